@@ -1,0 +1,29 @@
+//! What the safety filter needs to know of an obstacle.
+
+use crate::Vector;
+
+/// A solid ball, in the world frame. A point has radius zero.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Ball {
+    /// In m.
+    pub center: Vector,
+    /// In m.
+    pub radius: f64,
+}
+
+impl Ball {
+    /// The distance from `point` to the surface, in m; negative inside.
+    pub fn distance(&self, point: &Vector) -> f64 {
+        (point - self.center).norm() - self.radius
+    }
+}
+
+/// A rigid obstacle at one instant, covered by balls of one radius.
+pub trait Obstacle {
+    /// In m/s, in the world frame.
+    fn velocity(&self) -> Vector;
+
+    /// The covering ball whose centre is nearest to `point`, or `None` if its surface is farther
+    /// than `within` (m). Inside a solid box or cylinder that centre is `point` itself.
+    fn nearest(&self, point: &Vector, within: f64) -> Option<Ball>;
+}

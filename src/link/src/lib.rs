@@ -1,0 +1,1 @@
+//! Sidestep's link to a Crazyflie.

@@ -1,0 +1,1 @@
+//! Sidestep's memory of sensed obstacles.

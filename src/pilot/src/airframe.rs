@@ -1,0 +1,99 @@
+//! The nominal vehicle: what the pilot is told, not what is true.
+
+use sidestep_control::{GRAVITY, Vector};
+
+/// A Crazyflie's nominal physics. Masses, inertias and motor lags are the fits of
+/// `utiasDSL/drone-models`; the rest comes from Bitcraze's firmware.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Airframe {
+    /// In kg.
+    pub mass: f64,
+    /// About the body's x, y and z, in kg m².
+    pub inertia: Vector,
+    /// From the centre to a motor, in m.
+    pub arm: f64,
+    /// The least that a running motor gives, in N.
+    pub motor_thrust_min: f64,
+    /// The most that a motor gives, in N.
+    pub motor_thrust_max: f64,
+    /// A motor's drag torque over its thrust, in m.
+    pub torque_per_thrust: f64,
+    /// The motors' time constant, in s.
+    pub motor_lag: f64,
+    /// Linear drag, in N s/m.
+    pub drag: f64,
+    /// Whether the motors are brushless, and so need arming.
+    pub brushless: bool,
+}
+
+/// Gains of the onboard roll and pitch rate loop, as angular acceleration per error.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct RateGains {
+    /// On the rate error, in 1/s.
+    pub proportional: f64,
+    /// On the integral of the rate error, in 1/s².
+    pub integral: f64,
+    /// On the measured angular acceleration; no unit.
+    pub derivative: f64,
+}
+
+impl Airframe {
+    /// Crazyflie 2.1 with the legacy propellers.
+    pub const CF21: Self = Self {
+        mass: 0.0319,
+        inertia: Vector::new(16.8e-6, 16.8e-6, 29.8e-6),
+        arm: 0.046,
+        motor_thrust_min: 0.0128,
+        motor_thrust_max: 0.12,
+        torque_per_thrust: 0.00735,
+        motor_lag: 0.145,
+        drag: 0.0147,
+        brushless: false,
+    };
+    /// Crazyflie 2.1+.
+    pub const CF21_PLUS: Self =
+        Self { mass: 0.0318, torque_per_thrust: 0.00699, motor_lag: 0.130, ..Self::CF21 };
+    /// Crazyflie 2.1 with the thrust upgrade kit.
+    pub const CF21_THRUST_UPGRADE: Self = Self {
+        mass: 0.0379,
+        motor_thrust_min: 0.0192,
+        motor_thrust_max: 0.18,
+        torque_per_thrust: 0.00516,
+        motor_lag: 0.088,
+        ..Self::CF21
+    };
+    /// Crazyflie 2.1 Brushless.
+    pub const CF21_BRUSHLESS: Self = Self {
+        mass: 0.0434,
+        inertia: Vector::new(25e-6, 28e-6, 49e-6),
+        arm: 0.050,
+        motor_thrust_min: 0.0214,
+        motor_thrust_max: 0.20,
+        torque_per_thrust: 0.00569,
+        motor_lag: 0.065,
+        drag: 0.0147,
+        brushless: true,
+    };
+
+    /// In N.
+    pub fn weight(&self) -> f64 {
+        self.mass * GRAVITY
+    }
+
+    /// The most thrust that a command may ask for, in N. The firmware keeps the rest for torque.
+    pub fn thrust_max(&self) -> f64 {
+        const COMMANDED_SHARE: f64 = 60000.0 / 65535.0;
+        4.0 * self.motor_thrust_max * COMMANDED_SHARE
+    }
+
+    /// The gains that the onboard rate loop must have, in either command mode. The bridge sets
+    /// them and the pilot's model assumes them.
+    pub fn rate_gains(&self) -> RateGains {
+        const NATURAL_FREQUENCY: f64 = 27.0; // rad/s, as the stock gains give on a 2.1
+        const DAMPING: f64 = 0.5;
+        const LEAST_PROPORTIONAL: f64 = 40.0; // 1/s, for motors with next to no lag
+        let proportional = (self.motor_lag * NATURAL_FREQUENCY.powi(2)).max(LEAST_PROPORTIONAL);
+        let derivative = 2.0 * DAMPING * (proportional * self.motor_lag).sqrt() - 1.0;
+        RateGains { proportional, integral: 2.0 * proportional, derivative: derivative.max(0.3) }
+    }
+}

@@ -1,0 +1,119 @@
+//! What a pilot is told before the flight.
+
+use sidestep_control::Vector;
+
+use crate::Airframe;
+
+/// Everything that stays fixed during a flight.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Settings {
+    /// The nominal vehicle.
+    pub airframe: Airframe,
+    /// What the vehicle does with a command.
+    pub actuation: Actuation,
+    /// Which form of the law flies.
+    pub law: Law,
+    /// The law's gains.
+    pub gains: Gains,
+    /// Where the nose points.
+    pub heading: Heading,
+    /// The least distance from the vehicle's centre to any obstacle's surface, in m.
+    pub distance: f64,
+    /// The box that the centre stays inside. The floor, z = 0, always counts.
+    pub fence: Option<Fence>,
+    /// How long to follow the path before landing, in s. Without it an open path or a list of
+    /// setpoints is flown to its end, and a closed path until a request ends the flight.
+    pub duration: Option<f64>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            airframe: Airframe::CF21,
+            actuation: Actuation::Rates,
+            law: Law::Hardened,
+            gains: Gains::default(),
+            heading: Heading::Initial,
+            distance: 0.1,
+            fence: None,
+            duration: None,
+        }
+    }
+}
+
+/// What the vehicle does with a command.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Actuation {
+    /// Stock firmware follows the thrust and the body rates.
+    Rates,
+    /// The loop in `firmware/` applies the thrust and the torque, and corrects towards the rates.
+    Torque,
+    /// The paper's model: thrust and torque act at once and without limit, and there is no drag.
+    Ideal,
+    /// The vehicle's own position controller follows [`crate::Command::reference`].
+    Reference,
+}
+
+/// Which form of the law flies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Law {
+    /// With every gap in `docs/control.md` closed.
+    Hardened,
+    /// The paper's field and filter, for comparison. It does not keep the promise.
+    Published,
+}
+
+/// Where the nose points.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Heading {
+    /// Wherever it pointed at the start.
+    Initial,
+    /// At a yaw angle, in rad.
+    Fixed(f64),
+    /// Along the path.
+    AlongPath,
+    /// Towards a point, in m.
+    Towards(Vector),
+}
+
+/// An upright box, in m.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Fence {
+    /// The corner with the least x, y and z.
+    pub min: Vector,
+    /// The opposite corner.
+    pub max: Vector,
+}
+
+/// The gains that a scenario may set. All are positive and none depends on the airframe.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Gains {
+    /// How fast the field closes the last of a path error, in 1/s. It sets the paper's k_G.
+    pub convergence: f64,
+    /// k_p, in 1/s².
+    pub position: f64,
+    /// k_v, in 1/s.
+    pub velocity: f64,
+    /// k_o, in 1/s.
+    pub attitude: f64,
+    /// k_ω over the inertia, and k_T, in 1/s.
+    pub rate: f64,
+    /// k_yaw, in 1/s.
+    pub yaw: f64,
+    /// Every α and β of the barrier, in 1/s. Larger brakes later and harder.
+    pub barrier: f64,
+}
+
+impl Default for Gains {
+    fn default() -> Self {
+        Self {
+            convergence: 2.0,
+            position: 6.0,
+            velocity: 5.0,
+            attitude: 8.0,
+            rate: 16.0,
+            yaw: 2.0,
+            barrier: 5.0,
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Sidestep's flight record and report.

@@ -1,0 +1,1 @@
+//! Sidestep's scenario files.

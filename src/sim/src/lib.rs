@@ -1,0 +1,1 @@
+//! Sidestep's simulator and virtual Crazyflie.
