@@ -1,1 +1,47 @@
-fn main() {}
+//! `sidestep`: checks, simulates and reports on flights, with no ROS present.
+//!
+//! Each subcommand is one module, with its `Arguments` and a `run` that takes them.
+
+mod failure;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::failure::Failure;
+
+const AFTER_HELP: &str = "\
+Examples:
+  sidestep init my.yaml                    write a commented scenario
+  sidestep check my.yaml                   look for mistakes without flying
+  sidestep sim my.yaml --out flights/a     fly it, then open flights/a/report.html
+  sidestep trial my.yaml --runs 100        fly it over a spread of vehicles and links
+
+Exit codes:
+  0  success
+  1  the flight failed: a broken distance, a crash or an abort
+  2  the input was refused";
+
+/// Flies a Crazyflie along a path and around obstacles.
+#[derive(Parser)]
+#[command(name = "sidestep", version, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    // `Name(name::Arguments),`: the help text and the examples stand on the `Arguments`.
+}
+
+fn run(command: Command) -> Result<(), Failure> {
+    match command {}
+}
+
+fn main() -> ExitCode {
+    match run(Cli::parse().command) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => failure.announce(),
+    }
+}
