@@ -6,11 +6,13 @@
 mod curve;
 mod jet;
 mod obstacle;
+mod smooth_distance;
 mod vector_jet;
 
 pub use curve::{Curve, CurveJets};
 pub use jet::Jet;
 pub use obstacle::{Ball, Obstacle};
+pub use smooth_distance::{Lanes, Moments, SmoothDistance, SmoothKernel, SmoothSum};
 pub use vector_jet::VectorJet;
 
 /// A vector in three dimensions. SI units; the world has z up, the body is forward-left-up.

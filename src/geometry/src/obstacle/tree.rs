@@ -1,0 +1,233 @@
+//! The index of a cloud: a tree of bounding boxes, eight to a node, over leaves of columns.
+
+use pulp::{Simd, WithSimd};
+use sidestep_control::Vector;
+
+use super::block::{self, Block, FAR, LANES};
+use super::instructions::{Instructions, Wide};
+
+/// Points in a full leaf.
+pub(super) const LEAF: usize = 64;
+
+/// Points in a leaf of a tree that has no nodes and is scanned whole.
+const FLAT_LEAF: usize = 256;
+
+/// Levels of nodes that `u32::MAX` leaves would need.
+const DEPTH_MAX: usize = 11;
+
+/// An upright box, in m.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Bounds {
+    pub min: Vector,
+    pub max: Vector,
+}
+
+impl Bounds {
+    pub const EMPTY: Self =
+        Self { min: Vector::new(FAR, FAR, FAR), max: Vector::new(-FAR, -FAR, -FAR) };
+
+    #[inline]
+    pub fn with(mut self, point: &Vector) -> Self {
+        for axis in 0..3 {
+            let value = point[axis];
+            self.min[axis] = if value < self.min[axis] { value } else { self.min[axis] };
+            self.max[axis] = if value > self.max[axis] { value } else { self.max[axis] };
+        }
+        self
+    }
+}
+
+/// The boxes of up to eight children.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Node {
+    min: Block,
+    max: Block,
+}
+
+impl Node {
+    fn new(children: &[Bounds]) -> Self {
+        let mut node = Self { min: Block::EMPTY, max: Block::EMPTY };
+        for (lane, child) in children.iter().enumerate() {
+            node.min.set(lane, &child.min);
+            node.max.set(lane, &child.max);
+        }
+        node
+    }
+
+    /// For each child, the bits of its box's squared distance from `query`, with the lowest three
+    /// replaced by the child's lane. They sort as the distances do.
+    #[inline(always)]
+    fn keys<S: Simd>(&self, simd: S, query: &Vector) -> [u64; LANES] {
+        let zero = Wide::all(simd, 0.0);
+        let mut squares = [0.0; LANES];
+        for part in 0..LANES / S::F64_LANES {
+            let (min, max) = (self.min.load(simd, part), self.max.load(simd, part));
+            let mut square = zero;
+            for axis in 0..3 {
+                let at = Wide::all(simd, query[axis]);
+                let gap = (min[axis] - at).max(at - max[axis]).max(zero);
+                square = square + gap * gap;
+            }
+            square.store(&mut squares, part);
+        }
+        let mut keys = [0; LANES];
+        for lane in 0..LANES {
+            keys[lane] = squares[lane].to_bits() & !(LANES as u64 - 1) | lane as u64;
+        }
+        keys
+    }
+}
+
+/// Points in leaves. Child k of node i is node, or leaf, 8 i + k of the level below.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Tree {
+    blocks: Vec<Block>,
+    /// The first block of each leaf, then the number of blocks.
+    starts: Vec<u32>,
+    /// From the root down. Empty where every leaf is scanned.
+    levels: Vec<Vec<Node>>,
+}
+
+/// Reorders `items` so that each run of [`LEAF`] · 2ᵏ of them is a cell of a k-d tree.
+pub(super) fn arrange<T>(items: &mut [T], point: impl Fn(&T) -> &Vector + Copy) {
+    /// The axis to split is judged on about this many points.
+    const SAMPLE: usize = 64;
+    if items.len() > LEAF {
+        let sample = items.iter().step_by(items.len() / SAMPLE).map(point);
+        let bounds = sample.fold(Bounds::EMPTY, Bounds::with);
+        let axis = (bounds.max - bounds.min).imax();
+        let split = items.len().div_ceil(LEAF).next_power_of_two() / 2 * LEAF;
+        items.select_nth_unstable_by(split, |a, b| point(a)[axis].total_cmp(&point(b)[axis]));
+        let (low, high) = items.split_at_mut(split);
+        arrange(low, point);
+        arrange(high, point);
+    }
+}
+
+impl Tree {
+    /// Indexes points that each come with the number of their leaf. No leaf may stay empty.
+    pub fn from_leaves<'a>(points: impl Iterator<Item = (usize, &'a Vector)> + Clone) -> Self {
+        let mut counts = Vec::<usize>::new();
+        for (leaf, _) in points.clone() {
+            counts.resize(counts.len().max(leaf + 1), 0);
+            counts[leaf] += 1;
+        }
+        let mut starts = vec![0];
+        for (leaf, count) in counts.iter().enumerate() {
+            starts.push(starts[leaf] + count.div_ceil(LANES) as u32);
+        }
+        let mut blocks = vec![Block::EMPTY; starts[counts.len()] as usize];
+        let mut next: Vec<usize> = starts.iter().map(|&start| start as usize * LANES).collect();
+        let mut boxes = vec![Bounds::EMPTY; counts.len()];
+        for (leaf, point) in points {
+            blocks[next[leaf] / LANES].set(next[leaf] % LANES, point);
+            next[leaf] += 1;
+            boxes[leaf] = boxes[leaf].with(point);
+        }
+        let mut levels = Vec::new();
+        while boxes.len() > 1 {
+            levels.insert(0, boxes.chunks(LANES).map(Node::new).collect());
+            let merge = |all: Bounds, one: &Bounds| all.with(&one.min).with(&one.max);
+            boxes = boxes.chunks(LANES).map(|run| run.iter().fold(Bounds::EMPTY, merge)).collect();
+        }
+        Self { blocks, starts, levels }
+    }
+
+    /// Indexes `points`.
+    pub fn new(mut points: Vec<Vector>) -> Self {
+        arrange(&mut points, |point| point);
+        Self::from_leaves(points.iter().enumerate().map(|(i, point)| (i / LEAF, point)))
+    }
+
+    /// Stores `points` in their order, so that every query scans them all.
+    pub fn flat(points: &[Vector]) -> Self {
+        let leaves = points.iter().enumerate().map(|(i, point)| (i / FLAT_LEAF, point));
+        Self { levels: Vec::new(), ..Self::from_leaves(leaves) }
+    }
+
+    pub fn blocks(&self) -> &[Block] {
+        &self.blocks
+    }
+
+    #[inline(always)]
+    fn leaf(&self, leaf: usize) -> &[Block] {
+        &self.blocks[self.starts[leaf] as usize..self.starts[leaf + 1] as usize]
+    }
+
+    /// The point nearest to `query`, if one is at most `reach` (m) away.
+    pub fn nearest(
+        &self,
+        instructions: Instructions,
+        query: &Vector,
+        reach: f64,
+    ) -> Option<Vector> {
+        // Unused lanes lie beyond any reach, and a query that is not a number finds nothing.
+        let valid = reach >= 0.0 && query.iter().all(|coordinate| coordinate.abs() < FAR / 4.0);
+        let limit = reach.min(FAR / 2.0).powi(2).next_up();
+        valid.then(|| instructions.0.dispatch(Search { tree: self, query, limit, leaf: None }))?
+    }
+}
+
+/// A query, with the best leaf so far and the squared distance that another must beat.
+struct Search<'a> {
+    tree: &'a Tree,
+    query: &'a Vector,
+    limit: f64,
+    leaf: Option<usize>,
+}
+
+impl Search<'_> {
+    #[inline(always)]
+    fn scan<S: Simd>(&mut self, simd: S, leaf: usize) {
+        let square = block::least_square(simd, self.tree.leaf(leaf), self.query);
+        if square < self.limit {
+            (self.limit, self.leaf) = (square, Some(leaf));
+        }
+    }
+
+    /// Depth first, nearest child first.
+    #[inline(always)]
+    fn descend<S: Simd>(&mut self, simd: S, root: &Node) {
+        let levels = &self.tree.levels;
+        let mut waiting = [[0; LANES]; DEPTH_MAX];
+        let mut keys = root.keys(simd, self.query);
+        let (mut depth, mut node) = (0, 0);
+        loop {
+            let mut key = u64::MAX;
+            for candidate in keys {
+                key = key.min(candidate);
+            }
+            if key & !(LANES as u64 - 1) >= self.limit.to_bits() {
+                let Some(parent) = usize::checked_sub(depth, 1) else { return };
+                (depth, node, keys) = (parent, node / LANES, waiting[parent]);
+                continue;
+            }
+            for candidate in &mut keys {
+                *candidate = if *candidate == key { u64::MAX } else { *candidate };
+            }
+            let child = node * LANES + key as usize % LANES;
+            if let Some(level) = levels.get(depth + 1) {
+                waiting[depth] = keys;
+                (depth, node, keys) = (depth + 1, child, level[child].keys(simd, self.query));
+            } else {
+                self.scan(simd, child);
+            }
+        }
+    }
+}
+
+impl WithSimd for Search<'_> {
+    type Output = Option<Vector>;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) -> Option<Vector> {
+        if let Some(top) = self.tree.levels.first() {
+            self.descend(simd, &top[0]);
+        } else {
+            for leaf in 0..self.tree.starts.len() - 1 {
+                self.scan(simd, leaf);
+            }
+        }
+        block::find(simd, self.tree.leaf(self.leaf?), self.query, self.limit)
+    }
+}
