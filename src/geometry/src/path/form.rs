@@ -1,0 +1,88 @@
+//! The formula of a curve, and its derivatives.
+
+use sidestep_control::{CurveJets, Jet, Vector, VectorJet};
+
+use super::expression::{Expression, Partials};
+use super::piecewise::Piecewise;
+use super::{PathError, within_reach};
+
+/// c(s, t), with no notion of a domain or of laps.
+#[derive(Debug)]
+pub(super) enum Form {
+    Expressions { axes: [Expression; 3], moving: bool },
+    Pieces(Piecewise),
+}
+
+impl Form {
+    /// From the expressions for x, y and z.
+    pub fn parse([x, y, z]: [&str; 3]) -> Result<Self, PathError> {
+        let parse = |axis, text| {
+            Expression::parse(text).map_err(|error| PathError::Expression { axis, error })
+        };
+        let axes = [parse('x', x)?, parse('y', y)?, parse('z', z)?];
+        Ok(Self::Expressions { moving: axes.iter().any(Expression::uses_time), axes })
+    }
+
+    pub fn is_moving(&self) -> bool {
+        matches!(self, Self::Expressions { moving: true, .. })
+    }
+
+    /// The series of c in s, at a fixed time.
+    pub fn series<const N: usize>(&self, s: f64, t: f64) -> VectorJet<N> {
+        match self {
+            Self::Expressions { axes, .. } => {
+                let (s, t) = (Jet::variable(s), Jet::constant(t));
+                VectorJet(axes.each_ref().map(|axis| axis.evaluate(&s, &t)))
+            }
+            Self::Pieces(pieces) => pieces.series(s),
+        }
+    }
+
+    pub fn point(&self, s: f64, t: f64) -> Vector {
+        self.series::<1>(s, t).value()
+    }
+
+    /// c and ∂c/∂s, or why the law could not fly there.
+    pub fn checked(&self, s: f64, t: f64) -> Result<[Vector; 2], PathError> {
+        let derivatives = self.series::<5>(s, t).derivatives();
+        if !derivatives.iter().flatten().all(|value| value.is_finite()) {
+            return Err(PathError::NotFinite { s, t });
+        }
+        if !within_reach(&derivatives[0]) {
+            return Err(PathError::OutOfReach { s, t });
+        }
+        Ok([derivatives[0], derivatives[1]])
+    }
+
+    pub fn jets(&self, s: Jet<4>, t: Jet<4>) -> CurveJets {
+        if let Self::Expressions { axes, moving: true } = self {
+            let (s, t) = (Partials::parameter(s), Partials::time(t));
+            let axes = axes.each_ref().map(|axis| axis.evaluate(&s, &t));
+            return CurveJets {
+                point: VectorJet(axes.map(|axis| axis.value)),
+                tangent: VectorJet(axes.map(|axis| axis.by_s)),
+                drift: VectorJet(axes.map(|axis| axis.by_t)),
+            };
+        }
+        let series = self.series::<5>(s.value(), t.value());
+        let along = |series: VectorJet<5>| VectorJet(series.0.map(|axis| s.compose(axis.resize())));
+        CurveJets {
+            point: along(series),
+            tangent: along(series.rate()),
+            drift: VectorJet::default(),
+        }
+    }
+
+    /// Values of s that span `domain`, close enough that no whole feature is likely to hide
+    /// between two of them.
+    pub fn seeds(&self, (from, to): (f64, f64)) -> Vec<f64> {
+        const INTERVALS: usize = 61; // prime, so that a periodic curve does not alias
+        match self {
+            Self::Pieces(pieces) => pieces.knots().to_vec(),
+            Self::Expressions { .. } => (0..INTERVALS)
+                .map(|index| from + (to - from) * index as f64 / INTERVALS as f64)
+                .chain([to])
+                .collect(),
+        }
+    }
+}

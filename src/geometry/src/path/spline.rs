@@ -1,0 +1,151 @@
+//! A quintic spline through waypoints: the curve of least jerk, by chord length. It has the four
+//! continuous derivatives that the law needs.
+//!
+//! Such a spline swings wide where a long leg meets a sharp turn. There it is pinned to the middle
+//! of the straight line between its knots and fitted again, until it keeps close to every leg.
+
+use nalgebra::{Matrix2, Matrix2x3, Vector2};
+use sidestep_control::Vector;
+
+use super::closest::project;
+use super::piecewise::Piecewise;
+use super::{PathError, Piece, SAME_POINT};
+
+/// How far the spline may swing from the straight line between two waypoints, in m.
+const SWING_MAX: f64 = 0.1;
+/// The same, as a share of that line's length.
+const SWING_SHARE_MAX: f64 = 0.25;
+/// Each fit halves the legs that swing, so this reaches from the longest leg to the shortest.
+const FITS_MAX: usize = 30;
+/// A knot's pull fades by more than half with each knot, so that a closed spline is an open one
+/// that runs this many knots past each end, to the last bit.
+const OVERLAP: usize = 64;
+
+#[derive(Clone, Copy)]
+struct Knot {
+    point: Vector,
+    /// How far the piece that starts here may swing, in m.
+    swing_max: f64,
+}
+
+/// The spline through finite `points`. Repeated points count once.
+pub(super) fn through(points: &[Vector], closed: bool) -> Result<Piecewise, PathError> {
+    let points = distinct(points, closed);
+    let needed = if closed { 3 } else { 2 };
+    if points.len() < needed {
+        return Err(PathError::TooFewPoints { needed, found: points.len() });
+    }
+    let knot = |(point, next): (&Vector, &Vector)| Knot {
+        point: *point,
+        swing_max: SWING_MAX.min(SWING_SHARE_MAX * (next - point).norm()),
+    };
+    let mut knots: Vec<_> = points.iter().zip(points.iter().cycle().skip(1)).map(knot).collect();
+    for _ in 0..FITS_MAX {
+        let pieces = fit(&knots, closed);
+        let pinned = pin(&knots, &pieces);
+        if pinned.len() == knots.len() {
+            return Ok(Piecewise::new(pieces));
+        }
+        knots = pinned;
+    }
+    Err(PathError::TooIntricate)
+}
+
+fn distinct(points: &[Vector], closed: bool) -> Vec<Vector> {
+    let same = |a: &Vector, b: &Vector| (a - b).norm() < SAME_POINT;
+    let mut points = points.to_vec();
+    points.dedup_by(|a, b| same(a, b));
+    while closed && points.len() > 1 && same(&points[0], &points[points.len() - 1]) {
+        points.pop();
+    }
+    points
+}
+
+/// The knots, with one more in the middle of each piece that swings too far.
+fn pin(knots: &[Knot], pieces: &[Piece]) -> Vec<Knot> {
+    const PROBES: usize = 8;
+    const HEADROOM: f64 = 0.95; // for a peak between two probes
+    let mut pinned = Vec::with_capacity(knots.len());
+    for (index, knot) in knots.iter().enumerate() {
+        pinned.push(*knot);
+        let Some(piece) = pieces.get(index) else { break };
+        let next = knots[(index + 1) % knots.len()].point;
+        let swings = (1..PROBES).any(|probe| {
+            let point = piece.point(piece.duration * probe as f64 / PROBES as f64);
+            project(&point, &knot.point, &next).1.sqrt() > HEADROOM * knot.swing_max
+        });
+        if swings {
+            pinned.push(Knot { point: 0.5 * (knot.point + next), ..*knot });
+        }
+    }
+    pinned
+}
+
+fn fit(knots: &[Knot], closed: bool) -> Vec<Piece> {
+    let count = knots.len();
+    let (overlap, pieces) = if closed { (OVERLAP, count) } else { (0, count - 1) };
+    let first = count - overlap % count;
+    let points: Vec<_> =
+        (0..=pieces + 2 * overlap).map(|index| knots[(first + index) % count].point).collect();
+    let slopes = least_jerk(&points);
+    (overlap..overlap + pieces)
+        .map(|index| hermite([points[index], points[index + 1]], &slopes[index..=index + 1]))
+        .collect()
+}
+
+/// The first and the second derivative at each point, as rows, that minimise the integral of the
+/// squared third derivative, with no bend at the ends. The system is block tridiagonal and
+/// positive definite, so one sweep each way solves it.
+fn least_jerk(points: &[Vector]) -> Vec<Matrix2x3<f64>> {
+    let last = points.len() - 1;
+    let mut diagonal = vec![Matrix2::zeros(); last + 1];
+    let mut upper = vec![Matrix2::zeros(); last];
+    let mut right = vec![Matrix2x3::zeros(); last + 1];
+    for (index, ends) in points.windows(2).enumerate() {
+        let chord = (ends[1] - ends[0]).transpose();
+        let [h1, h2, h3, h4] = [1, 2, 3, 4].map(|power| chord.norm().powi(-power));
+        // An end's second derivative is cut off from the rest, and so comes out as zero.
+        let [a, b] = [index != 0, index + 1 != last].map(f64::from);
+        diagonal[index] += Matrix2::new(192.0 * h3, 36.0 * h2 * a, 36.0 * h2 * a, 9.0 * h1);
+        diagonal[index + 1] += Matrix2::new(192.0 * h3, -36.0 * h2 * b, -36.0 * h2 * b, 9.0 * h1);
+        upper[index] = Matrix2::new(168.0 * h3, -24.0 * h2 * b, 24.0 * h2 * a, -3.0 * h1 * a * b);
+        right[index] += Vector2::new(360.0 * h4, 60.0 * h3 * a) * chord;
+        right[index + 1] += Vector2::new(360.0 * h4, -60.0 * h3 * b) * chord;
+    }
+    for index in 0..=last {
+        let inverse = diagonal[index].try_inverse().unwrap_or_default();
+        let solved = inverse * right[index];
+        right[index] = solved;
+        if index < last {
+            let lower = upper[index].transpose();
+            upper[index] = inverse * upper[index];
+            diagonal[index + 1] -= lower * upper[index];
+            right[index + 1] -= lower * solved;
+        }
+    }
+    for index in (0..last).rev() {
+        let pull = upper[index] * right[index + 1];
+        right[index] -= pull;
+    }
+    right
+}
+
+/// The quintic with the given points and first and second derivatives at its ends.
+fn hermite([from, to]: [Vector; 2], slopes: &[Matrix2x3<f64>]) -> Piece {
+    let h = (to - from).norm();
+    let [[v0, a0], [v1, a1]] = [0, 1].map(|end| [0, 1].map(|row| slopes[end].row(row).transpose()));
+    let p = (to - from - v0 * h - a0 * (0.5 * h * h)) / h.powi(3);
+    let v = (v1 - v0 - a0 * h) / (h * h);
+    let a = (a1 - a0) / h;
+    let coefficients = [
+        from,
+        v0,
+        0.5 * a0,
+        10.0 * p - 4.0 * v + 0.5 * a,
+        (-15.0 * p + 7.0 * v - a) / h,
+        (6.0 * p - 3.0 * v + 0.5 * a) / (h * h),
+        Vector::zeros(),
+        Vector::zeros(),
+    ];
+    Piece { duration: h, coefficients }
+}
