@@ -1,0 +1,54 @@
+//! Vectors, rotations and times.
+
+use r2r::builtin_interfaces::msg::Time;
+use r2r::geometry_msgs::msg::{Point, Pose, Quaternion, Vector3};
+use sidestep_control::{Attitude, Vector};
+
+/// A message with x, y and z.
+pub trait Xyz {
+    /// The same three numbers.
+    fn vector(&self) -> Vector;
+}
+
+impl Xyz for Point {
+    fn vector(&self) -> Vector {
+        Vector::new(self.x, self.y, self.z)
+    }
+}
+
+impl Xyz for Vector3 {
+    fn vector(&self) -> Vector {
+        Vector::new(self.x, self.y, self.z)
+    }
+}
+
+/// A position as a message.
+pub fn point(position: &Vector) -> Point {
+    Point { x: position.x, y: position.y, z: position.z }
+}
+
+/// A free vector as a message.
+pub fn vector3(vector: &Vector) -> Vector3 {
+    Vector3 { x: vector.x, y: vector.y, z: vector.z }
+}
+
+/// A rotation as a message.
+pub fn quaternion(attitude: &Attitude) -> Quaternion {
+    Quaternion { x: attitude.i, y: attitude.j, z: attitude.k, w: attitude.w }
+}
+
+/// `None` unless the quaternion is finite and has a length.
+pub fn attitude(message: &Quaternion) -> Option<Attitude> {
+    let raw = nalgebra::Quaternion::new(message.w, message.x, message.y, message.z);
+    Attitude::try_new(raw, 1e-6).filter(|_| raw.norm().is_finite())
+}
+
+/// A position and a rotation as a message.
+pub fn pose(position: &Vector, attitude: &Attitude) -> Pose {
+    Pose { position: point(position), orientation: quaternion(attitude) }
+}
+
+/// A stamp in s.
+pub fn seconds(stamp: &Time) -> f64 {
+    f64::from(stamp.sec) + f64::from(stamp.nanosec) * 1e-9
+}

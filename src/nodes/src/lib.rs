@@ -1,0 +1,21 @@
+//! What Sidestep's ROS 2 nodes share. The nodes themselves are in `bin/`, and are thin: messages
+//! to plain types, one call, plain types to messages.
+
+mod clock;
+pub mod convert;
+mod failure;
+mod inbox;
+mod interrupts;
+mod logging;
+mod node;
+mod parameters;
+pub mod qos;
+
+pub use clock::Clock;
+pub use failure::Failure;
+pub use inbox::Inbox;
+pub use interrupts::{Interrupt, Interrupts};
+pub use node::{Node, run};
+pub use parameters::ParameterType;
+/// The messages in `msg/`.
+pub use r2r::sidestep::msg;

@@ -1,0 +1,190 @@
+//! A ROS node with the conventions that all of ours follow.
+
+use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::task::{Context, Waker};
+use std::thread;
+use std::time::Duration;
+
+use futures::future::BoxFuture;
+use r2r::{
+    Parameter, Publisher, QosProfile, ServiceRequest, WrappedServiceTypeSupport, WrappedTypesupport,
+};
+
+use crate::parameters::{ParameterError, ReadOnly};
+use crate::{Clock, Failure, Inbox, Interrupt, Interrupts, ParameterType, logging, qos};
+
+/// The longest that a node waits for messages before it looks at its signals.
+const PATIENCE: Duration = Duration::from_millis(50);
+
+/// A node's `main`: makes the node, runs `body`, logs its failure and gives the exit code.
+pub fn run(name: &str, body: impl FnOnce(&mut Node) -> Result<(), Failure>) -> ExitCode {
+    let mut node = match Node::new(name) {
+        Ok(node) => node,
+        Err(failure) => {
+            eprintln!("{name}: {failure}");
+            return failure.exit_code().into();
+        }
+    };
+    match body(&mut node) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => {
+            tracing::error!("{failure}");
+            failure.exit_code().into()
+        }
+    }
+}
+
+/// Has parameter services and `use_sim_time`, logs through `tracing`, and catches signals.
+pub struct Node {
+    /// For what this type does not wrap, such as clients.
+    pub ros: r2r::Node,
+    interrupts: Interrupts,
+    parameter_services: BoxFuture<'static, ()>,
+    has_spun: bool,
+}
+
+impl Node {
+    fn new(name: &str) -> Result<Self, Failure> {
+        let interrupts = Interrupts::listen().map_err(Failure::fault)?;
+        let mut ros = r2r::Node::create(r2r::Context::create()?, name, "")?;
+        logging::install(&mut ros)?;
+        let (services, _) = ros.make_derived_parameter_handler(Arc::new(Mutex::new(ReadOnly)))?;
+        let mut node =
+            Self { ros, interrupts, parameter_services: Box::pin(services), has_spun: false };
+        node.parameter("use_sim_time", false, "Whether to stamp messages by /clock.")?;
+        Ok(node)
+    }
+
+    /// Declares a parameter and gives its value. Call it before the first spin.
+    pub fn parameter<T: ParameterType>(
+        &mut self,
+        name: &'static str,
+        default: T,
+        description: &'static str,
+    ) -> Result<T, Failure> {
+        self.declare(name, Some(default), description)
+    }
+
+    /// Declares a parameter that has no default.
+    pub fn required_parameter<T: ParameterType>(
+        &mut self,
+        name: &'static str,
+        description: &'static str,
+    ) -> Result<T, Failure> {
+        self.declare(name, None, description)
+    }
+
+    fn declare<T: ParameterType>(
+        &mut self,
+        name: &'static str,
+        default: Option<T>,
+        description: &'static str,
+    ) -> Result<T, Failure> {
+        let mut table = self.ros.params.lock().unwrap_or_else(PoisonError::into_inner);
+        let value = match table.get(name).map(|given| given.value.clone()) {
+            Some(found) => T::from_value(found.clone()).ok_or(ParameterError::WrongType {
+                name,
+                expected: T::NAME,
+                found,
+            }),
+            None => default.ok_or(ParameterError::Missing { name, description }),
+        }
+        .map_err(Failure::refused)?;
+        table.insert(name.to_owned(), Parameter { value: value.clone().into_value(), description });
+        Ok(value)
+    }
+
+    /// Declares `world_frame` and gives its value.
+    pub fn world_frame(&mut self) -> Result<String, Failure> {
+        self.parameter("world_frame", "world".to_owned(), "The frame of the scenario's positions.")
+    }
+
+    /// A relative `topic` is in the node's namespace.
+    pub fn publisher<T: WrappedTypesupport>(
+        &mut self,
+        topic: &str,
+        qos: QosProfile,
+    ) -> Result<Publisher<T>, Failure> {
+        Ok(self.ros.create_publisher(topic, qos)?)
+    }
+
+    /// A relative `topic` is in the node's namespace.
+    pub fn subscribe<T: WrappedTypesupport + Send + 'static>(
+        &mut self,
+        topic: &str,
+        qos: QosProfile,
+    ) -> Result<Inbox<T>, Failure> {
+        Ok(Inbox::new(self.ros.subscribe(topic, qos)?))
+    }
+
+    /// Offers a service.
+    pub fn serve<T: WrappedServiceTypeSupport + 'static>(
+        &mut self,
+        name: &str,
+    ) -> Result<Inbox<ServiceRequest<T>>, Failure>
+    where
+        ServiceRequest<T>: Send,
+    {
+        Ok(Inbox::new(self.ros.create_service(name, qos::RELIABLE)?))
+    }
+
+    /// ROS time.
+    pub fn clock(&self) -> Clock {
+        Clock(self.ros.get_ros_clock())
+    }
+
+    /// The process's signals. Nothing ends the node but its own reading of these.
+    pub fn interrupts(&self) -> Interrupts {
+        self.interrupts.clone()
+    }
+
+    /// Waits up to `timeout` for messages, and moves at most one into each inbox.
+    pub fn spin(&mut self, timeout: Duration) {
+        if !std::mem::replace(&mut self.has_spun, true) {
+            self.drop_undeclared_parameters();
+        }
+        self.ros.spin_once(timeout);
+        let _ = self.parameter_services.as_mut().poll(&mut Context::from_waker(Waker::noop()));
+    }
+
+    /// Spins until the first signal.
+    pub fn spin_until_interrupted(&mut self) {
+        while self.interrupts.level() == Interrupt::None {
+            self.spin(PATIENCE);
+        }
+    }
+
+    /// Spins on another thread while `work`, such as a tokio `block_on`, runs on this one.
+    pub fn spin_during<R>(&mut self, work: impl FnOnce() -> R) -> R {
+        /// Ends the spinning even if `work` panics.
+        struct Raise<'a>(&'a AtomicBool);
+        impl Drop for Raise<'_> {
+            fn drop(&mut self) {
+                self.0.store(true, Ordering::Relaxed);
+            }
+        }
+        let done = AtomicBool::new(false);
+        thread::scope(|scope| {
+            scope.spawn(|| {
+                while !done.load(Ordering::Relaxed) {
+                    self.spin(PATIENCE);
+                }
+            });
+            let _raise = Raise(&done);
+            work()
+        })
+    }
+
+    fn drop_undeclared_parameters(&mut self) {
+        let mut table = self.ros.params.lock().unwrap_or_else(PoisonError::into_inner);
+        table.retain(|name, parameter| {
+            let declared = !parameter.description.is_empty();
+            if !declared {
+                tracing::warn!("this node has no parameter `{name}`; its value is ignored");
+            }
+            declared
+        });
+    }
+}
