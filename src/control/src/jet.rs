@@ -55,6 +55,12 @@ impl<const N: usize> Jet<N> {
         self.0[0]
     }
 
+    /// The series summed at a small `offset` from where it was taken.
+    #[inline]
+    pub fn at(self, offset: f64) -> f64 {
+        self.0.iter().rev().fold(0.0, |sum, c| sum * offset + c)
+    }
+
     /// The series of the derivative. Its last entry is unknown and set to zero.
     #[inline]
     pub fn rate(self) -> Self {

@@ -3,17 +3,35 @@
 //! `docs/control.md` states each equation under the name of the function that holds it.
 #![no_std]
 
+mod backstepping;
+mod barrier;
 mod curve;
+mod dynamics;
+mod envelope;
+mod field;
+mod hardened_filter;
 mod jet;
 mod obstacle;
+mod program;
+mod published_filter;
 mod smooth_distance;
 mod vector_jet;
+mod yaw;
 
+pub use backstepping::{Backstepping, BacksteppingGains, backstepping};
 pub use curve::{Curve, CurveJets};
+pub use dynamics::{Dynamics, Input, Motion};
+pub use envelope::Envelope;
+pub use field::{
+    Field, FieldGains, Guide, guided_field, published_field, regular_norm, regulation_field,
+};
+pub use hardened_filter::{HardenedDecision, HardenedFilter};
 pub use jet::Jet;
 pub use obstacle::{Ball, Obstacle};
+pub use published_filter::{Case, PublishedDecision, PublishedFilter};
 pub use smooth_distance::{Lanes, Moments, SmoothDistance, SmoothKernel, SmoothSum};
 pub use vector_jet::VectorJet;
+pub use yaw::{bearing, yaw, yaw_law};
 
 /// A vector in three dimensions. SI units; the world has z up, the body is forward-left-up.
 pub type Vector = nalgebra::Vector3<f64>;

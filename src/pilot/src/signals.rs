@@ -31,6 +31,8 @@ pub struct State {
 pub struct Command {
     /// [`State::time`] of the state that this answers.
     pub answers: f64,
+    /// Whether the vehicle should be armed: from [`Request::Start`] until the flight is over.
+    pub arm: bool,
     /// Nominal thrust of all four motors, in N. Zero turns the motors off.
     pub thrust: f64,
     /// In N m, in the body frame.

@@ -1,0 +1,155 @@
+//! The vehicle's equations of motion, extended so that the input is (torque, T̈).
+
+use nalgebra::Matrix3;
+
+use crate::{Attitude, GRAVITY, Vector, VectorJet};
+
+/// The state that the law acts on. Thrust and its rate are states of the controller.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Motion {
+    /// In m, in the world frame.
+    pub position: Vector,
+    /// In m/s, in the world frame.
+    pub velocity: Vector,
+    /// From the body to the world.
+    pub attitude: Attitude,
+    /// In rad/s, in the body frame.
+    pub body_rates: Vector,
+    /// In N. The law needs it positive.
+    pub thrust: f64,
+    /// In N/s.
+    pub thrust_rate: f64,
+}
+
+/// What the law decides.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Input {
+    /// In N m, in the body frame.
+    pub torque: Vector,
+    /// T̈, in N/s².
+    pub thrust_acceleration: f64,
+}
+
+/// v̇ = (T/m) k_B − g k − drag·v + disturbance, and Euler's equation. The paper has neither drag
+/// nor disturbance.
+#[derive(Clone, Copy, Debug)]
+pub struct Dynamics {
+    /// In kg.
+    pub mass: f64,
+    /// Drag over mass, in 1/s.
+    pub drag: f64,
+    /// In m/s², in the world frame; taken as constant.
+    pub disturbance: Vector,
+    inertia: Matrix3<f64>,
+    inverse_inertia: Matrix3<f64>,
+}
+
+impl Dynamics {
+    /// The paper's model. `mass` is in kg; `inertia`, in kg m², must be invertible.
+    pub fn new(mass: f64, inertia: Matrix3<f64>) -> Self {
+        let inverse_inertia = inertia.try_inverse().unwrap_or_default();
+        Self { mass, drag: 0.0, disturbance: Vector::zeros(), inertia, inverse_inertia }
+    }
+
+    /// The acceleration that thrust has no part in, drag aside.
+    pub fn bias(&self) -> Vector {
+        self.disturbance - Vector::z() * GRAVITY
+    }
+
+    /// (T/m) k_B and its rate.
+    pub fn specific_thrust(&self, motion: &Motion) -> [Vector; 2] {
+        let turning = motion.body_rates.cross(&Vector::z()) * motion.thrust;
+        [Vector::z() * motion.thrust, Vector::z() * motion.thrust_rate + turning]
+            .map(|force| motion.attitude * force / self.mass)
+    }
+
+    /// Position, velocity, acceleration and jerk: all that the input does not change at once.
+    pub fn position_jet(&self, motion: &Motion) -> VectorJet<4> {
+        let [force, force_rate] = self.specific_thrust(motion);
+        let acceleration = force + self.bias() - motion.velocity * self.drag;
+        let jerk = force_rate - acceleration * self.drag;
+        VectorJet::from_derivatives([motion.position, motion.velocity, acceleration, jerk])
+    }
+
+    /// The fourth derivative of position under `input`, in m/s⁴.
+    pub fn snap(&self, motion: &Motion, input: &Input) -> Vector {
+        let turning = self.angular_acceleration(motion, &input.torque).cross(&Vector::z());
+        let driven = Vector::z() * input.thrust_acceleration + turning * motion.thrust;
+        self.coasting_snap(motion) + motion.attitude * driven / self.mass
+    }
+
+    /// The snap with no angular acceleration and no T̈.
+    pub fn coasting_snap(&self, motion: &Motion) -> Vector {
+        let turning = motion.body_rates.cross(&Vector::z());
+        let body = turning * (2.0 * motion.thrust_rate)
+            + motion.body_rates.cross(&turning) * motion.thrust;
+        let [.., jerk] = self.position_jet(motion).derivatives();
+        motion.attitude * body / self.mass - jerk * self.drag
+    }
+
+    /// The input that gives `snap` (m/s⁴) and `yaw_acceleration` (rad/s², about the body's z).
+    pub fn input_for(&self, motion: &Motion, snap: &Vector, yaw_acceleration: f64) -> Input {
+        let driven = motion.attitude.inverse() * (snap - self.coasting_snap(motion)) * self.mass;
+        let acceleration =
+            Vector::new(-driven.y / motion.thrust, driven.x / motion.thrust, yaw_acceleration);
+        Input { torque: self.torque(motion, &acceleration), thrust_acceleration: driven.z }
+    }
+
+    /// How `direction · snap` changes with each input: the paper's A for the barrier's gradient,
+    /// and its B for the circulation direction.
+    pub fn input_gradient(&self, motion: &Motion, direction: &Vector) -> Input {
+        let body = motion.attitude.inverse() * direction / self.mass;
+        let torque = self.inverse_inertia * Vector::z().cross(&body) * motion.thrust;
+        Input { torque, thrust_acceleration: body.z }
+    }
+
+    /// Euler's equation, from torque (N m) to angular acceleration (rad/s²).
+    pub fn angular_acceleration(&self, motion: &Motion, torque: &Vector) -> Vector {
+        self.inverse_inertia * (torque - self.gyroscopic(motion))
+    }
+
+    /// Euler's equation, from angular acceleration (rad/s²) to torque (N m).
+    pub fn torque(&self, motion: &Motion, angular_acceleration: &Vector) -> Vector {
+        self.inertia * angular_acceleration + self.gyroscopic(motion)
+    }
+
+    /// The motion after `input` has acted for a short time `step` (s); good to second order.
+    pub fn advance(&self, motion: &Motion, input: &Input, step: f64) -> Motion {
+        let position = self.position_jet(motion);
+        let spin_up = self.angular_acceleration(motion, &input.torque) * step;
+        let thrust_change = input.thrust_acceleration * step;
+        let turn = Attitude::from_scaled_axis((motion.body_rates + spin_up / 2.0) * step);
+        Motion {
+            position: position.0.map(|axis| axis.at(step)).into(),
+            velocity: position.rate().0.map(|axis| axis.at(step)).into(),
+            attitude: motion.attitude * turn,
+            body_rates: motion.body_rates + spin_up,
+            thrust: motion.thrust + (motion.thrust_rate + thrust_change / 2.0) * step,
+            thrust_rate: motion.thrust_rate + thrust_change,
+        }
+    }
+
+    /// In kg m².
+    pub(crate) fn inertia(&self) -> &Matrix3<f64> {
+        &self.inertia
+    }
+
+    fn gyroscopic(&self, motion: &Motion) -> Vector {
+        motion.body_rates.cross(&(self.inertia * motion.body_rates))
+    }
+}
+
+impl Input {
+    /// The paper's inner product, which adds (N m)² to (N/s²)².
+    pub(crate) fn dot(&self, other: &Self) -> f64 {
+        self.torque.dot(&other.torque) + self.thrust_acceleration * other.thrust_acceleration
+    }
+
+    /// `self + factor · other`.
+    pub(crate) fn plus(&self, factor: f64, other: &Self) -> Self {
+        Self {
+            torque: self.torque + other.torque * factor,
+            thrust_acceleration: self.thrust_acceleration + other.thrust_acceleration * factor,
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! What the vehicle can do, as linear constraints on snap.
+
+use core::f64::consts::FRAC_1_SQRT_2;
+
+use crate::program::Constraint;
+use crate::{Dynamics, Motion, Vector};
+
+/// Limits outrank safety in the program, since a command beyond them would not be obeyed.
+const INPUT_WEIGHT: f64 = 1e6;
+const TILT_WEIGHT: f64 = 1e5;
+/// How fast a limit on tilt, and one on rate or thrust, may be approached, in 1/s.
+const TILT_APPROACH: f64 = 12.0;
+const INPUT_APPROACH: f64 = 25.0;
+
+/// The limits that the filter keeps.
+#[derive(Clone, Copy, Debug)]
+pub struct Envelope {
+    /// The tangent of the greatest tilt.
+    pub tilt_slope: f64,
+    /// On roll and on pitch, in rad/s.
+    pub body_rate: f64,
+    /// On roll and on pitch, in rad/s².
+    pub angular_acceleration: f64,
+    /// The least and the most of the thrust command T + `motor_lag` Ṫ, in N.
+    pub thrust: [f64; 2],
+    /// In s; positive.
+    pub motor_lag: f64,
+}
+
+impl Envelope {
+    /// Limits on angular acceleration, body rate and thrust: a box in the body frame.
+    pub(crate) fn input_limits(&self, dynamics: &Dynamics, motion: &Motion) -> [Constraint; 6] {
+        let coasting = dynamics.coasting_snap(motion);
+        // At most `most` of snap along a body axis, beyond coasting.
+        let at_most = |axis: Vector, most: f64| {
+            let normal = -(motion.attitude * axis);
+            Constraint { normal, least: normal.dot(&coasting) - most, weight: INPUT_WEIGHT }
+        };
+        let tilting = |axis: Vector| {
+            let rate = motion.body_rates.dot(&Vector::z().cross(&axis));
+            let most = self.angular_acceleration;
+            let allowed = (INPUT_APPROACH * (self.body_rate - rate)).min(most).max(-most);
+            at_most(axis, allowed * motion.thrust / dynamics.mass)
+        };
+        let command = motion.thrust + self.motor_lag * motion.thrust_rate;
+        let [least, most] = self.thrust.map(|limit| {
+            let room = INPUT_APPROACH * (limit - command) - motion.thrust_rate;
+            room / (self.motor_lag * dynamics.mass)
+        });
+        let (x, y, z) = (Vector::x(), Vector::y(), Vector::z());
+        [tilting(x), tilting(-x), tilting(y), tilting(-y), at_most(z, most), at_most(-z, -least)]
+    }
+
+    /// A second-order barrier on each face of an eight-sided cone round the vertical.
+    pub(crate) fn tilt_limits(&self, dynamics: &Dynamics, motion: &Motion) -> [Constraint; 8] {
+        const D: f64 = FRAC_1_SQRT_2;
+        const SIDES: [[f64; 2]; 8] =
+            [[1.0, 0.0], [D, D], [0.0, 1.0], [-D, D], [-1.0, 0.0], [-D, -D], [0.0, -1.0], [D, -D]];
+        let [force, force_rate] = dynamics.specific_thrust(motion);
+        let [.., jerk] = dynamics.position_jet(motion).derivatives();
+        let lead =
+            (force * TILT_APPROACH + force_rate * 2.0) * TILT_APPROACH + jerk * dynamics.drag;
+        let scale = 1.0 / libm::sqrt(1.0 + self.tilt_slope * self.tilt_slope);
+        SIDES.map(|[x, y]| {
+            let normal = Vector::new(x, y, self.tilt_slope) * scale;
+            Constraint { normal, least: -normal.dot(&lead), weight: TILT_WEIGHT }
+        })
+    }
+}
