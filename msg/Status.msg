@@ -28,6 +28,10 @@ float64 clearance
 float64 margin
 # Whether an obstacle, the fence or the floor changed the command.
 bool filter_active
+# Whether the vehicle has left the path to go round something.
+bool detouring
+# Whether the vehicle is too close to an obstacle, and backing out.
+bool recovering
 
 # The measured loop delay, in s.
 float64 delay
