@@ -1,1 +1,26 @@
-//! Sidestep's memory of sensed obstacles.
+//! From sensors' messages to obstacles, with no I/O.
+//!
+//! Only a ray that passes through a place, or age, frees it. A source that is silent, unreadable or
+//! cannot be placed in the world frees nothing: it is a [`Fault`], and the vehicle is blind.
+
+mod aggregator;
+mod depth_sensor;
+mod frames;
+mod laser_scan;
+mod memory;
+mod point_cloud;
+mod range_image;
+mod rays;
+mod source;
+mod tracker;
+
+pub use aggregator::{Aggregator, Fault, Measurement, Reading};
+pub use depth_sensor::{DepthSensor, SimulatedSensor};
+pub use frames::{FrameError, Frames};
+pub use laser_scan::LaserScan;
+pub use point_cloud::{PointCloud, PointField};
+pub use rays::{DecodeError, Rays};
+pub use source::{Source, SourceKind};
+
+/// A rigid motion from a child frame to its parent, in m.
+pub type Pose = nalgebra::Isometry3<f64>;

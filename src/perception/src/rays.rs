@@ -1,0 +1,40 @@
+//! What every range sensor's message becomes.
+
+/// The ends of rays from a sensor's origin, in m, in its frame. All are finite.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Rays {
+    /// Rays that end on something.
+    pub hits: Vec<[f32; 3]>,
+    /// Rays that the sensor reports as clear up to their end.
+    pub misses: Vec<[f32; 3]>,
+}
+
+/// Why a message cannot be read.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum DecodeError {
+    /// A coordinate has no field.
+    #[error("the cloud has no field `{0}`")]
+    MissingField(&'static str),
+    /// A coordinate's type is not one of `sensor_msgs/PointField`.
+    #[error("the cloud's field `{0}` has the unknown datatype {1}")]
+    UnknownType(&'static str, u8),
+    /// A coordinate does not fit into a point.
+    #[error("the cloud's field `{0}` ends beyond its point_step of {1} bytes")]
+    FieldOutsidePoint(&'static str, u32),
+    /// There are fewer bytes than the points need.
+    #[error("the cloud states {points} points of {step} bytes, but holds only {bytes} bytes")]
+    CutShort {
+        /// Width times height.
+        points: u64,
+        /// The point step.
+        step: u32,
+        /// The length of the data.
+        bytes: usize,
+    },
+    /// There are more points than [`crate::PointCloud::POINTS_MAX`].
+    #[error("the cloud has {0} points; the limit is {max}", max = crate::PointCloud::POINTS_MAX)]
+    TooManyPoints(u64),
+    /// A scan's angles, or a pose, hold NaN or infinity.
+    #[error("the message's {0} is not finite")]
+    NotFinite(&'static str),
+}
