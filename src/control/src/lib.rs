@@ -29,7 +29,7 @@ pub use hardened_filter::{HardenedDecision, HardenedFilter};
 pub use jet::Jet;
 pub use obstacle::{Ball, Obstacle};
 pub use published_filter::{Case, PublishedDecision, PublishedFilter};
-pub use smooth_distance::{Lanes, Moments, SmoothDistance, SmoothKernel, SmoothSum};
+pub use smooth_distance::{Lanes, Moments, Sharpness, SmoothDistance, SmoothKernel, SmoothSum};
 pub use vector_jet::VectorJet;
 pub use yaw::{bearing, yaw, yaw_law};
 

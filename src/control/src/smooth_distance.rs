@@ -12,12 +12,19 @@ use crate::{Jet, Vector, VectorJet};
 /// A point nearer than this (m²) counts as being this far, so that every result stays finite.
 const SQUARE_MIN: f64 = 1e-24;
 
+/// A lower weight counts as zero. Only the padding of a vector register is so far away, and with a
+/// large h its term would not vanish by itself.
+const WEIGHT_MIN: f64 = 1e-42;
+
 /// One number, or several that vector instructions work on at once.
 pub trait Lanes:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
 {
     /// `value` in every lane. `self` only says which instructions to use.
     fn splat(self, value: f64) -> Self;
+
+    /// `function` of each lane, one at a time.
+    fn each(self, function: impl Fn(f64) -> f64) -> Self;
 }
 
 impl Lanes for f64 {
@@ -25,18 +32,46 @@ impl Lanes for f64 {
     fn splat(self, value: f64) -> Self {
         value
     }
+
+    #[inline(always)]
+    fn each(self, function: impl Fn(f64) -> f64) -> Self {
+        function(self)
+    }
 }
 
-#[inline(always)]
-fn power<T: Lanes>(base: T, exponent: NonZeroU32) -> T {
-    let mut result = base;
-    for bit in (0..exponent.ilog2()).rev() {
-        result = result * result;
-        if exponent.get() >> bit & 1 == 1 {
-            result = result * base;
-        }
+/// The exponent n = 1/h of the smooth distance. A whole n needs only multiplications, and is many
+/// times faster than any other.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Sharpness {
+    exponent: f64,
+    whole: Option<NonZeroU32>,
+}
+
+impl Sharpness {
+    /// For the paper's `h`, which must be positive and finite.
+    pub fn from_h(h: f64) -> Self {
+        let rounded = libm::round(1.0 / h) as u32;
+        let is_whole = libm::fabs(f64::from(rounded) * h - 1.0) <= 2.0 * f64::EPSILON;
+        let whole = NonZeroU32::new(rounded).filter(|_| is_whole);
+        Self { exponent: whole.map_or(1.0 / h, |whole| f64::from(whole.get())), whole }
     }
-    result
+
+    /// `weight` to the power n, for a weight from 0 to 1.
+    #[inline(always)]
+    fn raise<T: Lanes>(self, weight: T) -> T {
+        let Some(whole) = self.whole else {
+            let raise = |w| if w < WEIGHT_MIN { 0.0 } else { libm::pow(w, self.exponent) };
+            return weight.each(raise);
+        };
+        let mut result = weight;
+        for bit in (0..whole.ilog2()).rev() {
+            result = result * result;
+            if whole.get() >> bit & 1 == 1 {
+                result = result * weight;
+            }
+        }
+        result
+    }
 }
 
 /// The running totals of a [`SmoothKernel`]: Σ wⁿ, then for each order of wⁿ⁺¹ its sum and its
@@ -47,20 +82,26 @@ pub type Moments<T> = [T; 17];
 #[derive(Clone, Copy, Debug)]
 pub struct SmoothKernel {
     position: VectorJet<5>,
-    sharpness: NonZeroU32,
+    sharpness: Sharpness,
     least_square: f64,
     /// For orders 1 to 3 of |r|²: the factors of r's three components, then the constant.
     square_series: [[f64; 4]; 3],
 }
 
 impl SmoothKernel {
-    /// `position` is the vehicle's, relative to the body (m). `sharpness` is 1/h. `least_square`
-    /// is |r|² of the body's nearest point (m²); it scales the terms so that none overflows.
-    pub fn new(position: VectorJet<5>, sharpness: NonZeroU32, least_square: f64) -> Self {
+    /// `position` is the vehicle's, relative to the body (m). `least_square` is |r|² of the body's
+    /// nearest point (m²); it scales the terms so that none overflows.
+    pub fn new(position: VectorJet<5>, sharpness: Sharpness, least_square: f64) -> Self {
         let motion = position - VectorJet::constant(position.value());
         let (square, [x, y, z]) = (motion.dot(motion).0, motion.0.map(|axis| (axis * 2.0).0));
         let square_series = from_fn(|k| [x[k + 1], y[k + 1], z[k + 1], square[k + 1]]);
         Self { position, sharpness, least_square: least_square + SQUARE_MIN, square_series }
+    }
+
+    /// Whether 1/h is whole. A loop under this condition compiles without the slow route's calls.
+    #[inline(always)]
+    pub fn is_fast(&self) -> bool {
+        self.sharpness.whole.is_some()
     }
 
     /// Adds the term of `point` (m, in the body's frame) to `moments`.
@@ -78,10 +119,10 @@ impl SmoothKernel {
                 (any.splat(a) * x + any.splat(b) * y + (any.splat(c) * z + any.splat(d))) * inverse;
         }
         let weight = any.splat(self.least_square) * inverse;
-        let term = power(weight, self.sharpness);
+        let term = self.sharpness.raise(weight);
 
         // The series of w₀ (1 + u₁ t + u₂ t² + u₃ t³)ᵉ, by Euler's recurrence.
-        let e = -f64::from(self.sharpness.get()) - 1.0;
+        let e = -self.sharpness.exponent - 1.0;
         let w0 = term * weight;
         let w1 = any.splat(e) * u[0] * w0;
         let w2 = any.splat((e - 1.0) / 2.0) * u[0] * w1 + any.splat(e) * u[1] * w0;
@@ -102,7 +143,7 @@ impl SmoothKernel {
         let column = |offset: usize| Jet::<4>(from_fn(|k| moments[1 + 4 * k + offset]));
         let motion = (self.position - VectorJet::constant(self.position.value())).resize::<4>();
         let pull = VectorJet(from_fn(|axis| column(1 + axis))) + motion * column(0);
-        let factor = -2.0 * f64::from(self.sharpness.get()) / self.least_square;
+        let factor = -2.0 * self.sharpness.exponent / self.least_square;
         let rate = pull.dot(self.position.rate().resize()) * factor;
         let sum = rate.resize::<5>().integral(moments[0]);
         SmoothSum { sharpness: self.sharpness, least_square: self.least_square, sum, pull }
@@ -112,7 +153,7 @@ impl SmoothKernel {
 /// The sum S over some points, scaled by the nearest of them.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SmoothSum {
-    sharpness: NonZeroU32,
+    sharpness: Sharpness,
     least_square: f64,
     /// Σ wⁿ.
     sum: Jet<5>,
@@ -131,8 +172,8 @@ pub struct SmoothDistance {
 
 impl SmoothSum {
     /// The sum over `points` (m), one at a time, or `None` if there is none. `position` is the
-    /// vehicle's in the frame that moves with them. `sharpness` is 1/h.
-    pub fn over(points: &[Vector], position: VectorJet<5>, sharpness: NonZeroU32) -> Option<Self> {
+    /// vehicle's in the frame that moves with them.
+    pub fn over(points: &[Vector], position: VectorJet<5>, sharpness: Sharpness) -> Option<Self> {
         let squares = points.iter().map(|point| (position.value() - point).norm_squared());
         let kernel = SmoothKernel::new(position, sharpness, squares.reduce(f64::min)?);
         let mut moments = Moments::default();
@@ -145,7 +186,7 @@ impl SmoothSum {
         let (near, far) =
             if self.least_square <= other.least_square { (self, other) } else { (other, self) };
         let weight = near.least_square / far.least_square;
-        let term = power(weight, near.sharpness);
+        let term = near.sharpness.raise(weight);
         Self {
             sum: near.sum + far.sum * term,
             pull: near.pull + far.pull * (term * weight),
@@ -155,7 +196,7 @@ impl SmoothSum {
 
     /// Dʰ and its gradient.
     pub fn distance(&self) -> SmoothDistance {
-        let root = self.sum.powf(-1.0 / f64::from(self.sharpness.get()));
+        let root = self.sum.powf(-1.0 / self.sharpness.exponent);
         SmoothDistance {
             value: root * (self.least_square / 2.0),
             gradient: self.pull * (root / self.sum).resize::<4>(),

@@ -1,8 +1,6 @@
 //! An obstacle in the world: a shape, where it is, and how it moves.
 
-use std::num::NonZeroU32;
-
-use sidestep_control::{Ball, Obstacle, SmoothSum, Vector, VectorJet};
+use sidestep_control::{Ball, Obstacle, Sharpness, SmoothSum, Vector, VectorJet};
 
 use super::Shape;
 
@@ -60,9 +58,8 @@ impl Placed<'_> {
     }
 
     /// This body's share of the published law's sum, for a vehicle that moves along `position`
-    /// (m, world frame). `sharpness` is 1/h. Only a cloud with points has a share: see
-    /// [`Shape::sample`].
-    pub fn smooth_sum(&self, position: VectorJet<5>, sharpness: NonZeroU32) -> Option<SmoothSum> {
+    /// (m, world frame). Only a cloud with points has a share: see [`Shape::sample`].
+    pub fn smooth_sum(&self, position: VectorJet<5>, sharpness: Sharpness) -> Option<SmoothSum> {
         let Shape::Cloud(cloud) = self.shape else { return None };
         let origin = VectorJet::from_derivatives([self.position, self.velocity]).resize();
         cloud.smooth_sum(position - origin, sharpness)

@@ -1,9 +1,8 @@
 //! A point cloud, thinned and indexed for the control step.
 
 use std::fmt;
-use std::num::NonZeroU32;
 
-use sidestep_control::{Ball, SmoothKernel, SmoothSum, Vector, VectorJet};
+use sidestep_control::{Ball, Sharpness, SmoothKernel, SmoothSum, Vector, VectorJet};
 
 use super::block::{Block, FAR};
 use super::instructions::Instructions;
@@ -111,7 +110,7 @@ impl Cloud {
     pub(super) fn smooth_sum(
         &self,
         position: VectorJet<5>,
-        sharpness: NonZeroU32,
+        sharpness: Sharpness,
     ) -> Option<SmoothSum> {
         let offset = self.nearest(&position.value(), f64::INFINITY)?.center - position.value();
         let kernel = SmoothKernel::new(position, sharpness, offset.norm_squared());

@@ -9,6 +9,8 @@ use std::ops::{Add, Div, Mul, Sub};
 use pulp::{Arch, Simd};
 use sidestep_control::Lanes;
 
+use super::block::LANES;
+
 /// A set of vector instructions that this processor has.
 #[derive(Clone, Copy)]
 pub struct Instructions(pub(super) Arch);
@@ -101,5 +103,13 @@ impl<S: Simd> Lanes for Wide<S> {
     #[inline(always)]
     fn splat(self, value: f64) -> Self {
         Self::all(self.0, value)
+    }
+
+    #[inline(always)]
+    fn each(self, function: impl Fn(f64) -> f64) -> Self {
+        let mut row = [0.0; LANES];
+        self.store(&mut row, 0);
+        row[..S::F64_LANES].iter_mut().for_each(|lane| *lane = function(*lane));
+        Self::load(self.0, &row, 0)
     }
 }

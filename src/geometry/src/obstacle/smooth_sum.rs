@@ -15,8 +15,17 @@ pub(super) struct Summation<'a> {
 impl WithSimd for Summation<'_> {
     type Output = Moments<f64>;
 
+    // Each branch inlines its own loop, so that the fast one keeps its totals in registers.
+    #[expect(clippy::if_same_then_else)]
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Moments<f64> {
+        if self.kernel.is_fast() { self.totals(simd) } else { self.totals(simd) }
+    }
+}
+
+impl Summation<'_> {
+    #[inline(always)]
+    fn totals<S: Simd>(self, simd: S) -> Moments<f64> {
         let mut rows = Moments::<[f64; LANES]>::default();
         for part in 0..LANES / S::F64_LANES {
             let mut moments: Moments<_> = [Wide::all(simd, 0.0); _];
