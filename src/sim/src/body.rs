@@ -1,0 +1,187 @@
+//! A rigid body above a floor.
+
+use nalgebra::Quaternion;
+use sidestep_control::{Attitude, GRAVITY, Vector};
+use sidestep_pilot::{Airframe, State};
+
+use crate::TICK;
+
+/// Where a vehicle really is.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct TrueState {
+    /// In m, in the world frame.
+    pub position: Vector,
+    /// In m/s, in the world frame.
+    pub velocity: Vector,
+    /// From the body to the world.
+    pub attitude: Attitude,
+    /// In rad/s, in the body frame.
+    pub body_rates: Vector,
+}
+
+impl TrueState {
+    /// At rest and level, at `position` in m, with the nose at `yaw` in rad.
+    pub(crate) fn at_rest(position: Vector, yaw: f64) -> Self {
+        Self { position, attitude: Attitude::from_euler_angles(0.0, 0.0, yaw), ..Self::default() }
+    }
+
+    /// As a pilot's state at `time`, in s.
+    pub fn at(&self, time: f64) -> State {
+        let Self { position, velocity, attitude, body_rates } = *self;
+        State { time, position, velocity, attitude, body_rates, ..State::default() }
+    }
+
+    /// The cosine of the tilt.
+    pub(crate) fn uprightness(&self) -> f64 {
+        1.0 - 2.0 * (self.attitude.i * self.attitude.i + self.attitude.j * self.attitude.j)
+    }
+}
+
+/// Thrust along the body's z, in N, and torque in the body frame, in N m.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Wrench {
+    pub thrust: f64,
+    pub torque: Vector,
+}
+
+/// A vehicle that meets the floor tilted by more than 60° does not fall back on its legs.
+const TOPPLING_UPRIGHTNESS: f64 = 0.5;
+
+pub(crate) struct RigidBody {
+    pub state: TrueState,
+    /// What an accelerometer feels, in m/s² in the world frame.
+    pub specific_force: Vector,
+    pub on_floor: bool,
+    /// The speed of the hardest touchdown so far, in m/s.
+    pub touchdown_speed: Option<f64>,
+    mass: f64,
+    inertia: Vector,
+    drag: f64,
+    wind: Vector,
+}
+
+impl RigidBody {
+    /// `wind` is in m/s, in the world frame.
+    pub fn new(airframe: &Airframe, wind: Vector, state: TrueState) -> Self {
+        Self {
+            state,
+            specific_force: Vector::z() * GRAVITY,
+            on_floor: state.position.z <= 0.0,
+            touchdown_speed: None,
+            mass: airframe.mass,
+            inertia: airframe.inertia,
+            drag: airframe.drag,
+            wind,
+        }
+    }
+
+    /// Leans the body into the wind, its heading kept, and returns the thrust that holds it there.
+    pub fn trim(&mut self) -> f64 {
+        let force = Vector::z() * (self.mass * GRAVITY) - self.wind * self.drag;
+        let heading = Attitude::from_euler_angles(0.0, 0.0, self.state.attitude.euler_angles().2);
+        let up = heading.inverse() * force.normalize();
+        self.state.attitude =
+            heading * Attitude::from_euler_angles(-up.y.asin(), up.x.atan2(up.z), 0.0);
+        force.norm()
+    }
+
+    pub fn has_toppled(&self) -> bool {
+        self.on_floor && self.state.uprightness() < TOPPLING_UPRIGHTNESS
+    }
+
+    /// Moves on by one tick, by the midpoint rule.
+    pub fn step(&mut self, wrench: &Wrench) {
+        let TrueState { position, velocity, attitude, body_rates } = self.state;
+        let lift = wrench.thrust * self.state.uprightness() + self.drag * self.wind.z;
+        if self.on_floor && (lift <= self.mass * GRAVITY || self.has_toppled()) {
+            self.specific_force = Vector::z() * GRAVITY;
+            return;
+        }
+
+        let angular_acceleration = |rates: &Vector| {
+            let momentum = self.inertia.component_mul(rates);
+            (wrench.torque - rates.cross(&momentum)).component_div(&self.inertia)
+        };
+        let mid_rates = body_rates + angular_acceleration(&body_rates) * (TICK / 2.0);
+        let half_turn = Quaternion::from_parts(1.0, mid_rates * (TICK / 4.0));
+        let mid_attitude = attitude.quaternion() * half_turn;
+        let up = Attitude::new_unchecked(mid_attitude) * Vector::z();
+
+        let push = |velocity: Vector| {
+            (up * wrench.thrust + (self.wind - velocity) * self.drag) / self.mass
+        };
+        let gravity = Vector::z() * GRAVITY;
+        let mid_velocity = velocity + (push(velocity) - gravity) * (TICK / 2.0);
+        let specific_force = push(mid_velocity);
+        self.state = TrueState {
+            position: position + mid_velocity * TICK,
+            velocity: velocity + (specific_force - gravity) * TICK,
+            attitude: Attitude::new_normalize(mid_attitude * half_turn),
+            body_rates: body_rates + angular_acceleration(&mid_rates) * TICK,
+        };
+        self.specific_force = specific_force;
+        self.on_floor = self.state.position.z <= 0.0;
+        if self.on_floor {
+            self.touch_down();
+        }
+    }
+
+    /// The floor neither bounces nor slides.
+    fn touch_down(&mut self) {
+        let TrueState { position, velocity, attitude, .. } = self.state;
+        self.touchdown_speed = Some(velocity.norm().max(self.touchdown_speed.unwrap_or(0.0)));
+        let toppled = self.has_toppled();
+        self.state = TrueState::at_rest(position.xy().push(0.0), attitude.euler_angles().2);
+        self.specific_force -= velocity / TICK;
+        if toppled {
+            self.state.attitude = attitude;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn body(airframe: &Airframe, wind: Vector, height: f64) -> RigidBody {
+        RigidBody::new(airframe, wind, TrueState::at_rest(Vector::z() * height, 0.7))
+    }
+
+    #[test]
+    fn a_fall_through_air_does_not_stray_from_the_closed_form() {
+        let mut falling = body(&Airframe::CF21, Vector::zeros(), 10.0);
+        (0..1000).for_each(|_| falling.step(&Wrench::default()));
+        let rate = Airframe::CF21.drag / Airframe::CF21.mass;
+        let drop = GRAVITY / rate * (1.0 - (1.0 - (-rate).exp()) / rate);
+        assert!((10.0 - falling.state.position.z - drop).abs() < 1e-6);
+    }
+
+    #[test]
+    fn a_free_spin_does_not_lose_angular_momentum() {
+        let airframe = Airframe::CF21_BRUSHLESS;
+        let mut spinning = body(&airframe, Vector::zeros(), 100.0);
+        spinning.state.body_rates = Vector::new(3.0, -2.0, 5.0);
+        let momentum =
+            |state: &TrueState| state.attitude * airframe.inertia.component_mul(&state.body_rates);
+        let before = momentum(&spinning.state);
+        (0..2000).for_each(|_| spinning.step(&Wrench::default()));
+        assert!((momentum(&spinning.state) - before).norm() < 1e-4 * before.norm());
+    }
+
+    #[test]
+    fn a_trimmed_hover_does_not_drift_in_wind() {
+        let mut hovering = body(&Airframe::CF21, Vector::new(0.8, -0.5, 0.2), 1.0);
+        let thrust = hovering.trim();
+        (0..5000).for_each(|_| hovering.step(&Wrench { thrust, torque: Vector::zeros() }));
+        assert!((hovering.state.position - Vector::z()).norm() < 1e-9);
+        assert!((hovering.state.attitude.euler_angles().2 - 0.7).abs() < 1e-12);
+    }
+
+    #[test]
+    fn the_floor_does_not_hide_how_hard_it_was_hit() {
+        let mut dropped = body(&Airframe { drag: 0.0, ..Airframe::CF21 }, Vector::zeros(), 0.5);
+        (0..1000).for_each(|_| dropped.step(&Wrench::default()));
+        assert_eq!(dropped.state.position.z, 0.0);
+        assert!((dropped.touchdown_speed.unwrap() - GRAVITY.sqrt()).abs() < 0.02);
+    }
+}

@@ -1,0 +1,118 @@
+//! The firmware's stabiliser: a setpoint and an estimate go in, motor commands come out.
+
+pub(crate) mod mixer;
+pub(crate) mod setpoint;
+pub(crate) mod stock;
+pub(crate) mod supervisor;
+mod torque;
+
+use sidestep_control::Vector;
+
+use self::mixer::{Mixer, ThrustCurve};
+use self::setpoint::{Setpoint, Turn, Vertical};
+use self::stock::Stock;
+use self::supervisor::{Signs, Stage, Supervisor};
+use self::torque::{Command, TorqueLoop};
+use crate::body::{TrueState, Wrench};
+
+pub(crate) struct Onboard {
+    pub mixer: Mixer,
+    pub stock: Stock,
+    pub torque: TorqueLoop,
+    /// Whether Sidestep's controller is the selected one. It leaves to the stock cascade any
+    /// setpoint without its marker.
+    pub torque_selected: bool,
+    pub supervisor: Supervisor,
+    /// The motors' commands, out of 65535.
+    pub commands: [f64; 4],
+    setpoint: Setpoint,
+    setpoint_tick: u64,
+    following_torque: bool,
+    thrust_locked: bool,
+}
+
+impl Onboard {
+    pub fn new(mixer: Mixer) -> Self {
+        Self {
+            mixer,
+            stock: Stock::new(&mixer.airframe),
+            torque: TorqueLoop::new(&mixer.airframe),
+            torque_selected: false,
+            supervisor: Supervisor::new(
+                !mixer.airframe.brushless || mixer.curve == ThrustCurve::RotorSpeed,
+            ),
+            commands: [0.0; 4],
+            setpoint: Setpoint::default(),
+            setpoint_tick: 0,
+            following_torque: false,
+            thrust_locked: true,
+        }
+    }
+
+    /// Puts every loop where a long hover on the nominal wrench `hover` would have left it.
+    pub fn trim(&mut self, hover: &Wrench, state: &TrueState) {
+        self.stock.trim(&self.mixer.airframe, hover, state);
+        self.torque.trim(hover);
+        self.supervisor.start_armed();
+        self.commands = self.mixer.share_out(hover);
+        self.thrust_locked = false;
+    }
+
+    /// The setpoint of a legacy packet. Its thrust counts only once a packet has had none.
+    pub fn unlock_manual(&mut self, values: Vector, turns: [Turn; 3], thrust: u16) -> Setpoint {
+        self.thrust_locked &= thrust != 0;
+        Setpoint::manual(values, turns, if self.thrust_locked { 0 } else { thrust })
+    }
+
+    fn torque_command(&self, setpoint: &Setpoint) -> Option<Command> {
+        Command::decode(setpoint).filter(|_| self.torque_selected)
+    }
+
+    pub fn would_lift(&self, setpoint: &Setpoint) -> bool {
+        match self.torque_command(setpoint) {
+            Some(command) => command.thrust > 0.0,
+            None => setpoint.vertical != Vertical::Thrust || setpoint.thrust > 0.0,
+        }
+    }
+
+    pub fn accept(&mut self, tick: u64, setpoint: Setpoint) {
+        let command = self.torque_command(&setpoint);
+        self.following_torque = command.is_some();
+        self.torque.accept(&command.unwrap_or_default());
+        (self.setpoint, self.setpoint_tick) = (setpoint, tick);
+    }
+
+    /// The setpoint as the supervisor lets the controller see it.
+    pub fn setpoint(&self) -> Setpoint {
+        match self.supervisor.stage {
+            Stage::LevellingOut => self.setpoint.levelled(),
+            _ if self.supervisor.can_fly() => self.setpoint,
+            _ => Setpoint::default(),
+        }
+    }
+
+    /// One tick. `specific_force` is in m/s², in the world frame.
+    pub fn step(&mut self, tick: u64, estimate: &TrueState, specific_force: &Vector) {
+        let can_fly = self.supervisor.can_fly();
+        self.following_torque &= self.torque_selected && can_fly;
+        if self.following_torque {
+            // Sidestep's controller has its own timeout, and keeps the firmware's watchdog fed.
+            self.setpoint_tick = tick;
+            self.stock.suspend();
+            let wrench = self.torque.step(estimate);
+            self.commands = self.mixer.limit(self.mixer.share_out(&wrench));
+        } else if tick.is_multiple_of(2) {
+            let commands = self.stock.update(&self.setpoint(), estimate);
+            self.commands = if can_fly { self.mixer.limit(commands) } else { [0.0; 4] };
+        }
+
+        if Supervisor::is_due(tick) {
+            let signs = Signs {
+                specific_force: estimate.attitude.inverse() * specific_force,
+                setpoint_tick: self.setpoint_tick,
+                above_idle: self.commands.iter().any(|&command| command > self.mixer.idle()),
+            };
+            self.supervisor.update(tick, &signs);
+        }
+    }
+}

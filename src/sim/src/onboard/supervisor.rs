@@ -1,0 +1,170 @@
+//! The firmware's supervisor: arming, the setpoint watchdog, tumbling and emergency stops.
+
+use sidestep_control::{GRAVITY, Vector};
+
+// In ticks of 1 ms.
+const PERIOD: u64 = 40;
+const LEVEL_OUT_AGE: u64 = 500;
+const SHUTDOWN_AGE: u64 = 2000;
+const FLYING_HYSTERESIS: u64 = 2000;
+const PREFLIGHT_TIMEOUT: u64 = 30_000;
+const LANDED_TIMEOUT: u64 = 3000;
+const STOP_WATCHDOG_TIMEOUT: u64 = 1000;
+const TILTED_TIME: u64 = 1000;
+const UPSIDE_DOWN_TIME: u64 = 100;
+
+// Of the specific force along the body's z, in g.
+const TILTED: f64 = 0.5;
+const UPSIDE_DOWN: f64 = -0.2;
+const FREE_FALL: f64 = 0.1;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stage {
+    Disarmed,
+    Ready,
+    Flying,
+    LevellingOut,
+    Landed,
+    Crashed,
+    /// Until a reboot.
+    Locked,
+}
+
+/// What the supervisor looks at.
+pub(crate) struct Signs {
+    /// In m/s², in the body frame.
+    pub specific_force: Vector,
+    pub setpoint_tick: u64,
+    pub above_idle: bool,
+}
+
+pub(crate) struct Supervisor {
+    pub stage: Stage,
+    pub checks_tumble: bool,
+    pub stop_requested: bool,
+    /// When the optional emergency stop watchdog was last fed.
+    pub stop_watchdog_tick: Option<u64>,
+    arms_itself: bool,
+    armed: bool,
+    tumbled: bool,
+    stage_tick: u64,
+    thrust_tick: Option<u64>,
+    tilted_since: Option<u64>,
+}
+
+impl Supervisor {
+    pub fn new(arms_itself: bool) -> Self {
+        Self {
+            stage: if arms_itself { Stage::Ready } else { Stage::Disarmed },
+            checks_tumble: true,
+            stop_requested: false,
+            stop_watchdog_tick: None,
+            arms_itself,
+            armed: arms_itself,
+            tumbled: false,
+            stage_tick: 0,
+            thrust_tick: None,
+            tilted_since: None,
+        }
+    }
+
+    pub fn is_due(tick: u64) -> bool {
+        tick.is_multiple_of(PERIOD)
+    }
+
+    /// Arms at once, for a flight that begins with no link to ask over.
+    pub fn start_armed(&mut self) {
+        (self.armed, self.stage) = (true, Stage::Ready);
+    }
+
+    /// Returns whether the request was granted.
+    pub fn request_arming(&mut self, arm: bool) -> bool {
+        if !arm || self.can_arm() {
+            self.armed = arm;
+        }
+        self.armed == arm
+    }
+
+    /// Returns whether the vehicle is now clear of a crash.
+    pub fn request_recovery(&mut self) -> bool {
+        if self.stage == Stage::Crashed && !self.tumbled {
+            self.stage = Stage::Disarmed;
+        }
+        self.stage != Stage::Crashed
+    }
+
+    fn can_arm(&self) -> bool {
+        self.stage == Stage::Disarmed && !self.tumbled
+    }
+
+    pub fn is_armed(&self) -> bool {
+        self.armed
+    }
+
+    pub fn can_fly(&self) -> bool {
+        matches!(self.stage, Stage::Ready | Stage::Flying | Stage::LevellingOut | Stage::Landed)
+    }
+
+    /// The bits of `supervisor.info`.
+    pub fn info(&self) -> u16 {
+        let bits = [
+            self.can_arm(),
+            self.armed,
+            self.arms_itself,
+            self.can_fly(),
+            matches!(self.stage, Stage::Flying | Stage::LevellingOut),
+            self.tumbled,
+            self.stage == Stage::Locked,
+            self.stage == Stage::Crashed,
+        ];
+        bits.iter().rev().fold(0, |info, &bit| info << 1 | u16::from(bit))
+    }
+
+    pub fn update(&mut self, tick: u64, signs: &Signs) {
+        if signs.above_idle {
+            self.thrust_tick = Some(tick);
+        }
+        self.tumbled =
+            self.is_tumbling(tick, &(signs.specific_force / GRAVITY)) && self.checks_tumble;
+        let next = self.next_stage(tick, tick - signs.setpoint_tick);
+        if next != self.stage {
+            (self.stage, self.stage_tick) = (next, tick);
+            self.armed &= self.can_fly();
+        }
+        self.armed |= self.arms_itself && self.can_arm();
+    }
+
+    fn next_stage(&self, tick: u64, setpoint_age: u64) -> Stage {
+        let flying = self.thrust_tick.is_some_and(|last| tick - last < FLYING_HYSTERESIS);
+        let starved =
+            self.stop_watchdog_tick.is_some_and(|fed| tick - fed >= STOP_WATCHDOG_TIMEOUT);
+        let waited = tick - self.stage_tick;
+        match self.stage {
+            _ if self.stop_requested || starved => Stage::Locked,
+            Stage::Disarmed if self.armed && !self.tumbled => Stage::Ready,
+            Stage::Ready if self.tumbled || !self.armed || waited > PREFLIGHT_TIMEOUT => {
+                Stage::Disarmed
+            }
+            Stage::Landed if !self.armed || waited > LANDED_TIMEOUT => Stage::Disarmed,
+            Stage::Ready | Stage::Landed if flying => Stage::Flying,
+            Stage::Flying | Stage::LevellingOut if setpoint_age > SHUTDOWN_AGE => Stage::Locked,
+            Stage::Flying if self.tumbled => Stage::Crashed,
+            Stage::Flying if !self.armed => Stage::Disarmed,
+            Stage::Flying if setpoint_age > LEVEL_OUT_AGE => Stage::LevellingOut,
+            Stage::Flying if !flying => Stage::Landed,
+            Stage::LevellingOut if self.tumbled => Stage::Locked,
+            Stage::LevellingOut if setpoint_age <= LEVEL_OUT_AGE => Stage::Flying,
+            stage => stage,
+        }
+    }
+
+    /// Sustained low thrust counts too, as in the firmware. `force` is in g.
+    fn is_tumbling(&mut self, tick: u64, force: &Vector) -> bool {
+        if force.z >= TILTED || force.amax() < FREE_FALL {
+            self.tilted_since = None;
+            return false;
+        }
+        let lasted = tick - *self.tilted_since.get_or_insert(tick);
+        lasted > if force.z < UPSIDE_DOWN { UPSIDE_DOWN_TIME } else { TILTED_TIME }
+    }
+}

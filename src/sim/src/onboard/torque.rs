@@ -1,0 +1,140 @@
+//! The loop in `firmware/sidestep_loop.c`. The structs mirror its header.
+
+use sidestep_control::Vector;
+use sidestep_pilot::Airframe;
+
+use super::setpoint::Setpoint;
+use crate::TICK;
+use crate::body::{TrueState, Wrench};
+
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub(crate) struct Parameters {
+    pub kp: f32,
+    pub ki: f32,
+    pub kd: f32,
+    pub inertia: [f32; 3],
+    pub mass: f32,
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Command {
+    pub thrust: f32,
+    torque: [f32; 3],
+    rates: [f32; 3],
+}
+
+#[repr(C)]
+struct Measurement {
+    rates: [f32; 3],
+    attitude: [f32; 4],
+    velocity: [f32; 3],
+    height: f32,
+}
+
+#[repr(C)]
+#[derive(Default)]
+struct Output {
+    thrust: f32,
+    torque: [f32; 3],
+}
+
+#[repr(C)]
+#[derive(Default)]
+struct Loop {
+    command: Command,
+    silence: f32,
+    integral: [f32; 3],
+    last_rates: [f32; 3],
+    acceleration: [f32; 3],
+    hover_thrust: f32,
+    still_for: f32,
+    mode: u32,
+}
+
+const FOLLOWING: u32 = 1;
+
+// SAFETY: the signatures and layouts are those of the header. The functions touch nothing but
+// their arguments, keep no pointer, and take any value in any field.
+unsafe extern "C" {
+    safe fn sidestepDecode(
+        position: &[f32; 3],
+        velocity: &[f32; 3],
+        acceleration: &[f32; 3],
+        command: &mut Command,
+    ) -> bool;
+    safe fn sidestepAccept(state: &mut Loop, parameters: &Parameters, command: &Command);
+    safe fn sidestepStep(
+        state: &mut Loop,
+        parameters: &Parameters,
+        measured: &Measurement,
+        period: f32,
+        output: &mut Output,
+    );
+}
+
+fn single(vector: &Vector) -> [f32; 3] {
+    [vector.x as f32, vector.y as f32, vector.z as f32]
+}
+
+impl Command {
+    /// The command inside `setpoint`, if it has Sidestep's marker.
+    pub fn decode(setpoint: &Setpoint) -> Option<Self> {
+        let [position, velocity, acceleration] =
+            [&setpoint.position, &setpoint.velocity, &setpoint.acceleration].map(single);
+        let mut command = Self::default();
+        sidestepDecode(&position, &velocity, &acceleration, &mut command).then_some(command)
+    }
+}
+
+pub(crate) struct TorqueLoop {
+    pub parameters: Parameters,
+    state: Loop,
+}
+
+impl TorqueLoop {
+    pub fn new(airframe: &Airframe) -> Self {
+        let gains = airframe.rate_gains();
+        let parameters = Parameters {
+            kp: gains.proportional as f32,
+            ki: gains.integral as f32,
+            kd: gains.derivative as f32,
+            inertia: single(&airframe.inertia),
+            mass: airframe.mass as f32,
+        };
+        Self { parameters, state: Loop::default() }
+    }
+
+    /// Settles the loop as after a long hover that took the nominal wrench `hover`.
+    pub fn trim(&mut self, hover: &Wrench) {
+        let torque = single(&hover.torque);
+        self.state = Loop {
+            integral: [0, 1, 2].map(|axis| torque[axis] / self.parameters.inertia[axis]),
+            hover_thrust: hover.thrust as f32,
+            mode: FOLLOWING,
+            ..Loop::default()
+        };
+    }
+
+    pub fn accept(&mut self, command: &Command) {
+        sidestepAccept(&mut self.state, &self.parameters, command);
+    }
+
+    /// Off, descending or following, as the header numbers them.
+    pub fn mode(&self) -> u32 {
+        self.state.mode
+    }
+
+    pub fn step(&mut self, estimate: &TrueState) -> Wrench {
+        let measured = Measurement {
+            rates: single(&estimate.body_rates),
+            attitude: estimate.attitude.coords.map(|part| part as f32).into(),
+            velocity: single(&estimate.velocity),
+            height: estimate.position.z as f32,
+        };
+        let mut output = Output::default();
+        sidestepStep(&mut self.state, &self.parameters, &measured, TICK as f32, &mut output);
+        Wrench { thrust: output.thrust.into(), torque: output.torque.map(f64::from).into() }
+    }
+}

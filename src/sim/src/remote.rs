@@ -1,0 +1,188 @@
+//! A simulated vehicle as a pilot meets it: at the far end of a link.
+
+use sidestep_control::Vector;
+use sidestep_pilot::{Actuation, Airframe, Command, Settings, State};
+
+use crate::TICK;
+use crate::body::{RigidBody, TrueState, Wrench};
+use crate::channel::Channel;
+use crate::crazyflie::Crazyflie;
+use crate::onboard::mixer::{Mixer, ThrustCurve};
+use crate::onboard::setpoint::{Setpoint, Turn};
+use crate::random::{Random, Stream};
+
+/// What the `realistic` model leaves open. The pilot is told none of it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Conditions {
+    /// From a state's sampling to its command's arrival, in s.
+    pub delay: f64,
+    /// The share of packets that are lost, each way.
+    pub loss: f64,
+    /// True thrust over nominal thrust.
+    pub thrust_scale: f64,
+    /// In m/s, in the world frame.
+    pub wind: Vector,
+}
+
+impl Default for Conditions {
+    fn default() -> Self {
+        Self { delay: 0.02, loss: 0.0, thrust_scale: 0.9, wind: Vector::zeros() }
+    }
+}
+
+/// The model is `ideal` for [`Actuation::Ideal`], and otherwise `realistic`.
+///
+/// ```
+/// use sidestep_control::Vector;
+/// use sidestep_pilot::{Command, Settings};
+/// use sidestep_sim::{Conditions, Remote};
+///
+/// let mut vehicle = Remote::new(&Settings::default(), Vector::zeros(), &Conditions::default(), 1);
+/// while vehicle.time() < 1.0 {
+///     while let Some(state) = vehicle.receive() {
+///         let thrust = if state.answered.is_some() { 0.42 } else { 0.0 };
+///         vehicle.send(&Command { answers: state.time, thrust, ..Command::default() });
+///     }
+///     vehicle.step();
+/// }
+/// assert!(vehicle.truth().position.z > 0.2);
+/// ```
+pub struct Remote {
+    model: Model,
+    actuation: Actuation,
+    tick: u64,
+    state_period: u64,
+    answered: Option<f64>,
+    uplink: Channel<Command>,
+    downlink: Channel<State>,
+}
+
+enum Model {
+    Ideal { body: Box<RigidBody>, wrench: Wrench },
+    Realistic(Box<Crazyflie>),
+}
+
+impl Remote {
+    /// On the floor where the z of `start` (m) is 0, and otherwise in a trimmed hover that lasts
+    /// until the first command arrives. States come at 100 Hz, or at 1 kHz from the ideal model.
+    pub fn new(settings: &Settings, start: Vector, conditions: &Conditions, seed: u64) -> Self {
+        let Settings { airframe, actuation, .. } = *settings;
+        let state = TrueState::at_rest(start, 0.0);
+        let (model, delay, loss, state_period) = if actuation == Actuation::Ideal {
+            let body = RigidBody::new(&Airframe { drag: 0.0, ..airframe }, Vector::zeros(), state);
+            let thrust = if body.on_floor { 0.0 } else { airframe.weight() };
+            let wrench = Wrench { thrust, torque: Vector::zeros() };
+            (Model::Ideal { body: Box::new(body), wrench }, 0.0, 0.0, 1)
+        } else {
+            let body = RigidBody::new(&airframe, conditions.wind, state);
+            let mixer = Mixer { airframe, curve: ThrustCurve::Linear };
+            let mut crazyflie = Crazyflie::new(mixer, body, conditions.thrust_scale, seed);
+            crazyflie.onboard.stock.tune(&airframe);
+            crazyflie.onboard.torque_selected = actuation == Actuation::Torque;
+            crazyflie.onboard.supervisor.start_armed();
+            (Model::Realistic(Box::new(crazyflie)), conditions.delay, conditions.loss, 10)
+        };
+        let mut remote = Self {
+            model,
+            actuation,
+            tick: 0,
+            state_period,
+            answered: None,
+            uplink: Channel::new(delay, loss, Random::new(seed, Stream::Uplink)),
+            downlink: Channel::new(delay, loss, Random::new(seed, Stream::Downlink)),
+        };
+        remote.report();
+        remote
+    }
+
+    /// Has the realistic model report its state at `rate`, in Hz.
+    pub(crate) fn set_state_rate(&mut self, rate: f64) {
+        if matches!(self.model, Model::Realistic(_)) {
+            self.state_period = ((1.0 / rate / TICK).round() as u64).max(1);
+        }
+    }
+
+    /// On the vehicle's clock, in s.
+    pub fn time(&self) -> f64 {
+        self.tick as f64 * TICK
+    }
+
+    /// For judging. A pilot must not see it.
+    pub fn truth(&self) -> &TrueState {
+        &self.body().state
+    }
+
+    pub(crate) fn body(&self) -> &RigidBody {
+        match &self.model {
+            Model::Ideal { body, .. } => body,
+            Model::Realistic(crazyflie) => &crazyflie.body,
+        }
+    }
+
+    /// The next state that has arrived by now.
+    pub fn receive(&mut self) -> Option<State> {
+        self.downlink.receive(self.tick)
+    }
+
+    /// Puts a command on its way.
+    pub fn send(&mut self, command: &Command) {
+        self.uplink.send(self.tick, *command);
+    }
+
+    /// Moves on by one millisecond.
+    pub fn step(&mut self) {
+        while let Some(command) = self.uplink.receive(self.tick) {
+            self.answered = Some(command.answers);
+            match &mut self.model {
+                Model::Ideal { wrench, .. } => {
+                    *wrench = Wrench { thrust: command.thrust, torque: command.torque };
+                }
+                Model::Realistic(crazyflie) => obey(crazyflie, &command, self.actuation),
+            }
+        }
+        match &mut self.model {
+            Model::Ideal { body, wrench } => body.step(wrench),
+            Model::Realistic(crazyflie) => crazyflie.step(),
+        }
+        self.tick += 1;
+        if self.tick.is_multiple_of(self.state_period) {
+            self.report();
+        }
+    }
+
+    fn report(&mut self) {
+        let (seen, hover_thrust) = match &mut self.model {
+            Model::Ideal { body, wrench } => {
+                (body.state, (self.answered.is_none() && !body.on_floor).then_some(wrench.thrust))
+            }
+            Model::Realistic(crazyflie) => (crazyflie.report().expand(), crazyflie.hover_thrust()),
+        };
+        let state = State { answered: self.answered, hover_thrust, ..seen.at(self.time()) };
+        self.downlink.send(self.tick, state);
+    }
+}
+
+/// Hands `command` to the firmware with the resolution that it has on the wire.
+fn obey(crazyflie: &mut Crazyflie, command: &Command, actuation: Actuation) {
+    let on_wire =
+        |vector: Vector| vector.map(|value| f64::from((value * 1e3).round() as i16) / 1e3);
+    crazyflie.release();
+    let setpoint = match actuation {
+        Actuation::Torque => Setpoint {
+            position: on_wire(command.torque * 1e3),
+            velocity: on_wire(command.body_rates),
+            acceleration: on_wire(Vector::new(0.0, 21.001, command.thrust * 10.0)),
+            ..Setpoint::default()
+        },
+        Actuation::Reference if command.thrust > 0.0 => Setpoint::position(
+            on_wire(command.reference.position),
+            command.reference.yaw.to_degrees(),
+        ),
+        _ => {
+            let rates = command.body_rates.component_mul(&Vector::new(1.0, -1.0, 1.0));
+            let thrust = crazyflie.onboard.mixer.command(command.thrust / 4.0).round() as u16;
+            crazyflie.onboard.unlock_manual(rates.map(f64::to_degrees), [Turn::Rate; 3], thrust)
+        }
+    };
+    crazyflie.accept(setpoint);
+}
