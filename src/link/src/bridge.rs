@@ -1,0 +1,123 @@
+//! The handle on a vehicle that is set up for a pilot.
+
+use sidestep_control::{Attitude, Vector};
+use sidestep_pilot::{Actuation, Airframe, Command, State};
+use tokio::{
+    sync::{mpsc, watch},
+    task::JoinHandle,
+};
+
+use crate::{
+    Diagnostics, LinkError, Stage, Uri,
+    relay::{Channels, Order, Relay},
+    state_block::StateBlock,
+};
+
+/// How to set a vehicle up.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Options {
+    /// The nominal vehicle.
+    pub airframe: Airframe,
+    /// [`Actuation::Rates`] or [`Actuation::Torque`].
+    pub actuation: Actuation,
+    /// States a second, 100 to 500. A link that cannot carry them gets 100, with a warning.
+    pub state_rate: u32,
+}
+
+impl Options {
+    /// At 100 states a second.
+    pub fn new(airframe: Airframe, actuation: Actuation) -> Self {
+        Self { airframe, actuation, state_rate: StateBlock::BASE_RATE }
+    }
+}
+
+/// States out and commands in. A task of its own keeps the vehicle safe whatever the caller does;
+/// if the handle is dropped, that task lands the vehicle for as long as the runtime lives.
+pub struct Bridge {
+    states: watch::Receiver<State>,
+    diagnostics: watch::Receiver<Diagnostics>,
+    commands: watch::Sender<Command>,
+    poses: watch::Sender<(Vector, Option<Attitude>)>,
+    orders: mpsc::UnboundedSender<Order>,
+    relay: JoinHandle<Result<(), LinkError>>,
+}
+
+impl Bridge {
+    /// Connects, checks that the vehicle may fly, sets its mode and reads that back.
+    pub async fn connect(uri: &Uri, options: Options) -> Result<Self, LinkError> {
+        if !(StateBlock::BASE_RATE..=500).contains(&options.state_rate) {
+            return Err(LinkError::BadStateRate(options.state_rate));
+        }
+        if !matches!(options.actuation, Actuation::Rates | Actuation::Torque) {
+            return Err(LinkError::BadActuation(options.actuation));
+        }
+        let relay = Relay::set_up(uri, options).await?;
+        let states = watch::channel(State::default());
+        let diagnostics = watch::channel(relay.diagnostics());
+        let commands = watch::channel(Command::default());
+        let poses = watch::channel(Default::default());
+        let orders = mpsc::unbounded_channel();
+        let channels = Channels {
+            states: states.0,
+            diagnostics: diagnostics.0,
+            commands: commands.1,
+            poses: poses.1,
+            orders: orders.1,
+        };
+        Ok(Self {
+            states: states.1,
+            diagnostics: diagnostics.1,
+            commands: commands.0,
+            poses: poses.0,
+            orders: orders.0,
+            relay: tokio::spawn(relay.run(channels)),
+        })
+    }
+
+    /// The newest state that this has not given before. Cancel-safe.
+    pub async fn state(&mut self) -> State {
+        if self.states.changed().await.is_err() {
+            std::future::pending::<()>().await;
+        }
+        *self.states.borrow_and_update()
+    }
+
+    /// Sends a command, in place of any that has not left yet.
+    pub fn command(&self, command: &Command) {
+        self.commands.send_replace(*command);
+    }
+
+    /// Passes a motion-capture measurement to the vehicle's estimator: m, in the world frame.
+    /// From the first one on, their absence counts as a lost position.
+    pub fn external_pose(&self, position: Vector, attitude: Option<Attitude>) {
+        if (position.sum() + attitude.map_or(0.0, |q| q.coords.sum())).is_finite() {
+            self.poses.send_replace((position, attitude));
+        }
+    }
+
+    /// How things stand. Pass its `fault` to `Pilot::abort`.
+    pub fn diagnostics(&self) -> Diagnostics {
+        *self.diagnostics.borrow()
+    }
+
+    /// Whether the motors are commanded off.
+    pub fn is_at_rest(&self) -> bool {
+        self.diagnostics().stage == Stage::MotorsOff
+    }
+
+    /// Turns the motors off now. The vehicle can fly again without a reboot.
+    pub fn stop(&self) {
+        let _ = self.orders.send(Order::Stop);
+    }
+
+    /// The firmware's emergency stop, ahead of all other packets. It locks until a reboot.
+    pub fn emergency_stop(&self) {
+        let _ = self.orders.send(Order::EmergencyStop);
+    }
+
+    /// Lands if the motors still run, restores the firmware's parameters and disconnects.
+    pub async fn close(self) -> Result<(), LinkError> {
+        drop(self.orders);
+        self.relay.await.unwrap_or(Err(LinkError::Silent("closing")))
+    }
+}

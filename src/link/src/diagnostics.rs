@@ -1,0 +1,84 @@
+//! How the link and the vehicle are doing, for people.
+
+use sidestep_pilot::{Reason, State};
+
+use crate::{Health, Stage};
+
+/// How much attention [`Diagnostics`] deserve.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Severity {
+    /// None.
+    Ok,
+    /// The flight can go on.
+    Warning,
+    /// The flight is ending, or cannot start.
+    Error,
+}
+
+/// A snapshot of a [`crate::Bridge`].
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Diagnostics {
+    /// The firmware's protocol version.
+    pub protocol: u8,
+    /// How often the vehicle sends its state, in Hz.
+    pub state_rate: f64,
+    /// From a state's sampling to the first state that shows its command in force, in s.
+    pub latency: Option<f64>,
+    /// The share of states lost, over about the last second.
+    pub loss: f64,
+    /// Whether states have stopped arriving.
+    pub silent: bool,
+    /// Whether the estimator doubts itself, or the external pose has stopped.
+    pub position_lost: bool,
+    /// The vehicle's last word on itself.
+    pub health: Health,
+    /// Who flies the vehicle.
+    pub stage: Stage,
+    /// Why the bridge is ending the flight.
+    pub fault: Option<Reason>,
+}
+
+impl Diagnostics {
+    /// The most pressing thing to say.
+    pub fn summary(&self) -> (Severity, String) {
+        const NOTABLE_LOSS: f64 = 0.2;
+        let unfit = self.health.supervisor.unfit().filter(|unfit| *unfit != crate::Unfit::Flying);
+        let lost = self.position_lost.then_some(Reason::PositionLost);
+        if let Some(reason) = self.fault.or(self.silent.then_some(Reason::LateState)).or(lost) {
+            (Severity::Error, reason.to_string())
+        } else if let Some(unfit) = unfit {
+            (Severity::Error, unfit.to_string())
+        } else if self.stage == Stage::Holding {
+            (Severity::Warning, "holding until commands return".to_owned())
+        } else if self.loss > NOTABLE_LOSS {
+            (Severity::Warning, "many packets are lost".to_owned())
+        } else {
+            (Severity::Ok, "connected".to_owned())
+        }
+    }
+
+    /// Each figure under its name.
+    pub fn values(&self) -> Vec<(&'static str, String)> {
+        let known = |value: Option<f64>| value.map_or("unknown".to_owned(), |v| format!("{v:.2}"));
+        vec![
+            ("protocol", self.protocol.to_string()),
+            ("state_rate_hz", format!("{:.0}", self.state_rate)),
+            ("latency_ms", known(self.latency.map(|latency| latency * 1e3))),
+            ("loss", format!("{:.3}", self.loss)),
+            ("battery_v", known(self.health.battery)),
+            ("supervisor", self.health.supervisor.to_string()),
+            ("velocity_variance", format!("{:.1e}", self.health.velocity_variance)),
+        ]
+    }
+
+    /// Updates the loss and the latency from two states that arrived one after the other.
+    pub(crate) fn measure(&mut self, before: &State, state: &State) {
+        let sent = ((state.time - before.time) * self.state_rate).round().max(1.0);
+        let kept = 1.0 - 1.0 / self.state_rate;
+        self.loss = kept * (1.0 - (1.0 - self.loss) * kept.powf(sent - 1.0));
+        if let Some(answered) = state.answered.filter(|_| state.answered != before.answered) {
+            let latency = self.latency.get_or_insert(state.time - answered);
+            *latency += 0.05 * (state.time - answered - *latency);
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! Why a vehicle could not be reached or set up.
+
+use sidestep_pilot::Actuation;
+
+use crate::Unfit;
+
+/// Why a vehicle could not be reached or set up. The motors are off after each of these.
+#[derive(Debug, thiserror::Error)]
+#[allow(missing_docs, reason = "each message says what its variant means")]
+pub enum LinkError {
+    #[error(
+        "`{uri}` is not a link: {cause}. Write radio://0/80/2M/E7E7E7E7E7, usb://SERIAL or \
+         udp://127.0.0.1:19850"
+    )]
+    BadUri { uri: String, cause: &'static str },
+    #[error("a state rate of {0} Hz is outside 100 to 500 Hz")]
+    BadStateRate(u32),
+    #[error("a Crazyflie's firmware takes `rates` or `torque` commands, not {0:?}")]
+    BadActuation(Actuation),
+    #[error("cannot open the UDP socket: {0}")]
+    Socket(#[from] std::io::Error),
+    #[error("cannot open the USB device ({0}): is it plugged in, and do the udev rules allow it?")]
+    Device(#[from] crazyflie_lib::crazyflie_link::Error),
+    #[error("no Crazyflie answers at {0}: is it on, and is that its address?")]
+    NobodyThere(String),
+    #[error("the vehicle stopped answering while the bridge was {0}")]
+    Silent(&'static str),
+    #[error("the firmware speaks protocol {0}, and Sidestep needs 12 or 13 (release 2026.04 on)")]
+    Protocol(u8),
+    #[error("the firmware has no `{0}`, which Sidestep needs")]
+    Missing(&'static str),
+    #[error("the firmware refused to log (error {0})")]
+    LogRefused(u8),
+    #[error("`{name}` was set to {wanted} but reads back as {found}")]
+    ReadBack { name: &'static str, wanted: f64, found: f64 },
+    #[error(
+        "`command: torque` needs Sidestep's onboard controller, and this firmware lacks it. Flash \
+         it as firmware/README.md describes, or fly stock firmware with `command: rates`"
+    )]
+    NoTorqueController,
+    #[error(
+        "the onboard controller is version {0} and this bridge needs version 1: flash firmware/"
+    )]
+    TorqueVersion(f64),
+    #[error("preflight check failed: {0}")]
+    Preflight(#[from] Unfit),
+    #[error("crazyflie-lib: {0}")]
+    Library(#[from] crazyflie_lib::Error),
+}
+
+impl LinkError {
+    /// Whether the user's input or set-up was refused, as opposed to the link failing.
+    pub fn is_refusal(&self) -> bool {
+        !matches!(self, Self::Silent(_) | Self::LogRefused(_) | Self::Library(_))
+    }
+}

@@ -1,0 +1,141 @@
+//! What changes slowly: the battery, the firmware's supervisor and the estimator's confidence.
+
+use std::fmt;
+
+use crate::{
+    LinkError,
+    log_block::LogBlock,
+    vehicle::Vehicle,
+    wire::{port, within_patience},
+};
+
+pub(crate) const BATTERY: &str = "pm.vbat";
+const SUPERVISOR: &str = "supervisor.info";
+const VARIANCES: [&str; 3] = ["kalman.varPX", "kalman.varPY", "kalman.varPZ"];
+
+/// The bits of the firmware's `supervisor.info`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Supervisor(pub u16);
+
+impl Supervisor {
+    const FLAGS: [&str; 8] =
+        ["can arm", "armed", "arms itself", "can fly", "flying", "tumbled", "locked", "crashed"];
+
+    fn bit(self, index: usize) -> bool {
+        self.0 >> index & 1 == 1
+    }
+
+    /// Whether the motors stay off until an arming request, as on a Brushless.
+    pub fn needs_arming(self) -> bool {
+        !self.bit(1) && !self.bit(2)
+    }
+
+    /// Whether the motors stay off until a reboot.
+    pub fn is_locked(self) -> bool {
+        self.bit(6)
+    }
+
+    /// What forbids a take-off, if anything does.
+    pub fn unfit(self) -> Option<Unfit> {
+        [(6, Unfit::Locked), (5, Unfit::Tumbled), (7, Unfit::Crashed), (4, Unfit::Flying)]
+            .into_iter()
+            .find_map(|(index, unfit)| self.bit(index).then_some(unfit))
+            .or((!self.bit(0) && !self.bit(1)).then_some(Unfit::NotReady))
+    }
+}
+
+impl fmt::Display for Supervisor {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let set = (0..Self::FLAGS.len()).filter(|index| self.bit(*index));
+        let names: Vec<_> = set.map(|index| Self::FLAGS[index]).collect();
+        formatter.write_str(&if names.is_empty() {
+            "not ready".to_owned()
+        } else {
+            names.join(", ")
+        })
+    }
+}
+
+/// Why the firmware's supervisor would not let a flight start.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[allow(missing_docs, reason = "each message says what its variant means")]
+pub enum Unfit {
+    #[error("the vehicle is locked, after an emergency stop or a lost link: restart it")]
+    Locked,
+    #[error("the vehicle is not upright")]
+    Tumbled,
+    #[error("the vehicle has crashed: check it and restart it")]
+    Crashed,
+    #[error("the vehicle is flying already: land it first")]
+    Flying,
+    #[error("the firmware is not ready: keep the vehicle still until its gyro is calibrated")]
+    NotReady,
+}
+
+/// The vehicle's last word on itself.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Health {
+    /// In V. CrazySim's 2024 firmware has none.
+    pub battery: Option<f64>,
+    /// The firmware's supervisor.
+    pub supervisor: Supervisor,
+    /// The largest of the Kalman filter's velocity variances, in m²/s².
+    pub velocity_variance: f64,
+}
+
+impl Health {
+    /// Whether the estimator is coasting on its inertial sensors. The velocity's variance tells:
+    /// that of the position also grows in a healthy flight on optical flow.
+    pub fn position_lost(&self) -> bool {
+        const MOST_VARIANCE: f64 = 0.01;
+        self.velocity_variance.is_nan() || self.velocity_variance > MOST_VARIANCE
+    }
+}
+
+/// The running log block of [`Health`].
+pub(crate) struct HealthBlock {
+    block: LogBlock,
+    names: Vec<&'static str>,
+}
+
+impl HealthBlock {
+    async fn start(vehicle: &Vehicle) -> Result<Self, LinkError> {
+        const PERIOD: u16 = 100; // ms
+        let optional = [BATTERY].into_iter().chain(VARIANCES);
+        let present = optional.filter(|name| vehicle.wire.entry(port::LOG, name).is_some());
+        let names: Vec<_> = present.chain([SUPERVISOR]).collect();
+        let block = LogBlock::create(&vehicle.wire, 1, &names).await?;
+        block.start(PERIOD).await?;
+        Ok(Self { block, names })
+    }
+
+    /// Cancel-safe.
+    pub async fn next(&mut self) -> Health {
+        let (_, values) = self.block.next().await;
+        let mut health = Health::default();
+        for (&name, value) in self.names.iter().zip(values) {
+            match name {
+                BATTERY => health.battery = Some(value),
+                SUPERVISOR => health.supervisor = Supervisor(value as u16),
+                _ if value.is_nan() => health.velocity_variance = f64::INFINITY,
+                _ => health.velocity_variance = health.velocity_variance.max(value),
+            }
+        }
+        health
+    }
+
+    /// The preflight check. It waits for what passes by itself: the gyro's calibration after boot,
+    /// and "flying", which outlasts a landing by two seconds.
+    pub async fn start_when_fit(vehicle: &Vehicle) -> Result<(Self, Health), LinkError> {
+        let mut block = Self::start(vehicle).await?;
+        let mut reports_left = 50;
+        loop {
+            let health = within_patience("checking its health", block.next()).await?;
+            match health.supervisor.unfit() {
+                None => return Ok((block, health)),
+                Some(Unfit::Flying | Unfit::NotReady) if reports_left > 0 => reports_left -= 1,
+                Some(unfit) => return Err(unfit.into()),
+            }
+        }
+    }
+}

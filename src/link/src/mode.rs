@@ -1,0 +1,72 @@
+//! The firmware parameters that make a setpoint mean what the pilot means.
+
+use std::f64::consts::SQRT_2;
+
+use sidestep_pilot::Airframe;
+
+use crate::ThrustCurve;
+
+pub(crate) const CONTROLLER: &str = "stabilizer.controller";
+pub(crate) const PID_CONTROLLER: f64 = 1.0;
+
+/// Names and values that turn stock firmware into a follower of thrust and body rates, with the
+/// roll and pitch gains of [`Airframe::rate_gains`].
+pub fn rate_mode_parameters(airframe: &Airframe, curve: ThrustCurve) -> Vec<(&'static str, f64)> {
+    const RATE_MODE: f64 = 0.0;
+    // The PID takes deg/s, and half of its output goes to each of the four motors.
+    let torque_per_output = 2.0 * curve.slope(airframe.weight()) * airframe.arm / SQRT_2;
+    let [roll, pitch] = [0, 1].map(|axis| airframe.inertia[axis].to_radians() / torque_per_output);
+    let gains = airframe.rate_gains();
+    vec![
+        (CONTROLLER, PID_CONTROLLER),
+        ("flightmode.stabModeRoll", RATE_MODE),
+        ("flightmode.stabModePitch", RATE_MODE),
+        ("flightmode.stabModeYaw", RATE_MODE),
+        ("pid_rate.roll_kp", roll * gains.proportional),
+        ("pid_rate.roll_ki", roll * gains.integral),
+        ("pid_rate.roll_kd", roll * gains.derivative),
+        ("pid_rate.pitch_kp", pitch * gains.proportional),
+        ("pid_rate.pitch_ki", pitch * gains.integral),
+        ("pid_rate.pitch_kd", pitch * gains.derivative),
+    ]
+}
+
+/// The same for the controller in `firmware/`. It hands every setpoint that is not ours to the
+/// stock PID, so the rate mode is set as well.
+pub(crate) fn torque_mode_parameters(
+    airframe: &Airframe,
+    curve: ThrustCurve,
+    protocol: u8,
+) -> Vec<(&'static str, f64)> {
+    // The out-of-tree controller comes last, and protocol 7 has no Lee controller before it.
+    let out_of_tree = if protocol <= 7 { 5.0 } else { 6.0 };
+    let gains = airframe.rate_gains();
+    let mut parameters = rate_mode_parameters(airframe, curve);
+    parameters.retain(|(name, _)| *name != CONTROLLER);
+    parameters.extend([
+        ("sidestep.kp", gains.proportional),
+        ("sidestep.ki", gains.integral),
+        ("sidestep.kd", gains.derivative),
+        ("sidestep.jx", airframe.inertia.x),
+        ("sidestep.jy", airframe.inertia.y),
+        ("sidestep.jz", airframe.inertia.z),
+        ("sidestep.mass", airframe.mass),
+        (CONTROLLER, out_of_tree),
+    ]);
+    parameters
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stock_vehicle_gets_close_to_the_gains_that_bitcraze_ships() {
+        let airframe = Airframe::CF21;
+        let parameters = rate_mode_parameters(&airframe, ThrustCurve::linear(&airframe));
+        for (name, stock) in [("pid_rate.roll_kp", 250.0), ("pid_rate.pitch_ki", 500.0)] {
+            let ours = parameters.iter().find(|parameter| parameter.0 == name).unwrap().1;
+            assert!((ours / stock - 1.0).abs() < 0.1, "{name} is {ours}");
+        }
+    }
+}

@@ -1,0 +1,260 @@
+//! The task behind a [`crate::Bridge`]: it sets the vehicle up, relays, and falls back.
+
+use std::time::Duration;
+
+use sidestep_control::{Attitude, Vector};
+use sidestep_pilot::{Actuation, Command, Reason, State};
+use tokio::{
+    sync::{mpsc, watch},
+    time::{Instant, MissedTickBehavior},
+};
+
+use crate::{
+    Diagnostics, Echo, Fallback, LinkError, Options, RateSetpoint, Stage, Tag, ThrustCurve, Uri,
+    Watchdog,
+    health::HealthBlock,
+    mode::{rate_mode_parameters, torque_mode_parameters},
+    setpoint::TorqueSetpoint,
+    state_block::StateBlock,
+    vehicle::Vehicle,
+};
+
+/// The hover thrust that the firmware's position controller starts from.
+const THRUST_BASE: &str = "posCtlPid.thrustBase";
+const TICK: Duration = Duration::from_millis(10);
+/// After this many ticks without one, states or external poses count as stopped.
+const SILENT_TICKS: u32 = 25;
+/// How often an unacknowledged order is repeated, at most: once a tick.
+const REPEATS: u32 = 100;
+
+pub(crate) enum Order {
+    Stop,
+    EmergencyStop,
+}
+
+pub(crate) struct Channels {
+    pub states: watch::Sender<State>,
+    pub diagnostics: watch::Sender<Diagnostics>,
+    pub commands: watch::Receiver<Command>,
+    pub poses: watch::Receiver<(Vector, Option<Attitude>)>,
+    /// Closing this closes the bridge.
+    pub orders: mpsc::UnboundedReceiver<Order>,
+}
+
+pub(crate) struct Relay {
+    vehicle: Vehicle,
+    states: StateBlock,
+    health: HealthBlock,
+    actuation: Actuation,
+    curve: ThrustCurve,
+    watchdog: Watchdog,
+    echo: Echo,
+    report: Diagnostics,
+    state: Option<State>,
+    ticks_since_state: u32,
+    ticks_since_pose: Option<u32>,
+    wants_arming: bool,
+    emergency_stops_left: u32,
+}
+
+impl Relay {
+    pub async fn set_up(uri: &Uri, options: Options) -> Result<Self, LinkError> {
+        let mut vehicle = Vehicle::connect(uri).await?;
+        // Until this passes the vehicle may be in the air, so it is sent no setpoint.
+        let (health, first_health) = HealthBlock::start_when_fit(&vehicle).await?;
+        let curve = vehicle.thrust_curve(&options.airframe);
+        let states = match configure(&mut vehicle, &options, curve).await {
+            Ok(states) => states,
+            Err(error @ LinkError::Silent(_)) => return Err(error),
+            Err(error) => return vehicle.release().await.and(Err(error)),
+        };
+        let (protocol, state_rate) = (vehicle.protocol, states.rate());
+        tracing::info!("connected to {uri}: protocol {protocol}, {state_rate:.0} states a second");
+        Ok(Self {
+            vehicle,
+            states,
+            health,
+            actuation: options.actuation,
+            curve,
+            watchdog: Watchdog::new(&options.airframe),
+            echo: Echo::default(),
+            report: Diagnostics {
+                protocol,
+                state_rate,
+                health: first_health,
+                ..Default::default()
+            },
+            state: None,
+            ticks_since_state: 0,
+            ticks_since_pose: None,
+            wants_arming: false,
+            emergency_stops_left: 0,
+        })
+    }
+
+    pub fn diagnostics(&self) -> Diagnostics {
+        self.report
+    }
+
+    pub async fn run(mut self, mut channels: Channels) -> Result<(), LinkError> {
+        let mut ticks = tokio::time::interval(TICK);
+        ticks.set_missed_tick_behavior(MissedTickBehavior::Skip);
+        let (mut last_tick, mut open) = (Instant::now(), true);
+        while open || self.watchdog.stage() != Stage::MotorsOff || self.emergency_stops_left > 0 {
+            tokio::select! {
+                biased;
+                order = channels.orders.recv(), if open => {
+                    open = order.is_some();
+                    self.obey(order).await;
+                }
+                Ok(()) = channels.commands.changed() => {
+                    let command = *channels.commands.borrow_and_update();
+                    self.relay_command(&command).await;
+                }
+                (state, echo) = self.states.next() => {
+                    channels.states.send_replace(self.complete(state, echo));
+                }
+                health = self.health.next() => {
+                    self.report.health = health;
+                    self.check_arming().await;
+                    self.prepare_hold();
+                }
+                _ = ticks.tick() => {
+                    let elapsed = std::mem::replace(&mut last_tick, Instant::now()).elapsed();
+                    self.tick(elapsed).await;
+                }
+                Ok(()) = channels.poses.changed() => {
+                    let (position, attitude) = *channels.poses.borrow_and_update();
+                    self.ticks_since_pose = Some(0);
+                    self.vehicle.send_pose(position, attitude).await;
+                }
+            }
+            self.follow_watchdog();
+            channels.diagnostics.send_replace(self.report);
+        }
+        self.vehicle.release().await
+    }
+
+    async fn obey(&mut self, order: Option<Order>) {
+        let Some(order) = order else { return self.watchdog.land(Reason::Requested) };
+        if matches!(order, Order::EmergencyStop) {
+            self.emergency_stops_left = REPEATS;
+            self.vehicle.send_emergency_stop().await;
+        }
+        self.watchdog.stop(Reason::Stopped);
+        self.vehicle.send_motors_off().await;
+    }
+
+    /// Adds what the state packet itself does not carry.
+    fn complete(&mut self, mut state: State, echo: f32) -> State {
+        let tag = match self.actuation {
+            Actuation::Torque => Tag::of_torque_setpoint(echo),
+            _ => Tag::of_rate_setpoint(echo),
+        };
+        state.answered = self.echo.answered(tag);
+        state.battery = self.report.health.battery;
+        state.position_lost = self.report.position_lost;
+        self.watchdog.state(&state);
+        if let Some(before) = self.state.replace(state) {
+            self.report.measure(&before, &state);
+        }
+        self.ticks_since_state = 0;
+        state
+    }
+
+    async fn relay_command(&mut self, command: &Command) {
+        if self.watchdog.admit(command) {
+            self.wants_arming = command.arm;
+            let tag = self.echo.tag(command.answers);
+            self.send(command, Some(tag)).await;
+        }
+    }
+
+    async fn send(&self, command: &Command, tag: Option<Tag>) {
+        match self.actuation {
+            Actuation::Torque => self.vehicle.send_torque(TorqueSetpoint::new(command, tag)).await,
+            _ => self.vehicle.send_rates(RateSetpoint::new(command, self.curve, tag)).await,
+        }
+    }
+
+    /// An armed Brushless idles its propellers, so it is armed only while a pilot asks for that.
+    async fn check_arming(&mut self) {
+        let unarmed = self.report.health.supervisor.needs_arming();
+        if self.wants_arming && unarmed && self.watchdog.fault().is_none() {
+            self.vehicle.arm().await;
+        } else if !self.wants_arming && !unarmed && self.report.stage == Stage::MotorsOff {
+            self.vehicle.disarm().await;
+        }
+    }
+
+    /// Keeps the firmware told what thrust hovers, so that it loses no height if it must take over.
+    fn prepare_hold(&self) {
+        if self.watchdog.stage() == Stage::Piloted {
+            let thrust = self.curve.command(self.watchdog.hover_thrust());
+            self.vehicle.send_parameter(THRUST_BASE, thrust.into());
+        }
+    }
+
+    async fn tick(&mut self, elapsed: Duration) {
+        self.ticks_since_state = self.ticks_since_state.saturating_add(1);
+        self.ticks_since_pose = self.ticks_since_pose.map(|ticks| ticks.saturating_add(1));
+        self.report.silent = self.ticks_since_state > SILENT_TICKS;
+        self.report.position_lost =
+            self.report.health.position_lost() || self.ticks_since_pose > Some(SILENT_TICKS);
+        if self.report.health.supervisor.is_locked() {
+            self.emergency_stops_left = 0;
+        } else if self.emergency_stops_left > 0 {
+            self.emergency_stops_left -= 1;
+            self.vehicle.send_emergency_stop().await;
+        }
+        match self.watchdog.tick(elapsed.as_secs_f64()) {
+            None => {}
+            Some(Fallback::Sink(command)) => self.send(&command, None).await,
+            Some(Fallback::Position { position, yaw }) => {
+                self.vehicle.send_position(position, yaw).await;
+            }
+            Some(Fallback::MotorsOff) => {
+                self.wants_arming = false;
+                self.vehicle.send_motors_off().await;
+            }
+        }
+    }
+
+    /// Acts on a change of stage, and tells the user of it.
+    fn follow_watchdog(&mut self) {
+        let (stage, fault) = (self.watchdog.stage(), self.watchdog.fault());
+        let before = std::mem::replace(&mut self.report.stage, stage);
+        self.report.fault = fault;
+        match (before, stage, fault) {
+            _ if before == stage => {}
+            (_, Stage::Holding, _) => tracing::warn!("no fresh command: the firmware is holding"),
+            (Stage::Holding, Stage::Piloted, _) => tracing::info!("commands are back"),
+            (_, Stage::Landing, Some(why)) => tracing::error!("landing straight down: {why}"),
+            (_, Stage::MotorsOff, Some(why)) => tracing::error!("motors off: {why}"),
+            _ => {}
+        }
+    }
+}
+
+async fn configure(
+    vehicle: &mut Vehicle,
+    options: &Options,
+    curve: ThrustCurve,
+) -> Result<StateBlock, LinkError> {
+    let airframe = &options.airframe;
+    let mut parameters = match options.actuation {
+        Actuation::Torque => match vehicle.read("sidestep.version").await {
+            Ok(1.0) => torque_mode_parameters(airframe, curve, vehicle.protocol),
+            Ok(version) => return Err(LinkError::TorqueVersion(version)),
+            Err(LinkError::Missing(_)) => return Err(LinkError::NoTorqueController),
+            Err(error) => return Err(error),
+        },
+        _ => rate_mode_parameters(airframe, curve),
+    };
+    parameters.push((THRUST_BASE, curve.command(airframe.weight()).into()));
+    vehicle.estimate_position().await?;
+    for (name, value) in parameters {
+        vehicle.set(name, value).await?;
+    }
+    StateBlock::start(vehicle, options.state_rate).await
+}

@@ -1,0 +1,171 @@
+//! CRTP over a Crazyradio.
+//!
+//! `crazyflie-link`'s radio connection sends every packet in order until it is acknowledged, so
+//! behind a weak signal it flies old commands and delays an emergency stop. This one drives the
+//! same dongle, but picks each transmission from the outbox at the moment the radio is free.
+
+use std::sync::Arc;
+
+use crazyflie_lib::crazyflie_link::{Error, LinkContext, SharedCrazyradio, crazyradio::Channel};
+
+use super::Wire;
+
+/// Asks for nothing, and gives the vehicle an acknowledgement to put its own packet in.
+const POLL: u8 = 0xFF;
+/// Turns on the vehicle's one-bit sequence numbers, and sets both to zero.
+const ENABLE_SAFELINK: [u8; 3] = [0xFF, 0x05, 0x01];
+const UP_BIT: u8 = 0x08;
+const DOWN_BIT: u8 = 0x04;
+/// The sequence moves on even unacknowledged, so that a vehicle which hears but is not heard still
+/// takes the frames that land it.
+const TRIES_PER_NUMBER: u32 = 4;
+
+pub(super) trait Radio {
+    /// Transmits once. Gives the acknowledgement's payload, if an acknowledgement came.
+    fn exchange(
+        &mut self,
+        frame: Vec<u8>,
+    ) -> impl Future<Output = Result<Option<Vec<u8>>, Error>> + Send;
+}
+
+pub(super) struct Dongle {
+    radio: SharedCrazyradio,
+    channel: Channel,
+    address: [u8; 5],
+}
+
+impl Dongle {
+    pub async fn open(index: usize, channel: u8, address: [u8; 5]) -> Result<Self, Error> {
+        let radio = LinkContext::new().get_radio(index).await?;
+        Ok(Self { radio, channel: Channel::from_number(channel)?, address })
+    }
+}
+
+impl Radio for Dongle {
+    async fn exchange(&mut self, frame: Vec<u8>) -> Result<Option<Vec<u8>>, Error> {
+        let (ack, payload) =
+            self.radio.send_packet_async(self.channel, self.address, frame).await?;
+        Ok(ack.received.then_some(payload))
+    }
+}
+
+pub(super) async fn carry(radio: impl Radio, wire: Arc<Wire>) {
+    let Err(error) = exchange_for_ever(radio, &wire).await;
+    tracing::error!("the Crazyradio failed: {error}");
+}
+
+async fn exchange_for_ever(
+    mut radio: impl Radio,
+    wire: &Wire,
+) -> Result<std::convert::Infallible, Error> {
+    while radio.exchange(ENABLE_SAFELINK.into()).await?.is_none_or(|ack| ack != ENABLE_SAFELINK) {}
+    let (mut sequence, mut unanswered) = (0, 0u32);
+    loop {
+        let packet = wire.outbox.pop();
+        let mut frame = packet.clone().map_or(vec![POLL], Vec::from);
+        frame[0] = frame[0] & !(UP_BIT | DOWN_BIT) | sequence;
+        // If only the acknowledgement was lost, the vehicle takes the next frame for a repeat and
+        // drops it. That is one more lost packet: all that matters is sent again.
+        let Some(ack) = radio.exchange(frame).await? else {
+            packet.into_iter().for_each(|packet| wire.outbox.put_back(packet));
+            unanswered = (unanswered + 1) % TRIES_PER_NUMBER;
+            if unanswered == 0 {
+                sequence ^= UP_BIT;
+            }
+            continue;
+        };
+        (sequence, unanswered) = (sequence ^ UP_BIT, 0);
+        if ack.first().is_some_and(|header| header & DOWN_BIT == sequence & DOWN_BIT) {
+            sequence ^= DOWN_BIT;
+            wire.deliver(&ack);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use tokio::sync::mpsc;
+
+    use super::*;
+    use crate::wire::{Packet, port};
+
+    /// A radio whose every exchange the test sees and answers.
+    struct Scripted(mpsc::Sender<Vec<u8>>, mpsc::Receiver<Option<Vec<u8>>>);
+
+    impl Radio for Scripted {
+        async fn exchange(&mut self, frame: Vec<u8>) -> Result<Option<Vec<u8>>, Error> {
+            self.0.send(frame).await.map_err(|_| Error::Timeout)?;
+            self.1.recv().await.ok_or(Error::Timeout)
+        }
+    }
+
+    struct Air(mpsc::Receiver<Vec<u8>>, mpsc::Sender<Option<Vec<u8>>>);
+
+    impl Air {
+        /// Leaves the first poll waiting for its answer.
+        async fn start(wire: &Arc<Wire>) -> Self {
+            let (frames, acks) = (mpsc::channel(1), mpsc::channel(1));
+            tokio::spawn(carry(Scripted(frames.0, acks.1), wire.clone()));
+            let mut air = Self(frames.1, acks.0);
+            assert_eq!(air.0.recv().await.unwrap(), ENABLE_SAFELINK);
+            assert_eq!(air.answer(Some(&ENABLE_SAFELINK)).await, [0xF3]);
+            air
+        }
+
+        /// Answers the waiting exchange, and gives the next frame.
+        async fn answer(&mut self, ack: Option<&[u8]>) -> Vec<u8> {
+            self.1.send(ack.map(Vec::from)).await.unwrap();
+            self.0.recv().await.unwrap()
+        }
+    }
+
+    fn setpoint(number: u32) -> Packet {
+        Packet::new(port::COMMANDER, 0, number.to_le_bytes().into())
+    }
+
+    #[tokio::test]
+    async fn stale_commands_do_not_queue_behind_a_weak_signal() {
+        let wire = Arc::default();
+        let mut air = Air::start(&wire).await;
+        (0..=100_000).for_each(|number| wire.outbox.push(setpoint(number)));
+        assert_eq!(air.answer(None).await[1..], 100_000u32.to_le_bytes());
+        assert_eq!(air.answer(None).await[1..], 100_000u32.to_le_bytes());
+        wire.outbox.push(setpoint(7));
+        assert_eq!(air.answer(None).await, [0x30, 7, 0, 0, 0]);
+        assert_eq!(air.answer(Some(&[])).await, [0xF3 | UP_BIT]);
+    }
+
+    #[tokio::test]
+    async fn an_emergency_stop_overtakes_even_a_packet_under_way() {
+        let wire = Arc::default();
+        let mut air = Air::start(&wire).await;
+        wire.outbox.push(Packet::new(port::PARAMETER, 1, vec![1, 0]));
+        wire.outbox.push(setpoint(1));
+        assert_eq!(air.answer(None).await, [0x21, 1, 0]);
+        wire.outbox.push(Packet::new(port::LOCALIZATION, 1, vec![3]));
+        assert_eq!(air.answer(None).await, [0x61, 3]);
+    }
+
+    #[tokio::test]
+    async fn a_vehicle_that_is_not_heard_still_gets_new_frames() {
+        let wire = Arc::default();
+        let mut air = Air::start(&wire).await;
+        let mut flips = 0;
+        for _ in 0..3 * TRIES_PER_NUMBER {
+            let is_set = air.answer(None).await[0] & UP_BIT != 0;
+            flips += u32::from(is_set != (flips % 2 == 1));
+        }
+        assert_eq!(flips, 3);
+    }
+
+    #[tokio::test]
+    async fn a_repeated_acknowledgement_is_not_a_new_state() {
+        let wire = Arc::<Wire>::default();
+        let newest = wire.listen(0, 2);
+        let mut air = Air::start(&wire).await;
+        for (header, value, expected) in [(0x52, 1, 1), (0x52, 2, 1), (0x52 | DOWN_BIT, 3, 3)] {
+            air.answer(Some(&[header, 0, value])).await;
+            assert_eq!(*newest.borrow(), [0, expected]);
+        }
+    }
+}
