@@ -7,6 +7,8 @@ mod instructions;
 mod sample;
 mod shape;
 mod smooth_sum;
+#[cfg(test)]
+mod tests;
 mod thin;
 mod tree;
 

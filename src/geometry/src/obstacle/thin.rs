@@ -21,7 +21,7 @@ pub(super) struct Cover {
 /// radius is measured, not assumed, so the cover holds even where the grid's indices saturate.
 pub(super) fn thin<'a>(points: impl Iterator<Item = &'a Vector>, tolerance: f64) -> Cover {
     let cubes_per_metre = 3f64.sqrt() / (2.0 * tolerance);
-    let mut cubes = FxHashMap::<[i32; 3], u32>::default();
+    let mut cubes = FxHashMap::<[i64; 3], u32>::default();
     let mut boxes = Vec::new();
     let mut place = |point: &Vector| {
         let cube = [0, 1, 2].map(|axis| floor(point[axis] * cubes_per_metre));
@@ -42,7 +42,7 @@ pub(super) fn thin<'a>(points: impl Iterator<Item = &'a Vector>, tolerance: f64)
 
 /// `f64::floor` is a library call on a baseline x86-64 build.
 #[inline]
-fn floor(value: f64) -> i32 {
-    let truncated = value as i32;
-    truncated.saturating_sub(i32::from(value < f64::from(truncated)))
+fn floor(value: f64) -> i64 {
+    let truncated = value as i64;
+    truncated.saturating_sub(i64::from(value < truncated as f64))
 }
