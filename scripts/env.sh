@@ -51,3 +51,8 @@ sidestep_prepend PATH "$SIDESTEP_BIN"
 IDL_PACKAGE_FILTER=$(paste -sd';' "$SIDESTEP_ROOT/src/nodes/interfaces.txt")
 export IDL_PACKAGE_FILTER
 unset folder
+
+# Runs a cargo command on the whole workspace. One selection and one profile mean one build.
+sidestep_cargo() {
+    (cd "$SIDESTEP_ROOT" && cargo "$1" --workspace --profile "$SIDESTEP_PROFILE" "${@:2}")
+}

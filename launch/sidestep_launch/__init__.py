@@ -1,0 +1,1 @@
+"""What the launch files and scripts/run share. Not a public interface."""

@@ -1,0 +1,145 @@
+"""Which processes fly a scenario, as plain data. The launch files and scripts/run start these."""
+
+import json
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+DEFAULT_SCENARIO = "lemniscate_obstacle"
+CLI = "sidestep"
+
+Value = bool | str | list[str]
+
+
+class Refused(Exception):
+    """The input is wrong, and nothing has flown."""
+
+
+@dataclass(frozen=True)
+class Node:
+    """One of the package's nodes."""
+
+    executable: str
+    namespace: str
+    parameters: dict[str, Value]
+    remappings: dict[str, str] = field(default_factory=dict)
+
+    def arguments(self) -> list[str]:
+        """Its command line, after the program."""
+        words = ["--ros-args", "-r", f"__ns:={self.namespace}"]
+        for name, value in self.parameters.items():
+            # rcl reads a value as YAML, and JSON's quotes keep a string a string.
+            words += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
+        for source, target in self.remappings.items():
+            words += ["-r", f"{source}:={target}"]
+        return words
+
+
+@dataclass(frozen=True)
+class Flight:
+    """A scenario, and how to fly it."""
+
+    scenario: Path
+    vehicles: Sequence[str]
+    out: Path
+    overrides: Sequence[str] = ()
+    autostart: bool = True
+    force: bool = False
+    mcap: bool = False
+    namespace: str = ""
+    world_frame: str = "world"
+    use_sim_time: bool = False
+    reference: bool = False
+
+    def record(self, vehicle: str) -> Path:
+        """The folder of a vehicle's record."""
+        return self.out if len(self.vehicles) == 1 else self.out / vehicle
+
+    def node(self, executable: str, vehicle: str, **own: Value) -> Node:
+        """A node of a vehicle, with the parameters that every node takes."""
+        parameters: dict[str, Value] = {
+            "scenario": str(self.scenario),
+            "vehicle": vehicle,
+            "world_frame": self.world_frame,
+            "use_sim_time": self.use_sim_time,
+        }
+        if self.overrides:  # ROS has no empty list
+            parameters["overrides"] = list(self.overrides)
+        namespace = "/" + "/".join(filter(None, [self.namespace.strip("/"), vehicle]))
+        # RViz has one tool for goals, and one display for the markers of all vehicles.
+        remappings = {"markers": "/sidestep/markers"} if executable == "visualizer" else {}
+        if executable == "controller" and vehicle == self.vehicles[0]:
+            remappings = {"goal_pose": "/goal_pose"}
+        return Node(executable, namespace, parameters | own, remappings)
+
+    def pilot_nodes(self, vehicle: str) -> list[Node]:
+        """The nodes that a vehicle needs beside its bridge."""
+        controller = self.node(
+            "controller",
+            vehicle,
+            out=str(self.record(vehicle)),
+            autostart=self.autostart,
+            force=self.force,
+            mcap=self.mcap,
+            reference=self.reference,
+        )
+        sources = [self.node(name, vehicle) for name in ("path_publisher", "obstacle_aggregator")]
+        return [*sources, controller]
+
+    def radio_bridge(self, vehicle: str, uri: str) -> Node:
+        """The bridge to the Crazyflie at `uri`."""
+        return self.node("radio_bridge", vehicle, uri=uri, out=str(self.record(vehicle)))
+
+    def virtual_vehicle(self, vehicle: str, port: int, truths: Path) -> list[str]:
+        """The arguments of `sidestep` for a virtual Crazyflie, which logs into `truths`."""
+        words = ["vehicle", "--port", str(port), "--scenario", str(self.scenario)]
+        words += ["--vehicle", vehicle, "--truth", str(truths / f"{vehicle}.csv")]
+        return words + _set(self.overrides)
+
+    def judge(self, cli: str, truths: Path | None) -> tuple[int, str]:
+        """Reports on the records, by the true states if given. Gives the exit code and verdict."""
+        reports = [[str(self.record(vehicle))] for vehicle in self.vehicles]
+        if truths:
+            for report, vehicle in zip(reports, self.vehicles, strict=True):
+                report += ["--truth", str(truths / f"{vehicle}.csv")]
+        if truths and self.mcap:
+            reports = [[*report, "--mcap"] for report in reports]
+        if len(self.vehicles) > 1:
+            reports.append([str(self.out)])
+        for report in reports:
+            command = [cli, "report", "--verdict", *report]
+            result = subprocess.run(command, capture_output=True, text=True, start_new_session=True)
+            if result.stderr and result.returncode:
+                break
+        return min(abs(result.returncode), 1), (result.stdout + result.stderr).rstrip()
+
+
+def check(cli: str, scenario: Path, overrides: Sequence[str]) -> list[str]:
+    """Checks a scenario, prints its warnings, and gives the names of its vehicles."""
+    command = [cli, "check", "--json", *_set(overrides), "--", str(scenario)]
+    result = subprocess.run(command, capture_output=True, text=True)
+    if result.returncode:
+        raise Refused(result.stderr.strip().removeprefix("error: "))
+    found = json.loads(result.stdout)
+    for warning in found["warnings"]:
+        print(f"warning: {warning}", file=sys.stderr)
+    return list(found["vehicles"])
+
+
+def find_scenario(given: str, shipped: Path) -> Path:
+    """A file, or the name of one of the scenarios in `shipped`."""
+    file, example = Path(given).expanduser(), shipped / f"{given}.yaml"
+    return example if not file.is_file() and example.is_file() else file.absolute()
+
+
+def record_folder(given: str, scenario: Path) -> Path:
+    """The folder that was asked for, or else a new one under flights/."""
+    new = f"flights/{scenario.stem}-{time.strftime('%Y%m%d-%H%M%S')}"
+    return Path(given or new).expanduser().absolute()
+
+
+def _set(overrides: Sequence[str]) -> list[str]:
+    return [f"--set={override}" for override in overrides]

@@ -1,0 +1,59 @@
+"""Shows how a flight is going, from the record that it writes."""
+
+import contextlib
+import csv
+import math
+import os
+import sys
+import time
+from pathlib import Path
+
+from sidestep_launch.processes import Flight
+
+# Enough of the end of flight.csv, in bytes, to hold a whole row.
+_TAIL = 4096
+# Between two lines, in s, where the output is no terminal.
+_LOG_PERIOD = 5.0
+
+
+def last_row(record: Path) -> dict[str, str]:
+    """The newest whole row of a record that is being written. Empty before the first."""
+    with contextlib.suppress(OSError), open(record / "flight.csv", "rb") as file:
+        header = file.readline()
+        file.seek(max(len(header), file.seek(0, os.SEEK_END) - _TAIL))
+        for row in file.read().split(b"\n")[-2:-1]:
+            return next(csv.DictReader([header.decode(), row.decode()]))
+    return {}
+
+
+def _describe(row: dict[str, str]) -> str:
+    if not row:
+        return "connecting"
+    text = f"{row['phase']:7} {float(row['path_time']):5.1f} s, {float(row['progress']):4.0%} of the path"
+    clearance = float(row["clearance"] or "inf")
+    return f"{text}, clearance {clearance:.2f} m" if math.isfinite(clearance) else text
+
+
+class Progress:
+    """One line on standard error, which a terminal redraws in place."""
+
+    def __init__(self, flight: Flight) -> None:
+        self.flight = flight
+        self.shown = time.monotonic()
+
+    def update(self) -> bool:
+        """Shows the line if it is due, and tells whether any vehicle has left the `idle` phase."""
+        rows = {name: last_row(self.flight.record(name)) for name in self.flight.vehicles}
+        line = " | ".join(f"{name}: {_describe(row)}" for name, row in rows.items())
+        if sys.stderr.isatty():
+            width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+            print(f"\x1b[K{line[: width - 1]}", end="\r", file=sys.stderr, flush=True)
+        elif time.monotonic() - self.shown >= _LOG_PERIOD:
+            self.shown = time.monotonic()
+            print(line, file=sys.stderr, flush=True)
+        return any(row.get("phase", "idle") != "idle" for row in rows.values())
+
+
+def erase() -> str:
+    """What a terminal needs before other text, to remove the line."""
+    return "\x1b[K" if sys.stderr.isatty() else ""

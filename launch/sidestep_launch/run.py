@@ -1,0 +1,142 @@
+"""The flight that scripts/run makes, once everything is built and on PATH."""
+
+import argparse
+import contextlib
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from sidestep_launch import processes
+from sidestep_launch.crew import Crew, private_domain
+from sidestep_launch.processes import CLI, Flight, Refused
+from sidestep_launch.progress import Progress, erase
+
+# Between two looks at the processes, in s.
+_PERIOD = 0.2
+# A flight that has not taken off after this many s never will.
+_START_TIMEOUT = 60.0
+
+_EPILOG = """examples:
+  scripts/run                           the paper's lemniscate, with its obstacle
+  scripts/run my.yaml --out flights/a   then open flights/a/report.html
+  scripts/run knot --set duration=10    a scenario in config/, changed
+
+Ctrl-C lands. A second one stops the motors.
+Exit codes: 0 success, 1 the flight failed, 2 the input was refused."""
+
+
+def parse(words: list[str]) -> argparse.Namespace:
+    """Reads the command line, or exits."""
+    parser = argparse.ArgumentParser(
+        prog="scripts/run",
+        description="Sets up what is missing, then flies the ROS 2 nodes on the virtual Crazyflie.",
+        epilog=_EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    add = parser.add_argument
+    add("scenario", nargs="?", default=processes.DEFAULT_SCENARIO, help="a file or a shipped name")
+    add("--out", default="", metavar="DIR", help="the record's folder (default: new, in ./flights)")
+    add("--set", action="append", default=[], metavar="KEY=VALUE", help="change the scenario")
+    add("--force", action="store_true", help="replace a record that is in DIR")
+    add("--mcap", action="store_true", help="also write an MCAP bag")
+    add("--rviz", action="store_true", help="show the flight in RViz")
+    add("--domain", type=int, choices=range(233), metavar="N", help="ROS domain (default: its own)")
+    # scripts/run passes these: where the shipped files are, and whether to stop at the options.
+    add("--config", type=Path, default=Path("config"), help=argparse.SUPPRESS)
+    add("--parse-only", action="store_true", help=argparse.SUPPRESS)
+    return parser.parse_args(words)
+
+
+def plan(options: argparse.Namespace) -> Flight:
+    """Checks the scenario, and gives the flight that the options ask for."""
+    scenario = processes.find_scenario(options.scenario, options.config)
+    return Flight(
+        scenario=scenario,
+        vehicles=processes.check(CLI, scenario, options.set),
+        out=processes.record_folder(options.out, scenario),
+        overrides=options.set,
+        force=options.force,
+        mcap=options.mcap,
+    )
+
+
+def _say(text: str) -> None:
+    print(f"{erase()}{text}", file=sys.stderr, flush=True)
+
+
+def _pass_on_signals(crew: Crew) -> None:
+    def pass_on(number: int, _: object) -> None:
+        for process in crew.having("controller") + crew.having("radio_bridge"):
+            process.send_signal(number)
+
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, pass_on)
+
+
+def _watch(crew: Crew, flight: Flight) -> int | None:
+    """Waits for the controllers. Gives an exit code if there is no flight to judge."""
+    progress, deadline = Progress(flight), time.monotonic() + _START_TIMEOUT
+    while True:
+        flying = [process for process in crew.having("controller") if process.poll() is None]
+        codes = {member: process.poll() for member, process in crew.members.items()}
+        if 2 in codes.values():
+            return 2
+        if not flying:
+            return None
+        # In the air, a process that dies is left to the failsafes.
+        if not progress.update():
+            for (vehicle, role), code in codes.items():
+                if code and role not in ("controller", "rviz2"):
+                    _say(f"error: {role} of {vehicle} ended before take-off")
+                    return 1
+            if time.monotonic() > deadline:
+                _say(f"error: no take-off within {_START_TIMEOUT:.0f} s; the log above says why")
+                return 1
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            flying[0].wait(_PERIOD)
+
+
+def fly(options: argparse.Namespace) -> int:
+    """Flies, prints the verdict and gives the exit code."""
+    flight, crew = plan(options), Crew()
+    if options.rviz and not shutil.which("rviz2"):
+        raise Refused("--rviz needs a sourced ROS 2 that has rviz2")
+    os.environ.setdefault("RCUTILS_CONSOLE_OUTPUT_FORMAT", erase() + "{name}: {message}")
+    with private_domain(options.domain) as domain, tempfile.TemporaryDirectory() as scratch:
+        os.environ.setdefault("ROS_LOG_DIR", scratch)
+        _say(f"flying {flight.scenario} in ROS domain {domain}. Ctrl-C lands.")
+        try:
+            crew.start_flight(flight, Path(scratch))
+            if options.rviz:
+                crew.start("", "rviz2", ["rviz2", "-d", str(options.config / "sidestep.rviz")])
+                for vehicle in flight.vehicles:
+                    crew.start_node(flight.node("visualizer", vehicle))
+            _pass_on_signals(crew)
+            code = _watch(crew, flight)
+        finally:
+            crew.stop()
+        if code is None:
+            code, verdict = flight.judge(CLI, Path(scratch))
+            print(erase(), end="", file=sys.stderr, flush=True)
+            print(verdict)
+    return code
+
+
+def main() -> int:
+    options = parse(sys.argv[1:])
+    try:
+        return 0 if options.parse_only else fly(options)
+    except Refused as refusal:
+        _say(f"error: {refusal}")
+        return 2
+    except KeyboardInterrupt:
+        return 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

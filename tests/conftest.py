@@ -1,0 +1,50 @@
+"""Keeps the tests' traffic on this machine, and gives them their fixtures."""
+
+import ctypes
+import os
+import subprocess
+import sys
+
+import pytest
+
+from harness import Probe
+from sidestep_launch.crew import Crew, private_domain
+
+CLONE_NEWNET = 0x40000000
+
+
+def pytest_configure():
+    """As root, moves into a network namespace that has only loopback."""
+    os.environ["CARGO_NET_OFFLINE"] = "true"
+    if os.geteuid() != 0:
+        return
+    if ctypes.CDLL(None).unshare(CLONE_NEWNET) == 0:
+        subprocess.run(["ip", "link", "set", "lo", "up"], check=True)
+    else:
+        print(
+            "No network namespace is allowed here. DDS still keeps to localhost.", file=sys.stderr
+        )
+
+
+@pytest.fixture(autouse=True)
+def domain(tmp_path_factory):
+    """A ROS domain that this test has to itself. It is in the environment too."""
+    os.environ["ROS_LOG_DIR"] = str(tmp_path_factory.getbasetemp() / "ros-logs")
+    with private_domain() as number:
+        yield number
+
+
+@pytest.fixture
+def crew():
+    """Starts nodes and virtual Crazyflies, and ends them after the test."""
+    members = Crew()
+    yield members
+    members.stop()
+
+
+@pytest.fixture
+def probe(domain):
+    """A node of the test's own."""
+    node = Probe(domain)
+    yield node
+    node.close()
