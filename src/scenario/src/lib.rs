@@ -1,1 +1,22 @@
-//! Sidestep's scenario files.
+//! Scenario files, and the files that they name, checked and turned into the types that fly.
+//!
+//! The bytes become text, the text a YAML tree, the tree checked values with their defaults, and
+//! the values a [`Scenario`]. Each value keeps its line for a [`ScenarioError`] or a [`Warning`].
+
+mod build;
+mod cloud;
+mod error;
+mod files;
+mod scenario;
+mod schema;
+mod table;
+mod text;
+mod trajectory;
+mod warnings;
+mod yaml;
+
+pub use error::ScenarioError;
+pub use scenario::{Flight, Model, Obstacle, Scenario, Simulation, VEHICLE_RADIUS};
+pub use schema::json_schema;
+pub use text::{TextError, decode as decode_text};
+pub use warnings::Warning;

@@ -1,0 +1,148 @@
+//! Each vehicle's flight.
+
+use sidestep_control::Vector;
+use sidestep_geometry::{Course, CourseShape};
+use sidestep_pilot::{Actuation, Airframe, Fence, Gains, Heading, Law, Settings};
+
+use super::path;
+use crate::error::{Place, Problem};
+use crate::files::Files;
+use crate::schema::{AIRFRAMES, CLOSED_DURATION, Data, Value};
+use crate::{Flight, Model};
+
+/// The name of a vehicle that flies alone.
+const LONE_NAME: &str = "cf";
+
+pub fn flights(root: &mut Value, model: Model, files: &mut Files) -> Result<Vec<Flight>, Problem> {
+    let torque = root["command"].text() == "torque";
+    let command = if torque { Actuation::Torque } else { Actuation::Rates };
+    let shared = Settings {
+        airframe: airframe(&root["vehicle"])?,
+        actuation: if model == Model::Ideal { Actuation::Ideal } else { command },
+        law: if root["law"].text() == "published" { Law::Published } else { Law::Hardened },
+        gains: gains(&root["gains"]),
+        heading: heading(&root["yaw"]),
+        distance: root["safety"]["distance"].number(),
+        fence: root["safety"]["fence"].given().map(fence).transpose()?,
+        duration: root["duration"].given().map(Value::number),
+    };
+    let mut flight = |name: String, values: &mut Value| {
+        let (spec, course) = path::course(&mut values["path"], files)?;
+        let start = start(&mut values["start"], &course)?;
+        let mut settings = shared.clone();
+        settings.airframe = values["vehicle"].given().map_or(Ok(shared.airframe), airframe)?;
+        settings.heading = values["yaw"].given().map_or(shared.heading, heading);
+        Ok(Flight { name, settings, command, spec, course, start })
+    };
+    let mut flights = match names(root)? {
+        None => vec![flight(LONE_NAME.into(), root)?],
+        Some(names) => {
+            let vehicles = names.into_iter().zip(root["vehicles"].items_mut());
+            vehicles.map(|(name, values)| flight(name, values)).collect::<Result<_, Problem>>()?
+        }
+    };
+    let laps = |flight: &Flight| matches!(&flight.course.shape, CourseShape::Curve(path) if path.is_closed());
+    if shared.duration.is_none() && flights.iter().any(laps) {
+        root["duration"].data = Data::Number(CLOSED_DURATION);
+        flights.iter_mut().for_each(|flight| flight.settings.duration = Some(CLOSED_DURATION));
+    }
+    for (index, flight) in flights.iter().enumerate() {
+        let values = root["vehicles"].items().get(index).unwrap_or(root);
+        path::check_motion(flight, &values["path"])?;
+    }
+    Ok(flights)
+}
+
+/// The names of the `vehicles`, or none for a vehicle that flies alone.
+fn names(root: &Value) -> Result<Option<Vec<String>>, Problem> {
+    let Some(vehicles) = root["vehicles"].given() else {
+        let fix = "add one; `sidestep init` writes an example";
+        let missing = || Place::Whole.problem("the scenario has no `path`").fix(fix);
+        return root["path"].given().map(|_| None).ok_or_else(missing);
+    };
+    if let Some(key) = ["path", "start"].into_iter().find(|key| root[key].given().is_some()) {
+        let problem = root[key].problem(format!("`{key}` cannot stand beside `vehicles`"));
+        return Err(problem.fix(format!("give each vehicle its own `{key}`")));
+    }
+    let mut names = Vec::new();
+    for value in vehicles.items().iter().map(|vehicle| &vehicle["name"]) {
+        let name = value.text().to_owned();
+        if !name.starts_with(|c: char| c.is_ascii_alphabetic())
+            || !name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+        {
+            let fix = "use a letter, then letters, digits or underscores, as in `cf1`";
+            return Err(value.problem(format!("`{name}` cannot be a ROS 2 namespace")).fix(fix));
+        }
+        if names.contains(&name) {
+            return Err(value.problem(format!("two vehicles are named `{name}`")));
+        }
+        names.push(name);
+    }
+    if names.is_empty() { Err(vehicles.problem("`vehicles` is empty")) } else { Ok(Some(names)) }
+}
+
+fn start(value: &mut Value, course: &Course) -> Result<Vector, Problem> {
+    if value.given().is_none() {
+        let first = match &course.shape {
+            CourseShape::Curve(path) => path.point(path.domain().0, 0.0),
+            CourseShape::Setpoints { points, .. } => points[0],
+        };
+        value.set_vector(&first.xy().push(0.0));
+    }
+    if value.vector().z < 0.0 {
+        return Err(value
+            .problem("`start` is below the floor")
+            .fix("z is up, and the floor is at 0"));
+    }
+    Ok(value.vector())
+}
+
+fn airframe(values: &Value) -> Result<Airframe, Problem> {
+    let is_base = |(name, _): &(&str, Airframe)| *name == values["base"].text();
+    let airframe = Airframe {
+        mass: values["mass"].number(),
+        inertia: values["inertia"].vector(),
+        arm: values["arm"].number(),
+        motor_thrust_min: values["motor_thrust_min"].number(),
+        motor_thrust_max: values["motor_thrust_max"].number(),
+        torque_per_thrust: values["torque_per_thrust"].number(),
+        motor_lag: values["motor_lag"].number(),
+        drag: values["drag"].number(),
+        ..AIRFRAMES.into_iter().find(is_base).expect("the format lists these").1
+    };
+    if airframe.motor_thrust_min >= airframe.motor_thrust_max {
+        return Err(values.problem("`motor_thrust_min` must be less than `motor_thrust_max`"));
+    }
+    Ok(airframe)
+}
+
+fn gains(values: &Value) -> Gains {
+    Gains {
+        convergence: values["convergence"].number(),
+        position: values["position"].number(),
+        velocity: values["velocity"].number(),
+        attitude: values["attitude"].number(),
+        rate: values["rate"].number(),
+        yaw: values["yaw"].number(),
+        barrier: values["barrier"].number(),
+    }
+}
+
+fn heading(values: &Value) -> Heading {
+    match values["type"].text() {
+        "fixed" => Heading::Fixed(values["angle"].number()),
+        "along_path" => Heading::AlongPath,
+        "towards" => Heading::Towards(values["point"].vector()),
+        _ => Heading::Initial,
+    }
+}
+
+fn fence(values: &Value) -> Result<Fence, Problem> {
+    let (min, max) = (values["min"].vector(), values["max"].vector());
+    match ['x', 'y', 'z'].into_iter().zip(&(max - min)).find(|(_, width)| **width <= 0.0) {
+        Some((axis, _)) => {
+            Err(values.problem(format!("the fence's `max` must be above its `min` in {axis}")))
+        }
+        None => Ok(Fence { min, max }),
+    }
+}

@@ -1,0 +1,64 @@
+//! From checked values to the types that fly. Defaults that depend on other keys are written back
+//! into the values, so that the resolved YAML has them.
+
+mod flight;
+mod obstacle;
+mod path;
+
+use std::path::Path;
+
+use sidestep_perception::DepthSensor;
+
+use crate::error::Problem;
+use crate::files::Files;
+use crate::schema::{Data, Value};
+use crate::{Model, Scenario, Simulation};
+
+pub fn scenario(mut values: Value, file: &Path) -> Result<Scenario, Problem> {
+    if values["name"].given().is_none() {
+        let stem = file.file_stem().unwrap_or_default().to_string_lossy();
+        let name = Some(stem.trim()).filter(|stem| !stem.is_empty()).unwrap_or("scenario");
+        values["name"].data = Data::Text(name.into());
+    }
+    let mut files = Files::beside(file);
+    let simulation = simulation(&values["simulation"]);
+    let flights = flight::flights(&mut values, simulation.model, &mut files)?;
+    let sources = obstacle::sources(&values["sources"])?;
+    let distance = values["safety"]["distance"].number();
+    let (mut obstacles, mut points) = (Vec::new(), Vec::new());
+    for values in values["obstacles"].items_mut() {
+        let (obstacle, count) = obstacle::obstacle(values, distance, &mut files)?;
+        obstacles.push(obstacle);
+        points.push(count);
+    }
+    let state_rate = values["state_rate"].number();
+    let (file, files) = (file.to_owned(), files.named);
+    Ok(Scenario {
+        flights,
+        obstacles,
+        sources,
+        simulation,
+        state_rate,
+        file,
+        files,
+        points,
+        values,
+    })
+}
+
+fn simulation(values: &Value) -> Simulation {
+    let sensor = |values: &Value| DepthSensor {
+        range: values["range"].number(),
+        field_of_view: values["field_of_view"].numbers(),
+        resolution: values["resolution"].numbers().map(|count| count as usize),
+        rate: values["rate"].number(),
+    };
+    Simulation {
+        model: if values["model"].text() == "ideal" { Model::Ideal } else { Model::Realistic },
+        delay: values["delay"].number(),
+        loss: values["loss"].number(),
+        thrust_scale: values["thrust_scale"].number(),
+        wind: values["wind"].vector(),
+        sensor: values["sensor"].given().map(sensor),
+    }
+}

@@ -1,0 +1,83 @@
+//! The files that a scenario names.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use crate::error::{Problem, nearest};
+use crate::schema::{Data, Value};
+use crate::text;
+
+/// The largest scenario or trajectory file, in MiB.
+const MEBIBYTES_MAX: u64 = 16;
+/// The folder of a record that holds copies of the files.
+const RECORD_FOLDER: &str = "files";
+
+/// Reads a scenario or a trajectory.
+pub fn read_text(file: &Path) -> io::Result<String> {
+    let mut bytes = Vec::new();
+    File::open(file)?.take((MEBIBYTES_MAX << 20) + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > MEBIBYTES_MAX << 20 {
+        return Err(io::Error::other(format!("it is larger than {MEBIBYTES_MAX} MiB")));
+    }
+    text::decode(&bytes).map(Into::into).map_err(io::Error::other)
+}
+
+/// The name in `file`'s folder that its own name is likely to be a slip for.
+pub fn similar_name(file: &Path) -> Option<String> {
+    let folder = file.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+    let entries = fs::read_dir(folder).ok()?.take(10_000).flatten();
+    let mut names: Vec<_> = entries.filter_map(|it| it.file_name().into_string().ok()).collect();
+    names.sort();
+    // The extension is the same in most names, and would make any two look alike.
+    let stem = |name: &Path| name.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
+    let stems: Vec<_> = names.iter().map(|name| stem(name.as_ref())).collect();
+    let found = nearest(&stem(file), &stems.iter().map(String::as_str).collect::<Vec<_>>())?;
+    stems.iter().position(|stem| stem == found).map(|index| names.swap_remove(index))
+}
+
+/// Finds the files, and gives each a name for its copy in a record.
+pub struct Files {
+    folder: PathBuf,
+    /// Each file, and its name in a record.
+    pub named: Vec<(PathBuf, String)>,
+}
+
+impl Files {
+    pub fn beside(scenario: &Path) -> Self {
+        Self { folder: scenario.parent().unwrap_or(scenario).to_owned(), named: Vec::new() }
+    }
+
+    /// The file that `name` stands for. `name` becomes its name in a record.
+    pub fn find(&mut self, name: &mut Value) -> Result<PathBuf, Problem> {
+        let written = name.text().replace('\\', "/");
+        let file = match (written.strip_prefix("~/"), std::env::home_dir()) {
+            (Some(rest), Some(home)) => home.join(rest),
+            _ => self.folder.join(&written),
+        };
+        if !file.is_file() {
+            let cause = if file.exists() { "is not a plain file" } else { "does not exist" };
+            let problem = name.problem(format!("the file `{}` {cause}", file.display()));
+            return Err(match similar_name(&file).filter(|_| !file.exists()) {
+                Some(similar) => problem.fix(format!("did you mean `{similar}`?")),
+                None => problem.fix("a file's name is relative to the scenario's folder"),
+            });
+        }
+        name.data = Data::Text(self.name_in_record(&file));
+        Ok(file)
+    }
+
+    fn name_in_record(&mut self, file: &Path) -> String {
+        if let Some((_, name)) = self.named.iter().find(|(known, _)| known == file) {
+            return name.clone();
+        }
+        let own = file.file_name().unwrap_or_default().to_string_lossy();
+        let (mut name, mut copies) = (format!("{RECORD_FOLDER}/{own}"), 1);
+        while self.named.iter().any(|(_, taken)| taken.eq_ignore_ascii_case(&name)) {
+            copies += 1;
+            name = format!("{RECORD_FOLDER}/{copies}_{own}");
+        }
+        self.named.push((file.to_owned(), name.clone()));
+        name
+    }
+}

@@ -1,0 +1,168 @@
+//! A scenario, ready to fly.
+
+use std::path::{Path, PathBuf};
+
+use sidestep_control::Vector;
+use sidestep_geometry::{Body, Course, PathSpec};
+use sidestep_perception::{DepthSensor, Source};
+use sidestep_pilot::{Actuation, Settings};
+
+use crate::error::Place;
+use crate::schema::{self, Value};
+use crate::{ScenarioError, Warning, build, files, warnings, yaml};
+
+/// To the others, each vehicle is a ball of this radius, in m. It holds any Crazyflie's propellers.
+pub const VEHICLE_RADIUS: f64 = 0.08;
+
+/// A checked scenario, with the files that it names read.
+///
+/// ```
+/// let text = "path: {x: cos(s), y: sin(s), z: 1}";
+/// let faster = ["path.speed=0.5".to_owned()];
+/// let scenario = sidestep_scenario::Scenario::parse(text, "circle.yaml".as_ref(), &faster)?;
+/// assert_eq!(scenario.flights[0].course.speed, 0.5);
+/// # Ok::<(), sidestep_scenario::ScenarioError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Scenario {
+    /// One for each vehicle. Never empty.
+    pub flights: Vec<Flight>,
+    /// Everything that the vehicles must keep their distance from, but for each other.
+    pub obstacles: Vec<Obstacle>,
+    /// Topics that report more obstacles in flight.
+    pub sources: Vec<Source>,
+    /// What only a simulation uses.
+    pub simulation: Simulation,
+    /// How often a vehicle sends its state, in Hz.
+    pub state_rate: f64,
+    pub(crate) file: PathBuf,
+    pub(crate) files: Vec<(PathBuf, String)>,
+    /// For each obstacle that is a cloud, the finite points in its file.
+    pub(crate) points: Vec<Option<usize>>,
+    pub(crate) values: Value,
+}
+
+/// One vehicle's part of a [`Scenario`].
+#[derive(Clone, Debug)]
+pub struct Flight {
+    /// Fit to be a ROS 2 namespace, and no other vehicle's.
+    pub name: String,
+    /// For its pilot. On the ideal model the actuation is [`Actuation::Ideal`].
+    pub settings: Settings,
+    /// What firmware is sent, whatever the model: [`Actuation::Rates`] or [`Actuation::Torque`].
+    pub command: Actuation,
+    /// The path as it was described.
+    pub spec: PathSpec,
+    /// The path as it is flown.
+    pub course: Course,
+    /// Where a simulated vehicle starts, in m: on the floor where z is 0, and else hovering.
+    pub start: Vector,
+}
+
+/// An obstacle that a [`Scenario`] lists.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Obstacle {
+    /// Its shape, place and motion.
+    pub body: Body,
+    /// Whether a pilot learns of it only through a sensor.
+    pub sensed: bool,
+    /// When it comes into being, in s from the start of the `follow` phase.
+    pub appears: Option<f64>,
+}
+
+impl Obstacle {
+    /// Whether it exists at `path_time`, in s from the start of the `follow` phase.
+    pub fn is_there(&self, path_time: f64) -> bool {
+        self.appears.is_none_or(|appears| path_time >= appears)
+    }
+}
+
+/// The simulated world, which is hidden from the pilot.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Simulation {
+    /// Which physics.
+    pub model: Model,
+    /// From a state's sampling to its command's arrival, in s.
+    pub delay: f64,
+    /// The share of packets that are lost, each way.
+    pub loss: f64,
+    /// True thrust over nominal thrust.
+    pub thrust_scale: f64,
+    /// In m/s, in the world frame.
+    pub wind: Vector,
+    /// Each vehicle's camera. There is one whenever an obstacle is sensed.
+    pub sensor: Option<DepthSensor>,
+}
+
+/// A simulation's physics.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Model {
+    /// With motors, firmware, noise and a link.
+    Realistic,
+    /// The paper's: exact state, no delay and no limits.
+    Ideal,
+}
+
+impl Scenario {
+    /// Reads `file`, and applies `overrides`, each `key=value`.
+    pub fn load(file: &Path, overrides: &[String]) -> Result<Self, ScenarioError> {
+        let text = files::read_text(file).map_err(|error| {
+            let mut problem = Place::Whole.problem(format!("cannot read the scenario: {error}"));
+            if let Some(similar) = files::similar_name(file).filter(|_| !file.exists()) {
+                problem = problem.fix(format!("did you mean `{similar}`?"));
+            }
+            ScenarioError::new(problem, file, "", overrides)
+        })?;
+        Self::parse(&text, file, overrides)
+    }
+
+    /// As [`Self::load`], had `file` held `text`.
+    pub fn parse(text: &str, file: &Path, overrides: &[String]) -> Result<Self, ScenarioError> {
+        let build = || {
+            let mut root = yaml::parse(text, None)?;
+            for (index, text) in overrides.iter().enumerate() {
+                yaml::apply_override(&mut root, index, text, schema::tag_of)?;
+            }
+            build::scenario(schema::check(&root)?, file)
+        };
+        build().map_err(|problem| ScenarioError::new(problem, file, text, overrides))
+    }
+
+    /// Its title: the key `name`, or else its file's name without the extension.
+    pub fn name(&self) -> &str {
+        self.values["name"].text()
+    }
+
+    /// The body of every obstacle.
+    pub fn bodies(&self) -> impl Iterator<Item = &Body> {
+        self.obstacles.iter().map(|obstacle| &obstacle.body)
+    }
+
+    /// The bodies that a pilot is told of: all that are not sensed, even before they appear.
+    pub fn known_bodies(&self) -> Vec<Body> {
+        let known = self.obstacles.iter().filter(|obstacle| !obstacle.sensed);
+        known.map(|obstacle| obstacle.body.clone()).collect()
+    }
+
+    /// The finite points in the cloud files, before thinning.
+    pub fn points_read(&self) -> usize {
+        self.points.iter().flatten().sum()
+    }
+
+    /// Each file that the scenario names, and the relative name that [`Self::resolved_yaml`] has
+    /// for it.
+    pub fn files(&self) -> &[(PathBuf, String)] {
+        &self.files
+    }
+
+    /// The scenario as it was loaded, with the overrides and every default written out. Beside
+    /// copies of [`Self::files`] it loads to the same flights.
+    pub fn resolved_yaml(&self) -> String {
+        schema::to_yaml(&self.values)
+    }
+
+    /// What cannot work as the scenario has it.
+    pub fn warnings(&self) -> Vec<Warning> {
+        warnings::of(self)
+    }
+}

@@ -1,0 +1,258 @@
+//! Every key of a scenario, with its range, its default and what it means.
+
+use sidestep_perception::{DepthSensor, Source, SourceKind};
+use sidestep_pilot::{Airframe, Gains, Settings};
+
+use super::{Key, Kind, Range, Tagged};
+
+/// The newest version of the format.
+pub const VERSION: u32 = 1;
+/// How long a closed path is flown when the scenario does not say, in s.
+pub const CLOSED_DURATION: f64 = 30.0;
+pub const AIRFRAMES: [(&str, Airframe); 4] = [
+    ("cf21", Airframe::CF21),
+    ("cf21_plus", Airframe::CF21_PLUS),
+    ("cf21_thrust_upgrade", Airframe::CF21_THRUST_UPGRADE),
+    ("cf21_brushless", Airframe::CF21_BRUSHLESS),
+];
+
+/// The farthest from the origin that anything may be, in m.
+const REACH: f64 = 10_000.0;
+/// The longest time, in s.
+const TIME_MAX: f64 = 3600.0;
+const NO_ITEMS: [f64; 0] = [];
+
+/// The key that a bare word stands for, in the mapping under `key`.
+pub fn tag_of(key: &str) -> Option<&'static str> {
+    match key {
+        "vehicle" => Some("base"),
+        "yaw" => Some("type"),
+        _ => None,
+    }
+}
+
+#[rustfmt::skip] // one key a line, here and below
+pub(super) fn scenario() -> Kind {
+    let version = Kind::Integer(Range { min: 1.0, max: VERSION.into(), unit: "" });
+    Kind::Map(vec![
+        Key::optional("version", version, "The version of this format.").or(VERSION),
+        Key::optional("name", Kind::Text, "The report's title. By default, the file's name."),
+        vehicle().or("cf21"),
+        Key::optional("command", choice(&["rates", "torque"]), "`rates` flies stock firmware; `torque` needs Sidestep's controller flashed.").or("rates"),
+        Key::optional("law", choice(&["hardened", "published"]), "`published` is the paper's law, for comparison: it does not keep the distance.").or("hardened"),
+        Key::optional("state_rate", number(100.0, 500.0, "Hz"), "How often the vehicle sends its state.").or(100),
+        start(),
+        Key::optional("duration", number(0.01, TIME_MAX, "s"), "How long the path is followed before landing. By default, 30 s on a closed path and to the end of any other."),
+        Key::optional("path", path(), "Where to fly. Required, unless there are `vehicles`."),
+        yaw().or("initial"),
+        Key::optional("vehicles", list(64, vehicles()), "Several vehicles, each with its own path."),
+        Key::optional("obstacles", list(1000, obstacle()), "What to keep the distance from.").or(NO_ITEMS),
+        Key::optional("sources", list(64, source()), "ROS 2 topics that report obstacles in flight.").or(NO_ITEMS),
+        Key::optional("safety", safety(), "The promise.").or_defaults(),
+        Key::optional("gains", gains(), "The law's gains.").or_defaults(),
+        Key::optional("simulation", simulation(), "The simulated vehicle and its link.").or_defaults(),
+    ])
+}
+
+#[rustfmt::skip]
+fn vehicles() -> Kind {
+    Kind::Map(vec![
+        Key::required("name", Kind::Text, "Its ROS 2 namespace: a letter, then letters, digits or underscores."),
+        vehicle(),
+        start(),
+        Key::required("path", path(), "Where it flies."),
+        yaw(),
+    ])
+}
+
+#[rustfmt::skip]
+fn start() -> Key {
+    Key::optional("start", point(), "Where a simulated vehicle starts: on the floor where z is 0, else hovering. By default, on the floor below the path's first point.")
+}
+
+#[rustfmt::skip]
+fn vehicle() -> Key {
+    let keys = |base: Airframe| vec![
+        Key::optional("mass", number(0.01, 5.0, "kg"), "With the battery and every deck.").or(base.mass),
+        Key::optional("inertia", tuple(3, number(1e-6, 1.0, "kg m²")), "About the body's x, y and z.").or(base.inertia.as_slice()),
+        Key::optional("arm", number(0.01, 1.0, "m"), "From the centre to a motor.").or(base.arm),
+        Key::optional("motor_thrust_min", number(0.0, 50.0, "N"), "The least that a running motor gives.").or(base.motor_thrust_min),
+        Key::optional("motor_thrust_max", number(0.01, 50.0, "N"), "The most that a motor gives.").or(base.motor_thrust_max),
+        Key::optional("torque_per_thrust", number(1e-4, 0.1, "m"), "A motor's drag torque over its thrust.").or(base.torque_per_thrust),
+        Key::optional("motor_lag", number(0.005, 0.5, "s"), "The motors' time constant.").or(base.motor_lag),
+        Key::optional("drag", number(0.0, 1.0, "N s/m"), "Linear drag against the air.").or(base.drag),
+    ];
+    let variants = AIRFRAMES.map(|(name, base)| (name, keys(base))).into();
+    let kind = Kind::Tagged(Tagged { tag: "base", first_is_default: true, variants });
+    Key::optional("vehicle", kind, "The airframe: its name, or a `base` and what differs from it.")
+}
+
+#[rustfmt::skip]
+fn yaw() -> Key {
+    let kind = Kind::Tagged(typed(vec![
+        ("initial", vec![]),
+        ("fixed", vec![Key::required("angle", angle(), "From the x axis towards the y axis.")]),
+        ("along_path", vec![]),
+        ("towards", vec![Key::required("point", point(), "What the nose points at.")]),
+    ]));
+    Key::optional("yaw", kind, "Where the nose points.")
+}
+
+#[rustfmt::skip]
+fn path() -> Kind {
+    let speed = || Key::optional("speed", number(0.01, 20.0, "m/s"), "The speed to fly at.").or(0.3);
+    let points = || Key::required("points", list(100_000, point()), "In the order of flight.");
+    let axis = |name| Key::required(name, Kind::Text, "An expression in s and t, in m.");
+    let range = Key::optional("s", tuple(2, number(-1e6, 1e6, "")), "The first and the last value of s.");
+    let variants = vec![
+        ("parametric", vec![axis("x"), axis("y"), axis("z"), range.or([0.0, std::f64::consts::TAU]), speed()]),
+        ("waypoints", vec![
+            points(),
+            Key::optional("closed", Kind::Flag, "Whether the last point leads back to the first.").or(false),
+            speed(),
+        ]),
+        ("trajectory", vec![
+            Key::required("file", Kind::Text, "A polynomial CSV of Crazyswarm2's, relative to the scenario."),
+            Key::optional("position", point(), "Added to every point.").or([0, 0, 0]),
+            speed(),
+        ]),
+        ("setpoints", vec![
+            points(),
+            Key::optional("hold", number(0.0, TIME_MAX, "s"), "The time for each setpoint.").or(5),
+            speed(),
+        ]),
+    ];
+    Kind::Tagged(Tagged { first_is_default: true, ..typed(variants) })
+}
+
+/// Each solid's keys, between those that a use of it adds.
+#[rustfmt::skip]
+fn solids(before: &[Key], after: &[Key]) -> Vec<(&'static str, Vec<Key>)> {
+    let length = || number(0.0, REACH, "m");
+    let radius = || Key::required("radius", length(), "From the middle to the surface.");
+    let solids = [
+        ("sphere", vec![radius()]),
+        ("box", vec![Key::required("size", tuple(3, length()), "The full lengths along x, y and z.")]),
+        ("cylinder", vec![radius(), Key::required("height", length(), "From bottom to top. It stands upright.")]),
+    ];
+    solids.map(|(name, keys)| (name, [before, &keys, after].concat())).into()
+}
+
+#[rustfmt::skip]
+fn obstacle() -> Kind {
+    let common = [
+        Key::optional("velocity", velocity(), "It moves from the start of the follow phase.").or([0, 0, 0]),
+        Key::optional("sensed", Kind::Flag, "Whether only the simulated depth sensor tells the pilot of it.").or(false),
+        Key::optional("appears", number(0.0, TIME_MAX, "s"), "When it comes into being, from the start of the follow phase."),
+    ];
+    let cloud = [
+        Key::required("file", Kind::Text, "PCD, PLY, XYZ or CSV, relative to the scenario."),
+        Key::optional("position", point(), "Where the file's origin is put.").or([0, 0, 0]),
+        Key::optional("rotation", tuple(3, angle()), "Roll, pitch and yaw, about the world's x, y and z in that order.").or([0, 0, 0]),
+        Key::optional("scale", number(1e-6, 1e6, ""), "Metres in one of the file's units.").or(1),
+    ];
+    let mut variants = solids(&[Key::required("center", point(), "Its middle.")], &common);
+    variants.push(("cloud", [&cloud[..], &common].concat()));
+    Kind::Tagged(typed(variants))
+}
+
+#[rustfmt::skip]
+fn source() -> Kind {
+    let default = Source::new("", SourceKind::Cloud);
+    let common = [
+        Key::required("topic", Kind::Text, "Where its messages arrive."),
+        Key::optional("timeout", number(0.01, 60.0, "s"), "After this long without a usable message the vehicle is blind.").or(default.timeout),
+    ];
+    let memory = [
+        Key::optional("range", number(0.1, 100.0, "m"), "Farther points are not remembered.").or(default.range),
+        Key::optional("voxel", number(0.005, 1.0, "m"), "The edge of the cubes that points are remembered in.").or(default.voxel),
+        Key::optional("memory", number(0.01, TIME_MAX, "s"), "How long a point is remembered after it was last seen.").or(default.memory),
+        Key::optional("own_radius", number(0.0, 1.0, "m"), "Points this near to the vehicle's centre are the vehicle.").or(default.own_radius),
+        Key::optional("floor", number(-REACH, REACH, "m"), "Points below this height are the floor.").or(default.floor),
+    ];
+    let shape = [Key::required("shape", Kind::Tagged(typed(solids(&[], &[]))), "The body's form, centred on its pose.")];
+    Kind::Tagged(typed(vec![
+        ("cloud", [&common[..], &memory].concat()),
+        ("scan", [&common[..], &memory].concat()),
+        ("tracked", [&common[..], &shape].concat()),
+    ]))
+}
+
+#[rustfmt::skip]
+fn safety() -> Kind {
+    let fence = Kind::Map(vec![
+        Key::required("min", point(), "The corner with the least x, y and z."),
+        Key::required("max", point(), "The opposite corner."),
+    ]);
+    Kind::Map(vec![
+        Key::optional("distance", number(0.001, 5.0, "m"), "The least distance from the vehicle's centre to any obstacle's surface.").or(Settings::default().distance),
+        Key::optional("fence", fence, "The box that the vehicle's centre stays inside."),
+    ])
+}
+
+#[rustfmt::skip]
+fn gains() -> Kind {
+    let Gains { convergence, position, velocity, attitude, rate, yaw, barrier } = Gains::default();
+    let gain = |name, unit, about| Key::optional(name, number(0.01, 1000.0, unit), about);
+    Kind::Map(vec![
+        gain("convergence", "1/s", "How fast the field closes the last of a path error.").or(convergence),
+        gain("position", "1/s²", "On the distance from the path.").or(position),
+        gain("velocity", "1/s", "On the velocity error.").or(velocity),
+        gain("attitude", "1/s", "On the error in the thrust's direction.").or(attitude),
+        gain("rate", "1/s", "On the errors in the body rates and the thrust.").or(rate),
+        gain("yaw", "1/s", "On the heading error.").or(yaw),
+        gain("barrier", "1/s", "Larger brakes later and harder before an obstacle.").or(barrier),
+    ])
+}
+
+#[rustfmt::skip]
+fn simulation() -> Kind {
+    let DepthSensor { range, field_of_view, resolution, rate } = DepthSensor::default();
+    let sensor = Kind::Map(vec![
+        Key::optional("range", number(0.1, 100.0, "m"), "How far it sees.").or(range),
+        Key::optional("field_of_view", tuple(2, number(0.01, 3.0, "rad")), "Horizontal and vertical.").or(field_of_view),
+        Key::optional("resolution", tuple(2, Kind::Integer(Range { min: 1.0, max: 1024.0, unit: "" })), "Columns and rows.").or(resolution),
+        Key::optional("rate", number(1.0, 100.0, "Hz"), "Images a second.").or(rate),
+    ]);
+    Kind::Map(vec![
+        Key::optional("model", choice(&["realistic", "ideal"]), "`ideal` is the paper's: exact state, no delay, no limits.").or("realistic"),
+        Key::optional("delay", number(0.0, 1.0, "s"), "From a state's sampling to its command's arrival.").or(0.02),
+        Key::optional("loss", number(0.0, 1.0, ""), "The share of packets that are lost, each way.").or(0),
+        Key::optional("thrust_scale", number(0.1, 3.0, ""), "True thrust over nominal thrust.").or(0.9),
+        Key::optional("wind", velocity(), "The air's velocity.").or([0, 0, 0]),
+        Key::optional("sensor", sensor, "A depth camera that looks along the nose. There is one whenever an obstacle is `sensed`."),
+    ])
+}
+
+fn number(min: f64, max: f64, unit: &'static str) -> Kind {
+    Kind::Number(Range { min, max, unit })
+}
+
+fn tuple(count: usize, item: Kind) -> Kind {
+    Kind::Tuple(count, Box::new(item))
+}
+
+fn list(count_max: usize, item: Kind) -> Kind {
+    Kind::List(count_max, Box::new(item))
+}
+
+fn choice(words: &[&'static str]) -> Kind {
+    Kind::Choice(words.into())
+}
+
+fn typed(variants: Vec<(&'static str, Vec<Key>)>) -> Tagged {
+    Tagged { tag: "type", first_is_default: false, variants }
+}
+
+fn point() -> Kind {
+    tuple(3, number(-REACH, REACH, "m"))
+}
+
+fn velocity() -> Kind {
+    tuple(3, number(-100.0, 100.0, "m/s"))
+}
+
+/// No more than a turn, so that most angles in degrees are refused.
+fn angle() -> Kind {
+    number(-6.3, 6.3, "rad")
+}
