@@ -2,7 +2,11 @@
 //!
 //! Each subcommand is one module, with its `Arguments` and a `run` that takes them.
 
+mod check;
 mod failure;
+mod init;
+mod input;
+mod schema;
 
 use std::process::ExitCode;
 
@@ -33,10 +37,17 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     // `Name(name::Arguments),`: the help text and the examples stand on the `Arguments`.
+    Init(init::Arguments),
+    Check(check::Arguments),
+    Schema(schema::Arguments),
 }
 
 fn run(command: Command) -> Result<(), Failure> {
-    match command {}
+    match command {
+        Command::Init(arguments) => init::run(arguments),
+        Command::Check(arguments) => check::run(arguments),
+        Command::Schema(arguments) => schema::run(arguments),
+    }
 }
 
 fn main() -> ExitCode {

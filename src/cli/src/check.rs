@@ -1,0 +1,87 @@
+//! `sidestep check`.
+
+use std::io::Write;
+
+use serde_json::json;
+use sidestep_geometry::CourseShape;
+use sidestep_scenario::{Flight, Scenario};
+
+use crate::failure::Failure;
+use crate::input::ScenarioArguments;
+
+/// The version of the JSON that `--json` prints.
+const JSON_VERSION: u32 = 1;
+
+const EXAMPLES: &str = "\
+Examples:
+  sidestep check my.yaml
+  sidestep check my.yaml --set path.speed=1.5 --json
+  sidestep check my.yaml --resolved";
+
+/// Looks for mistakes in a scenario, and warns of what cannot work, without flying
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(flatten)]
+    scenario: ScenarioArguments,
+    /// Prints one JSON object, with the warnings in it
+    #[arg(long)]
+    json: bool,
+    /// Prints the scenario with every default filled in
+    #[arg(long, conflicts_with = "json")]
+    resolved: bool,
+}
+
+pub fn run(arguments: Arguments) -> Result<(), Failure> {
+    let input = &arguments.scenario;
+    let text = if arguments.json {
+        as_json(&Scenario::load(&input.file, &input.overrides).map_err(Failure::refused)?)
+    } else if arguments.resolved {
+        input.load()?.resolved_yaml()
+    } else {
+        format!("{} can be flown\n{}", input.file.display(), describe(&input.load()?))
+    };
+    std::io::stdout().write_all(text.as_bytes()).map_err(Failure::fault)
+}
+
+fn as_json(scenario: &Scenario) -> String {
+    let report = json!({
+        "version": JSON_VERSION,
+        "name": scenario.name(),
+        "vehicles": Vec::from_iter(scenario.flights.iter().map(|flight| &flight.name)),
+        "duration": scenario.flights[0].settings.duration,
+        "obstacles": scenario.obstacles.len(),
+        "points_read": scenario.points_read(),
+        "warnings": Vec::from_iter(scenario.warnings().iter().map(ToString::to_string)),
+    });
+    format!("{report}\n")
+}
+
+fn describe(scenario: &Scenario) -> String {
+    let mut lines: Vec<_> = scenario.flights.iter().map(describe_flight).collect();
+    let mut obstacles = format!("obstacles: {}", scenario.obstacles.len());
+    if scenario.points_read() > 0 {
+        obstacles += &format!(", with {} points", scenario.points_read());
+    }
+    if !scenario.sources.is_empty() {
+        obstacles += &format!("; live sources: {}", scenario.sources.len());
+    }
+    lines.push(format!("{obstacles}; safety distance {} m", scenario.flights[0].settings.distance));
+    lines.iter().map(|line| format!("  {line}\n")).collect()
+}
+
+fn describe_flight(flight: &Flight) -> String {
+    let course = match &flight.course.shape {
+        CourseShape::Curve(path) => {
+            let kind = if path.is_closed() { "a closed" } else { "an open" };
+            let moving = if path.is_moving() { ", moving" } else { "" };
+            format!("{kind}{moving} path of {:.2} m", path.length())
+        }
+        CourseShape::Setpoints { points, hold } => {
+            format!("{} setpoints of {hold} s each", points.len())
+        }
+    };
+    let duration = flight.settings.duration.map(|duration| format!(" for {duration} s"));
+    let (name, speed) = (&flight.name, flight.course.speed);
+    format!("{name}: {course}, at {speed} m/s{}", duration.unwrap_or_default())
+}

@@ -1,0 +1,27 @@
+//! The arguments that name a scenario.
+
+use std::path::PathBuf;
+
+use sidestep_scenario::Scenario;
+
+use crate::failure::Failure;
+
+/// A scenario's file, and changes to it.
+#[derive(clap::Args)]
+pub struct ScenarioArguments {
+    /// The scenario's YAML file
+    #[arg(value_name = "SCENARIO")]
+    pub file: PathBuf,
+    /// Overrides a value, as in path.speed=0.5 or obstacles.0.radius=0.1; null removes a key
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    pub overrides: Vec<String>,
+}
+
+impl ScenarioArguments {
+    /// Loads the scenario, and prints its warnings to standard error.
+    pub fn load(&self) -> Result<Scenario, Failure> {
+        let scenario = Scenario::load(&self.file, &self.overrides).map_err(Failure::refused)?;
+        scenario.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
+        Ok(scenario)
+    }
+}
