@@ -3,6 +3,8 @@
 use std::error::Error;
 use std::process::ExitCode;
 
+use sidestep_record::RecordError;
+
 /// How a subcommand fails. An error's `Display` is all that the user sees, so it names its cause.
 #[derive(Debug)]
 pub enum Failure {
@@ -34,5 +36,11 @@ impl Failure {
             Self::Flight | Self::Fault(_) => ExitCode::from(1),
             Self::Refused(_) => ExitCode::from(2),
         }
+    }
+}
+
+impl From<RecordError> for Failure {
+    fn from(error: RecordError) -> Self {
+        if error.is_refusal() { Self::refused(error) } else { Self::fault(error) }
     }
 }

@@ -6,6 +6,7 @@ mod check;
 mod failure;
 mod init;
 mod input;
+mod report;
 mod schema;
 
 use std::process::ExitCode;
@@ -39,6 +40,7 @@ enum Command {
     // `Name(name::Arguments),`: the help text and the examples stand on the `Arguments`.
     Init(init::Arguments),
     Check(check::Arguments),
+    Report(report::Arguments),
     Schema(schema::Arguments),
 }
 
@@ -46,6 +48,7 @@ fn run(command: Command) -> Result<(), Failure> {
     match command {
         Command::Init(arguments) => init::run(arguments),
         Command::Check(arguments) => check::run(arguments),
+        Command::Report(arguments) => report::run(arguments),
         Command::Schema(arguments) => schema::run(arguments),
     }
 }

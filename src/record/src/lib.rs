@@ -1,1 +1,37 @@
-//! Sidestep's flight record and report.
+//! The flight record: a folder that is written as the flight goes, and the verdict, the report
+//! and the bag that are made from it. `docs/records.md` describes each file.
+//!
+//! The summary is always computed from the files, so a record that was cut short is judged by
+//! the same code as a whole one.
+
+mod bag;
+mod decimal;
+mod error;
+mod event;
+mod folder;
+mod group;
+mod manifest;
+mod outline;
+mod record;
+mod recorder;
+mod report;
+mod row;
+mod score;
+mod summary;
+mod table;
+mod truth;
+mod verdict;
+
+pub use bag::write_bag;
+pub use error::RecordError;
+pub use event::{Event, append_event};
+pub use folder::Existing;
+pub use recorder::{Origin, Recorder};
+pub use report::write_report;
+pub use row::Sample;
+pub use score::{Distance, Ending, Score, Scorer};
+pub use summary::{StateSource, StepTime, Summary, VehicleScore};
+pub use truth::{TruthLog, add_truth};
+
+/// The version of the record's files.
+const VERSION: u32 = 1;

@@ -1,0 +1,132 @@
+//! `record.json`: what is known before the flight. With it, a record opens without its scenario.
+
+use std::f64::consts::SQRT_2;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use sidestep_geometry::Shape;
+use sidestep_scenario::{Flight, Scenario};
+
+use crate::outline::{self, Point};
+use crate::{Origin, RecordError, StateSource, VERSION, folder};
+
+/// The most cloud points that a record keeps for display, over all its clouds.
+const SHOWN_POINTS_MAX: usize = 30_000;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Manifest {
+    pub version: u32,
+    /// The version of the program that flew.
+    pub sidestep: String,
+    /// The scenario's name.
+    pub title: String,
+    /// What `flight.csv` holds.
+    pub state: StateSource,
+    pub seed: Option<u64>,
+    pub vehicles: Vec<Vehicle>,
+    pub obstacles: Vec<Obstacle>,
+}
+
+/// A vehicle's settings and limits, in SI units.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Vehicle {
+    pub name: String,
+    pub distance: f64,
+    pub speed: f64,
+    pub fence: Option<[Point; 2]>,
+    pub thrust_max: f64,
+    /// With two motors at their most and two at their least.
+    pub torque_max: Point,
+}
+
+/// An obstacle as it is drawn. It is at `position` when the path's clock starts.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Obstacle {
+    #[serde(flatten)]
+    pub form: Form,
+    pub position: Point,
+    pub velocity: Point,
+    /// The path time from which it is there, in s.
+    pub appears: Option<f64>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(tag = "type", rename_all = "snake_case")]
+pub enum Form {
+    Sphere { radius: f64 },
+    Box { size: Point },
+    Cylinder { radius: f64, height: f64 },
+    Cloud { points: Vec<Point> },
+}
+
+impl Manifest {
+    pub fn new(scenario: &Scenario, flights: &[Flight], origin: Origin) -> Self {
+        let (state, seed) = match origin {
+            Origin::Simulation { seed } => (StateSource::True, Some(seed)),
+            Origin::Nodes { .. } => (StateSource::Estimated, None),
+        };
+        let clouds = scenario.bodies().filter(|body| matches!(body.shape, Shape::Cloud(_)));
+        let points_max = SHOWN_POINTS_MAX / clouds.count().max(1);
+        let obstacles = scenario.obstacles.iter().map(|each| Obstacle::new(each, points_max));
+        Self {
+            version: VERSION,
+            sidestep: env!("CARGO_PKG_VERSION").into(),
+            title: scenario.name().into(),
+            state,
+            seed,
+            vehicles: flights.iter().map(Vehicle::new).collect(),
+            obstacles: obstacles.collect(),
+        }
+    }
+
+    pub fn read(folder: &Path) -> Result<Self, RecordError> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            version: u32,
+        }
+        let file = folder.join(folder::MANIFEST);
+        let text = folder::read(&file)?;
+        let damaged = |cause: serde_json::Error| RecordError::damaged(&file, cause.line(), cause);
+        let Versioned { version } = serde_json::from_slice(&text).map_err(damaged)?;
+        if version > VERSION {
+            return Err(RecordError::TooNew { file, found: version });
+        }
+        let manifest: Self = serde_json::from_slice(&text).map_err(damaged)?;
+        if manifest.vehicles.is_empty() {
+            return Err(RecordError::damaged(&file, 1, "it lists no vehicle"));
+        }
+        Ok(manifest)
+    }
+}
+
+impl Vehicle {
+    fn new(flight: &Flight) -> Self {
+        let airframe = &flight.settings.airframe;
+        let difference = 2.0 * (airframe.motor_thrust_max - airframe.motor_thrust_min);
+        let tilting = difference * airframe.arm / SQRT_2;
+        Self {
+            name: flight.name.clone(),
+            distance: flight.settings.distance,
+            speed: flight.course.speed,
+            fence: flight.settings.fence.map(|fence| [fence.min.into(), fence.max.into()]),
+            thrust_max: airframe.thrust_max(),
+            torque_max: [tilting, tilting, difference * airframe.torque_per_thrust],
+        }
+    }
+}
+
+impl Obstacle {
+    fn new(obstacle: &sidestep_scenario::Obstacle, points_max: usize) -> Self {
+        let (body, appears) = (&obstacle.body, obstacle.appears);
+        let form = match &body.shape {
+            &Shape::Sphere { radius } => Form::Sphere { radius },
+            &Shape::Box { size } => Form::Box { size: size.into() },
+            &Shape::Cylinder { radius, height } => Form::Cylinder { radius, height },
+            Shape::Cloud(cloud) => {
+                let centers: Vec<_> = cloud.centers().collect();
+                Form::Cloud { points: outline::thinned(&centers, points_max) }
+            }
+        };
+        Self { form, position: body.position.into(), velocity: body.velocity.into(), appears }
+    }
+}

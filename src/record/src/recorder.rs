@@ -1,0 +1,201 @@
+//! Writes a record as the flight goes.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant, SystemTime};
+
+use sidestep_geometry::{Course, CourseShape};
+use sidestep_pilot::Status;
+use sidestep_scenario::Scenario;
+
+use crate::event::Entry;
+use crate::folder::{self, Appender};
+use crate::manifest::Manifest;
+use crate::outline::Outline;
+use crate::row::Row;
+use crate::{Event, Existing, RecordError, Sample, Summary, decimal, write_report};
+
+/// The longest that a row waits in memory while rows keep coming, by the host's clock or by the
+/// vehicle's: what a kill can lose.
+pub const FLUSH_PERIOD: Duration = Duration::from_millis(200);
+/// How often a moving path is drawn anew, in s.
+const OUTLINE_PERIOD: f64 = 0.2;
+
+/// What flies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    /// All the scenario's vehicles, in process. The samples hold true states.
+    Simulation {
+        /// The simulation's seed.
+        seed: u64,
+    },
+    /// One vehicle, through the ROS 2 nodes. The samples hold its own estimates.
+    Nodes {
+        /// Its index in the scenario's flights.
+        vehicle: usize,
+    },
+}
+
+struct Track {
+    name: String,
+    course: Course,
+    status: Option<Status>,
+    /// The path time of the course's last outline.
+    outlined: Option<f64>,
+}
+
+/// Writes a record. It does file I/O, so a real-time caller keeps it off the control thread.
+///
+/// A `vehicle` argument is an index in the scenario's flights. The methods panic if the
+/// [`Origin`] does not cover it.
+pub struct Recorder {
+    folder: PathBuf,
+    origin: Origin,
+    tracks: Vec<Track>,
+    flight: Appender,
+    steps: Appender,
+    events: Appender,
+    paths: Appender,
+    flushed: Instant,
+    /// The time of the oldest row that is not on disk, in s.
+    oldest_pending: Option<f64>,
+}
+
+impl Recorder {
+    /// Starts a record in `folder`, with the scenario and the files that it names.
+    pub fn create(
+        folder: &Path,
+        scenario: &Scenario,
+        origin: Origin,
+        existing: Existing,
+    ) -> Result<Self, RecordError> {
+        let flights = match origin {
+            Origin::Simulation { .. } => &scenario.flights[..],
+            Origin::Nodes { vehicle } => &scenario.flights[vehicle..=vehicle],
+        };
+        // A record that is flown again into its own folder keeps the files that it flies from.
+        let (sources, copies): (Vec<_>, Vec<_>) = scenario
+            .files()
+            .iter()
+            .map(|(source, name)| (source.clone(), folder.join(name)))
+            .filter(|(source, copy)| !folder::same_file(source, copy))
+            .unzip();
+        folder::claim(folder, &copies, existing)?;
+        for (source, copy) in sources.iter().zip(&copies) {
+            fs::create_dir_all(copy.parent().unwrap_or(folder))
+                .and_then(|()| fs::copy(source, copy))
+                .map_err(RecordError::writing(copy))?;
+        }
+        folder::replace(&folder.join(folder::SCENARIO), scenario.resolved_yaml().as_bytes())?;
+
+        let open = |name| Appender::open(folder.join(name));
+        let tracks = flights.iter().map(|flight| Track {
+            name: flight.name.clone(),
+            course: flight.course.clone(),
+            status: None,
+            outlined: None,
+        });
+        let mut recorder = Self {
+            folder: folder.to_owned(),
+            origin,
+            tracks: tracks.collect(),
+            flight: open(folder::FLIGHT)?,
+            steps: open(folder::STEPS)?,
+            events: open(folder::EVENTS)?,
+            paths: open(folder::PATHS)?,
+            flushed: Instant::now(),
+            oldest_pending: None,
+        };
+        recorder.flight.pending.extend(Row::header().bytes());
+        recorder.steps.pending.extend(b"step_time_us\n");
+        recorder.flush()?;
+        // The manifest comes last: a folder that has one has all the other files.
+        let manifest = serde_json::to_vec(&Manifest::new(scenario, flights, origin));
+        let manifest = manifest.expect("plain data has a JSON form");
+        folder::replace(&folder.join(folder::MANIFEST), &manifest)?;
+        Ok(recorder)
+    }
+
+    /// Adds a row, and the events that its status implies.
+    pub fn push(&mut self, vehicle: usize, sample: &Sample) -> Result<(), RecordError> {
+        let index = self.index(vehicle);
+        let track = &mut self.tracks[index];
+        let mut row = Row::new(sample, &track.course);
+        if matches!(self.origin, Origin::Nodes { .. }) {
+            row.unix_time = unix_time();
+        }
+        row.push_line(&mut self.flight.pending, &track.name);
+        if let Some(step_time) = sample.step_time {
+            decimal::push(&mut self.steps.pending, step_time.as_secs_f64() * 1e6, 2);
+            self.steps.pending.push(b'\n');
+        }
+
+        let moves = matches!(&track.course.shape, CourseShape::Curve(path) if path.is_moving());
+        let stale = |outlined: f64| moves && (row.path_time - outlined).abs() >= OUTLINE_PERIOD;
+        if track.outlined.is_none_or(stale) {
+            self.paths.push_json(&Outline::new(
+                &track.name,
+                row.time,
+                &track.course,
+                row.path_time,
+            ));
+            track.outlined = Some(row.path_time);
+        }
+
+        let before = track.status.replace(sample.status);
+        for event in Event::between(before.as_ref(), &sample.status) {
+            self.event(vehicle, row.time, event)?;
+        }
+        let flown = row.time - *self.oldest_pending.get_or_insert(row.time);
+        let due = flown >= FLUSH_PERIOD.as_secs_f64() || self.flushed.elapsed() >= FLUSH_PERIOD;
+        if due { self.flush() } else { Ok(()) }
+    }
+
+    /// Adds an event, which reaches the disk at once. `time` is in s on the vehicle's clock.
+    pub fn event(&mut self, vehicle: usize, time: f64, event: Event) -> Result<(), RecordError> {
+        let vehicle = self.tracks[self.index(vehicle)].name.clone();
+        self.events.push_json(&Entry { time, vehicle, event });
+        self.flush()
+    }
+
+    /// From `time` (s on the vehicle's clock) on, the vehicle flies `course`.
+    pub fn set_course(
+        &mut self,
+        vehicle: usize,
+        time: f64,
+        course: Course,
+    ) -> Result<(), RecordError> {
+        let index = self.index(vehicle);
+        let track = &mut self.tracks[index];
+        (track.course, track.outlined) = (course, None);
+        self.event(vehicle, time, Event::NewPath)
+    }
+
+    /// Closes the record, and writes its summary and its report.
+    pub fn finish(mut self) -> Result<Summary, RecordError> {
+        self.flush()?;
+        write_report(&self.folder)
+    }
+
+    fn index(&self, vehicle: usize) -> usize {
+        match self.origin {
+            Origin::Simulation { .. } => vehicle,
+            Origin::Nodes { vehicle: own } => {
+                assert_eq!(vehicle, own, "this record is another vehicle's");
+                0
+            }
+        }
+    }
+
+    fn flush(&mut self) -> Result<(), RecordError> {
+        (self.flushed, self.oldest_pending) = (Instant::now(), None);
+        // The events come last, so that a record whose flight has ended has all of its rows.
+        let files = [&mut self.flight, &mut self.steps, &mut self.paths, &mut self.events];
+        files.map(Appender::flush).into_iter().collect()
+    }
+}
+
+/// The host's clock, in s since 1970.
+pub fn unix_time() -> f64 {
+    SystemTime::UNIX_EPOCH.elapsed().map_or(f64::NAN, |elapsed| elapsed.as_secs_f64())
+}

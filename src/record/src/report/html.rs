@@ -1,0 +1,87 @@
+//! The page's text. All of it reads without scripts, which only draw.
+
+use crate::record::Record;
+use crate::verdict::Figure;
+use crate::{Summary, VehicleScore};
+
+const SCRIPTS: [&str; 5] = [
+    include_str!("page/flight.js"),
+    include_str!("page/camera.js"),
+    include_str!("page/scene.js"),
+    include_str!("page/plots.js"),
+    include_str!("page/main.js"),
+];
+
+pub fn page(record: &Record, summary: &Summary) -> String {
+    let manifest = &record.manifest;
+    let seed = manifest.seed.map(|seed| format!(", seed {seed}")).unwrap_or_default();
+    format!(
+        include_str!("page/page.html"),
+        style = include_str!("page/style.css"),
+        title = escaped(&manifest.title),
+        verdict = if summary.passed { "passed" } else { "failed" },
+        word = if summary.passed { "Passed" } else { "Failed" },
+        headline = sentence(&summary.headline()),
+        basis = sentence(&format!("{}{seed}", summary.basis())),
+        figures = summary.figures().iter().map(figure).collect::<String>(),
+        vehicles = vehicles(summary),
+        events = events(record),
+        scenario = escaped(&record.scenario),
+        version = escaped(&manifest.sidestep),
+        data = super::data::json(record),
+        script = SCRIPTS.concat(),
+    )
+}
+
+/// Text that stays text, in an element or in an attribute.
+fn escaped(text: &str) -> String {
+    let entities = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;"), ('\'', "&#39;")];
+    entities.iter().fold(text.to_owned(), |text, (sign, entity)| text.replace(*sign, entity))
+}
+
+fn sentence(clause: &str) -> String {
+    let mut letters = clause.chars();
+    let first: String = letters.next().into_iter().flat_map(char::to_uppercase).collect();
+    escaped(&format!("{first}{}.", letters.as_str()))
+}
+
+fn figure(Figure { label, value, remark }: &Figure) -> String {
+    format!("<div><dt>{label}</dt><dd><b>{value}</b><small>{remark}</small></dd></div>")
+}
+
+fn vehicles(summary: &Summary) -> String {
+    if summary.vehicles.len() < 2 {
+        return String::new();
+    }
+    let cell = |value: Option<f64>, scale: f64, decimals: usize| {
+        value.map_or("–".into(), |value| format!("{:.decimals$}", value * scale))
+    };
+    let row = |VehicleScore { name, score }: &VehicleScore| {
+        format!(
+            "<tr><th>{}<td>{}<td>{}<td>{}<td>{}",
+            escaped(name),
+            sentence(&score.headline()),
+            cell(score.min_clearance, 1.0, 3),
+            cell(score.path_error_rms, 1e3, 1),
+            cell(score.mean_speed, 1.0, 2),
+        )
+    };
+    format!(
+        "<section><h2>Vehicles</h2><table id=\"vehicles\"><thead><tr><th>Name<th>Outcome\
+         <th>Least clearance, m<th>Path error, mm<th>Speed, m/s<tbody>{}</table></section>",
+        summary.vehicles.iter().map(row).collect::<String>()
+    )
+}
+
+fn events(record: &Record) -> String {
+    let mut entries: Vec<_> = record.events.iter().collect();
+    entries.sort_by(|one, other| one.time.total_cmp(&other.time));
+    let (start, several) = (record.start(), record.manifest.vehicles.len() > 1);
+    let rows = entries.into_iter().map(|entry| {
+        let time = (entry.time - start).max(0.0);
+        let who = if several { format!("{}: ", entry.vehicle) } else { String::new() };
+        let text = escaped(&format!("{who}{}", entry.event));
+        format!("<li><button data-time=\"{time:.3}\">{time:.2} s</button><span>{text}</span>")
+    });
+    rows.collect()
+}

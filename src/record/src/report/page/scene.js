@@ -1,0 +1,210 @@
+// The 3D view. Each thing is a part with a depth, and the parts are painted from the back.
+
+/** The box round the flight, its paths and the obstacles' centres nearby, down to the floor. */
+function sceneBounds() {
+  const flown = flight.vehicles.flatMap((vehicle) => [
+    ...vehicle.series.t.map((_, row) => positionAt(vehicle, row)).filter(Boolean),
+    ...vehicle.outlines.flatMap((outline) => outline.points),
+  ]);
+  const points = flown.length ? flown : [[0, 0, 1]];
+  const extents = [0, 1, 2].map((axis) => extent(points.map((point) => point[axis])));
+  const room = 0.12 + 0.03 * Math.max(...extents.map(([low, high]) => high - low));
+  const low = extents.map(([least], axis) => (axis === 2 ? 0 : least - room));
+  return [low, extents.map(([, most]) => most + room)];
+}
+
+const [sceneLow, sceneHigh] = sceneBounds();
+
+/** The sides and ends of an upright prism over `corners` ([x, y] each, anticlockwise). */
+function prism(corners, height) {
+  const level = (z) => corners.map(([x, y]) => [x, y, z]);
+  const [bottom, top] = [level(-height / 2), level(height / 2)];
+  const sides = corners.map(([x, y], index) => {
+    const next = (index + 1) % corners.length;
+    const outward = [corners[next][1] - y, x - corners[next][0], 0];
+    const normal = outward.map((value) => value / Math.hypot(...outward));
+    return { normal, points: [bottom[index], bottom[next], top[next], top[index]] };
+  });
+  return [...sides, { normal: [0, 0, 1], points: top }, { normal: [0, 0, -1], points: bottom }];
+}
+
+const ring = (radius, count) =>
+  Array.from({ length: count }, (_, index) => [Math.cos, Math.sin].map((wave) => radius * wave((2 * Math.PI * index) / count)));
+const rectangle = ([x, y]) => [[-x, -y], [x, -y], [x, y], [-x, y]].map((corner) => corner.map((value) => value / 2));
+
+/** Turns `vector` by the attitude in a row. */
+function rotated({ series }, row, vector) {
+  const cross = (a, b) => [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
+  const axis = [series.qx[row], series.qy[row], series.qz[row]];
+  return add(vector, cross(axis, add(cross(axis, vector), vector, series.qw[row])), 2);
+}
+
+class Scene {
+  constructor(canvas, camera) {
+    Object.assign(this, { canvas, camera });
+  }
+
+  /** Obstacles move by the clock of `chosen`, the vehicle that the plots show. */
+  draw(time, chosen) {
+    const { pen, width, height } = freshPen(this.canvas);
+    this.camera.aim();
+    Object.assign(this, { pen, parts: [] });
+    pen.fillStyle = color("card");
+    pen.fillRect(0, 0, width, height);
+    this.floor();
+    const pathTime = chosen.series.pathTime[rowAt(chosen, time)] ?? 0;
+    for (const obstacle of flight.obstacles.filter(({ appears }) => pathTime >= (appears ?? 0))) {
+      this.obstacle(obstacle, add(obstacle.position, obstacle.velocity, pathTime));
+    }
+    if (chosen.fence) this.fence(...chosen.fence);
+    for (const vehicle of flight.vehicles) {
+      this.path(vehicle, time);
+      this.trail(vehicle, rowAt(vehicle, time));
+      this.vehicle(vehicle, rowAt(vehicle, time));
+    }
+    for (const { paint } of this.parts.sort((a, b) => a.depth - b.depth)) paint();
+    this.legend(height - 10, chosen);
+  }
+
+  /** A line through points in the world, painted at once. */
+  flatLine(points, look) {
+    stroke(this.pen, points.map((point) => this.camera.project(point)), look);
+  }
+
+  /** The same, in short parts that pass in front of and behind the obstacles. */
+  line(points, look, partLength = 12) {
+    const projected = points.map((point) => this.camera.project(point));
+    for (let first = 0; first + 1 < projected.length; first += partLength) {
+      const part = projected.slice(first, first + partLength + 1);
+      const depth = part[part.length >> 1]?.[2] ?? 0;
+      this.parts.push({ depth, paint: () => stroke(this.pen, part, look) });
+    }
+  }
+
+  disc([x, y], radius, style, alpha) {
+    this.pen.beginPath();
+    this.pen.arc(x, y, Math.max(0, radius), 0, 2 * Math.PI);
+    Object.assign(this.pen, { fillStyle: style, globalAlpha: alpha });
+    this.pen.fill();
+    this.pen.globalAlpha = 1;
+  }
+
+  floor() {
+    const step = roundStep(Math.max(this.camera.size[0], this.camera.size[1]), 8);
+    const marks = [0, 1].map((axis) => ticks(sceneLow[axis] - 0.5 * step, sceneHigh[axis] + 0.5 * step, step));
+    for (const axis of [0, 1]) {
+      const at = (along, across) => (axis ? [across, along, 0] : [along, across, 0]);
+      const ends = [sceneLow[1 - axis] - 0.5 * step, sceneHigh[1 - axis] + 0.5 * step];
+      for (const mark of marks[axis]) this.flatLine(ends.map((end) => at(mark, end)), { style: color("line") });
+      if (Math.abs(this.camera.toEye[axis]) > 0.97) continue;
+      const near = this.camera.toEye[1 - axis] > 1e-6 ? 1 : 0;
+      for (const mark of marks[axis]) {
+        const [x, y] = this.camera.project(at(mark, ends[near] + ((near ? 16 : -16) / this.camera.scale)));
+        const last = mark === marks[axis].at(-1);
+        label(this.pen, last ? `${"xy"[axis]} = ${mark} m` : mark, x, y + 7, "center");
+      }
+    }
+  }
+
+  fence(low, high) {
+    const center = add(low, add(high, low, -1), 0.5);
+    for (const { points } of prism(rectangle(add(high, low, -1)), high[2] - low[2]).slice(0, 4)) {
+      this.flatLine(points.map((point) => add(point, center)), { style: color("limit"), dash: [2, 4], alpha: 0.5 });
+    }
+  }
+
+  obstacle(obstacle, center) {
+    const { pen, camera } = this;
+    const [at, style] = [camera.project(center), color("obstacle")];
+    const paints = {
+      sphere: () => {
+        const radius = obstacle.radius * camera.scale;
+        const shine = pen.createRadialGradient(at[0] - radius / 3, at[1] - radius / 3, 0, at[0], at[1], Math.max(0, radius));
+        shine.addColorStop(0, "#d3d9e2");
+        shine.addColorStop(1, style);
+        this.disc(at, radius, shine, 0.9);
+      },
+      box: () => this.solid(prism(rectangle(obstacle.size), obstacle.size[2]), center),
+      cylinder: () => this.solid(prism(ring(obstacle.radius, 32), obstacle.height), center),
+      cloud: () => {
+        Object.assign(pen, { fillStyle: style, globalAlpha: 0.5 });
+        for (const point of obstacle.points) {
+          const [x, y] = camera.project(add(point, center));
+          pen.fillRect(x - 0.75, y - 0.75, 1.5, 1.5);
+        }
+        pen.globalAlpha = 1;
+      },
+    };
+    // A cloud may surround the flight, so it goes behind everything.
+    this.parts.push({ depth: obstacle.type === "cloud" ? -1e30 : at[2], paint: paints[obstacle.type] });
+  }
+
+  /** Translucent, so that a wall does not hide the flight behind it. */
+  solid(faces, center) {
+    const { pen, camera } = this;
+    const light = add(add(camera.up, camera.right, -0.8), camera.toEye, 0.6);
+    for (const { normal, points } of faces.filter((face) => dot(face.normal, camera.toEye) > 1e-6)) {
+      pen.beginPath();
+      for (const point of points) pen.lineTo(...camera.project(add(point, center)));
+      Object.assign(pen, { fillStyle: color("obstacle"), globalAlpha: 0.55 - 0.18 * dot(normal, light) });
+      pen.fill();
+    }
+    pen.globalAlpha = 1;
+  }
+
+  path(vehicle, time) {
+    const outline = vehicle.outlines.findLast((each) => each.t <= time) ?? vehicle.outlines[0];
+    const style = color("ink");
+    if (!outline) return;
+    if (!outline.setpoints) return this.line(outline.points, { style, alpha: 0.75 }, 4);
+    for (const at of outline.points.map((point) => this.camera.project(point))) {
+      this.parts.push({ depth: at[2], paint: () => this.disc(at, 3.5, style, 0.8) });
+    }
+  }
+
+  trail(vehicle, row) {
+    const points = vehicle.series.t.slice(0, row + 1).map((_, index) => positionAt(vehicle, index));
+    const styles = [vehicleColor(vehicle), color("filter")];
+    const filtered = (index) => (flight.vehicles.length === 1 && vehicle.series.filter[index] ? 1 : 0);
+    this.flatLine(points.map((point) => point && [point[0], point[1], 0]), { style: color("obstacle"), width: 2, alpha: 0.25 });
+    for (let first = 0, last = 1; last <= row; last++) {
+      if (last < row && filtered(last) === filtered(first)) continue;
+      this.line(points.slice(first, last + 1), { style: styles[filtered(first)], width: 2 });
+      first = last;
+    }
+  }
+
+  /** The airframe at its true size, inside the ball that must stay free of obstacles. */
+  vehicle(vehicle, row) {
+    const position = positionAt(vehicle, row);
+    if (!position) return;
+    const at = this.camera.project(position);
+    const place = ([x, y]) => add(position, rotated(vehicle, row, [x, y, 0]));
+    const broken = (vehicle.series.clearance[row] ?? Infinity) < vehicle.distance;
+    const style = broken ? color("limit") : vehicleColor(vehicle);
+    const paint = () => {
+      this.flatLine([position, [position[0], position[1], 0]], { style: color("obstacle"), dash: [2, 3] });
+      this.disc(at, vehicle.distance * this.camera.scale, style, 0.14);
+      for (const motor of rectangle([0.065, 0.065])) {
+        const rotor = ring(0.023, 16).map((rim) => place(add(motor, rim)));
+        this.flatLine([position, place(motor)], { style: color("ink"), width: 2 });
+        this.flatLine([...rotor, rotor[0]], { style: motor[0] > 0 ? style : color("ink"), width: 1.5 });
+      }
+      if (flight.vehicles.length > 1) label(this.pen, vehicle.name, at[0], at[1] - 18, "center", style);
+    };
+    this.parts.push({ depth: at[2] + 0.05, paint });
+  }
+
+  legend(y, chosen) {
+    const entries = [["path", color("ink"), 1], ["flown", vehicleColor(chosen), 2]];
+    if (flight.vehicles.length === 1) entries.push(["safety filter acting", color("filter"), 2]);
+    let x = 4;
+    for (const [text, style, width] of entries) {
+      stroke(this.pen, [[x, y], [x + 14, y]], { style, width });
+      label(this.pen, text, x + 18, y);
+      x += 32 + this.pen.measureText(text).width;
+    }
+    this.disc([x + 6, y], 6, vehicleColor(chosen), 0.25);
+    label(this.pen, "safety distance", x + 18, y);
+  }
+}

@@ -1,0 +1,118 @@
+//! One vehicle's metrics and verdict.
+
+mod distance;
+mod tally;
+
+use serde::{Serialize, Serializer};
+use sidestep_geometry::Course;
+use sidestep_pilot::{Reason, Settings, Status};
+
+pub use distance::Distance;
+pub(crate) use tally::Tally;
+
+use crate::row::Row;
+use crate::{Event, Sample};
+
+/// What ended a flight.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ending {
+    /// The path was flown, the distance held, and the vehicle landed.
+    Completed,
+    /// The path was flown, but the distance did not hold.
+    DistanceBroken,
+    /// The pilot or a failsafe ended it early.
+    Aborted(Reason),
+    /// The vehicle hit something, and no failsafe had ended the flight.
+    Crash,
+    /// The record stops before the flight's end.
+    CutShort,
+}
+
+impl Ending {
+    /// The name in records.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Completed => "completed",
+            Self::DistanceBroken => "distance_broken",
+            Self::Aborted(reason) => reason.name(),
+            Self::Crash => "crash",
+            Self::CutShort => "cut_short",
+        }
+    }
+}
+
+impl Serialize for Ending {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
+}
+
+/// How a flight went. A metric is `None` where the flight gave nothing to measure.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Score {
+    /// Whether the outcome is [`Ending::Completed`].
+    pub passed: bool,
+    /// What ended the flight.
+    pub outcome: Ending,
+    /// Whether the safety distance held.
+    pub distance: Distance,
+    /// Whether the vehicle hit an obstacle, or hit the floor hard.
+    pub crashed: bool,
+    /// The distance that was to hold, in m.
+    pub safety_distance: f64,
+    /// The least distance from the vehicle's centre to an obstacle's surface, in m.
+    pub min_clearance: Option<f64>,
+    /// The RMS distance from the path while it was followed, detours included, in m.
+    pub path_error_rms: Option<f64>,
+    /// The same without the first 10 s of following.
+    pub path_error_rms_after_10s: Option<f64>,
+    /// The mean speed while the path was followed, in m/s.
+    pub mean_speed: Option<f64>,
+    /// The same without the first 10 s of following.
+    pub mean_speed_after_10s: Option<f64>,
+    /// Laps of a closed path, or the share of an open one.
+    pub laps: f64,
+    /// From the first sample to the last, in s.
+    pub duration: f64,
+    /// The fastest descent onto the floor, in m/s.
+    pub touchdown_speed: Option<f64>,
+    /// The pilot's last estimate in the air of true thrust over nominal thrust.
+    pub thrust_gain: Option<f64>,
+    /// The pilot's last measurement in the air of the loop's delay, in s.
+    pub delay: Option<f64>,
+}
+
+/// Scores a flight as a record would, and writes nothing.
+pub struct Scorer {
+    course: Course,
+    status: Option<Status>,
+    tally: Tally,
+}
+
+impl Scorer {
+    /// For a flight of `course`.
+    pub fn new(course: &Course, settings: &Settings) -> Self {
+        Self { course: course.clone(), status: None, tally: Tally::new(settings.distance) }
+    }
+
+    /// Takes the next sample. Samples come at a steady rate.
+    pub fn push(&mut self, sample: &Sample) {
+        self.tally.row(&Row::new(sample, &self.course));
+        for event in Event::between(self.status.as_ref(), &sample.status) {
+            self.tally.event(&event);
+        }
+        self.status = Some(sample.status);
+    }
+
+    /// Takes a crash or a fault.
+    pub fn event(&mut self, event: &Event) {
+        self.tally.event(event);
+    }
+
+    /// The score of the flight so far.
+    pub fn finish(&self) -> Score {
+        self.tally.score()
+    }
+}

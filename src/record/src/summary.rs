@@ -1,0 +1,127 @@
+//! `summary.json`: the verdict and the metrics of a whole record.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use crate::record::Record;
+use crate::score::Tally;
+use crate::{Score, VERSION, folder};
+
+/// Where the states of a record come from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum StateSource {
+    /// A simulator's physics.
+    True,
+    /// The vehicle's own estimator. The clearance is then the pilot's belief.
+    Estimated,
+}
+
+/// How long the whole pilot step took, in µs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+pub struct StepTime {
+    /// The median.
+    pub p50: Option<f64>,
+    /// The 99th percentile.
+    pub p99: Option<f64>,
+    /// The longest.
+    pub max: Option<f64>,
+}
+
+/// One vehicle's part in a [`Summary`].
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct VehicleScore {
+    /// Its name in the scenario.
+    pub name: String,
+    /// How its flight went.
+    #[serde(flatten)]
+    pub score: Score,
+}
+
+/// The verdict on a record. It dereferences to the worst of its vehicles' figures, and its
+/// `Display` is the verdict for a terminal.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Summary {
+    version: u32,
+    #[serde(flatten)]
+    worst: Score,
+    /// Over all vehicles.
+    pub step_time_us: StepTime,
+    /// What the flight was judged on.
+    pub state: StateSource,
+    /// The simulation's seed.
+    pub seed: Option<u64>,
+    /// In the scenario's order.
+    pub vehicles: Vec<VehicleScore>,
+    /// Where `report.html` is.
+    #[serde(skip)]
+    pub report: PathBuf,
+}
+
+impl std::ops::Deref for Summary {
+    type Target = Score;
+
+    fn deref(&self) -> &Score {
+        &self.worst
+    }
+}
+
+impl Summary {
+    pub(crate) fn new(record: &Record, folder: &Path) -> Self {
+        let vehicles = record.tracks().map(|(vehicle, rows)| {
+            let mut tally = Tally::new(vehicle.distance);
+            rows.iter().for_each(|row| tally.row(row));
+            record.events_of(vehicle).for_each(|entry| tally.event(&entry.event));
+            VehicleScore { name: vehicle.name.clone(), score: tally.score() }
+        });
+        let vehicles: Vec<_> = vehicles.collect();
+        let scores = vehicles.iter().map(|vehicle| vehicle.score.clone());
+        Self {
+            version: VERSION,
+            worst: scores.reduce(worse).expect("a manifest lists a vehicle"),
+            step_time_us: StepTime::new(record.step_times.clone()),
+            state: record.manifest.state,
+            seed: record.manifest.seed,
+            vehicles,
+            report: folder.join(folder::REPORT),
+        }
+    }
+}
+
+impl StepTime {
+    fn new(mut times: Vec<f64>) -> Self {
+        times.sort_unstable_by(f64::total_cmp);
+        let rank = |share: f64| (share * times.len() as f64).ceil() as usize;
+        let percentile = |share| times.get(rank(share).saturating_sub(1)).copied();
+        Self { p50: percentile(0.5), p99: percentile(0.99), max: percentile(1.0) }
+    }
+}
+
+/// The worse of each figure.
+fn worse(one: Score, other: Score) -> Score {
+    let pick = |figure: fn(&Score) -> Option<f64>, worse: fn(f64, f64) -> f64| {
+        figure(&one).into_iter().chain(figure(&other)).reduce(worse)
+    };
+    let severity = |score: &Score| (score.crashed, !score.passed, score.distance);
+    let clearance = |score: &Score| score.min_clearance.unwrap_or(f64::INFINITY);
+    let closer = if clearance(&other) < clearance(&one) { &other } else { &one };
+    Score {
+        passed: one.passed && other.passed,
+        outcome: if severity(&other) > severity(&one) { other.outcome } else { one.outcome },
+        distance: one.distance.max(other.distance),
+        crashed: one.crashed || other.crashed,
+        safety_distance: closer.safety_distance,
+        min_clearance: closer.min_clearance,
+        path_error_rms: pick(|score| score.path_error_rms, f64::max),
+        path_error_rms_after_10s: pick(|score| score.path_error_rms_after_10s, f64::max),
+        mean_speed: pick(|score| score.mean_speed, f64::min),
+        mean_speed_after_10s: pick(|score| score.mean_speed_after_10s, f64::min),
+        laps: one.laps.min(other.laps),
+        duration: one.duration.max(other.duration),
+        touchdown_speed: pick(|score| score.touchdown_speed, f64::max),
+        thrust_gain: pick(|score| score.thrust_gain, f64::min),
+        delay: pick(|score| score.delay, f64::max),
+    }
+}

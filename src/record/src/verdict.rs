@@ -1,0 +1,120 @@
+//! A summary in words, for the terminal and for the report.
+
+use std::fmt;
+
+use crate::{Distance, Ending, Score, StateSource, Summary};
+
+/// A metric, ready to print.
+pub struct Figure {
+    pub label: &'static str,
+    pub value: String,
+    pub remark: String,
+}
+
+impl fmt::Display for Ending {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Completed => formatter.write_str("the flight was completed"),
+            Self::DistanceBroken => {
+                formatter.write_str("the vehicle came too close to an obstacle")
+            }
+            Self::Aborted(reason) => write!(formatter, "the flight ended early: {reason}"),
+            Self::Crash => formatter.write_str("the vehicle crashed"),
+            Self::CutShort => formatter.write_str("the record stops before the flight's end"),
+        }
+    }
+}
+
+impl Score {
+    /// What ended the flight, and what else went wrong, as a clause.
+    pub(crate) fn headline(&self) -> String {
+        let also = match (self.outcome, self.distance) {
+            (Ending::Crash | Ending::DistanceBroken, _) => "",
+            _ if self.crashed => "; the vehicle crashed",
+            (_, Distance::Broken) => "; the safety distance was broken",
+            (_, Distance::BackedOut) => {
+                "; the vehicle started inside the safety distance, and came no closer"
+            }
+            (Ending::Completed, Distance::Kept) if self.min_clearance.is_some() => {
+                ", and the safety distance held"
+            }
+            _ => "",
+        };
+        format!("{}{also}", self.outcome)
+    }
+}
+
+impl Summary {
+    /// The metrics that the flight has. With several vehicles, each is the worst one's.
+    pub(crate) fn figures(&self) -> Vec<Figure> {
+        let millimetres = |metres: f64| format!("{:.1} mm", metres * 1e3);
+        let speed = |speed: f64| format!("{speed:.2} m/s");
+        let step = self.step_time_us;
+        // Rounded down, so that a broken distance never reads as equal to the limit.
+        let clearance = |metres: f64| format!("{:.3} m", (metres * 1e3 + 1e-6).floor() / 1e3);
+        let figures = [
+            (
+                "least clearance",
+                self.min_clearance.map(clearance),
+                Some(format!("safety distance {:.3} m", self.safety_distance)),
+            ),
+            (
+                "path error, RMS",
+                self.path_error_rms.map(millimetres),
+                self.path_error_rms_after_10s.map(|rms| millimetres(rms) + " after the first 10 s"),
+            ),
+            (
+                "mean speed",
+                self.mean_speed.map(speed),
+                Some(format!("{:.2} times the path", self.laps)),
+            ),
+            (
+                "flight time",
+                Some(format!("{:.1} s", self.duration)),
+                self.touchdown_speed.map(|touchdown| format!("touchdown at {}", speed(touchdown))),
+            ),
+            (
+                "measured delay",
+                self.delay.map(|delay| format!("{:.0} ms", delay * 1e3)),
+                self.thrust_gain.map(|gain| format!("thrust {gain:.2} of nominal")),
+            ),
+            (
+                "pilot step, median",
+                step.p50.map(|p50| format!("{p50:.1} µs")),
+                step.p99.map(|p99| format!("p99 {p99:.1} µs")),
+            ),
+        ];
+        let figure = |(label, value, remark): (_, Option<_>, Option<_>)| {
+            Some(Figure { label, value: value?, remark: remark.unwrap_or_default() })
+        };
+        figures.into_iter().filter_map(figure).collect()
+    }
+
+    /// What the figures rest on, as a clause.
+    pub(crate) fn basis(&self) -> String {
+        let state = match self.state {
+            StateSource::True => "judged on the simulator's true state",
+            StateSource::Estimated => "judged on the vehicle's own estimate of its state",
+        };
+        match self.vehicles.len() {
+            1 => state.into(),
+            count => format!("{state}; each figure is the worst of {count} vehicles"),
+        }
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let word = if self.passed { "PASSED" } else { "FAILED" };
+        writeln!(formatter, "{word}: {}", self.headline())?;
+        if self.vehicles.len() > 1 {
+            for vehicle in self.vehicles.iter().filter(|vehicle| !vehicle.score.passed) {
+                writeln!(formatter, "  {}: {}", vehicle.name, vehicle.score.headline())?;
+            }
+        }
+        for Figure { label, value, remark } in self.figures() {
+            writeln!(formatter, "{}", format!("  {label:<20}{value:<11}{remark}").trim_end())?;
+        }
+        write!(formatter, "  {}\nReport: {}", self.basis(), self.report.display())
+    }
+}
