@@ -6,15 +6,18 @@ pub mod convert;
 mod failure;
 mod inbox;
 mod interrupts;
+mod landing;
 mod logging;
 mod node;
 mod parameters;
 pub mod qos;
+mod scenario;
 
 pub use clock::Clock;
 pub use failure::Failure;
 pub use inbox::Inbox;
 pub use interrupts::{Interrupt, Interrupts};
+pub use landing::Landing;
 pub use node::{Node, run};
 pub use parameters::ParameterType;
 /// The messages in `msg/`.

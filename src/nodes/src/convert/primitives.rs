@@ -2,6 +2,7 @@
 
 use r2r::builtin_interfaces::msg::Time;
 use r2r::geometry_msgs::msg::{Point, Pose, Quaternion, Vector3};
+use r2r::std_msgs::msg::Header;
 use sidestep_control::{Attitude, Vector};
 
 /// A message with x, y and z.
@@ -51,4 +52,20 @@ pub fn pose(position: &Vector, attitude: &Attitude) -> Pose {
 /// A stamp in s.
 pub fn seconds(stamp: &Time) -> f64 {
     f64::from(stamp.sec) + f64::from(stamp.nanosec) * 1e-9
+}
+
+/// A message is not in the world frame.
+#[derive(Debug, thiserror::Error)]
+#[error("its frame is `{found}`, not `{world}`: transform it first, or set `world_frame`")]
+pub struct ForeignFrame {
+    found: String,
+    world: String,
+}
+
+/// Accepts the `world` frame, and no frame at all.
+pub fn check_frame(header: &Header, world: &str) -> Result<(), ForeignFrame> {
+    match header.frame_id.trim_start_matches('/') {
+        found if found.is_empty() || found == world => Ok(()),
+        found => Err(ForeignFrame { found: found.to_owned(), world: world.to_owned() }),
+    }
 }

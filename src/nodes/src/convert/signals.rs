@@ -58,6 +58,7 @@ pub fn command(message: &msg::Command) -> Option<Command> {
     let vectors = [&torque, &body_rates, position, velocity, acceleration];
     all_finite(vectors.into_iter().flatten().chain([&answers, &thrust, yaw])).then_some(Command {
         answers,
+        arm: message.arm,
         thrust,
         torque,
         body_rates,
@@ -70,7 +71,7 @@ pub fn command_message(header: Header, command: &Command) -> msg::Command {
     msg::Command {
         header,
         answers: command.answers,
-        arm: command.thrust > 0.0,
+        arm: command.arm,
         thrust: command.thrust,
         torque: vector3(&command.torque),
         body_rates: vector3(&command.body_rates),

@@ -1,0 +1,93 @@
+//! Obstacles.
+
+use std::sync::Arc;
+
+use r2r::builtin_interfaces::msg::Time;
+use sidestep_control::Vector;
+use sidestep_geometry::{Body, Cloud, Epoch, Shape};
+
+use super::{Xyz, point, seconds, vector3};
+use crate::msg;
+
+const SPHERE: u8 = msg::Obstacle::SPHERE as u8;
+const BOX: u8 = msg::Obstacle::BOX as u8;
+const CYLINDER: u8 = msg::Obstacle::CYLINDER as u8;
+const CLOUD: u8 = msg::Obstacle::CLOUD as u8;
+
+/// What is wrong with an obstacle message.
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub enum ObstacleError {
+    /// `shape` is none of the constants.
+    #[error("its shape is {0}, not SPHERE (0), BOX (1), CYLINDER (2) or CLOUD (3)")]
+    Shape(u8),
+    /// A length is negative or not finite.
+    #[error("it has a length of {0} m")]
+    Length(f64),
+    /// The position or the velocity is not finite.
+    #[error("its position or its velocity is not finite")]
+    Motion,
+    /// `points` does not hold whole points.
+    #[error("its `points` has {0} numbers, which is no multiple of three")]
+    Points(usize),
+}
+
+/// Builds a cloud's index, which takes time. A stamp becomes [`Epoch::VehicleTime`] on the ROS
+/// clock: the caller moves it to the vehicle's.
+pub fn obstacle(message: &msg::Obstacle) -> Result<Body, ObstacleError> {
+    let length = |value: f64| match value {
+        0.0..f64::INFINITY => Ok(value),
+        _ => Err(ObstacleError::Length(value)),
+    };
+    let (position, velocity) = (message.position.vector(), message.velocity.vector());
+    if !position.iter().chain(&velocity).all(|number| number.is_finite()) {
+        return Err(ObstacleError::Motion);
+    }
+    let msg::Obstacle { radius, height, size, points, .. } = message;
+    let shape = match message.shape {
+        SPHERE => Shape::Sphere { radius: length(*radius)? },
+        BOX => Shape::Box { size: Vector::new(length(size.x)?, length(size.y)?, length(size.z)?) },
+        CYLINDER => Shape::Cylinder { radius: length(*radius)?, height: length(*height)? },
+        CLOUD => {
+            let (triples, []) = points.as_chunks::<3>() else {
+                return Err(ObstacleError::Points(points.len()));
+            };
+            let centers: Vec<Vector> =
+                triples.iter().map(|xyz| xyz.map(f64::from).into()).collect();
+            Shape::Cloud(Arc::new(Cloud::from_balls(centers, length(*radius)?)))
+        }
+        other => return Err(ObstacleError::Shape(other)),
+    };
+    let epoch = match seconds(&message.stamp) {
+        0.0 => Epoch::PathStart,
+        stamp => Epoch::VehicleTime(stamp),
+    };
+    Ok(Body { shape, position, velocity, epoch })
+}
+
+/// The inverse of [`obstacle`]: [`Epoch::VehicleTime`] is read as a time on the ROS clock.
+pub fn obstacle_message(body: &Body) -> msg::Obstacle {
+    let stamp = match body.epoch {
+        Epoch::PathStart => Time::default(),
+        Epoch::VehicleTime(time) => Time { sec: time as i32, nanosec: (time.fract() * 1e9) as u32 },
+    };
+    let (position, velocity) = (point(&body.position), vector3(&body.velocity));
+    let base = msg::Obstacle { position, velocity, stamp, ..Default::default() };
+    match body.shape {
+        Shape::Sphere { radius } => msg::Obstacle { shape: SPHERE, radius, ..base },
+        Shape::Box { size } => msg::Obstacle { shape: BOX, size: vector3(&size), ..base },
+        Shape::Cylinder { radius, height } => {
+            msg::Obstacle { shape: CYLINDER, radius, height, ..base }
+        }
+        Shape::Cloud(ref cloud) => {
+            // The balls grow by what rounding to f32 moves their centres.
+            let mut rounding = 0.0_f64;
+            let mut points = Vec::new();
+            for center in cloud.centers() {
+                let rounded = center.cast::<f32>();
+                rounding = rounding.max((rounded.cast::<f64>() - center).norm());
+                points.extend(rounded.iter());
+            }
+            msg::Obstacle { shape: CLOUD, radius: cloud.radius() + rounding, points, ..base }
+        }
+    }
+}
