@@ -11,6 +11,7 @@ use crate::{
     Diagnostics, LinkError, Stage, Uri,
     relay::{Channels, Order, Relay},
     state_block::StateBlock,
+    vehicle::Vehicle,
 };
 
 /// How to set a vehicle up.
@@ -29,6 +30,16 @@ impl Options {
     pub fn new(airframe: Airframe, actuation: Actuation) -> Self {
         Self { airframe, actuation, state_rate: StateBlock::BASE_RATE }
     }
+
+    fn check(&self) -> Result<(), LinkError> {
+        match self.actuation {
+            _ if !(StateBlock::BASE_RATE..=500).contains(&self.state_rate) => {
+                Err(LinkError::BadStateRate(self.state_rate))
+            }
+            Actuation::Rates | Actuation::Torque => Ok(()),
+            other => Err(LinkError::BadActuation(other)),
+        }
+    }
 }
 
 /// States out and commands in. A task of its own keeps the vehicle safe whatever the caller does;
@@ -45,13 +56,26 @@ pub struct Bridge {
 impl Bridge {
     /// Connects, checks that the vehicle may fly, sets its mode and reads that back.
     pub async fn connect(uri: &Uri, options: Options) -> Result<Self, LinkError> {
-        if !(StateBlock::BASE_RATE..=500).contains(&options.state_rate) {
-            return Err(LinkError::BadStateRate(options.state_rate));
+        options.check()?;
+        Self::set_up(Vehicle::connect(uri).await?, options).await
+    }
+
+    /// [`Self::connect`], or `None` if `cancelled` completes first. Once parameters are being
+    /// changed it is no longer heeded, so that [`Self::close`] can restore them.
+    pub async fn connect_unless(
+        uri: &Uri,
+        options: Options,
+        cancelled: impl Future<Output = ()>,
+    ) -> Result<Option<Self>, LinkError> {
+        options.check()?;
+        tokio::select! {
+            vehicle = Vehicle::connect(uri) => Self::set_up(vehicle?, options).await.map(Some),
+            () = cancelled => Ok(None),
         }
-        if !matches!(options.actuation, Actuation::Rates | Actuation::Torque) {
-            return Err(LinkError::BadActuation(options.actuation));
-        }
-        let relay = Relay::set_up(uri, options).await?;
+    }
+
+    async fn set_up(vehicle: Vehicle, options: Options) -> Result<Self, LinkError> {
+        let relay = Relay::set_up(vehicle, options).await?;
         let states = watch::channel(State::default());
         let diagnostics = watch::channel(relay.diagnostics());
         let commands = watch::channel(Command::default());

@@ -10,7 +10,7 @@ use tokio::{
 };
 
 use crate::{
-    Diagnostics, Echo, Fallback, LinkError, Options, RateSetpoint, Stage, Tag, ThrustCurve, Uri,
+    Diagnostics, Echo, Fallback, LinkError, Options, RateSetpoint, Stage, Tag, ThrustCurve,
     Watchdog,
     health::HealthBlock,
     mode::{rate_mode_parameters, torque_mode_parameters},
@@ -58,8 +58,7 @@ pub(crate) struct Relay {
 }
 
 impl Relay {
-    pub async fn set_up(uri: &Uri, options: Options) -> Result<Self, LinkError> {
-        let mut vehicle = Vehicle::connect(uri).await?;
+    pub async fn set_up(mut vehicle: Vehicle, options: Options) -> Result<Self, LinkError> {
         // Until this passes the vehicle may be in the air, so it is sent no setpoint.
         let (health, first_health) = HealthBlock::start_when_fit(&vehicle).await?;
         let curve = vehicle.thrust_curve(&options.airframe);
@@ -69,7 +68,7 @@ impl Relay {
             Err(error) => return vehicle.release().await.and(Err(error)),
         };
         let (protocol, state_rate) = (vehicle.protocol, states.rate());
-        tracing::info!("connected to {uri}: protocol {protocol}, {state_rate:.0} states a second");
+        tracing::info!("connected: protocol {protocol}, {state_rate:.0} states a second");
         Ok(Self {
             vehicle,
             states,

@@ -1,6 +1,7 @@
 //! What Sidestep's ROS 2 nodes share. The nodes themselves are in `bin/`, and are thin: messages
 //! to plain types, one call, plain types to messages.
 
+mod bridge_topics;
 mod clock;
 pub mod convert;
 mod failure;
@@ -13,6 +14,7 @@ mod parameters;
 pub mod qos;
 mod scenario;
 
+pub use bridge_topics::BridgeTopics;
 pub use clock::Clock;
 pub use failure::Failure;
 pub use inbox::Inbox;

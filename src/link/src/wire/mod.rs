@@ -61,8 +61,14 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 pub(crate) struct Wire {
     pub outbox: Outbox,
     replies: Mutex<Replies>,
-    /// By log block: the length of its packets, and the newest one.
-    blocks: Mutex<HashMap<u8, (usize, watch::Sender<Vec<u8>>)>>,
+    /// By log block.
+    blocks: Mutex<HashMap<u8, Listener>>,
+}
+
+struct Listener {
+    /// Of the block's packets.
+    length: usize,
+    newest: watch::Sender<Vec<u8>>,
 }
 
 /// The task that moves a wire's packets. Dropping it closes the medium.
@@ -113,8 +119,8 @@ impl Wire {
 
     /// The newest packet of a log block, of those that have exactly this length.
     pub fn listen(&self, block: u8, length: usize) -> watch::Receiver<Vec<u8>> {
-        let (sender, receiver) = watch::channel(Vec::new());
-        lock(&self.blocks).insert(block, (length, sender));
+        let (newest, receiver) = watch::channel(Vec::new());
+        lock(&self.blocks).insert(block, Listener { length, newest });
         receiver
     }
 
@@ -124,7 +130,7 @@ impl Wire {
         let [header, payload @ ..] = frame else { return };
         match (header >> 4, header & 3, payload) {
             (port::LOG, LOG_DATA_CHANNEL, [block, ..]) => {
-                if let Some((length, newest)) = lock(&self.blocks).get(block)
+                if let Some(Listener { length, newest }) = lock(&self.blocks).get(block)
                     && payload.len() == *length
                 {
                     newest.send_replace(payload.to_vec());
