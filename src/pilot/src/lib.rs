@@ -2,11 +2,26 @@
 //! command comes out; there is no I/O here.
 
 mod airframe;
+mod guidance;
+mod heading;
+mod law;
+mod limits;
+mod link_quality;
+mod mission;
+mod model;
+mod pilot;
+mod plan;
 mod settings;
 mod signals;
 mod status;
+mod world;
 
 pub use airframe::{Airframe, RateGains};
+pub use law::sampled;
+pub use limits::Limits;
+pub use pilot::Pilot;
+pub use plan::Plan;
 pub use settings::{Actuation, Fence, Gains, Heading, Law, Settings};
-pub use signals::{Command, Reference, Request, State};
+pub use signals::{Command, Reference, Refusal, Request, State};
 pub use status::{Outcome, Phase, Reason, Status};
+pub use world::Surroundings;

@@ -113,7 +113,7 @@ impl Default for Gains {
             attitude: 8.0,
             rate: 16.0,
             yaw: 2.0,
-            barrier: 5.0,
+            barrier: 6.0,
         }
     }
 }

@@ -2,6 +2,8 @@
 
 use sidestep_control::{Attitude, Vector};
 
+use crate::Reason;
+
 /// What the link delivers of the vehicle.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct State {
@@ -67,4 +69,19 @@ pub enum Request {
     Land,
     /// Turn the motors off now.
     Stop,
+}
+
+/// Why a request is not obeyed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Refusal {
+    /// The motors are off for good.
+    #[error("the flight is over")]
+    Over,
+    /// There is nothing to hold.
+    #[error("the vehicle is not flying")]
+    NotFlying,
+    /// A fault governs the flight.
+    #[error("a failsafe is acting: {0}")]
+    Failsafe(Reason),
 }

@@ -1,0 +1,45 @@
+//! Noticing that the vehicle gets nowhere.
+
+use sidestep_control::Vector;
+
+use super::{Passage, Situation};
+
+/// A vehicle that should be moving and has stood for this long is stuck, in s.
+const STUCK: f64 = 1.5;
+/// Standing for this long, or gaining nothing for that long, ends a leg, in s.
+const PATIENCE: [f64; 2] = [8.0, 30.0];
+/// The longest detour that is waited for on top of that, in m.
+const LONGEST_DETOUR: f64 = 6.0;
+
+#[derive(Default)]
+pub(super) struct Stall {
+    /// Where the vehicle stands, and for how long it has, in s.
+    standing: (Vector, f64),
+    /// The most headway so far, in m.
+    best: Option<f64>,
+    /// Since that was bettered, as a share of the patience.
+    fruitless: f64,
+}
+
+impl Stall {
+    /// `headway` is anything, in m, that grows as the leg goes on.
+    pub fn observe(&mut self, now: &Situation, passage: Passage, headway: f64) {
+        let (position, radius) = (now.position.value(), (0.3 * now.speed).min(0.04));
+        if passage != Passage::Underway || (position - self.standing.0).norm() > radius {
+            self.standing = (position, 0.0);
+        }
+        self.standing.1 += now.elapsed;
+        if passage == Passage::Arrived || self.best.is_none_or(|best| headway > best + radius) {
+            (self.best, self.fruitless) = (Some(headway), 0.0);
+        }
+        self.fruitless += now.elapsed / (PATIENCE[1] + LONGEST_DETOUR / now.speed);
+    }
+
+    pub fn is_stuck(&self) -> bool {
+        self.standing.1 > STUCK
+    }
+
+    pub fn is_hopeless(&self) -> bool {
+        self.standing.1 > PATIENCE[0] || self.fruitless > 1.0
+    }
+}

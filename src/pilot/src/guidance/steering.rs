@@ -1,0 +1,153 @@
+//! The field that the law follows. It stays smooth however often its aim changes.
+
+use std::f64::consts::FRAC_PI_2;
+
+use sidestep_control::{
+    Field, FieldGains, Guide, Jet, Vector, VectorJet, guided_field, published_field,
+    regulation_field,
+};
+
+use super::Situation;
+use super::fade::{coast, fade};
+use crate::Law;
+use crate::plan::Track;
+
+/// How fast the guide falls in beside the vehicle, in 1/s.
+const CATCH_UP: f64 = 6.0;
+/// The offset beyond which k_p D fades out, in m.
+const OFFSET_REACH: f64 = 0.05;
+/// The longest step that the guide's series is trusted for, in s.
+const LONGEST_STEP: f64 = 0.05;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Aim {
+    /// Along the plan's curve, from the guide on.
+    Curve,
+    /// To a point in m, at a speed in m/s.
+    Point { goal: Vector, speed: f64 },
+    /// In m/s.
+    Velocity(Vector),
+    /// Straight down over a spot in m, at a speed in m/s.
+    Down { spot: Vector, speed: f64 },
+}
+
+pub(super) struct Steering {
+    /// The guide's place on the curve, in m.
+    pub arc: f64,
+    aim: Aim,
+    /// The last field's velocity, moved on to the present.
+    velocity: VectorJet<4>,
+    /// What is left of the jumps in the field's velocity.
+    blend: VectorJet<4>,
+    /// The guide's speed, in m/s, and the speed that it tends to.
+    speed: (Jet<4>, f64),
+    /// The guide does not fall back behind this arc, in m.
+    least_arc: f64,
+    /// The guide's parameter, as the last field saw it move.
+    parameter: Option<Jet<4>>,
+    /// Whether the last aim can no longer be evaluated, so that `velocity` must stand in for it.
+    cut: bool,
+}
+
+impl Steering {
+    pub fn new() -> Self {
+        Self {
+            arc: 0.0,
+            aim: Aim::Velocity(Vector::zeros()),
+            velocity: VectorJet::default(),
+            blend: VectorJet::default(),
+            speed: (Jet::default(), 0.0),
+            least_arc: 0.0,
+            parameter: None,
+            cut: false,
+        }
+    }
+
+    /// Moves on by `elapsed` (s).
+    pub fn advance(&mut self, elapsed: f64, track: Option<&Track>) {
+        self.blend = VectorJet(self.blend.0.map(|axis| fade(axis, elapsed)));
+        self.velocity = VectorJet(self.velocity.0.map(|axis| fade(axis, elapsed)));
+        let (speed, target) = &mut self.speed;
+        *speed = fade(*speed - *target, elapsed) + *target;
+        if let (Some(parameter), Some(track)) = (self.parameter.take(), track) {
+            // The series diverges over a long step in a tight bend; its first terms do not.
+            let step = elapsed.min(LONGEST_STEP);
+            let most = 2.0 * parameter.0[1].abs() * step + 1e-6;
+            let change = (parameter.at(step) - parameter.value()).min(most).max(-most);
+            self.arc = track.arc(parameter.value() + change).max(self.least_arc);
+        }
+    }
+
+    /// Puts the guide at `arc` (m), moving at `speed` (m/s).
+    pub fn place_guide(&mut self, arc: f64, speed: f64) {
+        (self.arc, self.least_arc, self.parameter) = (arc, arc, None);
+        self.speed = (Jet::constant(speed), speed);
+        self.cut |= self.aim == Aim::Curve;
+    }
+
+    /// The arc at which the guide would stop, in m.
+    pub fn stopping_arc(&self) -> f64 {
+        self.arc + coast(self.speed.0).max(0.0)
+    }
+
+    /// Has the guide tend to `speed`, in m/s.
+    pub fn set_speed(&mut self, speed: f64) {
+        self.speed.1 = speed;
+    }
+
+    pub fn field(&mut self, aim: Aim, now: &Situation) -> Field {
+        let (mut field, parameter) = self.evaluate(aim, now);
+        if std::mem::take(&mut self.cut) {
+            self.blend = self.velocity - field.velocity;
+        } else if aim != self.aim {
+            self.blend = self.blend + self.evaluate(self.aim, now).0.velocity - field.velocity;
+        }
+        field.velocity = field.velocity + self.blend;
+        (self.aim, self.velocity, self.parameter) = (aim, field.velocity, parameter);
+        field
+    }
+
+    fn evaluate(&self, aim: Aim, now: &Situation) -> (Field, Option<Jet<4>>) {
+        let convergence = now.settings.gains.convergence;
+        let gains = |speed: f64| FieldGains { speed, convergence: convergence * FRAC_PI_2 / speed };
+        let regulate = |goal, position, speed| {
+            regulation_field(goal, position, &gains(speed)).faded(OFFSET_REACH)
+        };
+        let field = match (aim, now.track) {
+            (Aim::Curve, Some(track)) => return self.along(track, &gains(now.speed), now),
+            (Aim::Curve, None) => Field::default(),
+            (Aim::Point { goal, speed }, _) => regulate(goal, now.position, speed),
+            (Aim::Velocity(velocity), _) => {
+                Field { velocity: VectorJet::constant(velocity), ..Field::default() }
+            }
+            (Aim::Down { spot, speed }, _) => {
+                let VectorJet([x, y, _]) = now.position;
+                let mut field = regulate(spot, VectorJet([x, y, Jet::constant(spot.z)]), speed);
+                field.velocity.0[2] = Jet::constant(-speed);
+                field
+            }
+        };
+        (field, None)
+    }
+
+    fn along(&self, track: &Track, gains: &FieldGains, now: &Situation) -> (Field, Option<Jet<4>>) {
+        let (time, parameter) = (now.path_time(), track.parameter(self.arc));
+        if now.settings.law == Law::Published {
+            let (from, to) = track.path.domain();
+            let closest = track.path.closest(&now.position.value(), time);
+            let laps = ((parameter - closest) / (to - from)).round();
+            let counted = closest + if track.path.is_closed() { laps * (to - from) } else { 0.0 };
+            let field = published_field(&track.path, closest, 1.0, time, now.position, gains);
+            return (field, Some(Jet::constant(counted)));
+        }
+        let guide = Guide {
+            parameter,
+            pace: self.speed.0 * (1.0 / gains.speed),
+            catch_up: CATCH_UP,
+            resting_tangent: track.resting_tangent,
+        };
+        let (field, parameter) =
+            guided_field(&track.path, &guide, Jet::variable(time), now.position, gains);
+        (field.faded(OFFSET_REACH), Some(parameter))
+    }
+}

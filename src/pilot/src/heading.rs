@@ -1,0 +1,50 @@
+//! Where the nose is turned, no faster than the motors' weak yaw torque allows.
+
+use sidestep_control::{Field, Jet, Motion, VectorJet, bearing, yaw, yaw_law};
+
+use crate::Heading;
+
+/// In rad/s.
+const YAW_RATE_MAX: f64 = 1.5;
+/// In rad/s².
+pub(crate) const YAW_ACCELERATION_MAX: f64 = 3.0;
+/// A shorter level vector gives no direction, in m or m/s.
+const LEAST_POINTER: f64 = 0.08;
+
+pub(crate) struct Nose {
+    heading: Heading,
+    gain: f64,
+    /// The last heading that was aimed at, in rad.
+    held: Option<f64>,
+}
+
+impl Nose {
+    pub fn new(heading: Heading, gain: f64) -> Self {
+        Self { heading, gain, held: None }
+    }
+
+    /// ω_yaw and its rate. Unless it `may_turn`, the vehicle keeps its heading.
+    pub fn yaw_rate(
+        &mut self,
+        motion: &Motion,
+        position: VectorJet<4>,
+        field: &Field,
+        may_turn: bool,
+    ) -> Jet<2> {
+        let wanted = match self.heading {
+            _ if !may_turn => None,
+            Heading::Initial => None,
+            Heading::Fixed(angle) => Some(Jet::constant(angle)),
+            Heading::AlongPath => bearing(field.velocity.resize(), LEAST_POINTER),
+            Heading::Towards(point) => {
+                bearing((VectorJet::constant(point) - position).resize(), LEAST_POINTER)
+            }
+        };
+        let held = || Jet::constant(self.held.unwrap_or_else(|| yaw(motion).value()));
+        let heading = wanted.unwrap_or_else(held);
+        self.held = Some(heading.value());
+        let rate = yaw_law(motion, heading, self.gain);
+        let saturated = Jet::constant(YAW_RATE_MAX.copysign(rate.value()));
+        if rate.value().abs() > YAW_RATE_MAX { saturated } else { rate }
+    }
+}

@@ -1,0 +1,107 @@
+//! From a field to a safe input: backstepping, then the chosen safety filter.
+
+use std::sync::Arc;
+
+use sidestep_control::{
+    BacksteppingGains, Case, Field, HardenedFilter, Input, Jet, PublishedFilter, Sharpness,
+    SmoothSum, Vector, VectorJet, backstepping,
+};
+use sidestep_geometry::{Body, Cloud, Shape};
+
+use crate::heading::YAW_ACCELERATION_MAX;
+use crate::model::Belief;
+use crate::world::World;
+use crate::{Law, Settings};
+
+/// The published filter's h and b₁.
+const H: f64 = 0.1;
+const B_1: f64 = 0.01;
+
+/// `bodies` with every solid replaced by points on its surface, which is all that
+/// [`Law::Published`] can see. `distance` is the safety distance, in m.
+pub fn sampled(bodies: &[Body], distance: f64) -> Vec<Body> {
+    let sample = |body: &Body| match body.shape {
+        Shape::Cloud(_) => body.clone(),
+        ref solid => {
+            let cloud = Cloud::unindexed(solid.sample(distance / 4.0));
+            Body { shape: Shape::Cloud(Arc::new(cloud)), ..body.clone() }
+        }
+    };
+    bodies.iter().map(sample).collect()
+}
+
+pub(crate) struct Decision {
+    pub input: Input,
+    /// Whether an obstacle or a bound changed it.
+    pub filtered: bool,
+}
+
+/// The input for `field` and `yaw_rate`, or `None` where the law has no finite one.
+pub(crate) fn decide(
+    settings: &Settings,
+    belief: &Belief,
+    field: &Field,
+    yaw_rate: Jet<2>,
+    world: World,
+) -> Option<Decision> {
+    let Belief { motion, dynamics, .. } = belief;
+    let mut nominal = backstepping(dynamics, motion, field, yaw_rate, &gains(settings)).input;
+    let mut turning = dynamics.angular_acceleration(motion, &nominal.torque);
+    turning.z = turning.z.clamp(-YAW_ACCELERATION_MAX, YAW_ACCELERATION_MAX);
+    nominal.torque = dynamics.torque(motion, &turning);
+    let decision = match settings.law {
+        Law::Hardened => hardened(settings, belief, &nominal, world),
+        Law::Published => published(settings, belief, &nominal, world),
+    };
+    let Input { torque, thrust_acceleration } = decision.input;
+    (torque.sum() + thrust_acceleration).is_finite().then_some(decision)
+}
+
+fn gains(settings: &Settings) -> BacksteppingGains {
+    let (gains, inertia) = (&settings.gains, settings.airframe.inertia);
+    BacksteppingGains {
+        k_p: gains.position,
+        k_v: gains.velocity,
+        k_o: gains.attitude,
+        k_pv: 1.0,
+        k_pvo: 0.1 * inertia.x,
+        k_omega: inertia * gains.rate,
+        k_t: gains.rate,
+    }
+}
+
+fn hardened(settings: &Settings, belief: &Belief, nominal: &Input, world: World) -> Decision {
+    let filter = HardenedFilter {
+        distance: settings.distance,
+        margin: belief.margin,
+        alpha: settings.gains.barrier,
+        bounds: [
+            world.bounds[0].add_scalar(belief.margin),
+            world.bounds[1].add_scalar(-belief.margin),
+        ],
+        envelope: belief.envelope,
+    };
+    let decision = filter.apply(&belief.dynamics, &belief.motion, nominal, world.threats());
+    Decision { input: decision.input, filtered: decision.active }
+}
+
+fn published(settings: &Settings, belief: &Belief, nominal: &Input, world: World) -> Decision {
+    let Belief { motion, dynamics, .. } = belief;
+    let [position, velocity, acceleration, jerk] = dynamics.position_jet(motion).derivatives();
+    let snap = dynamics.snap(motion, nominal);
+    let position = VectorJet::from_derivatives([position, velocity, acceleration, jerk, snap]);
+    let sharpness = Sharpness::from_h(H);
+    let sums = world.sightings().filter_map(|seen| seen.placed.smooth_sum(position, sharpness));
+    let Some(smooth) = sums.reduce(SmoothSum::merge).map(|sum| sum.distance()) else {
+        return Decision { input: *nominal, filtered: false };
+    };
+    let filter = PublishedFilter {
+        distance: settings.distance,
+        alpha: [settings.gains.barrier; 4],
+        beta: [settings.gains.barrier; 3],
+        b_1: B_1,
+        axis: Vector::z(),
+    };
+    let decision = filter.apply(dynamics, motion, nominal, smooth.value, smooth.gradient);
+    Decision { input: decision.input, filtered: decision.case != Case::Nominal }
+}

@@ -1,0 +1,47 @@
+//! What the pilot can fly on an airframe.
+
+use sidestep_control::GRAVITY;
+
+use crate::Airframe;
+
+/// The weakest motors that plans allow for, as true thrust over nominal thrust.
+const WEAKEST_THRUST: f64 = 0.85;
+
+/// The conditions under which the pilot keeps its promise.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// The speed that the vehicle can brake from, in m/s. A faster path is flown at this speed.
+    pub speed_max: f64,
+    /// The fastest obstacle that the vehicle can get away from, in m/s.
+    pub obstacle_speed_max: f64,
+    /// The least ratio of true full thrust to weight.
+    pub thrust_to_weight_min: f64,
+    /// The longest loop delay that the pilot takes off with, in s.
+    pub delay_max: f64,
+    /// The upward acceleration that weak motors leave, in m/s².
+    pub(crate) lift: f64,
+    /// The fastest descent that `lift` can brake, in m/s.
+    pub(crate) sink_max: f64,
+}
+
+impl Limits {
+    /// The limits for `airframe`.
+    pub fn new(airframe: &Airframe) -> Self {
+        const BRAKING_TIME: f64 = 0.4; // s
+        let lift = (WEAKEST_THRUST * airframe.thrust_max() / airframe.mass - GRAVITY).max(0.75);
+        Self {
+            speed_max: 2.0,
+            obstacle_speed_max: 0.75,
+            thrust_to_weight_min: 1.15,
+            delay_max: 0.08,
+            lift,
+            sink_max: (BRAKING_TIME * lift).min(1.2),
+        }
+    }
+
+    /// `speed`, or less where `direction`, a unit vector, leads down too steeply for it.
+    pub(crate) fn speed_along(&self, direction: &sidestep_control::Vector, speed: f64) -> f64 {
+        if -direction.z * speed > self.sink_max { self.sink_max / -direction.z } else { speed }
+    }
+}

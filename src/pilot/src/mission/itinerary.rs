@@ -1,0 +1,121 @@
+//! How far a plan has been flown, and which leg of it comes next.
+
+use sidestep_control::Vector;
+
+use crate::guidance::{Leg, Navigator, Passage, Situation, entry};
+use crate::plan::{Plan, Task, Track};
+
+/// This near to the end of an open path is at rest there, in m.
+const AT_REST: f64 = 0.015;
+/// The longest wait for that, in s.
+const SETTLING_TIME: f64 = 2.0;
+/// This near, a curve is joined even though its entry moves or something holds the vehicle off it,
+/// in m, after the time in s.
+const ROUGH_JOIN: [f64; 2] = [0.4, 2.0];
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Part {
+    /// Where the curve is to be joined is not known.
+    #[default]
+    Unbegun,
+    Join,
+    Follow,
+    /// At the end of an open path or of the setpoints.
+    Rest,
+}
+
+#[derive(Default)]
+pub(super) struct Itinerary {
+    part: Part,
+    /// In this part, or at this setpoint, in s.
+    time: f64,
+    /// The arc at which a closed curve was first joined, in m.
+    first_arc: Option<f64>,
+    setpoint: usize,
+    /// Whether the vehicle has been at the setpoint, or has settled at the end.
+    reached: bool,
+    /// See [`crate::Status::progress`].
+    pub progress: f64,
+    /// See [`crate::Status::target`].
+    pub target: Vector,
+}
+
+impl Itinerary {
+    pub fn is_joining(&self) -> bool {
+        matches!(self.part, Part::Unbegun | Part::Join)
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.part == Part::Rest && self.reached
+    }
+
+    /// Has the plan taken up again where it was left.
+    pub fn interrupt(&mut self) {
+        if self.part != Part::Rest {
+            self.part = Part::Unbegun;
+        }
+    }
+
+    /// The next leg, or `None` if no part of the curve can be joined.
+    pub fn step(&mut self, plan: &Plan, now: &Situation, navigator: &mut Navigator) -> Option<Leg> {
+        self.time += now.elapsed;
+        match &plan.task {
+            Task::Track(track) => self.along(track, now, navigator),
+            Task::Setpoints { points, hold } => self.through(points, *hold, navigator),
+        }
+    }
+
+    fn enter(&mut self, part: Part, navigator: &mut Navigator) {
+        (self.part, self.time, self.reached) = (part, 0.0, false);
+        navigator.begin_leg();
+    }
+
+    fn along(&mut self, track: &Track, now: &Situation, navigator: &mut Navigator) -> Option<Leg> {
+        let arrived = navigator.passage() == Passage::Arrived;
+        let distance = (self.target - now.position.value()).norm();
+        match self.part {
+            Part::Unbegun => {
+                let arc = match self.first_arc {
+                    Some(_) => navigator.arc(),
+                    None if track.path.is_closed() => {
+                        track.arc(track.path.closest(&now.stopping_point(), now.path_time()))
+                    }
+                    None => 0.0,
+                };
+                let arc = entry(track, arc, now)?;
+                self.first_arc.get_or_insert(if track.path.is_closed() { arc } else { 0.0 });
+                navigator.place_guide(arc);
+                self.enter(Part::Join, navigator);
+            }
+            Part::Join if distance > ROUGH_JOIN[0] => self.time = 0.0,
+            Part::Join if arrived || self.time > ROUGH_JOIN[1] => {
+                self.enter(Part::Follow, navigator)
+            }
+            Part::Follow if arrived => self.enter(Part::Rest, navigator),
+            Part::Rest => self.reached |= distance < AT_REST || self.time > SETTLING_TIME,
+            Part::Join | Part::Follow => {}
+        }
+        let arc = if self.part == Part::Rest { track.length() } else { navigator.arc() };
+        self.progress = ((arc - self.first_arc.unwrap_or(arc)) / track.length()).max(0.0);
+        self.target = track.point(arc, now.path_time());
+        Some(if self.part == Part::Follow { Leg::Track } else { Leg::Point(self.target) })
+    }
+
+    fn through(&mut self, points: &[Vector], hold: f64, navigator: &mut Navigator) -> Option<Leg> {
+        if self.is_joining() {
+            self.enter(Part::Follow, navigator);
+        }
+        self.reached |= navigator.passage() == Passage::Arrived;
+        if self.part == Part::Follow && self.reached && self.time >= hold {
+            if self.setpoint + 1 < points.len() {
+                self.setpoint += 1;
+                self.enter(Part::Follow, navigator);
+            } else {
+                self.part = Part::Rest;
+            }
+        }
+        self.progress = (self.setpoint + usize::from(self.reached)) as f64 / points.len() as f64;
+        self.target = *points.get(self.setpoint)?;
+        Some(Leg::Point(self.target))
+    }
+}

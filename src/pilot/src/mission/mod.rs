@@ -1,0 +1,233 @@
+//! The phases of a flight in the air, and what moves it from one to the next.
+
+mod failsafes;
+mod itinerary;
+mod landing;
+
+use sidestep_control::Vector;
+
+pub(crate) use self::failsafes::{Action, Failsafes, Readings};
+use self::itinerary::Itinerary;
+pub(crate) use self::landing::Feedback;
+use self::landing::Landing;
+use crate::guidance::{Leg, Navigator, Passage, Situation};
+use crate::{Phase, Plan, Reason, Settings, Status};
+
+/// How far the vehicle climbs straight up, in m, and the most time that it gives to that, in s.
+const CLIMB: [f64; 2] = [0.22, 3.0];
+/// The least height over the ground in flight, in m.
+const LEAST_HEIGHT: f64 = 0.03;
+/// A start below this height is on the floor, in m.
+const FLOOR_START: f64 = 0.15;
+/// The least speed off the path, in m/s.
+const LEAST_CRUISE: f64 = 0.4;
+/// For how long a fault must be gone before the flight goes on, in s.
+const CALM_TIME: f64 = 0.5;
+/// For how long a blocked vehicle holds, in s: on its first plan, and on one sent in flight.
+const BLOCKED_TIME: [f64; 2] = [2.0, 10.0];
+
+#[derive(Clone, Copy)]
+enum Stage {
+    /// From this point, in m.
+    Climb(Vector),
+    Plan,
+    /// At this point, in m, once that is known.
+    Hold(Option<Vector>),
+    Land(Landing),
+}
+
+pub(crate) struct Mission {
+    stage: Stage,
+    /// In this stage, or since the fault that it holds for was last seen, in s.
+    time: f64,
+    /// Why it holds or lands early.
+    pub reason: Option<Reason>,
+    /// When the `follow` phase first began, in s on the vehicle's clock.
+    pub began: Option<f64>,
+    itinerary: Itinerary,
+    /// Whether the plan was sent in flight.
+    live: bool,
+    /// The floor's height, in m.
+    ground: f64,
+    navigator: Navigator,
+}
+
+impl Mission {
+    pub fn new(navigator: Navigator) -> Self {
+        Self {
+            stage: Stage::Plan,
+            time: 0.0,
+            reason: None,
+            began: None,
+            itinerary: Itinerary::default(),
+            live: false,
+            ground: 0.0,
+            navigator,
+        }
+    }
+
+    /// Begins with a take-off from `start`, in m.
+    pub fn take_off(&mut self, start: Vector) {
+        self.ground = if start.z < FLOOR_START { start.z } else { 0.0 };
+        self.stage = Stage::Climb(start);
+    }
+
+    fn enter(&mut self, stage: Stage, reason: Option<Reason>) {
+        (self.stage, self.reason, self.time) = (stage, reason, 0.0);
+        self.itinerary.interrupt();
+        self.navigator.begin_leg();
+    }
+
+    pub fn is_landing(&self) -> bool {
+        matches!(self.stage, Stage::Land(_))
+    }
+
+    /// Whether the vehicle goes down regardless of obstacles, since nowhere is clear.
+    pub fn is_forced_down(&self) -> bool {
+        matches!(self.stage, Stage::Land(landing) if landing.forced)
+    }
+
+    /// Holds, unless it is landing. A user's hold, or a blocked way, outlasts a passing fault.
+    pub fn hold(&mut self, reason: Reason) {
+        match (self.stage, self.reason) {
+            (Stage::Land(_), _) => {}
+            (Stage::Hold(_), Some(Reason::Requested | Reason::Blocked))
+                if reason != Reason::Requested => {}
+            (Stage::Hold(_), _) => (self.reason, self.time) = (Some(reason), 0.0),
+            _ => self.enter(Stage::Hold(None), Some(reason)),
+        }
+    }
+
+    pub fn resume(&mut self) {
+        if matches!(self.stage, Stage::Hold(_)) {
+            self.enter(Stage::Plan, None);
+        }
+    }
+
+    /// Lands. The first fault stays the reason; a request after a finished plan is none.
+    pub fn land(&mut self, reason: Reason) {
+        let requested = reason == Reason::Requested;
+        if !self.is_landing() {
+            let blocked = self.reason.filter(|&held| requested && held == Reason::Blocked);
+            let reason = (!(requested && self.itinerary.is_finished())).then_some(reason);
+            self.enter(Stage::Land(Landing::default()), blocked.or(reason));
+        } else if !requested && self.reason.is_none_or(|first| first == Reason::Requested) {
+            self.reason = Some(reason);
+        }
+    }
+
+    /// Takes up a plan that has replaced the last one in flight.
+    pub fn replan(&mut self) {
+        (self.itinerary, self.live) = (Itinerary::default(), true);
+        self.navigator.place_guide(0.0);
+        if matches!(self.stage, Stage::Hold(_)) && self.reason == Some(Reason::Blocked) {
+            self.resume();
+        }
+    }
+
+    /// The corners of the box to stay in now, in m.
+    pub fn bounds(&self, settings: &Settings) -> [Vector; 2] {
+        let open = [Vector::repeat(f64::NEG_INFINITY), Vector::repeat(f64::INFINITY)];
+        let [mut least, most] = settings.fence.map_or(open, |fence| [fence.min, fence.max]);
+        let floor = self.ground + LEAST_HEIGHT;
+        least.z = match self.stage {
+            Stage::Climb(start) => start.z - 0.1,
+            Stage::Land(Landing { spot: Some(_), .. }) => f64::NEG_INFINITY,
+            Stage::Land(_) => floor,
+            Stage::Plan | Stage::Hold(_) => least.z.max(floor),
+        };
+        [least, most]
+    }
+
+    /// The speed to fly at now, in m/s.
+    pub fn speed(&self, plan: &Plan) -> f64 {
+        let follows = matches!(self.stage, Stage::Plan) && !self.itinerary.is_joining();
+        if follows { plan.speed } else { plan.speed.max(LEAST_CRUISE) }
+    }
+
+    /// The leg to fly in this step, or `None` once the vehicle is down.
+    pub fn leg(&mut self, plan: &Plan, feedback: Feedback, now: &Situation) -> Option<Leg> {
+        self.time += now.elapsed;
+        match self.stage {
+            Stage::Climb(start) => {
+                let lowest = now.settings.fence.map_or(0.0, |fence| fence.min.z + CLIMB[0] / 2.0);
+                let top = start.xy().push((start.z + CLIMB[0]).max(lowest));
+                if now.position.value().z > top.z - CLIMB[0] / 2.0 || self.time > CLIMB[1] {
+                    self.enter(Stage::Plan, None);
+                }
+                return Some(Leg::Point(top));
+            }
+            Stage::Plan => {
+                if let Some(leg) = self.fly_plan(plan, now) {
+                    return Some(leg);
+                }
+            }
+            Stage::Hold(_) => match self.reason {
+                Some(Reason::Blocked) if self.time > BLOCKED_TIME[usize::from(self.live)] => {
+                    self.land(Reason::Blocked);
+                }
+                Some(Reason::Requested | Reason::Blocked) => {}
+                _ if self.time > CALM_TIME => {
+                    self.resume();
+                    return Some(Leg::Point(now.stopping_point()));
+                }
+                _ => {}
+            },
+            Stage::Land(_) => {}
+        }
+        match &mut self.stage {
+            Stage::Hold(point) => Some(Leg::Point(*point.get_or_insert(now.stopping_point()))),
+            Stage::Land(landing) => {
+                if landing.forced {
+                    self.reason.get_or_insert(Reason::Blocked);
+                }
+                landing.step(self.ground, feedback, now, &mut self.navigator)
+            }
+            Stage::Climb(_) | Stage::Plan => Some(Leg::Point(now.stopping_point())),
+        }
+    }
+
+    /// The plan's next leg, or `None` if the stage has changed.
+    fn fly_plan(&mut self, plan: &Plan, now: &Situation) -> Option<Leg> {
+        let leg = self.itinerary.step(plan, now, &mut self.navigator);
+        let (passage, finished) = (self.navigator.passage(), self.itinerary.is_finished());
+        let over = match now.settings.duration {
+            // A flight that stands at a closed way does not become a success by running out of time.
+            Some(duration) => {
+                now.path_time() >= duration && (finished || passage != Passage::Waiting)
+            }
+            None => finished && !self.live,
+        };
+        if leg.is_none() || (passage == Passage::Blocked && !finished) {
+            self.hold(Reason::Blocked);
+        } else if over && self.began.is_some() {
+            self.enter(Stage::Land(Landing::default()), None);
+        } else {
+            return leg;
+        }
+        None
+    }
+
+    pub fn navigator(&mut self) -> &mut Navigator {
+        &mut self.navigator
+    }
+
+    pub fn phase(&self) -> Phase {
+        match self.stage {
+            Stage::Climb(_) => Phase::TakeOff,
+            Stage::Plan if self.itinerary.is_joining() => Phase::Join,
+            Stage::Plan => Phase::Follow,
+            Stage::Hold(_) => Phase::Hold,
+            Stage::Land(_) => Phase::Land,
+        }
+    }
+
+    /// Writes what it knows into `status`.
+    pub fn report(&self, status: &mut Status) {
+        (status.phase, status.reason) = (self.phase(), self.reason);
+        status.progress = self.itinerary.progress;
+        status.detouring = self.navigator.is_detouring();
+        let on_plan = matches!(self.stage, Stage::Plan);
+        status.target = if on_plan { self.itinerary.target } else { self.navigator.goal() };
+    }
+}

@@ -1,0 +1,85 @@
+//! A vehicle that obeys the paper's equations: the simulator's ideal one, or an imagined one that
+//! a real vehicle's own position controller trails.
+
+use sidestep_control::{Dynamics, Input, Motion, Vector};
+
+use super::{Belief, envelope, nominal_dynamics};
+use crate::link_quality::LinkQuality;
+use crate::{Actuation, Airframe, Command, Reason, Settings, State};
+
+/// For the steps between which the input is held, in m.
+const SAMPLING_MARGIN: f64 = 0.003;
+/// For a tracking error that has not been seen yet, in m.
+const TRAILING_MARGIN: f64 = 0.03;
+/// A vehicle this far from its reference does not follow it, in m.
+const ASTRAY: f64 = 0.5;
+
+pub(crate) struct Exact {
+    airframe: Airframe,
+    imagined: bool,
+    dynamics: Dynamics,
+    motion: Motion,
+    input: Input,
+    time: f64,
+    /// The real vehicle's recent peak distance from the imagined one, in m.
+    trailing: f64,
+}
+
+impl Exact {
+    pub fn new(settings: &Settings) -> Self {
+        Self {
+            airframe: settings.airframe,
+            imagined: settings.actuation == Actuation::Reference,
+            dynamics: nominal_dynamics(&settings.airframe),
+            motion: Motion::default(),
+            input: Input::default(),
+            time: 0.0,
+            trailing: 0.0,
+        }
+    }
+
+    pub fn take_over(&mut self, state: &State) {
+        let heading = state.attitude.euler_angles().2;
+        self.motion = Motion {
+            position: state.position,
+            attitude: sidestep_control::Attitude::from_scaled_axis(Vector::z() * heading),
+            thrust: self.airframe.weight(),
+            ..Motion::default()
+        };
+        self.time = state.time;
+    }
+
+    pub fn observe(&mut self, state: &State, link: &LinkQuality) -> Belief {
+        const FORGETTING: f64 = 0.1; // 1/s
+        let step = (state.time - std::mem::replace(&mut self.time, state.time)).min(0.03);
+        self.motion = self.dynamics.advance(&self.motion, &self.input, step);
+        let mut lost = state.position_lost.then_some(Reason::PositionLost);
+        if self.imagined {
+            let error = (state.position - self.motion.position).norm();
+            self.trailing = error.max(self.trailing * (1.0 - FORGETTING * link.elapsed.min(1.0)));
+            let reason =
+                if state.position.z < 0.05 { Reason::NoLift } else { Reason::PositionJump };
+            lost = lost.or((error > ASTRAY).then_some(reason));
+        } else if lost.is_none() {
+            let State { position, velocity, attitude, body_rates, .. } = *state;
+            self.motion = Motion { position, velocity, attitude, body_rates, ..self.motion };
+        }
+        let trailing = TRAILING_MARGIN + self.trailing.min(ASTRAY);
+        Belief {
+            motion: self.motion,
+            dynamics: self.dynamics,
+            lead: 0.0,
+            envelope: self.imagined.then(|| envelope(&self.airframe, self.airframe.mass)),
+            margin: if self.imagined { trailing } else { SAMPLING_MARGIN },
+            thrust_gain: 1.0,
+            lost,
+        }
+    }
+
+    pub fn command(&mut self, input: &Input, link: &LinkQuality) -> Command {
+        self.input = *input;
+        let middle = self.dynamics.advance(&self.motion, input, link.period.min(0.03) / 2.0);
+        let Motion { thrust, body_rates, .. } = middle;
+        Command { thrust, torque: input.torque, body_rates, ..Command::default() }
+    }
+}

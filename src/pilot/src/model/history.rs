@@ -1,0 +1,83 @@
+//! The commands that have been sent, and when each is in force.
+
+use super::actuators::Demand;
+
+/// Enough for the longest delay at 500 Hz.
+const CAPACITY: usize = 128;
+/// The longest step that the actuators' model is moved by, in s.
+const LONGEST_STEP: f64 = 0.005;
+
+#[derive(Clone, Copy, Default)]
+struct Sent {
+    /// The time of the state that it answers.
+    time: f64,
+    demand: Demand,
+    lost: bool,
+}
+
+pub(super) struct History {
+    ring: [Sent; CAPACITY],
+    /// How many have ever been pushed. Never zero.
+    count: usize,
+}
+
+impl History {
+    /// A history in which `demand` has always been in force.
+    pub fn new(demand: Demand) -> Self {
+        Self { ring: [Sent { time: f64::MIN, demand, lost: false }; CAPACITY], count: 1 }
+    }
+
+    pub fn push(&mut self, time: f64, demand: Demand) {
+        self.ring[self.count % CAPACITY] = Sent { time, demand, lost: false };
+        self.count += 1;
+    }
+
+    pub fn newest(&self) -> &Demand {
+        &self.at(self.count - 1).demand
+    }
+
+    /// Notes that commands newer than `answered` had not arrived, though those up to `due` should
+    /// have.
+    pub fn confirm(&mut self, answered: f64, due: f64) {
+        /// An echo may be rounded, in s.
+        const ROUNDING: f64 = 5e-4;
+        for index in self.kept().rev() {
+            let sent = &mut self.ring[index % CAPACITY];
+            sent.lost = answered + ROUNDING < sent.time && sent.time < due;
+            if sent.time <= answered + ROUNDING {
+                break;
+            }
+        }
+    }
+
+    /// Cuts the time `from` .. `to` (s) into short steps, each with the demand then in force.
+    pub fn replay(&self, [from, to]: [f64; 2], delay: f64, mut step: impl FnMut(&Demand, f64)) {
+        let arrived = |&index: &usize| !self.at(index).lost && self.at(index).time + delay <= from;
+        let first = self.kept().rev().find(arrived).unwrap_or(self.kept().start);
+        let (mut time, mut demand) = (from, &self.at(first).demand);
+        let mut run = |demand: &Demand, until: f64| {
+            let span = until.min(to) - time;
+            if span > 1e-6 {
+                let steps = (span / LONGEST_STEP - 1e-3).ceil().max(1.0);
+                (0..steps as usize).for_each(|_| step(demand, span / steps));
+                time += span;
+            }
+        };
+        for sent in (first + 1..self.count).map(|index| self.at(index)).filter(|sent| !sent.lost) {
+            run(demand, sent.time + delay);
+            if sent.time + delay >= to {
+                return;
+            }
+            demand = &sent.demand;
+        }
+        run(demand, to);
+    }
+
+    fn kept(&self) -> std::ops::Range<usize> {
+        self.count.saturating_sub(CAPACITY)..self.count
+    }
+
+    fn at(&self, index: usize) -> &Sent {
+        &self.ring[index % CAPACITY]
+    }
+}

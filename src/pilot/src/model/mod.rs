@@ -1,0 +1,108 @@
+//! What the pilot believes of its vehicle, and how it turns the law's input into a command.
+
+mod actuators;
+mod estimator;
+mod exact;
+mod history;
+mod observer;
+
+use nalgebra::Matrix3;
+use sidestep_control::{Dynamics, Envelope, GRAVITY, Input, Motion};
+
+use self::exact::Exact;
+use self::observer::Observer;
+use crate::link_quality::LinkQuality;
+use crate::{Actuation, Airframe, Command, Reason, Settings, State};
+
+/// The vehicle as it will be when the next command takes effect.
+#[derive(Clone, Copy)]
+pub(crate) struct Belief {
+    pub motion: Motion,
+    pub dynamics: Dynamics,
+    /// How far `motion` is ahead of the last state, in s.
+    pub lead: f64,
+    pub envelope: Option<Envelope>,
+    /// How far the true position may stray from `motion`, in m.
+    pub margin: f64,
+    /// True thrust over nominal thrust.
+    pub thrust_gain: f64,
+    /// Why the position is no longer measured, but reckoned.
+    pub lost: Option<Reason>,
+}
+
+/// How a vehicle on the ground is doing.
+pub(crate) enum Spooling {
+    /// Still standing: send this.
+    Grounded(Command),
+    Airborne,
+    /// Full thrust has not lifted it.
+    Stuck,
+}
+
+pub(crate) enum Model {
+    /// A real vehicle at the far end of a link.
+    Remote(Box<Observer>),
+    /// One that obeys the paper's equations.
+    Exact(Box<Exact>),
+}
+
+impl Model {
+    pub fn new(settings: &Settings) -> Self {
+        match settings.actuation {
+            Actuation::Rates | Actuation::Torque => Self::Remote(Box::new(Observer::new(settings))),
+            Actuation::Ideal | Actuation::Reference => Self::Exact(Box::new(Exact::new(settings))),
+        }
+    }
+
+    /// Takes over a vehicle that hovers on a nominal `thrust`, in N.
+    pub fn take_over(&mut self, state: &State, thrust: f64) {
+        match self {
+            Self::Remote(observer) => observer.take_over(state, thrust),
+            Self::Exact(exact) => exact.take_over(state),
+        }
+    }
+
+    /// One step of raising the thrust until the vehicle lifts.
+    pub fn spool(&mut self, state: &State, link: &LinkQuality) -> Spooling {
+        match self {
+            Self::Remote(observer) => observer.spool(state, link),
+            Self::Exact(exact) => {
+                exact.take_over(state);
+                Spooling::Airborne
+            }
+        }
+    }
+
+    pub fn observe(&mut self, state: &State, link: &LinkQuality) -> Belief {
+        match self {
+            Self::Remote(observer) => observer.observe(state, link),
+            Self::Exact(exact) => exact.observe(state, link),
+        }
+    }
+
+    /// The command that makes the vehicle obey `input`, in answer to the last state observed.
+    pub fn command(&mut self, belief: &Belief, input: &Input, link: &LinkQuality) -> Command {
+        match self {
+            Self::Remote(observer) => observer.command(belief, input, link),
+            Self::Exact(exact) => exact.command(input, link),
+        }
+    }
+}
+
+fn nominal_dynamics(airframe: &Airframe) -> Dynamics {
+    Dynamics::new(airframe.mass, Matrix3::from_diagonal(&airframe.inertia))
+}
+
+/// The limits of a vehicle that takes `mass` (kg) times g of nominal thrust to hover.
+fn envelope(airframe: &Airframe, mass: f64) -> Envelope {
+    /// Of the weight. Less leaves no room for torque, and the firmware takes it for a tumble.
+    const LEAST_THRUST: f64 = 0.5;
+    let most = airframe.thrust_max();
+    Envelope {
+        tilt_slope: 0.47,
+        body_rate: 3.5,
+        angular_acceleration: 25.0,
+        thrust: [LEAST_THRUST * (mass * GRAVITY).min(most), most],
+        motor_lag: actuators::motor_lag(airframe),
+    }
+}

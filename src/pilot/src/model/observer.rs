@@ -1,0 +1,265 @@
+//! A vehicle at the far end of a link: estimated up to the last state, and predicted from there
+//! over the commands that are still on their way.
+
+use nalgebra::Vector2;
+use sidestep_control::{Attitude, Dynamics, GRAVITY, Input, Motion, Vector};
+
+use super::actuators::{Actuators, Demand, TURNING_LAG};
+use super::estimator::Estimator;
+use super::history::History;
+use super::{Belief, Spooling, envelope, nominal_dynamics};
+use crate::link_quality::LinkQuality;
+use crate::{Actuation, Airframe, Command, Reason, Settings, State};
+
+/// After a longer gap between states, something else has been flying the vehicle, in s.
+const LONGEST_GAP: f64 = 0.25;
+/// A command that is this late has been lost, in s.
+const OVERDUE: f64 = 0.005;
+/// The longest delay that is predicted over, in s.
+const LONGEST_LEAD: f64 = 0.15;
+/// The time constant of the gyro's correction to the modelled rates, in s.
+const GYRO_LAG: f64 = 0.08;
+/// A state this far from its prediction is not believed, in m and m/s.
+const JUMP: [f64; 2] = [0.12, 1.0];
+/// For how long states may be disbelieved before the position counts as lost, in s.
+const LONGEST_DOUBT: f64 = 0.1;
+/// Where the thrust starts on the ground, and how fast it rises, in weights and weights a second.
+const SPOOL: [f64; 2] = [0.6, 0.45];
+
+pub(crate) struct Observer {
+    airframe: Airframe,
+    sends_torque: bool,
+    history: History,
+    /// At the last state.
+    actuators: Actuators,
+    /// When the next command arrives.
+    predicted: Actuators,
+    estimator: Estimator,
+    /// The estimator's gain and disturbance over the last seconds, to reckon with.
+    steady: (f64, Vector),
+    /// The gyro less the modelled rates, in rad/s.
+    rate_bias: Vector,
+    last: State,
+    /// Since the estimator started, in s.
+    age: f64,
+    /// Since a state was last believed, in s.
+    doubt: f64,
+    lost: Option<Reason>,
+    /// When the spool-up began, in s, and the height there, in m.
+    spool: Option<(f64, f64)>,
+}
+
+impl Observer {
+    pub fn new(settings: &Settings) -> Self {
+        let (airframe, last) = (settings.airframe, State::default());
+        let actuators = Actuators::new(&airframe, 0.0);
+        Self {
+            airframe,
+            sends_torque: settings.actuation == Actuation::Torque,
+            history: History::new(Demand::default()),
+            actuators,
+            predicted: actuators,
+            estimator: Estimator::new(&last, 1.0, airframe.drag / airframe.mass),
+            steady: (1.0, Vector::zeros()),
+            rate_bias: Vector::zeros(),
+            last,
+            age: 0.0,
+            doubt: 0.0,
+            lost: None,
+            spool: None,
+        }
+    }
+
+    pub fn take_over(&mut self, state: &State, thrust: f64) {
+        let up = state.attitude * Vector::z();
+        self.start_estimator(state, self.airframe.weight() / (thrust * up.z));
+        // A vehicle that hovers at a tilt leans against the wind.
+        self.estimator.disturbance = -up.xy().push(0.0) * (GRAVITY / up.z.max(0.5));
+        self.settle(thrust);
+    }
+
+    fn start_estimator(&mut self, state: &State, gain: f64) {
+        self.estimator = Estimator::new(state, gain, self.estimator.drag);
+        self.steady = (self.estimator.gain, Vector::zeros());
+        (self.last, self.age) = (*state, 0.0);
+    }
+
+    fn settle(&mut self, thrust: f64) {
+        self.actuators = Actuators::new(&self.airframe, thrust);
+        self.history = History::new(Demand { thrust, ..Demand::default() });
+    }
+
+    /// Raises the thrust at a known rate. The climb rate at lift-off then gives the acceleration,
+    /// and that gives the thrust gain.
+    pub fn spool(&mut self, state: &State, link: &LinkQuality) -> Spooling {
+        const LIFTED: [f64; 2] = [0.002, 0.05]; // m, m/s
+        const FALLING: f64 = -0.15; // m/s
+        const PATIENCE: f64 = 1.0; // s at full thrust
+        let (began, ground) = *self.spool.get_or_insert((state.time, state.position.z));
+        let (weight, most) = (self.airframe.weight(), self.airframe.thrust_max());
+        if state.time > began {
+            self.advance_actuators(state, link);
+        }
+        self.last = *state;
+        let (rise, climb) = (state.position.z - ground, state.velocity.z);
+        if (rise > LIFTED[0] && climb > LIFTED[1]) || rise > 15.0 * LIFTED[0] {
+            let share = (self.actuators.thrust / weight).max(SPOOL[0]);
+            let jerk = GRAVITY * SPOOL[1] / share;
+            let lift = 1.0 + (2.0 * jerk * climb.max(0.0)).sqrt() / GRAVITY;
+            self.start_estimator(state, lift / share);
+            return Spooling::Airborne;
+        }
+        if climb < FALLING && rise < -5.0 * LIFTED[0] {
+            self.start_estimator(state, 0.9);
+            return Spooling::Airborne;
+        }
+        let rising = weight * (SPOOL[0] + SPOOL[1] * (state.time - began));
+        if rising > most + weight * SPOOL[1] * PATIENCE {
+            return Spooling::Stuck;
+        }
+        let thrust = rising.min(most);
+        self.history.push(state.time, Demand { thrust, ..Demand::default() });
+        Spooling::Grounded(Command { thrust, ..Command::default() })
+    }
+
+    /// Moves the actuators on to `state`, and gives their mean nominal thrust on the way, in N.
+    fn advance_actuators(&mut self, state: &State, link: &LinkQuality) -> f64 {
+        if let Some(answered) = state.answered {
+            self.history.confirm(answered, state.time - link.delay - OVERDUE);
+        }
+        let span = [self.last.time.max(state.time - LONGEST_GAP), state.time];
+        let (actuators, gain, mut impulse) = (&mut self.actuators, self.estimator.gain, 0.0);
+        self.history.replay(span, link.delay, |demand, step| {
+            let before = actuators.thrust;
+            actuators.advance(demand, gain, step);
+            impulse += (before + actuators.thrust) / 2.0 * step;
+        });
+        impulse / (span[1] - span[0])
+    }
+
+    pub fn observe(&mut self, state: &State, link: &LinkQuality) -> Belief {
+        let elapsed = state.time - self.last.time;
+        let handed_back = self.last.answered.is_none() && state.answered.is_some();
+        if self.lost.is_none() && (elapsed > LONGEST_GAP || (handed_back && self.age > 0.5)) {
+            self.resume(state);
+        } else if elapsed > 0.0 {
+            self.estimate(state, link, elapsed);
+        }
+        self.last = *state;
+        self.predict(link)
+    }
+
+    /// Starts afresh after the firmware has held the vehicle, keeping what was learnt of it.
+    fn resume(&mut self, state: &State) {
+        let (gain, disturbance) = self.steady;
+        if !state.position_lost {
+            self.start_estimator(state, gain);
+        }
+        self.estimator.disturbance = disturbance;
+        self.settle(self.airframe.weight() / gain);
+    }
+
+    fn estimate(&mut self, state: &State, link: &LinkQuality, elapsed: f64) {
+        const STEADY_LAG: f64 = 1.5; // s
+        let up = (self.last.attitude * Vector::z() + state.attitude * Vector::z()) / 2.0;
+        let thrust = up * (self.advance_actuators(state, link) / self.airframe.mass);
+        self.estimator.advance(&thrust, elapsed);
+        let residual = state.body_rates - self.actuators.rates - self.rate_bias;
+        self.rate_bias += residual * (elapsed / (GYRO_LAG + elapsed));
+        self.age += elapsed;
+        self.doubt += elapsed;
+        if self.lost.is_some() {
+            return;
+        }
+        let jumped = (state.position - self.estimator.position).norm() > JUMP[0]
+            || (state.velocity - self.estimator.velocity).norm() > JUMP[1];
+        if !(state.position_lost || jumped) {
+            self.estimator.correct(state, std::mem::take(&mut self.doubt));
+            self.estimator.attribute_to_motors(&thrust, elapsed);
+            let (gain, disturbance) = &mut self.steady;
+            let share = elapsed / (self.age.min(STEADY_LAG) + elapsed);
+            // While commands do not arrive, the model says nothing of the motors.
+            if link.silence < OVERDUE {
+                *gain += (self.estimator.gain - *gain) * share;
+                *disturbance += (self.estimator.disturbance - *disturbance) * share;
+            }
+        } else if state.position_lost || self.doubt > LONGEST_DOUBT + elapsed {
+            self.lost =
+                Some(if state.position_lost { Reason::PositionLost } else { Reason::PositionJump });
+            (self.estimator.gain, self.estimator.disturbance) = self.steady;
+        }
+    }
+
+    fn predict(&mut self, link: &LinkQuality) -> Belief {
+        let (mut actuators, mut estimator) = (self.actuators, self.estimator);
+        let (mut attitude, delay) = (self.last.attitude, link.delay.min(LONGEST_LEAD));
+        self.history.replay([self.last.time, self.last.time + delay], delay, |demand, step| {
+            let before = actuators;
+            actuators.advance(demand, estimator.gain, step);
+            let rates = (before.rates + actuators.rates) / 2.0 + self.rate_bias;
+            let half_turn = small_turn(rates * (step / 2.0));
+            attitude *= half_turn;
+            let thrust = (before.thrust + actuators.thrust) / (2.0 * self.airframe.mass);
+            estimator.advance(&(attitude * Vector::z() * thrust), step);
+            attitude *= half_turn;
+        });
+        self.predicted = actuators;
+
+        // The law reckons in nominal thrust, so weak motors appear to it as more mass.
+        let mut dynamics: Dynamics = nominal_dynamics(&self.airframe);
+        dynamics.mass /= estimator.gain;
+        (dynamics.drag, dynamics.disturbance) = (estimator.drag, estimator.disturbance);
+        let motion = Motion {
+            position: estimator.position,
+            velocity: estimator.velocity,
+            attitude,
+            body_rates: actuators.rates + self.rate_bias.xy().push(0.0),
+            thrust: actuators.thrust.max(0.2 * self.airframe.weight()),
+            thrust_rate: actuators.thrust_rate(self.history.newest()),
+        };
+        // Seen this much ahead, the vehicle's angular acceleration obeys the law without lag.
+        let torque = dynamics.torque(&motion, &actuators.turning.push(0.0));
+        let coasting = Input { torque, thrust_acceleration: 0.0 };
+        Belief {
+            motion: dynamics.advance(&motion, &coasting, TURNING_LAG),
+            dynamics,
+            lead: delay + TURNING_LAG,
+            envelope: Some(envelope(&self.airframe, dynamics.mass)),
+            margin: self.margin(link),
+            thrust_gain: estimator.gain,
+            lost: self.lost,
+        }
+    }
+
+    /// Errors grow with the time that the vehicle flies unseen, and are largest while the
+    /// estimator and the onboard integrals are new.
+    fn margin(&self, link: &LinkQuality) -> f64 {
+        0.015 + 0.25 * link.delay + 0.05 * link.loss + 0.02 * (-self.age).exp()
+    }
+
+    pub fn command(&mut self, belief: &Belief, input: &Input, link: &LinkQuality) -> Command {
+        let (actuators, interval) = (&self.predicted, link.interval());
+        let wanted = belief.dynamics.angular_acceleration(&belief.motion, &input.torque);
+        let [rates, feed_forward] =
+            actuators.turning_for(wanted.xy(), belief.thrust_gain, interval);
+        let thrust_rate = belief.motion.thrust_rate + input.thrust_acceleration * interval;
+        let least = 4.0 * self.airframe.motor_thrust_min;
+        let thrust = actuators.thrust_for(thrust_rate, interval);
+        let thrust = thrust.max(least).min(self.airframe.thrust_max());
+        let yaw_rate = self.history.newest().rates.z + wanted.z * interval;
+        let (demand, torque) = if self.sends_torque {
+            let torque = feed_forward.push(wanted.z).component_mul(&self.airframe.inertia);
+            (Demand { thrust, rates: rates.push(yaw_rate), feed_forward }, torque)
+        } else {
+            let rates = (rates + actuators.as_rate_error(feed_forward)).push(yaw_rate);
+            (Demand { thrust, rates, feed_forward: Vector2::zeros() }, input.torque)
+        };
+        self.history.push(self.last.time, demand);
+        Command { thrust, torque, body_rates: demand.rates, ..Command::default() }
+    }
+}
+
+/// A rotation by a small `angle`, in rad, without the cost of a sine.
+fn small_turn(angle: Vector) -> Attitude {
+    Attitude::new_normalize(nalgebra::Quaternion::from_parts(1.0, angle / 2.0))
+}

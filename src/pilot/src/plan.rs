@@ -1,0 +1,176 @@
+//! A course, made ready to fly: its length, and how fast each part of it can be flown.
+
+use sidestep_control::{Curve, Jet, Vector, regular_norm};
+use sidestep_geometry::{Course, CourseShape, Path};
+
+use crate::{Limits, Settings};
+
+/// The most acceleration, jerk and snap that a bend may ask for, in SI units.
+const BEND_LIMITS: [f64; 3] = [2.5, 14.0, 140.0];
+/// The share of the spare lift that a bend may use.
+const LIFT_SHARE: f64 = 0.6;
+/// How fast the speed may change on the way into and out of a bend, in m/s².
+const SPEED_CHANGE: f64 = 1.0;
+/// The guide never quite stops, even at a cusp, in m/s.
+const CRAWL: f64 = 0.04;
+/// Between the stations of the table, in m.
+const SPACING: f64 = 0.01;
+
+/// A course with its speed profile. Making one allocates, so make it away from the control loop.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    pub(crate) task: Task,
+    /// In m/s.
+    pub(crate) speed: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Task {
+    Track(Track),
+    Setpoints { points: Vec<Vector>, hold: f64 },
+}
+
+/// A curve with a table over evenly spaced values of its parameter. Parameter and arc both go on
+/// counting through the laps of a closed curve.
+#[derive(Clone, Debug)]
+pub(crate) struct Track {
+    pub path: Path,
+    /// See [`sidestep_control::Guide::resting_tangent`].
+    pub resting_tangent: f64,
+    /// How far the guide has to travel to each station, in m.
+    arcs: Vec<f64>,
+    /// In m/s.
+    speeds: Vec<f64>,
+}
+
+impl Plan {
+    /// Plans `course` for the airframe in `settings`.
+    pub fn new(course: Course, settings: &Settings) -> Self {
+        let limits = Limits::new(&settings.airframe);
+        let speed = course.speed.min(limits.speed_max);
+        let task = match course.shape {
+            CourseShape::Curve(path) => Task::Track(Track::new(path, speed, &limits)),
+            CourseShape::Setpoints { points, hold } => Task::Setpoints { points, hold },
+        };
+        Self { task, speed }
+    }
+
+    pub(crate) fn track(&self) -> Option<&Track> {
+        match &self.task {
+            Task::Track(track) => Some(track),
+            Task::Setpoints { .. } => None,
+        }
+    }
+}
+
+impl Track {
+    fn new(path: Path, speed: f64, limits: &Limits) -> Self {
+        let (from, to) = path.domain();
+        let count = ((path.length() / SPACING) as usize).clamp(256, 100_000);
+        let step = (to - from) / count as f64;
+        let resting_tangent = 0.25 * path.length() / (to - from);
+        let times: &[f64] = if path.is_moving() { &[0.0, 2.3, 7.1] } else { &[0.0] };
+        let mut track = Self { path, resting_tangent, arcs: vec![], speeds: vec![] };
+        let (mut arc, mut stretch_before) = (0.0, None);
+        for s in (0..=count).map(|station| from + step * station as f64) {
+            let stretch = track.stretch(Jet::constant(s), 0.0).value();
+            arc += stretch_before.replace(stretch).map_or(0.0, |old| (old + stretch) / 2.0 * step);
+            let bends = times.iter().map(|&time| track.bend_speed(s, time, speed, limits));
+            let allowed = bends.fold(speed, f64::min).max(CRAWL.min(speed));
+            track.arcs.push(arc);
+            track.speeds.push(allowed);
+        }
+        track.ease_speeds();
+        track
+    }
+
+    /// The guide's travel for each unit of the parameter.
+    fn stretch(&self, s: Jet<4>, time: f64) -> Jet<4> {
+        regular_norm(self.path.jets(s, Jet::constant(time)).tangent, self.resting_tangent)
+    }
+
+    fn bend_speed(&self, s: f64, time: f64, speed: f64, limits: &Limits) -> f64 {
+        // The parameter as a series in the arc; each round makes one more derivative exact.
+        let series = (0..3)
+            .fold(Jet::constant(s), |series, _| self.stretch(series, time).recip().integral(s));
+        let tangent = self.path.jets(series, Jet::constant(time)).tangent;
+        let unit = tangent * regular_norm(tangent, self.resting_tangent).recip();
+        let [direction, bend, jerk, snap] = unit.derivatives();
+        [
+            limits.speed_along(&direction, speed),
+            (LIFT_SHARE * limits.lift / bend.z.max(0.0)).sqrt(),
+            (BEND_LIMITS[0] / bend.norm()).sqrt(),
+            (BEND_LIMITS[1] / jerk.norm()).cbrt(),
+            (BEND_LIMITS[2] / snap.norm()).sqrt().sqrt(),
+        ]
+        .into_iter()
+        .fold(speed, f64::min)
+    }
+
+    /// Lowers speeds until each can be reached from its neighbours.
+    fn ease_speeds(&mut self) {
+        let last = self.speeds.len() - 1;
+        let forwards = (0..last).map(|station| (station, station + 1));
+        let both_ways = forwards.clone().chain(forwards.rev().map(|(a, b)| (b, a)));
+        for _ in 0..2 {
+            for (from, to) in both_ways.clone() {
+                let gain = 2.0 * SPEED_CHANGE * (self.arcs[to] - self.arcs[from]).abs();
+                self.speeds[to] = self.speeds[to].min((self.speeds[from].powi(2) + gain).sqrt());
+            }
+            if self.path.is_closed() {
+                let seam = self.speeds[0].min(self.speeds[last]);
+                (self.speeds[0], self.speeds[last]) = (seam, seam);
+            }
+        }
+    }
+
+    /// Of the curve, or of one lap, in m.
+    pub fn length(&self) -> f64 {
+        self.arcs.last().copied().unwrap_or(0.0)
+    }
+
+    /// The arc at which the curve ends, in m; infinite for a closed one.
+    pub fn end(&self) -> f64 {
+        if self.path.is_closed() { f64::INFINITY } else { self.length() }
+    }
+
+    /// Splits a count of laps into whole ones and a share of one.
+    fn laps(&self, laps: f64) -> (f64, f64) {
+        let whole = if self.path.is_closed() { laps.floor() } else { 0.0 };
+        (whole, (laps - whole).clamp(0.0, 1.0))
+    }
+
+    /// The laps before `arc`, the station before it, and the share of the way to the next.
+    fn locate(&self, arc: f64) -> (f64, usize, f64) {
+        let (laps, share) = self.laps(arc / self.length());
+        let arc = share * self.length();
+        let next = self.arcs.partition_point(|&other| other <= arc).clamp(1, self.arcs.len() - 1);
+        let (before, after) = (self.arcs[next - 1], self.arcs[next]);
+        (laps, next - 1, (arc - before) / (after - before))
+    }
+
+    pub fn arc(&self, parameter: f64) -> f64 {
+        let (from, to) = self.path.domain();
+        let (laps, share) = self.laps((parameter - from) / (to - from));
+        let place = share * (self.arcs.len() - 1) as f64;
+        let station = (place as usize).min(self.arcs.len() - 2);
+        let (before, after) = (self.arcs[station], self.arcs[station + 1]);
+        laps * self.length() + before + (after - before) * (place - station as f64)
+    }
+
+    pub fn parameter(&self, arc: f64) -> f64 {
+        let (from, to) = self.path.domain();
+        let (laps, station, share) = self.locate(arc);
+        from + (to - from) * (laps + (station as f64 + share) / (self.arcs.len() - 1) as f64)
+    }
+
+    pub fn point(&self, arc: f64, time: f64) -> Vector {
+        self.path.point(self.parameter(arc), time)
+    }
+
+    /// The speed that the bends allow at `arc`, in m/s.
+    pub fn speed(&self, arc: f64) -> f64 {
+        let (_, station, share) = self.locate(arc);
+        self.speeds[station] + (self.speeds[station + 1] - self.speeds[station]) * share
+    }
+}

@@ -1,0 +1,99 @@
+//! The obstacles and the bounds at one instant.
+
+use sidestep_control::{Ball, Obstacle, Vector};
+use sidestep_geometry::{Body, Epoch, Placed, Shape};
+
+/// What is known of the obstacles, at each step.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Surroundings<'a> {
+    /// Every obstacle, other vehicles included.
+    pub bodies: &'a [Body],
+    /// Whether a source of obstacles has failed, so that `bodies` may lack some.
+    pub blind: bool,
+}
+
+/// The longest that a tracked body's velocity is trusted, in s.
+const LONGEST_EXTRAPOLATION: f64 = 1.0;
+/// What a tracked body is grown by, since it may turn and is seen late: in m, and in s of its speed.
+const TRACKED_PADDING: [f64; 2] = [0.04, 0.1];
+
+#[derive(Clone, Copy)]
+pub(crate) struct World<'a> {
+    pub bodies: &'a [Body],
+    /// On the vehicle's clock, in s.
+    pub time: f64,
+    /// In s; `None` until the `follow` phase has begun.
+    pub path_time: Option<f64>,
+    /// The corners of the box that the centre must stay in, in m. A side at infinity is open.
+    pub bounds: [Vector; 2],
+}
+
+/// A body at one instant.
+#[derive(Clone, Copy)]
+pub(crate) struct Sighting<'a> {
+    pub placed: Placed<'a>,
+    /// Whether it moves, or may.
+    pub transient: bool,
+    padding: f64,
+}
+
+impl<'a> World<'a> {
+    pub fn sightings(self) -> impl Iterator<Item = Sighting<'a>> + Clone {
+        self.bodies.iter().map(move |body| self.sight(body))
+    }
+
+    /// The sightings, and once more, in motion, each body that waits for the `follow` phase: it
+    /// will start with a jump in velocity, which the barrier must be ready for.
+    pub fn threats(self) -> impl Iterator<Item = Sighting<'a>> + Clone {
+        let waiting = self.bodies.iter().filter(move |body| {
+            self.path_time.is_none()
+                && body.epoch == Epoch::PathStart
+                && body.velocity != Vector::zeros()
+        });
+        let started = Self { path_time: Some(0.0), ..self };
+        self.sightings().chain(waiting.map(move |body| started.sight(body)))
+    }
+
+    /// From `point` to the nearest obstacle, if that is `within` (m).
+    pub fn clearance(self, point: &Vector, within: f64) -> Option<f64> {
+        self.sightings().fold(None, |least, sighting| {
+            let nearer = sighting.placed.nearest(point, least.unwrap_or(within));
+            nearer.map(|ball| ball.distance(point)).or(least)
+        })
+    }
+
+    fn sight(self, body: &'a Body) -> Sighting<'a> {
+        let (placed, tracked) = match (body.epoch, self.path_time) {
+            (Epoch::PathStart, Some(time)) => (body.after(time), false),
+            (Epoch::PathStart, None) => {
+                (Placed { velocity: Vector::zeros(), ..body.after(0.0) }, false)
+            }
+            (Epoch::VehicleTime(epoch), _) => {
+                let age = (self.time - epoch).min(LONGEST_EXTRAPOLATION);
+                (body.after(age), !matches!(body.shape, Shape::Cloud(_)))
+            }
+        };
+        let padding = || TRACKED_PADDING[0] + TRACKED_PADDING[1] * body.velocity.norm();
+        Sighting {
+            placed,
+            transient: tracked || placed.velocity != Vector::zeros(),
+            padding: if tracked { padding() } else { 0.0 },
+        }
+    }
+}
+
+impl Obstacle for Sighting<'_> {
+    fn velocity(&self) -> Vector {
+        self.placed.velocity
+    }
+
+    fn nearest(&self, point: &Vector, within: f64) -> Option<Ball> {
+        let ball = self.placed.nearest(point, within + self.padding)?;
+        Some(Ball { radius: ball.radius + self.padding, ..ball })
+    }
+}
+
+/// How far `point` is inside the box with the corners `bounds`, in m; negative outside.
+pub(crate) fn depth(bounds: &[Vector; 2], point: &Vector) -> f64 {
+    (point - bounds[0]).min().min((bounds[1] - point).min())
+}
