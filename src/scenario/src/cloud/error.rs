@@ -1,0 +1,42 @@
+//! Why a cloud file is refused.
+
+use super::{BYTES_MAX, POINTS_MAX};
+use crate::table::TableError;
+use crate::text::TextError;
+
+/// Why a cloud file is refused. The caller adds the file's name.
+#[derive(Debug, thiserror::Error)]
+pub enum CloudError {
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
+    #[error(transparent)]
+    Text(#[from] TextError),
+    #[error(transparent)]
+    Table(#[from] TableError),
+    #[error("it is not a regular file")]
+    NotAFile,
+    #[error("LAS and E57 files are not read: convert it to PCD, PLY or XYZ")]
+    OtherFormat,
+    #[error("it holds {0} bytes of data, and the limit is {BYTES_MAX}: crop or downsample it")]
+    TooManyBytes(u64),
+    #[error("it has {0} points, and the limit is {POINTS_MAX}: crop or downsample it")]
+    TooManyPoints(u64),
+    #[error("line {line}: {cause}")]
+    Line { line: u64, cause: String },
+    #[error("its header has no {0}")]
+    Missing(&'static str),
+    #[error("it has no field `{axis}`; its fields are {fields}")]
+    NoAxis { axis: &'static str, fields: String },
+    #[error("its header states {points} POINTS, but WIDTH times HEIGHT is {width} x {height}")]
+    Grid { points: u64, width: u64, height: u64 },
+    #[error(
+        "it is cut short, or its header is wrong: {needed} {unit} should follow, but {found} do"
+    )]
+    CutShort { needed: u64, found: u64, unit: &'static str },
+    #[error("it holds more than the {0} points that its header states")]
+    Surplus(u64),
+    #[error("its compressed data states {stated} bytes, but the header's points need {needed}")]
+    PackedSize { stated: u64, needed: u64 },
+    #[error("its compressed data is damaged")]
+    Damaged,
+}

@@ -1,0 +1,128 @@
+//! The Point Cloud Library's PCD format. `VIEWPOINT` is not applied, as PCL does not apply it.
+
+use std::io::{BufRead, Seek};
+
+use sidestep_control::Vector;
+
+use super::input::Input;
+use super::layout::{ByteOrder, Field, Layout, Scalar};
+use super::{BYTES_MAX, CloudError, lzf, within_limit};
+
+#[derive(Default)]
+struct Header {
+    names: Vec<String>,
+    sizes: Option<Vec<u64>>,
+    types: Option<Vec<String>>,
+    counts: Option<Vec<u64>>,
+    width: Option<u64>,
+    height: Option<u64>,
+    points: Option<u64>,
+    data: String,
+}
+
+pub(super) fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Vec<Vector>, CloudError> {
+    let header = Header::read(input)?;
+    let count = within_limit(header.count()?)?;
+    let layout = Layout::new(&header.fields(input)?)?;
+    let points = match header.data.as_str() {
+        "ascii" => {
+            return match input.lines_left()? {
+                found if found < count => {
+                    Err(CloudError::CutShort { needed: count, found, unit: "rows" })
+                }
+                found if found > count => Err(CloudError::Surplus(count)),
+                _ => layout.read_text(input, count),
+            };
+        }
+        "binary" => layout.read_binary(input, count, ByteOrder::Little)?,
+        "binary_compressed" if count == 0 && input.left() == 0 => Vec::new(),
+        "binary_compressed" => read_compressed(input, &layout, count)?,
+        other => {
+            let known = "ascii, binary or binary_compressed";
+            return Err(input.refuse(format!("DATA is `{other:.40}`; it must be {known}")));
+        }
+    };
+    if input.only_padding_left()? { Ok(points) } else { Err(CloudError::Surplus(count)) }
+}
+
+fn read_compressed(
+    input: &mut Input<impl BufRead + Seek>,
+    layout: &Layout,
+    count: u64,
+) -> Result<Vec<Vector>, CloudError> {
+    let sizes = input.take(8)?;
+    let [packed, stated] =
+        [0, 4].map(|at| Scalar::Unsigned(4).read(&sizes[at..], ByteOrder::Little) as u64);
+    let needed = layout.bytes(count);
+    if stated != needed {
+        return Err(CloudError::PackedSize { stated, needed });
+    } else if needed > BYTES_MAX {
+        return Err(CloudError::TooManyBytes(needed));
+    }
+    let columns = lzf::unpack(input.take(packed)?, needed as usize).ok_or(CloudError::Damaged)?;
+    Ok(layout.read_columns(&columns, count as usize))
+}
+
+impl Header {
+    fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Self, CloudError> {
+        let mut header = Self::default();
+        loop {
+            let words = input.header_line("DATA line")?;
+            let (key, values) = (words[0].as_str(), &words[1..]);
+            let counts = || values.iter().map(|word| input.count(word)).collect::<Result<_, _>>();
+            let count = || input.count(&values.join(" "));
+            match key {
+                "version" | "viewpoint" => {}
+                "fields" | "columns" => header.names = values.to_vec(),
+                "size" => header.sizes = Some(counts()?),
+                "type" => header.types = Some(values.to_vec()),
+                "count" => header.counts = Some(counts()?),
+                "width" => header.width = Some(count()?),
+                "height" => header.height = Some(count()?),
+                "points" => header.points = Some(count()?),
+                "data" if !header.names.is_empty() => {
+                    return Ok(Self { data: values.join(" "), ..header });
+                }
+                // A title.
+                _ if header.names.is_empty() => {}
+                _ => return Err(input.refuse(format!("`{key:.40}` is not a PCD header entry"))),
+            }
+        }
+    }
+
+    fn count(&self) -> Result<u64, CloudError> {
+        let Some(width) = self.width else {
+            return self.points.ok_or(CloudError::Missing("POINTS"));
+        };
+        let height = self.height.unwrap_or(1);
+        let grid = width.saturating_mul(height);
+        match self.points {
+            Some(points) if points != grid => Err(CloudError::Grid { points, width, height }),
+            _ => Ok(grid),
+        }
+    }
+
+    /// The oldest files state no sizes, types or counts: each field is one float.
+    fn fields(&self, input: &Input<impl BufRead + Seek>) -> Result<Vec<Field>, CloudError> {
+        let length = self.names.len();
+        let sizes = self.sizes.clone().unwrap_or_else(|| vec![4; length]);
+        let types = self.types.clone().unwrap_or_else(|| vec!["f".into(); length]);
+        let counts = self.counts.clone().unwrap_or_else(|| vec![1; length]);
+        if [sizes.len(), types.len(), counts.len()] != [length; 3] {
+            return Err(input.refuse("FIELDS, SIZE, TYPE and COUNT above differ in length"));
+        }
+        let field = |(index, name): (usize, &String)| {
+            let refuse = |what| input.refuse(format!("field `{name:.40}` above has {what}"));
+            let scalar = match (types[index].as_str(), sizes[index] as usize) {
+                ("f", 4) => Scalar::Float,
+                ("f", 8) => Scalar::Double,
+                ("i", size @ (1 | 2 | 4 | 8)) => Scalar::Signed(size),
+                ("u", size @ (1 | 2 | 4 | 8)) => Scalar::Unsigned(size),
+                _ => return Err(refuse("an unknown TYPE or SIZE")),
+            };
+            let count = u32::try_from(counts[index]).map_err(|_| refuse("too large a COUNT"))?;
+            Ok(Field { name: name.clone(), scalar, count })
+        };
+        self.names.iter().enumerate().map(field).collect()
+    }
+}
