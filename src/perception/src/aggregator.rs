@@ -3,10 +3,10 @@
 use std::collections::VecDeque;
 
 use sidestep_control::Vector;
-use sidestep_geometry::Body;
+use sidestep_geometry::{Body, Cloud, Shape};
 
 use crate::frames::History;
-use crate::memory::{Full, Memory, VOXELS_MAX};
+use crate::memory::{Full, Memory};
 use crate::tracker::Tracker;
 use crate::{DecodeError, FrameError, Frames, Pose, Rays, Source, SourceKind};
 
@@ -56,7 +56,7 @@ pub enum Fault {
     #[error("the vehicle's position at the message's stamp is unknown")]
     NoVehicle,
     /// Its memory is full.
-    #[error("it fills more than {VOXELS_MAX} voxels: raise `voxel`, or lower `range` or `memory`")]
+    #[error("its memory is full: raise `voxel`, or lower `range` or `memory`")]
     Full,
 }
 
@@ -103,7 +103,9 @@ impl Aggregator {
 
     /// Notes that the vehicle's centre was at `position` (m, world frame) at `time`.
     pub fn locate_vehicle(&mut self, time: f64, position: Vector) {
-        self.vehicle.insert(time, Pose::from(position));
+        if position.sum().is_finite() {
+            self.vehicle.insert(time, Pose::from(position));
+        }
     }
 
     /// Queues a message of source number `source`, or notes why it could not be read.
@@ -144,12 +146,15 @@ impl Aggregator {
         }
     }
 
-    /// One body for each source that has one. A cloud keeps its `Arc` until it changes. The epoch
-    /// of a tracked body is on this clock, not yet on the vehicle's.
+    /// One body for each source that has one. A cloud is not indexed: its receiver does that. The
+    /// epoch of a tracked body is on this clock, not yet on the vehicle's.
     pub fn bodies(&mut self) -> Vec<Body> {
         let current = |feed: &mut Feed| {
             let change = match &mut feed.store {
-                Store::Points(memory) => memory.take_change(),
+                Store::Points(memory) => memory.take_change().map(|centers| {
+                    let cloud = Cloud::unindexed(centers).inflated(memory.radius());
+                    Body::fixed(Shape::Cloud(cloud.into()), Vector::zeros())
+                }),
                 Store::Track(tracker) => tracker.body(),
             };
             feed.body = change.or(feed.body.take());

@@ -4,6 +4,7 @@
 //! cannot be placed in the world frees nothing: it is a [`Fault`], and the vehicle is blind.
 
 mod aggregator;
+mod brick;
 mod depth_sensor;
 mod frames;
 mod laser_scan;

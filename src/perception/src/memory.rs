@@ -3,51 +3,45 @@
 //! The grid does not move, so seeing the same surface again changes nothing. Each source has a
 //! memory of its own: a laser that passes over a table cannot erase what a camera saw of it.
 
-use std::sync::Arc;
-
 use rustc_hash::FxHashMap;
 use sidestep_control::Vector;
-use sidestep_geometry::{Body, Cloud, Shape};
 
+use crate::brick::{Brick, Key};
 use crate::range_image::RangeImage;
 use crate::{Pose, Rays, Source};
 
-/// A cube is forgotten once this many messages saw through it, with no hit in between. One is
-/// not enough: thin things flicker.
-const MISSES_TO_CLEAR: u8 = 3;
-
-/// The most cubes that one source may occupy.
-pub(crate) const VOXELS_MAX: usize = 1_000_000;
-
-struct Voxel {
-    seen: f64,
-    misses: u8,
-}
+/// The most bricks that one source may occupy: about 30 MB, or 1,400 m² of wall by default.
+const BRICKS_MAX: usize = 100_000;
 
 /// The memory had no room for all the points of a message.
 pub(crate) struct Full;
 
 pub(crate) struct Memory {
     source: Source,
-    voxels: FxHashMap<[i32; 3], Voxel>,
+    bricks: Vec<Brick>,
+    /// Where each brick is in `bricks`.
+    places: FxHashMap<Key, u32>,
     image: RangeImage,
+    /// The time of the first message, in s. Bricks count from it, in single precision.
+    epoch: Option<f64>,
     changed: bool,
 }
 
-/// `f64::floor` is a library call on a baseline x86-64 build. The offset makes the value positive.
+/// `f64::floor` is a library call on a baseline x86-64 build. Adding 1.5 · 2⁵² leaves the nearest
+/// whole number in the lowest bits instead.
 #[inline]
 fn index(coordinate: f64) -> i32 {
-    const OFFSET: i64 = 1 << 31;
-    ((coordinate + OFFSET as f64) as i64).wrapping_sub(OFFSET) as i32
+    (coordinate - 0.5 + (3u64 << 51) as f64).to_bits() as i32
 }
 
-fn center(key: &[i32; 3], edge: f64) -> Vector {
-    Vector::from(key.map(|index| (f64::from(index) + 0.5) * edge))
+fn center(cube: [i32; 3], edge: f64) -> Vector {
+    Vector::new(f64::from(cube[0]) + 0.5, f64::from(cube[1]) + 0.5, f64::from(cube[2]) + 0.5) * edge
 }
 
 impl Memory {
     pub fn new(source: Source) -> Self {
-        Self { source, voxels: FxHashMap::default(), image: RangeImage::new(), changed: true }
+        let (bricks, places) = Default::default();
+        Self { source, bricks, places, image: RangeImage::new(), epoch: None, changed: true }
     }
 
     /// Takes in the `rays` of a sensor at `pose` at `time` (s), with the vehicle at `vehicle` (m,
@@ -59,66 +53,83 @@ impl Memory {
         rays: &Rays,
         vehicle: &Vector,
     ) -> Result<(), Full> {
-        let marked = self.mark(time, pose, &rays.hits, vehicle);
+        let marked = self.mark(pose, &rays.hits, vehicle);
         self.image.draw(rays.hits.iter().chain(&rays.misses));
-        let (edge, memory, before) = (self.source.voxel, self.source.memory, self.voxels.len());
+        let Source { voxel: edge, memory, .. } = self.source;
+        let time = (time - *self.epoch.get_or_insert(time)) as f32;
         let to_sensor = pose.rotation.inverse().to_rotation_matrix();
-        self.voxels.retain(|key, voxel| {
-            if voxel.seen == time {
-                return true;
+        let local =
+            |cube| (to_sensor * (center(cube, edge) - pose.translation.vector)).cast().into();
+        for place in (0..self.bricks.len()).rev() {
+            let brick = &mut self.bricks[place];
+            let in_view = self.image.may_see(local(brick.middle()), Brick::REACH * edge as f32);
+            let is_clear = |cube| in_view && self.image.sees_through(local(cube), edge as f32);
+            self.changed |= brick.settle(time, memory as f32, is_clear);
+            if brick.is_empty() {
+                self.places.remove(&self.bricks.swap_remove(place).key);
+                if let Some(moved) = self.bricks.get(place) {
+                    self.places.insert(moved.key, place as u32);
+                }
             }
-            // After the clock has jumped back, ages count from now.
-            voxel.seen = voxel.seen.min(time);
-            let local = to_sensor * (center(key, edge) - pose.translation.vector);
-            voxel.misses += u8::from(self.image.sees_through(local.cast().into(), edge as f32));
-            voxel.misses < MISSES_TO_CLEAR && time - voxel.seen <= memory
-        });
-        self.changed |= self.voxels.len() != before;
+        }
         marked
     }
 
-    fn mark(
-        &mut self,
-        time: f64,
-        pose: &Pose,
-        hits: &[[f32; 3]],
-        vehicle: &Vector,
-    ) -> Result<(), Full> {
+    fn mark(&mut self, pose: &Pose, hits: &[[f32; 3]], vehicle: &Vector) -> Result<(), Full> {
         let Source { range, voxel, own_radius, floor, .. } = self.source;
         let (rotation, origin) = (pose.rotation.to_rotation_matrix(), pose.translation.vector);
-        let (per_metre, before) = (1.0 / voxel, self.voxels.len());
-        let (mut last, mut result) = (None, Ok(()));
-        for hit in hits {
-            let ray = Vector::from(hit.map(f64::from));
+        let (per_metre, mut last, mut result) = (1.0 / voxel, None, Ok(()));
+        for &[x, y, z] in hits {
+            let ray = Vector::new(x.into(), y.into(), z.into());
             let point = rotation * ray + origin;
             let from_vehicle = (point - vehicle).norm_squared();
-            let in_range = from_vehicle <= range * range || ray.norm_squared() <= range * range;
+            let in_range = from_vehicle.min(ray.norm_squared()) <= range * range;
             if !in_range || point.z < floor || from_vehicle < own_radius * own_radius {
                 continue;
             }
-            let key = [point.x, point.y, point.z].map(|coordinate| index(coordinate * per_metre));
-            // Neighbours in a message mostly share a cube.
-            if last.replace(key) == Some(key) {
-                continue;
+            let cube = [
+                index(point.x * per_metre),
+                index(point.y * per_metre),
+                index(point.z * per_metre),
+            ];
+            // Neighbours in a message mostly share a brick.
+            let key = Brick::key_of(cube);
+            if last.is_none_or(|(known, _)| known != key) {
+                last = self.place_of(key).map(|place| (key, place));
             }
-            if self.voxels.len() < VOXELS_MAX || self.voxels.contains_key(&key) {
-                self.voxels.insert(key, Voxel { seen: time, misses: 0 });
-            } else {
-                result = Err(Full);
+            match last {
+                Some((_, place)) => self.bricks[place].hit(cube),
+                None => result = Err(Full),
             }
         }
-        self.changed |= self.voxels.len() != before;
         result
     }
 
-    /// Balls that cover every remembered point, if they differ from those of the last call.
-    pub fn take_change(&mut self) -> Option<Body> {
-        std::mem::take(&mut self.changed).then(|| {
-            let edge = self.source.voxel;
-            let centers: Vec<Vector> = self.voxels.keys().map(|key| center(key, edge)).collect();
-            // A little over half a cube's diagonal, for the rounding in `index`.
-            let cloud = Cloud::from_balls(centers, 0.8661 * edge);
-            Body::fixed(Shape::Cloud(Arc::new(cloud)), Vector::zeros())
+    /// Adds the brick if it is new and there is room.
+    #[inline]
+    fn place_of(&mut self, key: Key) -> Option<usize> {
+        self.places.get(&key).map(|&place| place as usize).or_else(|| {
+            let place = Some(self.bricks.len()).filter(|&count| count < BRICKS_MAX)?;
+            self.places.insert(key, place as u32);
+            self.bricks.push(Brick::new(key));
+            Some(place)
         })
+    }
+
+    /// The centres (m) of balls that cover every remembered point, if they differ from those of
+    /// the last call.
+    pub fn take_change(&mut self) -> Option<Vec<Vector>> {
+        std::mem::take(&mut self.changed).then(|| {
+            let mut centers = Vec::with_capacity(self.bricks.iter().map(Brick::len).sum());
+            for brick in &self.bricks {
+                centers.extend(brick.cubes().map(|cube| center(cube, self.source.voxel)));
+            }
+            centers
+        })
+    }
+
+    /// Of those balls, in m: a little over half a cube's diagonal, for rounding.
+    pub fn radius(&self) -> f64 {
+        0.8661 * self.source.voxel
     }
 }

@@ -52,6 +52,15 @@ impl RangeImage {
         });
     }
 
+    /// False only if no ray can pass through the ball at `center` with `radius` (m, sensor frame).
+    pub fn may_see(&self, center: [f32; 3], radius: f32) -> bool {
+        let farthest = center.iter().fold(0.0, |most, along| along.abs().max(most));
+        (0..6).any(|face| {
+            let depth = if face % 2 == 0 { center[face / 2] } else { -center[face / 2] };
+            self.face_has_rays[face] && depth + radius >= farthest - radius
+        })
+    }
+
     /// Whether a ray passes through the cube of `edge` (m) at `center` (m, sensor frame), and every
     /// such ray ends well behind it.
     pub fn sees_through(&self, center: [f32; 3], edge: f32) -> bool {

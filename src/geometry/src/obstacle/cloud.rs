@@ -7,7 +7,7 @@ use sidestep_control::{Ball, Sharpness, SmoothKernel, SmoothSum, Vector, VectorJ
 use super::block::{Block, FAR};
 use super::instructions::Instructions;
 use super::smooth_sum::Summation;
-use super::thin::thin;
+use super::thin::{grouped, thin};
 use super::tree::{LEAF, Tree, arrange};
 
 /// Points in m, in their body's frame, covered by balls of one radius.
@@ -48,7 +48,8 @@ impl Cloud {
         if tolerance <= 0.0 || tolerance.is_nan() {
             return Self::from_tree(Tree::new(points.copied().collect()), 0.0);
         }
-        let cover = thin(points.clone(), tolerance);
+        let points = grouped(points, tolerance);
+        let cover = thin(&points, tolerance);
         let mut balls: Vec<(Vector, usize)> = cover.centers.into_iter().zip(0..).collect();
         arrange(&mut balls, |ball| &ball.0);
         let mut leaves = vec![0; balls.len()];
@@ -56,7 +57,8 @@ impl Cloud {
         let centers = balls.iter().enumerate().map(|(place, ball)| (place / LEAF, &ball.0));
 
         // Each original joins the leaf of its ball, so only the balls are ever sorted.
-        let originals = cover.owners.iter().map(|&ball| leaves[ball as usize] as usize).zip(points);
+        let originals =
+            cover.owners.iter().map(|&ball| leaves[ball as usize] as usize).zip(&points);
         Self {
             originals: (cover.radius > 0.0).then(|| Tree::from_leaves(originals)),
             ..Self::from_tree(Tree::from_leaves(centers), cover.radius)
@@ -68,9 +70,14 @@ impl Cloud {
         Self::from_tree(Tree::new(usable(centers.as_ref()).copied().collect()), radius.max(0.0))
     }
 
-    /// Neither thins nor indexes: every query scans every point. For comparisons.
+    /// Neither thins nor indexes: quick to build, but every query scans every point.
     pub fn unindexed(points: impl AsRef<[Vector]>) -> Self {
-        Self::from_tree(Tree::flat(&usable(points.as_ref()).copied().collect::<Vec<_>>()), 0.0)
+        Self::from_tree(Tree::flat(usable(points.as_ref())), 0.0)
+    }
+
+    /// The same cloud with each ball's radius larger by `margin` (m).
+    pub fn inflated(self, margin: f64) -> Self {
+        Self { radius: self.radius + margin.max(0.0), ..self }
     }
 
     fn from_tree(centers: Tree, radius: f64) -> Self {

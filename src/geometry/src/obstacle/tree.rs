@@ -140,9 +140,17 @@ impl Tree {
     }
 
     /// Stores `points` in their order, so that every query scans them all.
-    pub fn flat(points: &[Vector]) -> Self {
-        let leaves = points.iter().enumerate().map(|(i, point)| (i / FLAT_LEAF, point));
-        Self { levels: Vec::new(), ..Self::from_leaves(leaves) }
+    pub fn flat<'a>(points: impl Iterator<Item = &'a Vector>) -> Self {
+        let mut blocks = Vec::with_capacity(points.size_hint().1.unwrap_or(0).div_ceil(LANES));
+        for (index, point) in points.enumerate() {
+            if index % LANES == 0 {
+                blocks.push(Block::EMPTY);
+            }
+            blocks[index / LANES].set(index % LANES, point);
+        }
+        let end = blocks.len() as u32;
+        let starts = (0..end).step_by(FLAT_LEAF / LANES).chain([end]).collect();
+        Self { blocks, starts, levels: Vec::new() }
     }
 
     pub fn blocks(&self) -> &[Block] {
