@@ -1,5 +1,6 @@
 """Turns a flight's processes into a description for `ros2 launch`."""
 
+import json
 import shlex
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
@@ -124,7 +125,7 @@ class _Launch:
         self.truths = tempfile.TemporaryDirectory(prefix="sidestep-") if virtual else None
         self.running = 0
         self.controllers = len(self.flight.vehicles)
-        self.refused = False
+        self.codes: list[int] = []
 
     def actions(self, bridge: Bridge, values: Values) -> list[Action]:
         flight, actions = self.flight, []
@@ -170,7 +171,7 @@ class _Launch:
     ) -> list[Action]:
         self.running -= 1
         self.controllers -= executable == "controller"
-        self.refused |= event.returncode == 2
+        self.codes.append(event.returncode)
         if not self.running:
             return self._verdict()
         # A process that was killed is left to the failsafes, which give the record its reason.
@@ -180,12 +181,21 @@ class _Launch:
         return []
 
     def _verdict(self) -> list[Action]:
-        code, verdict = 2, "the input was refused"
-        if not self.refused:
+        actions, failed = [], any(self.codes)
+        recorded = all((self.flight.record(v) / "record.json").exists() for v in self.flight.vehicles)
+        if recorded and 2 not in self.codes:
             code, verdict = self.flight.judge(self.cli, self.truths and Path(self.truths.name))
+            actions.append(LogInfo(msg=verdict))
+            failed |= bool(code) and not _ended_on_request(self.flight.out)
         if self.truths:
             self.truths.cleanup()
-        return [LogInfo(msg=verdict), *([OpaqueFunction(function=_fail)] if code else [])]
+        return [*actions, OpaqueFunction(function=_fail)] if failed else actions
+
+
+def _ended_on_request(record: Path) -> bool:
+    """Ctrl-C and the `land` service are a launch's ordinary ends."""
+    summary = record / "summary.json"
+    return summary.exists() and json.loads(summary.read_text())["outcome"] == "requested"
 
 
 def _fail(_: LaunchContext) -> None:

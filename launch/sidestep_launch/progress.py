@@ -29,7 +29,8 @@ def last_row(record: Path) -> dict[str, str]:
 def _describe(row: dict[str, str]) -> str:
     if not row:
         return "connecting"
-    text = f"{row['phase']:7} {float(row['path_time']):5.1f} s, {float(row['progress']):4.0%} of the path"
+    path_time, progress = float(row["path_time"]), float(row["progress"])
+    text = f"{row['phase']:7} {path_time:5.1f} s, {progress:4.0%} of the path"
     clearance = float(row["clearance"] or "inf")
     return f"{text}, clearance {clearance:.2f} m" if math.isfinite(clearance) else text
 

@@ -11,7 +11,8 @@ use futures::{FutureExt, Stream, StreamExt};
 pub struct Inbox<T>(Pin<Box<dyn Stream<Item = T> + Send>>);
 
 impl<T> Inbox<T> {
-    pub(crate) fn new(stream: impl Stream<Item = T> + Send + 'static) -> Self {
+    /// For a stream that [`crate::Node::ros`] gave.
+    pub fn new(stream: impl Stream<Item = T> + Send + 'static) -> Self {
         Self(Box::pin(stream))
     }
 

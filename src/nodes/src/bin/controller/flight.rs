@@ -1,0 +1,255 @@
+//! The control loop: one command for each state, and everything else after the command has gone.
+
+use std::time::{Duration, Instant};
+
+use r2r::Publisher;
+use r2r::std_msgs::msg::{Header, String as Text};
+use sidestep_nodes::{Failure, Inbox, Interrupt, Node, convert, msg, qos};
+use sidestep_pilot::{Command, Outcome, Phase, Pilot, Reason, Request, Settings, State, Status};
+use sidestep_record::{Event, Sample};
+use sidestep_scenario::Scenario;
+
+use crate::journal::{Entry, Journal};
+use crate::paths::Paths;
+use crate::planning::Planner;
+use crate::services::Services;
+use crate::states::States;
+use crate::status::StatusTopic;
+use crate::surroundings::Obstacles;
+
+/// Without a state for this long, the bridge or the link is dead.
+const STATE_TIMEOUT: Duration = Duration::from_secs(3);
+/// How long the controller goes on answering after the end, so that a lossy link hears "motors off".
+const LINGER: Duration = Duration::from_millis(300);
+
+/// Why a request is not obeyed.
+#[derive(Debug, thiserror::Error)]
+enum Refusal {
+    #[error("no state has arrived from the bridge")]
+    NoState,
+    #[error("the record has not been started")]
+    NoRecord,
+    #[error("{}", Reason::NoPath)]
+    NoPath,
+    #[error("{0}")]
+    Blind(String),
+    #[error("{0}")]
+    Pilot(sidestep_pilot::Refusal),
+}
+
+pub struct Flight {
+    pilot: Pilot,
+    states: States,
+    commands: Publisher<msg::Command>,
+    faults: Inbox<Text>,
+    obstacles: Obstacles,
+    paths: Paths,
+    status_topic: StatusTopic,
+    journal: Journal,
+    /// Whether a start is still to be requested as soon as all is there.
+    autostart: bool,
+    interrupt: Interrupt,
+    fault: Option<Reason>,
+    /// Why the flight ended without the pilot, which needs states to end one.
+    cut_short: Option<Reason>,
+    description: String,
+}
+
+impl Flight {
+    pub fn new(
+        node: &mut Node,
+        scenario: &Scenario,
+        vehicle: usize,
+        settings: Settings,
+        journal: Journal,
+        autostart: bool,
+    ) -> Result<Self, Failure> {
+        let planner =
+            Planner::new(&scenario.flights[vehicle], settings.clone(), node.world_frame()?);
+        Ok(Self {
+            pilot: Pilot::new(settings),
+            states: States::new(node)?,
+            commands: node.publisher("command", qos::NEWEST)?,
+            faults: node.subscribe("fault", qos::LATCHED)?,
+            obstacles: Obstacles::new(node, scenario, vehicle)?,
+            paths: Paths::new(node, planner)?,
+            status_topic: StatusTopic::new(node)?,
+            journal,
+            autostart,
+            interrupt: Interrupt::None,
+            fault: None,
+            cut_short: None,
+            description: String::new(),
+        })
+    }
+
+    /// Flies until the motors are off. Gives how it ended, and the journal to finish.
+    pub fn run(mut self, node: &mut Node) -> Result<(Outcome, Journal), Failure> {
+        let mut services = Services::new(node)?;
+        let interrupts = node.interrupts();
+        let mut ended = None;
+        loop {
+            let state = self.states.wait(node);
+            self.obstacles.receive();
+            if let Some((header, state)) = state {
+                self.step(header, state);
+            }
+            services.answer(|request| self.obey(request));
+            self.heed(interrupts.level());
+            self.heed_bridge();
+            self.take_paths();
+            if self.autostart {
+                // The status says what it is still waiting for.
+                let _ = self.obey(Request::Start);
+            }
+            if self.journal.has_failed() {
+                self.end(Request::Stop);
+            }
+            let status = self.status();
+            self.report(&status);
+            if let Some(outcome) = status.outcome
+                && ended.get_or_insert_with(Instant::now).elapsed() > LINGER
+            {
+                return Ok((outcome, self.journal));
+            }
+        }
+    }
+
+    fn step(&mut self, header: Header, state: State) {
+        if self.cut_short.is_some() {
+            return;
+        }
+        let surroundings = self.obstacles.at(convert::seconds(&header.stamp), state.time);
+        let began = Instant::now();
+        let command = self.pilot.step(&state, &surroundings);
+        let step_time = Some(began.elapsed());
+        self.send(header, &command);
+        let status = self.pilot.status();
+        let sample = Sample { state, command, status, clearance: status.clearance, step_time };
+        self.journal.add(Entry::Sample(Box::new(sample)));
+    }
+
+    fn send(&self, header: Header, command: &Command) {
+        // To the bridge this is a late command, and it has a failsafe for those.
+        let _ = self.commands.publish(&convert::command_message(header, command));
+    }
+
+    fn obey(&mut self, request: Request) -> Result<(), Refusal> {
+        if request == Request::Start {
+            self.readiness()?;
+        }
+        self.autostart = false;
+        let state = self.states.last().ok_or(Refusal::NoState)?;
+        self.pilot.request(request).map_err(Refusal::Pilot)?;
+        if request == Request::Stop {
+            // Not left to the next state, which may never come.
+            self.send(Header::default(), &Command { answers: state.time, ..Command::default() });
+        }
+        Ok(())
+    }
+
+    fn readiness(&self) -> Result<(), Refusal> {
+        self.states.last().ok_or(Refusal::NoState)?;
+        if !self.journal.is_open() {
+            return Err(Refusal::NoRecord);
+        }
+        if self.paths.accepted == 0 {
+            return Err(Refusal::NoPath);
+        }
+        self.obstacles.blindness().map_or(Ok(()), |why| Err(Refusal::Blind(why.to_string())))
+    }
+
+    fn heed(&mut self, interrupt: Interrupt) {
+        if std::mem::replace(&mut self.interrupt, interrupt) == interrupt {
+            return;
+        }
+        if interrupt == Interrupt::Stop {
+            return self.end(Request::Stop);
+        }
+        if !matches!(self.status().phase, Phase::Idle | Phase::Done) {
+            self.journal.add(Entry::Remark("press Ctrl-C again to stop the motors".into()));
+        }
+        self.end(Request::Land);
+    }
+
+    /// Ends the flight by `request`, even one that has not begun.
+    fn end(&mut self, request: Request) {
+        if self.obey(request).is_err() && self.pilot.status().phase == Phase::Idle {
+            self.cut_short.get_or_insert(Reason::Requested);
+        }
+    }
+
+    fn heed_bridge(&mut self) {
+        let fault = self.faults.take_latest().and_then(|name| Reason::from_name(&name.data));
+        if self.status().outcome.is_some() {
+            return;
+        }
+        match fault {
+            // A signal has reached the bridge alone.
+            Some(Reason::Requested) => self.end(Request::Land),
+            Some(reason) if self.fault.is_none() => {
+                self.pilot.abort(reason);
+                self.note_fault(reason);
+            }
+            _ => {}
+        }
+        if self.states.silence().map_or(self.fault.is_some(), |gap| gap > STATE_TIMEOUT) {
+            if self.fault.is_none() {
+                self.note_fault(Reason::LateState);
+            }
+            self.cut_short = self.fault;
+        }
+    }
+
+    fn note_fault(&mut self, reason: Reason) {
+        self.fault = Some(reason);
+        self.journal.add(Entry::Event(Event::Fault { reason }));
+    }
+
+    fn take_paths(&mut self) {
+        self.paths.receive(self.states.last().map_or(0.0, |state| state.position.z));
+        while let Some(judged) = self.paths.take() {
+            match judged {
+                Ok(accepted) => {
+                    if self.paths.accepted > 1 || !accepted.from_scenario {
+                        self.journal.add(Entry::Course(accepted.course));
+                    }
+                    self.paths.free(self.pilot.set_plan(accepted.plan));
+                }
+                Err(refusal) => {
+                    self.journal.add(Entry::Warning(format!("refused a path: {refusal}")))
+                }
+            }
+        }
+    }
+
+    fn status(&self) -> Status {
+        let status = self.pilot.status();
+        self.cut_short.map_or(status, |reason| Status {
+            phase: Phase::Done,
+            reason: Some(reason),
+            outcome: Some(Outcome::Aborted(reason)),
+            ..status
+        })
+    }
+
+    fn report(&mut self, status: &Status) {
+        if !self.status_topic.is_due(status) {
+            return;
+        }
+        let phase = status.phase;
+        let description = match (self.readiness(), status.reason) {
+            (Err(lack), None | Some(Reason::Blind | Reason::NoPath)) if phase != Phase::Done => {
+                format!("{phase}: {lack}")
+            }
+            (_, Some(reason)) => format!("{phase}: {reason}"),
+            (_, None) => phase.to_string(),
+        };
+        let position = self.states.last().map(|state| state.position).unwrap_or_default();
+        self.status_topic.publish(status, &description, &position, &self.paths);
+        if description != self.description {
+            self.journal.add(Entry::Remark(description.clone()));
+            self.description = description;
+        }
+    }
+}

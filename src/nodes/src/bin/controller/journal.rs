@@ -1,0 +1,130 @@
+//! The thread that writes the record and the log, so that a slow disk or terminal delays no step.
+
+use std::path::PathBuf;
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::{Arc, OnceLock};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use sidestep_geometry::Course;
+use sidestep_record::{Event, Existing, Origin, RecordError, Recorder, Sample, Summary};
+use sidestep_scenario::Scenario;
+
+/// Entries gather for this long, because waking a thread for each would slow the commands.
+const BATCH: Duration = Duration::from_millis(50);
+
+pub enum Entry {
+    Sample(Box<Sample>),
+    Event(Event),
+    Course(Course),
+    /// For the log alone.
+    Remark(String),
+    /// For the log alone.
+    Warning(String),
+}
+
+/// Where the record goes.
+pub struct Destination {
+    pub folder: PathBuf,
+    pub existing: Existing,
+    pub scenario: Scenario,
+    /// The index in the scenario's flights.
+    pub vehicle: usize,
+}
+
+pub struct Journal {
+    entries: Sender<Entry>,
+    open: Arc<OnceLock<()>>,
+    thread: JoinHandle<Result<Option<Summary>, RecordError>>,
+}
+
+impl Journal {
+    /// Without a destination there is only the log. The record is started by the first sample,
+    /// so a vehicle that never answers leaves the folder as it was.
+    pub fn start(destination: Option<Destination>) -> Self {
+        let (entries, queue) = mpsc::channel();
+        let open = Arc::new(OnceLock::new());
+        let writer = Writer { destination, recorder: None, open: open.clone(), time: 0.0 };
+        Self { entries, open, thread: thread::spawn(move || writer.run(&queue)) }
+    }
+
+    pub fn add(&self, entry: Entry) {
+        // The thread has ended only if `has_failed` says so.
+        let _ = self.entries.send(entry);
+    }
+
+    /// Whether a flight that starts now is recorded, where that was asked for.
+    pub fn is_open(&self) -> bool {
+        self.open.get().is_some()
+    }
+
+    /// Whether the record could not be started. [`Self::finish`] says why.
+    pub fn has_failed(&self) -> bool {
+        !self.is_open() && self.thread.is_finished()
+    }
+
+    /// Completes the record. `None` without one.
+    pub fn finish(self) -> Result<Option<Summary>, RecordError> {
+        drop(self.entries);
+        self.thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    }
+}
+
+struct Writer {
+    destination: Option<Destination>,
+    /// With the vehicle's index.
+    recorder: Option<(Recorder, usize)>,
+    open: Arc<OnceLock<()>>,
+    /// Of the last sample, in s on the vehicle's clock.
+    time: f64,
+}
+
+impl Writer {
+    fn run(mut self, queue: &Receiver<Entry>) -> Result<Option<Summary>, RecordError> {
+        let mut failure = None;
+        while let Ok(first) = queue.recv() {
+            for entry in std::iter::once(first).chain(queue.try_iter()) {
+                if matches!(entry, Entry::Sample(_)) {
+                    self.open()?;
+                }
+                // A full disk is no reason to end a flight.
+                if let Err(error) = self.write(entry) {
+                    failure.get_or_insert_with(|| {
+                        tracing::error!("the record has a gap, and the flight goes on: {error}");
+                        error
+                    });
+                }
+            }
+            thread::sleep(BATCH);
+        }
+        let summary = self.recorder.map(|(recorder, _)| recorder.finish()).transpose();
+        failure.map_or(summary, Err)
+    }
+
+    fn open(&mut self) -> Result<(), RecordError> {
+        if let Some(Destination { folder, existing, scenario, vehicle }) = self.destination.take() {
+            let origin = Origin::Nodes { vehicle };
+            self.recorder =
+                Some((Recorder::create(&folder, &scenario, origin, existing)?, vehicle));
+        }
+        self.open.get_or_init(|| ());
+        Ok(())
+    }
+
+    fn write(&mut self, entry: Entry) -> Result<(), RecordError> {
+        match &entry {
+            Entry::Sample(sample) => self.time = sample.state.time,
+            Entry::Event(event) => tracing::warn!("{event}"),
+            Entry::Course(_) => tracing::info!("a new path took effect"),
+            Entry::Remark(text) => tracing::info!("{text}"),
+            Entry::Warning(text) => tracing::warn!("{text}"),
+        }
+        let Some((recorder, vehicle)) = &mut self.recorder else { return Ok(()) };
+        match entry {
+            Entry::Sample(sample) => recorder.push(*vehicle, &sample),
+            Entry::Event(event) => recorder.event(*vehicle, self.time, event),
+            Entry::Course(course) => recorder.set_course(*vehicle, self.time, course),
+            Entry::Remark(_) | Entry::Warning(_) => Ok(()),
+        }
+    }
+}

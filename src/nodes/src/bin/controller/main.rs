@@ -1,0 +1,71 @@
+//! Runs the pilot: a command for each state from the bridge. It exits when the flight is done.
+
+mod encoded;
+mod flight;
+mod journal;
+mod paths;
+mod peers;
+mod planning;
+mod services;
+mod states;
+mod status;
+mod surroundings;
+mod worker;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use sidestep_nodes::{Failure, Node};
+use sidestep_pilot::{Actuation, Outcome, Reason};
+use sidestep_record::{Distance, Existing, RecordError};
+
+use crate::flight::Flight;
+use crate::journal::{Destination, Journal};
+
+fn main() -> ExitCode {
+    sidestep_nodes::run("controller", fly)
+}
+
+fn fly(node: &mut Node) -> Result<(), Failure> {
+    let (scenario, vehicle) = node.scenario()?;
+    let autostart =
+        node.parameter("autostart", false, "Whether to take off without a call to `start`.")?;
+    let out = node.parameter("out", String::new(), "The folder for the record. Empty for none.")?;
+    let force = node.parameter("force", false, "Whether to replace a record that is in `out`.")?;
+    let mcap = node.parameter("mcap", false, "Whether the record also gets an MCAP bag.")?;
+    let reference = node.parameter(
+        "reference",
+        false,
+        "Whether the vehicle follows the command's reference in place of its thrust and rates.",
+    )?;
+
+    let mut settings = scenario.flights[vehicle].settings.clone();
+    settings.actuation =
+        if reference { Actuation::Reference } else { scenario.flights[vehicle].command };
+    let folder = Some(PathBuf::from(&out)).filter(|_| !out.is_empty());
+    let existing = if force { Existing::Replace } else { Existing::Refuse };
+    let destination =
+        |folder| Destination { folder, existing, scenario: scenario.clone(), vehicle };
+    let journal = Journal::start(folder.clone().map(destination));
+
+    let flight = Flight::new(node, &scenario, vehicle, settings, journal, autostart)?;
+    drop(scenario);
+    let (outcome, journal) = flight.run(node)?;
+
+    let summary = journal.finish().map_err(failure)?;
+    if let Some(folder) = folder.filter(|_| summary.is_some()) {
+        tracing::info!("the record is in {}", folder.display());
+        if mcap {
+            sidestep_record::write_bag(&folder).map_err(failure)?;
+        }
+    }
+    let safe = summary.is_none_or(|score| !score.crashed && score.distance != Distance::Broken);
+    match outcome {
+        Outcome::Completed | Outcome::Aborted(Reason::Requested) if safe => Ok(()),
+        _ => Err(Failure::Flight),
+    }
+}
+
+fn failure(error: RecordError) -> Failure {
+    if error.is_refusal() { Failure::refused(error) } else { Failure::fault(error) }
+}

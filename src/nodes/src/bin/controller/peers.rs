@@ -1,0 +1,56 @@
+//! The scenario's other vehicles, as moving obstacles.
+
+use std::time::Instant;
+
+use sidestep_control::Vector;
+use sidestep_geometry::{Body, Epoch};
+use sidestep_nodes::{Failure, Inbox, Node, convert, msg, qos};
+
+use crate::surroundings::{Blindness, SILENCE};
+
+/// Below this height, in m, a vehicle that falls silent has landed and stays where it is.
+const LANDED_HEIGHT: f64 = 0.05;
+
+pub struct Peer {
+    name: String,
+    states: Inbox<msg::State>,
+    heard: Option<Instant>,
+    /// Its epoch is on the ROS clock.
+    body: Body,
+}
+
+impl Peer {
+    /// Listens in the namespace `name` beside this node's own. `body` gives the shape.
+    pub fn new(node: &mut Node, name: &str, body: Body) -> Result<Self, Failure> {
+        let namespace = node.ros.namespace()?;
+        let parent = namespace.rsplit_once('/').map_or("", |(parent, _)| parent);
+        let states = node.subscribe(&format!("{parent}/{name}/state"), qos::NEWEST)?;
+        Ok(Self { name: name.to_owned(), states, heard: None, body })
+    }
+
+    pub fn receive(&mut self) {
+        if let Some(message) = self.states.take_latest()
+            && let Some(state) = convert::state(&message).filter(|state| !state.position_lost)
+        {
+            (self.body.position, self.body.velocity) = (state.position, state.velocity);
+            self.body.epoch = Epoch::VehicleTime(convert::seconds(&message.header.stamp));
+            self.heard = Some(Instant::now());
+        } else if self.is_silent() {
+            self.body.velocity = Vector::zeros();
+        }
+    }
+
+    /// Where it was last heard of.
+    pub fn body(&self) -> Option<&Body> {
+        self.heard.map(|_| &self.body)
+    }
+
+    pub fn blindness(&self) -> Option<Blindness<'_>> {
+        let landed = self.heard.is_some() && self.body.position.z < LANDED_HEIGHT;
+        (self.is_silent() && !landed).then_some(Blindness::Peer(&self.name))
+    }
+
+    fn is_silent(&self) -> bool {
+        self.heard.is_none_or(|heard| heard.elapsed() > SILENCE)
+    }
+}

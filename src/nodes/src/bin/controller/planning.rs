@@ -1,0 +1,154 @@
+//! Turns what arrives on `path`, `plan` and `goal_pose` into a plan, or into the reason against it.
+
+use r2r::geometry_msgs::msg::PoseStamped;
+use r2r::nav_msgs::msg::Path as PlannerPath;
+use r2r::std_msgs::msg::Header;
+use sidestep_control::Vector;
+use sidestep_geometry::{Course, CourseShape, PathError, PathSpec};
+use sidestep_nodes::convert::{self, ForeignFrame, PathMessageError, Xyz};
+use sidestep_nodes::msg;
+use sidestep_pilot::{Limits, Plan, Settings};
+use sidestep_scenario::Flight;
+
+use crate::encoded::Encoded;
+
+/// Of a planner's poses, one is kept in this many m. A spline through every cell of a grid would
+/// bend at each of them.
+const PLANNER_SPACING: f64 = 0.05;
+/// For how long a moving path is checked where the scenario sets no duration, in s.
+const HORIZON: f64 = 60.0;
+
+/// A path as it arrived.
+pub enum Order {
+    Path(Encoded<msg::Path>),
+    Planner(Encoded<PlannerPath>),
+    Goal(PoseStamped),
+}
+
+/// Why a path is not flown.
+#[derive(Debug, thiserror::Error)]
+pub enum Refusal {
+    #[error("it cannot be decoded: {0}")]
+    Encoding(#[from] r2r::Error),
+    #[error(transparent)]
+    Frame(#[from] ForeignFrame),
+    #[error(transparent)]
+    Message(#[from] PathMessageError),
+    #[error(transparent)]
+    Path(#[from] PathError),
+    #[error("its speed of {speed} m/s is beyond the {limit:.2} m/s that this vehicle can fly")]
+    TooFast { speed: f64, limit: f64 },
+    #[error("it goes below the floor, at ({:.2}, {:.2}, {:.2})", .0.x, .0.y, .0.z)]
+    BelowFloor(Vector),
+    #[error("it leaves the fence, at ({:.2}, {:.2}, {:.2})", .0.x, .0.y, .0.z)]
+    OutsideFence(Vector),
+}
+
+/// A path that may be flown.
+pub struct Accepted {
+    pub spec: PathSpec,
+    pub course: Course,
+    pub plan: Plan,
+    /// Whether it is the scenario's own path.
+    pub from_scenario: bool,
+}
+
+/// What a path is judged by.
+pub struct Planner {
+    pub frame: String,
+    settings: Settings,
+    /// The scenario's own path, and its speed in m/s.
+    scenario: (PathSpec, f64),
+    /// The last order, if it came on `path`.
+    last: Option<msg::Path>,
+}
+
+impl Planner {
+    pub fn new(flight: &Flight, settings: Settings, frame: String) -> Self {
+        Self { frame, settings, scenario: (flight.spec.clone(), flight.course.speed), last: None }
+    }
+
+    /// `None` if the order repeats the last one on `path`, stamp included: two subscriptions hear
+    /// that topic. RViz and 2D planners put everything at z = 0, which is flown at `height` (m).
+    pub fn plan(&mut self, order: &Order, height: f64) -> Result<Option<Accepted>, Refusal> {
+        let last = self.last.take();
+        let accepted = match order {
+            Order::Path(path) => {
+                let path = self.last.insert(path.decode()?);
+                if last.is_some_and(|last| same(&last, path)) {
+                    return Ok(None);
+                }
+                let (header, speed, spec) = (path.header.clone(), path.speed, convert::path(path)?);
+                self.accept(&header, spec, speed)
+            }
+            Order::Planner(path) => {
+                let path = path.decode()?;
+                self.accept(&path.header, through(&path.poses, height), 0.0)
+            }
+            Order::Goal(goal) => {
+                self.accept(&goal.header, through(std::slice::from_ref(goal), height), 0.0)
+            }
+        };
+        accepted.map(Some)
+    }
+
+    /// A `speed` of zero takes the scenario's.
+    fn accept(&self, header: &Header, spec: PathSpec, speed: f64) -> Result<Accepted, Refusal> {
+        convert::check_frame(header, &self.frame)?;
+        let speed = if speed == 0.0 { self.scenario.1 } else { speed };
+        let course = Course::new(&spec, speed)?;
+        // `sidestep check` has judged the scenario's path, and it flies as it does in simulation.
+        let from_scenario = (&spec, speed) == (&self.scenario.0, self.scenario.1);
+        if !from_scenario {
+            self.check(&course)?;
+        }
+        Ok(Accepted {
+            spec,
+            plan: Plan::new(course.clone(), &self.settings),
+            course,
+            from_scenario,
+        })
+    }
+
+    fn check(&self, course: &Course) -> Result<(), Refusal> {
+        let limit = Limits::new(&self.settings.airframe).speed_max;
+        if course.speed > limit {
+            return Err(Refusal::TooFast { speed: course.speed, limit });
+        }
+        course.check_motion(self.settings.duration.unwrap_or(HORIZON))?;
+        let points = match &course.shape {
+            CourseShape::Curve(path) => path.outline(0.0),
+            CourseShape::Setpoints { points, .. } => points.clone(),
+        };
+        for point in points {
+            if point.z < 0.0 {
+                return Err(Refusal::BelowFloor(point));
+            }
+            if self.settings.fence.is_some_and(|fence| !(fence.min <= point && point <= fence.max))
+            {
+                return Err(Refusal::OutsideFence(point));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn through(poses: &[PoseStamped], height: f64) -> PathSpec {
+    let flat = poses.iter().all(|pose| pose.pose.position.z == 0.0);
+    let lift = if flat { height } else { 0.0 } * Vector::z();
+    // Thinned from the end, which is the pose that must be kept.
+    let mut points: Vec<_> = poses.iter().rev().map(|p| p.pose.position.vector() + lift).collect();
+    points.dedup_by(|point, kept| (*point - *kept).norm() < PLANNER_SPACING);
+    points.reverse();
+    match points.len() {
+        1 => PathSpec::Setpoints { points, hold: 0.0 },
+        _ => PathSpec::Waypoints { points, closed: false },
+    }
+}
+
+/// Equality, but for a message with a NaN in it, which does not equal even itself.
+fn same(a: &msg::Path, b: &msg::Path) -> bool {
+    #[expect(clippy::eq_op)]
+    let has_nan = |path: &msg::Path| path != path;
+    a == b || (a.header == b.header && has_nan(a) && has_nan(b))
+}

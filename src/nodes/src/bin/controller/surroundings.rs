@@ -1,0 +1,183 @@
+//! Everything that the vehicle keeps its distance from, and whether that is all there is.
+
+use std::time::{Duration, Instant};
+
+use r2r::QosProfile;
+use sidestep_control::Vector;
+use sidestep_geometry::{Body, Epoch, Shape};
+use sidestep_nodes::{Failure, Inbox, Node, convert, msg, qos};
+use sidestep_pilot::{Law, Settings, Surroundings};
+use sidestep_scenario::{Scenario, VEHICLE_RADIUS};
+
+use crate::encoded::Encoded;
+use crate::peers::Peer;
+use crate::worker::Worker;
+
+/// For how long `live_obstacles` or another vehicle may be silent.
+pub const SILENCE: Duration = Duration::from_millis(500);
+/// A set stamped further than this from the state, in s, is stamped by another clock.
+const SKEW_MAX: f64 = 2.0;
+
+/// Why there may be obstacles that the controller does not know.
+#[derive(Debug, thiserror::Error)]
+pub enum Blindness<'a> {
+    #[error("nothing arrives on `{0}`")]
+    Silent(&'static str),
+    #[error("{0}")]
+    Reported(&'a str),
+    #[error("no state arrives from the vehicle `{0}`")]
+    Peer(&'a str),
+    #[error("a moving obstacle is stamped {0:.1} s from the state: check clocks and use_sim_time")]
+    Skew(f64),
+}
+
+/// The bodies of one message, with their epochs on the ROS clock.
+struct Set {
+    bodies: Vec<Body>,
+    blind: String,
+    arrived: Instant,
+}
+
+/// A topic of obstacles, and the thread that indexes its clouds.
+struct Feed {
+    topic: &'static str,
+    inbox: Inbox<Encoded<msg::Obstacles>>,
+    worker: Worker<(Encoded<msg::Obstacles>, Instant), Set>,
+    set: Option<Set>,
+}
+
+impl Feed {
+    fn new(
+        node: &mut Node,
+        topic: &'static str,
+        qos: QosProfile,
+        settings: &Settings,
+    ) -> Result<Self, Failure> {
+        let (frame, settings) = (node.world_frame()?, settings.clone());
+        let mut bodies = Vec::new();
+        let worker = Worker::spawn(move |(message, arrived): (Encoded<msg::Obstacles>, _)| {
+            // After a bad message the last good bodies stand, but they may not be all.
+            let blind = match read(&message, &frame) {
+                Ok((read, blind)) => {
+                    bodies = for_law(read, &settings);
+                    blind
+                }
+                Err(error) => format!("a message on `{topic}` was refused: {error}"),
+            };
+            Set { bodies: bodies.clone(), blind, arrived }
+        });
+        let inbox = Encoded::subscribe(node, topic, "sidestep/msg/Obstacles", qos)?;
+        Ok(Self { topic, inbox, worker, set: None })
+    }
+
+    fn receive(&mut self) {
+        if let Some(message) = self.inbox.take_latest() {
+            self.worker.give((message, Instant::now()));
+        }
+        while let Some(set) = self.worker.take() {
+            self.worker.free(self.set.replace(set));
+        }
+    }
+
+    fn bodies(&self) -> impl Iterator<Item = &Body> {
+        self.set.iter().flat_map(|set| &set.bodies)
+    }
+
+    fn blindness(&self, lifetime: Duration) -> Option<Blindness<'_>> {
+        match self.set.as_ref().filter(|set| set.arrived.elapsed() < lifetime) {
+            None => Some(Blindness::Silent(self.topic)),
+            Some(set) => (!set.blind.is_empty()).then_some(Blindness::Reported(&set.blind)),
+        }
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+enum SetError {
+    #[error("it cannot be decoded: {0}")]
+    Encoding(#[from] r2r::Error),
+    #[error(transparent)]
+    Frame(#[from] convert::ForeignFrame),
+    #[error("obstacle {0}: {1}")]
+    Obstacle(usize, convert::ObstacleError),
+}
+
+/// The message's bodies, and its `blind`.
+fn read(message: &Encoded<msg::Obstacles>, frame: &str) -> Result<(Vec<Body>, String), SetError> {
+    let message = message.decode()?;
+    convert::check_frame(&message.header, frame)?;
+    let body =
+        |(index, one)| convert::obstacle(one).map_err(|error| SetError::Obstacle(index, error));
+    let bodies = message.obstacles.iter().enumerate().map(body).collect::<Result<_, _>>()?;
+    Ok((bodies, message.blind))
+}
+
+fn for_law(bodies: Vec<Body>, settings: &Settings) -> Vec<Body> {
+    match settings.law {
+        Law::Hardened => bodies,
+        Law::Published => sidestep_pilot::sampled(&bodies, settings.distance),
+    }
+}
+
+pub struct Obstacles {
+    known: Feed,
+    live: Feed,
+    peers: Vec<Peer>,
+    /// All of those, on the vehicle's clock. Kept so that a step need not allocate.
+    merged: Vec<Body>,
+    skew: Option<f64>,
+}
+
+impl Obstacles {
+    pub fn new(node: &mut Node, scenario: &Scenario, vehicle: usize) -> Result<Self, Failure> {
+        let settings = &scenario.flights[vehicle].settings;
+        let ball = Body::fixed(Shape::Sphere { radius: VEHICLE_RADIUS }, Vector::zeros());
+        let mut peers = Vec::new();
+        for (_, other) in scenario.flights.iter().enumerate().filter(|&(index, _)| index != vehicle)
+        {
+            for body in for_law(vec![ball.clone()], settings) {
+                peers.push(Peer::new(node, &other.name, body)?);
+            }
+        }
+        Ok(Self {
+            known: Feed::new(node, "obstacles", qos::LATCHED, settings)?,
+            live: Feed::new(node, "live_obstacles", qos::NEWEST, settings)?,
+            peers,
+            merged: Vec::new(),
+            skew: None,
+        })
+    }
+
+    pub fn receive(&mut self) {
+        // So that the last owner of a replaced cloud is the worker that frees it.
+        self.merged.clear();
+        self.known.receive();
+        self.live.receive();
+        self.peers.iter_mut().for_each(Peer::receive);
+    }
+
+    pub fn blindness(&self) -> Option<Blindness<'_>> {
+        (self.known.blindness(Duration::MAX))
+            .or_else(|| self.live.blindness(SILENCE))
+            .or_else(|| self.peers.iter().find_map(Peer::blindness))
+            .or(self.skew.map(Blindness::Skew))
+    }
+
+    /// For a state with this `stamp` on the ROS clock and `time` on the vehicle's, both in s.
+    pub fn at(&mut self, stamp: f64, time: f64) -> Surroundings<'_> {
+        let fresh = || self.live.bodies().chain(self.peers.iter().filter_map(Peer::body));
+        self.skew = fresh().find_map(|body| match body.epoch {
+            Epoch::VehicleTime(epoch) if body.velocity != Vector::zeros() => {
+                Some((epoch - stamp).abs()).filter(|&skew| skew > SKEW_MAX)
+            }
+            _ => None,
+        });
+        self.merged.clear();
+        self.merged.extend(self.known.bodies().chain(fresh()).cloned());
+        for body in &mut self.merged {
+            if let Epoch::VehicleTime(epoch) = &mut body.epoch {
+                *epoch = time + (*epoch - stamp);
+            }
+        }
+        Surroundings { bodies: &self.merged, blind: self.blindness().is_some() }
+    }
+}

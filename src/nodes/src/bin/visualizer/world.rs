@@ -1,0 +1,139 @@
+//! The path, the obstacles and the fence. They can be large, so only what changes is sent.
+
+use r2r::visualization_msgs::msg::Marker;
+use sidestep_control::Vector;
+use sidestep_geometry::{Course, CourseShape};
+use sidestep_nodes::convert::{self, Xyz};
+use sidestep_nodes::{Failure, Inbox, Node, msg, qos};
+use sidestep_pilot::Fence;
+
+use crate::marker::{self, Color, Kind};
+
+const BLUE: Color = [0.3, 0.6, 1.0, 1.0];
+const GREY: Color = [0.7, 0.7, 0.75, 0.9];
+const VIOLET: Color = [0.8, 0.45, 0.95, 0.9];
+const FAINT: Color = [0.6, 0.6, 0.6, 0.5];
+/// Of a larger cloud, an even sample is drawn.
+const POINTS_MAX: usize = 20_000;
+/// The least size that anything is drawn at, in m. RViz refuses a size of zero.
+const SIZE_MIN: f64 = 0.01;
+
+pub struct World {
+    paths: Inbox<msg::Path>,
+    course: Option<Course>,
+    course_changed: bool,
+    layers: [Layer; 2],
+    fence: Option<Fence>,
+    fence_changed: bool,
+}
+
+/// The obstacles of one topic.
+struct Layer {
+    name: &'static str,
+    color: Color,
+    inbox: Inbox<msg::Obstacles>,
+    obstacles: Vec<msg::Obstacle>,
+    changed: bool,
+    /// How many are on the screen.
+    drawn: i32,
+}
+
+impl World {
+    pub fn new(node: &mut Node, fence: Option<Fence>) -> Result<Self, Failure> {
+        let mut layer = |name, qos, color| -> Result<_, Failure> {
+            let inbox = node.subscribe(name, qos)?;
+            Ok(Layer { name, color, inbox, obstacles: Vec::new(), changed: false, drawn: 0 })
+        };
+        let layers = [
+            layer("obstacles", qos::LATCHED, GREY)?,
+            layer("live_obstacles", qos::NEWEST, VIOLET)?,
+        ];
+        let paths = node.subscribe("active_path", qos::LATCHED)?;
+        Ok(Self { paths, course: None, course_changed: false, layers, fence, fence_changed: true })
+    }
+
+    pub fn receive(&mut self) {
+        if let Some(path) = self.paths.take_latest() {
+            self.course =
+                convert::path(&path).ok().and_then(|spec| Course::new(&spec, path.speed).ok());
+            self.course_changed = true;
+        }
+        for layer in &mut self.layers {
+            if let Some(set) = layer.inbox.take_latest() {
+                layer.changed |= set.obstacles != layer.obstacles;
+                layer.obstacles = set.obstacles;
+            }
+        }
+    }
+
+    pub fn mark_all_changed(&mut self) {
+        (self.course_changed, self.fence_changed) = (true, true);
+        self.layers.iter_mut().for_each(|layer| layer.changed = true);
+    }
+
+    /// What has changed or moves. `now` is in s on the ROS clock.
+    pub fn changes(&mut self, path_time: f64, now: f64) -> Vec<Marker> {
+        let mut markers = Vec::new();
+        let changed = std::mem::take(&mut self.course_changed);
+        markers.extend(self.course.as_ref().and_then(|course| {
+            match &course.shape {
+                CourseShape::Curve(path) => (changed || path.is_moving()).then(|| {
+                    marker::through("path", Kind::LineStrip, path.outline(path_time), 0.008, BLUE)
+                }),
+                CourseShape::Setpoints { points, .. } => changed
+                    .then(|| marker::through("path", Kind::SphereList, points.clone(), 0.04, BLUE)),
+            }
+        }));
+        if std::mem::take(&mut self.fence_changed) {
+            markers.extend(self.fence.as_ref().map(edges));
+        }
+        for layer in &mut self.layers {
+            layer.draw(path_time, now, &mut markers);
+        }
+        markers
+    }
+}
+
+impl Layer {
+    fn draw(&mut self, path_time: f64, now: f64, markers: &mut Vec<Marker>) {
+        let changed = std::mem::take(&mut self.changed);
+        for (obstacle, id) in self.obstacles.iter().zip(0..) {
+            let velocity = obstacle.velocity.vector();
+            if changed || velocity != Vector::zeros() {
+                let stamp = convert::seconds(&obstacle.stamp);
+                let elapsed = if stamp == 0.0 { path_time } else { now - stamp };
+                let position = obstacle.position.vector() + velocity * elapsed;
+                markers.push(Marker { id, ..self.shape(obstacle, &position) });
+            }
+        }
+        let count = self.obstacles.len() as i32;
+        let gone = count..std::mem::replace(&mut self.drawn, count);
+        markers.extend(gone.map(|id| marker::deletion(self.name, id)));
+    }
+
+    fn shape(&self, obstacle: &msg::Obstacle, position: &Vector) -> Marker {
+        let width = 2.0 * obstacle.radius;
+        let (kind, size) = match obstacle.shape {
+            shape if shape == msg::Obstacle::BOX as u8 => (Kind::Cube, obstacle.size.vector()),
+            shape if shape == msg::Obstacle::CYLINDER as u8 => {
+                (Kind::Cylinder, Vector::new(width, width, obstacle.height))
+            }
+            shape if shape == msg::Obstacle::CLOUD as u8 => (Kind::Points, Vector::repeat(width)),
+            _ => (Kind::Sphere, Vector::repeat(width)),
+        };
+        let (triples, _) = obstacle.points.as_chunks::<3>();
+        let sample = triples.iter().step_by(triples.len().div_ceil(POINTS_MAX).max(1));
+        let points = sample.map(|xyz| convert::point(&xyz.map(f64::from).into())).collect();
+        let size = size.sup(&Vector::repeat(SIZE_MIN));
+        Marker { points, ..marker::solid(self.name, kind, position, size, self.color) }
+    }
+}
+
+fn edges(fence: &Fence) -> Marker {
+    // Bit i of a corner's number says which end of axis i it is at.
+    let corner =
+        |bits: usize| Vector::from_fn(|axis, _| [fence.min, fence.max][bits >> axis & 1][axis]);
+    let pairs = (0..8).flat_map(|from| [1, 2, 4].map(|axis| [from, from | axis]));
+    let ends = pairs.filter(|[from, to]| from != to).flatten().map(corner);
+    marker::through("fence", Kind::LineList, ends, 0.005, FAINT)
+}
