@@ -72,7 +72,7 @@ impl Diagnostics {
     }
 
     /// Updates the loss and the latency from two states that arrived one after the other.
-    pub(crate) fn measure(&mut self, before: &State, state: &State) {
+    pub fn measure(&mut self, before: &State, state: &State) {
         let sent = ((state.time - before.time) * self.state_rate).round().max(1.0);
         let kept = 1.0 - 1.0 / self.state_rate;
         self.loss = kept * (1.0 - (1.0 - self.loss) * kept.powf(sent - 1.0));

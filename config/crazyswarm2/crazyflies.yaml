@@ -1,0 +1,61 @@
+# For Crazyswarm2: one Crazyflie 2.1, set up for Sidestep's crazyswarm_bridge.
+# Change the URI, the position and the motion capture to yours. With another airframe the bridge
+# prints the gains to use in place of these.
+fileversion: 3
+
+robots:
+  cf231:
+    enabled: true
+    uri: radio://0/80/2M/E7E7E7E7E7     # udp://127.0.0.1:19850 for `sidestep vehicle`
+    initial_position: [0.0, -0.2, 0.0]  # m
+    type: cf21
+
+robot_types:
+  cf21:
+    motion_capture:
+      tracking: librigidbodytracker     # or vendor
+      marker: default_single_marker
+      dynamics: default
+    big_quad: false
+    battery:
+      voltage_warning: 3.8              # V
+      voltage_critical: 3.7             # V
+
+all:
+  reference_frame: world
+  firmware_logging:
+    enabled: true
+    default_topics:
+      status:
+        frequency: 1                    # Hz
+    custom_topics:
+      sidestep_motion:
+        frequency: 100                  # Hz
+        vars: [stateEstimateZ.x, stateEstimateZ.y, stateEstimateZ.z,
+               stateEstimateZ.vx, stateEstimateZ.vy, stateEstimateZ.vz,
+               stateEstimateZ.rateRoll, stateEstimateZ.ratePitch, stateEstimateZ.rateYaw,
+               ctrltarget.yaw]
+      sidestep_attitude:
+        frequency: 100                  # Hz
+        vars: [stateEstimate.qw, stateEstimate.qx, stateEstimate.qy, stateEstimate.qz]
+      sidestep_health:
+        frequency: 10                   # Hz
+        vars: [pm.vbat, supervisor.info, kalman.varPX, kalman.varPY, kalman.varPZ]
+  firmware_params:
+    stabilizer:
+      estimator: 2                      # Kalman
+      controller: 1                     # PID: the only one that follows body rates
+    flightmode:                         # 0 reads cmd_vel_legacy as rates, 1 as angles
+      stabModeRoll: 0
+      stabModePitch: 0
+      stabModeYaw: 0
+    pid_rate:                           # what the pilot's model of a cf21 assumes
+      roll_kp: 260.18
+      roll_ki: 520.36
+      roll_kd: 7.17
+      pitch_kp: 260.18
+      pitch_ki: 520.36
+      pitch_kd: 7.17
+  broadcasts:
+    num_repeats: 15
+    delay_between_repeats_ms: 1

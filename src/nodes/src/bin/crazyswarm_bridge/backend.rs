@@ -1,0 +1,70 @@
+//! Crazyswarm2's three servers, and how each reads a command.
+
+use std::fmt;
+use std::str::FromStr;
+
+use r2r::crazyflie_interfaces::msg::FullState;
+use r2r::geometry_msgs::msg::{Twist, Vector3};
+use r2r::std_msgs::msg::Header;
+use sidestep_control::Attitude;
+use sidestep_link::RateSetpoint;
+use sidestep_nodes::convert;
+use sidestep_pilot::Reference;
+
+use crate::refusal::Refusal;
+
+/// Crazyswarm2's launch argument `backend`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Backend {
+    Cpp,
+    Cflib,
+    Sim,
+}
+
+impl Backend {
+    /// The server that published a log message: only the C++ one names a frame.
+    pub fn of_log(header: &Header) -> Self {
+        if header.frame_id.is_empty() { Self::Cflib } else { Self::Cpp }
+    }
+
+    /// The message for `cmd_vel_legacy`. Both servers negate `linear.x`, and `cflib` negates it
+    /// once more.
+    pub fn legacy_velocity(self, setpoint: RateSetpoint) -> Twist {
+        let pitch = if self == Self::Cflib { -setpoint.pitch } else { setpoint.pitch };
+        Twist {
+            linear: Vector3 { x: pitch.into(), y: setpoint.roll.into(), z: setpoint.thrust.into() },
+            angular: Vector3 { x: 0.0, y: 0.0, z: setpoint.yaw.into() },
+        }
+    }
+}
+
+/// The message for `cmd_full_state`, which every backend reads alike.
+pub fn full_state(header: Header, reference: &Reference) -> FullState {
+    let heading = Attitude::from_euler_angles(0.0, 0.0, reference.yaw);
+    FullState {
+        header,
+        pose: convert::pose(&reference.position, &heading),
+        twist: Twist { linear: convert::vector3(&reference.velocity), ..Twist::default() },
+        acc: convert::vector3(&reference.acceleration),
+    }
+}
+
+impl FromStr for Backend {
+    type Err = Refusal;
+
+    fn from_str(name: &str) -> Result<Self, Refusal> {
+        let named =
+            [Self::Cpp, Self::Cflib, Self::Sim].into_iter().find(|it| it.to_string() == name);
+        named.ok_or_else(|| Refusal::NoSuchBackend(name.to_owned()))
+    }
+}
+
+impl fmt::Display for Backend {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::Cpp => "cpp",
+            Self::Cflib => "cflib",
+            Self::Sim => "sim",
+        })
+    }
+}

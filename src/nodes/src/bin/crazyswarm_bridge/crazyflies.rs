@@ -1,0 +1,143 @@
+//! The user's `crazyflies.yaml`, read as the server reads it, and the lines that it lacks.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use serde_json::{Value, json};
+use sidestep_link::{ThrustCurve, rate_mode_parameters};
+use sidestep_pilot::Airframe;
+
+use crate::backend::Backend;
+use crate::logs::TOPICS;
+use crate::refusal::Refusal;
+
+/// By how much of itself a gain may differ from ours.
+const GAIN_TOLERANCE: f64 = 0.02;
+
+/// One robot of a `crazyflies.yaml`.
+pub struct Robot {
+    pub name: String,
+    file: PathBuf,
+    document: Value,
+    backend: Backend,
+}
+
+/// A value that the bridge depends on, and the keys that lead to it from the robot.
+struct Setting {
+    keys: Vec<&'static str>,
+    value: Value,
+}
+
+impl Robot {
+    /// Without a `name`: the robot called `vehicle`, or else the only enabled one.
+    pub fn read(file: &Path, name: &str, vehicle: &str, backend: Backend) -> Result<Self, Refusal> {
+        let unreadable = |cause: String| Refusal::Unreadable { file: file.to_owned(), cause };
+        let bytes = fs::read(file).map_err(|cause| unreadable(cause.to_string()))?;
+        let text = String::from_utf8_lossy(&bytes);
+        let document: Value = serde_saphyr::from_str(text.trim_start_matches('\u{feff}'))
+            .map_err(|cause| unreadable(cause.to_string()))?;
+        let robots = document["robots"].as_object();
+        let robots = robots.ok_or_else(|| unreadable("it has no `robots`".into()))?;
+        let enabled = robots.iter().filter(|(_, robot)| robot["enabled"] == true);
+        let enabled: Vec<_> = enabled.map(|(name, _)| name.clone()).collect();
+        let name = match (name, &enabled[..]) {
+            ("", [only]) => only,
+            ("", _) => vehicle,
+            _ => name,
+        };
+        if !enabled.iter().any(|robot| robot == name) {
+            return Err(Refusal::NoSuchRobot { file: file.to_owned(), enabled });
+        }
+        Ok(Self { name: name.to_owned(), file: file.to_owned(), document, backend })
+    }
+
+    /// Refuses a robot whose frame, logging or firmware parameters are not as a flight needs.
+    pub fn check(&self, airframe: &Airframe, world_frame: &str) -> Result<(), Refusal> {
+        let (file, robot) = (self.file.clone(), self.name.clone());
+        let frame = self.frame();
+        if frame != world_frame {
+            return Err(Refusal::OtherFrame { file, robot, frame: frame.to_owned() });
+        }
+        if self.backend == Backend::Sim {
+            return Ok(());
+        }
+        let mut missing = settings(airframe);
+        missing.retain(|setting| !self.has(setting));
+        if missing.is_empty() {
+            return Ok(());
+        }
+        Err(Refusal::MissingLines { file, robot, lines: lines(&missing) })
+    }
+
+    fn frame(&self) -> &str {
+        // The Python servers know the key from version 3 of the file on.
+        let is_read =
+            self.backend == Backend::Cpp || self.document["fileversion"].as_u64() >= Some(3);
+        let frame = self.find(&["reference_frame"]).filter(|_| is_read);
+        frame.and_then(Value::as_str).unwrap_or("world")
+    }
+
+    /// The robot's own value beats its type's, which beats that of `all`.
+    fn find(&self, keys: &[&str]) -> Option<&Value> {
+        let robot = &self.document["robots"][&self.name];
+        let kind = match (self.backend, keys[0]) {
+            // This server looks a type's parameters up under the robot's name.
+            (Backend::Cflib, "firmware_params") => &self.name,
+            _ => robot["type"].as_str().unwrap_or_default(),
+        };
+        let levels = [robot, &self.document["robot_types"][kind], &self.document["all"]];
+        let values = levels.map(|level| keys.iter().fold(level, |value, key| &value[key]));
+        values.into_iter().find(|value| !value.is_null())
+    }
+
+    fn has(&self, setting: &Setting) -> bool {
+        let Some(found) = self.find(&setting.keys) else { return false };
+        match (found.as_f64(), setting.value.as_f64()) {
+            (Some(found), Some(gain)) if setting.value.is_f64() => {
+                (found - gain).abs() <= GAIN_TOLERANCE * gain
+            }
+            _ => *found == setting.value,
+        }
+    }
+}
+
+fn settings(airframe: &Airframe) -> Vec<Setting> {
+    const KALMAN_FILTER: f64 = 2.0;
+    let logging = |keys: &[&'static str], value| Setting {
+        keys: [&["firmware_logging"], keys].concat(),
+        value,
+    };
+    let mut settings = vec![logging(&["enabled"], json!(true))];
+    for topic in TOPICS {
+        settings.push(logging(&["custom_topics", topic.name, "frequency"], json!(topic.frequency)));
+        settings.push(logging(&["custom_topics", topic.name, "vars"], json!(topic.variables())));
+    }
+    let parameters = rate_mode_parameters(airframe, ThrustCurve::linear(airframe));
+    for (name, value) in [("stabilizer.estimator", KALMAN_FILTER)].into_iter().chain(parameters) {
+        // A ROS parameter has the type that its text implies, and the servers keep to that.
+        let is_gain = name.starts_with("pid_");
+        let value =
+            if is_gain { json!((value * 100.0).round() / 100.0) } else { json!(value as u8) };
+        let keys = ["firmware_params"].into_iter().chain(name.split('.')).collect();
+        settings.push(Setting { keys, value });
+    }
+    settings
+}
+
+/// `settings` as YAML, indented to stand under a robot's name.
+fn lines(settings: &[Setting]) -> String {
+    const ROBOT_DEPTH: usize = 2;
+    let (mut text, mut open) = (String::new(), &[][..]);
+    for Setting { keys, value } in settings {
+        let shared = keys.iter().zip(open).take_while(|(key, open)| key == open).count();
+        for (depth, key) in keys.iter().enumerate().skip(shared) {
+            text += &format!("{}{key}:", "  ".repeat(ROBOT_DEPTH + depth));
+            if depth + 1 == keys.len() {
+                text += &format!(" {value}").replace(',', ", ");
+            }
+            text.push('\n');
+        }
+        open = keys;
+    }
+    text
+}

@@ -1,0 +1,120 @@
+//! The vehicle's state from the `cpp` and `cflib` servers, through custom log topics.
+//!
+//! Their `odom` has a wrong sign, frame or unit on each, and their `pose` has no vehicle time.
+
+use nalgebra::Quaternion;
+use r2r::crazyflie_interfaces::msg::LogDataGeneric;
+use sidestep_control::Attitude;
+use sidestep_link::{Clock, Health, MOTION_VARIABLES, Motion, Supervisor, Tag};
+use sidestep_nodes::{Failure, Inbox, Node, qos};
+use sidestep_pilot::State;
+
+use crate::backend::Backend;
+use crate::refusal::Refusal;
+
+/// An entry of `custom_topics`: one log packet of at most 26 bytes.
+pub struct Topic {
+    pub name: &'static str,
+    /// In Hz.
+    pub frequency: u32,
+    groups: &'static [&'static [&'static str]],
+}
+
+pub const MOTION: Topic = Topic {
+    name: "sidestep_motion",
+    frequency: 100,
+    groups: &[&MOTION_VARIABLES, &[Tag::VARIABLE]],
+};
+/// The compressed quaternion would fit beside the motion, but the servers round it to a float.
+const ATTITUDE: Topic = Topic {
+    name: "sidestep_attitude",
+    frequency: 100,
+    groups: &[&["stateEstimate.qw", "stateEstimate.qx", "stateEstimate.qy", "stateEstimate.qz"]],
+};
+const HEALTH: Topic = Topic {
+    name: "sidestep_health",
+    frequency: 10,
+    groups: &[&["pm.vbat", "supervisor.info", "kalman.varPX", "kalman.varPY", "kalman.varPZ"]],
+};
+pub const TOPICS: [Topic; 3] = [MOTION, ATTITUDE, HEALTH];
+
+/// The longest that an attitude is carried forward by the gyro, in s.
+const ATTITUDE_LIFE: f64 = 0.06;
+
+impl Topic {
+    pub fn variables(&self) -> Vec<&'static str> {
+        self.groups.concat()
+    }
+
+    fn values<const COUNT: usize>(&self, log: &LogDataGeneric) -> Result<[f32; COUNT], Refusal> {
+        let found = log.values.len();
+        let other = |_| Refusal::OtherVariables { topic: self.name, found, wanted: COUNT };
+        log.values[..].try_into().map_err(other)
+    }
+}
+
+pub struct Logs {
+    backend: Backend,
+    motions: Inbox<LogDataGeneric>,
+    attitudes: Inbox<LogDataGeneric>,
+    healths: Inbox<LogDataGeneric>,
+    motion_clock: Clock,
+    /// The newest, with its stamp in ms.
+    attitude: Option<(u32, Attitude)>,
+}
+
+impl Logs {
+    pub fn new(node: &mut Node, robot: &str, backend: Backend) -> Result<Self, Failure> {
+        let mut subscribe =
+            |topic: Topic| node.subscribe(&format!("/{robot}/{}", topic.name), qos::NEWEST);
+        Ok(Self {
+            backend,
+            motions: subscribe(MOTION)?,
+            attitudes: subscribe(ATTITUDE)?,
+            healths: subscribe(HEALTH)?,
+            motion_clock: Clock::default(),
+            attitude: None,
+        })
+    }
+
+    /// The newest health, if one has arrived.
+    pub fn health(&mut self) -> Result<Option<Health>, Refusal> {
+        let Some(log) = self.healths.take_latest() else { return Ok(None) };
+        let [battery, supervisor, variances @ ..] = HEALTH.values::<5>(&log)?.map(f64::from);
+        let known =
+            variances.map(|variance| if variance.is_nan() { f64::INFINITY } else { variance });
+        Ok(Some(Health {
+            battery: Some(battery),
+            supervisor: Supervisor(supervisor as u16),
+            velocity_variance: known.into_iter().fold(0.0, f64::max),
+        }))
+    }
+
+    /// The newest state and its echo, if one has arrived.
+    pub fn state(&mut self) -> Result<Option<(State, Tag)>, Refusal> {
+        if let Some(log) = self.attitudes.take_latest() {
+            let [w, x, y, z] = ATTITUDE.values(&log)?.map(f64::from);
+            let attitude = Attitude::try_new(Quaternion::new(w, x, y, z), 0.5);
+            self.attitude = attitude.map(|attitude| (log.timestamp, attitude));
+        }
+        let Some(log) = self.motions.take_latest() else { return Ok(None) };
+        let running = Backend::of_log(&log.header);
+        if running != self.backend {
+            return Err(Refusal::OtherBackend { given: self.backend, running });
+        }
+        let [motion @ .., echo] = MOTION.values::<10>(&log)?;
+        let state = self.join(log.timestamp, Motion::decode(motion.map(f64::from)));
+        Ok(state.map(|state| (state, Tag::of_rate_setpoint(echo))))
+    }
+
+    /// The two packets are sampled apart, so the gyro carries the attitude to the motion's time.
+    fn join(&mut self, stamp: u32, motion: Motion) -> Option<State> {
+        let Motion { position, velocity, body_rates } = motion;
+        let time = self.motion_clock.advance(stamp)?;
+        let (attitude_stamp, attitude) = self.attitude?;
+        let age = (f64::from(stamp) - f64::from(attitude_stamp)) / 1000.0;
+        let attitude = attitude * Attitude::from_scaled_axis(body_rates * age);
+        let state = State { time, position, velocity, attitude, body_rates, ..State::default() };
+        (age.abs() <= ATTITUDE_LIFE).then_some(state)
+    }
+}

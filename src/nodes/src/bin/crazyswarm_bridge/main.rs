@@ -1,0 +1,49 @@
+//! Joins the controller to a robot of a running Crazyswarm2 server, which keeps the radio and the
+//! motion capture.
+
+mod backend;
+mod crazyflies;
+mod logs;
+mod refusal;
+mod relay;
+mod server;
+mod session;
+mod transforms;
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use sidestep_nodes::{Failure, Node};
+use sidestep_pilot::Actuation;
+
+use crate::backend::Backend;
+use crate::crazyflies::Robot;
+use crate::refusal::Refusal;
+use crate::session::Session;
+
+fn main() -> ExitCode {
+    sidestep_nodes::run("crazyswarm_bridge", relay)
+}
+
+fn relay(node: &mut Node) -> Result<(), Failure> {
+    let backend: String =
+        node.parameter("backend", "cpp".into(), "The server's backend: cpp, cflib or sim.")?;
+    let backend: Backend = backend.parse()?;
+    let file: String = node
+        .required_parameter("crazyflies_yaml_file", "The file that the server was started with.")?;
+    let robot = node.parameter(
+        "robot",
+        String::new(),
+        "The robot's name in that file. By default the only enabled one, or the vehicle's name.",
+    )?;
+    let (scenario, vehicle) = node.scenario()?;
+    let flight = &scenario.flights[vehicle];
+    if flight.command == Actuation::Torque && backend != Backend::Sim {
+        return Err(Refusal::Torque.into());
+    }
+    let robot = Robot::read(Path::new(&file), &robot, &flight.name, backend)?;
+    robot.check(&flight.settings.airframe, &node.world_frame()?)?;
+    let mut session = Session::new(node, &robot.name, backend, flight)?;
+    drop(scenario);
+    if session.connect(node)? { session.run(node) } else { Ok(()) }
+}

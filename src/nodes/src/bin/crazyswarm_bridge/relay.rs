@@ -1,0 +1,266 @@
+//! What to tell the server, and in which order. No I/O: it hands out [`Order`]s.
+//!
+//! - Nothing is streamed before the pilot asks to arm, or after it is done, so the robot is the
+//!   user's own for the rest of the time.
+//! - The first setpoint has no thrust. That clears the firmware's lock on the ground.
+//! - A stream ends with a pause, then `notify_setpoints_stop`, then at once `land` or `arm(false)`.
+//!   A setpoint that reached the firmware after the notice would cancel the landing.
+
+use sidestep_link::{
+    Diagnostics, Echo, Fallback, Health, RateSetpoint, Stage, Tag, ThrustCurve, Unfit, Watchdog,
+};
+use sidestep_pilot::{Airframe, Command, Reason, Reference, State};
+
+use crate::backend::Backend;
+
+/// How long the last setpoint gets to pass the server, in s.
+const PAUSE: f64 = 0.1;
+/// The mean speed of the server's landing, in m/s.
+const DESCENT_SPEED: f64 = 0.25;
+/// The `sim` server has no supervisor to say so: higher than this, in m, a robot is flying.
+const FLYING_HEIGHT: f64 = 0.1;
+/// How often an emergency stop is repeated at most, once for each report of the vehicle's health.
+const REPEATS: u32 = 10;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Order {
+    Rates(RateSetpoint),
+    Follow(Reference),
+    /// The thrust command that the firmware's position controller starts from.
+    HoverThrust(u16),
+    Arm(bool),
+    NotifyStop,
+    /// Within so many s.
+    Land(f64),
+    Emergency,
+}
+
+/// Where the stream of setpoints stands. Times are in s.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Stream {
+    Closed,
+    Open,
+    Pausing {
+        left: f64,
+    },
+    /// Waits for the server's answer, but not for ever.
+    Notifying {
+        left: f64,
+    },
+    ServerLanding,
+}
+
+pub struct Relay {
+    backend: Backend,
+    curve: ThrustCurve,
+    watchdog: Watchdog,
+    echo: Echo,
+    stream: Stream,
+    state: Option<State>,
+    report: Diagnostics,
+    pilot_wants_arming: bool,
+    armed_by_us: bool,
+    emergencies_left: u32,
+    pub orders: Vec<Order>,
+}
+
+impl Relay {
+    /// `state_rate` is in Hz.
+    pub fn new(backend: Backend, airframe: &Airframe, state_rate: f64) -> Self {
+        Self {
+            backend,
+            curve: ThrustCurve::linear(airframe),
+            watchdog: Watchdog::new(airframe),
+            echo: Echo::default(),
+            stream: Stream::Closed,
+            state: None,
+            report: Diagnostics { state_rate, ..Diagnostics::default() },
+            pilot_wants_arming: false,
+            armed_by_us: false,
+            emergencies_left: 0,
+            orders: Vec::new(),
+        }
+    }
+
+    pub fn diagnostics(&self) -> Diagnostics {
+        Diagnostics { stage: self.watchdog.stage(), fault: self.watchdog.fault(), ..self.report }
+    }
+
+    /// Whether the robot is the server's again.
+    pub fn is_closed(&self) -> bool {
+        self.stream == Stream::Closed && self.emergencies_left == 0
+    }
+
+    /// Completes a state on its way to the pilot.
+    pub fn state(&mut self, mut state: State, echo: Option<Tag>) -> State {
+        state.answered = echo.and_then(|tag| self.echo.answered(tag));
+        state.battery = self.report.health.battery;
+        state.position_lost = self.report.position_lost;
+        self.watchdog.state(&state);
+        if let Some(before) = self.state.replace(state) {
+            self.report.measure(&before, &state);
+        }
+        state
+    }
+
+    pub fn health(&mut self, health: Health) {
+        (self.report.health, self.report.position_lost) = (health, health.position_lost());
+        if health.supervisor.is_locked() {
+            self.emergencies_left = 0;
+        } else if self.emergencies_left > 0 {
+            self.emergencies_left -= 1;
+            self.orders.push(Order::Emergency);
+        }
+        self.arm_if_needed();
+    }
+
+    /// Fails where the pilot starts a robot that someone else is flying, or that cannot fly.
+    pub fn command(&mut self, command: &Command) -> Result<(), Unfit> {
+        if !self.watchdog.admit(command) {
+            return Ok(());
+        }
+        self.pilot_wants_arming = command.arm;
+        match self.stream {
+            _ if !command.arm || self.watchdog.fault().is_some() => {}
+            Stream::Closed => self.open()?,
+            Stream::Pausing { .. } => self.stream = Stream::Open,
+            _ => {}
+        }
+        match (self.stream, self.backend) {
+            (Stream::Open, Backend::Sim) if command.thrust > 0.0 => {
+                self.orders.push(Order::Follow(command.reference));
+            }
+            (Stream::Open, Backend::Cpp | Backend::Cflib) => {
+                let tag = self.echo.tag(command.answers);
+                self.orders.push(Order::Rates(RateSetpoint::new(command, self.curve, Some(tag))));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn open(&mut self) -> Result<(), Unfit> {
+        let is_up = self.state.is_some_and(|state| state.position.z > FLYING_HEIGHT);
+        let unfit = match self.backend {
+            Backend::Sim => is_up.then_some(Unfit::Flying),
+            _ => self.report.health.supervisor.unfit(),
+        };
+        unfit.map_or(Ok(()), Err)?;
+        self.stream = Stream::Open;
+        self.motors_off();
+        self.arm_if_needed();
+        Ok(())
+    }
+
+    fn arm_if_needed(&mut self) {
+        let wanted = self.stream == Stream::Open && self.pilot_wants_arming;
+        if wanted && self.backend != Backend::Sim && self.report.health.supervisor.needs_arming() {
+            self.armed_by_us = true;
+            self.orders.push(Order::Arm(true));
+        }
+    }
+
+    fn motors_off(&mut self) {
+        if self.backend != Backend::Sim {
+            self.orders.push(Order::Rates(RateSetpoint::default()));
+        }
+    }
+
+    /// Lets `elapsed` s pass.
+    pub fn tick(&mut self, elapsed: f64) {
+        let before = self.report.stage;
+        let fallback = self.watchdog.tick(elapsed);
+        self.report.stage = self.watchdog.stage();
+        match (fallback, self.report.stage) {
+            (Some(Fallback::Sink(command)), _) => {
+                self.stream = Stream::Open;
+                self.orders.push(Order::Rates(RateSetpoint::new(&command, self.curve, None)));
+            }
+            (Some(Fallback::Position { position, yaw }), stage) if self.stream == Stream::Open => {
+                if before == Stage::Piloted && self.backend != Backend::Sim {
+                    let thrust = self.curve.command(self.watchdog.hover_thrust());
+                    self.orders.push(Order::HoverThrust(thrust));
+                }
+                self.orders.push(Order::Follow(Reference {
+                    position,
+                    yaw,
+                    ..Reference::default()
+                }));
+                if stage == Stage::Landing {
+                    self.stream = Stream::Pausing { left: PAUSE };
+                }
+            }
+            (fallback, Stage::MotorsOff) => {
+                let is_over = fallback.is_some() || !self.pilot_wants_arming;
+                let in_use = matches!(self.stream, Stream::Open | Stream::ServerLanding);
+                if is_over && in_use || before == Stage::Landing {
+                    self.motors_off();
+                    self.stream = Stream::Pausing { left: PAUSE };
+                }
+            }
+            _ => {}
+        }
+        self.advance(elapsed);
+    }
+
+    fn advance(&mut self, elapsed: f64) {
+        match &mut self.stream {
+            Stream::Pausing { left } | Stream::Notifying { left } if *left > 0.0 => {
+                *left -= elapsed
+            }
+            // The `sim` server's notice does nothing.
+            Stream::Pausing { .. } if self.backend != Backend::Sim => {
+                self.orders.push(Order::NotifyStop);
+                self.stream = Stream::Notifying { left: PAUSE };
+            }
+            Stream::Pausing { .. } | Stream::Notifying { .. } => self.hand_over(),
+            _ => {}
+        }
+    }
+
+    /// The server has answered [`Order::NotifyStop`]. Until it is told to land, its motors are off.
+    pub fn notified(&mut self) {
+        if matches!(self.stream, Stream::Notifying { .. }) {
+            self.hand_over();
+        }
+    }
+
+    fn hand_over(&mut self) {
+        const SHORTEST_LANDING: f64 = 0.5; // s
+        let is_landing = self.watchdog.stage() == Stage::Landing;
+        // Landing is also the nearest that the `sim` server has to turning the motors off.
+        if is_landing || self.backend == Backend::Sim {
+            let height = self.state.map_or(0.0, |state| state.position.z);
+            self.orders.push(Order::Land((height / DESCENT_SPEED).max(SHORTEST_LANDING)));
+        }
+        self.stream = if is_landing { Stream::ServerLanding } else { Stream::Closed };
+        if !is_landing && std::mem::take(&mut self.armed_by_us) {
+            self.orders.push(Order::Arm(false));
+        }
+    }
+
+    /// Lands straight down, without the pilot.
+    pub fn land(&mut self) {
+        match self.watchdog.stage() {
+            Stage::MotorsOff => self.watchdog.stop(Reason::Requested),
+            _ => self.watchdog.land(Reason::Requested),
+        }
+    }
+
+    /// Turns the motors off, wherever the vehicle is.
+    pub fn stop(&mut self) {
+        self.watchdog.stop(Reason::Stopped);
+    }
+
+    /// The same, until the vehicle is restarted.
+    pub fn emergency_stop(&mut self) {
+        self.stop();
+        if self.backend != Backend::Sim {
+            self.emergencies_left = REPEATS;
+            self.orders.push(Order::Emergency);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;
