@@ -1,13 +1,13 @@
 //! The `realistic` vehicle: body, motors, sensors and firmware. The in-process flight and the
 //! virtual Crazyflie both fly this one.
 
-use sidestep_control::Vector;
-
+use crate::Conditions;
 use crate::body::{RigidBody, TrueState, Wrench};
 use crate::motors::Motors;
 use crate::onboard::Onboard;
 use crate::onboard::mixer::Mixer;
 use crate::onboard::setpoint::Setpoint;
+use crate::positioning::Positioning;
 use crate::random::{Random, Stream};
 use crate::sensors::{Compressed, Gyro};
 
@@ -17,10 +17,9 @@ pub(crate) struct Crazyflie {
     pub onboard: Onboard,
     /// Since boot.
     pub tick: u64,
-    /// How far the estimated position is from the true one, in m. Only a fault sets it.
-    pub position_error: Vector,
-    /// The same for the velocity, in m/s.
-    pub velocity_error: Vector,
+    pub positioning: Positioning,
+    /// In V. It does not run down.
+    pub battery: f64,
     gyro: Gyro,
     noise: Random,
     /// The nominal wrench of a start in the air. While it is set, the hover simply persists.
@@ -29,8 +28,9 @@ pub(crate) struct Crazyflie {
 
 impl Crazyflie {
     /// A body that is off the floor starts in a trimmed hover.
-    pub fn new(mixer: Mixer, mut body: RigidBody, thrust_scale: f64, seed: u64) -> Self {
-        let mut motors = Motors::new(&mixer.airframe, thrust_scale, seed);
+    pub fn new(mixer: Mixer, start: TrueState, conditions: &Conditions, seed: u64) -> Self {
+        let mut body = RigidBody::new(&mixer.airframe, conditions.wind, start);
+        let mut motors = Motors::new(&mixer.airframe, conditions.thrust_scale, seed);
         let mut onboard = Onboard::new(mixer);
         let hover = (!body.on_floor).then(|| motors.trim(body.trim()));
         if let Some(hover) = &hover {
@@ -41,8 +41,8 @@ impl Crazyflie {
             motors,
             onboard,
             tick: 0,
-            position_error: Vector::zeros(),
-            velocity_error: Vector::zeros(),
+            positioning: Positioning::default(),
+            battery: 4.0,
             gyro: Gyro::new(seed),
             noise: Random::new(seed, Stream::Estimate),
             hover,
@@ -72,8 +72,8 @@ impl Crazyflie {
     /// What the firmware believes, without the noise of its report.
     pub fn estimate(&self) -> TrueState {
         TrueState {
-            position: self.body.state.position + self.position_error,
-            velocity: self.body.state.velocity + self.velocity_error,
+            position: self.body.state.position + self.positioning.position_error,
+            velocity: self.body.state.velocity + self.positioning.velocity_error,
             attitude: self.body.state.attitude,
             body_rates: self.gyro.rates,
         }
@@ -86,10 +86,18 @@ impl Crazyflie {
     pub fn step(&mut self) {
         if self.hover.is_none() {
             self.onboard.step(self.tick, &self.estimate(), &self.body.specific_force);
+        }
+        self.step_without_firmware();
+    }
+
+    /// Moves on by one tick, on the motor commands as they stand.
+    pub fn step_without_firmware(&mut self) {
+        if self.hover.is_none() {
             let thrusts = self.onboard.commands.map(|command| self.onboard.mixer.thrust(command));
             self.body.step(&self.motors.step(thrusts));
         }
         self.gyro.step(&self.body.state.body_rates);
+        self.positioning.step();
         self.tick += 1;
     }
 }

@@ -1,17 +1,30 @@
 //! Sidestep's simulator: physics, the firmware's loops and rules, and an imperfect link.
-#![allow(dead_code)]
+//! `docs/simulation.md` describes the models.
+//!
+//! - [`Run`] flies a scenario in process, faster than real time and repeatably.
+//! - [`VirtualCrazyflie`] is the same vehicle speaking CRTP, and a [`Server`] puts it on UDP.
+//! - [`Remote`] is that vehicle alone, for a caller with a control loop of its own.
 
 mod body;
 mod channel;
+mod conditions;
 mod crazyflie;
+mod crtp;
 mod motors;
 mod onboard;
+mod positioning;
 mod random;
 mod remote;
+mod run;
 mod sensors;
+mod vehicle;
 
 pub use body::TrueState;
-pub use remote::{Conditions, Remote};
+pub use conditions::Conditions;
+pub use crtp::Protocol;
+pub use remote::Remote;
+pub use run::{Observation, Run};
+pub use vehicle::{Fault, Server, ServerError, Snapshot, VehicleOptions, VirtualCrazyflie};
 
 /// The step of the physics and of the firmware's stabiliser, in s.
 const TICK: f64 = 0.001;

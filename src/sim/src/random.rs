@@ -16,7 +16,6 @@ pub(crate) enum Stream {
     Uplink,
     Downlink,
     Spread,
-    Course,
 }
 
 #[derive(Clone)]
@@ -30,11 +29,6 @@ impl Random {
 
     pub fn between(&mut self, low: f64, high: f64) -> f64 {
         low + (high - low) * self.0.random::<f64>()
-    }
-
-    /// One of 0 to `count - 1`.
-    pub fn below(&mut self, count: usize) -> usize {
-        self.0.random_range(0..count)
     }
 
     pub fn chance(&mut self, probability: f64) -> bool {

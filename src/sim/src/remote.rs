@@ -3,32 +3,13 @@
 use sidestep_control::Vector;
 use sidestep_pilot::{Actuation, Airframe, Command, Settings, State};
 
-use crate::TICK;
 use crate::body::{RigidBody, TrueState, Wrench};
 use crate::channel::Channel;
 use crate::crazyflie::Crazyflie;
 use crate::onboard::mixer::{Mixer, ThrustCurve};
 use crate::onboard::setpoint::{Setpoint, Turn};
 use crate::random::{Random, Stream};
-
-/// What the `realistic` model leaves open. The pilot is told none of it.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Conditions {
-    /// From a state's sampling to its command's arrival, in s.
-    pub delay: f64,
-    /// The share of packets that are lost, each way.
-    pub loss: f64,
-    /// True thrust over nominal thrust.
-    pub thrust_scale: f64,
-    /// In m/s, in the world frame.
-    pub wind: Vector,
-}
-
-impl Default for Conditions {
-    fn default() -> Self {
-        Self { delay: 0.02, loss: 0.0, thrust_scale: 0.9, wind: Vector::zeros() }
-    }
-}
+use crate::{Conditions, TICK};
 
 /// The model is `ideal` for [`Actuation::Ideal`], and otherwise `realistic`.
 ///
@@ -74,9 +55,8 @@ impl Remote {
             let wrench = Wrench { thrust, torque: Vector::zeros() };
             (Model::Ideal { body: Box::new(body), wrench }, 0.0, 0.0, 1)
         } else {
-            let body = RigidBody::new(&airframe, conditions.wind, state);
             let mixer = Mixer { airframe, curve: ThrustCurve::Linear };
-            let mut crazyflie = Crazyflie::new(mixer, body, conditions.thrust_scale, seed);
+            let mut crazyflie = Crazyflie::new(mixer, state, conditions, seed);
             crazyflie.onboard.stock.tune(&airframe);
             crazyflie.onboard.torque_selected = actuation == Actuation::Torque;
             crazyflie.onboard.supervisor.start_armed();
@@ -117,6 +97,11 @@ impl Remote {
             Model::Ideal { body, .. } => body,
             Model::Realistic(crazyflie) => &crazyflie.body,
         }
+    }
+
+    /// Whether a start in the air has had no command yet.
+    pub(crate) fn is_waiting(&self) -> bool {
+        self.answered.is_none()
     }
 
     /// The next state that has arrived by now.

@@ -28,8 +28,8 @@ pub(crate) struct Gyro {
 
 impl Gyro {
     const CUTOFF: f64 = 80.0; // Hz
-    /// The share of white noise's sigma that passes the filter.
-    const NOISE_GAIN: f64 = 0.418;
+    /// One sigma before the filter, which passes 0.418 of white noise's. In rad/s.
+    pub const RAW_NOISE: f64 = RATE_NOISE / 0.418;
 
     pub fn new(seed: u64) -> Self {
         let warped = (PI * Self::CUTOFF * TICK).tan();
@@ -45,7 +45,7 @@ impl Gyro {
     }
 
     pub fn step(&mut self, true_rates: &Vector) {
-        let raw = true_rates + self.random.normal_vector(RATE_NOISE / Self::NOISE_GAIN);
+        let raw = true_rates + self.random.normal_vector(Self::RAW_NOISE);
         let [last, before] = self.memory;
         let next = raw - last * self.feedback[0] - before * self.feedback[1];
         self.rates = (next + last * 2.0 + before) * self.gain;
@@ -88,7 +88,7 @@ impl Compressed {
 }
 
 /// Cuts towards zero, as the firmware's cast does.
-pub(crate) fn thousandths(vector: &Vector) -> [i16; 3] {
+fn thousandths(vector: &Vector) -> [i16; 3] {
     vector.map(|value| (value * 1000.0) as i16).into()
 }
 

@@ -27,6 +27,7 @@ pub(crate) struct Onboard {
     pub commands: [f64; 4],
     setpoint: Setpoint,
     setpoint_tick: u64,
+    /// Whether the setpoint is one for Sidestep's controller.
     following_torque: bool,
     thrust_locked: bool,
 }
@@ -91,10 +92,17 @@ impl Onboard {
         }
     }
 
+    pub fn is_above_idle(&self) -> bool {
+        self.commands.iter().any(|&command| command > self.mixer.idle())
+    }
+
     /// One tick. `specific_force` is in m/s², in the world frame.
     pub fn step(&mut self, tick: u64, estimate: &TrueState, specific_force: &Vector) {
         let can_fly = self.supervisor.can_fly();
-        self.following_torque &= self.torque_selected && can_fly;
+        if self.following_torque && !(self.torque_selected && can_fly) {
+            // The last command must not spin the motors up when flight is allowed again.
+            self.accept(tick, Setpoint::default());
+        }
         if self.following_torque {
             // Sidestep's controller has its own timeout, and keeps the firmware's watchdog fed.
             self.setpoint_tick = tick;
@@ -110,7 +118,7 @@ impl Onboard {
             let signs = Signs {
                 specific_force: estimate.attitude.inverse() * specific_force,
                 setpoint_tick: self.setpoint_tick,
-                above_idle: self.commands.iter().any(|&command| command > self.mixer.idle()),
+                above_idle: self.is_above_idle(),
             };
             self.supervisor.update(tick, &signs);
         }

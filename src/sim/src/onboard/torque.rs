@@ -121,7 +121,7 @@ impl TorqueLoop {
         sidestepAccept(&mut self.state, &self.parameters, command);
     }
 
-    /// Off, descending or following, as the header numbers them.
+    /// Off, following or descending, as the header numbers them.
     pub fn mode(&self) -> u32 {
         self.state.mode
     }

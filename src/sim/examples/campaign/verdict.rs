@@ -1,0 +1,169 @@
+//! How one flight went, and how all of them did.
+
+use std::fmt;
+
+use sidestep_geometry::{Body, PathSpec};
+use sidestep_pilot::{Actuation, Outcome, Phase};
+use sidestep_record::{Distance, Event, Score, Scorer};
+use sidestep_scenario::Scenario;
+use sidestep_sim::{Observation, Run};
+
+use crate::checkpoints::Trail;
+use crate::passable::is_passable;
+
+/// Of the passable courses.
+const COMPLETED_SHARE_MIN: f64 = 0.95;
+
+pub struct Verdict {
+    seed: u64,
+    /// What was flown, for the reader.
+    label: String,
+    score: Score,
+    crash: Option<String>,
+    /// The time (s) and the phase of the closest approach.
+    closest: (f64, Phase),
+    passable: bool,
+    /// The pilot's word.
+    claims_completion: bool,
+    share_flown: f64,
+}
+
+fn label(scenario: &Scenario) -> String {
+    let flight = &scenario.flights[0];
+    let path = match flight.spec {
+        PathSpec::Parametric { .. } => "parametric",
+        PathSpec::Waypoints { .. } => "waypoints",
+        PathSpec::Polynomial { .. } => "trajectory",
+        PathSpec::Setpoints { .. } => "setpoints",
+    };
+    let moving = scenario.bodies().filter(|body| body.velocity.norm() > 0.0).count();
+    format!(
+        "{path} at {:.2} m/s, {} obstacles ({moving} moving), {}, {:.1} g, {:.0} ms, {:.0} % loss, \
+         thrust {:.2}",
+        flight.course.speed,
+        scenario.obstacles.len(),
+        if flight.command == Actuation::Torque { "torque" } else { "rates" },
+        flight.settings.airframe.mass * 1e3,
+        scenario.simulation.delay * 1e3,
+        scenario.simulation.loss * 1e2,
+        scenario.simulation.thrust_scale,
+    )
+}
+
+impl Verdict {
+    pub fn fly(scenario: &Scenario, seed: u64) -> Self {
+        let flight = &scenario.flights[0];
+        let bodies: Vec<Body> = scenario.bodies().cloned().collect();
+        let distance = flight.settings.distance;
+        let mut trail = Trail { positions: Vec::new(), bodies: &bodies, distance };
+        let mut scorer = Scorer::new(&flight.course, &flight.settings);
+        let (mut crash, mut claims_completion) = (None, false);
+        let (mut least, mut closest) = (f64::INFINITY, (0.0, Phase::Idle));
+
+        let run = Run::new(scenario, &(&scenario.simulation).into(), seed);
+        for Observation { sample, event, .. } in run {
+            scorer.push(&sample);
+            if let Some(Event::Crash { cause }) = event.inspect(|event| scorer.event(event)) {
+                crash = Some(cause);
+            }
+            if sample.status.phase == Phase::Follow {
+                trail.positions.push((sample.status.path_time, sample.state.position));
+            }
+            if let Some(clearance) = sample.clearance.filter(|clearance| *clearance < least) {
+                (least, closest) = (clearance, (sample.state.time, sample.status.phase));
+            }
+            claims_completion = sample.status.outcome == Some(Outcome::Completed);
+        }
+        Self {
+            seed,
+            label: label(scenario),
+            score: scorer.finish(),
+            crash,
+            closest,
+            passable: is_passable(&flight.course, &flight.start, &bodies, distance),
+            claims_completion,
+            share_flown: trail.share_flown(&flight.course),
+        }
+    }
+
+    fn is_broken(&self) -> bool {
+        self.score.distance != Distance::Kept
+    }
+
+    fn is_completed(&self) -> bool {
+        self.claims_completion && self.share_flown == 1.0 && !self.score.crashed
+    }
+
+    pub fn is_good(&self) -> bool {
+        !self.is_broken() && self.is_completed()
+    }
+
+    /// The closest approach less the safety distance, in m.
+    fn spare(&self) -> f64 {
+        self.score.min_clearance.unwrap_or(f64::INFINITY) - self.score.safety_distance
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let word = match self {
+            _ if self.score.crashed => "CRASH",
+            _ if self.is_broken() => "BROKEN",
+            _ if self.is_completed() => "completed",
+            _ if self.passable => "UNCOMPLETED",
+            _ => "impassable",
+        };
+        write!(
+            formatter,
+            "seed {:>5} {word:<11} {} after {:.0} s, {:.0} % flown, {:+.0} mm at {:.1} s ({}); {}",
+            self.seed,
+            self.crash.as_deref().unwrap_or(self.score.outcome.name()),
+            self.score.duration,
+            (self.share_flown * 1e2).floor(),
+            self.spare() * 1e3,
+            self.closest.0,
+            self.closest.1.name(),
+            self.label,
+        )
+    }
+}
+
+pub struct Totals<'a>(pub &'a [Verdict]);
+
+impl Totals<'_> {
+    fn count(&self, test: impl Fn(&Verdict) -> bool) -> usize {
+        self.0.iter().filter(|verdict| test(verdict)).count()
+    }
+
+    /// How many passable courses were completed, and how many there were.
+    fn completion(&self) -> (usize, usize) {
+        (self.count(|one| one.passable && one.is_completed()), self.count(|one| one.passable))
+    }
+
+    pub fn keep_the_promise(&self) -> bool {
+        let (completed, passable) = self.completion();
+        self.count(|one| one.is_broken() || one.score.crashed) == 0
+            && completed as f64 >= COMPLETED_SHARE_MIN * passable as f64
+    }
+}
+
+impl fmt::Display for Totals<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (completed, passable) = self.completion();
+        let share = 1e2 * completed as f64 / passable.max(1) as f64;
+        let hours = self.0.iter().map(|one| one.score.duration).sum::<f64>() / 3600.0;
+        writeln!(formatter, "flights            {} ({hours:.1} h)", self.0.len())?;
+        writeln!(formatter, "broken distances   {}", self.count(Verdict::is_broken))?;
+        writeln!(formatter, "crashes            {}", self.count(|one| one.score.crashed))?;
+        write!(formatter, "completed          {completed} of {passable} passable ({share:.1} %)")?;
+        if let Some(worst) = self.0.iter().min_by(|a, b| a.spare().total_cmp(&b.spare())) {
+            let (spare, seed) = (worst.spare() * 1e3, worst.seed);
+            write!(
+                formatter,
+                "\nclosest approach   {spare:+.1} mm beyond the distance (seed {seed})"
+            )?;
+        }
+        let touchdowns = self.0.iter().filter_map(|one| one.score.touchdown_speed);
+        write!(formatter, "\nhardest touchdown  {:.2} m/s", touchdowns.fold(0.0, f64::max))
+    }
+}

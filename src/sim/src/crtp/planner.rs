@@ -1,0 +1,100 @@
+//! The high-level commander: take off, go to and land, each along a straight line.
+
+use std::f64::consts::{PI, TAU};
+
+use sidestep_control::Vector;
+
+use super::packet::{Fields, errno};
+use crate::onboard::setpoint::Setpoint;
+use crate::{TICK, TrueState};
+
+/// A position in m, and a yaw in rad.
+type Pose = (Vector, f64);
+
+struct Leg {
+    from: Pose,
+    to: Pose,
+    start_tick: u64,
+    /// In s.
+    duration: f64,
+    lands: bool,
+}
+
+impl Leg {
+    /// The share of the duration that has passed.
+    fn elapsed(&self, tick: u64) -> f64 {
+        ((tick - self.start_tick) as f64 * TICK / self.duration.max(TICK)).min(1.0)
+    }
+
+    fn pose(&self, tick: u64) -> Pose {
+        let u = self.elapsed(tick);
+        // At rest at both ends, up to the jerk.
+        let share = u.powi(4) * (35.0 + u * (-84.0 + u * (70.0 - 20.0 * u)));
+        let turn = (self.to.1 - self.from.1 + PI).rem_euclid(TAU) - PI;
+        (self.from.0.lerp(&self.to.0, share), self.from.1 + turn * share)
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Planner {
+    leg: Option<Leg>,
+    /// From a streamed setpoint until the client says that its stream has stopped.
+    pub outranked: bool,
+}
+
+impl Planner {
+    pub fn give_way(&mut self) {
+        *self = Self { leg: None, outranked: true };
+    }
+
+    /// With no leg to fly it turns the motors off, and so keeps the watchdog fed.
+    pub fn setpoint(&mut self, tick: u64) -> Option<Setpoint> {
+        self.leg.take_if(|leg| leg.lands && leg.elapsed(tick) == 1.0);
+        let setpoint = self.leg.as_ref().map(|leg| {
+            let (position, yaw) = leg.pose(tick);
+            Setpoint::position(position, yaw.to_degrees())
+        });
+        (!self.outranked).then(|| setpoint.unwrap_or_default())
+    }
+
+    pub fn serve(&mut self, tick: u64, estimate: &TrueState, request: &[u8]) -> Vec<u8> {
+        let here = (estimate.position, estimate.attitude.euler_angles().2);
+        let from = self.leg.as_ref().map_or(here, |leg| leg.pose(tick));
+        let result = self.obey(tick, from, &mut Fields(request));
+        let mut reply = request.to_vec();
+        reply.resize(3, 0);
+        reply.push(if result.is_some() { 0 } else { errno::UNKNOWN_COMMAND });
+        reply
+    }
+
+    fn obey(&mut self, start_tick: u64, from: Pose, fields: &mut Fields<'_>) -> Option<()> {
+        const STOP: u8 = 3;
+        const GO_TO: u8 = 4;
+        const TAKE_OFF: u8 = 7;
+        const LAND: u8 = 8;
+        const GO_TO_2: u8 = 12;
+        let [command, _group] = fields.bytes()?;
+        let to = match command {
+            STOP => {
+                self.leg = None;
+                return Some(());
+            }
+            TAKE_OFF | LAND => {
+                let (height, yaw, keeps_yaw) = (fields.float()?, fields.float()?, fields.flag()?);
+                (from.0.xy().push(height), if keeps_yaw { from.1 } else { yaw })
+            }
+            GO_TO | GO_TO_2 => {
+                let relative = fields.flag()?;
+                if command == GO_TO_2 {
+                    let _linear = fields.flag()?;
+                }
+                let origin = if relative { from } else { Pose::default() };
+                (origin.0 + fields.floats()?, origin.1 + fields.float()?)
+            }
+            _ => return None,
+        };
+        let duration = fields.float()?;
+        self.leg = Some(Leg { from, to, start_tick, duration, lands: command == LAND });
+        Some(())
+    }
+}

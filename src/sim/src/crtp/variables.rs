@@ -1,0 +1,105 @@
+//! The log variables, in the firmware's units and signs.
+
+use sidestep_control::{GRAVITY, Vector};
+
+use super::toc::Kind::{self, F32, I8, I16, U8, U16, U32};
+use super::{Device, Protocol};
+use crate::TrueState;
+use crate::onboard::setpoint::Setpoint;
+use crate::sensors::Compressed;
+
+/// What the variables are read from, at one tick.
+pub(super) struct Reading<'a> {
+    device: &'a Device,
+    compressed: Compressed,
+    state: TrueState,
+    /// Roll, legacy pitch and yaw, in degrees.
+    angles: Vector,
+    /// In g, in the body frame.
+    specific_force: Vector,
+    setpoint: Setpoint,
+}
+
+impl<'a> Reading<'a> {
+    pub fn new(device: &'a Device, compressed: Compressed) -> Self {
+        let state = compressed.expand();
+        let (roll, pitch, yaw) = state.attitude.euler_angles();
+        let body = &device.crazyflie.body;
+        Self {
+            device,
+            compressed,
+            state,
+            angles: Vector::new(roll, -pitch, yaw).map(f64::to_degrees),
+            specific_force: body.state.attitude.inverse() * body.specific_force / GRAVITY,
+            setpoint: device.crazyflie.onboard.setpoint(),
+        }
+    }
+}
+
+pub(super) type Variable = (&'static str, Kind, fn(&Reading<'_>) -> f64);
+
+const STOCK: &[Variable] = &[
+    ("stateEstimateZ.x", I16, |now| now.compressed.position[0].into()),
+    ("stateEstimateZ.y", I16, |now| now.compressed.position[1].into()),
+    ("stateEstimateZ.z", I16, |now| now.compressed.position[2].into()),
+    ("stateEstimateZ.vx", I16, |now| now.compressed.velocity[0].into()),
+    ("stateEstimateZ.vy", I16, |now| now.compressed.velocity[1].into()),
+    ("stateEstimateZ.vz", I16, |now| now.compressed.velocity[2].into()),
+    ("stateEstimateZ.quat", U32, |now| now.compressed.attitude.into()),
+    ("stateEstimateZ.rateRoll", I16, |now| now.compressed.body_rates[0].into()),
+    ("stateEstimateZ.ratePitch", I16, |now| now.compressed.body_rates[1].saturating_neg().into()),
+    ("stateEstimateZ.rateYaw", I16, |now| now.compressed.body_rates[2].into()),
+    ("stateEstimate.x", F32, |now| now.state.position.x),
+    ("stateEstimate.y", F32, |now| now.state.position.y),
+    ("stateEstimate.z", F32, |now| now.state.position.z),
+    ("stateEstimate.vx", F32, |now| now.state.velocity.x),
+    ("stateEstimate.vy", F32, |now| now.state.velocity.y),
+    ("stateEstimate.vz", F32, |now| now.state.velocity.z),
+    ("stateEstimate.qx", F32, |now| now.state.attitude.i),
+    ("stateEstimate.qy", F32, |now| now.state.attitude.j),
+    ("stateEstimate.qz", F32, |now| now.state.attitude.k),
+    ("stateEstimate.qw", F32, |now| now.state.attitude.w),
+    ("stateEstimate.roll", F32, |now| now.angles.x),
+    ("stateEstimate.pitch", F32, |now| now.angles.y),
+    ("stateEstimate.yaw", F32, |now| now.angles.z),
+    ("stabilizer.roll", F32, |now| now.angles.x),
+    ("stabilizer.pitch", F32, |now| now.angles.y),
+    ("stabilizer.yaw", F32, |now| now.angles.z),
+    ("gyro.x", F32, |now| now.state.body_rates.x.to_degrees()),
+    ("gyro.y", F32, |now| now.state.body_rates.y.to_degrees()),
+    ("gyro.z", F32, |now| now.state.body_rates.z.to_degrees()),
+    ("acc.x", F32, |now| now.specific_force.x),
+    ("acc.y", F32, |now| now.specific_force.y),
+    ("acc.z", F32, |now| now.specific_force.z),
+    ("ctrltarget.x", F32, |now| now.setpoint.position.x),
+    ("ctrltarget.y", F32, |now| now.setpoint.position.y),
+    ("ctrltarget.z", F32, |now| now.setpoint.position.z),
+    ("ctrltarget.yaw", F32, |now| now.setpoint.rates.z),
+    ("motor.m1", U16, |now| now.device.crazyflie.onboard.commands[0]),
+    ("motor.m2", U16, |now| now.device.crazyflie.onboard.commands[1]),
+    ("motor.m3", U16, |now| now.device.crazyflie.onboard.commands[2]),
+    ("motor.m4", U16, |now| now.device.crazyflie.onboard.commands[3]),
+    ("kalman.varPX", F32, |now| now.device.crazyflie.positioning.velocity_variance()),
+    ("kalman.varPY", F32, |now| now.device.crazyflie.positioning.velocity_variance()),
+    ("kalman.varPZ", F32, |now| now.device.crazyflie.positioning.velocity_variance()),
+    ("supervisor.info", U16, |now| now.device.crazyflie.onboard.supervisor.info().into()),
+];
+
+const ON_BATTERY: f64 = 0.0;
+const SIGNAL_LOSS: f64 = 40.0; // dB
+
+/// CrazySim's firmware of 2024 has none of these.
+const HARDWARE: &[Variable] = &[
+    ("pm.vbat", F32, |now| now.device.crazyflie.battery),
+    ("pm.vbatMV", U16, |now| now.device.crazyflie.battery * 1e3),
+    ("pm.state", I8, |_| ON_BATTERY),
+    ("radio.rssi", U8, |_| SIGNAL_LOSS),
+];
+
+const TORQUE_CONTROLLER: &[Variable] =
+    &[("sidestep.mode", U32, |now| now.device.crazyflie.onboard.torque.mode().into())];
+
+pub(super) fn table(protocol: Protocol, has_torque_controller: bool) -> Vec<Variable> {
+    let hardware = if protocol == Protocol::Current { HARDWARE } else { &[] };
+    [STOCK, hardware, if has_torque_controller { TORQUE_CONTROLLER } else { &[] }].concat()
+}

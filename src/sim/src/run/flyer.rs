@@ -1,0 +1,190 @@
+//! One vehicle of a run, with its pilot, and the judgement of its true flight.
+
+use std::time::{Duration, Instant};
+
+use sidestep_geometry::{Course, CourseShape};
+use sidestep_pilot::{Command, Phase, Pilot, Plan, Reason, Request, State, Status, Surroundings};
+use sidestep_record::{Event, Sample};
+use sidestep_scenario::Scenario;
+
+use super::Observation;
+use super::sight::Sight;
+use super::world::{Cue, World};
+use crate::{Conditions, Remote};
+
+/// Meeting the floor faster than this is a crash, in m/s.
+const CRASH_SPEED: f64 = 1.5;
+/// With no state for this long the firmware has locked the motors, in s.
+const SILENCE_MAX: f64 = 2.0;
+/// How long a vehicle is given to reach the floor once its flight has ended, in s.
+const FALL_TIME_MAX: f64 = 20.0;
+
+pub(super) struct Flyer {
+    vehicle: usize,
+    remote: Remote,
+    pilot: Pilot,
+    sight: Sight,
+    command: Command,
+    status: Status,
+    // All times are in s.
+    last_heard: f64,
+    following_since: Option<f64>,
+    /// When the flight is given up, or its fall is.
+    deadline: f64,
+    /// Whether the flight has ended, and only the fall is left.
+    ended: bool,
+    over: bool,
+    crash: Option<String>,
+    was_clear: bool,
+    // Since the last observation.
+    clearance: f64,
+    step_time: Option<Duration>,
+}
+
+/// The time that one pass of a course takes with nothing in the way, in s.
+fn nominal_time(course: &Course) -> f64 {
+    match &course.shape {
+        CourseShape::Curve(path) => path.length() / course.speed,
+        CourseShape::Setpoints { points, hold } => {
+            let length: f64 = points.windows(2).map(|leg| (leg[1] - leg[0]).norm()).sum();
+            length / course.speed + hold * points.len() as f64
+        }
+    }
+}
+
+impl Flyer {
+    pub fn new(scenario: &Scenario, vehicle: usize, conditions: &Conditions, seed: u64) -> Self {
+        /// A flight that takes this many times as long as it should will never end.
+        const PATIENCE: f64 = 10.0;
+        const TAKE_OFF_AND_LANDING: f64 = 30.0;
+
+        let flight = &scenario.flights[vehicle];
+        let (course, settings) = (&flight.course, flight.settings.clone());
+        let entry = match &course.shape {
+            CourseShape::Curve(path) => path.point(path.domain().0, 0.0),
+            CourseShape::Setpoints { points, .. } => points[0],
+        };
+        let joining = (entry - flight.start).norm() / course.speed + TAKE_OFF_AND_LANDING;
+        let following = settings.duration.unwrap_or(PATIENCE * nominal_time(course));
+
+        let mut remote = Remote::new(&settings, flight.start, conditions, seed);
+        remote.set_state_rate(scenario.state_rate);
+        let plan = Plan::new(course.clone(), &settings);
+        let mut pilot = Pilot::new(settings);
+        pilot.set_plan(plan);
+        pilot.request(Request::Start).expect("a new pilot takes a request to start");
+        Self {
+            vehicle,
+            remote,
+            status: pilot.status(),
+            pilot,
+            sight: Sight::new(scenario, vehicle),
+            command: Command::default(),
+            last_heard: 0.0,
+            following_since: None,
+            deadline: PATIENCE * joining + following,
+            ended: false,
+            over: false,
+            crash: None,
+            was_clear: false,
+            clearance: f64::INFINITY,
+            step_time: None,
+        }
+    }
+
+    /// Whether the last observation has been made.
+    pub fn is_over(&self) -> bool {
+        self.over
+    }
+
+    /// Moves on by one tick. A wreck stays where it is.
+    pub fn step(&mut self, world: &mut World<'_>) {
+        if self.over {
+            if let Some(report) = &mut world.reports[self.vehicle] {
+                *report =
+                    State { position: report.position, time: report.time, ..State::default() };
+            }
+            return;
+        }
+        self.sight.look(world, self.remote.truth());
+        while let Some(state) = self.remote.receive() {
+            self.answer(&state, world);
+        }
+        self.remote.step();
+        world.positions[self.vehicle] = self.remote.truth().position;
+    }
+
+    fn answer(&mut self, state: &State, world: &mut World<'_>) {
+        world.reports[self.vehicle] = Some(*state);
+        self.last_heard = world.time();
+        let surroundings = Surroundings { bodies: self.sight.bodies(world), blind: false };
+        let began = Instant::now();
+        self.command = self.pilot.step(state, &surroundings);
+        self.step_time = Some(began.elapsed());
+        self.remote.send(&self.command);
+
+        self.status = self.pilot.status();
+        if self.status.phase == Phase::Follow {
+            let time = *self.following_since.get_or_insert(state.time - self.status.path_time);
+            world.cue.get_or_insert(Cue { vehicle: self.vehicle, time });
+        }
+    }
+
+    /// Looks at the truth of this tick.
+    pub fn judge(&mut self, world: &World<'_>) {
+        if self.over || self.crash.is_some() {
+            return;
+        }
+        let clearance = world.clearance(self.vehicle);
+        self.clearance = self.clearance.min(clearance);
+        self.was_clear |= clearance > 0.0;
+
+        let body = self.remote.body();
+        let touchdown_speed = body.touchdown_speed.unwrap_or(0.0);
+        let should_be_flying = matches!(self.status.phase, Phase::Join | Phase::Follow);
+        self.crash = if self.was_clear && clearance <= 0.0 {
+            Some("it hit an obstacle".to_owned())
+        } else if touchdown_speed > CRASH_SPEED {
+            Some(format!("it hit the floor at {touchdown_speed:.1} m/s"))
+        } else if body.has_toppled() {
+            Some("it came down on its side".to_owned())
+        } else if body.on_floor && should_be_flying {
+            Some("it touched the floor in flight".to_owned())
+        } else if !body.state.position.norm_squared().is_finite() {
+            Some("its motion grew without bound".to_owned())
+        } else {
+            None
+        };
+    }
+
+    pub fn observe(&mut self, world: &World<'_>) -> Observation {
+        let time = world.time();
+        let event = self.conclude(time);
+        let path_time = self.following_since.map_or(0.0, |since| time - since);
+        let clearance = std::mem::replace(&mut self.clearance, f64::INFINITY);
+        let sample = Sample {
+            state: self.remote.truth().at(time),
+            command: self.command,
+            status: Status { path_time, ..self.status },
+            clearance: clearance.is_finite().then_some(clearance),
+            step_time: self.step_time.take(),
+        };
+        Observation { vehicle: self.vehicle, sample, event }
+    }
+
+    /// Decides whether the flight is over, and says why if its pilot cannot.
+    fn conclude(&mut self, time: f64) -> Option<Event> {
+        let mut event = None;
+        let silent = time - self.last_heard > SILENCE_MAX;
+        if !self.ended && (silent || self.status.phase == Phase::Done) {
+            (self.ended, self.deadline) = (true, time + FALL_TIME_MAX);
+            if silent {
+                self.pilot.abort(Reason::LateState);
+                event = Some(Event::Fault { reason: Reason::LateState });
+            }
+        }
+        let at_rest = self.remote.body().on_floor || self.remote.is_waiting();
+        self.over = self.crash.is_some() || self.ended && at_rest || time > self.deadline;
+        self.crash.take().map(|cause| Event::Crash { cause }).or(event)
+    }
+}

@@ -1,0 +1,88 @@
+//! A scenario flown in process: pilots, links and vehicles on one simulated clock.
+
+mod flyer;
+mod sight;
+mod world;
+
+use sidestep_record::{Event, Sample, Score, Scorer};
+use sidestep_scenario::Scenario;
+
+use self::flyer::Flyer;
+use self::world::World;
+use crate::Conditions;
+
+/// Ticks between two observations of a vehicle: 100 Hz.
+const OBSERVATION_PERIOD: u32 = 10;
+
+/// A hundredth of a second of one vehicle's flight.
+#[derive(Debug)]
+pub struct Observation {
+    /// An index in the scenario's flights.
+    pub vehicle: usize,
+    /// The true state, and the least true clearance at any step of the physics.
+    pub sample: Sample,
+    /// A crash or a fault, which ends the flight.
+    pub event: Option<Event>,
+}
+
+/// All of a scenario's flights, as an iterator that ends with the last of them. The same
+/// arguments give the same observations, step times apart.
+pub struct Run<'a> {
+    scenario: &'a Scenario,
+    world: World<'a>,
+    flyers: Vec<Flyer>,
+    /// The vehicle to observe next, at the present time.
+    next: usize,
+}
+
+impl<'a> Run<'a> {
+    /// The seed picks the noise, the lost packets and the vehicle's hidden mismatch.
+    pub fn new(scenario: &'a Scenario, conditions: &Conditions, seed: u64) -> Self {
+        const SEEDS_APART: u64 = 0xd1b5_4a32_d192_ed03;
+        let world = World::new(scenario);
+        let flyers = (0..scenario.flights.len()).map(|vehicle| {
+            let seed = seed.wrapping_add(SEEDS_APART.wrapping_mul(vehicle as u64));
+            Flyer::new(scenario, vehicle, conditions, seed)
+        });
+        let mut flyers: Vec<_> = flyers.collect();
+        flyers.iter_mut().for_each(|flyer| flyer.judge(&world));
+        Self { scenario, world, flyers, next: 0 }
+    }
+
+    /// Flies to the end, and scores each vehicle as its record would.
+    pub fn scores(self) -> Vec<Score> {
+        let flights = self.scenario.flights.iter();
+        let mut scorers: Vec<_> =
+            flights.map(|flight| Scorer::new(&flight.course, &flight.settings)).collect();
+        for Observation { vehicle, sample, event } in self {
+            scorers[vehicle].push(&sample);
+            event.inspect(|event| scorers[vehicle].event(event));
+        }
+        scorers.iter().map(Scorer::finish).collect()
+    }
+
+    fn tick(&mut self) {
+        self.flyers.iter_mut().for_each(|flyer| flyer.step(&mut self.world));
+        self.world.tick += 1;
+        self.flyers.iter_mut().for_each(|flyer| flyer.judge(&self.world));
+    }
+}
+
+impl Iterator for Run<'_> {
+    type Item = Observation;
+
+    fn next(&mut self) -> Option<Observation> {
+        while !self.flyers.iter().all(Flyer::is_over) {
+            if self.next == self.flyers.len() {
+                (0..OBSERVATION_PERIOD).for_each(|_| self.tick());
+                self.next = 0;
+            }
+            let flyer = &mut self.flyers[self.next];
+            self.next += 1;
+            if !flyer.is_over() {
+                return Some(flyer.observe(&self.world));
+            }
+        }
+        None
+    }
+}

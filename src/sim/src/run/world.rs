@@ -1,0 +1,66 @@
+//! What all the vehicles of a run share.
+
+use sidestep_control::Vector;
+use sidestep_geometry::Placed;
+use sidestep_pilot::State;
+use sidestep_scenario::{Obstacle, Scenario, VEHICLE_RADIUS};
+
+use crate::TICK;
+
+/// The instant from which obstacles move: when the first vehicle begins to follow its path.
+#[derive(Clone, Copy)]
+pub(super) struct Cue {
+    pub vehicle: usize,
+    /// In s.
+    pub time: f64,
+}
+
+pub(super) struct World<'a> {
+    pub tick: u64,
+    pub cue: Option<Cue>,
+    pub obstacles: &'a [Obstacle],
+    /// Each vehicle's true position, in m.
+    pub positions: Vec<Vector>,
+    /// The newest state that each vehicle's link has delivered. Pilots know of each other by these.
+    pub reports: Vec<Option<State>>,
+}
+
+impl<'a> World<'a> {
+    pub fn new(scenario: &'a Scenario) -> Self {
+        Self {
+            tick: 0,
+            cue: None,
+            obstacles: &scenario.obstacles,
+            positions: scenario.flights.iter().map(|flight| flight.start).collect(),
+            reports: vec![None; scenario.flights.len()],
+        }
+    }
+
+    /// In s.
+    pub fn time(&self) -> f64 {
+        self.tick as f64 * TICK
+    }
+
+    /// Since the cue, in s; zero before it.
+    pub fn path_time(&self) -> f64 {
+        self.cue.map_or(0.0, |cue| self.time() - cue.time)
+    }
+
+    /// The obstacles that are there now, where they truly are.
+    pub fn placed(&self) -> impl Iterator<Item = Placed<'a>> + use<'a> {
+        let time = self.path_time();
+        let there = self.obstacles.iter().filter(move |obstacle| obstacle.is_there(time));
+        there.map(move |obstacle| obstacle.body.after(time))
+    }
+
+    /// From a vehicle's centre to the nearest true surface, other vehicles included, in m.
+    pub fn clearance(&self, vehicle: usize) -> f64 {
+        let here = self.positions[vehicle];
+        let others = self.positions.iter().enumerate().filter(|(other, _)| *other != vehicle);
+        let to_others = others.map(|(_, there)| (there - here).norm() - VEHICLE_RADIUS);
+        self.placed()
+            .map(|body| body.distance(&here))
+            .chain(to_others)
+            .fold(f64::INFINITY, f64::min)
+    }
+}

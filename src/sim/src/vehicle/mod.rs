@@ -1,0 +1,158 @@
+//! The virtual Crazyflie: the `realistic` model as a CRTP client meets it.
+
+mod fault;
+mod radio;
+mod server;
+mod sitl;
+
+use sidestep_control::Vector;
+use sidestep_pilot::Airframe;
+
+pub use self::fault::Fault;
+use self::radio::Radio;
+pub use self::server::{Server, ServerError};
+use self::sitl::Sitl;
+use crate::crazyflie::Crazyflie;
+use crate::crtp::Device;
+use crate::onboard::mixer::{Mixer, ThrustCurve};
+use crate::onboard::supervisor::Stage;
+use crate::{Conditions, Protocol, TICK, TrueState};
+
+/// What a [`VirtualCrazyflie`] is, and where it starts.
+#[derive(Clone, Debug)]
+pub struct VehicleOptions {
+    /// Which firmware it behaves like.
+    pub protocol: Protocol,
+    /// Whether the firmware has the controller in `firmware/`.
+    pub torque_controller: bool,
+    /// The nominal vehicle.
+    pub airframe: Airframe,
+    /// In m. Above the floor it hovers there until a setpoint asks for thrust.
+    pub start: Vector,
+    /// In rad.
+    pub yaw: f64,
+    /// The link, the motors and the air.
+    pub conditions: Conditions,
+    /// Picks the noise, the lost packets and the hidden mismatch.
+    pub seed: u64,
+}
+
+impl Default for VehicleOptions {
+    fn default() -> Self {
+        Self {
+            protocol: Protocol::Current,
+            torque_controller: false,
+            airframe: Airframe::CF21,
+            start: Vector::zeros(),
+            yaw: 0.0,
+            conditions: Conditions::default(),
+            seed: 0,
+        }
+    }
+}
+
+/// The truth about a [`VirtualCrazyflie`], at one step of its physics.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Snapshot {
+    /// On the vehicle's clock, in s.
+    pub time: f64,
+    /// Its motion.
+    pub truth: TrueState,
+    /// Whether it rests on the floor.
+    pub on_floor: bool,
+    /// Whether any motor is commanded above idle.
+    pub motors_on: bool,
+    /// Of the built-in firmware.
+    pub armed: bool,
+    /// Whether the built-in firmware needs a reboot to fly again.
+    pub locked: bool,
+    /// Of the hardest touchdown so far, in m/s.
+    pub touchdown_speed: Option<f64>,
+    /// How many external positions and poses the built-in firmware has received.
+    pub external_poses: u64,
+}
+
+/// A simulated Crazyflie at the far end of a link that carries one CRTP packet in each datagram.
+/// It does no I/O and keeps no real time: a [`Server`] adds those.
+///
+/// ```
+/// use sidestep_sim::{VehicleOptions, VirtualCrazyflie};
+///
+/// let mut vehicle = VirtualCrazyflie::new(&VehicleOptions::default());
+/// vehicle.receive(&[0xD1, 0]); // asks for the protocol's version
+/// (0..30).for_each(|_| vehicle.step());
+/// assert_eq!(vehicle.transmit().unwrap()[..3], [0xD1, 0, 12]);
+/// ```
+pub struct VirtualCrazyflie {
+    device: Device,
+    radio: Radio,
+    /// With this, `device` lends only its physics.
+    sitl: Option<Sitl>,
+    seed: u64,
+}
+
+impl VirtualCrazyflie {
+    /// Just booted.
+    pub fn new(options: &VehicleOptions) -> Self {
+        let VehicleOptions { airframe, protocol, conditions, seed, .. } = *options;
+        let is_old = protocol == Protocol::CrazySim2024;
+        let curve = if is_old { ThrustCurve::RotorSpeed } else { ThrustCurve::Linear };
+        let start = TrueState::at_rest(options.start, options.yaw);
+        let crazyflie = Crazyflie::new(Mixer { airframe, curve }, start, &conditions, seed);
+        Self {
+            device: Device::new(crazyflie, protocol, options.torque_controller),
+            radio: Radio::new(is_old, &conditions, seed),
+            sitl: None,
+            seed,
+        }
+    }
+
+    /// Takes a datagram from the client, and puts it on its way to the vehicle.
+    pub fn receive(&mut self, datagram: &[u8]) {
+        self.radio.send_up(self.device.crazyflie.tick, datagram);
+    }
+
+    /// The next datagram that has reached the client by now.
+    pub fn transmit(&mut self) -> Option<Vec<u8>> {
+        self.radio.arrived_down(self.device.crazyflie.tick)
+    }
+
+    /// Moves on by one millisecond.
+    pub fn step(&mut self) {
+        let tick = self.device.crazyflie.tick;
+        let mut outgoing = Vec::new();
+        if let Some(sitl) = &mut self.sitl {
+            // One a tick: the firmware's queue holds five packets, sensors included.
+            self.radio.arrived_up(tick).inspect(|packet| sitl.relay(packet));
+            outgoing = sitl.step(&mut self.device.crazyflie);
+        } else {
+            while let Some(packet) = self.radio.arrived_up(tick) {
+                outgoing.extend(self.device.serve(&packet));
+            }
+            outgoing.extend(self.device.step());
+        }
+        outgoing.iter().for_each(|packet| self.radio.send_down(tick, packet));
+    }
+
+    /// The value of one of the built-in firmware's parameters, by its `group.name`.
+    pub fn parameter(&self, name: &str) -> Option<f64> {
+        self.device.parameter(name)
+    }
+
+    /// The truth now.
+    pub fn snapshot(&self) -> Snapshot {
+        let crazyflie = &self.device.crazyflie;
+        let (body, onboard) = (&crazyflie.body, &crazyflie.onboard);
+        Snapshot {
+            time: crazyflie.tick as f64 * TICK,
+            truth: body.state,
+            on_floor: body.on_floor,
+            motors_on: onboard.is_above_idle(),
+            armed: onboard.supervisor.is_armed(),
+            locked: onboard.supervisor.stage == Stage::Locked,
+            touchdown_speed: body.touchdown_speed,
+            external_poses: crazyflie.positioning.external_positions,
+        }
+    }
+}

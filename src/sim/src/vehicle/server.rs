@@ -1,0 +1,119 @@
+//! A virtual Crazyflie on a loopback UDP port, in real time.
+
+use std::io;
+use std::net::{Ipv4Addr, SocketAddr, UdpSocket};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use super::VirtualCrazyflie;
+use super::sitl::Sitl;
+use crate::TICK;
+
+/// Why a [`Server`] did not start.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message says what its variant means")]
+pub enum ServerError {
+    #[error("cannot listen on UDP port {port} of 127.0.0.1: {cause}")]
+    Port { port: u16, cause: io::Error },
+    #[error("the real-time factor is {0}, but must be between 0.01 and 100")]
+    RealTimeFactor(f64),
+}
+
+/// Serves whichever client sent last.
+pub struct Server {
+    /// What is served.
+    pub vehicle: VirtualCrazyflie,
+    socket: Socket,
+    client: Option<SocketAddr>,
+    /// Of real time, for each step.
+    period: Duration,
+    due: Instant,
+}
+
+impl Server {
+    /// Listens on `port` of 127.0.0.1, or with 0 on any free one. The factor is simulated time over
+    /// real time.
+    pub fn bind(
+        vehicle: VirtualCrazyflie,
+        port: u16,
+        real_time_factor: f64,
+    ) -> Result<Self, ServerError> {
+        if !(0.01..=100.0).contains(&real_time_factor) {
+            return Err(ServerError::RealTimeFactor(real_time_factor));
+        }
+        let period = Duration::from_secs_f64(TICK / real_time_factor);
+        Ok(Self { vehicle, socket: Socket::bind(port)?, client: None, period, due: Instant::now() })
+    }
+
+    /// Lets CrazySim's SITL firmware connect on `port`, and fly the vehicle in place of the built-in
+    /// firmware. That one keeps real time, and calibrates on the floor.
+    pub fn host_sitl(&mut self, port: u16) -> Result<(), ServerError> {
+        self.vehicle.sitl = Some(Sitl::new(Socket::bind(port)?, self.vehicle.seed));
+        self.vehicle.radio.needs_greeting = false;
+        Ok(())
+    }
+
+    /// What a client connects to.
+    pub fn uri(&self) -> String {
+        format!("udp://{}", self.socket.address)
+    }
+
+    /// Waits until the next millisecond is due, and simulates it.
+    pub fn step(&mut self) {
+        /// After a longer stall of the host the vehicle's clock slips. Catching up would fly on
+        /// with no client awake to answer.
+        const BACKLOG_MAX: Duration = Duration::from_millis(2);
+        /// What `cflib` scans with.
+        const PROBE: u8 = 0xFF;
+
+        let now = Instant::now();
+        self.due = (self.due + self.period).max(now - BACKLOG_MAX);
+        thread::sleep(self.due.saturating_duration_since(now));
+
+        for (datagram, sender) in self.socket.drain() {
+            if datagram == [PROBE] {
+                self.socket.send(&datagram, sender);
+            } else {
+                self.client = Some(sender);
+                self.vehicle.receive(&datagram);
+            }
+        }
+        self.vehicle.step();
+        while let Some(datagram) = self.vehicle.transmit() {
+            self.client.inspect(|client| self.socket.send(&datagram, *client));
+        }
+    }
+}
+
+/// A socket on loopback that never blocks. To it, an error is one more lost datagram.
+pub(super) struct Socket {
+    socket: UdpSocket,
+    address: SocketAddr,
+}
+
+impl Socket {
+    fn bind(port: u16) -> Result<Self, ServerError> {
+        let bind = || {
+            let socket = UdpSocket::bind((Ipv4Addr::LOCALHOST, port))?;
+            socket.set_nonblocking(true)?;
+            Ok(Self { address: socket.local_addr()?, socket })
+        };
+        bind().map_err(|cause| ServerError::Port { port, cause })
+    }
+
+    /// What has arrived, up to a number that keeps a flood from stalling the physics.
+    pub fn drain(&self) -> impl Iterator<Item = (Vec<u8>, SocketAddr)> {
+        const DATAGRAMS_MAX: usize = 32;
+        let receive = |_| {
+            let mut buffer = [0; 64];
+            let (length, sender) = self.socket.recv_from(&mut buffer).ok()?;
+            Some((buffer[..length].to_vec(), sender))
+        };
+        (0..DATAGRAMS_MAX).map_while(receive)
+    }
+
+    pub fn send(&self, datagram: &[u8], to: SocketAddr) {
+        let _ = self.socket.send_to(datagram, to);
+    }
+}

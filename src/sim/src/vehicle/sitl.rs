@@ -1,0 +1,110 @@
+//! The physics for CrazySim's SITL firmware, which runs as a process of its own: sensors go out,
+//! and motor commands come back.
+
+use std::net::SocketAddr;
+
+use sidestep_control::{GRAVITY, Vector};
+
+use super::radio::ATTACH;
+use super::server::Socket;
+use crate::crazyflie::Crazyflie;
+use crate::crtp::packet::{Fields, Packet, port};
+use crate::random::{Random, Stream};
+use crate::sensors::Gyro;
+
+/// The firmware's port for sensors and motors.
+const PHYSICS: u8 = port::SUPERVISOR;
+const COUNTS_PER_G: f64 = 2048.0;
+const COUNTS_PER_DEGREE_A_SECOND: f64 = 16.384;
+/// One sigma, in g.
+const ACCELEROMETER_NOISE: f64 = 0.02;
+// In ticks.
+const POSE_PERIOD: u64 = 5;
+const COMMAND_LIFE: u64 = 500;
+
+pub(super) struct Sitl {
+    socket: Socket,
+    firmware: Option<SocketAddr>,
+    command_tick: u64,
+    noise: Random,
+}
+
+impl Sitl {
+    pub fn new(socket: Socket, seed: u64) -> Self {
+        Self { socket, firmware: None, command_tick: 0, noise: Random::new(seed, Stream::Gyro) }
+    }
+
+    /// Passes a client's packet on, unless the firmware would take it for a sensor's sample.
+    pub fn relay(&self, packet: &Packet) {
+        if packet.port != PHYSICS {
+            self.send(packet);
+        }
+    }
+
+    fn send(&self, packet: &Packet) {
+        if let Some(firmware) = self.firmware {
+            self.socket.send(&packet.datagram(), firmware);
+        }
+    }
+
+    /// Moves on by one tick, and returns what the firmware has sent for its client.
+    pub fn step(&mut self, crazyflie: &mut Crazyflie) -> Vec<Packet> {
+        let mut for_client = Vec::new();
+        for (datagram, sender) in self.socket.drain() {
+            match Packet::parse(&datagram) {
+                _ if datagram == [ATTACH] => {
+                    self.firmware = Some(sender);
+                    self.socket.send(&datagram, sender);
+                }
+                _ if self.firmware != Some(sender) => {}
+                Some(packet) if packet.port != PHYSICS => for_client.push(packet),
+                Some(packet) => {
+                    if let Some(commands) = motor_commands(&packet) {
+                        (crazyflie.onboard.commands, self.command_tick) =
+                            (commands, crazyflie.tick);
+                    }
+                }
+                None => {}
+            }
+        }
+        if crazyflie.tick - self.command_tick > COMMAND_LIFE {
+            crazyflie.onboard.commands = [0.0; 4];
+        }
+        crazyflie.step_without_firmware();
+
+        let sample = self.inertial_sample(crazyflie);
+        self.send(&sample);
+        if crazyflie.tick.is_multiple_of(POSE_PERIOD) && !crazyflie.positioning.lost {
+            self.send(&pose(crazyflie));
+        }
+        for_client
+    }
+
+    /// The noise is the motors' vibration. The firmware calibrates only on a gyro that is still.
+    fn inertial_sample(&mut self, crazyflie: &Crazyflie) -> Packet {
+        let body = &crazyflie.body;
+        let shaking = f64::from(crazyflie.onboard.commands != [0.0; 4]);
+        let force = body.state.attitude.inverse() * body.specific_force / GRAVITY
+            + self.noise.normal_vector(shaking * ACCELEROMETER_NOISE);
+        let rates = body.state.body_rates + self.noise.normal_vector(shaking * Gyro::RAW_NOISE);
+        let counts: [Vector; 2] =
+            [force * COUNTS_PER_G, rates.map(f64::to_degrees) * COUNTS_PER_DEGREE_A_SECOND];
+        let bytes = counts.iter().flatten().flat_map(|count| (count.round() as i16).to_le_bytes());
+        Packet { port: PHYSICS, channel: 0, payload: [0].into_iter().chain(bytes).collect() }
+    }
+}
+
+fn motor_commands(packet: &Packet) -> Option<[f64; 4]> {
+    let mut fields = Fields(&packet.payload);
+    Some([fields.u16()?, fields.u16()?, fields.u16()?, fields.u16()?].map(f64::from))
+}
+
+/// As motion capture would send it, with the noise of the `realistic` model.
+fn pose(crazyflie: &mut Crazyflie) -> Packet {
+    const EXTERNAL_POSE: u8 = 8;
+    let seen = crazyflie.report().expand();
+    let values = seen.position.iter().chain(&seen.attitude.coords);
+    let bytes = values.flat_map(|value| (*value as f32).to_le_bytes());
+    let payload = [EXTERNAL_POSE].into_iter().chain(bytes).collect();
+    Packet { port: port::LOCALIZATION, channel: 1, payload }
+}
