@@ -8,6 +8,9 @@ mod init;
 mod input;
 mod report;
 mod schema;
+mod sim;
+mod trial;
+mod vehicle;
 
 use std::process::ExitCode;
 
@@ -40,6 +43,9 @@ enum Command {
     // `Name(name::Arguments),`: the help text and the examples stand on the `Arguments`.
     Init(init::Arguments),
     Check(check::Arguments),
+    Sim(sim::Arguments),
+    Trial(trial::Arguments),
+    Vehicle(vehicle::Arguments),
     Report(report::Arguments),
     Schema(schema::Arguments),
 }
@@ -48,6 +54,9 @@ fn run(command: Command) -> Result<(), Failure> {
     match command {
         Command::Init(arguments) => init::run(arguments),
         Command::Check(arguments) => check::run(arguments),
+        Command::Sim(arguments) => sim::run(arguments),
+        Command::Trial(arguments) => trial::run(arguments),
+        Command::Vehicle(arguments) => vehicle::run(arguments),
         Command::Report(arguments) => report::run(arguments),
         Command::Schema(arguments) => schema::run(arguments),
     }

@@ -1,0 +1,72 @@
+//! `sidestep sim`: flies a scenario in process, and writes its record.
+
+use std::path::PathBuf;
+
+use indicatif::ProgressBar;
+use sidestep_record::{Existing, Origin, Recorder, write_bag};
+use sidestep_scenario::Scenario;
+use sidestep_sim::{Conditions, Observation, Run};
+
+use crate::failure::Failure;
+use crate::input::ScenarioArguments;
+
+/// Fly a scenario in simulation, faster than real time, and write its record
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  sidestep sim my.yaml --out flights/a                          then open flights/a/report.html
+  sidestep sim my.yaml --out flights/b --set path.speed=0.8     the same, faster
+  sidestep sim my.yaml --out flights/c --trial --seed 17        replay run 17 of `sidestep trial`")]
+pub struct Arguments {
+    #[command(flatten)]
+    scenario: ScenarioArguments,
+    /// The folder for the record
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// Picks the noise, the lost packets and the vehicle's hidden mismatch
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    /// Also draw the delay, loss, thrust and wind from the seed, as `sidestep trial` does
+    #[arg(long)]
+    trial: bool,
+    /// Replace the record that DIR holds
+    #[arg(long)]
+    force: bool,
+    /// Also write flight.mcap, a ROS 2 bag
+    #[arg(long)]
+    mcap: bool,
+}
+
+pub fn run(arguments: Arguments) -> Result<(), Failure> {
+    let Arguments { scenario: input, out, seed, .. } = arguments;
+    let mut scenario = input.load()?;
+    if arguments.trial {
+        // As overrides, so that the record's scenario holds what was flown.
+        let drawn = Conditions::from(&scenario.simulation).spread(seed).overrides();
+        let overrides = [&input.overrides[..], &drawn].concat();
+        scenario = Scenario::load(&input.file, &overrides).map_err(Failure::refused)?;
+    }
+
+    let existing = if arguments.force { Existing::Replace } else { Existing::Refuse };
+    let mut recorder = Recorder::create(&out, &scenario, Origin::Simulation { seed }, existing)?;
+    let progress = ProgressBar::new_spinner();
+    let run = Run::new(&scenario, &Conditions::from(&scenario.simulation), seed);
+    for (count, Observation { vehicle, sample, event }) in run.enumerate() {
+        recorder.push(vehicle, &sample)?;
+        if let Some(event) = event {
+            recorder.event(vehicle, sample.state.time, event)?;
+        }
+        if count % 100 == 99 {
+            progress.set_message(format!("{:.0} s: {}", sample.state.time, sample.status.phase));
+        }
+    }
+    progress.set_message("writing the report");
+    let summary = recorder.finish()?;
+    progress.finish_and_clear();
+
+    println!("{summary}");
+    if arguments.mcap {
+        println!("Bag: {}", write_bag(&out)?.display());
+    }
+    if summary.passed { Ok(()) } else { Err(Failure::Flight) }
+}

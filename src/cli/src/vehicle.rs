@@ -1,0 +1,170 @@
+//! `sidestep vehicle`: a virtual Crazyflie on loopback UDP.
+
+mod fault;
+
+use std::io;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use sidestep_pilot::Actuation;
+use sidestep_record::TruthLog;
+use sidestep_scenario::{Model, Scenario};
+use sidestep_sim::{Protocol, Server, VehicleOptions, VirtualCrazyflie};
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+use self::fault::TimedFault;
+use crate::failure::Failure;
+
+/// After Ctrl-C, how long the motors must have been off before the vehicle goes, in s.
+const QUIET_TIME: f64 = 1.0;
+/// And how long it waits for that, in s.
+const LANDING_TIME_MAX: f64 = 30.0;
+
+/// Run a virtual Crazyflie on loopback UDP, in real time
+#[derive(clap::Args)]
+#[command(after_help = "\
+Ctrl-C ends it once its motors have been off for a second, so that a client can still land it.
+
+Examples:
+  sidestep vehicle                                   a Crazyflie 2.1 on udp://127.0.0.1:19850
+  sidestep vehicle --scenario my.yaml                the scenario's airframe, start, link and wind
+  sidestep vehicle --set vehicle=cf21_brushless      another airframe
+  sidestep vehicle --fault 5:uplink-cut              go deaf 5 s after lift-off
+  sidestep vehicle --sitl 19950                      be the physics for CrazySim's firmware")]
+pub struct Arguments {
+    /// The client's UDP port on 127.0.0.1; 0 picks a free one
+    #[arg(long, default_value_t = 19850)]
+    port: u16,
+    /// Take the airframe, the start and the conditions from this scenario
+    #[arg(long)]
+    scenario: Option<PathBuf>,
+    /// Which of the scenario's vehicles to be [default: the first]
+    #[arg(long, value_name = "NAME")]
+    vehicle: Option<String>,
+    /// Overrides a value of the scenario, or a default; command=torque adds Sidestep's controller
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    overrides: Vec<String>,
+    /// Which firmware to behave like [default: current, or crazysim-2024 with --sitl]
+    #[arg(long)]
+    firmware: Option<Firmware>,
+    /// Let CrazySim's SITL firmware connect on this port and fly the vehicle
+    #[arg(long, value_name = "PORT", conflicts_with = "real_time_factor")]
+    sitl: Option<u16>,
+    /// Simulated time over real time
+    #[arg(long, value_name = "FACTOR", default_value_t = 1.0)]
+    real_time_factor: f64,
+    /// The heading at the start, in rad
+    #[arg(long, default_value_t = 0.0, allow_negative_numbers = true, value_parser = fault::finite)]
+    yaw: f64,
+    /// Picks the noise, the lost packets and the vehicle's hidden mismatch
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    /// Log the true state at 1 kHz to this new file, for `sidestep report --truth`
+    #[arg(long, value_name = "FILE")]
+    truth: Option<PathBuf>,
+    #[arg(long = "fault", value_name = "SECONDS:FAULT", help = fault::HELP)]
+    faults: Vec<TimedFault>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Firmware {
+    /// Bitcraze's of 2026: protocol 12
+    Current,
+    /// CrazySim's of 2024: protocol 7, and its thrust curve
+    #[value(name = "crazysim-2024")]
+    CrazySim2024,
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("the scenario has no vehicle named `{name}`; it has {known}")]
+struct UnknownVehicle {
+    name: String,
+    known: String,
+}
+
+impl Arguments {
+    fn options(&self) -> Result<VehicleOptions, Failure> {
+        const DEFAULTS: &str = "path: {type: setpoints, points: [[0, 0, 1]]}\nstart: [0, 0, 0]\n";
+        let scenario = match &self.scenario {
+            Some(file) => Scenario::load(file, &self.overrides),
+            None => Scenario::parse(DEFAULTS, "defaults".as_ref(), &self.overrides),
+        };
+        let scenario = scenario.map_err(Failure::refused)?;
+        let name = self.vehicle.as_ref().unwrap_or(&scenario.flights[0].name);
+        let flight =
+            scenario.flights.iter().find(|flight| flight.name == *name).ok_or_else(|| {
+                let names: Vec<_> = scenario.flights.iter().map(|flight| &*flight.name).collect();
+                Failure::refused(UnknownVehicle { name: name.clone(), known: names.join(", ") })
+            })?;
+        if scenario.simulation.model == Model::Ideal {
+            eprintln!("warning: the virtual Crazyflie always flies the realistic model");
+        }
+        if flight.start.z > 0.0 {
+            eprintln!(
+                "warning: the virtual Crazyflie starts on the floor, below the scenario's start"
+            );
+        }
+        Ok(VehicleOptions {
+            protocol: match (self.firmware, self.sitl) {
+                (Some(Firmware::Current), _) | (None, None) => Protocol::Current,
+                _ => Protocol::CrazySim2024,
+            },
+            torque_controller: flight.command == Actuation::Torque,
+            airframe: flight.settings.airframe,
+            start: flight.start.xy().push(0.0),
+            yaw: self.yaw,
+            conditions: (&scenario.simulation).into(),
+            seed: self.seed,
+        })
+    }
+}
+
+/// A flag that the signal sets.
+fn flag(signal: i32) -> io::Result<Arc<AtomicBool>> {
+    let flag = Arc::default();
+    signal_hook::flag::register(signal, Arc::clone(&flag))?;
+    Ok(flag)
+}
+
+pub fn run(arguments: Arguments) -> Result<(), Failure> {
+    let vehicle = VirtualCrazyflie::new(&arguments.options()?);
+    let server = Server::bind(vehicle, arguments.port, arguments.real_time_factor);
+    let mut server = server.map_err(Failure::refused)?;
+    if let Some(port) = arguments.sitl {
+        server.host_sitl(port).map_err(Failure::refused)?;
+        eprintln!("Start the SITL firmware with: cf2 {port} 127.0.0.1");
+    }
+    let mut log = arguments.truth.as_deref().map(TruthLog::create).transpose()?;
+    let interrupted = flag(SIGINT).map_err(Failure::fault)?;
+    let terminated = flag(SIGTERM).map_err(Failure::fault)?;
+    println!("Virtual Crazyflie on {}", server.uri());
+
+    let mut faults = arguments.faults;
+    // On the vehicle's clock, in s.
+    let (mut lift_off, mut last_busy, mut last_wanted) = (None, 0.0, 0.0);
+    while !terminated.load(Ordering::Relaxed) {
+        server.step();
+        let now = server.vehicle.snapshot();
+        if let Some(log) = &mut log {
+            log.push(&now.truth.at(now.time))?;
+        }
+
+        lift_off = lift_off.or((!now.on_floor).then_some(now.time));
+        let flown = lift_off.map_or(0.0, |time| now.time - time);
+        for due in faults.extract_if(.., |fault| fault.after <= flown) {
+            eprintln!("{:.3} s: {}", now.time, due.text);
+            server.vehicle.inject(due.fault);
+        }
+
+        if !interrupted.load(Ordering::Relaxed) {
+            (last_busy, last_wanted) = (now.time, now.time);
+        } else if now.motors_on || !now.on_floor {
+            last_busy = now.time;
+        }
+        if now.time > (last_busy + QUIET_TIME).min(last_wanted + LANDING_TIME_MAX) {
+            break;
+        }
+    }
+    Ok(())
+}
