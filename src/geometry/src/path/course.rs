@@ -74,15 +74,13 @@ pub enum CourseShape {
 }
 
 impl Course {
-    /// Checks and builds a course, to be flown at `speed` (m/s). A path that moves is checked at
-    /// t = 0 only: see [`Self::check_motion`].
+    /// Checks and builds a course, to be flown at `speed` (m/s). How a path moves is left to
+    /// [`Self::check_motion`].
     pub fn new(spec: &PathSpec, speed: f64) -> Result<Self, PathError> {
         if !(speed.is_finite() && speed > 0.0) {
             return Err(PathError::Speed(speed));
         }
-        let course = Self { shape: shape(spec)?, speed };
-        course.check_motion(0.0)?;
-        Ok(course)
+        Ok(Self { shape: shape(spec)?, speed })
     }
 
     /// Refuses a path that, within `duration` (s), stops being finite or moves sideways as fast as

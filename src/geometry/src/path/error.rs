@@ -22,8 +22,6 @@ pub enum PathError {
     Point { index: usize },
     #[error("piece {} needs a positive duration and finite coefficients", index + 1)]
     Piece { index: usize },
-    #[error("piece {} starts {gap:.3} m from the end of the piece before it", index + 1)]
-    Gap { index: usize, gap: f64 },
     #[error("the path or one of its derivatives is not finite at s = {s:.4}, t = {t:.2}")]
     NotFinite { s: f64, t: f64 },
     #[error("the path is more than {REACH_MAX} m from the origin at s = {s:.4}, t = {t:.2}")]

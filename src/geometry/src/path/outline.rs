@@ -43,7 +43,7 @@ pub(super) fn trace(
                 ahead.extend([(next, halvings + 1), (middle, halvings + 1)]);
                 continue;
             }
-            // The joints of pieces were checked when they were read.
+            // Pieces may meet at a corner, or a rounding error apart.
             if !fits && matches!(form, Form::Expressions { .. }) {
                 return Err(PathError::NotSmooth { s: middle.s });
             }

@@ -34,6 +34,52 @@ impl Piece {
     pub(super) fn point(&self, at: f64) -> Vector {
         self.series::<1>(at).value()
     }
+
+    /// How far `next` starts from this piece's end, in m, if rounding cannot explain it. A path
+    /// crosses such a gap on a piece of its own.
+    pub fn gap_to(&self, next: &Self) -> Option<f64> {
+        Some((self.point(self.duration) - next.point(0.0)).norm()).filter(|&gap| gap > GAP_MAX)
+    }
+
+    /// The piece across the gap to `next`. It meets both up to the third derivative.
+    fn bridge_to(&self, next: &Self) -> Option<Self> {
+        const DURATION_MAX: f64 = 1.0;
+        /// Row k gives the coefficient of power 4 + k from what the lower powers miss at 1.
+        const HERMITE: [[f64; 4]; 4] = [
+            [35.0, -15.0, 5.0, -1.0],
+            [-84.0, 39.0, -14.0, 3.0],
+            [70.0, -34.0, 13.0, -3.0],
+            [-20.0, 10.0, -4.0, 1.0],
+        ];
+        let gap = self.gap_to(next)?;
+        let (from, to) = (self.taylor(self.duration), next.taylor(0.0));
+        // Any slower, and the ends' speed would carry it past the gap and back.
+        let duration = (gap / from[1].norm().max(to[1].norm())).min(DURATION_MAX);
+        let mut bridge = Self { duration, coefficients: [Vector::zeros(); 8] };
+        bridge.coefficients[..4].copy_from_slice(&from);
+        let reached = bridge.taylor(duration);
+        for (power, weights) in (4..).zip(HERMITE) {
+            let term =
+                |k: usize| (to[k] - reached[k]) * weights[k] * duration.powi(k as i32 - power);
+            bridge.coefficients[power as usize] = (0..4).map(term).sum();
+        }
+        Some(bridge)
+    }
+
+    /// The first four coefficients of the series about `at`.
+    fn taylor(&self, at: f64) -> [Vector; 4] {
+        let VectorJet(axes) = self.series::<4>(at);
+        std::array::from_fn(|power| axes.map(|axis| axis.0[power]).into())
+    }
+}
+
+fn bridged(pieces: &[Piece]) -> Vec<Piece> {
+    let mut all: Vec<Piece> = Vec::with_capacity(pieces.len());
+    for piece in pieces {
+        all.extend(all.last().and_then(|before| before.bridge_to(piece)));
+        all.push(*piece);
+    }
+    all
 }
 
 /// One or more pieces, end to end, from s = 0.
@@ -67,13 +113,7 @@ impl Piecewise {
                 return Err(PathError::Piece { index });
             }
         }
-        for (index, (before, piece)) in (1..).zip(pieces.iter().zip(&pieces[1..])) {
-            let gap = (before.point(before.duration) - piece.point(0.0)).norm();
-            if gap > GAP_MAX {
-                return Err(PathError::Gap { index, gap });
-            }
-        }
-        let mut pieces = pieces.to_vec();
+        let mut pieces = bridged(pieces);
         pieces.iter_mut().for_each(|piece| piece.coefficients[0] += position);
         Ok(Self::new(pieces))
     }
