@@ -39,7 +39,7 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     } else if arguments.resolved {
         input.load()?.resolved_yaml()
     } else {
-        format!("{} can be flown\n{}", input.file.display(), describe(&input.load()?))
+        format!("{} is valid\n{}", input.file.display(), describe(&input.load()?))
     };
     std::io::stdout().write_all(text.as_bytes()).map_err(Failure::fault)
 }

@@ -21,7 +21,7 @@ path:
 # Other kinds of path, each in place of the one above:
 # path: {type: waypoints, points: [[0, -0.8, 1], [1, 0.5, 1], [-1, 0.5, 1.3]], closed: true, speed: 0.3}
 # path: {type: setpoints, points: [[0, -0.8, 1], [0, 0.8, 1]], hold: 8}
-# path: {type: trajectory, file: figure8.csv, position: [0, 0, 1]}
+# path: {type: trajectory, file: slalom.csv, position: [-1.5, 0, 1]}
 
 obstacles:                 # each may have velocity: [vx, vy, vz], in m/s
   - {type: sphere, center: [0.8, 0, 1], radius: 0.1}

@@ -23,17 +23,22 @@ pub fn read_text(file: &Path) -> io::Result<String> {
     text::decode(&bytes).map(Into::into).map_err(io::Error::other)
 }
 
-/// The name in `file`'s folder that its own name is likely to be a slip for.
-pub fn similar_name(file: &Path) -> Option<String> {
+/// The name in `file`'s folder that its own name is likely to be a slip for, among those that fit.
+pub fn similar_name(file: &Path, fits: fn(&str) -> bool) -> Option<String> {
     let folder = file.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
     let entries = fs::read_dir(folder).ok()?.take(10_000).flatten();
     let mut names: Vec<_> = entries.filter_map(|it| it.file_name().into_string().ok()).collect();
+    names.retain(|name| fits(name));
     names.sort();
     // The extension is the same in most names, and would make any two look alike.
     let stem = |name: &Path| name.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
     let stems: Vec<_> = names.iter().map(|name| stem(name.as_ref())).collect();
     let found = nearest(&stem(file), &stems.iter().map(String::as_str).collect::<Vec<_>>())?;
     stems.iter().position(|stem| stem == found).map(|index| names.swap_remove(index))
+}
+
+pub fn is_yaml(name: &str) -> bool {
+    name.ends_with(".yaml") || name.ends_with(".yml")
 }
 
 /// Finds the files, and gives each a name for its copy in a record.
@@ -58,7 +63,7 @@ impl Files {
         if !file.is_file() {
             let cause = if file.exists() { "is not a plain file" } else { "does not exist" };
             let problem = name.problem(format!("the file `{}` {cause}", file.display()));
-            return Err(match similar_name(&file).filter(|_| !file.exists()) {
+            return Err(match similar_name(&file, |it| !is_yaml(it)).filter(|_| !file.exists()) {
                 Some(similar) => problem.fix(format!("did you mean `{similar}`?")),
                 None => problem.fix("a file's name is relative to the scenario's folder"),
             });

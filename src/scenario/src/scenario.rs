@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use sidestep_control::Vector;
-use sidestep_geometry::{Body, Course, PathSpec};
+use sidestep_geometry::{Body, Course, CourseShape, PathSpec};
 use sidestep_perception::{DepthSensor, Source};
 use sidestep_pilot::{Actuation, Settings};
 
@@ -37,8 +37,7 @@ pub struct Scenario {
     pub state_rate: f64,
     pub(crate) file: PathBuf,
     pub(crate) files: Vec<(PathBuf, String)>,
-    /// For each obstacle that is a cloud, the finite points in its file.
-    pub(crate) points: Vec<Option<usize>>,
+    pub(crate) points_read: usize,
     pub(crate) values: Value,
 }
 
@@ -57,6 +56,16 @@ pub struct Flight {
     pub course: Course,
     /// Where a simulated vehicle starts, in m: on the floor where z is 0, and else hovering.
     pub start: Vector,
+}
+
+impl Flight {
+    /// About how long the path is followed, in s.
+    pub(crate) fn horizon(&self) -> f64 {
+        self.settings.duration.unwrap_or(match &self.course.shape {
+            CourseShape::Curve(path) => path.length() / self.course.speed,
+            CourseShape::Setpoints { points, hold } => points.len() as f64 * hold,
+        })
+    }
 }
 
 /// An obstacle that a [`Scenario`] lists.
@@ -108,7 +117,9 @@ impl Scenario {
     pub fn load(file: &Path, overrides: &[String]) -> Result<Self, ScenarioError> {
         let text = files::read_text(file).map_err(|error| {
             let mut problem = Place::Whole.problem(format!("cannot read the scenario: {error}"));
-            if let Some(similar) = files::similar_name(file).filter(|_| !file.exists()) {
+            if let Some(similar) =
+                files::similar_name(file, files::is_yaml).filter(|_| !file.exists())
+            {
                 problem = problem.fix(format!("did you mean `{similar}`?"));
             }
             ScenarioError::new(problem, file, "", overrides)
@@ -146,7 +157,7 @@ impl Scenario {
 
     /// The finite points in the cloud files, before thinning.
     pub fn points_read(&self) -> usize {
-        self.points.iter().flatten().sum()
+        self.points_read
     }
 
     /// Each file that the scenario names, and the relative name that [`Self::resolved_yaml`] has

@@ -115,7 +115,11 @@ fn number(cell: &str) -> Option<f64> {
 }
 
 fn is_comment(line: &str) -> bool {
-    COMMENT_MARKS.iter().any(|mark| line.trim_start().starts_with(mark))
+    // A spreadsheet's error, such as `#DIV/0!`, is a bad cell, and its row must not vanish.
+    let first = line.trim_start().split([',', ';', '|', ' ', '\t']).next().unwrap_or_default();
+    let is_error =
+        || first == "#N/A" || (first.ends_with(['!', '?']) && first == first.to_uppercase());
+    COMMENT_MARKS.iter().any(|mark| first.starts_with(mark)) && !is_error()
 }
 
 /// A row with one bad cell still counts, so that it is refused and not skipped as a title.
@@ -124,7 +128,12 @@ fn is_numbers<'a>(line: &'a str, cells: &mut Vec<&'a str>) -> bool {
     split(line, delimiter, cells);
     let numbers = cells.iter().filter(|cell| number(cell).is_some()).count();
     let filled = cells.iter().filter(|cell| !cell.is_empty()).count();
-    numbers >= 2 && (2 * numbers > filled || (numbers >= 3 && delimiter != ' '))
+    // A stray quote or delimiter can hide the cells.
+    let words = || line.split([',', ';', '|', '"', ' ', '\t']).filter(|word| !word.is_empty());
+    let loose = words().filter_map(number).count();
+    (numbers >= 2 && 2 * numbers > filled)
+        || (numbers >= 3 && delimiter != ' ')
+        || (loose >= 3 && 3 * loose > 2 * words().count())
 }
 
 fn delimiter_of(line: &str) -> char {

@@ -16,6 +16,8 @@ pub enum TrajectoryError {
     Table(#[from] TableError),
     #[error("it has no rows of numbers")]
     Empty,
+    #[error("its header has numbers among its names: start the first row on a line of its own")]
+    Header,
     #[error("its header has no column `{0}`, or has it twice")]
     Column(String),
     #[error(
@@ -34,6 +36,9 @@ pub fn parse(text: &str) -> Result<Vec<Piece>, TrajectoryError> {
         cells.iter().any(|cell| column_names().any(|name| name == bare(cell)))
     };
     let header = table.header.as_ref().filter(is_header);
+    if header.into_iter().flatten().any(|cell| cell.parse::<f64>().is_ok()) {
+        return Err(TrajectoryError::Header);
+    }
     let columns = match header {
         Some(header) => column_names().map(|name| find(header, name)).collect::<Result<_, _>>()?,
         None => Vec::from_iter(0..COLUMNS),

@@ -25,11 +25,11 @@ pub fn scenario(mut values: Value, file: &Path) -> Result<Scenario, Problem> {
     let flights = flight::flights(&mut values, simulation.model, &mut files)?;
     let sources = obstacle::sources(&values["sources"])?;
     let distance = values["safety"]["distance"].number();
-    let (mut obstacles, mut points) = (Vec::new(), Vec::new());
+    let (mut obstacles, mut points_read) = (Vec::new(), 0);
     for values in values["obstacles"].items_mut() {
         let (obstacle, count) = obstacle::obstacle(values, distance, &mut files)?;
         obstacles.push(obstacle);
-        points.push(count);
+        points_read += count;
     }
     let state_rate = values["state_rate"].number();
     let (file, files) = (file.to_owned(), files.named);
@@ -41,7 +41,7 @@ pub fn scenario(mut values: Value, file: &Path) -> Result<Scenario, Problem> {
         state_rate,
         file,
         files,
-        points,
+        points_read,
         values,
     })
 }

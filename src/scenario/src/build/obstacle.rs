@@ -17,7 +17,7 @@ pub fn obstacle(
     values: &mut Value,
     distance: f64,
     files: &mut Files,
-) -> Result<(Obstacle, Option<usize>), Problem> {
+) -> Result<(Obstacle, usize), Problem> {
     let (shape, position, count) = if values["type"].text() == "cloud" {
         let file = files.find(&mut values["file"])?;
         let mut points = cloud::read(&file).map_err(|error| {
@@ -27,11 +27,14 @@ pub fn obstacle(
         let rotation = Attitude::from_euler_angles(roll, pitch, yaw).to_rotation_matrix();
         let placement = rotation.matrix() * values["scale"].number();
         points.iter_mut().for_each(|point| *point = placement * *point);
-        let count = points.len();
+        let (count, position) = (points.len(), values["position"].vector());
+        if let Some(floor) = values["floor"].given().map(Value::number) {
+            points.retain(|point| position.z + point.z >= floor);
+        }
         let cloud = Cloud::new(points, Cloud::tolerance_for(distance));
-        (Shape::Cloud(Arc::new(cloud)), values["position"].vector(), Some(count))
+        (Shape::Cloud(Arc::new(cloud)), position, count)
     } else {
-        (solid(values), values["center"].vector(), None)
+        (solid(values), values["center"].vector(), 0)
     };
     let body =
         Body { shape, position, velocity: values["velocity"].vector(), epoch: Epoch::PathStart };

@@ -4,7 +4,7 @@ use sidestep_geometry::{Course, ExpressionError, ExpressionFault, PathError, Pat
 
 use crate::error::{Place, Problem};
 use crate::files::{self, Files};
-use crate::schema::{CLOSED_DURATION, Value};
+use crate::schema::Value;
 use crate::{Flight, trajectory};
 
 pub fn course(values: &mut Value, files: &mut Files) -> Result<(PathSpec, Course), Problem> {
@@ -36,7 +36,7 @@ pub fn course(values: &mut Value, files: &mut Files) -> Result<(PathSpec, Course
 
 /// Refuses a path that stops being finite during the flight. One that is too fast gets a warning.
 pub fn check_motion(flight: &Flight, values: &Value) -> Result<(), Problem> {
-    match flight.course.check_motion(flight.settings.duration.unwrap_or(CLOSED_DURATION)) {
+    match flight.course.check_motion(flight.horizon()) {
         Ok(()) | Err(PathError::MovesTooFast { .. }) => Ok(()),
         Err(error) => Err(locate(error, values)),
     }

@@ -150,6 +150,7 @@ fn obstacle() -> Kind {
         Key::optional("position", point(), "Where the file's origin is put.").or([0, 0, 0]),
         Key::optional("rotation", tuple(3, angle()), "Roll, pitch and yaw, about the world's x, y and z in that order.").or([0, 0, 0]),
         Key::optional("scale", number(1e-6, 1e6, ""), "Metres in one of the file's units.").or(1),
+        Key::optional("floor", number(-REACH, REACH, "m"), "Points below this height in the world are the floor, and are dropped."),
     ];
     let mut variants = solids(&[Key::required("center", point(), "Its middle.")], &common);
     variants.push(("cloud", [&cloud[..], &common].concat()));

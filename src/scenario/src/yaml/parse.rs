@@ -17,6 +17,8 @@ const MERGE_KEY: &str = "<<";
 
 /// Parses one document. `place` replaces every line and column, for text that is not the file's.
 pub fn parse(text: &str, place: Option<Place>) -> Result<Node, Problem> {
+    // Text from a web page is indented with no-break spaces.
+    let text = &text.replace('\u{a0}', " ");
     let parser = Parser::new_from_str(text);
     let mut builder =
         Builder { parser, text, place, anchors: HashMap::new(), copies: 0, values: 0 };
@@ -63,10 +65,15 @@ impl<'a> Builder<'a> {
     }
 
     fn syntax_problem(&self, error: &ScanError) -> Problem {
+        if error.info().contains("recursion limit") {
+            return too_deep(self.place_of(error.marker()));
+        }
         let line = self.text.lines().nth(error.marker().line().saturating_sub(1)).unwrap_or("");
         let indent = &line[..line.len() - line.trim_start().len()];
         let fix = if indent.contains(|c| c != ' ') {
             "indent with plain spaces, not tabs"
+        } else if line.starts_with("```") {
+            "remove the lines of backticks that came with the text"
         } else if error.info().contains("anchor") {
             "define `&name` above `*name`, and put an expression that starts with `*` in quotes"
         } else if error.info().contains("flow") {
