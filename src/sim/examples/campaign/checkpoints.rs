@@ -3,6 +3,8 @@
 use sidestep_control::Vector;
 use sidestep_geometry::{Body, Course, CourseShape, Path, Shape};
 
+/// There is room to fly where this much is left beyond the safety distance, in m.
+pub const SPARE: f64 = 0.075;
 /// Between checkpoints, in m.
 pub const SPACING: f64 = 0.1;
 /// How near the vehicle must come to a setpoint or to an open path's end, in m.
@@ -82,7 +84,7 @@ fn girth(shape: &Shape) -> f64 {
     }
 }
 
-/// The true positions (m) while the course was followed, with their path times (s).
+/// The true positions (m) from the start of following, with their path times (s).
 pub struct Trail<'a> {
     pub positions: Vec<(f64, Vector)>,
     pub bodies: &'a [Body],
@@ -132,15 +134,16 @@ impl Trail<'_> {
         marks.len() - ahead.len()
     }
 
-    /// How far from `point` obstacles may push the vehicle, in m. Each allows the way round it where
-    /// it is in the way, and that fades over twice the same length.
+    /// How far from `point` obstacles may push the vehicle, in m. A point with no room to fly is
+    /// waived. Beside it an obstacle allows the way round it, which fades over twice that length.
     fn detour(&self, point: &Vector, time: f64) -> f64 {
         let allowances = self.bodies.iter().map(|body| {
             let times =
                 [-1.0, -0.5, 0.0, 0.5, 1.0].map(|share| (time + share * LINGERING).max(0.0));
             let gaps = times.map(|time| body.after(time).distance(point) - self.distance);
-            let gap = gaps.into_iter().fold(f64::INFINITY, f64::min).max(0.0);
-            girth(&body.shape) + self.distance + BERTH - gap / 2.0
+            let gap = gaps.into_iter().fold(f64::INFINITY, f64::min);
+            let way_round = girth(&body.shape) + self.distance + BERTH;
+            if gap < SPARE { f64::INFINITY } else { way_round - gap / 2.0 }
         });
         allowances.fold(0.0, f64::max)
     }

@@ -3,10 +3,12 @@
 use sidestep_control::Vector;
 use sidestep_geometry::{Body, Course, CourseShape, Shape};
 
-use crate::checkpoints::{SPACING, along};
+use crate::checkpoints::{SPACING, SPARE, along, goals};
 use crate::draw::{Draw, list, rounded};
 
 const MOVING_SHARE: f64 = 0.3;
+/// The share of courses whose goals a fixed obstacle may cover. Those flights end early.
+const COVERED_SHARE: f64 = 0.2;
 /// Beyond the safety distance, no obstacle is this near to the vehicle's start, in m.
 const ROOM_AT_START: f64 = 0.15;
 /// Nor is one that moves this near to where the vehicle is when it sets off, in m.
@@ -36,15 +38,19 @@ pub fn start_and_obstacles(draw: &mut Draw, course: &Course, distance: f64) -> S
     };
 
     yaml += "obstacles:\n";
+    let kept_clear = if draw.chance(COVERED_SHARE) { Vec::new() } else { goals(course) };
     let mut wanted = draw.count(1, 8);
     while wanted > 0 {
         let index = draw.count(0, route.len() - 1);
         let arrival = time_to_end * index as f64 / route.len() as f64;
         let body = body(draw, route[index].at(arrival), arrival, course.speed);
         let room = |point: &Vector| body.after(0.0).distance(point) - distance;
-        let ambush = body.velocity != Vector::zeros()
-            && entries.iter().chain([&start]).any(|point| room(point) < ROOM_AT_CUE);
-        if room(&start) >= ROOM_AT_START && !ambush {
+        let is_fair = if body.velocity == Vector::zeros() {
+            kept_clear.iter().all(|(goal, due)| room(&goal.at(*due)) >= SPARE)
+        } else {
+            entries.iter().chain([&start]).all(|point| room(point) >= ROOM_AT_CUE)
+        };
+        if room(&start) >= ROOM_AT_START && is_fair {
             yaml += &line(&body);
             wanted -= 1;
         }

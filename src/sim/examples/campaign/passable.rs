@@ -5,10 +5,8 @@ use std::collections::{BinaryHeap, HashSet};
 use sidestep_control::Vector;
 use sidestep_geometry::{Body, Course};
 
-use crate::checkpoints::goals;
+use crate::checkpoints::{SPARE, along, goals};
 
-/// A passage counts if it leaves this much beyond the safety distance on each side, in m.
-const SPARE: f64 = 0.075;
 /// The step of the search, in m.
 const CELL: f64 = 0.025;
 /// No fixed obstacle of the campaign reaches this height, in m.
@@ -16,8 +14,8 @@ const SKY: f64 = 5.0;
 /// A goal is lost if a moving obstacle covers it for this long after it is due, in s.
 const WAIT: f64 = 5.0;
 
-/// Whether the start and every goal have room, and a way to each other. The rest of a path can
-/// then be gone round.
+/// Whether the start, every goal and some of the path have room, and a way to each other. The rest
+/// can then be gone round.
 pub fn is_passable(course: &Course, start: &Vector, bodies: &[Body], distance: f64) -> bool {
     let room = distance + SPARE;
     let covers = |body: &Body, point: &Vector, time| body.after(time).distance(point) < room;
@@ -25,6 +23,7 @@ pub fn is_passable(course: &Course, start: &Vector, bodies: &[Body], distance: f
         bodies.iter().partition(|body| body.velocity == Vector::zeros());
     let is_free = |point: &Vector| !fixed.iter().any(|body| covers(body, point, 0.0));
     reaches_the_sky(start, is_free)
+        && along(course).iter().any(|checkpoint| reaches_the_sky(&checkpoint.at(0.0), is_free))
         && goals(course).into_iter().all(|(goal, due)| {
             let sits_on_it =
                 |body: &&Body| [due, due + WAIT].iter().all(|&t| covers(body, &goal.at(t), t));
@@ -65,8 +64,11 @@ mod tests {
     #[test]
     fn a_goal_in_a_closed_box_is_impassable_and_one_open_side_is_enough() {
         let goal = Vector::new(0.0, 0.0, 1.0);
-        let course =
-            Course::new(&PathSpec::Setpoints { points: vec![goal], hold: 5.0 }, 0.3).unwrap();
+        let course = Course::new(
+            &PathSpec::Setpoints { points: vec![Vector::new(2.0, 0.0, 1.0), goal], hold: 5.0 },
+            0.3,
+        )
+        .unwrap();
         let wall = |axis, side: f64| {
             let size = Vector::repeat(0.6) - Vector::ith(axis, 0.59);
             Body::fixed(Shape::Box { size }, goal + Vector::ith(axis, 0.3 * side))

@@ -66,7 +66,7 @@ impl Verdict {
             if let Some(Event::Crash { cause }) = event.inspect(|event| scorer.event(event)) {
                 crash = Some(cause);
             }
-            if sample.status.phase == Phase::Follow {
+            if sample.status.phase == Phase::Follow || !trail.positions.is_empty() {
                 trail.positions.push((sample.status.path_time, sample.state.position));
             }
             if let Some(clearance) = sample.clearance.filter(|clearance| *clearance < least) {
