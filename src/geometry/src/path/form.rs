@@ -27,6 +27,14 @@ impl Form {
         matches!(self, Self::Expressions { moving: true, .. })
     }
 
+    /// About how much work one point is.
+    pub fn operations(&self) -> usize {
+        match self {
+            Self::Expressions { axes, .. } => axes.iter().map(Expression::operations).sum(),
+            Self::Pieces(_) => 1,
+        }
+    }
+
     /// The series of c in s, at a fixed time.
     pub fn series<const N: usize>(&self, s: f64, t: f64) -> VectorJet<N> {
         match self {

@@ -11,6 +11,8 @@ pub(super) const FINE: f64 = 1e-4;
 pub(super) const COARSE: f64 = 5e-3;
 
 const CHORDS_MAX: usize = 1_000_000;
+/// The most chords times operations in the formula, so that a long formula is refused as quickly.
+const WORK_MAX: usize = 10_000_000;
 /// After this many halvings a chord that still does not fit spans a jump or a corner.
 const HALVINGS_MAX: u32 = 24;
 
@@ -32,6 +34,7 @@ pub(super) fn trace(
     let station = |s| form.checked(s, t).map(|[point, tangent]| Station { s, point, tangent });
     let mut last = station(domain.0)?;
     let (mut stations, mut points) = (vec![last.s], vec![last.point]);
+    let chords_max = CHORDS_MAX.min(WORK_MAX / form.operations());
     let mut ahead = Vec::new();
     for seed in form.seeds(domain).into_iter().skip(1) {
         ahead.push((station(seed)?, 0));
@@ -47,7 +50,7 @@ pub(super) fn trace(
             if !fits && matches!(form, Form::Expressions { .. }) {
                 return Err(PathError::NotSmooth { s: middle.s });
             }
-            if stations.len() > CHORDS_MAX {
+            if stations.len() > chords_max {
                 return Err(PathError::TooIntricate);
             }
             stations.push(next.s);

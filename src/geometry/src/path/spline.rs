@@ -9,7 +9,7 @@ use sidestep_control::Vector;
 
 use super::closest::project;
 use super::piecewise::Piecewise;
-use super::{PathError, Piece, SAME_POINT};
+use super::{POINTS_MAX, PathError, Piece, SAME_POINT};
 
 /// How far the spline may swing from the straight line between two waypoints, in m.
 const SWING_MAX: f64 = 0.1;
@@ -17,6 +17,8 @@ const SWING_MAX: f64 = 0.1;
 const SWING_SHARE_MAX: f64 = 0.25;
 /// Each fit halves the legs that swing, so this reaches from the longest leg to the shortest.
 const FITS_MAX: usize = 30;
+/// The most waypoints and pins together.
+const KNOTS_MAX: usize = 2 * POINTS_MAX;
 /// A knot's pull fades by more than half with each knot, so that a closed spline is an open one
 /// that runs this many knots past each end, to the last bit.
 const OVERLAP: usize = 64;
@@ -45,6 +47,9 @@ pub(super) fn through(points: &[Vector], closed: bool) -> Result<Piecewise, Path
         let pinned = pin(&knots, &pieces);
         if pinned.len() == knots.len() {
             return Ok(Piecewise::new(pieces));
+        }
+        if pinned.len() > KNOTS_MAX {
+            break;
         }
         knots = pinned;
     }

@@ -30,11 +30,12 @@ fn a_path_that_comes_back_at_an_angle_is_open_and_rests_at_its_ends() {
 
 #[test]
 fn a_curve_that_the_law_cannot_follow_is_refused() {
-    let refusal = |y| parametric(["s", y, "1"], [-1.0, 1.1]).unwrap_err();
+    let refusal = |y: &str| parametric(["s", y, "1"], [-1.0, 1.1]).unwrap_err();
     assert!(matches!(refusal("sqrt(s)"), PathError::NotFinite { .. }));
     assert!(matches!(refusal("sqrt(s^2)"), PathError::NotSmooth { s } if s.abs() < 1e-3));
     assert!(matches!(refusal("atan2(s, -1)"), PathError::NotSmooth { .. }));
     assert!(matches!(refusal("1/s"), PathError::OutOfReach { .. }));
+    assert_eq!(refusal(&["sin(3000*s)"; 100].join("+")), PathError::TooIntricate);
     assert_eq!(parametric(["1", "t", "1"], [0.0, 1.0]).unwrap_err(), PathError::NoLength);
     assert!(matches!(parametric(CIRCLE, [0.0, f64::NAN]), Err(PathError::Range { .. })));
 }

@@ -12,7 +12,7 @@ use sidestep_perception::DepthSensor;
 use crate::error::Problem;
 use crate::files::Files;
 use crate::schema::{Data, Value};
-use crate::{Model, Scenario, Simulation};
+use crate::{Model, Scenario, Simulation, cloud};
 
 pub fn scenario(mut values: Value, file: &Path) -> Result<Scenario, Problem> {
     if values["name"].given().is_none() {
@@ -30,6 +30,10 @@ pub fn scenario(mut values: Value, file: &Path) -> Result<Scenario, Problem> {
         let (obstacle, count) = obstacle::obstacle(values, distance, &mut files)?;
         obstacles.push(obstacle);
         points_read += count;
+        if points_read as u64 > cloud::POINTS_MAX {
+            let cause = format!("the clouds have more than {} points together", cloud::POINTS_MAX);
+            return Err(values["file"].problem(cause));
+        }
     }
     let state_rate = values["state_rate"].number();
     let (file, files) = (file.to_owned(), files.named);

@@ -24,7 +24,7 @@ pub use error::CloudError;
 use input::Input;
 
 /// The most points that a file may hold.
-const POINTS_MAX: u64 = 20_000_000;
+pub const POINTS_MAX: u64 = 20_000_000;
 
 /// The most bytes that a file may hold, before and after decompression.
 const BYTES_MAX: u64 = 1 << 30;

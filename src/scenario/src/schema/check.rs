@@ -182,20 +182,27 @@ impl Checker<'_> {
         } else if key.contains([':', '=']) {
             problem.fix("put a colon and a space between a key and its value")
         } else if let (None, Some(home)) = (nearest(key, &known), self.home_of(key)) {
-            problem.fix(format!("`{key}` belongs {home}: look at its indentation"))
+            problem.fix(match (home, place) {
+                ("", _) => format!("`{key}` belongs at the top level"),
+                (_, Place::Override(_)) => format!("did you mean `{home}.{key}`?"),
+                _ => format!("`{key}` belongs under `{home}`: look at its indentation"),
+            })
         } else {
             problem.suggest(key, &known)
         })
     }
 
-    /// Where in the top two levels the format has `key`.
-    fn home_of(&self, key: &str) -> Option<String> {
+    /// The top-level key that `key` stands under, which is empty if it is one itself.
+    fn home_of(&self, key: &str) -> Option<&'static str> {
         let has_key = |kind: &Kind| kind.keys().iter().any(|other| other.name == key);
         if has_key(self.format) {
-            return Some("at the top level".into());
+            return Some("");
         }
-        let parent = self.format.keys().into_iter().find(|parent| has_key(&parent.kind))?;
-        Some(format!("under `{}`", parent.name))
+        self.format
+            .keys()
+            .into_iter()
+            .find(|parent| has_key(&parent.kind))
+            .map(|parent| parent.name)
     }
 }
 

@@ -39,6 +39,7 @@ fn a_bad_override_is_refused_by_name() {
     let cases = [
         ("safety.distanse=0.3", "did you mean `distance`?"),
         ("safety.distanse=null", "no `distanse` to remove"),
+        ("speed=1", "did you mean `path.speed`?"),
         ("path.speed=-1", "`path.speed` must be from"),
         ("path.speed", "a key, `=` and a value"),
         ("path.speed=", "a key, `=` and a value"),

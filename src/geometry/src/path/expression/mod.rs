@@ -54,6 +54,16 @@ impl Expression {
         }
     }
 
+    pub fn operations(&self) -> usize {
+        match self {
+            Self::Constant(_) | Self::Parameter | Self::Time => 1,
+            Self::Call(_, argument) => 1 + argument.operations(),
+            Self::Chain(first, rest) => {
+                rest.iter().fold(first.operations(), |sum, (_, next)| sum + 1 + next.operations())
+            }
+        }
+    }
+
     pub fn evaluate<T: Number>(&self, s: &T, t: &T) -> T {
         match self {
             Self::Constant(value) => T::constant(*value),
