@@ -1,4 +1,4 @@
-"""The JSON Schema and the resolved YAML, read by libraries that are not ours."""
+"""The JSON Schema and the resolved YAML, read by others' libraries, and scripts/paper."""
 
 import json
 import subprocess
@@ -42,3 +42,15 @@ def test_the_schema_and_the_check_refuse_the_same_mistakes(text, tmp_path):
     assert not jsonschema.Draft7Validator(SCHEMA).is_valid(yaml.safe_load(text))
     (tmp_path / "my.yaml").write_text(text)
     assert subprocess.run(["sidestep", "check", tmp_path / "my.yaml"]).returncode == 2
+
+
+def test_one_command_flies_the_papers_experiments(tmp_path):
+    command = [CONFIG.parent / "scripts/paper", "--sidestep", "sidestep", "--out", tmp_path]
+    lines = subprocess.check_output(command, text=True).splitlines()
+    rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines if "|" in line]
+    ours = {row[0]: row[3:] for row in rows if row[1] == "hardened"}
+    assert len(rows) == 2 + 3 * len(ours)
+    assert [row[0] for row in ours.values()] == ["completed"] * 4
+    assert float(ours["setpoints"][1]) < 30
+    assert float(ours["knot"][1]) < 10
+    assert float(ours["lemniscate_obstacle"][3]) >= 0.1

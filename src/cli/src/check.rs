@@ -18,16 +18,16 @@ Examples:
   sidestep check my.yaml --set path.speed=1.5 --json
   sidestep check my.yaml --resolved";
 
-/// Looks for mistakes in a scenario, and warns of what cannot work, without flying
+/// Look for mistakes in a scenario, and warn of what cannot work, without flying
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
     #[command(flatten)]
     scenario: ScenarioArguments,
-    /// Prints one JSON object, with the warnings in it
+    /// Print one JSON object, with the warnings in it
     #[arg(long)]
     json: bool,
-    /// Prints the scenario with every default filled in
+    /// Print the scenario with every default filled in
     #[arg(long, conflicts_with = "json")]
     resolved: bool,
 }

@@ -15,11 +15,11 @@ Examples:
   sidestep init                 writes scenario.yaml
   sidestep init flights/my.yaml";
 
-/// Writes a commented scenario to start from, and its JSON Schema for editors. Never overwrites
+/// Write a commented scenario to start from, and its JSON Schema for editors
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// The file to write
+    /// The file to write, which must be new
     #[arg(default_value = "scenario.yaml")]
     file: PathBuf,
 }

@@ -12,7 +12,7 @@ pub struct ScenarioArguments {
     /// The scenario's YAML file
     #[arg(value_name = "SCENARIO")]
     pub file: PathBuf,
-    /// Overrides a value, as in path.speed=0.5 or obstacles.0.radius=0.1; null removes a key
+    /// Override a value, as in path.speed=0.5 or obstacles.0.radius=0.1; null removes a key
     #[arg(long = "set", value_name = "KEY=VALUE")]
     pub overrides: Vec<String>,
 }

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use crate::failure::Failure;
 
-/// Prints the JSON Schema of a scenario, for completion in editors
+/// Print the JSON Schema of a scenario, for completion in editors
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  sidestep schema > scenario.schema.json")]
 pub struct Arguments {}

@@ -1,6 +1,7 @@
 //! The `sidestep` command, run as a user would.
 
 mod check;
+mod flights;
 mod init;
 
 use std::path::{Path, PathBuf};
