@@ -1,9 +1,10 @@
 //! Merges live sources into bodies, and says when one of them cannot be relied on.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use sidestep_control::Vector;
-use sidestep_geometry::{Body, Cloud, Shape};
+use sidestep_geometry::{Body, Shape};
 
 use crate::frames::History;
 use crate::memory::{Full, Memory};
@@ -68,7 +69,8 @@ enum Store {
 struct Feed {
     timeout: f64,
     store: Store,
-    body: Option<Body>,
+    /// `None` when the store has changed since they were made.
+    bodies: Option<Vec<Body>>,
     waiting: VecDeque<Reading>,
     /// The stamp of the newest reading that was taken in whole.
     used: f64,
@@ -146,21 +148,11 @@ impl Aggregator {
         }
     }
 
-    /// One body for each source that has one. A cloud is not indexed: its receiver does that. The
-    /// epoch of a tracked body is on this clock, not yet on the vehicle's.
+    /// The sources' bodies, in order. A large memory gives two clouds, the farther one coarser.
+    /// Clouds are not indexed: their receiver does that. The epoch of a tracked body is on this
+    /// clock, not yet on the vehicle's.
     pub fn bodies(&mut self) -> Vec<Body> {
-        let current = |feed: &mut Feed| {
-            let change = match &mut feed.store {
-                Store::Points(memory) => memory.take_change().map(|centers| {
-                    let cloud = Cloud::unindexed(centers).inflated(memory.radius());
-                    Body::fixed(Shape::Cloud(cloud.into()), Vector::zeros())
-                }),
-                Store::Track(tracker) => tracker.body(),
-            };
-            feed.body = change.or(feed.body.take());
-            feed.body.clone()
-        };
-        self.feeds.iter_mut().filter_map(current).collect()
+        self.feeds.iter_mut().flat_map(Feed::bodies).cloned().collect()
     }
 
     /// Each source, by its index, that has nothing usable within its timeout of `now`.
@@ -184,11 +176,19 @@ impl Feed {
                 SourceKind::Tracked(shape) => Store::Track(Tracker::new(shape.clone())),
                 SourceKind::Cloud | SourceKind::Scan => Store::Points(Memory::new(source.clone())),
             },
-            body: None,
+            bodies: None,
             waiting: VecDeque::new(),
             used: f64::NEG_INFINITY,
             trouble: None,
         }
+    }
+
+    fn bodies(&mut self) -> &[Body] {
+        let fixed = |cloud| Body::fixed(Shape::Cloud(Arc::new(cloud)), Vector::zeros());
+        self.bodies.get_or_insert_with(|| match &self.store {
+            Store::Points(memory) => memory.summary().into_iter().map(fixed).collect(),
+            Store::Track(tracker) => tracker.body().into_iter().collect(),
+        })
     }
 
     fn queue(&mut self, reading: Reading) {
@@ -212,6 +212,7 @@ impl Feed {
         pose: &Pose,
         vehicle: Option<Vector>,
     ) -> Result<(), Fault> {
+        self.bodies = None;
         match (&mut self.store, &reading.measurement) {
             (Store::Points(memory), Measurement::Rays(rays)) => {
                 let vehicle = vehicle.ok_or(Fault::NoVehicle)?;

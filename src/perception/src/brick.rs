@@ -29,6 +29,8 @@ fn bits(mut mask: u64) -> impl Iterator<Item = usize> {
 }
 
 impl Brick {
+    /// Cubes along an edge.
+    pub const SIDE: f64 = 4.0;
     /// No part of a brick is farther than this many edges from the centre of [`Self::middle`].
     pub const REACH: f32 = 4.4;
 

@@ -1,7 +1,7 @@
 //! A simulated depth camera on the vehicle, with the same memory behind it as a live one.
 
 use sidestep_control::{Attitude, Vector};
-use sidestep_geometry::{Body, Cloud, Placed, Shape};
+use sidestep_geometry::{Body, Placed, Shape};
 
 use crate::memory::Memory;
 use crate::{Pose, Rays, Source, SourceKind};
@@ -104,7 +104,7 @@ impl SimulatedSensor {
             self.sensor.render(&pose, &bodies.into_iter().filter(in_range).collect::<Vec<_>>());
         // What a full memory drops stays unknown to the pilot, and the flight is judged on that.
         self.memory.integrate(time, &pose, &rays, position).ok();
-        let cloud = Cloud::from_balls(self.memory.take_change()?, self.memory.radius());
+        let cloud = self.memory.take_change().then(|| self.memory.cloud())?;
         Some(Body::fixed(Shape::Cloud(cloud.into()), Vector::zeros()))
     }
 }

@@ -5,6 +5,7 @@
 
 use rustc_hash::FxHashMap;
 use sidestep_control::Vector;
+use sidestep_geometry::Cloud;
 
 use crate::brick::{Brick, Key};
 use crate::range_image::RangeImage;
@@ -12,6 +13,13 @@ use crate::{Pose, Rays, Source};
 
 /// The most bricks that one source may occupy: about 30 MB, or 1,400 m² of wall by default.
 const BRICKS_MAX: usize = 100_000;
+
+/// The most cubes that are sent one by one. With Fast DDS's default buffers, most messages of over
+/// 500 kB are lost.
+const FINE_CUBES_MAX: usize = 20_000;
+
+/// Of a unit cube, rounded up.
+const HALF_DIAGONAL: f64 = 0.8661;
 
 /// The memory had no room for all the points of a message.
 pub(crate) struct Full;
@@ -24,6 +32,8 @@ pub(crate) struct Memory {
     image: RangeImage,
     /// The time of the first message, in s. Bricks count from it, in single precision.
     epoch: Option<f64>,
+    /// Where the vehicle was at the last message, in m.
+    vehicle: Vector,
     changed: bool,
 }
 
@@ -40,8 +50,16 @@ fn center(cube: [i32; 3], edge: f64) -> Vector {
 
 impl Memory {
     pub fn new(source: Source) -> Self {
-        let (bricks, places) = Default::default();
-        Self { source, bricks, places, image: RangeImage::new(), epoch: None, changed: true }
+        let (bricks, places, vehicle) = Default::default();
+        Self {
+            source,
+            bricks,
+            places,
+            image: RangeImage::new(),
+            epoch: None,
+            vehicle,
+            changed: true,
+        }
     }
 
     /// Takes in the `rays` of a sensor at `pose` at `time` (s), with the vehicle at `vehicle` (m,
@@ -53,7 +71,8 @@ impl Memory {
         rays: &Rays,
         vehicle: &Vector,
     ) -> Result<(), Full> {
-        let marked = self.mark(pose, &rays.hits, vehicle);
+        self.vehicle = *vehicle;
+        let marked = self.mark(pose, &rays.hits);
         self.image.draw(rays.hits.iter().chain(&rays.misses));
         let Source { voxel: edge, memory, .. } = self.source;
         let time = (time - *self.epoch.get_or_insert(time)) as f32;
@@ -75,14 +94,14 @@ impl Memory {
         marked
     }
 
-    fn mark(&mut self, pose: &Pose, hits: &[[f32; 3]], vehicle: &Vector) -> Result<(), Full> {
+    fn mark(&mut self, pose: &Pose, hits: &[[f32; 3]]) -> Result<(), Full> {
         let Source { range, voxel, own_radius, floor, .. } = self.source;
         let (rotation, origin) = (pose.rotation.to_rotation_matrix(), pose.translation.vector);
         let (per_metre, mut last, mut result) = (1.0 / voxel, None, Ok(()));
         for &[x, y, z] in hits {
             let ray = Vector::new(x.into(), y.into(), z.into());
             let point = rotation * ray + origin;
-            let from_vehicle = (point - vehicle).norm_squared();
+            let from_vehicle = (point - self.vehicle).norm_squared();
             let in_range = from_vehicle.min(ray.norm_squared()) <= range * range;
             if !in_range || point.z < floor || from_vehicle < own_radius * own_radius {
                 continue;
@@ -116,20 +135,40 @@ impl Memory {
         })
     }
 
-    /// The centres (m) of balls that cover every remembered point, if they differ from those of
-    /// the last call.
-    pub fn take_change(&mut self) -> Option<Vec<Vector>> {
-        std::mem::take(&mut self.changed).then(|| {
-            let mut centers = Vec::with_capacity(self.bricks.iter().map(Brick::len).sum());
-            for brick in &self.bricks {
-                centers.extend(brick.cubes().map(|cube| center(cube, self.source.voxel)));
-            }
-            centers
-        })
+    /// Whether a cube has come or gone since the last call.
+    pub fn take_change(&mut self) -> bool {
+        std::mem::take(&mut self.changed)
     }
 
-    /// Of those balls, in m: a little over half a cube's diagonal, for rounding.
-    pub fn radius(&self) -> f64 {
-        0.8661 * self.source.voxel
+    /// A ball round each cube, indexed.
+    pub fn cloud(&self) -> Cloud {
+        Cloud::from_balls(self.centers(self.bricks.iter()), HALF_DIAGONAL * self.source.voxel)
+    }
+
+    /// Balls that cover every cube, few enough to send and not indexed: one round each of the cubes
+    /// nearest to the vehicle and, if there are more, a second cloud with one round each brick.
+    pub fn summary(&self) -> Vec<Cloud> {
+        let edge = self.source.voxel;
+        let middle = |brick: &Brick| center(brick.key, Brick::SIDE * edge);
+        let range = |brick| ((middle(brick) - self.vehicle).norm_squared().to_bits(), brick);
+        let mut bricks: Vec<(u64, &Brick)> = self.bricks.iter().map(range).collect();
+        bricks.sort_unstable_by_key(|&(range, _)| range);
+        let mut cubes = 0;
+        let fits = |(_, brick): &&(_, &Brick)| {
+            cubes += brick.len();
+            cubes <= FINE_CUBES_MAX
+        };
+        let (near, far) = bricks.split_at(bricks.iter().take_while(fits).count());
+        let fine = Cloud::unindexed(self.centers(near.iter().map(|&(_, brick)| brick)));
+        let mut clouds = vec![fine.inflated(HALF_DIAGONAL * edge)];
+        if !far.is_empty() {
+            let middles: Vec<Vector> = far.iter().map(|&(_, brick)| middle(brick)).collect();
+            clouds.push(Cloud::unindexed(middles).inflated(HALF_DIAGONAL * Brick::SIDE * edge));
+        }
+        clouds
+    }
+
+    fn centers<'a>(&self, bricks: impl Iterator<Item = &'a Brick>) -> Vec<Vector> {
+        bricks.flat_map(Brick::cubes).map(|cube| center(cube, self.source.voxel)).collect()
     }
 }

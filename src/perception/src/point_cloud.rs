@@ -87,8 +87,9 @@ impl PointCloud<'_> {
             return Err(DecodeError::CutShort { points, step, bytes });
         }
         let hits = if x.is_little_float && y.is_little_float && z.is_little_float {
-            let read = |point: &[u8], offset: usize| f32::from_le_bytes(first(&point[offset..]));
-            self.gather(|p| [read(p, x.offset), read(p, y.offset), read(p, z.offset)])
+            let read = |point: &[u8], at: usize| f32::from_le_bytes(first(&point[at..at + 4]));
+            let [x, y, z] = [x.offset, y.offset, z.offset];
+            self.gather(move |point| [read(point, x), read(point, y), read(point, z)])
         } else {
             self.gather(|point| [&x, &y, &z].map(|axis| (axis.read)(&point[axis.offset..])))
         }?;
@@ -123,8 +124,13 @@ impl PointCloud<'_> {
         }
         let mut hits = Vec::with_capacity(points);
         for row in self.data.chunks(stride) {
-            let points = row[..used.min(row.len())].chunks_exact(step).map(&read);
-            hits.extend(points.filter(|p| p.iter().all(|c| c.is_finite()) && *p != [0.0; 3]));
+            for point in row[..used.min(row.len())].chunks_exact(step) {
+                let [x, y, z] = read(point);
+                let size = x.abs() + y.abs() + z.abs();
+                if size > 0.0 && size < f32::INFINITY {
+                    hits.push([x, y, z]);
+                }
+            }
         }
         Ok(hits)
     }

@@ -60,6 +60,20 @@ proptest! {
 }
 
 #[test]
+fn a_large_memory_is_coarser_far_away_and_still_covers_every_point() {
+    let wall = |x: f32| (0..200 * 200).map(move |i| [x, (i / 200) as f32, (i % 200) as f32]);
+    let hits = [0.5, -1.5, 2.5].into_iter().flat_map(wall);
+    let hits: Vec<_> = hits.map(|[x, y, z]| [x, y * 0.02 - 2.0, z * 0.012]).collect();
+    let bodies = show(&mut aggregator(&[Source { range: 5.0, ..camera() }]), 0, 1.0, &hits);
+    let balls = |body: &Body| body.shape.sample(0.0).len();
+    assert!(bodies.len() == 2 && bodies.iter().map(balls).sum::<usize>() < 22_000);
+    assert!(clearance(&bodies, VEHICLE) > 0.5 - 0.052);
+    for hit in hits.iter().step_by(41) {
+        assert!(clearance(&bodies, Vector::from(hit.map(f64::from)) + VEHICLE) <= 0.0);
+    }
+}
+
+#[test]
 fn silence_is_never_taken_for_free_space() {
     let mut aggregator = aggregator(&[camera()]);
     assert_eq!(fault(&mut aggregator, 0.0), Some(Fault::Silent));
