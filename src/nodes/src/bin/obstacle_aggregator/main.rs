@@ -1,33 +1,50 @@
-//! Publishes the obstacles that the controller is to keep its distance from.
+//! Publishes the obstacles that the controller is to keep its distance from: the scenario's once,
+//! on `obstacles`, and what its sources report, on `live_obstacles`.
+
+mod camera;
+mod readings;
+mod sensing;
 
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
+use sidestep_geometry::Body;
 use sidestep_nodes::{convert, msg, qos};
 
+use crate::camera::Camera;
+use crate::sensing::Sensing;
+
 /// Between two messages on `live_obstacles`. The controller takes silence for blindness.
-const HEARTBEAT: Duration = Duration::from_millis(50);
+const PERIOD: Duration = Duration::from_millis(25);
 
 fn main() -> ExitCode {
     sidestep_nodes::run("obstacle_aggregator", |node| {
         let (scenario, _) = node.scenario()?;
         let (frame, clock) = (node.world_frame()?, node.clock());
-        let set = |obstacles| msg::Obstacles {
+        let set = |bodies: &[Body], blind| msg::Obstacles {
             header: clock.header(&frame),
-            obstacles,
-            blind: String::new(),
+            obstacles: bodies.iter().map(convert::obstacle_message).collect(),
+            blind,
         };
-        let known = scenario.known_bodies().iter().map(convert::obstacle_message).collect();
-        node.publisher("obstacles", qos::LATCHED)?.publish(&set(known))?;
+        let known = node.publisher("obstacles", qos::LATCHED)?;
+        known.publish(&set(&scenario.known_bodies(), String::new()))?;
 
-        let live = node.publisher("live_obstacles", qos::NEWEST)?;
+        let live = node.publisher("live_obstacles", qos::RELIABLE.keep_last(1))?;
+        let mut sensing = Sensing::new(node, &frame, &scenario.sources)?;
+        let mut camera = Camera::new(node, &scenario)?;
         let mut landing = node.landing()?;
         let mut due = Instant::now();
         while !landing.may_exit() {
             node.spin(due.saturating_duration_since(Instant::now()));
+            sensing.receive();
+            camera.iter_mut().for_each(Camera::receive);
             if Instant::now() >= due {
-                live.publish(&set(Vec::new()))?;
-                due = Instant::now() + HEARTBEAT;
+                let began = Instant::now();
+                let mut bodies = sensing.bodies();
+                bodies.extend(camera.as_ref().and_then(Camera::seen));
+                live.publish(&set(&bodies, sensing.blindness()))?;
+                // However large the memory is, most of the time stays for the sources.
+                due = began + PERIOD.max(3 * began.elapsed());
             }
         }
         Ok(())

@@ -1,0 +1,114 @@
+//! Feeds the aggregator from the sources' topics, from TF and from the vehicle's state.
+
+use r2r::tf2_msgs::msg::TFMessage;
+use sidestep_geometry::Body;
+use sidestep_nodes::convert::{self, Xyz, seconds};
+use sidestep_nodes::{Clock, Failure, Inbox, Node, msg, qos};
+use sidestep_perception::{Aggregator, Pose, Source};
+
+use crate::readings::Readings;
+
+/// How many messages on a TF topic may wait while a cloud is taken in, as in tf2.
+const TF_DEPTH: usize = 100;
+
+pub struct Sensing {
+    aggregator: Aggregator,
+    clock: Clock,
+    /// Each with its topic.
+    sources: Vec<(String, Readings)>,
+    /// `None` without a source: no message need be read then.
+    placement: Option<Placement>,
+    /// The sources that were at fault when last asked.
+    failed: Vec<usize>,
+}
+
+/// The topics that say where sensors and the vehicle are.
+struct Placement {
+    moving: Inbox<TFMessage>,
+    fixed: Inbox<TFMessage>,
+    states: Inbox<msg::State>,
+}
+
+impl Sensing {
+    pub fn new(node: &mut Node, world: &str, sources: &[Source]) -> Result<Self, Failure> {
+        let placement = (!sources.is_empty()).then(|| Placement::subscribe(node)).transpose()?;
+        let subscribe =
+            |source: &Source| Ok((source.topic.clone(), Readings::subscribe(node, source)?));
+        Ok(Self {
+            sources: sources.iter().map(subscribe).collect::<Result<_, Failure>>()?,
+            aggregator: Aggregator::new(world, sources),
+            clock: node.clock(),
+            placement,
+            failed: Vec::new(),
+        })
+    }
+
+    fn now(&self) -> f64 {
+        seconds(&self.clock.now())
+    }
+
+    /// Takes in what the last spin brought.
+    pub fn receive(&mut self) {
+        let now = self.now();
+        if let Some(placement) = &mut self.placement {
+            placement.receive(&mut self.aggregator);
+        }
+        for (index, (_, readings)) in self.sources.iter_mut().enumerate() {
+            while let Some(reading) = readings.take(now) {
+                self.aggregator.receive(index, reading);
+            }
+        }
+        self.aggregator.update(now);
+    }
+
+    pub fn bodies(&mut self) -> Vec<Body> {
+        self.aggregator.bodies()
+    }
+
+    /// Why the bodies may not be all, or nothing. A change is logged.
+    pub fn blindness(&mut self) -> String {
+        let describe = |(index, fault)| {
+            let (topic, _): &(String, _) = &self.sources[index];
+            (index, format!("the source `{topic}` cannot be used: {fault}"))
+        };
+        let (failed, reasons): (Vec<usize>, Vec<_>) =
+            self.aggregator.faults(self.now()).map(describe).unzip();
+        let reasons = reasons.join("; ");
+        if failed.is_empty() && !self.failed.is_empty() {
+            tracing::info!("every source is heard");
+        } else if failed != self.failed {
+            tracing::warn!("{reasons}");
+        }
+        self.failed = failed;
+        reasons
+    }
+}
+
+impl Placement {
+    fn subscribe(node: &mut Node) -> Result<Self, Failure> {
+        Ok(Self {
+            moving: node.subscribe("/tf", qos::NEWEST.keep_last(TF_DEPTH))?,
+            fixed: node.subscribe("/tf_static", qos::LATCHED.keep_last(TF_DEPTH))?,
+            states: node.subscribe("state", qos::NEWEST.keep_last(10))?,
+        })
+    }
+
+    fn receive(&mut self, aggregator: &mut Aggregator) {
+        while let Some(state) = self.states.take() {
+            aggregator.locate_vehicle(seconds(&state.header.stamp), state.position.vector());
+        }
+        for (inbox, moves) in [(&mut self.moving, true), (&mut self.fixed, false)] {
+            for link in std::iter::from_fn(|| inbox.take()).flat_map(|message| message.transforms) {
+                let Some(rotation) = convert::attitude(&link.transform.rotation) else { continue };
+                let pose = Pose::from_parts(link.transform.translation.vector().into(), rotation);
+                let time = moves.then(|| seconds(&link.header.stamp));
+                aggregator.frames_mut().insert(
+                    &link.header.frame_id,
+                    &link.child_frame_id,
+                    time,
+                    pose,
+                );
+            }
+        }
+    }
+}

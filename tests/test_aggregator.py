@@ -1,0 +1,200 @@
+"""obstacle_aggregator, fed by real rclpy publishers."""
+
+import math
+
+import numpy as np
+import pytest
+from geometry_msgs.msg import PoseStamped, TransformStamped
+from rclpy.time import Time
+from sensor_msgs.msg import LaserScan, PointCloud2, PointField
+from sidestep.msg import Obstacle, Obstacles, State
+from std_msgs.msg import Header
+from tf2_msgs.msg import TFMessage
+
+from harness import BEST_EFFORT, HOVER, LATCHED, RELIABLE, flight_of, summary
+
+# Long enough for a machine that is busy with other things.
+TIMEOUT = 5  # s
+CAMERA = {"type": "cloud", "topic": "points", "timeout": TIMEOUT}
+XYZ = np.dtype({"names": ["x", "y", "z"], "formats": ["<f4"] * 3, "itemsize": 16})
+DATATYPES = {"f4": PointField.FLOAT32, "f8": PointField.FLOAT64, "i2": PointField.INT16}
+
+
+def cloud(header, points, layout=XYZ):
+    """Claims to be dense, whatever it holds."""
+    table = np.zeros(len(points), layout)
+    table["x"], table["y"], table["z"] = np.transpose(points)
+    message = PointCloud2(header=header, height=1, width=len(points), is_dense=True)
+    for name, (kind, offset) in layout.fields.items():
+        field = PointField(name=name, offset=offset, datatype=DATATYPES[kind.str[1:]], count=1)
+        message.fields.append(field)
+    message.is_bigendian = layout["x"].byteorder == ">"
+    message.point_step = layout.itemsize
+    message.data.frombytes(table.tobytes())
+    return message
+
+
+def transform(header, child, position, yaw=0.0):
+    link = TransformStamped(header=header, child_frame_id=child)
+    shift, turn = link.transform.translation, link.transform.rotation
+    shift.x, shift.y, shift.z = map(float, position)
+    turn.z, turn.w = math.sin(yaw / 2), math.cos(yaw / 2)
+    return TFMessage(transforms=[link])
+
+
+def centers(obstacle):
+    return np.reshape(obstacle.points, (-1, 3))
+
+
+def covers(obstacle, point):
+    return (np.linalg.norm(centers(obstacle) - point, axis=1) <= obstacle.radius).any()
+
+
+def stamped(probe, frame, earlier=0.0):
+    now = probe.node.get_clock().now().nanoseconds
+    return Header(frame_id=frame, stamp=Time(nanoseconds=now - int(earlier * 1e9)).to_msg())
+
+
+class Bench:
+    """The node alone, with a vehicle that stands at (0, 0, 1)."""
+
+    def __init__(self, folder, crew, probe, sources, **scenario):
+        flight = flight_of(folder, HOVER | {"sources": sources} | scenario)
+        crew.start_node(flight.node("obstacle_aggregator", "cf"))
+        self.probe = probe
+        self.sets = probe.listen(Obstacles, "/cf/live_obstacles", RELIABLE)
+        self.states = probe.publisher(State, "/cf/state")
+
+    def until(self, send, condition):
+        """Calls `send` once for each set that is published, until one meets `condition`."""
+
+        def met():
+            heard, self.sets[:] = self.sets[:], []
+            if heard:
+                send()
+                state = State(header=stamped(self.probe, "world"))
+                state.position.z = 1.0
+                self.states.publish(state)
+            return next(filter(condition, heard), None)
+
+        return self.probe.until(met, "the set of obstacles")
+
+    def until_it_sees(self, send):
+        return self.until(send, lambda found: not found.blind).obstacles
+
+
+@pytest.mark.parametrize(
+    ("qos", "columns"), [(RELIABLE, 640), (BEST_EFFORT, 160)], ids=["reliable", "best_effort"]
+)
+def test_clouds_arrive_whatever_the_publishers_qos(tmp_path, crew, probe, qos, columns):
+    bench = Bench(tmp_path, crew, probe, [CAMERA])
+    publisher = probe.publisher(PointCloud2, "/cf/points", qos)
+    wall = np.mgrid[2:2:1j, -2 : 2 : columns * 1j, 0.5 : 2.5 : columns * 0.75j].reshape(3, -1).T
+    message = cloud(Header(frame_id="world"), wall)
+    probe.node.create_timer(1, lambda: publisher.publish(message))
+    [seen] = bench.until_it_sees(lambda: None)
+    assert all(covers(seen, point) for point in wall[::97])
+
+
+def test_a_cloud_is_placed_by_tf_at_its_stamp_whatever_its_layout(tmp_path, crew, probe):
+    mount = probe.node.create_publisher(TFMessage, "/tf_static", LATCHED)
+    mount.publish(transform(Header(frame_id="arm"), "camera", [0, 0, 1], yaw=math.pi / 2))
+    bench = Bench(tmp_path, crew, probe, [CAMERA])
+    moving, points = probe.publisher(TFMessage, "/tf"), probe.publisher(PointCloud2, "/cf/points")
+    odd = {"names": ["z", "y", "x"], "formats": [">i2", ">f8", ">f4"], "offsets": [1, 5, 17]}
+    own, infinite, seen = [0, 1, 0], [math.inf, 0, 0], [2, 0, 0]
+    begin = stamped(probe, "world").stamp
+
+    def send():
+        # The arm swings between 0 and 2 m, and every cloud is taken half-way.
+        tenth = (stamped(probe, "").stamp.sec - begin.sec) * 10**9
+        times = [Time.from_msg(begin).nanoseconds + tenth + step * 10**8 for step in range(3)]
+        before, between, after = (Time(nanoseconds=time).to_msg() for time in times)
+        header = Header(frame_id="camera", stamp=between)
+        points.publish(cloud(header, [own, infinite, seen], np.dtype(odd)))
+        moving.publish(transform(Header(frame_id="world", stamp=before), "arm", [0, 0, 0]))
+        moving.publish(transform(Header(frame_id="world", stamp=after), "arm", [2, 0, 0]))
+
+    [found] = bench.until_it_sees(send)
+    assert covers(found, [1, 2, 1])
+    assert np.abs(centers(found) - [1, 2, 1]).max() < 0.05
+
+
+def test_scans_tracked_bodies_and_the_scenarios_obstacles_are_merged(tmp_path, crew, probe):
+    ball = {"type": "sphere", "radius": 0.2}
+    sources = [{"type": "scan", "topic": "scan"}, {"type": "tracked", "topic": "/b", "shape": ball}]
+    sources = [source | {"timeout": TIMEOUT} for source in sources]
+    bench = Bench(tmp_path, crew, probe, sources, obstacles=[ball | {"center": [3, 0, 1]}])
+    known = probe.listen(Obstacles, "/cf/obstacles", LATCHED)
+    mount = probe.publisher(TFMessage, "/tf_static", LATCHED)
+    mount.publish(transform(Header(frame_id="world"), "deck", [0, 0, 1]))
+    scans, poses = probe.publisher(LaserScan, "/cf/scan"), probe.publisher(PoseStamped, "/b")
+    begin = probe.node.get_clock().now()
+
+    def send():
+        scan = LaserScan(header=stamped(probe, "deck"), range_max=3.5, angle_increment=math.pi / 2)
+        scan.ranges = [math.inf, 1.5, math.nan, math.inf]
+        scans.publish(scan)
+        pose = PoseStamped(header=stamped(probe, "deck"))
+        pose.pose.position.y = 0.4e-9 * (Time.from_msg(pose.header.stamp) - begin).nanoseconds
+        poses.publish(pose)
+
+    found = bench.until(send, lambda found: not found.blind and found.obstacles[1].velocity.y)
+    wall, body = found.obstacles
+    assert len(centers(wall)) == 1 and covers(wall, [0, 1.5, 1])
+    assert (body.shape, body.radius, body.position.z) == (Obstacle.SPHERE, 0.2, 1)
+    assert body.velocity.y == pytest.approx(0.4, abs=1e-3)
+    assert [each.position.x for each in probe.until(lambda: known)[0].obstacles] == [3]
+
+
+def test_silence_and_a_missing_transform_are_never_taken_for_free_space(tmp_path, crew, probe):
+    bench = Bench(tmp_path, crew, probe, [CAMERA | {"timeout": 1}])
+    points = probe.publisher(PointCloud2, "/cf/points")
+
+    def sender(frame):
+        return lambda: points.publish(cloud(stamped(probe, frame), [[1, 0, 1]]))
+
+    first = bench.until(lambda: None, lambda _: True)
+    assert first.blind == "the source `points` cannot be used: it is silent"
+    bench.until_it_sees(sender("world"))
+    lost = bench.until(sender("lidar"), lambda found: "`lidar` to `world`" in found.blind)
+    assert covers(lost.obstacles[0], [1, 0, 1])
+
+
+def test_a_large_memory_reaches_the_controller(tmp_path, crew, probe):
+    """A dome of 50,000 cubes, and one point near enough to show in the status."""
+    flight = flight_of(tmp_path, HOVER | {"sources": [CAMERA | {"timeout": 60}]})
+    crew.start_flight(flight, tmp_path)
+    points = probe.publisher(PointCloud2, "/cf/points")
+    dome = np.abs(np.random.default_rng(6).normal(size=(300_000, 3))) * [1, -1, 1]
+    dome[::2] *= [-1, -1, 1]
+    dome *= 3.5 / np.linalg.norm(dome, axis=1, keepdims=True)
+    message = cloud(Header(frame_id="world"), np.vstack([dome, [0.4, 0, 0.5]]))
+    probe.node.create_timer(2, lambda: points.publish(message))
+    status = probe.status(phase="follow", where=lambda status: status.path_time > 1)
+    assert status.clearance == pytest.approx(0.4, abs=0.06)
+
+
+def test_a_vehicle_whose_source_falls_silent_holds_lands_and_says_why(tmp_path, crew, probe):
+    flight = flight_of(tmp_path, HOVER | {"sources": [CAMERA | {"timeout": 2}]})
+    crew.start_flight(flight, tmp_path)
+    points = probe.publisher(PointCloud2, "/cf/points")
+    message = cloud(Header(frame_id="world"), [[2, 0, 1]])
+    timer = probe.node.create_timer(0.1, lambda: points.publish(message))
+    probe.status(phase="follow")
+    timer.cancel()
+    assert "`points`" in probe.status(phase="hold", reason="blind").description
+    probe.status(phase="land", reason="blind")
+    assert probe.status(phase="done").outcome == "blind"
+
+
+def test_a_sensed_obstacle_is_avoided_through_the_nodes(tmp_path, crew, probe):
+    path = {"type": "waypoints", "points": [[0, 0, 0.5], [2.2, 0, 0.5]], "speed": 0.4}
+    pillar = {"type": "cylinder", "center": [1.3, 0, 1], "radius": 0.1, "height": 2}
+    scenario = {"path": path, "obstacles": [pillar | {"sensed": True, "appears": 0.5}]}
+    flight = flight_of(tmp_path, scenario)
+    crew.start_flight(flight, tmp_path)
+    assert probe.status(phase="done").outcome == "completed"
+    crew.stop()
+    assert flight.judge("sidestep", tmp_path)[0] == 0
+    assert 0.1 <= summary(flight.out)["min_clearance"] < 0.3
