@@ -1,3 +1,4 @@
 //! The simulator, through its public interface.
 
+mod flights;
 mod models;

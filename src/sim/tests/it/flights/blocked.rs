@@ -1,0 +1,59 @@
+//! Courses that cannot be flown: the vehicle stays safe, and says so.
+
+use sidestep_pilot::{Outcome, Phase, Reason};
+
+use super::{Flown, MODES, fly, written};
+
+const FENCE: &str =
+    "safety: {fence: {min: [-1.5, -0.6, 0], max: [1.5, 0.6, 1.4]}}\nstart: [-1, 0, 0]";
+const WALL: &str = "obstacles: [{type: box, center: [0, 0, 1], size: [0.02, 3, 3]}]";
+
+fn assert_blocked(yaml: &str) -> [Flown; 2] {
+    MODES.map(|mode| {
+        let flown = fly(written(yaml, &[mode]), 1);
+        flown.assert_ends(Outcome::Aborted(Reason::Blocked));
+        let held = flown.samples.iter().filter(|sample| sample.status.phase == Phase::Hold);
+        assert!(held.filter(|sample| sample.status.reason == Some(Reason::Blocked)).count() > 100);
+        flown
+    })
+}
+
+#[test]
+fn a_wall_with_no_way_round_ends_the_flight_as_blocked() {
+    let path = "path: {type: waypoints, points: [[-1, 0, 1], [1, 0, 1]], speed: 1}";
+    assert_blocked(&format!("{path}\n{FENCE}\n{WALL}"));
+}
+
+#[test]
+fn waiting_out_the_duration_at_a_wall_is_not_success() {
+    let path = "path: {type: parametric, x: cos(s), y: 0.3*sin(s), z: 1, s: [0, 2*pi], speed: 0.5}";
+    assert_blocked(&format!("{path}\nduration: 4\n{FENCE}\n{WALL}"));
+}
+
+#[test]
+fn a_goal_inside_an_obstacle_is_approached_and_no_more() {
+    let obstacle = "obstacles: [{type: sphere, center: [1.5, 0, 1], radius: 0.3}]";
+    for path in ["type: setpoints, hold: 1", "type: waypoints"] {
+        let yaml = format!("path: {{{path}, points: [[0, 0, 1], [1.5, 0, 1]]}}\n{obstacle}");
+        for flown in assert_blocked(&yaml) {
+            assert!(flown.score.min_clearance.unwrap() < 0.35);
+        }
+    }
+}
+
+#[test]
+fn a_vehicle_that_cannot_fly_stays_on_the_floor_and_says_why() {
+    let cases = [
+        ("simulation: {thrust_scale: 0.6}", Reason::NoLift),
+        ("simulation: {delay: 0.12}", Reason::DelayTooLong),
+        ("obstacles: [{type: sphere, center: [0.13, 0, 0], radius: 0.1}]", Reason::StartTooClose),
+    ];
+    for (line, reason) in cases {
+        let yaml =
+            format!("path: {{type: setpoints, points: [[0, 0, 1]]}}\nstart: [0, 0, 0]\n{line}");
+        let flown = fly(written(&yaml, &[]), 1);
+        assert_eq!(flown.samples.last().unwrap().status.outcome, Some(Outcome::Aborted(reason)));
+        assert_eq!(flown.most(|sample| sample.state.position.z), 0.0);
+        assert_eq!(flown.most(|sample| sample.command.thrust) > 0.0, reason == Reason::NoLift);
+    }
+}

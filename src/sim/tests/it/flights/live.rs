@@ -1,0 +1,141 @@
+//! What reaches a pilot in mid-flight: plans, requests, obstacles and nonsense.
+
+use sidestep_control::Vector;
+use sidestep_geometry::{Body, Course, PathSpec, Shape};
+use sidestep_pilot::*;
+use sidestep_sim::{Conditions, Remote};
+
+struct Bench {
+    pilot: Pilot,
+    remote: Remote,
+    bodies: Vec<Body>,
+    blind: bool,
+    commands: Vec<Command>,
+}
+
+fn line(to: Vector) -> Plan {
+    let spec = PathSpec::Waypoints { points: vec![Vector::z(), to], closed: false };
+    Plan::new(Course::new(&spec, 1.0).unwrap(), &Settings::default())
+}
+
+impl Bench {
+    /// At 1 m/s along x, 1 m up.
+    fn cruising() -> Self {
+        let remote = Remote::new(&Settings::default(), Vector::z(), &Conditions::default(), 3);
+        let mut pilot = Pilot::new(Settings::default());
+        pilot.set_plan(line(Vector::new(8.0, 0.0, 1.0)));
+        pilot.request(Request::Start).unwrap();
+        let mut bench = Self { pilot, remote, bodies: vec![], blind: false, commands: vec![] };
+        bench.run(3.0);
+        assert!((bench.remote.truth().velocity.x - 1.0).abs() < 0.03);
+        bench
+    }
+
+    fn run(&mut self, time: f64) {
+        self.run_with(time, |state| state);
+    }
+
+    /// Flies for `time` (s) with each state changed on its way. Gives the least clearance.
+    fn run_with(&mut self, time: f64, mut change: impl FnMut(State) -> State) -> f64 {
+        let (end, mut least) = (self.remote.time() + time, f64::INFINITY);
+        while self.remote.time() < end {
+            while let Some(state) = self.remote.receive() {
+                let surroundings = Surroundings { bodies: &self.bodies, blind: self.blind };
+                let command = self.pilot.step(&change(state), &surroundings);
+                assert!((command.thrust + (command.torque + command.body_rates).sum()).is_finite());
+                self.remote.send(&command);
+                self.commands.push(command);
+            }
+            self.remote.step();
+            let position = self.remote.truth().position;
+            least = self
+                .bodies
+                .iter()
+                .map(|body| body.after(0.0).distance(&position))
+                .fold(least, f64::min);
+        }
+        least
+    }
+
+    fn state(&self) -> (Phase, Option<Reason>) {
+        (self.pilot.status().phase, self.pilot.status().reason)
+    }
+}
+
+#[test]
+fn a_new_path_makes_no_jump_in_the_command() {
+    let mut bench = Bench::cruising();
+    let before = bench.commands.len();
+    let goal = Vector::new(-1.0, 1.0, 1.5);
+    assert!(bench.pilot.set_plan(line(goal)).is_some());
+    bench.run(12.0);
+    let [a, b] = [before - 1, before].map(|index| bench.commands[index]);
+    assert!((a.thrust - b.thrust).abs() < 0.01 && (a.body_rates - b.body_rates).norm() < 0.5);
+    assert!((bench.remote.truth().position - goal).norm() < 0.01);
+    assert_eq!(bench.state(), (Phase::Follow, None), "it waits there for what comes next");
+    bench.pilot.request(Request::Land).unwrap();
+    bench.run(8.0);
+    assert_eq!(bench.pilot.status().outcome, Some(Outcome::Completed));
+}
+
+#[test]
+fn a_hold_stops_the_vehicle_until_it_is_told_to_go_on() {
+    let mut bench = Bench::cruising();
+    bench.pilot.request(Request::Hold).unwrap();
+    bench.run(4.0);
+    assert_eq!(bench.state(), (Phase::Hold, Some(Reason::Requested)));
+    assert!(bench.remote.truth().velocity.norm() < 0.03);
+    bench.pilot.request(Request::Start).unwrap();
+    bench.run(20.0);
+    assert_eq!(bench.pilot.status().outcome, Some(Outcome::Completed));
+    assert!((bench.remote.truth().position.x - 8.0).abs() < 0.03);
+    assert_eq!(bench.pilot.request(Request::Start), Err(Refusal::Over));
+}
+
+#[test]
+fn a_wall_that_appears_inside_the_barriers_horizon_is_not_hit() {
+    let mut bench = Bench::cruising();
+    let centre = bench.remote.truth().position + Vector::x() * 0.55;
+    bench.bodies.push(Body::fixed(Shape::Box { size: Vector::new(0.02, 1.0, 1.0) }, centre));
+    assert!(bench.run_with(25.0, |state| state) >= 0.1);
+    assert_eq!(bench.pilot.status().outcome, Some(Outcome::Completed));
+}
+
+#[test]
+fn blindness_holds_the_vehicle_and_then_lands_it() {
+    let mut bench = Bench::cruising();
+    bench.blind = true;
+    bench.run(2.0);
+    assert_eq!(bench.state(), (Phase::Hold, Some(Reason::Blind)));
+    bench.blind = false;
+    bench.run(3.0);
+    assert_eq!(bench.state(), (Phase::Follow, None));
+    bench.blind = true;
+    bench.run(10.0);
+    assert_eq!(bench.pilot.status().outcome, Some(Outcome::Aborted(Reason::Blind)));
+}
+
+#[test]
+fn a_stray_state_is_passed_over() {
+    let strays: [fn(State) -> State; 4] = [
+        |state| State { position: state.position + Vector::x(), ..state },
+        |state| State { time: f64::NAN, ..state },
+        |state| State { body_rates: Vector::repeat(f64::INFINITY), ..state },
+        |state| State { time: state.time - 0.2, ..state },
+    ];
+    for stray in strays {
+        let mut bench = Bench::cruising();
+        bench.run_with(0.015, stray);
+        bench.run(2.0);
+        assert_eq!(bench.state(), (Phase::Follow, None));
+        assert!((bench.remote.truth().position - Vector::z()).yz().norm() < 0.01);
+    }
+}
+
+#[test]
+fn a_position_that_is_not_a_number_lands_the_vehicle_by_reckoning() {
+    let mut bench = Bench::cruising();
+    bench.run_with(12.0, |state| State { position: Vector::repeat(f64::NAN), ..state });
+    assert_eq!(bench.pilot.status().outcome, Some(Outcome::Aborted(Reason::PositionLost)));
+    assert_eq!(bench.remote.truth().position.z, 0.0);
+}
