@@ -1,4 +1,5 @@
-//! Following a curve: slowing for what is near, leaving where it is closed, and rejoining it.
+//! Following a curve: slowing for what is near, waiting for what will pass, leaving the curve where
+//! it is closed, and rejoining it.
 
 use sidestep_control::Vector;
 
@@ -6,59 +7,70 @@ use super::detour::Detour;
 use super::fade::FADE_TIME;
 use super::search::{Goal, Progress};
 use super::steering::{Aim, Steering};
-use super::survey::{TIGHT, Way, horizon};
+use super::survey::{Mark, STOPPING_RATE, Survey, TIGHT, Way, horizon};
 use super::{Passage, Situation, Step};
 use crate::Law;
 use crate::plan::Track;
 
-/// How fast the stopping point closes on the place where it is to stop, in 1/s.
-const STOPPING_RATE: f64 = 3.0;
 /// This near to a place on the curve is at it, in m.
 const NEAR: f64 = 0.03;
-/// A vehicle that is stuck this near to the end has arrived, in m.
+/// A vehicle that is stuck this near to a place is at it, in m.
 const NEAR_ENOUGH: f64 = 0.12;
+/// Traffic that passes within this time is waited for, in s.
+const WORTH_WAITING: f64 = 4.0;
 
-/// All places are arcs, in m.
+/// Places on the curve are arcs, in m.
 pub(super) struct AlongTrack {
     /// Nothing before this is looked at: a detour has passed it.
     cleared: f64,
-    /// What the obstacles ahead allow, in m/s.
-    speed: f64,
+    survey: Survey,
     /// Where to leave the curve.
     departure: Option<f64>,
     /// Where to come back to it.
     rejoin: Option<f64>,
+    /// Whether the vehicle is off the curve.
+    away: bool,
 }
 
 /// The way along `track` from `arc`, where the stopping point is in `start_time` (s).
 fn way<'a>(
     track: &'a Track,
-    [arc, length]: [f64; 2],
+    arc: f64,
     start_time: f64,
     now: &'a Situation,
 ) -> Way<impl Fn(f64, f64) -> Vector + 'a, impl Fn(f64) -> f64 + 'a> {
-    let clock = move |time: f64| now.room.world.path_time.map_or(0.0, |now| now + time + FADE_TIME);
     Way {
-        place: move |along, time| track.point(arc + along, clock(time)),
+        place: move |along, time| place(track, arc + along, time, now),
         speed: move |along| track.speed(arc + along),
-        length: length.min(track.end() - arc).max(0.0),
+        length: (track.end() - arc).max(0.0),
+        terminal: true,
         start_time,
     }
 }
 
+/// The point at `arc` when a vehicle whose stopping point is there in `time` (s) gets there.
+fn place(track: &Track, arc: f64, time: f64, now: &Situation) -> Vector {
+    track.point(arc, now.room.world.path_time.map_or(0.0, |now| now + time + FADE_TIME))
+}
+
 /// The first arc from `arc` on at which `track` can be joined, in m.
 pub(crate) fn entry(track: &Track, arc: f64, now: &Situation) -> Option<f64> {
-    let way = way(track, [arc, f64::INFINITY], 0.0, now);
-    let point = (way.place)(0.0, 0.0);
+    let point = place(track, arc, 0.0, now);
     if now.room.slack(&point, 2.0 * TIGHT) >= TIGHT && now.room.is_in_bounds(&point) {
         return Some(arc);
     }
-    way.opening(&now.room).map(|mark| arc + mark.along)
+    way(track, arc, 0.0, now).opening(&now.room).map(|mark| arc + mark.along)
 }
 
 impl AlongTrack {
     pub fn new(arc: f64) -> Self {
-        Self { cleared: arc, speed: 0.0, departure: None, rejoin: None }
+        Self { cleared: arc, survey: Survey::default(), departure: None, rejoin: None, away: false }
+    }
+
+    /// Notes that something has taken the vehicle off the curve, whose guide was to stop at `arc`.
+    pub fn displace(&mut self, arc: f64) {
+        self.rejoin = self.rejoin.filter(|_| self.away).or(Some(arc.max(self.cleared)));
+        self.away = true;
     }
 
     pub fn step(
@@ -73,66 +85,73 @@ impl AlongTrack {
             let arrived = track.end() - steering.arc < now.speed / now.settings.gains.convergence;
             return (Aim::Curve, if arrived { Passage::Arrived } else { Passage::Underway });
         }
-        if let Some(rejoin) = self.rejoin.filter(|_| detour.is_flown()) {
-            if detour.progress() != Some(Progress::Found) || !detour.has_ended(now) {
-                return self.go_round(step, track, rejoin, detour);
+        if self.away {
+            match self.rejoin {
+                Some(rejoin) if detour.is_complete(now) => {
+                    self.return_to(rejoin, track, steering, now)
+                }
+                _ => return self.go_round(step, track, detour),
             }
-            self.return_to(rejoin, track, steering, now);
             detour.cancel();
         }
         let ahead = steering.stopping_arc();
         if step.surveys {
-            self.survey(step, track, ahead, detour);
+            self.look_ahead(step, track, ahead, detour);
         }
         let found = detour.progress() == Some(Progress::Found);
         let departs = self.departure.is_some_and(|departure| departure - ahead < NEAR);
         if departs && found {
-            detour.fly(now);
-            return (detour.pursue(now), Passage::Underway);
+            self.away = true;
+            return self.go_round(step, track, detour);
         }
         let stop = self.departure.filter(|_| !found).unwrap_or(track.end());
-        let speed = track.speed(ahead).min(self.speed).min(STOPPING_RATE * (stop - ahead));
-        steering.set_speed(speed.max(0.0));
+        let speed = track.speed(ahead).min(self.survey.yielding_speed());
+        steering.set_speed(speed.min(STOPPING_RATE * (stop - ahead)).max(0.0));
 
         let near = if step.stall.is_stuck() { NEAR_ENOUGH } else { NEAR };
-        let hopeless = self.rejoin.is_none() || detour.progress() == Some(Progress::Failed);
+        let no_way = self.rejoin.is_none() || detour.progress() == Some(Progress::Failed);
+        let dead_end = self.departure.is_some() && no_way;
         let passage = if track.end() - steering.arc < near {
             Passage::Arrived
-        } else if self.departure.is_some() && hopeless && stop - steering.arc < near {
+        } else if dead_end && stop - steering.arc < near {
             Passage::Blocked
-        } else if departs || (self.departure.is_some() && hopeless && !step.stall.is_stuck()) {
+        } else if departs || (dead_end && !step.stall.is_stuck()) {
             Passage::Waiting
+        } else if self.survey.must_yield() {
+            Passage::Yielding
         } else {
             Passage::Underway
         };
         (Aim::Curve, passage)
     }
 
-    fn survey(&mut self, step: &Step, track: &Track, ahead: f64, detour: &mut Detour) {
+    fn look_ahead(&mut self, step: &Step, track: &Track, ahead: f64, detour: &mut Detour) {
         let (now, from) = (step.now, ahead.max(self.cleared));
-        let survey = way(track, [from, horizon(now.speed)], 0.0, now).survey(&now.room, TIGHT);
-        self.speed = survey.speed;
-        // The curve may be open and the vehicle caught beside it.
-        let (closed, time) = match survey.closed {
+        self.survey = way(track, from, 0.0, now).survey(&now.room, horizon(now.speed), TIGHT);
+        let lasting = self.survey.traffic.filter(|mark| !passes_by(track, from, mark, now));
+        let (closed, time) = match lasting.or(self.survey.closed) {
+            // The curve may be open and the vehicle caught beside it.
             _ if step.stall.is_stuck() => (from + 0.1, 0.0),
             Some(mark) => (from + mark.along, mark.time),
-            None if detour.progress() == Some(Progress::Searching) => return,
             None => {
                 (self.departure, self.rejoin) = (None, None);
                 return detour.cancel();
             }
         };
-        let departure = (closed - 0.08 - 0.3 * track.speed(closed)).max(ahead);
+        let departure = (closed - 0.08 - 0.2 * track.speed(closed)).max(ahead);
+        if lasting.is_some() {
+            self.survey.traffic = None;
+        }
         let sooner = self.departure.is_none_or(|planned| departure < planned - 0.1);
-        let outdated = now.room.has_traffic()
-            && detour.progress() != Some(Progress::Failed)
-            && detour.may_search_again(now);
+        // A route that is about to be flown is kept; it is watched from then on.
+        let outdated =
+            now.room.has_traffic() && departure - ahead > NEAR && detour.may_search_again(now);
         if !(sooner || outdated) {
             return;
         }
         let (start, start_time) = if departure > ahead {
             let time = time * (departure - ahead) / (closed - ahead);
-            ((way(track, [departure, 0.0], 0.0, now).place)(0.0, time), time)
+            (place(track, departure, time, now), time)
         } else {
             (now.stopping_point(), 0.0)
         };
@@ -150,41 +169,29 @@ impl AlongTrack {
         now: &Situation,
         detour: &mut Detour,
     ) {
-        let beyond = way(track, [arc, f64::INFINITY], time, now);
-        let opening = beyond.opening(&now.room);
+        let opening = way(track, arc, time, now).opening(&now.room);
         self.rejoin = opening.map(|mark| arc + mark.along);
         match opening {
             Some(mark) => {
-                let goal = now.room.eased(&(beyond.place)(mark.along, mark.time));
+                let goal = now.room.eased(&place(track, arc + mark.along, mark.time, now));
                 detour.begin(start, start_time, Goal::Point(goal), now);
             }
             None => detour.cancel(),
         }
     }
 
-    fn go_round(
-        &mut self,
-        step: &Step,
-        track: &Track,
-        rejoin: f64,
-        detour: &mut Detour,
-    ) -> (Aim, Passage) {
-        let now = step.now;
-        let open = !step.surveys || (detour.survey(now) && !step.stall.is_stuck());
-        let halt = Aim::Velocity(Vector::zeros());
-        match detour.progress() {
-            Some(Progress::Failed) => return (halt, Passage::Blocked),
-            Some(Progress::Searching) if detour.has_ended(now) => return (halt, Passage::Waiting),
-            _ if open || !detour.may_search_again(now) => {}
-            _ => {
-                let time = detour.remaining() / now.speed;
-                self.search((now.stopping_point(), 0.0), (rejoin, time), track, now, detour);
-                if self.rejoin.is_none() {
-                    return (halt, Passage::Blocked);
-                }
-            }
+    fn go_round(&mut self, step: &Step, track: &Track, detour: &mut Detour) -> (Aim, Passage) {
+        let (now, halt) = (step.now, Aim::Velocity(Vector::zeros()));
+        let Some(rejoin) = self.rejoin.filter(|_| detour.progress() != Some(Progress::Failed))
+        else {
+            return (halt, Passage::Blocked);
+        };
+        if step.surveys && !detour.is_good(step) && detour.may_search_again(now) {
+            let from = now.stopping_point();
+            let time = (place(track, rejoin, 0.0, now) - from).norm() / now.speed;
+            self.search((from, 0.0), (rejoin, time), track, now, detour);
         }
-        (detour.pursue(now), Passage::Underway)
+        detour.pursue(now).unwrap_or((halt, Passage::Waiting))
     }
 
     /// Puts the guide abreast of the vehicle, so that it would stop at `rejoin`.
@@ -193,6 +200,18 @@ impl AlongTrack {
         let behind = (point - now.position.value()).dot(&(point - before)) / NEAR;
         let behind = behind.min(FADE_TIME * track.speed(rejoin)).max(0.0);
         steering.place_guide(rejoin - behind, behind / FADE_TIME);
-        *self = Self { speed: behind / FADE_TIME, ..Self::new(rejoin) };
+        *self = Self::new(rejoin);
+        self.survey.speed = behind / FADE_TIME;
     }
+}
+
+/// Whether the traffic at `mark`, counted from the arc `from`, soon clears the curve, and spares the
+/// place before it where the vehicle would wait.
+fn passes_by(track: &Track, from: f64, mark: &Mark, now: &Situation) -> bool {
+    const CLEAR_OF_IT: f64 = 0.03; // m
+    let [waiting, there] = [(mark.along - 0.15).max(0.0), mark.along]
+        .map(|along| place(track, from + along, mark.time, now));
+    let later = mark.time + WORTH_WAITING;
+    now.room.intrusion(&there, [later, later + 1.0]) <= 0.0
+        && now.room.intrusion(&waiting, [mark.time, later]) <= CLEAR_OF_IT
 }

@@ -2,11 +2,11 @@
 
 use sidestep_control::Vector;
 
-use super::Situation;
 use super::route::Route;
 use super::search::{Goal, Progress, Search};
 use super::steering::Aim;
-use super::survey::Way;
+use super::survey::{Survey, Way, horizon};
+use super::{Passage, Situation, Step};
 use crate::Limits;
 
 /// The least time from one search to the next for a route that has closed, in s.
@@ -22,8 +22,7 @@ pub(super) struct Detour {
     /// When it began, in s.
     began: f64,
     flown: bool,
-    /// What the obstacles along the route allow, in m/s.
-    speed: f64,
+    survey: Survey,
     /// How far ahead the route is aimed at, in m.
     pursuit: f64,
 }
@@ -36,7 +35,7 @@ impl Detour {
             progress: None,
             began: 0.0,
             flown: false,
-            speed: 0.0,
+            survey: Survey::default(),
             pursuit: 0.0,
         }
     }
@@ -55,6 +54,7 @@ impl Detour {
     pub fn search(&mut self, now: &Situation) {
         if self.progress == Some(Progress::Searching) {
             self.progress = Some(self.search.proceed(&now.room, &mut self.route));
+            self.flown &= self.progress == Some(Progress::Searching);
         }
     }
 
@@ -65,8 +65,8 @@ impl Detour {
     pub fn may_search_again(&self, now: &Situation) -> bool {
         match self.progress {
             None => true,
-            Some(Progress::Searching) => false,
-            Some(_) => now.time() - self.began > REPLANNING_PERIOD,
+            Some(Progress::Searching | Progress::Failed) => false,
+            Some(Progress::Found) => now.time() - self.began > REPLANNING_PERIOD,
         }
     }
 
@@ -74,50 +74,63 @@ impl Detour {
         self.flown
     }
 
-    /// Takes to the route that has been found.
-    pub fn fly(&mut self, now: &Situation) {
-        self.flown = true;
-        self.survey(now);
-    }
-
     pub fn end(&self) -> Vector {
         self.route.end()
     }
 
-    /// In m.
-    pub fn remaining(&self) -> f64 {
-        self.route.length()
+    /// Looks along the route, and says whether there is one that is open.
+    pub fn is_good(&mut self, step: &Step) -> bool {
+        if !self.has_route() {
+            return false;
+        }
+        self.look_ahead(step.now);
+        self.survey.closed.or(self.survey.traffic).is_none() && !step.stall.is_stuck()
     }
 
-    /// Looks along the route, and says whether it is still open.
-    pub fn survey(&mut self, now: &Situation) -> bool {
-        let (room, route) = (&now.room, &self.route);
-        let slack = room.slack(&now.stopping_point(), 0.3);
+    fn has_route(&self) -> bool {
+        self.flown || self.progress == Some(Progress::Found)
+    }
+
+    fn look_ahead(&mut self, now: &Situation) {
+        const REACH: f64 = 1.0; // m
+        let (room, from) = (&now.room, now.stopping_point());
+        self.route.pass(&from, REACH);
+        let slack = room.slack(&from, 0.3);
         let way = Way {
-            place: |along, _| route.point(along),
+            place: |along, _| self.route.point(along),
             speed: |_| now.speed,
-            length: route.length().min(super::survey::horizon(now.speed)),
+            length: self.route.length(),
+            terminal: false,
             start_time: 0.0,
         };
-        let survey = way.survey(room, slack.min(0.0) - CORNER_CUT);
-        self.speed = survey.speed.min(now.speed);
+        self.survey = way.survey(room, horizon(now.speed), slack.min(0.0) - CORNER_CUT);
         self.pursuit = (0.06 + 0.7 * slack).clamp(0.06, 0.25);
-        survey.closed.is_none()
     }
 
-    /// The velocity that leads the stopping point along the route.
-    pub fn pursue(&mut self, now: &Situation) -> Aim {
-        const REACH: f64 = 0.5; // m
-        let stopping_point = now.stopping_point();
-        self.route.pass(&stopping_point, REACH);
-        let ahead = self.route.point(self.pursuit) - stopping_point;
-        let direction = ahead.try_normalize(1e-6).unwrap_or_default();
-        Aim::Velocity(direction * now.limits.speed_along(&direction, self.speed))
+    /// The velocity that leads the stopping point along the route, while there is some left.
+    pub fn pursue(&mut self, now: &Situation) -> Option<(Aim, Passage)> {
+        const REACH: f64 = 0.3; // m
+        if self.has_route() && !std::mem::replace(&mut self.flown, true) {
+            self.look_ahead(now);
+        }
+        if !self.flown || self.has_ended(now) {
+            return None;
+        }
+        let from = now.stopping_point();
+        self.route.pass(&from, REACH);
+        let direction = (self.route.point(self.pursuit) - from).try_normalize(1e-6)?;
+        let speed = now.limits.speed_along(&direction, self.survey.yielding_speed().min(now.speed));
+        let passage = if self.survey.must_yield() { Passage::Yielding } else { Passage::Underway };
+        Some((Aim::Velocity(direction * speed), passage))
     }
 
-    /// Whether the stopping point is at the route's end, or about to be.
-    pub fn has_ended(&self, now: &Situation) -> bool {
-        let near = 0.04 + 0.05 * self.speed;
-        self.remaining() < near && (self.end() - now.stopping_point()).norm() < 3.0 * near
+    /// Whether the stopping point is at the end of the newest route, or about to be.
+    pub fn is_complete(&self, now: &Situation) -> bool {
+        self.flown && self.progress == Some(Progress::Found) && self.has_ended(now)
+    }
+
+    fn has_ended(&self, now: &Situation) -> bool {
+        let near = 0.04 + 0.05 * self.survey.speed.min(now.speed);
+        self.route.length() < near && (self.end() - now.stopping_point()).norm() < 3.0 * near
     }
 }

@@ -5,6 +5,7 @@
 
 mod along_track;
 mod detour;
+mod evasion;
 mod fade;
 mod lattice;
 mod room;
@@ -20,6 +21,7 @@ use sidestep_control::{Field, Vector, VectorJet};
 use self::along_track::AlongTrack;
 pub(crate) use self::along_track::entry;
 use self::detour::Detour;
+use self::evasion::Evasion;
 pub(crate) use self::room::Room;
 use self::stall::Stall;
 use self::steering::{Aim, Steering};
@@ -79,6 +81,8 @@ pub(crate) enum Leg {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Passage {
     Underway,
+    /// Giving way to a moving obstacle.
+    Yielding,
     /// Stopped short, with no way on known yet.
     Waiting,
     Arrived,
@@ -98,6 +102,7 @@ pub(crate) struct Navigator {
     detour: Detour,
     along_track: AlongTrack,
     to_point: ToPoint,
+    evasion: Option<Evasion>,
     stall: Stall,
     passage: Passage,
     next_survey: f64,
@@ -110,6 +115,7 @@ impl Navigator {
             detour: Detour::new(limits),
             along_track: AlongTrack::new(0.0),
             to_point: ToPoint::default(),
+            evasion: None,
             stall: Stall::default(),
             passage: Passage::Underway,
             next_survey: f64::MIN,
@@ -139,7 +145,7 @@ impl Navigator {
     }
 
     pub fn is_detouring(&self) -> bool {
-        self.detour.is_flown()
+        self.detour.is_flown() || self.evasion.is_some()
     }
 
     /// The point that the last [`Leg::Point`] or [`Leg::Landing`] leads to, in m.
@@ -155,15 +161,12 @@ impl Navigator {
         } else {
             self.detour.search(now);
         }
-        let step = Step { now, surveys, stall: &self.stall };
-        let (aim, passage) = match (leg, now.track) {
-            (Leg::Track, Some(track)) => {
-                self.along_track.step(&step, track, &mut self.steering, &mut self.detour)
-            }
-            (Leg::Track, None) => (Aim::Velocity(Vector::zeros()), Passage::Blocked),
-            (Leg::Point(goal), _) => self.to_point.step(&step, goal, &mut self.detour),
-            (Leg::Landing { ground }, _) => self.to_point.land(&step, ground, &mut self.detour),
-            (Leg::Down { spot, speed }, _) => (Aim::Down { spot, speed }, Passage::Underway),
+        if surveys {
+            self.watch_traffic(leg, now);
+        }
+        let (aim, passage) = match self.evasion {
+            Some(evasion) => (evasion.aim(now), Passage::Yielding),
+            None => self.fly(leg, now, surveys),
         };
         let headway = match leg {
             Leg::Track => self.steering.arc,
@@ -172,5 +175,32 @@ impl Navigator {
         self.stall.observe(now, passage, headway);
         self.passage = if self.stall.is_hopeless() { Passage::Blocked } else { passage };
         self.steering.field(aim, now)
+    }
+
+    fn watch_traffic(&mut self, leg: Leg, now: &Situation) {
+        let evaded = self.evasion.is_some();
+        self.evasion = match self.evasion {
+            _ if matches!(leg, Leg::Down { .. }) => None,
+            Some(evasion) => evasion.reviewed(now),
+            None => Evasion::if_threatened(now, self.passage != Passage::Underway),
+        };
+        if evaded || self.evasion.is_some() {
+            self.detour.cancel();
+            self.along_track.displace(self.steering.stopping_arc());
+            self.to_point.displace(now);
+        }
+    }
+
+    fn fly(&mut self, leg: Leg, now: &Situation, surveys: bool) -> (Aim, Passage) {
+        let step = Step { now, surveys, stall: &self.stall };
+        match (leg, now.track) {
+            (Leg::Track, Some(track)) => {
+                self.along_track.step(&step, track, &mut self.steering, &mut self.detour)
+            }
+            (Leg::Track, None) => (Aim::Velocity(Vector::zeros()), Passage::Blocked),
+            (Leg::Point(goal), _) => self.to_point.step(&step, goal, &mut self.detour),
+            (Leg::Landing { ground }, _) => self.to_point.land(&step, ground, &mut self.detour),
+            (Leg::Down { spot, speed }, _) => (Aim::Down { spot, speed }, Passage::Underway),
+        }
     }
 }

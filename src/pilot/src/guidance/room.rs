@@ -26,7 +26,12 @@ pub(crate) struct Room<'a> {
 /// The time in which the vehicle may be at a place that its stopping point is to reach in
 /// `time`, in s from now.
 pub(super) fn visit(time: f64) -> [f64; 2] {
-    [0.75 * time, 1.25 * time + 1.0]
+    [0.8 * time + 0.25, 1.2 * time + 0.9]
+}
+
+/// The same for a place that it is to stay at, with the time that it takes to get away again.
+pub(super) fn stay(time: f64) -> [f64; 2] {
+    [0.8 * time + 0.25, 1.2 * time + 2.5]
 }
 
 impl Room<'_> {

@@ -20,16 +20,12 @@ const LEFT_COST: f64 = 0.08;
 /// How much dearer it is to climb or sink: there is less thrust for it, and downwash.
 const VERTICAL_COST: f64 = 0.25;
 /// How much dearer a moving obstacle's way is, at its edge and for each m into it.
-const TRAFFIC_COST: [f64; 2] = [3.0, 40.0];
-/// How long a refuge must be free of traffic, in s.
-const REFUGE_TIME: f64 = 6.0;
+const TRAFFIC_COST: [f64; 2] = [1.5, 15.0];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Goal {
     /// In m.
     Point(Vector),
-    /// Any place that no moving obstacle is heading for.
-    Refuge,
     /// Any place up to `height` that is clear down to `ground`, in m.
     Landing { height: f64, ground: f64 },
 }
@@ -58,7 +54,7 @@ impl Search {
         Self {
             lattice: Lattice::new(),
             limits,
-            goal: Goal::Refuge,
+            goal: Goal::Point(Vector::zeros()),
             start: Vector::zeros(),
             start_time: 0.0,
             speed: 1.0,
@@ -134,7 +130,6 @@ impl Search {
     fn has_arrived(&self, point: &Vector, slack: f64, time: f64, room: &Room) -> bool {
         match self.goal {
             Goal::Point(goal) => (goal - point).norm() <= 0.7 * slack.max(0.0) + 1.8 * self.cell,
-            Goal::Refuge => slack > 0.02 && room.intrusion(point, [0.0, time + REFUGE_TIME]) <= 0.0,
             Goal::Landing { height, ground } => {
                 point.z <= height && can_land(room, point, ground, time, 0.025)
             }
@@ -154,7 +149,7 @@ impl Search {
         let speed = room.speed(slack).min(self.speed);
         let left = match self.goal {
             Goal::Point(goal) => Vector::z().cross(&(goal - self.start)).try_normalize(1e-6),
-            _ => None,
+            Goal::Landing { .. } => None,
         };
         let leftness = left.map_or(0.0, |left| left.dot(&(point - self.start)) / (4.0 * self.cell));
         let dearness = 1.0 + traffic + LEFT_COST * leftness.clamp(0.0, 1.0);
@@ -186,7 +181,6 @@ impl Search {
     fn time_to_go(&self, point: &Vector) -> f64 {
         match self.goal {
             Goal::Point(goal) => (goal - point).norm() / self.speed,
-            Goal::Refuge => 0.0,
             Goal::Landing { height, .. } => {
                 (point.z - height).max(0.0) / self.speed.min(self.limits.sink_max)
             }

@@ -2,16 +2,18 @@
 
 use sidestep_control::Vector;
 
-use super::room::{Room, visit};
+use super::room::{Room, stay, visit};
 
 /// A way with less slack than this is closed, in m.
 pub(super) const TIGHT: f64 = 0.008;
+/// Moving obstacles are not foreseen for longer, in s.
+pub(super) const FORESIGHT: f64 = 4.0;
+/// How fast the stopping point closes on the place where it is to stop, in 1/s.
+pub(super) const STOPPING_RATE: f64 = 3.0;
 /// The shortest step between samples, in m.
 const LEAST_STEP: f64 = 0.025;
 /// The deceleration that speeds are planned with, in m/s².
 const BRAKING: f64 = 1.5;
-/// Moving obstacles are not foreseen for longer, in s.
-pub(super) const FORESIGHT: f64 = 4.0;
 
 /// A way to look along.
 pub(super) struct Way<Place, Speed> {
@@ -21,6 +23,8 @@ pub(super) struct Way<Place, Speed> {
     pub speed: Speed,
     /// In m.
     pub length: f64,
+    /// Whether the vehicle stays at its end.
+    pub terminal: bool,
     /// When the vehicle's stopping point is at its start, in s from now.
     pub start_time: f64,
 }
@@ -34,62 +38,93 @@ pub(super) struct Mark {
     pub time: f64,
 }
 
+#[derive(Clone, Copy, Default)]
 pub(super) struct Survey {
-    /// The most that the obstacles allow at the start, in m/s.
+    /// The most that fixed obstacles allow at the start, in m/s.
     pub speed: f64,
-    /// The first place that is closed.
+    /// The first place that a fixed obstacle or a bound closes.
     pub closed: Option<Mark>,
+    /// The first place before that where the vehicle would meet a moving obstacle.
+    pub traffic: Option<Mark>,
+}
+
+impl Survey {
+    /// The speed that also stops short of the traffic, in m/s.
+    pub fn yielding_speed(&self) -> f64 {
+        const SHORT: f64 = 0.1; // m
+        let stopping = |mark: Mark| (STOPPING_RATE * (mark.along - SHORT)).max(0.0);
+        self.traffic.map_or(self.speed, stopping).min(self.speed)
+    }
+
+    /// Whether traffic is about to hold the vehicle up.
+    pub fn must_yield(&self) -> bool {
+        self.traffic.is_some_and(|mark| mark.time < 0.6 || mark.along < 0.2)
+    }
+}
+
+/// How far ahead a way is looked at from `speed` (m/s), in m.
+pub(super) fn horizon(speed: f64) -> f64 {
+    0.4 + 1.5 * speed
 }
 
 impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
-    /// Looks for a place with less slack than `tight` (m), or with traffic.
-    pub fn survey(&self, room: &Room, tight: f64) -> Survey {
+    /// Looks as far as `horizon` (m) for traffic, and for less slack than `tight` (m).
+    pub fn survey(&self, room: &Room, horizon: f64, tight: f64) -> Survey {
         const MOST_SAMPLES: usize = 48;
         let longest_step = if room.has_traffic() { 0.08 } else { 0.2 };
-        let (mut mark, mut allowed) = (Mark { along: 0.0, time: self.start_time }, f64::INFINITY);
+        let mut mark = Mark { along: 0.0, time: self.start_time };
+        let mut survey = Survey { speed: f64::INFINITY, ..Survey::default() };
         for _ in 0..MOST_SAMPLES {
             let (point, wanted) = ((self.place)(mark.along, mark.time), (self.speed)(mark.along));
-            let sight = room.slack_for(wanted) + longest_step;
-            let slack = room.slack(&point, sight);
+            let slack = room.slack(&point, room.slack_for(wanted) + longest_step);
             let speed = room.speed(slack);
-            allowed = allowed.min((speed * speed + 2.0 * BRAKING * mark.along).sqrt());
-            if slack < tight || !room.is_in_bounds(&point) || has_traffic(room, &point, mark.time) {
-                return Survey { speed: allowed, closed: Some(mark) };
+            survey.speed = survey.speed.min((speed * speed + 2.0 * BRAKING * mark.along).sqrt());
+            if slack < tight || !room.is_in_bounds(&point) {
+                return Survey { closed: Some(mark), ..survey };
             }
-            if mark.along >= self.length {
+            let stays = self.terminal && mark.along >= self.length;
+            let window = if stays { stay(mark.time) } else { visit(mark.time) };
+            if survey.traffic.is_none() && has_traffic(room, &point, mark.time, window) {
+                survey.traffic = Some(mark);
+            }
+            if mark.along >= self.length.min(horizon) {
                 break;
             }
-            mark =
-                self.after(mark, (0.7 * slack).clamp(LEAST_STEP, longest_step), speed.min(wanted));
+            let step = (0.7 * slack).clamp(LEAST_STEP, longest_step);
+            mark = self.after(mark, step, speed.min(wanted));
         }
-        Survey { speed: allowed, closed: None }
+        survey
     }
 
-    /// The first place worth going back to: one with room for some speed, or the end of a stretch
-    /// that is open for a while, or an end of the way that no fixed obstacle covers.
+    /// The first place worth going back to: one with room for some speed, or the best place of a
+    /// stretch that is open for a while, or an end of the way that no fixed obstacle covers.
     pub fn opening(&self, room: &Room) -> Option<Mark> {
         const MOST_SAMPLES: usize = 400;
-        const WORTHWHILE: f64 = 0.25; // m
-        let (mut mark, mut open_since) = (Mark { along: 0.0, time: self.start_time }, None);
+        const WORTHWHILE: f64 = 0.12; // m
+        let mut mark = Mark { along: 0.0, time: self.start_time };
+        // Where the stretch began, and the most slack in it with its place.
+        let mut stretch: Option<(f64, f64, Mark)> = None;
         for sample in 0..MOST_SAMPLES {
             let (point, wanted) = ((self.place)(mark.along, mark.time), (self.speed)(mark.along));
-            let roomy = 0.025 + 0.08 * wanted;
-            let slack = room.slack(&point, 2.0 * roomy);
+            let roomy = 0.025 + 0.06 * wanted;
+            let (slack, in_bounds) = (room.slack(&point, 2.0 * roomy), room.is_in_bounds(&point));
             if mark.along >= self.length {
-                let eased = room.eased(&point);
-                return (room.slack(&eased, roomy) >= 0.0 && room.is_in_bounds(&point))
+                return (room.slack(&room.eased(&point), roomy) >= 0.0 && in_bounds)
                     .then_some(mark);
             }
-            if slack >= 2.0 * TIGHT
-                && room.is_in_bounds(&point)
-                && !has_traffic(room, &point, mark.time)
+            if slack < 2.0 * TIGHT
+                || !in_bounds
+                || has_traffic(room, &point, mark.time, visit(mark.time))
             {
-                let since = *open_since.get_or_insert(mark.along);
-                if slack >= roomy || mark.along - since >= WORTHWHILE {
-                    return Some(mark);
-                }
+                stretch = None;
             } else {
-                open_since = None;
+                let (since, most, best) = stretch.get_or_insert((mark.along, slack, mark));
+                if slack > *most {
+                    (*most, *best) = (slack, mark);
+                }
+                if slack >= roomy || mark.along - *since >= WORTHWHILE {
+                    return Some(*best);
+                }
             }
             let step = (-slack).max(LEAST_STEP * (1.0 + sample as f64 / 40.0));
             // Going round takes longer than going through.
@@ -103,11 +138,6 @@ impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
     }
 }
 
-fn has_traffic(room: &Room, point: &Vector, time: f64) -> bool {
-    time < FORESIGHT && room.intrusion(point, visit(time)) > 0.0
-}
-
-/// How far ahead a way is looked at from `speed` (m/s), in m.
-pub(super) fn horizon(speed: f64) -> f64 {
-    0.4 + 1.5 * speed
+fn has_traffic(room: &Room, point: &Vector, time: f64, window: [f64; 2]) -> bool {
+    time < FORESIGHT && room.intrusion(point, window) > 0.0
 }

@@ -1,18 +1,16 @@
-//! Going to a point and staying there: straight where that is open, round where it is not, and out
-//! of the way while a moving obstacle passes through it.
+//! Going to a point and staying there: straight where that is open, and round where it is not.
 
 use sidestep_control::Vector;
 
 use super::detour::Detour;
+use super::room::stay;
 use super::search::{Goal, Progress, can_land};
 use super::steering::Aim;
-use super::survey::{Survey, TIGHT, Way};
+use super::survey::{FORESIGHT, Survey, TIGHT, Way};
 use super::{Passage, Situation, Step};
 
 /// This near to the goal is at it, in m; and this near, for a vehicle that is stuck.
 const NEAR: [f64; 2] = [0.04, 0.12];
-/// How long before a moving obstacle gets to a place the vehicle leaves it, in s.
-const WARNING: f64 = 2.5;
 /// The height over the ground from which a landing goes straight down, in m.
 const LANDING_HEIGHT: f64 = 0.18;
 /// How far a straight line is looked along, in m.
@@ -26,7 +24,7 @@ enum Errand {
     /// A route to the goal is searched for or flown.
     Round,
     /// The goal is in the way of a moving obstacle.
-    Shelter,
+    Wait,
     /// The goal is not known: a landing spot is searched for.
     Scout,
     /// The goal is in a fixed obstacle, or out of bounds.
@@ -40,8 +38,8 @@ pub(super) struct ToPoint {
     errand: Errand,
     /// Where to wait while there is no route to fly, in m.
     halt: Vector,
-    /// What the obstacles along the straight line allow, in m/s.
-    speed: f64,
+    /// Of the straight line.
+    line: Survey,
     /// Whether `goal` is a landing spot.
     has_spot: bool,
 }
@@ -53,11 +51,12 @@ fn survey_line(goal: &Vector, now: &Situation) -> Survey {
     let way = Way {
         place: |along, _| from + direction * along,
         speed: |_| speed,
-        length: (goal - from).norm().min(LINE_OF_SIGHT),
+        length: (goal - from).norm(),
+        terminal: true,
         start_time: 0.0,
     };
     // From inside a margin, any line that leads no deeper is open.
-    let survey = way.survey(room, TIGHT.min(room.slack(&from, TIGHT) - 0.002));
+    let survey = way.survey(room, LINE_OF_SIGHT, TIGHT.min(room.slack(&from, TIGHT) - 0.002));
     Survey { speed: survey.speed.min(speed), ..survey }
 }
 
@@ -100,36 +99,37 @@ impl ToPoint {
         self.steer(step, distance, detour)
     }
 
+    /// Notes that something has taken the vehicle away from where it was going.
+    pub fn displace(&mut self, now: &Situation) {
+        (self.errand, self.halt) = (Errand::Wait, now.stopping_point());
+    }
+
     fn survey(&mut self, step: &Step, detour: &mut Detour) {
         let (now, room, from) = (step.now, &step.now.room, step.now.stopping_point());
-        let has_route = detour.is_flown() && detour.survey(now) && !step.stall.is_stuck();
-        let time = (self.goal - from).norm() / now.speed;
-        if time < WARNING && room.intrusion(&self.goal, [0.75 * time, time + WARNING]) > 0.0 {
-            let refuge = if detour.is_flown() { detour.end() } else { self.halt };
-            if self.errand != Errand::Shelter || room.intrusion(&refuge, [0.0, WARNING + 0.5]) > 0.0
-            {
-                self.search(Errand::Shelter, Goal::Refuge, from, now, detour);
-            }
-            return;
-        }
-        let line = survey_line(&self.goal, now);
-        self.speed = line.speed;
+        self.line = survey_line(&self.goal, now);
         let is_free = room.slack(&self.goal, TIGHT) >= 0.0 && room.is_in_bounds(&self.goal);
-        if line.closed.is_none()
+        let obstruction = self.line.traffic.or(self.line.closed);
+        if obstruction.is_none()
             && (is_free || self.errand != Errand::DeadEnd)
             && !step.stall.is_stuck()
         {
             self.errand = Errand::Straight;
             return detour.cancel();
         }
-        let open = line.closed.map_or(0.0, |mark| (mark.along - 0.06).max(0.0));
+        let short = if self.line.traffic.is_some() { 0.15 } else { 0.06 };
+        let open = obstruction.map_or(0.0, |mark| (mark.along - short).max(0.0));
         let halt = from + (self.goal - from).cap_magnitude(open);
-        if is_free {
-            if self.errand != Errand::Round || !has_route {
+        let time = (self.goal - from).norm() / now.speed;
+        let taken = time < FORESIGHT / 2.0 && room.intrusion(&self.goal, stay(time)) > 0.0;
+        if is_free && !taken {
+            if self.errand != Errand::Round || !detour.is_good(step) {
                 self.search(Errand::Round, Goal::Point(self.goal), halt, now, detour);
             }
-        } else if self.errand != Errand::DeadEnd || open > NEAR[1] {
-            (self.errand, self.halt) = (Errand::DeadEnd, halt);
+            return;
+        }
+        let errand = if is_free { Errand::Wait } else { Errand::DeadEnd };
+        if self.errand != errand || open > NEAR[1] {
+            (self.errand, self.halt) = (errand, halt);
             detour.cancel();
         }
     }
@@ -143,8 +143,10 @@ impl ToPoint {
         now: &Situation,
         detour: &mut Detour,
     ) {
-        let failed = detour.progress() == Some(Progress::Failed);
-        if self.errand != errand || (detour.may_search_again(now) && !failed) {
+        if self.errand != errand {
+            detour.cancel();
+        }
+        if detour.may_search_again(now) {
             (self.errand, self.halt) = (errand, halt);
             detour.begin(now.stopping_point(), 0.0, goal, now);
         }
@@ -153,33 +155,30 @@ impl ToPoint {
     fn steer(&mut self, step: &Step, distance: f64, detour: &mut Detour) -> (Aim, Passage) {
         let now = step.now;
         let near = NEAR[usize::from(step.stall.is_stuck())];
-        let wanted = matches!(self.errand, Errand::Straight | Errand::Round);
-        let passage = if wanted && distance < near { Passage::Arrived } else { Passage::Underway };
-        let progress = detour.progress();
-        if progress == Some(Progress::Found) && !detour.is_flown() {
-            detour.fly(now);
-        }
-        if detour.is_flown() && progress != Some(Progress::Failed) {
-            if !detour.has_ended(now) {
-                return (detour.pursue(now), passage);
-            }
-            if progress == Some(Progress::Found) {
-                self.halt = detour.end();
-                detour.cancel();
-            }
-        }
+        let arrived = matches!(self.errand, Errand::Straight | Errand::Round) && distance < near;
+        let unless_arrived = |passage| if arrived { Passage::Arrived } else { passage };
         if self.errand == Errand::Straight {
-            return (Aim::Point { goal: self.goal, speed: self.speed }, passage);
+            let aim = Aim::Point { goal: self.goal, speed: self.line.speed };
+            return (aim, unless_arrived(Passage::Underway));
+        }
+        if let Some((aim, passage)) = detour.pursue(now) {
+            return (aim, unless_arrived(passage));
+        }
+        if detour.is_complete(now) {
+            self.halt = detour.end();
+            detour.cancel();
         }
         let offset = self.halt - now.position.value();
         let stopped = offset.norm() < NEAR[1];
-        let passage = match (self.errand, progress) {
-            (Errand::DeadEnd, _) | (_, Some(Progress::Failed)) if stopped => Passage::Blocked,
-            _ if stopped && passage != Passage::Arrived => Passage::Waiting,
-            _ => passage,
+        let no_way = self.errand == Errand::DeadEnd || detour.progress() == Some(Progress::Failed);
+        let passage = match (stopped, no_way) {
+            (true, true) => Passage::Blocked,
+            (false, true) if step.stall.is_stuck() => Passage::Blocked,
+            (false, true) => Passage::Underway,
+            (_, false) => Passage::Waiting,
         };
-        let speed =
-            now.limits.speed_along(&offset.try_normalize(1e-9).unwrap_or_default(), now.speed);
-        (Aim::Point { goal: self.halt, speed }, passage)
+        let direction = offset.try_normalize(1e-9).unwrap_or_default();
+        let speed = now.limits.speed_along(&direction, now.speed);
+        (Aim::Point { goal: self.halt, speed }, unless_arrived(passage))
     }
 }

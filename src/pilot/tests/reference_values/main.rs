@@ -45,7 +45,8 @@ fn motion(state: &Value) -> Motion {
 
 fn smooth_distance(case: &Value, position: VectorJet<5>) -> SmoothDistance {
     let sharpness = Sharpness::from_h(case["parameters"]["h"].as_f64().unwrap());
-    let [points, velocities] = ["points", "point_velocities"].map(|key| case[key].as_array().unwrap());
+    let [points, velocities] =
+        ["points", "point_velocities"].map(|key| case[key].as_array().unwrap());
     let sums = points.iter().zip(velocities).map(|(point, velocity)| {
         let drift = VectorJet::from_derivatives([Vector::zeros(), vector(velocity)]).resize();
         SmoothSum::over(&[vector(point)], position - drift, sharpness).unwrap()
@@ -59,7 +60,8 @@ fn evaluate(case: &Value) -> Vec<(&'static str, Vec<f64>)> {
     let number = |name: &str| parameters[name].as_f64().unwrap();
     let (path, motion) = (path(case), motion(&case["state"]));
     let time = case["state"]["time"].as_f64().unwrap();
-    let dynamics = Dynamics::new(number("mass"), Matrix3::from_iterator(numbers(&parameters["inertia"])));
+    let dynamics =
+        Dynamics::new(number("mass"), Matrix3::from_iterator(numbers(&parameters["inertia"])));
 
     let position = dynamics.position_jet(&motion);
     let closest = path.closest(&motion.position, time);
@@ -78,7 +80,8 @@ fn evaluate(case: &Value) -> Vec<(&'static str, Vec<f64>)> {
     let nominal = backstepping(&dynamics, &motion, &field, yaw_rate, &gains);
 
     let [p, v, a, j] = position.derivatives();
-    let position = VectorJet::from_derivatives([p, v, a, j, dynamics.snap(&motion, &nominal.input)]);
+    let position =
+        VectorJet::from_derivatives([p, v, a, j, dynamics.snap(&motion, &nominal.input)]);
     let smooth = smooth_distance(case, position);
     let filter = PublishedFilter {
         distance: number("lambda"),

@@ -42,7 +42,8 @@ fn fly(
         (motion.attitude, motion.body_rates) = (state.attitude, state.body_rates);
         // An input that is held for a step is right to second order if it is that of mid-step.
         let middle = dynamics.advance(&motion, &input, STEP / 2.0);
-        let (closest, position) = (path.closest(&middle.position, 0.0), dynamics.position_jet(&middle));
+        let (closest, position) =
+            (path.closest(&middle.position, 0.0), dynamics.position_jet(&middle));
         let field = published_field(&path, closest, 1.0, 0.0, position, &FIELD);
         let yaw_rate = yaw_law(&middle, Jet::constant(0.5), 2.0);
         let nominal = backstepping(&dynamics, &middle, &field, yaw_rate, &GAINS);
