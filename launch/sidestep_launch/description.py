@@ -182,7 +182,9 @@ class _Launch:
 
     def _verdict(self) -> list[Action]:
         actions, failed = [], any(self.codes)
-        recorded = all((self.flight.record(v) / "record.json").exists() for v in self.flight.vehicles)
+        recorded = all(
+            (self.flight.record(v) / "record.json").exists() for v in self.flight.vehicles
+        )
         if recorded and 2 not in self.codes:
             code, verdict = self.flight.judge(self.cli, self.truths and Path(self.truths.name))
             actions.append(LogInfo(msg=verdict))

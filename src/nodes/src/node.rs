@@ -1,11 +1,12 @@
 //! A ROS node with the conventions that all of ours follow.
 
+use std::any::Any;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::task::{Context, Waker};
-use std::thread;
 use std::time::Duration;
+use std::{panic, thread};
 
 use futures::future::BoxFuture;
 use r2r::{
@@ -36,6 +37,20 @@ pub fn run(name: &str, body: impl FnOnce(&mut Node) -> Result<(), Failure>) -> E
     }
 }
 
+/// r2r panics where rcl cannot start, as with `--ros-args` that it cannot parse.
+fn context() -> Result<r2r::Context, Failure> {
+    let hook = panic::take_hook();
+    panic::set_hook(Box::new(|_| {}));
+    let context = panic::catch_unwind(r2r::Context::create);
+    panic::set_hook(hook);
+    let refusal = |cause: Box<dyn Any + Send>| {
+        Failure::refused(
+            cause.downcast::<String>().map_or("ROS did not start".into(), |text| *text),
+        )
+    };
+    Ok(context.map_err(refusal)??)
+}
+
 /// Has parameter services and `use_sim_time`, logs through `tracing`, and catches signals.
 pub struct Node {
     /// For what this type does not wrap, such as clients.
@@ -48,7 +63,7 @@ pub struct Node {
 impl Node {
     fn new(name: &str) -> Result<Self, Failure> {
         let interrupts = Interrupts::listen().map_err(Failure::fault)?;
-        let mut ros = r2r::Node::create(r2r::Context::create()?, name, "")?;
+        let mut ros = r2r::Node::create(context()?, name, "")?;
         logging::install(&mut ros)?;
         let (services, _) = ros.make_derived_parameter_handler(Arc::new(Mutex::new(ReadOnly)))?;
         let mut node =

@@ -1,0 +1,138 @@
+"""scripts/run, as a user runs it."""
+
+import contextlib
+import math
+import os
+import select
+import signal
+import subprocess
+import uuid
+from pathlib import Path
+
+import pytest
+
+from harness import PATIENCE, ROOT, rows, summary
+
+
+class Run:
+    """scripts/run in a process group of its own, as a terminal would start it."""
+
+    def __init__(self, folder, *arguments):
+        self.mark = uuid.uuid4().hex
+        self.process = subprocess.Popen(
+            [ROOT / "scripts/run", *map(str, arguments)],
+            cwd=folder,
+            env=os.environ | {"SIDESTEP_TEST_RUN": self.mark},
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            start_new_session=True,
+        )
+        self.output = ""
+
+    def read_until(self, text):
+        for line in self.process.stdout:
+            self.output += line
+            if text in line:
+                return
+        pytest.fail(f"`{text}` never came:\n{self.output}")
+
+    def descendants(self):
+        """The name of each live process that it has started, by process id."""
+        found = {}
+        for folder in Path("/proc").glob("[0-9]*"):
+            with contextlib.suppress(OSError):
+                if self.mark.encode() in (folder / "environ").read_bytes():
+                    found[int(folder.name)] = (folder / "exe").readlink().name
+        return found
+
+    def finish(self):
+        """Its exit code, once it has left nothing running."""
+        self.output += self.process.stdout.read()
+        print(self.output)
+        code = self.process.wait()
+        assert self.descendants() == {}
+        return code
+
+
+@pytest.fixture
+def run(tmp_path):
+    runs = []
+    yield lambda *arguments: runs.append(Run(tmp_path, *arguments)) or runs[-1]
+    for started in runs:
+        started.process.kill()
+        started.process.communicate()
+
+
+def test_the_lemniscate_is_flown_round_its_obstacle_from_the_floor_to_the_floor(run, tmp_path):
+    flight = run()
+    flight.read_until("following the path")
+    nodes = {"controller", "obstacle_aggregator", "path_publisher", "radio_bridge", "sidestep"}
+    assert nodes <= set(flight.descendants().values())
+    assert flight.finish() == 0
+    assert "of the path" in flight.output
+
+    [record] = (tmp_path / "flights").iterdir()
+    result = summary(record)
+    assert (result["outcome"], result["state"]) == ("completed", "true")
+    assert 0.10 <= result["min_clearance"] < 0.18
+    assert result["laps"] >= 3
+    assert (record / "report.html").exists()
+    truth = [[float(row[axis]) for axis in "xyz"] for row in rows(record / "flight_true.csv")]
+    assert min(math.dist(position, (0.35, 0, 0.8)) for position in truth) - 0.05 >= 0.10
+    assert max(truth[0][2], truth[-1][2]) < 0.02
+
+
+def test_two_vehicles_swap_places(run, tmp_path):
+    assert run(ROOT / "config/pair.yaml", "--out", "out").finish() == 0
+    result = summary(tmp_path / "out")
+    assert (result["outcome"], result["state"]) == ("completed", "true")
+    assert 0.2 <= result["min_clearance"] < 0.6
+    for vehicle, goal in (("cf1", (1, 0)), ("cf2", (-1, 0))):
+        last = rows(tmp_path / "out" / vehicle / "flight_true.csv")[-1]
+        assert math.dist((float(last["x"]), float(last["y"])), goal) < 0.1
+
+
+def test_ctrl_c_lands(run, tmp_path):
+    flight = run("circle", "--out", "a folder: 1", "--mcap")
+    flight.read_until("following the path")
+    os.killpg(flight.process.pid, signal.SIGINT)
+    assert flight.finish() == 1
+    result = summary(tmp_path / "a folder: 1")
+    assert (result["outcome"], result["crashed"]) == ("requested", False)
+    assert result["touchdown_speed"] < 1
+    assert (tmp_path / "a folder: 1/flight.mcap").exists()
+
+
+def test_not_even_a_kill_leaves_a_process_behind(run):
+    flight = run()
+    flight.read_until("taking off")
+    handles = [os.pidfd_open(pid) for pid in flight.descendants()]
+    flight.process.kill()
+    for handle in handles:
+        assert select.select([handle], [], [], PATIENCE)[0]
+        os.close(handle)
+    assert len(handles) == 6
+
+
+@pytest.mark.parametrize(
+    ("arguments", "causes"),
+    [
+        (["bad.yaml"], ["bad.yaml:3", "raduis", "radius"]),
+        (["missing.yaml"], ["missing.yaml"]),
+        (["--set", "path.speed=-1"], ["speed"]),
+        (["--out", "taken"], ["taken", "flight.csv"]),
+        (["--output", "out"], ["--output"]),
+    ],
+)
+def test_bad_input_is_refused_before_anything_flies(run, tmp_path, arguments, causes):
+    lines = ["path: {x: s, y: 0, z: 1, s: [0, 1]}", "obstacles:", "  - {type: sphere, raduis: 1}"]
+    (tmp_path / "bad.yaml").write_text("\n".join(lines))
+    (tmp_path / "taken").mkdir()
+    (tmp_path / "taken/flight.csv").write_text("precious")
+    flight = run(*arguments)
+    assert flight.finish() == 2
+    assert all(cause in flight.output for cause in causes)
+    assert "taking off" not in flight.output
+    assert not (tmp_path / "flights").exists()
+    assert [file.read_text() for file in (tmp_path / "taken").iterdir()] == ["precious"]
