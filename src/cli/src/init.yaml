@@ -4,7 +4,7 @@
 # A number may be an expression, such as pi/2. Files are relative to this one.
 version: 1
 
-vehicle: cf21              # cf21_plus, cf21_thrust_upgrade, cf21_brushless, or {base: cf21, mass: 0.036}
+vehicle: cf21              # cf21_plus, cf21_thrust_upgrade, cf21_brushless, or {base: cf21, mass: 0.034}
 command: rates             # rates: stock firmware. torque: with Sidestep's controller flashed
 start: [0, -0.8, 0]        # m, in simulation: on the floor where z is 0, else hovering there
 duration: 30               # s of path following, then it lands

@@ -24,4 +24,16 @@ impl ScenarioArguments {
         scenario.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
         Ok(scenario)
     }
+
+    /// As [`Self::load`], and says what a simulation leaves out.
+    pub fn load_for_simulation(&self) -> Result<Scenario, Failure> {
+        let scenario = self.load()?;
+        for source in &scenario.sources {
+            let topic = &source.topic;
+            eprintln!(
+                "warning: only the ROS 2 nodes read `{topic}`, so its obstacles are left out"
+            );
+        }
+        Ok(scenario)
+    }
 }

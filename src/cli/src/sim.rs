@@ -39,7 +39,7 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let Arguments { scenario: input, out, seed, .. } = arguments;
-    let mut scenario = input.load()?;
+    let mut scenario = input.load_for_simulation()?;
     if arguments.trial {
         // As overrides, so that the record's scenario holds what was flown.
         let drawn = Conditions::from(&scenario.simulation).spread(seed).overrides();

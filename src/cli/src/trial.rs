@@ -58,7 +58,7 @@ impl Flown {
 }
 
 pub fn run(arguments: Arguments) -> Result<(), Failure> {
-    let scenario = arguments.scenario.load()?;
+    let scenario = arguments.scenario.load_for_simulation()?;
     if scenario.simulation.model == Model::Ideal {
         return Err(Failure::refused(NothingToVary));
     }

@@ -1,10 +1,9 @@
 //! Each vehicle's flight.
 
-use sidestep_control::Vector;
-use sidestep_geometry::{Course, CourseShape};
+use sidestep_geometry::CourseShape;
 use sidestep_pilot::{Actuation, Airframe, Fence, Gains, Heading, Law, Settings};
 
-use super::path;
+use super::{path, start};
 use crate::error::{Place, Problem};
 use crate::files::Files;
 use crate::schema::{AIRFRAMES, CLOSED_DURATION, Data, Value};
@@ -28,7 +27,7 @@ pub fn flights(root: &mut Value, model: Model, files: &mut Files) -> Result<Vec<
     };
     let mut flight = |name: String, values: &mut Value| {
         let (spec, course) = path::course(&mut values["path"], files)?;
-        let start = start(&mut values["start"], &course)?;
+        let start = start::written(&values["start"], &course)?;
         let mut settings = shared.clone();
         settings.airframe = values["vehicle"].given().map_or(Ok(shared.airframe), airframe)?;
         settings.heading = values["yaw"].given().map_or(shared.heading, heading);
@@ -41,8 +40,7 @@ pub fn flights(root: &mut Value, model: Model, files: &mut Files) -> Result<Vec<
             vehicles.map(|(name, values)| flight(name, values)).collect::<Result<_, Problem>>()?
         }
     };
-    let laps = |flight: &Flight| matches!(&flight.course.shape, CourseShape::Curve(path) if path.is_closed());
-    if shared.duration.is_none() && flights.iter().any(laps) {
+    if shared.duration.is_none() && flights.iter().any(has_laps) {
         root["duration"].data = Data::Number(CLOSED_DURATION);
         flights.iter_mut().for_each(|flight| flight.settings.duration = Some(CLOSED_DURATION));
     }
@@ -51,6 +49,10 @@ pub fn flights(root: &mut Value, model: Model, files: &mut Files) -> Result<Vec<
         path::check_motion(flight, &values["path"])?;
     }
     Ok(flights)
+}
+
+fn has_laps(flight: &Flight) -> bool {
+    matches!(&flight.course.shape, CourseShape::Curve(path) if path.is_closed())
 }
 
 /// The names of the `vehicles`, or none for a vehicle that flies alone.
@@ -79,22 +81,6 @@ fn names(root: &Value) -> Result<Option<Vec<String>>, Problem> {
         names.push(name);
     }
     if names.is_empty() { Err(vehicles.problem("`vehicles` is empty")) } else { Ok(Some(names)) }
-}
-
-fn start(value: &mut Value, course: &Course) -> Result<Vector, Problem> {
-    if value.given().is_none() {
-        let first = match &course.shape {
-            CourseShape::Curve(path) => path.point(path.domain().0, 0.0),
-            CourseShape::Setpoints { points, .. } => points[0],
-        };
-        value.set_vector(&first.xy().push(0.0));
-    }
-    if value.vector().z < 0.0 {
-        return Err(value
-            .problem("`start` is below the floor")
-            .fix("z is up, and the floor is at 0"));
-    }
-    Ok(value.vector())
 }
 
 fn airframe(values: &Value) -> Result<Airframe, Problem> {

@@ -4,6 +4,7 @@
 mod flight;
 mod obstacle;
 mod path;
+mod start;
 
 use std::path::Path;
 
@@ -22,7 +23,7 @@ pub fn scenario(mut values: Value, file: &Path) -> Result<Scenario, Problem> {
     }
     let mut files = Files::beside(file);
     let simulation = simulation(&values["simulation"]);
-    let flights = flight::flights(&mut values, simulation.model, &mut files)?;
+    let mut flights = flight::flights(&mut values, simulation.model, &mut files)?;
     let sources = obstacle::sources(&values["sources"])?;
     let distance = values["safety"]["distance"].number();
     let (mut obstacles, mut points_read) = (Vec::new(), 0);
@@ -35,6 +36,7 @@ pub fn scenario(mut values: Value, file: &Path) -> Result<Scenario, Problem> {
             return Err(values["file"].problem(cause));
         }
     }
+    start::settle(&mut values, &mut flights, &obstacles);
     let state_rate = values["state_rate"].number();
     let (file, files) = (file.to_owned(), files.named);
     Ok(Scenario {

@@ -67,7 +67,7 @@ fn vehicles() -> Kind {
 
 #[rustfmt::skip]
 fn start() -> Key {
-    Key::optional("start", point(), "Where a simulated vehicle starts: on the floor where z is 0, else hovering. By default, on the floor below the path's first point.")
+    Key::optional("start", point(), "Where a simulated vehicle starts: on the floor where z is 0, else hovering. By default, the free floor nearest to the path's first point.")
 }
 
 #[rustfmt::skip]

@@ -16,6 +16,7 @@ pub(super) fn problems(subject: &Subject<'_>) -> Vec<Problem> {
     if subject.scenario.simulation.model == Model::Realistic {
         problems.extend(mass(subject, &limits));
         problems.extend(delay(subject, &limits));
+        problems.extend(loss(subject));
     }
     problems
 }
@@ -86,4 +87,11 @@ fn delay(subject: &Subject<'_>, limits: &Limits) -> Option<Problem> {
     let (value, limit) = (&subject.scenario.values["simulation"]["delay"], limits.delay_max);
     let cause = format!("the pilot does not take off with a delay of more than {limit} s");
     (value.number() > limit).then(|| value.problem(cause))
+}
+
+fn loss(subject: &Subject<'_>) -> Option<Problem> {
+    const LOSS_MAX: f64 = 0.5;
+    let value = &subject.scenario.values["simulation"]["loss"];
+    let cause = "with over half of the packets lost, the pilot may take the link for broken";
+    (value.number() > LOSS_MAX).then(|| value.problem(cause))
 }

@@ -29,6 +29,21 @@ fn a_path_alone_flies_with_the_pilots_defaults() {
 }
 
 #[test]
+fn the_default_start_keeps_clear_of_obstacles_the_fence_and_other_vehicles() {
+    let pole = "obstacles: [{type: cylinder, center: [1, 0, 1], radius: 0.05, height: 2}]";
+    let fence = "safety: {fence: {min: [-2, -2, 0], max: [1, 2, 2]}}";
+    let path = CIRCLE.trim();
+    let vehicles = format!("vehicles: [{{name: a, {path}}}, {{name: b, {path}}}]");
+    let scenario = parse(&format!("{vehicles}\n{pole}\n{fence}"));
+    assert_eq!(scenario.warnings(), []);
+    for flight in &scenario.flights {
+        assert!(
+            (0.25..0.5).contains(&(flight.start - Vector::x()).norm()) && flight.start.x <= 0.9
+        );
+    }
+}
+
+#[test]
 fn an_open_path_has_no_duration() {
     let scenario = parse("path: {type: setpoints, points: [[0, 0, 1]], hold: 2}");
     assert_eq!(scenario.flights[0].settings.duration, None);

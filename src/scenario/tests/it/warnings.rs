@@ -40,6 +40,7 @@ fn of_what_is_beyond_the_airframe() {
     warns(&format!("{LINE}vehicle: {{mass: 0.045}}"), &["test.yaml:2: ", "too heavy"]);
     warns(&format!("{LINE}vehicle: {{motor_thrust_min: 0.1}}"), &["too light"]);
     warns(&format!("{LINE}simulation: {{delay: 0.2}}"), &["does not take off"]);
+    warns(&format!("{LINE}simulation: {{loss: 0.7}}"), &["take the link for broken"]);
 }
 
 #[test]
