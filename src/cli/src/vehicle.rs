@@ -132,7 +132,7 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let server = Server::bind(vehicle, arguments.port, arguments.real_time_factor);
     let mut server = server.map_err(Failure::refused)?;
     if let Some(port) = arguments.sitl {
-        server.host_sitl(port).map_err(Failure::refused)?;
+        let port = server.host_sitl(port).map_err(Failure::refused)?;
         eprintln!("Start the SITL firmware with: cf2 {port} 127.0.0.1");
     }
     let mut log = arguments.truth.as_deref().map(TruthLog::create).transpose()?;

@@ -3,6 +3,9 @@
 mod check;
 mod flights;
 mod init;
+mod sim;
+mod trial;
+mod vehicle;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

@@ -47,11 +47,13 @@ impl Server {
     }
 
     /// Lets CrazySim's SITL firmware connect on `port`, and fly the vehicle in place of the built-in
-    /// firmware. That one keeps real time, and calibrates on the floor.
-    pub fn host_sitl(&mut self, port: u16) -> Result<(), ServerError> {
-        self.vehicle.sitl = Some(Sitl::new(Socket::bind(port)?, self.vehicle.seed));
+    /// firmware. That one keeps real time, and calibrates on the floor. Returns the port.
+    pub fn host_sitl(&mut self, port: u16) -> Result<u16, ServerError> {
+        let socket = Socket::bind(port)?;
+        let port = socket.address.port();
+        self.vehicle.sitl = Some(Sitl::new(socket, self.vehicle.seed));
         self.vehicle.radio.needs_greeting = false;
-        Ok(())
+        Ok(port)
     }
 
     /// What a client connects to.

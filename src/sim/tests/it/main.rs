@@ -2,3 +2,5 @@
 
 mod flights;
 mod models;
+mod run;
+mod vehicle;
