@@ -14,7 +14,7 @@ const SCRIPTS: [&str; 5] = [
 
 pub fn page(record: &Record, summary: &Summary) -> String {
     let manifest = &record.manifest;
-    let seed = manifest.seed.map(|seed| format!(", seed {seed}")).unwrap_or_default();
+    let seed = manifest.seed.map(|seed| format!(" Seed {seed}.")).unwrap_or_default();
     format!(
         include_str!("page/page.html"),
         style = include_str!("page/style.css"),
@@ -22,7 +22,7 @@ pub fn page(record: &Record, summary: &Summary) -> String {
         verdict = if summary.passed { "passed" } else { "failed" },
         word = if summary.passed { "Passed" } else { "Failed" },
         headline = sentence(&summary.headline()),
-        basis = sentence(&format!("{}{seed}", summary.basis())),
+        basis = sentence(&summary.basis()) + &seed,
         figures = summary.figures().iter().map(figure).collect::<String>(),
         vehicles = vehicles(summary),
         events = events(record),

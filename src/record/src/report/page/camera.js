@@ -68,7 +68,7 @@ class Camera {
     const frame = [this.canvas.clientWidth, this.canvas.clientHeight];
     this.origin = add(frame.map((side) => side / 2), this.pan, this.zoom);
     const [across, tall] = this.framed ?? [1, 1];
-    this.scale = this.zoom * Math.min((frame[0] - 40) / across, (frame[1] - 90) / tall);
+    this.scale = this.zoom * Math.min((frame[0] - 60) / across, (frame[1] - 100) / tall);
   }
 
   /** The x and y of a point on the canvas, and its depth towards the eye. Null stays null. */

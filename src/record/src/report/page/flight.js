@@ -58,7 +58,7 @@ function freshPen(canvas) {
   [canvas.width, canvas.height] = [width * density, height * density];
   const pen = canvas.getContext("2d");
   pen.scale(density, density);
-  pen.font = "11px system-ui, sans-serif";
+  pen.font = "11px Inter, system-ui, sans-serif";
   pen.lineJoin = "round";
   pen.textBaseline = "middle";
   return { pen, width, height };

@@ -3,13 +3,24 @@
 const element = (id) => document.getElementById(id);
 const camera = new Camera(element("scene"), sceneLow, sceneHigh, () => show());
 const scene = new Scene(element("scene"), camera);
-const shown = { time: duration, vehicle: flight.vehicles[0], figures: [], playing: false };
+const closest = closestApproach();
+const shown = { time: duration, vehicle: flight.vehicles[0], figures: [], playing: false, ...closest };
+
+/** The vehicle that came closest to an obstacle and when, or null without obstacles. */
+function closestApproach() {
+  const least = (vehicle) => extent(vehicle.series.clearance)[0];
+  const vehicle = flight.vehicles.reduce((one, other) => (least(other) < least(one) ? other : one));
+  const row = vehicle.series.clearance.indexOf(least(vehicle));
+  return row < 0 ? null : { vehicle, time: vehicle.series.t[row] };
+}
 
 function show() {
   const { time, vehicle } = shown;
   const position = positionAt(vehicle, rowAt(vehicle, time));
   element("time").value = time;
-  element("readout").textContent = `t = ${time.toFixed(2)} s\n${position ? `at ${position.map((value) => value.toFixed(2)).join(", ")} m` : ""}`;
+  const remark = time === closest?.time && vehicle === closest.vehicle ? ", the closest approach" : "";
+  const place = position ? `at ${position.map((value) => value.toFixed(2)).join(", ")} m` : "";
+  element("readout").textContent = `t = ${time.toFixed(2)} s${remark}\n${place}`;
   scene.draw(time, vehicle);
   for (const figure of shown.figures) figure.show(time);
 }
@@ -31,7 +42,7 @@ function setPlaying(playing) {
   shown.playing = playing;
   element("play").textContent = playing ? "Pause" : "Play";
   if (!playing) return;
-  if (shown.time >= duration) shown.time = 0;
+  if (shown.time >= duration || shown.time === closest?.time) shown.time = 0;
   const advance = (before) => {
     shown.frame = requestAnimationFrame((now) => {
       seek(shown.time + ((now - (before ?? now)) / 1000) * element("rate").value);
@@ -50,6 +61,7 @@ element("save").addEventListener("click", () => {
 });
 element("vehicle").hidden = flight.vehicles.length < 2;
 element("vehicle").append(...flight.vehicles.map((vehicle) => new Option(vehicle.name)));
+element("vehicle").selectedIndex = flight.vehicles.indexOf(shown.vehicle);
 element("vehicle").addEventListener("change", (event) => {
   shown.vehicle = flight.vehicles[event.target.selectedIndex];
   layOut();

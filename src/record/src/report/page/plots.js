@@ -1,6 +1,7 @@
 // The plots against time. They share one time axis, which the timeline at their head carries.
 
 const PLOT_LEFT = 40;
+const signedRoot = (value) => Math.sign(value) * Math.sqrt(Math.abs(value));
 
 /** Each line is a series; each limit a level, or a series of levels. `scale` turns SI into `unit`. */
 function plotsOf(vehicle) {
@@ -10,9 +11,10 @@ function plotsOf(vehicle) {
   const withMargin = series.margin.map((margin) => distance + margin);
   return [
     {
-      id: "clearance", title: "Clearance", unit: "m", decimals: 3, absent: "No obstacle was in sight.",
-      // What matters is near the limit, so far values may leave the frame.
-      ceiling: Math.max(4 * distance, 2 * extent(series.clearance)[0]),
+      id: "clearance", title: "Clearance", unit: "m", decimals: 4, absent: "No obstacle was in sight.",
+      // What matters is near the limit, so far values are squeezed, and may leave the frame.
+      ceiling: Math.max(10 * distance, 2 * extent(series.clearance)[0]),
+      warp: signedRoot, marks: [0, 1, 4, 9].map((factor) => Number((factor * distance).toPrecision(3))),
       lines: [{ values: series.clearance, style: own }],
       limits: [
         { name: "safety distance", level: distance, style: color("limit") },
@@ -34,7 +36,9 @@ function plotsOf(vehicle) {
       limits: [{ name: "limit", level: vehicle.thrust_max, style: color("limit") }],
     },
     {
-      id: "torque", title: "Torque", unit: "% of its limit", scale: 100, decimals: 0,
+      id: "torque", title: "Torque", unit: "% of its limit", scale: 100, decimals: 1,
+      // Most flights use a few per cent, which a linear axis would flatten.
+      warp: signedRoot, marks: [-100, -15, 0, 15, 100],
       lines: [
         { name: "roll", values: share(series.torqueX, torqueMax[0]), style: color("flown") },
         { name: "pitch", values: share(series.torqueY, torqueMax[1]), style: VEHICLE_COLORS[0] },
@@ -70,6 +74,10 @@ class Figure {
     return PLOT_LEFT + ((this.width - PLOT_LEFT - 4) * time) / duration;
   }
 
+  times() {
+    return ticks(0, duration, roundStep(duration, Math.max(2, this.width / 60)));
+  }
+
   /** Shades the times at which the safety filter acted. */
   shadeFilter(top, height, alpha) {
     const { t, filter } = this.vehicle.series;
@@ -102,7 +110,7 @@ class Timeline extends Figure {
       if (pen.measureText(name).width < right - left - 2) label(pen, name, (left + right) / 2, 14, "center", color("ink"));
     });
     this.shadeFilter(26, 8, 1);
-    for (const time of ticks(0, duration, roundStep(duration, this.width / 60))) {
+    for (const time of this.times()) {
       if (this.x(time) < this.width - 14) label(pen, `${time} s`, this.x(time), 45, "center");
     }
   }
@@ -114,7 +122,7 @@ class Timeline extends Figure {
 
 class Plot extends Figure {
   constructor(parent, vehicle, plot, seek) {
-    const { lines, limits = [], scale = 1, ceiling = Infinity } = plot;
+    const { lines, limits = [], scale = 1, ceiling = Infinity, warp = (value) => value } = plot;
     super(parent, vehicle, { ...plot, keys: [...lines, ...limits.map((limit) => ({ ...limit, dashed: true }))] }, seek);
     Object.assign(this, { lines, scale, decimals: plot.decimals });
     const { pen, width, height } = this;
@@ -125,12 +133,16 @@ class Plot extends Figure {
     }
     const [least, most] = extent([0, ...measured, ...limits.map((limit) => limit.level)]);
     const [low, high] = [least * scale, (Math.min(most, ceiling) || 1 / scale) * scale];
-    const y = (value) => height - 7 - ((height - 16) * (value - low)) / (high - low);
+    const y = (value) => height - 7 - ((height - 16) * (warp(value) - warp(low))) / (warp(high) - warp(low));
     this.shadeFilter(0, height - 7, 0.12);
-    for (const tick of ticks(low, high, roundStep(high - low, 4))) {
+    for (const time of this.times()) stroke(pen, [[this.x(time), 4], [this.x(time), height - 7]], { style: color("line"), alpha: 0.6 });
+    for (const tick of plot.marks?.filter((mark) => mark <= high) ?? ticks(low, high, roundStep(high - low, 4))) {
       stroke(pen, [[PLOT_LEFT, y(tick)], [this.x(duration), y(tick)]], { style: color("line") });
       label(pen, tick, PLOT_LEFT - 6, y(tick), "right");
     }
+    pen.beginPath();
+    pen.rect(0, 4, width, height);
+    pen.clip();
     const curve = (values) => values.map((value, row) => (value === null ? null : [this.x(vehicle.series.t[row]), y(value * scale)]));
     for (const { level, values, style } of limits) {
       const points = values ? curve(values) : [0, duration].map((time) => [this.x(time), y(level * scale)]);

@@ -1,19 +1,31 @@
 // The 3D view. Each thing is a part with a depth, and the parts are painted from the back.
 
-/** The box round the flight, its paths and the obstacles' centres nearby, down to the floor. */
+/** The box round the flight, its paths and the obstacles beside them, and the floor grid's step. */
 function sceneBounds() {
+  const box = (points) => [0, 1, 2].map((axis) => extent(points.map((point) => point[axis])));
   const flown = flight.vehicles.flatMap((vehicle) => [
     ...vehicle.series.t.map((_, row) => positionAt(vehicle, row)).filter(Boolean),
     ...vehicle.outlines.flatMap((outline) => outline.points),
   ]);
   const points = flown.length ? flown : [[0, 0, 1]];
-  const extents = [0, 1, 2].map((axis) => extent(points.map((point) => point[axis])));
-  const room = 0.12 + 0.03 * Math.max(...extents.map(([low, high]) => high - low));
-  const low = extents.map(([least], axis) => (axis === 2 ? 0 : least - room));
-  return [low, extents.map(([, most]) => most + room)];
+  const core = box(points);
+  const span = Math.max(0.5, ...core.map(([low, high]) => high - low));
+  const within = (point, reach) => point.map((value, axis) => Math.min(core[axis][1] + reach, Math.max(core[axis][0] - reach, value)));
+  const beside = flight.obstacles.flatMap(extremes).map((point) => within(point, 0.3 * span));
+  const extents = box([...points, ...beside]);
+  const step = roundStep(span, 6);
+  const outward = (value, sign) => sign * step * Math.ceil((sign * value + 0.05) / step);
+  const low = extents.map(([least], axis) => (axis === 2 ? 0 : outward(least, -1)));
+  return [low, extents.map(([, most], axis) => (axis === 2 ? most + 0.1 : outward(most, 1))), step];
 }
 
-const [sceneLow, sceneHigh] = sceneBounds();
+/** Points that span an obstacle where it starts. */
+function extremes({ position, points, size, radius, height }) {
+  const whole = size ?? [2 * radius, 2 * radius, height ?? 2 * radius];
+  return points?.map((point) => add(position, point)) ?? [add(position, whole, -0.5), add(position, whole, 0.5)];
+}
+
+const [sceneLow, sceneHigh, gridStep] = sceneBounds();
 
 /** The sides and ends of an upright prism over `corners` ([x, y] each, anticlockwise). */
 function prism(corners, height) {
@@ -56,14 +68,14 @@ class Scene {
     for (const obstacle of flight.obstacles.filter(({ appears }) => pathTime >= (appears ?? 0))) {
       this.obstacle(obstacle, add(obstacle.position, obstacle.velocity, pathTime));
     }
-    if (chosen.fence) this.fence(...chosen.fence);
+    const walls = chosen.fence ? this.fence(...chosen.fence) : 0;
     for (const vehicle of flight.vehicles) {
       this.path(vehicle, time);
       this.trail(vehicle, rowAt(vehicle, time));
       this.vehicle(vehicle, rowAt(vehicle, time));
     }
     for (const { paint } of this.parts.sort((a, b) => a.depth - b.depth)) paint();
-    this.legend(height - 10, chosen);
+    this.legend(height - 10, chosen, walls > 0);
   }
 
   /** A line through points in the world, painted at once. */
@@ -90,27 +102,37 @@ class Scene {
   }
 
   floor() {
-    const step = roundStep(Math.max(this.camera.size[0], this.camera.size[1]), 8);
-    const marks = [0, 1].map((axis) => ticks(sceneLow[axis] - 0.5 * step, sceneHigh[axis] + 0.5 * step, step));
+    const marks = [0, 1].map((axis) => ticks(sceneLow[axis], sceneHigh[axis], gridStep));
     for (const axis of [0, 1]) {
       const at = (along, across) => (axis ? [across, along, 0] : [along, across, 0]);
-      const ends = [sceneLow[1 - axis] - 0.5 * step, sceneHigh[1 - axis] + 0.5 * step];
+      const ends = [sceneLow[1 - axis], sceneHigh[1 - axis]];
       for (const mark of marks[axis]) this.flatLine(ends.map((end) => at(mark, end)), { style: color("line") });
       if (Math.abs(this.camera.toEye[axis]) > 0.97) continue;
       const near = this.camera.toEye[1 - axis] > 1e-6 ? 1 : 0;
       for (const mark of marks[axis]) {
-        const [x, y] = this.camera.project(at(mark, ends[near] + ((near ? 16 : -16) / this.camera.scale)));
-        const last = mark === marks[axis].at(-1);
-        label(this.pen, last ? `${"xy"[axis]} = ${mark} m` : mark, x, y + 7, "center");
+        const [x, y] = this.camera.project(at(mark, ends[near] + ((near ? 26 : -26) / this.camera.scale)));
+        const named = mark === marks[axis][marks[axis].length >> 1];
+        label(this.pen, named ? `${"xy"[axis]} = ${mark} m` : mark, x, y + (this.camera.elevation < 0.2 ? 10 : 0), "center");
       }
     }
   }
 
+  /** Those walls that the flight came near, as far as the scene reaches. Gives their number. */
   fence(low, high) {
-    const center = add(low, add(high, low, -1), 0.5);
-    for (const { points } of prism(rectangle(add(high, low, -1)), high[2] - low[2]).slice(0, 4)) {
-      this.flatLine(points.map((point) => add(point, center)), { style: color("limit"), dash: [2, 4], alpha: 0.5 });
+    const NEAR = 0.1; // m
+    const from = low.map((value, axis) => Math.max(value, sceneLow[axis] - NEAR));
+    const to = high.map((value, axis) => Math.min(value, sceneHigh[axis] + NEAR));
+    const size = add(to, from, -1);
+    const isWall = ({ normal }) => {
+      const axis = normal.findIndex((value) => Math.abs(value) > 0.5);
+      return normal[axis] > 0 ? to[axis] === high[axis] : from[axis] === low[axis] && (axis < 2 || low[2] > 0);
+    };
+    const walls = prism(rectangle(size), size[2]).filter(isWall);
+    for (const { points } of walls) {
+      const corners = [...points, points[0]].map((point) => add(add(point, from), size, 0.5));
+      this.flatLine(corners, { style: color("limit"), dash: [2, 4], alpha: 0.7 });
     }
+    return walls.length;
   }
 
   obstacle(obstacle, center) {
@@ -127,10 +149,11 @@ class Scene {
       box: () => this.solid(prism(rectangle(obstacle.size), obstacle.size[2]), center),
       cylinder: () => this.solid(prism(ring(obstacle.radius, 32), obstacle.height), center),
       cloud: () => {
-        Object.assign(pen, { fillStyle: style, globalAlpha: 0.5 });
+        Object.assign(pen, { fillStyle: style, globalAlpha: 0.6 });
+        const side = Math.min(4, Math.max(1.3, 120 / Math.sqrt(obstacle.points.length)));
         for (const point of obstacle.points) {
           const [x, y] = camera.project(add(point, center));
-          pen.fillRect(x - 0.75, y - 0.75, 1.5, 1.5);
+          pen.fillRect(x - side / 2, y - side / 2, side, side);
         }
         pen.globalAlpha = 1;
       },
@@ -146,7 +169,7 @@ class Scene {
     for (const { normal, points } of faces.filter((face) => dot(face.normal, camera.toEye) > 1e-6)) {
       pen.beginPath();
       for (const point of points) pen.lineTo(...camera.project(add(point, center)));
-      Object.assign(pen, { fillStyle: color("obstacle"), globalAlpha: 0.55 - 0.18 * dot(normal, light) });
+      Object.assign(pen, { fillStyle: color("obstacle"), globalAlpha: 0.42 - 0.16 * dot(normal, light) });
       pen.fill();
     }
     pen.globalAlpha = 1;
@@ -162,11 +185,13 @@ class Scene {
     }
   }
 
+  /** Strong up to `row`, faint after it, and as a shadow on the floor. */
   trail(vehicle, row) {
-    const points = vehicle.series.t.slice(0, row + 1).map((_, index) => positionAt(vehicle, index));
+    const points = vehicle.series.t.map((_, index) => positionAt(vehicle, index));
     const styles = [vehicleColor(vehicle), color("filter")];
     const filtered = (index) => (flight.vehicles.length === 1 && vehicle.series.filter[index] ? 1 : 0);
     this.flatLine(points.map((point) => point && [point[0], point[1], 0]), { style: color("obstacle"), width: 2, alpha: 0.25 });
+    this.flatLine(points.slice(row), { style: styles[0], width: 1.5, alpha: 0.3 });
     for (let first = 0, last = 1; last <= row; last++) {
       if (last < row && filtered(last) === filtered(first)) continue;
       this.line(points.slice(first, last + 1), { style: styles[filtered(first)], width: 2 });
@@ -195,9 +220,10 @@ class Scene {
     this.parts.push({ depth: at[2] + 0.05, paint });
   }
 
-  legend(y, chosen) {
+  legend(y, chosen, fenced) {
     const entries = [["path", color("ink"), 1], ["flown", vehicleColor(chosen), 2]];
     if (flight.vehicles.length === 1) entries.push(["safety filter acting", color("filter"), 2]);
+    if (fenced) entries.push(["fence", color("limit"), 1]);
     let x = 4;
     for (const [text, style, width] of entries) {
       stroke(this.pen, [[x, y], [x + 14, y]], { style, width });

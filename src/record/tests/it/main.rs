@@ -1,0 +1,7 @@
+//! Records, written from flights whose every figure is known.
+
+mod flight;
+mod reading;
+mod truth;
+mod verdict;
+mod writing;
