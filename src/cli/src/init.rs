@@ -5,6 +5,7 @@ use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use crate::failure::Failure;
+use crate::output::say;
 
 const TEMPLATE: &str = include_str!("init.yaml");
 /// The name that the template's first line gives an editor.
@@ -41,14 +42,14 @@ pub fn run(Arguments { file }: Arguments) -> Result<(), Failure> {
         };
         Failure::Refused(message.into())
     })?;
-    println!("Wrote {name}");
+    say!("Wrote {name}");
     let schema = file.with_file_name(SCHEMA_FILE);
     match create(&schema, &sidestep_scenario::json_schema()) {
-        Ok(()) => println!("Wrote {}, for completion in editors", schema.display()),
+        Ok(()) => say!("Wrote {}, for completion in editors", schema.display()),
         Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
         Err(error) => eprintln!("warning: cannot write {}: {error}", schema.display()),
     }
-    println!("Fly it: sidestep sim {name} --out flights/first");
+    say!("Fly it: sidestep sim {name} --out flights/first");
     Ok(())
 }
 

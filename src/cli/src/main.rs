@@ -6,6 +6,7 @@ mod check;
 mod failure;
 mod init;
 mod input;
+mod output;
 mod report;
 mod schema;
 mod sim;

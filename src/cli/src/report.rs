@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use sidestep_record::{add_truth, write_bag, write_report};
 
 use crate::failure::Failure;
+use crate::output::say;
 
 /// Rebuild the summary and the report from a record, even one that was cut short
 #[derive(clap::Args)]
@@ -33,9 +34,9 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
         add_truth(folder, log)?;
     }
     let summary = write_report(folder)?;
-    println!("{summary}");
+    say!("{summary}");
     if arguments.mcap {
-        println!("Bag: {}", write_bag(folder)?.display());
+        say!("Bag: {}", write_bag(folder)?.display());
     }
     if arguments.verdict && !summary.passed { Err(Failure::Flight) } else { Ok(()) }
 }

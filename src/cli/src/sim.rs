@@ -9,6 +9,7 @@ use sidestep_sim::{Conditions, Observation, Run};
 
 use crate::failure::Failure;
 use crate::input::ScenarioArguments;
+use crate::output::say;
 
 /// Fly a scenario in simulation, faster than real time, and write its record
 #[derive(clap::Args)]
@@ -64,9 +65,9 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let summary = recorder.finish()?;
     progress.finish_and_clear();
 
-    println!("{summary}");
+    say!("{summary}");
     if arguments.mcap {
-        println!("Bag: {}", write_bag(&out)?.display());
+        say!("Bag: {}", write_bag(&out)?.display());
     }
     if summary.passed { Ok(()) } else { Err(Failure::Flight) }
 }

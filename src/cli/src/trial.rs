@@ -10,6 +10,7 @@ use sidestep_sim::{Conditions, Run};
 
 use crate::failure::Failure;
 use crate::input::ScenarioArguments;
+use crate::output::say;
 
 /// Fly a scenario many times, over a spread of vehicles and links
 #[derive(clap::Args)]
@@ -69,15 +70,15 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let outcomes: Vec<_> = outcomes.iter().map(|(name, count)| format!("{count} {name}")).collect();
     let count =
         |test: fn(&Score) -> bool| flights.iter().filter(|flown| test(&flown.score)).count();
-    println!("{} flights: {}", flights.len(), outcomes.join(", "));
-    println!(
+    say!("{} flights: {}", flights.len(), outcomes.join(", "));
+    say!(
         "The distance of {:.3} m broke in {}, and {} crashed.\n",
         flights[0].score.safety_distance,
         count(|score| score.distance == Distance::Broken),
         count(|score| score.crashed),
     );
 
-    println!("{:24}{:>8}{:>8}{:>8}{:>8}{:>8}", "", "least", "5 %", "median", "95 %", "most");
+    say!("{:24}{:>8}{:>8}{:>8}{:>8}{:>8}", "", "least", "5 %", "median", "95 %", "most");
     print_spread("Clearance, m", &flights, |score| score.min_clearance);
     print_spread("Path error, m RMS", &flights, |score| score.path_error_rms);
     print_spread("Touchdown, m/s", &flights, |score| score.touchdown_speed);
@@ -108,12 +109,12 @@ fn print_spread(title: &str, flights: &[Flown], measure: fn(&Score) -> Option<f6
     if let Some(last) = values.len().checked_sub(1) {
         let quantile =
             |share: f64| format!("{:8.3}", values[(share * last as f64).round() as usize]);
-        println!("{title:24}{}", [0.0, 0.05, 0.5, 0.95, 1.0].map(quantile).concat());
+        say!("{title:24}{}", [0.0, 0.05, 0.5, 0.95, 1.0].map(quantile).concat());
     }
 }
 
 fn print_worst(Flown { seed, conditions, score }: &Flown, input: &ScenarioArguments) {
-    println!(
+    say!(
         "\nThe worst run is seed {seed}: {}, with {:.0} ms of delay, {:.0} % loss, \
          thrust at {:.2} and {:.2} m/s of wind.",
         score.outcome.name(),
@@ -125,7 +126,7 @@ fn print_worst(Flown { seed, conditions, score }: &Flown, input: &ScenarioArgume
     let file = for_shell(&input.file.to_string_lossy());
     let sets: Vec<_> =
         input.overrides.iter().map(|set| format!(" --set {}", for_shell(set))).collect();
-    println!(
+    say!(
         "Replay it with: sidestep sim {file}{} --trial --seed {seed} --out flights/seed_{seed}",
         sets.concat()
     );

@@ -15,6 +15,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 
 use self::fault::TimedFault;
 use crate::failure::Failure;
+use crate::output::say;
 
 /// After Ctrl-C, how long the motors must have been off before the vehicle goes, in s.
 const QUIET_TIME: f64 = 1.0;
@@ -138,7 +139,7 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let mut log = arguments.truth.as_deref().map(TruthLog::create).transpose()?;
     let interrupted = flag(SIGINT).map_err(Failure::fault)?;
     let terminated = flag(SIGTERM).map_err(Failure::fault)?;
-    println!("Virtual Crazyflie on {}", server.uri());
+    say!("Virtual Crazyflie on {}", server.uri());
 
     let mut faults = arguments.faults;
     // On the vehicle's clock, in s.
