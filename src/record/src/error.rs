@@ -13,7 +13,7 @@ pub enum RecordError {
     #[error("{} holds a record already: choose another folder, or replace it with --force", .0.display())]
     Taken(PathBuf),
     /// Writing would overwrite a file that is no part of a record.
-    #[error("{} exists already, and would be overwritten: choose another name, or remove it", .0.display())]
+    #[error("{} exists already, and would be overwritten: choose another place", .0.display())]
     Exists(PathBuf),
     /// The folder cannot be made or written to. Nothing has flown.
     #[error("cannot start a record in {}: {cause}", folder.display())]
@@ -26,9 +26,14 @@ pub enum RecordError {
     /// The folder holds no record.
     #[error("{} is not a flight record: neither it nor a folder in it has a record.json", .0.display())]
     NotARecord(PathBuf),
-    /// The folder holds records that are not of one flight.
-    #[error("{} holds the records of separate flights: name one of its folders", .0.display())]
-    SeveralFlights(PathBuf),
+    /// What was named is a file of a record, or a folder of records of separate flights.
+    #[error("{} is not a record's folder: did you mean {}?", given.display(), record.display())]
+    BesideARecord {
+        /// What was named.
+        given: PathBuf,
+        /// A record in it, or round it.
+        record: PathBuf,
+    },
     /// A later Sidestep wrote the record.
     #[error("{} is of version {found}, and this Sidestep reads up to version {}: update it", file.display(), crate::VERSION)]
     TooNew {

@@ -2,7 +2,7 @@
 //! Their clocks differ, so the host's clock brings them together.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use sidestep_control::Vector;
 use sidestep_scenario::VEHICLE_RADIUS;
@@ -17,14 +17,23 @@ pub fn read(folder: &Path) -> Result<Record, RecordError> {
     let mut members: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
     members.retain(|member| member.join(folder::MANIFEST).exists());
     members.sort();
+    let beside = |record: &PathBuf| RecordError::BesideARecord {
+        given: folder.to_owned(),
+        record: record.clone(),
+    };
+    let last = match &members[..] {
+        [] => return Err(RecordError::NotARecord(folder.to_owned())),
+        [only] => return Err(beside(only)),
+        [.., last] => last,
+    };
     let records = members.iter().map(|member| Record::read(member));
     let mut records =
         records.collect::<Result<Vec<_>, _>>()?.into_iter().map(Record::on_host_clock);
 
-    let mut joint = records.next().ok_or_else(|| RecordError::NotARecord(folder.to_owned()))?;
+    let mut joint = records.next().expect("there are two members or more");
     for record in records {
         if !flew_together(&joint, &record) {
-            return Err(RecordError::SeveralFlights(folder.to_owned()));
+            return Err(beside(last));
         }
         if record.manifest.state == StateSource::Estimated {
             joint.manifest.state = StateSource::Estimated;

@@ -34,10 +34,14 @@ pub struct Record {
 impl Record {
     /// The record in `folder`, or the records in its folders as one.
     pub fn open(folder: &Path) -> Result<Self, RecordError> {
-        if folder.join(folder::MANIFEST).exists() {
-            Self::read(folder)
-        } else {
-            group::read(folder)
+        let is_record = |folder: &Path| folder.join(folder::MANIFEST).exists();
+        match folder.parent().filter(|parent| folder.is_file() && is_record(parent)) {
+            Some(parent) => {
+                let record = if parent.as_os_str().is_empty() { Path::new(".") } else { parent };
+                Err(RecordError::BesideARecord { given: folder.into(), record: record.into() })
+            }
+            None if is_record(folder) => Self::read(folder),
+            None => group::read(folder),
         }
     }
 

@@ -93,7 +93,7 @@ impl Row {
             clearance: sample.clearance.map_or(f64::NAN, rounded_down),
             margin: status.margin,
             filter: f64::from(u8::from(status.filter_active)),
-            delay: status.delay,
+            delay: if status.delay > 0.0 { status.delay } else { f64::NAN },
             loss: status.loss,
             thrust_gain: status.thrust_gain,
             battery: state.battery.unwrap_or(f64::NAN),

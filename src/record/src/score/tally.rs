@@ -143,7 +143,7 @@ impl Tally {
             duration: self.duration,
             touchdown_speed: self.touchdown_speed,
             thrust_gain: self.last_in_air.map(|row| row.thrust_gain),
-            delay: self.last_in_air.map(|row| row.delay),
+            delay: self.last_in_air.map(|row| row.delay).filter(|delay| delay.is_finite()),
         }
     }
 }

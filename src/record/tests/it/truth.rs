@@ -65,11 +65,15 @@ fn vehicles_with_records_of_their_own_are_judged_against_each_other() {
 }
 
 #[test]
-fn a_folder_of_separate_flights_is_not_merged() {
+fn a_folder_of_separate_flights_is_not_merged_but_one_is_suggested() {
     let folder = tempfile::tempdir().unwrap();
     assert!(matches!(write_report(folder.path()), Err(RecordError::NotARecord(_))));
     for name in ["monday", "tuesday"] {
-        record(&folder.path().join(name), &samples()[..2]);
+        let own = folder.path().join(name);
+        let summary = record(&own, &samples()[..2]);
+        for given in [folder.path(), &summary.report] {
+            let error = write_report(given).unwrap_err().to_string();
+            assert!(error.ends_with(&format!("did you mean {}?", own.display())), "{error}");
+        }
     }
-    assert!(matches!(write_report(folder.path()), Err(RecordError::SeveralFlights(_))));
 }

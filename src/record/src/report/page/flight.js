@@ -56,7 +56,7 @@ function freshPen(canvas) {
   const [width, height] = [canvas.clientWidth, canvas.clientHeight];
   const density = Math.max(2, devicePixelRatio);
   [canvas.width, canvas.height] = [width * density, height * density];
-  const pen = canvas.getContext("2d");
+  const pen = canvas.getContext("2d", { willReadFrequently: true });
   pen.scale(density, density);
   pen.font = "11px Inter, system-ui, sans-serif";
   pen.lineJoin = "round";

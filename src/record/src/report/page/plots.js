@@ -47,7 +47,7 @@ function plotsOf(vehicle) {
       limits: [{ name: "limit", level: 1, style: color("limit") }, { level: -1, style: color("limit") }],
     },
     {
-      id: "delay", title: "Measured delay", unit: "ms", scale: 1e3, decimals: 1,
+      id: "delay", title: "Measured delay", unit: "ms", scale: 1e3, decimals: 1, absent: "The vehicle echoed no command.",
       lines: [{ values: series.delay, style: own }],
     },
   ];
