@@ -3,11 +3,13 @@
 use core::f64::consts::FRAC_1_SQRT_2;
 
 use crate::program::Constraint;
-use crate::{Dynamics, Motion, Vector};
+use crate::{Dynamics, Motion, Vector, VectorJet};
 
 /// Limits outrank safety in the program, since a command beyond them would not be obeyed.
 const INPUT_WEIGHT: f64 = 1e6;
 const TILT_WEIGHT: f64 = 1e5;
+/// The vehicle may exceed its speed to keep its distance.
+const SPEED_WEIGHT: f64 = 1e2;
 /// How fast a limit on tilt, and one on rate or thrust, may be approached, in 1/s.
 const TILT_APPROACH: f64 = 12.0;
 const INPUT_APPROACH: f64 = 25.0;
@@ -15,6 +17,10 @@ const INPUT_APPROACH: f64 = 25.0;
 /// The limits that the filter keeps.
 #[derive(Clone, Copy, Debug)]
 pub struct Envelope {
+    /// In m/s.
+    pub speed: f64,
+    /// The speed of descent, in m/s.
+    pub sink: f64,
     /// The tangent of the greatest tilt.
     pub tilt_slope: f64,
     /// On roll and on pitch, in rad/s.
@@ -49,6 +55,18 @@ impl Envelope {
         });
         let (x, y, z) = (Vector::x(), Vector::y(), Vector::z());
         [tilting(x), tilting(-x), tilting(y), tilting(-y), at_most(z, most), at_most(-z, -least)]
+    }
+
+    /// Third-order barriers on speed and on descent, with every α at `alpha`.
+    pub(crate) fn speed_limits(&self, position: VectorJet<4>, alpha: f64) -> [Constraint; 2] {
+        let [_, velocity, acceleration, jerk] = position.derivatives();
+        let ahead = velocity + (acceleration + jerk / alpha) * (3.0 / alpha);
+        let forwards = ahead.try_normalize(1e-6).unwrap_or(Vector::x());
+        [(forwards, self.speed), (-Vector::z(), self.sink)].map(|(direction, most)| Constraint {
+            normal: -direction,
+            least: (direction.dot(&ahead) - most) * alpha * alpha * alpha,
+            weight: SPEED_WEIGHT,
+        })
     }
 
     /// A second-order barrier on each face of an eight-sided cone round the vertical.

@@ -9,6 +9,8 @@ const ON_PATH: f64 = 1e-2;
 /// The least that may stand under η's root, as a share of v_r². Only a path that moves about as
 /// fast as the vehicle gets there.
 const LEAST_ROOT: f64 = 1e-2;
+/// The offset beyond which the guide catches up no faster, in m.
+const CATCH_UP_REACH: f64 = 0.15;
 
 /// Guidance along the vehicle's motion.
 #[derive(Clone, Copy, Debug, Default)]
@@ -37,6 +39,8 @@ pub struct Guide {
     pub pace: Jet<4>,
     /// How fast it falls in beside the vehicle, in 1/s.
     pub catch_up: f64,
+    /// The least and the most that its parameter may be.
+    pub range: [f64; 2],
     /// ε: a ‖∂c/∂s‖ well under this counts as the curve resting.
     pub resting_tangent: f64,
 }
@@ -129,8 +133,16 @@ pub fn guided_field(
         let tangent = curve.tangent * per_length;
         let progress;
         (field, progress) = field_about(&curve, tangent, guide.pace, position, gains);
-        let slip = tangent.dot(field.offset * guide.catch_up - curve.drift);
-        parameter = ((progress + slip) * per_length).integral(guide.parameter);
+        let spread = field.offset.dot(field.offset) * (1.0 / (CATCH_UP_REACH * CATCH_UP_REACH));
+        let catch_up = (spread + 1.0).sqrt().recip() * guide.catch_up;
+        let rate = (progress + tangent.dot(field.offset * catch_up - curve.drift)) * per_length;
+        let [least, most] = guide.range;
+        if (guide.parameter <= least && rate.value() < 0.0)
+            || (guide.parameter >= most && rate.value() > 0.0)
+        {
+            break;
+        }
+        parameter = rate.integral(guide.parameter);
     }
     (field, parameter)
 }

@@ -49,7 +49,8 @@ impl HardenedFilter {
         let mut program = Program::new(snap);
         if let Some(envelope) = &self.envelope {
             let inputs = envelope.input_limits(dynamics, motion);
-            for limit in inputs.into_iter().chain(envelope.tilt_limits(dynamics, motion)) {
+            let limits = inputs.into_iter().chain(envelope.tilt_limits(dynamics, motion));
+            for limit in limits.chain(envelope.speed_limits(position, self.alpha)) {
                 program.add(limit, &snap);
             }
         }

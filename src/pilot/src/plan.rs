@@ -168,6 +168,16 @@ impl Track {
         self.path.point(self.parameter(arc), time)
     }
 
+    /// How fast the curve moves across itself at `arc` and `time` (s), in m/s.
+    pub fn drift(&self, arc: f64, time: f64) -> f64 {
+        if !self.path.is_moving() {
+            return 0.0;
+        }
+        let jets = self.path.jets(Jet::constant(self.parameter(arc)), Jet::constant(time));
+        let (drift, along) = (jets.drift.value(), jets.tangent.value().try_normalize(1e-12));
+        along.map_or(drift, |along| drift.cross(&along)).norm()
+    }
+
     /// The speed that the bends allow at `arc`, in m/s.
     pub fn speed(&self, arc: f64) -> f64 {
         let (_, station, share) = self.locate(arc);

@@ -56,6 +56,7 @@ named! {
         Stopped = "stopped": "the user stopped the motors",
         NoPath = "no_path": "no path has arrived",
         Blocked = "blocked": "no way round the obstacles keeps the safety distance",
+        PathTooFast = "path_too_fast": "the path moves sideways faster than the vehicle is to fly",
         StartTooClose = "start_too_close": "the vehicle stands within the safety distance of an obstacle",
         DelayTooLong = "delay_too_long": "the link's delay is longer than the pilot can fly",
         StateTooSlow = "state_too_slow": "states arrive too seldom to fly on",

@@ -113,7 +113,7 @@ impl AlongTrack {
         let dead_end = self.departure.is_some() && no_way;
         let passage = if track.end() - steering.arc < near {
             Passage::Arrived
-        } else if dead_end && stop - steering.arc < near {
+        } else if dead_end && stop - steering.arc < near && !track.path.is_moving() {
             Passage::Blocked
         } else if departs || (dead_end && !step.stall.is_stuck()) {
             Passage::Waiting
@@ -144,8 +144,9 @@ impl AlongTrack {
         }
         let sooner = self.departure.is_none_or(|planned| departure < planned - 0.1);
         // A route that is about to be flown is kept; it is watched from then on.
-        let outdated =
-            now.room.has_traffic() && departure - ahead > NEAR && detour.may_search_again(now);
+        let changing = now.room.has_traffic() || track.path.is_moving();
+        let unused = departure - ahead > NEAR || self.rejoin.is_none();
+        let outdated = changing && unused && detour.may_search_again(now);
         if !(sooner || outdated) {
             return;
         }

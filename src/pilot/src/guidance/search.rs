@@ -141,7 +141,7 @@ impl Search {
         let cell = self.lattice.cells[index];
         let point = self.point(cell.key);
         let widest = if room.has_traffic() { 4 } else { 8 };
-        let span = slack.min(room.depth(&point).max(2.0 * self.cell)) / self.cell;
+        let span = slack.min((room.depth(&point) / 2.0).max(2.0 * self.cell)) / self.cell;
         let stride = (1 << (span.max(1.0) as u32).ilog2()).min(widest);
         let intrusion = if time < FORESIGHT { room.intrusion(&point, visit(time)) } else { 0.0 };
         let traffic =

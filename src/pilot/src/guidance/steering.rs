@@ -144,6 +144,10 @@ impl Steering {
             parameter,
             pace: self.speed.0 * (1.0 / gains.speed),
             catch_up: CATCH_UP,
+            range: [
+                if self.arc <= self.least_arc { parameter } else { f64::NEG_INFINITY },
+                if self.arc >= track.end() { parameter } else { f64::INFINITY },
+            ],
             resting_tangent: track.resting_tangent,
         };
         let (field, parameter) =

@@ -87,12 +87,18 @@ impl Itinerary {
                 navigator.place_guide(arc);
                 self.enter(Part::Join, navigator);
             }
-            Part::Join if distance > ROUGH_JOIN[0] => self.time = 0.0,
+            Part::Join if distance > ROUGH_JOIN[0] || (navigator.is_detouring() && !arrived) => {
+                self.time = 0.0
+            }
             Part::Join if arrived || self.time > ROUGH_JOIN[1] => {
                 self.enter(Part::Follow, navigator)
             }
             Part::Follow if arrived => self.enter(Part::Rest, navigator),
-            Part::Rest => self.reached |= distance < AT_REST || self.time > SETTLING_TIME,
+            Part::Rest => {
+                let trails = track.path.is_moving() && navigator.passage() == Passage::Underway;
+                let settled = self.time > SETTLING_TIME && (arrived || trails);
+                self.reached |= distance < AT_REST || settled;
+            }
             Part::Join | Part::Follow => {}
         }
         let arc = if self.part == Part::Rest { track.length() } else { navigator.arc() };

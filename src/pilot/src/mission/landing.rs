@@ -58,16 +58,19 @@ impl Landing {
         }
         match (self.spot, navigator.passage()) {
             (None, Passage::Arrived) => self.spot = Some(navigator.goal()),
-            (None, Passage::Blocked) => (self.spot, self.forced) = (Some(position), true),
-            (Some(_), _) if self.held > HELD_TIME => {
-                self.attempts += 1;
-                self.forced = self.attempts >= MOST_ATTEMPTS;
-                (self.spot, self.held) = (self.forced.then_some(position), 0.0);
-                navigator.begin_leg();
-            }
+            (None, Passage::Blocked) => self.retry(MOST_ATTEMPTS / 3, position, navigator),
+            (Some(_), _) if self.held > HELD_TIME => self.retry(1, position, navigator),
             _ => {}
         }
         let speed = if feedback.reckoning { RECKONED_SINK } else { SINK };
         Some(self.spot.map_or(Leg::Landing { ground }, |spot| Leg::Down { spot, speed }))
+    }
+
+    /// Looks for another spot at a `cost` in attempts, or settles where it is if none are left.
+    fn retry(&mut self, cost: u8, position: Vector, navigator: &mut Navigator) {
+        self.attempts = self.attempts.saturating_add(cost);
+        self.forced = self.attempts >= MOST_ATTEMPTS;
+        (self.spot, self.held) = (self.forced.then_some(position), 0.0);
+        navigator.begin_leg();
     }
 }

@@ -198,7 +198,11 @@ impl Mission {
             }
             None => finished && !self.live,
         };
-        if leg.is_none() || (passage == Passage::Blocked && !finished) {
+        let drift =
+            plan.track().map_or(0.0, |track| track.drift(self.navigator.arc(), now.path_time()));
+        if drift >= plan.speed || drift.is_nan() {
+            self.land(Reason::PathTooFast);
+        } else if leg.is_none() || (passage == Passage::Blocked && !finished) {
             self.hold(Reason::Blocked);
         } else if over && self.began.is_some() {
             self.enter(Stage::Land(Landing::default()), None);

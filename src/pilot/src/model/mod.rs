@@ -12,7 +12,7 @@ use sidestep_control::{Dynamics, Envelope, GRAVITY, Input, Motion};
 use self::exact::Exact;
 use self::observer::Observer;
 use crate::link_quality::LinkQuality;
-use crate::{Actuation, Airframe, Command, Reason, Settings, State};
+use crate::{Actuation, Airframe, Command, Limits, Reason, Settings, State};
 
 /// The vehicle as it will be when the next command takes effect.
 #[derive(Clone, Copy)]
@@ -97,8 +97,12 @@ fn nominal_dynamics(airframe: &Airframe) -> Dynamics {
 fn envelope(airframe: &Airframe, mass: f64) -> Envelope {
     /// Of the weight. Less leaves no room for torque, and the firmware takes it for a tumble.
     const LEAST_THRUST: f64 = 0.5;
-    let most = airframe.thrust_max();
+    /// Over the speeds that guidance plans with.
+    const LEEWAY: f64 = 1.2;
+    let (most, limits) = (airframe.thrust_max(), Limits::new(airframe));
     Envelope {
+        speed: LEEWAY * limits.speed_max,
+        sink: LEEWAY * limits.sink_max,
         tilt_slope: 0.47,
         body_rate: 3.5,
         angular_acceleration: 25.0,
