@@ -13,6 +13,8 @@ const AT_GOAL: f64 = 0.05;
 const ON_PATH: f64 = 0.15;
 /// What a detour may keep from an obstacle beyond the safety distance, in m.
 const BERTH: f64 = 0.3;
+/// The vehicle must travel this share of the length of path that has room.
+const TRAVEL_SHARE: f64 = 0.9;
 /// How long a moving obstacle counts as being where it was, or will be, in s.
 const LINGERING: f64 = 2.0;
 
@@ -87,6 +89,8 @@ fn girth(shape: &Shape) -> f64 {
 /// The true positions (m) from the start of following, with their path times (s).
 pub struct Trail<'a> {
     pub positions: Vec<(f64, Vector)>,
+    /// The length of the trail in the `follow` phase, in m.
+    pub travelled: f64,
     pub bodies: &'a [Body],
     /// The safety distance, in m.
     pub distance: f64,
@@ -99,6 +103,14 @@ impl Trail<'_> {
             CourseShape::Curve(_) => along(course),
             CourseShape::Setpoints { .. } => Vec::new(),
         };
+        // Among many obstacles the tolerances overlap, and they alone would pass a vehicle at rest.
+        let has_room = |point: Vector| {
+            let mut fixed = self.bodies.iter().filter(|body| body.velocity == Vector::zeros());
+            fixed.all(|body| body.after(0.0).distance(&point) >= self.distance + SPARE)
+        };
+        let with_room = route.iter().filter(|checkpoint| has_room(checkpoint.at(0.0))).count();
+        let travel = self.travelled / (TRAVEL_SHARE * SPACING * with_room as f64);
+
         let mut marks: Vec<_> = route.into_iter().map(|checkpoint| (checkpoint, false)).collect();
         let goals = goals(course);
         marks.extend(goals.iter().map(|(goal, _)| (*goal, true)));
@@ -113,7 +125,7 @@ impl Trail<'_> {
             }
             marks.rotate_left(1);
         }
-        most as f64 / marks.len() as f64
+        (most as f64 / marks.len() as f64).min(travel)
     }
 
     /// How many marks were passed in order. Each says whether it is a goal.
@@ -161,8 +173,9 @@ mod tests {
         let (x, y, z) = ("cos(s)".into(), "sin(s)".into(), "1".into());
         let course = Course::new(&PathSpec::Parametric { x, y, z, s: [0.0, TAU] }, 1.0).unwrap();
         let times = (0..700).map(|step| f64::from(step) / 100.0);
-        let positions = times.map(|time| (time, position(time))).collect();
-        Trail { positions, bodies, distance: 0.1 }.share_flown(&course)
+        let positions: Vec<_> = times.map(|time| (time, position(time))).collect();
+        let travelled = positions.windows(2).map(|pair| (pair[1].1 - pair[0].1).norm()).sum();
+        Trail { positions, travelled, bodies, distance: 0.1 }.share_flown(&course)
     }
 
     #[test]
@@ -176,5 +189,9 @@ mod tests {
         assert!(share_of_a_circle(&ball, |_| circle(1.0, 0.0)) < 0.1);
         assert!(share_of_a_circle(&ball, |time| circle(1.0, -time)) < 0.5);
         assert!(share_of_a_circle(&ball, |time| circle(0.7, time)) < 0.5);
+
+        let corners = [0.0, 1.0, 2.0, 3.0].map(|quarter| circle(1.6, quarter * TAU / 4.0));
+        let crowd = corners.map(|corner| Body::fixed(Shape::Sphere { radius: 0.5 }, corner));
+        assert!(share_of_a_circle(&crowd, |time| circle(0.5, time)) < 1.0);
     }
 }

@@ -55,7 +55,7 @@ impl Verdict {
         let flight = &scenario.flights[0];
         let bodies: Vec<Body> = scenario.bodies().cloned().collect();
         let distance = flight.settings.distance;
-        let mut trail = Trail { positions: Vec::new(), bodies: &bodies, distance };
+        let mut trail = Trail { positions: Vec::new(), travelled: 0.0, bodies: &bodies, distance };
         let mut scorer = Scorer::new(&flight.course, &flight.settings);
         let (mut crash, mut claims_completion) = (None, false);
         let (mut least, mut closest) = (f64::INFINITY, (0.0, Phase::Idle));
@@ -65,6 +65,10 @@ impl Verdict {
             scorer.push(&sample);
             if let Some(Event::Crash { cause }) = event.inspect(|event| scorer.event(event)) {
                 crash = Some(cause);
+            }
+            if let (Phase::Follow, Some((_, last))) = (sample.status.phase, trail.positions.last())
+            {
+                trail.travelled += (sample.state.position - last).norm();
             }
             if sample.status.phase == Phase::Follow || !trail.positions.is_empty() {
                 trail.positions.push((sample.status.path_time, sample.state.position));
