@@ -13,6 +13,7 @@ file(GLOB messages CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" msg/
 rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES builtin_interfaces geometry_msgs std_msgs)
 
 if(NOT SIDESTEP_MESSAGES_ONLY)
+  find_package(ament_cmake_python REQUIRED)
   include(cmake/nodes.cmake)
 endif()
 

@@ -9,6 +9,7 @@
 
   <!-- Rust is not listed: the distributions' own is too old. Install it with rustup. -->
   <buildtool_depend>ament_cmake</buildtool_depend>
+  <buildtool_depend>ament_cmake_python</buildtool_depend>
   <buildtool_depend>rosidl_default_generators</buildtool_depend>
   <build_depend>libclang-dev</build_depend>
 
