@@ -140,7 +140,8 @@ impl Obstacles {
         }
         Ok(Self {
             known: Feed::new(node, "obstacles", qos::LATCHED, settings)?,
-            live: Feed::new(node, "live_obstacles", qos::NEWEST, settings)?,
+            // Reliable, because a large set comes in fragments and is lost with any one of them.
+            live: Feed::new(node, "live_obstacles", qos::RELIABLE.keep_last(1), settings)?,
             peers,
             merged: Vec::new(),
             skew: None,
