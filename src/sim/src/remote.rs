@@ -76,7 +76,7 @@ impl Remote {
     }
 
     /// Has the realistic model report its state at `rate`, in Hz.
-    pub(crate) fn set_state_rate(&mut self, rate: f64) {
+    pub fn set_state_rate(&mut self, rate: f64) {
         if matches!(self.model, Model::Realistic(_)) {
             self.state_period = ((1.0 / rate / TICK).round() as u64).max(1);
         }
