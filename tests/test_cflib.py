@@ -73,7 +73,8 @@ def position(sample):
 
 
 def test_it_lists_and_sets_parameters_and_logs():
-    with connected("--set", "command=torque", "--set", "start=[0.5, -1.25, 0]") as (client, _):
+    options = ["--set", "command=torque", "--set", "start=[0.5, -1.25, 0]"]
+    with connected(*options, "--fault", "0:battery=3.5", "--fault", "1:battery=3") as (client, _):
         assert client.platform.get_protocol_version() == 12
         assert {"stabilizer", "flightmode", "pid_rate", "sidestep"} <= set(client.param.toc.toc)
         assert float(client.param.get_value("pid_rate.roll_kp")) == 250
@@ -89,7 +90,7 @@ def test_it_lists_and_sets_parameters_and_logs():
             (first, sample), (second, _) = log.next(), log.next()
             assert second - first == 10
             assert position(sample) == pytest.approx([0.5, -1.25, 0], abs=0.01)
-            assert sample["pm.vbat"] == 4
+            assert sample["pm.vbat"] == 3.5  # the second fault waits for a lift-off
 
 
 def test_it_arms_a_brushless_flies_it_and_lands_it(tmp_path):
