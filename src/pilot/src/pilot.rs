@@ -138,7 +138,8 @@ impl Pilot {
             ..*state
         };
         self.link.observe(state);
-        (self.status.delay, self.status.loss) = (self.link.delay, self.link.loss);
+        self.status.delay = if self.link.knows_delay() { self.link.delay } else { 0.0 };
+        self.status.loss = self.link.loss;
 
         let mut command = Command::default();
         if let Stage::Preflight(waited) = self.stage {

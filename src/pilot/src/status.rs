@@ -120,7 +120,7 @@ pub struct Status {
     pub recovering: bool,
     /// Whether the vehicle has left the path to go round something.
     pub detouring: bool,
-    /// The measured loop delay, in s.
+    /// The measured loop delay, in s; zero until it is known.
     pub delay: f64,
     /// The measured share of states that are lost.
     pub loss: f64,

@@ -12,8 +12,6 @@ pub struct Surroundings<'a> {
     pub blind: bool,
 }
 
-/// The longest that a tracked body's velocity is trusted, in s.
-const LONGEST_EXTRAPOLATION: f64 = 1.0;
 /// What a tracked body is grown by, since it may turn and is seen late: in m, and in s of its speed.
 const TRACKED_PADDING: [f64; 2] = [0.04, 0.1];
 
@@ -69,8 +67,7 @@ impl<'a> World<'a> {
                 (Placed { velocity: Vector::zeros(), ..body.after(0.0) }, false)
             }
             (Epoch::VehicleTime(epoch), _) => {
-                let age = (self.time - epoch).min(LONGEST_EXTRAPOLATION);
-                (body.after(age), !matches!(body.shape, Shape::Cloud(_)))
+                (body.after(self.time - epoch), !matches!(body.shape, Shape::Cloud(_)))
             }
         };
         let padding = || TRACKED_PADDING[0] + TRACKED_PADDING[1] * body.velocity.norm();

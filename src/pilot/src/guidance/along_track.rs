@@ -59,7 +59,7 @@ pub(crate) fn entry(track: &Track, arc: f64, now: &Situation) -> Option<f64> {
     if now.room.slack(&point, 2.0 * TIGHT) >= TIGHT && now.room.is_in_bounds(&point) {
         return Some(arc);
     }
-    way(track, arc, 0.0, now).opening(&now.room).map(|mark| arc + mark.along)
+    way(track, arc, 0.0, now).opening(&now.room, 0.0).map(|mark| arc + mark.along)
 }
 
 impl AlongTrack {
@@ -128,7 +128,10 @@ impl AlongTrack {
     fn look_ahead(&mut self, step: &Step, track: &Track, ahead: f64, detour: &mut Detour) {
         let (now, from) = (step.now, ahead.max(self.cleared));
         self.survey = way(track, from, 0.0, now).survey(&now.room, horizon(now.speed), TIGHT);
-        let lasting = self.survey.traffic.filter(|mark| !passes_by(track, from, mark, now));
+        let mut lasting = self.survey.traffic.take();
+        if let Some(wait) = lasting.and_then(|mark| wait_for(track, from, mark, now)) {
+            (self.survey.traffic, lasting) = (Some(wait), None);
+        }
         let (closed, time) = match lasting.or(self.survey.closed) {
             // The curve may be open and the vehicle caught beside it.
             _ if step.stall.is_stuck() => (from + 0.1, 0.0),
@@ -138,10 +141,16 @@ impl AlongTrack {
                 return detour.cancel();
             }
         };
-        let departure = (closed - 0.08 - 0.2 * track.speed(closed)).max(ahead);
-        if lasting.is_some() {
-            self.survey.traffic = None;
-        }
+        // Where the curve doubles back, leaving it early would cut off more than the obstacle does.
+        let lead = 0.08 + 0.2 * track.speed(closed);
+        let early = (closed - lead).max(ahead);
+        let beyond = way(track, closed, time, now);
+        let mut opening = beyond.opening(&now.room, 1.0).map(|mark| shifted(mark, closed));
+        let doubles_back = opening.is_some_and(|Mark { along, time }| {
+            let chord = place(track, along, time, now) - place(track, early, time, now);
+            lasting.is_none() && chord.norm() < 0.7 * (along - early)
+        });
+        let departure = if doubles_back { (closed - 0.06).max(ahead) } else { early };
         let sooner = self.departure.is_none_or(|planned| departure < planned - 0.1);
         // A route that is about to be flown is kept; it is watched from then on.
         let changing = now.room.has_traffic() || track.path.is_moving();
@@ -157,24 +166,26 @@ impl AlongTrack {
             (now.stopping_point(), 0.0)
         };
         self.departure = Some(departure);
-        self.search((start, start_time), (closed, time), track, now, detour);
+        if doubles_back {
+            opening = beyond.opening(&now.room, 0.0).map(|mark| shifted(mark, closed));
+        }
+        self.search(start, start_time, opening, track, now, detour);
     }
 
-    /// Searches from a point to the first opening after an arc. Each comes with the time, in s from
-    /// now, at which the stopping point is there.
+    /// Searches from `start`, where the stopping point is in `start_time` (s), to an `opening`.
     fn search(
         &mut self,
-        (start, start_time): (Vector, f64),
-        (arc, time): (f64, f64),
+        start: Vector,
+        start_time: f64,
+        opening: Option<Mark>,
         track: &Track,
         now: &Situation,
         detour: &mut Detour,
     ) {
-        let opening = way(track, arc, time, now).opening(&now.room);
-        self.rejoin = opening.map(|mark| arc + mark.along);
+        self.rejoin = opening.map(|mark| mark.along);
         match opening {
             Some(mark) => {
-                let goal = now.room.eased(&place(track, arc + mark.along, mark.time, now));
+                let goal = now.room.eased(&place(track, mark.along, mark.time, now));
                 detour.begin(start, start_time, Goal::Point(goal), now);
             }
             None => detour.cancel(),
@@ -190,7 +201,8 @@ impl AlongTrack {
         if step.surveys && !detour.is_good(step) && detour.may_search_again(now) {
             let from = now.stopping_point();
             let time = (place(track, rejoin, 0.0, now) - from).norm() / now.speed;
-            self.search((from, 0.0), (rejoin, time), track, now, detour);
+            let opening = way(track, rejoin, time, now).opening(&now.room, 0.0);
+            self.search(from, 0.0, opening.map(|mark| shifted(mark, rejoin)), track, now, detour);
         }
         detour.pursue(now).unwrap_or((halt, Passage::Waiting))
     }
@@ -206,13 +218,25 @@ impl AlongTrack {
     }
 }
 
-/// Whether the traffic at `mark`, counted from the arc `from`, soon clears the curve, and spares the
-/// place before it where the vehicle would wait.
-fn passes_by(track: &Track, from: f64, mark: &Mark, now: &Situation) -> bool {
-    const CLEAR_OF_IT: f64 = 0.03; // m
-    let [waiting, there] = [(mark.along - 0.15).max(0.0), mark.along]
-        .map(|along| place(track, from + along, mark.time, now));
+/// `mark`, of a way that begins at `arc`, as a mark of the whole curve.
+fn shifted(mark: Mark, arc: f64) -> Mark {
+    Mark { along: arc + mark.along, ..mark }
+}
+
+/// Where to wait for the traffic at `mark`, if that soon clears the curve and spares a place before
+/// it. Both marks count from the arc `from`.
+fn wait_for(track: &Track, from: f64, mark: Mark, now: &Situation) -> Option<Mark> {
+    const STEP: f64 = 0.1; // m
+    const CLEAR_OF_IT: f64 = 0.02; // m
     let later = mark.time + WORTH_WAITING;
-    now.room.intrusion(&there, [later, later + 1.0]) <= 0.0
-        && now.room.intrusion(&waiting, [mark.time, later]) <= CLEAR_OF_IT
+    let intrusion = |along: f64, since: f64| {
+        now.room.intrusion(&place(track, from + along, mark.time, now), [since, later + 1.0])
+    };
+    if intrusion(mark.along, later) > 0.0 {
+        return None;
+    }
+    let places = (0..=(mark.along / STEP) as u32).map(|back| mark.along - STEP * f64::from(back));
+    let mut places =
+        places.map(|along| Mark { along, time: mark.time * along / mark.along.max(STEP) });
+    places.find(|wait| intrusion((wait.along - STEP).max(0.0), wait.time) <= CLEAR_OF_IT)
 }

@@ -2,6 +2,7 @@
 //! it only for the time in which it may pass.
 
 use sidestep_control::{Obstacle, Vector};
+use sidestep_geometry::{Body, Shape};
 
 use crate::world::{Sighting, World, depth};
 
@@ -59,6 +60,14 @@ impl Room<'_> {
     /// The slack, in m, beyond which [`Self::speed`] allows `speed` (m/s).
     pub fn slack_for(&self, speed: f64) -> f64 {
         self.keep.hypot(speed / (0.45 * self.alpha)) - self.keep
+    }
+
+    /// The slack that a detour prefers to leave unused, in m. A cloud shows only the sides of things
+    /// that a sensor has faced, so going round one closely may meet what was not seen.
+    pub fn wariness(&self) -> f64 {
+        const UNSEEN: f64 = 0.15;
+        let is_cloud = |body: &Body| matches!(body.shape, Shape::Cloud(_));
+        if self.world.bodies.iter().any(is_cloud) { UNSEEN } else { 0.0 }
     }
 
     pub fn has_traffic(&self) -> bool {

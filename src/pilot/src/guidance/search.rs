@@ -19,6 +19,8 @@ const MOST_EXPANSIONS: usize = 40_000;
 const LEFT_COST: f64 = 0.08;
 /// How much dearer it is to climb or sink: there is less thrust for it, and downwash.
 const VERTICAL_COST: f64 = 0.25;
+/// How much dearer it is for each m that it comes nearer than [`Room::wariness`].
+const CLOSENESS_COST: f64 = 10.0;
 /// How much dearer a moving obstacle's way is, at its edge and for each m into it.
 const TRAFFIC_COST: [f64; 2] = [1.5, 15.0];
 
@@ -152,7 +154,8 @@ impl Search {
             Goal::Landing { .. } => None,
         };
         let leftness = left.map_or(0.0, |left| left.dot(&(point - self.start)) / (4.0 * self.cell));
-        let dearness = 1.0 + traffic + LEFT_COST * leftness.clamp(0.0, 1.0);
+        let closeness = (room.wariness() - slack.max(0.0)).max(0.0) * CLOSENESS_COST;
+        let dearness = 1.0 + traffic + closeness + LEFT_COST * leftness.clamp(0.0, 1.0);
 
         // Coarse steps land on a coarse lattice, so that they meet each other.
         let centre = cell.key.map(|coordinate| (i32::from(coordinate) + stride / 2) & -stride);

@@ -98,15 +98,17 @@ impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
 
     /// The first place worth going back to: one with room for some speed, or the best place of a
     /// stretch that is open for a while, or an end of the way that no fixed obstacle covers.
-    pub fn opening(&self, room: &Room) -> Option<Mark> {
+    /// `haste` is the share of the wanted speed that there should be room for.
+    pub fn opening(&self, room: &Room, haste: f64) -> Option<Mark> {
         const MOST_SAMPLES: usize = 400;
-        const WORTHWHILE: f64 = 0.12; // m
+        let wariness = room.wariness();
+        let worthwhile = 0.12 + 2.0 * wariness; // m
         let mut mark = Mark { along: 0.0, time: self.start_time };
         // Where the stretch began, and the most slack in it with its place.
         let mut stretch: Option<(f64, f64, Mark)> = None;
         for sample in 0..MOST_SAMPLES {
             let (point, wanted) = ((self.place)(mark.along, mark.time), (self.speed)(mark.along));
-            let roomy = 0.025 + 0.06 * wanted;
+            let roomy = 0.025 + 0.06 * haste * wanted + 1.5 * wariness;
             let (slack, in_bounds) = (room.slack(&point, 2.0 * roomy), room.is_in_bounds(&point));
             if mark.along >= self.length {
                 return (room.slack(&room.eased(&point), roomy) >= 0.0 && in_bounds)
@@ -122,7 +124,7 @@ impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
                 if slack > *most {
                     (*most, *best) = (slack, mark);
                 }
-                if slack >= roomy || mark.along - *since >= WORTHWHILE {
+                if slack >= roomy || mark.along - *since >= worthwhile {
                     return Some(*best);
                 }
             }
