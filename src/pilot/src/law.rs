@@ -45,7 +45,8 @@ pub(crate) fn decide(
     world: World,
 ) -> Option<Decision> {
     let Belief { motion, dynamics, .. } = belief;
-    let mut nominal = backstepping(dynamics, motion, field, yaw_rate, &gains(settings)).input;
+    let mut nominal =
+        backstepping(dynamics, motion, field, yaw_rate, &gains(settings, belief.agility)).input;
     let mut turning = dynamics.angular_acceleration(motion, &nominal.torque);
     turning.z = turning.z.clamp(-YAW_ACCELERATION_MAX, YAW_ACCELERATION_MAX);
     nominal.torque = dynamics.torque(motion, &turning);
@@ -57,16 +58,16 @@ pub(crate) fn decide(
     (torque.sum() + thrust_acceleration).is_finite().then_some(decision)
 }
 
-fn gains(settings: &Settings) -> BacksteppingGains {
+fn gains(settings: &Settings, agility: f64) -> BacksteppingGains {
     let (gains, inertia) = (&settings.gains, settings.airframe.inertia);
     BacksteppingGains {
-        k_p: gains.position,
-        k_v: gains.velocity,
-        k_o: gains.attitude,
+        k_p: gains.position * agility * agility,
+        k_v: gains.velocity * agility,
+        k_o: gains.attitude * agility,
         k_pv: 1.0,
         k_pvo: 0.1 * inertia.x,
-        k_omega: inertia * gains.rate,
-        k_t: gains.rate,
+        k_omega: inertia * (gains.rate * agility),
+        k_t: gains.rate * agility,
     }
 }
 
@@ -74,7 +75,7 @@ fn hardened(settings: &Settings, belief: &Belief, nominal: &Input, world: World)
     let filter = HardenedFilter {
         distance: settings.distance,
         margin: belief.margin,
-        alpha: settings.gains.barrier,
+        alpha: settings.gains.barrier * belief.agility,
         bounds: [
             world.bounds[0].add_scalar(belief.margin),
             world.bounds[1].add_scalar(-belief.margin),

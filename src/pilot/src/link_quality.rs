@@ -5,6 +5,10 @@ use crate::State;
 const WINDOW: usize = 32;
 /// The delay that is assumed until an echo arrives, in s.
 const ASSUMED_DELAY: f64 = 0.03;
+/// A command that stands for longer is an outage, and says nothing of the link otherwise, in s.
+const LONGEST_HOLD: f64 = 0.3;
+/// In s.
+const HOLD_MEMORY: f64 = 1.0;
 /// Enough echoes to trust the delay.
 const ENOUGH_ECHOES: u32 = 12;
 
@@ -19,6 +23,10 @@ pub(crate) struct LinkQuality {
     pub delay: f64,
     /// Since the vehicle last echoed a new command, in s.
     pub silence: f64,
+    /// For how long the command that is in force at a random instant stands, of late, in s.
+    pub hold: f64,
+    /// The delay of the last few echoes alone, in s.
+    recent_delay: f64,
     time: Option<f64>,
     answered: Option<f64>,
     intervals: [f64; WINDOW],
@@ -34,6 +42,8 @@ impl LinkQuality {
             loss: 0.0,
             delay: ASSUMED_DELAY,
             silence: 0.0,
+            hold: 0.0,
+            recent_delay: 0.0,
             time: None,
             answered: None,
             intervals: [0.0; WINDOW],
@@ -52,6 +62,14 @@ impl LinkQuality {
         self.period / (1.0 - self.loss.min(0.5))
     }
 
+    /// The share of its bandwidth that the law may use. A command that stands for too long
+    /// overcorrects, and the vehicle swings ever wider.
+    pub fn agility(&self) -> f64 {
+        /// The longest hold and delay that the full gains bear, in s.
+        const BEARABLE: [f64; 2] = [0.04, 0.075];
+        (BEARABLE[0] / self.hold).sqrt().min(BEARABLE[1] / self.delay).clamp(0.45, 1.0)
+    }
+
     pub fn knows_period(&self) -> bool {
         self.states >= 8
     }
@@ -67,7 +85,10 @@ impl LinkQuality {
         self.observe_interval();
         self.silence += self.elapsed;
         if let Some(answered) = state.answered.filter(|_| state.answered != self.answered) {
-            self.silence = 0.0;
+            let stood = std::mem::take(&mut self.silence).min(LONGEST_HOLD);
+            if self.answered.is_some() {
+                self.hold += (stood - self.hold) * stood / (stood + HOLD_MEMORY);
+            }
             // After a lost state, nothing tells how long ago the command arrived.
             if self.elapsed < 1.5 * self.period {
                 self.observe_delay(state.time - answered - self.period / 2.0);
@@ -92,6 +113,11 @@ impl LinkQuality {
         const GREATEST_SURPRISE: f64 = 0.03;
         let most = if self.knows_delay() { self.delay + GREATEST_SURPRISE } else { 0.5 };
         self.echoes = self.echoes.saturating_add(1);
-        self.delay += (delay.min(most).max(0.0) - self.delay) / f64::from(self.echoes.min(50));
+        let delay = delay.min(most).max(0.0);
+        self.delay += (delay - self.delay) / f64::from(self.echoes.min(50));
+        self.recent_delay += (delay - self.recent_delay) / f64::from(self.echoes.min(5));
+        // The long mean is the more exact, until the link changes.
+        let gap = self.recent_delay - self.delay;
+        self.delay += gap - gap.clamp(-self.period, self.period);
     }
 }

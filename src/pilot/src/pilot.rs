@@ -305,5 +305,5 @@ fn room<'a>(settings: &Settings, belief: &Belief, mut world: World<'a>) -> Room<
         world.bodies = &[];
     }
     let keep = settings.distance + belief.margin;
-    Room { world, keep, margin: belief.margin, alpha: settings.gains.barrier }
+    Room { world, keep, margin: belief.margin, alpha: settings.gains.barrier * belief.agility }
 }

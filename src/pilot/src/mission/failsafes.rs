@@ -16,8 +16,10 @@ const UPRIGHTNESS: [f64; 2] = [0.643, 0.259];
 const LONGEST_PERIOD: f64 = 0.021;
 /// For how long the link may be silent until a hold, a landing and motors off, in s.
 const SILENCE: [f64; 3] = [0.4, 1.0, 8.0];
-/// For how long the vehicle holds while it is blind, in s.
-const BLIND_TIME: f64 = 3.0;
+/// The longest that commands may usually stand while the vehicle moves on, in s.
+const LONGEST_HOLD: f64 = 0.14;
+/// For how long the vehicle holds while it is blind, or its link halting, in s.
+const HOLDING_TIME: f64 = 3.0;
 /// Nearer than this, an obstacle touches the propellers, in m.
 const TOUCHING: f64 = 0.05;
 /// How far outside the fence counts as outside, in m.
@@ -105,6 +107,7 @@ impl Readings<'_> {
 pub(crate) struct Failsafes {
     sagging: f64,
     blind: f64,
+    halting: f64,
 }
 
 impl Failsafes {
@@ -126,20 +129,21 @@ impl Failsafes {
         let silence = if readings.needs_echo() { link.silence } else { 0.0 };
         let late =
             readings.needs_echo() && link.knows_delay() && link.delay > 1.5 * limits.delay_max;
+        let halting = lasting(&mut self.halting, readings.needs_echo() && link.hold > LONGEST_HOLD);
         let uprightness = readings.uprightness();
         let outside = readings.is_outside_fence(position);
         [
             (uprightness < UPRIGHTNESS[1], Action::Stop, Reason::ExcessTilt),
             (silence > SILENCE[2], Action::Stop, Reason::UplinkLost),
-            (link.elapsed > SILENCE[1], Action::Land, Reason::LateState),
+            (link.elapsed > SILENCE[1] || halting > HOLDING_TIME, Action::Land, Reason::LateState),
             (silence > SILENCE[1], Action::Land, Reason::UplinkLost),
             (uprightness < UPRIGHTNESS[0], Action::Land, Reason::ExcessTilt),
             (lost.is_some(), Action::Land, lost.unwrap_or(Reason::PositionLost)),
             (sagging > SAG_TIME, Action::Land, Reason::LowBattery),
             (outside, Action::Land, Reason::OutsideFence),
             (late, Action::Land, Reason::DelayTooLong),
-            (blind > BLIND_TIME, Action::Land, Reason::Blind),
-            (link.elapsed > SILENCE[0], Action::Hold, Reason::LateState),
+            (blind > HOLDING_TIME, Action::Land, Reason::Blind),
+            (link.elapsed > SILENCE[0] || halting > 0.0, Action::Hold, Reason::LateState),
             (silence > SILENCE[0], Action::Hold, Reason::UplinkLost),
             (readings.blind, Action::Hold, Reason::Blind),
         ]

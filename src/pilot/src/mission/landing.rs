@@ -10,6 +10,8 @@ const SINK: f64 = 0.3;
 const RECKONED_SINK: f64 = 0.5;
 /// The height over the ground at which the motors stop, in m: when it is measured, and reckoned.
 const CUT_HEIGHT: [f64; 2] = [0.005, -1.0];
+/// How much farther than its height a vehicle with no position is given to sink, in m.
+const RECKONED_SPARE: f64 = 2.0;
 /// A vehicle that is told to sink and does not for this long stands on something, in s.
 const STANDING_TIME: f64 = 0.8;
 /// A descent that the filter has held up for this long is begun again elsewhere, in s.
@@ -36,6 +38,10 @@ pub(super) struct Landing {
     /// In s.
     standing: f64,
     held: f64,
+    /// How far the vehicle should have sunk since its position was lost, in m.
+    reckoned: f64,
+    /// Its height then, in m.
+    lost_at: Option<f64>,
 }
 
 impl Landing {
@@ -53,7 +59,13 @@ impl Landing {
         self.standing = lasting(self.standing, still && !feedback.filtered);
         self.held = lasting(self.held, still && feedback.filtered);
         let cut = ground + CUT_HEIGHT[usize::from(feedback.reckoning)];
-        if self.standing > STANDING_TIME || (self.spot.is_some() && position.z < cut) {
+        if feedback.reckoning {
+            self.lost_at.get_or_insert(position.z - ground);
+            self.reckoned += now.elapsed * SINK;
+        }
+        // The reckoning drifts without bound, and must not keep the motors running.
+        let overdue = self.lost_at.is_some_and(|height| self.reckoned > height + RECKONED_SPARE);
+        if overdue || self.standing > STANDING_TIME || (self.spot.is_some() && position.z < cut) {
             return None;
         }
         match (self.spot, navigator.passage()) {

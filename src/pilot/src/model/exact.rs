@@ -71,6 +71,7 @@ impl Exact {
             lead: 0.0,
             envelope: self.imagined.then(|| envelope(&self.airframe, self.airframe.mass)),
             margin: if self.imagined { trailing } else { SAMPLING_MARGIN },
+            agility: 1.0,
             thrust_gain: 1.0,
             lost,
         }

@@ -24,6 +24,8 @@ pub(crate) struct Belief {
     pub envelope: Option<Envelope>,
     /// How far the true position may stray from `motion`, in m.
     pub margin: f64,
+    /// The share of its bandwidth that the law may use on this link.
+    pub agility: f64,
     /// True thrust over nominal thrust.
     pub thrust_gain: f64,
     /// Why the position is no longer measured, but reckoned.

@@ -19,7 +19,8 @@ const OVERDUE: f64 = 0.005;
 const LONGEST_LEAD: f64 = 0.15;
 /// The time constant of the gyro's correction to the modelled rates, in s.
 const GYRO_LAG: f64 = 0.08;
-/// A state this far from its prediction is not believed, in m and m/s.
+/// A position this far from its prediction is not believed, in m. A velocity that far, in m/s,
+/// starts the estimator afresh.
 const JUMP: [f64; 2] = [0.12, 1.0];
 /// For how long states may be disbelieved before the position counts as lost, in s.
 const LONGEST_DOUBT: f64 = 0.1;
@@ -171,8 +172,12 @@ impl Observer {
         if self.lost.is_some() {
             return;
         }
-        let jumped = (state.position - self.estimator.position).norm() > JUMP[0]
-            || (state.velocity - self.estimator.velocity).norm() > JUMP[1];
+        let jumped = (state.position - self.estimator.position).norm() > JUMP[0];
+        let jolted = (state.velocity - self.estimator.velocity).norm() > JUMP[1];
+        if jolted && !(state.position_lost || jumped) {
+            // The place is right, so the vehicle has been knocked: no model could foresee that.
+            self.estimator = Estimator::new(state, self.steady.0, self.estimator.drag);
+        }
         if !(state.position_lost || jumped) {
             self.estimator.correct(state, std::mem::take(&mut self.doubt));
             self.estimator.attribute_to_motors(&thrust, elapsed);
@@ -226,6 +231,7 @@ impl Observer {
             lead: delay + TURNING_LAG,
             envelope: Some(envelope(&self.airframe, dynamics.mass)),
             margin: self.margin(link),
+            agility: link.agility(),
             thrust_gain: estimator.gain,
             lost: self.lost,
         }
@@ -234,7 +240,11 @@ impl Observer {
     /// Errors grow with the time that the vehicle flies unseen, and are largest while the
     /// estimator and the onboard integrals are new.
     fn margin(&self, link: &LinkQuality) -> f64 {
-        0.015 + 0.25 * link.delay + 0.05 * link.loss + 0.02 * (-self.age).exp()
+        0.015
+            + 0.25 * link.delay
+            + 0.05 * link.loss
+            + 0.02 * (-self.age).exp()
+            + 0.1 * (1.0 - link.agility())
     }
 
     pub fn command(&mut self, belief: &Belief, input: &Input, link: &LinkQuality) -> Command {

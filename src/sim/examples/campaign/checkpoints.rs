@@ -94,6 +94,8 @@ pub struct Trail<'a> {
     pub bodies: &'a [Body],
     /// The safety distance, in m.
     pub distance: f64,
+    /// Whether a checkpoint with no room to fly is waived.
+    pub waives: bool,
 }
 
 impl Trail<'_> {
@@ -146,8 +148,8 @@ impl Trail<'_> {
         marks.len() - ahead.len()
     }
 
-    /// How far from `point` obstacles may push the vehicle, in m. A point with no room to fly is
-    /// waived. Beside it an obstacle allows the way round it, which fades over twice that length.
+    /// How far from `point` obstacles may push the vehicle, in m. Each allows the way round it,
+    /// which fades over twice that length.
     fn detour(&self, point: &Vector, time: f64) -> f64 {
         let allowances = self.bodies.iter().map(|body| {
             let times =
@@ -155,7 +157,7 @@ impl Trail<'_> {
             let gaps = times.map(|time| body.after(time).distance(point) - self.distance);
             let gap = gaps.into_iter().fold(f64::INFINITY, f64::min);
             let way_round = girth(&body.shape) + self.distance + BERTH;
-            if gap < SPARE { f64::INFINITY } else { way_round - gap / 2.0 }
+            if gap < SPARE && self.waives { f64::INFINITY } else { way_round - gap.max(0.0) / 2.0 }
         });
         allowances.fold(0.0, f64::max)
     }
@@ -175,7 +177,7 @@ mod tests {
         let times = (0..700).map(|step| f64::from(step) / 100.0);
         let positions: Vec<_> = times.map(|time| (time, position(time))).collect();
         let travelled = positions.windows(2).map(|pair| (pair[1].1 - pair[0].1).norm()).sum();
-        Trail { positions, travelled, bodies, distance: 0.1 }.share_flown(&course)
+        Trail { positions, travelled, bodies, distance: 0.1, waives: true }.share_flown(&course)
     }
 
     #[test]

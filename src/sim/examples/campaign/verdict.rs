@@ -26,6 +26,8 @@ pub struct Verdict {
     /// The pilot's word.
     claims_completion: bool,
     share_flown: f64,
+    /// Whether the trail also came near every checkpoint that has no room to fly.
+    hugged: bool,
 }
 
 fn label(scenario: &Scenario) -> String {
@@ -55,7 +57,13 @@ impl Verdict {
         let flight = &scenario.flights[0];
         let bodies: Vec<Body> = scenario.bodies().cloned().collect();
         let distance = flight.settings.distance;
-        let mut trail = Trail { positions: Vec::new(), travelled: 0.0, bodies: &bodies, distance };
+        let mut trail = Trail {
+            positions: Vec::new(),
+            travelled: 0.0,
+            bodies: &bodies,
+            distance,
+            waives: true,
+        };
         let mut scorer = Scorer::new(&flight.course, &flight.settings);
         let (mut crash, mut claims_completion) = (None, false);
         let (mut least, mut closest) = (f64::INFINITY, (0.0, Phase::Idle));
@@ -87,6 +95,7 @@ impl Verdict {
             passable: is_passable(&flight.course, &flight.start, &bodies, distance),
             claims_completion,
             share_flown: trail.share_flown(&flight.course),
+            hugged: Trail { waives: false, ..trail }.share_flown(&flight.course) == 1.0,
         }
     }
 
@@ -160,6 +169,8 @@ impl fmt::Display for Totals<'_> {
         writeln!(formatter, "broken distances   {}", self.count(Verdict::is_broken))?;
         writeln!(formatter, "crashes            {}", self.count(|one| one.score.crashed))?;
         write!(formatter, "completed          {completed} of {passable} passable ({share:.1} %)")?;
+        let hugged = self.count(|one| one.passable && one.is_completed() && one.hugged);
+        write!(formatter, "\n  nothing waived   {hugged}")?;
         if let Some(worst) = self.0.iter().min_by(|a, b| a.spare().total_cmp(&b.spare())) {
             let (spare, seed) = (worst.spare() * 1e3, worst.seed);
             write!(

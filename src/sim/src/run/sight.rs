@@ -61,10 +61,14 @@ impl Sight {
             Some(cue) if cue.vehicle != self.vehicle => Epoch::VehicleTime(cue.time),
             _ => Epoch::PathStart,
         };
+        let timed = |body: &Body| {
+            let fixed = body.velocity == sidestep_control::Vector::zeros();
+            Body { epoch: if fixed { Epoch::PathStart } else { epoch }, ..body.clone() }
+        };
         self.bodies.clear();
         for (obstacle, bodies) in world.obstacles.iter().zip(&self.scripted) {
             if obstacle.is_there(world.path_time()) {
-                self.bodies.extend(bodies.iter().map(|body| Body { epoch, ..body.clone() }));
+                self.bodies.extend(bodies.iter().map(timed));
             }
         }
         let others = world.reports.iter().enumerate().filter(|(other, _)| *other != self.vehicle);

@@ -4,6 +4,7 @@ mod avoidance;
 mod blocked;
 mod live;
 mod paths;
+mod starved;
 mod theorems;
 mod tracking;
 

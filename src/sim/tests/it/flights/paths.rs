@@ -74,7 +74,8 @@ fn a_moving_path_is_not_trailed() {
 
 #[test]
 fn the_nose_points_where_it_is_told() {
-    let cases: [(&str, fn(Vector) -> f64); 3] = [
+    type Bearing = fn(Vector) -> f64;
+    let cases: [(&str, Bearing); 3] = [
         ("{type: fixed, angle: pi}", |_| PI),
         ("along_path", |point| point.y.atan2(point.x) + PI / 2.0),
         ("{type: towards, point: [0, 0, 1]}", |point| point.y.atan2(point.x) + PI),
