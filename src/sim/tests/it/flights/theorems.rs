@@ -64,10 +64,10 @@ fn the_lyapunov_function_falls_at_the_stated_rate() {
         history.push((law.lyapunov, rate));
         law.input
     });
-    // The first entry is from before any input.
-    for pair in history[1..].windows(2) {
+    // Mid-step is predicted with the last input, which takes a few steps to mean something.
+    for pair in history[4..].windows(2) {
         let (fall, stated) = ((pair[0].0 - pair[1].0) / STEP, (pair[0].1 + pair[1].1) / 2.0);
-        assert!((fall / stated - 1.0).abs() < 0.005, "V falls at {fall}, and not at {stated}");
+        assert!((fall / stated - 1.0).abs() < 0.002, "V falls at {fall}, and not at {stated}");
     }
     assert!(history.last().unwrap().0 < 1e-4 * history[0].0);
 }
