@@ -182,11 +182,9 @@ class _Launch:
 
     def _verdict(self) -> list[Action]:
         actions, failed = [], any(self.codes)
-        recorded = all(
-            (self.flight.record(v) / "record.json").exists() for v in self.flight.vehicles
-        )
-        if recorded and 2 not in self.codes:
-            code, verdict = self.flight.judge(self.cli, self.truths and Path(self.truths.name))
+        if 2 not in self.codes and all(map(self.flight.has_record, self.flight.vehicles)):
+            truths = Path(self.truths.name) if self.truths else None
+            code, verdict = self.flight.judge(self.cli, truths)
             actions.append(LogInfo(msg=verdict))
             failed |= bool(code) and not _ended_on_request(self.flight.out)
         if self.truths:

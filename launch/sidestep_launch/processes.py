@@ -53,10 +53,18 @@ class Flight:
     world_frame: str = "world"
     use_sim_time: bool = False
     reference: bool = False
+    planned: float = field(default_factory=time.time)
 
     def record(self, vehicle: str) -> Path:
         """The folder of a vehicle's record."""
         return self.out if len(self.vehicles) == 1 else self.out / vehicle
+
+    def has_record(self, vehicle: str) -> bool:
+        """Whether a vehicle's record has been started, and is not that of an earlier flight."""
+        try:
+            return (self.record(vehicle) / "record.json").stat().st_mtime >= self.planned
+        except OSError:
+            return False
 
     def node(self, executable: str, vehicle: str, **own: Value) -> Node:
         """A node of a vehicle, with the parameters that every node takes."""

@@ -6,7 +6,6 @@ import math
 import os
 import sys
 import time
-from pathlib import Path
 
 from sidestep_launch.processes import Flight
 
@@ -16,9 +15,11 @@ _TAIL = 4096
 _LOG_PERIOD = 5.0
 
 
-def last_row(record: Path) -> dict[str, str]:
+def last_row(flight: Flight, vehicle: str) -> dict[str, str]:
     """The newest whole row of a record that is being written. Empty before the first."""
-    with contextlib.suppress(OSError), open(record / "flight.csv", "rb") as file:
+    if not flight.has_record(vehicle):
+        return {}
+    with contextlib.suppress(OSError), open(flight.record(vehicle) / "flight.csv", "rb") as file:
         header = file.readline()
         file.seek(max(len(header), file.seek(0, os.SEEK_END) - _TAIL))
         for row in file.read().split(b"\n")[-2:-1]:
@@ -44,7 +45,7 @@ class Progress:
 
     def update(self) -> bool:
         """Shows the line if it is due, and tells whether any vehicle has left the `idle` phase."""
-        rows = {name: last_row(self.flight.record(name)) for name in self.flight.vehicles}
+        rows = {name: last_row(self.flight, name) for name in self.flight.vehicles}
         line = " | ".join(f"{name}: {_describe(row)}" for name, row in rows.items())
         if sys.stderr.isatty():
             width = os.get_terminal_size(sys.stderr.fileno()).columns or 80

@@ -87,7 +87,7 @@ def _watch(crew: Crew, flight: Flight) -> int | None:
         if 2 in codes.values():
             return 2
         if not flying:
-            return None
+            return None if all(map(flight.has_record, flight.vehicles)) else 1
         # In the air, a process that dies is left to the failsafes.
         if not progress.update():
             for (vehicle, role), code in codes.items():
