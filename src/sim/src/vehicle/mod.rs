@@ -1,6 +1,7 @@
 //! The virtual Crazyflie: the `realistic` model as a CRTP client meets it.
 
 mod fault;
+mod pace;
 mod radio;
 mod server;
 mod sitl;

@@ -70,7 +70,9 @@ impl Server {
         const PROBE: u8 = 0xFF;
 
         let now = Instant::now();
-        self.due = (self.due + self.period).max(now - BACKLOG_MAX);
+        let tick = self.vehicle.device.crazyflie.tick;
+        let stretch = self.vehicle.sitl.as_ref().map_or(1.0, |sitl| sitl.pace.stretch(tick));
+        self.due = (self.due + self.period.mul_f64(stretch)).max(now - BACKLOG_MAX);
         thread::sleep(self.due.saturating_duration_since(now));
 
         for (datagram, sender) in self.socket.drain() {

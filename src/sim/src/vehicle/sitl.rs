@@ -5,6 +5,7 @@ use std::net::SocketAddr;
 
 use sidestep_control::{GRAVITY, Vector};
 
+use super::pace::Pace;
 use super::radio::ATTACH;
 use super::server::Socket;
 use crate::crazyflie::Crazyflie;
@@ -23,6 +24,7 @@ const POSE_PERIOD: u64 = 5;
 const COMMAND_LIFE: u64 = 500;
 
 pub(super) struct Sitl {
+    pub pace: Pace,
     socket: Socket,
     firmware: Option<SocketAddr>,
     command_tick: u64,
@@ -31,7 +33,13 @@ pub(super) struct Sitl {
 
 impl Sitl {
     pub fn new(socket: Socket, seed: u64) -> Self {
-        Self { socket, firmware: None, command_tick: 0, noise: Random::new(seed, Stream::Gyro) }
+        Self {
+            pace: Pace::default(),
+            socket,
+            firmware: None,
+            command_tick: 0,
+            noise: Random::new(seed, Stream::Gyro),
+        }
     }
 
     /// Passes a client's packet on, unless the firmware would take it for a sensor's sample.
@@ -57,7 +65,10 @@ impl Sitl {
                     self.socket.send(&datagram, sender);
                 }
                 _ if self.firmware != Some(sender) => {}
-                Some(packet) if packet.port != PHYSICS => for_client.push(packet),
+                Some(packet) if packet.port != PHYSICS => {
+                    log_stamp(&packet).inspect(|stamp| self.pace.observe(crazyflie.tick, *stamp));
+                    for_client.push(packet);
+                }
                 Some(packet) => {
                     if let Some(commands) = motor_commands(&packet) {
                         (crazyflie.onboard.commands, self.command_tick) =
@@ -91,6 +102,16 @@ impl Sitl {
             [force * COUNTS_PER_G, rates.map(f64::to_degrees) * COUNTS_PER_DEGREE_A_SECOND];
         let bytes = counts.iter().flatten().flat_map(|count| (count.round() as i16).to_le_bytes());
         Packet { port: PHYSICS, channel: 0, payload: [0].into_iter().chain(bytes).collect() }
+    }
+}
+
+/// In ms, if this is a log block's data.
+fn log_stamp(packet: &Packet) -> Option<u32> {
+    match (packet.port, packet.channel, &packet.payload[..]) {
+        (port::LOG, 2, &[_, low, middle, high, ..]) => {
+            Some(u32::from_le_bytes([low, middle, high, 0]))
+        }
+        _ => None,
     }
 }
 
