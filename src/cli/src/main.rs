@@ -3,6 +3,7 @@
 //! Each subcommand is one module, with its `Arguments` and a `run` that takes them.
 
 mod check;
+mod compare;
 mod failure;
 mod init;
 mod input;
@@ -48,6 +49,7 @@ enum Command {
     Trial(trial::Arguments),
     Vehicle(vehicle::Arguments),
     Report(report::Arguments),
+    Compare(compare::Arguments),
     Schema(schema::Arguments),
 }
 
@@ -59,6 +61,7 @@ fn run(command: Command) -> Result<(), Failure> {
         Command::Trial(arguments) => trial::run(arguments),
         Command::Vehicle(arguments) => vehicle::run(arguments),
         Command::Report(arguments) => report::run(arguments),
+        Command::Compare(arguments) => compare::run(arguments),
         Command::Schema(arguments) => schema::run(arguments),
     }
 }
