@@ -71,11 +71,11 @@ impl Diagnostics {
         ]
     }
 
-    /// Updates the loss and the latency from two states that arrived one after the other.
-    pub fn measure(&mut self, before: &State, state: &State) {
-        let sent = ((state.time - before.time) * self.state_rate).round().max(1.0);
-        let kept = 1.0 - 1.0 / self.state_rate;
-        self.loss = kept * (1.0 - (1.0 - self.loss) * kept.powf(sent - 1.0));
+    /// Updates the loss and the latency. `received` states have come since `before`.
+    pub fn measure(&mut self, before: &State, state: &State, received: u64) {
+        let elapsed = state.time - before.time;
+        let lost = (elapsed * self.state_rate).round() - received as f64;
+        self.loss = (self.loss * (-elapsed).exp() + lost / self.state_rate).clamp(0.0, 1.0);
         if let Some(answered) = state.answered.filter(|_| state.answered != before.answered) {
             let latency = self.latency.get_or_insert(state.time - answered);
             *latency += 0.05 * (state.time - answered - *latency);

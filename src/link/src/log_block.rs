@@ -9,7 +9,7 @@ use tokio::sync::watch;
 
 use crate::{
     LinkError,
-    wire::{Packet, Wire, port},
+    wire::{Newest, Packet, Wire, port},
 };
 
 const CONTROL_CHANNEL: u8 = 1;
@@ -25,7 +25,7 @@ pub(crate) struct LogBlock {
     wire: Arc<Wire>,
     id: u8,
     types: Vec<u8>,
-    packets: watch::Receiver<Vec<u8>>,
+    packets: watch::Receiver<Newest>,
 }
 
 impl LogBlock {
@@ -72,12 +72,17 @@ impl LogBlock {
         }
     }
 
+    /// How many packets have come, read or not.
+    pub fn count(&self) -> u64 {
+        self.packets.borrow().count
+    }
+
     /// The stamp, in ms, and the values of the newest packet not yet seen. Cancel-safe.
     pub async fn next(&mut self) -> (u32, Vec<f64>) {
         if self.packets.changed().await.is_err() {
             std::future::pending::<()>().await;
         }
-        let packet = self.packets.borrow_and_update();
+        let packet = &self.packets.borrow_and_update().payload;
         let mut offset = HEAD;
         let values = self.types.iter().map(|&type_code| {
             let bits = little_endian(&packet[offset..][..size(type_code)]);

@@ -2,12 +2,43 @@
 
 use std::f64::consts::SQRT_2;
 
-use sidestep_pilot::Airframe;
+use sidestep_pilot::{Actuation, Airframe};
 
-use crate::ThrustCurve;
+use crate::{LinkError, Options, ThrustCurve, state_block::StateBlock, vehicle::Vehicle};
 
 pub(crate) const CONTROLLER: &str = "stabilizer.controller";
-pub(crate) const PID_CONTROLLER: f64 = 1.0;
+const PID_CONTROLLER: f64 = 1.0;
+/// The hover thrust that the firmware's position controller starts from.
+pub(crate) const THRUST_BASE: &str = "posCtlPid.thrustBase";
+
+/// Sets the mode, reads it back and starts the states.
+pub(crate) async fn configure(
+    vehicle: &mut Vehicle,
+    options: &Options,
+    curve: ThrustCurve,
+) -> Result<StateBlock, LinkError> {
+    let airframe = &options.airframe;
+    let mut parameters = match options.actuation {
+        Actuation::Torque => match vehicle.read("sidestep.version").await {
+            Ok(1.0) => torque_mode_parameters(airframe, curve, vehicle.protocol),
+            Ok(version) => return Err(LinkError::TorqueVersion(version)),
+            Err(LinkError::Missing(_)) => return Err(LinkError::NoTorqueController),
+            Err(error) => return Err(error),
+        },
+        _ => rate_mode_parameters(airframe, curve),
+    };
+    parameters.push((THRUST_BASE, curve.command(airframe.weight()).into()));
+    // Old firmware winds this integral up while it follows rates, and would sink on taking over.
+    const CLIMB_INTEGRAL: &str = "velCtlPid.vzKi";
+    if vehicle.is_old() && vehicle.has_parameter(CLIMB_INTEGRAL) {
+        parameters.push((CLIMB_INTEGRAL, 0.0));
+    }
+    vehicle.estimate_position().await?;
+    for (name, value) in parameters {
+        vehicle.set(name, value).await?;
+    }
+    StateBlock::start(vehicle, options.state_rate).await
+}
 
 /// Names and values that turn stock firmware into a follower of thrust and body rates, with the
 /// roll and pitch gains of [`Airframe::rate_gains`].
@@ -33,7 +64,7 @@ pub fn rate_mode_parameters(airframe: &Airframe, curve: ThrustCurve) -> Vec<(&'s
 
 /// The same for the controller in `firmware/`. It hands every setpoint that is not ours to the
 /// stock PID, so the rate mode is set as well.
-pub(crate) fn torque_mode_parameters(
+fn torque_mode_parameters(
     airframe: &Airframe,
     curve: ThrustCurve,
     protocol: u8,

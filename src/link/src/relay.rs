@@ -13,14 +13,12 @@ use crate::{
     Diagnostics, Echo, Fallback, LinkError, Options, RateSetpoint, Stage, Tag, ThrustCurve,
     Watchdog,
     health::HealthBlock,
-    mode::{rate_mode_parameters, torque_mode_parameters},
+    mode::{THRUST_BASE, configure},
     setpoint::TorqueSetpoint,
     state_block::StateBlock,
     vehicle::Vehicle,
 };
 
-/// The hover thrust that the firmware's position controller starts from.
-const THRUST_BASE: &str = "posCtlPid.thrustBase";
 const TICK: Duration = Duration::from_millis(10);
 /// After this many ticks without one, states or external poses count as stopped.
 const SILENT_TICKS: u32 = 25;
@@ -50,7 +48,8 @@ pub(crate) struct Relay {
     watchdog: Watchdog,
     echo: Echo,
     report: Diagnostics,
-    state: Option<State>,
+    /// The last one, and how many had come by then.
+    state: Option<(State, u64)>,
     ticks_since_state: u32,
     ticks_since_pose: Option<u32>,
     wants_arming: bool,
@@ -154,8 +153,9 @@ impl Relay {
         state.battery = self.report.health.battery;
         state.position_lost = self.report.position_lost;
         self.watchdog.state(&state);
-        if let Some(before) = self.state.replace(state) {
-            self.report.measure(&before, &state);
+        let count = self.states.count();
+        if let Some((before, counted)) = self.state.replace((state, count)) {
+            self.report.measure(&before, &state, count - counted);
         }
         self.ticks_since_state = 0;
         state
@@ -233,27 +233,4 @@ impl Relay {
             _ => {}
         }
     }
-}
-
-async fn configure(
-    vehicle: &mut Vehicle,
-    options: &Options,
-    curve: ThrustCurve,
-) -> Result<StateBlock, LinkError> {
-    let airframe = &options.airframe;
-    let mut parameters = match options.actuation {
-        Actuation::Torque => match vehicle.read("sidestep.version").await {
-            Ok(1.0) => torque_mode_parameters(airframe, curve, vehicle.protocol),
-            Ok(version) => return Err(LinkError::TorqueVersion(version)),
-            Err(LinkError::Missing(_)) => return Err(LinkError::NoTorqueController),
-            Err(error) => return Err(error),
-        },
-        _ => rate_mode_parameters(airframe, curve),
-    };
-    parameters.push((THRUST_BASE, curve.command(airframe.weight()).into()));
-    vehicle.estimate_position().await?;
-    for (name, value) in parameters {
-        vehicle.set(name, value).await?;
-    }
-    StateBlock::start(vehicle, options.state_rate).await
 }

@@ -65,10 +65,9 @@ impl StateBlock {
         this.run_at(rate).await?;
         let first = this.next_or_silent().await?.time;
         if rate > Self::BASE_RATE {
-            let mut received = 0.0;
-            while this.next_or_silent().await?.time < first + TRIAL {
-                received += 1.0;
-            }
+            let before = this.count();
+            while this.next_or_silent().await?.time < first + TRIAL {}
+            let received = (this.count() - before) as f64;
             if received < LEAST_SHARE * TRIAL * this.rate() {
                 let (carried, base) = (received / TRIAL, Self::BASE_RATE);
                 tracing::warn!(
@@ -83,6 +82,11 @@ impl StateBlock {
     async fn run_at(&mut self, rate: u32) -> Result<(), LinkError> {
         self.period = (1000.0 / f64::from(rate)).round() as u16;
         self.block.start(self.period).await
+    }
+
+    /// How many states have come, read or not.
+    pub fn count(&self) -> u64 {
+        self.block.count()
     }
 
     /// In Hz.

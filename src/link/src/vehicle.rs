@@ -48,9 +48,18 @@ impl Vehicle {
         })
     }
 
+    /// Whether the firmware is older than the supervisor's port, as CrazySim's is.
+    pub fn is_old(&self) -> bool {
+        self.protocol < TODAYS_PROTOCOL
+    }
+
+    pub fn has_parameter(&self, name: &str) -> bool {
+        self.wire.entry(port::PARAMETER, name).is_some()
+    }
+
     /// Later CrazySim keeps the old protocol, but has a linear motor model and a battery.
     pub fn thrust_curve(&self, airframe: &Airframe) -> ThrustCurve {
-        if self.protocol < TODAYS_PROTOCOL && self.wire.entry(port::LOG, BATTERY).is_none() {
+        if self.is_old() && self.wire.entry(port::LOG, BATTERY).is_none() {
             ThrustCurve::CrazySim2024
         } else {
             ThrustCurve::linear(airframe)
@@ -162,17 +171,17 @@ impl Vehicle {
     }
 
     async fn send_arming(&self, armed: bool) {
-        if self.protocol >= TODAYS_PROTOCOL {
-            let _ = self.crazyflie.supervisor.send_arming_request(armed).await;
-        } else {
+        if self.is_old() {
             self.wire.outbox.push(Packet::new(port::PLATFORM, 0, vec![1, armed.into()]));
+        } else {
+            let _ = self.crazyflie.supervisor.send_arming_request(armed).await;
         }
     }
 
     /// Every firmware takes the old form. Today's gets the new one as well.
     pub async fn send_emergency_stop(&self) {
         self.wire.outbox.push(Packet::new(port::LOCALIZATION, 1, vec![3]));
-        if self.protocol >= TODAYS_PROTOCOL {
+        if !self.is_old() {
             let _ = self.crazyflie.supervisor.send_emergency_stop().await;
         }
     }

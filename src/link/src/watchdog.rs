@@ -19,6 +19,8 @@ const TOUCHDOWN_HEIGHT: f64 = 0.025;
 const BLIND_OVERRUN: f64 = 0.4;
 /// The share of the hover thrust that brings the vehicle down without a position.
 const SINKING_THRUST: f64 = 0.97;
+/// Beyond this, in rad, thrust does more harm than good.
+const TILT_MAX: f64 = 75f64.to_radians();
 /// How long a fault is reported after the motors stop, at least, in s.
 const FAULT_LIFE: f64 = 0.5;
 
@@ -147,6 +149,9 @@ impl Watchdog {
         self.since_command += elapsed;
         let late = self.since_command > COMMAND_LIFE;
         match self.stage {
+            Stage::Holding | Stage::Landing if self.is_overturned() => {
+                self.stop(Reason::ExcessTilt)
+            }
             Stage::Piloted if late && self.is_down() => self.stop(self.cause()),
             Stage::Piloted if late => self.take_over(Stage::Holding),
             Stage::Holding if self.in_stage > HOLD_TIME => self.land(self.cause()),
@@ -198,6 +203,10 @@ impl Watchdog {
 
     fn is_down(&self) -> bool {
         self.hears_states() && !self.state.position_lost && self.state.position.z < TOUCHDOWN_HEIGHT
+    }
+
+    fn is_overturned(&self) -> bool {
+        self.hears_states() && (self.state.attitude * Vector::z()).angle(&Vector::z()) > TILT_MAX
     }
 
     fn cause(&self) -> Reason {

@@ -68,7 +68,15 @@ pub(crate) struct Wire {
 struct Listener {
     /// Of the block's packets.
     length: usize,
-    newest: watch::Sender<Vec<u8>>,
+    newest: watch::Sender<Newest>,
+}
+
+/// A log block's last packet.
+#[derive(Default)]
+pub(crate) struct Newest {
+    pub payload: Vec<u8>,
+    /// How many have come, those that were overtaken unread included.
+    pub count: u64,
 }
 
 /// The task that moves a wire's packets. Dropping it closes the medium.
@@ -118,8 +126,8 @@ impl Wire {
     }
 
     /// The newest packet of a log block, of those that have exactly this length.
-    pub fn listen(&self, block: u8, length: usize) -> watch::Receiver<Vec<u8>> {
-        let (newest, receiver) = watch::channel(Vec::new());
+    pub fn listen(&self, block: u8, length: usize) -> watch::Receiver<Newest> {
+        let (newest, receiver) = watch::channel(Newest::default());
         lock(&self.blocks).insert(block, Listener { length, newest });
         receiver
     }
@@ -133,7 +141,9 @@ impl Wire {
                 if let Some(Listener { length, newest }) = lock(&self.blocks).get(block)
                     && payload.len() == *length
                 {
-                    newest.send_replace(payload.to_vec());
+                    newest.send_modify(|newest| {
+                        *newest = Newest { payload: payload.to_vec(), count: newest.count + 1 };
+                    });
                 }
             }
             (port::CONSOLE, 0, text) => {

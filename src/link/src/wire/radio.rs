@@ -165,7 +165,7 @@ mod tests {
         let mut air = Air::start(&wire).await;
         for (header, value, expected) in [(0x52, 1, 1), (0x52, 2, 1), (0x52 | DOWN_BIT, 3, 3)] {
             air.answer(Some(&[header, 0, value])).await;
-            assert_eq!(*newest.borrow(), [0, expected]);
+            assert_eq!(newest.borrow().payload, [0, expected]);
         }
     }
 }

@@ -98,7 +98,7 @@ impl Relay {
         state.position_lost = self.report.position_lost;
         self.watchdog.state(&state);
         if let Some(before) = self.state.replace(state) {
-            self.report.measure(&before, &state);
+            self.report.measure(&before, &state, 1);
         }
         state
     }

@@ -23,6 +23,7 @@ const LANDING_TIME: Duration = Duration::from_secs(30);
 pub struct Session {
     topics: BridgeTopics,
     commands: Inbox<msg::Command>,
+    statuses: Inbox<msg::Status>,
     poses: Inbox<PoseStamped>,
     emergencies: Inbox<ServiceRequest<Trigger::Service>>,
     interrupts: Interrupts,
@@ -39,6 +40,7 @@ impl Session {
         Ok(Self {
             topics: BridgeTopics::new(node, vehicle)?,
             commands: node.subscribe("command", qos::NEWEST)?,
+            statuses: node.subscribe("status", qos::NEWEST)?,
             poses: node.subscribe("external_pose", qos::NEWEST)?,
             emergencies: node.serve("emergency")?,
             interrupts: node.interrupts(),
@@ -75,6 +77,12 @@ impl Session {
                 state = bridge.state() => {
                     self.time = state.time;
                     self.topics.state(&state);
+                }
+                // While the bridge holds or lands, zero thrust alone does not stop the motors.
+                Some(status) = self.statuses.latest() => {
+                    if status.outcome == Reason::Stopped.name() && !bridge.is_at_rest() {
+                        bridge.stop();
+                    }
                 }
                 _ = ticks.tick() => {
                     self.pass_fault_on(bridge.diagnostics().fault);
