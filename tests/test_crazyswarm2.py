@@ -64,9 +64,10 @@ class Server:
 
     def send_logs(self):
         self.milliseconds += 10
-        motion = [100, -200, 1000 * self.height, 300, 0, 0, 10, 20, 30, self.echo]
+        motion = [100, -200, 1000 * self.height, 300, 0, 0, 10, 20, self.echo]
         health = [3.9, self.supervisor, 1e-4, 1e-4, 1e-4]
-        for name, values in [("health", health), ("attitude", FACING_Y), ("motion", motion)]:
+        attitude = [*FACING_Y, 30]
+        for name, values in [("health", health), ("attitude", attitude), ("motion", motion)]:
             log = LogDataGeneric(timestamp=self.milliseconds, values=map(float, values))
             log.header.frame_id = "world" if self.backend == "cpp" else ""
             self.logs[name].publish(log)
@@ -250,6 +251,11 @@ def test_the_printed_lines_are_all_that_a_file_lacks(tmp_path, crew, probe, sour
     server = Server(probe, "cpp")
     crew.start_node(bridge_node(tmp_path, "cpp", file))
     server.state()
+
+
+def test_no_topic_has_more_variables_than_the_cpp_server_takes():
+    topics = yaml.safe_load(SHIPPED.read_text())["all"]["firmware_logging"]["custom_topics"]
+    assert max(len(topic["vars"]) for topic in topics.values()) <= 9
 
 
 def test_a_slow_topic_of_the_robots_type_is_overridden_by_one_line(tmp_path):

@@ -33,11 +33,11 @@ all:
         frequency: 100                  # Hz
         vars: [stateEstimateZ.x, stateEstimateZ.y, stateEstimateZ.z,
                stateEstimateZ.vx, stateEstimateZ.vy, stateEstimateZ.vz,
-               stateEstimateZ.rateRoll, stateEstimateZ.ratePitch, stateEstimateZ.rateYaw,
-               ctrltarget.yaw]
+               stateEstimateZ.rateRoll, stateEstimateZ.ratePitch, ctrltarget.yaw]
       sidestep_attitude:
         frequency: 100                  # Hz
-        vars: [stateEstimate.qw, stateEstimate.qx, stateEstimate.qy, stateEstimate.qz]
+        vars: [stateEstimate.qw, stateEstimate.qx, stateEstimate.qy, stateEstimate.qz,
+               stateEstimateZ.rateYaw]
       sidestep_health:
         frequency: 10                   # Hz
         vars: [pm.vbat, supervisor.info, kalman.varPX, kalman.varPY, kalman.varPZ]

@@ -12,7 +12,8 @@ use sidestep_pilot::State;
 use crate::backend::Backend;
 use crate::refusal::Refusal;
 
-/// An entry of `custom_topics`: one log packet of at most 26 bytes.
+/// An entry of `custom_topics`: one log packet of at most 26 bytes. The `cpp` server takes at most
+/// nine variables.
 pub struct Topic {
     pub name: &'static str,
     /// In Hz.
@@ -20,16 +21,22 @@ pub struct Topic {
     groups: &'static [&'static [&'static str]],
 }
 
+const ALL_BUT_YAW_RATE: &[&str] = MOTION_VARIABLES.split_at(8).0;
+const YAW_RATE: &[&str] = MOTION_VARIABLES.split_at(8).1;
+
 pub const MOTION: Topic = Topic {
     name: "sidestep_motion",
     frequency: 100,
-    groups: &[&MOTION_VARIABLES, &[Tag::VARIABLE]],
+    groups: &[ALL_BUT_YAW_RATE, &[Tag::VARIABLE]],
 };
-/// The compressed quaternion would fit beside the motion, but the servers round it to a float.
+/// Not the compressed quaternion, which the servers would round to a float.
 const ATTITUDE: Topic = Topic {
     name: "sidestep_attitude",
     frequency: 100,
-    groups: &[&["stateEstimate.qw", "stateEstimate.qx", "stateEstimate.qy", "stateEstimate.qz"]],
+    groups: &[
+        &["stateEstimate.qw", "stateEstimate.qx", "stateEstimate.qy", "stateEstimate.qz"],
+        YAW_RATE,
+    ],
 };
 const HEALTH: Topic = Topic {
     name: "sidestep_health",
@@ -61,6 +68,8 @@ pub struct Logs {
     motion_clock: Clock,
     /// The newest, with its stamp in ms.
     attitude: Option<(u32, Attitude)>,
+    /// As it was logged with that attitude.
+    yaw_rate: f32,
 }
 
 impl Logs {
@@ -74,6 +83,7 @@ impl Logs {
             healths: subscribe(HEALTH)?,
             motion_clock: Clock::default(),
             attitude: None,
+            yaw_rate: 0.0,
         })
     }
 
@@ -93,8 +103,9 @@ impl Logs {
     /// The newest state and its echo, if one has arrived.
     pub fn state(&mut self) -> Result<Option<(State, Tag)>, Refusal> {
         if let Some(log) = self.attitudes.take_latest() {
-            let [w, x, y, z] = ATTITUDE.values(&log)?.map(f64::from);
-            let attitude = Attitude::try_new(Quaternion::new(w, x, y, z), 0.5);
+            let [w, x, y, z, yaw_rate] = ATTITUDE.values(&log)?;
+            let attitude = Attitude::try_new(Quaternion::new(w, x, y, z).cast(), 0.5);
+            self.yaw_rate = yaw_rate;
             self.attitude = attitude.map(|attitude| (log.timestamp, attitude));
         }
         let Some(log) = self.motions.take_latest() else { return Ok(None) };
@@ -102,7 +113,8 @@ impl Logs {
         if running != self.backend {
             return Err(Refusal::OtherBackend { given: self.backend, running });
         }
-        let [motion @ .., echo] = MOTION.values::<10>(&log)?;
+        let mut motion = MOTION.values::<9>(&log)?;
+        let echo = std::mem::replace(&mut motion[8], self.yaw_rate);
         let state = self.join(log.timestamp, Motion::decode(motion.map(f64::from)));
         Ok(state.map(|state| (state, Tag::of_rate_setpoint(echo))))
     }
