@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::path::Path;
 use std::time::Instant;
 
-use sidestep_pilot::State;
+use sidestep_pilot::{Phase, State};
 use sidestep_scenario::Scenario;
 
 use crate::folder::{self, Appender};
@@ -108,6 +108,10 @@ impl Pair<'_> {
             row.path_time += self.age;
         }
         if self.age > COMMAND_LIFE {
+            // With no pilot answering, the path is not being followed.
+            if row.phase == Phase::Follow {
+                (row.phase, row.path_error) = (Phase::Hold, f64::NAN);
+            }
             row.thrust = f64::NAN;
             row.torque.fill(f64::NAN);
             row.commanded_rates.fill(f64::NAN);

@@ -76,6 +76,10 @@ fn vehicles(summary: &Summary) -> String {
 fn events(record: &Record) -> String {
     let mut entries: Vec<_> = record.events.iter().collect();
     entries.sort_by(|one, other| one.time.total_cmp(&other.time));
+    // The bridge and the controller may both write down one failsafe.
+    entries.dedup_by(|next, one| {
+        (&one.vehicle, &one.event) == (&next.vehicle, &next.event) && next.time - one.time < 1.0
+    });
     let (start, several) = (record.start(), record.manifest.vehicles.len() > 1);
     let rows = entries.into_iter().map(|entry| {
         let time = (entry.time - start).max(0.0);
