@@ -13,15 +13,30 @@
 use crate::program::Constraint;
 use crate::{Ball, Jet, Vector, VectorJet};
 
-/// What a safety constraint costs, against 1 for leaving the nominal input.
-pub(crate) const SAFETY_WEIGHT: f64 = 1e3;
+/// How a set of barriers is kept.
+#[derive(Clone, Copy)]
+pub(crate) struct Tier {
+    /// Every α, in 1/s.
+    pub alpha: f64,
+    /// What is kept beyond the promised distance, in m.
+    pub margin: f64,
+    /// What a shortfall costs, against 1 for leaving the nominal input.
+    pub weight: f64,
+}
+
+impl Tier {
+    /// The snap, in m/s⁴, that moves the look-ahead point by 1 m.
+    pub fn stiffness(&self) -> f64 {
+        self.alpha * self.alpha * self.alpha * self.alpha
+    }
+}
 
 /// The vehicle's motion as seen from an obstacle that moves at a constant velocity.
 pub(crate) struct Approach {
     position: Vector,
     /// Velocity, acceleration and jerk, with no offset and no snap.
     departure: VectorJet<5>,
-    alpha: f64,
+    pub tier: Tier,
 }
 
 /// Where to look for the ball with the least ψ of one order.
@@ -33,11 +48,11 @@ pub(crate) struct LookAhead {
 }
 
 impl Approach {
-    pub fn new(position: VectorJet<4>, obstacle_velocity: Vector, alpha: f64) -> Self {
+    pub fn new(position: VectorJet<4>, obstacle_velocity: Vector, tier: Tier) -> Self {
         let [position, velocity, acceleration, jerk] = position.derivatives();
         let none = Vector::zeros();
         let departure = [none, velocity - obstacle_velocity, acceleration, jerk, none];
-        Self { position, departure: VectorJet::from_derivatives(departure), alpha }
+        Self { position, departure: VectorJet::from_derivatives(departure), tier }
     }
 
     /// L^order of a series.
@@ -45,7 +60,7 @@ impl Approach {
         let (mut sum, mut factor) = (0.0, 1.0);
         for (k, entry) in series.0.iter().enumerate().take(order + 1) {
             sum += factor * entry;
-            factor *= (order - k) as f64 / self.alpha;
+            factor *= (order - k) as f64 / self.tier.alpha;
         }
         sum
     }
@@ -54,15 +69,11 @@ impl Approach {
         self.departure.0.map(|axis| self.lead(axis, order)).into()
     }
 
-    fn alpha_to_the_fourth(&self) -> f64 {
-        self.alpha * self.alpha * self.alpha * self.alpha
-    }
-
     /// The look-ahead of ψ_order for a safety `distance` (m). `snap` matters to order 4 alone.
     pub fn look_ahead(&self, order: usize, snap: &Vector, distance: f64) -> LookAhead {
         let mut ahead = self.lead_vector(order);
         if order == 4 {
-            ahead += snap / self.alpha_to_the_fourth();
+            ahead += snap / self.tier.stiffness();
         }
         let spread = ahead.norm_squared() - self.lead(self.departure.dot(self.departure), order);
         let reach = libm::sqrt(distance * distance + spread.max(0.0));
@@ -79,14 +90,14 @@ impl Approach {
     /// ψ₄ ≥ 0 for staying `distance` (m) from `ball`. `None` at the ball's very centre.
     pub fn ball_barrier(&self, ball: &Ball, distance: f64) -> Option<Constraint> {
         let (normal, range) = self.away_from(ball)?;
-        let least = -self.alpha_to_the_fourth() * self.psi(4, ball, distance) / range;
-        Some(Constraint { normal, least, weight: SAFETY_WEIGHT })
+        let least = -self.tier.stiffness() * self.psi(4, ball, distance) / range;
+        Some(Constraint { normal, least, weight: self.tier.weight })
     }
 
     /// ψ₄ ≥ 0 for staying where `normal · p ≥ level`.
     pub fn plane_barrier(&self, normal: Vector, level: f64) -> Constraint {
         let height = normal.dot(&(self.position + self.lead_vector(4))) - level;
-        Constraint { normal, least: -self.alpha_to_the_fourth() * height, weight: SAFETY_WEIGHT }
+        Constraint { normal, least: -self.tier.stiffness() * height, weight: self.tier.weight }
     }
 
     /// The barrier of the plane between the vehicle and `ball`. It is stricter than the ball's

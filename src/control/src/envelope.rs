@@ -6,8 +6,8 @@ use crate::program::Constraint;
 use crate::{Dynamics, Motion, Vector, VectorJet};
 
 /// Limits outrank safety in the program, since a command beyond them would not be obeyed.
-const INPUT_WEIGHT: f64 = 1e6;
-const TILT_WEIGHT: f64 = 1e5;
+const INPUT_WEIGHT: f64 = 3e6;
+const TILT_WEIGHT: f64 = 3e5;
 /// The vehicle may exceed its speed to keep its distance.
 const SPEED_WEIGHT: f64 = 1e2;
 /// How fast a limit on tilt, and one on rate or thrust, may be approached, in 1/s.

@@ -1,21 +1,27 @@
 //! The hardened safety filter: the paper's barrier on every obstacle point at once, with the
 //! fence, the floor and the vehicle's limits in the same program.
 
-use crate::barrier::{Approach, SAFETY_WEIGHT};
+use crate::barrier::{Approach, Tier};
 use crate::program::Program;
-use crate::{Dynamics, Envelope, Input, Motion, Obstacle, Vector};
+use crate::{Dynamics, Envelope, Input, Motion, Obstacle, Vector, VectorJet};
 
 /// The most times that the filter looks for a violated barrier and solves again.
 const MOST_ROUNDS: usize = 6;
 /// A barrier that falls short by less than this, in m of look-ahead, counts as met.
 const TOLERANCE: f64 = 5e-4;
+/// One that falls short by more than this has given way to another, or to a limit.
+const CONFLICT: f64 = 2e-3;
+/// The weights of the usual barriers and of the last resort.
+const WEIGHTS: [f64; 2] = [1e3, 3e4];
+/// The last resort's α and margin, over the usual ones.
+const LAST_RESORT: [f64; 2] = [1.6, 0.6];
 
 /// The hardened filter's parameters.
 #[derive(Clone, Copy, Debug)]
 pub struct HardenedFilter {
     /// The distance that is promised, in m.
     pub distance: f64,
-    /// What is kept beyond `distance`, for errors of the model, in m.
+    /// What is kept beyond `distance` and inside `bounds`, for errors of the model, in m.
     pub margin: f64,
     /// Every α, in 1/s.
     pub alpha: f64,
@@ -44,7 +50,6 @@ impl HardenedFilter {
         obstacles: impl Iterator<Item = O> + Clone,
     ) -> HardenedDecision {
         let position = dynamics.position_jet(motion);
-        let approach = |velocity| Approach::new(position, velocity, self.alpha);
         let mut snap = dynamics.snap(motion, nominal);
         let mut program = Program::new(snap);
         if let Some(envelope) = &self.envelope {
@@ -54,35 +59,56 @@ impl HardenedFilter {
                 program.add(limit, &snap);
             }
         }
-        self.add_bounds(&mut program, &approach(Vector::zeros()), &snap);
+        let usual = Tier { alpha: self.alpha, margin: self.margin, weight: WEIGHTS[0] };
+        snap = self.keep(usual, &mut program, position, obstacles.clone(), snap);
+        let barriers = program.constraints().filter(|c| c.weight == usual.weight);
+        let shortfall = barriers.map(|barrier| barrier.shortfall(&snap)).fold(0.0, f64::max);
+        // Barriers that conflict share the shortfall, though one may have room to spare. Sharper
+        // ones conflict only where the room has really run out.
+        if shortfall > CONFLICT * usual.stiffness() {
+            let (alpha, margin) = (LAST_RESORT[0] * self.alpha, LAST_RESORT[1] * self.margin);
+            let last_resort = Tier { alpha, margin, weight: WEIGHTS[1] };
+            snap = self.keep(last_resort, &mut program, position, obstacles, snap);
+        }
+        let yaw_acceleration = dynamics.angular_acceleration(motion, &nominal.torque).z;
+        let input = dynamics.input_for(motion, &snap, yaw_acceleration);
+        HardenedDecision { input, active: shortfall > 0.0 }
+    }
+
+    /// Adds to `program` the barriers of `tier` that matter, and gives its solution.
+    fn keep<O: Obstacle>(
+        &self,
+        tier: Tier,
+        program: &mut Program,
+        position: VectorJet<4>,
+        obstacles: impl Iterator<Item = O> + Clone,
+        mut snap: Vector,
+    ) -> Vector {
+        let approach = |velocity| Approach::new(position, velocity, tier);
+        self.add_bounds(program, &approach(Vector::zeros()), &snap);
         for obstacle in obstacles.clone() {
-            self.add_recovery(&mut program, &approach(obstacle.velocity()), &obstacle, &snap);
+            self.add_recovery(program, &approach(obstacle.velocity()), &obstacle, &snap);
         }
         snap = program.solve(snap);
         for _ in 0..MOST_ROUNDS {
             let mut violated = false;
             for obstacle in obstacles.clone() {
                 let approach = approach(obstacle.velocity());
-                violated |= self.add_violated(&mut program, &approach, &obstacle, &snap);
+                violated |= self.add_violated(program, &approach, &obstacle, &snap);
             }
             if !violated {
                 break;
             }
             snap = program.solve(snap);
         }
-        let yaw_acceleration = dynamics.angular_acceleration(motion, &nominal.torque).z;
-        let mut barriers = program.constraints().filter(|c| c.weight == SAFETY_WEIGHT);
-        HardenedDecision {
-            input: dynamics.input_for(motion, &snap, yaw_acceleration),
-            active: barriers.any(|barrier| barrier.shortfall(&snap) > 0.0),
-        }
+        snap
     }
 
     fn add_bounds(&self, program: &mut Program, approach: &Approach, snap: &Vector) {
         for (corner, inward) in self.bounds.iter().zip([1.0, -1.0]) {
             for axis in (0..3).filter(|&axis| corner[axis].is_finite()) {
-                let side = approach.plane_barrier(Vector::ith(axis, inward), inward * corner[axis]);
-                program.add(side, snap);
+                let level = inward * corner[axis] + approach.tier.margin;
+                program.add(approach.plane_barrier(Vector::ith(axis, inward), level), snap);
             }
         }
     }
@@ -101,7 +127,9 @@ impl HardenedFilter {
             let barrier = obstacle
                 .nearest(&ahead.point, ahead.reach)
                 .filter(|ball| approach.psi(order, ball, self.distance) < 0.0)
-                .and_then(|ball| approach.recovery_barrier(&ball, self.distance + self.margin));
+                .and_then(|ball| {
+                    approach.recovery_barrier(&ball, self.distance + approach.tier.margin)
+                });
             if let Some(barrier) = barrier {
                 program.add(barrier, snap);
             }
@@ -116,16 +144,17 @@ impl HardenedFilter {
         obstacle: &impl Obstacle,
         snap: &Vector,
     ) -> bool {
-        let distance = self.distance + self.margin;
+        let distance = self.distance + approach.tier.margin;
         let ahead = approach.look_ahead(4, snap, distance);
         let nearest = obstacle.nearest(&ahead.point, ahead.reach);
         let Some(barrier) = nearest.and_then(|ball| approach.ball_barrier(&ball, distance)) else {
             return false;
         };
-        let tolerance = TOLERANCE * (self.alpha * self.alpha) * (self.alpha * self.alpha);
+        let tolerance = TOLERANCE * approach.tier.stiffness();
         // One that is in the program already, and falls short, has given way to a limit.
         let known = program.constraints().any(|other| {
-            (other.normal - barrier.normal).norm_squared() < 1e-6
+            other.weight >= barrier.weight
+                && (other.normal - barrier.normal).norm_squared() < 1e-6
                 && other.least > barrier.least - tolerance
         });
         let violated = barrier.shortfall(snap) > tolerance && !known;

@@ -76,10 +76,7 @@ fn hardened(settings: &Settings, belief: &Belief, nominal: &Input, world: World)
         distance: settings.distance,
         margin: belief.margin,
         alpha: settings.gains.barrier * belief.agility,
-        bounds: [
-            world.bounds[0].add_scalar(belief.margin),
-            world.bounds[1].add_scalar(-belief.margin),
-        ],
+        bounds: world.bounds,
         envelope: belief.envelope,
     };
     let decision = filter.apply(&belief.dynamics, &belief.motion, nominal, world.threats());

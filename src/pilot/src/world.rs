@@ -40,16 +40,35 @@ impl<'a> World<'a> {
         self.bodies.iter().map(move |body| self.sight(body))
     }
 
-    /// The sightings, and once more, in motion, each body that waits for the `follow` phase: it
-    /// will start with a jump in velocity, which the barrier must be ready for.
-    pub fn threats(self) -> impl Iterator<Item = Sighting<'a>> + Clone {
-        let waiting = self.bodies.iter().filter(move |body| {
-            self.path_time.is_none()
-                && body.epoch == Epoch::PathStart
-                && body.velocity != Vector::zeros()
-        });
+    /// The bodies that wait for the `follow` phase, as they will be when it starts.
+    fn waiting(self) -> impl Iterator<Item = Sighting<'a>> + Clone {
+        let bodies = if self.path_time.is_none() { self.bodies } else { &[] };
+        let waits =
+            |body: &&Body| body.epoch == Epoch::PathStart && body.velocity != Vector::zeros();
         let started = Self { path_time: Some(0.0), ..self };
-        self.sightings().chain(waiting.map(move |body| started.sight(body)))
+        bodies.iter().filter(waits).map(move |body| started.sight(body))
+    }
+
+    /// What the filter keeps away from. A body that waits will start with a jump in velocity, so it
+    /// counts both at rest and in motion.
+    pub fn threats(self) -> impl Iterator<Item = Sighting<'a>> + Clone {
+        self.sightings().chain(self.waiting())
+    }
+
+    /// What closes a place for good, as far as guidance can tell. That includes the room which the
+    /// filter keeps in front of a body that waits.
+    pub fn fixtures(self) -> impl Iterator<Item = Sighting<'a>> {
+        /// How far ahead that room lies, and how much wider it is, in s of the body's speed.
+        const FRONT: [[f64; 2]; 2] = [[0.35, 0.1], [0.7, 0.2]];
+        let fronts = self.waiting().flat_map(|body| {
+            let Placed { shape, position, velocity } = body.placed;
+            FRONT.map(|[ahead, wider]| Sighting {
+                placed: Placed { shape, position: position + velocity * ahead, velocity },
+                padding: wider * velocity.norm(),
+                transient: false,
+            })
+        });
+        self.sightings().filter(|sighting| !sighting.transient).chain(fronts)
     }
 
     /// From `point` to the nearest obstacle, if that is `within` (m).

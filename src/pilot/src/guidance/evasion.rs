@@ -93,8 +93,10 @@ fn dash(
             break;
         }
         (slack_before, depth_before) = (slack, depth);
-        time += step / speed.min(room.speed(slack));
-        cost += COSTS[0] * step + room.intrusion(&point, [time + 0.35, time + 0.8]);
+        let speed = speed.min(room.speed(slack));
+        time += step / speed;
+        let window = [time + 0.35, time + 0.8];
+        cost += COSTS[0] * step + room.intrusion_at(&point, window, &(direction * speed));
         let ending = cost + COSTS[1] * room.intrusion(&point, stay(time + 1.0));
         if ending < limit {
             (limit, best) = (ending, Some((ending, point)));

@@ -38,7 +38,7 @@ pub(super) fn stay(time: f64) -> [f64; 2] {
 impl Room<'_> {
     /// How much nearer to a fixed obstacle `point` could be, in m, up to about `most`.
     pub fn slack(&self, point: &Vector, most: f64) -> f64 {
-        let fixed = self.world.sightings().filter(|sighting| !sighting.transient);
+        let fixed = self.world.fixtures();
         let clearance = fixed.fold(self.keep + most.min(SIGHT), |least, sighting| {
             sighting.nearest(point, least).map_or(least, |ball| ball.distance(point))
         });
@@ -77,9 +77,17 @@ impl Room<'_> {
     /// How far a moving obstacle cuts into the berth round `point` within `window` (s from now),
     /// in m; zero if none does.
     pub fn intrusion(&self, point: &Vector, window: [f64; 2]) -> f64 {
+        self.intrusion_at(point, window, &Vector::zeros())
+    }
+
+    /// The same for a vehicle that passes at `velocity` (m/s). The faster they pass each other, the
+    /// more room the filter insists on.
+    pub fn intrusion_at(&self, point: &Vector, window: [f64; 2], velocity: &Vector) -> f64 {
         let moving = self.world.sightings().filter(|sighting| sighting.transient);
         moving.fold(0.0, |deepest, sighting| {
-            let berth = self.keep + BERTH[0] + BERTH[1] * sighting.velocity().norm();
+            let passing = 2.0 * (sighting.velocity() - velocity).norm() / self.alpha;
+            let least = self.keep + BERTH[0] + BERTH[1] * sighting.velocity().norm();
+            let berth = least.max((self.keep * self.keep + passing * passing).sqrt());
             deepest.max(berth - closest_approach(&sighting, point, window, berth))
         })
     }
@@ -88,7 +96,7 @@ impl Room<'_> {
     pub fn eased(&self, point: &Vector) -> Vector {
         const SPARE: f64 = 0.012; // m
         let mut eased = *point;
-        for sighting in self.world.sightings().filter(|sighting| !sighting.transient) {
+        for sighting in self.world.fixtures() {
             let Some(ball) = sighting.nearest(&eased, self.keep + SPARE) else { continue };
             let lack = self.keep + SPARE - ball.distance(&eased);
             if lack <= self.margin + SPARE {

@@ -95,8 +95,9 @@ impl Itinerary {
             }
             Part::Follow if arrived => self.enter(Part::Rest, navigator),
             Part::Rest => {
-                let trails = track.path.is_moving() && navigator.passage() == Passage::Underway;
-                let settled = self.time > SETTLING_TIME && (arrived || trails);
+                let trails = track.path.is_moving() && distance < ROUGH_JOIN[0] / 2.0;
+                let late = self.time > SETTLING_TIME || navigator.passage() == Passage::Blocked;
+                let settled = late && (arrived || trails);
                 self.reached |= distance < AT_REST || settled;
             }
             Part::Join | Part::Follow => {}
