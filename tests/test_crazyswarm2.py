@@ -16,7 +16,7 @@ import yaml
 from crazyflie_interfaces.msg import FullState, LogDataGeneric
 from crazyflie_interfaces.srv import Arm, Land, NotifySetpointsStop
 from geometry_msgs.msg import Point, TransformStamped, Twist, Vector3
-from sidestep.msg import Command, State
+from sidestep.msg import Command, State, Status
 from std_srvs.srv import Empty
 from tf2_msgs.msg import TFMessage
 
@@ -199,6 +199,17 @@ def test_after_the_controller_dies_the_server_is_notified_and_then_lands(connect
     server.bridge.send_signal(signal.SIGINT)
     server.probe.until(lambda: server.bridge.poll() is not None, "the bridge's exit")
     assert server.bridge.returncode == 0
+
+
+def test_a_stop_is_obeyed_while_the_server_lands(connect, probe):
+    server = connect("cpp")
+    statuses = probe.publisher(Status, "/cf/status")
+    server.take_off()
+    server.command = None
+    server.hear("land")
+    server.heard.clear()
+    statuses.publish(Status(phase="done", outcome="stopped"))
+    assert server.hear("cmd_vel_legacy").linear.z == 0
 
 
 def test_an_emergency_reaches_the_server(connect, probe):

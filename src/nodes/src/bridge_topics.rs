@@ -1,5 +1,7 @@
 //! What a bridge publishes, whichever way it reaches the vehicle.
 
+use std::path::Path;
+
 use r2r::Publisher;
 use r2r::diagnostic_msgs::msg::{DiagnosticArray, DiagnosticStatus, KeyValue};
 use r2r::geometry_msgs::msg::{Transform, TransformStamped};
@@ -8,8 +10,9 @@ use r2r::std_msgs::msg::{Header, String as Text};
 use r2r::tf2_msgs::msg::TFMessage;
 use sidestep_link::{Diagnostics, Severity};
 use sidestep_pilot::{Reason, State};
+use sidestep_record::Event;
 
-use crate::{Clock, Failure, Node, convert, msg, qos};
+use crate::{Clock, Failure, Interrupt, Interrupts, Node, convert, msg, qos};
 
 /// `odom` and `/tf` go out at no more than about 100 Hz, however fast states come. In s.
 const ODOMETRY_GAP: f64 = 0.009;
@@ -27,11 +30,15 @@ pub struct BridgeTopics {
     world_frame: String,
     body_frame: String,
     odometry_time: f64,
+    interrupts: Interrupts,
+    out: String,
+    /// The bridge's own, and the one that the controller was last told.
     fault: Option<Reason>,
+    told: Option<Reason>,
 }
 
 impl BridgeTopics {
-    /// Declares `world_frame`, and `body_frame`, which by default is the name of the `vehicle`.
+    /// Declares `out`, `world_frame`, and `body_frame`, which by default is the `vehicle`'s name.
     pub fn new(node: &mut Node, vehicle: &str) -> Result<Self, Failure> {
         Ok(Self {
             states: node.publisher("state", qos::NEWEST)?,
@@ -44,7 +51,14 @@ impl BridgeTopics {
             world_frame: node.world_frame()?,
             body_frame: node.parameter("body_frame", vehicle.to_owned(), "The vehicle's frame.")?,
             odometry_time: f64::NEG_INFINITY,
+            interrupts: node.interrupts(),
+            out: node.parameter(
+                "out",
+                String::new(),
+                "The controller's record, which gets the reason if the controller dies.",
+            )?,
             fault: None,
+            told: None,
         })
     }
 
@@ -76,10 +90,23 @@ impl BridgeTopics {
         let _ = self.transforms.publish(&TFMessage { transforms });
     }
 
-    /// Tells the controller why it must end the flight, whenever that changes.
+    /// Tells the controller why it must end the flight, whenever that changes. A signal may reach
+    /// the bridge alone, so that too is passed on. A dead controller's record gets the reason.
     pub fn fault(&mut self, fault: Option<Reason>) {
-        if std::mem::replace(&mut self.fault, fault) != fault {
-            let _ = self.faults.publish(&Text { data: fault.map_or("", Reason::name).to_owned() });
+        let requested = (self.interrupts.level() == Interrupt::Land).then_some(Reason::Requested);
+        let told = fault.or(requested);
+        if std::mem::replace(&mut self.told, told) != told {
+            let _ = self.faults.publish(&Text { data: told.map_or("", Reason::name).to_owned() });
+        }
+        let is_new = std::mem::replace(&mut self.fault, fault) != fault;
+        if is_new && fault == Some(Reason::LateCommand) && !self.out.is_empty() {
+            let (out, time) = (self.out.clone(), self.odometry_time);
+            // A slow disk must not delay the landing.
+            std::thread::spawn(move || {
+                let event = Event::Fault { reason: Reason::LateCommand };
+                sidestep_record::append_event(Path::new(&out), time, &event)
+                    .unwrap_or_else(|error| tracing::warn!("{error}"));
+            });
         }
     }
 

@@ -24,14 +24,17 @@ mod verdict;
 
 pub use bag::write_bag;
 pub use error::RecordError;
-pub use event::{Event, append_event};
+pub use event::Event;
 pub use folder::Existing;
 pub use recorder::{Origin, Recorder};
 pub use report::write_report;
 pub use row::Sample;
-pub use score::{Distance, Ending, Score, Scorer};
+pub use score::{Distance, Ending, Score};
 pub use summary::{StateSource, StepTime, Summary, VehicleScore};
-pub use truth::{TruthLog, add_truth};
+pub use truth::add_truth;
+// For Sidestep's own crates.
+#[doc(hidden)]
+pub use {event::append_event, score::Scorer, truth::TruthLog};
 
 /// The version of the record's files.
 const VERSION: u32 = 1;

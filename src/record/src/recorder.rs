@@ -23,6 +23,7 @@ const OUTLINE_PERIOD: f64 = 0.2;
 
 /// What flies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Origin {
     /// All the scenario's vehicles, in process. The samples hold true states.
     Simulation {

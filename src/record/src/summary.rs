@@ -11,6 +11,7 @@ use crate::{Score, VERSION, folder};
 /// Where the states of a record come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum StateSource {
     /// A simulator's physics.
     True,
@@ -20,6 +21,7 @@ pub enum StateSource {
 
 /// How long the whole pilot step took, in µs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
 pub struct StepTime {
     /// The median.
     pub p50: Option<f64>,
@@ -31,6 +33,7 @@ pub struct StepTime {
 
 /// One vehicle's part in a [`Summary`].
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
 pub struct VehicleScore {
     /// Its name in the scenario.
     pub name: String,

@@ -1,6 +1,5 @@
 //! Messages to and from the server, until a signal has come and the robot is the server's again.
 
-use std::path::Path;
 use std::time::{Duration, Instant};
 
 use r2r::ServiceRequest;
@@ -8,7 +7,6 @@ use r2r::std_srvs::srv::Trigger;
 use sidestep_link::Stage;
 use sidestep_nodes::{BridgeTopics, Failure, Inbox, Interrupt, Node, convert, msg, qos};
 use sidestep_pilot::{Reason, State};
-use sidestep_record::Event;
 use sidestep_scenario::Flight;
 
 use crate::backend::Backend;
@@ -40,8 +38,8 @@ pub struct Session {
     relay: Relay,
     topics: BridgeTopics,
     commands: Inbox<msg::Command>,
+    statuses: Inbox<msg::Status>,
     emergencies: Inbox<ServiceRequest<Trigger::Service>>,
-    out: String,
     has_health: bool,
     /// The last state's time in s, and when it came.
     last_state: Option<(f64, Instant)>,
@@ -50,7 +48,6 @@ pub struct Session {
     /// Since the first signal, in s.
     leaving: f64,
     stage: Stage,
-    fault: Option<Reason>,
 }
 
 impl Session {
@@ -73,18 +70,13 @@ impl Session {
             relay: Relay::new(backend, &flight.settings.airframe, MOTION.frequency.into()),
             topics: BridgeTopics::new(node, &body_frame)?,
             commands: node.subscribe("command", qos::NEWEST)?,
+            statuses: node.subscribe("status", qos::NEWEST)?,
             emergencies: node.serve("emergency")?,
-            out: node.parameter(
-                "out",
-                String::new(),
-                "The controller's record, which gets the reason if the controller dies.",
-            )?,
             has_health: backend == Backend::Sim,
             last_state: None,
             last_tick: (0.0, Instant::now()),
             leaving: 0.0,
             stage: Stage::MotorsOff,
-            fault: None,
         })
     }
 
@@ -171,6 +163,11 @@ impl Session {
             };
             let _ = call.respond(Trigger::Response { success: true, message: message.into() });
         }
+        // While the firmware holds or lands, zero thrust alone does not stop the motors.
+        let stopped = |status: msg::Status| status.outcome == Reason::Stopped.name();
+        if self.statuses.take_latest().is_some_and(stopped) && self.stage != Stage::MotorsOff {
+            self.relay.stop();
+        }
         if self.server.was_notified() {
             self.relay.notified();
         }
@@ -211,17 +208,6 @@ impl Session {
             (_, Stage::MotorsOff, Some(why)) => tracing::error!("motors off: {why}"),
             _ => {}
         }
-        self.pass_fault_on(diagnostics.fault, interrupt, time);
-    }
-
-    /// A signal may reach the bridge alone, so that too is passed on: the controller then lands.
-    fn pass_fault_on(&mut self, fault: Option<Reason>, interrupt: Interrupt, time: f64) {
-        self.topics.fault(fault.or((interrupt == Interrupt::Land).then_some(Reason::Requested)));
-        let is_new = std::mem::replace(&mut self.fault, fault) != fault;
-        if let Some(reason @ Reason::LateCommand) = fault.filter(|_| is_new && !self.out.is_empty())
-        {
-            sidestep_record::append_event(Path::new(&self.out), time, &Event::Fault { reason })
-                .unwrap_or_else(|error| tracing::warn!("{error}"));
-        }
+        self.topics.fault(diagnostics.fault);
     }
 }

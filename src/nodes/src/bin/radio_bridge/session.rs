@@ -1,6 +1,5 @@
 //! Messages to and from a connected vehicle, until a signal has come and its motors are off.
 
-use std::path::Path;
 use std::time::Duration;
 
 use r2r::ServiceRequest;
@@ -10,7 +9,6 @@ use sidestep_link::Bridge;
 use sidestep_nodes::convert::{self, Xyz};
 use sidestep_nodes::{BridgeTopics, Failure, Inbox, Interrupt, Interrupts, Node, msg, qos};
 use sidestep_pilot::Reason;
-use sidestep_record::Event;
 use tokio::time::{Instant, MissedTickBehavior};
 
 const TICK: Duration = Duration::from_millis(20);
@@ -28,10 +26,6 @@ pub struct Session {
     emergencies: Inbox<ServiceRequest<Trigger::Service>>,
     interrupts: Interrupts,
     world_frame: String,
-    out: String,
-    /// Of the last state, in s on the vehicle's clock.
-    time: f64,
-    fault: Option<Reason>,
     has_refused_a_pose: bool,
 }
 
@@ -45,13 +39,6 @@ impl Session {
             emergencies: node.serve("emergency")?,
             interrupts: node.interrupts(),
             world_frame: node.world_frame()?,
-            out: node.parameter(
-                "out",
-                String::new(),
-                "The controller's record, which gets the reason if the controller dies.",
-            )?,
-            time: 0.0,
-            fault: None,
             has_refused_a_pose: false,
         })
     }
@@ -74,10 +61,7 @@ impl Session {
                 Some(message) = self.commands.latest() => {
                     convert::command(&message).inspect(|command| bridge.command(command));
                 }
-                state = bridge.state() => {
-                    self.time = state.time;
-                    self.topics.state(&state);
-                }
+                state = bridge.state() => self.topics.state(&state),
                 // While the bridge holds or lands, zero thrust alone does not stop the motors.
                 Some(status) = self.statuses.latest() => {
                     if status.outcome == Reason::Stopped.name() && !bridge.is_at_rest() {
@@ -85,7 +69,7 @@ impl Session {
                     }
                 }
                 _ = ticks.tick() => {
-                    self.pass_fault_on(bridge.diagnostics().fault);
+                    self.topics.fault(bridge.diagnostics().fault);
                     if self.interrupts.level() == Interrupt::Land {
                         let time = Instant::now()
                             + if bridge.is_at_rest() { LINGER } else { LANDING_TIME };
@@ -95,21 +79,6 @@ impl Session {
                 _ = reports.tick() => self.topics.diagnostics(uri, &bridge.diagnostics()),
                 Some(pose) = self.poses.latest() => self.forward(&pose, bridge),
             }
-        }
-    }
-
-    /// A signal may reach the bridge alone, so that too is passed on: the controller then lands.
-    fn pass_fault_on(&mut self, fault: Option<Reason>) {
-        let requested = (self.interrupts.level() == Interrupt::Land).then_some(Reason::Requested);
-        self.topics.fault(fault.or(requested));
-        let is_new = std::mem::replace(&mut self.fault, fault) != fault;
-        if let Some(reason @ Reason::LateCommand) = fault.filter(|_| is_new && !self.out.is_empty())
-        {
-            let (out, time) = (self.out.clone(), self.time);
-            tokio::task::spawn_blocking(move || {
-                sidestep_record::append_event(Path::new(&out), time, &Event::Fault { reason })
-                    .unwrap_or_else(|error| tracing::warn!("{error}"));
-            });
         }
     }
 
