@@ -33,7 +33,7 @@ impl Tier {
 
 /// The vehicle's motion as seen from an obstacle that moves at a constant velocity.
 pub(crate) struct Approach {
-    position: Vector,
+    pub position: Vector,
     /// Velocity, acceleration and jerk, with no offset and no snap.
     departure: VectorJet<5>,
     pub tier: Tier,

@@ -107,7 +107,9 @@ impl HardenedFilter {
     fn add_bounds(&self, program: &mut Program, approach: &Approach, snap: &Vector) {
         for (corner, inward) in self.bounds.iter().zip([1.0, -1.0]) {
             for axis in (0..3).filter(|&axis| corner[axis].is_finite()) {
-                let level = inward * corner[axis] + approach.tier.margin;
+                // From outside, a bound pulls no harder than at its edge, lest it outweigh an obstacle.
+                let level = (inward * corner[axis]).min(inward * approach.position[axis])
+                    + approach.tier.margin;
                 program.add(approach.plane_barrier(Vector::ith(axis, inward), level), snap);
             }
         }

@@ -19,6 +19,9 @@ pub struct Limits {
     pub thrust_to_weight_min: f64,
     /// The longest loop delay that the pilot takes off with, in s.
     pub delay_max: f64,
+    /// What a start on the floor needs beyond the safety distance, in m. Wind and an offset centre
+    /// of mass move the vehicle before the pilot can know of them.
+    pub take_off_room: f64,
     /// The upward acceleration that weak motors leave, in m/s².
     pub(crate) lift: f64,
     /// The fastest descent that `lift` can brake, in m/s.
@@ -35,6 +38,7 @@ impl Limits {
             obstacle_speed_max: 0.75,
             thrust_to_weight_min: 1.15,
             delay_max: 0.08,
+            take_off_room: 0.14,
             lift,
             sink_max: (BRAKING_TIME * lift).min(1.2),
         }

@@ -93,6 +93,10 @@ impl Pilot {
             },
             (Request::Start, _) => {}
             (Request::Hold, Stage::Airborne) => self.mission.hold(Reason::Requested),
+            (Request::Hold, Stage::Preflight(_) | Stage::Spooling) => {
+                (self.stage, self.model) = (Stage::Idle, Model::new(&self.settings));
+                (self.status.phase, self.status.reason) = (Phase::Idle, None);
+            }
             (Request::Hold, _) => return Err(Refusal::NotFlying),
         }
         Ok(())
@@ -120,14 +124,16 @@ impl Pilot {
     /// gets the last command again.
     pub fn step(&mut self, state: &State, surroundings: &Surroundings) -> Command {
         let finite = |vector: &Vector| vector.sum().is_finite();
+        if !(state.time + state.attitude.coords.sum() + state.body_rates.sum()).is_finite() {
+            return self.command;
+        }
         let elapsed = self.link.time().map_or(1.0, |last| state.time - last);
         if elapsed < -REBOOT && self.stage == Stage::Idle {
             self.link = LinkQuality::new();
         } else if elapsed < -REBOOT && self.stage != Stage::Done {
             self.end(Some(Reason::LateState));
         }
-        let turning = state.attitude.coords.sum() + state.body_rates.sum();
-        if elapsed <= 0.0 || !(state.time + turning).is_finite() {
+        if elapsed <= 0.0 {
             return self.command;
         }
         let placed = finite(&state.position) && finite(&state.velocity);
@@ -172,7 +178,8 @@ impl Pilot {
 
     fn world<'a>(&self, time: f64, surroundings: &Surroundings<'a>) -> World<'a> {
         World {
-            bodies: if self.mission.is_forced_down() { &[] } else { surroundings.bodies },
+            bodies: surroundings.bodies,
+            settles: self.mission.is_forced_down(),
             time,
             path_time: self.mission.began.map(|began| time - began),
             bounds: self.mission.bounds(&self.settings),
@@ -209,7 +216,10 @@ impl Pilot {
         match self.model.spool(state, &self.link) {
             Spooling::Airborne => self.stage = Stage::Airborne,
             Spooling::Stuck => self.end(Some(Reason::NoLift)),
-            Spooling::Grounded(command) => match self.readings(state, surroundings).spooling() {
+            Spooling::Grounded(command) => match self
+                .readings(state, surroundings)
+                .spooling(self.world(state.time, surroundings))
+            {
                 Some(reason) => self.end(Some(reason)),
                 None => return command,
             },

@@ -18,6 +18,8 @@ const TRACKED_PADDING: [f64; 2] = [0.04, 0.1];
 #[derive(Clone, Copy)]
 pub(crate) struct World<'a> {
     pub bodies: &'a [Body],
+    /// Whether the vehicle settles on whatever is under it, and so heeds only what moves.
+    pub settles: bool,
     /// On the vehicle's clock, in s.
     pub time: f64,
     /// In s; `None` until the `follow` phase has begun.
@@ -45,14 +47,18 @@ impl<'a> World<'a> {
         let bodies = if self.path_time.is_none() { self.bodies } else { &[] };
         let waits =
             |body: &&Body| body.epoch == Epoch::PathStart && body.velocity != Vector::zeros();
-        let started = Self { path_time: Some(0.0), ..self };
-        bodies.iter().filter(waits).map(move |body| started.sight(body))
+        bodies.iter().filter(waits).map(move |body| self.started().sight(body))
     }
 
     /// What the filter keeps away from. A body that waits will start with a jump in velocity, so it
     /// counts both at rest and in motion.
     pub fn threats(self) -> impl Iterator<Item = Sighting<'a>> + Clone {
-        self.sightings().chain(self.waiting())
+        self.sightings().filter(move |seen| seen.transient || !self.settles).chain(self.waiting())
+    }
+
+    /// The world as it will be when the `follow` phase starts, if it has not yet.
+    pub fn started(self) -> Self {
+        Self { path_time: self.path_time.or(Some(0.0)), ..self }
     }
 
     /// What closes a place for good, as far as guidance can tell. That includes the room which the

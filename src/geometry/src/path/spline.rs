@@ -15,6 +15,9 @@ use super::{POINTS_MAX, PathError, Piece, SAME_POINT};
 const SWING_MAX: f64 = 0.1;
 /// The same, as a share of that line's length.
 const SWING_SHARE_MAX: f64 = 0.25;
+/// The least distance between the waypoints that are used, in m. A spline through the noise of a
+/// recorded path has bends that nothing can fly.
+const SPACING_MIN: f64 = 0.049;
 /// Each fit halves the legs that swing, so this reaches from the longest leg to the shortest.
 const FITS_MAX: usize = 30;
 /// The most waypoints and pins together.
@@ -30,7 +33,7 @@ struct Knot {
     swing_max: f64,
 }
 
-/// The spline through finite `points`. Repeated points count once.
+/// The spline through finite `points`. Of those that crowd each other, it takes only some.
 pub(super) fn through(points: &[Vector], closed: bool) -> Result<Piecewise, PathError> {
     let points = distinct(points, closed);
     let needed = if closed { 3 } else { 2 };
@@ -57,12 +60,18 @@ pub(super) fn through(points: &[Vector], closed: bool) -> Result<Piecewise, Path
 }
 
 fn distinct(points: &[Vector], closed: bool) -> Vec<Vector> {
-    let same = |a: &Vector, b: &Vector| (a - b).norm() < SAME_POINT;
-    let mut points = points.to_vec();
-    points.dedup_by(|a, b| same(a, b));
-    while closed && points.len() > 1 && same(&points[0], &points[points.len() - 1]) {
+    let length: f64 = points.windows(2).map(|leg| (leg[1] - leg[0]).norm()).sum();
+    let spacing = SPACING_MIN.min(length / 8.0).max(SAME_POINT);
+    let crowd = |a: &Vector, b: &Vector| (a - b).norm() < spacing;
+    let (last, mut points) = (points.last().copied(), points.to_vec());
+    points.dedup_by(|a, b| crowd(a, b));
+    while closed && points.len() > 1 && crowd(&points[0], &points[points.len() - 1]) {
         points.pop();
     }
+    if let (false, Some(last), [_, .., end]) = (closed, last, &mut points[..]) {
+        *end = last;
+    }
+    points.dedup_by(|a, b| (*a - *b).norm() < SAME_POINT);
     points
 }
 

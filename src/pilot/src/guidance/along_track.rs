@@ -85,6 +85,10 @@ impl AlongTrack {
             let arrived = track.end() - steering.arc < now.speed / now.settings.gains.convergence;
             return (Aim::Curve, if arrived { Passage::Arrived } else { Passage::Underway });
         }
+        if step.surveys && !self.away && is_astray(track, steering.arc, now) {
+            detour.cancel();
+            self.displace(steering.stopping_arc());
+        }
         if self.away {
             match self.rejoin {
                 Some(rejoin) if detour.is_complete(now) => {
@@ -216,6 +220,12 @@ impl AlongTrack {
         *self = Self::new(rejoin);
         self.survey.speed = behind / FADE_TIME;
     }
+}
+
+/// Whether the vehicle is too far from the guide at `arc` for the curve to say what is in its way.
+fn is_astray(track: &Track, arc: f64, now: &Situation) -> bool {
+    let offset = now.position.value() - track.point(arc, now.path_time());
+    offset.norm() > 0.3 + FADE_TIME * now.speed
 }
 
 /// `mark`, of a way that begins at `arc`, as a mark of the whole curve.

@@ -66,9 +66,10 @@ pub(crate) enum Leg {
     /// Along the plan's curve, from the guide on.
     Track,
     Point(Vector),
-    /// To just above a clear spot on the `ground`.
+    /// To just above a clear spot on the `ground`: the nearest, or else `home`.
     Landing {
         ground: f64,
+        home: Option<Vector>,
     },
     /// Straight down over a `spot`, at a `speed` in m/s.
     Down {
@@ -135,6 +136,16 @@ impl Navigator {
         self.steering.place_guide(arc, 0.0);
     }
 
+    /// Has the curve be joined by a detour, from wherever the vehicle is.
+    pub fn displace(&mut self) {
+        self.along_track.displace(self.steering.arc);
+    }
+
+    /// Whether the leg has got on of late.
+    pub fn makes_headway(&self) -> bool {
+        self.passage != Passage::Waiting && self.stall.makes_headway()
+    }
+
     /// The guide's place on the curve, in m.
     pub fn arc(&self) -> f64 {
         self.steering.arc
@@ -158,11 +169,11 @@ impl Navigator {
         let surveys = now.time() >= self.next_survey;
         if surveys {
             self.next_survey = now.time() + 0.9 * SURVEY_PERIOD;
-        } else {
-            self.detour.search(now);
-        }
-        if surveys {
             self.watch_traffic(leg, now);
+        }
+        // The two take turns, so that no step does both, unless every step is due to survey.
+        if !surveys || now.elapsed > SURVEY_PERIOD / 2.0 {
+            self.detour.search(now);
         }
         let (aim, passage) = match self.evasion {
             Some(evasion) => (evasion.aim(now), Passage::Yielding),
@@ -199,7 +210,9 @@ impl Navigator {
             }
             (Leg::Track, None) => (Aim::Velocity(Vector::zeros()), Passage::Blocked),
             (Leg::Point(goal), _) => self.to_point.step(&step, goal, &mut self.detour),
-            (Leg::Landing { ground }, _) => self.to_point.land(&step, ground, &mut self.detour),
+            (Leg::Landing { ground, home }, _) => {
+                self.to_point.land(&step, ground, home, &mut self.detour)
+            }
             (Leg::Down { spot, speed }, _) => (Aim::Down { spot, speed }, Passage::Underway),
         }
     }

@@ -70,6 +70,13 @@ impl Room<'_> {
         if self.world.bodies.iter().any(is_cloud) { UNSEEN } else { 0.0 }
     }
 
+    /// Whether something that waits for the `follow` phase would soon be at `point`.
+    pub fn is_ambushed(&self, point: &Vector) -> bool {
+        let started = Self { world: self.world.started(), ..*self };
+        self.world.path_time.is_none()
+            && started.intrusion(point, stay(0.5)) > self.intrusion(point, stay(0.5))
+    }
+
     pub fn has_traffic(&self) -> bool {
         self.world.sightings().any(|sighting| sighting.transient)
     }

@@ -133,7 +133,7 @@ impl Search {
         match self.goal {
             Goal::Point(goal) => (goal - point).norm() <= 0.7 * slack.max(0.0) + 1.8 * self.cell,
             Goal::Landing { height, ground } => {
-                point.z <= height && can_land(room, point, ground, time, 0.025)
+                point.z <= height && can_land(room, point, ground, time, Choice::Search)
             }
         }
     }
@@ -199,14 +199,32 @@ impl Search {
     }
 }
 
-/// Whether there is `spare` (m) of slack from `point` straight down to `ground`, and no traffic
-/// while the vehicle sinks there, from `time` (s from now) on.
-pub(super) fn can_land(room: &Room, point: &Vector, ground: f64, time: f64, spare: f64) -> bool {
-    const SINKING_TIME: f64 = 3.0; // s
+/// How well a landing spot must do. One that is kept may do less than one that is chosen, or the
+/// choice would never stand.
+#[derive(Clone, Copy)]
+pub(super) enum Choice {
+    Search,
+    Keep,
+}
+
+/// Whether there is room from `point` straight down to `ground`, and no traffic while the vehicle
+/// sinks there, from `time` (s from now) on.
+pub(super) fn can_land(
+    room: &Room,
+    point: &Vector,
+    ground: f64,
+    time: f64,
+    choice: Choice,
+) -> bool {
+    // In m of slack, and in s without traffic.
+    let (spare, calm) = match choice {
+        Choice::Search => (0.025, 15.0),
+        Choice::Keep => (0.008, 3.0),
+    };
     let below = |third| point.xy().push(ground + (point.z - ground) * f64::from(third) / 3.0);
     let is_clear = |below: Vector| {
         room.slack(&below, 2.0 * spare) >= spare
-            && room.intrusion(&below, [0.75 * time, 1.25 * time + SINKING_TIME]) <= 0.0
+            && room.intrusion(&below, [0.75 * time, 1.25 * time + calm]) <= 0.0
     };
     room.depth(point) >= room.margin / 2.0 && (0..=3).map(below).all(is_clear)
 }

@@ -17,22 +17,31 @@ pub(super) struct Stall {
     standing: (Vector, f64),
     /// The most headway so far, in m.
     best: Option<f64>,
-    /// Since that was bettered, as a share of the patience.
+    /// Since that was bettered, and for how long that may go on, in s.
     fruitless: f64,
+    patience: f64,
 }
 
 impl Stall {
     /// `headway` is anything, in m, that grows as the leg goes on.
     pub fn observe(&mut self, now: &Situation, passage: Passage, headway: f64) {
         let (position, radius) = (now.position.value(), (0.3 * now.speed).min(0.04));
-        if passage != Passage::Underway || (position - self.standing.0).norm() > radius {
+        let gained =
+            passage == Passage::Arrived || self.best.is_none_or(|best| headway > best + radius);
+        if gained {
+            (self.best, self.fruitless) = (Some(headway), 0.0);
+        }
+        if gained || passage != Passage::Underway || (position - self.standing.0).norm() > radius {
             self.standing = (position, 0.0);
         }
         self.standing.1 += now.elapsed;
-        if passage == Passage::Arrived || self.best.is_none_or(|best| headway > best + radius) {
-            (self.best, self.fruitless) = (Some(headway), 0.0);
-        }
-        self.fruitless += now.elapsed / (PATIENCE[1] + LONGEST_DETOUR / now.speed);
+        self.fruitless += now.elapsed;
+        self.patience = PATIENCE[1] + LONGEST_DETOUR / now.speed;
+    }
+
+    pub fn makes_headway(&self) -> bool {
+        const OF_LATE: f64 = 3.0; // s
+        self.fruitless < OF_LATE
     }
 
     pub fn is_stuck(&self) -> bool {
@@ -40,6 +49,6 @@ impl Stall {
     }
 
     pub fn is_hopeless(&self) -> bool {
-        self.standing.1 > PATIENCE[0] || self.fruitless > 1.0
+        self.standing.1 > PATIENCE[0] || self.fruitless > self.patience
     }
 }

@@ -14,6 +14,11 @@ use crate::plan::Track;
 
 /// How fast the guide falls in beside the vehicle, in 1/s.
 const CATCH_UP: f64 = 6.0;
+/// The speed below which it falls in more slowly, in m/s.
+const CRAWLING: f64 = 0.2;
+/// The most acceleration, jerk and snap that a curve may ask for, in SI units. Off a very tight
+/// bend the field's own are without bound.
+const MOST_FEED_FORWARD: [f64; 3] = [5.0, 40.0, 400.0];
 /// The offset beyond which k_p D fades out, in m.
 const OFFSET_REACH: f64 = 0.05;
 /// The longest step that the guide's series is trusted for, in s.
@@ -143,7 +148,8 @@ impl Steering {
         let guide = Guide {
             parameter,
             pace: self.speed.0 * (1.0 / gains.speed),
-            catch_up: CATCH_UP,
+            // In a bend that is tight enough to crawl through, haste would whip the tangent round.
+            catch_up: CATCH_UP * (track.speed(self.arc) / CRAWLING).min(1.0).powi(2),
             range: [
                 if self.arc <= self.least_arc { parameter } else { f64::NEG_INFINITY },
                 if self.arc >= track.end() { parameter } else { f64::INFINITY },
@@ -152,6 +158,11 @@ impl Steering {
         };
         let (field, parameter) =
             guided_field(&track.path, &guide, Jet::variable(time), now.position, gains);
+        let mut series = field.velocity.derivatives();
+        for (derivative, most) in series[1..].iter_mut().zip(MOST_FEED_FORWARD) {
+            *derivative = derivative.cap_magnitude(most);
+        }
+        let field = Field { velocity: VectorJet::from_derivatives(series), ..field };
         (field.faded(OFFSET_REACH), Some(parameter))
     }
 }

@@ -4,7 +4,7 @@ use sidestep_control::Vector;
 
 use super::detour::Detour;
 use super::room::stay;
-use super::search::{Goal, Progress, can_land};
+use super::search::{Choice, Goal, Progress, can_land};
 use super::steering::Aim;
 use super::survey::{FORESIGHT, Survey, TIGHT, Way};
 use super::{Passage, Situation, Step};
@@ -70,23 +70,33 @@ impl ToPoint {
         self.steer(step, distance, detour)
     }
 
-    /// Like [`Self::step`], to just above the nearest clear spot on the `ground`.
-    pub fn land(&mut self, step: &Step, ground: f64, detour: &mut Detour) -> (Aim, Passage) {
+    /// Like [`Self::step`], to just above the nearest clear spot on the `ground`, or to `home`.
+    pub fn land(
+        &mut self,
+        step: &Step,
+        ground: f64,
+        home: Option<Vector>,
+        detour: &mut Detour,
+    ) -> (Aim, Passage) {
         let (now, height) = (step.now, ground + LANDING_HEIGHT);
         if self.errand == Errand::Scout && detour.progress() == Some(Progress::Found) {
             (self.goal, self.has_spot, self.errand) = (detour.end(), true, Errand::Round);
         }
         if step.surveys {
             let from = now.stopping_point();
-            let is_clear = |spot: &Vector, spare| {
+            let is_clear = |spot: &Vector, choice| {
                 let time = (spot - from).norm() / now.speed.min(now.limits.sink_max);
-                can_land(&now.room, spot, ground, time, spare)
+                can_land(&now.room, spot, ground, time, choice)
             };
-            self.has_spot &= is_clear(&self.goal, TIGHT);
+            self.has_spot &= is_clear(&self.goal, Choice::Keep);
             let below = now.room.eased(&from.xy().push(height));
-            if !self.has_spot && is_clear(&below, 0.02) && survey_line(&below, now).closed.is_none()
-            {
-                (self.goal, self.has_spot) = (below, true);
+            if !self.has_spot {
+                let home = home.map(|home| home.xy().push(height));
+                let is_open =
+                    is_clear(&below, Choice::Search) && survey_line(&below, now).closed.is_none();
+                let spot =
+                    is_open.then_some(below).or(home.filter(|home| is_clear(home, Choice::Keep)));
+                (self.goal, self.has_spot) = (spot.unwrap_or(from), spot.is_some());
             }
             if self.has_spot {
                 self.survey(step, detour);

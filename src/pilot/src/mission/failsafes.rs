@@ -20,8 +20,8 @@ const SILENCE: [f64; 3] = [0.4, 1.0, 8.0];
 const LONGEST_HOLD: f64 = 0.14;
 /// For how long the vehicle holds while it is blind, or its link halting, in s.
 const HOLDING_TIME: f64 = 3.0;
-/// Nearer than this, an obstacle touches the propellers, in m.
-const TOUCHING: f64 = 0.05;
+/// How far below zero the floor may read, in m.
+const FLOOR_TOLERANCE: f64 = 0.1;
 /// How far outside the fence counts as outside, in m.
 const FENCE_TOLERANCE: f64 = 0.02;
 
@@ -62,6 +62,12 @@ impl Readings<'_> {
         })
     }
 
+    /// Whether an obstacle leaves too little room to lift off.
+    fn is_crowded(&self, world: World) -> bool {
+        let room = self.settings.distance + self.limits.take_off_room;
+        world.clearance(&self.state.position, room).is_some()
+    }
+
     /// Whether enough of the link has been seen to judge it.
     pub fn knows_link(&self) -> bool {
         self.link.knows_period() && (self.link.knows_delay() || !self.needs_echo())
@@ -71,7 +77,6 @@ impl Readings<'_> {
     pub fn preflight(&self, world: World) -> Option<Reason> {
         const LEVEL: f64 = 0.94; // the cosine of 20°
         let Self { state, link, .. } = self;
-        let touching = TOUCHING.min(self.settings.distance);
         let slow = link.knows_period() && link.period > LONGEST_PERIOD;
         let unheard = !link.knows_delay() || link.silence > SILENCE[0];
         [
@@ -83,19 +88,25 @@ impl Readings<'_> {
             (self.uprightness() < LEVEL, Reason::ExcessTilt),
             (self.is_outside_fence(&state.position), Reason::OutsideFence),
             (self.blind, Reason::Blind),
-            (world.clearance(&state.position, touching).is_some(), Reason::StartTooClose),
+            (state.position.z < -FLOOR_TOLERANCE, Reason::BelowFloor),
+            (self.is_crowded(world), Reason::StartTooClose),
         ]
         .into_iter()
         .find_map(|(failed, reason)| failed.then_some(reason))
     }
 
     /// Why a vehicle whose motors are spooling up must not lift off.
-    pub fn spooling(&self) -> Option<Reason> {
+    pub fn spooling(&self, world: World) -> Option<Reason> {
         [
             (self.link.elapsed > SILENCE[0], Reason::LateState),
             (self.link.silence > SILENCE[0], Reason::UplinkLost),
             (self.state.position_lost, Reason::PositionLost),
             (self.uprightness() < UPRIGHTNESS[0], Reason::ExcessTilt),
+            (self.blind, Reason::Blind),
+            (
+                world.clearance(&self.state.position, self.settings.distance).is_some(),
+                Reason::StartTooClose,
+            ),
         ]
         .into_iter()
         .find_map(|(failed, reason)| failed.then_some(reason))

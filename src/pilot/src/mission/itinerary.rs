@@ -12,6 +12,8 @@ const SETTLING_TIME: f64 = 2.0;
 /// This near, a curve is joined even though its entry moves or something holds the vehicle off it,
 /// in m, after the time in s.
 const ROUGH_JOIN: [f64; 2] = [0.4, 2.0];
+/// From how far a curve is begun where its entry is in the way of a moving obstacle, in m.
+const AMBUSH_REACH: f64 = 1.2;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Part {
@@ -86,6 +88,15 @@ impl Itinerary {
                 self.first_arc.get_or_insert(if track.path.is_closed() { arc } else { 0.0 });
                 navigator.place_guide(arc);
                 self.enter(Part::Join, navigator);
+            }
+            // Waiting at the entry for an obstacle to set off towards it may leave no way out.
+            Part::Join
+                if distance < AMBUSH_REACH
+                    && now.room.is_ambushed(&self.target)
+                    && !now.room.is_ambushed(&now.stopping_point()) =>
+            {
+                self.enter(Part::Follow, navigator);
+                navigator.displace();
             }
             Part::Join if distance > ROUGH_JOIN[0] || (navigator.is_detouring() && !arrived) => {
                 self.time = 0.0

@@ -12,11 +12,14 @@ const RECKONED_SINK: f64 = 0.5;
 const CUT_HEIGHT: [f64; 2] = [0.005, -1.0];
 /// How much farther than its height a vehicle with no position is given to sink, in m.
 const RECKONED_SPARE: f64 = 2.0;
-/// A vehicle that is told to sink and does not for this long stands on something, in s.
+/// A vehicle that is told to sink and does not for this long stands on something, or is held up by
+/// the filter, in s.
 const STANDING_TIME: f64 = 0.8;
-/// A descent that the filter has held up for this long is begun again elsewhere, in s.
-const HELD_TIME: f64 = 1.0;
-/// After this many, it goes down regardless.
+/// Below this height over the ground it is the floor, whatever the filter does, in m.
+const FLOOR_HEIGHT: f64 = 0.08;
+/// For how long a vehicle with no position may do anything but sink, in s.
+const RECKONED_WAIT: f64 = 4.0;
+/// After this many descents that were held up, or three searches in vain, it goes down regardless.
 const MOST_ATTEMPTS: u8 = 12;
 
 /// What the last step showed.
@@ -35,9 +38,10 @@ pub(super) struct Landing {
     /// Whether there is no clear spot, so that the vehicle settles on whatever is under it.
     pub forced: bool,
     attempts: u8,
-    /// In s.
-    standing: f64,
-    held: f64,
+    /// For how long it has not sunk, and for how much of that the filter has acted, in s.
+    still: [f64; 2],
+    /// For how long it has waited with no position, in s.
+    waited: f64,
     /// How far the vehicle should have sunk since its position was lost, in m.
     reckoned: f64,
     /// Its height then, in m.
@@ -45,44 +49,65 @@ pub(super) struct Landing {
 }
 
 impl Landing {
-    /// The next leg, or `None` once the vehicle is down.
+    /// The next leg, or `None` once the vehicle is down. `home` is where it took off, in m.
     pub fn step(
         &mut self,
         ground: f64,
+        home: Option<Vector>,
         feedback: Feedback,
         now: &Situation,
         navigator: &mut Navigator,
     ) -> Option<Leg> {
         let [position, velocity, ..] = now.position.derivatives();
-        let lasting = |timer: f64, present| if present { timer + now.elapsed } else { 0.0 };
-        let still = feedback.climb < -SINK / 2.0 && velocity.z > -SINK / 4.0;
-        self.standing = lasting(self.standing, still && !feedback.filtered);
-        self.held = lasting(self.held, still && feedback.filtered);
+        let sinking = feedback.climb < -SINK / 2.0;
+        let [still, filtered] = self.still;
+        self.still = match sinking && velocity.z > -SINK / 4.0 {
+            true => [still + now.elapsed, filtered + f64::from(feedback.filtered) * now.elapsed],
+            false => [0.0; 2],
+        };
+        let free = filtered < still / 2.0 || self.forced || position.z < ground + FLOOR_HEIGHT;
         let cut = ground + CUT_HEIGHT[usize::from(feedback.reckoning)];
-        if feedback.reckoning {
-            self.lost_at.get_or_insert(position.z - ground);
-            self.reckoned += now.elapsed * SINK;
-        }
-        // The reckoning drifts without bound, and must not keep the motors running.
-        let overdue = self.lost_at.is_some_and(|height| self.reckoned > height + RECKONED_SPARE);
-        if overdue || self.standing > STANDING_TIME || (self.spot.is_some() && position.z < cut) {
+        let low = self.spot.is_some() && position.z < cut;
+        if low
+            || (still > STANDING_TIME && free)
+            || self.is_overdue(position.z - ground, feedback, now)
+        {
             return None;
         }
         match (self.spot, navigator.passage()) {
             (None, Passage::Arrived) => self.spot = Some(navigator.goal()),
+            (None, _) if self.waited > RECKONED_WAIT => {
+                self.retry(MOST_ATTEMPTS, position, navigator)
+            }
             (None, Passage::Blocked) => self.retry(MOST_ATTEMPTS / 3, position, navigator),
-            (Some(_), _) if self.held > HELD_TIME => self.retry(1, position, navigator),
+            (Some(_), _) if still > STANDING_TIME => self.retry(1, position, navigator),
             _ => {}
         }
+        let home = home.filter(|_| self.attempts >= MOST_ATTEMPTS / 3);
         let speed = if feedback.reckoning { RECKONED_SINK } else { SINK };
-        Some(self.spot.map_or(Leg::Landing { ground }, |spot| Leg::Down { spot, speed }))
+        Some(self.spot.map_or(Leg::Landing { ground, home }, |spot| Leg::Down { spot, speed }))
+    }
+
+    /// Whether a vehicle with no position has sunk for long enough. The reckoning drifts without
+    /// bound, and must not keep the motors running.
+    fn is_overdue(&mut self, height: f64, feedback: Feedback, now: &Situation) -> bool {
+        if !feedback.reckoning {
+            (self.lost_at, self.reckoned, self.waited) = (None, 0.0, 0.0);
+            return false;
+        }
+        if feedback.climb < -SINK / 2.0 || self.forced {
+            self.reckoned += now.elapsed * SINK;
+        } else {
+            self.waited += now.elapsed;
+        }
+        self.reckoned > *self.lost_at.get_or_insert(height) + RECKONED_SPARE
     }
 
     /// Looks for another spot at a `cost` in attempts, or settles where it is if none are left.
     fn retry(&mut self, cost: u8, position: Vector, navigator: &mut Navigator) {
         self.attempts = self.attempts.saturating_add(cost);
         self.forced = self.attempts >= MOST_ATTEMPTS;
-        (self.spot, self.held) = (self.forced.then_some(position), 0.0);
+        (self.spot, self.still) = (self.forced.then_some(position), [0.0; 2]);
         navigator.begin_leg();
     }
 }

@@ -17,8 +17,12 @@ use crate::{Phase, Plan, Reason, Settings, Status};
 const CLIMB: [f64; 2] = [0.22, 3.0];
 /// The least height over the ground in flight, in m.
 const LEAST_HEIGHT: f64 = 0.03;
-/// A start below this height is on the floor, in m.
-const FLOOR_START: f64 = 0.15;
+/// A start below this height says where the floor is, in m.
+const FLOOR_START: f64 = 0.05;
+/// A Crazyflie reports no position that is farther from the origin along an axis, in m.
+const RANGE: f64 = 32.0;
+/// The longest hold for a fault that keeps coming back, in s.
+const FAULT_TIME: f64 = 10.0;
 /// The least speed off the path, in m/s.
 const LEAST_CRUISE: f64 = 0.4;
 /// For how long a fault must be gone before the flight goes on, in s.
@@ -49,6 +53,10 @@ pub(crate) struct Mission {
     live: bool,
     /// The floor's height, in m.
     ground: f64,
+    /// Where it took off, in m.
+    home: Option<Vector>,
+    /// Spent in the present hold, and in all since the `follow` phase began, in s.
+    held: [f64; 2],
     navigator: Navigator,
 }
 
@@ -62,6 +70,8 @@ impl Mission {
             itinerary: Itinerary::default(),
             live: false,
             ground: 0.0,
+            home: None,
+            held: [0.0; 2],
             navigator,
         }
     }
@@ -69,11 +79,12 @@ impl Mission {
     /// Begins with a take-off from `start`, in m.
     pub fn take_off(&mut self, start: Vector) {
         self.ground = if start.z < FLOOR_START { start.z } else { 0.0 };
-        self.stage = Stage::Climb(start);
+        (self.stage, self.home) = (Stage::Climb(start), Some(start));
     }
 
     fn enter(&mut self, stage: Stage, reason: Option<Reason>) {
         (self.stage, self.reason, self.time) = (stage, reason, 0.0);
+        self.held[0] = 0.0;
         self.itinerary.interrupt();
         self.navigator.begin_leg();
     }
@@ -127,8 +138,11 @@ impl Mission {
 
     /// The corners of the box to stay in now, in m.
     pub fn bounds(&self, settings: &Settings) -> [Vector; 2] {
-        let open = [Vector::repeat(f64::NEG_INFINITY), Vector::repeat(f64::INFINITY)];
-        let [mut least, most] = settings.fence.map_or(open, |fence| [fence.min, fence.max]);
+        let mut bounds = [Vector::repeat(-RANGE), Vector::repeat(RANGE)];
+        if let Some(fence) = settings.fence {
+            bounds = [bounds[0].sup(&fence.min), bounds[1].inf(&fence.max)];
+        }
+        let [mut least, most] = bounds;
         let floor = self.ground + LEAST_HEIGHT;
         least.z = match self.stage {
             Stage::Climb(start) => start.z - 0.1,
@@ -152,7 +166,8 @@ impl Mission {
             Stage::Climb(start) => {
                 let lowest = now.settings.fence.map_or(0.0, |fence| fence.min.z + CLIMB[0] / 2.0);
                 let top = start.xy().push((start.z + CLIMB[0]).max(lowest));
-                if now.position.value().z > top.z - CLIMB[0] / 2.0 || self.time > CLIMB[1] {
+                let late = self.time > CLIMB[1] * (top.z - start.z) / CLIMB[0];
+                if now.position.value().z > top.z - CLIMB[0] / 2.0 || late {
                     self.enter(Stage::Plan, None);
                 }
                 return Some(Leg::Point(top));
@@ -162,17 +177,7 @@ impl Mission {
                     return Some(leg);
                 }
             }
-            Stage::Hold(_) => match self.reason {
-                Some(Reason::Blocked) if self.time > BLOCKED_TIME[usize::from(self.live)] => {
-                    self.land(Reason::Blocked);
-                }
-                Some(Reason::Requested | Reason::Blocked) => {}
-                _ if self.time > CALM_TIME => {
-                    self.resume();
-                    return Some(Leg::Point(now.stopping_point()));
-                }
-                _ => {}
-            },
+            Stage::Hold(_) => self.review_hold(now),
             Stage::Land(_) => {}
         }
         match &mut self.stage {
@@ -181,9 +186,23 @@ impl Mission {
                 if landing.forced {
                     self.reason.get_or_insert(Reason::Blocked);
                 }
-                landing.step(self.ground, feedback, now, &mut self.navigator)
+                landing.step(self.ground, self.home, feedback, now, &mut self.navigator)
             }
             Stage::Climb(_) | Stage::Plan => Some(Leg::Point(now.stopping_point())),
+        }
+    }
+
+    fn review_hold(&mut self, now: &Situation) {
+        self.held[0] += now.elapsed;
+        self.held[1] += if self.began.is_some() { now.elapsed } else { 0.0 };
+        match self.reason {
+            Some(Reason::Blocked) if self.time > BLOCKED_TIME[usize::from(self.live)] => {
+                self.land(Reason::Blocked);
+            }
+            Some(Reason::Requested | Reason::Blocked) => {}
+            Some(fault) if self.held[0] > FAULT_TIME => self.land(fault),
+            _ if self.time > CALM_TIME => self.resume(),
+            _ => {}
         }
     }
 
@@ -192,9 +211,10 @@ impl Mission {
         let leg = self.itinerary.step(plan, now, &mut self.navigator);
         let (passage, finished) = (self.navigator.passage(), self.itinerary.is_finished());
         let over = match now.settings.duration {
-            // A flight that stands at a closed way does not become a success by running out of time.
+            // A flight that gets nowhere does not become a success by running out of time.
             Some(duration) => {
-                now.path_time() >= duration && (finished || passage != Passage::Waiting)
+                now.path_time() - self.held[1] >= duration
+                    && (finished || self.navigator.makes_headway())
             }
             None => finished && !self.live,
         };

@@ -82,7 +82,7 @@ impl Observer {
     fn start_estimator(&mut self, state: &State, gain: f64) {
         self.estimator = Estimator::new(state, gain, self.estimator.drag);
         self.steady = (self.estimator.gain, Vector::zeros());
-        (self.last, self.age) = (*state, 0.0);
+        (self.last, self.age, self.doubt) = (*state, 0.0, 0.0);
     }
 
     fn settle(&mut self, thrust: f64) {
@@ -94,6 +94,7 @@ impl Observer {
     /// and that gives the thrust gain.
     pub fn spool(&mut self, state: &State, link: &LinkQuality) -> Spooling {
         const LIFTED: [f64; 2] = [0.002, 0.05]; // m, m/s
+        const LEAST_SHARE: f64 = 0.6; // of the weight, as nominal thrust
         const FALLING: f64 = -0.15; // m/s
         const PATIENCE: f64 = 1.0; // s at full thrust
         let (began, ground) = *self.spool.get_or_insert((state.time, state.position.z));
@@ -101,10 +102,15 @@ impl Observer {
         if state.time > began {
             self.advance_actuators(state, link);
         }
-        self.last = *state;
+        let climb_before = std::mem::replace(&mut self.last, *state).velocity.z;
         let (rise, climb) = (state.position.z - ground, state.velocity.z);
-        if (rise > LIFTED[0] && climb > LIFTED[1]) || rise > 15.0 * LIFTED[0] {
-            let share = (self.actuators.thrust / weight).max(SPOOL[0]);
+        let share = self.actuators.thrust / weight;
+        // One state alone may be noise, or a step of the position.
+        if share > LEAST_SHARE
+            && rise > LIFTED[0]
+            && climb > LIFTED[1]
+            && climb_before > LIFTED[1] / 2.0
+        {
             let jerk = GRAVITY * SPOOL[1] / share;
             let lift = 1.0 + (2.0 * jerk * climb.max(0.0)).sqrt() / GRAVITY;
             self.start_estimator(state, lift / share);
@@ -141,7 +147,12 @@ impl Observer {
     pub fn observe(&mut self, state: &State, link: &LinkQuality) -> Belief {
         let elapsed = state.time - self.last.time;
         let handed_back = self.last.answered.is_none() && state.answered.is_some();
-        if self.lost.is_none() && (elapsed > LONGEST_GAP || (handed_back && self.age > 0.5)) {
+        if self.lost == Some(Reason::PositionLost) && !state.position_lost {
+            self.advance_actuators(state, link);
+            self.start_estimator(state, self.steady.0);
+            self.lost = None;
+        } else if self.lost.is_none() && (elapsed > LONGEST_GAP || (handed_back && self.age > 0.5))
+        {
             self.resume(state);
         } else if elapsed > 0.0 {
             self.estimate(state, link, elapsed);

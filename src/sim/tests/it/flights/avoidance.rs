@@ -88,6 +88,26 @@ fn the_distance_holds_under_a_shelf_at_take_off_and_over_a_table_at_landing() {
 }
 
 #[test]
+fn the_nearest_start_that_is_not_refused_keeps_the_distance_in_the_worst_wind() {
+    let yaml = across("{type: box, center: [-1.5, 0.296, 1], size: [1, 0.1, 2]}");
+    let hard = ["simulation={delay: 0.06, loss: 0.3, thrust_scale: 0.85, wind: [0, 1, 0]}"];
+    (0..12).for_each(|seed| fly(written(&yaml, &hard), seed).assert_ends(Outcome::Completed));
+}
+
+#[test]
+fn a_shelf_under_a_raised_fence_is_gone_round() {
+    let shelf = across("{type: box, center: [-1.5, 0, 0.6], size: [1, 1, 0.1]}");
+    complete(&(shelf + "safety: {fence: {min: [-3, -2, 0.8], max: [3, 2, 2]}}"));
+}
+
+#[test]
+fn with_no_clear_floor_near_it_lands_where_it_took_off() {
+    let yaml = "path: {type: setpoints, points: [[0, 0, 1]], speed: 1}\nstart: [4.5, 0, 0]\n\
+                obstacles: [{type: box, center: [0, 0, 0.25], size: [8, 8, 0.5]}]";
+    fly(written(yaml, &[]), 1).assert_ends(Outcome::Completed);
+}
+
+#[test]
 fn a_hovering_vehicle_steps_aside_for_a_wall_and_comes_back() {
     let yaml = "path: {type: setpoints, points: [[0, 0, 1]], hold: 16, speed: 0.8}\n\
                 obstacles: [{type: box, center: [-2, 0, 1], size: [0.05, 0.8, 0.8], velocity: [0.4, 0, 0]}]";

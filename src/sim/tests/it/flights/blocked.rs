@@ -31,6 +31,28 @@ fn waiting_out_the_duration_at_a_wall_is_not_success() {
 }
 
 #[test]
+fn nor_is_waiting_it_out_at_an_obstacle_that_barely_moves() {
+    let path = "path: {type: setpoints, points: [[0, 0, 1]], speed: 1}\nduration: 10";
+    let obstacle = "{type: sphere, center: [0, 0, 1], radius: 0.2, velocity: [0, 0.001, 0]}";
+    assert_blocked(&format!("{path}\nobstacles: [{obstacle}]"));
+}
+
+#[test]
+fn a_fence_does_not_drag_the_vehicle_through_an_obstacle() {
+    let yaml = "path: {type: setpoints, points: [[0, 0, 1]]}\nstart: [2.5, 0, 1]\n\
+                safety: {fence: {min: [-1.5, -1, 0], max: [1.5, 1, 2]}}\n\
+                obstacles: [{type: box, center: [2, 0, 1], size: [0.1, 1, 2]}]";
+    fly(written(yaml, &[]), 1).assert_ends(Outcome::Aborted(Reason::OutsideFence));
+}
+
+#[test]
+fn a_path_that_outruns_the_vehicle_does_not_make_it_fly_away() {
+    let flown = fly(written("path: {x: cos(s) + t, y: sin(s), z: 1}", &[]), 1);
+    flown.assert_ends(Outcome::Aborted(Reason::PathTooFast));
+    assert!(flown.most(|sample| sample.state.velocity.norm()) < 0.6);
+}
+
+#[test]
 fn a_goal_inside_an_obstacle_is_approached_and_no_more() {
     let obstacle = "obstacles: [{type: sphere, center: [1.5, 0, 1], radius: 0.3}]";
     for path in ["type: setpoints, hold: 1", "type: waypoints"] {
@@ -46,7 +68,7 @@ fn a_vehicle_that_cannot_fly_stays_on_the_floor_and_says_why() {
     let cases = [
         ("simulation: {thrust_scale: 0.6}", Reason::NoLift),
         ("simulation: {delay: 0.12}", Reason::DelayTooLong),
-        ("obstacles: [{type: sphere, center: [0.13, 0, 0], radius: 0.1}]", Reason::StartTooClose),
+        ("obstacles: [{type: sphere, center: [0.3, 0, 0], radius: 0.1}]", Reason::StartTooClose),
     ];
     for (line, reason) in cases {
         let yaml =

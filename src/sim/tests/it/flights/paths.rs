@@ -64,6 +64,23 @@ fn a_path_that_turns_straight_back_is_flown_to_and_fro() {
 }
 
 #[test]
+fn the_noise_of_a_recorded_path_is_not_chased() {
+    let noise = |index: u32, prime: u32| f64::from(index * index * prime % 41) * 1e-4 - 0.002;
+    let point = |i| [f64::from(i) / 100.0 + noise(i, 7), noise(i, 11), 1.0 + noise(i, 13)];
+    let points: Vec<_> = (0..=100).map(point).collect();
+    for flown in complete(&format!("path: {{type: waypoints, points: {points:?}}}")) {
+        assert!(flown.score.path_error_rms.unwrap() < 0.01, "{:?}", flown.score);
+    }
+}
+
+#[test]
+fn a_circle_too_small_to_fly_does_not_fling_the_vehicle_off() {
+    for flown in complete("path: {x: 0.01*cos(s), y: 0.01*sin(s), z: 1}") {
+        assert!(flown.trail().all(|point| point.xy().norm() < 0.06));
+    }
+}
+
+#[test]
 fn a_moving_path_is_not_trailed() {
     let path = "{type: parametric, x: 0.6*cos(s) + 0.1*t, y: 0.6*sin(s), z: 1 + 0.2*sin(0.5*t), \
                 s: [0, 2*pi], speed: 0.6}";
