@@ -81,7 +81,7 @@ def test_on_a_real_link_nothing_flies_without_a_yes(tmp_path, typed):
 
 
 @pytest.mark.parametrize(
-    "change, cause",
+    ("change", "cause"),
     [
         ("obstacles=[{type: sphere, center: [1, 1, 1], radius: 0.1}]", "avoid nothing"),
         ("path={type: waypoints, points: [[0, 0, 1], [1, 0, 1]]}", "setpoints"),

@@ -95,6 +95,18 @@ def test_a_second_ctrl_c_stops_the_motors_in_the_air(crew, probe, tmp_path):
     assert judge(crew, flight, tmp_path)["touchdown_speed"] > 2
 
 
+def test_stop_is_obeyed_even_while_the_bridge_lands_without_the_controller(crew, probe, tmp_path):
+    flight = hover(crew, probe, tmp_path, path=HOVER["path"] | {"points": [[0, 0, 1.5]]})
+    faults = probe.listen(String, "/cf/fault", LATCHED)
+    controller = crew.members["cf", "controller"]
+    controller.send_signal(signal.SIGSTOP)
+    probe.until(lambda: faults, "a fault")
+    controller.send_signal(signal.SIGCONT)
+    assert probe.call("/cf/stop").success
+    controller.wait(PATIENCE)
+    assert judge(crew, flight, tmp_path)["touchdown_speed"] > 1.5
+
+
 def test_the_emergency_service_locks_the_vehicle(crew, probe, tmp_path):
     hover(crew, probe, tmp_path)
     assert probe.call("/cf/emergency").success
@@ -140,7 +152,7 @@ def test_a_bridge_alone_publishes_the_vehicle_and_notices_its_pose_source_stop(
 
 
 @pytest.mark.parametrize(
-    "uri, cause", [("udp://127.0.0.1", "the port is missing"), (None, "firmware/README.md")]
+    ("uri", "cause"), [("udp://127.0.0.1", "the port is missing"), (None, "firmware/README.md")]
 )
 def test_a_bad_address_or_torque_on_stock_firmware_is_refused(crew, tmp_path, uri, cause):
     uri = uri or crew.start_vehicle(flight_of(tmp_path, HOVER), "cf", tmp_path)

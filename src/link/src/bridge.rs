@@ -16,24 +16,25 @@ use crate::{
 
 /// How to set a vehicle up.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Options {
     /// The nominal vehicle.
     pub airframe: Airframe,
     /// [`Actuation::Rates`] or [`Actuation::Torque`].
     pub actuation: Actuation,
     /// States a second, 100 to 500. A link that cannot carry them gets 100, with a warning.
-    pub state_rate: u32,
+    pub state_rate: f64,
 }
 
 impl Options {
-    /// At 100 states a second.
-    pub fn new(airframe: Airframe, actuation: Actuation) -> Self {
-        Self { airframe, actuation, state_rate: StateBlock::BASE_RATE }
+    /// Connecting checks them.
+    pub fn new(airframe: Airframe, actuation: Actuation, state_rate: f64) -> Self {
+        Self { airframe, actuation, state_rate }
     }
 
     fn check(&self) -> Result<(), LinkError> {
         match self.actuation {
-            _ if !(StateBlock::BASE_RATE..=500).contains(&self.state_rate) => {
+            _ if !(StateBlock::BASE_RATE..=500.0).contains(&self.state_rate) => {
                 Err(LinkError::BadStateRate(self.state_rate))
             }
             Actuation::Rates | Actuation::Torque => Ok(()),

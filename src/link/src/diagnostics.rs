@@ -72,6 +72,7 @@ impl Diagnostics {
     }
 
     /// Updates the loss and the latency. `received` states have come since `before`.
+    #[doc(hidden)]
     pub fn measure(&mut self, before: &State, state: &State, received: u64) {
         let elapsed = state.time - before.time;
         let lost = (elapsed * self.state_rate).round() - received as f64;

@@ -7,6 +7,7 @@ use crate::Unfit;
 /// Why a vehicle could not be reached or set up. The motors are off after each of these.
 #[derive(Debug, thiserror::Error)]
 #[allow(missing_docs, reason = "each message says what its variant means")]
+#[non_exhaustive]
 pub enum LinkError {
     #[error(
         "`{uri}` is not a link: {cause}. Write radio://0/80/2M/E7E7E7E7E7, usb://SERIAL or \
@@ -14,11 +15,13 @@ pub enum LinkError {
     )]
     BadUri { uri: String, cause: &'static str },
     #[error("a state rate of {0} Hz is outside 100 to 500 Hz")]
-    BadStateRate(u32),
+    BadStateRate(f64),
     #[error("a Crazyflie's firmware takes `rates` or `torque` commands, not {0:?}")]
     BadActuation(Actuation),
     #[error("cannot open the UDP socket: {0}")]
     Socket(#[from] std::io::Error),
+    #[error("this system has no USB: in a container or WSL, pass /dev/bus/usb through")]
+    NoUsb,
     #[error("cannot open the USB device ({0}): is it plugged in, and do the udev rules allow it?")]
     Device(#[from] crazyflie_lib::crazyflie_link::Error),
     #[error("no Crazyflie answers at {0}: is it on, and is that its address?")]

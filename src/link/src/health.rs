@@ -59,6 +59,7 @@ impl fmt::Display for Supervisor {
 /// Why the firmware's supervisor would not let a flight start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[allow(missing_docs, reason = "each message says what its variant means")]
+#[non_exhaustive]
 pub enum Unfit {
     #[error("the vehicle is locked, after an emergency stop or a lost link: restart it")]
     Locked,

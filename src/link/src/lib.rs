@@ -5,10 +5,7 @@
 //! - The newest command and the newest state win. Nothing queues behind a slow link.
 //! - An emergency stop overtakes everything, and is repeated until the vehicle reports its lock.
 //! - Nothing spins until the mode has been read back and a pilot has sent zero thrust first.
-//! - When commands stop, the [`Watchdog`] holds, lands and turns the motors off.
-//!
-//! [`Watchdog`], [`Echo`], [`Clock`], [`RateSetpoint`] and [`ThrustCurve`] do no I/O, so a bridge
-//! over another transport shares them.
+//! - When commands stop, a watchdog holds, lands and turns the motors off.
 
 mod bridge;
 mod clock;
@@ -29,15 +26,20 @@ mod watchdog;
 mod wire;
 
 pub use bridge::{Bridge, Options};
-pub use clock::Clock;
 pub use diagnostics::{Diagnostics, Severity};
-pub use echo::{Echo, Tag};
 pub use error::LinkError;
-pub use firmware_flight::{FirmwareController, FirmwareFlight};
 pub use health::{Health, Supervisor, Unfit};
-pub use mode::rate_mode_parameters;
-pub use setpoint::RateSetpoint;
-pub use state_block::{MOTION_VARIABLES, Motion};
-pub use thrust::ThrustCurve;
 pub use uri::Uri;
-pub use watchdog::{Fallback, Stage, Watchdog};
+pub use watchdog::Stage;
+// Only for `sidestep compare` and `crazyswarm_bridge`.
+#[doc(hidden)]
+pub use {
+    clock::Clock,
+    echo::{Echo, Tag},
+    firmware_flight::{FirmwareController, FirmwareFlight},
+    mode::rate_mode_parameters,
+    setpoint::RateSetpoint,
+    state_block::{MOTION_VARIABLES, Motion},
+    thrust::ThrustCurve,
+    watchdog::{Fallback, Watchdog},
+};

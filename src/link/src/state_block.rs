@@ -53,10 +53,10 @@ pub(crate) struct StateBlock {
 }
 
 impl StateBlock {
-    pub const BASE_RATE: u32 = 100;
+    pub const BASE_RATE: f64 = 100.0;
 
     /// Starts at `rate` in Hz, and falls back to the base rate if the link cannot carry that.
-    pub async fn start(vehicle: &Vehicle, rate: u32) -> Result<Self, LinkError> {
+    pub async fn start(vehicle: &Vehicle, rate: f64) -> Result<Self, LinkError> {
         const TRIAL: f64 = 0.5; // s
         const LEAST_SHARE: f64 = 0.7;
         let names = [&MOTION_VARIABLES[..], &["stateEstimateZ.quat", Tag::VARIABLE]].concat();
@@ -79,8 +79,8 @@ impl StateBlock {
         Ok(this)
     }
 
-    async fn run_at(&mut self, rate: u32) -> Result<(), LinkError> {
-        self.period = (1000.0 / f64::from(rate)).round() as u16;
+    async fn run_at(&mut self, rate: f64) -> Result<(), LinkError> {
+        self.period = (1000.0 / rate).round() as u16;
         self.block.start(self.period).await
     }
 

@@ -9,6 +9,8 @@ use sidestep_pilot::{Airframe, Command, Reason, State};
 
 /// How long, in s, one command stays in force, and how old a state it may answer.
 const COMMAND_LIFE: f64 = 0.1;
+/// On the floor an old command does no harm, so a short stall need not end a take-off. In s.
+const GROUND_LIFE: f64 = 0.45;
 /// How long the pilot has to come back, in s.
 const HOLD_TIME: f64 = 1.0;
 /// In m/s.
@@ -152,8 +154,8 @@ impl Watchdog {
             Stage::Holding | Stage::Landing if self.is_overturned() => {
                 self.stop(Reason::ExcessTilt)
             }
-            Stage::Piloted if late && self.is_down() => self.stop(self.cause()),
-            Stage::Piloted if late => self.take_over(Stage::Holding),
+            Stage::Piloted if late && !self.is_down() => self.take_over(Stage::Holding),
+            Stage::Piloted if self.since_command > GROUND_LIFE => self.stop(self.cause()),
             Stage::Holding if self.in_stage > HOLD_TIME => self.land(self.cause()),
             Stage::Landing => {
                 self.target.z -= DESCENT_SPEED * elapsed;

@@ -21,8 +21,7 @@ pub async fn fly(
     let flight = &scenario.flights[0];
     let settings =
         Settings { actuation: flight.command, duration: None, ..flight.settings.clone() };
-    let state_rate = scenario.state_rate.round() as u32;
-    let options = Options { state_rate, ..Options::new(settings.airframe, settings.actuation) };
+    let options = Options::new(settings.airframe, settings.actuation, scenario.state_rate);
     let plan = Plan::new(flight.course.clone(), &settings);
     let mut pilot = Pilot::new(settings);
     pilot.set_plan(plan);

@@ -91,6 +91,10 @@ impl Drop for Carrier {
 impl Wire {
     pub async fn open(uri: &Uri) -> Result<(Arc<Self>, Carrier), LinkError> {
         let wire = Arc::new(Self::default());
+        if !uri.is_simulated() {
+            // Where there is no USB at all, as in many containers, the libraries would panic.
+            rusb::Context::new().map_err(|_| LinkError::NoUsb)?;
+        }
         let task = match &uri.medium {
             Medium::Udp { host, port } => {
                 tokio::spawn(udp::carry(udp::open(host, *port).await?, wire.clone()))

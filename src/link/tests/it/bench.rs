@@ -165,7 +165,7 @@ async fn serve(socket: std::net::UdpSocket, link: Arc<Mutex<Link>>) {
             link.heard.push(buffer[..length].to_vec());
         }
         for datagram in link.step() {
-            client.map(|client| socket.send_to(&datagram, client));
+            let _ = client.map(|client| socket.send_to(&datagram, client));
         }
     }
 }

@@ -1,7 +1,7 @@
 //! From an address to a vehicle that is set up, or to the reason why not.
 
 use sidestep_control::{Attitude, Vector};
-use sidestep_link::{Bridge, LinkError, Options, Unfit};
+use sidestep_link::{Bridge, LinkError, Unfit};
 use sidestep_pilot::{Command, Outcome};
 use sidestep_sim::{Fault, Protocol};
 use tokio::net::UdpSocket;
@@ -20,6 +20,13 @@ async fn a_silent_address_is_given_up_on() {
     let error =
         Bridge::connect(&uri.parse().unwrap(), options(&scenario(&[]))).await.err().unwrap();
     assert!(error.is_refusal() && error.to_string().contains(&uri), "{error}");
+}
+
+#[tokio::test]
+async fn a_radio_that_is_not_there_is_refused() {
+    let uri = "radio://99/80/2M".parse().unwrap();
+    let error = Bridge::connect(&uri, options(&scenario(&[]))).await.err().unwrap();
+    assert!(error.is_refusal() && error.to_string().contains("USB"), "{error}");
 }
 
 #[tokio::test(start_paused = true)]
@@ -110,11 +117,12 @@ async fn the_old_protocol_gets_nothing_on_the_port_that_crazysim_reads_as_sensor
 async fn a_state_rate_that_the_link_cannot_carry_falls_back_to_100_hz() {
     let bench = Bench::new(Protocol::Current, &scenario(&[])).await;
     bench.link().downlink_gap = 4;
-    let options = Options { state_rate: 500, ..options(&scenario(&[])) };
+    let mut options = options(&scenario(&["state_rate=500"]));
     let bridge = Bridge::connect(&bench.uri, options).await.unwrap();
     assert_eq!(bridge.diagnostics().state_rate, 100.0);
-    let too_fast = Bridge::connect(&bench.uri, Options { state_rate: 501, ..options }).await;
-    assert!(matches!(too_fast, Err(LinkError::BadStateRate(501))));
+    options.state_rate = 501.0;
+    let too_fast = Bridge::connect(&bench.uri, options).await;
+    assert!(matches!(too_fast, Err(LinkError::BadStateRate(_))));
 }
 
 #[tokio::test(start_paused = true)]

@@ -72,6 +72,21 @@ async fn a_dead_controller_leaves_the_bridge_to_hold_and_land() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn a_stall_on_the_floor_ends_the_take_off_only_if_it_lasts() {
+    for mode in ["command=rates", "command=torque"] {
+        for (seconds, outcome) in [(0.2, Outcome::Completed), (0.6, Aborted(Reason::LateCommand))] {
+            let mut flight = Flight::new(Protocol::Current, &[mode, "duration=1"]).await;
+            flight.start().await;
+            flight.until(|flight| flight.bench.now().motors_on).await;
+            flight.stalled = true;
+            flight.during(seconds).await;
+            flight.stalled = false;
+            assert_eq!(flight.end().await, outcome);
+        }
+    }
+}
+
+#[tokio::test(start_paused = true)]
 async fn a_controller_that_wakes_too_late_does_not_take_off_again() {
     for (protocol, mode) in SETUPS {
         let mut flight = Flight::in_the_air(protocol, &[mode]).await;
@@ -133,6 +148,15 @@ async fn a_low_battery_lands() {
         let flight = Flight::in_the_air(Protocol::Current, &[mode]).await;
         flight.bench.inject(Fault::Battery(2.8));
         flight.lands(Aborted(Reason::LowBattery)).await;
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_tilt_that_can_be_recovered_from_lands() {
+    for mode in ["command=rates", "command=torque"] {
+        let flight = Flight::in_the_air(Protocol::Current, &[mode, "path.z=1.5"]).await;
+        flight.bench.inject(Fault::Tilt(Vector::new(0.0, -1.0, 0.0)));
+        flight.lands(Aborted(Reason::ExcessTilt)).await;
     }
 }
 

@@ -37,8 +37,7 @@ pub fn scenario(overrides: &[&str]) -> Scenario {
 
 pub fn options(scenario: &Scenario) -> Options {
     let flight = &scenario.flights[0];
-    let state_rate = scenario.state_rate as u32;
-    Options { state_rate, ..Options::new(flight.settings.airframe, flight.command) }
+    Options::new(flight.settings.airframe, flight.command, scenario.state_rate)
 }
 
 pub fn pilot(scenario: &Scenario) -> Pilot {

@@ -18,10 +18,7 @@ fn relay(node: &mut Node) -> Result<(), Failure> {
     let uri: Uri = uri.parse().map_err(failure)?;
     let (scenario, vehicle) = node.scenario()?;
     let flight = &scenario.flights[vehicle];
-    let options = Options {
-        state_rate: scenario.state_rate.round() as u32,
-        ..Options::new(flight.settings.airframe, flight.command)
-    };
+    let options = Options::new(flight.settings.airframe, flight.command, scenario.state_rate);
     let session = Session::new(node, &flight.name)?;
     drop(scenario);
 
