@@ -13,7 +13,7 @@ const SETTLING_TIME: f64 = 2.0;
 /// in m, after the time in s.
 const ROUGH_JOIN: [f64; 2] = [0.4, 2.0];
 /// From how far a curve is begun where its entry is in the way of a moving obstacle, in m.
-const AMBUSH_REACH: f64 = 1.2;
+const AMBUSH_REACH: f64 = 2.0;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Part {

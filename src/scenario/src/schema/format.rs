@@ -202,7 +202,7 @@ fn gains() -> Kind {
         gain("attitude", "1/s", "On the error in the thrust's direction.").or(attitude),
         gain("rate", "1/s", "On the errors in the body rates and the thrust.").or(rate),
         gain("yaw", "1/s", "On the heading error.").or(yaw),
-        gain("barrier", "1/s", "Larger brakes later and harder before an obstacle.").or(barrier),
+        Key::optional("barrier", number(2.0, 1000.0, "1/s"), "Larger brakes later and harder before an obstacle.").or(barrier),
     ])
 }
 
