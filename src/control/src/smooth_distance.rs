@@ -56,21 +56,28 @@ impl Sharpness {
         Self { exponent: whole.map_or(1.0 / h, |whole| f64::from(whole.get())), whole }
     }
 
-    /// `weight` to the power n, for a weight from 0 to 1.
+    /// Each of `weights`, from 0 to 1, to the power n.
     #[inline(always)]
-    fn raise<T: Lanes>(self, weight: T) -> T {
+    fn raise<T: Lanes, const N: usize>(self, weights: &[T; N]) -> [T; N] {
+        let mut powers = *weights;
         let Some(whole) = self.whole else {
-            let raise = |w| if w < WEIGHT_MIN { 0.0 } else { libm::pow(w, self.exponent) };
-            return weight.each(raise);
+            for power in &mut powers {
+                *power =
+                    power.each(|w| if w < WEIGHT_MIN { 0.0 } else { libm::pow(w, self.exponent) });
+            }
+            return powers;
         };
-        let mut result = weight;
         for bit in (0..whole.ilog2()).rev() {
-            result = result * result;
+            for power in &mut powers {
+                *power = *power * *power;
+            }
             if whole.get() >> bit & 1 == 1 {
-                result = result * weight;
+                for index in 0..N {
+                    powers[index] = powers[index] * weights[index];
+                }
             }
         }
-        result
+        powers
     }
 }
 
@@ -84,8 +91,11 @@ pub struct SmoothKernel {
     position: VectorJet<5>,
     sharpness: Sharpness,
     least_square: f64,
-    /// For orders 1 to 3 of |r|²: the factors of r's three components, then the constant.
+    /// For orders 1 to 3 of e |r|² over the least |r|², with e = -(n + 1): the factors of r's three components, then
+    /// the constant.
     square_series: [[f64; 4]; 3],
+    /// The factors of Euler's recurrence for the power e.
+    euler: [f64; 3],
 }
 
 impl SmoothKernel {
@@ -94,47 +104,75 @@ impl SmoothKernel {
     pub fn new(position: VectorJet<5>, sharpness: Sharpness, least_square: f64) -> Self {
         let motion = position - VectorJet::constant(position.value());
         let (square, [x, y, z]) = (motion.dot(motion).0, motion.0.map(|axis| (axis * 2.0).0));
-        let square_series = from_fn(|k| [x[k + 1], y[k + 1], z[k + 1], square[k + 1]]);
-        Self { position, sharpness, least_square: least_square + SQUARE_MIN, square_series }
+        let (e, least_square) = (-sharpness.exponent - 1.0, least_square + SQUARE_MIN);
+        let square_series =
+            from_fn(|k| [x, y, z, square].map(|series| e * series[k + 1] / least_square));
+        let euler = [(e - 1.0) / 2.0, (e - 2.0) / 3.0, (2.0 * e - 1.0) / 3.0].map(|f| f / e);
+        Self { position, sharpness, least_square, square_series, euler }
     }
 
-    /// Whether 1/h is whole. A loop under this condition compiles without the slow route's calls.
+    /// The totals over `point(0)` to `point(count - 1)`, each in m in the body's frame, or `None` if
+    /// there is none. A `point` that uses vector instructions must be `#[inline(always)]`.
+    // Plain loops: an iterator's closures would not inherit the caller's vector instructions.
     #[inline(always)]
-    pub fn is_fast(&self) -> bool {
-        self.sharpness.whole.is_some()
-    }
-
-    /// Adds the term of `point` (m, in the body's frame) to `moments`.
-    // No closures: they would not inherit the caller's vector instructions.
-    #[inline(always)]
-    pub fn accumulate<T: Lanes>(&self, point: [T; 3], moments: &mut Moments<T>) {
-        let (any, [px, py, pz]) = (point[0], self.position.0);
-        let x = any.splat(px.value()) - point[0];
-        let y = any.splat(py.value()) - point[1];
-        let z = any.splat(pz.value()) - point[2];
-        let inverse = any.splat(1.0) / (x * x + y * y + (z * z + any.splat(SQUARE_MIN)));
-        let mut u = [any; 3];
-        for (u, &[a, b, c, d]) in u.iter_mut().zip(&self.square_series) {
-            *u =
-                (any.splat(a) * x + any.splat(b) * y + (any.splat(c) * z + any.splat(d))) * inverse;
+    pub fn totals<T: Lanes>(
+        &self,
+        count: usize,
+        point: impl Fn(usize) -> [T; 3],
+    ) -> Option<Moments<T>> {
+        /// Points that are raised together, so that the loop which sums them has no branch.
+        const BATCH: usize = 16;
+        let any = point(count.checked_sub(1)?)[0];
+        let mut moments = [any.splat(0.0); _];
+        for first in (0..count).step_by(BATCH) {
+            let size = BATCH.min(count - first);
+            let mut weights = [any.splat(0.0); BATCH];
+            for (index, weight) in weights[..size].iter_mut().enumerate() {
+                let [x, y, z] = self.offset(point(first + index));
+                *weight = any.splat(self.least_square)
+                    / (x * x + y * y + (z * z + any.splat(SQUARE_MIN)));
+            }
+            let terms = self.sharpness.raise(&weights);
+            for index in 0..size {
+                self.accumulate(
+                    self.offset(point(first + index)),
+                    weights[index],
+                    terms[index],
+                    &mut moments,
+                );
+            }
         }
-        let weight = any.splat(self.least_square) * inverse;
-        let term = self.sharpness.raise(weight);
+        Some(moments)
+    }
 
-        // The series of w₀ (1 + u₁ t + u₂ t² + u₃ t³)ᵉ, by Euler's recurrence.
-        let e = -self.sharpness.exponent - 1.0;
+    /// r, from `point` to the vehicle.
+    #[inline(always)]
+    fn offset<T: Lanes>(&self, [x, y, z]: [T; 3]) -> [T; 3] {
+        let [px, py, pz] = &self.position.0;
+        [x.splat(px.value()) - x, y.splat(py.value()) - y, z.splat(pz.value()) - z]
+    }
+
+    /// Adds a point at the offset `r` to `moments`. `term` is its `weight` to the power n.
+    #[inline(always)]
+    fn accumulate<T: Lanes>(&self, r: [T; 3], weight: T, term: T, moments: &mut Moments<T>) {
+        let [first, second, third] = &self.square_series;
+        let [u1, u2, u3] =
+            [affine(first, r) * weight, affine(second, r) * weight, affine(third, r) * weight];
+
+        // The series of (1 + (u₁ t + u₂ t² + u₃ t³) / e)ᵉ, by Euler's recurrence.
+        let [a, b, c] = self.euler;
+        let c2 = term.splat(a) * u1 * u1 + u2;
+        let c3 = u1 * (term.splat(b) * c2 + term.splat(c) * u2) + u3;
         let w0 = term * weight;
-        let w1 = any.splat(e) * u[0] * w0;
-        let w2 = any.splat((e - 1.0) / 2.0) * u[0] * w1 + any.splat(e) * u[1] * w0;
-        let w3 = any.splat((e - 2.0) / 3.0) * u[0] * w2
-            + (any.splat((2.0 * e - 1.0) / 3.0) * u[1] * w1 + any.splat(e) * u[2] * w0);
 
         moments[0] = moments[0] + term;
-        for (sums, w) in moments[1..].chunks_exact_mut(4).zip([w0, w1, w2, w3]) {
-            sums[0] = sums[0] + w;
-            sums[1] = sums[1] + w * x;
-            sums[2] = sums[2] + w * y;
-            sums[3] = sums[3] + w * z;
+        let series = [w0, u1 * w0, c2 * w0, c3 * w0];
+        for order in 0..4 {
+            let (w, at) = (series[order], 1 + 4 * order);
+            moments[at] = moments[at] + w;
+            for axis in 0..3 {
+                moments[at + 1 + axis] = moments[at + 1 + axis] + w * r[axis];
+            }
         }
     }
 
@@ -148,6 +186,11 @@ impl SmoothKernel {
         let sum = rate.resize::<5>().integral(moments[0]);
         SmoothSum { sharpness: self.sharpness, least_square: self.least_square, sum, pull }
     }
+}
+
+#[inline(always)]
+fn affine<T: Lanes>(&[a, b, c, d]: &[f64; 4], [x, y, z]: [T; 3]) -> T {
+    x.splat(a) * x + y.splat(b) * y + (z.splat(c) * z + z.splat(d))
 }
 
 /// The sum S over some points, scaled by the nearest of them.
@@ -176,9 +219,7 @@ impl SmoothSum {
     pub fn over(points: &[Vector], position: VectorJet<5>, sharpness: Sharpness) -> Option<Self> {
         let squares = points.iter().map(|point| (position.value() - point).norm_squared());
         let kernel = SmoothKernel::new(position, sharpness, squares.reduce(f64::min)?);
-        let mut moments = Moments::default();
-        points.iter().for_each(|&point| kernel.accumulate(point.into(), &mut moments));
-        Some(kernel.finish(&moments))
+        Some(kernel.finish(&kernel.totals(points.len(), |index| points[index].into())?))
     }
 
     /// The sum over the points of both, which must share one sharpness.
@@ -186,7 +227,7 @@ impl SmoothSum {
         let (near, far) =
             if self.least_square <= other.least_square { (self, other) } else { (other, self) };
         let weight = near.least_square / far.least_square;
-        let term = near.sharpness.raise(weight);
+        let [term] = near.sharpness.raise(&[weight]);
         Self {
             sum: near.sum + far.sum * term,
             pull: near.pull + far.pull * (term * weight),
