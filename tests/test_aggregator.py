@@ -141,7 +141,8 @@ def test_scans_tracked_bodies_and_the_scenarios_obstacles_are_merged(tmp_path, c
 
     found = bench.until(send, lambda found: not found.blind and found.obstacles[1].velocity.y)
     wall, body = found.obstacles
-    assert len(centers(wall)) == 1 and covers(wall, [0, 1.5, 1])
+    assert len(centers(wall)) == 1
+    assert covers(wall, [0, 1.5, 1])
     assert (body.shape, body.radius, body.position.z) == (Obstacle.SPHERE, 0.2, 1)
     assert body.velocity.y == pytest.approx(0.4, abs=1e-3)
     assert [each.position.x for each in probe.until(lambda: known)[0].obstacles] == [3]

@@ -1,5 +1,6 @@
 //! The simulator, through its public interface.
 
+mod clouds;
 mod flights;
 mod models;
 mod run;
