@@ -29,7 +29,9 @@ pub use hardened_filter::{HardenedDecision, HardenedFilter};
 pub use jet::Jet;
 pub use obstacle::{Ball, Obstacle};
 pub use published_filter::{Case, PublishedDecision, PublishedFilter};
-pub use smooth_distance::{Lanes, Moments, Sharpness, SmoothDistance, SmoothKernel, SmoothSum};
+#[doc(hidden)]
+pub use smooth_distance::{Lanes, Moments, SmoothKernel};
+pub use smooth_distance::{Sharpness, SmoothDistance, SmoothSum};
 pub use vector_jet::VectorJet;
 pub use yaw::{bearing, yaw, yaw_law};
 

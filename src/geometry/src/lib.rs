@@ -3,7 +3,9 @@
 mod obstacle;
 mod path;
 
-pub use obstacle::{Body, Cloud, Epoch, Instructions, Placed, Shape};
+#[doc(hidden)]
+pub use obstacle::Instructions;
+pub use obstacle::{Body, Cloud, Epoch, Placed, Shape};
 pub use path::{
     Course, CourseShape, ExpressionError, ExpressionFault, Path, PathError, PathSpec, Piece,
     evaluate_constant,

@@ -40,6 +40,7 @@ pub struct Reading {
 
 /// Why a source cannot be relied on.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
 pub enum Fault {
     /// It has sent nothing within its timeout.
     #[error("it is silent")]

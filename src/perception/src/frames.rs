@@ -15,6 +15,7 @@ const DEPTH_MAX: usize = 64;
 
 /// Why a frame cannot be placed.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
 pub enum FrameError {
     /// No chain of transforms joins the two frames.
     #[error("no transforms join frame `{frame}` to `{target}`")]

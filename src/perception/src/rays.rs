@@ -11,6 +11,7 @@ pub struct Rays {
 
 /// Why a message cannot be read.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
 pub enum DecodeError {
     /// A coordinate has no field.
     #[error("the cloud has no field `{0}`")]

@@ -76,6 +76,7 @@ impl Cloud {
     }
 
     /// The same cloud with each ball's radius larger by `margin` (m).
+    #[doc(hidden)]
     pub fn inflated(self, margin: f64) -> Self {
         Self { radius: self.radius + margin.max(0.0), ..self }
     }
@@ -85,6 +86,7 @@ impl Cloud {
     }
 
     /// The same cloud, asked with other instructions than the widest. The answers do not change.
+    #[doc(hidden)]
     pub fn with_instructions(self, instructions: Instructions) -> Self {
         Self { instructions, ..self }
     }
