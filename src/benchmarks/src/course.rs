@@ -1,0 +1,79 @@
+//! The paper's obstacle course, flown with a cloud in place of its obstacle.
+
+use std::error::Error;
+use std::sync::Arc;
+
+use sidestep_control::Vector;
+use sidestep_geometry::{Body, Cloud, Shape};
+use sidestep_pilot::{Phase, State};
+use sidestep_scenario::{Scenario, ScenarioError};
+use sidestep_sim::{Conditions, Run};
+
+use crate::measure::quantile;
+
+/// How often each flight is flown. It is the same every time.
+pub const REPEATS: usize = 5;
+
+pub fn scenario(law: &str) -> Result<Scenario, ScenarioError> {
+    let file = concat!(env!("CARGO_MANIFEST_DIR"), "/../../config/lemniscate_obstacle.yaml");
+    Scenario::load(file.as_ref(), &[format!("law={law}")])
+}
+
+pub fn with_cloud(law: &str, cloud: Cloud) -> Result<Scenario, ScenarioError> {
+    let mut scenario = scenario(law)?;
+    scenario.obstacles[0].body = Body::fixed(Shape::Cloud(Arc::new(cloud)), Vector::zeros());
+    Ok(scenario)
+}
+
+/// The true states of the `follow` phase, and how long `Pilot::step` took for each, in µs.
+pub struct Flown {
+    pub states: Vec<State>,
+    pub times: Vec<f64>,
+}
+
+impl Flown {
+    pub fn new(scenario: &Scenario) -> Result<Self, Box<dyn Error>> {
+        let samples =
+            Run::new(scenario, &Conditions::from(&scenario.simulation), 0).map(|seen| seen.sample);
+        let following = samples.filter(|sample| sample.status.phase == Phase::Follow);
+        let timed = following
+            .filter_map(|sample| Some((sample.state, sample.step_time?.as_secs_f64() * 1e6)));
+        let (states, times): (Vec<_>, Vec<_>) = timed.unzip();
+        if times.len() < 1000 {
+            return Err(format!("the flight ended after {} steps on its path", times.len()).into());
+        }
+        Ok(Self { states, times })
+    }
+}
+
+/// The time of a step, in µs.
+pub struct StepTime {
+    /// Over the steps, each at the least time that it took in any flight. That leaves out the
+    /// moments in which the processor was doing something else.
+    pub median: f64,
+    pub p99: f64,
+    /// Of the best single flight, those moments included.
+    pub p99_disturbed: f64,
+}
+
+/// The scenarios take turns, so that a slow spell of the machine falls on all of them.
+pub fn step_times(scenarios: &[Scenario]) -> Result<Vec<StepTime>, Box<dyn Error>> {
+    let mut flights = vec![Vec::new(); scenarios.len()];
+    for _ in 0..REPEATS {
+        for (flights, scenario) in flights.iter_mut().zip(scenarios) {
+            flights.push(Flown::new(scenario)?.times);
+        }
+    }
+    Ok(flights.into_iter().map(summarise).collect())
+}
+
+fn summarise(flights: Vec<Vec<f64>>) -> StepTime {
+    let least = |step| flights.iter().map(|times: &Vec<f64>| times[step]).fold(f64::MAX, f64::min);
+    let mut least: Vec<f64> = (0..flights[0].len()).map(least).collect();
+    let p99s = flights.into_iter().map(|mut times| quantile(&mut times, 0.99));
+    StepTime {
+        median: quantile(&mut least, 0.5),
+        p99: quantile(&mut least, 0.99),
+        p99_disturbed: p99s.fold(f64::MAX, f64::min),
+    }
+}

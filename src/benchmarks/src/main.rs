@@ -1,0 +1,56 @@
+//! The measurements behind `docs/performance.md`. Each prints its table. Run `scripts/benchmark`.
+
+mod camera;
+mod corridor;
+mod course;
+mod map;
+mod measure;
+mod peer;
+mod scaling;
+mod scene;
+mod simulation;
+
+use std::path::PathBuf;
+
+use clap::{Parser, ValueEnum};
+
+type Outcome = Result<(), Box<dyn std::error::Error>>;
+
+/// Measure Sidestep's speed
+#[derive(Parser)]
+struct Arguments {
+    /// All, by default
+    benchmarks: Vec<Benchmark>,
+    /// A Python that has cbfpy
+    #[arg(long, default_value = "python3")]
+    python: PathBuf,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Benchmark {
+    /// The pilot's step against cbfpy's filter, and against scalar code
+    Peer,
+    /// The pilot's step in a small and in a large map
+    Map,
+    /// Ten minutes of a depth camera's clouds
+    Aggregator,
+    /// Time and memory from 100,000 to 10,000,000 points
+    Scaling,
+    /// The simulator against real time
+    Sim,
+}
+
+fn main() -> Outcome {
+    let Arguments { benchmarks, python } = Arguments::parse();
+    for benchmark in if benchmarks.is_empty() { Benchmark::value_variants() } else { &benchmarks } {
+        println!("\n## {benchmark:?}\n");
+        match benchmark {
+            Benchmark::Peer => peer::run(&python)?,
+            Benchmark::Map => map::run()?,
+            Benchmark::Aggregator => corridor::run(),
+            Benchmark::Scaling => scaling::run()?,
+            Benchmark::Sim => simulation::run()?,
+        }
+    }
+    Ok(())
+}
