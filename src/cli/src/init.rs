@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use crate::failure::Failure;
-use crate::output::say;
+use crate::output::{for_shell, say};
 
 const TEMPLATE: &str = include_str!("init.yaml");
 /// The name that the template's first line gives an editor.
@@ -49,7 +49,7 @@ pub fn run(Arguments { file }: Arguments) -> Result<(), Failure> {
         Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
         Err(error) => eprintln!("warning: cannot write {}: {error}", schema.display()),
     }
-    say!("Fly it: sidestep sim {name} --out flights/first");
+    say!("Fly it: sidestep sim {} --out flights/first", for_shell(&file.to_string_lossy()));
     Ok(())
 }
 

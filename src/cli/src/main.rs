@@ -1,6 +1,7 @@
 //! `sidestep`: checks, simulates and reports on flights, with no ROS present.
 //!
-//! Each subcommand is one module, with its `Arguments` and a `run` that takes them.
+//! Each subcommand is one module, with its `Arguments` and a `run` that takes them. Its help text
+//! and its examples stand on the `Arguments`.
 
 mod check;
 mod compare;
@@ -42,7 +43,6 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    // `Name(name::Arguments),`: the help text and the examples stand on the `Arguments`.
     Init(init::Arguments),
     Check(check::Arguments),
     Sim(sim::Arguments),

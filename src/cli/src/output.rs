@@ -8,3 +8,9 @@ macro_rules! say {
     }};
 }
 pub(crate) use say;
+
+/// `word` as a shell must be given it, in a command that the user is to copy.
+pub fn for_shell(word: &str) -> String {
+    let is_plain = word.chars().all(|letter| letter.is_alphanumeric() || "_-./=".contains(letter));
+    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+}

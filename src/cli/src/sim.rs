@@ -52,7 +52,7 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let mut recorder = Recorder::create(&out, &scenario, Origin::Simulation { seed }, existing)?;
     let progress = ProgressBar::new_spinner();
     let run = Run::new(&scenario, &Conditions::from(&scenario.simulation), seed);
-    for (count, Observation { vehicle, sample, event }) in run.enumerate() {
+    for (count, Observation { vehicle, sample, event, .. }) in run.enumerate() {
         recorder.push(vehicle, &sample)?;
         if let Some(event) = event {
             recorder.event(vehicle, sample.state.time, event)?;

@@ -10,7 +10,7 @@ use sidestep_sim::{Conditions, Run};
 
 use crate::failure::Failure;
 use crate::input::ScenarioArguments;
-use crate::output::say;
+use crate::output::{for_shell, say};
 
 /// Fly a scenario many times, over a spread of vehicles and links
 #[derive(clap::Args)]
@@ -130,9 +130,4 @@ fn print_worst(Flown { seed, conditions, score }: &Flown, input: &ScenarioArgume
         "Replay it with: sidestep sim {file}{} --trial --seed {seed} --out flights/seed_{seed}",
         sets.concat()
     );
-}
-
-fn for_shell(word: &str) -> String {
-    let is_plain = word.chars().all(|letter| letter.is_alphanumeric() || "_-./=".contains(letter));
-    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }

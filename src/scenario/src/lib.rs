@@ -17,6 +17,6 @@ mod yaml;
 
 pub use error::ScenarioError;
 pub use scenario::{Flight, Model, Obstacle, Scenario, Simulation, VEHICLE_RADIUS};
+#[doc(hidden)]
 pub use schema::json_schema;
-pub use text::{TextError, decode as decode_text};
 pub use warnings::Warning;

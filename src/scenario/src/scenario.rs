@@ -43,6 +43,7 @@ pub struct Scenario {
 
 /// One vehicle's part of a [`Scenario`].
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Flight {
     /// Fit to be a ROS 2 namespace, and no other vehicle's.
     pub name: String,
@@ -70,6 +71,7 @@ impl Flight {
 
 /// An obstacle that a [`Scenario`] lists.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Obstacle {
     /// Its shape, place and motion.
     pub body: Body,
@@ -88,6 +90,7 @@ impl Obstacle {
 
 /// The simulated world, which is hidden from the pilot.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Simulation {
     /// Which physics.
     pub model: Model,
@@ -105,6 +108,7 @@ pub struct Simulation {
 
 /// A simulation's physics.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Model {
     /// With motors, firmware, noise and a link.
     Realistic,
@@ -156,6 +160,7 @@ impl Scenario {
     }
 
     /// The finite points in the cloud files, before thinning.
+    #[doc(hidden)]
     pub fn points_read(&self) -> usize {
         self.points_read
     }

@@ -18,10 +18,6 @@ pub enum TextError {
 ///
 /// Other bytes are taken for Latin-1. That keeps all of ASCII in any legacy code page, and only
 /// comments and titles hold anything else.
-///
-/// ```
-/// assert_eq!(sidestep_scenario::decode_text(b"\xff\xfea\0\r\0b\0").unwrap(), "a\nb");
-/// ```
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, TextError> {
     let mut text = match bytes {
         [0xff, 0xfe, 0, 0, ..] => utf32(bytes, u32::from_le_bytes)?.into(),

@@ -8,6 +8,7 @@ use crate::TICK;
 
 /// Where a vehicle really is.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct TrueState {
     /// In m, in the world frame.
     pub position: Vector,

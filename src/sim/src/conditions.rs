@@ -12,7 +12,10 @@ const THRUST_SCALES: [f64; 2] = [0.85, 1.15];
 const WIND_SPEEDS: [f64; 2] = [0.0, 1.0]; // m/s
 
 /// What the `realistic` model leaves open. The pilot is told none of it.
+///
+/// Start from the default or from a scenario's [`Simulation`], and set the fields that differ.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Conditions {
     /// From a state's sampling to its command's arrival, in s.
     pub delay: f64,
@@ -54,6 +57,7 @@ impl Conditions {
     }
 
     /// The `key=value` overrides that give a scenario exactly these conditions.
+    #[doc(hidden)]
     pub fn overrides(&self) -> [String; 4] {
         let Self { delay, loss, thrust_scale, wind } = self;
         [

@@ -2,8 +2,7 @@
 //! `docs/simulation.md` describes the models.
 //!
 //! - [`Run`] flies a scenario in process, faster than real time and repeatably.
-//! - [`VirtualCrazyflie`] is the same vehicle speaking CRTP, and a [`Server`] puts it on UDP.
-//! - [`Remote`] is that vehicle alone, for a caller with a control loop of its own.
+//! - [`Remote`] is one of its vehicles alone, for a caller with a control loop of its own.
 
 mod body;
 mod channel;
@@ -21,10 +20,14 @@ mod vehicle;
 
 pub use body::TrueState;
 pub use conditions::Conditions;
-pub use crtp::Protocol;
 pub use remote::Remote;
 pub use run::{Observation, Run};
-pub use vehicle::{Fault, Server, ServerError, Snapshot, VehicleOptions, VirtualCrazyflie};
+// The virtual Crazyflie, for `sidestep vehicle` and the link's tests.
+#[doc(hidden)]
+pub use {
+    crtp::Protocol,
+    vehicle::{Fault, Server, ServerError, Snapshot, VehicleOptions, VirtualCrazyflie},
+};
 
 /// The step of the physics and of the firmware's stabiliser, in s.
 const TICK: f64 = 0.001;

@@ -11,6 +11,11 @@ use crate::onboard::setpoint::{Setpoint, Turn};
 use crate::random::{Random, Stream};
 use crate::{Conditions, TICK};
 
+/// What makes a full-state setpoint a command for the loop in `firmware/`.
+const TORQUE_MARKER: f64 = 21.001;
+
+/// A simulated vehicle at the far end of a link: states come late, and commands arrive late.
+///
 /// The model is `ideal` for [`Actuation::Ideal`], and otherwise `realistic`.
 ///
 /// ```
@@ -75,7 +80,8 @@ impl Remote {
         remote
     }
 
-    /// Has the realistic model report its state at `rate`, in Hz.
+    /// Has the realistic model report its state at `rate`, in Hz. The period is rounded to whole
+    /// milliseconds.
     pub fn set_state_rate(&mut self, rate: f64) {
         if matches!(self.model, Model::Realistic(_)) {
             self.state_period = ((1.0 / rate / TICK).round() as u64).max(1);
@@ -153,10 +159,11 @@ fn obey(crazyflie: &mut Crazyflie, command: &Command, actuation: Actuation) {
         |vector: Vector| vector.map(|value| f64::from((value * 1e3).round() as i16) / 1e3);
     crazyflie.release();
     let setpoint = match actuation {
+        // Packed as `firmware/README.md` lays it out.
         Actuation::Torque => Setpoint {
             position: on_wire(command.torque * 1e3),
             velocity: on_wire(command.body_rates),
-            acceleration: on_wire(Vector::new(0.0, 21.001, command.thrust * 10.0)),
+            acceleration: on_wire(Vector::new(0.0, TORQUE_MARKER, command.thrust * 10.0)),
             ..Setpoint::default()
         },
         Actuation::Reference if command.thrust > 0.0 => Setpoint::position(

@@ -47,6 +47,10 @@ impl FromStr for TimedFault {
             ("tilt", &[x, y, z]) => Fault::Tilt([x, y, z].into()),
             _ => return Err(format!("`{text}` is no fault that --help lists")),
         };
-        Ok(Self { after: finite(after)?, fault, text: text.to_owned() })
+        let after = finite(after)?;
+        if after < 0.0 {
+            return Err("the time counts from lift-off, and cannot be negative".into());
+        }
+        Ok(Self { after, fault, text: text.to_owned() })
     }
 }

@@ -10,7 +10,9 @@ use crate::{config, sidestep};
 fn fly(scenario: &Path, out: &Path) -> String {
     let run =
         sidestep(&config(), &["sim", scenario.to_str().unwrap(), "--out", out.to_str().unwrap()]);
-    assert!(run.code == Some(0) && run.stderr.is_empty(), "{}: {run:#?}", scenario.display());
+    // A scenario with `sources` is told that only the nodes read them.
+    let is_quiet = run.stderr.lines().all(|line| line.contains("only the ROS 2 nodes read"));
+    assert!(run.code == Some(0) && is_quiet, "{}: {run:#?}", scenario.display());
     fs::read_to_string(out.join("flight.csv")).unwrap()
 }
 

@@ -32,6 +32,12 @@ fn what_it_writes_passes_the_check_and_so_does_each_suggestion_in_it() {
 }
 
 #[test]
+fn the_command_that_it_prints_keeps_a_name_with_a_space_whole() {
+    let run = sidestep(tempfile::tempdir().unwrap().path(), &["init", "my room.yaml"]);
+    assert!(run.stdout.contains("sidestep sim 'my room.yaml' --out"), "{run:#?}");
+}
+
+#[test]
 fn it_never_overwrites() {
     let folder = tempfile::tempdir().unwrap();
     let files = ["scenario.yaml", "scenario.schema.json"].map(|name| folder.path().join(name));

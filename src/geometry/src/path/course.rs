@@ -52,6 +52,7 @@ pub enum PathSpec {
 /// assert!(matches!(course.shape, CourseShape::Curve(path) if path.is_closed()));
 /// ```
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Course {
     /// Where to fly.
     pub shape: CourseShape,

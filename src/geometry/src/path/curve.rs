@@ -98,7 +98,7 @@ impl Path {
 
     /// The highest speed (m/s) at which the path moves across itself within `duration` (s), and
     /// the time (s) of it. Sliding along itself does not count.
-    pub fn fastest_drift(&self, duration: f64) -> Result<(f64, f64), PathError> {
+    pub(super) fn fastest_drift(&self, duration: f64) -> Result<(f64, f64), PathError> {
         const TIME_STEP: f64 = 0.1;
         const TIME_STEPS_MAX: usize = 499;
         const STATIONS_MAX: usize = 64;

@@ -5,6 +5,7 @@ use super::{ExpressionError, POINTS_MAX, REACH_MAX};
 /// Why a path is refused. Indices count from zero, and messages from one.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[allow(missing_docs, reason = "each message describes its variant")]
+#[non_exhaustive]
 pub enum PathError {
     #[error("in the expression for {axis}, at character {}: {}", error.column, error.fault)]
     Expression { axis: char, error: ExpressionError },

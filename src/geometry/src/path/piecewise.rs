@@ -37,6 +37,7 @@ impl Piece {
 
     /// How far `next` starts from this piece's end, in m, if rounding cannot explain it. A path
     /// crosses such a gap on a piece of its own.
+    #[doc(hidden)]
     pub fn gap_to(&self, next: &Self) -> Option<f64> {
         Some((self.point(self.duration) - next.point(0.0)).norm()).filter(|&gap| gap > GAP_MAX)
     }

@@ -9,6 +9,7 @@ use crate::error::{Place, Problem};
 pub fn number(text: &str, place: Place, name: &str, range: &Range) -> Result<f64, Problem> {
     let Range { min, max, unit } = *range;
     let value = evaluate(text, place, name, unit)?;
+    let text = brief(text);
     if !value.is_finite() {
         return Err(place.problem(format!("`{name}` must be a finite number, but it is `{text}`")));
     }

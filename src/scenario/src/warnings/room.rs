@@ -1,12 +1,13 @@
-//! Where the vehicle is sent but may not be: outside the fence, on the floor, or at an obstacle.
+//! Where the vehicle is sent but may not be: outside the fence, out of range, on the floor, or at
+//! an obstacle.
 
 use sidestep_control::Vector;
 use sidestep_geometry::{Course, CourseShape, Path};
 use sidestep_pilot::Fence;
 
 use super::Subject;
-use crate::VEHICLE_RADIUS;
 use crate::error::Problem;
+use crate::{Model, VEHICLE_RADIUS};
 
 /// The points along a curve that are looked at.
 const SAMPLES: usize = 1000;
@@ -17,6 +18,7 @@ pub(super) fn problems(subject: &Subject<'_>) -> Vec<Problem> {
     let points = path_points(subject);
     let mut problems = Vec::from_iter(start(subject));
     problems.extend(outside_fence(subject, &points));
+    problems.extend(out_of_range(subject, &points));
     problems.extend(on_floor(subject, &points));
     problems.extend(buried(subject, &points).or_else(|| blocked_goal(subject)));
     problems.extend(other_vehicles(subject));
@@ -90,6 +92,22 @@ fn outside_fence(subject: &Subject<'_>, points: &[Vector]) -> Option<Problem> {
     let excess = beyond(&fence, point);
     let cause = format!("the path is {excess:.3} m outside the fence at {}", show(point));
     (excess > ROUNDING).then(|| subject.problem(&subject.values["path"], cause))
+}
+
+fn out_of_range(subject: &Subject<'_>, points: &[Vector]) -> Option<Problem> {
+    /// In m. The firmware reports each coordinate as 16 bits of mm.
+    const RANGE: f64 = 32.0;
+    if subject.scenario.simulation.model == Model::Ideal {
+        return None;
+    }
+    let on_path = points.iter().map(|point| ("path", point));
+    let mut places = on_path.chain([("start", &subject.flight.start)]);
+    let (key, point) = places.find(|(_, point)| point.amax() > RANGE)?;
+    let cause = format!(
+        "the {key} reaches {}, and a Crazyflie reports no coordinate beyond {RANGE} m",
+        show(point)
+    );
+    Some(subject.problem(&subject.values[key], cause).fix("move the flight nearer to the origin"))
 }
 
 fn on_floor(subject: &Subject<'_>, points: &[Vector]) -> Option<Problem> {

@@ -22,7 +22,9 @@ pub fn apply_override(
     let (key, value) = text.split_once('=').ok_or_else(malformed)?;
     let key = normal_name(key).replace('[', ".").replace(']', "");
     let parts: Vec<_> = key.split('.').collect();
-    if parts.contains(&"") || parts.len() > PARTS_MAX || value.trim().is_empty() {
+    // YAML reads a comment as `null`, which would remove the key.
+    let is_blank = value.trim().is_empty() || value.trim().starts_with('#');
+    if parts.contains(&"") || parts.len() > PARTS_MAX || is_blank {
         return Err(malformed());
     }
     let value = parse(value, Some(place))?;

@@ -16,15 +16,9 @@ fn a_path_alone_flies_with_the_pilots_defaults() {
     let [flight] = &scenario.flights[..] else { panic!("one vehicle") };
     assert_eq!(flight.settings, Settings { duration: Some(30.0), ..Settings::default() });
     assert_eq!((flight.course.speed, flight.start), (0.3, Vector::x()));
-    let simulation = Simulation {
-        model: Model::Realistic,
-        delay: 0.02,
-        loss: 0.0,
-        thrust_scale: 0.9,
-        wind: Vector::zeros(),
-        sensor: None,
-    };
-    assert_eq!((scenario.simulation, scenario.state_rate), (simulation, 100.0));
+    let Simulation { model, delay, loss, thrust_scale, wind, sensor, .. } = scenario.simulation;
+    assert_eq!((model, sensor, scenario.state_rate), (Model::Realistic, None, 100.0));
+    assert_eq!((delay, loss, thrust_scale, wind), (0.02, 0.0, 0.9, Vector::zeros()));
     assert_eq!(scenario.name(), "test");
 }
 

@@ -43,6 +43,7 @@ fn a_bad_override_is_refused_by_name() {
         ("path.speed=-1", "`path.speed` must be from"),
         ("path.speed", "a key, `=` and a value"),
         ("path.speed=", "a key, `=` and a value"),
+        ("path.x=#1", "a key, `=` and a value"),
         ("path.x.y=1", "`path.x` is a single value"),
         ("obstacles.3.radius=1", "has no item `3`"),
         ("start=[1,", "not valid YAML"),

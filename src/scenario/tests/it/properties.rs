@@ -6,9 +6,8 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 use sidestep_geometry::PathSpec;
-use sidestep_scenario::decode_text;
 
-use crate::{CIRCLE, parse, parse_with, shipped, trajectories, utf16};
+use crate::{CIRCLE, load, parse, parse_with, shipped, trajectories, utf16};
 
 const SLIPS: [&str; 24] = [
     "", " ", "\n", "\t", ":", ": ", "- ", ",", ";", "[", "]", "{", "}", "\"", "&a ", "*a", "<<: ",
@@ -40,17 +39,18 @@ proptest! {
     })]
 
     #[test]
-    fn any_text_survives_any_encoding(text in "[a-z][^\\x00-\\x1f\u{feff}]{0,40}") {
-        let marked = format!("\u{feff}{text}");
+    fn any_name_survives_any_encoding(name in "[a-z][\\PC&&[^'\u{a0}]]{0,40}[a-z]") {
+        let marked = format!("\u{feff}{CIRCLE}name: '{name}'");
         for bytes in [utf16(&marked, u16::to_le_bytes), utf16(&marked, u16::to_be_bytes), marked.into()] {
-            prop_assert_eq!(decode_text(&bytes).unwrap(), &*text);
+            let scenario = load(&[("test.yaml", &bytes)]).unwrap();
+            prop_assert_eq!(scenario.name(), &name);
         }
     }
 
     #[test]
     fn any_bytes_in_a_comment_leave_the_rest_alone(comment in prop::collection::vec(32_u8.., 0..40)) {
         let bytes = [b"# ", &comment[..], b"\n", CIRCLE.as_bytes()].concat();
-        let scenario = parse(&decode_text(&bytes).unwrap());
+        let scenario = load(&[("test.yaml", &bytes)]).unwrap();
         prop_assert_eq!(scenario.resolved_yaml(), parse(CIRCLE).resolved_yaml());
     }
 

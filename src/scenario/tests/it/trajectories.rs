@@ -1,6 +1,7 @@
 //! Crazyswarm2's polynomial CSVs.
 
 use std::fs;
+use std::io::{self, Write};
 use std::path::Path;
 
 use sidestep_control::{Curve, Jet, Vector};
@@ -44,7 +45,9 @@ fn our_file_follows_its_polynomials() {
 #[test]
 fn crazyswarm2s_files_follow_their_polynomials() {
     let Some(samples) = std::env::var_os("SIDESTEP_SAMPLES") else {
-        return eprintln!("skipped: SIDESTEP_SAMPLES does not name a folder of others' files");
+        // The harness would swallow `eprintln!`.
+        let notice = "skipped Crazyswarm2's trajectories: SIDESTEP_SAMPLES is not set";
+        return writeln!(io::stderr(), "{notice}").unwrap();
     };
     for name in ["figure8.csv", "traj0.csv"] {
         let file = Path::new(&samples).join("trajectories").join(name);

@@ -24,6 +24,14 @@ fn of_a_path_outside_the_fence_or_on_the_floor() {
 }
 
 #[test]
+fn of_a_flight_beyond_the_positions_that_the_firmware_can_report() {
+    let far = "path: {type: setpoints, points: [[30, 0, 1], [30, -33, 1]]}\n";
+    warns(far, &["the path reaches [30, -33, 1]", "beyond 32 m"]);
+    warns(&format!("{LINE}start: [40, 0, 0]"), &["test.yaml:2: the start reaches"]);
+    assert_eq!(parse(&format!("{far}simulation: {{model: ideal}}")).warnings(), []);
+}
+
+#[test]
 fn of_a_path_inside_an_obstacle_for_good() {
     let hall = "obstacles: [{type: box, center: [0, 0, 1], size: [3, 3, 1]}]";
     warns(&format!("{CIRCLE}{hall}"), &["100 % of the path"]);

@@ -23,7 +23,7 @@ use crate::draw::Draw;
 use crate::paths::RandomPath;
 use crate::verdict::{Totals, Verdict};
 
-type Outcome<T> = Result<T, Box<dyn Error + Send + Sync>>;
+type Fallible<T> = Result<T, Box<dyn Error + Send + Sync>>;
 
 const AIRFRAMES: [&str; 4] = ["cf21", "cf21_plus", "cf21_thrust_upgrade", "cf21_brushless"];
 
@@ -35,7 +35,7 @@ struct Arguments {
     #[arg(long, default_value_t = 0)]
     first_seed: u64,
     /// How many flights
-    #[arg(long, default_value_t = 1000)]
+    #[arg(long, default_value_t = 1000, value_parser = clap::value_parser!(u64).range(1..))]
     flights: u64,
     /// Which form of the law flies
     #[arg(long, default_value = "hardened", value_parser = ["hardened", "published"])]
@@ -55,11 +55,11 @@ struct Arguments {
 }
 
 /// Writes the scenario of `seed` into `folder`. The campaign flies what it reads back from there.
-fn write_scenario(seed: u64, arguments: &Arguments, folder: &Path) -> Outcome<PathBuf> {
+fn write_scenario(seed: u64, arguments: &Arguments, folder: &Path) -> Fallible<PathBuf> {
     let mut draw = Draw::new(seed);
     let (vehicle, command) = (draw.one_of(AIRFRAMES), draw.one_of(["rates", "torque"]));
     let (speed, distance) = (draw.between(0.2, 1.5), draw.between(0.1, 0.3));
-    let Conditions { delay, loss, thrust_scale, wind } = Conditions::default().spread(seed);
+    let Conditions { delay, loss, thrust_scale, wind, .. } = Conditions::default().spread(seed);
     let path = RandomPath::new(&mut draw, speed, &format!("seed_{seed}.csv"));
     if let Some(table) = &path.table {
         fs::write(folder.join(format!("seed_{seed}.csv")), table)?;
@@ -81,7 +81,7 @@ fn write_scenario(seed: u64, arguments: &Arguments, folder: &Path) -> Outcome<Pa
     Ok(file)
 }
 
-fn fly(arguments: &Arguments, progress: &ProgressBar) -> Outcome<Vec<Verdict>> {
+fn fly(arguments: &Arguments, progress: &ProgressBar) -> Fallible<Vec<Verdict>> {
     let folder = tempfile::tempdir()?;
     let flight = |index| {
         let seed = arguments.first_seed.wrapping_add(index);
@@ -93,12 +93,13 @@ fn fly(arguments: &Arguments, progress: &ProgressBar) -> Outcome<Vec<Verdict>> {
     (0..arguments.flights).into_par_iter().map(flight).collect()
 }
 
-fn run(arguments: &Arguments) -> Outcome<bool> {
+fn run(arguments: &Arguments) -> Fallible<bool> {
     if let Some(seed) = arguments.dump {
         fs::create_dir_all(&arguments.out)?;
         let file = write_scenario(seed, arguments, &arguments.out)?;
         let (file, out) = (file.display(), file.with_extension(""));
-        println!("sidestep sim {file} --seed {seed} --out {}", out.display());
+        let sets: Vec<_> = arguments.set.iter().map(|set| format!(" --set '{set}'")).collect();
+        println!("sidestep sim {file}{} --seed {seed} --out {}", sets.concat(), out.display());
         return Ok(true);
     }
     let progress = ProgressBar::new(arguments.flights);

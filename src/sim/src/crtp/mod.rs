@@ -106,7 +106,7 @@ impl Device {
             (port::PLATFORM, 0, [ARM | RECOVER, ..]) if is_current => self.supervise(request),
             (port::SUPERVISOR, 1, _) if is_current => self.supervise(request).map(as_response),
             (port::SUPERVISOR, 0, &[query, ..]) if is_current => {
-                self.report(query).map(as_response)
+                self.supervisor_bits(query).map(as_response)
             }
             (port::PLATFORM, 1, &[query, ..]) => self.version(query),
             (port::MEMORY, 0, [1, ..]) => Some(vec![1, 0]),
@@ -146,7 +146,7 @@ impl Device {
     }
 
     /// One of the supervisor's bits, or all of them.
-    fn report(&self, query: u8) -> Option<Vec<u8>> {
+    fn supervisor_bits(&self, query: u8) -> Option<Vec<u8>> {
         const ALL_BITS: u8 = 12;
         let info = self.crazyflie.onboard.supervisor.info();
         match query {

@@ -16,6 +16,7 @@ const OBSERVATION_PERIOD: u32 = 10;
 
 /// A hundredth of a second of one vehicle's flight.
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct Observation {
     /// An index in the scenario's flights.
     pub vehicle: usize,

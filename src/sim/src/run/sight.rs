@@ -62,7 +62,7 @@ impl Sight {
             _ => Epoch::PathStart,
         };
         let timed = |body: &Body| {
-            let fixed = body.velocity == sidestep_control::Vector::zeros();
+            let fixed = body.velocity == Vector::zeros();
             Body { epoch: if fixed { Epoch::PathStart } else { epoch }, ..body.clone() }
         };
         self.bodies.clear();

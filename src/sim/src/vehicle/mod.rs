@@ -5,6 +5,7 @@ mod pace;
 mod radio;
 mod server;
 mod sitl;
+mod socket;
 
 use sidestep_control::Vector;
 use sidestep_pilot::Airframe;

@@ -1,12 +1,13 @@
 //! A virtual Crazyflie on a loopback UDP port, in real time.
 
 use std::io;
-use std::net::{Ipv4Addr, SocketAddr, UdpSocket};
+use std::net::SocketAddr;
 use std::thread;
 use std::time::{Duration, Instant};
 
 use super::VirtualCrazyflie;
 use super::sitl::Sitl;
+use super::socket::Socket;
 use crate::TICK;
 
 /// Why a [`Server`] did not start.
@@ -43,13 +44,13 @@ impl Server {
             return Err(ServerError::RealTimeFactor(real_time_factor));
         }
         let period = Duration::from_secs_f64(TICK / real_time_factor);
-        Ok(Self { vehicle, socket: Socket::bind(port)?, client: None, period, due: Instant::now() })
+        Ok(Self { vehicle, socket: listen(port)?, client: None, period, due: Instant::now() })
     }
 
     /// Lets CrazySim's SITL firmware connect on `port`, and fly the vehicle in place of the built-in
     /// firmware. That one keeps real time, and calibrates on the floor. Returns the port.
     pub fn host_sitl(&mut self, port: u16) -> Result<u16, ServerError> {
-        let socket = Socket::bind(port)?;
+        let socket = listen(port)?;
         let port = socket.address.port();
         self.vehicle.sitl = Some(Sitl::new(socket, self.vehicle.seed));
         self.vehicle.radio.needs_greeting = false;
@@ -90,34 +91,6 @@ impl Server {
     }
 }
 
-/// A socket on loopback that never blocks. To it, an error is one more lost datagram.
-pub(super) struct Socket {
-    socket: UdpSocket,
-    address: SocketAddr,
-}
-
-impl Socket {
-    fn bind(port: u16) -> Result<Self, ServerError> {
-        let bind = || {
-            let socket = UdpSocket::bind((Ipv4Addr::LOCALHOST, port))?;
-            socket.set_nonblocking(true)?;
-            Ok(Self { address: socket.local_addr()?, socket })
-        };
-        bind().map_err(|cause| ServerError::Port { port, cause })
-    }
-
-    /// What has arrived, up to a number that keeps a flood from stalling the physics.
-    pub fn drain(&self) -> impl Iterator<Item = (Vec<u8>, SocketAddr)> {
-        const DATAGRAMS_MAX: usize = 32;
-        let receive = |_| {
-            let mut buffer = [0; 64];
-            let (length, sender) = self.socket.recv_from(&mut buffer).ok()?;
-            Some((buffer[..length].to_vec(), sender))
-        };
-        (0..DATAGRAMS_MAX).map_while(receive)
-    }
-
-    pub fn send(&self, datagram: &[u8], to: SocketAddr) {
-        let _ = self.socket.send_to(datagram, to);
-    }
+fn listen(port: u16) -> Result<Socket, ServerError> {
+    Socket::bind(port).map_err(|cause| ServerError::Port { port, cause })
 }

@@ -7,7 +7,7 @@ use sidestep_control::{GRAVITY, Vector};
 
 use super::pace::Pace;
 use super::radio::ATTACH;
-use super::server::Socket;
+use super::socket::Socket;
 use crate::crazyflie::Crazyflie;
 use crate::crtp::packet::{Fields, Packet, port};
 use crate::random::{Random, Stream};

@@ -9,7 +9,9 @@ const AIRFRAMES: [Airframe; 4] =
 
 fn vehicle(airframe: Airframe, actuation: Actuation, height: f64, wind: Vector) -> Remote {
     let settings = Settings { airframe, actuation, ..Settings::default() };
-    Remote::new(&settings, Vector::z() * height, &Conditions { wind, ..Conditions::default() }, 3)
+    let mut conditions = Conditions::default();
+    conditions.wind = wind;
+    Remote::new(&settings, Vector::z() * height, &conditions, 3)
 }
 
 fn cf21(actuation: Actuation, height: f64) -> Remote {

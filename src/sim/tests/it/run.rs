@@ -20,6 +20,11 @@ fn score(yaml: &str) -> Score {
 }
 
 #[test]
+fn the_default_conditions_are_those_of_a_scenario() {
+    assert_eq!(Conditions::from(&scenario(LINE).simulation), Conditions::default());
+}
+
+#[test]
 fn a_seed_repeats_its_flight_and_no_other_seed_does() {
     let scenario = scenario(&format!("{LINE}simulation: {{loss: 0.2}}"));
     let states = |seed| run(&scenario, seed).map(|seen| seen.sample.state).collect::<Vec<_>>();
@@ -30,14 +35,14 @@ fn a_seed_repeats_its_flight_and_no_other_seed_does() {
 #[test]
 fn a_graze_between_two_samples_is_not_missed() {
     // At 20 m/s it is within the distance for 3 ms. No pilot dodges what appears 20 ms before.
-    let clearances = (0..10).map(|offset| {
+    let scores = (0..10).map(|offset| {
         let x = 20.0 * (1.02 + 0.001 * f64::from(offset));
         score(&format!(
             "path: {{type: setpoints, points: [[0, 0, 1]], hold: 2}}\nstart: [0, 0, 1]\nobstacles:\n\
              - {{type: sphere, center: [{x}, 0.1, 1], radius: 0.01, velocity: [-20, 0, 0], appears: 1}}"
         ))
     });
-    for score in clearances {
+    for score in scores {
         assert_eq!(score.distance, Distance::Broken);
         assert!((score.min_clearance.unwrap() - 0.09).abs() < 0.008, "{score:#?}");
     }
@@ -59,9 +64,7 @@ fn a_pilot_is_not_told_of_what_its_sensor_cannot_see() {
 
 #[test]
 fn a_dead_link_ends_the_run_with_its_reason() {
-    let scenario = scenario(LINE);
-    let dead = Conditions { loss: 1.0, ..Conditions::default() };
-    let score = Run::new(&scenario, &dead, 0).scores().remove(0);
+    let score = score(&format!("{LINE}simulation: {{loss: 1}}"));
     assert_eq!(score.outcome, Ending::Aborted(Reason::LateState));
 }
 

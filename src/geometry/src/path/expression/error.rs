@@ -5,6 +5,7 @@ use super::{LENGTH_MAX, NESTING_MAX};
 /// What is wrong with an expression, and where.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[error("at character {column}: {fault}")]
+#[non_exhaustive]
 pub struct ExpressionError {
     /// The character at fault, counting from one.
     pub column: usize,
@@ -15,6 +16,7 @@ pub struct ExpressionError {
 /// What is wrong with an expression.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[allow(missing_docs, reason = "each message describes its variant")]
+#[non_exhaustive]
 pub enum ExpressionFault {
     #[error("the expression is longer than {LENGTH_MAX} characters")]
     TooLong,
