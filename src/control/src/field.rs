@@ -163,6 +163,7 @@ pub fn regulation_field(goal: Vector, position: VectorJet<4>, gains: &FieldGains
 impl Field {
     /// The field with D faded out beyond `reach` (m). Unfaded, k_p D drives a vehicle that is far
     /// from its path well past the set speed.
+    #[doc(hidden)]
     pub fn faded(self, reach: f64) -> Self {
         let fade = (self.offset.dot(self.offset) * (1.0 / (reach * reach)) + 1.0).recip();
         Self { offset: self.offset * fade, ..self }

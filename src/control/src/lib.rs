@@ -21,19 +21,21 @@ mod yaw;
 pub use backstepping::{Backstepping, BacksteppingGains, backstepping};
 pub use curve::{Curve, CurveJets};
 pub use dynamics::{Dynamics, Input, Motion};
-pub use envelope::Envelope;
-pub use field::{
-    Field, FieldGains, Guide, guided_field, published_field, regular_norm, regulation_field,
-};
-pub use hardened_filter::{HardenedDecision, HardenedFilter};
+pub use field::{Field, FieldGains, published_field, regulation_field};
 pub use jet::Jet;
-pub use obstacle::{Ball, Obstacle};
 pub use published_filter::{Case, PublishedDecision, PublishedFilter};
-#[doc(hidden)]
-pub use smooth_distance::{Lanes, Moments, SmoothKernel};
 pub use smooth_distance::{Sharpness, SmoothDistance, SmoothSum};
 pub use vector_jet::VectorJet;
 pub use yaw::{bearing, yaw, yaw_law};
+// The hardened law and the kernels' plumbing, which change with the pilot.
+#[doc(hidden)]
+pub use {
+    envelope::Envelope,
+    field::{Guide, guided_field, regular_norm},
+    hardened_filter::{HardenedDecision, HardenedFilter},
+    obstacle::{Ball, Obstacle},
+    smooth_distance::{Lanes, Moments, SmoothKernel},
+};
 
 /// A vector in three dimensions. SI units; the world has z up, the body is forward-left-up.
 pub type Vector = nalgebra::Vector3<f64>;

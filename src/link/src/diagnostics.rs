@@ -17,6 +17,7 @@ pub enum Severity {
 
 /// A snapshot of a [`crate::Bridge`].
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Diagnostics {
     /// The firmware's protocol version.
     pub protocol: u8,

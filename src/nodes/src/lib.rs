@@ -1,5 +1,6 @@
 //! What Sidestep's ROS 2 nodes share. The nodes themselves are in `bin/`, and are thin: messages
-//! to plain types, one call, plain types to messages.
+//! to plain types, one call, plain types to messages. This library has no stable interface.
+#![doc(hidden)]
 
 mod bridge_topics;
 mod clock;

@@ -2,6 +2,9 @@
 //!
 //! Only a ray that passes through a place, or age, frees it. A source that is silent, unreadable or
 //! cannot be placed in the world frees nothing: it is a [`Fault`], and the vehicle is blind.
+//!
+//! This crate serves Sidestep's own, and has no stable interface.
+#![doc(hidden)]
 
 mod aggregator;
 mod brick;

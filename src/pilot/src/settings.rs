@@ -6,6 +6,7 @@ use crate::Airframe;
 
 /// Everything that stays fixed during a flight.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Settings {
     /// The nominal vehicle.
     pub airframe: Airframe,

@@ -51,6 +51,7 @@ named! {
 
 named! {
     /// Why a flight waits, holds or ends early.
+    #[non_exhaustive]
     Reason {
         Requested = "requested": "the user asked for it",
         Stopped = "stopped": "the user stopped the motors",
@@ -96,6 +97,7 @@ impl Outcome {
 
 /// The pilot's view of the flight, after a step.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Status {
     /// Where the flight stands.
     pub phase: Phase,

@@ -30,6 +30,7 @@ pub struct Scenario {
     /// Everything that the vehicles must keep their distance from, but for each other.
     pub obstacles: Vec<Obstacle>,
     /// Topics that report more obstacles in flight.
+    #[doc(hidden)]
     pub sources: Vec<Source>,
     /// What only a simulation uses.
     pub simulation: Simulation,
@@ -103,6 +104,7 @@ pub struct Simulation {
     /// In m/s, in the world frame.
     pub wind: Vector,
     /// Each vehicle's camera. There is one whenever an obstacle is sensed.
+    #[doc(hidden)]
     pub sensor: Option<DepthSensor>,
 }
 

@@ -19,8 +19,8 @@ pub async fn fly(
     operator: &Operator,
 ) -> Result<(Vec<Sample>, Ending), LinkError> {
     let flight = &scenario.flights[0];
-    let settings =
-        Settings { actuation: flight.command, duration: None, ..flight.settings.clone() };
+    let mut settings = flight.settings.clone();
+    (settings.actuation, settings.duration) = (flight.command, None);
     let options = Options::new(settings.airframe, settings.actuation, scenario.state_rate);
     let plan = Plan::new(flight.course.clone(), &settings);
     let mut pilot = Pilot::new(settings);

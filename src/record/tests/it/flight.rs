@@ -28,10 +28,12 @@ pub fn samples() -> Vec<Sample> {
             201..400 => (Phase::Land, Vector::new(1.0, 0.01, 2.0 - 0.5 * time), -0.5 * Vector::z()),
             _ => (Phase::Done, Vector::new(1.0, 0.01, 0.0), Vector::zeros()),
         };
-        let outcome = (phase == Phase::Done).then_some(Outcome::Completed);
+        let mut status = Status::default();
+        (status.phase, status.path_time) = (phase, time);
+        status.outcome = (phase == Phase::Done).then_some(Outcome::Completed);
         Sample {
             state: State { time, position, velocity, ..State::default() },
-            status: Status { phase, outcome, path_time: time, ..Status::default() },
+            status,
             clearance: Some((position - Vector::new(0.5, 0.26, 1.0)).norm() - 0.05),
             step_time: Some(Duration::from_micros(u64::from(step % 100 + 1))),
             ..Sample::default()

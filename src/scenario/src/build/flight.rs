@@ -15,16 +15,15 @@ const LONE_NAME: &str = "cf";
 pub fn flights(root: &mut Value, model: Model, files: &mut Files) -> Result<Vec<Flight>, Problem> {
     let torque = root["command"].text() == "torque";
     let command = if torque { Actuation::Torque } else { Actuation::Rates };
-    let shared = Settings {
-        airframe: airframe(&root["vehicle"])?,
-        actuation: if model == Model::Ideal { Actuation::Ideal } else { command },
-        law: if root["law"].text() == "published" { Law::Published } else { Law::Hardened },
-        gains: gains(&root["gains"]),
-        heading: heading(&root["yaw"]),
-        distance: root["safety"]["distance"].number(),
-        fence: root["safety"]["fence"].given().map(fence).transpose()?,
-        duration: root["duration"].given().map(Value::number),
-    };
+    let mut shared = Settings::default();
+    shared.airframe = airframe(&root["vehicle"])?;
+    shared.actuation = if model == Model::Ideal { Actuation::Ideal } else { command };
+    shared.law = if root["law"].text() == "published" { Law::Published } else { Law::Hardened };
+    shared.gains = gains(&root["gains"]);
+    shared.heading = heading(&root["yaw"]);
+    shared.distance = root["safety"]["distance"].number();
+    shared.fence = root["safety"]["fence"].given().map(fence).transpose()?;
+    shared.duration = root["duration"].given().map(Value::number);
     let mut flight = |name: String, values: &mut Value| {
         let (spec, course) = path::course(&mut values["path"], files)?;
         let start = start::written(&values["start"], &course)?;

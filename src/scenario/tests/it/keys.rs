@@ -14,7 +14,9 @@ use crate::{CIRCLE, load, parse};
 fn a_path_alone_flies_with_the_pilots_defaults() {
     let scenario = parse(CIRCLE);
     let [flight] = &scenario.flights[..] else { panic!("one vehicle") };
-    assert_eq!(flight.settings, Settings { duration: Some(30.0), ..Settings::default() });
+    let mut settings = Settings::default();
+    settings.duration = Some(30.0);
+    assert_eq!(flight.settings, settings);
     assert_eq!((flight.course.speed, flight.start), (0.3, Vector::x()));
     let Simulation { model, delay, loss, thrust_scale, wind, sensor, .. } = scenario.simulation;
     assert_eq!((model, sensor, scenario.state_rate), (Model::Realistic, None, 100.0));
@@ -60,34 +62,34 @@ yaw: {{type: fixed, angle: pi/2}}
 gains: {{convergence: 1, position: 2, velocity: 3, attitude: 4, rate: 5, yaw: 6, barrier: 7}}
 safety: {{distance: 0.2, fence: {{min: [-1, -2, 0], max: [3, 4, 5]}}}}"
     ));
-    let settings = Settings {
-        airframe: Airframe {
-            mass: 0.05,
-            inertia: Vector::new(1e-5, 2e-5, 3e-5),
-            arm: 0.06,
-            motor_thrust_min: 0.03,
-            motor_thrust_max: 0.3,
-            torque_per_thrust: 0.004,
-            motor_lag: 0.07,
-            drag: 0.02,
-            brushless: true,
-        },
-        actuation: Actuation::Torque,
-        law: Law::Published,
-        gains: Gains {
-            convergence: 1.0,
-            position: 2.0,
-            velocity: 3.0,
-            attitude: 4.0,
-            rate: 5.0,
-            yaw: 6.0,
-            barrier: 7.0,
-        },
-        heading: Heading::Fixed(FRAC_PI_2),
-        distance: 0.2,
-        fence: Some(Fence { min: Vector::new(-1.0, -2.0, 0.0), max: Vector::new(3.0, 4.0, 5.0) }),
-        duration: Some(12.0),
+    let mut settings = Settings::default();
+    settings.airframe = Airframe {
+        mass: 0.05,
+        inertia: Vector::new(1e-5, 2e-5, 3e-5),
+        arm: 0.06,
+        motor_thrust_min: 0.03,
+        motor_thrust_max: 0.3,
+        torque_per_thrust: 0.004,
+        motor_lag: 0.07,
+        drag: 0.02,
+        brushless: true,
     };
+    settings.actuation = Actuation::Torque;
+    settings.law = Law::Published;
+    settings.gains = Gains {
+        convergence: 1.0,
+        position: 2.0,
+        velocity: 3.0,
+        attitude: 4.0,
+        rate: 5.0,
+        yaw: 6.0,
+        barrier: 7.0,
+    };
+    settings.heading = Heading::Fixed(FRAC_PI_2);
+    settings.distance = 0.2;
+    settings.fence =
+        Some(Fence { min: Vector::new(-1.0, -2.0, 0.0), max: Vector::new(3.0, 4.0, 5.0) });
+    settings.duration = Some(12.0);
     assert_eq!(scenario.flights[0].settings, settings);
 }
 

@@ -160,12 +160,13 @@ impl Flyer {
     pub fn observe(&mut self, world: &World<'_>) -> Observation {
         let time = world.time();
         let event = self.conclude(time);
-        let path_time = self.following_since.map_or(0.0, |since| time - since);
+        let mut status = self.status;
+        status.path_time = self.following_since.map_or(0.0, |since| time - since);
         let clearance = std::mem::replace(&mut self.clearance, f64::INFINITY);
         let sample = Sample {
             state: self.remote.truth().at(time),
             command: self.command,
-            status: Status { path_time, ..self.status },
+            status,
             clearance: clearance.is_finite().then_some(clearance),
             step_time: self.step_time.take(),
         };

@@ -8,7 +8,8 @@ const AIRFRAMES: [Airframe; 4] =
     [Airframe::CF21, Airframe::CF21_PLUS, Airframe::CF21_THRUST_UPGRADE, Airframe::CF21_BRUSHLESS];
 
 fn vehicle(airframe: Airframe, actuation: Actuation, height: f64, wind: Vector) -> Remote {
-    let settings = Settings { airframe, actuation, ..Settings::default() };
+    let mut settings = Settings::default();
+    (settings.airframe, settings.actuation) = (airframe, actuation);
     let mut conditions = Conditions::default();
     conditions.wind = wind;
     Remote::new(&settings, Vector::z() * height, &conditions, 3)

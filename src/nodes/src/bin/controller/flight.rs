@@ -224,13 +224,12 @@ impl Flight {
     }
 
     fn status(&self) -> Status {
-        let status = self.pilot.status();
-        self.cut_short.map_or(status, |reason| Status {
-            phase: Phase::Done,
-            reason: Some(reason),
-            outcome: Some(Outcome::Aborted(reason)),
-            ..status
-        })
+        let mut status = self.pilot.status();
+        if let Some(reason) = self.cut_short {
+            (status.phase, status.reason) = (Phase::Done, Some(reason));
+            status.outcome = Some(Outcome::Aborted(reason));
+        }
+        status
     }
 
     fn report(&mut self, status: &Status) {

@@ -67,6 +67,8 @@ pub struct Relay {
 impl Relay {
     /// `state_rate` is in Hz.
     pub fn new(backend: Backend, airframe: &Airframe, state_rate: f64) -> Self {
+        let mut report = Diagnostics::default();
+        report.state_rate = state_rate;
         Self {
             backend,
             curve: ThrustCurve::linear(airframe),
@@ -74,7 +76,7 @@ impl Relay {
             echo: Echo::default(),
             stream: Stream::Closed,
             state: None,
-            report: Diagnostics { state_rate, ..Diagnostics::default() },
+            report,
             pilot_wants_arming: false,
             armed_by_us: false,
             emergencies_left: 0,
@@ -83,7 +85,9 @@ impl Relay {
     }
 
     pub fn diagnostics(&self) -> Diagnostics {
-        Diagnostics { stage: self.watchdog.stage(), fault: self.watchdog.fault(), ..self.report }
+        let mut report = self.report;
+        (report.stage, report.fault) = (self.watchdog.stage(), self.watchdog.fault());
+        report
     }
 
     /// Whether the robot is the server's again.

@@ -30,7 +30,8 @@ fn fly(
     let (x, y, z) = ("cos(s)".into(), "sin(s)".into(), "1 + 0.1*sin(2*s)".into());
     let course = Course::new(&PathSpec::Parametric { x, y, z, s: [0.0, TAU] }, 0.3).unwrap();
     let CourseShape::Curve(path) = course.shape else { unreachable!() };
-    let settings = Settings { actuation: Actuation::Ideal, ..Settings::default() };
+    let mut settings = Settings::default();
+    settings.actuation = Actuation::Ideal;
     let Airframe { mass, inertia, .. } = settings.airframe;
     let dynamics = Dynamics::new(mass, Matrix3::from_diagonal(&inertia));
     let mut remote = Remote::new(&settings, start, &Conditions::default(), 0);
