@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use sidestep_link::{Bridge, LinkError, Options, Uri};
-use sidestep_pilot::{Outcome, Phase, Pilot, Plan, Reason, Request, Settings, Surroundings};
+use sidestep_pilot::{Outcome, Phase, Pilot, Plan, Reason, Request, Surroundings};
 use sidestep_scenario::Scenario;
 
 use super::operator::Operator;
