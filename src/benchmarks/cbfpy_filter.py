@@ -1,6 +1,6 @@
 """Times cbfpy's second-order filter on the paper's smooth distance, for `peer.rs`.
 
-It is given a JSON file with points and states, and prints the median µs of each solver.
+It is given a JSON file with points and states, and prints the faster solver's median µs.
 """
 
 import json
@@ -58,7 +58,7 @@ class PointMass(CBFConfig):  # type: ignore[misc]
 
 
 def median_time(problem: dict[str, Any], backend: str) -> float:
-    """The median over the states of the least time that a compiled call took, in µs."""
+    """The median time of a compiled call over the states, in the best pass, in µs."""
     cbf = CBF.from_config(PointMass(jnp.array(problem["points"]).T, backend))
     states, nominal = [jnp.array(state) for state in problem["states"]], jnp.zeros(3)
     safety_filter = jax.jit(cbf.safety_filter)
@@ -72,9 +72,9 @@ def median_time(problem: dict[str, Any], backend: str) -> float:
         return 1e6 * (time.perf_counter() - start)
 
     passes = [[timed(state) for state in states] for _ in range(problem["repeats"])]
-    return float(statistics.median(map(min, zip(*passes, strict=True))))
+    return min(statistics.median(times) for times in passes)
 
 
 if __name__ == "__main__":
     given = json.loads(Path(sys.argv[1]).read_text())
-    print(json.dumps([[backend, median_time(given, backend)] for backend in SOLVER_TOLERANCES]))
+    print(min(median_time(given, backend) for backend in SOLVER_TOLERANCES))

@@ -3,6 +3,7 @@
 mod camera;
 mod corridor;
 mod course;
+mod law;
 mod map;
 mod measure;
 mod peer;
@@ -28,7 +29,7 @@ struct Arguments {
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 enum Benchmark {
-    /// The pilot's step against cbfpy's filter, and against scalar code
+    /// The law's step and the pilot's against cbfpy's filter, and against scalar code
     Peer,
     /// The pilot's step in a small and in a large map
     Map,

@@ -1,4 +1,4 @@
-//! The pilot's whole step against cbfpy's filter, on the same points and states.
+//! The law's step and the pilot's against cbfpy's filter, on the same points and states.
 
 use std::error::Error;
 use std::path::Path;
@@ -8,22 +8,21 @@ use serde_json::json;
 use sidestep_control::Vector;
 use sidestep_geometry::{Cloud, Instructions};
 use sidestep_pilot::State;
+use sidestep_scenario::Scenario;
 
-use crate::course::{self, Flown, StepTime};
-use crate::{Outcome, scene};
+use crate::course::{self, Flown};
+use crate::measure::quantile;
+use crate::{Outcome, law, scene};
 
-/// cbfpy is timed on every so many states of the flight.
+/// cbfpy and the law are timed on every so many states of the flight.
 const STATE_STRIDE: usize = 20;
+const ROUNDS: usize = 8;
 
-/// The median time of cbfpy's filter in µs, by the name of its solver.
-fn cbfpy(
-    python: &Path,
-    points: &[Vector],
-    states: &[State],
-) -> Result<Vec<(String, f64)>, Box<dyn Error>> {
+/// The median time of cbfpy's filter with its faster solver, in µs.
+fn cbfpy(python: &Path, points: &[Vector], states: &[State]) -> Result<f64, Box<dyn Error>> {
     let points: Vec<&[f64]> = points.iter().map(Vector::as_slice).collect();
     let state = |state: &State| [state.position.as_slice(), state.velocity.as_slice()].concat();
-    let states: Vec<_> = states.iter().step_by(STATE_STRIDE).map(state).collect();
+    let states: Vec<_> = states.iter().map(state).collect();
     let problem = tempfile::NamedTempFile::new()?;
     std::fs::write(
         &problem,
@@ -38,31 +37,52 @@ fn cbfpy(
     Ok(serde_json::from_slice(&output.stdout)?)
 }
 
+/// One law with one set of instructions, and its best medians so far, in µs.
+struct Case {
+    name: String,
+    scenario: Scenario,
+    law: f64,
+    pilot: f64,
+}
+
 pub fn run(python: &Path) -> Outcome {
     let sets = Instructions::available();
-    println!("| Points | Code | Median, µs | p99, µs | Faster than cbfpy | Faster than portable |");
-    println!("| --- | --- | --- | --- | --- | --- |");
+    println!(
+        "| Points | Code | Law, µs | Faster than cbfpy | Than portable | Pilot, µs | Faster than cbfpy |"
+    );
+    println!("| --- | --- | --- | --- | --- | --- | --- |");
     for count in [1_000, 10_000] {
         let points = scene::ball(count);
         let mut cases = Vec::new();
-        for law in ["published", "hardened"] {
+        for law in ["hardened", "published"] {
             for &set in &sets {
                 let cloud = Cloud::unindexed(&points).with_instructions(set);
-                cases.push((format!("{law}, {set:?}"), course::with_cloud(law, cloud)?));
+                let (name, scenario) = (format!("{law}, {set:?}"), course::with_cloud(law, cloud)?);
+                cases.push(Case { name, scenario, law: f64::INFINITY, pilot: f64::INFINITY });
             }
         }
-        let (names, scenarios): (Vec<_>, Vec<_>) = cases.into_iter().unzip();
-        let times = course::step_times(&scenarios)?;
-        let solvers = cbfpy(python, &points, &Flown::new(&scenarios[sets.len() - 1])?.states)?;
-        let best = solvers.iter().map(|solver| solver.1).fold(f64::INFINITY, f64::min);
-        for (solver, median) in solvers {
-            println!("| {count} | cbfpy, {solver} | {median:.0} | | | |");
+        let flown = Flown::new(&cases[sets.len() - 1].scenario)?;
+        let states: Vec<State> = flown.states.into_iter().step_by(STATE_STRIDE).collect();
+
+        // All take turns, so that each meets the machine's fast spells.
+        let mut peer = f64::INFINITY;
+        for _ in 0..ROUNDS {
+            peer = peer.min(cbfpy(python, &points, &states)?);
+            for case in &mut cases {
+                for _ in 0..course::REPEATS {
+                    let mut times = law::times(&case.scenario, &states);
+                    case.law = case.law.min(quantile(&mut times, 0.5));
+                }
+                case.pilot = case.pilot.min(quantile(&mut Flown::new(&case.scenario)?.times, 0.5));
+            }
         }
-        for (names, times) in names.chunks(sets.len()).zip(times.chunks(sets.len())) {
-            for (name, StepTime { median, p99, .. }) in names.iter().zip(times) {
-                let (peer, portable) = (best / median, times[0].median / median);
+
+        println!("| {count} | cbfpy | {peer:.0} | | | | |");
+        for cases in cases.chunks(sets.len()) {
+            for Case { name, law, pilot, .. } in cases {
+                let [law_gain, gain, pilot_gain] = [peer / law, cases[0].law / law, peer / pilot];
                 println!(
-                    "| {count} | {name} | {median:.1} | {p99:.0} | {peer:.1} | {portable:.1} |"
+                    "| {count} | {name} | {law:.1} | {law_gain:.1} | {gain:.1} | {pilot:.1} | {pilot_gain:.1} |"
                 );
             }
         }

@@ -17,4 +17,9 @@ pub struct CurveJets {
 pub trait Curve {
     /// The curve where its parameter and the time (s) move as the given series do.
     fn jets(&self, s: Jet<4>, t: Jet<4>) -> CurveJets;
+
+    /// Whether it may depend on the time. One that does not is cheaper to follow.
+    fn is_moving(&self) -> bool {
+        true
+    }
 }

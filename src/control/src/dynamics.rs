@@ -46,24 +46,31 @@ pub struct Dynamics {
 
 impl Dynamics {
     /// The paper's model. `mass` is in kg; `inertia`, in kg m², must be invertible.
+    #[inline]
     pub fn new(mass: f64, inertia: Matrix3<f64>) -> Self {
         let inverse_inertia = inertia.try_inverse().unwrap_or_default();
         Self { mass, drag: 0.0, disturbance: Vector::zeros(), inertia, inverse_inertia }
     }
 
     /// The acceleration that thrust has no part in, drag aside.
+    #[inline]
     pub fn bias(&self) -> Vector {
         self.disturbance - Vector::z() * GRAVITY
     }
 
     /// (T/m) k_B and its rate.
+    #[inline]
     pub fn specific_thrust(&self, motion: &Motion) -> [Vector; 2] {
         let turning = motion.body_rates.cross(&Vector::z()) * motion.thrust;
-        [Vector::z() * motion.thrust, Vector::z() * motion.thrust_rate + turning]
-            .map(|force| motion.attitude * force / self.mass)
+        let in_world = |force: Vector| motion.attitude * force * (1.0 / self.mass);
+        [
+            in_world(Vector::z() * motion.thrust),
+            in_world(Vector::z() * motion.thrust_rate + turning),
+        ]
     }
 
     /// Position, velocity, acceleration and jerk: all that the input does not change at once.
+    #[inline]
     pub fn position_jet(&self, motion: &Motion) -> VectorJet<4> {
         let [force, force_rate] = self.specific_thrust(motion);
         let acceleration = force + self.bias() - motion.velocity * self.drag;
@@ -72,6 +79,7 @@ impl Dynamics {
     }
 
     /// The fourth derivative of position under `input`, in m/s⁴.
+    #[inline]
     pub fn snap(&self, motion: &Motion, input: &Input) -> Vector {
         let turning = self.angular_acceleration(motion, &input.torque).cross(&Vector::z());
         let driven = Vector::z() * input.thrust_acceleration + turning * motion.thrust;
@@ -79,6 +87,7 @@ impl Dynamics {
     }
 
     /// The snap with no angular acceleration and no T̈.
+    #[inline]
     pub fn coasting_snap(&self, motion: &Motion) -> Vector {
         let turning = motion.body_rates.cross(&Vector::z());
         let body = turning * (2.0 * motion.thrust_rate)
@@ -88,6 +97,7 @@ impl Dynamics {
     }
 
     /// The input that gives `snap` (m/s⁴) and `yaw_acceleration` (rad/s², about the body's z).
+    #[inline]
     pub fn input_for(&self, motion: &Motion, snap: &Vector, yaw_acceleration: f64) -> Input {
         let driven = motion.attitude.inverse() * (snap - self.coasting_snap(motion)) * self.mass;
         let acceleration =
@@ -97,6 +107,7 @@ impl Dynamics {
 
     /// How `direction · snap` changes with each input: the paper's A for the barrier's gradient,
     /// and its B for the circulation direction.
+    #[inline]
     pub fn input_gradient(&self, motion: &Motion, direction: &Vector) -> Input {
         let body = motion.attitude.inverse() * direction / self.mass;
         let torque = self.inverse_inertia * Vector::z().cross(&body) * motion.thrust;
@@ -104,16 +115,19 @@ impl Dynamics {
     }
 
     /// Euler's equation, from torque (N m) to angular acceleration (rad/s²).
+    #[inline]
     pub fn angular_acceleration(&self, motion: &Motion, torque: &Vector) -> Vector {
         self.inverse_inertia * (torque - self.gyroscopic(motion))
     }
 
     /// Euler's equation, from angular acceleration (rad/s²) to torque (N m).
+    #[inline]
     pub fn torque(&self, motion: &Motion, angular_acceleration: &Vector) -> Vector {
         self.inertia * angular_acceleration + self.gyroscopic(motion)
     }
 
     /// The motion after `input` has acted for a short time `step` (s); good to second order.
+    #[inline]
     pub fn advance(&self, motion: &Motion, input: &Input, step: f64) -> Motion {
         let position = self.position_jet(motion);
         let spin_up = self.angular_acceleration(motion, &input.torque) * step;
@@ -134,6 +148,7 @@ impl Dynamics {
         &self.inertia
     }
 
+    #[inline]
     fn gyroscopic(&self, motion: &Motion) -> Vector {
         motion.body_rates.cross(&(self.inertia * motion.body_rates))
     }

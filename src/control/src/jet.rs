@@ -40,7 +40,7 @@ impl<const N: usize> Jet<N> {
     /// From the value and its derivatives, in order.
     #[inline]
     pub fn from_derivatives(derivatives: [f64; N]) -> Self {
-        Self(from_fn(|k| derivatives[k] / factorial(k)))
+        Self(from_fn(|k| derivatives[k] * (1.0 / factorial(k))))
     }
 
     /// The value and its derivatives, in order.
@@ -70,7 +70,7 @@ impl<const N: usize> Jet<N> {
     /// The series that starts at `start` and has this one as its derivative.
     #[inline]
     pub fn integral(self, start: f64) -> Self {
-        Self(from_fn(|k| if k == 0 { start } else { self.0[k - 1] / k as f64 }))
+        Self(from_fn(|k| if k == 0 { start } else { self.0[k - 1] * (1.0 / k as f64) }))
     }
 
     /// The same series, cut short or padded with zeros.
@@ -82,18 +82,26 @@ impl<const N: usize> Jet<N> {
     /// f(self), given the series of f about `self.value()`.
     #[inline]
     pub fn compose(self, outer: Self) -> Self {
-        let offset = self - self.value();
-        outer.0.iter().rev().fold(Self::default(), |sum, &c| sum * offset + c)
+        // Horner's rule in `self` less its value, without the terms that fall past the last entry.
+        let mut sum = Self::default();
+        for order in (0..N).rev() {
+            sum = Self(from_fn(|k| match k {
+                0 => outer.0[order],
+                _ if k + order < N => (0..k).map(|i| sum.0[i] * self.0[k - i]).sum(),
+                _ => 0.0,
+            }));
+        }
+        sum
     }
 
     /// `self` to a real power, given `power`, the value of the result.
     #[inline]
-    fn raised(self, exponent: f64, power: f64) -> Self {
+    pub(crate) fn raised(self, exponent: f64, power: f64) -> Self {
         let inverse = 1.0 / self.value();
         let mut out = Self::constant(power);
         for k in 1..N {
             let term = |i: usize| (exponent * i as f64 - (k - i) as f64) * self.0[i] * out.0[k - i];
-            out.0[k] = (1..=k).map(term).sum::<f64>() * inverse / k as f64;
+            out.0[k] = (1..k + 1).rev().map(term).sum::<f64>() * (inverse * (1.0 / k as f64));
         }
         out
     }
@@ -134,8 +142,8 @@ impl<const N: usize> Jet<N> {
         let (sin, cos) = libm::sincos(self.value());
         let (mut sin, mut cos) = (Self::constant(sin), Self::constant(cos));
         for k in 1..N {
-            for i in 1..=k {
-                let weight = self.0[i] * i as f64 / k as f64;
+            for i in 1..k + 1 {
+                let weight = self.0[i] * (i as f64 / k as f64);
                 sin.0[k] += weight * cos.0[k - i];
                 cos.0[k] -= weight * sin.0[k - i];
             }
@@ -172,8 +180,8 @@ macro_rules! operator {
 
 #[inline]
 fn convolve<const N: usize>(a: Jet<N>, b: Jet<N>) -> Jet<N> {
-    let mut out = [0.0; N];
-    for i in 0..N {
+    let mut out = (b * a.value()).0;
+    for i in 1..N {
         for j in 0..N - i {
             out[i + j] += a.0[i] * b.0[j];
         }
@@ -185,8 +193,8 @@ operator!(Add, add, Jet<N>, |a, b| Jet(from_fn(|k| a.0[k] + b.0[k])));
 operator!(Sub, sub, Jet<N>, |a, b| Jet(from_fn(|k| a.0[k] - b.0[k])));
 operator!(Mul, mul, Jet<N>, |a, b| convolve(a, b));
 operator!(Div, div, Jet<N>, |a, b| convolve(a, b.recip()));
-operator!(Add, add, f64, |a, b| a + Jet::constant(b));
-operator!(Sub, sub, f64, |a, b| a - Jet::constant(b));
+operator!(Add, add, f64, |a, b| Jet(from_fn(|k| if k == 0 { a.0[0] + b } else { a.0[k] })));
+operator!(Sub, sub, f64, |a, b| a + -b);
 operator!(Mul, mul, f64, |a, b| Jet(from_fn(|k| a.0[k] * b)));
 
 impl<const N: usize> Neg for Jet<N> {

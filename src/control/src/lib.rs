@@ -9,6 +9,7 @@ mod curve;
 mod dynamics;
 mod envelope;
 mod field;
+mod guide;
 mod hardened_filter;
 mod jet;
 mod obstacle;
@@ -31,7 +32,7 @@ pub use yaw::{bearing, yaw, yaw_law};
 #[doc(hidden)]
 pub use {
     envelope::Envelope,
-    field::{Guide, guided_field, regular_norm},
+    guide::{Guide, guided_field, per_regular_norm},
     hardened_filter::{HardenedDecision, HardenedFilter},
     obstacle::{Ball, Obstacle},
     smooth_distance::{Lanes, Moments, SmoothKernel},

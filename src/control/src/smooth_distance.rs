@@ -91,8 +91,8 @@ pub struct SmoothKernel {
     position: VectorJet<5>,
     sharpness: Sharpness,
     least_square: f64,
-    /// For orders 1 to 3 of e |r|² over the least |r|², with e = -(n + 1): the factors of r's three components, then
-    /// the constant.
+    /// For orders 1 to 3 of e |r|² over the least |r|², with e = -(n + 1): the factors of r's
+    /// three components, then the constant.
     square_series: [[f64; 4]; 3],
     /// The factors of Euler's recurrence for the power e.
     euler: [f64; 3],
@@ -120,27 +120,27 @@ impl SmoothKernel {
         count: usize,
         point: impl Fn(usize) -> [T; 3],
     ) -> Option<Moments<T>> {
-        /// Points that are raised together, so that the loop which sums them has no branch.
+        /// Points that go through each loop together. The loops are short, so that what they work
+        /// on stays in registers.
         const BATCH: usize = 16;
-        let any = point(count.checked_sub(1)?)[0];
-        let mut moments = [any.splat(0.0); _];
+        let zero = point(count.checked_sub(1)?)[0].splat(0.0);
+        let mut moments = [zero; _];
+        let (mut offsets, mut weights, mut series) =
+            ([[zero; 3]; BATCH], [zero; BATCH], [[zero; 4]; BATCH]);
         for first in (0..count).step_by(BATCH) {
             let size = BATCH.min(count - first);
-            let mut weights = [any.splat(0.0); BATCH];
-            for (index, weight) in weights[..size].iter_mut().enumerate() {
-                let [x, y, z] = self.offset(point(first + index));
-                *weight = any.splat(self.least_square)
-                    / (x * x + y * y + (z * z + any.splat(SQUARE_MIN)));
+            for index in 0..size {
+                let r @ [x, y, z] = self.offset(point(first + index));
+                let square = x * x + y * y + (z * z + zero.splat(SQUARE_MIN));
+                (offsets[index], weights[index]) = (r, zero.splat(self.least_square) / square);
             }
             let terms = self.sharpness.raise(&weights);
             for index in 0..size {
-                self.accumulate(
-                    self.offset(point(first + index)),
-                    weights[index],
-                    terms[index],
-                    &mut moments,
-                );
+                moments[0] = moments[0] + terms[index];
+                series[index] = self.series(offsets[index], weights[index], terms[index]);
             }
+            accumulate::<_, 0>(&offsets[..size], &series[..size], &mut moments);
+            accumulate::<_, 2>(&offsets[..size], &series[..size], &mut moments);
         }
         Some(moments)
     }
@@ -152,9 +152,9 @@ impl SmoothKernel {
         [x.splat(px.value()) - x, y.splat(py.value()) - y, z.splat(pz.value()) - z]
     }
 
-    /// Adds a point at the offset `r` to `moments`. `term` is its `weight` to the power n.
+    /// The series of wⁿ⁺¹ for a point at the offset `r`. `term` is its `weight` to the power n.
     #[inline(always)]
-    fn accumulate<T: Lanes>(&self, r: [T; 3], weight: T, term: T, moments: &mut Moments<T>) {
+    fn series<T: Lanes>(&self, r: [T; 3], weight: T, term: T) -> [T; 4] {
         let [first, second, third] = &self.square_series;
         let [u1, u2, u3] =
             [affine(first, r) * weight, affine(second, r) * weight, affine(third, r) * weight];
@@ -164,16 +164,7 @@ impl SmoothKernel {
         let c2 = term.splat(a) * u1 * u1 + u2;
         let c3 = u1 * (term.splat(b) * c2 + term.splat(c) * u2) + u3;
         let w0 = term * weight;
-
-        moments[0] = moments[0] + term;
-        let series = [w0, u1 * w0, c2 * w0, c3 * w0];
-        for order in 0..4 {
-            let (w, at) = (series[order], 1 + 4 * order);
-            moments[at] = moments[at] + w;
-            for axis in 0..3 {
-                moments[at + 1 + axis] = moments[at + 1 + axis] + w * r[axis];
-            }
-        }
+        [w0, u1 * w0, c2 * w0, c3 * w0]
     }
 
     /// The body's share of the sum, from the totals over all its points.
@@ -185,6 +176,24 @@ impl SmoothKernel {
         let rate = pull.dot(self.position.rate().resize()) * factor;
         let sum = rate.resize::<5>().integral(moments[0]);
         SmoothSum { sharpness: self.sharpness, least_square: self.least_square, sum, pull }
+    }
+}
+
+/// Adds the orders `FROM` and `FROM + 1` of each point's `series` to `moments`.
+#[inline(always)]
+fn accumulate<T: Lanes, const FROM: usize>(
+    offsets: &[[T; 3]],
+    series: &[[T; 4]],
+    moments: &mut Moments<T>,
+) {
+    for index in 0..offsets.len() {
+        for order in FROM..FROM + 2 {
+            let (w, at) = (series[index][order], 1 + 4 * order);
+            moments[at] = moments[at] + w;
+            for axis in 0..3 {
+                moments[at + 1 + axis] = moments[at + 1 + axis] + w * offsets[index][axis];
+            }
+        }
     }
 }
 

@@ -47,6 +47,14 @@ impl<const N: usize> VectorJet<N> {
         VectorJet(self.0.map(Jet::resize))
     }
 
+    /// f(`inner`), where `self` is the series of f about `inner.value()`.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn along(self, inner: Jet<N>) -> Self {
+        let [x, y, z] = self.0;
+        Self([inner.compose(x), inner.compose(y), inner.compose(z)])
+    }
+
     /// The scalar product.
     #[inline]
     pub fn dot(self, other: Self) -> Jet<N> {

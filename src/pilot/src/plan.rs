@@ -1,6 +1,6 @@
 //! A course, made ready to fly: its length, and how fast each part of it can be flown.
 
-use sidestep_control::{Curve, Jet, Vector, regular_norm};
+use sidestep_control::{Curve, Jet, Vector, per_regular_norm};
 use sidestep_geometry::{Course, CourseShape, Path};
 
 use crate::{Limits, Settings};
@@ -73,7 +73,7 @@ impl Track {
         let mut track = Self { path, resting_tangent, arcs: vec![], speeds: vec![] };
         let (mut arc, mut stretch_before) = (0.0, None);
         for s in (0..=count).map(|station| from + step * station as f64) {
-            let stretch = track.stretch(Jet::constant(s), 0.0).value();
+            let stretch = 1.0 / track.per_travel(Jet::constant(s), 0.0).value();
             arc += stretch_before.replace(stretch).map_or(0.0, |old| (old + stretch) / 2.0 * step);
             let bends = times.iter().map(|&time| track.bend_speed(s, time, speed, limits));
             let allowed = bends.fold(speed, f64::min).max(CRAWL.min(speed));
@@ -84,17 +84,17 @@ impl Track {
         track
     }
 
-    /// The guide's travel for each unit of the parameter.
-    fn stretch(&self, s: Jet<4>, time: f64) -> Jet<4> {
-        regular_norm(self.path.jets(s, Jet::constant(time)).tangent, self.resting_tangent)
+    /// The parameter's change for each metre of the guide's travel.
+    fn per_travel(&self, s: Jet<4>, time: f64) -> Jet<4> {
+        per_regular_norm(self.path.jets(s, Jet::constant(time)).tangent, self.resting_tangent)
     }
 
     fn bend_speed(&self, s: f64, time: f64, speed: f64, limits: &Limits) -> f64 {
         // The parameter as a series in the arc; each round makes one more derivative exact.
-        let series = (0..3)
-            .fold(Jet::constant(s), |series, _| self.stretch(series, time).recip().integral(s));
+        let series =
+            (0..3).fold(Jet::constant(s), |series, _| self.per_travel(series, time).integral(s));
         let tangent = self.path.jets(series, Jet::constant(time)).tangent;
-        let unit = tangent * regular_norm(tangent, self.resting_tangent).recip();
+        let unit = tangent * per_regular_norm(tangent, self.resting_tangent);
         let [direction, bend, jerk, snap] = unit.derivatives();
         [
             limits.speed_along(&direction, speed),

@@ -159,6 +159,10 @@ impl Curve for Path {
         s.0[0] = self.inside(s.value());
         self.0.form.jets(s, t)
     }
+
+    fn is_moving(&self) -> bool {
+        self.0.form.is_moving()
+    }
 }
 
 /// The s at which the curve is back at its start and heads the same way, if that is the end of

@@ -73,7 +73,7 @@ impl Form {
             };
         }
         let series = self.series::<5>(s.value(), t.value());
-        let along = |series: VectorJet<5>| VectorJet(series.0.map(|axis| s.compose(axis.resize())));
+        let along = |series: VectorJet<5>| series.resize().along(s);
         CurveJets {
             point: along(series),
             tangent: along(series.rate()),

@@ -14,6 +14,9 @@ fn exponential(rate: f64) -> Jet<4> {
 
 /// `signal` after `step` (s). It is a cubic times e^(−POLE t).
 pub(super) fn fade(signal: Jet<4>, step: f64) -> Jet<4> {
+    if signal == Jet::default() {
+        return signal;
+    }
     let mut cubic = signal * exponential(POLE);
     let shifted = Jet::from_derivatives(std::array::from_fn(|_| {
         let value = cubic.at(step);
