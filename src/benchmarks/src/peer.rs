@@ -16,7 +16,7 @@ use crate::{Outcome, law, scene};
 
 /// cbfpy and the law are timed on every so many states of the flight.
 const STATE_STRIDE: usize = 20;
-const ROUNDS: usize = 8;
+const ROUNDS: usize = 6;
 
 /// The median time of cbfpy's filter with its faster solver, in µs.
 fn cbfpy(python: &Path, points: &[Vector], states: &[State]) -> Result<f64, Box<dyn Error>> {

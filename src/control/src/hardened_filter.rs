@@ -124,14 +124,18 @@ impl HardenedFilter {
         obstacle: &impl Obstacle,
         snap: &Vector,
     ) {
-        for order in 1..=2 {
-            let ahead = approach.look_ahead(order, snap, self.distance);
-            let barrier = obstacle
-                .nearest(&ahead.point, ahead.reach)
-                .filter(|ball| approach.psi(order, ball, self.distance) < 0.0)
-                .and_then(|ball| {
-                    approach.recovery_barrier(&ball, self.distance + approach.tier.margin)
-                });
+        // The two look-ahead points lie close together, so one query mostly answers for both.
+        let [near, far] = [1, 2].map(|order| approach.look_ahead(order, snap, self.distance));
+        let both = near.reach + (far.point - near.point).norm();
+        let Some(second) = obstacle.nearest(&far.point, far.reach.max(both)) else { return };
+        let first = (second.distance(&far.point) <= both)
+            .then(|| obstacle.nearest(&near.point, near.reach))
+            .flatten();
+        for (order, ball) in [(1, first), (2, Some(second))] {
+            let barrier =
+                ball.filter(|ball| approach.psi(order, ball, self.distance) < 0.0).and_then(
+                    |ball| approach.recovery_barrier(&ball, self.distance + approach.tier.margin),
+                );
             if let Some(barrier) = barrier {
                 program.add(barrier, snap);
             }
