@@ -1,6 +1,6 @@
 //! Where the nose is turned, no faster than the motors' weak yaw torque allows.
 
-use sidestep_control::{Field, Jet, Motion, VectorJet, bearing, yaw, yaw_law};
+use sidestep_control::{Jet, Motion, VectorJet, bearing, yaw, yaw_law};
 
 use crate::Heading;
 
@@ -9,7 +9,7 @@ const YAW_RATE_MAX: f64 = 1.5;
 /// In rad/s².
 pub(crate) const YAW_ACCELERATION_MAX: f64 = 3.0;
 /// A shorter level vector gives no direction, in m or m/s.
-const LEAST_POINTER: f64 = 0.08;
+pub(crate) const LEAST_POINTER: f64 = 0.08;
 
 pub(crate) struct Nose {
     heading: Heading,
@@ -23,19 +23,19 @@ impl Nose {
         Self { heading, gain, held: None }
     }
 
-    /// ω_yaw and its rate. Unless it `may_turn`, the vehicle keeps its heading.
+    /// ω_yaw and its rate, for a vehicle that is going this `way`. Unless it `may_turn`, the vehicle keeps its heading.
     pub fn yaw_rate(
         &mut self,
         motion: &Motion,
         position: VectorJet<4>,
-        field: &Field,
+        way: VectorJet<4>,
         may_turn: bool,
     ) -> Jet<2> {
         let wanted = match self.heading {
             _ if !may_turn => None,
             Heading::Initial => None,
             Heading::Fixed(angle) => Some(Jet::constant(angle)),
-            Heading::AlongPath => bearing(field.velocity.resize(), LEAST_POINTER),
+            Heading::AlongPath => bearing(way.resize(), LEAST_POINTER),
             Heading::Towards(point) => {
                 bearing((VectorJet::constant(point) - position).resize(), LEAST_POINTER)
             }

@@ -1,6 +1,6 @@
 //! One flight, from the request to start until the motors are off.
 
-use sidestep_control::{Vector, yaw};
+use sidestep_control::{Vector, VectorJet, yaw};
 
 use crate::guidance::{Navigator, Room, Situation};
 use crate::heading::Nose;
@@ -9,8 +9,8 @@ use crate::mission::{Action, Failsafes, Feedback, Mission, Readings};
 use crate::model::{Belief, Model, Spooling};
 use crate::world::World;
 use crate::{
-    Command, Law, Limits, Outcome, Phase, Plan, Reason, Reference, Refusal, Request, Settings,
-    State, Status, Surroundings, law,
+    Command, Heading, Law, Limits, Outcome, Phase, Plan, Reason, Reference, Refusal, Request,
+    Settings, State, Status, Surroundings, law,
 };
 
 /// For how long a start waits for the preflight checks to pass, in s.
@@ -258,9 +258,13 @@ impl Pilot {
             self.mission.began.get_or_insert(state.time);
         }
         now.speed = self.mission.speed(plan);
-        let field = self.mission.navigator().field(leg, &now);
         let may_turn = matches!(phase, Phase::Join | Phase::Follow);
-        let yaw_rate = self.nose.yaw_rate(&belief.motion, position, &field, may_turn);
+        let looks = may_turn && self.settings.heading == Heading::AlongPath && world.has_cloud();
+        now.room.camera = looks.then(|| belief.motion.attitude * Vector::x());
+        let navigator = self.mission.navigator();
+        let field = navigator.field(leg, &now);
+        let way = navigator.gaze().map_or(field.velocity, VectorJet::constant);
+        let yaw_rate = self.nose.yaw_rate(&belief.motion, position, way, may_turn);
         let Some(decision) = law::decide(&self.settings, &belief, &field, yaw_rate, world) else {
             return self.fall_back(&belief, world);
         };
@@ -315,5 +319,11 @@ fn room<'a>(settings: &Settings, belief: &Belief, mut world: World<'a>) -> Room<
         world.bodies = &[];
     }
     let keep = settings.distance + belief.margin;
-    Room { world, keep, margin: belief.margin, alpha: settings.gains.barrier * belief.agility }
+    Room {
+        world,
+        keep,
+        margin: belief.margin,
+        alpha: settings.gains.barrier * belief.agility,
+        camera: None,
+    }
 }

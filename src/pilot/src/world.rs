@@ -77,6 +77,10 @@ impl<'a> World<'a> {
         self.sightings().filter(|sighting| !sighting.transient).chain(fronts)
     }
 
+    pub fn has_cloud(self) -> bool {
+        self.bodies.iter().any(|body| matches!(body.shape, Shape::Cloud(_)))
+    }
+
     /// From `point` to the nearest obstacle, if that is `within` (m).
     pub fn clearance(self, point: &Vector, within: f64) -> Option<f64> {
         self.sightings().fold(None, |least, sighting| {

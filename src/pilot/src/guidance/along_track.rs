@@ -8,7 +8,7 @@ use super::fade::FADE_TIME;
 use super::search::{Goal, Progress};
 use super::steering::{Aim, Steering};
 use super::survey::{Mark, STOPPING_RATE, Survey, TIGHT, Way, horizon};
-use super::{Passage, Situation, Step};
+use super::{Passage, Situation, Step, lookout};
 use crate::Law;
 use crate::plan::Track;
 
@@ -88,6 +88,9 @@ impl AlongTrack {
         if step.surveys && !self.away && is_astray(track, steering.arc, now) {
             detour.cancel();
             self.displace(steering.stopping_arc());
+        }
+        if detour.progress() == Some(Progress::Failed) && now.room.world.has_cloud() {
+            self.pass_over_hollow(track, steering.arc, now, detour);
         }
         if self.away {
             match self.rejoin {
@@ -196,6 +199,24 @@ impl AlongTrack {
         }
     }
 
+    /// A cloud is only a surface, so an opening that no way leads to may be the inside of a thing.
+    /// Tries the opening after it, unless that is far from the guide at `arc`.
+    fn pass_over_hollow(&mut self, track: &Track, arc: f64, now: &Situation, detour: &mut Detour) {
+        const REACH: f64 = 4.0; // m
+        let Some(rejoin) = self.rejoin else { return };
+        let limit =
+            arc + if track.path.is_closed() { REACH.min(track.length() / 2.0) } else { REACH };
+        let inside = way(track, rejoin, 0.0, now).survey(&now.room, limit - rejoin, TIGHT);
+        let Some(far_side) = inside.closed.map(|mark| rejoin + mark.along) else { return };
+        let opening = way(track, far_side, 0.0, now).opening(&now.room, 0.0);
+        let opening = opening.map(|mark| shifted(mark, far_side));
+        if opening.is_some_and(|mark| rejoin < mark.along && mark.along < limit) {
+            let departure = self.departure.filter(|_| !self.away);
+            let start = departure.map_or(now.stopping_point(), |arc| place(track, arc, 0.0, now));
+            self.search(start, 0.0, opening, track, now, detour);
+        }
+    }
+
     fn go_round(&mut self, step: &Step, track: &Track, detour: &mut Detour) -> (Aim, Passage) {
         let (now, halt) = (step.now, Aim::Velocity(Vector::zeros()));
         let Some(rejoin) = self.rejoin.filter(|_| detour.progress() != Some(Progress::Failed))
@@ -203,6 +224,9 @@ impl AlongTrack {
             return (halt, Passage::Blocked);
         };
         if step.surveys && !detour.is_good(step) && detour.may_search_again(now) {
+            // What the camera has just revealed may well go on out of its sight.
+            let rejoin =
+                (rejoin + now.room.camera.map_or(0.0, |_| lookout::STRIDE)).min(track.end());
             let from = now.stopping_point();
             let time = (place(track, rejoin, 0.0, now) - from).norm() / now.speed;
             let opening = way(track, rejoin, time, now).opening(&now.room, 0.0);

@@ -6,7 +6,7 @@ use super::route::Route;
 use super::search::{Goal, Progress, Search};
 use super::steering::Aim;
 use super::survey::{Survey, Way, horizon};
-use super::{Passage, Situation, Step};
+use super::{Passage, Situation, Step, lookout};
 use crate::Limits;
 
 /// The least time from one search to the next for a route that has closed, in s.
@@ -25,6 +25,8 @@ pub(super) struct Detour {
     survey: Survey,
     /// How far ahead the route is aimed at, in m.
     pursuit: f64,
+    /// Where the camera is to look in this step, in m from the vehicle.
+    pub gaze: Option<Vector>,
 }
 
 impl Detour {
@@ -37,6 +39,7 @@ impl Detour {
             flown: false,
             survey: Survey::default(),
             pursuit: 0.0,
+            gaze: None,
         }
     }
 
@@ -119,7 +122,12 @@ impl Detour {
         let from = now.stopping_point();
         self.route.pass(&from, REACH);
         let direction = (self.route.point(self.pursuit) - from).try_normalize(1e-6)?;
-        let speed = now.limits.speed_along(&direction, self.survey.yielding_speed().min(now.speed));
+        let mut speed =
+            now.limits.speed_along(&direction, self.survey.yielding_speed().min(now.speed));
+        if let Some(nose) = &now.room.camera {
+            let gaze = self.route.point(self.pursuit + lookout::GLANCE) - now.position.value();
+            (speed, self.gaze) = (lookout::speed(speed, nose, &gaze), Some(gaze));
+        }
         let passage = if self.survey.must_yield() { Passage::Yielding } else { Passage::Underway };
         Some((Aim::Velocity(direction * speed), passage))
     }

@@ -8,6 +8,7 @@ mod detour;
 mod evasion;
 mod fade;
 mod lattice;
+mod lookout;
 mod room;
 mod route;
 mod search;
@@ -159,6 +160,11 @@ impl Navigator {
         self.detour.is_flown() || self.evasion.is_some()
     }
 
+    /// Where the nose must point before a detour goes on, in m from the vehicle.
+    pub fn gaze(&self) -> Option<Vector> {
+        self.detour.gaze
+    }
+
     /// The point that the last [`Leg::Point`] or [`Leg::Landing`] leads to, in m.
     pub fn goal(&self) -> Vector {
         self.to_point.goal
@@ -166,6 +172,7 @@ impl Navigator {
 
     pub fn field(&mut self, leg: Leg, now: &Situation) -> Field {
         self.steering.advance(now.elapsed, now.track);
+        self.detour.gaze = None;
         let surveys = now.time() >= self.next_survey;
         if surveys {
             self.next_survey = now.time() + 0.9 * SURVEY_PERIOD;

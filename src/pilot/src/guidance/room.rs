@@ -2,7 +2,6 @@
 //! it only for the time in which it may pass.
 
 use sidestep_control::{Obstacle, Vector};
-use sidestep_geometry::{Body, Shape};
 
 use crate::world::{Sighting, World, depth};
 
@@ -22,6 +21,8 @@ pub(crate) struct Room<'a> {
     pub margin: f64,
     /// The barrier's α, in 1/s.
     pub alpha: f64,
+    /// The nose's direction, while it carries a camera and turns the way that the vehicle goes.
+    pub camera: Option<Vector>,
 }
 
 /// The time in which the vehicle may be at a place that its stopping point is to reach in
@@ -66,8 +67,7 @@ impl Room<'_> {
     /// that a sensor has faced, so going round one closely may meet what was not seen.
     pub fn wariness(&self) -> f64 {
         const UNSEEN: f64 = 0.15;
-        let is_cloud = |body: &Body| matches!(body.shape, Shape::Cloud(_));
-        if self.world.bodies.iter().any(is_cloud) { UNSEEN } else { 0.0 }
+        if self.world.has_cloud() { UNSEEN } else { 0.0 }
     }
 
     /// Whether something that waits for the `follow` phase would soon be at `point`.

@@ -4,6 +4,7 @@
 use sidestep_control::Vector;
 
 use super::lattice::{Cell, Key, Lattice};
+use super::lookout;
 use super::room::{Room, visit};
 use super::route::Route;
 use super::survey::FORESIGHT;
@@ -156,6 +157,7 @@ impl Search {
         let leftness = left.map_or(0.0, |left| left.dot(&(point - self.start)) / (4.0 * self.cell));
         let closeness = (room.wariness() - slack.max(0.0)).max(0.0) * CLOSENESS_COST;
         let dearness = 1.0 + traffic + closeness + LEFT_COST * leftness.clamp(0.0, 1.0);
+        let vertical_cost = room.camera.map_or(VERTICAL_COST, |_| lookout::VERTICAL_COST);
 
         // Coarse steps land on a coarse lattice, so that they meet each other.
         let centre = cell.key.map(|coordinate| (i32::from(coordinate) + stride / 2) & -stride);
@@ -170,7 +172,7 @@ impl Search {
             let step = there - point;
             let duration = (step.norm() / speed).max(-step.z / self.limits.sink_max);
             let cost =
-                cell.cost + (duration * dearness + VERTICAL_COST * step.z.abs() / speed) as f32;
+                cell.cost + (duration * dearness + vertical_cost * step.z.abs() / speed) as f32;
             let known = &mut self.lattice.cells[next];
             if cost < known.cost {
                 (known.cost, known.time) = (cost, cell.time + duration as f32);

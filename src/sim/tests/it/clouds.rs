@@ -3,6 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use rand::{Rng, SeedableRng};
+use rand_pcg::Pcg64;
 use sidestep_control::Vector;
 use sidestep_geometry::{Body, Cloud, Shape};
 use sidestep_pilot::{Command, Phase, Pilot, Plan, Request, Status, Surroundings};
@@ -72,7 +74,48 @@ fn it_avoids_what_appears_in_mid_flight_and_only_a_depth_sensor_sees() {
     }
 }
 
-/// Shows that the test above passes by the sensor, and by nothing else.
+/// Each has sides that the camera sees only once the vehicle is beside it and has turned to look.
+#[test]
+fn it_looks_before_it_goes_behind_a_random_obstacle() {
+    let flights = std::env::var("SENSED_FLIGHTS").map_or(16, |count| count.parse().unwrap());
+    let fly = |seed| {
+        let mut random = Pcg64::seed_from_u64(seed);
+        let mut draw = |least, most| -> f64 { random.random_range(least..most) };
+        let size = [draw(0.05, 1.0), draw(0.05, 1.2), draw(0.2, 2.0)];
+        let shape = match seed % 3 {
+            0 => format!("type: cylinder, radius: {}, height: 2", draw(0.02, 0.4)),
+            1 => format!("type: sphere, radius: {}", draw(0.05, 0.4)),
+            _ => format!("type: box, size: {size:?}"),
+        };
+        let (speed, center) = (draw(0.2, 1.2), [0.6, draw(-0.2, 0.2), draw(0.8, 1.2)]);
+        let text = format!(
+            "path: {{type: waypoints, points: [[-2.5, 0, 1], [2, 0, 1]], speed: {speed}}}\n\
+             yaw: along_path\n\
+             obstacles: [{{{shape}, center: {center:?}, sensed: true, appears: {}}}]",
+            1.0 / speed
+        );
+        score(&scenario(&text, Path::new("")))
+    };
+    let scores: Vec<Score> = (0..flights).map(fly).collect();
+    let least = scores.iter().filter_map(|score| score.min_clearance).fold(f64::MAX, f64::min);
+    let passed = scores.iter().filter(|score| score.passed).count();
+    println!("{passed} of {flights} completed; the closest approach was {least:.3} m");
+    assert!(least >= 0.1 && passed as f64 >= 0.9 * flights as f64);
+}
+
+#[test]
+fn the_inside_of_a_scanned_ball_is_no_place_to_rejoin_the_path() {
+    let mut hollow = scenario(
+        &format!("{LINE}\nobstacles: [{{type: sphere, radius: 0.6, center: [0, 0, 1]}}]"),
+        Path::new(""),
+    );
+    let shape = &mut hollow.obstacles[0].body.shape;
+    *shape = Shape::Cloud(Arc::new(Cloud::new(shape.sample(0.02), 0.01)));
+    let score = score(&hollow);
+    assert!(score.passed, "{score:?}");
+}
+
+/// Shows that the tests of the sensor pass by it, and by nothing else.
 #[test]
 fn a_sensor_that_looks_away_does_not_save_it() {
     let obstacle = "{type: sphere, radius: 0.25, center: [0.6, 0, 1], sensed: true, appears: 4}";
