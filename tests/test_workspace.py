@@ -49,7 +49,7 @@ class Workspace:
             copy = self.folder / "build/sidestep/cargo" / built.name / part
             shutil.copytree(built / part, copy, ignore=shutil.ignore_patterns("r2r-*", "*.o"))
         debug = ["--cmake-args", "-DCMAKE_BUILD_TYPE=Debug"] if built.name == "debug" else []
-        quiet = ["--event-handlers", "console_cohesion-", "console_direct-"]
+        quiet = ["--event-handlers", "console_direct-"]
         command = ["colcon", "build", *quiet, *debug]
         subprocess.run(command, cwd=self.folder, env=self.environment, check=True)
         for name in ("build", "src"):

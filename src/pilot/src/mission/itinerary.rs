@@ -47,6 +47,11 @@ impl Itinerary {
         matches!(self.part, Part::Unbegun | Part::Join)
     }
 
+    /// Whether nothing is left but to settle at the end.
+    pub fn is_flown(&self) -> bool {
+        self.part == Part::Rest
+    }
+
     pub fn is_finished(&self) -> bool {
         self.part == Part::Rest && self.reached
     }

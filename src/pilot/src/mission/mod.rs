@@ -115,12 +115,12 @@ impl Mission {
         }
     }
 
-    /// Lands. The first fault stays the reason; a request after a finished plan is none.
+    /// Lands. The first fault stays the reason; a request after the plan is flown is none.
     pub fn land(&mut self, reason: Reason) {
         let requested = reason == Reason::Requested;
         if !self.is_landing() {
             let blocked = self.reason.filter(|&held| requested && held == Reason::Blocked);
-            let reason = (!(requested && self.itinerary.is_finished())).then_some(reason);
+            let reason = (!(requested && self.itinerary.is_flown())).then_some(reason);
             self.enter(Stage::Land(Landing::default()), blocked.or(reason));
         } else if !requested && self.reason.is_none_or(|first| first == Reason::Requested) {
             self.reason = Some(reason);

@@ -69,10 +69,27 @@ fn a_new_path_makes_no_jump_in_the_command() {
     let goal = Vector::new(-1.0, 1.0, 1.5);
     assert!(bench.pilot.set_plan(line(goal)).is_some());
     bench.run(12.0);
-    let [a, b] = [before - 1, before].map(|index| bench.commands[index]);
-    assert!((a.thrust - b.thrust).abs() < 0.01 && (a.body_rates - b.body_rates).norm() < 0.5);
+    // A twin with the same noise keeps its path, so all of the difference is the new path's.
+    let mut twin = Bench::cruising();
+    twin.run(0.1);
+    let [a, b] = [&twin, &bench].map(|bench| bench.commands[before]);
+    let jump = ((a.thrust - b.thrust).abs(), (a.body_rates - b.body_rates).norm());
+    println!("the thrust and the rates jump by {jump:?}");
+    // The first 10 ms of fading 1 m/s away take 0.18 rad/s.
+    assert!(jump.0 < 0.001 && jump.1 < 0.25);
     assert!((bench.remote.truth().position - goal).norm() < 0.01);
     assert_eq!(bench.state(), (Phase::Follow, None), "it waits there for what comes next");
+    bench.pilot.request(Request::Land).unwrap();
+    bench.run(8.0);
+    assert_eq!(bench.pilot.status().outcome, Some(Outcome::Completed));
+}
+
+#[test]
+fn landing_as_soon_as_the_progress_is_whole_completes_the_flight() {
+    let mut bench = Bench::cruising();
+    while bench.pilot.status().progress < 1.0 {
+        bench.run(0.01);
+    }
     bench.pilot.request(Request::Land).unwrap();
     bench.run(8.0);
     assert_eq!(bench.pilot.status().outcome, Some(Outcome::Completed));
