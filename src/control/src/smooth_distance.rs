@@ -187,7 +187,7 @@ fn accumulate<T: Lanes, const FROM: usize>(
     moments: &mut Moments<T>,
 ) {
     for index in 0..offsets.len() {
-        for order in FROM..FROM + 2 {
+        for order in [FROM, FROM + 1] {
             let (w, at) = (series[index][order], 1 + 4 * order);
             moments[at] = moments[at] + w;
             for axis in 0..3 {
