@@ -13,8 +13,8 @@ const ALARM: f64 = 0.03;
 const STEP: f64 = 0.1;
 const MOST_STEPS: u32 = 14;
 /// What it costs to go 1 m, and to end 1 m deep in a moving obstacle's way, against passing 1 m deep
-/// through its berth at one place.
-const COSTS: [f64; 2] = [0.08, 2.0];
+/// through its berth at one place. Were the end cheap, a nearby dead end would win over the way out.
+const COSTS: [f64; 2] = [0.08, 8.0];
 
 /// A straight dash to a refuge.
 #[derive(Clone, Copy)]

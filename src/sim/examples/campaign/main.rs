@@ -136,6 +136,13 @@ mod tests {
     }
 
     #[test]
+    fn it_does_not_dodge_into_the_dead_end_under_a_moving_cylinder() {
+        let arguments = Arguments::parse_from(["campaign", "--first-seed=1009433", "--flights=1"]);
+        let verdicts = fly(&arguments, &ProgressBar::hidden()).unwrap();
+        assert!(Totals(&verdicts).keep_the_promise(), "{}", verdicts[0]);
+    }
+
+    #[test]
     fn no_course_leaves_the_stated_ranges() {
         let (arguments, folder) =
             (Arguments::parse_from(["campaign"]), tempfile::tempdir().unwrap());
