@@ -39,8 +39,10 @@ fn main() -> Result<ExitCode> {
     }
     // SAFETY: there is no other thread yet.
     unsafe {
-        let humble = r2r::ROS_DISTRO == "humble";
-        env::set_var("ROS_LOCALHOST_ONLY", if humble { "1" } else { "0" });
+        match r2r::ROS_DISTRO {
+            "humble" => env::set_var("ROS_LOCALHOST_ONLY", "1"),
+            _ => env::remove_var("ROS_LOCALHOST_ONLY"),
+        }
         env::set_var("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST");
         env::set_var("ROS_DOMAIN_ID", (1 + process::id() % 101).to_string());
         env::remove_var("ROS_STATIC_PEERS");
