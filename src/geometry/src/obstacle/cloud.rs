@@ -124,7 +124,7 @@ impl Cloud {
         let offset = self.nearest(&position.value(), f64::INFINITY)?.center - position.value();
         let kernel = SmoothKernel::new(position, sharpness, offset.norm_squared());
         let summation = Summation { kernel: &kernel, blocks: self.centers.blocks() };
-        Some(kernel.finish(&self.instructions.0.dispatch(summation)))
+        Some(kernel.finish(&self.instructions.run(summation)))
     }
 }
 

@@ -6,22 +6,35 @@
 use std::fmt;
 use std::ops::{Add, Div, Mul, Sub};
 
-use pulp::{Arch, Simd};
+use pulp::{Arch, Simd, WithSimd};
 use sidestep_control::Lanes;
 
 use super::block::LANES;
 
 /// A set of vector instructions that this processor has.
 #[derive(Clone, Copy)]
-pub struct Instructions(pub(super) Arch);
+pub struct Instructions(Set);
+
+#[derive(Clone, Copy)]
+enum Set {
+    Native(Arch),
+    #[cfg(test)]
+    TwoLanes,
+    #[cfg(test)]
+    EightLanes,
+}
 
 impl Instructions {
     /// One number at a time, on any processor.
-    pub const PORTABLE: Self = Self(Arch::Scalar);
+    pub const PORTABLE: Self = Self(Set::Native(Arch::Scalar));
+
+    /// The widths of NEON and AVX-512 in plain code, so that any processor tests them.
+    #[cfg(test)]
+    pub(super) const EMULATED: [Self; 2] = [Self(Set::TwoLanes), Self(Set::EightLanes)];
 
     /// The widest set.
     pub fn best() -> Self {
-        Self(Arch::new())
+        Self(Set::Native(Arch::new()))
     }
 
     /// Every set, narrowest first.
@@ -35,7 +48,18 @@ impl Instructions {
             #[cfg(target_arch = "aarch64")]
             pulp::aarch64::Neon::try_new().map(Arch::Neon),
         ];
-        sets.into_iter().flatten().map(Self).collect()
+        sets.into_iter().flatten().map(Set::Native).map(Self).collect()
+    }
+
+    #[inline(always)]
+    pub(super) fn run<K: WithSimd>(self, kernel: K) -> K::Output {
+        match self.0 {
+            Set::Native(arch) => arch.dispatch(kernel),
+            #[cfg(test)]
+            Set::TwoLanes => pulp::Scalar128b.vectorize(kernel),
+            #[cfg(test)]
+            Set::EightLanes => pulp::Scalar512b.vectorize(kernel),
+        }
     }
 }
 
@@ -43,11 +67,15 @@ impl fmt::Debug for Instructions {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.pad(match self.0 {
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            Arch::V3(_) => "AVX2",
+            Set::Native(Arch::V3(_)) => "AVX2",
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            Arch::V4(_) => "AVX-512",
+            Set::Native(Arch::V4(_)) => "AVX-512",
             #[cfg(target_arch = "aarch64")]
-            Arch::Neon(_) => "NEON",
+            Set::Native(Arch::Neon(_)) => "NEON",
+            #[cfg(test)]
+            Set::TwoLanes => "two lanes",
+            #[cfg(test)]
+            Set::EightLanes => "eight lanes",
             _ => "portable",
         })
     }

@@ -111,7 +111,7 @@ proptest! {
             let sum = placed.smooth_sum(motion, Sharpness::from_h(h));
             (placed.nearest(&query, 1.0), placed.distance(&query), sum)
         };
-        for instructions in Instructions::available() {
+        for instructions in Instructions::available().into_iter().chain(Instructions::EMULATED) {
             prop_assert_eq!(answers(instructions), answers(Instructions::PORTABLE), "{:?}", instructions);
         }
     }

@@ -172,7 +172,7 @@ impl Tree {
         // Unused lanes lie beyond any reach, and a query that is not a number finds nothing.
         let valid = reach >= 0.0 && query.iter().all(|coordinate| coordinate.abs() < FAR / 4.0);
         let limit = reach.min(FAR / 2.0).powi(2).next_up();
-        valid.then(|| instructions.0.dispatch(Search { tree: self, query, limit, leaf: None }))?
+        valid.then(|| instructions.run(Search { tree: self, query, limit, leaf: None }))?
     }
 }
 
