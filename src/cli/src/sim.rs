@@ -27,7 +27,7 @@ pub struct Arguments {
     /// Picks the noise, the lost packets and the vehicle's hidden mismatch
     #[arg(long, default_value_t = 0)]
     seed: u64,
-    /// Also draw the delay, loss, thrust and wind from the seed, as `sidestep trial` does
+    /// Also draw the link, the vehicle and the air from the seed, as `sidestep trial` does
     #[arg(long)]
     trial: bool,
     /// Replace the record that DIR holds
@@ -43,7 +43,7 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let mut scenario = input.load_for_simulation()?;
     if arguments.trial {
         // As overrides, so that the record's scenario holds what was flown.
-        let drawn = Conditions::from(&scenario.simulation).spread(seed).overrides();
+        let drawn = Conditions::of_trial(&scenario, seed).overrides();
         let overrides = [&input.overrides[..], &drawn].concat();
         scenario = Scenario::load(&input.file, &overrides).map_err(Failure::refused)?;
     }

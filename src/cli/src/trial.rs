@@ -15,8 +15,14 @@ use crate::output::{for_shell, say};
 /// Fly a scenario many times, over a spread of vehicles and links
 #[derive(clap::Args)]
 #[command(after_help = "\
-Each run draws a delay of 5 to 60 ms, a loss of up to 30 %, a thrust scale of 0.85 to 1.15 and a
-wind of up to 1 m/s from its seed. The exit code is 1 if any run fails.
+Each run draws from its seed:
+  the link      a delay of 5 to 60 ms, and up to 30 % loss
+  the vehicle   a thrust scale of 0.85 to 1.15, a mass within 5 %, a motor lag of 30 to 95 ms, and
+                a centre of mass up to 2.5 mm off
+  the air       up to 1 m/s of wind, with gusts of up to 0.2 m/s
+  the estimate  in half of the runs, a velocity bias of up to 0.1 m/s, a wandering velocity error of
+                up to 0.04 m/s, a tilt bias of up to 25 mrad, and the stated positioning.error
+The exit code is 1 if any run fails.
 
 Examples:
   sidestep trial my.yaml --runs 100
@@ -93,7 +99,7 @@ fn fly(scenario: &Scenario, first_seed: u64, runs: u64) -> Vec<Flown> {
     let progress = ProgressBar::new(runs).with_style(style.expect("the template is well formed"));
     let run = |index| {
         let seed = first_seed.wrapping_add(index);
-        let conditions = Conditions::from(&scenario.simulation).spread(seed);
+        let conditions = Conditions::of_trial(scenario, seed);
         let scores = Run::new(scenario, &conditions, seed).scores();
         progress.inc(1);
         scores.into_iter().map(move |score| Flown { seed, conditions, score })

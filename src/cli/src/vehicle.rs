@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use sidestep_pilot::Actuation;
+use sidestep_pilot::{Actuation, PositionSource};
 use sidestep_record::TruthLog;
 use sidestep_scenario::{Model, Scenario};
 use sidestep_sim::{Protocol, Server, VehicleOptions, VirtualCrazyflie};
@@ -84,6 +84,10 @@ struct UnknownVehicle {
     known: String,
 }
 
+#[derive(Debug, thiserror::Error)]
+#[error("the SITL firmware has no Flow deck: add --set positioning=mocap")]
+struct NoFlowDeck;
+
 impl Arguments {
     fn options(&self) -> Result<VehicleOptions, Failure> {
         const DEFAULTS: &str = "path: {type: setpoints, points: [[0, 0, 1]]}\nstart: [0, 0, 0]\n";
@@ -101,6 +105,15 @@ impl Arguments {
         if scenario.simulation.model == Model::Ideal {
             eprintln!("warning: the virtual Crazyflie always flies the realistic model");
         }
+        let source = flight.settings.positioning.source;
+        if self.sitl.is_some() && source == PositionSource::Flow {
+            return Err(Failure::refused(NoFlowDeck));
+        }
+        let imposes =
+            scenario.estimate_errors.is_some() || scenario.simulation.drawn_errors.is_some();
+        if self.sitl.is_some() && imposes {
+            eprintln!("warning: the SITL firmware has its own estimator, so no errors are imposed");
+        }
         if flight.start.z > 0.0 {
             eprintln!(
                 "warning: the virtual Crazyflie starts on the floor, below the scenario's start"
@@ -113,6 +126,8 @@ impl Arguments {
             },
             torque_controller: flight.command == Actuation::Torque,
             airframe: flight.settings.airframe,
+            source,
+            estimate_errors: scenario.estimate_errors.clone(),
             start: flight.start.xy().push(0.0),
             yaw: self.yaw,
             conditions: (&scenario.simulation).into(),

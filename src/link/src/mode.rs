@@ -46,19 +46,19 @@ pub fn rate_mode_parameters(airframe: &Airframe, curve: ThrustCurve) -> Vec<(&'s
     const RATE_MODE: f64 = 0.0;
     // The PID takes deg/s, and half of its output goes to each of the four motors.
     let torque_per_output = 2.0 * curve.slope(airframe.weight()) * airframe.arm / SQRT_2;
-    let [roll, pitch] = [0, 1].map(|axis| airframe.inertia[axis].to_radians() / torque_per_output);
+    let scale = airframe.inertia.xy().mean().to_radians() / torque_per_output;
     let gains = airframe.rate_gains();
     vec![
         (CONTROLLER, PID_CONTROLLER),
         ("flightmode.stabModeRoll", RATE_MODE),
         ("flightmode.stabModePitch", RATE_MODE),
         ("flightmode.stabModeYaw", RATE_MODE),
-        ("pid_rate.roll_kp", roll * gains.proportional),
-        ("pid_rate.roll_ki", roll * gains.integral),
-        ("pid_rate.roll_kd", roll * gains.derivative),
-        ("pid_rate.pitch_kp", pitch * gains.proportional),
-        ("pid_rate.pitch_ki", pitch * gains.integral),
-        ("pid_rate.pitch_kd", pitch * gains.derivative),
+        ("pid_rate.roll_kp", scale * gains.proportional),
+        ("pid_rate.roll_ki", scale * gains.integral),
+        ("pid_rate.roll_kd", scale * gains.derivative),
+        ("pid_rate.pitch_kp", scale * gains.proportional),
+        ("pid_rate.pitch_ki", scale * gains.integral),
+        ("pid_rate.pitch_kd", scale * gains.derivative),
     ]
 }
 

@@ -94,16 +94,28 @@ impl SimulatedSensor {
         attitude: &Attitude,
         bodies: impl IntoIterator<Item = Placed<'a>>,
     ) -> Option<Body> {
+        self.observe_from(time, (*position, *attitude), (*position, *attitude), bodies)
+    }
+
+    /// As [`Self::observe`], for an image that is taken at the `truth` and placed as if it had been
+    /// taken where the vehicle `believed` itself to be.
+    pub fn observe_from<'a>(
+        &mut self,
+        time: f64,
+        truth: (Vector, Attitude),
+        believed: (Vector, Attitude),
+        bodies: impl IntoIterator<Item = Placed<'a>>,
+    ) -> Option<Body> {
         if time < self.next_image {
             return None;
         }
         self.next_image = ((time * self.sensor.rate).floor() + 1.0) / self.sensor.rate;
-        let pose = Pose::from_parts((*position).into(), *attitude);
-        let in_range = |body: &Placed<'_>| body.distance(position) < self.sensor.range;
+        let [pose, placed] = [truth, believed].map(|(at, turn)| Pose::from_parts(at.into(), turn));
+        let in_range = |body: &Placed<'_>| body.distance(&truth.0) < self.sensor.range;
         let rays =
             self.sensor.render(&pose, &bodies.into_iter().filter(in_range).collect::<Vec<_>>());
         // What a full memory drops stays unknown to the pilot, and the flight is judged on that.
-        self.memory.integrate(time, &pose, &rays, position).ok();
+        self.memory.integrate(time, &placed, &rays, &believed.0).ok();
         let cloud = self.memory.take_change().then(|| self.memory.cloud())?;
         Some(Body::fixed(Shape::Cloud(cloud.into()), Vector::zeros()))
     }

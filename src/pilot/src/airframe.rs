@@ -2,8 +2,8 @@
 
 use sidestep_control::{GRAVITY, Vector};
 
-/// A Crazyflie's nominal physics. Masses, inertias and motor lags are the fits of
-/// `utiasDSL/drone-models`; the rest comes from Bitcraze's firmware.
+/// A Crazyflie's nominal physics. Masses and inertias are the fits of `utiasDSL/drone-models`,
+/// motor lags and drag are measured in flight logs, and the rest comes from Bitcraze's firmware.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Airframe {
     /// In kg.
@@ -46,20 +46,20 @@ impl Airframe {
         motor_thrust_min: 0.0128,
         motor_thrust_max: 0.12,
         torque_per_thrust: 0.00735,
-        motor_lag: 0.145,
-        drag: 0.0147,
+        motor_lag: 0.075,
+        drag: 0.0125,
         brushless: false,
     };
     /// Crazyflie 2.1+.
     pub const CF21_PLUS: Self =
-        Self { mass: 0.0318, torque_per_thrust: 0.00699, motor_lag: 0.130, ..Self::CF21 };
+        Self { mass: 0.0318, torque_per_thrust: 0.00699, motor_lag: 0.070, ..Self::CF21 };
     /// Crazyflie 2.1 with the thrust upgrade kit.
     pub const CF21_THRUST_UPGRADE: Self = Self {
         mass: 0.0379,
         motor_thrust_min: 0.0192,
         motor_thrust_max: 0.18,
         torque_per_thrust: 0.00516,
-        motor_lag: 0.088,
+        drag: 0.0147,
         ..Self::CF21
     };
     /// Crazyflie 2.1 Brushless.
@@ -70,7 +70,7 @@ impl Airframe {
         motor_thrust_min: 0.0214,
         motor_thrust_max: 0.20,
         torque_per_thrust: 0.00569,
-        motor_lag: 0.065,
+        motor_lag: 0.038,
         drag: 0.0147,
         brushless: true,
     };

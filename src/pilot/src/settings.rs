@@ -2,7 +2,7 @@
 
 use sidestep_control::Vector;
 
-use crate::Airframe;
+use crate::{Airframe, Positioning};
 
 /// Everything that stays fixed during a flight.
 #[derive(Clone, Debug, PartialEq)]
@@ -12,6 +12,8 @@ pub struct Settings {
     pub airframe: Airframe,
     /// What the vehicle does with a command.
     pub actuation: Actuation,
+    /// Where its position comes from.
+    pub positioning: Positioning,
     /// Which form of the law flies.
     pub law: Law,
     /// The law's gains.
@@ -32,6 +34,7 @@ impl Default for Settings {
         Self {
             airframe: Airframe::CF21,
             actuation: Actuation::Rates,
+            positioning: Positioning::default(),
             law: Law::Hardened,
             gains: Gains::default(),
             heading: Heading::Initial,

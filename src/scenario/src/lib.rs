@@ -6,17 +6,23 @@
 mod build;
 mod cloud;
 mod error;
+mod error_log;
 mod files;
 mod scenario;
 mod schema;
 mod table;
 mod text;
 mod trajectory;
+mod truth;
 mod warnings;
 mod yaml;
 
 pub use error::ScenarioError;
 pub use scenario::{Flight, Model, Obstacle, Scenario, Simulation, VEHICLE_RADIUS};
-#[doc(hidden)]
-pub use schema::json_schema;
 pub use warnings::Warning;
+#[doc(hidden)]
+pub use {
+    error_log::{ErrorLog, EstimateError},
+    schema::json_schema,
+    truth::{DrawnErrors, TrueVehicle},
+};

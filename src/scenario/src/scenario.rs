@@ -1,6 +1,7 @@
 //! A scenario, ready to fly.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use sidestep_control::Vector;
 use sidestep_geometry::{Body, Course, CourseShape, PathSpec};
@@ -9,7 +10,9 @@ use sidestep_pilot::{Actuation, Settings};
 
 use crate::error::Place;
 use crate::schema::{self, Value};
-use crate::{ScenarioError, Warning, build, files, warnings, yaml};
+use crate::{
+    DrawnErrors, ErrorLog, ScenarioError, TrueVehicle, Warning, build, files, warnings, yaml,
+};
 
 /// To the others, each vehicle is a ball of this radius, in m. It holds any Crazyflie's propellers.
 pub const VEHICLE_RADIUS: f64 = 0.08;
@@ -34,6 +37,9 @@ pub struct Scenario {
     pub sources: Vec<Source>,
     /// What only a simulation uses.
     pub simulation: Simulation,
+    /// What takes the place of the simulated estimator's errors.
+    #[doc(hidden)]
+    pub estimate_errors: Option<Arc<ErrorLog>>,
     /// How often a vehicle sends its state, in Hz.
     pub state_rate: f64,
     pub(crate) file: PathBuf,
@@ -103,6 +109,20 @@ pub struct Simulation {
     pub thrust_scale: f64,
     /// In m/s, in the world frame.
     pub wind: Vector,
+    /// One sigma of the wind about its mean, along each axis, in m/s.
+    pub gusts: f64,
+    /// Multiplies the true mass.
+    #[doc(hidden)]
+    pub mass_scale: f64,
+    /// The height of a vehicle that stands on the floor, in m.
+    #[doc(hidden)]
+    pub rest_height: f64,
+    /// Where the true vehicle differs from what the pilot is told.
+    #[doc(hidden)]
+    pub vehicle: TrueVehicle,
+    /// What takes the place of the simulated estimator's errors.
+    #[doc(hidden)]
+    pub drawn_errors: Option<DrawnErrors>,
     /// Each vehicle's camera. There is one whenever an obstacle is sensed.
     #[doc(hidden)]
     pub sensor: Option<DepthSensor>,

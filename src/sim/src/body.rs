@@ -2,9 +2,11 @@
 
 use nalgebra::Quaternion;
 use sidestep_control::{Attitude, GRAVITY, Vector};
-use sidestep_pilot::{Airframe, State};
+use sidestep_pilot::State;
 
 use crate::TICK;
+use crate::air::Flow;
+use crate::plant::Plant;
 
 /// Where a vehicle really is.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -38,7 +40,7 @@ impl TrueState {
     }
 }
 
-/// Thrust along the body's z, in N, and torque in the body frame, in N m.
+/// Thrust, in N, and torque in the body frame, in N m.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Wrench {
     pub thrust: f64,
@@ -55,35 +57,45 @@ pub(crate) struct RigidBody {
     pub on_floor: bool,
     /// The speed of the hardest touchdown so far, in m/s.
     pub touchdown_speed: Option<f64>,
-    mass: f64,
-    inertia: Vector,
-    drag: f64,
-    wind: Vector,
+    pub flow: Flow,
+    pub plant: Plant,
 }
 
 impl RigidBody {
-    /// `wind` is in m/s, in the world frame.
-    pub fn new(airframe: &Airframe, wind: Vector, state: TrueState) -> Self {
+    /// `wind` is in m/s, in the world frame. A `state` that is lower than the plant stands is put
+    /// on the floor.
+    pub fn new(plant: &Plant, wind: Vector, mut state: TrueState) -> Self {
+        let on_floor = state.position.z <= plant.rest_height;
+        state.position.z = state.position.z.max(plant.rest_height);
         Self {
             state,
             specific_force: Vector::z() * GRAVITY,
-            on_floor: state.position.z <= 0.0,
+            on_floor,
             touchdown_speed: None,
-            mass: airframe.mass,
-            inertia: airframe.inertia,
-            drag: airframe.drag,
-            wind,
+            flow: Flow { wind, ..Flow::default() },
+            plant: *plant,
         }
     }
 
-    /// Leans the body into the wind, its heading kept, and returns the thrust that holds it there.
-    pub fn trim(&mut self) -> f64 {
-        let force = Vector::z() * (self.mass * GRAVITY) - self.wind * self.drag;
+    /// Leans the body into the wind, its heading kept, and returns the wrench that holds it there.
+    pub fn trim(&mut self) -> Wrench {
+        let airframe = &self.plant.airframe;
+        let force = Vector::z() * airframe.weight() - self.flow.wind * airframe.drag;
         let heading = Attitude::from_euler_angles(0.0, 0.0, self.state.attitude.euler_angles().2);
-        let up = heading.inverse() * force.normalize();
-        self.state.attitude =
-            heading * Attitude::from_euler_angles(-up.y.asin(), up.x.atan2(up.z), 0.0);
-        force.norm()
+        let lean = |up: Vector| Attitude::from_euler_angles(-up.y.asin(), up.x.atan2(up.z), 0.0);
+        self.state.attitude = heading
+            * lean(heading.inverse() * force.normalize())
+            * lean(self.plant.thrust_axis).inverse();
+        let thrust = force.norm();
+        Wrench { thrust, torque: -self.air_torque(thrust) }
+    }
+
+    /// What the air does to rotors that give `thrust` (N), in N m. It lifts the side that meets it.
+    fn air_torque(&self, thrust: f64) -> Vector {
+        let (state, airframe) = (&self.state, &self.plant.airframe);
+        let airspeed = state.attitude.inverse() * (state.velocity - self.flow.wind);
+        let turning = airspeed.cross(&Vector::z()) * self.plant.nose_up + self.flow.turning;
+        airframe.inertia.component_mul(&turning) * (thrust / airframe.weight())
     }
 
     pub fn has_toppled(&self) -> bool {
@@ -93,24 +105,28 @@ impl RigidBody {
     /// Moves on by one tick, by the midpoint rule.
     pub fn step(&mut self, wrench: &Wrench) {
         let TrueState { position, velocity, attitude, body_rates } = self.state;
-        let lift = wrench.thrust * self.state.uprightness() + self.drag * self.wind.z;
-        if self.on_floor && (lift <= self.mass * GRAVITY || self.has_toppled()) {
-            self.specific_force = Vector::z() * GRAVITY;
-            return;
+        let (Plant { airframe, thrust_axis, .. }, wind) = (&self.plant, self.flow.wind);
+        let (mass, inertia, drag) = (airframe.mass, airframe.inertia, airframe.drag);
+        let stray = self.flow.acceleration * (wrench.thrust / GRAVITY);
+        if self.on_floor {
+            let lift = wrench.thrust * (attitude * thrust_axis).z + drag * wind.z + stray.z;
+            if lift <= mass * GRAVITY || self.has_toppled() {
+                self.specific_force = Vector::z() * GRAVITY;
+                return;
+            }
         }
 
+        let torque = wrench.torque + self.air_torque(wrench.thrust);
         let angular_acceleration = |rates: &Vector| {
-            let momentum = self.inertia.component_mul(rates);
-            (wrench.torque - rates.cross(&momentum)).component_div(&self.inertia)
+            (torque - rates.cross(&inertia.component_mul(rates))).component_div(&inertia)
         };
         let mid_rates = body_rates + angular_acceleration(&body_rates) * (TICK / 2.0);
         let half_turn = Quaternion::from_parts(1.0, mid_rates * (TICK / 4.0));
         let mid_attitude = attitude.quaternion() * half_turn;
-        let up = Attitude::new_unchecked(mid_attitude) * Vector::z();
+        let up = Attitude::new_unchecked(mid_attitude) * thrust_axis;
 
-        let push = |velocity: Vector| {
-            (up * wrench.thrust + (self.wind - velocity) * self.drag) / self.mass
-        };
+        let push =
+            |velocity: Vector| (up * wrench.thrust + (wind - velocity) * drag + stray) / mass;
         let gravity = Vector::z() * GRAVITY;
         let mid_velocity = velocity + (push(velocity) - gravity) * (TICK / 2.0);
         let specific_force = push(mid_velocity);
@@ -121,7 +137,7 @@ impl RigidBody {
             body_rates: body_rates + angular_acceleration(&mid_rates) * TICK,
         };
         self.specific_force = specific_force;
-        self.on_floor = self.state.position.z <= 0.0;
+        self.on_floor = self.state.position.z <= self.plant.rest_height;
         if self.on_floor {
             self.touch_down();
         }
@@ -132,7 +148,8 @@ impl RigidBody {
         let TrueState { position, velocity, attitude, .. } = self.state;
         self.touchdown_speed = Some(velocity.norm().max(self.touchdown_speed.unwrap_or(0.0)));
         let toppled = self.has_toppled();
-        self.state = TrueState::at_rest(position.xy().push(0.0), attitude.euler_angles().2);
+        let standing = position.xy().push(self.plant.rest_height);
+        self.state = TrueState::at_rest(standing, attitude.euler_angles().2);
         self.specific_force -= velocity / TICK;
         if toppled {
             self.state.attitude = attitude;
@@ -142,10 +159,16 @@ impl RigidBody {
 
 #[cfg(test)]
 mod tests {
+    use sidestep_pilot::Airframe;
+
     use super::*;
 
     fn body(airframe: &Airframe, wind: Vector, height: f64) -> RigidBody {
-        RigidBody::new(airframe, wind, TrueState::at_rest(Vector::z() * height, 0.7))
+        RigidBody::new(
+            &Plant::exact(*airframe),
+            wind,
+            TrueState::at_rest(Vector::z() * height, 0.7),
+        )
     }
 
     #[test]
@@ -172,10 +195,21 @@ mod tests {
     #[test]
     fn a_trimmed_hover_does_not_drift_in_wind() {
         let mut hovering = body(&Airframe::CF21, Vector::new(0.8, -0.5, 0.2), 1.0);
-        let thrust = hovering.trim();
-        (0..5000).for_each(|_| hovering.step(&Wrench { thrust, torque: Vector::zeros() }));
+        hovering.plant.nose_up = 40.0;
+        let wrench = hovering.trim();
+        (0..2000).for_each(|_| hovering.step(&wrench));
         assert!((hovering.state.position - Vector::z()).norm() < 1e-9);
         assert!((hovering.state.attitude.euler_angles().2 - 0.7).abs() < 1e-12);
+    }
+
+    #[test]
+    fn a_head_wind_lifts_the_nose() {
+        let start = TrueState::at_rest(Vector::z(), 0.0);
+        let plant = Plant { nose_up: 40.0, ..Plant::exact(Airframe::CF21) };
+        let mut body = RigidBody::new(&plant, -Vector::x(), start);
+        body.step(&Wrench { thrust: Airframe::CF21.weight(), torque: Vector::zeros() });
+        assert!((body.state.body_rates / TICK - Vector::y() * -40.0).norm() < 1e-6);
+        assert!((body.state.attitude * Vector::x()).z > 0.0);
     }
 
     #[test]

@@ -9,11 +9,45 @@ use crate::random::Random;
 /// One sigma of the loop delay, in s.
 const LOOP_JITTER: f64 = 0.002;
 
+/// For how long the link stays as good or as bad as it was, in s. With 46 % lost at 100 Hz, this
+/// gives the longest gap that a real vehicle showed in half a minute.
+const BURST_TIME: f64 = 0.0144;
+/// That gap, in s. A longer one is no loss but an outage, which is a fault.
+const LONGEST_GAP: f64 = 0.21;
+
+/// Decides which packets are lost. They go in bursts.
+pub(crate) struct Losses {
+    share: f64,
+    /// For how long packets have been lost, in s.
+    gap: Option<f64>,
+}
+
+impl Losses {
+    /// `share` of the packets are lost.
+    pub fn new(share: f64) -> Self {
+        Self { share, gap: None }
+    }
+
+    /// Whether a packet is lost that follows the last one by `interval`, in s.
+    pub fn takes(&mut self, interval: f64, random: &mut Random) -> bool {
+        if self.share == 0.0 {
+            return false;
+        }
+        let stays = random.chance((-interval / BURST_TIME).exp());
+        let lost = if stays { self.gap.is_some() } else { random.chance(self.share) };
+        let gap = self.gap.map_or(0.0, |gap| gap + interval);
+        // A link that loses most of its packets has outages.
+        let is_over = gap + 2.0 * interval > LONGEST_GAP && self.gap.is_some() && self.share <= 0.5;
+        self.gap = (lost && !is_over).then_some(gap);
+        self.gap.is_some()
+    }
+}
+
 pub(crate) struct Channel<Packet> {
     /// There and back, in s. This direction takes half of it.
-    pub loop_delay: f64,
-    /// The share of packets that are lost.
-    pub loss: f64,
+    loop_delay: f64,
+    losses: Losses,
+    last_sent: Option<u64>,
     random: Random,
     /// With the tick at which each is due.
     on_the_way: VecDeque<(u64, Packet)>,
@@ -21,11 +55,13 @@ pub(crate) struct Channel<Packet> {
 
 impl<Packet> Channel<Packet> {
     pub fn new(loop_delay: f64, loss: f64, random: Random) -> Self {
-        Self { loop_delay, loss, random, on_the_way: VecDeque::new() }
+        let (losses, on_the_way) = (Losses::new(loss), VecDeque::new());
+        Self { loop_delay, losses, last_sent: None, random, on_the_way }
     }
 
     pub fn send(&mut self, tick: u64, packet: Packet) {
-        if self.random.chance(self.loss) {
+        let ticks = self.last_sent.replace(tick).map_or(f64::INFINITY, |last| (tick - last) as f64);
+        if self.losses.takes(ticks * TICK, &mut self.random) {
             return;
         }
         let mean = self.loop_delay / 2.0;
@@ -43,6 +79,15 @@ impl<Packet> Channel<Packet> {
 mod tests {
     use super::*;
     use crate::random::Stream;
+
+    #[test]
+    fn packets_are_lost_in_bursts_as_long_as_the_real_ones() {
+        let (mut losses, mut random) = (Losses::new(0.46), Random::new(0, Stream::Uplink));
+        let lost: Vec<_> = (0..30_000).map(|_| losses.takes(0.01, &mut random)).collect();
+        let bursts = lost.chunk_by(|a, b| a == b).filter(|run| run[0]).map(<[bool]>::len);
+        assert!((bursts.clone().sum::<usize>() as f64 / 30_000.0 - 0.46).abs() < 0.02);
+        assert!((19..=20).contains(&bursts.max().unwrap()));
+    }
 
     #[test]
     fn a_round_trip_is_no_kinder_than_its_settings() {

@@ -1,15 +1,32 @@
 //! The `realistic` vehicle: body, motors, sensors and firmware. The in-process flight and the
 //! virtual Crazyflie both fly this one.
 
-use crate::Conditions;
-use crate::body::{RigidBody, TrueState, Wrench};
+use sidestep_pilot::{Airframe, PositionSource};
+
+use crate::air::Air;
+use crate::battery::Battery;
+use crate::body::{RigidBody, TrueState};
+use crate::estimator::Estimator;
 use crate::motors::Motors;
 use crate::onboard::Onboard;
-use crate::onboard::mixer::Mixer;
+use crate::onboard::mixer::{Mixer, ThrustCurve};
 use crate::onboard::setpoint::Setpoint;
-use crate::positioning::Positioning;
+use crate::plant::Plant;
 use crate::random::{Random, Stream};
-use crate::sensors::{Compressed, Gyro};
+use crate::sensors::{Compressed, Imu};
+use crate::{Conditions, SLOW_TICKS};
+
+/// How far the thrust that a start in the air hands over is from the true one, as a share of it.
+const HAND_OVER_ERROR: f64 = 0.05;
+
+/// What a vehicle is made from.
+#[derive(Clone, Copy)]
+pub(crate) struct Build {
+    /// What its pilot is told that it is.
+    pub told: Airframe,
+    pub curve: ThrustCurve,
+    pub source: PositionSource,
+}
 
 pub(crate) struct Crazyflie {
     pub body: RigidBody,
@@ -17,49 +34,54 @@ pub(crate) struct Crazyflie {
     pub onboard: Onboard,
     /// Since boot.
     pub tick: u64,
-    pub positioning: Positioning,
-    /// In V. It does not run down.
-    pub battery: f64,
-    gyro: Gyro,
-    noise: Random,
-    /// The nominal wrench of a start in the air. While it is set, the hover simply persists.
-    hover: Option<Wrench>,
+    pub estimator: Estimator,
+    pub battery: Battery,
+    pub imu: Imu,
+    air: Air,
+    /// The nominal thrust of a start in the air, in N. While it is set, the hover simply persists.
+    hover: Option<f64>,
 }
 
 impl Crazyflie {
-    /// A body that is off the floor starts in a trimmed hover.
-    pub fn new(mixer: Mixer, start: TrueState, conditions: &Conditions, seed: u64) -> Self {
-        let mut body = RigidBody::new(&mixer.airframe, conditions.wind, start);
-        let mut motors = Motors::new(&mixer.airframe, conditions.thrust_scale, seed);
-        let mut onboard = Onboard::new(mixer);
-        let hover = (!body.on_floor).then(|| motors.trim(body.trim()));
-        if let Some(hover) = &hover {
-            onboard.trim(hover, &body.state);
+    /// A body that is off the floor starts in a hover. The loops that take it over know nothing of
+    /// its trim.
+    pub fn new(build: Build, start: TrueState, conditions: &Conditions, seed: u64) -> Self {
+        let plant = Plant::draw(&build.told, conditions, seed);
+        let mixer = Mixer { airframe: plant.airframe, curve: build.curve };
+        let mut body = RigidBody::new(&plant, conditions.wind, start);
+        let mut motors = Motors::new(&plant, conditions.thrust_scale);
+        let hover = (!body.on_floor).then(|| {
+            motors.trim(&body.trim());
+            let error = HAND_OVER_ERROR * Random::new(seed, Stream::HandOver).sign();
+            // A command is a share of full thrust, and the pilot reckons it by what it is told.
+            let told = build.told.motor_thrust_max / plant.airframe.motor_thrust_max;
+            motors.thrust() / conditions.thrust_scale * (1.0 + error) * told
+        });
+        let mut onboard = Onboard::new(mixer, &build.told);
+        if let Some(thrust) = hover {
+            onboard.start_in_air(thrust / (4.0 * build.told.motor_thrust_max), &body.state);
         }
         Self {
-            body,
             motors,
             onboard,
             tick: 0,
-            positioning: Positioning::default(),
-            battery: 4.0,
-            gyro: Gyro::new(seed),
-            noise: Random::new(seed, Stream::Estimate),
+            estimator: Estimator::new(build.source, &body.state, conditions, seed),
+            battery: Battery::default(),
+            imu: Imu::new(&body, seed),
+            air: Air::new(&plant, conditions, seed),
+            body,
             hover,
         }
     }
 
-    /// The nominal thrust, in N, while a start in the air waits for its first command.
+    /// Roughly the nominal thrust, in N, while a start in the air waits for its first command.
     pub fn hover_thrust(&self) -> Option<f64> {
-        self.hover.map(|hover| hover.thrust)
+        self.hover
     }
 
     /// Ends the wait of a start in the air.
     pub fn release(&mut self) {
-        if let Some(hover) = self.hover.take() {
-            // Again, because the gains may have been changed meanwhile.
-            self.onboard.trim(&hover, &self.body.state);
-        }
+        self.hover = None;
     }
 
     pub fn accept(&mut self, setpoint: Setpoint) {
@@ -69,35 +91,45 @@ impl Crazyflie {
         self.onboard.accept(self.tick, setpoint);
     }
 
-    /// What the firmware believes, without the noise of its report.
+    /// What the firmware believes.
     pub fn estimate(&self) -> TrueState {
-        TrueState {
-            position: self.body.state.position + self.positioning.position_error,
-            velocity: self.body.state.velocity + self.positioning.velocity_error,
-            attitude: self.body.state.attitude,
-            body_rates: self.gyro.rates,
-        }
+        TrueState { body_rates: self.imu.filtered.rates, ..self.estimator.estimate }
     }
 
-    pub fn report(&mut self) -> Compressed {
-        Compressed::sample(&self.estimate(), &mut self.noise)
+    pub fn report(&self) -> Compressed {
+        Compressed::new(&self.estimate())
     }
 
     pub fn step(&mut self) {
         if self.hover.is_none() {
-            self.onboard.step(self.tick, &self.estimate(), &self.body.specific_force);
+            self.onboard.step(self.tick, &self.estimate(), &self.imu.filtered.specific_force);
         }
         self.step_without_firmware();
+        self.estimator.sense(&self.imu.filtered);
+        if self.is_slow_tick() {
+            let flying = self.hover.is_some() || self.onboard.supervisor.is_flying(self.tick);
+            self.estimator.step(&self.body.state, flying, !self.body.on_floor);
+        }
+    }
+
+    /// Whether the estimate is due. It is not in step with the log, so a report is half a period
+    /// old.
+    pub fn is_slow_tick(&self) -> bool {
+        self.tick % SLOW_TICKS == SLOW_TICKS / 2
     }
 
     /// Moves on by one tick, on the motor commands as they stand.
     pub fn step_without_firmware(&mut self) {
         if self.hover.is_none() {
-            let thrusts = self.onboard.commands.map(|command| self.onboard.mixer.thrust(command));
+            if self.tick.is_multiple_of(SLOW_TICKS) {
+                self.body.flow = self.air.step();
+                self.battery.step(self.motors.thrust() / self.body.plant.airframe.weight());
+            }
+            let (mixer, strength) = (&self.onboard.mixer, self.battery.strength);
+            let thrusts = self.onboard.commands.map(|command| mixer.thrust(command) * strength);
             self.body.step(&self.motors.step(thrusts));
         }
-        self.gyro.step(&self.body.state.body_rates);
-        self.positioning.step();
+        self.imu.step(&self.body, self.onboard.commands != [0.0; 4]);
         self.tick += 1;
     }
 }

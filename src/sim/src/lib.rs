@@ -4,19 +4,23 @@
 //! - [`Run`] flies a scenario in process, faster than real time and repeatably.
 //! - [`Remote`] is one of its vehicles alone, for a caller with a control loop of its own.
 
+mod air;
+mod battery;
 mod body;
 mod channel;
 mod conditions;
 mod crazyflie;
 mod crtp;
+mod estimator;
 mod motors;
 mod onboard;
-mod positioning;
+mod plant;
 mod random;
 mod remote;
 mod run;
 mod sensors;
 mod vehicle;
+mod wander;
 
 pub use body::TrueState;
 pub use conditions::Conditions;
@@ -31,3 +35,7 @@ pub use {
 
 /// The step of the physics and of the firmware's stabiliser, in s.
 const TICK: f64 = 0.001;
+/// The ticks between two updates of what changes slowly: the air, the battery and the estimate.
+const SLOW_TICKS: u64 = 10;
+/// The same, in s.
+const SLOW_TICK: f64 = SLOW_TICKS as f64 * TICK;

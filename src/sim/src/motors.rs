@@ -7,12 +7,7 @@ use sidestep_pilot::Airframe;
 
 use crate::TICK;
 use crate::body::Wrench;
-use crate::random::{Random, Stream};
-
-/// How far the motors' time constant is from the nominal one, as a share of it.
-const LAG_MISMATCH: f64 = 0.15;
-/// How far the centre of mass is from the centre of the motors, in m.
-const CENTRE_OF_MASS_OFFSET: f64 = 0.001;
+use crate::plant::{DEAD_TIME_MAX, Plant};
 
 /// The signs of the roll, pitch and yaw torque of M1 (front right) to M4, clockwise.
 const TORQUE_SIGNS: [Vector; 4] = [
@@ -39,6 +34,10 @@ pub(crate) struct Motors {
     pub thrust_scale: f64,
     /// The true thrusts, in N.
     thrusts: [f64; 4],
+    /// The last targets, newest first, in N.
+    targets: [[f64; 4]; DEAD_TIME_MAX + 1],
+    /// In ticks.
+    dead_time: usize,
     /// The share of its way to the target that a motor makes in one tick.
     response: f64,
     levers: Vector,
@@ -47,35 +46,40 @@ pub(crate) struct Motors {
 }
 
 impl Motors {
-    /// The seed picks the sign of the lag's mismatch and the side of the centre of mass.
-    pub fn new(airframe: &Airframe, thrust_scale: f64, seed: u64) -> Self {
-        let mut random = Random::new(seed, Stream::Mismatch);
-        let lag = airframe.motor_lag * (1.0 + LAG_MISMATCH * random.sign());
-        let centre_of_mass = random.level_direction() * CENTRE_OF_MASS_OFFSET;
+    pub fn new(plant: &Plant, thrust_scale: f64) -> Self {
         Self {
             thrust_scale,
             thrusts: [0.0; 4],
-            response: 1.0 - (-TICK / lag).exp(),
-            levers: levers(airframe),
-            imbalance: Vector::z().cross(&centre_of_mass),
+            targets: Default::default(),
+            dead_time: plant.dead_time,
+            response: 1.0 - (-TICK / plant.airframe.motor_lag).exp(),
+            levers: levers(&plant.airframe),
+            imbalance: Vector::z().cross(&plant.center_of_mass),
         }
     }
 
-    /// Settles the motors at a true `thrust` in N with no net torque. Returns the nominal wrench
-    /// that keeps them there.
-    pub fn trim(&mut self, thrust: f64) -> Wrench {
-        let torque = -self.imbalance * thrust;
-        self.thrusts = share_out(&Wrench { thrust, torque }, &self.levers);
-        Wrench { thrust: thrust / self.thrust_scale, torque: torque / self.thrust_scale }
+    /// In N.
+    pub fn thrust(&self) -> f64 {
+        self.thrusts.iter().sum()
+    }
+
+    /// Settles the motors at a true `wrench` about the centre of mass.
+    pub fn trim(&mut self, wrench: &Wrench) {
+        let torque = wrench.torque - self.imbalance * wrench.thrust;
+        self.thrusts = share_out(&Wrench { torque, ..*wrench }, &self.levers);
+        self.targets.fill(self.thrusts);
     }
 
     /// Moves on by one tick towards `nominal` thrusts in N. Returns the tick's mean wrench about
     /// the centre of mass.
     pub fn step(&mut self, nominal: [f64; 4]) -> Wrench {
+        self.targets.copy_within(..DEAD_TIME_MAX, 1);
+        self.targets[0] = nominal.map(|thrust| thrust * self.thrust_scale);
+        let targets = self.targets[self.dead_time];
         let mut total = 0.0;
         let mut differences = Vector::zeros();
-        for ((thrust, target), signs) in self.thrusts.iter_mut().zip(nominal).zip(&TORQUE_SIGNS) {
-            let change = (target * self.thrust_scale - *thrust) * self.response;
+        for ((thrust, target), signs) in self.thrusts.iter_mut().zip(targets).zip(&TORQUE_SIGNS) {
+            let change = (target - *thrust) * self.response;
             let mean = *thrust + change / 2.0;
             *thrust += change;
             total += mean;
@@ -93,17 +97,13 @@ mod tests {
     use super::*;
 
     #[test]
-    fn no_seed_gets_a_vehicle_closer_to_nominal_than_the_model_states() {
-        let mut slower = 0;
-        for seed in 0..40 {
-            let mut motors = Motors::new(&Airframe::CF21, 0.9, seed);
-            let ticks = (1..).find(|_| motors.step([0.1; 4]).thrust > 0.36 * (1.0 - (-1f64).exp()));
-            let lag = f64::from(ticks.unwrap()) * TICK / Airframe::CF21.motor_lag;
-            assert!(((lag - 1.0).abs() - 0.15).abs() < 0.015, "{lag}");
-            slower += usize::from(lag > 1.0);
-            let wrench = motors.step([0.1; 4]);
-            assert!((wrench.torque.norm() / wrench.thrust - 0.001).abs() < 1e-9);
-        }
-        assert!((10..=30).contains(&slower));
+    fn the_motors_are_as_late_and_as_unbalanced_as_the_plant() {
+        let center_of_mass = Vector::x() * 0.002;
+        let plant = Plant { dead_time: 3, center_of_mass, ..Plant::exact(Airframe::CF21) };
+        let mut motors = Motors::new(&plant, 0.9);
+        let ticks = (0..).find(|_| motors.step([0.1; 4]).thrust > 0.36 * (1.0 - (-1f64).exp()));
+        assert_eq!(ticks, Some(75 + 3));
+        let wrench = motors.step([0.1; 4]);
+        assert!((wrench.torque / wrench.thrust - Vector::y() * 0.002).norm() < 1e-9);
     }
 }

@@ -12,10 +12,13 @@ use sidestep_control::Vector;
 pub(crate) enum Stream {
     Mismatch,
     Gyro,
-    Estimate,
+    HandOver,
     Uplink,
     Downlink,
     Spread,
+    Air,
+    Source,
+    Errors,
 }
 
 #[derive(Clone)]
@@ -29,6 +32,10 @@ impl Random {
 
     pub fn between(&mut self, low: f64, high: f64) -> f64 {
         low + (high - low) * self.0.random::<f64>()
+    }
+
+    pub fn within(&mut self, [low, high]: [f64; 2]) -> f64 {
+        self.between(low, high)
     }
 
     pub fn chance(&mut self, probability: f64) -> bool {

@@ -1,18 +1,24 @@
 //! A simulated vehicle as a pilot meets it: at the far end of a link.
 
+use std::sync::Arc;
+
 use sidestep_control::Vector;
 use sidestep_pilot::{Actuation, Airframe, Command, Settings, State};
+use sidestep_scenario::ErrorLog;
 
 use crate::body::{RigidBody, TrueState, Wrench};
 use crate::channel::Channel;
-use crate::crazyflie::Crazyflie;
+use crate::crazyflie::{Build, Crazyflie};
+use crate::estimator::Imposed;
 use crate::onboard::mixer::{Mixer, ThrustCurve};
 use crate::onboard::setpoint::{Setpoint, Turn};
+use crate::plant::Plant;
 use crate::random::{Random, Stream};
 use crate::{Conditions, TICK};
 
 /// What makes a full-state setpoint a command for the loop in `firmware/`.
 const TORQUE_MARKER: f64 = 21.001;
+const LINEAR: ThrustCurve = ThrustCurve::Linear;
 
 /// A simulated vehicle at the far end of a link: states come late, and commands arrive late.
 ///
@@ -35,6 +41,8 @@ const TORQUE_MARKER: f64 = 21.001;
 /// ```
 pub struct Remote {
     model: Model,
+    /// Turns a thrust into a command as the bridge does, by what the pilot is told.
+    told: Mixer,
     actuation: Actuation,
     tick: u64,
     state_period: u64,
@@ -49,19 +57,23 @@ enum Model {
 }
 
 impl Remote {
-    /// On the floor where the z of `start` (m) is 0, and otherwise in a trimmed hover that lasts
-    /// until the first command arrives. States come at 100 Hz, or at 1 kHz from the ideal model.
+    /// On the floor where the z of `start` (m) is 0, and otherwise in a hover that lasts until
+    /// the first command arrives. States come at 100 Hz, or at 1 kHz from the ideal model.
     pub fn new(settings: &Settings, start: Vector, conditions: &Conditions, seed: u64) -> Self {
-        let Settings { airframe, actuation, .. } = *settings;
+        let Settings { airframe, actuation, positioning, .. } = *settings;
         let state = TrueState::at_rest(start, 0.0);
         let (model, delay, loss, state_period) = if actuation == Actuation::Ideal {
-            let body = RigidBody::new(&Airframe { drag: 0.0, ..airframe }, Vector::zeros(), state);
+            let plant = Plant::exact(Airframe { drag: 0.0, ..airframe });
+            let body = RigidBody::new(&plant, Vector::zeros(), state);
             let thrust = if body.on_floor { 0.0 } else { airframe.weight() };
             let wrench = Wrench { thrust, torque: Vector::zeros() };
             (Model::Ideal { body: Box::new(body), wrench }, 0.0, 0.0, 1)
         } else {
-            let mixer = Mixer { airframe, curve: ThrustCurve::Linear };
-            let mut crazyflie = Crazyflie::new(mixer, state, conditions, seed);
+            let build = Build { told: airframe, curve: LINEAR, source: positioning.source };
+            let mut crazyflie = Crazyflie::new(build, state, conditions, seed);
+            for (name, value) in positioning.filter_parameters(&airframe) {
+                crazyflie.estimator.filter.parameters.set(name, value);
+            }
             crazyflie.onboard.stock.tune(&airframe);
             crazyflie.onboard.torque_selected = actuation == Actuation::Torque;
             crazyflie.onboard.supervisor.start_armed();
@@ -69,6 +81,7 @@ impl Remote {
         };
         let mut remote = Self {
             model,
+            told: Mixer { airframe, curve: LINEAR },
             actuation,
             tick: 0,
             state_period,
@@ -96,6 +109,21 @@ impl Remote {
     /// For judging. A pilot must not see it.
     pub fn truth(&self) -> &TrueState {
         &self.body().state
+    }
+
+    /// Has the errors of `log` take the place of the estimator's own.
+    pub(crate) fn replay(&mut self, log: Arc<ErrorLog>) {
+        if let Model::Realistic(crazyflie) = &mut self.model {
+            crazyflie.estimator.imposed = Some(Imposed::logged(log));
+        }
+    }
+
+    /// What the vehicle believes of itself.
+    pub(crate) fn estimate(&self) -> TrueState {
+        match &self.model {
+            Model::Ideal { body, .. } => body.state,
+            Model::Realistic(crazyflie) => crazyflie.estimate(),
+        }
     }
 
     pub(crate) fn body(&self) -> &RigidBody {
@@ -128,7 +156,9 @@ impl Remote {
                 Model::Ideal { wrench, .. } => {
                     *wrench = Wrench { thrust: command.thrust, torque: command.torque };
                 }
-                Model::Realistic(crazyflie) => obey(crazyflie, &command, self.actuation),
+                Model::Realistic(crazyflie) => {
+                    obey(crazyflie, &command, self.actuation, &self.told)
+                }
             }
         }
         match &mut self.model {
@@ -154,7 +184,7 @@ impl Remote {
 }
 
 /// Hands `command` to the firmware with the resolution that it has on the wire.
-fn obey(crazyflie: &mut Crazyflie, command: &Command, actuation: Actuation) {
+fn obey(crazyflie: &mut Crazyflie, command: &Command, actuation: Actuation, told: &Mixer) {
     let on_wire =
         |vector: Vector| vector.map(|value| f64::from((value * 1e3).round() as i16) / 1e3);
     crazyflie.release();
@@ -172,7 +202,7 @@ fn obey(crazyflie: &mut Crazyflie, command: &Command, actuation: Actuation) {
         ),
         _ => {
             let rates = command.body_rates.component_mul(&Vector::new(1.0, -1.0, 1.0));
-            let thrust = crazyflie.onboard.mixer.command(command.thrust / 4.0).round() as u16;
+            let thrust = told.command(command.thrust / 4.0).round() as u16;
             crazyflie.onboard.unlock_manual(rates.map(f64::to_degrees), [Turn::Rate; 3], thrust)
         }
     };

@@ -1,4 +1,5 @@
-//! What the vehicle knows of itself: a noisy gyro, and a noisy estimate in `stateEstimateZ`'s units.
+//! What the vehicle knows of itself: its inertial sensors, and its estimate in
+//! `stateEstimateZ`'s units.
 
 use std::f64::consts::{FRAC_1_SQRT_2, PI, SQRT_2};
 
@@ -6,50 +7,101 @@ use nalgebra::{Quaternion, Vector4};
 use sidestep_control::{Attitude, Vector};
 
 use crate::TICK;
-use crate::body::TrueState;
+use crate::body::{RigidBody, TrueState};
 use crate::random::{Random, Stream};
 
-// One sigma on each axis.
-const POSITION_NOISE: f64 = 0.001; // m
-const VELOCITY_NOISE: f64 = 0.010; // m/s
-const ATTITUDE_NOISE: f64 = 0.002; // rad
-const RATE_NOISE: f64 = 0.020; // rad/s, after the gyro's filter
+/// One sigma of a raw accelerometer sample while the motors run, in m/s².
+const VIBRATION: f64 = 0.2;
+/// The share of their noise that the sensors keep with the motors off.
+const STILL_SHARE: f64 = 0.03;
+// One sigma of what the firmware's calibration leaves.
+const GYRO_BIAS: f64 = 0.001; // rad/s
+const ACCELEROMETER_BIAS: f64 = 0.03; // m/s²
+/// The share of white noise's sigma that the gyro's filter passes.
+const GYRO_FILTER_PASSES: f64 = 0.418;
 
-/// The gyro behind the firmware's second-order Butterworth filter. The onboard loop and the
-/// reported state both read it, as on the vehicle.
-pub(crate) struct Gyro {
-    /// In rad/s, in the body frame.
-    pub rates: Vector,
-    random: Random,
+/// The firmware's second-order Butterworth filter.
+struct LowPass {
     gain: f64,
     feedback: [f64; 2],
     memory: [Vector; 2],
 }
 
-impl Gyro {
-    const CUTOFF: f64 = 80.0; // Hz
-    /// One sigma before the filter, which passes 0.418 of white noise's. In rad/s.
-    pub const RAW_NOISE: f64 = RATE_NOISE / 0.418;
-
-    pub fn new(seed: u64) -> Self {
-        let warped = (PI * Self::CUTOFF * TICK).tan();
+impl LowPass {
+    /// Settled at `value`. The `cutoff` is in Hz.
+    fn new(cutoff: f64, value: Vector) -> Self {
+        let warped = (PI * cutoff * TICK).tan();
         let squared = warped * warped;
         let norm = 1.0 + SQRT_2 * warped + squared;
+        let gain = squared / norm;
         Self {
-            rates: Vector::zeros(),
-            random: Random::new(seed, Stream::Gyro),
-            gain: squared / norm,
+            gain,
             feedback: [2.0 * (squared - 1.0) / norm, (1.0 - SQRT_2 * warped + squared) / norm],
-            memory: [Vector::zeros(); 2],
+            memory: [value / (4.0 * gain); 2],
         }
     }
 
-    pub fn step(&mut self, true_rates: &Vector) {
-        let raw = true_rates + self.random.normal_vector(Self::RAW_NOISE);
+    fn step(&mut self, raw: Vector) -> Vector {
         let [last, before] = self.memory;
         let next = raw - last * self.feedback[0] - before * self.feedback[1];
-        self.rates = (next + last * 2.0 + before) * self.gain;
         self.memory = [next, last];
+        (next + last * 2.0 + before) * self.gain
+    }
+}
+
+/// One reading of the gyro and the accelerometer, in the body frame.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Inertial {
+    /// In rad/s.
+    pub rates: Vector,
+    /// In m/s².
+    pub specific_force: Vector,
+}
+
+pub(crate) struct Imu {
+    /// As the chip gives it.
+    pub raw: Inertial,
+    /// Behind the firmware's filters. The onboard loops, the estimator and the log read this.
+    pub filtered: Inertial,
+    bias: Inertial,
+    /// One sigma of a raw sample, in rad/s.
+    gyro_noise: f64,
+    gyro_filter: LowPass,
+    accelerometer_filter: LowPass,
+    random: Random,
+}
+
+impl Imu {
+    pub fn new(body: &RigidBody, seed: u64) -> Self {
+        let mut random = Random::new(seed, Stream::Gyro);
+        let specific_force = body.state.attitude.inverse() * body.specific_force;
+        let still = Inertial { rates: Vector::zeros(), specific_force };
+        Self {
+            raw: still,
+            filtered: still,
+            bias: Inertial {
+                rates: random.normal_vector(GYRO_BIAS),
+                specific_force: random.normal_vector(ACCELEROMETER_BIAS),
+            },
+            gyro_noise: body.plant.gyro_noise / GYRO_FILTER_PASSES,
+            gyro_filter: LowPass::new(80.0, still.rates),
+            accelerometer_filter: LowPass::new(30.0, specific_force),
+            random,
+        }
+    }
+
+    pub fn step(&mut self, body: &RigidBody, motors_on: bool) {
+        let share = if motors_on { 1.0 } else { STILL_SHARE };
+        let force = body.state.attitude.inverse() * body.specific_force + self.bias.specific_force;
+        let rates = body.state.body_rates + self.bias.rates;
+        self.raw = Inertial {
+            rates: rates + self.random.normal_vector(share * self.gyro_noise),
+            specific_force: force + self.random.normal_vector(share * VIBRATION),
+        };
+        self.filtered = Inertial {
+            rates: self.gyro_filter.step(self.raw.rates),
+            specific_force: self.accelerometer_filter.step(self.raw.specific_force),
+        };
     }
 }
 
@@ -66,13 +118,11 @@ pub(crate) struct Compressed {
 }
 
 impl Compressed {
-    /// Adds the estimator's noise to `estimate`, whose rates are already the gyro's.
-    pub fn sample(estimate: &TrueState, random: &mut Random) -> Self {
-        let error = Quaternion::from_parts(1.0, random.normal_vector(ATTITUDE_NOISE / 2.0));
+    pub fn new(estimate: &TrueState) -> Self {
         Self {
-            position: thousandths(&(estimate.position + random.normal_vector(POSITION_NOISE))),
-            velocity: thousandths(&(estimate.velocity + random.normal_vector(VELOCITY_NOISE))),
-            attitude: compress(&Attitude::new_normalize(estimate.attitude.quaternion() * error)),
+            position: thousandths(&estimate.position),
+            velocity: thousandths(&estimate.velocity),
+            attitude: compress(&estimate.attitude),
             body_rates: thousandths(&estimate.body_rates),
         }
     }
@@ -124,31 +174,29 @@ pub(crate) fn decompress(mut packed: u32) -> Attitude {
 
 #[cfg(test)]
 mod tests {
+    use sidestep_pilot::Airframe;
+
     use super::*;
+    use crate::plant::Plant;
 
     #[test]
-    fn the_reported_state_is_no_cleaner_than_the_model_states() {
+    fn the_filtered_gyro_is_as_noisy_as_the_plant_states() {
         const SAMPLES: usize = 20_000;
-        let truth = TrueState {
-            velocity: Vector::repeat(0.5),
-            ..TrueState::at_rest(Vector::repeat(1.0), 2.0)
-        };
-        let (mut gyro, mut random) = (Gyro::new(1), Random::new(1, Stream::Estimate));
-        let mut squares = Vector4::zeros();
+        let plant = Plant { gyro_noise: 0.02, ..Plant::exact(Airframe::CF21) };
+        let body = RigidBody::new(&plant, Vector::zeros(), TrueState::default());
+        let (mut imu, mut squares) = (Imu::new(&body, 1), 0.0);
         for _ in 0..SAMPLES {
-            gyro.step(&Vector::zeros());
-            let estimate = TrueState { body_rates: gyro.rates, ..truth };
-            let seen = Compressed::sample(&estimate, &mut random).expand();
-            squares += Vector4::new(
-                (seen.position - truth.position).norm_squared(),
-                (seen.velocity - truth.velocity).norm_squared(),
-                seen.attitude.angle_to(&truth.attitude).powi(2),
-                gyro.rates.norm_squared(),
-            );
+            imu.step(&body, true);
+            squares += imu.filtered.rates.norm_squared();
         }
-        for (squares, stated) in squares.iter().zip([0.001, 0.010, 0.002, 0.020]) {
-            let ratio = (squares / (3 * SAMPLES) as f64).sqrt() / stated;
-            assert!((0.98..1.2).contains(&ratio), "{stated}: {ratio}");
-        }
+        assert!(((squares / (3 * SAMPLES) as f64).sqrt() - 0.02).abs() < 0.001);
+    }
+
+    #[test]
+    fn compression_costs_no_more_than_its_resolution() {
+        let state = TrueState::at_rest(Vector::new(1.2345, -0.4567, 2.0), 2.0);
+        let seen = Compressed::new(&state).expand();
+        assert_eq!(seen.position, Vector::new(1.234, -0.456, 2.0));
+        assert!(seen.attitude.angle_to(&state.attitude) < 0.003);
     }
 }

@@ -1,12 +1,12 @@
 //! Each vehicle's flight.
 
 use sidestep_geometry::CourseShape;
-use sidestep_pilot::{Actuation, Airframe, Fence, Gains, Heading, Law, Settings};
+use sidestep_pilot::{Actuation, Airframe, Fence, Gains, Heading, Law, Positioning, Settings};
 
 use super::{path, start};
 use crate::error::{Place, Problem};
 use crate::files::Files;
-use crate::schema::{AIRFRAMES, CLOSED_DURATION, Data, Value};
+use crate::schema::{AIRFRAMES, CLOSED_DURATION, Data, POSITION_SOURCES, Value};
 use crate::{Flight, Model};
 
 /// The name of a vehicle that flies alone.
@@ -17,6 +17,7 @@ pub fn flights(root: &mut Value, model: Model, files: &mut Files) -> Result<Vec<
     let command = if torque { Actuation::Torque } else { Actuation::Rates };
     let mut shared = Settings::default();
     shared.airframe = airframe(&root["vehicle"])?;
+    shared.positioning = positioning(&root["positioning"]);
     shared.actuation = if model == Model::Ideal { Actuation::Ideal } else { command };
     shared.law = if root["law"].text() == "published" { Law::Published } else { Law::Hardened };
     shared.gains = gains(&root["gains"]);
@@ -99,6 +100,14 @@ fn airframe(values: &Value) -> Result<Airframe, Problem> {
         return Err(values.problem("`motor_thrust_min` must be less than `motor_thrust_max`"));
     }
     Ok(airframe)
+}
+
+fn positioning(values: &Value) -> Positioning {
+    let source = POSITION_SOURCES.iter().find(|(name, _)| *name == values["type"].text());
+    let mut positioning = Positioning::new(source.expect("the format lists these").1);
+    positioning.error = values["error"].number();
+    positioning.tune_filter = values["tune_filter"].flag();
+    positioning
 }
 
 fn gains(values: &Value) -> Gains {

@@ -4,16 +4,15 @@
 mod flight;
 mod obstacle;
 mod path;
+mod simulation;
 mod start;
 
 use std::path::Path;
 
-use sidestep_perception::DepthSensor;
-
 use crate::error::Problem;
 use crate::files::Files;
 use crate::schema::{Data, Value};
-use crate::{Model, Scenario, Simulation, cloud};
+use crate::{Scenario, cloud};
 
 pub fn scenario(mut values: Value, file: &Path) -> Result<Scenario, Problem> {
     if values["name"].given().is_none() {
@@ -22,8 +21,10 @@ pub fn scenario(mut values: Value, file: &Path) -> Result<Scenario, Problem> {
         values["name"].data = Data::Text(name.into());
     }
     let mut files = Files::beside(file);
-    let simulation = simulation(&values["simulation"]);
+    let simulation = simulation::simulation(&values["simulation"]);
+    let estimate_errors = simulation::estimate_errors(&mut values["simulation"], &mut files)?;
     let mut flights = flight::flights(&mut values, simulation.model, &mut files)?;
+    simulation::check_motors(&values["simulation"], &simulation, &flights)?;
     let sources = obstacle::sources(&values["sources"])?;
     let distance = values["safety"]["distance"].number();
     let (mut obstacles, mut points_read) = (Vec::new(), 0);
@@ -44,27 +45,11 @@ pub fn scenario(mut values: Value, file: &Path) -> Result<Scenario, Problem> {
         obstacles,
         sources,
         simulation,
+        estimate_errors,
         state_rate,
         file,
         files,
         points_read,
         values,
     })
-}
-
-fn simulation(values: &Value) -> Simulation {
-    let sensor = |values: &Value| DepthSensor {
-        range: values["range"].number(),
-        field_of_view: values["field_of_view"].numbers(),
-        resolution: values["resolution"].numbers().map(|count| count as usize),
-        rate: values["rate"].number(),
-    };
-    Simulation {
-        model: if values["model"].text() == "ideal" { Model::Ideal } else { Model::Realistic },
-        delay: values["delay"].number(),
-        loss: values["loss"].number(),
-        thrust_scale: values["thrust_scale"].number(),
-        wind: values["wind"].vector(),
-        sensor: values["sensor"].given().map(sensor),
-    }
 }

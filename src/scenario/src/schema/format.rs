@@ -1,7 +1,7 @@
 //! Every key of a scenario, with its range, its default and what it means.
 
 use sidestep_perception::{DepthSensor, Source, SourceKind};
-use sidestep_pilot::{Airframe, Gains, Settings};
+use sidestep_pilot::{Airframe, Gains, PositionSource, Positioning, Settings};
 
 use super::{Key, Kind, Range, Tagged};
 
@@ -15,6 +15,12 @@ pub const AIRFRAMES: [(&str, Airframe); 4] = [
     ("cf21_thrust_upgrade", Airframe::CF21_THRUST_UPGRADE),
     ("cf21_brushless", Airframe::CF21_BRUSHLESS),
 ];
+pub const POSITION_SOURCES: [(&str, PositionSource); 4] = [
+    ("mocap", PositionSource::Mocap),
+    ("mocap_position", PositionSource::MocapPosition),
+    ("lighthouse", PositionSource::Lighthouse),
+    ("flow", PositionSource::Flow),
+];
 
 /// The farthest from the origin that anything may be, in m.
 const REACH: f64 = 10_000.0;
@@ -26,7 +32,7 @@ const NO_ITEMS: [f64; 0] = [];
 pub fn tag_of(key: &str) -> Option<&'static str> {
     match key {
         "vehicle" => Some("base"),
-        "yaw" => Some("type"),
+        "yaw" | "positioning" => Some("type"),
         _ => None,
     }
 }
@@ -38,6 +44,7 @@ pub(super) fn scenario() -> Kind {
         Key::optional("version", version, "The version of this format.").or(VERSION),
         Key::optional("name", Kind::Text, "The report's title. By default, the file's name."),
         vehicle().or("cf21"),
+        positioning().or("mocap"),
         Key::optional("command", choice(&["rates", "torque"]), "`rates` flies stock firmware; `torque` needs Sidestep's controller flashed.").or("rates"),
         Key::optional("law", choice(&["hardened", "published"]), "`published` is the paper's law, for comparison: it does not keep the distance.").or("hardened"),
         Key::optional("state_rate", number(100.0, 500.0, "Hz"), "How often the vehicle sends its state.").or(100),
@@ -71,20 +78,53 @@ fn start() -> Key {
 }
 
 #[rustfmt::skip]
+fn airframe_keys() -> [Key; 8] {
+    [
+        Key::optional("mass", number(0.01, 5.0, "kg"), "With the battery and every deck."),
+        Key::optional("inertia", tuple(3, number(1e-6, 1.0, "kg m²")), "About the body's x, y and z."),
+        Key::optional("arm", number(0.01, 1.0, "m"), "From the centre to a motor."),
+        Key::optional("motor_thrust_min", number(0.0, 50.0, "N"), "The least that a running motor gives."),
+        Key::optional("motor_thrust_max", number(0.01, 50.0, "N"), "The most that a motor gives."),
+        Key::optional("torque_per_thrust", number(1e-4, 0.1, "m"), "A motor's drag torque over its thrust."),
+        Key::optional("motor_lag", number(0.005, 0.5, "s"), "The motors' time constant."),
+        Key::optional("drag", number(0.0, 1.0, "N s/m"), "Linear drag against the air."),
+    ]
+}
+
+#[rustfmt::skip]
 fn vehicle() -> Key {
-    let keys = |base: Airframe| vec![
-        Key::optional("mass", number(0.01, 5.0, "kg"), "With the battery and every deck.").or(base.mass),
-        Key::optional("inertia", tuple(3, number(1e-6, 1.0, "kg m²")), "About the body's x, y and z.").or(base.inertia.as_slice()),
-        Key::optional("arm", number(0.01, 1.0, "m"), "From the centre to a motor.").or(base.arm),
-        Key::optional("motor_thrust_min", number(0.0, 50.0, "N"), "The least that a running motor gives.").or(base.motor_thrust_min),
-        Key::optional("motor_thrust_max", number(0.01, 50.0, "N"), "The most that a motor gives.").or(base.motor_thrust_max),
-        Key::optional("torque_per_thrust", number(1e-4, 0.1, "m"), "A motor's drag torque over its thrust.").or(base.torque_per_thrust),
-        Key::optional("motor_lag", number(0.005, 0.5, "s"), "The motors' time constant.").or(base.motor_lag),
-        Key::optional("drag", number(0.0, 1.0, "N s/m"), "Linear drag against the air.").or(base.drag),
-    ];
+    let keys = |base: Airframe| {
+        let [mass, inertia, arm, least, most, torque, lag, drag] = airframe_keys();
+        vec![
+            mass.or(base.mass), inertia.or(base.inertia.as_slice()), arm.or(base.arm),
+            least.or(base.motor_thrust_min), most.or(base.motor_thrust_max),
+            torque.or(base.torque_per_thrust), lag.or(base.motor_lag), drag.or(base.drag),
+        ]
+    };
     let variants = AIRFRAMES.map(|(name, base)| (name, keys(base))).into();
     let kind = Kind::Tagged(Tagged { tag: "base", first_is_default: true, variants });
     Key::optional("vehicle", kind, "The airframe: its name, or a `base` and what differs from it.")
+}
+
+#[rustfmt::skip]
+fn true_vehicle() -> Key {
+    let mut keys = Vec::from(airframe_keys());
+    keys.push(Key::optional("center_of_mass", tuple(3, number(-0.1, 0.1, "m")), "From the middle of the motors, in the body frame. By default the seed picks it."));
+    let bases = ["as_told"].into_iter().chain(AIRFRAMES.map(|(name, _)| name));
+    let variants = bases.map(|name| (name, keys.clone())).collect();
+    let kind = Kind::Tagged(Tagged { tag: "base", first_is_default: true, variants });
+    Key::optional("vehicle", kind, "The true vehicle, where it is not what the pilot is told.")
+}
+
+#[rustfmt::skip]
+fn positioning() -> Key {
+    let keys = |default: Positioning| vec![
+        Key::optional("error", number(0.0, 1.0, "m"), "The most that the position is wrong. The pilot adds it to its margin.").or(default.error),
+        Key::optional("tune_filter", Kind::Flag, "Whether the bridge sets the parameters of the firmware's Kalman filter.").or(default.tune_filter),
+    ];
+    let variants = POSITION_SOURCES.map(|(name, source)| (name, keys(Positioning::new(source)))).into();
+    let kind = Kind::Tagged(Tagged { first_is_default: true, ..typed(variants) });
+    Key::optional("positioning", kind, "What measures the position: its name, or a `type` and what differs.")
 }
 
 #[rustfmt::skip]
@@ -215,12 +255,24 @@ fn simulation() -> Kind {
         Key::optional("resolution", tuple(2, Kind::Integer(Range { min: 1.0, max: 1024.0, unit: "" })), "Columns and rows.").or(resolution),
         Key::optional("rate", number(1.0, 100.0, "Hz"), "Images a second.").or(rate),
     ]);
+    let drawn = Kind::Map(vec![
+        Key::optional("position", number(0.0, 1.0, "m"), "The position wanders up to this far from the truth.").or(0),
+        Key::optional("velocity_bias", tuple(3, number(-1.0, 1.0, "m/s")), "Added to the velocity.").or([0, 0, 0]),
+        Key::optional("velocity_wander", number(0.0, 1.0, "m/s"), "One sigma of a velocity error that wanders.").or(0),
+        Key::optional("tilt_bias", tuple(2, number(-0.2, 0.2, "rad")), "Added to roll and pitch.").or([0, 0]),
+    ]);
     Kind::Map(vec![
         Key::optional("model", choice(&["realistic", "ideal"]), "`ideal` is the paper's: exact state, no delay, no limits.").or("realistic"),
         Key::optional("delay", number(0.0, 1.0, "s"), "From a state's sampling to its command's arrival.").or(0.02),
         Key::optional("loss", number(0.0, 1.0, ""), "The share of packets that are lost, each way.").or(0),
         Key::optional("thrust_scale", number(0.1, 3.0, ""), "True thrust over nominal thrust.").or(0.9),
-        Key::optional("wind", velocity(), "The air's velocity.").or([0, 0, 0]),
+        Key::optional("mass_scale", number(0.5, 2.0, ""), "Multiplies the true mass of every vehicle.").or(1),
+        true_vehicle(),
+        Key::optional("rest_height", number(0.0, 0.09, "m"), "The height of the tracked centre of a vehicle that stands on the floor.").or(0.06),
+        Key::optional("wind", velocity(), "The air's mean velocity.").or([0, 0, 0]),
+        Key::optional("gusts", number(0.0, 10.0, "m/s"), "One sigma of the wind about its mean, along each axis.").or(0),
+        Key::optional("estimate_errors", Kind::Text, "A CSV of estimate less truth, relative to the scenario. It takes the place of the modelled estimator's errors."),
+        Key::optional("drawn_errors", drawn, "Errors of these sizes, drawn from the seed, in place of the modelled estimator's."),
         Key::optional("sensor", sensor, "A depth camera that looks along the nose. There is one whenever an obstacle is `sensed`."),
     ])
 }

@@ -9,7 +9,7 @@ mod value;
 mod write;
 
 pub use check::check;
-pub use format::{AIRFRAMES, CLOSED_DURATION, tag_of};
+pub use format::{AIRFRAMES, CLOSED_DURATION, POSITION_SOURCES, tag_of};
 pub use json::json_schema;
 pub use value::{Data, Value};
 pub use write::to_yaml;

@@ -66,11 +66,15 @@ fn obstacle_motion(subject: &Subject<'_>, limits: &Limits) -> Vec<Problem> {
 
 fn mass(subject: &Subject<'_>, limits: &Limits) -> Option<Problem> {
     let (airframe, root) = (&subject.flight.settings.airframe, &subject.scenario.values);
-    let scale = subject.scenario.simulation.thrust_scale;
-    let value = &subject.values["vehicle"].given().unwrap_or(&root["vehicle"])["mass"];
+    let simulation = &subject.scenario.simulation;
+    let (mut airframe, scale) = (simulation.vehicle.over(airframe), simulation.thrust_scale);
+    airframe.mass *= simulation.mass_scale;
+    let told = &subject.values["vehicle"].given().unwrap_or(&root["vehicle"])["mass"];
+    let truth = root["simulation"]["vehicle"].given().and_then(|truth| truth["mass"].given());
+    let value = truth.unwrap_or(told);
     let (ratio, needed) =
         (scale * airframe.thrust_max() / airframe.weight(), limits.thrust_to_weight_min);
-    let mass = airframe.mass;
+    let mass = (airframe.mass * 1e5).round() / 1e5;
     if ratio < needed {
         let cause = format!(
             "a mass of {mass} kg is too heavy: full thrust is {ratio:.2} times the weight at a \

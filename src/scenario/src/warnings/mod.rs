@@ -1,6 +1,7 @@
 //! What a scenario asks for that cannot work.
 
 mod ability;
+mod position;
 mod room;
 
 use std::fmt::{self, Display, Formatter};
@@ -52,6 +53,7 @@ impl Subject<'_> {
 pub(crate) fn of(scenario: &Scenario) -> Vec<Warning> {
     let root = &scenario.values;
     let mut problems = Vec::from_iter(published_law(scenario));
+    problems.extend(position::problems(scenario));
     problems.extend(scenario.bodies().zip(root["obstacles"].items()).filter_map(cloud));
     for (index, flight) in scenario.flights.iter().enumerate() {
         let values = root["vehicles"].items().get(index).unwrap_or(root);

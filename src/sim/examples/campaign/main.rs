@@ -59,7 +59,11 @@ fn write_scenario(seed: u64, arguments: &Arguments, folder: &Path) -> Fallible<P
     let mut draw = Draw::new(seed);
     let (vehicle, command) = (draw.one_of(AIRFRAMES), draw.one_of(["rates", "torque"]));
     let (speed, distance) = (draw.between(0.2, 1.5), draw.between(0.1, 0.3));
-    let Conditions { delay, loss, thrust_scale, wind, .. } = Conditions::default().spread(seed);
+    // Not Flow: its position drifts without bound, and nothing is promised of it.
+    let positioning = match draw.one_of(["mocap", "mocap_position", "lighthouse", "stated"]) {
+        "stated" => format!("{{error: {}}}", draw.between(0.005, 0.04)),
+        source => source.to_owned(),
+    };
     let path = RandomPath::new(&mut draw, speed, &format!("seed_{seed}.csv"));
     if let Some(table) = &path.table {
         fs::write(folder.join(format!("seed_{seed}.csv")), table)?;
@@ -67,18 +71,32 @@ fn write_scenario(seed: u64, arguments: &Arguments, folder: &Path) -> Fallible<P
     let mut yaml = format!(
         "# Fly it with: sidestep sim seed_{seed}.yaml --seed {seed} --out DIR\n\
          version: 1\nvehicle: {vehicle}\ncommand: {}\nlaw: {}\nsafety: {{distance: {distance}}}\n\
-         simulation: {{delay: {delay}, loss: {loss}, thrust_scale: {thrust_scale}, wind: {}}}\n\
-         path:\n{}  speed: {speed}\n",
+         positioning: {positioning}\npath:\n{}  speed: {speed}\n",
         arguments.command.as_deref().unwrap_or(command),
         arguments.law,
-        draw::list(&wind),
         path.yaml,
     );
     let file = folder.join(format!("seed_{seed}.yaml"));
-    let course = Scenario::parse(&yaml, &file, &[])?.flights.remove(0).course;
-    yaml += &obstacles::start_and_obstacles(&mut draw, &course, distance);
+    let bare = Scenario::parse(&yaml, &file, &[])?;
+    yaml += &obstacles::start_and_obstacles(&mut draw, &bare.flights[0].course, distance);
+    yaml += &nested(&Conditions::of_trial(&bare, seed).overrides());
     fs::write(&file, yaml)?;
     Ok(file)
+}
+
+/// Overrides as YAML. Those with a common parent must follow each other.
+fn nested(overrides: &[String]) -> String {
+    let (mut yaml, mut last) = (String::new(), Vec::new());
+    for (path, value) in overrides.iter().filter_map(|set| set.split_once('=')) {
+        let keys: Vec<_> = path.split('.').collect();
+        let shared = keys.iter().zip(&last).take_while(|(key, last)| key == last).count();
+        for (depth, key) in keys.iter().enumerate().skip(shared) {
+            yaml += &format!("\n{}{key}:", "  ".repeat(depth));
+        }
+        yaml += &format!(" {value}");
+        last = keys;
+    }
+    yaml + "\n"
 }
 
 fn fly(arguments: &Arguments, progress: &ProgressBar) -> Fallible<Vec<Verdict>> {

@@ -8,11 +8,15 @@ mod planner;
 mod toc;
 mod variables;
 
+use nalgebra::Quaternion;
+use sidestep_control::{Attitude, Vector};
+
 use self::log::Log;
 use self::packet::{Fields, PAYLOAD_MAX, Packet, port};
 use self::planner::Planner;
 use self::variables::Reading;
 use crate::crazyflie::Crazyflie;
+use crate::estimator::Measurement;
 use crate::onboard::setpoint::Setpoint;
 
 /// Which firmware the virtual Crazyflie behaves like.
@@ -95,10 +99,12 @@ impl Device {
             (port::HIGH_LEVEL_COMMANDER, 0, _) => {
                 Some(self.planner.serve(tick, &self.crazyflie.estimate(), request))
             }
-            (port::LOCALIZATION, 0, position) | (port::LOCALIZATION, 1, [8, position @ ..]) => {
-                let truth = self.crazyflie.body.state.position;
-                self.crazyflie.positioning.measure(Fields(position).floats()? - truth);
-                None
+            (port::LOCALIZATION, 0, position) => self.locate(Fields(position).floats()?, None),
+            (port::LOCALIZATION, 1, [8, pose @ ..]) => {
+                let mut fields = Fields(pose);
+                let (position, axis, w) = (fields.floats()?, fields.floats()?, fields.float()?);
+                let attitude = Attitude::try_new(Quaternion::from_parts(w, axis), 1e-6)?;
+                self.locate(position, Some(attitude))
             }
             (port::LOCALIZATION, 1, [EMERGENCY_STOP | FEED_STOP_WATCHDOG, ..]) => {
                 self.supervise(request)
@@ -115,6 +121,12 @@ impl Device {
             _ => None,
         };
         Some(Packet { payload: payload?, ..*packet })
+    }
+
+    /// An external position has no reply.
+    fn locate(&mut self, position: Vector, attitude: Option<Attitude>) -> Option<Vec<u8>> {
+        self.crazyflie.estimator.receive(&Measurement::External { position, attitude });
+        None
     }
 
     /// A setpoint has no reply.
@@ -176,11 +188,11 @@ fn as_response(mut reply: Vec<u8>) -> Vec<u8> {
 
 #[cfg(test)]
 mod tests {
-    use sidestep_control::Vector;
     use sidestep_pilot::Airframe;
 
     use super::*;
-    use crate::onboard::mixer::{Mixer, ThrustCurve};
+    use crate::crazyflie::Build;
+    use crate::onboard::mixer::ThrustCurve;
     use crate::random::{Random, Stream};
     use crate::{Conditions, TrueState};
 
@@ -188,9 +200,10 @@ mod tests {
     fn random_and_cut_short_packets_crash_nothing() {
         for seed in 0..40 {
             let protocol = [Protocol::Current, Protocol::CrazySim2024][seed as usize % 2];
-            let mixer = Mixer { airframe: Airframe::CF21, curve: ThrustCurve::Linear };
+            let (told, source) = (Airframe::CF21, Default::default());
+            let build = Build { told, curve: ThrustCurve::Linear, source };
             let start = TrueState::at_rest(Vector::z() * (seed % 3) as f64, 0.0);
-            let crazyflie = Crazyflie::new(mixer, start, &Conditions::default(), seed);
+            let crazyflie = Crazyflie::new(build, start, &Conditions::default(), seed);
             let mut device = Device::new(crazyflie, protocol, true);
             let mut random = Random::new(seed, Stream::Uplink);
             let mut replies = 0;

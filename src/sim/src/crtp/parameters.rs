@@ -10,13 +10,13 @@ pub(super) struct Values {
     pub modes: [u8; 3],
     estimator: u8,
     /// Clients set these by habit. They change nothing here.
-    inert: [f32; 4],
+    inert: [f32; 2],
 }
 
 impl Default for Values {
     fn default() -> Self {
         const KALMAN: u8 = 2;
-        Self { modes: [1, 1, 0], estimator: KALMAN, inert: [0.0, 0.0, 0.01, 0.0045] }
+        Self { modes: [1, 1, 0], estimator: KALMAN, inert: [0.0; 2] }
     }
 }
 
@@ -72,8 +72,21 @@ const STOCK: &[Parameter] = &[
     flag!("supervisor.tmblChckEn", crazyflie.onboard.supervisor.checks_tumble),
     field!("commander.enHighLevel", U8, values.inert[0]),
     field!("kalman.resetEstimation", U8, values.inert[1]),
-    field!("locSrv.extPosStdDev", F32, values.inert[2]),
-    field!("locSrv.extQuatStdDev", F32, values.inert[3]),
+    field!("locSrv.extPosStdDev", F32, crazyflie.estimator.filter.parameters.position_sigma),
+    field!("locSrv.extQuatStdDev", F32, crazyflie.estimator.filter.parameters.attitude_sigma),
+    field!("kalman.pNAcc_xy", F32, crazyflie.estimator.filter.parameters.level_acceleration_sigma),
+    field!(
+        "kalman.pNAcc_z",
+        F32,
+        crazyflie.estimator.filter.parameters.vertical_acceleration_sigma
+    ),
+];
+
+/// CrazySim's firmware of 2024 has none of these.
+const FILTER_DRAG: &[Parameter] = &[
+    field!("kalman.dragB_x", F32, crazyflie.estimator.filter.parameters.drag[0]),
+    field!("kalman.dragB_y", F32, crazyflie.estimator.filter.parameters.drag[1]),
+    field!("kalman.dragB_z", F32, crazyflie.estimator.filter.parameters.drag[2]),
 ];
 
 /// Those of `firmware/sidestep_controller.c`.
@@ -131,7 +144,9 @@ impl Parameter {
 
 impl Device {
     fn parameters(&self) -> impl Iterator<Item = &'static Parameter> + use<> {
-        STOCK.iter().chain(if self.has_torque_controller { TORQUE_CONTROLLER } else { &[] })
+        let drag = if self.protocol == Protocol::Current { FILTER_DRAG } else { &[] };
+        let torque = if self.has_torque_controller { TORQUE_CONTROLLER } else { &[] };
+        STOCK.iter().chain(drag).chain(torque)
     }
 
     pub fn parameter(&self, name: &str) -> Option<f64> {

@@ -24,13 +24,12 @@ impl<'a> Reading<'a> {
     pub fn new(device: &'a Device, compressed: Compressed) -> Self {
         let state = compressed.expand();
         let (roll, pitch, yaw) = state.attitude.euler_angles();
-        let body = &device.crazyflie.body;
         Self {
             device,
             compressed,
             state,
             angles: Vector::new(roll, -pitch, yaw).map(f64::to_degrees),
-            specific_force: body.state.attitude.inverse() * body.specific_force / GRAVITY,
+            specific_force: device.crazyflie.imu.filtered.specific_force / GRAVITY,
             setpoint: device.crazyflie.onboard.setpoint(),
         }
     }
@@ -79,9 +78,9 @@ const STOCK: &[Variable] = &[
     ("motor.m2", U16, |now| now.device.crazyflie.onboard.commands[1]),
     ("motor.m3", U16, |now| now.device.crazyflie.onboard.commands[2]),
     ("motor.m4", U16, |now| now.device.crazyflie.onboard.commands[3]),
-    ("kalman.varPX", F32, |now| now.device.crazyflie.positioning.velocity_variance()),
-    ("kalman.varPY", F32, |now| now.device.crazyflie.positioning.velocity_variance()),
-    ("kalman.varPZ", F32, |now| now.device.crazyflie.positioning.velocity_variance()),
+    ("kalman.varPX", F32, |now| now.device.crazyflie.estimator.filter.velocity_variance()),
+    ("kalman.varPY", F32, |now| now.device.crazyflie.estimator.filter.velocity_variance()),
+    ("kalman.varPZ", F32, |now| now.device.crazyflie.estimator.filter.velocity_variance()),
     ("supervisor.info", U16, |now| now.device.crazyflie.onboard.supervisor.info().into()),
 ];
 
@@ -90,8 +89,8 @@ const SIGNAL_LOSS: f64 = 40.0; // dB
 
 /// CrazySim's firmware of 2024 has none of these.
 const HARDWARE: &[Variable] = &[
-    ("pm.vbat", F32, |now| now.device.crazyflie.battery),
-    ("pm.vbatMV", U16, |now| now.device.crazyflie.battery * 1e3),
+    ("pm.vbat", F32, |now| now.device.crazyflie.battery.volts()),
+    ("pm.vbatMV", U16, |now| now.device.crazyflie.battery.volts() * 1e3),
     ("pm.state", I8, |_| ON_BATTERY),
     ("radio.rssi", U8, |_| SIGNAL_LOSS),
 ];

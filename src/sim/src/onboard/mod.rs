@@ -7,13 +7,14 @@ pub(crate) mod supervisor;
 mod torque;
 
 use sidestep_control::Vector;
+use sidestep_pilot::Airframe;
 
-use self::mixer::{Mixer, ThrustCurve};
+use self::mixer::{FULL_SCALE, Mixer, ThrustCurve};
 use self::setpoint::{Setpoint, Turn, Vertical};
 use self::stock::Stock;
 use self::supervisor::{Signs, Stage, Supervisor};
 use self::torque::{Command, TorqueLoop};
-use crate::body::{TrueState, Wrench};
+use crate::body::TrueState;
 
 pub(crate) struct Onboard {
     pub mixer: Mixer,
@@ -33,11 +34,12 @@ pub(crate) struct Onboard {
 }
 
 impl Onboard {
-    pub fn new(mixer: Mixer) -> Self {
+    /// The torque loop has the parameters of the airframe that the pilot is `told`.
+    pub fn new(mixer: Mixer, told: &Airframe) -> Self {
         Self {
             mixer,
             stock: Stock::new(&mixer.airframe),
-            torque: TorqueLoop::new(&mixer.airframe),
+            torque: TorqueLoop::new(told),
             torque_selected: false,
             supervisor: Supervisor::new(
                 !mixer.airframe.brushless || mixer.curve == ThrustCurve::RotorSpeed,
@@ -50,12 +52,11 @@ impl Onboard {
         }
     }
 
-    /// Puts every loop where a long hover on the nominal wrench `hover` would have left it.
-    pub fn trim(&mut self, hover: &Wrench, state: &TrueState) {
-        self.stock.trim(&self.mixer.airframe, hover, state);
-        self.torque.trim(hover);
+    /// Has the motors running at a `share` of their full thrust, with empty integrals.
+    pub fn start_in_air(&mut self, share: f64, state: &TrueState) {
+        self.stock.start_in_air(share * FULL_SCALE, state);
         self.supervisor.start_armed();
-        self.commands = self.mixer.share_out(hover);
+        self.commands = [self.mixer.command(share * self.mixer.airframe.motor_thrust_max); 4];
         self.thrust_locked = false;
     }
 
@@ -96,7 +97,7 @@ impl Onboard {
         self.commands.iter().any(|&command| command > self.mixer.idle())
     }
 
-    /// One tick. `specific_force` is in m/s², in the world frame.
+    /// One tick. `specific_force` is in m/s², in the body frame.
     pub fn step(&mut self, tick: u64, estimate: &TrueState, specific_force: &Vector) {
         let can_fly = self.supervisor.can_fly();
         if self.following_torque && !(self.torque_selected && can_fly) {
@@ -116,7 +117,7 @@ impl Onboard {
 
         if Supervisor::is_due(tick) {
             let signs = Signs {
-                specific_force: estimate.attitude.inverse() * specific_force,
+                specific_force: *specific_force,
                 setpoint_tick: self.setpoint_tick,
                 above_idle: self.is_above_idle(),
             };

@@ -6,7 +6,7 @@ use sidestep_pilot::Airframe;
 
 use super::mixer::FULL_SCALE;
 use super::setpoint::{Horizontal, Setpoint, Turn, Vertical};
-use crate::body::{TrueState, Wrench};
+use crate::body::TrueState;
 use crate::motors::levers;
 
 /// The cascade runs at 500 Hz, in s.
@@ -51,14 +51,13 @@ pub(crate) struct Stock {
     heading_target: f64,
     last_yaw: f64,
     last_rates: Vector,
-    /// Of the last update, unless the state is trimmed for whichever come next.
+    /// Of the last update, if there has been one.
     modes: Option<(Horizontal, Vertical, Turn)>,
 }
 
-/// The torque in N m, in the body frame, of one unit of the rate loops' output.
-fn torque_per_output(airframe: &Airframe) -> Vector {
-    levers(airframe).component_mul(&Vector::new(2.0, -2.0, 4.0))
-        * (airframe.motor_thrust_max / FULL_SCALE)
+/// The torque, in N m, of one unit of the roll or the pitch rate loop's output.
+fn torque_per_output(airframe: &Airframe) -> f64 {
+    2.0 * levers(airframe).x * airframe.motor_thrust_max / FULL_SCALE
 }
 
 fn wrapped(degrees: f64) -> f64 {
@@ -102,24 +101,17 @@ impl Stock {
     /// Gives the roll and pitch rate loops the airframe's gains, as the bridge does.
     pub fn tune(&mut self, airframe: &Airframe) {
         let gains = airframe.rate_gains();
-        for axis in 0..2 {
-            let scale =
-                airframe.inertia[axis].to_radians() / torque_per_output(airframe)[axis].abs();
-            self.rate[axis].kp = gains.proportional * scale;
-            self.rate[axis].ki = gains.integral * scale;
-            self.rate[axis].kd = gains.derivative * scale;
+        let scale = airframe.inertia.xy().mean().to_radians() / torque_per_output(airframe);
+        for pid in &mut self.rate[..2] {
+            pid.kp = gains.proportional * scale;
+            pid.ki = gains.integral * scale;
+            pid.kd = gains.derivative * scale;
         }
     }
 
-    /// Settles the integrals as after a long hover that took the nominal wrench `hover`.
-    pub fn trim(&mut self, airframe: &Airframe, hover: &Wrench, state: &TrueState) {
+    /// Has the height loop start from the motor command `thrust`.
+    pub fn start_in_air(&mut self, thrust: f64, state: &TrueState) {
         self.reset(yaw_of(state));
-        self.modes = None;
-        let outputs = hover.torque.component_div(&torque_per_output(airframe));
-        for (pid, output) in self.rate.iter_mut().zip(&outputs).filter(|(pid, _)| pid.ki > 0.0) {
-            pid.integral = output / pid.ki;
-        }
-        let thrust = hover.thrust / (4.0 * airframe.motor_thrust_max) * FULL_SCALE;
         self.velocity[2].integral = (thrust - self.thrust_base) / 1000.0 / self.velocity[2].ki;
     }
 

@@ -105,6 +105,11 @@ impl Supervisor {
         matches!(self.stage, Stage::Ready | Stage::Flying | Stage::LevellingOut | Stage::Landed)
     }
 
+    /// Whether a motor has run above idle of late, on the floor or off it.
+    pub fn is_flying(&self, tick: u64) -> bool {
+        self.thrust_tick.is_some_and(|last| tick - last < FLYING_HYSTERESIS)
+    }
+
     /// The bits of `supervisor.info`.
     pub fn info(&self) -> u16 {
         let bits = [
@@ -135,7 +140,7 @@ impl Supervisor {
     }
 
     fn next_stage(&self, tick: u64, setpoint_age: u64) -> Stage {
-        let flying = self.thrust_tick.is_some_and(|last| tick - last < FLYING_HYSTERESIS);
+        let flying = self.is_flying(tick);
         let starved =
             self.stop_watchdog_tick.is_some_and(|fed| tick - fed >= STOP_WATCHDOG_TIMEOUT);
         let waited = tick - self.stage_tick;

@@ -53,8 +53,6 @@ struct Loop {
     mode: u32,
 }
 
-const FOLLOWING: u32 = 1;
-
 // SAFETY: the signatures and layouts are those of the header. The functions touch nothing but
 // their arguments, keep no pointer, and take any value in any field.
 unsafe extern "C" {
@@ -104,17 +102,6 @@ impl TorqueLoop {
             mass: airframe.mass as f32,
         };
         Self { parameters, state: Loop::default() }
-    }
-
-    /// Settles the loop as after a long hover that took the nominal wrench `hover`.
-    pub fn trim(&mut self, hover: &Wrench) {
-        let torque = single(&hover.torque);
-        self.state = Loop {
-            integral: [0, 1, 2].map(|axis| torque[axis] / self.parameters.inertia[axis]),
-            hover_thrust: hover.thrust as f32,
-            mode: FOLLOWING,
-            ..Loop::default()
-        };
     }
 
     pub fn accept(&mut self, command: &Command) {

@@ -69,6 +69,7 @@ impl Flyer {
 
         let mut remote = Remote::new(&settings, flight.start, conditions, seed);
         remote.set_state_rate(scenario.state_rate);
+        scenario.estimate_errors.iter().for_each(|log| remote.replay(log.clone()));
         let plan = Plan::new(course.clone(), &settings);
         let mut pilot = Pilot::new(settings);
         pilot.set_plan(plan);
@@ -106,7 +107,7 @@ impl Flyer {
             }
             return;
         }
-        self.sight.look(world, self.remote.truth());
+        self.sight.look(world, &self.remote);
         while let Some(state) = self.remote.receive() {
             self.answer(&state, world);
         }

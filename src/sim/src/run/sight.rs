@@ -7,7 +7,7 @@ use sidestep_pilot::{Law, Settings, sampled};
 use sidestep_scenario::{Scenario, VEHICLE_RADIUS};
 
 use super::world::World;
-use crate::TrueState;
+use crate::Remote;
 
 pub(super) struct Sight {
     vehicle: usize,
@@ -45,12 +45,12 @@ impl Sight {
         }
     }
 
-    /// Lets the depth sensor take an image, if one is due.
-    pub fn look(&mut self, world: &World<'_>, truth: &TrueState) {
-        if let Some(sensor) = &mut self.sensor
-            && let Some(memory) =
-                sensor.observe(world.time(), &truth.position, &truth.attitude, world.placed())
-        {
+    /// Lets the depth sensor take an image, if one is due. It is placed by the vehicle's estimate.
+    pub fn look(&mut self, world: &World<'_>, vehicle: &Remote) {
+        let Some(sensor) = &mut self.sensor else { return };
+        let [truth, believed] =
+            [*vehicle.truth(), vehicle.estimate()].map(|state| (state.position, state.attitude));
+        if let Some(memory) = sensor.observe_from(world.time(), truth, believed, world.placed()) {
             self.sensed = Some(memory);
         }
     }

@@ -41,9 +41,9 @@ impl VirtualCrazyflie {
             Fault::UplinkCut => radio.uplink_cut = true,
             Fault::DownlinkCut => radio.downlink_cut = true,
             Fault::LinkRestored => (radio.uplink_cut, radio.downlink_cut) = (false, false),
-            Fault::Battery(volts) => crazyflie.battery = volts,
-            Fault::PositionLost => crazyflie.positioning.lost = true,
-            Fault::PositionJump(jump) => crazyflie.positioning.position_error += jump,
+            Fault::Battery(volts) => crazyflie.battery.stuck_at = Some(volts),
+            Fault::PositionLost => crazyflie.estimator.lost = true,
+            Fault::PositionJump(jump) => crazyflie.estimator.jump(jump),
             Fault::DeadMotors => crazyflie.motors.thrust_scale = 0.0,
             Fault::Kick { velocity, body_rates } => {
                 crazyflie.body.state.velocity += velocity;
@@ -51,6 +51,8 @@ impl VirtualCrazyflie {
             }
             Fault::Tilt(turn) => {
                 crazyflie.body.state.attitude *= Attitude::from_scaled_axis(turn);
+                // The gyro would have felt it.
+                crazyflie.estimator.filter.attitude *= Attitude::from_scaled_axis(turn);
             }
         }
     }

@@ -7,16 +7,20 @@ mod server;
 mod sitl;
 mod socket;
 
+use std::sync::Arc;
+
 use sidestep_control::Vector;
-use sidestep_pilot::Airframe;
+use sidestep_pilot::{Airframe, PositionSource};
+use sidestep_scenario::ErrorLog;
 
 pub use self::fault::Fault;
 use self::radio::Radio;
 pub use self::server::{Server, ServerError};
 use self::sitl::Sitl;
-use crate::crazyflie::Crazyflie;
+use crate::crazyflie::{Build, Crazyflie};
 use crate::crtp::Device;
-use crate::onboard::mixer::{Mixer, ThrustCurve};
+use crate::estimator::Imposed;
+use crate::onboard::mixer::ThrustCurve;
 use crate::onboard::supervisor::Stage;
 use crate::{Conditions, Protocol, TICK, TrueState};
 
@@ -29,6 +33,10 @@ pub struct VehicleOptions {
     pub torque_controller: bool,
     /// The nominal vehicle.
     pub airframe: Airframe,
+    /// What measures its position, until a client sends it one.
+    pub source: PositionSource,
+    /// What takes the place of its estimator's errors.
+    pub estimate_errors: Option<Arc<ErrorLog>>,
     /// In m. Above the floor it hovers there until a setpoint asks for thrust.
     pub start: Vector,
     /// In rad.
@@ -45,6 +53,8 @@ impl Default for VehicleOptions {
             protocol: Protocol::Current,
             torque_controller: false,
             airframe: Airframe::CF21,
+            source: PositionSource::default(),
+            estimate_errors: None,
             start: Vector::zeros(),
             yaw: 0.0,
             conditions: Conditions::default(),
@@ -91,22 +101,24 @@ pub struct VirtualCrazyflie {
     radio: Radio,
     /// With this, `device` lends only its physics.
     sitl: Option<Sitl>,
-    seed: u64,
 }
 
 impl VirtualCrazyflie {
     /// Just booted.
     pub fn new(options: &VehicleOptions) -> Self {
-        let VehicleOptions { airframe, protocol, conditions, seed, .. } = *options;
+        let VehicleOptions { airframe, protocol, source, conditions, seed, .. } = *options;
         let is_old = protocol == Protocol::CrazySim2024;
         let curve = if is_old { ThrustCurve::RotorSpeed } else { ThrustCurve::Linear };
         let start = TrueState::at_rest(options.start, options.yaw);
-        let crazyflie = Crazyflie::new(Mixer { airframe, curve }, start, &conditions, seed);
+        let build = Build { told: airframe, curve, source };
+        let mut crazyflie = Crazyflie::new(build, start, &conditions, seed);
+        if let Some(log) = &options.estimate_errors {
+            crazyflie.estimator.imposed = Some(Imposed::logged(log.clone()));
+        }
         Self {
             device: Device::new(crazyflie, protocol, options.torque_controller),
             radio: Radio::new(is_old, &conditions, seed),
             sitl: None,
-            seed,
         }
     }
 
@@ -154,7 +166,7 @@ impl VirtualCrazyflie {
             armed: onboard.supervisor.is_armed(),
             locked: onboard.supervisor.stage == Stage::Locked,
             touchdown_speed: body.touchdown_speed,
-            external_poses: crazyflie.positioning.external_positions,
+            external_poses: crazyflie.estimator.external_positions,
         }
     }
 }

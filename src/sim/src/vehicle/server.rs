@@ -52,7 +52,7 @@ impl Server {
     pub fn host_sitl(&mut self, port: u16) -> Result<u16, ServerError> {
         let socket = listen(port)?;
         let port = socket.address.port();
-        self.vehicle.sitl = Some(Sitl::new(socket, self.vehicle.seed));
+        self.vehicle.sitl = Some(Sitl::new(socket));
         self.vehicle.radio.needs_greeting = false;
         Ok(port)
     }

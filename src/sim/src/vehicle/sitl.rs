@@ -10,17 +10,14 @@ use super::radio::ATTACH;
 use super::socket::Socket;
 use crate::crazyflie::Crazyflie;
 use crate::crtp::packet::{Fields, Packet, port};
-use crate::random::{Random, Stream};
-use crate::sensors::Gyro;
+use crate::estimator::Measurement;
+use crate::sensors::Inertial;
 
 /// The firmware's port for sensors and motors.
 const PHYSICS: u8 = port::SUPERVISOR;
 const COUNTS_PER_G: f64 = 2048.0;
 const COUNTS_PER_DEGREE_A_SECOND: f64 = 16.384;
-/// One sigma, in g.
-const ACCELEROMETER_NOISE: f64 = 0.02;
-// In ticks.
-const POSE_PERIOD: u64 = 5;
+/// In ticks.
 const COMMAND_LIFE: u64 = 500;
 
 pub(super) struct Sitl {
@@ -28,18 +25,11 @@ pub(super) struct Sitl {
     socket: Socket,
     firmware: Option<SocketAddr>,
     command_tick: u64,
-    noise: Random,
 }
 
 impl Sitl {
-    pub fn new(socket: Socket, seed: u64) -> Self {
-        Self {
-            pace: Pace::default(),
-            socket,
-            firmware: None,
-            command_tick: 0,
-            noise: Random::new(seed, Stream::Gyro),
-        }
+    pub fn new(socket: Socket) -> Self {
+        Self { pace: Pace::default(), socket, firmware: None, command_tick: 0 }
     }
 
     /// Passes a client's packet on, unless the firmware would take it for a sensor's sample.
@@ -83,26 +73,23 @@ impl Sitl {
         }
         crazyflie.step_without_firmware();
 
-        let sample = self.inertial_sample(crazyflie);
-        self.send(&sample);
-        if crazyflie.tick.is_multiple_of(POSE_PERIOD) && !crazyflie.positioning.lost {
-            self.send(&pose(crazyflie));
+        self.send(&inertial_sample(&crazyflie.imu.raw));
+        if crazyflie.is_slow_tick()
+            && let Some(measurement) = crazyflie.estimator.measurement(&crazyflie.body.state)
+        {
+            external_position(&measurement).inspect(|packet| self.send(packet));
         }
         for_client
     }
+}
 
-    /// The noise is the motors' vibration. The firmware calibrates only on a gyro that is still.
-    fn inertial_sample(&mut self, crazyflie: &Crazyflie) -> Packet {
-        let body = &crazyflie.body;
-        let shaking = f64::from(crazyflie.onboard.commands != [0.0; 4]);
-        let force = body.state.attitude.inverse() * body.specific_force / GRAVITY
-            + self.noise.normal_vector(shaking * ACCELEROMETER_NOISE);
-        let rates = body.state.body_rates + self.noise.normal_vector(shaking * Gyro::RAW_NOISE);
-        let counts: [Vector; 2] =
-            [force * COUNTS_PER_G, rates.map(f64::to_degrees) * COUNTS_PER_DEGREE_A_SECOND];
-        let bytes = counts.iter().flatten().flat_map(|count| (count.round() as i16).to_le_bytes());
-        Packet { port: PHYSICS, channel: 0, payload: [0].into_iter().chain(bytes).collect() }
-    }
+fn inertial_sample(raw: &Inertial) -> Packet {
+    let counts: [Vector; 2] = [
+        raw.specific_force * (COUNTS_PER_G / GRAVITY),
+        raw.rates.map(f64::to_degrees) * COUNTS_PER_DEGREE_A_SECOND,
+    ];
+    let bytes = counts.iter().flatten().flat_map(|count| (count.round() as i16).to_le_bytes());
+    Packet { port: PHYSICS, channel: 0, payload: [0].into_iter().chain(bytes).collect() }
 }
 
 /// In ms, if this is a log block's data.
@@ -120,12 +107,16 @@ fn motor_commands(packet: &Packet) -> Option<[f64; 4]> {
     Some([fields.u16()?, fields.u16()?, fields.u16()?, fields.u16()?].map(f64::from))
 }
 
-/// As motion capture would send it, with the noise of the `realistic` model.
-fn pose(crazyflie: &mut Crazyflie) -> Packet {
+/// This firmware has no decks, so it gets a Lighthouse's position as an external one.
+fn external_position(measurement: &Measurement) -> Option<Packet> {
     const EXTERNAL_POSE: u8 = 8;
-    let seen = crazyflie.report().expand();
-    let values = seen.position.iter().chain(&seen.attitude.coords);
+    let (position, attitude) = match *measurement {
+        Measurement::External { position, attitude } => (position, attitude),
+        Measurement::Lighthouse { position } => (position, None),
+        Measurement::Flow { .. } => return None,
+    };
+    let values = position.iter().chain(attitude.iter().flat_map(|attitude| &attitude.coords));
     let bytes = values.flat_map(|value| (*value as f32).to_le_bytes());
-    let payload = [EXTERNAL_POSE].into_iter().chain(bytes).collect();
-    Packet { port: port::LOCALIZATION, channel: 1, payload }
+    let payload = attitude.map(|_| EXTERNAL_POSE).into_iter().chain(bytes).collect();
+    Some(Packet { port: port::LOCALIZATION, channel: attitude.is_some().into(), payload })
 }

@@ -1,0 +1,70 @@
+//! Where the vehicle's position comes from, and how far it may be trusted.
+
+use crate::Airframe;
+
+/// What measures the vehicle's position.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PositionSource {
+    /// Motion capture of the full pose.
+    #[default]
+    Mocap,
+    /// Motion capture of one marker, which gives no attitude.
+    MocapPosition,
+    /// Bitcraze's Lighthouse deck.
+    Lighthouse,
+    /// Bitcraze's Flow deck. It measures velocity and height, so the position drifts.
+    Flow,
+}
+
+/// What a user states about the vehicle's position.
+///
+/// ```
+/// use sidestep_pilot::{PositionSource, Positioning, Settings};
+///
+/// let mut settings = Settings::default();
+/// settings.positioning = Positioning::new(PositionSource::Lighthouse);
+/// settings.positioning.error = 0.03;
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Positioning {
+    /// What measures it.
+    pub source: PositionSource,
+    /// The most that the reported position is wrong, in m. The pilot adds it to its margin.
+    pub error: f64,
+    /// Whether the bridge sets the parameters of the firmware's Kalman filter for the flight.
+    pub tune_filter: bool,
+}
+
+impl Default for Positioning {
+    fn default() -> Self {
+        Self::new(PositionSource::default())
+    }
+}
+
+impl Positioning {
+    /// `source`, with the error that it usually stays within.
+    pub fn new(source: PositionSource) -> Self {
+        let error = match source {
+            PositionSource::Mocap | PositionSource::MocapPosition => 0.005,
+            PositionSource::Lighthouse | PositionSource::Flow => 0.05,
+        };
+        Self { source, error, tune_filter: true }
+    }
+
+    /// Names and values for the firmware's Kalman filter. Older firmware lacks some of them.
+    ///
+    /// At its defaults the filter trusts an external attitude more than an external position, and
+    /// knows no drag. It can then put drag down to nothing but an error of its velocity.
+    #[doc(hidden)]
+    pub fn filter_parameters(&self, airframe: &Airframe) -> Vec<(&'static str, f64)> {
+        let drag = airframe.drag / airframe.mass;
+        let mut parameters = vec![("kalman.dragB_x", drag), ("kalman.dragB_y", drag)];
+        if matches!(self.source, PositionSource::Mocap | PositionSource::MocapPosition) {
+            parameters.extend([("locSrv.extPosStdDev", 1e-3), ("locSrv.extQuatStdDev", 0.05)]);
+        }
+        parameters.retain(|_| self.tune_filter);
+        parameters
+    }
+}

@@ -1,0 +1,167 @@
+//! `simulation.estimate_errors`: a table of an estimate less the truth, over time.
+
+use sidestep_control::Vector;
+
+use crate::table::{Table, TableError};
+
+const COLUMNS: [&str; 10] = ["t", "x", "y", "z", "vx", "vy", "vz", "roll", "pitch", "yaw"];
+/// No error in SI units is larger: in m, in m/s and in rad. A larger one is in mm or in degrees.
+const LARGEST: [f64; 3] = [10.0, 10.0, 6.3];
+
+/// Why a file of errors is refused.
+#[derive(Debug, thiserror::Error)]
+pub enum ErrorLogError {
+    #[error(transparent)]
+    Table(#[from] TableError),
+    #[error("it has no rows of numbers")]
+    Empty,
+    #[error("its header has no column `{0}`, or has it twice; it needs {all}", all = COLUMNS.join(", "))]
+    Column(&'static str),
+    #[error("its header has numbers among its names: start the first row on a line of its own")]
+    Header,
+    #[error(
+        "line {line} has {found} columns, but {wanted} are expected. Decimal commas need \
+         semicolons between the columns"
+    )]
+    Width { line: usize, found: usize, wanted: usize },
+    #[error("line {line}: `t` must be finite, and later than in the row before")]
+    Time { line: usize },
+    #[error("line {line}: {value} is too large for an error of `{name}`, in m, m/s or rad")]
+    Size { line: usize, name: &'static str, value: f64 },
+}
+
+/// An estimate less the truth.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct EstimateError {
+    /// In m, in the world frame.
+    pub position: Vector,
+    /// In m/s, in the world frame.
+    pub velocity: Vector,
+    /// Of roll, pitch and yaw, in rad.
+    pub angles: Vector,
+}
+
+impl EstimateError {
+    /// The error a `share` of the way from `self` to `other`.
+    pub fn towards(&self, other: &Self, share: f64) -> Self {
+        Self {
+            position: self.position.lerp(&other.position, share),
+            velocity: self.velocity.lerp(&other.velocity, share),
+            angles: self.angles.lerp(&other.angles, share),
+        }
+    }
+}
+
+/// Errors at rising times. There is at least one.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ErrorLog(Vec<(f64, EstimateError)>);
+
+impl ErrorLog {
+    pub(crate) fn parse(text: &str) -> Result<Self, ErrorLogError> {
+        let table = Table::new(text);
+        let header = table.header.as_ref();
+        let header = header.filter(|cells| cells.iter().any(|cell| COLUMNS.contains(&bare(cell))));
+        if header.into_iter().flatten().any(|cell| cell.parse::<f64>().is_ok()) {
+            return Err(ErrorLogError::Header);
+        }
+        let columns = match header {
+            Some(header) => COLUMNS.map(|name| find(header, name)).into_iter().collect(),
+            None => Ok(Vec::from_iter(0..COLUMNS.len())),
+        }?;
+        let mut rows: Vec<(f64, EstimateError)> = Vec::new();
+        table.for_each_row(|row| {
+            let (line, found) = (row.line, row.len());
+            let wanted = header.map_or(COLUMNS.len(), Vec::len);
+            if found > wanted {
+                return Err(ErrorLogError::Width { line, found, wanted });
+            }
+            let numbers = columns.iter().map(|&column| row.number(column));
+            let numbers = numbers.collect::<Result<Vec<_>, _>>()?;
+            let time = numbers[0];
+            if !time.is_finite() || rows.last().is_some_and(|last| last.0 >= time) {
+                return Err(ErrorLogError::Time { line });
+            }
+            for (index, &value) in numbers[1..].iter().enumerate() {
+                if value.is_nan() || value.abs() > LARGEST[index / 3] {
+                    return Err(ErrorLogError::Size { line, name: COLUMNS[index + 1], value });
+                }
+            }
+            let [position, velocity, angles] =
+                [1, 4, 7].map(|first| Vector::from_column_slice(&numbers[first..first + 3]));
+            rows.push((time, EstimateError { position, velocity, angles }));
+            Ok(())
+        })?;
+        if rows.is_empty() { Err(ErrorLogError::Empty) } else { Ok(Self(rows)) }
+    }
+
+    /// The error at `time`, in s from the first row. The table repeats, and its last row leads back
+    /// to its first in one mean interval.
+    pub fn at(&self, time: f64) -> EstimateError {
+        let (rows, (start, first)) = (&self.0, self.0[0]);
+        let span = rows[rows.len() - 1].0 - start;
+        if span == 0.0 {
+            return first;
+        }
+        let period = span + span / (rows.len() - 1) as f64;
+        let time = start + time.rem_euclid(period);
+        let next = rows.partition_point(|row| row.0 <= time).max(1);
+        let (before, after) = (rows[next - 1], *rows.get(next).unwrap_or(&(start + period, first)));
+        before.1.towards(&after.1, (time - before.0) / (after.0 - before.0))
+    }
+
+    /// The length of the largest position error, in m.
+    pub(crate) fn largest_position_error(&self) -> f64 {
+        self.0.iter().map(|row| row.1.position.norm()).fold(0.0, f64::max)
+    }
+}
+
+/// A unit in brackets is no part of a name.
+fn bare(cell: &str) -> &str {
+    cell.split(['(', '[']).next().unwrap_or_default().trim()
+}
+
+fn find(header: &[String], name: &'static str) -> Result<usize, ErrorLogError> {
+    let mut matches = (0..header.len()).filter(|&column| bare(&header[column]) == name);
+    matches.next().filter(|_| matches.next().is_none()).ok_or(ErrorLogError::Column(name))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const HEADER: &str = "t,x,y,z,vx,vy,vz,roll,pitch,yaw\n";
+
+    #[test]
+    fn errors_are_interpolated_and_repeat() {
+        let text = format!("{HEADER}5,0,0,0,0,0,0,0,0,0\n6,0.2,0,0,0,0.4,0,0,0,0.6\n");
+        let log = ErrorLog::parse(&text).unwrap();
+        for time in [0.5, 1.5, 2.5] {
+            let error = log.at(time);
+            assert_eq!([error.position.x, error.velocity.y, error.angles.z], [0.1, 0.2, 0.3]);
+        }
+    }
+
+    #[test]
+    fn columns_are_found_by_name() {
+        let text = "yaw,pitch,roll,vz,vy,vx,z,y,x [m],t,note\n.9,.8,.7,.6,.5,.4,.3,.2,.1,0,a\n";
+        let error = ErrorLog::parse(text).unwrap().at(3.0);
+        assert_eq!(error.position, Vector::new(0.1, 0.2, 0.3));
+        assert_eq!(error.angles, Vector::new(0.7, 0.8, 0.9));
+    }
+
+    #[test]
+    fn a_bad_table_is_refused_with_its_line() {
+        let row = "0,0,0,0,0,0,0,0,0,0\n";
+        for (text, words) in [
+            (HEADER.to_owned(), "no rows"),
+            (format!("t,x,y,z\n{row}"), "no column `vx`"),
+            (format!("{HEADER}{row}{row}"), "line 3: `t`"),
+            (format!("{HEADER}0,0,0\n"), "line 2: column 4"),
+            (format!("{HEADER}0,40,0,0,0,0,0,0,0,0\n"), "line 2: 40 is too large"),
+            (format!("{HEADER}0,0,0,0,nan,0,0,0,0,0\n"), "error of `vx`"),
+        ] {
+            let error = ErrorLog::parse(&text).unwrap_err().to_string();
+            assert!(error.contains(words), "{error}");
+        }
+    }
+}

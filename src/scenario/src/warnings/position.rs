@@ -1,0 +1,41 @@
+//! What the position source leaves unpromised.
+
+use sidestep_pilot::PositionSource;
+
+use crate::Scenario;
+use crate::error::Problem;
+
+pub(super) fn problems(scenario: &Scenario) -> impl Iterator<Item = Problem> {
+    drift(scenario).into_iter().chain(understated(scenario))
+}
+
+fn drift(scenario: &Scenario) -> Option<Problem> {
+    /// The fastest drift in the logs, in m/s.
+    const DRIFT: f64 = 1.0 / 60.0;
+    let positioning = scenario.flights[0].settings.positioning;
+    let cause = format!(
+        "a Flow deck's position drifts by 0.2 to 1 m a minute, so it may pass its stated error of \
+         {} m after {:.0} s. From then on nothing is promised of the distance to listed obstacles, \
+         tracked bodies and other vehicles, or of the fence",
+        positioning.error,
+        positioning.error / DRIFT,
+    );
+    let fix =
+        "only what a sensor on the vehicle has just seen is where the pilot believes it to be";
+    (positioning.source == PositionSource::Flow)
+        .then(|| scenario.values["positioning"].problem(cause).fix(fix))
+}
+
+fn understated(scenario: &Scenario) -> Option<Problem> {
+    let (key, largest) = match (&scenario.estimate_errors, scenario.simulation.drawn_errors) {
+        (Some(log), _) => ("estimate_errors", log.largest_position_error()),
+        (None, drawn) => ("drawn_errors", drawn?.position),
+    };
+    let stated = scenario.flights[0].settings.positioning.error;
+    let cause = format!(
+        "the simulated position is up to {largest:.3} m wrong, and the pilot allows for {stated} m"
+    );
+    let problem = scenario.values["simulation"][key].problem(cause);
+    // Rounded to the millimetre, as the message is.
+    (largest > stated + 5e-4).then(|| problem.fix("raise `positioning.error`"))
+}
