@@ -1,0 +1,1 @@
+"""The parts of scripts/interface, which holds the crates to their released interface."""
