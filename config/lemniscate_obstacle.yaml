@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=scenario.schema.json
 # The paper's obstacle course: the lemniscate runs through the middle of a ball.
+# A simulated flight has a gusty wind.
 version: 1
 start: [0, -0.2, 0]        # m
 duration: 40               # s
@@ -15,3 +16,6 @@ obstacles:
 safety:
   distance: 0.10           # m
   fence: {min: [-2, -2, 0], max: [2, 2, 2]}
+simulation:
+  wind: [1, 0, 0]          # m/s
+  gusts: 0.2               # m/s, one sigma

@@ -20,9 +20,9 @@
 static const uint8_t version = SIDESTEP_VERSION;
 /* Of a Crazyflie 2.1. The bridge sets the airframe's own before each flight. */
 static SidestepParameters parameters = {
-    .kp = 105.7f,
-    .ki = 211.4f,
-    .kd = 2.9f,
+    .kp = 101.6f,
+    .ki = 203.2f,
+    .kd = 1.016f,
     .inertia = {16.8e-6f, 16.8e-6f, 29.8e-6f},
     .mass = 0.0319f,
 };

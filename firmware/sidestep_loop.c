@@ -10,7 +10,7 @@
 
 #define YAW_KP 10.0f            /* 1/s */
 #define YAW_KI 10.0f            /* 1/s^2 */
-#define INTEGRAL_LIMIT 60.0f    /* rad/s^2: a centre of mass about 3 mm off */
+#define INTEGRAL_LIMIT 120.0f   /* rad/s^2: a centre of mass 3 mm off, and 1.3 m/s of airspeed */
 #define DERIVATIVE_LAG 0.002f   /* s */
 #define AIRBORNE_HEIGHT 0.03f   /* m */
 #define AIRBORNE_CLIMB 0.1f     /* m/s */

@@ -16,6 +16,8 @@ from sidestep_launch.processes import CLI, Flight, check
 
 ROOT = Path(__file__).resolve().parent.parent
 PATIENCE = 120  # s
+# The z of a simulated vehicle on the floor, in m.
+STANDING = 0.06
 
 RELIABLE = QoSProfile(depth=100)
 BEST_EFFORT = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)

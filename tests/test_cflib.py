@@ -12,7 +12,7 @@ from cflib.crazyflie import Crazyflie
 from cflib.crazyflie.log import LogConfig
 from cflib.crazyflie.syncCrazyflie import SyncCrazyflie
 
-from harness import rows
+from harness import STANDING, rows
 
 PATIENCE = 60  # s, for any one event
 POSITION = ["stateEstimate.x", "stateEstimate.y", "stateEstimate.z"]
@@ -89,7 +89,7 @@ def test_it_lists_and_sets_parameters_and_logs():
             log = Log(client, [*POSITION, "pm.vbat"], fetch_as)
             (first, sample), (second, _) = log.next(), log.next()
             assert second - first == 10
-            assert position(sample) == pytest.approx([0.5, -1.25, 0], abs=0.01)
+            assert position(sample) == pytest.approx([0.5, -1.25, STANDING], abs=0.01)
             assert sample["pm.vbat"] == 3.5  # the second fault waits for a lift-off
 
 
@@ -115,13 +115,13 @@ def test_it_arms_a_brushless_flies_it_and_lands_it(tmp_path):
         assert vehicle.wait(PATIENCE) == 0
 
     states = rows(truth)
-    assert float(states[-1]["z"]) == 0
+    assert float(states[-1]["z"]) == STANDING
     assert float(states[-1]["x"]) == pytest.approx(0.4, abs=0.05)
     assert min(float(state["vz"]) for state in states) > -1
 
 
 def test_its_rates_have_the_firmwares_signs_and_its_stop_locks():
-    with connected() as (client, _):
+    with connected("--set", "simulation.vehicle.center_of_mass=[0, 0, 0]") as (client, _):
         for axis in ["Roll", "Pitch"]:
             assert set_and_read_back(client, f"flightmode.stabMode{axis}", 0) == 0
         log = Log(client, ["gyro.x", "gyro.y", "gyro.z", "stateEstimate.z", "supervisor.info"])
@@ -131,9 +131,10 @@ def test_its_rates_have_the_firmwares_signs_and_its_stop_locks():
 
         stream(0.1, 0, 0, 0, 0)
         assert stream(1.5, 0, 0, 0, 56000)["stateEstimate.z"] > 0.3
-        turning = stream(1.2, 15, -10, 20, 56000)
-        rates = [turning[f"gyro.{axis}"] for axis in "xyz"]
-        assert rates == pytest.approx([15, -10, -20], abs=6)
+        assert stream(1.2, 0, 0, 20, 56000)["gyro.z"] == pytest.approx(-20, abs=6)
+        # Briefly, since the airspeed soon works against a tilt.
+        tilting = stream(0.2, 60, -40, 0, 56000)
+        assert [tilting["gyro.x"], tilting["gyro.y"]] == pytest.approx([60, -40], rel=0.4)
 
         client.supervisor.send_emergency_stop()
         assert stream(0.5, 0, 0, 0, 56000)["supervisor.info"] & LOCKED

@@ -50,7 +50,8 @@ def test_it_flies_what_is_there_and_reports_what_is_missing(crew, tmp_path):
 
 def test_a_controller_that_leaves_the_fence_is_a_result_and_is_landed(crew, tmp_path):
     fence = {"min": [-1, -1, 0], "max": [0.301, 1, 1]}
-    flight = flight_of(tmp_path, STEPS | {"safety": {"fence": fence}})
+    wind = {"wind": [1.5, 0, 0]}
+    flight = flight_of(tmp_path, STEPS | {"safety": {"fence": fence}, "simulation": wind})
     uri = crew.start_vehicle(flight, "cf", tmp_path)
     result = compare(tmp_path, uri, str(flight.scenario), "--controllers", "pid")
     assert result.returncode == 0, result.stderr

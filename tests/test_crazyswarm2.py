@@ -285,6 +285,29 @@ def test_parameters_that_the_cflib_server_never_reads_do_not_count(tmp_path):
     assert "stabModeRoll: 0" in add_printed_lines(tmp_path, changed_file(tmp_path, move), "cflib")
 
 
+def test_the_first_releases_file_still_flies_with_a_warning(tmp_path, crew, probe, capfd):
+    def as_released(content):
+        parameters = content["all"]["firmware_params"]
+        del parameters["locSrv"], parameters["kalman"]
+        for axis in ("roll", "pitch"):
+            gains = {f"{axis}_kp": 260.18, f"{axis}_ki": 520.36, f"{axis}_kd": 7.17}
+            parameters["pid_rate"].update(gains)
+
+    server = Server(probe, "cpp")
+    crew.start_node(bridge_node(tmp_path, "cpp", changed_file(tmp_path, as_released)))
+    server.state()
+    log = capfd.readouterr().err
+    assert "roll_kd: 2.5" in log
+    assert "extQuatStdDev: 0.05" in log
+
+
+def test_the_shipped_file_needs_no_warning(tmp_path, crew, probe, capfd):
+    server = Server(probe, "cpp")
+    crew.start_node(bridge_node(tmp_path, "cpp"))
+    server.state()
+    assert "promised only" not in capfd.readouterr().err
+
+
 def test_another_airframe_gets_its_own_gains(tmp_path):
     scenario = HOVER | {"vehicle": "cf21_brushless"}
     lines = add_printed_lines(tmp_path, changed_file(tmp_path), "cpp", scenario)

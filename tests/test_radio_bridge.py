@@ -11,7 +11,17 @@ from sidestep.msg import State
 from std_msgs.msg import String
 from tf2_msgs.msg import TFMessage
 
-from harness import BEST_EFFORT, HOVER, LATCHED, PATIENCE, events, flight_of, rows, summary
+from harness import (
+    BEST_EFFORT,
+    HOVER,
+    LATCHED,
+    PATIENCE,
+    STANDING,
+    events,
+    flight_of,
+    rows,
+    summary,
+)
 from sidestep_launch.processes import CLI
 
 MODES = ["rates", "torque"]
@@ -30,7 +40,7 @@ def judge(crew, flight, folder):
     vehicle = crew.members["cf", "vehicle"]
     vehicle.send_signal(signal.SIGINT)
     assert vehicle.wait(PATIENCE) == 0
-    assert float(rows(folder / "cf.csv")[-1]["z"]) < 0.01
+    assert float(rows(folder / "cf.csv")[-1]["z"]) < STANDING + 0.01
     flight.judge(CLI, folder)
     assert (flight.out / "report.html").is_file()
     assert any(row["phase"] == "follow" for row in rows(flight.out / "flight.csv"))

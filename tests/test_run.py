@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from harness import PATIENCE, ROOT, rows, summary
+from harness import PATIENCE, ROOT, STANDING, rows, summary
 
 
 class Run:
@@ -80,7 +80,7 @@ def test_the_lemniscate_is_flown_round_its_obstacle_from_the_floor_to_the_floor(
     assert (record / "report.html").exists()
     truth = [[float(row[axis]) for axis in "xyz"] for row in rows(record / "flight_true.csv")]
     assert min(math.dist(position, (0.35, 0, 0.8)) for position in truth) - 0.05 >= 0.10
-    assert max(truth[0][2], truth[-1][2]) < 0.02
+    assert max(truth[0][2], truth[-1][2]) < STANDING + 0.02
 
 
 def test_two_vehicles_swap_places(run, tmp_path):

@@ -49,13 +49,19 @@ all:
       stabModeRoll: 0
       stabModePitch: 0
       stabModeYaw: 0
-    pid_rate:                           # what the pilot's model of a cf21 assumes
-      roll_kp: 260.18
-      roll_ki: 520.36
-      roll_kd: 7.17
-      pitch_kp: 260.18
-      pitch_ki: 520.36
-      pitch_kd: 7.17
+    pid_rate:                           # the firmware's own, which the pilot's model assumes
+      roll_kp: 250.0
+      roll_ki: 500.0
+      roll_kd: 2.5
+      pitch_kp: 250.0
+      pitch_ki: 500.0
+      pitch_kd: 2.5
+    locSrv:                             # trust motion capture's position more than its attitude
+      extPosStdDev: 0.001               # m
+      extQuatStdDev: 0.05               # rad
+    kalman:                             # drag over mass, in 1/s; firmware before 2026 lacks these
+      dragB_x: 0.392
+      dragB_y: 0.392
   broadcasts:
     num_repeats: 15
     delay_between_repeats_ms: 1

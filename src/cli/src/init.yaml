@@ -5,6 +5,7 @@
 version: 1
 
 vehicle: cf21              # cf21_plus, cf21_thrust_upgrade, cf21_brushless, or {base: cf21, mass: 0.034}
+positioning: mocap         # mocap_position, lighthouse, flow, or {type: lighthouse, error: 0.03} in m
 command: rates             # rates: stock firmware. torque: with Sidestep's controller flashed
 start: [0, -0.8, 0]        # m, in simulation: on the floor where z is 0, else hovering there
 duration: 30               # s of path following, then it lands
@@ -39,3 +40,5 @@ simulation:
   loss: 0                  # share of packets lost, each way
   thrust_scale: 0.9        # true thrust over nominal
   wind: [0, 0, 0]          # m/s
+  gusts: 0                 # m/s, one sigma
+  # vehicle: {mass: 0.034, motor_lag: 0.05}    # the truth, where it is not what the pilot is told

@@ -1,7 +1,7 @@
 //! The handle on a vehicle that is set up for a pilot.
 
 use sidestep_control::{Attitude, Vector};
-use sidestep_pilot::{Actuation, Airframe, Command, State};
+use sidestep_pilot::{Actuation, Airframe, Command, Positioning, State};
 use tokio::{
     sync::{mpsc, watch},
     task::JoinHandle,
@@ -24,12 +24,14 @@ pub struct Options {
     pub actuation: Actuation,
     /// States a second, 100 to 500. A link that cannot carry them gets 100, with a warning.
     pub state_rate: f64,
+    /// Where its position comes from, which decides the parameters of its Kalman filter.
+    pub positioning: Positioning,
 }
 
 impl Options {
     /// Connecting checks them.
     pub fn new(airframe: Airframe, actuation: Actuation, state_rate: f64) -> Self {
-        Self { airframe, actuation, state_rate }
+        Self { airframe, actuation, state_rate, positioning: Positioning::default() }
     }
 
     fn check(&self) -> Result<(), LinkError> {

@@ -33,6 +33,8 @@ pub(crate) async fn configure(
     if vehicle.is_old() && vehicle.has_parameter(CLIMB_INTEGRAL) {
         parameters.push((CLIMB_INTEGRAL, 0.0));
     }
+    let filter = options.positioning.filter_parameters(airframe);
+    parameters.extend(filter.into_iter().filter(|(name, _)| vehicle.has_parameter(name)));
     vehicle.estimate_position().await?;
     for (name, value) in parameters {
         vehicle.set(name, value).await?;
@@ -92,12 +94,20 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_stock_vehicle_gets_close_to_the_gains_that_bitcraze_ships() {
-        let airframe = Airframe::CF21;
-        let parameters = rate_mode_parameters(&airframe, ThrustCurve::linear(&airframe));
-        for (name, stock) in [("pid_rate.roll_kp", 250.0), ("pid_rate.pitch_ki", 500.0)] {
-            let ours = parameters.iter().find(|parameter| parameter.0 == name).unwrap().1;
-            assert!((ours / stock - 1.0).abs() < 0.1, "{name} is {ours}");
+    fn every_crazyflie_keeps_the_gains_that_bitcraze_ships() {
+        for (airframe, kp) in [
+            (Airframe::CF21, 250.0),
+            (Airframe::CF21_THRUST_UPGRADE, 250.0),
+            (Airframe { motor_lag: 0.03, ..Airframe::CF21_PLUS }, 250.0),
+            (Airframe::CF21_BRUSHLESS, 200.0),
+        ] {
+            let parameters = rate_mode_parameters(&airframe, ThrustCurve::linear(&airframe));
+            let gains = parameters.iter().filter(|(name, _)| name.starts_with("pid_rate"));
+            let shipped = [kp, 2.0 * kp, 2.5].repeat(2);
+            assert_eq!(gains.clone().count(), shipped.len());
+            for ((name, ours), shipped) in gains.zip(shipped) {
+                assert!((ours / shipped - 1.0).abs() < 1e-6, "{name} is {ours}");
+            }
         }
     }
 }

@@ -15,8 +15,10 @@ const GROUND_LIFE: f64 = 0.45;
 const HOLD_TIME: f64 = 1.0;
 /// In m/s.
 const DESCENT_SPEED: f64 = 0.25;
-/// Below this height, in m, the motors may simply stop.
+/// Below this height over where it stood, in m, the motors may simply stop.
 const TOUCHDOWN_HEIGHT: f64 = 0.025;
+/// A vehicle with markers stands on the floor at up to this height, in m.
+const STANDING_HEIGHT: f64 = 0.09;
 /// A descent that cannot be watched ends when its target is this far below the floor, in m.
 const BLIND_OVERRUN: f64 = 0.4;
 /// The share of the hover thrust that brings the vehicle down without a position.
@@ -68,6 +70,8 @@ pub struct Watchdog {
     target: Vector,
     yaw: f64,
     hover: HoverEstimate,
+    /// The height at which it last stood on the floor, in m.
+    ground: f64,
     // In s.
     in_stage: f64,
     since_state: f64,
@@ -86,6 +90,7 @@ impl Watchdog {
             target: Vector::zeros(),
             yaw: 0.0,
             hover: HoverEstimate::new(airframe.weight()),
+            ground: 0.0,
             in_stage: 0.0,
             since_state: 0.0,
             since_command: COMMAND_LIFE,
@@ -113,7 +118,11 @@ impl Watchdog {
         {
             (self.unlocked, self.hover) = (true, HoverEstimate::new(thrust));
         }
-        if self.stage == Stage::Piloted && state.position.z > TOUCHDOWN_HEIGHT {
+        let height = state.position.z;
+        if self.stage == Stage::MotorsOff && !state.position_lost && height < STANDING_HEIGHT {
+            self.ground = height.max(0.0);
+        }
+        if self.stage == Stage::Piloted && height > self.ground + TOUCHDOWN_HEIGHT {
             self.hover.update(self.thrust, state, state.time - self.state.time);
         }
         (self.state, self.since_state) = (*state, 0.0);
@@ -204,7 +213,8 @@ impl Watchdog {
     }
 
     fn is_down(&self) -> bool {
-        self.hears_states() && !self.state.position_lost && self.state.position.z < TOUCHDOWN_HEIGHT
+        let low = self.state.position.z < self.ground + TOUCHDOWN_HEIGHT;
+        self.hears_states() && !self.state.position_lost && low
     }
 
     fn is_overturned(&self) -> bool {

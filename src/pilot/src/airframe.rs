@@ -1,5 +1,7 @@
 //! The nominal vehicle: what the pilot is told, not what is true.
 
+use std::f64::consts::SQRT_2;
+
 use sidestep_control::{GRAVITY, Vector};
 
 /// A Crazyflie's nominal physics. Masses and inertias are the fits of `utiasDSL/drone-models`,
@@ -88,12 +90,33 @@ impl Airframe {
 
     /// The gains that the onboard rate loop must have, in either command mode. The bridge sets
     /// them and the pilot's model assumes them.
+    ///
+    /// They are what the firmware's own gains come to on this airframe, whatever a Crazyflie's motor
+    /// lag. On an airframe that is far from a Crazyflie they are scaled into a Crazyflie's range.
+    /// Motors that lag by over 0.1 s would make that loop ring, and get more derivative gain.
     pub fn rate_gains(&self) -> RateGains {
-        const NATURAL_FREQUENCY: f64 = 27.0; // rad/s, as the stock gains give on a 2.1
-        const DAMPING: f64 = 0.5;
-        const LEAST_PROPORTIONAL: f64 = 40.0; // 1/s, for motors with next to no lag
-        let proportional = (self.motor_lag * NATURAL_FREQUENCY.powi(2)).max(LEAST_PROPORTIONAL);
-        let derivative = 2.0 * DAMPING * (proportional * self.motor_lag).sqrt() - 1.0;
-        RateGains { proportional, integral: 2.0 * proportional, derivative: derivative.max(0.3) }
+        const PROPORTIONAL_RANGE: [f64; 2] = [80.0, 160.0]; // 1/s
+        const SLOWEST_LAG: f64 = 0.1; // s
+        let (kp, kd) = (if self.brushless { 200.0 } else { 250.0 }, 2.5);
+        // The firmware's PID takes deg/s, and half of its output goes to each motor, out of 65535.
+        let torque = SQRT_2 * self.arm * self.motor_thrust_max / 65535.0;
+        let own = kp * torque / self.inertia.xy().mean().to_radians();
+        let proportional = own.clamp(PROPORTIONAL_RANGE[0], PROPORTIONAL_RANGE[1]);
+        let slowness = (self.motor_lag / SLOWEST_LAG).max(1.0);
+        let derivative = (1.0 + proportional * kd / kp) * slowness - 1.0;
+        RateGains { proportional, integral: 2.0 * proportional, derivative }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn entering_the_true_motor_lag_does_not_change_the_rate_gains() {
+        for motor_lag in [0.03, 0.065, 0.095] {
+            let measured = Airframe { motor_lag, ..Airframe::CF21 };
+            assert_eq!(measured.rate_gains(), Airframe::CF21.rate_gains());
+        }
     }
 }

@@ -20,7 +20,8 @@ pub struct Limits {
     /// The longest loop delay that the pilot takes off with, in s.
     pub delay_max: f64,
     /// What a start on the floor needs beyond the safety distance, in m. Wind and an offset centre
-    /// of mass move the vehicle before the pilot can know of them.
+    /// of mass move the vehicle before the pilot can know of them. It needs more overhead, on a
+    /// lossy link, and with a position that is worse than motion capture's.
     pub take_off_room: f64,
     /// The upward acceleration that weak motors leave, in m/s².
     pub(crate) lift: f64,

@@ -19,6 +19,8 @@ pub(crate) struct LinkQuality {
     pub period: f64,
     /// The share of states that are lost.
     pub loss: f64,
+    /// The same over the last several seconds.
+    pub usual_loss: f64,
     /// From a state's sampling to its command's arrival, in s.
     pub delay: f64,
     /// Since the vehicle last echoed a new command, in s.
@@ -40,6 +42,7 @@ impl LinkQuality {
             elapsed: 0.0,
             period: 0.01,
             loss: 0.0,
+            usual_loss: 0.0,
             delay: ASSUMED_DELAY,
             silence: 0.0,
             hold: 0.0,
@@ -74,6 +77,11 @@ impl LinkQuality {
         self.states >= 8
     }
 
+    /// Whether enough states have come to have seen a few bursts of loss.
+    pub fn knows_loss(&self) -> bool {
+        self.states >= 100
+    }
+
     pub fn knows_delay(&self) -> bool {
         self.echoes >= ENOUGH_ECHOES
     }
@@ -106,6 +114,7 @@ impl LinkQuality {
         let spans = sorted[..count].iter().map(|interval| interval.min(6.0 * self.period));
         let loss = (1.0 - self.period * count as f64 / spans.sum::<f64>()).max(0.0);
         self.loss += (loss - self.loss) * (2.0 / self.states as f64).clamp(0.02, 1.0);
+        self.usual_loss += (loss - self.usual_loss) * (1.0 / self.states as f64).max(0.002);
     }
 
     fn observe_delay(&mut self, delay: f64) {

@@ -183,6 +183,7 @@ impl Pilot {
             time,
             path_time: self.mission.began.map(|began| time - began),
             bounds: self.mission.bounds(&self.settings),
+            tracking_error: self.settings.positioning.excess(),
         }
     }
 
@@ -197,10 +198,11 @@ impl Pilot {
             return;
         }
         let readings = self.readings(state, surroundings);
-        let known = readings.knows_link();
-        match readings.preflight(self.world(state.time, surroundings)) {
+        let world = self.world(state.time, surroundings);
+        let known = readings.knows_link(world);
+        match readings.preflight(world) {
             None if known => {
-                self.mission.take_off(state.position);
+                self.mission.take_off(state.position, self.settings.positioning.error);
                 self.stage = Stage::Spooling;
                 (self.status.phase, self.status.reason) = (Phase::TakeOff, None);
             }
@@ -270,7 +272,12 @@ impl Pilot {
         };
 
         let (velocity, reckoning) = (field.velocity.value(), belief.lost.is_some());
-        self.feedback = Feedback { climb: velocity.z, filtered: decision.filtered, reckoning };
+        self.feedback = Feedback {
+            climb: velocity.z,
+            filtered: decision.filtered,
+            reckoning,
+            thrust_gain: belief.thrust_gain,
+        };
         let clearance = world.clearance(&belief.motion.position, self.settings.distance + SIGHT);
         let inside = self.settings.distance + belief.margin / 2.0;
         self.status = Status {

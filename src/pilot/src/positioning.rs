@@ -53,6 +53,12 @@ impl Positioning {
         Self { source, error, tune_filter: true }
     }
 
+    /// How much more it is wrong than motion capture, whose error the pilot's limits allow for.
+    /// In m.
+    pub(crate) fn excess(&self) -> f64 {
+        (self.error - Self::default().error).max(0.0)
+    }
+
     /// Names and values for the firmware's Kalman filter. Older firmware lacks some of them.
     ///
     /// At its defaults the filter trusts an external attitude more than an external position, and

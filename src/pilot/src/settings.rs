@@ -112,9 +112,9 @@ impl Default for Gains {
     fn default() -> Self {
         Self {
             convergence: 2.0,
-            position: 6.0,
-            velocity: 5.0,
-            attitude: 8.0,
+            position: 20.0,
+            velocity: 6.0,
+            attitude: 9.0,
             rate: 16.0,
             yaw: 2.0,
             barrier: 6.0,

@@ -26,6 +26,9 @@ pub(crate) struct World<'a> {
     pub path_time: Option<f64>,
     /// The corners of the box that the centre must stay in, in m. A side at infinity is open.
     pub bounds: [Vector; 2],
+    /// How much more wrong a tracked body's position is than motion capture's, in m. Other vehicles
+    /// have the same source as this one, and errors of their own.
+    pub tracking_error: f64,
 }
 
 /// A body at one instant.
@@ -103,7 +106,7 @@ impl<'a> World<'a> {
         Sighting {
             placed,
             transient: tracked || placed.velocity != Vector::zeros(),
-            padding: if tracked { padding() } else { 0.0 },
+            padding: if tracked { padding() + self.tracking_error } else { 0.0 },
         }
     }
 }

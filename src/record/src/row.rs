@@ -9,8 +9,7 @@ use sidestep_pilot::{Command, Phase, State, Status};
 
 use crate::table::{self, Column, columns};
 
-/// Below this height a vehicle is on the floor, or meeting it. One with markers stands at up to
-/// 0.075 m. In m.
+/// Below this height a vehicle may be on the floor: one with markers stands at up to 0.075 m. In m.
 pub const FLOOR_HEIGHT: f64 = 0.1;
 
 /// One instant of one vehicle's flight.

@@ -199,6 +199,12 @@ impl Scenario {
         schema::to_yaml(&self.values)
     }
 
+    /// What a position that drifts leaves unpromised. It is one of [`Self::warnings`].
+    #[doc(hidden)]
+    pub fn drift_warning(&self) -> Option<Warning> {
+        warnings::drift(self)
+    }
+
     /// What cannot work as the scenario has it.
     pub fn warnings(&self) -> Vec<Warning> {
         warnings::of(self)

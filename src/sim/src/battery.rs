@@ -4,9 +4,9 @@ use crate::SLOW_TICK;
 
 const FULL: f64 = 4.1; // V
 /// What a hover takes off the voltage, in V.
-const SAG: f64 = 0.55;
+const SAG: f64 = 0.7;
 /// What a long flight takes off it, in V, and the time constant of that, in s.
-const DISCHARGE: f64 = 0.35;
+const DISCHARGE: f64 = 0.25;
 const DISCHARGE_TIME: f64 = 120.0;
 /// How far the thrust drifts in spite of the firmware's compensation, as a share of it, and the
 /// time constant of that, in s.

@@ -1,5 +1,7 @@
 //! A rigid body above a floor.
 
+use std::f64::consts::FRAC_1_SQRT_2;
+
 use nalgebra::Quaternion;
 use sidestep_control::{Attitude, GRAVITY, Vector};
 use sidestep_pilot::State;
@@ -108,15 +110,14 @@ impl RigidBody {
         let (Plant { airframe, thrust_axis, .. }, wind) = (&self.plant, self.flow.wind);
         let (mass, inertia, drag) = (airframe.mass, airframe.inertia, airframe.drag);
         let stray = self.flow.acceleration * (wrench.thrust / GRAVITY);
+        let torque = wrench.torque + self.air_torque(wrench.thrust);
         if self.on_floor {
             let lift = wrench.thrust * (attitude * thrust_axis).z + drag * wind.z + stray.z;
             if lift <= mass * GRAVITY || self.has_toppled() {
-                self.specific_force = Vector::z() * GRAVITY;
-                return;
+                return self.stand(mass * GRAVITY - lift, torque);
             }
         }
 
-        let torque = wrench.torque + self.air_torque(wrench.thrust);
         let angular_acceleration = |rates: &Vector| {
             (torque - rates.cross(&inertia.component_mul(rates))).component_div(&inertia)
         };
@@ -143,17 +144,36 @@ impl RigidBody {
         }
     }
 
+    /// One tick on the floor, which bears `load` (N). The legs hold the body level against as much
+    /// `torque` (N m) as that load gives at their distance. Under more, it tips.
+    fn stand(&mut self, load: f64, torque: Vector) {
+        self.specific_force = Vector::z() * GRAVITY;
+        let TrueState { position, attitude, body_rates, .. } = self.state;
+        let airframe = &self.plant.airframe;
+        let held = load * airframe.arm * FRAC_1_SQRT_2;
+        let tilt = |attitude: &Attitude| (attitude.inverse() * Vector::z()).cross(&Vector::z());
+        let tipped = tilt(&attitude).try_normalize(1e-9);
+        if self.has_toppled() || tipped.is_none() && torque.xy().norm() <= held {
+            self.state.body_rates = Vector::zeros();
+            return;
+        }
+        let axis = tipped.unwrap_or_else(|| torque.xy().normalize().push(0.0));
+        let turning = (torque - axis * held).component_div(&airframe.inertia);
+        let body_rates = (body_rates + turning * TICK).xy().push(0.0);
+        let attitude = attitude * Attitude::from_scaled_axis(body_rates * TICK);
+        self.state = if tilt(&attitude).dot(&axis) > 0.0 {
+            TrueState { attitude, body_rates, ..self.state }
+        } else {
+            TrueState::at_rest(position, attitude.euler_angles().2)
+        };
+    }
+
     /// The floor neither bounces nor slides.
     fn touch_down(&mut self) {
-        let TrueState { position, velocity, attitude, .. } = self.state;
+        let velocity = std::mem::take(&mut self.state.velocity);
         self.touchdown_speed = Some(velocity.norm().max(self.touchdown_speed.unwrap_or(0.0)));
-        let toppled = self.has_toppled();
-        let standing = position.xy().push(self.plant.rest_height);
-        self.state = TrueState::at_rest(standing, attitude.euler_angles().2);
+        self.state.position.z = self.plant.rest_height;
         self.specific_force -= velocity / TICK;
-        if toppled {
-            self.state.attitude = attitude;
-        }
     }
 }
 
@@ -210,6 +230,19 @@ mod tests {
         body.step(&Wrench { thrust: Airframe::CF21.weight(), torque: Vector::zeros() });
         assert!((body.state.body_rates / TICK - Vector::y() * -40.0).norm() < 1e-6);
         assert!((body.state.attitude * Vector::x()).z > 0.0);
+    }
+
+    #[test]
+    fn a_vehicle_that_is_light_on_its_legs_tips_and_falls_back() {
+        let mut standing = body(&Airframe::CF21, Vector::zeros(), 0.0);
+        let mut tilt_after = |share: f64| {
+            let thrust = share * Airframe::CF21.weight();
+            (0..100).for_each(|_| standing.step(&Wrench { thrust, torque: Vector::x() * 8e-4 }));
+            assert!(standing.on_floor);
+            standing.state.attitude.euler_angles().0
+        };
+        assert!(tilt_after(0.9).abs() < 1e-9 && tilt_after(0.95) > 0.05);
+        assert!(tilt_after(0.0).abs() < 1e-9);
     }
 
     #[test]

@@ -193,7 +193,7 @@ mod tests {
         assert!(covers(|draw| draw.gusts, [0.0, 0.2]));
         assert!(covers(|draw| draw.mass_scale, [0.95, 1.05]));
         assert!(covers(|draw| draw.vehicle.motor_lag.unwrap(), [0.03, 0.095]));
-        assert!(covers(|draw| draw.vehicle.center_of_mass.unwrap().norm(), [0.0, 0.00255]));
+        assert!(covers(|draw| draw.vehicle.center_of_mass.unwrap().norm(), [0.0, 0.00257]));
         fn errors(draw: &Conditions) -> DrawnErrors {
             draw.drawn_errors.unwrap_or_default()
         }

@@ -21,7 +21,8 @@ pub async fn fly(
     let flight = &scenario.flights[0];
     let mut settings = flight.settings.clone();
     (settings.actuation, settings.duration) = (flight.command, None);
-    let options = Options::new(settings.airframe, settings.actuation, scenario.state_rate);
+    let mut options = Options::new(settings.airframe, settings.actuation, scenario.state_rate);
+    options.positioning = settings.positioning;
     let plan = Plan::new(flight.course.clone(), &settings);
     let mut pilot = Pilot::new(settings);
     pilot.set_plan(plan);

@@ -115,7 +115,7 @@ async fn a_restarted_controller_does_not_drop_the_vehicle() {
 async fn closing_the_bridge_in_flight_lands_first() {
     for (protocol, mode) in SETUPS {
         let (bench, _) = Flight::in_the_air(protocol, &[mode]).await.close().await;
-        assert!(bench.truth().position.z < 0.03);
+        assert!(bench.truth().position.z < 0.06 + 0.03);
         bench.wait(0.5).await;
         bench.assert_soft_landing();
     }

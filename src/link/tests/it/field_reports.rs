@@ -85,6 +85,25 @@ async fn crazyswarm_796_the_mode_is_set_and_read_back_before_any_thrust_and_rest
     }
 }
 
+#[tokio::test(start_paused = true)]
+async fn the_kalman_filter_is_tuned_where_the_firmware_can_be_and_restored_after() {
+    let names = ["locSrv.extPosStdDev", "locSrv.extQuatStdDev", "kalman.dragB_x"];
+    for (protocol, mode) in SETUPS {
+        for tune in [true, false] {
+            let scenario = scenario(&[mode, &format!("positioning.tune_filter={tune}")]);
+            let bench = Bench::new(protocol, &scenario).await;
+            let known = if protocol == Protocol::Current { 3 } else { 2 };
+            let is_at = |wanted: [f64; 3]| {
+                (0..known).all(|at| (bench.parameter(names[at]) - wanted[at]).abs() < 1e-4)
+            };
+            let bridge = Bridge::connect(&bench.uri, options(&scenario)).await.unwrap();
+            assert!(is_at(if tune { [0.001, 0.05, 0.3918] } else { [0.01, 0.0045, 0.0] }));
+            bridge.close().await.unwrap();
+            assert!(is_at([0.01, 0.0045, 0.0]));
+        }
+    }
+}
+
 /// The vehicle is thrown up, and asked in the air for one rate at a time.
 #[tokio::test(start_paused = true)]
 async fn crazyflie_ros_195_and_crazyswarm_206_each_axis_keeps_its_sign_and_unit_at_any_yaw() {
@@ -92,14 +111,18 @@ async fn crazyflie_ros_195_and_crazyswarm_206_each_axis_keeps_its_sign_and_unit_
     for (protocol, mode) in SETUPS {
         for yaw in [0.0, FRAC_PI_2, PI] {
             for axis in 0..3 {
-                let scenario = scenario(&[mode]);
+                let scenario = scenario(&[mode, "simulation.vehicle.center_of_mass=[0, 0, 0]"]);
                 let bench = Bench::facing(protocol, &scenario, yaw).await;
                 let mut bridge = Bridge::connect(&bench.uri, options(&scenario)).await.unwrap();
                 let wanted = Vector::ith(axis, RATE);
+                // The airspeed soon works against a tilt, and the heading follows slowly.
+                let turning = if axis == 2 { 1.0 } else { 0.25 };
                 let mut state = bridge.state().await;
-                for (seconds, thrust, body_rates) in
-                    [(0.1, 0.0, Vector::zeros()), (2.5, 0.39, Vector::zeros()), (1.0, 0.39, wanted)]
-                {
+                for (seconds, thrust, body_rates) in [
+                    (0.1, 0.0, Vector::zeros()),
+                    (2.5, 0.39, Vector::zeros()),
+                    (turning, 0.39, wanted),
+                ] {
                     let until = state.time + seconds;
                     while state.time < until {
                         let answers = state.time;
@@ -170,7 +193,10 @@ async fn crazyswarm_588_a_vehicle_that_loses_the_radio_does_not_drift_away() {
         bench.inject(Fault::DownlinkCut);
         bench.wait(5.0).await;
         assert!(bench.is_down());
-        assert!((bench.truth().position - lost_at).xy().norm() < 1.0);
+        let drift = (bench.truth().position - lost_at).xy().norm();
+        // Stock firmware turns on at the last rates for 0.5 s, and then levels on a biased tilt.
+        let most = if mode == "command=torque" { 1.0 } else { 2.0 };
+        assert!(drift < most, "{protocol:?} {mode}: {drift} m");
         if mode == "command=torque" {
             bench.assert_soft_landing();
         }

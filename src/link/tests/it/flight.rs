@@ -37,7 +37,9 @@ pub fn scenario(overrides: &[&str]) -> Scenario {
 
 pub fn options(scenario: &Scenario) -> Options {
     let flight = &scenario.flights[0];
-    Options::new(flight.settings.airframe, flight.command, scenario.state_rate)
+    let mut options = Options::new(flight.settings.airframe, flight.command, scenario.state_rate);
+    options.positioning = flight.settings.positioning;
+    options
 }
 
 pub fn pilot(scenario: &Scenario) -> Pilot {

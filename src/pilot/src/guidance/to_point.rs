@@ -13,6 +13,9 @@ use super::{Passage, Situation, Step};
 const NEAR: [f64; 2] = [0.04, 0.12];
 /// The height over the ground from which a landing goes straight down, in m.
 const LANDING_HEIGHT: f64 = 0.18;
+/// That height is at least this far over the lowest that the vehicle may fly at, so that a search
+/// finds cells between the two, in m.
+const LANDING_BAND: f64 = 0.12;
 /// How far a straight line is looked along, in m.
 const LINE_OF_SIGHT: f64 = 3.0;
 
@@ -78,12 +81,16 @@ impl ToPoint {
         home: Option<Vector>,
         detour: &mut Detour,
     ) -> (Aim, Passage) {
-        let (now, height) = (step.now, ground + LANDING_HEIGHT);
+        let now = step.now;
+        let lowest = now.room.world.bounds[0].z + now.room.margin;
+        let height = (ground + LANDING_HEIGHT).max(lowest + LANDING_BAND);
         if self.errand == Errand::Scout && detour.progress() == Some(Progress::Found) {
             (self.goal, self.has_spot, self.errand) = (detour.end(), true, Errand::Round);
         }
         if step.surveys {
-            let from = now.stopping_point();
+            // In a hover the stopping point is mostly noise, and the spot is to be right below.
+            let (here, ahead) = (now.position.value(), now.stopping_point());
+            let from = if (ahead - here).norm() < NEAR[1] / 2.0 { here } else { ahead };
             let is_clear = |spot: &Vector, choice| {
                 let time = (spot - from).norm() / now.speed.min(now.limits.sink_max);
                 can_land(&now.room, spot, ground, time, choice)

@@ -22,6 +22,13 @@ const LONGEST_HOLD: f64 = 0.14;
 const HOLDING_TIME: f64 = 3.0;
 /// How far below zero the floor may read, in m.
 const FLOOR_TOLERANCE: f64 = 0.1;
+/// How much more room a start needs above it than beside it, in m. The thrust goes on rising until
+/// the lift-off has been seen.
+const HEADROOM: f64 = 0.1;
+/// How much more it needs for each share of lost packets, in m. A vehicle that lifts during a burst
+/// of loss tilts and drifts unseen.
+const ROOM_PER_LOSS: f64 = 0.6;
+const MOST_ROOM_FOR_LOSS: f64 = 0.09;
 /// How far outside the fence counts as outside, in m.
 const FENCE_TOLERANCE: f64 = 0.02;
 
@@ -62,15 +69,24 @@ impl Readings<'_> {
         })
     }
 
-    /// Whether an obstacle leaves too little room to lift off.
-    fn is_crowded(&self, world: World) -> bool {
-        let room = self.settings.distance + self.limits.take_off_room;
-        world.clearance(&self.state.position, room).is_some()
+    /// Whether an obstacle leaves too little room to lift off, on a link with this `loss`.
+    fn is_crowded(&self, world: World, loss: f64) -> bool {
+        let Self { settings, limits, state, .. } = self;
+        let unseen = (ROOM_PER_LOSS * loss).min(MOST_ROOM_FOR_LOSS);
+        let drift = limits.take_off_room + unseen + settings.positioning.excess();
+        let places = [0.0, HEADROOM].map(|height| state.position + Vector::z() * height);
+        places.iter().any(|place| world.clearance(place, settings.distance + drift).is_some())
     }
 
-    /// Whether enough of the link has been seen to judge it.
-    pub fn knows_link(&self) -> bool {
-        self.link.knows_period() && (self.link.knows_delay() || !self.needs_echo())
+    /// Whether enough of the link has been seen to judge it. The loss takes longest, and matters
+    /// only near an obstacle.
+    pub fn knows_link(&self, world: World) -> bool {
+        const WORST_LOSS: f64 = 0.5;
+        let knows_echo = || {
+            self.link.knows_delay()
+                && (self.link.knows_loss() || !self.is_crowded(world, WORST_LOSS))
+        };
+        self.link.knows_period() && (!self.needs_echo() || knows_echo())
     }
 
     /// Why a vehicle on the ground must stay there.
@@ -89,7 +105,7 @@ impl Readings<'_> {
             (self.is_outside_fence(&state.position), Reason::OutsideFence),
             (self.blind, Reason::Blind),
             (state.position.z < -FLOOR_TOLERANCE, Reason::BelowFloor),
-            (self.is_crowded(world), Reason::StartTooClose),
+            (self.is_crowded(world, link.usual_loss), Reason::StartTooClose),
         ]
         .into_iter()
         .find_map(|(failed, reason)| failed.then_some(reason))

@@ -17,6 +17,14 @@ const RECKONED_SPARE: f64 = 2.0;
 const STANDING_TIME: f64 = 0.8;
 /// Below this height over the ground it is the floor, whatever the filter does, in m.
 const FLOOR_HEIGHT: f64 = 0.08;
+/// Near the floor, thrust that seems this many times as strong as at the start of the descent has
+/// the floor's help. That shows sooner than the standing does, and with any position. Motors that
+/// run on would tip the vehicle over.
+const BORNE: f64 = 1.2;
+/// How near, beyond the position's error, in m.
+const BORNE_HEIGHT: f64 = 0.12;
+/// The time constant with which the rate of descent is averaged, in s.
+const SINK_LAG: f64 = 0.15;
 /// For how long a vehicle with no position may do anything but sink, in s.
 const RECKONED_WAIT: f64 = 4.0;
 /// After this many descents that were held up, or three searches in vain, it goes down regardless.
@@ -29,6 +37,8 @@ pub(crate) struct Feedback {
     pub climb: f64,
     pub filtered: bool,
     pub reckoning: bool,
+    /// True thrust over nominal thrust, as it seems.
+    pub thrust_gain: f64,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -38,6 +48,10 @@ pub(super) struct Landing {
     /// Whether there is no clear spot, so that the vehicle settles on whatever is under it.
     pub forced: bool,
     attempts: u8,
+    /// The vertical velocity of late, in m/s.
+    climb: f64,
+    /// The thrust gain when the vehicle came over its spot.
+    thrust_gain: f64,
     /// For how long it has not sunk, and for how much of that the filter has acted, in s.
     still: [f64; 2],
     /// For how long it has waited with no position, in s.
@@ -60,15 +74,24 @@ impl Landing {
     ) -> Option<Leg> {
         let [position, velocity, ..] = now.position.derivatives();
         let sinking = feedback.climb < -SINK / 2.0;
+        self.climb += (velocity.z - self.climb) * now.elapsed / (SINK_LAG + now.elapsed);
+        if self.spot.is_none() {
+            self.thrust_gain = feedback.thrust_gain;
+        }
         let [still, filtered] = self.still;
-        self.still = match sinking && velocity.z > -SINK / 4.0 {
+        self.still = match sinking && self.climb > -SINK / 4.0 {
             true => [still + now.elapsed, filtered + f64::from(feedback.filtered) * now.elapsed],
             false => [0.0; 2],
         };
         let free = filtered < still / 2.0 || self.forced || position.z < ground + FLOOR_HEIGHT;
-        let cut = ground + CUT_HEIGHT[usize::from(feedback.reckoning)];
+        // The ground was measured with the same error as the height is now.
+        let doubt = 2.0 * now.settings.positioning.excess();
+        let cut = ground + CUT_HEIGHT[usize::from(feedback.reckoning)] - doubt;
         let low = self.spot.is_some() && position.z < cut;
+        let borne = position.z < ground + BORNE_HEIGHT + doubt
+            && feedback.thrust_gain > BORNE * self.thrust_gain;
         if low
+            || borne
             || (still > STANDING_TIME && free)
             || self.is_overdue(position.z - ground, feedback, now)
         {

@@ -11,14 +11,14 @@ use self::itinerary::Itinerary;
 pub(crate) use self::landing::Feedback;
 use self::landing::Landing;
 use crate::guidance::{Leg, Navigator, Passage, Situation};
-use crate::{Phase, Plan, Reason, Settings, Status};
+use crate::{Actuation, Phase, Plan, Reason, Settings, Status};
 
 /// How far the vehicle climbs straight up, in m, and the most time that it gives to that, in s.
 const CLIMB: [f64; 2] = [0.22, 3.0];
 /// The least height over the ground in flight, in m.
 const LEAST_HEIGHT: f64 = 0.03;
-/// A start below this height says where the floor is, in m.
-const FLOOR_START: f64 = 0.05;
+/// A vehicle with markers stands on the floor at up to this height, in m.
+const STANDING_HEIGHT: f64 = 0.09;
 /// A Crazyflie reports no position that is farther from the origin along an axis, in m.
 const RANGE: f64 = 32.0;
 /// The longest hold for a fault that keeps coming back, in s.
@@ -51,8 +51,8 @@ pub(crate) struct Mission {
     itinerary: Itinerary,
     /// Whether the plan was sent in flight.
     live: bool,
-    /// The floor's height, in m.
-    ground: f64,
+    /// The height at which the vehicle stands on the floor, in m, if it has been seen to.
+    ground: Option<f64>,
     /// Where it took off, in m.
     home: Option<Vector>,
     /// Spent in the present hold, and in all since the `follow` phase began, in s.
@@ -69,16 +69,16 @@ impl Mission {
             began: None,
             itinerary: Itinerary::default(),
             live: false,
-            ground: 0.0,
+            ground: None,
             home: None,
             held: [0.0; 2],
             navigator,
         }
     }
 
-    /// Begins with a take-off from `start`, in m.
-    pub fn take_off(&mut self, start: Vector) {
-        self.ground = if start.z < FLOOR_START { start.z } else { 0.0 };
+    /// Begins with a take-off from `start`, which is wrong by at most `error`, in m.
+    pub fn take_off(&mut self, start: Vector, error: f64) {
+        self.ground = (start.z < STANDING_HEIGHT + error).then_some(start.z);
         (self.stage, self.home) = (Stage::Climb(start), Some(start));
     }
 
@@ -143,7 +143,9 @@ impl Mission {
             bounds = [bounds[0].sup(&fence.min), bounds[1].inf(&fence.max)];
         }
         let [mut least, most] = bounds;
-        let floor = self.ground + LEAST_HEIGHT;
+        let unknown = if settings.actuation == Actuation::Ideal { 0.0 } else { STANDING_HEIGHT };
+        let floor = self.ground.map_or(unknown, |ground| ground + settings.positioning.error);
+        let floor = floor + LEAST_HEIGHT;
         least.z = match self.stage {
             Stage::Climb(start) => start.z - 0.1,
             Stage::Land(Landing { spot: Some(_), .. }) => f64::NEG_INFINITY,
@@ -186,7 +188,8 @@ impl Mission {
                 if landing.forced {
                     self.reason.get_or_insert(Reason::Blocked);
                 }
-                landing.step(self.ground, self.home, feedback, now, &mut self.navigator)
+                let ground = self.ground.unwrap_or(0.0);
+                landing.step(ground, self.home, feedback, now, &mut self.navigator)
             }
             Stage::Climb(_) | Stage::Plan => Some(Leg::Point(now.stopping_point())),
         }

@@ -8,8 +8,11 @@ use sidestep_control::Vector;
 
 use crate::{Airframe, RateGains};
 
-/// The time constant with which the angular acceleration is made to follow the law's, in s.
-pub(super) const TURNING_LAG: f64 = 0.025;
+/// The time constant with which the angular acceleration is made to follow the law's, in s. Hurrying
+/// the motors by more than four times would spend their range on noise.
+pub(super) fn turning_lag(motor_lag: f64) -> f64 {
+    (motor_lag / 4.0).max(0.025)
+}
 
 /// The motors' time constant, no shorter than the model can be stepped with, in s.
 pub(super) fn motor_lag(airframe: &Airframe) -> f64 {
@@ -35,28 +38,32 @@ pub(super) struct Actuators {
     pub rates: Vector,
     /// Of roll and pitch, in rad/s².
     pub turning: Vector2<f64>,
+    /// What the air adds to that, in rad/s². The onboard loop works against it.
+    pub load: Vector2<f64>,
     integral: Vector2<f64>,
     gains: RateGains,
     lag: f64,
-    /// The most nominal angular acceleration that the motors are asked for, in rad/s².
+    /// The nominal angular acceleration of the motors' whole range, in rad/s².
     authority: f64,
+    /// Of all four motors, in N.
+    full_thrust: f64,
 }
 
 impl Actuators {
     /// Settled at a nominal `thrust`, in N.
     pub fn new(airframe: &Airframe, thrust: f64) -> Self {
-        /// Of a motor's full thrust, for each of roll and pitch.
-        const TORQUE_SHARE: f64 = 0.14;
         let lever = airframe.arm * std::f64::consts::FRAC_1_SQRT_2;
-        let torque = 4.0 * TORQUE_SHARE * airframe.motor_thrust_max * lever;
+        let torque = 4.0 * airframe.motor_thrust_max * lever;
         Self {
             thrust,
             rates: Vector::zeros(),
             turning: Vector2::zeros(),
+            load: Vector2::zeros(),
             integral: Vector2::zeros(),
             gains: airframe.rate_gains(),
             lag: motor_lag(airframe),
             authority: torque / airframe.inertia.xy().max(),
+            full_thrust: 4.0 * airframe.motor_thrust_max,
         }
     }
 
@@ -71,7 +78,7 @@ impl Actuators {
         let RateGains { proportional, integral, derivative } = self.gains;
         let error = (demand.rates - at.rates).xy();
         let asked = demand.feed_forward + error * proportional + at.integral;
-        let target = (asked - at.turning * derivative) * gain;
+        let target = (asked - at.turning * derivative) * gain + self.load;
         Self {
             thrust: self.thrust + at.thrust_rate(demand) * step,
             rates: (self.rates.xy() + at.turning * step).push(demand.rates.z),
@@ -94,11 +101,17 @@ impl Actuators {
     /// The roll and pitch rates, and the feed-forward, that bring on the angular acceleration
     /// `wanted` (rad/s²) when they stand for `interval` (s).
     pub fn turning_for(&self, wanted: Vector2<f64>, gain: f64, interval: f64) -> [Vector2<f64>; 2] {
-        let lead = (self.turning + (wanted - self.turning) * (self.lag / TURNING_LAG)) / gain;
-        let lead = lead.map(|value| value.min(self.authority).max(-self.authority));
+        /// Of a motor's full thrust, for each of roll and pitch.
+        const TORQUE_SHARES: [f64; 2] = [0.04, 0.14];
+        // The firmware pays for torque with thrust, so the two axes share what the thrust leaves.
+        let left = (1.0 - self.thrust / self.full_thrust) / 2.0;
+        let most = self.authority * left.clamp(TORQUE_SHARES[0], TORQUE_SHARES[1]);
+        let lead =
+            (self.turning + (wanted - self.turning) * (self.lag / turning_lag(self.lag))) / gain;
+        let lead = lead.map(|value| value.min(most).max(-most));
         let mean = self.turning + (lead * gain - self.turning) * (interval / 2.0 / self.lag);
         let rates = self.rates.xy() + self.turning * (interval / 2.0);
-        [rates, lead + mean * self.gains.derivative - self.integral]
+        [rates, lead + mean * self.gains.derivative - self.integral - self.load / gain]
     }
 
     /// The rate error that stands in for `feed_forward` in a loop that takes none, in rad/s.

@@ -1,23 +1,45 @@
-//! A Kalman filter for position, velocity and the acceleration that the model does not explain.
-//! The three axes have the same noise, so they share one covariance.
+//! A Kalman filter for the position, the velocity and the acceleration that the model does not
+//! explain, and for what is wrong with the vehicle's own position and velocity.
+//!
+//! The firmware's velocity is wrong for seconds at a time, in step with the airspeed, so it has a
+//! bias here and the filter leans on the position. A bias of the tilt looks like a sideways push,
+//! and is part of the disturbance. The three axes share one covariance.
 
-use nalgebra::{Matrix3, Vector3};
+use nalgebra::{Matrix5, Vector5};
 use sidestep_control::{GRAVITY, Vector};
 
+use super::noise::Noise;
 use crate::State;
 
-/// Of one measurement, in m² and (m/s)².
-const POSITION_VARIANCE: f64 = 1e-6;
-const VELOCITY_VARIANCE: f64 = 1e-4;
-/// Spectral densities of the noise on acceleration and on the disturbance.
-const ACCELERATION_NOISE: f64 = 3e-5;
-const DISTURBANCE_NOISE: f64 = 0.01;
-/// How fast a lasting vertical disturbance is put down to the motors, in 1/s.
-const GAIN_RATE: f64 = 3.0;
+// The rows of the covariance.
+const POSITION: usize = 0;
+const VELOCITY: usize = 1;
+const DISTURBANCE: usize = 2;
+const POSITION_ERROR: usize = 3;
+const VELOCITY_BIAS: usize = 4;
+
+/// For how long a position's error is taken to last, in s.
+const ERROR_TIME: f64 = 1.0;
+// Spectral densities. The disturbance must follow gusts, and the jitter of the firmware's tilt.
+const ACCELERATION_NOISE: f64 = 2e-3; // m²/s³
+const DISTURBANCE_NOISE: f64 = 1.0; // m²/s⁵
+/// The velocity's bias may change smoothly, which its measured noise does not show. In m²/s³.
+const LEAST_BIAS_NOISE: f64 = 0.1;
+/// Of the velocity's measured wander.
+const BIAS_NOISE_FACTOR: f64 = 2.0;
+/// The position's measured wander is kept within these shares of the stated error squared, for
+/// each [`ERROR_TIME`].
+const ERROR_NOISE_RANGE: [f64; 2] = [0.2, 2.0];
+/// The firmware rounds to 1 mm. In m².
+const LEAST_POSITION_VARIANCE: f64 = 1e-7;
+const LEAST_VELOCITY_VARIANCE: f64 = 2e-5; // m²/s²
+const FIRST_BIAS_VARIANCE: f64 = 1e-3; // m²/s²
+const FIRST_DISTURBANCE_VARIANCE: f64 = 0.2; // m²/s⁴
 const GAIN_RANGE: [f64; 2] = [0.4, 1.8];
 
+/// What moves under the thrust.
 #[derive(Clone, Copy)]
-pub(super) struct Estimator {
+pub(super) struct Mean {
     /// In m.
     pub position: Vector,
     /// In m/s.
@@ -28,58 +50,130 @@ pub(super) struct Estimator {
     pub gain: f64,
     /// Drag over mass, in 1/s.
     pub drag: f64,
-    covariance: Matrix3<f64>,
 }
 
-impl Estimator {
-    pub fn new(state: &State, gain: f64, drag: f64) -> Self {
-        const DISTURBANCE_VARIANCE: f64 = 0.1;
-        let variances = Vector3::new(POSITION_VARIANCE, VELOCITY_VARIANCE, DISTURBANCE_VARIANCE);
-        Self {
-            position: state.position,
-            velocity: state.velocity,
-            disturbance: Vector::zeros(),
-            gain: gain.clamp(GAIN_RANGE[0], GAIN_RANGE[1]),
-            drag,
-            covariance: Matrix3::from_diagonal(&variances),
-        }
-    }
-
-    /// Moves the mean on by `step` (s) under a nominal specific `thrust`, in m/s².
+impl Mean {
+    /// Moves on by `step` (s) under a nominal specific `thrust`, in m/s².
     pub fn advance(&mut self, thrust: &Vector, step: f64) {
         let push = thrust * self.gain + self.disturbance - Vector::z() * GRAVITY;
         let middle = self.velocity + (push - self.velocity * self.drag) * (step / 2.0);
         self.position += middle * step;
         self.velocity += (push - middle * self.drag) * step;
     }
+}
+
+pub(super) struct Estimator {
+    pub mean: Mean,
+    /// The vehicle's position less the mean's, in m.
+    pub position_error: Vector,
+    /// The vehicle's velocity less the mean's, in m/s.
+    pub velocity_bias: Vector,
+    covariance: Matrix5<f64>,
+    position_noise: Noise,
+    velocity_noise: Noise,
+    /// The last state's position and velocity, less the corrected mean's.
+    offsets: [Vector; 2],
+    /// The most that the position is wrong, in m.
+    stated_error: f64,
+}
+
+impl Estimator {
+    /// `drag` is in 1/s, and `stated_error` in m.
+    pub fn new(drag: f64, stated_error: f64) -> Self {
+        let zero = Vector::zeros();
+        Self {
+            mean: Mean { position: zero, velocity: zero, disturbance: zero, gain: 1.0, drag },
+            position_error: zero,
+            velocity_bias: zero,
+            covariance: Matrix5::zeros(),
+            position_noise: Noise::default(),
+            velocity_noise: Noise::default(),
+            offsets: [zero; 2],
+            stated_error,
+        }
+    }
+
+    /// Starts afresh at `state`. What it has measured of the noise stays.
+    pub fn start(&mut self, state: &State, gain: f64) {
+        let gain = gain.clamp(GAIN_RANGE[0], GAIN_RANGE[1]);
+        let (position, velocity, zero) = (state.position, state.velocity, Vector::zeros());
+        self.mean = Mean { position, velocity, disturbance: zero, gain, ..self.mean };
+        (self.position_error, self.velocity_bias, self.offsets) = (zero, zero, [zero; 2]);
+        let bias = FIRST_BIAS_VARIANCE;
+        self.covariance = Matrix5::from_diagonal(&Vector5::new(
+            1e-6,
+            bias + 1e-4,
+            FIRST_DISTURBANCE_VARIANCE,
+            0.0,
+            bias,
+        ));
+        self.covariance[(VELOCITY, VELOCITY_BIAS)] = -bias;
+        self.covariance[(VELOCITY_BIAS, VELOCITY)] = -bias;
+    }
+
+    /// Where the vehicle's own position would be without its white noise, in m. Only this is known
+    /// to be within the stated error of the truth.
+    pub fn position(&self) -> Vector {
+        self.mean.position + self.position_error
+    }
 
     /// Takes in a state that was sampled `elapsed` (s) after the last one that was taken in.
     pub fn correct(&mut self, state: &State, elapsed: f64) {
-        let dt = elapsed;
-        let transition = Matrix3::new(1.0, dt, dt * dt / 2.0, 0.0, 1.0, dt, 0.0, 0.0, 1.0);
-        let noise = Vector3::new(0.0, ACCELERATION_NOISE, DISTURBANCE_NOISE) * dt;
-        self.covariance =
-            transition * self.covariance * transition.transpose() + Matrix3::from_diagonal(&noise);
-        self.measure(0, state.position - self.position, POSITION_VARIANCE);
-        self.measure(1, state.velocity - self.velocity, VELOCITY_VARIANCE);
+        let offsets =
+            |mean: &Mean| [state.position - mean.position, state.velocity - mean.velocity];
+        let [position, velocity] = offsets(&self.mean);
+        self.position_noise.observe(position - self.offsets[0], elapsed);
+        self.velocity_noise.observe(velocity - self.offsets[1], elapsed);
+        self.spread(elapsed);
+
+        let variance = self.position_noise.white().max(LEAST_POSITION_VARIANCE);
+        self.measure([POSITION, POSITION_ERROR], state.position - self.position(), variance);
+        let surprise = state.velocity - self.mean.velocity - self.velocity_bias;
+        let variance = self.velocity_noise.white().max(LEAST_VELOCITY_VARIANCE);
+        self.measure([VELOCITY, VELOCITY_BIAS], surprise, variance);
+        self.offsets = offsets(&self.mean);
     }
 
-    fn measure(&mut self, row: usize, surprise: Vector, variance: f64) {
-        let column = self.covariance.column(row).into_owned();
-        let weights = column / (column[row] + variance);
-        self.position += surprise * weights[0];
-        self.velocity += surprise * weights[1];
-        self.disturbance += surprise * weights[2];
+    /// Lets the uncertainty grow for `dt`, in s.
+    fn spread(&mut self, dt: f64) {
+        let mut transition = Matrix5::identity();
+        transition[(POSITION, VELOCITY)] = dt;
+        transition[(POSITION, DISTURBANCE)] = dt * dt / 2.0;
+        transition[(VELOCITY, DISTURBANCE)] = dt;
+        let lasting = ERROR_TIME / (ERROR_TIME + dt);
+        transition[(POSITION_ERROR, POSITION_ERROR)] = lasting;
+        self.position_error *= lasting;
+
+        let stated = self.stated_error * self.stated_error / ERROR_TIME;
+        let [least, most] = ERROR_NOISE_RANGE.map(|share| share * stated);
+        let error = self.position_noise.wander().min(most).max(least);
+        let bias = BIAS_NOISE_FACTOR * self.velocity_noise.wander() + LEAST_BIAS_NOISE;
+        let densities = Vector5::new(0.0, ACCELERATION_NOISE, DISTURBANCE_NOISE, error, bias);
+        self.covariance = transition * self.covariance * transition.transpose()
+            + Matrix5::from_diagonal(&(densities * dt));
+    }
+
+    /// Takes in a measurement of the sum of two `rows`.
+    fn measure(&mut self, rows: [usize; 2], surprise: Vector, variance: f64) {
+        let column = self.covariance.column(rows[0]) + self.covariance.column(rows[1]);
+        let weights = column / (column[rows[0]] + column[rows[1]] + variance);
+        self.mean.position += surprise * weights[POSITION];
+        self.mean.velocity += surprise * weights[VELOCITY];
+        self.mean.disturbance += surprise * weights[DISTURBANCE];
+        self.position_error += surprise * weights[POSITION_ERROR];
+        self.velocity_bias += surprise * weights[VELOCITY_BIAS];
         self.covariance -= weights * column.transpose();
     }
 
     /// Moves some of the vertical disturbance into the gain, keeping their sum under the nominal
     /// specific `thrust` (m/s²).
     pub fn attribute_to_motors(&mut self, thrust: &Vector, elapsed: f64) {
-        let share = (GAIN_RATE * elapsed).min(1.0);
-        let change = share * self.disturbance.z / thrust.z.max(GRAVITY / 2.0);
-        let gain = (self.gain + change).clamp(GAIN_RANGE[0], GAIN_RANGE[1]);
-        self.disturbance -= thrust * (gain - self.gain);
-        self.gain = gain;
+        /// How fast a lasting vertical disturbance is put down to the motors, in 1/s.
+        const RATE: f64 = 3.0;
+        let Mean { disturbance, gain, .. } = &mut self.mean;
+        let change = (RATE * elapsed).min(1.0) * disturbance.z / thrust.z.max(GRAVITY / 2.0);
+        let changed = (*gain + change).clamp(GAIN_RANGE[0], GAIN_RANGE[1]);
+        *disturbance -= thrust * (changed - *gain);
+        *gain = changed;
     }
 }

@@ -23,6 +23,8 @@ pub(crate) struct Exact {
     time: f64,
     /// The real vehicle's recent peak distance from the imagined one, in m.
     trailing: f64,
+    /// How much more wrong its position is than motion capture's, in m.
+    position_error: f64,
 }
 
 impl Exact {
@@ -35,6 +37,7 @@ impl Exact {
             input: Input::default(),
             time: 0.0,
             trailing: 0.0,
+            position_error: settings.positioning.excess(),
         }
     }
 
@@ -57,14 +60,13 @@ impl Exact {
         if self.imagined {
             let error = (state.position - self.motion.position).norm();
             self.trailing = error.max(self.trailing * (1.0 - FORGETTING * link.elapsed.min(1.0)));
-            let reason =
-                if state.position.z < 0.05 { Reason::NoLift } else { Reason::PositionJump };
+            let reason = if state.position.z < 0.1 { Reason::NoLift } else { Reason::PositionJump };
             lost = lost.or((error > ASTRAY).then_some(reason));
         } else if lost.is_none() {
             let State { position, velocity, attitude, body_rates, .. } = *state;
             self.motion = Motion { position, velocity, attitude, body_rates, ..self.motion };
         }
-        let trailing = TRAILING_MARGIN + self.trailing.min(ASTRAY);
+        let trailing = TRAILING_MARGIN + self.position_error + self.trailing.min(ASTRAY);
         Belief {
             motion: self.motion,
             dynamics: self.dynamics,

@@ -1,6 +1,8 @@
 //! The commands that have been sent, and when each is in force.
 
-use super::actuators::Demand;
+use nalgebra::Vector2;
+
+use super::actuators::{Actuators, Demand};
 
 /// Enough for the longest delay at 500 Hz.
 const CAPACITY: usize = 128;
@@ -71,6 +73,23 @@ impl History {
             demand = &sent.demand;
         }
         run(demand, to);
+    }
+
+    /// The roll and pitch, in rad, that `actuators` add from `time` until the next command arrives
+    /// `delay` later (s), if they turn by `bias` (rad/s) more than they are asked to.
+    pub fn turn_ahead(
+        &self,
+        mut actuators: Actuators,
+        bias: &Vector2<f64>,
+        time: f64,
+        delay: f64,
+    ) -> Vector2<f64> {
+        let mut turned = Vector2::zeros();
+        self.replay([time, time + delay], delay, |demand, step| {
+            actuators.advance(demand, 1.0, step);
+            turned += (actuators.rates.xy() + bias) * step;
+        });
+        turned
     }
 
     fn kept(&self) -> std::ops::Range<usize> {

@@ -4,7 +4,11 @@ mod actuators;
 mod estimator;
 mod exact;
 mod history;
+mod margin;
+mod moments;
+mod noise;
 mod observer;
+mod spool;
 
 use nalgebra::Matrix3;
 use sidestep_control::{Dynamics, Envelope, GRAVITY, Input, Motion};

@@ -4,9 +4,12 @@
 use nalgebra::Vector2;
 use sidestep_control::{Attitude, Dynamics, GRAVITY, Input, Motion, Vector};
 
-use super::actuators::{Actuators, Demand, TURNING_LAG};
+use super::actuators::{Actuators, Demand, turning_lag};
 use super::estimator::Estimator;
 use super::history::History;
+use super::margin::Margin;
+use super::moments::Moments;
+use super::spool::{Lift, Spool};
 use super::{Belief, Spooling, envelope, nominal_dynamics};
 use crate::link_quality::LinkQuality;
 use crate::{Actuation, Airframe, Command, Reason, Settings, State};
@@ -17,19 +20,18 @@ const LONGEST_GAP: f64 = 0.25;
 const OVERDUE: f64 = 0.005;
 /// The longest delay that is predicted over, in s.
 const LONGEST_LEAD: f64 = 0.15;
-/// The time constant of the gyro's correction to the modelled rates, in s.
-const GYRO_LAG: f64 = 0.08;
-/// A position this far from its prediction is not believed, in m. A velocity that far, in m/s,
-/// starts the estimator afresh.
-const JUMP: [f64; 2] = [0.12, 1.0];
+/// A position this far from its prediction, beyond its stated error, is not believed, in m.
+const JUMP: f64 = 0.12;
+/// A velocity this far from its prediction starts the estimator afresh, in m/s.
+const JOLT: f64 = 1.0;
 /// For how long states may be disbelieved before the position counts as lost, in s.
 const LONGEST_DOUBT: f64 = 0.1;
-/// Where the thrust starts on the ground, and how fast it rises, in weights and weights a second.
-const SPOOL: [f64; 2] = [0.6, 0.45];
 
 pub(crate) struct Observer {
     airframe: Airframe,
     sends_torque: bool,
+    /// The most that the position is wrong, in m.
+    stated_error: f64,
     history: History,
     /// At the last state.
     actuators: Actuators,
@@ -38,31 +40,33 @@ pub(crate) struct Observer {
     estimator: Estimator,
     /// The estimator's gain and disturbance over the last seconds, to reckon with.
     steady: (f64, Vector),
-    /// The gyro less the modelled rates, in rad/s.
-    rate_bias: Vector,
+    moments: Moments,
+    margin: Margin,
     last: State,
     /// Since the estimator started, in s.
     age: f64,
     /// Since a state was last believed, in s.
     doubt: f64,
     lost: Option<Reason>,
-    /// When the spool-up began, in s, and the height there, in m.
-    spool: Option<(f64, f64)>,
+    spool: Option<Spool>,
 }
 
 impl Observer {
     pub fn new(settings: &Settings) -> Self {
         let (airframe, last) = (settings.airframe, State::default());
-        let actuators = Actuators::new(&airframe, 0.0);
+        let (actuators, stated_error) =
+            (Actuators::new(&airframe, 0.0), settings.positioning.error);
         Self {
             airframe,
             sends_torque: settings.actuation == Actuation::Torque,
+            stated_error,
             history: History::new(Demand::default()),
             actuators,
             predicted: actuators,
-            estimator: Estimator::new(&last, 1.0, airframe.drag / airframe.mass),
+            estimator: Estimator::new(airframe.drag / airframe.mass, stated_error),
             steady: (1.0, Vector::zeros()),
-            rate_bias: Vector::zeros(),
+            moments: Moments::new(airframe.rate_gains()),
+            margin: Margin::new(stated_error, settings.gains.barrier),
             last,
             age: 0.0,
             doubt: 0.0,
@@ -75,13 +79,14 @@ impl Observer {
         let up = state.attitude * Vector::z();
         self.start_estimator(state, self.airframe.weight() / (thrust * up.z));
         // A vehicle that hovers at a tilt leans against the wind.
-        self.estimator.disturbance = -up.xy().push(0.0) * (GRAVITY / up.z.max(0.5));
+        self.estimator.mean.disturbance = -up.xy().push(0.0) * (GRAVITY / up.z.max(0.5));
         self.settle(thrust);
     }
 
     fn start_estimator(&mut self, state: &State, gain: f64) {
-        self.estimator = Estimator::new(state, gain, self.estimator.drag);
-        self.steady = (self.estimator.gain, Vector::zeros());
+        self.estimator.start(state, gain);
+        self.margin.forget();
+        self.steady = (self.estimator.mean.gain, Vector::zeros());
         (self.last, self.age, self.doubt) = (*state, 0.0, 0.0);
     }
 
@@ -90,43 +95,30 @@ impl Observer {
         self.history = History::new(Demand { thrust, ..Demand::default() });
     }
 
-    /// Raises the thrust at a known rate. The climb rate at lift-off then gives the acceleration,
-    /// and that gives the thrust gain.
+    /// One step of raising the thrust until the vehicle lifts.
     pub fn spool(&mut self, state: &State, link: &LinkQuality) -> Spooling {
-        const LIFTED: [f64; 2] = [0.002, 0.05]; // m, m/s
-        const LEAST_SHARE: f64 = 0.6; // of the weight, as nominal thrust
-        const FALLING: f64 = -0.15; // m/s
-        const PATIENCE: f64 = 1.0; // s at full thrust
-        let (began, ground) = *self.spool.get_or_insert((state.time, state.position.z));
-        let (weight, most) = (self.airframe.weight(), self.airframe.thrust_max());
-        if state.time > began {
+        if self.spool.is_some() {
             self.advance_actuators(state, link);
+            let residual = state.body_rates - self.actuators.rates;
+            let elapsed = state.time - self.last.time;
+            self.moments.observe(residual, &state.attitude, &Vector::zeros(), elapsed);
         }
-        let climb_before = std::mem::replace(&mut self.last, *state).velocity.z;
-        let (rise, climb) = (state.position.z - ground, state.velocity.z);
-        let share = self.actuators.thrust / weight;
-        // One state alone may be noise, or a step of the position.
-        if share > LEAST_SHARE
-            && rise > LIFTED[0]
-            && climb > LIFTED[1]
-            && climb_before > LIFTED[1] / 2.0
-        {
-            let jerk = GRAVITY * SPOOL[1] / share;
-            let lift = 1.0 + (2.0 * jerk * climb.max(0.0)).sqrt() / GRAVITY;
-            self.start_estimator(state, lift / share);
-            return Spooling::Airborne;
+        self.last = *state;
+        let spool = self.spool.get_or_insert_with(|| Spool::new(state, self.stated_error));
+        match spool.step(state, self.actuators.thrust, &self.airframe) {
+            Lift::Standing(thrust) => {
+                let (bias, agility) = (self.moments.rate_bias.xy(), link.agility());
+                let turned = self.history.turn_ahead(self.actuators, &bias, state.time, link.delay);
+                let rates = spool.levelling(turned, bias, agility).push(0.0);
+                self.history.push(state.time, Demand { thrust, rates, ..Demand::default() });
+                Spooling::Grounded(Command { thrust, body_rates: rates, ..Command::default() })
+            }
+            Lift::Lifted(gain) => {
+                self.start_estimator(state, gain);
+                Spooling::Airborne
+            }
+            Lift::Stuck => Spooling::Stuck,
         }
-        if climb < FALLING && rise < -5.0 * LIFTED[0] {
-            self.start_estimator(state, 0.9);
-            return Spooling::Airborne;
-        }
-        let rising = weight * (SPOOL[0] + SPOOL[1] * (state.time - began));
-        if rising > most + weight * SPOOL[1] * PATIENCE {
-            return Spooling::Stuck;
-        }
-        let thrust = rising.min(most);
-        self.history.push(state.time, Demand { thrust, ..Demand::default() });
-        Spooling::Grounded(Command { thrust, ..Command::default() })
     }
 
     /// Moves the actuators on to `state`, and gives their mean nominal thrust on the way, in N.
@@ -135,7 +127,7 @@ impl Observer {
             self.history.confirm(answered, state.time - link.delay - OVERDUE);
         }
         let span = [self.last.time.max(state.time - LONGEST_GAP), state.time];
-        let (actuators, gain, mut impulse) = (&mut self.actuators, self.estimator.gain, 0.0);
+        let (actuators, gain, mut impulse) = (&mut self.actuators, self.estimator.mean.gain, 0.0);
         self.history.replay(span, link.delay, |demand, step| {
             let before = actuators.thrust;
             actuators.advance(demand, gain, step);
@@ -167,7 +159,7 @@ impl Observer {
         if !state.position_lost {
             self.start_estimator(state, gain);
         }
-        self.estimator.disturbance = disturbance;
+        self.estimator.mean.disturbance = disturbance;
         self.settle(self.airframe.weight() / gain);
     }
 
@@ -175,19 +167,21 @@ impl Observer {
         const STEADY_LAG: f64 = 1.5; // s
         let up = (self.last.attitude * Vector::z() + state.attitude * Vector::z()) / 2.0;
         let thrust = up * (self.advance_actuators(state, link) / self.airframe.mass);
-        self.estimator.advance(&thrust, elapsed);
-        let residual = state.body_rates - self.actuators.rates - self.rate_bias;
-        self.rate_bias += residual * (elapsed / (GYRO_LAG + elapsed));
+        self.estimator.mean.advance(&thrust, elapsed);
+        let (residual, velocity) =
+            (state.body_rates - self.actuators.rates, self.estimator.mean.velocity);
+        self.moments.observe(residual, &state.attitude, &velocity, elapsed);
+        self.actuators.load = self.moments.load(&state.attitude, &velocity);
         self.age += elapsed;
         self.doubt += elapsed;
         if self.lost.is_some() {
             return;
         }
-        let jumped = (state.position - self.estimator.position).norm() > JUMP[0];
-        let jolted = (state.velocity - self.estimator.velocity).norm() > JUMP[1];
+        let jumped = (state.position - self.estimator.position()).norm() > JUMP + self.stated_error;
+        let jolted = (state.velocity - velocity).norm() > JOLT;
         if jolted && !(state.position_lost || jumped) {
             // The place is right, so the vehicle has been knocked: no model could foresee that.
-            self.estimator = Estimator::new(state, self.steady.0, self.estimator.drag);
+            self.estimator.start(state, self.steady.0);
         }
         if !(state.position_lost || jumped) {
             self.estimator.correct(state, std::mem::take(&mut self.doubt));
@@ -196,23 +190,24 @@ impl Observer {
             let share = elapsed / (self.age.min(STEADY_LAG) + elapsed);
             // While commands do not arrive, the model says nothing of the motors.
             if link.silence < OVERDUE {
-                *gain += (self.estimator.gain - *gain) * share;
-                *disturbance += (self.estimator.disturbance - *disturbance) * share;
+                *gain += (self.estimator.mean.gain - *gain) * share;
+                *disturbance += (self.estimator.mean.disturbance - *disturbance) * share;
             }
         } else if state.position_lost || self.doubt > LONGEST_DOUBT + elapsed {
             self.lost =
                 Some(if state.position_lost { Reason::PositionLost } else { Reason::PositionJump });
-            (self.estimator.gain, self.estimator.disturbance) = self.steady;
+            (self.estimator.mean.gain, self.estimator.mean.disturbance) = self.steady;
         }
     }
 
     fn predict(&mut self, link: &LinkQuality) -> Belief {
-        let (mut actuators, mut estimator) = (self.actuators, self.estimator);
+        let (mut actuators, mut estimator) = (self.actuators, self.estimator.mean);
+        let rate_bias = self.moments.rate_bias;
         let (mut attitude, delay) = (self.last.attitude, link.delay.min(LONGEST_LEAD));
         self.history.replay([self.last.time, self.last.time + delay], delay, |demand, step| {
             let before = actuators;
             actuators.advance(demand, estimator.gain, step);
-            let rates = (before.rates + actuators.rates) / 2.0 + self.rate_bias;
+            let rates = (before.rates + actuators.rates) / 2.0 + rate_bias;
             let half_turn = small_turn(rates * (step / 2.0));
             attitude *= half_turn;
             let thrust = (before.thrust + actuators.thrust) / (2.0 * self.airframe.mass);
@@ -229,36 +224,35 @@ impl Observer {
             position: estimator.position,
             velocity: estimator.velocity,
             attitude,
-            body_rates: actuators.rates + self.rate_bias.xy().push(0.0),
+            body_rates: actuators.rates + rate_bias.xy().push(0.0),
             thrust: actuators.thrust.max(0.2 * self.airframe.weight()),
             thrust_rate: actuators.thrust_rate(self.history.newest()),
         };
         // Seen this much ahead, the vehicle's angular acceleration obeys the law without lag.
         let torque = dynamics.torque(&motion, &actuators.turning.push(0.0));
+        let turning_lag = turning_lag(self.airframe.motor_lag);
         let coasting = Input { torque, thrust_acceleration: 0.0 };
+        let mut motion = dynamics.advance(&motion, &coasting, turning_lag);
+        // The stated error is in the margin already, so the position's own error is no miss.
+        let believed = dynamics.position_jet(&motion).derivatives();
+        let margin = self.margin.update(believed, &self.estimator.velocity_bias, link);
+        motion.position += self.estimator.position_error;
         Belief {
-            motion: dynamics.advance(&motion, &coasting, TURNING_LAG),
+            motion,
             dynamics,
-            lead: delay + TURNING_LAG,
+            lead: delay + turning_lag,
             envelope: Some(envelope(&self.airframe, dynamics.mass)),
-            margin: self.margin(link),
+            margin,
             agility: link.agility(),
             thrust_gain: estimator.gain,
             lost: self.lost,
         }
     }
 
-    /// Errors grow with the time that the vehicle flies unseen, and are largest while the
-    /// estimator and the onboard integrals are new.
-    fn margin(&self, link: &LinkQuality) -> f64 {
-        0.015
-            + 0.25 * link.delay
-            + 0.05 * link.loss
-            + 0.02 * (-self.age).exp()
-            + 0.1 * (1.0 - link.agility())
-    }
-
     pub fn command(&mut self, belief: &Belief, input: &Input, link: &LinkQuality) -> Command {
+        let mut believed = belief.dynamics.position_jet(&belief.motion).derivatives();
+        believed[0] -= self.estimator.position_error;
+        self.margin.expect(believed, belief.dynamics.snap(&belief.motion, input));
         let (actuators, interval) = (&self.predicted, link.interval());
         let wanted = belief.dynamics.angular_acceleration(&belief.motion, &input.torque);
         let [rates, feed_forward] =

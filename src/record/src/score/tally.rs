@@ -9,6 +9,8 @@ use crate::row::Row;
 
 /// Meeting the floor faster than this is a crash: a fall from 11 cm. In m/s.
 const CRASH_SPEED: f64 = 1.5;
+/// This near to where it stands, a vehicle is meeting the floor. In m.
+const MEETING_HEIGHT: f64 = 0.03;
 /// How long the pilot's estimates take to settle, in s of following.
 const SETTLING_TIME: f64 = 10.0;
 
@@ -55,6 +57,8 @@ pub struct Tally {
     laps: f64,
     start: Option<f64>,
     duration: f64,
+    /// The height at which the vehicle stands, in m.
+    standing: Option<f64>,
     last_in_air: Option<Row>,
     /// The rate of descent in the row before, in m/s.
     descent: f64,
@@ -74,6 +78,7 @@ impl Tally {
             laps: 0.0,
             start: None,
             duration: 0.0,
+            standing: None,
             last_in_air: None,
             descent: 0.0,
             touchdown_speed: None,
@@ -82,10 +87,19 @@ impl Tally {
         }
     }
 
+    /// A flight that starts on the floor shows how high its vehicle stands. Only a simulated one
+    /// starts in the air, and the floor stops that dead.
+    fn is_on_floor(&mut self, row: &Row) -> bool {
+        let standing = if row.on_floor() { row.position.z.max(0.0) } else { 0.0 };
+        let standing = *self.standing.get_or_insert(standing);
+        row.position.z < standing + MEETING_HEIGHT || row.on_floor() && row.velocity.z == 0.0
+    }
+
     pub fn row(&mut self, row: &Row) {
         self.duration = row.time - *self.start.get_or_insert(row.time);
+        let on_floor = self.is_on_floor(row);
         // A vehicle that has landed can do nothing about what comes near it.
-        if !(row.phase == Phase::Done && row.on_floor() && self.last_in_air.is_some()) {
+        if !(row.phase == Phase::Done && on_floor && self.last_in_air.is_some()) {
             self.distance.observe(row.clearance);
             self.crashed |= row.clearance <= 0.0 && self.distance.verdict == Distance::Broken;
         }
@@ -98,7 +112,7 @@ impl Tally {
         self.laps = self.laps.max(row.progress);
         self.crashed |= !row.position.iter().all(|coordinate| coordinate.is_finite());
 
-        if !row.on_floor() {
+        if !on_floor {
             self.last_in_air = Some(*row);
         } else if self.last_in_air.is_some() {
             // A fast fall is in the air in one row, and at rest in the next.

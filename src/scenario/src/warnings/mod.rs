@@ -67,6 +67,10 @@ pub(crate) fn of(scenario: &Scenario) -> Vec<Warning> {
     problems.into_iter().map(|problem| Warning { file: scenario.file.clone(), problem }).collect()
 }
 
+pub(crate) fn drift(scenario: &Scenario) -> Option<Warning> {
+    position::drift(scenario).map(|problem| Warning { file: scenario.file.clone(), problem })
+}
+
 fn published_law(scenario: &Scenario) -> Option<Problem> {
     let law = &scenario.values["law"];
     let cause = "the published law is for comparison, and does not keep the safety distance";

@@ -9,7 +9,7 @@ pub(super) fn problems(scenario: &Scenario) -> impl Iterator<Item = Problem> {
     drift(scenario).into_iter().chain(understated(scenario))
 }
 
-fn drift(scenario: &Scenario) -> Option<Problem> {
+pub(super) fn drift(scenario: &Scenario) -> Option<Problem> {
     /// The fastest drift in the logs, in m/s.
     const DRIFT: f64 = 1.0 / 60.0;
     let positioning = scenario.flights[0].settings.positioning;

@@ -7,6 +7,7 @@ mod properties;
 mod refusals;
 mod shipped;
 mod trajectories;
+mod truth;
 mod warnings;
 
 use std::fs;

@@ -78,8 +78,14 @@ fn write_scenario(seed: u64, arguments: &Arguments, folder: &Path) -> Fallible<P
     );
     let file = folder.join(format!("seed_{seed}.yaml"));
     let bare = Scenario::parse(&yaml, &file, &[])?;
-    yaml += &obstacles::start_and_obstacles(&mut draw, &bare.flights[0].course, distance);
-    yaml += &nested(&Conditions::of_trial(&bare, seed).overrides());
+    let (flight, conditions) = (&bare.flights[0], Conditions::of_trial(&bare, seed));
+    yaml += &obstacles::start_and_obstacles(
+        &mut draw,
+        &flight.course,
+        verdict::berth(flight),
+        conditions.loss,
+    );
+    yaml += &nested(&conditions.overrides());
     fs::write(&file, yaml)?;
     Ok(file)
 }

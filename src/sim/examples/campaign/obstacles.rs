@@ -9,13 +9,17 @@ use crate::draw::{Draw, list, rounded};
 const MOVING_SHARE: f64 = 0.3;
 /// The share of courses whose goals a fixed obstacle may cover. Those flights end early.
 const COVERED_SHARE: f64 = 0.2;
-/// Beyond the safety distance, no obstacle is this near to the vehicle's start, in m.
+/// Beyond the safety distance, no obstacle is this near to the vehicle's start, in m. A start on the
+/// floor gets what `docs/safety.md` asks for as well, since a refused flight would test nothing.
 const ROOM_AT_START: f64 = 0.15;
+/// The heights over the floor that have that room, in m: where it stands, and its headroom.
+const START_HEIGHTS: [f64; 2] = [0.06, 0.16];
 /// Nor is one that moves this near to where the vehicle is when it sets off, in m.
 const ROOM_AT_CUE: f64 = 0.3;
 
-/// The scenario's lines for the start, the duration and the obstacles. `distance` is in m.
-pub fn start_and_obstacles(draw: &mut Draw, course: &Course, distance: f64) -> String {
+/// The scenario's lines for the start, the duration and the obstacles. `distance` is the safety
+/// distance plus the position's stated error, in m, and `loss` is the link's.
+pub fn start_and_obstacles(draw: &mut Draw, course: &Course, distance: f64, loss: f64) -> String {
     let route = along(course);
     let first = route[0].at(0.0);
     let height = if draw.chance(0.2) { draw.between(0.5, 1.5) } else { 0.0 };
@@ -50,7 +54,10 @@ pub fn start_and_obstacles(draw: &mut Draw, course: &Course, distance: f64) -> S
         } else {
             entries.iter().chain([&start]).all(|point| room(point) >= ROOM_AT_CUE)
         };
-        if room(&start) >= ROOM_AT_START && is_fair {
+        let lifts = START_HEIGHTS.iter().all(|height| {
+            room(&(start + Vector::z() * *height)) >= ROOM_AT_START + (0.6 * loss).min(0.09)
+        });
+        if room(&start) >= ROOM_AT_START && (lifts || start.z > 0.0) && is_fair {
             yaml += &line(&body);
             wanted -= 1;
         }

@@ -5,7 +5,7 @@ use std::fmt;
 use sidestep_geometry::{Body, PathSpec};
 use sidestep_pilot::{Actuation, Outcome, Phase};
 use sidestep_record::{Distance, Event, Score, Scorer};
-use sidestep_scenario::Scenario;
+use sidestep_scenario::{Flight, Scenario};
 use sidestep_sim::{Observation, Run};
 
 use crate::checkpoints::Trail;
@@ -30,6 +30,12 @@ pub struct Verdict {
     hugged: bool,
 }
 
+/// How far from an obstacle a place must be for the vehicle to be asked to go there, in m. No pilot
+/// can use the room within the position's error.
+pub fn berth(flight: &Flight) -> f64 {
+    flight.settings.distance + flight.settings.positioning.error
+}
+
 fn label(scenario: &Scenario) -> String {
     let flight = &scenario.flights[0];
     let path = match flight.spec {
@@ -41,14 +47,17 @@ fn label(scenario: &Scenario) -> String {
     let moving = scenario.bodies().filter(|body| body.velocity.norm() > 0.0).count();
     format!(
         "{path} at {:.2} m/s, {} obstacles ({moving} moving), {}, {:.1} g, {:.0} ms, {:.0} % loss, \
-         thrust {:.2}",
+         thrust {:.2}, {:?} within {} m{}",
         flight.course.speed,
         scenario.obstacles.len(),
         if flight.command == Actuation::Torque { "torque" } else { "rates" },
         flight.settings.airframe.mass * 1e3,
         scenario.simulation.delay * 1e3,
         scenario.simulation.loss * 1e2,
-        scenario.simulation.thrust_scale,
+        scenario.simulation.thrust_scale / scenario.simulation.mass_scale,
+        flight.settings.positioning.source,
+        flight.settings.positioning.error,
+        if scenario.simulation.drawn_errors.is_some() { ", drawn errors" } else { "" },
     )
 }
 
@@ -56,7 +65,7 @@ impl Verdict {
     pub fn fly(scenario: &Scenario, seed: u64) -> Self {
         let flight = &scenario.flights[0];
         let bodies: Vec<Body> = scenario.bodies().cloned().collect();
-        let distance = flight.settings.distance;
+        let distance = berth(flight);
         let mut trail = Trail {
             positions: Vec::new(),
             travelled: 0.0,

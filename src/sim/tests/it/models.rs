@@ -46,28 +46,43 @@ fn tilt(vehicle: &Remote) -> f64 {
 }
 
 #[test]
-fn a_start_in_the_air_does_not_lurch_at_the_hand_over() {
-    for (mut vehicle, _) in each_vehicle(1.0, Vector::new(0.7, -0.7, 0.0)) {
+fn a_start_in_the_air_waits_and_hands_over_no_exact_thrust() {
+    for (mut vehicle, hover) in each_vehicle(1.0, Vector::zeros()) {
         let mut thrust = None;
         drive(&mut vehicle, 3.0, |state| {
             thrust = state.hover_thrust;
             None
         });
         assert_eq!(vehicle.truth().position, Vector::z());
-        stream(&mut vehicle, 1.0, thrust.unwrap(), Vector::zeros());
-        assert!((vehicle.truth().position - Vector::z()).norm() < 0.015, "{:?}", vehicle.truth());
+        assert!(((thrust.unwrap() / hover - 1.0).abs() - 0.05).abs() < 1e-3);
+        stream(&mut vehicle, 0.1, thrust.unwrap(), Vector::zeros());
         drive(&mut vehicle, 0.02, |state| state.hover_thrust.map(|_| panic!("still waiting")));
     }
 }
 
 #[test]
+fn a_start_in_the_air_has_no_trimmed_integrals() {
+    for actuation in [Actuation::Rates, Actuation::Torque] {
+        let mut vehicle = cf21(actuation, 1.0);
+        stream(&mut vehicle, 0.4, Airframe::CF21.weight() / 0.9, Vector::zeros());
+        assert!(tilt(&vehicle) > 0.04);
+    }
+}
+
+/// Against a twin that is asked for no rate, since trim and the air turn both.
+#[test]
 fn no_axis_turns_the_wrong_way_or_at_the_wrong_rate() {
+    let vehicles = || each_vehicle(20.0, Vector::zeros());
     for axis in 0..3 {
-        for (mut vehicle, hover) in each_vehicle(20.0, Vector::zeros()) {
+        // The airspeed soon works against a tilt, and the heading follows slowly.
+        let seconds = if axis == 2 { 1.5 } else { 0.3 };
+        for ((mut vehicle, hover), (mut twin, _)) in vehicles().zip(vehicles()) {
             let rates = Vector::ith(axis, 0.4);
-            stream(&mut vehicle, 1.5, hover, rates);
-            let turned = vehicle.truth().attitude.scaled_axis();
-            assert!((turned - rates * 1.45).norm() < 0.08, "axis {axis}: {turned}");
+            stream(&mut vehicle, seconds, hover, rates);
+            stream(&mut twin, seconds, hover, Vector::zeros());
+            let turned = (twin.truth().attitude.inverse() * vehicle.truth().attitude).scaled_axis();
+            let wanted = rates * (seconds - 0.04);
+            assert!((turned - wanted).norm() < 0.2 * wanted.norm(), "axis {axis}: {turned}");
         }
     }
 }
@@ -96,7 +111,7 @@ fn thrust_beyond_the_cap_gives_no_more_lift() {
 #[test]
 fn silence_levels_stock_firmware_and_then_locks_it() {
     let (mut vehicle, hover) = each_vehicle(30.0, Vector::zeros()).next().unwrap();
-    stream(&mut vehicle, 0.1, hover, Vector::x() * 0.5);
+    stream(&mut vehicle, 0.1, hover, Vector::x());
     drive(&mut vehicle, 0.5, |_| None);
     assert!(tilt(&vehicle) > 0.25);
     drive(&mut vehicle, 1.4, |_| None);

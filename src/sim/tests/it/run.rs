@@ -20,8 +20,9 @@ fn score(yaml: &str) -> Score {
 }
 
 #[test]
-fn the_default_conditions_are_those_of_a_scenario() {
-    assert_eq!(Conditions::from(&scenario(LINE).simulation), Conditions::default());
+fn the_default_conditions_are_those_of_a_scenario_whose_vehicle_stands_at_zero() {
+    let scenario = scenario(&format!("{LINE}simulation: {{rest_height: 0}}"));
+    assert_eq!(Conditions::from(&scenario.simulation), Conditions::default());
 }
 
 #[test]
@@ -38,8 +39,9 @@ fn a_graze_between_two_samples_is_not_missed() {
     let scores = (0..10).map(|offset| {
         let x = 20.0 * (1.02 + 0.001 * f64::from(offset));
         score(&format!(
-            "path: {{type: setpoints, points: [[0, 0, 1]], hold: 2}}\nstart: [0, 0, 1]\nobstacles:\n\
-             - {{type: sphere, center: [{x}, 0.1, 1], radius: 0.01, velocity: [-20, 0, 0], appears: 1}}"
+            "path: {{type: setpoints, points: [[0, 0, 1]], hold: 2}}\nstart: [0, 0, 1]\n\
+             simulation: {{model: ideal}}\nobstacles:\n\
+             - {{type: sphere, center: [{x}, 0.1, 1], radius: 0.01, velocity: [-20, 0, 0], appears: 1, sensed: true}}"
         ))
     });
     for score in scores {

@@ -55,6 +55,7 @@ impl Client {
 
     /// One sample of a log variable.
     fn read(&mut self, id: u8) -> f32 {
+        while self.0.transmit().is_some() {}
         self.ask(&[0x51, 5]);
         assert_eq!(self.ask(&[0x51, 6, 1, 7, id, 0]), Some(vec![0x51, 6, 1, 0]));
         self.ask(&[0x51, 3, 1, 0]);
@@ -135,9 +136,13 @@ fn the_estimate_follows_external_poses_and_doubts_itself_when_they_stop() {
     let mut client = Client::new(Protocol::Current);
     let [x, variance] =
         ["stateEstimate.x", "kalman.varPX"].map(|name| client.log_id(name).unwrap());
-    client.stream(2.0, &floats(&[0x61, 8], &[1.5, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0]));
-    assert_eq!(client.0.snapshot().external_poses, 40);
-    assert!(client.read(variance) < 0.01 && (client.read(x) - 1.5).abs() < 0.01);
+    let pose = floats(&[0x61, 8], &[0.1, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0]);
+    client.stream(6.0, &pose);
+    assert_eq!(client.0.snapshot().external_poses, 120);
+    assert!((client.read(x) - 0.1).abs() < 0.01);
+    client.stream(1.0, &pose);
+    assert!(client.read(variance) < 0.01);
+    (0..3000).for_each(|_| client.0.step());
     assert!(client.read(variance) > 0.01);
 }
 
@@ -168,6 +173,7 @@ fn each_fault_has_its_effect() {
     let mut client = Client::new(Protocol::Current);
     let [volts, variance] = ["pm.vbat", "kalman.varPZ"].map(|name| client.log_id(name).unwrap());
     [Fault::Battery(3.0), Fault::PositionLost].into_iter().for_each(|fault| client.0.inject(fault));
+    (0..3000).for_each(|_| client.0.step());
     assert!(client.read(volts) == 3.0 && client.read(variance) > 0.01);
 }
 
@@ -213,10 +219,10 @@ fn a_sitl_firmware_gets_sensors_and_its_clients_packets_and_drives_the_motors() 
     firmware.send(&[0xF3]).unwrap();
     expect(&mut server, &firmware, &[0xF3]);
     // At rest: 1 g along z, at 2048 counts each, and a still gyro.
-    assert_eq!(
-        expect(&mut server, &firmware, &[0x90])[1..],
-        [0, 0, 0, 0, 0, 0, 8, 0, 0, 0, 0, 0, 0]
-    );
+    let sample = expect(&mut server, &firmware, &[0x90]);
+    let counts = sample[2..].chunks(2).map(|pair| i16::from_le_bytes([pair[0], pair[1]]));
+    assert_eq!((sample[1], counts.len()), (0, 6));
+    assert!(counts.zip([0, 0, 2048, 0, 0, 0]).all(|(count, rest)| (count - rest).abs() < 25));
     assert_eq!(expect(&mut server, &firmware, &[0x61, 8]).len(), 30);
 
     client.send(&ASK_VERSION).unwrap();
@@ -225,6 +231,9 @@ fn a_sitl_firmware_gets_sensors_and_its_clients_packets_and_drives_the_motors() 
     expect(&mut server, &client, &[0xD1, 0, 7]);
 
     firmware.send(&[0x90, 255, 255, 255, 255, 255, 255, 255, 255]).unwrap();
-    (0..400).for_each(|_| server.step());
-    assert!(!server.vehicle.snapshot().on_floor);
+    let lifts = (0..400).any(|_| {
+        server.step();
+        !server.vehicle.snapshot().on_floor
+    });
+    assert!(lifts);
 }

@@ -39,6 +39,10 @@ fn fly(node: &mut Node) -> Result<(), Failure> {
         "Whether the vehicle follows the command's reference in place of its thrust and rates.",
     )?;
 
+    if vehicle == 0 {
+        scenario.drift_warning().inspect(|warning| tracing::warn!("{warning}"));
+    }
+
     let mut settings = scenario.flights[vehicle].settings.clone();
     settings.actuation =
         if reference { Actuation::Reference } else { scenario.flights[vehicle].command };

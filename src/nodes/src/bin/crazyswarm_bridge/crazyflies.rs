@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 use sidestep_link::{ThrustCurve, rate_mode_parameters};
-use sidestep_pilot::Airframe;
+use sidestep_pilot::{Airframe, Settings};
 
 use crate::backend::Backend;
 use crate::logs::TOPICS;
@@ -51,22 +51,62 @@ impl Robot {
         Ok(Self { name: name.to_owned(), file: file.to_owned(), document, backend })
     }
 
-    /// Refuses a robot whose frame, logging or firmware parameters are not as a flight needs.
-    pub fn check(&self, airframe: &Airframe, world_frame: &str) -> Result<(), Refusal> {
+    /// Refuses a robot whose frame, logging or firmware parameters are not as a flight needs. Gives
+    /// a warning for one that can fly, but less well.
+    pub fn check(&self, flight: &Settings, world_frame: &str) -> Result<Option<String>, Refusal> {
         let (file, robot) = (self.file.clone(), self.name.clone());
         let frame = self.frame();
         if frame != world_frame {
             return Err(Refusal::OtherFrame { file, robot, frame: frame.to_owned() });
         }
         if self.backend == Backend::Sim {
-            return Ok(());
+            return Ok(None);
         }
-        let mut missing = settings(airframe);
-        missing.retain(|setting| !self.has(setting));
-        if missing.is_empty() {
-            return Ok(());
+        let airframe = &flight.airframe;
+        let lacks = |setting: &Setting| !self.has(setting);
+        let mut missing: Vec<_> = settings(airframe).into_iter().filter(lacks).collect();
+        let is_gain = |setting: &mut Setting| setting.keys.contains(&"pid_rate");
+        let mut advised = Vec::new();
+        if self.has_gains_for_a_motor_lag(airframe) {
+            advised.extend(missing.extract_if(.., is_gain));
         }
-        Err(Refusal::MissingLines { file, robot, lines: lines(&missing) })
+        if !missing.is_empty() {
+            return Err(Refusal::MissingLines { file, robot, lines: lines(&missing) });
+        }
+        let filter = flight.positioning.filter_parameters(airframe).into_iter();
+        advised.extend(filter.map(|(name, value)| parameter(name, value)).filter(lacks));
+        Ok((!advised.is_empty()).then(|| {
+            format!(
+                "the safety distance is promised only with these lines under `{robot}` in {}:\n{}",
+                file.display(),
+                lines(&advised)
+            )
+        }))
+    }
+
+    /// Whether the rate gains are those that Sidestep 0.1 asked for. It placed the loop's poles at
+    /// 27 rad/s with a damping of 0.5, for the motor lag that it was told.
+    fn has_gains_for_a_motor_lag(&self, airframe: &Airframe) -> bool {
+        const FREQUENCY: f64 = 27.0; // rad/s
+        const LEAST_PROPORTIONAL: f64 = 40.0; // 1/s
+        const LEAST_DERIVATIVE: f64 = 0.3;
+        const SHIPPED_LAGS: [f64; 4] = [0.145, 0.130, 0.088, 0.065]; // s
+        let ours = rate_mode_parameters(airframe, ThrustCurve::linear(airframe));
+        let ours = ours.iter().filter(|(name, _)| name.starts_with("pid_rate"));
+        let gains = airframe.rate_gains();
+        SHIPPED_LAGS.into_iter().chain([airframe.motor_lag]).any(|lag| {
+            let kp = (lag * FREQUENCY * FREQUENCY).max(LEAST_PROPORTIONAL);
+            let kd = ((kp * lag).sqrt() - 1.0).max(LEAST_DERIVATIVE);
+            ours.clone().all(|&(name, value)| {
+                let gain = if name.ends_with("kd") {
+                    kd / gains.derivative
+                } else {
+                    kp / gains.proportional
+                };
+                let inertia = airframe.inertia[usize::from(name.contains("pitch"))];
+                self.has(&parameter(name, value * gain * inertia / airframe.inertia.xy().mean()))
+            })
+        })
     }
 
     fn frame(&self) -> &str {
@@ -113,15 +153,16 @@ fn settings(airframe: &Airframe) -> Vec<Setting> {
         settings.push(logging(&["custom_topics", topic.name, "vars"], json!(topic.variables())));
     }
     let parameters = rate_mode_parameters(airframe, ThrustCurve::linear(airframe));
-    for (name, value) in [("stabilizer.estimator", KALMAN_FILTER)].into_iter().chain(parameters) {
-        // A ROS parameter has the type that its text implies, and the servers keep to that.
-        let is_gain = name.starts_with("pid_");
-        let value =
-            if is_gain { json!((value * 100.0).round() / 100.0) } else { json!(value as u8) };
-        let keys = ["firmware_params"].into_iter().chain(name.split('.')).collect();
-        settings.push(Setting { keys, value });
-    }
+    let parameters = [("stabilizer.estimator", KALMAN_FILTER)].into_iter().chain(parameters);
+    settings.extend(parameters.map(|(name, value)| parameter(name, value)));
     settings
+}
+
+/// A ROS parameter has the type that its text implies, and the servers keep to that.
+fn parameter(name: &'static str, value: f64) -> Setting {
+    let is_choice = name.starts_with("stabilizer.") || name.starts_with("flightmode.");
+    let value = if is_choice { json!(value as u8) } else { json!((value * 1e3).round() / 1e3) };
+    Setting { keys: ["firmware_params"].into_iter().chain(name.split('.')).collect(), value }
 }
 
 /// `settings` as YAML, indented to stand under a robot's name.

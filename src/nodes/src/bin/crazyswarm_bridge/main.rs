@@ -42,7 +42,9 @@ fn relay(node: &mut Node) -> Result<(), Failure> {
         return Err(Refusal::Torque.into());
     }
     let robot = Robot::read(Path::new(&file), &robot, &flight.name, backend)?;
-    robot.check(&flight.settings.airframe, &node.world_frame()?)?;
+    if let Some(warning) = robot.check(&flight.settings, &node.world_frame()?)? {
+        tracing::warn!("{warning}");
+    }
     let mut session = Session::new(node, &robot.name, backend, flight)?;
     drop(scenario);
     if session.connect(node)? { session.run(node) } else { Ok(()) }

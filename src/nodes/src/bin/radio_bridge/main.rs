@@ -18,7 +18,8 @@ fn relay(node: &mut Node) -> Result<(), Failure> {
     let uri: Uri = uri.parse().map_err(failure)?;
     let (scenario, vehicle) = node.scenario()?;
     let flight = &scenario.flights[vehicle];
-    let options = Options::new(flight.settings.airframe, flight.command, scenario.state_rate);
+    let mut options = Options::new(flight.settings.airframe, flight.command, scenario.state_rate);
+    options.positioning = flight.settings.positioning;
     let session = Session::new(node, &flight.name)?;
     drop(scenario);
 

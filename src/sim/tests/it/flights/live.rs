@@ -101,7 +101,9 @@ fn a_hold_stops_the_vehicle_until_it_is_told_to_go_on() {
     bench.pilot.request(Request::Hold).unwrap();
     bench.run(4.0);
     assert_eq!(bench.state(), (Phase::Hold, Some(Reason::Requested)));
-    assert!(bench.remote.truth().velocity.norm() < 0.03);
+    let held = bench.remote.truth().position;
+    bench.run(2.0);
+    assert!((bench.remote.truth().position - held).norm() < 0.03);
     bench.pilot.request(Request::Start).unwrap();
     bench.run(20.0);
     assert_eq!(bench.pilot.status().outcome, Some(Outcome::Completed));

@@ -4,7 +4,9 @@ mod avoidance;
 mod blocked;
 mod live;
 mod paths;
+mod real_vehicle;
 mod starved;
+mod take_off;
 mod theorems;
 mod tracking;
 

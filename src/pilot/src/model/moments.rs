@@ -1,0 +1,76 @@
+//! What turns the vehicle that the model of its rate loop leaves out: trim, gusts, and the moment
+//! that lifts the side which meets the air.
+
+use nalgebra::Vector2;
+use sidestep_control::{Attitude, Vector};
+
+use crate::RateGains;
+
+/// The nose-up moment is learnt within this range, in rad/s² for each m/s.
+const NOSE_UP_RANGE: [f64; 2] = [0.0, 70.0];
+/// What it is taken to be at first. Real vehicles show 20 to 50.
+const FIRST_NOSE_UP: f64 = 30.0;
+/// The variance of that guess, and how much it grows in a second.
+const NOSE_UP_VARIANCE: f64 = 200.0;
+const NOSE_UP_NOISE: f64 = 1.0;
+/// The spectral density of the rates that other moments cause, in rad²/s.
+const RATE_NOISE: f64 = 2e-3;
+/// The time constant of the gyro's correction to the modelled rates, in s.
+const GYRO_LAG: f64 = 0.08;
+
+pub(super) struct Moments {
+    /// The gyro less the modelled rates, in rad/s.
+    pub rate_bias: Vector,
+    /// In rad/s² for each m/s.
+    nose_up: f64,
+    nose_up_variance: f64,
+    /// The part of `lever` that the onboard integral has taken up, in m/s.
+    absorbed: Vector2<f64>,
+    gains: RateGains,
+}
+
+/// The roll and pitch acceleration of a unit nose-up moment, in m/s.
+fn lever(attitude: &Attitude, velocity: &Vector) -> Vector2<f64> {
+    (attitude.inverse() * velocity).cross(&Vector::z()).xy()
+}
+
+impl Moments {
+    pub fn new(gains: RateGains) -> Self {
+        Self {
+            rate_bias: Vector::zeros(),
+            nose_up: FIRST_NOSE_UP,
+            nose_up_variance: NOSE_UP_VARIANCE,
+            absorbed: Vector2::zeros(),
+            gains,
+        }
+    }
+
+    /// The roll and pitch acceleration that flying at `velocity` causes, in rad/s². That of a steady
+    /// wind is left to the onboard integral.
+    pub fn load(&self, attitude: &Attitude, velocity: &Vector) -> Vector2<f64> {
+        lever(attitude, velocity) * self.nose_up
+    }
+
+    /// `residual` is the gyro less the modelled rates, in rad/s, after `elapsed` (s).
+    pub fn observe(
+        &mut self,
+        residual: Vector,
+        attitude: &Attitude,
+        velocity: &Vector,
+        elapsed: f64,
+    ) {
+        self.rate_bias += (residual - self.rate_bias) * (elapsed / (GYRO_LAG + elapsed));
+
+        // A moment that the model lacks shows in the rates until the integral has taken it up.
+        let RateGains { proportional, integral, .. } = self.gains;
+        let fresh = lever(attitude, velocity) - self.absorbed;
+        self.absorbed += fresh * (elapsed / (proportional / integral + elapsed));
+        let sensitivity = fresh / proportional;
+        let information = sensitivity.norm_squared() * elapsed / RATE_NOISE;
+        self.nose_up_variance =
+            1.0 / (1.0 / (self.nose_up_variance + NOSE_UP_NOISE * elapsed) + information);
+        self.nose_up_variance = self.nose_up_variance.min(NOSE_UP_VARIANCE);
+        let change = self.nose_up_variance * sensitivity.dot(&residual.xy()) * elapsed / RATE_NOISE;
+        self.nose_up = (self.nose_up + change).clamp(NOSE_UP_RANGE[0], NOSE_UP_RANGE[1]);
+    }
+}
