@@ -12,6 +12,8 @@ mod conditions;
 mod crazyflie;
 mod crtp;
 mod estimator;
+#[cfg(test)]
+mod flight_logs;
 mod motors;
 mod onboard;
 mod plant;
