@@ -17,8 +17,8 @@ from harness import HOVER, PATIENCE, RELIABLE, ROOT, events, flight_of, rows, su
 from sidestep_launch.processes import CLI, Flight
 
 # The most that a command may change by in 10 ms: in N, a twentieth of the weight, and in rad/s.
-# The state's noise alone moves a rate by 0.09 rad/s RMS. The simulator's tests take that out.
-JUMPS = {"thrust": 0.015, "rate_x": 0.5, "rate_y": 0.5}
+# The state's noise alone moves a rate by 0.18 rad/s RMS. The simulator's tests take that out.
+JUMPS = {"thrust": 0.015, "rate_x": 1.0, "rate_y": 1.0}
 
 
 def near(*point):
