@@ -125,7 +125,9 @@ impl Detour {
         let mut speed =
             now.limits.speed_along(&direction, self.survey.yielding_speed().min(now.speed));
         if let Some(nose) = &now.room.camera {
-            let gaze = self.route.point(self.pursuit + lookout::GLANCE) - now.position.value();
+            let position = now.position.value();
+            let way = self.route.point(self.pursuit + lookout::GLANCE) - position;
+            let gaze = lookout::gaze(way, &position, &now.room);
             (speed, self.gaze) = (lookout::speed(speed, nose, &gaze), Some(gaze));
         }
         let passage = if self.survey.must_yield() { Passage::Yielding } else { Passage::Underway };

@@ -19,7 +19,11 @@ fn scenario(text: &str, folder: &Path) -> Scenario {
 }
 
 fn score(scenario: &Scenario) -> Score {
-    Run::new(scenario, &Conditions::from(&scenario.simulation), 6).scores().remove(0)
+    score_with(scenario, 6)
+}
+
+fn score_with(scenario: &Scenario, seed: u64) -> Score {
+    Run::new(scenario, &Conditions::from(&scenario.simulation), seed).scores().remove(0)
 }
 
 /// The flight completes, and comes near the obstacle but never within the safety distance.
@@ -74,29 +78,48 @@ fn it_avoids_what_appears_in_mid_flight_and_only_a_depth_sensor_sees() {
     }
 }
 
-/// Each has sides that the camera sees only once the vehicle is beside it and has turned to look.
+#[test]
+fn walls_on_both_sides_do_not_leave_the_camera_undecided() {
+    let wall = |y| format!("{{type: box, size: [0.6, 2, 2], center: [0.3, {y}, 1], sensed: true}}");
+    let text = format!("{LINE}\nyaw: along_path\nobstacles: [{}, {}]", wall(-0.85), wall(1.7));
+    assert_passes_closely(&scenario(&text, Path::new("")));
+}
+
+/// A line through a random obstacle, which has sides that the camera sees only once the vehicle is
+/// beside it and has turned to look.
+fn sensed_course(seed: u64) -> Scenario {
+    let mut random = Pcg64::seed_from_u64(seed);
+    let mut draw = |least, most| -> f64 { random.random_range(least..most) };
+    let size = [draw(0.05, 1.0), draw(0.05, 1.2), draw(0.2, 2.0)];
+    let shape = match seed % 3 {
+        0 => format!("type: cylinder, radius: {}, height: 2", draw(0.02, 0.4)),
+        1 => format!("type: sphere, radius: {}", draw(0.05, 0.4)),
+        _ => format!("type: box, size: {size:?}"),
+    };
+    let (speed, center) = (draw(0.2, 1.2), [0.6, draw(-0.2, 0.2), draw(0.8, 1.2)]);
+    let text = format!(
+        "path: {{type: waypoints, points: [[-2.5, 0, 1], [2, 0, 1]], speed: {speed}}}\n\
+             yaw: along_path\n\
+             obstacles: [{{{shape}, center: {center:?}, sensed: true, appears: {}}}]",
+        1.0 / speed
+    );
+    scenario(&text, Path::new(""))
+}
+
+/// A camera that looks straight along the way round does not have the ends of these in view.
+#[test]
+fn it_sees_the_end_of_a_plate_before_it_turns_round_it() {
+    for (course, seed) in [(257, 6), (1778, 1778), (2861, 2861), (3425, 3425)] {
+        let score = score_with(&sensed_course(course), seed);
+        assert!(score.passed && score.min_clearance.unwrap() > 0.13, "{course}: {score:?}");
+    }
+}
+
 #[test]
 fn it_looks_before_it_goes_behind_a_random_obstacle() {
     let flights = std::env::var("SENSED_FLIGHTS").map_or(16, |count| count.parse().unwrap());
-    let fly = |seed| {
-        let mut random = Pcg64::seed_from_u64(seed);
-        let mut draw = |least, most| -> f64 { random.random_range(least..most) };
-        let size = [draw(0.05, 1.0), draw(0.05, 1.2), draw(0.2, 2.0)];
-        let shape = match seed % 3 {
-            0 => format!("type: cylinder, radius: {}, height: 2", draw(0.02, 0.4)),
-            1 => format!("type: sphere, radius: {}", draw(0.05, 0.4)),
-            _ => format!("type: box, size: {size:?}"),
-        };
-        let (speed, center) = (draw(0.2, 1.2), [0.6, draw(-0.2, 0.2), draw(0.8, 1.2)]);
-        let text = format!(
-            "path: {{type: waypoints, points: [[-2.5, 0, 1], [2, 0, 1]], speed: {speed}}}\n\
-             yaw: along_path\n\
-             obstacles: [{{{shape}, center: {center:?}, sensed: true, appears: {}}}]",
-            1.0 / speed
-        );
-        score(&scenario(&text, Path::new("")))
-    };
-    let scores: Vec<Score> = (0..flights).map(fly).collect();
+    let fly = |seed| score_with(&sensed_course(seed), seed);
+    let scores: Vec<Score> = (1000..1000 + flights).map(fly).collect();
     let least = scores.iter().filter_map(|score| score.min_clearance).fold(f64::MAX, f64::min);
     let passed = scores.iter().filter(|score| score.passed).count();
     println!("{passed} of {flights} completed; the closest approach was {least:.3} m");
