@@ -9,8 +9,11 @@ use super::steering::Aim;
 use super::survey::{FORESIGHT, Survey, TIGHT, Way};
 use super::{Passage, Situation, Step};
 
-/// This near to the goal is at it, in m; and this near, for a vehicle that is stuck.
+/// This near to the goal is at it, in m; and this near, for a vehicle that can get no nearer.
 const NEAR: [f64; 2] = [0.04, 0.12];
+/// A vehicle that has been within the wider of those for this long, and makes no headway, can get no
+/// nearer: gusts or a restless position keep it circling. In s.
+const LINGERING: f64 = 3.0;
 /// The height over the ground from which a landing goes straight down, in m.
 const LANDING_HEIGHT: f64 = 0.18;
 /// That height is at least this far over the lowest that the vehicle may fly at, so that a search
@@ -45,6 +48,8 @@ pub(super) struct ToPoint {
     line: Survey,
     /// Whether `goal` is a landing spot.
     has_spot: bool,
+    /// For how long the vehicle has been about the goal, in s.
+    lingered: f64,
 }
 
 fn survey_line(goal: &Vector, now: &Situation) -> Survey {
@@ -171,7 +176,9 @@ impl ToPoint {
 
     fn steer(&mut self, step: &Step, distance: f64, detour: &mut Detour) -> (Aim, Passage) {
         let now = step.now;
-        let near = NEAR[usize::from(step.stall.is_stuck())];
+        self.lingered = if distance < NEAR[1] { self.lingered + now.elapsed } else { 0.0 };
+        let circles = self.lingered > LINGERING && !step.stall.makes_headway();
+        let near = NEAR[usize::from(circles || step.stall.is_stuck())];
         let arrived = matches!(self.errand, Errand::Straight | Errand::Round) && distance < near;
         let unless_arrived = |passage| if arrived { Passage::Arrived } else { passage };
         if self.errand == Errand::Straight {

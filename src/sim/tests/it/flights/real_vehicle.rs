@@ -1,9 +1,11 @@
 //! The promise, under the errors that real vehicles show. `--nocapture` prints the figures.
 
-use sidestep_pilot::Outcome;
+use std::f64::consts::TAU;
+
+use sidestep_pilot::{Outcome, Phase};
 use sidestep_sim::Run;
 
-use super::{Flown, MODES, fly, shipped};
+use super::{Flown, MODES, fly, shipped, written};
 
 const COURSE: &str = "lemniscate_obstacle";
 
@@ -96,6 +98,34 @@ fn a_poor_position_does_not_leave_the_motors_running_on_the_floor() {
         flown.assert_ends(Outcome::Completed);
         let standing = flown.samples.iter().rev().take_while(|now| now.state.position.z <= 0.06);
         assert!(standing.count() < 100);
+    }
+}
+
+/// The vehicle answers such an error by circling its goal, and never comes within 0.04 m of it.
+#[test]
+fn a_position_error_that_circles_keeps_it_from_no_goal_and_no_landing() {
+    let folder = tempfile::tempdir().unwrap();
+    for frequency in [0.25, 0.75, 1.0] {
+        let rows = (0..=400).map(|row| {
+            let time = f64::from(row) / 100.0;
+            let (y, x) = (TAU * frequency * time).sin_cos();
+            format!("{time},{},{},0,0.1,0,0,0.025,0,0\n", 0.04 * x, 0.04 * y)
+        });
+        let file = folder.path().join("errors.csv");
+        let header = "t,x,y,z,vx,vy,vz,roll,pitch,yaw\n".to_owned();
+        std::fs::write(&file, rows.fold(header, |text, row| text + &row)).unwrap();
+        let errors = format!("simulation.estimate_errors={}", file.display());
+        for (seed, mode) in (0..).zip(MODES) {
+            let sets = [mode, "positioning.error=0.04", &errors];
+            let through = |kind| format!("path: {{type: {kind}, points: [[0, 0, 1], [1, 0, 1]]}}");
+            let open = ["setpoints", "waypoints"].map(|kind| written(&through(kind), &sets));
+            for scenario in open.into_iter().chain([shipped(COURSE, &sets)]) {
+                let flown = fly(scenario, seed);
+                flown.assert_ends(Outcome::Completed);
+                let landing = flown.samples.iter().filter(|now| now.status.phase == Phase::Land);
+                assert!(landing.count() < 1500, "{frequency} Hz: {:#?}", flown.score);
+            }
+        }
     }
 }
 

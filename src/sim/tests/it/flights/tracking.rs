@@ -85,7 +85,7 @@ fn steps_of_a_metre_neither_overshoot_nor_linger() {
         println!(
             "steps, {mode}: overshoot {overshoot:.1} mm, within 10 mm after {settling:.1} s, then {error:.1} mm off and straying {stray:.1} mm"
         );
-        assert!(overshoot < 30.0 && error < 10.0);
+        assert!(overshoot < 30.0 && error < 10.0 && stray < 20.0);
     }
 }
 
