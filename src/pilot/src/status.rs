@@ -73,6 +73,13 @@ named! {
         OutsideFence = "outside_fence": "the vehicle is outside the fence",
         Blind = "blind": "a source of obstacles is silent or cannot be placed in the world frame",
         LawFailed = "law_failed": "the law has no finite command in this state",
+        PositionFrozen = "position_frozen": "the vehicle's position stands still while the vehicle moves",
+        AttitudeMismatch = "attitude_mismatch": "the vehicle's attitude disagrees with its gyro: the position source has turned or been reset",
+        PositionMismatch = "position_mismatch": "the vehicle's position does not move as its thrust and tilt say: check the position source's axes and the vehicle's heading",
+        PathUndefined = "path_undefined": "the path has no finite value at this time",
+        TimedOut = "timed_out": "the flight stood still for longer than its time limit",
+        NotArmed = "not_armed": "the firmware does not let the motors run",
+        UnknownFault = "unknown_fault": "the bridge reported a fault that this controller does not know",
     }
 }
 
