@@ -10,7 +10,8 @@ uint8 shape
 geometry_msgs/Point position
 # In m/s.
 geometry_msgs/Vector3 velocity
-# When the body is at `position`. Zero means at the start of the `follow` phase.
+# When the body is at `position`. Zero means at the start of the `follow` phase on `obstacles`,
+# and on the message's arrival on `live_obstacles`.
 builtin_interfaces/Time stamp
 
 # SPHERE and CYLINDER, in m. CLOUD: of the ball that each point stands for; may be zero.

@@ -17,6 +17,11 @@ impl Clock {
         r2r::Clock::to_builtin_time(&now.unwrap_or_default())
     }
 
+    /// [`Self::now`] in s.
+    pub fn seconds(&self) -> f64 {
+        crate::convert::seconds(&self.now())
+    }
+
     /// A header stamped now.
     pub fn header(&self, frame: &str) -> Header {
         Header { stamp: self.now(), frame_id: frame.to_owned() }

@@ -32,8 +32,8 @@ pub enum ObstacleError {
 }
 
 /// Builds a cloud's index, which takes time. A stamp becomes [`Epoch::VehicleTime`] on the ROS
-/// clock: the caller moves it to the vehicle's.
-pub fn obstacle(message: &msg::Obstacle) -> Result<Body, ObstacleError> {
+/// clock: the caller moves it to the vehicle's. A moving body with a zero stamp gets `unstamped`.
+pub fn obstacle(message: &msg::Obstacle, unstamped: Epoch) -> Result<Body, ObstacleError> {
     let length = |value: f64| match value {
         0.0..f64::INFINITY => Ok(value),
         _ => Err(ObstacleError::Length(value)),
@@ -58,7 +58,8 @@ pub fn obstacle(message: &msg::Obstacle) -> Result<Body, ObstacleError> {
         other => return Err(ObstacleError::Shape(other)),
     };
     let epoch = match seconds(&message.stamp) {
-        0.0 => Epoch::PathStart,
+        0.0 if velocity == Vector::zeros() => Epoch::PathStart,
+        0.0 => unstamped,
         stamp => Epoch::VehicleTime(stamp),
     };
     Ok(Body { shape, position, velocity, epoch })

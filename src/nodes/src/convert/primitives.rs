@@ -1,7 +1,8 @@
 //! Vectors, rotations and times.
 
+use nalgebra::Isometry3;
 use r2r::builtin_interfaces::msg::Time;
-use r2r::geometry_msgs::msg::{Point, Pose, Quaternion, Vector3};
+use r2r::geometry_msgs::msg::{Point, Pose, Quaternion, Transform, Vector3};
 use r2r::std_msgs::msg::Header;
 use sidestep_control::{Attitude, Vector};
 
@@ -49,9 +50,19 @@ pub fn pose(position: &Vector, attitude: &Attitude) -> Pose {
     Pose { position: point(position), orientation: quaternion(attitude) }
 }
 
+/// `None` unless the rotation is one.
+pub fn transform(message: &Transform) -> Option<Isometry3<f64>> {
+    Some(Isometry3::from_parts(message.translation.vector().into(), attitude(&message.rotation)?))
+}
+
 /// A stamp in s.
 pub fn seconds(stamp: &Time) -> f64 {
     f64::from(stamp.sec) + f64::from(stamp.nanosec) * 1e-9
+}
+
+/// A stamp in s, or `now` for a zero stamp, which its publisher has left unset.
+pub fn seconds_or(stamp: &Time, now: f64) -> f64 {
+    if *stamp == Time::default() { now } else { seconds(stamp) }
 }
 
 /// A message is not in the world frame.

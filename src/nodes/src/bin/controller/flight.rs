@@ -119,7 +119,7 @@ impl Flight {
         if self.cut_short.is_some() {
             return;
         }
-        let surroundings = self.obstacles.at(convert::seconds(&header.stamp), state.time);
+        let surroundings = self.obstacles.at(&header.stamp, state.time);
         let began = Instant::now();
         let command = self.pilot.step(&state, &surroundings);
         let step_time = Some(began.elapsed());

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use sidestep_control::Vector;
 use sidestep_geometry::{Body, Epoch};
-use sidestep_nodes::{Failure, Inbox, Node, convert, msg, qos};
+use sidestep_nodes::{Clock, Failure, Inbox, Node, convert, msg, qos};
 
 use crate::surroundings::{Blindness, SILENCE};
 
@@ -28,12 +28,13 @@ impl Peer {
         Ok(Self { name: name.to_owned(), states, heard: None, body })
     }
 
-    pub fn receive(&mut self) {
+    pub fn receive(&mut self, clock: &Clock) {
         if let Some(message) = self.states.take_latest()
             && let Some(state) = convert::state(&message).filter(|state| !state.position_lost)
         {
             (self.body.position, self.body.velocity) = (state.position, state.velocity);
-            self.body.epoch = Epoch::VehicleTime(convert::seconds(&message.header.stamp));
+            let stamp = convert::seconds_or(&message.header.stamp, clock.seconds());
+            self.body.epoch = Epoch::VehicleTime(stamp);
             self.heard = Some(Instant::now());
         } else if self.is_silent() {
             self.body.velocity = Vector::zeros();

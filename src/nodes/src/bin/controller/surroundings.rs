@@ -3,9 +3,10 @@
 use std::time::{Duration, Instant};
 
 use r2r::QosProfile;
+use r2r::builtin_interfaces::msg::Time;
 use sidestep_control::Vector;
 use sidestep_geometry::{Body, Epoch, Shape};
-use sidestep_nodes::{Failure, Inbox, Node, convert, msg, qos};
+use sidestep_nodes::{Clock, Failure, Inbox, Node, convert, msg, qos};
 use sidestep_pilot::{Law, Settings, Surroundings};
 use sidestep_scenario::{Scenario, VEHICLE_RADIUS};
 
@@ -42,7 +43,7 @@ struct Set {
 struct Feed {
     topic: &'static str,
     inbox: Inbox<Encoded<msg::Obstacles>>,
-    worker: Worker<(Encoded<msg::Obstacles>, Instant), Set>,
+    worker: Worker<(Encoded<msg::Obstacles>, Instant, Epoch), Set>,
     set: Option<Set>,
 }
 
@@ -55,9 +56,9 @@ impl Feed {
     ) -> Result<Self, Failure> {
         let (frame, settings) = (node.world_frame()?, settings.clone());
         let mut bodies = Vec::new();
-        let worker = Worker::spawn(move |(message, arrived): (Encoded<msg::Obstacles>, _)| {
+        let worker = Worker::spawn(move |(message, arrived, unstamped)| {
             // After a bad message the last good bodies stand, but they may not be all.
-            let blind = match read(&message, &frame) {
+            let blind = match read(&message, &frame, unstamped) {
                 Ok((read, blind)) => {
                     bodies = for_law(read, &settings);
                     blind
@@ -70,9 +71,10 @@ impl Feed {
         Ok(Self { topic, inbox, worker, set: None })
     }
 
-    fn receive(&mut self) {
+    /// `unstamped` gives the epoch of the moving bodies that have no stamp.
+    fn receive(&mut self, unstamped: impl FnOnce() -> Epoch) {
         if let Some(message) = self.inbox.take_latest() {
-            self.worker.give((message, Instant::now()));
+            self.worker.give((message, Instant::now(), unstamped()));
         }
         while let Some(set) = self.worker.take() {
             self.worker.free(self.set.replace(set));
@@ -102,11 +104,16 @@ enum SetError {
 }
 
 /// The message's bodies, and its `blind`.
-fn read(message: &Encoded<msg::Obstacles>, frame: &str) -> Result<(Vec<Body>, String), SetError> {
+fn read(
+    message: &Encoded<msg::Obstacles>,
+    frame: &str,
+    unstamped: Epoch,
+) -> Result<(Vec<Body>, String), SetError> {
     let message = message.decode()?;
     convert::check_frame(&message.header, frame)?;
-    let body =
-        |(index, one)| convert::obstacle(one).map_err(|error| SetError::Obstacle(index, error));
+    let body = |(index, one)| {
+        convert::obstacle(one, unstamped).map_err(|error| SetError::Obstacle(index, error))
+    };
     let bodies = message.obstacles.iter().enumerate().map(body).collect::<Result<_, _>>()?;
     Ok((bodies, message.blind))
 }
@@ -122,6 +129,7 @@ pub struct Obstacles {
     known: Feed,
     live: Feed,
     peers: Vec<Peer>,
+    clock: Clock,
     /// All of those, on the vehicle's clock. Kept so that a step need not allocate.
     merged: Vec<Body>,
     skew: Option<f64>,
@@ -143,6 +151,7 @@ impl Obstacles {
             // Reliable, because a large set comes in fragments and is lost with any one of them.
             live: Feed::new(node, "live_obstacles", qos::RELIABLE.keep_last(1), settings)?,
             peers,
+            clock: node.clock(),
             merged: Vec::new(),
             skew: None,
         })
@@ -151,9 +160,9 @@ impl Obstacles {
     pub fn receive(&mut self) {
         // So that the last owner of a replaced cloud is the worker that frees it.
         self.merged.clear();
-        self.known.receive();
-        self.live.receive();
-        self.peers.iter_mut().for_each(Peer::receive);
+        self.known.receive(|| Epoch::PathStart);
+        self.live.receive(|| Epoch::VehicleTime(self.clock.seconds()));
+        self.peers.iter_mut().for_each(|peer| peer.receive(&self.clock));
     }
 
     pub fn blindness(&self) -> Option<Blindness<'_>> {
@@ -163,8 +172,9 @@ impl Obstacles {
             .or(self.skew.map(Blindness::Skew))
     }
 
-    /// For a state with this `stamp` on the ROS clock and `time` on the vehicle's, both in s.
-    pub fn at(&mut self, stamp: f64, time: f64) -> Surroundings<'_> {
+    /// For a state with this `stamp` on the ROS clock and `time` (s) on the vehicle's.
+    pub fn at(&mut self, stamp: &Time, time: f64) -> Surroundings<'_> {
+        let stamp = convert::seconds_or(stamp, self.clock.seconds());
         let fresh = || self.live.bodies().chain(self.peers.iter().filter_map(Peer::body));
         self.skew = fresh().find_map(|body| match body.epoch {
             Epoch::VehicleTime(epoch) if body.velocity != Vector::zeros() => {

@@ -2,9 +2,9 @@
 
 use r2r::tf2_msgs::msg::TFMessage;
 use sidestep_geometry::Body;
-use sidestep_nodes::convert::{self, Xyz, seconds};
+use sidestep_nodes::convert::{self, Xyz, seconds_or};
 use sidestep_nodes::{Clock, Failure, Inbox, Node, msg, qos};
-use sidestep_perception::{Aggregator, Pose, Source};
+use sidestep_perception::{Aggregator, Source};
 
 use crate::readings::Readings;
 
@@ -43,15 +43,11 @@ impl Sensing {
         })
     }
 
-    fn now(&self) -> f64 {
-        seconds(&self.clock.now())
-    }
-
     /// Takes in what the last spin brought.
     pub fn receive(&mut self) {
-        let now = self.now();
+        let now = self.clock.seconds();
         if let Some(placement) = &mut self.placement {
-            placement.receive(&mut self.aggregator);
+            placement.receive(&mut self.aggregator, now);
         }
         for (index, (_, readings)) in self.sources.iter_mut().enumerate() {
             while let Some(reading) = readings.take(now) {
@@ -72,7 +68,7 @@ impl Sensing {
             (index, format!("the source `{topic}` cannot be used: {fault}"))
         };
         let (failed, reasons): (Vec<usize>, Vec<_>) =
-            self.aggregator.faults(self.now()).map(describe).unzip();
+            self.aggregator.faults(self.clock.seconds()).map(describe).unzip();
         let reasons = reasons.join("; ");
         if failed.is_empty() && !self.failed.is_empty() {
             tracing::info!("every source is heard");
@@ -93,15 +89,16 @@ impl Placement {
         })
     }
 
-    fn receive(&mut self, aggregator: &mut Aggregator) {
+    /// A message without a stamp counts as taken `now` (s).
+    fn receive(&mut self, aggregator: &mut Aggregator, now: f64) {
         while let Some(state) = self.states.take() {
-            aggregator.locate_vehicle(seconds(&state.header.stamp), state.position.vector());
+            aggregator
+                .locate_vehicle(seconds_or(&state.header.stamp, now), state.position.vector());
         }
         for (inbox, moves) in [(&mut self.moving, true), (&mut self.fixed, false)] {
             for link in std::iter::from_fn(|| inbox.take()).flat_map(|message| message.transforms) {
-                let Some(rotation) = convert::attitude(&link.transform.rotation) else { continue };
-                let pose = Pose::from_parts(link.transform.translation.vector().into(), rotation);
-                let time = moves.then(|| seconds(&link.header.stamp));
+                let Some(pose) = convert::transform(&link.transform) else { continue };
+                let time = moves.then(|| seconds_or(&link.header.stamp, now));
                 aggregator.frames_mut().insert(
                     &link.header.frame_id,
                     &link.child_frame_id,

@@ -39,7 +39,7 @@ fn draw(node: &mut Node) -> Result<(), Failure> {
         node.spin(next_frame.saturating_duration_since(Instant::now()));
         state = states.take_latest().as_ref().and_then(convert::state).or(state);
         status = statuses.take_latest().or(status);
-        world.receive();
+        world.receive(&clock.now());
         let now = Instant::now();
         if now < next_frame {
             continue;

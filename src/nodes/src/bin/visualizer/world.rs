@@ -1,5 +1,6 @@
 //! The path, the obstacles and the fence. They can be large, so only what changes is sent.
 
+use r2r::builtin_interfaces::msg::Time;
 use r2r::visualization_msgs::msg::Marker;
 use sidestep_control::Vector;
 use sidestep_geometry::{Course, CourseShape};
@@ -52,7 +53,8 @@ impl World {
         Ok(Self { paths, course: None, course_changed: false, layers, fence, fence_changed: true })
     }
 
-    pub fn receive(&mut self) {
+    /// A live obstacle that moves and has no stamp is stamped `now`, as the controller takes it.
+    pub fn receive(&mut self, now: &Time) {
         if let Some(path) = self.paths.take_latest() {
             self.course =
                 convert::path(&path).ok().and_then(|spec| Course::new(&spec, path.speed).ok());
@@ -62,6 +64,12 @@ impl World {
             if let Some(set) = layer.inbox.take_latest() {
                 layer.changed |= set.obstacles != layer.obstacles;
                 layer.obstacles = set.obstacles;
+            }
+        }
+        let [_, live] = &mut self.layers;
+        for obstacle in &mut live.obstacles {
+            if obstacle.stamp == Time::default() && obstacle.velocity.vector() != Vector::zeros() {
+                obstacle.stamp = now.clone();
             }
         }
     }
