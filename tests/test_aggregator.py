@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from geometry_msgs.msg import PoseStamped, TransformStamped
+from geometry_msgs.msg import Point, PoseStamped, TransformStamped, Vector3
 from rclpy.time import Time
 from sensor_msgs.msg import LaserScan, PointCloud2, PointField
 from sidestep.msg import Obstacle, Obstacles, State
@@ -146,6 +146,58 @@ def test_scans_tracked_bodies_and_the_scenarios_obstacles_are_merged(tmp_path, c
     assert (body.shape, body.radius, body.position.z) == (Obstacle.SPHERE, 0.2, 1)
     assert body.velocity.y == pytest.approx(0.4, abs=1e-3)
     assert [each.position.x for each in probe.until(lambda: known)[0].obstacles] == [3]
+
+
+@pytest.mark.parametrize("open_space", [False, True])
+def test_a_multi_ranger_that_measures_nothing_erases_nothing_and_is_blind(
+    tmp_path, crew, probe, open_space
+):
+    source = {"type": "scan", "topic": "scan", "timeout": 1, "open_space": open_space}
+    bench = Bench(tmp_path, crew, probe, [source])
+    frames, scans = probe.publisher(TFMessage, "/tf"), probe.publisher(LaserScan, "/cf/scan")
+
+    def sender(front, others):
+        """As Crazyswarm2 publishes, except that nothing has a stamp."""
+        scan = LaserScan(angle_min=-math.pi, angle_increment=math.pi / 2)
+        scan.header.frame_id, scan.range_min, scan.range_max = "cf231", 0.01, 3.49
+        scan.ranges = [others, others, front, others]
+        frame = transform(Header(frame_id="world"), "cf231", [0, 0, 1])
+        return lambda: (scans.publish(scan), frames.publish(frame))
+
+    bench.until_it_sees(sender(0.5, math.inf))
+    bench.until(sender(0.0, 0.0), lambda found: "not fitted" in found.blind)
+    found = bench.until(
+        sender(math.inf, math.inf),
+        lambda found: not found.blind if open_space else "open_space" in found.blind,
+    )
+    assert covers(found.obstacles[0], [0.5, 0, 1])
+
+
+def test_a_state_without_a_stamp_still_places_the_vehicle(tmp_path, crew, probe):
+    flight = flight_of(tmp_path, HOVER | {"sources": [CAMERA]})
+    crew.start_node(flight.node("obstacle_aggregator", "cf"))
+    sets = probe.listen(Obstacles, "/cf/live_obstacles", RELIABLE)
+    states, points = probe.publisher(State, "/cf/state"), probe.publisher(PointCloud2, "/cf/points")
+    message = cloud(Header(frame_id="world"), [[1, 0, 1]])
+    probe.node.create_timer(0.02, lambda: (points.publish(message), states.publish(State())))
+    probe.until(lambda: sets and not sets[-1].blind, "the cloud to be placed")
+    assert covers(sets[-1].obstacles[0], [1, 0, 1])
+
+
+def test_a_moving_live_obstacle_without_a_stamp_is_where_it_is_said_to_be(tmp_path, crew, probe):
+    flight = flight_of(tmp_path, HOVER)
+    crew.start_node(flight.radio_bridge("cf", crew.start_vehicle(flight, "cf", tmp_path)))
+    path_publisher, _, controller = flight.pilot_nodes("cf")
+    crew.start_node(path_publisher)
+    crew.start_node(controller)
+    probe.publisher(Obstacles, "/cf/obstacles", LATCHED).publish(Obstacles())
+    live = probe.publisher(Obstacles, "/cf/live_obstacles")
+    ball = Obstacle(radius=0.1, position=Point(x=0.5, z=0.5), velocity=Vector3(x=0.2))
+    probe.node.create_timer(0.02, lambda: live.publish(Obstacles(obstacles=[ball])))
+    # Moved on by the path's time, it would be 0.8 m away.
+    status = probe.status(phase="follow", where=lambda status: status.path_time > 2)
+    probe.call("/cf/stop")
+    assert status.clearance == pytest.approx(0.4, abs=0.1)
 
 
 def test_silence_and_a_missing_transform_are_never_taken_for_free_space(tmp_path, crew, probe):

@@ -3,6 +3,7 @@
 //! The grid does not move, so seeing the same surface again changes nothing. Each source has a
 //! memory of its own: a laser that passes over a table cannot erase what a camera saw of it.
 
+use nalgebra::Vector3;
 use rustc_hash::FxHashMap;
 use sidestep_control::Vector;
 use sidestep_geometry::Cloud;
@@ -72,8 +73,10 @@ impl Memory {
         vehicle: &Vector,
     ) -> Result<(), Full> {
         self.vehicle = *vehicle;
-        let marked = self.mark(pose, &rays.hits);
-        self.image.draw(rays.hits.iter().chain(&rays.misses));
+        let near = self.nearest_places(&rays.too_close);
+        let marked =
+            self.mark(pose, &rays.hits, self.source.own_radius).and(self.mark(pose, &near, 0.0));
+        self.image.draw(rays.hits.iter().chain(&rays.misses).chain(&rays.too_close));
         let Source { voxel: edge, memory, .. } = self.source;
         let time = (time - *self.epoch.get_or_insert(time)) as f32;
         let to_sensor = pose.rotation.inverse().to_rotation_matrix();
@@ -94,8 +97,16 @@ impl Memory {
         marked
     }
 
-    fn mark(&mut self, pose: &Pose, hits: &[[f32; 3]]) -> Result<(), Full> {
-        let Source { range, voxel, own_radius, floor, .. } = self.source;
+    /// Something too close to measure may be anywhere on its ray, so it is put at the nearest place
+    /// that is outside the vehicle, in m from the sensor.
+    fn nearest_places(&self, too_close: &[[f32; 3]]) -> Vec<[f32; 3]> {
+        let place = |&end| (Vector3::from(end).normalize() * self.source.own_radius as f32).into();
+        too_close.iter().map(place).collect()
+    }
+
+    /// Hits within `own_radius` (m) of the vehicle are left out.
+    fn mark(&mut self, pose: &Pose, hits: &[[f32; 3]], own_radius: f64) -> Result<(), Full> {
+        let Source { range, voxel, floor, .. } = self.source;
         let (rotation, origin) = (pose.rotation.to_rotation_matrix(), pose.translation.vector);
         let (per_metre, mut last, mut result) = (1.0 / voxel, None, Ok(()));
         for &[x, y, z] in hits {

@@ -93,7 +93,7 @@ impl PointCloud<'_> {
         } else {
             self.gather(|point| [&x, &y, &z].map(|axis| (axis.read)(&point[axis.offset..])))
         }?;
-        Ok(Rays { hits, misses: Vec::new() })
+        Ok(Rays { hits, ..Rays::default() })
     }
 
     fn column(&self, name: &'static str) -> Result<Column, DecodeError> {

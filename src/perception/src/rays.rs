@@ -7,6 +7,8 @@ pub struct Rays {
     pub hits: Vec<[f32; 3]>,
     /// Rays that the sensor reports as clear up to their end.
     pub misses: Vec<[f32; 3]>,
+    /// Rays that meet something before their end, nearer than the sensor can measure.
+    pub too_close: Vec<[f32; 3]>,
 }
 
 /// Why a message cannot be read.
@@ -38,4 +40,13 @@ pub enum DecodeError {
     /// A scan's angles, or a pose, hold NaN or infinity.
     #[error("the message's {0} is not finite")]
     NotFinite(&'static str),
+    /// Every reading of a scan is 0, NaN or out of its range.
+    #[error("its scans have no valid reading; a Multi-ranger deck that is not fitted reads 0")]
+    NoReading,
+    /// A Multi-ranger measures nothing, which it also does when it is dazzled.
+    #[error(
+        "the Multi-ranger measures nothing in any direction; if nothing is within its range, set \
+         `open_space: true`"
+    )]
+    NothingInRange,
 }

@@ -32,6 +32,8 @@ pub struct Source {
     pub own_radius: f64,
     /// Points below this height are the floor, which the pilot knows of already, in m.
     pub floor: f64,
+    /// Whether a Multi-ranger that measures nothing in any direction counts as working.
+    pub open_space: bool,
 }
 
 impl Source {
@@ -46,6 +48,7 @@ impl Source {
             memory: 30.0,
             own_radius: 0.08,
             floor: 0.05,
+            open_space: false,
         }
     }
 }

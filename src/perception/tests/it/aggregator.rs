@@ -22,7 +22,7 @@ fn aggregator(sources: &[Source]) -> Aggregator {
 }
 
 fn reading(stamp: f64, frame: &str, hits: &[[f32; 3]]) -> Result<Reading, DecodeError> {
-    let measurement = Measurement::Rays(Rays { hits: hits.into(), misses: Vec::new() });
+    let measurement = Measurement::Rays(Rays { hits: hits.into(), ..Rays::default() });
     Ok(Reading { stamp, frame: frame.into(), measurement })
 }
 

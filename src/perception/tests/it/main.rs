@@ -4,6 +4,7 @@ mod aggregator;
 mod decoding;
 mod depth_sensor;
 mod frames;
+mod scans;
 
 use proptest::test_runner::{Config, RngSeed};
 use sidestep_control::Vector;

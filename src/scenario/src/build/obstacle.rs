@@ -70,6 +70,7 @@ fn source(values: &Value) -> Source {
         }
     };
     Source {
+        open_space: kind == SourceKind::Scan && values["open_space"].flag(),
         topic,
         kind,
         timeout,

@@ -211,10 +211,11 @@ fn source() -> Kind {
         Key::optional("own_radius", number(0.0, 1.0, "m"), "Points this near to the vehicle's centre are the vehicle.").or(default.own_radius),
         Key::optional("floor", number(-REACH, REACH, "m"), "Points below this height are the floor.").or(default.floor),
     ];
+    let scan = [Key::optional("open_space", Kind::Flag, "Whether a Multi-ranger that measures nothing in any direction counts as working.").or(default.open_space)];
     let shape = [Key::required("shape", Kind::Tagged(typed(solids(&[], &[]))), "The body's form, centred on its pose.")];
     Kind::Tagged(typed(vec![
         ("cloud", [&common[..], &memory].concat()),
-        ("scan", [&common[..], &memory].concat()),
+        ("scan", [&common[..], &memory, &scan].concat()),
         ("tracked", [&common[..], &shape].concat()),
     ]))
 }

@@ -171,7 +171,7 @@ fn sources_take_their_defaults_from_perception() {
     let scenario = parse(&format!(
         "{CIRCLE}sources:
   - {{type: cloud, topic: /camera/points}}
-  - {{type: scan, topic: scan, timeout: 1, range: 2, voxel: 0.05, memory: 4, own_radius: 0.1, floor: 0}}
+  - {{type: scan, topic: scan, timeout: 1, range: 2, voxel: 0.05, memory: 4, own_radius: 0.1, floor: 0, open_space: true}}
   - {{type: tracked, topic: /hat/pose, shape: {{type: sphere, radius: 0.3}}}}"
     ));
     let scan = Source {
@@ -181,6 +181,7 @@ fn sources_take_their_defaults_from_perception() {
         memory: 4.0,
         own_radius: 0.1,
         floor: 0.0,
+        open_space: true,
         ..Source::new("scan", SourceKind::Scan)
     };
     let tracked = Source::new("/hat/pose", SourceKind::Tracked(Shape::Sphere { radius: 0.3 }));

@@ -5,14 +5,14 @@ use std::collections::VecDeque;
 use r2r::geometry_msgs::msg::PoseStamped;
 use r2r::sensor_msgs::msg::{LaserScan, PointCloud2};
 use r2r::std_msgs::msg::Header;
-use sidestep_nodes::convert::{Xyz, seconds};
+use sidestep_nodes::convert::{Xyz, seconds, seconds_or};
 use sidestep_nodes::{Failure, Inbox, Node, qos};
 use sidestep_perception as perception;
-use sidestep_perception::{DecodeError, Measurement, Reading, Source, SourceKind};
+use sidestep_perception::{DecodeError, Measurement, Rays, Reading, Source, SourceKind};
 
 pub enum Readings {
     Clouds(Clouds),
-    Scans(Inbox<LaserScan>),
+    Scans { inbox: Inbox<LaserScan>, open_space: bool },
     Poses(Inbox<PoseStamped>),
 }
 
@@ -21,24 +21,28 @@ impl Readings {
         let topic = &source.topic;
         Ok(match source.kind {
             SourceKind::Cloud => Self::Clouds(Clouds::subscribe(node, topic)?),
-            SourceKind::Scan => Self::Scans(node.subscribe(topic, qos::NEWEST.keep_last(10))?),
+            SourceKind::Scan => Self::Scans {
+                inbox: node.subscribe(topic, qos::NEWEST.keep_last(10))?,
+                open_space: source.open_space,
+            },
             SourceKind::Tracked(_) => Self::Poses(node.subscribe(topic, qos::NEWEST)?),
         })
     }
 
     /// The oldest message that is waiting. One without a stamp counts as taken `now` (s).
     pub fn take(&mut self, now: f64) -> Option<Result<Reading, DecodeError>> {
-        let reading = |header: Header, measurement| {
-            let stamp = Some(seconds(&header.stamp)).filter(|&stamp| stamp != 0.0);
-            Reading { stamp: stamp.unwrap_or(now), frame: header.frame_id, measurement }
+        let reading = |header: Header, measurement| Reading {
+            stamp: seconds_or(&header.stamp, now),
+            frame: header.frame_id,
+            measurement,
         };
         match self {
             Self::Clouds(inbox) => {
                 inbox.take().map(|message| Ok(reading(message.header.clone(), cloud(&message)?)))
             }
-            Self::Scans(inbox) => {
-                inbox.take().map(|message| Ok(reading(message.header.clone(), scan(&message)?)))
-            }
+            Self::Scans { inbox, open_space } => inbox
+                .take()
+                .map(|message| Ok(reading(message.header.clone(), scan(&message, *open_space)?))),
             Self::Poses(inbox) => inbox.take().map(|PoseStamped { header, pose }| {
                 Ok(reading(header, Measurement::Position(pose.position.vector())))
             }),
@@ -89,8 +93,11 @@ fn cloud(message: &PointCloud2) -> Result<Measurement, DecodeError> {
     cloud.decode().map(Measurement::Rays)
 }
 
-fn scan(message: &LaserScan) -> Result<Measurement, DecodeError> {
+fn scan(message: &LaserScan, open_space: bool) -> Result<Measurement, DecodeError> {
     let &LaserScan { angle_min, angle_increment, range_min, range_max, ref ranges, .. } = message;
     let scan = perception::LaserScan { angle_min, angle_increment, range_min, range_max, ranges };
-    scan.decode().map(Measurement::Rays)
+    match scan.decode() {
+        Err(DecodeError::NothingInRange) if open_space => Ok(Measurement::Rays(Rays::default())),
+        rays => rays.map(Measurement::Rays),
+    }
 }
