@@ -23,6 +23,7 @@ from tf2_msgs.msg import TFMessage
 from harness import BEST_EFFORT, HOVER, PATIENCE, ROOT, flight_of
 
 SHIPPED = ROOT / "config/crazyswarm2/crazyflies.yaml"
+RANGING = HOVER | {"sources": [{"type": "scan", "topic": "/cf231/scan"}]}
 UNARMED, FLYING = 0b1, 0b11011
 # A quarter turn to the left, as w, x, y, z.
 FACING_Y = [math.sqrt(0.5), 0.0, 0.0, math.sqrt(0.5)]
@@ -289,23 +290,26 @@ def test_the_first_releases_file_still_flies_with_a_warning(tmp_path, crew, prob
     def as_released(content):
         parameters = content["all"]["firmware_params"]
         del parameters["locSrv"], parameters["kalman"]
+        content["all"]["firmware_logging"]["default_topics"] = {"status": {"frequency": 1}}
         for axis in ("roll", "pitch"):
             gains = {f"{axis}_kp": 260.18, f"{axis}_ki": 520.36, f"{axis}_kd": 7.17}
             parameters["pid_rate"].update(gains)
 
     server = Server(probe, "cpp")
-    crew.start_node(bridge_node(tmp_path, "cpp", changed_file(tmp_path, as_released)))
+    crew.start_node(bridge_node(tmp_path, "cpp", changed_file(tmp_path, as_released), RANGING))
     server.state()
     log = capfd.readouterr().err
     assert "roll_kd: 2.5" in log
     assert "extQuatStdDev: 0.05" in log
+    # The server publishes the scan's frame only along with `pose`.
+    assert "pose: frequency: 20 scan: frequency: 10" in " ".join(log.split())
 
 
 def test_the_shipped_file_needs_no_warning(tmp_path, crew, probe, capfd):
     server = Server(probe, "cpp")
-    crew.start_node(bridge_node(tmp_path, "cpp"))
+    crew.start_node(bridge_node(tmp_path, "cpp", scenario=RANGING))
     server.state()
-    assert "promised only" not in capfd.readouterr().err
+    assert "these lines" not in capfd.readouterr().err
 
 
 def test_another_airframe_gets_its_own_gains(tmp_path):
@@ -322,6 +326,7 @@ def test_another_airframe_gets_its_own_gains(tmp_path):
         ({"backend": "rust"}, "cpp, cflib or sim"),
         ({"file": "missing.yaml"}, "missing.yaml"),
         ({"scenario": HOVER | {"command": "torque"}}, "command: rates"),
+        ({"scenario": HOVER | {"command": "torque"}, "backend": "sim"}, "command: rates"),
     ],
 )
 def test_what_cannot_fly_is_refused_with_its_cause(tmp_path, change, cause):

@@ -28,6 +28,10 @@ all:
     default_topics:
       status:
         frequency: 1                    # Hz
+      scan:                             # the Multi-ranger deck; without one, drop this and `pose`
+        frequency: 10                   # Hz
+      pose:                             # puts the scan's frame on /tf
+        frequency: 20                   # Hz
     custom_topics:
       sidestep_motion:
         frequency: 100                  # Hz

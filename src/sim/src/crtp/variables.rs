@@ -93,6 +93,11 @@ const HARDWARE: &[Variable] = &[
     ("pm.vbatMV", U16, |now| now.device.crazyflie.battery.volts() * 1e3),
     ("pm.state", I8, |_| ON_BATTERY),
     ("radio.rssi", U8, |_| SIGNAL_LOSS),
+    // What the firmware logs without a Multi-ranger deck.
+    ("range.front", U16, |_| 0.0),
+    ("range.back", U16, |_| 0.0),
+    ("range.left", U16, |_| 0.0),
+    ("range.right", U16, |_| 0.0),
 ];
 
 const TORQUE_CONTROLLER: &[Variable] =

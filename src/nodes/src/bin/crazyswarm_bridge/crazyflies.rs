@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 use sidestep_link::{ThrustCurve, rate_mode_parameters};
+use sidestep_perception::Source;
 use sidestep_pilot::{Airframe, Settings};
 
 use crate::backend::Backend;
@@ -13,6 +14,11 @@ use crate::refusal::Refusal;
 
 /// By how much of itself a gain may differ from ours.
 const GAIN_TOLERANCE: f64 = 0.02;
+/// The server's topics that the Multi-ranger needs, with their rates in Hz. The server publishes
+/// the scan's frame on `/tf` along with `pose`.
+const SCAN_TOPICS: [(&str, u8); 2] = [("pose", 20), ("scan", 10)];
+/// With those any slower, in Hz, a scan is older than a source's default timeout when it is used.
+const SCAN_RATE_MIN: f64 = 5.0;
 
 /// One robot of a `crazyflies.yaml`.
 pub struct Robot {
@@ -82,6 +88,28 @@ impl Robot {
                 lines(&advised)
             )
         }))
+    }
+
+    /// A warning if one of `sources` is the robot's `scan`, and the server would not publish it or
+    /// its frame. The vehicle is then blind, and stays on the ground.
+    pub fn check_scan(&self, sources: &[Source]) -> Option<String> {
+        let topic = format!("/{}/scan", self.name);
+        sources.iter().find(|source| source.topic == topic)?;
+        if self.backend == Backend::Sim {
+            return Some(format!("the sim backend does not publish `{topic}`"));
+        }
+        let setting = |(name, frequency)| Setting {
+            keys: vec!["firmware_logging", "default_topics", name, "frequency"],
+            value: json!(frequency),
+        };
+        let is_too_slow = |setting: &Setting| {
+            self.find(&setting.keys).and_then(Value::as_f64).is_none_or(|rate| rate < SCAN_RATE_MIN)
+        };
+        let missing: Vec<_> = SCAN_TOPICS.map(setting).into_iter().filter(is_too_slow).collect();
+        (!missing.is_empty()).then(|| {
+            let (robot, file, lines) = (&self.name, self.file.display(), lines(&missing));
+            format!("the source `{topic}` needs these lines under `{robot}` in {file}:\n{lines}")
+        })
     }
 
     /// Whether the rate gains are those that Sidestep 0.1 asked for. It placed the loop's poles at

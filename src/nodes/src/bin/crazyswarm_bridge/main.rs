@@ -38,11 +38,14 @@ fn relay(node: &mut Node) -> Result<(), Failure> {
     )?;
     let (scenario, vehicle) = node.scenario()?;
     let flight = &scenario.flights[vehicle];
-    if flight.command == Actuation::Torque && backend != Backend::Sim {
+    if flight.command == Actuation::Torque {
         return Err(Refusal::Torque.into());
     }
     let robot = Robot::read(Path::new(&file), &robot, &flight.name, backend)?;
     if let Some(warning) = robot.check(&flight.settings, &node.world_frame()?)? {
+        tracing::warn!("{warning}");
+    }
+    if let Some(warning) = robot.check_scan(&scenario.sources) {
         tracing::warn!("{warning}");
     }
     let mut session = Session::new(node, &robot.name, backend, flight)?;
