@@ -15,17 +15,24 @@ set(target_folder "${CMAKE_CURRENT_BINARY_DIR}/cargo")
 set(binaries "${target_folder}/${profile_folder}")
 
 set(programs sidestep controller obstacle_aggregator path_publisher radio_bridge visualizer)
+set(features --no-default-features)
 find_package(crazyflie_interfaces QUIET)
 if(crazyflie_interfaces_FOUND)
   list(APPEND programs crazyswarm_bridge)
+  list(APPEND features --features sidestep-nodes/crazyswarm)
 else()
   message(NOTICE "crazyflie_interfaces is not installed, so crazyswarm_bridge is left out.")
-  set(features --no-default-features)
+endif()
+find_package(motion_capture_tracking_interfaces QUIET)
+if(motion_capture_tracking_interfaces_FOUND)
+  list(APPEND features --features sidestep-nodes/named-poses)
+else()
+  message(NOTICE "motion_capture_tracking_interfaces is not installed, so motion_capture:=poses is left out.")
 endif()
 
 # r2r binds the messages that it finds under AMENT_PREFIX_PATH, and ours are not installed yet. So
-# it gets a prefix that points into this build. The prefix is named after the messages, because
-# r2r notices a new path but not a new message.
+# it gets a prefix that points into this build. The prefix is named after the messages and the
+# features, because r2r notices a new path but not a new message.
 set(definitions "")
 set(index "")
 foreach(file IN LISTS messages)
@@ -33,7 +40,7 @@ foreach(file IN LISTS messages)
   string(APPEND definitions "${file}${definition}")
   string(APPEND index "${file}\n")
 endforeach()
-string(MD5 digest "${definitions}")
+string(MD5 digest "${definitions}${features}")
 set(prefix "${CMAKE_CURRENT_BINARY_DIR}/interfaces-${digest}")
 file(WRITE "${prefix}/share/ament_index/resource_index/rosidl_interfaces/${PROJECT_NAME}" "${index}")
 file(CREATE_LINK "${CMAKE_CURRENT_BINARY_DIR}" "${prefix}/lib" SYMBOLIC)

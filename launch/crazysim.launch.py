@@ -2,12 +2,15 @@
 
 from launch import LaunchDescription
 
+from sidestep_launch import motion_capture
 from sidestep_launch.description import Values, argument, describe, simulator_uri
 from sidestep_launch.processes import Flight, Node
 
 
 def bridge(flight: Flight, vehicle: str, values: Values) -> Node:
-    return flight.radio_bridge(vehicle, simulator_uri(flight, vehicle, values))
+    node = flight.radio_bridge(vehicle, simulator_uri(flight, vehicle, values))
+    node.parameters.update(motion_capture.parameters(flight, vehicle, values))
+    return node
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -16,4 +19,4 @@ def generate_launch_description() -> LaunchDescription:
         "udp://127.0.0.1:19850",
         "CrazySim's first vehicle. Further vehicles take the next ports.",
     )
-    return describe(bridge, [uri], simulated=True)
+    return describe(bridge, [uri, *motion_capture.arguments()], simulated=True)

@@ -2,12 +2,15 @@
 
 from launch import LaunchDescription
 
+from sidestep_launch import motion_capture
 from sidestep_launch.description import Values, argument, describe, one_each
 from sidestep_launch.processes import Flight, Node
 
 
 def bridge(flight: Flight, vehicle: str, values: Values) -> Node:
-    return flight.radio_bridge(vehicle, one_each(flight, vehicle, values, "uri"))
+    node = flight.radio_bridge(vehicle, one_each(flight, vehicle, values, "uri"))
+    node.parameters.update(motion_capture.parameters(flight, vehicle, values))
+    return node
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -16,4 +19,4 @@ def generate_launch_description() -> LaunchDescription:
         None,
         "Such as radio://0/80/2M/E7E7E7E7E7. For several vehicles one each, with commas between.",
     )
-    return describe(bridge, [uri])
+    return describe(bridge, [uri, *motion_capture.arguments()])

@@ -120,12 +120,27 @@ def test_every_launch_file_has_the_common_arguments_and_nodes(load, name):
     assert nodes["controller"].parameters[0]["autostart"] == (name in ("sim", "crazysim"))
 
 
+def test_each_vehicle_gets_its_own_body_of_motion_capture(load):
+    given = {"motion_capture": "poses", "motion_capture_topic": "/a", "motion_capture_body": "b,c"}
+    _, actions = load("crazysim", scenario="pair", **given)
+    bridges = [action.parameters[0] for action in actions if action.executable == "radio_bridge"]
+    found = [[bridge[name] for name in given] for bridge in bridges]
+    assert found == [["poses", "/a", "b"], ["poses", "/a", "c"]]
+
+
 @pytest.mark.parametrize(
     ("name", "values", "cause"),
     [
         ("crazysim", {"uri": "usb://0"}, "radio.launch.py"),
         ("radio", {"scenario": "pair"}, "cf1, cf2"),
         ("radio", {"scenario": "pair", "uri": "usb://0,usb://0"}, "different"),
+        ("radio", {"motion_capture": "vicon"}, "poses, tf or external_pose"),
+        ("radio", {"motion_capture_body": "cf231"}, "`motion_capture` must be"),
+        (
+            "crazysim",
+            {"scenario": "pair", "motion_capture": "external_pose", "motion_capture_topic": "/a"},
+            "different",
+        ),
         ("sim", {"autostart": "maybe"}, "true or false"),
         ("sim", {"scenario": "missing.yaml"}, "missing.yaml"),
     ],

@@ -1,5 +1,6 @@
 //! Joins the controller to a Crazyflie over `radio://`, `usb://` or `udp://`.
 
+mod motion_capture;
 mod session;
 
 use std::process::ExitCode;
@@ -20,7 +21,7 @@ fn relay(node: &mut Node) -> Result<(), Failure> {
     let flight = &scenario.flights[vehicle];
     let mut options = Options::new(flight.settings.airframe, flight.command, scenario.state_rate);
     options.positioning = flight.settings.positioning;
-    let session = Session::new(node, &flight.name)?;
+    let session = Session::new(node, flight)?;
     drop(scenario);
 
     let mut interrupts = node.interrupts();

@@ -3,13 +3,16 @@
 use std::time::Duration;
 
 use r2r::ServiceRequest;
-use r2r::geometry_msgs::msg::PoseStamped;
 use r2r::std_srvs::srv::Trigger;
 use sidestep_link::Bridge;
-use sidestep_nodes::convert::{self, Xyz};
-use sidestep_nodes::{BridgeTopics, Failure, Inbox, Interrupt, Interrupts, Node, msg, qos};
+use sidestep_nodes::{
+    BridgeTopics, Failure, Inbox, Interrupt, Interrupts, Node, convert, msg, qos,
+};
 use sidestep_pilot::Reason;
+use sidestep_scenario::Flight;
 use tokio::time::{Instant, MissedTickBehavior};
+
+use crate::motion_capture::MotionCapture;
 
 const TICK: Duration = Duration::from_millis(20);
 const DIAGNOSTICS_PERIOD: Duration = Duration::from_millis(500);
@@ -22,24 +25,20 @@ pub struct Session {
     topics: BridgeTopics,
     commands: Inbox<msg::Command>,
     statuses: Inbox<msg::Status>,
-    poses: Inbox<PoseStamped>,
+    poses: MotionCapture,
     emergencies: Inbox<ServiceRequest<Trigger::Service>>,
     interrupts: Interrupts,
-    world_frame: String,
-    has_refused_a_pose: bool,
 }
 
 impl Session {
-    pub fn new(node: &mut Node, vehicle: &str) -> Result<Self, Failure> {
+    pub fn new(node: &mut Node, flight: &Flight) -> Result<Self, Failure> {
         Ok(Self {
-            topics: BridgeTopics::new(node, vehicle)?,
+            poses: MotionCapture::new(node, flight)?,
+            topics: BridgeTopics::new(node, &flight.name)?,
             commands: node.subscribe("command", qos::NEWEST)?,
             statuses: node.subscribe("status", qos::NEWEST)?,
-            poses: node.subscribe("external_pose", qos::NEWEST)?,
             emergencies: node.serve("emergency")?,
             interrupts: node.interrupts(),
-            world_frame: node.world_frame()?,
-            has_refused_a_pose: false,
         })
     }
 
@@ -61,7 +60,7 @@ impl Session {
                 Some(message) = self.commands.latest() => {
                     convert::command(&message).inspect(|command| bridge.command(command));
                 }
-                state = bridge.state() => self.topics.state(&state),
+                state = bridge.state() => self.topics.state(&self.poses.check(state)),
                 // While the bridge holds or lands, zero thrust alone does not stop the motors.
                 Some(status) = self.statuses.latest() => {
                     if status.outcome == Reason::Stopped.name() && !bridge.is_at_rest() {
@@ -76,20 +75,13 @@ impl Session {
                         leave_at = Some(time.min(leave_at.unwrap_or(time)));
                     }
                 }
-                _ = reports.tick() => self.topics.diagnostics(uri, &bridge.diagnostics()),
-                Some(pose) = self.poses.latest() => self.forward(&pose, bridge),
+                _ = reports.tick() => {
+                    self.topics.diagnostics(uri, &self.poses.diagnose(bridge.diagnostics()));
+                }
+                Some(pose) = self.poses.next() => {
+                    bridge.external_pose(pose.position, pose.attitude);
+                }
             }
-        }
-    }
-
-    /// A quaternion of zeros stands for a position alone, as one marker gives.
-    fn forward(&mut self, PoseStamped { header, pose }: &PoseStamped, bridge: &Bridge) {
-        match convert::check_frame(header, &self.world_frame) {
-            Ok(()) => {
-                bridge.external_pose(pose.position.vector(), convert::attitude(&pose.orientation));
-            }
-            Err(_) if std::mem::replace(&mut self.has_refused_a_pose, true) => {}
-            Err(error) => tracing::warn!("`external_pose` is ignored: {error}"),
         }
     }
 }
