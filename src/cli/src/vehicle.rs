@@ -17,7 +17,7 @@ use self::fault::TimedFault;
 use crate::failure::Failure;
 use crate::output::say;
 
-/// After Ctrl-C, how long the motors must have been off before the vehicle goes, in s.
+/// After Ctrl-C, how long motors and parameters must have been left alone before the vehicle goes, in s.
 const QUIET_TIME: f64 = 1.0;
 /// And how long it waits for that, in s.
 const LANDING_TIME_MAX: f64 = 30.0;
@@ -70,8 +70,11 @@ pub struct Arguments {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Firmware {
-    /// Bitcraze's of 2026: protocol 12
+    /// Bitcraze's release 2026.08: protocol 12
     Current,
+    /// Bitcraze's release 2026.04, whose velocity integrals wind up
+    #[value(name = "2026.04")]
+    April2026,
     /// CrazySim's of 2024: protocol 7, and its thrust curve
     #[value(name = "crazysim-2024")]
     CrazySim2024,
@@ -122,6 +125,7 @@ impl Arguments {
         Ok(VehicleOptions {
             protocol: match (self.firmware, self.sitl) {
                 (Some(Firmware::Current), _) | (None, None) => Protocol::Current,
+                (Some(Firmware::April2026), _) => Protocol::April2026,
                 _ => Protocol::CrazySim2024,
             },
             torque_controller: flight.command == Actuation::Torque,
@@ -166,6 +170,10 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
             log.push(&now.truth.at(now.time))?;
         }
 
+        if server.sitl_has_just_hung() {
+            eprintln!("warning: the SITL firmware hung at boot: start it again (docs/crazysim.md)");
+        }
+
         lift_off = lift_off.or((!now.on_floor).then_some(now.time));
         let flown = lift_off.map_or(0.0, |time| now.time - time);
         for due in faults.extract_if(.., |fault| fault.after <= flown) {
@@ -178,6 +186,7 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
         } else if now.motors_on || !now.on_floor {
             last_busy = now.time;
         }
+        last_busy = last_busy.max(server.last_parameter_write());
         if now.time > (last_busy + QUIET_TIME).min(last_wanted + LANDING_TIME_MAX) {
             break;
         }

@@ -56,7 +56,7 @@ impl Log {
         const APPEND: u8 = 7;
         const START_IN_MILLISECONDS: u8 = 8;
         match (command, arguments) {
-            (RESET, _) => self.blocks.clear(),
+            (RESET, _) => self.reset(),
             (CREATE, [id, ..]) if self.blocks.contains_key(id) => return Err(errno::EXISTS),
             (CREATE, _) if self.blocks.len() == BLOCKS_MAX => return Err(errno::NO_MEMORY),
             (CREATE, &[id, ref list @ ..]) => {
@@ -73,6 +73,10 @@ impl Log {
             _ => return Err(errno::UNKNOWN_COMMAND),
         }
         Ok(())
+    }
+
+    pub fn reset(&mut self) {
+        self.blocks.clear();
     }
 
     fn block(&mut self, id: u8) -> Result<&mut Block, u8> {

@@ -23,8 +23,11 @@ use crate::onboard::setpoint::Setpoint;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Protocol {
-    /// Bitcraze's of 2026: protocol 12, and thrust that is linear in the command.
+    /// Bitcraze's release 2026.08: protocol 12, and thrust that is linear in the command.
     Current,
+    /// Bitcraze's release 2026.04. Its velocity integrals wind up under thrust commands, as
+    /// CrazySim's do, and it does not check a Brushless's rotors.
+    April2026,
     /// CrazySim's of 2024: protocol 7, with no supervisor port, no battery, fewer setpoint types,
     /// and a rotor speed that is linear in the command.
     CrazySim2024,
@@ -48,6 +51,8 @@ impl Device {
     pub fn new(mut crazyflie: Crazyflie, protocol: Protocol, has_torque_controller: bool) -> Self {
         // A firmware that has an out-of-tree controller boots with it.
         crazyflie.onboard.torque_selected = has_torque_controller;
+        crazyflie.onboard.stock.winds_up = protocol != Protocol::Current;
+        crazyflie.onboard.supervisor.checks_rotors &= protocol == Protocol::Current;
         Self {
             crazyflie,
             protocol,
@@ -58,7 +63,15 @@ impl Device {
         }
     }
 
-    /// Moves on by one tick, and returns the log data that is due.
+    pub fn log_is_due(&self) -> bool {
+        self.log.is_due(self.crazyflie.tick)
+    }
+
+    pub fn delete_log_blocks(&mut self) {
+        self.log.reset();
+    }
+
+    /// Moves on by one tick, and returns the log data that is due and the console's text.
     pub fn step(&mut self) -> Vec<Packet> {
         const PLANNER_PERIOD: u64 = 10;
         let tick = self.crazyflie.tick;
@@ -73,14 +86,20 @@ impl Device {
         {
             self.crazyflie.accept(setpoint);
         }
+        self.crazyflie.onboard.supervisor.rotors_turn = self.crazyflie.motors.thrust_scale > 0.0;
         self.crazyflie.step();
+        if let Some(line) = self.crazyflie.onboard.supervisor.complaint.take() {
+            let text =
+                |part: &[u8]| Packet { port: port::CONSOLE, channel: 0, payload: part.into() };
+            packets.extend(line.as_bytes().chunks(PAYLOAD_MAX).map(text));
+        }
         packets
     }
 
     /// Obeys a packet and returns the reply, if it has one. What makes no sense is dropped.
     pub fn serve(&mut self, packet: &Packet) -> Option<Packet> {
         let (tick, request) = (self.crazyflie.tick, &packet.payload[..]);
-        let is_current = self.protocol == Protocol::Current;
+        let is_current = self.protocol != Protocol::CrazySim2024;
         let payload = match (packet.port, packet.channel, request) {
             (port::PARAMETER, channel, _) => self.serve_parameters(channel, request),
             (port::LOG, channel, _) => self.log.serve(tick, channel, request),
@@ -170,7 +189,7 @@ impl Device {
 
     fn version(&self, query: u8) -> Option<Vec<u8>> {
         let answer: &[u8] = match (query, self.protocol) {
-            (0, Protocol::Current) => &[12, 0, 0, 0],
+            (0, Protocol::Current | Protocol::April2026) => &[12, 0, 0, 0],
             (0, Protocol::CrazySim2024) => &[7, 0, 0, 0],
             (1, _) => env!("CARGO_PKG_VERSION").as_bytes(),
             (2, _) => b"Sidestep virtual Crazyflie",

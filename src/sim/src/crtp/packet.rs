@@ -3,6 +3,7 @@
 use sidestep_control::Vector;
 
 pub(crate) mod port {
+    pub const CONSOLE: u8 = 0;
     pub const PARAMETER: u8 = 2;
     pub const COMMANDER: u8 = 3;
     pub const MEMORY: u8 = 4;
@@ -44,6 +45,10 @@ impl Packet {
             channel: header & 3,
             payload: payload.to_vec(),
         })
+    }
+
+    pub fn writes_parameter(&self) -> bool {
+        (self.port, self.channel) == (port::PARAMETER, 2)
     }
 
     pub fn datagram(&self) -> Vec<u8> {

@@ -68,6 +68,9 @@ const STOCK: &[Parameter] = &[
     field!("pid_rate.yaw_kd", F32, crazyflie.onboard.stock.rate[2].kd),
     field!("pid_attitude.yawMaxDelta", F32, crazyflie.onboard.stock.yaw_max_delta),
     field!("posCtlPid.thrustBase", U16, crazyflie.onboard.stock.thrust_base),
+    field!("velCtlPid.vxKi", F32, crazyflie.onboard.stock.velocity[0].ki),
+    field!("velCtlPid.vyKi", F32, crazyflie.onboard.stock.velocity[1].ki),
+    field!("velCtlPid.vzKi", F32, crazyflie.onboard.stock.velocity[2].ki),
     flag!("supervisor.stop", crazyflie.onboard.supervisor.stop_requested),
     flag!("supervisor.tmblChckEn", crazyflie.onboard.supervisor.checks_tumble),
     field!("commander.enHighLevel", U8, values.inert[0]),
@@ -105,7 +108,7 @@ const PID: f64 = 1.0;
 
 fn out_of_tree(device: &Device) -> f64 {
     match device.protocol {
-        Protocol::Current => 6.0,
+        Protocol::Current | Protocol::April2026 => 6.0,
         Protocol::CrazySim2024 => 5.0,
     }
 }
@@ -144,7 +147,7 @@ impl Parameter {
 
 impl Device {
     fn parameters(&self) -> impl Iterator<Item = &'static Parameter> + use<> {
-        let drag = if self.protocol == Protocol::Current { FILTER_DRAG } else { &[] };
+        let drag = if self.protocol == Protocol::CrazySim2024 { &[] } else { FILTER_DRAG };
         let torque = if self.has_torque_controller { TORQUE_CONTROLLER } else { &[] };
         STOCK.iter().chain(drag).chain(torque)
     }

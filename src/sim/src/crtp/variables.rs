@@ -104,6 +104,6 @@ const TORQUE_CONTROLLER: &[Variable] =
     &[("sidestep.mode", U32, |now| now.device.crazyflie.onboard.torque.mode().into())];
 
 pub(super) fn table(protocol: Protocol, has_torque_controller: bool) -> Vec<Variable> {
-    let hardware = if protocol == Protocol::Current { HARDWARE } else { &[] };
+    let hardware = if protocol == Protocol::CrazySim2024 { &[] } else { HARDWARE };
     [STOCK, hardware, if has_torque_controller { TORQUE_CONTROLLER } else { &[] }].concat()
 }

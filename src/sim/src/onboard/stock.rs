@@ -45,12 +45,17 @@ pub(crate) struct Stock {
     pub thrust_base: f64,
     /// How far the heading target may run ahead of the heading, in degrees. Zero is no limit.
     pub yaw_max_delta: f64,
+    /// Forward, left and up.
+    pub velocity: [Pid; 3],
+    /// As before release 2026.08: the velocity loops run on while they are not obeyed, and a change
+    /// of mode keeps their integrals.
+    pub winds_up: bool,
     angle: [Pid; 3],
-    velocity: [Pid; 3],
     position: [Pid; 3],
     heading_target: f64,
     last_yaw: f64,
     last_rates: Vector,
+    is_suspended: bool,
     /// Of the last update, if there has been one.
     modes: Option<(Horizontal, Vertical, Turn)>,
 }
@@ -94,6 +99,8 @@ impl Stock {
             heading_target: 0.0,
             last_yaw: 0.0,
             last_rates: Vector::zeros(),
+            winds_up: false,
+            is_suspended: false,
             modes: None,
         }
     }
@@ -117,7 +124,7 @@ impl Stock {
 
     /// Makes the next update start afresh, as after another controller has flown.
     pub fn suspend(&mut self) {
-        self.modes = Some((Horizontal::Level, Vertical::Thrust, Turn::Angle));
+        self.is_suspended = true;
     }
 
     fn reset(&mut self, yaw: f64) {
@@ -133,11 +140,14 @@ impl Stock {
         let modes = (setpoint.horizontal, setpoint.vertical, setpoint.yaw);
         let changed = self.modes.replace(modes).is_some_and(|last| last != modes);
         let thrust = self.thrust(setpoint, state);
-        if changed || thrust == 0.0 {
+        if std::mem::take(&mut self.is_suspended) || changed && !self.winds_up || thrust == 0.0 {
             self.reset(yaw);
         }
         if thrust == 0.0 {
             return [0.0; 4];
+        }
+        if self.winds_up {
+            self.run_idle_loops(setpoint, state, yaw);
         }
 
         let [roll_rate, pitch_rate] = self.tilt_rates(setpoint, state, yaw);
@@ -154,6 +164,16 @@ impl Stock {
             thrust + roll - pitch - yaw,
             thrust + roll + pitch + yaw,
         ]
+    }
+
+    /// Updates the velocity loops whose output the setpoint replaces. Their target is rest.
+    fn run_idle_loops(&mut self, setpoint: &Setpoint, state: &TrueState, yaw: f64) {
+        if setpoint.vertical == Vertical::Thrust {
+            self.velocity[2].update(-state.velocity.z, 0.0);
+        }
+        if matches!(setpoint.horizontal, Horizontal::Level | Horizontal::Manual { .. }) {
+            self.lean(setpoint, state, yaw);
+        }
     }
 
     fn approach(&mut self, axis: usize, error: f64) -> f64 {

@@ -10,6 +10,10 @@ const FLYING_HYSTERESIS: u64 = 2000;
 const PREFLIGHT_TIMEOUT: u64 = 30_000;
 const LANDED_TIMEOUT: u64 = 3000;
 const STOP_WATCHDOG_TIMEOUT: u64 = 1000;
+/// An assumption: no log shows how long idling rotors take to reach their speed.
+const SPIN_UP_TIME: u64 = 100;
+const ROTOR_CHECK_TIME: u64 = 200;
+const ROTOR_CHECK_TIMEOUT: u64 = 2000;
 const TILTED_TIME: u64 = 1000;
 const UPSIDE_DOWN_TIME: u64 = 100;
 
@@ -21,6 +25,8 @@ const FREE_FALL: f64 = 0.1;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Stage {
     Disarmed,
+    /// Armed, and deaf to setpoints until all rotors have idled at the right speed.
+    CheckingRotors,
     Ready,
     Flying,
     LevellingOut,
@@ -44,6 +50,11 @@ pub(crate) struct Supervisor {
     pub stop_requested: bool,
     /// When the optional emergency stop watchdog was last fed.
     pub stop_watchdog_tick: Option<u64>,
+    pub checks_rotors: bool,
+    pub rotors_turn: bool,
+    pub deck_fault: bool,
+    /// A line for the console.
+    pub complaint: Option<&'static str>,
     arms_itself: bool,
     armed: bool,
     tumbled: bool,
@@ -59,6 +70,10 @@ impl Supervisor {
             checks_tumble: true,
             stop_requested: false,
             stop_watchdog_tick: None,
+            checks_rotors: !arms_itself,
+            rotors_turn: true,
+            deck_fault: false,
+            complaint: None,
             arms_itself,
             armed: arms_itself,
             tumbled: false,
@@ -94,7 +109,7 @@ impl Supervisor {
     }
 
     fn can_arm(&self) -> bool {
-        self.stage == Stage::Disarmed && !self.tumbled
+        self.stage == Stage::Disarmed && !self.tumbled && !self.deck_fault
     }
 
     pub fn is_armed(&self) -> bool {
@@ -122,7 +137,9 @@ impl Supervisor {
             self.stage == Stage::Locked,
             self.stage == Stage::Crashed,
         ];
+        const DECK_FAULT_BIT: u16 = 11;
         bits.iter().rev().fold(0, |info, &bit| info << 1 | u16::from(bit))
+            | u16::from(self.deck_fault) << DECK_FAULT_BIT
     }
 
     pub fn update(&mut self, tick: u64, signs: &Signs) {
@@ -133,8 +150,15 @@ impl Supervisor {
             self.is_tumbling(tick, &(signs.specific_force / GRAVITY)) && self.checks_tumble;
         let next = self.next_stage(tick, tick - signs.setpoint_tick);
         if next != self.stage {
+            self.complaint = match (self.stage, next) {
+                (Stage::CheckingRotors, Stage::Disarmed) if !self.rotors_turn => {
+                    Some("SUP: the rotors did not reach their idling speed [FAIL]\n")
+                }
+                (_, Stage::Locked) => Some("SUP: Locked until a reboot\n"),
+                _ => None,
+            };
             (self.stage, self.stage_tick) = (next, tick);
-            self.armed &= self.can_fly();
+            self.armed &= self.can_fly() || next == Stage::CheckingRotors;
         }
         self.armed |= self.arms_itself && self.can_arm();
     }
@@ -146,7 +170,25 @@ impl Supervisor {
         let waited = tick - self.stage_tick;
         match self.stage {
             _ if self.stop_requested || starved => Stage::Locked,
-            Stage::Disarmed if self.armed && !self.tumbled => Stage::Ready,
+            Stage::Disarmed if self.armed && self.can_arm() => {
+                if self.checks_rotors {
+                    Stage::CheckingRotors
+                } else {
+                    Stage::Ready
+                }
+            }
+            Stage::CheckingRotors
+                if self.tumbled || !self.armed || waited > ROTOR_CHECK_TIMEOUT =>
+            {
+                Stage::Disarmed
+            }
+            Stage::CheckingRotors
+                if self.rotors_turn && waited >= SPIN_UP_TIME + ROTOR_CHECK_TIME =>
+            {
+                Stage::Ready
+            }
+            Stage::Ready if self.deck_fault => Stage::Disarmed,
+            Stage::Flying | Stage::LevellingOut if self.deck_fault => Stage::Locked,
             Stage::Ready if self.tumbled || !self.armed || waited > PREFLIGHT_TIMEOUT => {
                 Stage::Disarmed
             }

@@ -6,6 +6,7 @@ mod radio;
 mod server;
 mod sitl;
 mod socket;
+mod transceiver;
 
 use std::sync::Arc;
 
@@ -132,6 +133,17 @@ impl VirtualCrazyflie {
         self.radio.arrived_down(self.device.crazyflie.tick)
     }
 
+    /// One transmission from a Crazyradio, in place of datagrams. Gives the acknowledgement's
+    /// payload, if an acknowledgement gets back.
+    pub fn exchange(&mut self, frame: &[u8]) -> Option<Vec<u8>> {
+        self.radio.exchange(self.device.crazyflie.tick, frame)
+    }
+
+    /// Has a deck report a fault of its hardware to the built-in firmware.
+    pub fn fail_deck(&mut self) {
+        self.device.crazyflie.onboard.supervisor.deck_fault = true;
+    }
+
     /// Moves on by one millisecond.
     pub fn step(&mut self) {
         let tick = self.device.crazyflie.tick;
@@ -144,9 +156,13 @@ impl VirtualCrazyflie {
             while let Some(packet) = self.radio.arrived_up(tick) {
                 outgoing.extend(self.device.serve(&packet));
             }
+            if self.device.log_is_due() && self.radio.give_up_on_silence(tick) {
+                self.device.delete_log_blocks();
+            }
             outgoing.extend(self.device.step());
         }
         outgoing.iter().for_each(|packet| self.radio.send_down(tick, packet));
+        self.radio.fill_queue(tick);
     }
 
     /// The value of one of the built-in firmware's parameters, by its `group.name`.

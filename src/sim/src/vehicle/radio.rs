@@ -1,5 +1,7 @@
-//! Both directions of the link to a client: packets are late or lost, as on a radio.
+//! Both directions of the link to a client. Datagrams are late or lost. A Crazyradio's packets are
+//! late, and repeated where they are lost.
 
+use super::transceiver::Transceiver;
 use crate::Conditions;
 use crate::channel::Channel;
 use crate::crtp::packet::Packet;
@@ -17,6 +19,10 @@ pub(super) struct Radio {
     greeted: bool,
     uplink: Channel<Packet>,
     downlink: Channel<Vec<u8>>,
+    /// From a Crazyradio's first packet on.
+    transceiver: Option<Transceiver>,
+    conditions: Conditions,
+    seed: u64,
 }
 
 impl Radio {
@@ -29,7 +35,45 @@ impl Radio {
             greeted: false,
             uplink: Channel::new(delay, loss, Random::new(seed, Stream::Uplink)),
             downlink: Channel::new(delay, loss, Random::new(seed, Stream::Downlink)),
+            transceiver: None,
+            conditions: *conditions,
+            seed,
         }
+    }
+
+    /// One transmission from a Crazyradio. Gives the acknowledgement, if that gets back.
+    pub fn exchange(&mut self, tick: u64, frame: &[u8]) -> Option<Vec<u8>> {
+        let (Conditions { delay, loss, .. }, seed) = (self.conditions, self.seed);
+        let transceiver = self.transceiver.get_or_insert_with(|| {
+            // The losses move into the air, before the repeats. The delay stays.
+            self.uplink = Channel::new(delay, 0.0, Random::new(seed, Stream::Uplink));
+            self.downlink = Channel::new(delay, 0.0, Random::new(seed, Stream::Downlink));
+            self.needs_greeting = false;
+            Transceiver::new(loss, seed)
+        });
+        if self.uplink_cut {
+            return None;
+        }
+        let reception = transceiver.receive(tick, frame);
+        if let Some(packet) = Packet::parse(frame).filter(|_| reception.is_new) {
+            self.uplink.send(tick, packet);
+        }
+        reception.acknowledgement.filter(|_| !self.downlink_cut)
+    }
+
+    /// Moves what the firmware has sent into the queue for the Crazyradio, if there is one.
+    pub fn fill_queue(&mut self, tick: u64) {
+        if let Some(transceiver) = &mut self.transceiver {
+            while let Some(datagram) = self.downlink.receive(tick) {
+                transceiver.enqueue(datagram);
+            }
+        }
+    }
+
+    /// Empties the queue if the Crazyradio has been silent for too long, and says whether it has.
+    pub fn give_up_on_silence(&mut self, tick: u64) -> bool {
+        let silent = self.transceiver.as_mut().filter(|radio| radio.has_lost_client(tick));
+        silent.map(Transceiver::flush).is_some()
     }
 
     fn is_attached(&self) -> bool {
@@ -50,7 +94,7 @@ impl Radio {
     }
 
     pub fn send_down(&mut self, tick: u64, packet: &Packet) {
-        if self.is_attached() && !self.downlink_cut {
+        if self.transceiver.is_some() || self.is_attached() && !self.downlink_cut {
             self.downlink.send(tick, packet.datagram());
         }
     }
@@ -60,6 +104,6 @@ impl Radio {
     }
 
     pub fn arrived_down(&mut self, tick: u64) -> Option<Vec<u8>> {
-        self.downlink.receive(tick)
+        if self.transceiver.is_some() { None } else { self.downlink.receive(tick) }
     }
 }

@@ -9,6 +9,7 @@ use super::VirtualCrazyflie;
 use super::sitl::Sitl;
 use super::socket::Socket;
 use crate::TICK;
+use crate::crtp::packet::Packet;
 
 /// Why a [`Server`] did not start.
 #[derive(Debug, thiserror::Error)]
@@ -30,6 +31,7 @@ pub struct Server {
     /// Of real time, for each step.
     period: Duration,
     due: Instant,
+    write_tick: u64,
 }
 
 impl Server {
@@ -44,7 +46,8 @@ impl Server {
             return Err(ServerError::RealTimeFactor(real_time_factor));
         }
         let period = Duration::from_secs_f64(TICK / real_time_factor);
-        Ok(Self { vehicle, socket: listen(port)?, client: None, period, due: Instant::now() })
+        let socket = listen(port)?;
+        Ok(Self { vehicle, socket, client: None, period, due: Instant::now(), write_tick: 0 })
     }
 
     /// Lets CrazySim's SITL firmware connect on `port`, and fly the vehicle in place of the built-in
@@ -55,6 +58,19 @@ impl Server {
         self.vehicle.sitl = Some(Sitl::new(socket));
         self.vehicle.radio.needs_greeting = false;
         Ok(port)
+    }
+
+    /// Whether the SITL firmware has connected and then sent nothing for ten seconds. It is true
+    /// once for each start of that firmware.
+    pub fn sitl_has_just_hung(&mut self) -> bool {
+        let tick = self.vehicle.device.crazyflie.tick;
+        self.vehicle.sitl.as_mut().is_some_and(|sitl| sitl.has_just_hung(tick))
+    }
+
+    /// When a client last wrote a parameter, in s on the vehicle's clock. One that has landed the
+    /// vehicle may still be restoring them.
+    pub fn last_parameter_write(&self) -> f64 {
+        self.write_tick as f64 * TICK
     }
 
     /// What a client connects to.
@@ -81,6 +97,9 @@ impl Server {
                 self.socket.send(&datagram, sender);
             } else {
                 self.client = Some(sender);
+                if Packet::parse(&datagram).is_some_and(|packet| packet.writes_parameter()) {
+                    self.write_tick = tick;
+                }
                 self.vehicle.receive(&datagram);
             }
         }

@@ -19,17 +19,26 @@ const COUNTS_PER_G: f64 = 2048.0;
 const COUNTS_PER_DEGREE_A_SECOND: f64 = 16.384;
 /// In ticks.
 const COMMAND_LIFE: u64 = 500;
+/// A firmware at rest calibrates, and sends its first motor commands, well within this. In ticks.
+const BOOT_TIME: u64 = 10_000;
 
 pub(super) struct Sitl {
     pub pace: Pace,
     socket: Socket,
     firmware: Option<SocketAddr>,
     command_tick: u64,
+    /// When the firmware greeted, for as long as it has sent nothing else.
+    mute_since: Option<u64>,
 }
 
 impl Sitl {
     pub fn new(socket: Socket) -> Self {
-        Self { pace: Pace::default(), socket, firmware: None, command_tick: 0 }
+        Self { pace: Pace::default(), socket, firmware: None, command_tick: 0, mute_since: None }
+    }
+
+    /// Whether the firmware has greeted and then hung. It is true once for each greeting.
+    pub fn has_just_hung(&mut self, tick: u64) -> bool {
+        self.mute_since.take_if(|greeted| tick - *greeted > BOOT_TIME).is_some()
     }
 
     /// Passes a client's packet on, unless the firmware would take it for a sensor's sample.
@@ -49,6 +58,9 @@ impl Sitl {
     pub fn step(&mut self, crazyflie: &mut Crazyflie) -> Vec<Packet> {
         let mut for_client = Vec::new();
         for (datagram, sender) in self.socket.drain() {
+            if datagram == [ATTACH] || self.firmware == Some(sender) {
+                self.mute_since = (datagram == [ATTACH]).then_some(crazyflie.tick);
+            }
             match Packet::parse(&datagram) {
                 _ if datagram == [ATTACH] => {
                     self.firmware = Some(sender);

@@ -89,7 +89,7 @@ fn every_airframe_hovers_on_either_firmware_and_flies_twice() {
             let mut client =
                 Client::of(&VehicleOptions { airframe, protocol, ..Default::default() });
             for _ in 0..2 {
-                client.stream(0.2, &[0x91, 1, 1]);
+                client.stream(0.5, &[0x91, 1, 1]);
                 assert!((client.stream(10.0, &go_to(0.5)) - 0.5).abs() < 0.05, "{airframe:?}");
                 client.stream(2.0, &go_to(-0.1));
                 client.ask(&NOTIFY_STOP);
@@ -209,6 +209,21 @@ fn the_server_never_runs_ahead_of_its_real_time_factor() {
     (0..100).for_each(|_| slow.step());
     assert!(start.elapsed() >= Duration::from_millis(200));
     assert!(matches!(server(f64::NAN), Err(ServerError::RealTimeFactor(_))));
+}
+
+#[test]
+fn a_sitl_firmware_that_hangs_after_its_greeting_is_noticed_once() {
+    for (last_words, alarms) in [(&[0xF3][..], 1), (&[0x90, 0, 0, 0, 0, 0, 0, 0, 0], 0)] {
+        let mut server = server(100.0).unwrap();
+        let firmware = socket_to(server.host_sitl(0).unwrap());
+        firmware.send(&[0xF3]).unwrap();
+        firmware.send(last_words).unwrap();
+        let hangs = (0..12_000).filter(|_| {
+            server.step();
+            server.sitl_has_just_hung()
+        });
+        assert_eq!(hangs.count(), alarms);
+    }
 }
 
 #[test]
