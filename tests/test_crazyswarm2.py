@@ -289,7 +289,7 @@ def test_parameters_that_the_cflib_server_never_reads_do_not_count(tmp_path):
 def test_the_first_releases_file_still_flies_with_a_warning(tmp_path, crew, probe, capfd):
     def as_released(content):
         parameters = content["all"]["firmware_params"]
-        del parameters["locSrv"], parameters["kalman"]
+        del parameters["locSrv"], parameters["kalman"], parameters["velCtlPid"]
         content["all"]["firmware_logging"]["default_topics"] = {"status": {"frequency": 1}}
         for axis in ("roll", "pitch"):
             gains = {f"{axis}_kp": 260.18, f"{axis}_ki": 520.36, f"{axis}_kd": 7.17}
@@ -301,6 +301,7 @@ def test_the_first_releases_file_still_flies_with_a_warning(tmp_path, crew, prob
     log = capfd.readouterr().err
     assert "roll_kd: 2.5" in log
     assert "extQuatStdDev: 0.05" in log
+    assert "vzKi: 0.0" in log
     # The server publishes the scan's frame only along with `pose`.
     assert "pose: frequency: 20 scan: frequency: 10" in " ".join(log.split())
 

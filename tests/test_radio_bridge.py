@@ -2,6 +2,7 @@
 
 import signal
 import subprocess
+import sys
 
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
@@ -16,6 +17,7 @@ from harness import (
     HOVER,
     LATCHED,
     PATIENCE,
+    ROOT,
     STANDING,
     events,
     flight_of,
@@ -159,6 +161,38 @@ def test_a_bridge_alone_publishes_the_vehicle_and_notices_its_pose_source_stop(
     poses.publish(pose)
     probe.until(lambda: states[-1].position_lost, "the position to count as lost")
     probe.until(lambda: poses.publish(pose) or not states[-1].position_lost, "it to come back")
+
+
+def test_a_vehicle_that_gets_the_same_ctrl_c_stays_until_its_parameters_are_restored(
+    crew, probe, tmp_path
+):
+    flight = flight_of(tmp_path, HOVER | {"simulation": {"delay": 0.06}})
+    bridge = crew.start_node(flight.radio_bridge("cf", crew.start_vehicle(flight, "cf", tmp_path)))
+    diagnosis(probe, lambda _: True)
+    for process in crew.members.values():
+        process.send_signal(signal.SIGINT)
+    assert bridge.wait(PATIENCE) == 0
+
+
+def test_the_bridges_of_two_vehicles_fly_on_one_crazyradio(crew, probe, tmp_path):
+    hovers = [
+        {"name": name, "start": [x, 0, 0], "path": HOVER["path"] | {"points": [[x, 0, 0.5]]}}
+        for name, x in [("cf1", -1), ("cf2", 1)]
+    ]
+    flight = flight_of(tmp_path, {"vehicles": hovers, "duration": 2})
+    ports = [crew.start_vehicle(flight, name, tmp_path).split(":")[2] for name in flight.vehicles]
+    dongle = "77"  # one that no machine has
+    host = [sys.executable, str(ROOT / "tests/radio_host.py"), dongle, *ports]
+    assert crew.start("", "radio_host", host, subprocess.PIPE).stdout.readline()
+    for number, name in enumerate(flight.vehicles):
+        uri = f"radio://{dongle}/80/2M/E7E7E7E7{number:02}"
+        for node in [flight.radio_bridge(name, uri), *flight.pilot_nodes(name)]:
+            crew.start_node(node)
+    status, _ = diagnosis(probe, lambda values: values["radio_rate_hz"] != "unknown")
+    assert status.hardware_id.startswith("radio://77/")
+    assert [process.wait(PATIENCE) for process in crew.having("controller")] == [0, 0]
+    for name in flight.vehicles:
+        assert summary(flight.record(name))["outcome"] == "completed"
 
 
 @pytest.mark.parametrize(

@@ -60,6 +60,10 @@ all:
       pitch_kp: 250.0
       pitch_ki: 500.0
       pitch_kd: 2.5
+    velCtlPid:                          # before 2026.08 these wind up, and the firmware's hold sinks
+      vxKi: 0.0
+      vyKi: 0.0
+      vzKi: 0.0
     locSrv:                             # trust motion capture's position more than its attitude
       extPosStdDev: 0.001               # m
       extQuatStdDev: 0.05               # rad

@@ -8,7 +8,8 @@ use tokio::{
 };
 
 use crate::{
-    Diagnostics, LinkError, Stage, Uri,
+    Devices, Diagnostics, LinkError, Stage, Uri,
+    radio_load::RadioLoad,
     relay::{Channels, Order, Relay},
     state_block::StateBlock,
     vehicle::Vehicle,
@@ -59,8 +60,18 @@ pub struct Bridge {
 impl Bridge {
     /// Connects, checks that the vehicle may fly, sets its mode and reads that back.
     pub async fn connect(uri: &Uri, options: Options) -> Result<Self, LinkError> {
+        Self::connect_through(Devices::system(), uri, options).await
+    }
+
+    /// [`Self::connect`] with other USB devices than this machine's.
+    #[doc(hidden)]
+    pub async fn connect_through(
+        devices: &Devices,
+        uri: &Uri,
+        options: Options,
+    ) -> Result<Self, LinkError> {
         options.check()?;
-        Self::set_up(Vehicle::connect(uri).await?, options).await
+        Self::set_up(Vehicle::connect(devices, uri, RadioLoad::new(&options)).await?, options).await
     }
 
     /// [`Self::connect`], or `None` if `cancelled` completes first. Once parameters are being
@@ -71,8 +82,9 @@ impl Bridge {
         cancelled: impl Future<Output = ()>,
     ) -> Result<Option<Self>, LinkError> {
         options.check()?;
+        let vehicle = Vehicle::connect(Devices::system(), uri, RadioLoad::new(&options));
         tokio::select! {
-            vehicle = Vehicle::connect(uri) => Self::set_up(vehicle?, options).await.map(Some),
+            vehicle = vehicle => Self::set_up(vehicle?, options).await.map(Some),
             () = cancelled => Ok(None),
         }
     }

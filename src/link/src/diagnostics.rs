@@ -2,7 +2,7 @@
 
 use sidestep_pilot::{Reason, State};
 
-use crate::{Health, Stage};
+use crate::{Health, Stage, clock_rate::SLOW_CLOCK};
 
 /// How much attention [`Diagnostics`] deserve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -25,7 +25,7 @@ pub struct Diagnostics {
     pub state_rate: f64,
     /// From a state's sampling to the first state that shows its command in force, in s.
     pub latency: Option<f64>,
-    /// The share of states lost, over about the last second.
+    /// The share of states that were lost or came too late to fly on, over about the last second.
     pub loss: f64,
     /// Whether states have stopped arriving.
     pub silent: bool,
@@ -37,6 +37,12 @@ pub struct Diagnostics {
     pub stage: Stage,
     /// Why the bridge is ending the flight.
     pub fault: Option<Reason>,
+    /// How long the last state waited in the vehicle for a Crazyradio, in s.
+    pub backlog: Option<f64>,
+    /// The packets a second that the vehicle gets of its Crazyradio, each way.
+    pub radio_rate: Option<f64>,
+    /// The vehicle's seconds in each of this machine's.
+    pub clock_rate: Option<f64>,
 }
 
 impl Diagnostics {
@@ -53,6 +59,8 @@ impl Diagnostics {
             (Severity::Warning, "holding until commands return".to_owned())
         } else if self.loss > NOTABLE_LOSS {
             (Severity::Warning, "many packets are lost".to_owned())
+        } else if self.clock_rate.is_some_and(|rate| rate < SLOW_CLOCK) {
+            (Severity::Warning, "the firmware's clock runs slow".to_owned())
         } else {
             (Severity::Ok, "connected".to_owned())
         }
@@ -69,6 +77,9 @@ impl Diagnostics {
             ("battery_v", known(self.health.battery)),
             ("supervisor", self.health.supervisor.to_string()),
             ("velocity_variance", format!("{:.1e}", self.health.velocity_variance)),
+            ("backlog_ms", known(self.backlog.map(|backlog| backlog * 1e3))),
+            ("radio_rate_hz", known(self.radio_rate)),
+            ("clock_rate", known(self.clock_rate)),
         ]
     }
 

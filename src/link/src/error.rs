@@ -10,7 +10,7 @@ use crate::Unfit;
 #[non_exhaustive]
 pub enum LinkError {
     #[error(
-        "`{uri}` is not a link: {cause}. Write radio://0/80/2M/E7E7E7E7E7, usb://SERIAL or \
+        "`{uri}` is not a link: {cause}. Write radio://0/80/2M/E7E7E7E7E7, usb://0 or \
          udp://127.0.0.1:19850"
     )]
     BadUri { uri: String, cause: &'static str },
@@ -49,6 +49,35 @@ pub enum LinkError {
     Preflight(#[from] Unfit),
     #[error("crazyflie-lib: {0}")]
     Library(#[from] crazyflie_lib::Error),
+    #[error(
+        "{0} is claimed by another program, such as cfclient, Crazyswarm2's server or another \
+         user's bridge: close that first"
+    )]
+    Claimed(String),
+    #[error(
+        "another bridge has this channel and address on the Crazyradio: each vehicle needs its own"
+    )]
+    VehicleTaken,
+    #[error(
+        "the Crazyradio is too slow: with {vehicles} on it, this vehicle gets {carried:.0} packets \
+         a second, and needs {needed:.0} for its states, commands and poses. Move vehicles to a \
+         second Crazyradio on another channel, as in radio://1/90/2M/E7E7E7E7E7"
+    )]
+    #[non_exhaustive]
+    RadioTooSlow { vehicles: u8, carried: f64, needed: f64 },
+    #[error("no Crazyflie is at usb://{name}: {}", on_cables(found))]
+    #[non_exhaustive]
+    NoSuchCable { name: String, found: Vec<String> },
+}
+
+fn on_cables(serials: &[String]) -> String {
+    let entry = |(index, serial)| format!("usb://{index} (usb://{serial})");
+    let entries: Vec<_> = serials.iter().enumerate().map(entry).collect();
+    if entries.is_empty() {
+        "none is on a USB cable and switched on".to_owned()
+    } else {
+        format!("the USB cables lead to {}", entries.join(", "))
+    }
 }
 
 impl LinkError {

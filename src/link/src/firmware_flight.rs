@@ -6,8 +6,8 @@ use sidestep_control::Vector;
 use sidestep_pilot::State;
 
 use crate::{
-    Health, LinkError, Uri, health::HealthBlock, mode::CONTROLLER, state_block::StateBlock,
-    vehicle::Vehicle, wire::within_patience,
+    Devices, Health, LinkError, Uri, health::HealthBlock, mode::CONTROLLER, radio_load::RadioLoad,
+    state_block::StateBlock, vehicle::Vehicle, wire::within_patience,
 };
 
 /// A position controller of stock firmware. The values are those of `stabilizer.controller`.
@@ -42,7 +42,7 @@ pub struct FirmwareFlight {
 impl FirmwareFlight {
     /// Connects, checks that the vehicle may fly and selects the PID. Nothing spins yet.
     pub async fn connect(uri: &Uri) -> Result<Self, LinkError> {
-        let mut vehicle = Vehicle::connect(uri).await?;
+        let mut vehicle = Vehicle::connect(Devices::system(), uri, RadioLoad::default()).await?;
         let (reports, health) = HealthBlock::start_when_fit(&vehicle).await?;
         let states = StateBlock::start(&vehicle, StateBlock::BASE_RATE).await?;
         let controller = FirmwareController::Pid;
@@ -61,11 +61,13 @@ impl FirmwareFlight {
         Ok(found)
     }
 
-    /// Arms a vehicle that needs it, and waits until it is armed.
+    /// Arms a vehicle that needs it, and waits until it can fly.
     pub async fn arm(&mut self) -> Result<(), LinkError> {
         within_patience("arming it", async {
-            while self.health.supervisor.needs_arming() {
-                self.vehicle.arm().await;
+            while !self.health.supervisor.can_fly() {
+                if self.health.supervisor.needs_arming() {
+                    self.vehicle.arm().await;
+                }
                 self.health = self.reports.next().await;
             }
         })

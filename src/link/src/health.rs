@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::{
     LinkError,
-    log_block::LogBlock,
+    log_block::{LogBlock, Recipe},
     vehicle::Vehicle,
     wire::{port, within_patience},
 };
@@ -18,8 +18,18 @@ const VARIANCES: [&str; 3] = ["kalman.varPX", "kalman.varPY", "kalman.varPZ"];
 pub struct Supervisor(pub u16);
 
 impl Supervisor {
-    const FLAGS: [&str; 8] =
-        ["can arm", "armed", "arms itself", "can fly", "flying", "tumbled", "locked", "crashed"];
+    /// Bits 8 to 10 are about the high-level commander, which is not used.
+    const FLAGS: [(usize, &str); 9] = [
+        (0, "can arm"),
+        (1, "armed"),
+        (2, "arms itself"),
+        (3, "can fly"),
+        (4, "flying"),
+        (5, "tumbled"),
+        (6, "locked"),
+        (7, "crashed"),
+        (11, "deck fault"),
+    ];
 
     fn bit(self, index: usize) -> bool {
         self.0 >> index & 1 == 1
@@ -30,6 +40,19 @@ impl Supervisor {
         !self.bit(1) && !self.bit(2)
     }
 
+    pub(crate) fn is_armed(self) -> bool {
+        self.bit(1)
+    }
+
+    pub(crate) fn is_tumbled(self) -> bool {
+        self.bit(5)
+    }
+
+    /// Whether setpoints are obeyed. An armed Brushless first checks its rotors.
+    pub(crate) fn can_fly(self) -> bool {
+        self.bit(3)
+    }
+
     /// Whether the motors stay off until a reboot.
     pub fn is_locked(self) -> bool {
         self.bit(6)
@@ -37,17 +60,23 @@ impl Supervisor {
 
     /// What forbids a take-off, if anything does.
     pub fn unfit(self) -> Option<Unfit> {
-        [(6, Unfit::Locked), (5, Unfit::Tumbled), (7, Unfit::Crashed), (4, Unfit::Flying)]
-            .into_iter()
-            .find_map(|(index, unfit)| self.bit(index).then_some(unfit))
-            .or((!self.bit(0) && !self.bit(1)).then_some(Unfit::NotReady))
+        [
+            (11, Unfit::DeckFault),
+            (6, Unfit::Locked),
+            (5, Unfit::Tumbled),
+            (7, Unfit::Crashed),
+            (4, Unfit::Flying),
+        ]
+        .into_iter()
+        .find_map(|(index, unfit)| self.bit(index).then_some(unfit))
+        .or((!self.bit(0) && !self.bit(1)).then_some(Unfit::NotReady))
     }
 }
 
 impl fmt::Display for Supervisor {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let set = (0..Self::FLAGS.len()).filter(|index| self.bit(*index));
-        let names: Vec<_> = set.map(|index| Self::FLAGS[index]).collect();
+        let set = Self::FLAGS.into_iter().filter(|(index, _)| self.bit(*index));
+        let names: Vec<_> = set.map(|(_, name)| name).collect();
         formatter.write_str(&if names.is_empty() {
             "not ready".to_owned()
         } else {
@@ -71,6 +100,8 @@ pub enum Unfit {
     Flying,
     #[error("the firmware is not ready: keep the vehicle still until its gyro is calibrated")]
     NotReady,
+    #[error("a deck reports a fault of its hardware: check the decks and restart the vehicle")]
+    DeckFault,
 }
 
 /// The vehicle's last word on itself.
@@ -105,14 +136,22 @@ impl HealthBlock {
         let optional = [BATTERY].into_iter().chain(VARIANCES);
         let present = optional.filter(|name| vehicle.wire.entry(port::LOG, name).is_some());
         let names: Vec<_> = present.chain([SUPERVISOR]).collect();
-        let block = LogBlock::create(&vehicle.wire, 1, &names).await?;
-        block.start(PERIOD).await?;
+        let block = LogBlock::start(&vehicle.wire, 1, &names, PERIOD).await?;
         Ok(Self { block, names })
+    }
+
+    pub fn recipe(&self) -> &Recipe {
+        &self.block.recipe
+    }
+
+    /// How many reports have come, read or not.
+    pub fn count(&self) -> u64 {
+        self.block.count()
     }
 
     /// Cancel-safe.
     pub async fn next(&mut self) -> Health {
-        let (_, values) = self.block.next().await;
+        let values = self.block.next().await.values;
         let mut health = Health::default();
         for (&name, value) in self.names.iter().zip(values) {
             match name {

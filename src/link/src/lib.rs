@@ -2,23 +2,29 @@
 //!
 //! [`Bridge`] joins a pilot to a vehicle over `radio://`, `usb://` or `udp://`. Its rules:
 //!
-//! - The newest command and the newest state win. Nothing queues behind a slow link.
+//! - The newest command and the newest state win. A state that has waited in the vehicle is dropped.
 //! - An emergency stop overtakes everything, and is repeated until the vehicle reports its lock.
 //! - Nothing spins until the mode has been read back and a pilot has sent zero thrust first.
 //! - When commands stop, a watchdog holds, lands and turns the motors off.
 
+mod arming;
+mod backlog;
 mod bridge;
 mod clock;
+mod clock_rate;
 mod diagnostics;
 mod echo;
 mod error;
 mod firmware_flight;
 mod health;
 mod log_block;
+mod log_upkeep;
 mod mode;
+mod radio_load;
 mod relay;
 mod setpoint;
 mod state_block;
+mod task;
 mod thrust;
 mod uri;
 mod vehicle;
@@ -31,15 +37,16 @@ pub use error::LinkError;
 pub use health::{Health, Supervisor, Unfit};
 pub use uri::Uri;
 pub use watchdog::Stage;
-// Only for `sidestep compare` and `crazyswarm_bridge`.
+// Only for `sidestep compare`, the bridge nodes and the tests.
 #[doc(hidden)]
 pub use {
     clock::Clock,
     echo::{Echo, Tag},
     firmware_flight::{FirmwareController, FirmwareFlight},
-    mode::rate_mode_parameters,
+    mode::{HOLD_PARAMETERS, rate_mode_parameters},
     setpoint::RateSetpoint,
     state_block::{MOTION_VARIABLES, Motion},
     thrust::ThrustCurve,
     watchdog::{Fallback, Watchdog},
+    wire::{Devices, Dongle, RadioAddress, Usb},
 };

@@ -5,15 +5,15 @@
 
 use std::sync::Arc;
 
-use tokio::sync::watch;
+use tokio::{sync::watch, time::Instant};
 
 use crate::{
     LinkError,
-    wire::{Newest, Packet, Wire, port},
+    wire::{Entry, Newest, Packet, Wire, port},
 };
 
 const CONTROL_CHANNEL: u8 = 1;
-const STOP: u8 = 4;
+const RESET: u8 = 5;
 const CREATE: u8 = 6;
 const APPEND: u8 = 7;
 const START_IN_MILLISECONDS: u8 = 8;
@@ -21,46 +21,44 @@ const VARIABLES_PER_REQUEST: usize = 9;
 /// The block's number and the time stamp.
 const HEAD: usize = 4;
 
-pub(crate) struct LogBlock {
-    wire: Arc<Wire>,
-    id: u8,
-    types: Vec<u8>,
-    packets: watch::Receiver<Newest>,
+/// Asks the firmware to delete every block. It is sent once and not waited for.
+pub(crate) fn delete_all(wire: &Wire) {
+    wire.outbox.push(Packet::new(port::LOG, CONTROL_CHANNEL, vec![RESET]));
 }
 
-impl LogBlock {
-    /// A block of more than nine variables must be full, so that a repeated append is refused.
-    pub async fn create(
-        wire: &Arc<Wire>,
-        id: u8,
-        names: &[&'static str],
-    ) -> Result<Self, LinkError> {
+/// What the firmware is told of a block. Each step may be repeated.
+#[derive(Clone)]
+pub(crate) struct Recipe {
+    pub wire: Arc<Wire>,
+    /// In ms.
+    pub period: u16,
+    id: u8,
+    entries: Vec<Entry>,
+}
+
+impl Recipe {
+    pub async fn create(&self) -> Result<(), LinkError> {
         // What the firmware says to a repeat of a request whose first reply was lost.
         const EXISTS: u8 = 17;
         const FULL: u8 = 7;
-        let entry =
-            |name: &&'static str| wire.entry(port::LOG, name).ok_or(LinkError::Missing(name));
-        let entries = names.iter().map(entry).collect::<Result<Vec<_>, _>>()?;
-        let types: Vec<u8> = entries.iter().map(|entry| entry.type_code).collect();
-        let length = HEAD + types.iter().copied().map(size).sum::<usize>();
-        let block = Self { wire: wire.clone(), id, types, packets: wire.listen(id, length) };
         let steps = [(CREATE, EXISTS), (APPEND, FULL)];
-        for (entries, (command, repeated)) in entries.chunks(VARIABLES_PER_REQUEST).zip(steps) {
+        for (entries, (command, repeated)) in self.entries.chunks(VARIABLES_PER_REQUEST).zip(steps)
+        {
             let list = entries.iter().flat_map(|entry| {
                 let [low, high] = entry.id.to_le_bytes();
                 [entry.type_code, low, high]
             });
-            match block.control(command, &list.collect::<Vec<_>>()).await {
+            match self.control(command, &list.collect::<Vec<_>>()).await {
                 Err(LinkError::LogRefused(code)) if code == repeated => {}
                 other => other?,
             }
         }
-        Ok(block)
+        Ok(())
     }
 
-    pub async fn start(&self, period_ms: u16) -> Result<(), LinkError> {
-        self.control(STOP, &[]).await?;
-        self.control(START_IN_MILLISECONDS, &period_ms.to_le_bytes()).await
+    /// A block that is running takes the new period.
+    pub async fn start(&self) -> Result<(), LinkError> {
+        self.control(START_IN_MILLISECONDS, &self.period.to_le_bytes()).await
     }
 
     async fn control(&self, command: u8, arguments: &[u8]) -> Result<(), LinkError> {
@@ -71,20 +69,57 @@ impl LogBlock {
             _ => Ok(()),
         }
     }
+}
+
+/// One packet of a block.
+pub(crate) struct Sample {
+    /// In ms on the vehicle's clock.
+    pub stamp: u32,
+    pub values: Vec<f64>,
+    pub arrival: Instant,
+    /// Whether the vehicle has told the radio that it had nothing to send, since the last sample.
+    pub was_awaited: bool,
+}
+
+pub(crate) struct LogBlock {
+    pub recipe: Recipe,
+    packets: watch::Receiver<Newest>,
+    idle_turns: u64,
+}
+
+impl LogBlock {
+    /// A block of more than nine variables must be full, so that a repeated append is refused.
+    pub async fn start(
+        wire: &Arc<Wire>,
+        id: u8,
+        names: &[&'static str],
+        period_ms: u16,
+    ) -> Result<Self, LinkError> {
+        let entry =
+            |name: &&'static str| wire.entry(port::LOG, name).ok_or(LinkError::Missing(name));
+        let entries = names.iter().map(entry).collect::<Result<Vec<_>, _>>()?;
+        let length = HEAD + entries.iter().map(|entry| size(entry.type_code)).sum::<usize>();
+        let packets = wire.listen(id, length);
+        let recipe = Recipe { wire: wire.clone(), period: period_ms, id, entries };
+        recipe.create().await?;
+        recipe.start().await?;
+        Ok(Self { recipe, packets, idle_turns: 0 })
+    }
 
     /// How many packets have come, read or not.
     pub fn count(&self) -> u64 {
         self.packets.borrow().count
     }
 
-    /// The stamp, in ms, and the values of the newest packet not yet seen. Cancel-safe.
-    pub async fn next(&mut self) -> (u32, Vec<f64>) {
+    /// The newest packet not yet seen. Cancel-safe.
+    pub async fn next(&mut self) -> Sample {
         if self.packets.changed().await.is_err() {
             std::future::pending::<()>().await;
         }
-        let packet = &self.packets.borrow_and_update().payload;
+        let Newest { payload: ref packet, arrival, idle_turns, .. } =
+            *self.packets.borrow_and_update();
         let mut offset = HEAD;
-        let values = self.types.iter().map(|&type_code| {
+        let values = self.recipe.entries.iter().map(|&Entry { type_code, .. }| {
             let bits = little_endian(&packet[offset..][..size(type_code)]);
             offset += size(type_code);
             match type_code {
@@ -95,7 +130,13 @@ impl LogBlock {
                 _ => f64::from(bits),
             }
         });
-        (little_endian(&packet[1..HEAD]), values.collect())
+        let was_awaited = std::mem::replace(&mut self.idle_turns, idle_turns) != idle_turns;
+        Sample {
+            stamp: little_endian(&packet[1..HEAD]),
+            values: values.collect(),
+            arrival,
+            was_awaited,
+        }
     }
 }
 

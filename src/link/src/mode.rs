@@ -4,12 +4,34 @@ use std::f64::consts::SQRT_2;
 
 use sidestep_pilot::{Actuation, Airframe};
 
-use crate::{LinkError, Options, ThrustCurve, state_block::StateBlock, vehicle::Vehicle};
+use crate::{
+    LinkError, Options, ThrustCurve,
+    state_block::StateBlock,
+    vehicle::Vehicle,
+    wire::{Packet, Wire, port},
+};
 
 pub(crate) const CONTROLLER: &str = "stabilizer.controller";
 const PID_CONTROLLER: f64 = 1.0;
 /// The hover thrust that the firmware's position controller starts from.
 pub(crate) const THRUST_BASE: &str = "posCtlPid.thrustBase";
+const ROLL_MODE: &str = "flightmode.stabModeRoll";
+const RATE_MODE: f64 = 0.0;
+
+/// Turns off the integrals of the firmware's velocity loops. Before release 2026.08 they wind up by
+/// the distance flown under rate commands, and the vehicle sinks and drifts when it has to hold.
+/// Nothing that the firmware reports to every client tells that release from 2026.04.
+pub const HOLD_PARAMETERS: [(&str, f64); 3] =
+    [("velCtlPid.vxKi", 0.0), ("velCtlPid.vyKi", 0.0), ("velCtlPid.vzKi", 0.0)];
+
+/// Whether the firmware is still in the mode that [`configure`] set. A restart ends that.
+pub(crate) async fn keeps_mode(wire: &Wire) -> Result<bool, LinkError> {
+    const READ_CHANNEL: u8 = 1;
+    let entry = wire.entry(port::PARAMETER, ROLL_MODE).ok_or(LinkError::Missing(ROLL_MODE))?;
+    let request = Packet::new(port::PARAMETER, READ_CHANNEL, entry.id.to_le_bytes().into());
+    let reply = wire.request(request).await.ok_or(LinkError::Silent("reading parameters"))?;
+    Ok(reply.last() == Some(&(RATE_MODE as u8)))
+}
 
 /// Sets the mode, reads it back and starts the states.
 pub(crate) async fn configure(
@@ -28,11 +50,7 @@ pub(crate) async fn configure(
         _ => rate_mode_parameters(airframe, curve),
     };
     parameters.push((THRUST_BASE, curve.command(airframe.weight()).into()));
-    // Old firmware winds this integral up while it follows rates, and would sink on taking over.
-    const CLIMB_INTEGRAL: &str = "velCtlPid.vzKi";
-    if vehicle.is_old() && vehicle.has_parameter(CLIMB_INTEGRAL) {
-        parameters.push((CLIMB_INTEGRAL, 0.0));
-    }
+    parameters.extend(HOLD_PARAMETERS.into_iter().filter(|(name, _)| vehicle.has_parameter(name)));
     let filter = options.positioning.filter_parameters(airframe);
     parameters.extend(filter.into_iter().filter(|(name, _)| vehicle.has_parameter(name)));
     vehicle.estimate_position().await?;
@@ -45,14 +63,13 @@ pub(crate) async fn configure(
 /// Names and values that turn stock firmware into a follower of thrust and body rates, with the
 /// roll and pitch gains of [`Airframe::rate_gains`].
 pub fn rate_mode_parameters(airframe: &Airframe, curve: ThrustCurve) -> Vec<(&'static str, f64)> {
-    const RATE_MODE: f64 = 0.0;
     // The PID takes deg/s, and half of its output goes to each of the four motors.
     let torque_per_output = 2.0 * curve.slope(airframe.weight()) * airframe.arm / SQRT_2;
     let scale = airframe.inertia.xy().mean().to_radians() / torque_per_output;
     let gains = airframe.rate_gains();
     vec![
         (CONTROLLER, PID_CONTROLLER),
-        ("flightmode.stabModeRoll", RATE_MODE),
+        (ROLL_MODE, RATE_MODE),
         ("flightmode.stabModePitch", RATE_MODE),
         ("flightmode.stabModeYaw", RATE_MODE),
         ("pid_rate.roll_kp", scale * gains.proportional),

@@ -10,10 +10,14 @@ use tokio::{
 };
 
 use crate::{
-    Diagnostics, Echo, Fallback, LinkError, Options, RateSetpoint, Stage, Tag, ThrustCurve,
+    Diagnostics, Echo, Fallback, LinkError, Options, RateSetpoint, Stage, Tag, ThrustCurve, Unfit,
     Watchdog,
+    arming::Arming,
+    clock_rate::ClockRate,
     health::HealthBlock,
+    log_upkeep::{LogUpkeep, Restarted},
     mode::{THRUST_BASE, configure},
+    radio_load::RadioLoad,
     setpoint::TorqueSetpoint,
     state_block::StateBlock,
     vehicle::Vehicle,
@@ -43,6 +47,9 @@ pub(crate) struct Relay {
     vehicle: Vehicle,
     states: StateBlock,
     health: HealthBlock,
+    upkeep: LogUpkeep,
+    load: RadioLoad,
+    clock_rate: ClockRate,
     actuation: Actuation,
     curve: ThrustCurve,
     watchdog: Watchdog,
@@ -50,9 +57,13 @@ pub(crate) struct Relay {
     report: Diagnostics,
     /// The last one, and how many had come by then.
     state: Option<(State, u64)>,
+    /// The time of the last state whose command was echoed, in s.
+    last_answered: Option<f64>,
     ticks_since_state: u32,
     ticks_since_pose: Option<u32>,
     wants_arming: bool,
+    /// While a pilot waits on the ground for the firmware.
+    arming: Option<Arming>,
     emergency_stops_left: u32,
 }
 
@@ -68,8 +79,12 @@ impl Relay {
         };
         let (protocol, state_rate) = (vehicle.protocol, states.rate());
         tracing::info!("connected: protocol {protocol}, {state_rate:.0} states a second");
+        let load = RadioLoad::new(&options);
         Ok(Self {
             vehicle,
+            upkeep: LogUpkeep::new(load, &states),
+            load,
+            clock_rate: ClockRate::default(),
             states,
             health,
             actuation: options.actuation,
@@ -83,15 +98,26 @@ impl Relay {
                 ..Default::default()
             },
             state: None,
+            last_answered: None,
             ticks_since_state: 0,
             ticks_since_pose: None,
             wants_arming: false,
+            arming: None,
             emergency_stops_left: 0,
         })
     }
 
     pub fn diagnostics(&self) -> Diagnostics {
-        self.report
+        /// A shorter gap between states is left for the next state to measure, in s.
+        const OUTAGE: f64 = 0.1;
+        let silence = TICK.as_secs_f64() * f64::from(self.ticks_since_state);
+        let unseen = if silence > OUTAGE { 1.0 - (-silence).exp() } else { 0.0 };
+        Diagnostics {
+            loss: self.report.loss + (1.0 - self.report.loss) * unseen,
+            backlog: self.states.backlog(),
+            radio_rate: self.vehicle.wire.share().map(|share| share.rate),
+            ..self.report
+        }
     }
 
     pub async fn run(mut self, mut channels: Channels) -> Result<(), LinkError> {
@@ -114,11 +140,13 @@ impl Relay {
                 }
                 health = self.health.next() => {
                     self.report.health = health;
+                    self.notice_refusal();
                     self.check_arming().await;
                     self.prepare_hold();
                 }
                 _ = ticks.tick() => {
                     let elapsed = std::mem::replace(&mut last_tick, Instant::now()).elapsed();
+                    self.keep_logs(elapsed).await;
                     self.tick(elapsed).await;
                 }
                 Ok(()) = channels.poses.changed() => {
@@ -128,7 +156,9 @@ impl Relay {
                 }
             }
             self.follow_watchdog();
-            channels.diagnostics.send_replace(self.report);
+            let is_flying = self.report.stage != Stage::MotorsOff || self.emergency_stops_left > 0;
+            self.vehicle.wire.set_flying(is_flying);
+            channels.diagnostics.send_replace(self.diagnostics());
         }
         self.vehicle.release().await
     }
@@ -150,6 +180,7 @@ impl Relay {
             _ => Tag::of_rate_setpoint(echo),
         };
         state.answered = self.echo.answered(tag);
+        self.last_answered = state.answered.or(self.last_answered);
         state.battery = self.report.health.battery;
         state.position_lost = self.report.position_lost;
         self.watchdog.state(&state);
@@ -157,11 +188,15 @@ impl Relay {
         if let Some((before, counted)) = self.state.replace((state, count)) {
             self.report.measure(&before, &state, count - counted);
         }
+        self.report.clock_rate = self.clock_rate.observe(state.time);
         self.ticks_since_state = 0;
         state
     }
 
     async fn relay_command(&mut self, command: &Command) {
+        if command.arm && !self.wants_arming {
+            self.check_radio();
+        }
         if self.watchdog.admit(command) {
             self.wants_arming = command.arm;
             let tag = self.echo.tag(command.answers);
@@ -174,6 +209,52 @@ impl Relay {
             Actuation::Torque => self.vehicle.send_torque(TorqueSetpoint::new(command, tag)).await,
             _ => self.vehicle.send_rates(RateSetpoint::new(command, self.curve, tag)).await,
         }
+    }
+
+    /// Refuses a take-off if vehicles have joined the radio since connecting, and left too little.
+    fn check_radio(&mut self) {
+        if (self.watchdog.stage(), self.watchdog.fault()) == (Stage::MotorsOff, None)
+            && let Err(error) = self.load.check(&self.vehicle.wire, StateBlock::BASE_RATE)
+        {
+            tracing::error!("{error}");
+            self.watchdog.stop(Reason::StateTooSlow);
+        }
+    }
+
+    /// Ends the flight if the firmware does not let the motors start, or has locked them.
+    fn notice_refusal(&mut self) {
+        /// A lock with an echo this young, in s, has not come of a cut uplink.
+        const RECENT: f64 = 0.5;
+        let Some((state, _)) = self.state else { return };
+        let supervisor = self.report.health.supervisor;
+        let is_refused = if self.watchdog.stage() != Stage::MotorsOff {
+            let was_heard = self.last_answered.is_some_and(|time| state.time - time < RECENT);
+            // A vehicle that has tumbled ends with that as its reason.
+            was_heard && supervisor.is_locked() && !supervisor.is_tumbled()
+        } else if self.wants_arming && self.watchdog.fault().is_none() {
+            self.arming.get_or_insert(Arming::new(state.time)).is_refused(state.time, supervisor)
+        } else {
+            self.arming = None;
+            false
+        };
+        if is_refused {
+            match supervisor.unfit() {
+                None | Some(Unfit::NotReady) => {
+                    tracing::error!("the firmware refused to arm: do all four rotors turn freely?");
+                }
+                Some(unfit) => tracing::error!("{unfit}"),
+            }
+            self.watchdog.stop(Reason::NotArmed);
+        }
+    }
+
+    async fn keep_logs(&mut self, elapsed: Duration) {
+        let Self { upkeep, vehicle, states, health, .. } = self;
+        if let Err(Restarted) = upkeep.tick(elapsed, &vehicle.wire, states, health).await {
+            tracing::error!("the vehicle has restarted: start the bridge again");
+            self.watchdog.stop(Reason::LateState);
+        }
+        self.report.state_rate = self.states.rate();
     }
 
     /// An armed Brushless idles its propellers, so it is armed only while a pilot asks for that.

@@ -1,12 +1,19 @@
 //! The vehicle's state, which with the echo fills one log packet.
 
-use std::f64::consts::FRAC_1_SQRT_2;
+use std::{f64::consts::FRAC_1_SQRT_2, time::Duration};
 
 use nalgebra::{Quaternion, Vector4};
 use sidestep_control::{Attitude, Vector};
 use sidestep_pilot::State;
+use tokio::time::Instant;
 
-use crate::{Clock, LinkError, Tag, log_block::LogBlock, vehicle::Vehicle};
+use crate::{
+    Clock, LinkError, Tag,
+    backlog::Backlog,
+    log_block::{LogBlock, Recipe, Sample},
+    vehicle::Vehicle,
+    wire::within_patience,
+};
 
 /// The log variables that [`Motion::decode`] reads, in its order.
 pub const MOTION_VARIABLES: [&str; 9] = [
@@ -48,60 +55,97 @@ impl Motion {
 pub(crate) struct StateBlock {
     block: LogBlock,
     clock: Clock,
-    /// In ms.
-    period: u16,
+    backlog: Backlog,
+    /// How many packets had come at the last reading, and how many of those were fresh.
+    seen: u64,
+    fresh: u64,
+    /// The arrivals of the first and the last of the stale states since the last fresh one.
+    stale: Option<[Instant; 2]>,
 }
 
 impl StateBlock {
     pub const BASE_RATE: f64 = 100.0;
+    /// A state that has waited longer than this in the vehicle, in s, is stale and is dropped.
+    const LONGEST_WAIT: f64 = 0.04;
 
     /// Starts at `rate` in Hz, and falls back to the base rate if the link cannot carry that.
     pub async fn start(vehicle: &Vehicle, rate: f64) -> Result<Self, LinkError> {
         const TRIAL: f64 = 0.5; // s
         const LEAST_SHARE: f64 = 0.7;
+        const WAITING: &str = "waiting for its state";
         let names = [&MOTION_VARIABLES[..], &["stateEstimateZ.quat", Tag::VARIABLE]].concat();
-        let block = LogBlock::create(&vehicle.wire, 0, &names).await?;
-        let mut this = Self { block, clock: Clock::default(), period: 0 };
-        this.run_at(rate).await?;
-        let first = this.next_or_silent().await?.time;
+        let block = LogBlock::start(&vehicle.wire, 0, &names, period(rate)).await?;
+        let (clock, backlog) = Default::default();
+        let mut this = Self { block, clock, backlog, seen: 0, fresh: 0, stale: None };
+        let first = within_patience(WAITING, this.next_of_any_age()).await?.0.time;
         if rate > Self::BASE_RATE {
             let before = this.count();
-            while this.next_or_silent().await?.time < first + TRIAL {}
-            let received = (this.count() - before) as f64;
-            if received < LEAST_SHARE * TRIAL * this.rate() {
-                let (carried, base) = (received / TRIAL, Self::BASE_RATE);
-                tracing::warn!(
-                    "the link carries {carried} of {rate} states a second: using {base}"
-                );
-                this.run_at(base).await?;
+            while within_patience(WAITING, this.next_of_any_age()).await?.0.time < first + TRIAL {}
+            if ((this.count() - before) as f64) < LEAST_SHARE * TRIAL * this.rate() {
+                this.fall_back();
+                this.recipe().start().await?;
             }
         }
         Ok(this)
     }
 
-    async fn run_at(&mut self, rate: f64) -> Result<(), LinkError> {
-        self.period = (1000.0 / rate).round() as u16;
-        self.block.start(self.period).await
+    /// Puts the base rate into the recipe, which must then be started again.
+    pub fn fall_back(&mut self) {
+        let (rate, base) = (self.rate(), Self::BASE_RATE);
+        tracing::warn!("the link cannot carry {rate:.0} states a second: using {base}");
+        self.block.recipe.period = period(base);
     }
 
-    /// How many states have come, read or not.
+    pub fn recipe(&self) -> &Recipe {
+        &self.block.recipe
+    }
+
+    /// How many fresh states have come, those that were overtaken unread included.
     pub fn count(&self) -> u64 {
-        self.block.count()
+        self.fresh
     }
 
     /// In Hz.
     pub fn rate(&self) -> f64 {
-        1000.0 / f64::from(self.period)
+        1000.0 / f64::from(self.recipe().period)
     }
 
-    /// The newest state not yet seen, and its echo. Cancel-safe.
+    /// How long the last state had waited for the radio, in s.
+    pub fn backlog(&self) -> Option<f64> {
+        self.backlog.delay()
+    }
+
+    /// For how long states have been coming, and all of them stale.
+    pub fn stale_for(&self) -> Duration {
+        self.stale.map_or(Duration::ZERO, |[first, last]| last - first)
+    }
+
+    /// The newest fresh state not yet seen, and its echo. Cancel-safe.
     pub async fn next(&mut self) -> (State, f32) {
         loop {
-            let (stamp, values) = self.block.next().await;
+            let next = self.next_of_any_age().await;
+            if self.stale.is_none() {
+                return next;
+            }
+        }
+    }
+
+    async fn next_of_any_age(&mut self) -> (State, f32) {
+        loop {
+            let Sample { stamp, values, arrival, was_awaited } = self.block.next().await;
             let Ok([motion @ .., quaternion, echo]) = <[f64; 11]>::try_from(values) else {
                 continue;
             };
             let Some(time) = self.clock.advance(stamp) else { continue };
+            let count = self.block.count();
+            let new = count - std::mem::replace(&mut self.seen, count);
+            if self.block.recipe.wire.is_radio
+                && self.backlog.observe(time, arrival, was_awaited) > Self::LONGEST_WAIT
+            {
+                self.stale.get_or_insert([arrival; 2])[1] = arrival;
+            } else {
+                (self.stale, self.fresh) = (None, self.fresh + new);
+            }
             let Motion { position, velocity, body_rates } = Motion::decode(motion);
             let attitude = decompress(quaternion as u32);
             let state =
@@ -109,11 +153,11 @@ impl StateBlock {
             return (state, echo as f32);
         }
     }
+}
 
-    /// [`Self::next`], for callers that cannot go on without a state.
-    pub async fn next_or_silent(&mut self) -> Result<State, LinkError> {
-        Ok(crate::wire::within_patience("waiting for its state", self.next()).await?.0)
-    }
+/// In ms, for a `rate` in Hz.
+fn period(rate: f64) -> u16 {
+    (1000.0 / rate).round() as u16
 }
 
 /// Two bits name the largest of x, y, z and w. The others follow, each a sign and nine bits.

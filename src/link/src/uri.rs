@@ -18,9 +18,19 @@ pub struct Uri {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Medium {
-    Radio { dongle: usize, channel: u8, address: [u8; 5] },
-    Usb,
-    Udp { host: String, port: u16 },
+    Radio {
+        dongle: usize,
+        channel: u8,
+        address: [u8; 5],
+    },
+    /// By its serial number, or by its place among the vehicles on cables.
+    Usb {
+        name: String,
+    },
+    Udp {
+        host: String,
+        port: u16,
+    },
 }
 
 impl Uri {
@@ -37,8 +47,8 @@ impl FromStr for Uri {
         let medium = match text.split_once("://") {
             Some(("radio", rest)) => radio(rest),
             Some(("udp", rest)) => udp(rest),
-            Some(("usb", "")) => Err("the serial number is missing"),
-            Some(("usb", _)) => Ok(Medium::Usb),
+            Some(("usb", "")) => Err("the index or the serial number is missing"),
+            Some(("usb", name)) => Ok(Medium::Usb { name: name.to_owned() }),
             _ => Err("its scheme is unknown"),
         };
         medium

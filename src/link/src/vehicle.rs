@@ -7,10 +7,13 @@ use sidestep_control::{Attitude, Vector};
 use sidestep_pilot::Airframe;
 
 use crate::{
-    LinkError, RateSetpoint, ThrustCurve, Uri,
+    Devices, LinkError, RateSetpoint, ThrustCurve, Uri,
     health::BATTERY,
+    log_block,
+    radio_load::RadioLoad,
     setpoint::TorqueSetpoint,
-    wire::{Adapter, Carrier, Packet, Wire, port, within_patience},
+    task::Task,
+    wire::{Adapter, Packet, Wire, port, within_patience},
 };
 
 /// The first protocol known to have the supervisor's port. Before it, CrazySim reads that port's
@@ -25,19 +28,22 @@ pub(crate) struct Vehicle {
     /// Each parameter that was changed, with the value that it had.
     originals: Vec<(&'static str, f64)>,
     armed_by_us: bool,
-    _carrier: Carrier,
+    _carrier: Task,
 }
 
 impl Vehicle {
-    pub async fn connect(uri: &Uri) -> Result<Self, LinkError> {
-        let (wire, carrier) = Wire::open(uri).await?;
+    pub async fn connect(devices: &Devices, uri: &Uri, load: RadioLoad) -> Result<Self, LinkError> {
+        let (wire, carrier) = Wire::open(devices, uri).await?;
         let protocol = ask_protocol(&wire, uri).await?;
         // Old firmware on a real vehicle has a thrust curve that Sidestep does not know.
         let oldest = if uri.is_simulated() { 7 } else { TODAYS_PROTOCOL };
         if !(oldest..=13).contains(&protocol) {
             return Err(LinkError::Protocol(protocol));
         }
+        // Before the tables, to leave soon to those that fly, and after, when all have joined.
+        load.admit(&wire).await?;
         let crazyflie = Adapter::connect(&wire).await?;
+        load.admit(&wire).await?;
         Ok(Self {
             wire,
             protocol,
@@ -199,10 +205,15 @@ impl Vehicle {
         for _ in 0..REPEATS {
             let _ = self.crazyflie.commander.notify_setpoint_stop(0).await;
             self.disarm().await;
+            // The replies below would wait behind whatever the logs have queued up.
+            log_block::delete_all(&self.wire);
             tokio::time::sleep(PAUSE).await;
         }
         while let Some((name, value)) = self.originals.pop() {
-            self.write(name, value).await?;
+            self.write(name, value).await.map_err(|error| match error {
+                LinkError::Silent(_) => LinkError::Silent("restoring its parameters: restart it"),
+                other => other,
+            })?;
         }
         Ok(())
     }

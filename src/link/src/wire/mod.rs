@@ -4,6 +4,8 @@
 //! indexes replies unchecked. So it talks through [`Adapter`], and everything passes the [`Wire`].
 
 mod adapter;
+mod cable;
+mod console;
 mod outbox;
 mod radio;
 mod replies;
@@ -12,22 +14,29 @@ mod usb;
 
 use std::{
     collections::HashMap,
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    sync::{
+        Arc, Mutex, MutexGuard, PoisonError,
+        atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
+    },
     time::Duration,
 };
 
 pub(crate) use adapter::Adapter;
+use cable::Cable;
+use console::Console;
 pub(crate) use crazyflie_lib::crazyflie_link::Packet;
 use outbox::Outbox;
+pub use radio::Devices;
+use radio::{Radio, Share, ShareMeter};
 pub(crate) use replies::Entry;
 use replies::Replies;
 use tokio::{
     sync::watch,
-    task::JoinHandle,
-    time::{sleep, timeout},
+    time::{Instant, sleep, timeout},
 };
+pub use usb::{Dongle, RadioAddress, Usb};
 
-use crate::{LinkError, Uri, uri::Medium};
+use crate::{LinkError, Uri, task::Task, uri::Medium};
 
 pub(crate) mod port {
     pub const CONSOLE: u8 = 0;
@@ -38,11 +47,14 @@ pub(crate) mod port {
     pub const LOCALIZATION: u8 = 6;
     pub const GENERIC_COMMANDER: u8 = 7;
     pub const PLATFORM: u8 = 13;
+    pub const LINK: u8 = 15;
 }
 
 /// How long a vehicle may take over one reply, repeats included.
 const PATIENCE: Duration = Duration::from_secs(3);
 const REPEAT_AFTER: Duration = Duration::from_millis(40);
+/// Between two attempts to open a USB device.
+const REOPEN_AFTER: Duration = Duration::from_millis(20);
 
 /// Awaits something that only the vehicle can bring about. `doing` completes the error's sentence.
 pub(crate) async fn within_patience<T>(
@@ -60,6 +72,14 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 #[derive(Default)]
 pub(crate) struct Wire {
     pub outbox: Outbox,
+    /// Only on a radio do packets queue for long in the vehicle.
+    pub is_radio: bool,
+    /// Whether the process that has claimed the radio should stay for this vehicle.
+    is_flying: AtomicBool,
+    meter: Mutex<ShareMeter>,
+    /// How often the vehicle has told the radio that it has nothing to send.
+    idle_turns: AtomicU64,
+    console: Mutex<Console>,
     replies: Mutex<Replies>,
     /// By log block.
     blocks: Mutex<HashMap<u8, Listener>>,
@@ -72,40 +92,50 @@ struct Listener {
 }
 
 /// A log block's last packet.
-#[derive(Default)]
 pub(crate) struct Newest {
     pub payload: Vec<u8>,
     /// How many have come, those that were overtaken unread included.
     pub count: u64,
-}
-
-/// The task that moves a wire's packets. Dropping it closes the medium.
-pub(crate) struct Carrier(JoinHandle<()>);
-
-impl Drop for Carrier {
-    fn drop(&mut self) {
-        self.0.abort();
-    }
+    pub arrival: Instant,
+    /// How often the vehicle had had nothing to send to the radio by then.
+    pub idle_turns: u64,
 }
 
 impl Wire {
-    pub async fn open(uri: &Uri) -> Result<(Arc<Self>, Carrier), LinkError> {
-        let wire = Arc::new(Self::default());
-        if !uri.is_simulated() {
-            // Where there is no USB at all, as in many containers, the libraries would panic.
-            rusb::Context::new().map_err(|_| LinkError::NoUsb)?;
-        }
-        let task = match &uri.medium {
+    /// Also gives the task that moves the packets. Dropping that closes the medium.
+    pub async fn open(devices: &Devices, uri: &Uri) -> Result<(Arc<Self>, Task), LinkError> {
+        let is_radio = matches!(uri.medium, Medium::Radio { .. });
+        let wire = Arc::new(Self { is_radio, ..Self::default() });
+        let carrier = match &uri.medium {
             Medium::Udp { host, port } => {
-                tokio::spawn(udp::carry(udp::open(host, *port).await?, wire.clone()))
+                Task::spawn(udp::carry(udp::open(host, *port).await?, wire.clone()))
             }
-            Medium::Radio { dongle, channel, address } => {
-                let dongle = radio::Dongle::open(*dongle, *channel, *address).await?;
-                tokio::spawn(radio::carry(dongle, wire.clone()))
+            &Medium::Radio { dongle, channel, address } => {
+                let radio = Radio::open(devices, dongle, RadioAddress { channel, address }).await?;
+                Task::spawn(radio.carry(wire.clone()))
             }
-            Medium::Usb => tokio::spawn(usb::carry(usb::open(uri).await?, wire.clone())),
+            Medium::Usb { name } => {
+                Task::spawn(Cable::open(devices.usb.clone(), name).await?.carry(wire.clone()))
+            }
         };
-        Ok((wire, Carrier(task)))
+        Ok((wire, carrier))
+    }
+
+    /// What the vehicle gets of its Crazyradio, once that has been measured.
+    pub fn share(&self) -> Option<Share> {
+        self.meter().share()
+    }
+
+    fn meter(&self) -> MutexGuard<'_, ShareMeter> {
+        lock(&self.meter)
+    }
+
+    pub fn set_flying(&self, is_flying: bool) {
+        self.is_flying.store(is_flying, Relaxed);
+    }
+
+    fn is_flying(&self) -> bool {
+        self.is_flying.load(Relaxed)
     }
 
     /// Repeats a request until a well-formed reply comes, and gives that reply's payload.
@@ -131,7 +161,12 @@ impl Wire {
 
     /// The newest packet of a log block, of those that have exactly this length.
     pub fn listen(&self, block: u8, length: usize) -> watch::Receiver<Newest> {
-        let (newest, receiver) = watch::channel(Newest::default());
+        let (newest, receiver) = watch::channel(Newest {
+            payload: Vec::new(),
+            count: 0,
+            arrival: Instant::now(),
+            idle_turns: 0,
+        });
         lock(&self.blocks).insert(block, Listener { length, newest });
         receiver
     }
@@ -146,13 +181,17 @@ impl Wire {
                     && payload.len() == *length
                 {
                     newest.send_modify(|newest| {
-                        *newest = Newest { payload: payload.to_vec(), count: newest.count + 1 };
+                        *newest = Newest {
+                            payload: payload.to_vec(),
+                            count: newest.count + 1,
+                            arrival: Instant::now(),
+                            idle_turns: self.idle_turns.load(Relaxed),
+                        };
                     });
                 }
             }
-            (port::CONSOLE, 0, text) => {
-                tracing::debug!("firmware: {}", text.trim_ascii().escape_ascii());
-            }
+            (port::CONSOLE, 0, text) => lock(&self.console).receive(text),
+            (port::LINK, 3, _) => _ = self.idle_turns.fetch_add(1, Relaxed),
             (port, channel, _) => lock(&self.replies).receive(port, channel, payload),
         }
     }

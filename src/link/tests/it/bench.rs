@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
-use sidestep_link::Uri;
+use sidestep_link::{Bridge, Devices, LinkError, Options, Uri};
 use sidestep_pilot::Actuation;
 use sidestep_scenario::Scenario;
 use sidestep_sim::{Fault, Protocol, Snapshot, TrueState, VehicleOptions, VirtualCrazyflie};
@@ -75,6 +75,8 @@ impl Link {
 
 pub struct Bench {
     pub uri: Uri,
+    /// What a `radio://` or `usb://` URI is reached through.
+    pub devices: Devices,
     link: Arc<Mutex<Link>>,
     task: JoinHandle<()>,
 }
@@ -91,6 +93,14 @@ impl Bench {
     }
 
     pub async fn facing(protocol: Protocol, scenario: &Scenario, yaw: f64) -> Self {
+        Self::build(protocol, scenario, yaw, 0).await
+    }
+
+    pub async fn seeded(protocol: Protocol, scenario: &Scenario, seed: u64) -> Self {
+        Self::build(protocol, scenario, 0.0, seed).await
+    }
+
+    async fn build(protocol: Protocol, scenario: &Scenario, yaw: f64, seed: u64) -> Self {
         let flight = &scenario.flights[0];
         let vehicle = VirtualCrazyflie::new(&VehicleOptions {
             protocol,
@@ -98,6 +108,7 @@ impl Bench {
             airframe: flight.settings.airframe,
             start: flight.start,
             yaw,
+            seed,
             conditions: (&scenario.simulation).into(),
             ..VehicleOptions::default()
         });
@@ -114,7 +125,16 @@ impl Bench {
         }));
         let socket = UdpSocket::bind("127.0.0.1:0").await.unwrap().into_std().unwrap();
         let uri = format!("udp://{}", socket.local_addr().unwrap()).parse().unwrap();
-        Self { uri, task: tokio::spawn(serve(socket, link.clone())), link }
+        let devices = Devices::system().clone();
+        Self { uri, devices, task: tokio::spawn(serve(socket, link.clone())), link }
+    }
+
+    pub async fn connect(&self, options: Options) -> Result<Bridge, LinkError> {
+        Bridge::connect_through(&self.devices, &self.uri, options).await
+    }
+
+    pub fn shared_link(&self) -> Arc<Mutex<Link>> {
+        self.link.clone()
     }
 
     pub fn link(&self) -> MutexGuard<'_, Link> {

@@ -61,6 +61,16 @@ async fn a_vehicle_that_falls_silent_at_any_point_of_connecting_does_not_hang_it
 }
 
 #[tokio::test(start_paused = true)]
+async fn no_pattern_of_30_percent_loss_fails_connecting_or_restoring() {
+    for (seed, (protocol, mode)) in (0..).zip(SETUPS.repeat(10)) {
+        let scenario = scenario(&[mode, "simulation.loss=0.3"]);
+        let bench = Bench::seeded(protocol, &scenario, seed).await;
+        bench.connect(options(&scenario)).await.unwrap().close().await.unwrap();
+        assert_eq!(bench.parameter("flightmode.stabModeRoll"), 1.0, "seed {seed}");
+    }
+}
+
+#[tokio::test(start_paused = true)]
 async fn torque_is_refused_on_stock_firmware_with_the_way_to_get_it() {
     let bench = Bench::new(Protocol::Current, &scenario(&["command=rates"])).await;
     let error = connect(&bench, &["command=torque"]).await.err().unwrap();

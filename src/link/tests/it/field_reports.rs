@@ -231,8 +231,13 @@ async fn crazyflie_ros_73_a_link_that_loses_30_percent_connects_and_flies() {
     for (protocol, mode) in SETUPS {
         let changes = [mode, "simulation.loss=0.3", "duration=10"];
         let mut flight = Flight::in_the_air(protocol, &changes).await;
-        flight.during(5.0).await;
-        assert!((flight.bridge.diagnostics().loss - 0.3).abs() < 0.1);
+        // One reading covers a second, and with bursts of loss it scatters by 0.06.
+        let mut mean_loss = 0.0;
+        for _ in 0..90 {
+            flight.during(0.1).await;
+            mean_loss += flight.bridge.diagnostics().loss / 90.0;
+        }
+        assert!((mean_loss - 0.3).abs() < 0.1, "{mean_loss}");
         let (_, summary) = flight.lands(Outcome::Completed).await;
         assert!(summary.path_error_rms.unwrap() < 0.03);
     }

@@ -55,6 +55,8 @@ pub struct Flight {
     pub pilot: Pilot,
     /// While this is set the pilot gets no states.
     pub stalled: bool,
+    /// Whether each step passes the true pose to the bridge, as motion capture would.
+    pub sends_poses: bool,
     /// The last that the pilot got.
     pub state: State,
     /// Each that the bridge has been in, in order.
@@ -71,10 +73,11 @@ impl Flight {
         let folder = TempDir::new().unwrap();
         let origin = Origin::Nodes { vehicle: 0 };
         Self {
-            bridge: Bridge::connect(&bench.uri, options(&scenario)).await.unwrap(),
+            bridge: bench.connect(options(&scenario)).await.unwrap(),
             bench,
             pilot: pilot(&scenario),
             stalled: false,
+            sends_poses: false,
             state: State::default(),
             stages: vec![Stage::MotorsOff],
             fault: None,
@@ -108,6 +111,10 @@ impl Flight {
     /// Answers the next state, if one comes soon.
     pub async fn step(&mut self) {
         let state = timeout(Duration::from_millis(30), self.bridge.state()).await;
+        if self.sends_poses {
+            let truth = self.bench.truth();
+            self.bridge.external_pose(truth.position, Some(truth.attitude));
+        }
         let diagnostics = self.bridge.diagnostics();
         self.stages.push(diagnostics.stage);
         self.stages.dedup();

@@ -4,11 +4,18 @@ mod motion_capture;
 mod session;
 
 use std::process::ExitCode;
+use std::time::Duration;
 
-use sidestep_link::{Bridge, LinkError, Options, Uri};
+use sidestep_link::{Bridge, Devices, LinkError, Options, Uri};
 use sidestep_nodes::{Failure, Interrupt, Node};
 
 use crate::session::Session;
+
+/// How long the bridge stays, after its own flight, for vehicles that fly on the Crazyradio that it
+/// has claimed. Then one of their bridges takes the claim over.
+const HOSTING_TIME: Duration = Duration::from_secs(30);
+/// The same after a second Ctrl-C, when the other bridges are only stopping their motors.
+const STOPPING_TIME: Duration = Duration::from_secs(1);
 
 fn main() -> ExitCode {
     sidestep_nodes::run("radio_bridge", relay)
@@ -34,7 +41,13 @@ fn relay(node: &mut Node) -> Result<(), Failure> {
                 return Ok(());
             };
             session.run(&mut bridge, &uri.to_string()).await;
-            bridge.close().await
+            let closed = bridge.close().await;
+            let devices = Devices::system();
+            tokio::select! {
+                () = devices.outlast_guests(HOSTING_TIME) => {}
+                () = interrupts.reached(Interrupt::Stop) => devices.outlast_guests(STOPPING_TIME).await,
+            }
+            closed
         })
     })
     .map_err(failure)

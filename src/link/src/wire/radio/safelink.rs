@@ -1,14 +1,13 @@
-//! CRTP over a Crazyradio.
+//! The packets to and from one vehicle, with the sequence numbers that make repeats harmless.
 //!
 //! `crazyflie-link`'s radio connection sends every packet in order until it is acknowledged, so
 //! behind a weak signal it flies old commands and delays an emergency stop. This one drives the
-//! same dongle, but picks each transmission from the outbox at the moment the radio is free.
+//! same dongle, but picks each transmission from the outbox when the last one is over.
 
-use std::sync::Arc;
+use std::{convert::Infallible, io};
 
-use crazyflie_lib::crazyflie_link::{Error, LinkContext, SharedCrazyradio, crazyradio::Channel};
-
-use super::Wire;
+use super::Seat;
+use crate::wire::Wire;
 
 /// Asks for nothing, and gives the vehicle an acknowledgement to put its own packet in.
 const POLL: u8 = 0xFF;
@@ -20,82 +19,69 @@ const DOWN_BIT: u8 = 0x04;
 /// takes the frames that land it.
 const TRIES_PER_NUMBER: u32 = 4;
 
-pub(super) trait Radio {
-    /// Transmits once. Gives the acknowledgement's payload, if an acknowledgement came.
-    fn exchange(
-        &mut self,
-        frame: Vec<u8>,
-    ) -> impl Future<Output = Result<Option<Vec<u8>>, Error>> + Send;
+/// It outlasts a seat, as the vehicle's half of it does.
+#[derive(Default)]
+pub(super) struct Safelink {
+    is_enabled: bool,
+    sequence: u8,
+    unanswered: u32,
 }
 
-pub(super) struct Dongle {
-    radio: SharedCrazyradio,
-    channel: Channel,
-    address: [u8; 5],
-}
-
-impl Dongle {
-    pub async fn open(index: usize, channel: u8, address: [u8; 5]) -> Result<Self, Error> {
-        let radio = LinkContext::new().get_radio(index).await?;
-        Ok(Self { radio, channel: Channel::from_number(channel)?, address })
-    }
-}
-
-impl Radio for Dongle {
-    async fn exchange(&mut self, frame: Vec<u8>) -> Result<Option<Vec<u8>>, Error> {
-        let (ack, payload) =
-            self.radio.send_packet_async(self.channel, self.address, frame).await?;
-        Ok(ack.received.then_some(payload))
-    }
-}
-
-pub(super) async fn carry(radio: impl Radio, wire: Arc<Wire>) {
-    let Err(error) = exchange_for_ever(radio, &wire).await;
-    tracing::error!("the Crazyradio failed: {error}");
-}
-
-async fn exchange_for_ever(
-    mut radio: impl Radio,
-    wire: &Wire,
-) -> Result<std::convert::Infallible, Error> {
-    while radio.exchange(ENABLE_SAFELINK.into()).await?.is_none_or(|ack| ack != ENABLE_SAFELINK) {}
-    let (mut sequence, mut unanswered) = (0, 0u32);
-    loop {
-        let packet = wire.outbox.pop();
-        let mut frame = packet.clone().map_or(vec![POLL], Vec::from);
-        frame[0] = frame[0] & !(UP_BIT | DOWN_BIT) | sequence;
-        // If only the acknowledgement was lost, the vehicle takes the next frame for a repeat and
-        // drops it. That is one more lost packet: all that matters is sent again.
-        let Some(ack) = radio.exchange(frame).await? else {
-            packet.into_iter().for_each(|packet| wire.outbox.put_back(packet));
-            unanswered = (unanswered + 1) % TRIES_PER_NUMBER;
-            if unanswered == 0 {
-                sequence ^= UP_BIT;
+impl Safelink {
+    /// Until the seat fails.
+    pub async fn run(&mut self, mut seat: Box<dyn Seat>, wire: &Wire) -> io::Result<Infallible> {
+        while !self.is_enabled {
+            let turn = seat.exchange(ENABLE_SAFELINK.into(), false).await?;
+            self.is_enabled = turn.acknowledgement.is_some_and(|ack| ack == ENABLE_SAFELINK);
+        }
+        loop {
+            let packet = wire.outbox.pop();
+            let mut frame = packet.clone().map_or(vec![POLL], Vec::from);
+            frame[0] = frame[0] & !(UP_BIT | DOWN_BIT) | self.sequence;
+            let turn = seat.exchange(frame, wire.is_flying()).await;
+            match turn.as_ref().ok().and_then(|turn| turn.acknowledgement.as_ref()) {
+                Some(ack) => self.take(ack, wire),
+                // If only the acknowledgement was lost, the vehicle takes the next frame for a
+                // repeat and drops it. That is one more lost packet: all that matters is sent again.
+                None => {
+                    packet.into_iter().for_each(|packet| wire.outbox.put_back(packet));
+                    self.unanswered = (self.unanswered + 1) % TRIES_PER_NUMBER;
+                    if self.unanswered == 0 {
+                        self.sequence ^= UP_BIT;
+                    }
+                }
             }
-            continue;
-        };
-        (sequence, unanswered) = (sequence ^ UP_BIT, 0);
-        if ack.first().is_some_and(|header| header & DOWN_BIT == sequence & DOWN_BIT) {
-            sequence ^= DOWN_BIT;
-            wire.deliver(&ack);
+            wire.meter().count_turn(turn?.vehicles);
+        }
+    }
+
+    fn take(&mut self, ack: &[u8], wire: &Wire) {
+        (self.sequence, self.unanswered) = (self.sequence ^ UP_BIT, 0);
+        if ack.first().is_some_and(|header| header & DOWN_BIT == self.sequence & DOWN_BIT) {
+            self.sequence ^= DOWN_BIT;
+            wire.deliver(ack);
         }
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use std::sync::Arc;
+
     use tokio::sync::mpsc;
 
     use super::*;
-    use crate::wire::{Packet, port};
+    use crate::wire::{Packet, port, radio::Turn};
 
     /// A radio whose every exchange the test sees and answers.
     struct Scripted(mpsc::Sender<Vec<u8>>, mpsc::Receiver<Option<Vec<u8>>>);
 
-    impl Radio for Scripted {
-        async fn exchange(&mut self, frame: Vec<u8>) -> Result<Option<Vec<u8>>, Error> {
-            self.0.send(frame).await.map_err(|_| Error::Timeout)?;
-            self.1.recv().await.ok_or(Error::Timeout)
+    #[async_trait::async_trait]
+    impl Seat for Scripted {
+        async fn exchange(&mut self, frame: Vec<u8>, _: bool) -> io::Result<Turn> {
+            self.0.send(frame).await.map_err(io::Error::other)?;
+            let acknowledgement = self.1.recv().await.ok_or(io::ErrorKind::BrokenPipe)?;
+            Ok(Turn { acknowledgement, vehicles: 1 })
         }
     }
 
@@ -105,7 +91,8 @@ mod tests {
         /// Leaves the first poll waiting for its answer.
         async fn start(wire: &Arc<Wire>) -> Self {
             let (frames, acks) = (mpsc::channel(1), mpsc::channel(1));
-            tokio::spawn(carry(Scripted(frames.0, acks.1), wire.clone()));
+            let (seat, wire) = (Box::new(Scripted(frames.0, acks.1)), wire.clone());
+            tokio::spawn(async move { Safelink::default().run(seat, &wire).await });
             let mut air = Self(frames.1, acks.0);
             assert_eq!(air.0.recv().await.unwrap(), ENABLE_SAFELINK);
             assert_eq!(air.answer(Some(&ENABLE_SAFELINK)).await, [0xF3]);
