@@ -150,7 +150,7 @@ def test_scans_tracked_bodies_and_the_scenarios_obstacles_are_merged(tmp_path, c
 
 @pytest.mark.parametrize("open_space", [False, True])
 def test_a_multi_ranger_that_measures_nothing_erases_nothing_and_is_blind(
-    tmp_path, crew, probe, open_space
+    tmp_path, crew, probe, capfd, open_space
 ):
     source = {"type": "scan", "topic": "scan", "timeout": 1, "open_space": open_space}
     bench = Bench(tmp_path, crew, probe, [source])
@@ -164,6 +164,8 @@ def test_a_multi_ranger_that_measures_nothing_erases_nothing_and_is_blind(
         frame = transform(Header(frame_id="world"), "cf231", [0, 0, 1])
         return lambda: (scans.publish(scan), frames.publish(frame))
 
+    bench.until(sender(0.0, 0.0), lambda found: "not fitted" in found.blind)
+    assert "not fitted" in capfd.readouterr().err, "the log still blames silence"
     bench.until_it_sees(sender(0.5, math.inf))
     bench.until(sender(0.0, 0.0), lambda found: "not fitted" in found.blind)
     found = bench.until(

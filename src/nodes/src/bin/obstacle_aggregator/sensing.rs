@@ -1,10 +1,13 @@
 //! Feeds the aggregator from the sources' topics, from TF and from the vehicle's state.
 
+use std::collections::HashSet;
+use std::mem::{Discriminant, discriminant};
+
 use r2r::tf2_msgs::msg::TFMessage;
 use sidestep_geometry::Body;
 use sidestep_nodes::convert::{self, Xyz, seconds_or};
 use sidestep_nodes::{Clock, Failure, Inbox, Node, msg, qos};
-use sidestep_perception::{Aggregator, Source};
+use sidestep_perception::{Aggregator, Fault, Source};
 
 use crate::readings::Readings;
 
@@ -18,8 +21,8 @@ pub struct Sensing {
     sources: Vec<(String, Readings)>,
     /// `None` without a source: no message need be read then.
     placement: Option<Placement>,
-    /// The sources that were at fault when last asked.
-    failed: Vec<usize>,
+    /// The sources and their kinds of fault that were logged since all were last heard.
+    logged: HashSet<(usize, Discriminant<Fault>)>,
 }
 
 /// The topics that say where sensors and the vehicle are.
@@ -39,7 +42,7 @@ impl Sensing {
             aggregator: Aggregator::new(world, sources),
             clock: node.clock(),
             placement,
-            failed: Vec::new(),
+            logged: HashSet::new(),
         })
     }
 
@@ -61,22 +64,22 @@ impl Sensing {
         self.aggregator.bodies()
     }
 
-    /// Why the bodies may not be all, or nothing. A change is logged.
+    /// Why the bodies may not be all, or nothing. Each new cause is logged.
     pub fn blindness(&mut self) -> String {
-        let describe = |(index, fault)| {
-            let (topic, _): &(String, _) = &self.sources[index];
-            (index, format!("the source `{topic}` cannot be used: {fault}"))
-        };
-        let (failed, reasons): (Vec<usize>, Vec<_>) =
-            self.aggregator.faults(self.clock.seconds()).map(describe).unzip();
-        let reasons = reasons.join("; ");
-        if failed.is_empty() && !self.failed.is_empty() {
-            tracing::info!("every source is heard");
-        } else if failed != self.failed {
-            tracing::warn!("{reasons}");
+        let mut reasons = Vec::new();
+        for (index, fault) in self.aggregator.faults(self.clock.seconds()) {
+            let (topic, _) = &self.sources[index];
+            let reason = format!("the source `{topic}` cannot be used: {fault}");
+            if self.logged.insert((index, discriminant(&fault))) {
+                tracing::warn!("{reason}");
+            }
+            reasons.push(reason);
         }
-        self.failed = failed;
-        reasons
+        if reasons.is_empty() && !self.logged.is_empty() {
+            tracing::info!("every source is heard");
+            self.logged.clear();
+        }
+        reasons.join("; ")
     }
 }
 
