@@ -107,7 +107,7 @@ fn worse(one: Score, other: Score) -> Score {
     let pick = |figure: fn(&Score) -> Option<f64>, worse: fn(f64, f64) -> f64| {
         figure(&one).into_iter().chain(figure(&other)).reduce(worse)
     };
-    let severity = |score: &Score| (score.crashed, !score.passed, score.distance);
+    let severity = |score: &Score| (score.crashed, score.word(), score.distance);
     let clearance = |score: &Score| score.min_clearance.unwrap_or(f64::INFINITY);
     let closer = if clearance(&other) < clearance(&one) { &other } else { &one };
     Score {

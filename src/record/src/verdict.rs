@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use sidestep_pilot::Reason;
+
 use crate::{Distance, Ending, Score, StateSource, Summary};
 
 /// A metric, ready to print.
@@ -9,6 +11,25 @@ pub struct Figure {
     pub label: &'static str,
     pub value: String,
     pub remark: String,
+}
+
+/// The verdict in one word.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Word {
+    Passed,
+    /// The user asked for the landing, and nothing went wrong.
+    Landed,
+    Failed,
+}
+
+impl Word {
+    pub fn text(self) -> &'static str {
+        match self {
+            Self::Passed => "Passed",
+            Self::Landed => "Landed",
+            Self::Failed => "Failed",
+        }
+    }
 }
 
 impl fmt::Display for Ending {
@@ -26,6 +47,15 @@ impl fmt::Display for Ending {
 }
 
 impl Score {
+    pub(crate) fn word(&self) -> Word {
+        let is_unharmed = !self.crashed && self.distance != Distance::Broken;
+        match self.outcome {
+            _ if self.passed => Word::Passed,
+            Ending::Aborted(Reason::Requested) if is_unharmed => Word::Landed,
+            _ => Word::Failed,
+        }
+    }
+
     /// What ended the flight, and what else went wrong, as a clause.
     pub(crate) fn headline(&self) -> String {
         let also = match (self.outcome, self.distance) {
@@ -105,7 +135,7 @@ impl Summary {
 
 impl fmt::Display for Summary {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let word = if self.passed { "PASSED" } else { "FAILED" };
+        let word = self.word().text().to_uppercase();
         writeln!(formatter, "{word}: {}", self.headline())?;
         if self.vehicles.len() > 1 {
             for vehicle in self.vehicles.iter().filter(|vehicle| !vehicle.score.passed) {

@@ -76,6 +76,27 @@ fn an_abort_keeps_its_reason() {
 }
 
 #[test]
+fn a_landing_that_was_asked_for_reads_as_failed_only_if_it_went_wrong() {
+    type Change = fn(&mut Vec<Sample>);
+    let cases: [(Reason, Change, &str); 4] = [
+        (Reason::Requested, |_| {}, "Landed"),
+        (Reason::Requested, |samples| samples[77].clearance = Some(0.09), "Failed"),
+        (Reason::Requested, |samples| samples[394].state.velocity.z = -3.0, "Failed"),
+        (Reason::Stopped, |_| {}, "Failed"),
+    ];
+    for (reason, change, word) in cases {
+        let (folder, mut samples) = (tempfile::tempdir().unwrap(), samples());
+        samples[400].status.outcome = Some(Outcome::Aborted(reason));
+        change(&mut samples);
+        let summary = record(folder.path(), &samples);
+        assert!(!summary.passed);
+        assert!(summary.to_string().starts_with(&word.to_uppercase()), "{summary}");
+        let page = std::fs::read_to_string(&summary.report).unwrap();
+        assert!(page.contains(&format!(">{word}<")));
+    }
+}
+
+#[test]
 fn a_bridge_that_outlives_the_controller_says_why_the_record_stops() {
     let folder = tempfile::tempdir().unwrap();
     assert_eq!(
