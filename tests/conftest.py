@@ -8,6 +8,7 @@ import sys
 import pytest
 
 from harness import Probe
+from launchers import Terminal
 from sidestep_launch.crew import Crew, private_domain
 
 CLONE_NEWNET = 0x40000000
@@ -40,6 +41,15 @@ def crew():
     members = Crew()
     yield members
     members.stop()
+
+
+@pytest.fixture
+def terminal(tmp_path):
+    """Starts a command in a terminal of its own, in `tmp_path`."""
+    opened = []
+    yield lambda *command: opened.append(Terminal(tmp_path, *command)) or opened[-1]
+    for one in opened:
+        one.close()
 
 
 @pytest.fixture

@@ -7,6 +7,7 @@ import pytest
 from geometry_msgs.msg import Point, PoseStamped
 from nav_msgs.msg import Path as PlannerPath
 from rcl_interfaces.msg import Log
+from sensor_msgs.msg import Joy
 from sidestep.msg import Command, Obstacle, Obstacles, Path, State
 from std_msgs.msg import Header, String
 
@@ -167,6 +168,40 @@ def test_a_bridge_that_falls_silent_ends_the_flight_with_a_record(controller, br
     bridge.pause()
     assert controller.wait(PATIENCE) == 1
     assert summary(flight.out)["outcome"] == "late_state"
+
+
+def test_a_stop_that_no_state_follows_is_not_missing_from_the_record(controller, bridge, flight):
+    bridge.pause()
+    controller.send_signal(signal.SIGUSR1)
+    assert controller.wait(PATIENCE) == 1
+    assert summary(flight.out)["outcome"] == "stopped"
+
+
+def test_a_fault_with_an_unknown_name_is_not_dropped(controller, bridge, flight, probe):
+    logs = probe.listen(Log, "/rosout", LATCHED)
+    probe.publisher(String, "/cf/fault", LATCHED).publish(String(data="rotor_on_fire"))
+    assert probe.status(phase="done").outcome == "unknown_fault"
+    probe.until(lambda: any(log.level == 30 and "rotor_on_fire" in log.msg for log in logs))
+    assert controller.wait(PATIENCE) == 1
+    assert summary(flight.out)["outcome"] == "unknown_fault"
+
+
+def test_a_fault_that_has_cleared_is_not_taken_for_an_unknown_one(crew, flight, probe):
+    faults = probe.node.create_publisher(String, "/cf/fault", LATCHED)
+    faults.publish(String(data=""))
+    crew.start_node(flight.pilot_nodes("cf")[-1])
+    probe.until(faults.get_subscription_count)
+    Bridge(probe)
+    faults.publish(String(data="low_battery"))
+    assert probe.status(phase="done").outcome == "low_battery"
+
+
+def test_a_gamepad_that_lacks_a_button_is_not_trusted_in_silence(bridge, probe):
+    logs = probe.listen(Log, "/rosout", LATCHED)
+    pad = probe.publisher(Joy, "/joy")
+    probe.node.create_timer(0.02, lambda: pad.publish(Joy(buttons=[1, 0])))
+    probe.until(lambda: any(log.level == 30 and "no button 6" in log.msg for log in logs))
+    assert "no path" in probe.call("/cf/start").message
 
 
 def test_a_vehicle_that_never_answers_leaves_no_record(controller, flight, probe):

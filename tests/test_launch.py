@@ -1,19 +1,22 @@
 """The launch files start what scripts/run starts.
 
 This runs without ROS 2's `launch`, which the embedded runtime lacks: records stand in for its
-actions. test_workspace.py runs the real one.
+actions. The tests that need the real one say so.
 """
 
 import runpy
+import shlex
 import sys
 from types import SimpleNamespace
 
 import pytest
 
 from harness import ROOT
+from launchers import needs_ros2_launch
 from sidestep_launch import processes, run
 from sidestep_launch.crew import Crew
 from sidestep_launch.processes import Node, Refused
+from sidestep_launch.session import Session
 
 FILES = sorted(file.name.removesuffix(".launch.py") for file in ROOT.glob("launch/*.launch.py"))
 REQUIRED = {
@@ -47,14 +50,25 @@ def load(monkeypatch):
     check = processes.check
     monkeypatch.setattr(processes, "check", lambda _, *rest: check(processes.CLI, *rest))
 
-    def load_file(name, **given):
+    sessions, begin = [], Session.__init__
+    monkeypatch.setattr(
+        Session, "__init__", lambda it, *rest: sessions.append(it) or begin(it, *rest)
+    )
+
+    def load_file(name, including=None, **given):
         file = runpy.run_path(str(ROOT / f"launch/{name}.launch.py"))
-        *declared, start = file["generate_launch_description"]()
+        description = file["generate_launch_description"]()
+        *declared, start = description
         defaults = {entry.name: entry.default_value for entry in declared}
         values = defaults | REQUIRED.get(name, {}) | given
-        return defaults, start.function(SimpleNamespace(launch_configurations=values))
+        context = SimpleNamespace(launch_configurations=values)
+        if including:
+            context.locals = record(event=record(launch_description=including(description)))
+        return defaults, start.function(context)
 
     yield load_file
+    for session in sessions:
+        session.conclude()
     del sys.modules["sidestep_launch.description"]
 
 
@@ -143,8 +157,82 @@ def test_each_vehicle_gets_its_own_body_of_motion_capture(load):
         ),
         ("sim", {"autostart": "maybe"}, "true or false"),
         ("sim", {"scenario": "missing.yaml"}, "missing.yaml"),
+        ("sim", {"scenario": "circel"}, "circle, .*lemniscate_obstacle, "),
+        ("sim", {"senario": "circle"}, "`senario`: did you mean `scenario`"),
+        ("sim", {"url": "udp://127.0.0.1:1"}, "did you mean `uri`"),
+        ("sim", {"rvzi": "true"}, "did you mean `rviz`"),
+        ("radio", {"Auto-Start": "true"}, "did you mean `autostart`"),
+        ("radio", {"stop_button": "B"}, "index"),
+        ("radio", {"land_button": "1"}, "cannot both"),
     ],
 )
 def test_a_bad_argument_is_refused_before_anything_starts(load, name, values, cause):
     with pytest.raises(Refused, match=cause):
         load(name, **values)
+
+
+def entity(*children, **fields):
+    """A part of a launch description, as launch lets one walk through it."""
+    return SimpleNamespace(
+        describe_sub_entities=lambda: children, describe_conditional_sub_entities=list, **fields
+    )
+
+
+def includer(declares, hands):
+    """A launch file that declares some names, and includes ours with some."""
+
+    def around(ours):
+        arguments = [(name, "value") for name in hands]
+        include = entity(launch_arguments=arguments, get_sub_entities=lambda: [ours])
+        return entity(*(entity(name=name, default_value="") for name in declares), include)
+
+    return around
+
+
+def test_the_arguments_of_a_file_that_includes_ours_are_not_refused(load, capsys):
+    theirs = {"scenarios": "a", "map": "b", "use_rviz": "c", "ros_namespace": "d"}
+    _, actions = load("sim", includer(declares=["scenarios"], hands=["scenarios"]), **theirs)
+    assert "controller" in nodes_in(actions)
+    [warning] = [line for line in capsys.readouterr().err.splitlines() if "did you mean" in line]
+    assert "`map`" in warning
+    with pytest.raises(Refused, match="did you mean `scenario`"):
+        load("sim", includer(declares=[], hands=["senario"]), senario="circle")
+
+
+def test_our_prefix_does_not_take_the_place_of_the_users(load):
+    _, actions = load("sim", **{"launch-prefix": "nice -n 1", "launch-prefix-filter": "contr"})
+    nodes = nodes_in(actions)
+    assert shlex.split(nodes["controller"].prefix)[-4:] == ["controller", "nice", "-n", "1"]
+    assert shlex.split(nodes["radio_bridge"].prefix)[-1] == "radio_bridge"
+
+
+def test_the_gamepads_topic_and_buttons_reach_the_controller_and_the_bridge(load):
+    nodes = nodes_in(load("radio", joy="/pad", land_button="-1", stop_button="0")[1])
+    for name in ("controller", "radio_bridge"):
+        [parameters] = nodes[name].parameters
+        assert (parameters["land_button"], parameters["stop_button"]) == (-1, 0)
+        assert ("/joy", "/pad") in nodes[name].remappings
+
+
+@needs_ros2_launch
+def test_ros2_launch_refuses_a_misspelt_argument(terminal):
+    launch = terminal("ros2", "launch", "sidestep", "sim.launch.py", "senario:=circle")
+    assert launch.finish() == 1
+    assert "did you mean `scenario`" in launch.output
+    assert "process started" not in launch.output
+
+
+@needs_ros2_launch
+@pytest.mark.parametrize(("name", "code"), [("scenario", 0), ("senario", 1)])
+def test_ros2_launch_tells_an_includers_arguments_from_its_slips(terminal, tmp_path, name, code):
+    (tmp_path / "lab.launch.xml").write_text(f"""<launch>
+      <arg name="scenarios"/> <arg name="map" default="lab"/> <let name="uris" value="none"/>
+      <group>
+        <include file="$(find-pkg-share sidestep)/launch/sim.launch.py">
+          <arg name="{name}" value="$(var scenarios)"/> <arg name="set" value="duration=1"/>
+        </include>
+      </group>
+    </launch>""")
+    launch = terminal("ros2", "launch", "lab.launch.xml", "scenarios:=circle")
+    assert launch.finish() == code
+    assert ("did you mean `scenario`" if code else "PASSED") in launch.output

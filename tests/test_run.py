@@ -1,17 +1,17 @@
 """scripts/run, as a user runs it."""
 
-import contextlib
 import math
 import os
 import select
 import signal
 import subprocess
 import uuid
-from pathlib import Path
 
 import pytest
 
 from harness import PATIENCE, ROOT, STANDING, rows, summary
+from launchers import marked
+from sidestep_launch.crew import private_domain
 
 
 class Run:
@@ -23,6 +23,7 @@ class Run:
             [ROOT / "scripts/run", *map(str, arguments)],
             cwd=folder,
             env=os.environ | {"SIDESTEP_TEST_RUN": self.mark},
+            stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
@@ -39,12 +40,7 @@ class Run:
 
     def descendants(self):
         """The name of each live process that it has started, by process id."""
-        found = {}
-        for folder in Path("/proc").glob("[0-9]*"):
-            with contextlib.suppress(OSError):
-                if self.mark.encode() in (folder / "environ").read_bytes():
-                    found[int(folder.name)] = (folder / "exe").readlink().name
-        return found
+        return marked(self.mark)
 
     def finish(self):
         """Its exit code, once it has left nothing running."""
@@ -98,6 +94,7 @@ def test_ctrl_c_lands(run, tmp_path):
     flight.read_until("following the path")
     os.killpg(flight.process.pid, signal.SIGINT)
     assert flight.finish() == 1
+    assert "No key works" in flight.output
     result = summary(tmp_path / "a folder: 1")
     assert (result["outcome"], result["crashed"]) == ("requested", False)
     assert result["touchdown_speed"] < 1
@@ -112,7 +109,7 @@ def test_not_even_a_kill_leaves_a_process_behind(run):
     for handle in handles:
         assert select.select([handle], [], [], PATIENCE)[0]
         os.close(handle)
-    assert len(handles) == 6
+    assert len(handles) == 7  # With scripts/run itself, and its keeper.
 
 
 @pytest.mark.parametrize(
@@ -122,6 +119,8 @@ def test_not_even_a_kill_leaves_a_process_behind(run):
         (["missing.yaml"], ["missing.yaml"]),
         (["--set", "path.speed=-1"], ["speed"]),
         (["--out", "taken"], ["taken", "flight.csv"]),
+        (["circel"], ["circel", "circle, ", "lemniscate_obstacle, "]),
+        (["--land-button", "1"], ["button 1"]),
         (["--output", "out"], ["--output"]),
     ],
 )
@@ -136,3 +135,20 @@ def test_bad_input_is_refused_before_anything_flies(run, tmp_path, arguments, ca
     assert "taking off" not in flight.output
     assert not (tmp_path / "flights").exists()
     assert [file.read_text() for file in (tmp_path / "taken").iterdir()] == ["precious"]
+
+
+@pytest.mark.parametrize(
+    ("distribution", "name", "value"),
+    [
+        ("humble", "ROS_LOCALHOST_ONLY", "1"),
+        ("jazzy", "ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST"),
+        ("lyrical", "ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST"),
+    ],
+)
+def test_discovery_is_not_limited_by_a_variable_that_the_distribution_ignores(
+    monkeypatch, distribution, name, value
+):
+    monkeypatch.setattr(os, "environ", {"ROS_DISTRO": distribution})
+    with private_domain(7):
+        assert os.environ[name] == value
+    monkeypatch.undo()

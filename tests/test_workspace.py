@@ -10,13 +10,9 @@ from pathlib import Path
 import pytest
 
 from harness import PATIENCE, ROOT, summary
+from launchers import needs_ros2_launch
 
 SHORT = "duration=5"
-
-needs_ros2_launch = pytest.mark.skipif(
-    not shutil.which("ros2"),
-    reason="the embedded ROS 2 has no `ros2 launch`: source a full ROS 2 to run this",
-)
 
 
 def underlay(folder):

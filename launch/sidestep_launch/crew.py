@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from sidestep_launch.processes import CLI, Flight, Node, Refused
+from sidestep_launch.roster import Roster
 
 _PR_SET_PDEATHSIG = 1
 # Domain 0 is everyone's default, and the ports of those above 101 are ephemeral ones.
@@ -52,9 +53,13 @@ def _die_with_parent() -> None:
 
 
 class Crew:
-    """Processes by vehicle and executable, found on PATH. They die with the calling thread."""
+    """Processes by vehicle and executable, found on PATH.
 
-    def __init__(self) -> None:
+    When the calling thread dies, those on a roster land and exit. Without one they are killed.
+    """
+
+    def __init__(self, roster: Roster | None = None) -> None:
+        self.roster = roster
         self.members: dict[tuple[str, str], subprocess.Popen[str]] = {}
 
     def start(
@@ -62,12 +67,12 @@ class Crew:
     ) -> subprocess.Popen[str]:
         """Starts a process in a session of its own, where the terminal's Ctrl-C does not reach."""
         self.members[vehicle, role] = subprocess.Popen(
-            command,
+            self.roster.prefix(role) + command if self.roster else command,
             stdin=subprocess.DEVNULL,
             stdout=stdout,
             text=True,
             start_new_session=True,
-            preexec_fn=_die_with_parent,
+            preexec_fn=None if self.roster else _die_with_parent,
         )
         return self.members[vehicle, role]
 

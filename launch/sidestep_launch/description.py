@@ -1,8 +1,10 @@
 """Turns a flight's processes into a description for `ros2 launch`."""
 
-import json
+import re
 import shlex
-import tempfile
+import shutil
+import signal
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
@@ -12,12 +14,16 @@ from launch.actions import DeclareLaunchArgument, ExecuteProcess, LogInfo, Opaqu
 from launch.events.process import ProcessExited
 from launch_ros.actions import Node as NodeAction
 
-from sidestep_launch import processes
+from sidestep_launch import processes, spelling
+from sidestep_launch.keeper import Charge
 from sidestep_launch.processes import Flight, Node, Refused
+from sidestep_launch.roster import LANDING_TIME, VEHICLE, VIEWER, Roster
+from sidestep_launch.session import SIGNALS, Session
+from sidestep_launch.terminal import say
 
 PACKAGE = "sidestep"
-# How long a landing may take after Ctrl-C, in s. By default, launch kills a node after ten.
-LANDING_TIME = "120"
+# The exit codes of a process that was asked to end before it had begun to listen.
+_ENDED_WHILE_STARTING = (-signal.SIGHUP, -signal.SIGINT, -signal.SIGUSR1)
 
 Values = Mapping[str, str]
 # A vehicle's bridge, from the flight, the vehicle's name and the launch arguments.
@@ -39,6 +45,12 @@ def is_on(values: Values, name: str) -> bool:
     if values[name].lower() not in ("true", "false", "1", "0"):
         raise Refused(f"`{name}` must be true or false, not `{values[name]}`")
     return values[name].lower() in ("true", "1")
+
+
+def _button(values: Values, name: str) -> int:
+    if not re.fullmatch(r"-1|\d{1,4}", values[name]):
+        raise Refused(f"`{name}` must be a button's index or -1, not `{values[name]}`")
+    return int(values[name])
 
 
 def one_each(flight: Flight, vehicle: str, values: Values, name: str) -> str:
@@ -91,20 +103,26 @@ def describe(
         argument("namespace", namespace, "What goes before each vehicle's name."),
         argument("world_frame", "world", "The frame of the scenario's positions."),
         switch("use_sim_time", False, "Whether to stamp messages by /clock:"),
+        argument("joy", processes.JOY, "The gamepad's topic, of sensor_msgs/Joy."),
+        argument("land_button", str(processes.LAND_BUTTON), "It lands. -1 for none."),
+        argument("stop_button", str(processes.STOP_BUTTON), "It stops the motors. -1 for none."),
     ]
 
     def start(context: LaunchContext) -> list[Action]:
         values = {entry.name: context.launch_configurations[entry.name] for entry in declared}
-        launch = _Launch(values, reference(values), virtual)
-        return launch.actions(bridge, values)
+        spelling.check(context, description, values)
+        return _Launch(context, values, reference(values), virtual).start(bridge, values)
 
-    return LaunchDescription([*declared, OpaqueFunction(function=start)])
+    description = LaunchDescription([*declared, OpaqueFunction(function=start)])
+    return description
 
 
 class _Launch:
     """Starts the processes, ends them after the flight, and then gives the verdict."""
 
-    def __init__(self, values: Values, reference: bool, virtual: bool) -> None:
+    def __init__(
+        self, context: LaunchContext, values: Values, reference: bool, virtual: bool
+    ) -> None:
         self.cli = str(Path(get_package_prefix(PACKAGE), "lib", PACKAGE, processes.CLI))
         self.config = Path(get_package_share_directory(PACKAGE), "config")
         scenario = processes.find_scenario(values["scenario"], self.config)
@@ -121,19 +139,39 @@ class _Launch:
             world_frame=values["world_frame"],
             use_sim_time=is_on(values, "use_sim_time"),
             reference=reference,
+            joy=values["joy"],
+            land_button=_button(values, "land_button"),
+            stop_button=_button(values, "stop_button"),
         )
-        self.truths = tempfile.TemporaryDirectory(prefix="sidestep-") if virtual else None
+        self.virtual = virtual
+        self.configurations = context.launch_configurations
+        self.roster = Roster.create("launch")
         self.running = 0
         self.controllers = len(self.flight.vehicles)
-        self.codes: list[int] = []
+        self.failures: list[tuple[str, int]] = []
 
-    def actions(self, bridge: Bridge, values: Values) -> list[Action]:
+    def start(self, bridge: Bridge, values: Values) -> list[Action]:
+        try:
+            actions = self._actions(bridge, values)
+            # Such a flight still has the port or the radio, and would hear our commands.
+            for earlier in Roster.still_landing("launch"):
+                say("Waiting for an earlier flight to land.", sys.stderr)
+                earlier.wait(LANDING_TIME)
+        except BaseException:
+            shutil.rmtree(self.roster.folder)
+            raise
+        charge = Charge(self.flight, self.roster, self.cli, self.virtual)
+        self.session = Session(charge, _take_signals())
+        return actions
+
+    def _actions(self, bridge: Bridge, values: Values) -> list[Action]:
         flight, actions = self.flight, []
         for vehicle in flight.vehicles:
-            if self.truths:
+            if self.virtual:
                 port = int(simulator_uri(flight, vehicle, values).rpartition(":")[2])
-                words = flight.virtual_vehicle(vehicle, port, Path(self.truths.name))
-                actions.append(ExecuteProcess(cmd=[self.cli, *words], **self._options("vehicle")))
+                words = flight.virtual_vehicle(vehicle, port, self.roster.folder)
+                options = self._options(VEHICLE, processes.CLI)
+                actions.append(ExecuteProcess(cmd=[self.cli, *words], name=PACKAGE, **options))
             nodes = [bridge(flight, vehicle, values), *flight.pilot_nodes(vehicle)]
             if is_on(values, "rviz"):
                 nodes.append(flight.node("visualizer", vehicle))
@@ -143,7 +181,12 @@ class _Launch:
             clock = {"use_sim_time": flight.use_sim_time}
             # First, so that nothing has started if it is not installed.
             rviz = NodeAction(
-                package="rviz2", executable="rviz2", arguments=view, parameters=[clock]
+                package="rviz2",
+                executable="rviz2",
+                exec_name="rviz2",
+                arguments=view,
+                parameters=[clock],
+                prefix=self._prefix(VIEWER, "rviz2"),
             )
             actions.insert(0, rviz)
         return actions
@@ -152,18 +195,27 @@ class _Launch:
         return NodeAction(
             package=PACKAGE,
             executable=node.executable,
+            exec_name=node.executable,
             namespace=node.namespace,
             parameters=[node.parameters],
             remappings=list(node.remappings.items()),
-            **self._options(node.executable),
+            **self._options(node.executable, node.executable),
         )
 
-    def _options(self, executable: str) -> dict[str, object]:
+    def _prefix(self, role: str, program: str) -> str:
+        """Ours, and then the user's, which launch leaves out where a process has its own."""
+        is_chosen = re.match(self.configurations.get("launch-prefix-filter", ""), program)
+        users = self.configurations.get("launch-prefix", "") if is_chosen else ""
+        return f"{shlex.join(self.roster.prefix(role))} {users}"
+
+    def _options(self, role: str, program: str) -> dict[str, object]:
         self.running += 1
         return {
             "output": "screen",
-            "sigterm_timeout": LANDING_TIME,
-            "on_exit": lambda event, context: self._exited(executable, event, context),
+            "prefix": self._prefix(role, program),
+            # By default, launch kills a process ten seconds after Ctrl-C.
+            "sigterm_timeout": str(LANDING_TIME),
+            "on_exit": lambda event, context: self._exited(role, event, context),
         }
 
     def _exited(
@@ -171,33 +223,46 @@ class _Launch:
     ) -> list[Action]:
         self.running -= 1
         self.controllers -= executable == "controller"
-        self.codes.append(event.returncode)
+        if event.returncode and event.returncode not in _ENDED_WHILE_STARTING:
+            self.failures.append((executable, event.returncode))
         if not self.running:
-            return self._verdict()
+            return self._verdict(context)
         # A process that was killed is left to the failsafes, which give the record its reason.
         gave_up = event.returncode == 2 or (event.returncode > 0 and executable != "controller")
         if (gave_up or not self.controllers) and not context.is_shutdown:
             return [Shutdown(reason=f"{executable} has ended")]
         return []
 
-    def _verdict(self) -> list[Action]:
-        actions, failed = [], any(self.codes)
-        if 2 not in self.codes and all(map(self.flight.has_record, self.flight.vehicles)):
-            truths = Path(self.truths.name) if self.truths else None
-            code, verdict = self.flight.judge(self.cli, truths)
-            actions.append(LogInfo(msg=verdict))
-            failed |= bool(code) and not _ended_on_request(self.flight.out)
-        if self.truths:
-            self.truths.cleanup()
-        return [*actions, OpaqueFunction(function=_fail)] if failed else actions
+    def _verdict(self, context: LaunchContext) -> list[Action]:
+        causes = [f"{executable} ended with {code}" for executable, code in self.failures]
+        actions = []
+        if verdict := self.session.conclude():
+            code, text = verdict
+            actions.append(LogInfo(msg=text))
+            # A landing on request is a launch's ordinary end.
+            if code and not text.startswith(processes.LANDED):
+                causes = ["see the verdict"]
+        if causes:
+            actions.append(OpaqueFunction(function=_fail, args=[", ".join(causes)]))
+        elif not context.is_shutdown:
+            actions.append(Shutdown(reason="the flight has ended"))
+        return actions
 
 
-def _ended_on_request(record: Path) -> bool:
-    """Ctrl-C and the `land` service are a launch's ordinary ends."""
-    summary = record / "summary.json"
-    return summary.exists() and json.loads(summary.read_text())["outcome"] == "requested"
+def _take_signals() -> Sequence[int]:
+    """The signals that the launch can outlive, to see the landing through.
+
+    Launch answers a SIGTERM that is caught by abandoning its processes, and has no public way to
+    turn that off. Where the private one is missing, SIGTERM kills it and the keeper takes over.
+    """
+    manager = getattr(sys.modules.get("launch.utilities"), "AsyncSafeSignalManager", None)
+    current = getattr(manager, "_AsyncSafeSignalManager__current", None)
+    if current is None:
+        return [number for number in SIGNALS if number != signal.SIGTERM]
+    current.handle(signal.SIGTERM, None)
+    return SIGNALS
 
 
-def _fail(_: LaunchContext) -> None:
+def _fail(_: LaunchContext, cause: str) -> None:
     # Only an exception gives `ros2 launch` an exit code other than 0.
-    raise RuntimeError("the flight did not succeed")
+    raise RuntimeError(f"the flight did not succeed: {cause}")

@@ -10,8 +10,14 @@ from pathlib import Path
 
 DEFAULT_SCENARIO = "lemniscate_obstacle"
 CLI = "sidestep"
+# How a verdict begins after a landing that the user asked for, if nothing went wrong.
+LANDED = "LANDED"
+# The gamepad's topic and buttons, as the nodes have them by default.
+JOY = "/joy"
+LAND_BUTTON = 6
+STOP_BUTTON = 1
 
-Value = bool | str | list[str]
+Value = bool | int | str | list[str]
 
 
 class Refused(Exception):
@@ -53,7 +59,14 @@ class Flight:
     world_frame: str = "world"
     use_sim_time: bool = False
     reference: bool = False
+    joy: str = JOY
+    land_button: int = LAND_BUTTON
+    stop_button: int = STOP_BUTTON
     planned: float = field(default_factory=time.time)
+
+    def __post_init__(self) -> None:
+        if self.land_button == self.stop_button >= 0:
+            raise Refused(f"button {self.stop_button} cannot both land and stop the motors")
 
     def record(self, vehicle: str) -> Path:
         """The folder of a vehicle's record."""
@@ -81,6 +94,9 @@ class Flight:
         remappings = {"markers": "/sidestep/markers"} if executable == "visualizer" else {}
         if executable == "controller" and vehicle == self.vehicles[0]:
             remappings = {"goal_pose": "/goal_pose"}
+        if executable == "controller" or executable.endswith("_bridge"):
+            parameters |= {"land_button": self.land_button, "stop_button": self.stop_button}
+            remappings |= {JOY: self.joy} if self.joy != JOY else {}
         return Node(executable, namespace, parameters | own, remappings)
 
     def pilot_nodes(self, vehicle: str) -> list[Node]:
@@ -105,7 +121,7 @@ class Flight:
         """The arguments of `sidestep` for a virtual Crazyflie, which logs into `truths`."""
         words = ["vehicle", "--port", str(port), "--scenario", str(self.scenario)]
         words += ["--vehicle", vehicle, "--truth", str(truths / f"{vehicle}.csv")]
-        return words + _set(self.overrides)
+        return [*words, "--outlive-landing", *_set(self.overrides)]
 
     def judge(self, cli: str, truths: Path | None) -> tuple[int, str]:
         """Reports on the records, by the true states if given. Gives the exit code and verdict."""
@@ -140,7 +156,12 @@ def check(cli: str, scenario: Path, overrides: Sequence[str]) -> list[str]:
 def find_scenario(given: str, shipped: Path) -> Path:
     """A file, or the name of one of the scenarios in `shipped`."""
     file, example = Path(given).expanduser(), shipped / f"{given}.yaml"
-    return example if not file.is_file() and example.is_file() else file.absolute()
+    if not file.is_file() and example.is_file():
+        return example.absolute()
+    if not file.exists():
+        names = ", ".join(sorted(found.stem for found in shipped.glob("*.yaml")))
+        raise Refused(f"`{given}` is neither a file nor a shipped scenario. Those are: {names}")
+    return file.absolute()
 
 
 def record_folder(given: str, scenario: Path) -> Path:

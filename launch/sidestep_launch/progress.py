@@ -8,11 +8,14 @@ import sys
 import time
 
 from sidestep_launch.processes import Flight
+from sidestep_launch.terminal import say
 
 # Enough of the end of flight.csv, in bytes, to hold a whole row.
 _TAIL = 4096
 # Between two lines, in s, where the output is no terminal.
 _LOG_PERIOD = 5.0
+# Of a terminal that does not tell its own.
+_WIDTH = 80
 
 
 def last_row(flight: Flight, vehicle: str) -> dict[str, str]:
@@ -36,23 +39,29 @@ def _describe(row: dict[str, str]) -> str:
     return f"{text}, clearance {clearance:.2f} m" if math.isfinite(clearance) else text
 
 
+def _width() -> int:
+    with contextlib.suppress(OSError):  # The terminal has just closed.
+        return os.get_terminal_size(sys.stderr.fileno()).columns or _WIDTH
+    return _WIDTH
+
+
 class Progress:
     """One line on standard error, which a terminal redraws in place."""
 
     def __init__(self, flight: Flight) -> None:
         self.flight = flight
         self.shown = time.monotonic()
+        self.is_cut_off = False
 
     def update(self) -> bool:
         """Shows the line if it is due, and tells whether any vehicle has left the `idle` phase."""
         rows = {name: last_row(self.flight, name) for name in self.flight.vehicles}
         line = " | ".join(f"{name}: {_describe(row)}" for name, row in rows.items())
         if sys.stderr.isatty():
-            width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
-            print(f"\x1b[K{line[: width - 1]}", end="\r", file=sys.stderr, flush=True)
+            self.is_cut_off |= not say(f"\x1b[K{line[: _width() - 1]}", sys.stderr, end="\r")
         elif time.monotonic() - self.shown >= _LOG_PERIOD:
             self.shown = time.monotonic()
-            print(line, file=sys.stderr, flush=True)
+            self.is_cut_off |= not say(line, sys.stderr)
         return any(row.get("phase", "idle") != "idle" for row in rows.values())
 
 

@@ -4,17 +4,19 @@ import argparse
 import contextlib
 import os
 import shutil
-import signal
 import subprocess
 import sys
-import tempfile
 import time
 from pathlib import Path
 
 from sidestep_launch import processes
 from sidestep_launch.crew import Crew, private_domain
+from sidestep_launch.keeper import Charge
 from sidestep_launch.processes import CLI, Flight, Refused
 from sidestep_launch.progress import Progress, erase
+from sidestep_launch.roster import LANDING_TIME, VIEWER, Roster
+from sidestep_launch.session import Session
+from sidestep_launch.terminal import say
 
 # Between two looks at the processes, in s.
 _PERIOD = 0.2
@@ -26,8 +28,8 @@ _EPILOG = """examples:
   scripts/run my.yaml --out flights/a   then open flights/a/report.html
   scripts/run knot --set duration=10    a scenario in config/, changed
 
-Ctrl-C lands. A second one stops the motors.
-Exit codes: 0 success, 1 the flight failed, 2 the input was refused."""
+L or Ctrl-C lands. SPACE or a second Ctrl-C stops the motors.
+Exit codes: 0 the flight was completed, 1 it was not, 2 the input was refused."""
 
 
 def parse(words: list[str]) -> argparse.Namespace:
@@ -46,6 +48,9 @@ def parse(words: list[str]) -> argparse.Namespace:
     add("--mcap", action="store_true", help="also write an MCAP bag")
     add("--rviz", action="store_true", help="show the flight in RViz")
     add("--domain", type=int, choices=range(233), metavar="N", help="ROS domain (default: its own)")
+    for name, button in (("land", processes.LAND_BUTTON), ("stop", processes.STOP_BUTTON)):
+        meaning = f"the gamepad's {name} button on /joy (default: {button}; -1 for none)"
+        add(f"--{name}-button", type=int, default=button, metavar="N", help=meaning)
     # scripts/run passes these: where the shipped files are, and whether to stop at the options.
     add("--config", type=Path, default=Path("config"), help=argparse.SUPPRESS)
     add("--parse-only", action="store_true", help=argparse.SUPPRESS)
@@ -62,23 +67,31 @@ def plan(options: argparse.Namespace) -> Flight:
         overrides=options.set,
         force=options.force,
         mcap=options.mcap,
+        land_button=options.land_button,
+        stop_button=options.stop_button,
     )
 
 
 def _say(text: str) -> None:
-    print(f"{erase()}{text}", file=sys.stderr, flush=True)
+    say(f"{erase()}{text}", sys.stderr)
 
 
-def _pass_on_signals(crew: Crew) -> None:
-    def pass_on(number: int, _: object) -> None:
-        for process in crew.having("controller") + crew.having("radio_bridge"):
-            process.send_signal(number)
+def _start(crew: Crew, roster: Roster, flight: Flight, options: argparse.Namespace) -> int | None:
+    """Starts the processes. Gives an exit code if the flight was ended meanwhile."""
+    try:
+        crew.start_flight(flight, roster.folder)
+    except Refused:
+        if roster.is_ending():
+            return 1
+        raise
+    if options.rviz:
+        crew.start("", VIEWER, ["rviz2", "-d", str(options.config / "sidestep.rviz")])
+        for vehicle in flight.vehicles:
+            crew.start_node(flight.node("visualizer", vehicle))
+    return None
 
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, pass_on)
 
-
-def _watch(crew: Crew, flight: Flight) -> int | None:
+def _watch(crew: Crew, roster: Roster, flight: Flight) -> int | None:
     """Waits for the controllers. Gives an exit code if there is no flight to judge."""
     progress, deadline = Progress(flight), time.monotonic() + _START_TIMEOUT
     while True:
@@ -87,11 +100,13 @@ def _watch(crew: Crew, flight: Flight) -> int | None:
         if 2 in codes.values():
             return 2
         if not flying:
-            return None if all(map(flight.has_record, flight.vehicles)) else 1
+            return None
+        if progress.is_cut_off:  # Nobody is watching any more.
+            roster.land()
         # In the air, a process that dies is left to the failsafes.
-        if not progress.update():
+        if not progress.update() and not roster.is_ending():
             for (vehicle, role), code in codes.items():
-                if code and role not in ("controller", "rviz2"):
+                if code and role not in ("controller", VIEWER):
                     _say(f"error: {role} of {vehicle} ended before take-off")
                     return 1
             if time.monotonic() > deadline:
@@ -103,27 +118,29 @@ def _watch(crew: Crew, flight: Flight) -> int | None:
 
 def fly(options: argparse.Namespace) -> int:
     """Flies, prints the verdict and gives the exit code."""
-    flight, crew = plan(options), Crew()
+    flight = plan(options)
     if options.rviz and not shutil.which("rviz2"):
         raise Refused("--rviz needs a sourced ROS 2 that has rviz2")
     os.environ.setdefault("RCUTILS_CONSOLE_OUTPUT_FORMAT", erase() + "{name}: {message}")
-    with private_domain(options.domain) as domain, tempfile.TemporaryDirectory() as scratch:
-        os.environ.setdefault("ROS_LOG_DIR", scratch)
-        _say(f"flying {flight.scenario} in ROS domain {domain}. Ctrl-C lands.")
+    with private_domain(options.domain) as domain:
+        _say(f"flying {flight.scenario} in ROS domain {domain}")
+        roster = Roster.create("run")
+        os.environ.setdefault("ROS_LOG_DIR", str(roster.folder))
+        session, crew = Session(Charge(flight, roster, CLI, virtual=True)), Crew(roster)
         try:
-            crew.start_flight(flight, Path(scratch))
-            if options.rviz:
-                crew.start("", "rviz2", ["rviz2", "-d", str(options.config / "sidestep.rviz")])
-                for vehicle in flight.vehicles:
-                    crew.start_node(flight.node("visualizer", vehicle))
-            _pass_on_signals(crew)
-            code = _watch(crew, flight)
+            code = _start(crew, roster, flight, options) or _watch(crew, roster, flight)
         finally:
+            roster.land()
+            roster.wait(LANDING_TIME, VIEWER)
+            verdict = session.conclude()
             crew.stop()
-        if code is None:
-            code, verdict = flight.judge(CLI, Path(scratch))
-            print(erase(), end="", file=sys.stderr, flush=True)
-            print(verdict)
+    if code is not None or verdict is None:
+        return code or 1
+    code, text = verdict
+    say(erase(), sys.stderr, end="")
+    if text.startswith(processes.LANDED):
+        _say("The exit code is 1, because 0 is for a flight that went to its end.")
+    say(text, sys.stdout)
     return code
 
 

@@ -1,26 +1,19 @@
 //! `sidestep vehicle`: a virtual Crazyflie on loopback UDP.
 
 mod fault;
+mod leaving;
 
-use std::io;
 use std::path::PathBuf;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use sidestep_pilot::{Actuation, PositionSource};
 use sidestep_record::TruthLog;
 use sidestep_scenario::{Model, Scenario};
 use sidestep_sim::{Protocol, Server, VehicleOptions, VirtualCrazyflie};
-use signal_hook::consts::{SIGINT, SIGTERM};
 
 use self::fault::TimedFault;
+use self::leaving::Leaving;
 use crate::failure::Failure;
-use crate::output::say;
-
-/// After Ctrl-C, how long motors and parameters must have been left alone before the vehicle goes, in s.
-const QUIET_TIME: f64 = 1.0;
-/// And how long it waits for that, in s.
-const LANDING_TIME_MAX: f64 = 30.0;
+use crate::output::{note, say};
 
 /// Run a virtual Crazyflie on loopback UDP, in real time
 #[derive(clap::Args)]
@@ -64,6 +57,8 @@ pub struct Arguments {
     /// Log the true state at 1 kHz to this new file, for `sidestep report --truth`
     #[arg(long, value_name = "FILE")]
     truth: Option<PathBuf>,
+    #[command(flatten)]
+    leaving: leaving::Options,
     #[arg(long = "fault", value_name = "SECONDS:FAULT", help = fault::HELP)]
     faults: Vec<TimedFault>,
 }
@@ -140,13 +135,6 @@ impl Arguments {
     }
 }
 
-/// A flag that the signal sets.
-fn flag(signal: i32) -> io::Result<Arc<AtomicBool>> {
-    let flag = Arc::default();
-    signal_hook::flag::register(signal, Arc::clone(&flag))?;
-    Ok(flag)
-}
-
 pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let vehicle = VirtualCrazyflie::new(&arguments.options()?);
     let server = Server::bind(vehicle, arguments.port, arguments.real_time_factor);
@@ -156,14 +144,13 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
         eprintln!("Start the SITL firmware with: cf2 {port} 127.0.0.1");
     }
     let mut log = arguments.truth.as_deref().map(TruthLog::create).transpose()?;
-    let interrupted = flag(SIGINT).map_err(Failure::fault)?;
-    let terminated = flag(SIGTERM).map_err(Failure::fault)?;
+    let mut leaving = Leaving::listen(&arguments.leaving).map_err(Failure::fault)?;
     say!("Virtual Crazyflie on {}", server.uri());
 
     let mut faults = arguments.faults;
     // On the vehicle's clock, in s.
-    let (mut lift_off, mut last_busy, mut last_wanted) = (None, 0.0, 0.0);
-    while !terminated.load(Ordering::Relaxed) {
+    let mut lift_off = None;
+    loop {
         server.step();
         let now = server.vehicle.snapshot();
         if let Some(log) = &mut log {
@@ -177,19 +164,14 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
         lift_off = lift_off.or((!now.on_floor).then_some(now.time));
         let flown = lift_off.map_or(0.0, |time| now.time - time);
         for due in faults.extract_if(.., |fault| fault.after <= flown) {
-            eprintln!("{:.3} s: {}", now.time, due.text);
+            note!("{:.3} s: {}", now.time, due.text);
             server.vehicle.inject(due.fault);
         }
 
-        if !interrupted.load(Ordering::Relaxed) {
-            (last_busy, last_wanted) = (now.time, now.time);
-        } else if now.motors_on || !now.on_floor {
-            last_busy = now.time;
-        }
-        last_busy = last_busy.max(server.last_parameter_write());
-        if now.time > (last_busy + QUIET_TIME).min(last_wanted + LANDING_TIME_MAX) {
-            break;
+        let is_flying = now.motors_on || !now.on_floor;
+        leaving.was_busy(if is_flying { now.time } else { server.last_parameter_write() });
+        if leaving.is_due(now.time) {
+            return Ok(());
         }
     }
-    Ok(())
 }

@@ -39,7 +39,9 @@ pub struct BridgeTopics {
 
 impl BridgeTopics {
     /// Declares `out`, `world_frame`, and `body_frame`, which by default is the `vehicle`'s name.
+    /// Also has the node listen to the gamepad, as every bridge must.
     pub fn new(node: &mut Node, vehicle: &str) -> Result<Self, Failure> {
+        node.listen_to_gamepad()?;
         Ok(Self {
             states: node.publisher("state", qos::NEWEST)?,
             odometry: node.publisher("odom", qos::RELIABLE)?,

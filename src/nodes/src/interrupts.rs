@@ -1,9 +1,9 @@
-//! Ctrl-C: the first lands, the second stops the motors.
+//! Signals and buttons, which ask for a landing or for the motors to stop.
 
 use std::time::{Duration, Instant};
 use std::{io, thread};
 
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGUSR1};
 use signal_hook::iterator::SignalsInfo;
 use signal_hook::iterator::exfiltrator::WithOrigin;
 use tokio::sync::watch;
@@ -12,29 +12,31 @@ use tokio::sync::watch;
 /// another sender within this time is that echo, and must not drop the vehicle.
 const ECHO: Duration = Duration::from_secs(2);
 
-/// What the signals so far ask for.
+/// What the signals and buttons so far ask for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Interrupt {
     /// Carry on.
     None,
-    /// Land, then exit: one SIGINT, or any number of SIGTERM and SIGHUP.
+    /// Land, then exit: one SIGINT, any number of SIGTERM and SIGHUP, or the land button.
     Land,
-    /// Stop the motors and exit: a second SIGINT.
+    /// Stop the motors and exit: a second SIGINT, SIGUSR1, or the stop button.
     Stop,
 }
 
-/// The process's signals.
+/// The process's signals and buttons.
 #[derive(Clone)]
-pub struct Interrupts(watch::Receiver<Interrupt>);
+pub struct Interrupts(watch::Sender<Interrupt>);
 
 impl Interrupts {
     pub(crate) fn listen() -> io::Result<Self> {
-        let mut signals = SignalsInfo::<WithOrigin>::new([SIGINT, SIGTERM, SIGHUP])?;
-        let (sender, receiver) = watch::channel(Interrupt::None);
+        let mut signals = SignalsInfo::<WithOrigin>::new([SIGINT, SIGTERM, SIGHUP, SIGUSR1])?;
+        let interrupts = Self(watch::Sender::new(Interrupt::None));
+        let shared = interrupts.clone();
         thread::Builder::new().name("signals".into()).spawn(move || {
             let mut first = None;
             for origin in &mut signals {
-                let mut asked = Interrupt::Land;
+                let mut asked =
+                    if origin.signal == SIGUSR1 { Interrupt::Stop } else { Interrupt::Land };
                 if origin.signal == SIGINT {
                     let from = origin.process.map(|process| process.pid);
                     match first {
@@ -43,10 +45,17 @@ impl Interrupts {
                         Some(_) => asked = Interrupt::Stop,
                     }
                 }
-                sender.send_modify(|level| *level = asked.max(*level));
+                shared.raise(asked);
             }
         })?;
-        Ok(Self(receiver))
+        Ok(interrupts)
+    }
+
+    /// Nothing takes back what has been asked for.
+    pub(crate) fn raise(&self, asked: Interrupt) {
+        if asked > self.level() {
+            self.0.send_modify(|level| *level = asked.max(*level));
+        }
     }
 
     /// What they ask for now.
@@ -56,7 +65,7 @@ impl Interrupts {
 
     /// Waits until they ask for `level` or more. Safe to cancel.
     pub async fn reached(&mut self, level: Interrupt) {
-        // The sender lives as long as the process.
-        let _ = self.0.wait_for(|now| *now >= level).await;
+        // This fails only without a sender.
+        let _ = self.0.subscribe().wait_for(|now| *now >= level).await;
     }
 }

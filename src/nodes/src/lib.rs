@@ -6,6 +6,7 @@ mod bridge_topics;
 mod clock;
 pub mod convert;
 mod failure;
+mod gamepad;
 mod inbox;
 mod interrupts;
 mod landing;

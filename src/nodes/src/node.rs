@@ -13,6 +13,7 @@ use r2r::{
     Parameter, Publisher, QosProfile, ServiceRequest, WrappedServiceTypeSupport, WrappedTypesupport,
 };
 
+use crate::gamepad::Gamepad;
 use crate::parameters::{ParameterError, ReadOnly};
 use crate::{Clock, Failure, Inbox, Interrupt, Interrupts, ParameterType, logging, qos};
 
@@ -56,6 +57,7 @@ pub struct Node {
     /// For what this type does not wrap, such as clients.
     pub ros: r2r::Node,
     interrupts: Interrupts,
+    pub(crate) gamepad: Option<Gamepad>,
     parameter_services: BoxFuture<'static, ()>,
     has_spun: bool,
 }
@@ -66,8 +68,8 @@ impl Node {
         let mut ros = r2r::Node::create(context()?, name, "")?;
         logging::install(&mut ros)?;
         let (services, _) = ros.make_derived_parameter_handler(Arc::new(Mutex::new(ReadOnly)))?;
-        let mut node =
-            Self { ros, interrupts, parameter_services: Box::pin(services), has_spun: false };
+        let parameter_services = Box::pin(services);
+        let mut node = Self { ros, interrupts, gamepad: None, parameter_services, has_spun: false };
         node.parameter("use_sim_time", false, "Whether to stamp messages by /clock.")?;
         Ok(node)
     }
@@ -150,7 +152,7 @@ impl Node {
         Clock(self.ros.get_ros_clock())
     }
 
-    /// The process's signals. Nothing ends the node but its own reading of these.
+    /// The process's signals and buttons. Nothing ends the node but its own reading of these.
     pub fn interrupts(&self) -> Interrupts {
         self.interrupts.clone()
     }
@@ -161,6 +163,9 @@ impl Node {
             self.drop_undeclared_parameters();
         }
         self.ros.spin_once(timeout);
+        if let Some(gamepad) = &mut self.gamepad {
+            self.interrupts.raise(gamepad.asked());
+        }
         let _ = self.parameter_services.as_mut().poll(&mut Context::from_waker(Waker::noop()));
     }
 

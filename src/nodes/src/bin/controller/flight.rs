@@ -52,6 +52,8 @@ pub struct Flight {
     fault: Option<Reason>,
     /// Why the flight ended without the pilot, which needs states to end one.
     cut_short: Option<Reason>,
+    /// Whether a sample has shown the record how the flight ended.
+    has_recorded_end: bool,
     description: String,
 }
 
@@ -79,6 +81,7 @@ impl Flight {
             interrupt: Interrupt::None,
             fault: None,
             cut_short: None,
+            has_recorded_end: false,
             description: String::new(),
         })
     }
@@ -110,6 +113,7 @@ impl Flight {
             if let Some(outcome) = status.outcome
                 && ended.get_or_insert_with(Instant::now).elapsed() > LINGER
             {
+                self.record_end();
                 return Ok((outcome, self.journal));
             }
         }
@@ -127,6 +131,16 @@ impl Flight {
         let status = self.pilot.status();
         let sample = Sample { state, command, status, clearance: status.clearance, step_time };
         self.journal.add(Entry::Sample(Box::new(sample)));
+        self.has_recorded_end = status.outcome.is_some();
+    }
+
+    /// A stop ends the flight at once, and no state may follow it.
+    fn record_end(&self) {
+        if let Some(Outcome::Aborted(reason)) = self.pilot.status().outcome
+            && !self.has_recorded_end
+        {
+            self.journal.add(Entry::Event(Event::End { reason: Some(reason) }));
+        }
     }
 
     fn send(&self, header: Header, command: &Command) {
@@ -167,7 +181,7 @@ impl Flight {
             return self.end(Request::Stop);
         }
         if !matches!(self.status().phase, Phase::Idle | Phase::Done) {
-            self.journal.add(Entry::Remark("press Ctrl-C again to stop the motors".into()));
+            self.journal.add(Entry::Remark("a second Ctrl-C stops the motors".into()));
         }
         self.end(Request::Land);
     }
@@ -180,12 +194,12 @@ impl Flight {
     }
 
     fn heed_bridge(&mut self) {
-        let fault = self.faults.take_latest().and_then(|name| Reason::from_name(&name.data));
+        let fault = self.take_fault();
         if self.status().outcome.is_some() {
             return;
         }
         match fault {
-            // A signal has reached the bridge alone.
+            // A signal or a button has reached the bridge alone.
             Some(Reason::Requested) => self.end(Request::Land),
             Some(reason) if self.fault.is_none() => {
                 self.pilot.abort(reason);
@@ -199,6 +213,15 @@ impl Flight {
             }
             self.cut_short = self.fault;
         }
+    }
+
+    /// The bridge's newest fault. An empty name says that there is none any more.
+    fn take_fault(&mut self) -> Option<Reason> {
+        let name = self.faults.take_latest().filter(|name| !name.data.is_empty())?.data;
+        Some(Reason::from_name(&name).unwrap_or_else(|| {
+            self.journal.add(Entry::Warning(format!("the bridge reports the fault {name:?}")));
+            Reason::UnknownFault
+        }))
     }
 
     fn note_fault(&mut self, reason: Reason) {

@@ -39,6 +39,8 @@ fn fly(node: &mut Node) -> Result<(), Failure> {
         "Whether the vehicle follows the command's reference in place of its thrust and rates.",
     )?;
 
+    node.listen_to_gamepad()?;
+
     if vehicle == 0 {
         scenario.drift_warning().inspect(|warning| tracing::warn!("{warning}"));
     }

@@ -16,7 +16,7 @@ use crate::motion_capture::MotionCapture;
 
 const TICK: Duration = Duration::from_millis(20);
 const DIAGNOSTICS_PERIOD: Duration = Duration::from_millis(500);
-/// How long states still flow after the landing, so that the controller sees it.
+/// How long states still flow after a landing or a stop, so that the controller sees it.
 const LINGER: Duration = Duration::from_millis(400);
 /// How long the controller has to land after a signal. Then the bridge lands straight down.
 const LANDING_TIME: Duration = Duration::from_secs(30);
@@ -47,7 +47,7 @@ impl Session {
         let mut reports = tokio::time::interval(DIAGNOSTICS_PERIOD);
         ticks.set_missed_tick_behavior(MissedTickBehavior::Skip);
         reports.set_missed_tick_behavior(MissedTickBehavior::Skip);
-        let mut leave_at = None;
+        let (mut leave_at, mut has_stopped) = (None, false);
         while leave_at.is_none_or(|time| Instant::now() < time) {
             tokio::select! {
                 biased;
@@ -56,7 +56,10 @@ impl Session {
                     let message = "the motors stay off until the vehicle is restarted".to_owned();
                     let _ = call.respond(Trigger::Response { success: true, message });
                 }
-                () = self.interrupts.reached(Interrupt::Stop) => return bridge.stop(),
+                () = self.interrupts.reached(Interrupt::Stop), if !has_stopped => {
+                    bridge.stop();
+                    (leave_at, has_stopped) = (Some(Instant::now() + LINGER), true);
+                }
                 Some(message) = self.commands.latest() => {
                     convert::command(&message).inspect(|command| bridge.command(command));
                 }

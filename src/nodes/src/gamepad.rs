@@ -1,0 +1,77 @@
+//! The gamepad's two buttons: one lands, and one stops the motors.
+
+use std::thread;
+
+use r2r::QosProfile;
+use r2r::sensor_msgs::msg::Joy;
+
+use crate::{Failure, Inbox, Interrupt, Node};
+
+/// "Back" and the red "B" of an Xbox pad, which Crazyswarm2's teleop uses in the same way.
+const LAND_BUTTON: i64 = 6;
+const STOP_BUTTON: i64 = 1;
+
+/// Hears any publisher, and keeps a short press that newer messages have followed.
+const EVERY_PRESS: QosProfile = QosProfile::sensor_data().keep_last(10);
+
+#[derive(Debug, thiserror::Error)]
+#[error("`land_button` and `stop_button` are both {0}: a landing would stop the motors")]
+struct SameButton(usize);
+
+pub(crate) struct Gamepad {
+    messages: Inbox<Joy>,
+    /// Indices in `Joy::buttons`.
+    land: Option<usize>,
+    stop: Option<usize>,
+    has_been_heard: bool,
+}
+
+impl Node {
+    /// Declares `land_button` and `stop_button`, and subscribes to `/joy`. From then on a press
+    /// shows in [`Self::interrupts`]. The controller and the bridge each listen for themselves, so
+    /// that a stop needs only one of them.
+    pub fn listen_to_gamepad(&mut self) -> Result<(), Failure> {
+        let land = "The button on /joy that lands. -1 for none.";
+        let land = usize::try_from(self.parameter("land_button", LAND_BUTTON, land)?).ok();
+        let stop = "The button on /joy that stops the motors. -1 for none.";
+        let stop = usize::try_from(self.parameter("stop_button", STOP_BUTTON, stop)?).ok();
+        if let Some(button) = land.filter(|_| land == stop) {
+            return Err(Failure::refused(SameButton(button)));
+        }
+        if land.or(stop).is_some() {
+            let messages = self.subscribe("/joy", EVERY_PRESS)?;
+            self.gamepad = Some(Gamepad { messages, land, stop, has_been_heard: false });
+        }
+        Ok(())
+    }
+}
+
+impl Gamepad {
+    /// The most that the messages since the last call ask for.
+    pub(crate) fn asked(&mut self) -> Interrupt {
+        let mut asked = Interrupt::None;
+        while let Some(Joy { buttons, .. }) = self.messages.take() {
+            let is_down = |index: usize| buttons.get(index).is_some_and(|&value| value != 0);
+            if self.stop.is_some_and(is_down) {
+                asked = Interrupt::Stop;
+            } else if self.land.is_some_and(is_down) {
+                asked = asked.max(Interrupt::Land);
+            }
+            if !std::mem::replace(&mut self.has_been_heard, true) {
+                self.announce(buttons.len());
+            }
+        }
+        asked
+    }
+
+    fn announce(&self, buttons: usize) {
+        let missing = self.land.max(self.stop).filter(|&highest| highest >= buttons);
+        // A slow terminal must not delay a command.
+        thread::spawn(move || match missing {
+            None => tracing::info!("the gamepad is connected"),
+            Some(button) => tracing::warn!(
+                "the gamepad has no button {button}: set `land_button` and `stop_button`"
+            ),
+        });
+    }
+}
