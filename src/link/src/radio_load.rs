@@ -3,12 +3,9 @@
 use std::time::Duration;
 
 use sidestep_pilot::PositionSource;
+use tokio::time::{Instant, sleep};
 
-use crate::{
-    LinkError, Options,
-    state_block::StateBlock,
-    wire::{Wire, within_patience},
-};
+use crate::{LinkError, Options, state_block::StateBlock, wire::Wire};
 
 /// Up: the hover thrust for the firmware's hold. In packets a second, as all here.
 const HOVER_THRUSTS: f64 = 10.0;
@@ -46,14 +43,18 @@ impl RadioLoad {
         }
     }
 
-    /// Waits until a radio has been measured, and checks it for the least state rate.
+    /// Waits for a radio to show that it carries the least state rate.
     pub async fn admit(self, wire: &Wire) -> Result<(), LinkError> {
-        within_patience("measuring the radio", async {
-            while wire.is_radio && wire.share().is_none() {
-                tokio::time::sleep(Duration::from_millis(20)).await;
-            }
-        })
-        .await?;
-        self.check(wire, StateBlock::BASE_RATE)
+        /// While a launch is starting its nodes, the machine is too busy to show the dongle's rate.
+        const PATIENCE: Duration = Duration::from_secs(4);
+        let verdict = || match wire.share() {
+            None if wire.is_radio => Err(LinkError::Silent("measuring the radio")),
+            _ => self.check(wire, StateBlock::BASE_RATE),
+        };
+        let began = Instant::now();
+        while verdict().is_err() && began.elapsed() < PATIENCE {
+            sleep(Duration::from_millis(20)).await;
+        }
+        verdict()
     }
 }

@@ -40,7 +40,7 @@ impl Vehicle {
         if !(oldest..=13).contains(&protocol) {
             return Err(LinkError::Protocol(protocol));
         }
-        // Before the tables, to leave soon to those that fly, and after, when all have joined.
+        // Before the tables, so as to give the turns back soon, and after, when all have joined.
         load.admit(&wire).await?;
         let crazyflie = Adapter::connect(&wire).await?;
         load.admit(&wire).await?;

@@ -69,6 +69,16 @@ async fn a_vehicle_too_many_is_refused_with_the_figures() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn a_machine_that_is_busy_while_the_nodes_start_is_not_taken_for_a_slow_dongle() {
+    let usb = MockUsb::new(150.0);
+    let calm_down = async {
+        tokio::time::sleep(Duration::from_secs(2)).await;
+        usb.hardware().packet_rate = PACKET_RATE;
+    };
+    assert!(tokio::join!(idle_bridge(&usb, &[]), calm_down).0.is_ok());
+}
+
+#[tokio::test(start_paused = true)]
 async fn a_vehicle_that_later_ones_have_crowded_out_does_not_take_off() {
     let (usb, warnings) = (MockUsb::new(PACKET_RATE), Warnings::collect());
     let mut flight = connected(&usb, &[]).await;
