@@ -53,20 +53,24 @@ def main(dongle, *ports):
     selector, seats, free_at = selectors.DefaultSelector(), {}, 0.0
     selector.register(door, selectors.EVENT_READ)
     print("listening", flush=True)
+    waiting = []  # served in the order in which they asked, as by a real host
     while True:
-        for key, _ in selector.select():
+        for key, _ in selector.select(0 if waiting else None):
             if key.fileobj is door:
                 selector.register(door.accept()[0], selectors.EVENT_READ)
-                continue
-            now = time.monotonic()
-            free_at = max(free_at + EXCHANGE_TIME, now - EXCHANGE_TIME)
-            time.sleep(max(0.0, free_at - now))
-            try:
-                serve(key.fileobj, seats, ports)
-            except ConnectionError:
-                selector.unregister(key.fileobj)
-                seats.pop(key.fileobj, None)
-                key.fileobj.close()
+            elif key.fileobj not in waiting:
+                waiting.append(key.fileobj)
+        if not waiting:
+            continue
+        guest, now = waiting.pop(0), time.monotonic()
+        free_at = max(free_at + EXCHANGE_TIME, now - EXCHANGE_TIME)
+        time.sleep(max(0.0, free_at - now))
+        try:
+            serve(guest, seats, ports)
+        except ConnectionError:
+            selector.unregister(guest)
+            seats.pop(guest, None)
+            guest.close()
 
 
 if __name__ == "__main__":
