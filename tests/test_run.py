@@ -152,3 +152,13 @@ def test_discovery_is_not_limited_by_a_variable_that_the_distribution_ignores(
     with private_domain(7):
         assert os.environ[name] == value
     monkeypatch.undo()
+
+
+def test_a_scenarios_fault_is_injected_through_the_nodes(run, tmp_path):
+    flight = run("circle", "--out", "out", "--set", "simulation.faults=[5:position-frozen]")
+    assert flight.finish() == 1
+    result = summary(tmp_path / "out")
+    assert (result["outcome"], result["crashed"]) == ("position_frozen", False)
+    heights = [float(row["z"]) for row in rows(tmp_path / "out/flight_true.csv")]
+    assert max(heights) < 1.2
+    assert heights[-1] < STANDING + 0.02

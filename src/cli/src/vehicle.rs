@@ -1,16 +1,14 @@
 //! `sidestep vehicle`: a virtual Crazyflie on loopback UDP.
 
-mod fault;
 mod leaving;
 
 use std::path::PathBuf;
 
 use sidestep_pilot::{Actuation, PositionSource};
 use sidestep_record::TruthLog;
-use sidestep_scenario::{Model, Scenario};
-use sidestep_sim::{Protocol, Server, VehicleOptions, VirtualCrazyflie};
+use sidestep_scenario::{FAULT_FORMS, Model, Scenario, TimedFault, finite};
+use sidestep_sim::{Protocol, Schedule, Server, VehicleOptions, VirtualCrazyflie};
 
-use self::fault::TimedFault;
 use self::leaving::Leaving;
 use crate::failure::Failure;
 use crate::output::{note, say};
@@ -49,7 +47,7 @@ pub struct Arguments {
     #[arg(long, value_name = "FACTOR", default_value_t = 1.0)]
     real_time_factor: f64,
     /// The heading at the start, in rad
-    #[arg(long, default_value_t = 0.0, allow_negative_numbers = true, value_parser = fault::finite)]
+    #[arg(long, default_value_t = 0.0, allow_negative_numbers = true, value_parser = finite)]
     yaw: f64,
     /// Picks the noise, the lost packets and the vehicle's hidden mismatch
     #[arg(long, default_value_t = 0)]
@@ -59,8 +57,13 @@ pub struct Arguments {
     truth: Option<PathBuf>,
     #[command(flatten)]
     leaving: leaving::Options,
-    #[arg(long = "fault", value_name = "SECONDS:FAULT", help = fault::HELP)]
+    #[arg(long = "fault", value_name = "SECONDS:FAULT", help = fault_help())]
     faults: Vec<TimedFault>,
+}
+
+fn fault_help() -> String {
+    let forms = FAULT_FORMS.join(", ");
+    format!("Injects a fault so long after lift-off, or with 0 at once, in m, m/s and rad: {forms}")
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -87,7 +90,7 @@ struct UnknownVehicle {
 struct NoFlowDeck;
 
 impl Arguments {
-    fn options(&self) -> Result<VehicleOptions, Failure> {
+    fn options(&self) -> Result<(VehicleOptions, Schedule), Failure> {
         const DEFAULTS: &str = "path: {type: setpoints, points: [[0, 0, 1]]}\nstart: [0, 0, 0]\n";
         let scenario = match &self.scenario {
             Some(file) => Scenario::load(file, &self.overrides),
@@ -117,7 +120,7 @@ impl Arguments {
                 "warning: the virtual Crazyflie starts on the floor, below the scenario's start"
             );
         }
-        Ok(VehicleOptions {
+        let options = VehicleOptions {
             protocol: match (self.firmware, self.sitl) {
                 (Some(Firmware::Current), _) | (None, None) => Protocol::Current,
                 (Some(Firmware::April2026), _) => Protocol::April2026,
@@ -131,12 +134,14 @@ impl Arguments {
             yaw: self.yaw,
             conditions: (&scenario.simulation).into(),
             seed: self.seed,
-        })
+        };
+        Ok((options, Schedule::new([&scenario.faults[..], &self.faults].concat())))
     }
 }
 
 pub fn run(arguments: Arguments) -> Result<(), Failure> {
-    let vehicle = VirtualCrazyflie::new(&arguments.options()?);
+    let (options, mut faults) = arguments.options()?;
+    let vehicle = VirtualCrazyflie::new(&options);
     let server = Server::bind(vehicle, arguments.port, arguments.real_time_factor);
     let mut server = server.map_err(Failure::refused)?;
     if let Some(port) = arguments.sitl {
@@ -147,26 +152,21 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let mut leaving = Leaving::listen(&arguments.leaving).map_err(Failure::fault)?;
     say!("Virtual Crazyflie on {}", server.uri());
 
-    let mut faults = arguments.faults;
-    // On the vehicle's clock, in s.
-    let mut lift_off = None;
     loop {
-        server.step();
         let now = server.vehicle.snapshot();
         if let Some(log) = &mut log {
             log.push(&now.truth.at(now.time))?;
         }
 
         if server.sitl_has_just_hung() {
-            eprintln!("warning: the SITL firmware hung at boot: start it again (docs/crazysim.md)");
+            note!("warning: the SITL firmware hung at boot: start it again (docs/crazysim.md)");
         }
 
-        lift_off = lift_off.or((!now.on_floor).then_some(now.time));
-        let flown = lift_off.map_or(0.0, |time| now.time - time);
-        for due in faults.extract_if(.., |fault| fault.after <= flown) {
+        while let Some(due) = faults.due(now.time, now.on_floor) {
             note!("{:.3} s: {}", now.time, due.text);
             server.vehicle.inject(due.fault);
         }
+        server.step();
 
         let is_flying = now.motors_on || !now.on_floor;
         leaving.was_busy(if is_flying { now.time } else { server.last_parameter_write() });

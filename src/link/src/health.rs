@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use sidestep_pilot::{PositionSource, Positioning};
+
 use crate::{
     LinkError,
     log_block::{LogBlock, Recipe},
@@ -119,8 +121,13 @@ impl Health {
     /// Whether the estimator is coasting on its inertial sensors. The velocity's variance tells:
     /// that of the position also grows in a healthy flight on optical flow.
     pub fn position_lost(&self) -> bool {
-        const MOST_VARIANCE: f64 = 0.01;
-        self.velocity_variance.is_nan() || self.velocity_variance > MOST_VARIANCE
+        self.has_lost(&Positioning::new(PositionSource::Flow))
+    }
+
+    /// [`Self::position_lost`], by the limit of a known source. That one has the widest of any.
+    #[doc(hidden)]
+    pub fn has_lost(&self, positioning: &Positioning) -> bool {
+        self.velocity_variance.is_nan() || self.velocity_variance > positioning.variance
     }
 }
 

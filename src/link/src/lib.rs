@@ -28,25 +28,24 @@ mod task;
 mod thrust;
 mod uri;
 mod vehicle;
-mod watchdog;
 mod wire;
 
 pub use bridge::{Bridge, Options};
 pub use diagnostics::{Diagnostics, Severity};
 pub use error::LinkError;
 pub use health::{Health, Supervisor, Unfit};
+pub use sidestep_pilot::Stage;
 pub use uri::Uri;
-pub use watchdog::Stage;
 // Only for `sidestep compare`, the bridge nodes and the tests.
 #[doc(hidden)]
 pub use {
     clock::Clock,
     echo::{Echo, Tag},
     firmware_flight::{FirmwareController, FirmwareFlight},
-    mode::{HOLD_PARAMETERS, rate_mode_parameters},
+    mode::rate_mode_parameters,
     setpoint::RateSetpoint,
+    sidestep_pilot::{FAILSAFE_PARAMETERS, Fallback, Watchdog},
     state_block::{MOTION_VARIABLES, Motion},
     thrust::ThrustCurve,
-    watchdog::{Fallback, Watchdog},
     wire::{Devices, Dongle, RadioAddress, Usb},
 };

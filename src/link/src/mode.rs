@@ -2,7 +2,7 @@
 
 use std::f64::consts::SQRT_2;
 
-use sidestep_pilot::{Actuation, Airframe};
+use sidestep_pilot::{Actuation, Airframe, FAILSAFE_PARAMETERS};
 
 use crate::{
     LinkError, Options, ThrustCurve,
@@ -17,12 +17,6 @@ const PID_CONTROLLER: f64 = 1.0;
 pub(crate) const THRUST_BASE: &str = "posCtlPid.thrustBase";
 const ROLL_MODE: &str = "flightmode.stabModeRoll";
 const RATE_MODE: f64 = 0.0;
-
-/// Turns off the integrals of the firmware's velocity loops. Before release 2026.08 they wind up by
-/// the distance flown under rate commands, and the vehicle sinks and drifts when it has to hold.
-/// Nothing that the firmware reports to every client tells that release from 2026.04.
-pub const HOLD_PARAMETERS: [(&str, f64); 3] =
-    [("velCtlPid.vxKi", 0.0), ("velCtlPid.vyKi", 0.0), ("velCtlPid.vzKi", 0.0)];
 
 /// Whether the firmware is still in the mode that [`configure`] set. A restart ends that.
 pub(crate) async fn keeps_mode(wire: &Wire) -> Result<bool, LinkError> {
@@ -50,9 +44,9 @@ pub(crate) async fn configure(
         _ => rate_mode_parameters(airframe, curve),
     };
     parameters.push((THRUST_BASE, curve.command(airframe.weight()).into()));
-    parameters.extend(HOLD_PARAMETERS.into_iter().filter(|(name, _)| vehicle.has_parameter(name)));
     let filter = options.positioning.filter_parameters(airframe);
-    parameters.extend(filter.into_iter().filter(|(name, _)| vehicle.has_parameter(name)));
+    let optional = FAILSAFE_PARAMETERS.into_iter().chain(filter);
+    parameters.extend(optional.filter(|(name, _)| vehicle.has_parameter(name)));
     vehicle.estimate_position().await?;
     for (name, value) in parameters {
         vehicle.set(name, value).await?;

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use sidestep_control::{Attitude, Vector};
-use sidestep_pilot::{Actuation, Command, Reason, State};
+use sidestep_pilot::{Actuation, Command, Positioning, Reason, State};
 use tokio::{
     sync::{mpsc, watch},
     time::{Instant, MissedTickBehavior},
@@ -51,6 +51,7 @@ pub(crate) struct Relay {
     load: RadioLoad,
     clock_rate: ClockRate,
     actuation: Actuation,
+    positioning: Positioning,
     curve: ThrustCurve,
     watchdog: Watchdog,
     echo: Echo,
@@ -88,8 +89,9 @@ impl Relay {
             states,
             health,
             actuation: options.actuation,
+            positioning: options.positioning,
             curve,
-            watchdog: Watchdog::new(&options.airframe),
+            watchdog: Watchdog::new(&options.airframe, &options.positioning),
             echo: Echo::default(),
             report: Diagnostics {
                 protocol,
@@ -279,8 +281,8 @@ impl Relay {
         self.ticks_since_state = self.ticks_since_state.saturating_add(1);
         self.ticks_since_pose = self.ticks_since_pose.map(|ticks| ticks.saturating_add(1));
         self.report.silent = self.ticks_since_state > SILENT_TICKS;
-        self.report.position_lost =
-            self.report.health.position_lost() || self.ticks_since_pose > Some(SILENT_TICKS);
+        self.report.position_lost = self.report.health.has_lost(&self.positioning)
+            || self.ticks_since_pose > Some(SILENT_TICKS);
         if self.report.health.supervisor.is_locked() {
             self.emergency_stops_left = 0;
         } else if self.emergency_stops_left > 0 {

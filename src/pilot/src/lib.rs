@@ -9,12 +9,14 @@ mod limits;
 mod link_quality;
 mod mission;
 mod model;
+mod monitor;
 mod pilot;
 mod plan;
 mod positioning;
 mod settings;
 mod signals;
 mod status;
+mod supervisor;
 mod world;
 
 pub use airframe::{Airframe, RateGains};
@@ -26,4 +28,8 @@ pub use positioning::{PositionSource, Positioning};
 pub use settings::{Actuation, Fence, Gains, Heading, Law, Settings};
 pub use signals::{Command, Reference, Refusal, Request, State};
 pub use status::{Outcome, Phase, Reason, Status};
+pub use supervisor::Battery;
 pub use world::Surroundings;
+// For the bridges and the simulator.
+#[doc(hidden)]
+pub use supervisor::{FAILSAFE_PARAMETERS, Fallback, Stage, Watchdog};

@@ -35,6 +35,11 @@ pub struct Positioning {
     pub error: f64,
     /// Whether the bridge sets the parameters of the firmware's Kalman filter for the flight.
     pub tune_filter: bool,
+    /// The longest jump of the position that is flown on from, in m, with the margin that much
+    /// wider. Jumps add up. After a longer one the vehicle comes down.
+    pub jump: f64,
+    /// Over this variance of its velocity, in m²/s², the firmware's filter has lost its source.
+    pub variance: f64,
 }
 
 impl Default for Positioning {
@@ -46,11 +51,12 @@ impl Default for Positioning {
 impl Positioning {
     /// `source`, with the error that it usually stays within.
     pub fn new(source: PositionSource) -> Self {
-        let error = match source {
-            PositionSource::Mocap | PositionSource::MocapPosition => 0.005,
-            PositionSource::Lighthouse | PositionSource::Flow => 0.05,
+        let (error, jump, variance) = match source {
+            PositionSource::Mocap | PositionSource::MocapPosition => (0.005, 0.12, 0.002),
+            PositionSource::Lighthouse => (0.05, 0.3, 0.004),
+            PositionSource::Flow => (0.05, 0.3, 0.01),
         };
-        Self { source, error, tune_filter: true }
+        Self { source, error, tune_filter: true, jump, variance }
     }
 
     /// How much more it is wrong than motion capture, whose error the pilot's limits allow for.

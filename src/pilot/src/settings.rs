@@ -2,7 +2,7 @@
 
 use sidestep_control::Vector;
 
-use crate::{Airframe, Positioning};
+use crate::{Airframe, Battery, Positioning};
 
 /// Everything that stays fixed during a flight.
 #[derive(Clone, Debug, PartialEq)]
@@ -27,6 +27,17 @@ pub struct Settings {
     /// How long to follow the path before landing, in s. Without it an open path or a list of
     /// setpoints is flown to its end, and a closed path until a request ends the flight.
     pub duration: Option<f64>,
+    /// The battery's levels, where they are not those of [`Battery::new`].
+    pub battery: Option<Battery>,
+    /// The longest that the vehicle hovers without progress before it lands, in s: in a hold that
+    /// was asked for, or waiting for a path. A setpoint's own time does not count.
+    pub hold_time: f64,
+}
+
+impl Settings {
+    pub(crate) fn battery(&self) -> Battery {
+        self.battery.unwrap_or_else(|| Battery::new(&self.airframe))
+    }
 }
 
 impl Default for Settings {
@@ -41,6 +52,8 @@ impl Default for Settings {
             distance: 0.1,
             fence: None,
             duration: None,
+            battery: None,
+            hold_time: 300.0,
         }
     }
 }

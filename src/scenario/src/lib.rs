@@ -7,6 +7,7 @@ mod build;
 mod cloud;
 mod error;
 mod error_log;
+mod fault;
 mod files;
 mod scenario;
 mod schema;
@@ -23,6 +24,7 @@ pub use warnings::Warning;
 #[doc(hidden)]
 pub use {
     error_log::{ErrorLog, EstimateError},
+    fault::{FAULT_FORMS, Fault, TimedFault, finite},
     schema::json_schema,
     truth::{DrawnErrors, TrueVehicle},
 };

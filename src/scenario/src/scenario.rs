@@ -11,7 +11,8 @@ use sidestep_pilot::{Actuation, Settings};
 use crate::error::Place;
 use crate::schema::{self, Value};
 use crate::{
-    DrawnErrors, ErrorLog, ScenarioError, TrueVehicle, Warning, build, files, warnings, yaml,
+    DrawnErrors, ErrorLog, ScenarioError, TimedFault, TrueVehicle, Warning, build, files, warnings,
+    yaml,
 };
 
 /// To the others, each vehicle is a ball of this radius, in m. It holds any Crazyflie's propellers.
@@ -40,6 +41,9 @@ pub struct Scenario {
     /// What takes the place of the simulated estimator's errors.
     #[doc(hidden)]
     pub estimate_errors: Option<Arc<ErrorLog>>,
+    /// What goes wrong with each simulated vehicle.
+    #[doc(hidden)]
+    pub faults: Vec<TimedFault>,
     /// How often a vehicle sends its state, in Hz.
     pub state_rate: f64,
     pub(crate) file: PathBuf,

@@ -147,7 +147,7 @@ impl RigidBody {
     /// One tick on the floor, which bears `load` (N). The legs hold the body level against as much
     /// `torque` (N m) as that load gives at their distance. Under more, it tips.
     fn stand(&mut self, load: f64, torque: Vector) {
-        self.specific_force = Vector::z() * GRAVITY;
+        (self.specific_force, self.state.velocity) = (Vector::z() * GRAVITY, Vector::zeros());
         let TrueState { position, attitude, body_rates, .. } = self.state;
         let airframe = &self.plant.airframe;
         let held = load * airframe.arm * FRAC_1_SQRT_2;

@@ -12,6 +12,7 @@ mod conditions;
 mod crazyflie;
 mod crtp;
 mod estimator;
+mod faults;
 #[cfg(test)]
 mod flight_logs;
 mod motors;
@@ -32,7 +33,9 @@ pub use run::{Observation, Run};
 #[doc(hidden)]
 pub use {
     crtp::Protocol,
-    vehicle::{Fault, Server, ServerError, Snapshot, VehicleOptions, VirtualCrazyflie},
+    faults::Schedule,
+    sidestep_scenario::Fault,
+    vehicle::{Server, ServerError, Snapshot, VehicleOptions, VirtualCrazyflie},
 };
 
 /// The step of the physics and of the firmware's stabiliser, in s.

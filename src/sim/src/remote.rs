@@ -3,14 +3,15 @@
 use std::sync::Arc;
 
 use sidestep_control::Vector;
-use sidestep_pilot::{Actuation, Airframe, Command, Settings, State};
-use sidestep_scenario::ErrorLog;
+use sidestep_pilot::{Actuation, Airframe, Command, Fallback, Settings, State};
+use sidestep_scenario::{ErrorLog, Fault};
 
 use crate::body::{RigidBody, TrueState, Wrench};
 use crate::channel::Channel;
 use crate::crazyflie::{Build, Crazyflie};
 use crate::estimator::Imposed;
-use crate::onboard::mixer::{Mixer, ThrustCurve};
+use crate::faults::{Cuts, inject};
+use crate::onboard::mixer::{FULL_SCALE, Mixer, ThrustCurve};
 use crate::onboard::setpoint::{Setpoint, Turn};
 use crate::plant::Plant;
 use crate::random::{Random, Stream};
@@ -47,8 +48,20 @@ pub struct Remote {
     tick: u64,
     state_period: u64,
     answered: Option<f64>,
-    uplink: Channel<Command>,
+    /// Over this variance of its velocity the filter has lost its source, in m²/s².
+    most_variance: f64,
+    /// The battery's voltage and whether the position is lost, as last reported.
+    health: (Option<f64>, bool),
+    cuts: Cuts,
+    uplink: Channel<Packet>,
     downlink: Channel<State>,
+}
+
+/// What goes up to the vehicle.
+enum Packet {
+    Pilot(Command),
+    /// With the nominal thrust that hovers, in N.
+    Watchdog(Fallback, f64),
 }
 
 enum Model {
@@ -86,6 +99,9 @@ impl Remote {
             tick: 0,
             state_period,
             answered: None,
+            most_variance: positioning.variance,
+            health: (None, false),
+            cuts: Cuts::default(),
             uplink: Channel::new(delay, loss, Random::new(seed, Stream::Uplink)),
             downlink: Channel::new(delay, loss, Random::new(seed, Stream::Downlink)),
         };
@@ -135,7 +151,10 @@ impl Remote {
 
     /// Whether a start in the air has had no command yet.
     pub(crate) fn is_waiting(&self) -> bool {
-        self.answered.is_none()
+        match &self.model {
+            Model::Ideal { .. } => self.answered.is_none(),
+            Model::Realistic(crazyflie) => crazyflie.hover_thrust().is_some(),
+        }
     }
 
     /// The next state that has arrived by now.
@@ -145,21 +164,57 @@ impl Remote {
 
     /// Puts a command on its way.
     pub fn send(&mut self, command: &Command) {
-        self.uplink.send(self.tick, *command);
+        self.send_up(Packet::Pilot(*command));
+    }
+
+    /// Sends what a bridge does in place of a command. A nominal `hover_thrust` (N) bears the vehicle.
+    pub(crate) fn fall_back(&mut self, fallback: Fallback, hover_thrust: f64) {
+        self.send_up(Packet::Watchdog(fallback, hover_thrust));
+    }
+
+    fn send_up(&mut self, packet: Packet) {
+        if !self.cuts.uplink {
+            self.uplink.send(self.tick, packet);
+        }
+    }
+
+    pub(crate) fn inject(&mut self, fault: Fault) {
+        if let Model::Realistic(crazyflie) = &mut self.model {
+            inject(fault, crazyflie, &mut self.cuts);
+            // The first state was sampled before a fault at boot.
+            if self.tick == 0 {
+                while self.downlink.receive(u64::MAX).is_some() {}
+            }
+        }
+    }
+
+    /// Whether any motor is commanded above idle.
+    pub(crate) fn motors_run(&self) -> bool {
+        match &self.model {
+            Model::Ideal { wrench, .. } => wrench.thrust > 0.0,
+            Model::Realistic(crazyflie) => crazyflie.onboard.is_above_idle(),
+        }
     }
 
     /// Moves on by one millisecond.
     pub fn step(&mut self) {
-        while let Some(command) = self.uplink.receive(self.tick) {
-            self.answered = Some(command.answers);
-            match &mut self.model {
-                Model::Ideal { wrench, .. } => {
+        while let Some(packet) = self.uplink.receive(self.tick) {
+            let (actuation, told) = (self.actuation, &self.told);
+            self.answered = match (packet, &mut self.model) {
+                (Packet::Pilot(command), Model::Ideal { wrench, .. }) => {
                     *wrench = Wrench { thrust: command.thrust, torque: command.torque };
+                    Some(command.answers)
                 }
-                Model::Realistic(crazyflie) => {
-                    obey(crazyflie, &command, self.actuation, &self.told)
+                (Packet::Pilot(command), Model::Realistic(crazyflie)) => {
+                    obey(crazyflie, &command, actuation, told);
+                    Some(command.answers)
                 }
-            }
+                (Packet::Watchdog(fallback, hover_thrust), Model::Realistic(crazyflie)) => {
+                    obey_fallback(crazyflie, fallback, hover_thrust, actuation, told);
+                    None
+                }
+                (Packet::Watchdog(..), Model::Ideal { .. }) => None,
+            };
         }
         match &mut self.model {
             Model::Ideal { body, wrench } => body.step(wrench),
@@ -172,14 +227,45 @@ impl Remote {
     }
 
     fn report(&mut self) {
+        /// The bridge hears of the battery and the variance this seldom, in ticks.
+        const HEALTH_PERIOD: u64 = 100;
         let (seen, hover_thrust) = match &mut self.model {
             Model::Ideal { body, wrench } => {
                 (body.state, (self.answered.is_none() && !body.on_floor).then_some(wrench.thrust))
             }
-            Model::Realistic(crazyflie) => (crazyflie.report().expand(), crazyflie.hover_thrust()),
+            Model::Realistic(crazyflie) => {
+                if self.tick % HEALTH_PERIOD < self.state_period {
+                    let variance = crazyflie.estimator.filter.velocity_variance();
+                    self.health = (Some(crazyflie.battery.volts()), variance > self.most_variance);
+                }
+                (crazyflie.report().expand(), crazyflie.hover_thrust())
+            }
         };
-        let state = State { answered: self.answered, hover_thrust, ..seen.at(self.time()) };
-        self.downlink.send(self.tick, state);
+        let ((battery, position_lost), answered) = (self.health, self.answered);
+        let state =
+            State { answered, hover_thrust, battery, position_lost, ..seen.at(self.time()) };
+        if !self.cuts.downlink {
+            self.downlink.send(self.tick, state);
+        }
+    }
+}
+
+fn obey_fallback(
+    crazyflie: &mut Crazyflie,
+    fallback: Fallback,
+    hover_thrust: f64,
+    actuation: Actuation,
+    told: &Mixer,
+) {
+    match fallback {
+        // A start in the air waits for its pilot.
+        Fallback::MotorsOff if crazyflie.hover_thrust().is_some() => {}
+        Fallback::MotorsOff => obey(crazyflie, &Command::default(), Actuation::Rates, told),
+        Fallback::Sink(command) => obey(crazyflie, &command, actuation, told),
+        Fallback::Position { position, yaw } => {
+            crazyflie.onboard.stock.thrust_base = told.command(hover_thrust / 4.0).min(FULL_SCALE);
+            crazyflie.accept(Setpoint::position(position, yaw.to_degrees()));
+        }
     }
 }
 

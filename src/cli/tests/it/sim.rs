@@ -37,6 +37,21 @@ fn a_failed_flight_exits_with_1_and_leaves_its_record() {
 }
 
 #[test]
+fn a_scenarios_fault_exits_with_1_and_the_reason_in_sim_and_in_trial() {
+    let (folder, fault) = (tempfile::tempdir().unwrap(), "simulation.faults=[5:position-frozen]");
+    let run = sim(folder.path(), "circle.yaml", &["--set", fault]);
+    assert!(run.code == Some(1) && run.stdout.contains("position stands still"), "{run:#?}");
+    assert_eq!(summary(&folder.path().join("out"))["outcome"], "position_frozen");
+    let events = fs::read_to_string(folder.path().join("out/events.jsonl")).unwrap();
+    assert!(events.contains("injected: position-frozen"), "{events}");
+
+    // The record's own scenario holds the fault.
+    let run = sidestep(folder.path(), &["trial", "out/scenario.yaml", "--runs", "4"]);
+    assert!(run.code == Some(1) && run.stdout.contains(" position_"), "{run:#?}");
+    assert!(!run.stdout.contains("completed"), "{run:#?}");
+}
+
+#[test]
 fn a_record_is_replaced_only_on_request_and_never_for_a_bad_scenario() {
     let folder = tempfile::tempdir().unwrap();
     let fly = |options: &[&str]| {

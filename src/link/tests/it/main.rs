@@ -14,5 +14,6 @@ mod flight;
 mod flying;
 mod mock_usb;
 mod queued_downlink;
+mod random_faults;
 mod shared_radio;
 mod warnings;

@@ -132,6 +132,12 @@ impl Navigator {
         (self.passage, self.next_survey) = (Passage::Underway, f64::MIN);
     }
 
+    /// Forgets the leg and the field so far, for a vehicle that moves at `velocity`, in m/s.
+    pub fn take_over(&mut self, velocity: Vector) {
+        self.begin_leg();
+        self.steering.take_over(velocity);
+    }
+
     /// Puts the guide at rest at `arc` (m) of the present curve.
     pub fn place_guide(&mut self, arc: f64) {
         self.steering.place_guide(arc, 0.0);

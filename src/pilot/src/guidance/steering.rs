@@ -90,6 +90,11 @@ impl Steering {
         self.cut |= self.aim == Aim::Curve;
     }
 
+    /// Has the next field blend in from `velocity`, in m/s.
+    pub fn take_over(&mut self, velocity: Vector) {
+        (self.velocity, self.parameter, self.cut) = (VectorJet::constant(velocity), None, true);
+    }
+
     /// The arc at which the guide would stop, in m.
     pub fn stopping_arc(&self) -> f64 {
         self.arc + coast(self.speed.0).max(0.0)
@@ -102,10 +107,14 @@ impl Steering {
 
     pub fn field(&mut self, aim: Aim, now: &Situation) -> Field {
         let (mut field, parameter) = self.evaluate(aim, now);
-        if std::mem::take(&mut self.cut) {
-            self.blend = self.velocity - field.velocity;
-        } else if aim != self.aim {
-            self.blend = self.blend + self.evaluate(self.aim, now).0.velocity - field.velocity;
+        if !is_finite(&field.velocity) && aim != Aim::Velocity(Vector::zeros()) {
+            // A path may have no value at this time. Nothing of that may get into the blend.
+            return self.field(Aim::Velocity(Vector::zeros()), now);
+        }
+        if self.cut || aim != self.aim {
+            let last = self.blend + self.evaluate(self.aim, now).0.velocity;
+            let stands = !std::mem::take(&mut self.cut) && is_finite(&last);
+            self.blend = if stands { last } else { self.velocity } - field.velocity;
         }
         field.velocity = field.velocity + self.blend;
         (self.aim, self.velocity, self.parameter) = (aim, field.velocity, parameter);
@@ -165,4 +174,8 @@ impl Steering {
         let field = Field { velocity: VectorJet::from_derivatives(series), ..field };
         (field.faded(OFFSET_REACH), Some(parameter))
     }
+}
+
+fn is_finite(jet: &VectorJet<4>) -> bool {
+    jet.0.iter().flat_map(|axis| axis.0).sum::<f64>().is_finite()
 }

@@ -1,34 +1,27 @@
 //! The phases of a flight in the air, and what moves it from one to the next.
 
-mod failsafes;
 mod itinerary;
 mod landing;
 
 use sidestep_control::Vector;
 
-pub(crate) use self::failsafes::{Action, Failsafes, Readings};
 use self::itinerary::Itinerary;
-pub(crate) use self::landing::Feedback;
 use self::landing::Landing;
+pub(crate) use self::landing::{Feedback, Next};
 use crate::guidance::{Leg, Navigator, Passage, Situation};
+use crate::monitor::STANDING_HEIGHT;
+use crate::plan::Task;
+use crate::supervisor::table::{BLOCKED_TIME, CALM_TIME, FAULT_TIME};
 use crate::{Actuation, Phase, Plan, Reason, Settings, Status};
 
 /// How far the vehicle climbs straight up, in m, and the most time that it gives to that, in s.
 const CLIMB: [f64; 2] = [0.22, 3.0];
 /// The least height over the ground in flight, in m.
 const LEAST_HEIGHT: f64 = 0.03;
-/// A vehicle with markers stands on the floor at up to this height, in m.
-const STANDING_HEIGHT: f64 = 0.09;
 /// A Crazyflie reports no position that is farther from the origin along an axis, in m.
 const RANGE: f64 = 32.0;
-/// The longest hold for a fault that keeps coming back, in s.
-const FAULT_TIME: f64 = 10.0;
 /// The least speed off the path, in m/s.
 const LEAST_CRUISE: f64 = 0.4;
-/// For how long a fault must be gone before the flight goes on, in s.
-const CALM_TIME: f64 = 0.5;
-/// For how long a blocked vehicle holds, in s: on its first plan, and on one sent in flight.
-const BLOCKED_TIME: [f64; 2] = [2.0, 10.0];
 
 #[derive(Clone, Copy)]
 enum Stage {
@@ -57,6 +50,8 @@ pub(crate) struct Mission {
     home: Option<Vector>,
     /// Spent in the present hold, and in all since the `follow` phase began, in s.
     held: [f64; 2],
+    /// The furthest progress so far, and how long ago it was made, in s.
+    progress: (f64, f64),
     navigator: Navigator,
 }
 
@@ -72,6 +67,7 @@ impl Mission {
             ground: None,
             home: None,
             held: [0.0; 2],
+            progress: (0.0, 0.0),
             navigator,
         }
     }
@@ -105,7 +101,11 @@ impl Mission {
             (Stage::Hold(_), Some(Reason::Requested | Reason::Blocked))
                 if reason != Reason::Requested => {}
             (Stage::Hold(_), _) => (self.reason, self.time) = (Some(reason), 0.0),
-            _ => self.enter(Stage::Hold(None), Some(reason)),
+            _ => {
+                self.enter(Stage::Hold(None), Some(reason));
+                // A user's hold has its whole time. Faults that keep coming back must not renew it.
+                self.progress.1 *= f64::from(reason != Reason::Requested);
+            }
         }
     }
 
@@ -131,6 +131,7 @@ impl Mission {
     pub fn replan(&mut self) {
         (self.itinerary, self.live) = (Itinerary::default(), true);
         self.navigator.place_guide(0.0);
+        self.progress = (0.0, 0.0);
         if matches!(self.stage, Stage::Hold(_)) && self.reason == Some(Reason::Blocked) {
             self.resume();
         }
@@ -161,9 +162,27 @@ impl Mission {
         if follows { plan.speed } else { plan.speed.max(LEAST_CRUISE) }
     }
 
-    /// The leg to fly in this step, or `None` once the vehicle is down.
-    pub fn leg(&mut self, plan: &Plan, feedback: Feedback, now: &Situation) -> Option<Leg> {
+    /// For how long the flight has stood still, beyond what its `plan` or its duration asks for.
+    /// In s.
+    pub fn stood_still(&self, plan: &Plan, settings: &Settings) -> f64 {
+        let planned = match (self.stage, &plan.task) {
+            (Stage::Plan, _) if settings.duration.is_some() && self.began.is_some() => return 0.0,
+            (Stage::Land(_), _) => return 0.0,
+            (Stage::Plan, Task::Setpoints { hold, .. }) => *hold,
+            _ => 0.0,
+        };
+        self.progress.1 - planned
+    }
+
+    /// What to do in this step.
+    pub fn step(&mut self, plan: &Plan, feedback: Feedback, now: &Situation) -> Next {
+        /// A smaller share of the plan is no progress.
+        const LEAST_PROGRESS: f64 = 1e-4;
         self.time += now.elapsed;
+        self.progress = match self.itinerary.progress {
+            progress if progress > self.progress.0 + LEAST_PROGRESS => (progress, 0.0),
+            _ => (self.progress.0, self.progress.1 + now.elapsed),
+        };
         match self.stage {
             Stage::Climb(start) => {
                 let lowest = now.settings.fence.map_or(0.0, |fence| fence.min.z + CLIMB[0] / 2.0);
@@ -172,18 +191,18 @@ impl Mission {
                 if now.position.value().z > top.z - CLIMB[0] / 2.0 || late {
                     self.enter(Stage::Plan, None);
                 }
-                return Some(Leg::Point(top));
+                return Next::Fly(Leg::Point(top));
             }
             Stage::Plan => {
                 if let Some(leg) = self.fly_plan(plan, now) {
-                    return Some(leg);
+                    return Next::Fly(leg);
                 }
             }
             Stage::Hold(_) => self.review_hold(now),
             Stage::Land(_) => {}
         }
         match &mut self.stage {
-            Stage::Hold(point) => Some(Leg::Point(*point.get_or_insert(now.stopping_point()))),
+            Stage::Hold(point) => Next::Fly(Leg::Point(*point.get_or_insert(now.stopping_point()))),
             Stage::Land(landing) => {
                 if landing.forced {
                     self.reason.get_or_insert(Reason::Blocked);
@@ -191,7 +210,7 @@ impl Mission {
                 let ground = self.ground.unwrap_or(0.0);
                 landing.step(ground, self.home, feedback, now, &mut self.navigator)
             }
-            Stage::Climb(_) | Stage::Plan => Some(Leg::Point(now.stopping_point())),
+            Stage::Climb(_) | Stage::Plan => Next::Fly(Leg::Point(now.stopping_point())),
         }
     }
 
@@ -223,7 +242,9 @@ impl Mission {
         };
         let drift =
             plan.track().map_or(0.0, |track| track.drift(self.navigator.arc(), now.path_time()));
-        if drift >= plan.speed || drift.is_nan() {
+        if !drift.is_finite() {
+            self.land(Reason::PathUndefined);
+        } else if drift >= plan.speed {
             self.land(Reason::PathTooFast);
         } else if leg.is_none() || (passage == Passage::Blocked && !finished) {
             self.hold(Reason::Blocked);

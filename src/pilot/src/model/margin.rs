@@ -75,6 +75,12 @@ impl Margin {
         self.expected = None;
     }
 
+    /// Has the position be wrong by up to `error` (m) from now on, after it has jumped.
+    pub fn widen(&mut self, error: f64) {
+        self.stated_error = error;
+        self.forget();
+    }
+
     /// Moves the miss on, and adds what is surprising in the newly `believed` motion.
     fn track_miss(&mut self, believed: [Vector; 4], link: &LinkQuality) {
         /// A longer step would make the miss's dynamics unstable, in units of 1/α.

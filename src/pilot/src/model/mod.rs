@@ -4,6 +4,7 @@ mod actuators;
 mod estimator;
 mod exact;
 mod history;
+mod lift_off;
 mod margin;
 mod moments;
 mod noise;
@@ -14,8 +15,10 @@ use nalgebra::Matrix3;
 use sidestep_control::{Dynamics, Envelope, GRAVITY, Input, Motion};
 
 use self::exact::Exact;
+pub(crate) use self::lift_off::LiftOff;
 use self::observer::Observer;
 use crate::link_quality::LinkQuality;
+use crate::monitor::Trust;
 use crate::{Actuation, Airframe, Command, Limits, Reason, Settings, State};
 
 /// The vehicle as it will be when the next command takes effect.
@@ -32,7 +35,7 @@ pub(crate) struct Belief {
     pub agility: f64,
     /// True thrust over nominal thrust.
     pub thrust_gain: f64,
-    /// Why the position is no longer measured, but reckoned.
+    /// Why an imagined vehicle no longer stands for the real one.
     pub lost: Option<Reason>,
 }
 
@@ -40,7 +43,8 @@ pub(crate) struct Belief {
 pub(crate) enum Spooling {
     /// Still standing: send this.
     Grounded(Command),
-    Airborne,
+    /// With about this much true thrust over nominal thrust.
+    Airborne(f64),
     /// Full thrust has not lifted it.
     Stuck,
 }
@@ -74,14 +78,14 @@ impl Model {
             Self::Remote(observer) => observer.spool(state, link),
             Self::Exact(exact) => {
                 exact.take_over(state);
-                Spooling::Airborne
+                Spooling::Airborne(1.0)
             }
         }
     }
 
-    pub fn observe(&mut self, state: &State, link: &LinkQuality) -> Belief {
+    pub fn observe(&mut self, state: &State, link: &LinkQuality, trust: Trust) -> Belief {
         match self {
-            Self::Remote(observer) => observer.observe(state, link),
+            Self::Remote(observer) => observer.observe(state, link, trust),
             Self::Exact(exact) => exact.observe(state, link),
         }
     }

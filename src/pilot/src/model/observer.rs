@@ -12,7 +12,8 @@ use super::moments::Moments;
 use super::spool::{Lift, Spool};
 use super::{Belief, Spooling, envelope, nominal_dynamics};
 use crate::link_quality::LinkQuality;
-use crate::{Actuation, Airframe, Command, Reason, Settings, State};
+use crate::monitor::Trust;
+use crate::{Actuation, Airframe, Command, Settings, State};
 
 /// After a longer gap between states, something else has been flying the vehicle, in s.
 const LONGEST_GAP: f64 = 0.25;
@@ -20,12 +21,8 @@ const LONGEST_GAP: f64 = 0.25;
 const OVERDUE: f64 = 0.005;
 /// The longest delay that is predicted over, in s.
 const LONGEST_LEAD: f64 = 0.15;
-/// A position this far from its prediction, beyond its stated error, is not believed, in m.
-const JUMP: f64 = 0.12;
 /// A velocity this far from its prediction starts the estimator afresh, in m/s.
 const JOLT: f64 = 1.0;
-/// For how long states may be disbelieved before the position counts as lost, in s.
-const LONGEST_DOUBT: f64 = 0.1;
 
 pub(crate) struct Observer {
     airframe: Airframe,
@@ -38,7 +35,7 @@ pub(crate) struct Observer {
     /// When the next command arrives.
     predicted: Actuators,
     estimator: Estimator,
-    /// The estimator's gain and disturbance over the last seconds, to reckon with.
+    /// The estimator's gain and disturbance over the last seconds, to start afresh with.
     steady: (f64, Vector),
     moments: Moments,
     margin: Margin,
@@ -47,7 +44,8 @@ pub(crate) struct Observer {
     age: f64,
     /// Since a state was last believed, in s.
     doubt: f64,
-    lost: Option<Reason>,
+    /// The sum of the position's jumps, in m.
+    steps: Vector,
     spool: Option<Spool>,
 }
 
@@ -70,7 +68,7 @@ impl Observer {
             last,
             age: 0.0,
             doubt: 0.0,
-            lost: None,
+            steps: Vector::zeros(),
             spool: None,
         }
     }
@@ -115,7 +113,7 @@ impl Observer {
             }
             Lift::Lifted(gain) => {
                 self.start_estimator(state, gain);
-                Spooling::Airborne
+                Spooling::Airborne(gain)
             }
             Lift::Stuck => Spooling::Stuck,
         }
@@ -136,18 +134,19 @@ impl Observer {
         impulse / (span[1] - span[0])
     }
 
-    pub fn observe(&mut self, state: &State, link: &LinkQuality) -> Belief {
+    pub fn observe(&mut self, state: &State, link: &LinkQuality, trust: Trust) -> Belief {
+        if let Trust::Stepped(step) = trust {
+            self.estimator.mean.position += step;
+            self.steps += step;
+            self.margin.widen(self.stated_error + self.steps.norm());
+        }
         let elapsed = state.time - self.last.time;
         let handed_back = self.last.answered.is_none() && state.answered.is_some();
-        if self.lost == Some(Reason::PositionLost) && !state.position_lost {
-            self.advance_actuators(state, link);
-            self.start_estimator(state, self.steady.0);
-            self.lost = None;
-        } else if self.lost.is_none() && (elapsed > LONGEST_GAP || (handed_back && self.age > 0.5))
-        {
+        let is_believed = trust != Trust::Suspended;
+        if is_believed && (elapsed > LONGEST_GAP || (handed_back && self.age > 0.5)) {
             self.resume(state);
         } else if elapsed > 0.0 {
-            self.estimate(state, link, elapsed);
+            self.estimate(state, link, elapsed, is_believed);
         }
         self.last = *state;
         self.predict(link)
@@ -156,14 +155,12 @@ impl Observer {
     /// Starts afresh after the firmware has held the vehicle, keeping what was learnt of it.
     fn resume(&mut self, state: &State) {
         let (gain, disturbance) = self.steady;
-        if !state.position_lost {
-            self.start_estimator(state, gain);
-        }
+        self.start_estimator(state, gain);
         self.estimator.mean.disturbance = disturbance;
         self.settle(self.airframe.weight() / gain);
     }
 
-    fn estimate(&mut self, state: &State, link: &LinkQuality, elapsed: f64) {
+    fn estimate(&mut self, state: &State, link: &LinkQuality, elapsed: f64, is_believed: bool) {
         const STEADY_LAG: f64 = 1.5; // s
         let up = (self.last.attitude * Vector::z() + state.attitude * Vector::z()) / 2.0;
         let thrust = up * (self.advance_actuators(state, link) / self.airframe.mass);
@@ -174,29 +171,21 @@ impl Observer {
         self.actuators.load = self.moments.load(&state.attitude, &velocity);
         self.age += elapsed;
         self.doubt += elapsed;
-        if self.lost.is_some() {
+        if !is_believed {
             return;
         }
-        let jumped = (state.position - self.estimator.position()).norm() > JUMP + self.stated_error;
-        let jolted = (state.velocity - velocity).norm() > JOLT;
-        if jolted && !(state.position_lost || jumped) {
-            // The place is right, so the vehicle has been knocked: no model could foresee that.
+        if (state.velocity - velocity).norm() > JOLT {
+            // The vehicle has been knocked: no model could foresee that.
             self.estimator.start(state, self.steady.0);
         }
-        if !(state.position_lost || jumped) {
-            self.estimator.correct(state, std::mem::take(&mut self.doubt));
-            self.estimator.attribute_to_motors(&thrust, elapsed);
-            let (gain, disturbance) = &mut self.steady;
-            let share = elapsed / (self.age.min(STEADY_LAG) + elapsed);
-            // While commands do not arrive, the model says nothing of the motors.
-            if link.silence < OVERDUE {
-                *gain += (self.estimator.mean.gain - *gain) * share;
-                *disturbance += (self.estimator.mean.disturbance - *disturbance) * share;
-            }
-        } else if state.position_lost || self.doubt > LONGEST_DOUBT + elapsed {
-            self.lost =
-                Some(if state.position_lost { Reason::PositionLost } else { Reason::PositionJump });
-            (self.estimator.mean.gain, self.estimator.mean.disturbance) = self.steady;
+        self.estimator.correct(state, std::mem::take(&mut self.doubt));
+        self.estimator.attribute_to_motors(&thrust, elapsed);
+        let (gain, disturbance) = &mut self.steady;
+        let share = elapsed / (self.age.min(STEADY_LAG) + elapsed);
+        // While commands do not arrive, the model says nothing of the motors.
+        if link.silence < OVERDUE {
+            *gain += (self.estimator.mean.gain - *gain) * share;
+            *disturbance += (self.estimator.mean.disturbance - *disturbance) * share;
         }
     }
 
@@ -245,7 +234,7 @@ impl Observer {
             margin,
             agility: link.agility(),
             thrust_gain: estimator.gain,
-            lost: self.lost,
+            lost: None,
         }
     }
 

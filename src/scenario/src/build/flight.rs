@@ -1,7 +1,9 @@
 //! Each vehicle's flight.
 
 use sidestep_geometry::CourseShape;
-use sidestep_pilot::{Actuation, Airframe, Fence, Gains, Heading, Law, Positioning, Settings};
+use sidestep_pilot::{
+    Actuation, Airframe, Battery, Fence, Gains, Heading, Law, Positioning, Settings,
+};
 
 use super::{path, start};
 use crate::error::{Place, Problem};
@@ -24,12 +26,16 @@ pub fn flights(root: &mut Value, model: Model, files: &mut Files) -> Result<Vec<
     shared.heading = heading(&root["yaw"]);
     shared.distance = root["safety"]["distance"].number();
     shared.fence = root["safety"]["fence"].given().map(fence).transpose()?;
+    shared.hold_time = root["safety"]["hold_time"].number();
+    let levels = root["safety"]["battery"].clone();
     shared.duration = root["duration"].given().map(Value::number);
     let mut flight = |name: String, values: &mut Value| {
         let (spec, course) = path::course(&mut values["path"], files)?;
         let start = start::written(&values["start"], &course)?;
         let mut settings = shared.clone();
         settings.airframe = values["vehicle"].given().map_or(Ok(shared.airframe), airframe)?;
+        settings.battery =
+            levels.given().map(|levels| battery(levels, &settings.airframe)).transpose()?;
         settings.heading = values["yaw"].given().map_or(shared.heading, heading);
         Ok(Flight { name, settings, command, spec, course, start })
     };
@@ -106,8 +112,25 @@ fn positioning(values: &Value) -> Positioning {
     let source = POSITION_SOURCES.iter().find(|(name, _)| *name == values["type"].text());
     let mut positioning = Positioning::new(source.expect("the format lists these").1);
     positioning.error = values["error"].number();
+    positioning.jump = values["jump"].number();
+    positioning.variance = values["variance"].number();
     positioning.tune_filter = values["tune_filter"].flag();
     positioning
+}
+
+fn battery(values: &Value, airframe: &Airframe) -> Result<Battery, Problem> {
+    let mut battery = Battery::new(airframe);
+    let level = |key, default| values[key].given().map_or(default, Value::number);
+    battery.take_off = level("take_off", battery.take_off);
+    battery.low = level("low", battery.low);
+    battery.critical = level("critical", battery.critical);
+    if battery.take_off < battery.critical {
+        let Battery { take_off, critical, .. } = battery;
+        let cause =
+            format!("the battery's `take_off`, {take_off} V, is under `critical`, {critical} V");
+        return Err(values.problem(cause));
+    }
+    Ok(battery)
 }
 
 fn gains(values: &Value) -> Gains {

@@ -23,6 +23,7 @@ pub fn scenario(mut values: Value, file: &Path) -> Result<Scenario, Problem> {
     let mut files = Files::beside(file);
     let simulation = simulation::simulation(&values["simulation"]);
     let estimate_errors = simulation::estimate_errors(&mut values["simulation"], &mut files)?;
+    let faults = simulation::faults(&values["simulation"]["faults"], simulation.model)?;
     let mut flights = flight::flights(&mut values, simulation.model, &mut files)?;
     simulation::check_motors(&values["simulation"], &simulation, &flights)?;
     let sources = obstacle::sources(&values["sources"])?;
@@ -46,6 +47,7 @@ pub fn scenario(mut values: Value, file: &Path) -> Result<Scenario, Problem> {
         sources,
         simulation,
         estimate_errors,
+        faults,
         state_rate,
         file,
         files,

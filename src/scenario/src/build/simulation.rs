@@ -7,7 +7,7 @@ use sidestep_perception::DepthSensor;
 use crate::error::Problem;
 use crate::files::{self, Files};
 use crate::schema::{AIRFRAMES, Value};
-use crate::{DrawnErrors, ErrorLog, Flight, Model, Simulation, TrueVehicle};
+use crate::{DrawnErrors, ErrorLog, Flight, Model, Simulation, TimedFault, TrueVehicle};
 
 pub fn simulation(values: &Value) -> Simulation {
     let sensor = |values: &Value| DepthSensor {
@@ -51,6 +51,15 @@ fn true_vehicle(values: &Value) -> TrueVehicle {
         drag: number("drag"),
         center_of_mass: values["center_of_mass"].given().map(Value::vector),
     }
+}
+
+pub fn faults(values: &Value, model: Model) -> Result<Vec<TimedFault>, Problem> {
+    if model == Model::Ideal && !values.items().is_empty() {
+        let problem = values.problem("the ideal model has nothing that could fail");
+        return Err(problem.fix("set `simulation.model` to `realistic`"));
+    }
+    let fault = |item: &Value| item.text().parse().map_err(|cause: String| item.problem(cause));
+    values.items().iter().map(fault).collect()
 }
 
 pub fn check_motors(

@@ -121,6 +121,8 @@ fn positioning() -> Key {
     let keys = |default: Positioning| vec![
         Key::optional("error", number(0.0, 1.0, "m"), "The most that the position is wrong. The pilot adds it to its margin.").or(default.error),
         Key::optional("tune_filter", Kind::Flag, "Whether the bridge sets the parameters of the firmware's Kalman filter.").or(default.tune_filter),
+        Key::optional("jump", number(0.0, 1.0, "m"), "The longest jump of the position that is flown on from, with the margin that much wider.").or(default.jump),
+        Key::optional("variance", number(1e-6, 100.0, "m²/s²"), "Over this variance of its velocity, the firmware's filter has lost its source.").or(default.variance),
     ];
     let variants = POSITION_SOURCES.map(|(name, source)| (name, keys(Positioning::new(source)))).into();
     let kind = Kind::Tagged(Tagged { first_is_default: true, ..typed(variants) });
@@ -226,9 +228,17 @@ fn safety() -> Kind {
         Key::required("min", point(), "The corner with the least x, y and z."),
         Key::required("max", point(), "The opposite corner."),
     ]);
+    let level = |name, about| Key::optional(name, number(0.0, 30.0, "V"), about);
+    let battery = Kind::Map(vec![
+        level("take_off", "The least to take off with, at rest. By default 3.82 V."),
+        level("low", "Under load. The vehicle lands below it, once it would also be under `take_off` at rest. By default 3.2 V, or 3.35 V on a Brushless."),
+        level("critical", "Under load. The vehicle lands below it in any case. By default 3.0 V."),
+    ]);
     Kind::Map(vec![
         Key::optional("distance", number(0.001, 5.0, "m"), "The least distance from the vehicle's centre to any obstacle's surface.").or(Settings::default().distance),
         Key::optional("fence", fence, "The box that the vehicle's centre stays inside."),
+        Key::optional("battery", battery, "The battery's levels."),
+        Key::optional("hold_time", number(1.0, TIME_MAX, "s"), "The longest that the vehicle hovers without progress, as in a hold that was asked for. Then it lands.").or(Settings::default().hold_time),
     ])
 }
 
@@ -274,6 +284,7 @@ fn simulation() -> Kind {
         Key::optional("gusts", number(0.0, 10.0, "m/s"), "One sigma of the wind about its mean, along each axis.").or(0),
         Key::optional("estimate_errors", Kind::Text, "A CSV of estimate less truth, relative to the scenario. It takes the place of the modelled estimator's errors."),
         Key::optional("drawn_errors", drawn, "Errors of these sizes, drawn from the seed, in place of the modelled estimator's."),
+        Key::optional("faults", list(100, Kind::Text), "What goes wrong, and how many seconds after lift-off, as in `5:position-frozen`.").or(NO_ITEMS),
         Key::optional("sensor", sensor, "A depth camera that looks along the nose. There is one whenever an obstacle is `sensed`."),
     ])
 }

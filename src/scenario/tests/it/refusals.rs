@@ -28,6 +28,20 @@ fn an_error_shows_the_line_the_cause_and_the_fix() {
 }
 
 #[test]
+fn a_fault_that_could_not_be_injected_is_refused() {
+    second_lines_refused(&[
+        ("simulation: {faults: [position-frozen]}", "write it as in 5:uplink-cut"),
+        ("simulation: {faults: ['5:positon-frozen']}", "did you mean `position-frozen`?"),
+        ("simulation: {faults: ['5:heading-error']}", "did you mean `heading-error=RAD`?"),
+        ("simulation: {faults: ['5:heading-error=180']}", "too large"),
+        ("simulation: {faults: ['5:rain']}", "use one of `uplink-cut`"),
+        ("simulation: {faults: ['-1:y-up']}", "cannot be negative"),
+        ("simulation: {model: ideal, faults: ['5:y-up']}", "nothing that could fail"),
+        ("safety: {battery: {take_off: 2.9}}", "is under `critical`"),
+    ]);
+}
+
+#[test]
 fn an_unknown_key_is_never_ignored() {
     second_lines_refused(&[
         ("saftey: {distance: 1}", "did you mean `safety`?"),

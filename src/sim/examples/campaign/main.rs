@@ -28,7 +28,7 @@ type Fallible<T> = Result<T, Box<dyn Error + Send + Sync>>;
 const AIRFRAMES: [&str; 4] = ["cf21", "cf21_plus", "cf21_thrust_upgrade", "cf21_brushless"];
 
 /// Flies seeded random courses on the realistic model. Exits with 1 on a broken distance, a crash,
-/// or fewer than 95 % of the passable courses completed.
+/// a failsafe in more than 1 of 1,000 flights, or fewer than 95 % of the passable courses completed.
 #[derive(Parser)]
 struct Arguments {
     /// The seed of the first flight; the others count up from it

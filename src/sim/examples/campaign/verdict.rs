@@ -3,8 +3,8 @@
 use std::fmt;
 
 use sidestep_geometry::{Body, PathSpec};
-use sidestep_pilot::{Actuation, Outcome, Phase};
-use sidestep_record::{Distance, Event, Score, Scorer};
+use sidestep_pilot::{Actuation, Outcome, Phase, Reason};
+use sidestep_record::{Distance, Ending, Event, Score, Scorer};
 use sidestep_scenario::{Flight, Scenario};
 use sidestep_sim::{Observation, Run};
 
@@ -13,6 +13,7 @@ use crate::passable::is_passable;
 
 /// Of the passable courses.
 const COMPLETED_SHARE_MIN: f64 = 0.95;
+const FLIGHTS_PER_FALSE_ALARM: usize = 1000;
 
 pub struct Verdict {
     seed: u64,
@@ -112,6 +113,12 @@ impl Verdict {
         self.score.distance != Distance::Kept
     }
 
+    /// No course has a fault, so only the course itself may end it early.
+    fn is_false_alarm(&self) -> bool {
+        let by_design = [Reason::Blocked, Reason::StartTooClose, Reason::PathTooFast];
+        matches!(self.score.outcome, Ending::Aborted(reason) if !by_design.contains(&reason))
+    }
+
     fn is_completed(&self) -> bool {
         self.claims_completion && self.share_flown == 1.0 && !self.score.crashed
     }
@@ -131,6 +138,7 @@ impl fmt::Display for Verdict {
         let word = match self {
             _ if self.score.crashed => "CRASH",
             _ if self.is_broken() => "BROKEN",
+            _ if self.is_false_alarm() => "FAILSAFE",
             _ if self.is_completed() => "completed",
             _ if self.passable => "UNCOMPLETED",
             _ => "impassable",
@@ -165,6 +173,7 @@ impl Totals<'_> {
     pub fn keep_the_promise(&self) -> bool {
         let (completed, passable) = self.completion();
         self.count(|one| one.is_broken() || one.score.crashed) == 0
+            && self.count(Verdict::is_false_alarm) <= self.0.len() / FLIGHTS_PER_FALSE_ALARM
             && completed as f64 >= COMPLETED_SHARE_MIN * passable as f64
     }
 }
@@ -177,6 +186,7 @@ impl fmt::Display for Totals<'_> {
         writeln!(formatter, "flights            {} ({hours:.1} h)", self.0.len())?;
         writeln!(formatter, "broken distances   {}", self.count(Verdict::is_broken))?;
         writeln!(formatter, "crashes            {}", self.count(|one| one.score.crashed))?;
+        writeln!(formatter, "failsafes          {}", self.count(Verdict::is_false_alarm))?;
         write!(formatter, "completed          {completed} of {passable} passable ({share:.1} %)")?;
         let hugged = self.count(|one| one.passable && one.is_completed() && one.hugged);
         write!(formatter, "\n  nothing waived   {hugged}")?;

@@ -17,6 +17,9 @@ const VELOCITY: usize = 3;
 const ATTITUDE: usize = 6;
 /// The firmware keeps each variance within these.
 const VARIANCES: [f64; 2] = [1e-6, 100.0];
+/// It starts again beyond these, in m and m/s.
+const REACH: f64 = 100.0;
+const TOP_SPEED: f64 = 10.0;
 
 type Errors = SVector<f64, 9>;
 type Covariance = SMatrix<f64, 9, 9>;
@@ -87,6 +90,15 @@ impl Kalman {
         }
     }
 
+    /// Starts again as the firmware does: level at the origin, facing +x, and unsure only of its
+    /// position.
+    pub fn reset(&mut self) {
+        *self = Self { parameters: self.parameters, ..Self::new(&TrueState::default()) };
+        for index in POSITION..VELOCITY {
+            self.covariance[(index, index)] = VARIANCES[1];
+        }
+    }
+
     /// Of the least certain axis, in m²/s².
     pub fn velocity_variance(&self) -> f64 {
         self.covariance.diagonal().fixed_rows::<3>(VELOCITY).max()
@@ -146,7 +158,8 @@ impl Kalman {
 
     pub fn measure_attitude(&mut self, attitude: &Attitude) {
         let residual = self.attitude.inverse() * attitude;
-        let angles = residual.imag() * 2f64.copysign(residual.w);
+        // The small-angle form, as in the firmware. It grows without bound towards a half turn.
+        let angles = residual.imag() * (2.0 / residual.w.abs().max(1e-6)).copysign(residual.w);
         for axis in 0..3 {
             self.measure(ATTITUDE + axis, angles[axis], self.parameters.attitude_sigma);
         }
@@ -166,6 +179,9 @@ impl Kalman {
         self.position += errors.fixed_rows::<3>(POSITION);
         self.velocity += errors.fixed_rows::<3>(VELOCITY);
         self.attitude *= Attitude::from_scaled_axis(errors.fixed_rows::<3>(ATTITUDE).into_owned());
+        if self.position.amax() > REACH || self.velocity.amax() > TOP_SPEED {
+            self.reset();
+        }
     }
 
     fn bound(&mut self) {

@@ -1,12 +1,14 @@
 //! What the firmware believes of its motion. Nothing on the vehicle sees the truth but through this.
 
+mod distortion;
 mod imposed;
 mod kalman;
 mod source;
 
-use sidestep_control::Vector;
 use sidestep_pilot::PositionSource;
+use sidestep_scenario::Fault;
 
+use self::distortion::{Distortion, heading_turn};
 pub(crate) use self::imposed::Imposed;
 use self::kalman::Kalman;
 pub(crate) use self::source::Measurement;
@@ -26,13 +28,13 @@ const FLOW_HEIGHT_MIN: f64 = 0.1; // m
 /// on it depends on those.
 pub(crate) struct Estimator {
     pub filter: Kalman,
-    /// Whether a fault has taken the source away, whichever it is.
-    pub lost: bool,
     pub external_positions: u64,
     pub imposed: Option<Imposed>,
     /// Of the last slow tick. Its rates are stale: the loops read the gyro.
     pub estimate: TrueState,
     source: Source,
+    /// Of the source, whichever it is.
+    distortion: Distortion,
     /// Over the ticks since the last prediction.
     sum: Inertial,
 }
@@ -44,12 +46,17 @@ impl Estimator {
         conditions: &Conditions,
         seed: u64,
     ) -> Self {
+        let mut filter = Kalman::new(start);
+        if kind == PositionSource::MocapPosition {
+            // Nothing tells the firmware its heading, so it takes itself to face +x.
+            filter.attitude = heading_turn(-start.attitude.euler_angles().2) * start.attitude;
+        }
         Self {
-            filter: Kalman::new(start),
-            lost: false,
+            estimate: TrueState { attitude: filter.attitude, ..*start },
+            filter,
+            distortion: Distortion::default(),
             external_positions: 0,
             imposed: conditions.drawn_errors.map(|sizes| Imposed::drawn(sizes, seed)),
-            estimate: *start,
             source: Source::new(kind, conditions.loss, seed),
             sum: Inertial::default(),
         }
@@ -63,7 +70,8 @@ impl Estimator {
 
     /// What the vehicle's own source measures in this slow tick.
     pub fn measurement(&mut self, truth: &TrueState) -> Option<Measurement> {
-        self.source.measure(truth).filter(|_| !self.lost && self.external_positions == 0)
+        let measurement = self.source.measure(truth).filter(|_| self.external_positions == 0)?;
+        self.distortion.apply(measurement)
     }
 
     /// Moves on by one slow tick. `flying` is the firmware's word, and `airborne` the truth.
@@ -79,25 +87,50 @@ impl Estimator {
         self.estimate = TrueState { position, velocity, attitude, body_rates: mean.rates };
         if let Some(imposed) = &mut self.imposed {
             imposed.step(airborne);
-            if !self.lost {
-                self.estimate = imposed.on(truth);
-                self.estimate.position += self.source.offset;
-            }
+            self.estimate = imposed.on(truth);
         }
     }
 
     /// Takes a measurement that a client has sent.
     pub fn receive(&mut self, measurement: &Measurement) {
         self.external_positions += 1;
-        if !self.lost {
-            self.correct(measurement);
+        if let Some(measurement) = self.distortion.apply(*measurement) {
+            self.correct(&measurement);
         }
     }
 
-    /// Moves the source and the estimate by `jump`, in m.
-    pub fn jump(&mut self, jump: Vector) {
-        self.source.offset += jump;
-        self.filter.position += jump;
+    /// Takes a fault of the position. From then on the filter's own estimate counts, and no imposed
+    /// one. A fault that is there `at_boot` has long been, and the filter has settled on it.
+    pub fn inject(&mut self, fault: Fault, truth: &TrueState, at_boot: bool) {
+        self.imposed = None;
+        let (distortion, filter) = (&mut self.distortion, &mut self.filter);
+        let has_attitude = self.source.kind == PositionSource::Mocap;
+        match fault {
+            Fault::PositionLost => distortion.lost = true,
+            Fault::PositionFrozen => distortion.frozen = true,
+            Fault::YUp => distortion.y_up = true,
+            Fault::Mirrored => distortion.mirrored = true,
+            Fault::PositionJump(jump) => {
+                distortion.offset += jump;
+                // A Flow deck measures no position for the filter to follow.
+                if self.source.kind == PositionSource::Flow {
+                    filter.position += jump;
+                }
+            }
+            Fault::HeadingError(angle) if has_attitude => distortion.heading += angle,
+            Fault::HeadingError(angle) => filter.attitude = heading_turn(angle) * filter.attitude,
+            Fault::FilterReset => filter.reset(),
+            _ => {}
+        }
+        if at_boot && self.source.kind != PositionSource::Flow {
+            filter.position = distortion.position(truth.position);
+            if has_attitude {
+                filter.attitude = distortion.attitude(truth.attitude);
+            }
+        }
+        if at_boot {
+            (self.estimate.position, self.estimate.attitude) = (filter.position, filter.attitude);
+        }
     }
 
     fn correct(&mut self, measurement: &Measurement) {

@@ -41,9 +41,7 @@ pub(crate) enum Measurement {
 }
 
 pub(crate) struct Source {
-    /// What a fault adds to the position, in m.
-    pub offset: Vector,
-    kind: PositionSource,
+    pub kind: PositionSource,
     error: Wander,
     /// Of a Flow deck, in m/s.
     drift: Vector,
@@ -59,7 +57,6 @@ impl Source {
         let sigmas =
             if kind == PositionSource::Lighthouse { LIGHTHOUSE_ERROR } else { MOCAP_ERROR };
         Self {
-            offset: Vector::zeros(),
             kind,
             error: Wander::new(random.within(sigmas), random.within(ERROR_TIME), &mut random),
             drift: random.level_direction() * random.within(FLOW_DRIFT),
@@ -72,7 +69,7 @@ impl Source {
     pub fn measure(&mut self, truth: &TrueState) -> Option<Measurement> {
         let random = &mut self.random;
         self.error.step(random);
-        let position = truth.position + self.error.within(ERROR_BOUND) + self.offset;
+        let position = truth.position + self.error.within(ERROR_BOUND);
         Some(match self.kind {
             PositionSource::Lighthouse => Measurement::Lighthouse {
                 position: position + random.normal_vector(LIGHTHOUSE_NOISE),

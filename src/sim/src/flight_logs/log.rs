@@ -23,6 +23,8 @@ pub struct Row {
     pub imu: Inertial,
     /// What each motor is asked for, in N.
     pub thrusts: [f64; 4],
+    /// The nominal thrust that the controller asks for, before the firmware allows for the battery.
+    pub asked: f64,
     pub volts: f64,
 }
 
@@ -79,6 +81,9 @@ pub fn read(file: &Path) -> Vec<Row> {
             },
             thrusts: [1, 2, 3, 4]
                 .map(|motor| thrust(cell(format!("motor_motor_m{motor}")) / 65535.0 * volts)),
+            asked: cell("pid_controller_cmd_thrust".into()) / 65535.0
+                * 4.0
+                * AIRFRAME.motor_thrust_max,
             volts,
         }
     };
@@ -108,6 +113,8 @@ pub fn imitate(real: &[Row], seed: u64) -> Vec<Row> {
             estimate: vehicle.estimate(),
             imu: vehicle.imu.filtered,
             thrusts: vehicle.onboard.commands.map(|command| vehicle.onboard.mixer.thrust(command)),
+            asked: vehicle.onboard.commands.iter().sum::<f64>() / 65535.0
+                * AIRFRAME.motor_thrust_max,
             volts: vehicle.battery.volts(),
         }
     };

@@ -7,6 +7,8 @@ mod log;
 use std::fmt::Write;
 use std::path::PathBuf;
 
+use sidestep_control::Vector;
+use sidestep_pilot::{Command, Positioning, Reason, State, Watchdog};
 use sidestep_scenario::Scenario;
 
 use self::figures::Figure;
@@ -82,5 +84,32 @@ fn the_distance_holds_with_each_real_flights_errors_replayed() {
         });
         let closest = flights.fold(f64::MAX, f64::min);
         println!("{name}: stated error {largest:.3} m, closest approach {closest:.3} m");
+    }
+}
+
+/// What the checks of the position make of `log`, with this `position` and its stated `error` in m.
+fn distrust(log: &[Row], position: fn(&Row) -> Vector, error: f64) -> Option<(f64, Reason)> {
+    let mut positioning = Positioning::default();
+    positioning.error = error;
+    let mut watchdog = Watchdog::new(&log::AIRFRAME, &positioning);
+    assert!(watchdog.admit(&Command::default()));
+    let mut answers = 0.0;
+    log.iter().find_map(|row| {
+        assert!(watchdog.admit(&Command { answers, thrust: row.asked, ..Command::default() }));
+        let state = row.estimate.at(answers + 0.01);
+        watchdog.state(&State { position: position(row), answered: Some(answers), ..state });
+        answers = state.time;
+        Some((state.time, watchdog.distrust()?))
+    })
+}
+
+#[test]
+fn no_real_flight_trips_the_checks_of_the_position() {
+    for (name, log) in LOGS.iter().zip(logs()) {
+        // The logged position jumps with the radio's delay, since it was stamped on the host.
+        let largest = log.iter().map(|row| row.errors()[0].norm()).fold(0.0, f64::max);
+        let logged = distrust(&log, |row| row.estimate.position, largest);
+        let captured = distrust(&log, |row| row.truth.position, Positioning::default().error);
+        assert_eq!([logged, captured], [None; 2], "{name}");
     }
 }

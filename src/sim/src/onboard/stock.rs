@@ -2,7 +2,7 @@
 //! nose up, and motor commands out of 65535.
 
 use sidestep_control::Vector;
-use sidestep_pilot::Airframe;
+use sidestep_pilot::{Airframe, FAILSAFE_PARAMETERS};
 
 use super::mixer::FULL_SCALE;
 use super::setpoint::{Horizontal, Setpoint, Turn, Vertical};
@@ -105,8 +105,12 @@ impl Stock {
         }
     }
 
-    /// Gives the roll and pitch rate loops the airframe's gains, as the bridge does.
+    /// Gives the roll and pitch rate loops the airframe's gains, and sets what the failsafes need,
+    /// as the bridge does.
     pub fn tune(&mut self, airframe: &Airframe) {
+        let [forward, left, up] = &mut self.velocity;
+        [forward.ki, left.ki, up.ki, self.yaw_max_delta] =
+            FAILSAFE_PARAMETERS.map(|(_, value)| value);
         let gains = airframe.rate_gains();
         let scale = airframe.inertia.xy().mean().to_radians() / torque_per_output(airframe);
         for pid in &mut self.rate[..2] {

@@ -1,5 +1,6 @@
 //! One vehicle of a run, with its pilot, and the judgement of its true flight.
 
+use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
 use sidestep_geometry::{Course, CourseShape};
@@ -8,13 +9,14 @@ use sidestep_record::{Event, Sample};
 use sidestep_scenario::Scenario;
 
 use super::Observation;
+use super::bridge::Bridge;
 use super::sight::Sight;
 use super::world::{Cue, World};
-use crate::{Conditions, Remote};
+use crate::{Conditions, Remote, Schedule};
 
 /// Meeting the floor faster than this is a crash, in m/s.
 const CRASH_SPEED: f64 = 1.5;
-/// With no state for this long the firmware has locked the motors, in s.
+/// A vehicle on the floor that has not been heard for this long is given up, in s.
 const SILENCE_MAX: f64 = 2.0;
 /// How long a vehicle is given to reach the floor once its flight has ended, in s.
 const FALL_TIME_MAX: f64 = 20.0;
@@ -22,7 +24,13 @@ const FALL_TIME_MAX: f64 = 20.0;
 pub(super) struct Flyer {
     vehicle: usize,
     remote: Remote,
+    bridge: Bridge,
     pilot: Pilot,
+    faults: Schedule,
+    /// Why the bridge ends the flight.
+    fault: Option<Reason>,
+    /// What has happened, and not been told yet.
+    events: VecDeque<Event>,
     sight: Sight,
     command: Command,
     status: Status,
@@ -35,6 +43,7 @@ pub(super) struct Flyer {
     ended: bool,
     over: bool,
     crash: Option<String>,
+    wrecked: bool,
     was_clear: bool,
     // Since the last observation.
     clearance: f64,
@@ -71,12 +80,17 @@ impl Flyer {
         remote.set_state_rate(scenario.state_rate);
         scenario.estimate_errors.iter().for_each(|log| remote.replay(log.clone()));
         let plan = Plan::new(course.clone(), &settings);
+        let bridge = Bridge::new(&settings);
         let mut pilot = Pilot::new(settings);
         pilot.set_plan(plan);
         pilot.request(Request::Start).expect("a new pilot takes a request to start");
         Self {
             vehicle,
             remote,
+            bridge,
+            faults: Schedule::new(scenario.faults.clone()),
+            fault: None,
+            events: VecDeque::new(),
             status: pilot.status(),
             pilot,
             sight: Sight::new(scenario, vehicle),
@@ -87,6 +101,7 @@ impl Flyer {
             ended: false,
             over: false,
             crash: None,
+            wrecked: false,
             was_clear: false,
             clearance: f64::INFINITY,
             step_time: None,
@@ -107,22 +122,38 @@ impl Flyer {
             }
             return;
         }
+        while let Some(due) = self.faults.due(world.time(), self.remote.body().on_floor) {
+            self.remote.inject(due.fault);
+            self.events.push_back(Event::Note { text: format!("injected: {}", due.text) });
+        }
         self.sight.look(world, &self.remote);
         while let Some(state) = self.remote.receive() {
             self.answer(&state, world);
+        }
+        self.bridge.step(world.tick, &mut self.remote);
+        if let Some(reason) = self.bridge.fault().filter(|_| self.fault.is_none()) {
+            self.fail(reason);
         }
         self.remote.step();
         world.positions[self.vehicle] = self.remote.truth().position;
     }
 
+    fn fail(&mut self, reason: Reason) {
+        self.fault = Some(reason);
+        self.pilot.abort(reason);
+        self.status = self.pilot.status();
+        self.events.push_back(Event::Fault { reason });
+    }
+
     fn answer(&mut self, state: &State, world: &mut World<'_>) {
         world.reports[self.vehicle] = Some(*state);
         self.last_heard = world.time();
+        self.bridge.state(state);
         let surroundings = Surroundings { bodies: self.sight.bodies(world), blind: false };
         let began = Instant::now();
         self.command = self.pilot.step(state, &surroundings);
         self.step_time = Some(began.elapsed());
-        self.remote.send(&self.command);
+        self.bridge.command(&self.command, &mut self.remote);
 
         self.status = self.pilot.status();
         if self.status.phase == Phase::Follow {
@@ -133,7 +164,7 @@ impl Flyer {
 
     /// Looks at the truth of this tick.
     pub fn judge(&mut self, world: &World<'_>) {
-        if self.over || self.crash.is_some() {
+        if self.over || self.wrecked || self.crash.is_some() {
             return;
         }
         let clearance = world.clearance(self.vehicle);
@@ -174,19 +205,26 @@ impl Flyer {
         Observation { vehicle: self.vehicle, sample, event }
     }
 
-    /// Decides whether the flight is over, and says why if its pilot cannot.
+    /// Decides whether the flight is over, and gives the next event to tell.
     fn conclude(&mut self, time: f64) -> Option<Event> {
-        let mut event = None;
         let silent = time - self.last_heard > SILENCE_MAX;
-        if !self.ended && (silent || self.status.phase == Phase::Done) {
-            (self.ended, self.deadline) = (true, time + FALL_TIME_MAX);
-            if silent {
-                self.pilot.abort(Reason::LateState);
-                event = Some(Event::Fault { reason: Reason::LateState });
-            }
+        if silent && self.fault.is_none() && self.bridge.is_at_rest() && !self.ended {
+            self.fail(Reason::LateState);
         }
-        let at_rest = self.remote.body().on_floor || self.remote.is_waiting();
-        self.over = self.crash.is_some() || self.ended && at_rest || time > self.deadline;
-        self.crash.take().map(|cause| Event::Crash { cause }).or(event)
+        if let Some(reason) = self.fault.filter(|_| self.bridge.is_at_rest()) {
+            self.pilot.cut_short(reason);
+            (self.status, self.command) = (self.pilot.status(), Command::default());
+        }
+        if !self.ended && self.status.phase == Phase::Done {
+            (self.ended, self.deadline) = (true, time + FALL_TIME_MAX);
+        }
+        let is_down = self.remote.body().on_floor && !self.remote.motors_run();
+        let at_rest = self.ended && (is_down || self.remote.is_waiting());
+        if let Some(cause) = self.crash.take() {
+            self.events.push_back(Event::Crash { cause });
+            self.wrecked = true;
+        }
+        self.over = self.events.len() <= 1 && (self.wrecked || at_rest || time > self.deadline);
+        self.events.pop_front()
     }
 }

@@ -1,5 +1,6 @@
 //! A scenario flown in process: pilots, links and vehicles on one simulated clock.
 
+mod bridge;
 mod flyer;
 mod sight;
 mod world;
@@ -22,7 +23,7 @@ pub struct Observation {
     pub vehicle: usize,
     /// The true state, and the least true clearance at any step of the physics.
     pub sample: Sample,
-    /// A crash or a fault, which ends the flight.
+    /// A crash, a fault that ends the flight, or a note of one that was injected.
     pub event: Option<Event>,
 }
 

@@ -14,7 +14,6 @@ use sidestep_control::Vector;
 use sidestep_pilot::{Airframe, PositionSource};
 use sidestep_scenario::ErrorLog;
 
-pub use self::fault::Fault;
 use self::radio::Radio;
 pub use self::server::{Server, ServerError};
 use self::sitl::Sitl;

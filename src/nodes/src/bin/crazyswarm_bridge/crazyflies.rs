@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
-use sidestep_link::{HOLD_PARAMETERS, ThrustCurve, rate_mode_parameters};
+use sidestep_link::{FAILSAFE_PARAMETERS, ThrustCurve, rate_mode_parameters};
 use sidestep_perception::Source;
 use sidestep_pilot::{Airframe, Settings};
 
@@ -80,7 +80,7 @@ impl Robot {
             return Err(Refusal::MissingLines { file, robot, lines: lines(&missing) });
         }
         let filter = flight.positioning.filter_parameters(airframe).into_iter();
-        let tuning = filter.chain(HOLD_PARAMETERS);
+        let tuning = filter.chain(FAILSAFE_PARAMETERS);
         advised.extend(tuning.map(|(name, value)| parameter(name, value)).filter(lacks));
         Ok((!advised.is_empty()).then(|| {
             format!(

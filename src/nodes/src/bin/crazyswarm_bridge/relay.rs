@@ -9,7 +9,7 @@
 use sidestep_link::{
     Diagnostics, Echo, Fallback, Health, RateSetpoint, Stage, Tag, ThrustCurve, Unfit, Watchdog,
 };
-use sidestep_pilot::{Airframe, Command, Reason, Reference, State};
+use sidestep_pilot::{Airframe, Command, Positioning, Reason, Reference, State};
 
 use crate::backend::Backend;
 
@@ -53,6 +53,7 @@ enum Stream {
 pub struct Relay {
     backend: Backend,
     curve: ThrustCurve,
+    positioning: Positioning,
     watchdog: Watchdog,
     echo: Echo,
     stream: Stream,
@@ -66,13 +67,19 @@ pub struct Relay {
 
 impl Relay {
     /// `state_rate` is in Hz.
-    pub fn new(backend: Backend, airframe: &Airframe, state_rate: f64) -> Self {
+    pub fn new(
+        backend: Backend,
+        airframe: &Airframe,
+        positioning: &Positioning,
+        state_rate: f64,
+    ) -> Self {
         let mut report = Diagnostics::default();
         report.state_rate = state_rate;
         Self {
             backend,
             curve: ThrustCurve::linear(airframe),
-            watchdog: Watchdog::new(airframe),
+            positioning: *positioning,
+            watchdog: Watchdog::new(airframe, positioning),
             echo: Echo::default(),
             stream: Stream::Closed,
             state: None,
@@ -108,7 +115,8 @@ impl Relay {
     }
 
     pub fn health(&mut self, health: Health) {
-        (self.report.health, self.report.position_lost) = (health, health.position_lost());
+        (self.report.health, self.report.position_lost) =
+            (health, health.has_lost(&self.positioning));
         if health.supervisor.is_locked() {
             self.emergencies_left = 0;
         } else if self.emergencies_left > 0 {

@@ -1,6 +1,6 @@
 //! What reaches a pilot in mid-flight: plans, requests, obstacles and nonsense.
 
-use sidestep_control::Vector;
+use sidestep_control::{Attitude, Vector};
 use sidestep_geometry::{Body, Course, PathSpec, Shape};
 use sidestep_pilot::*;
 use sidestep_sim::{Conditions, Remote};
@@ -21,11 +21,20 @@ fn line(to: Vector) -> Plan {
 impl Bench {
     /// At 1 m/s along x, 1 m up.
     fn cruising() -> Self {
-        let remote = Remote::new(&Settings::default(), Vector::z(), &Conditions::default(), 3);
-        let mut pilot = Pilot::new(Settings::default());
+        Self::cruising_with(Settings::default())
+    }
+
+    /// Asked to start from `start`.
+    fn new(settings: Settings, start: Vector) -> Self {
+        let remote = Remote::new(&settings, start, &Conditions::default(), 3);
+        let mut pilot = Pilot::new(settings);
         pilot.set_plan(line(Vector::new(8.0, 0.0, 1.0)));
         pilot.request(Request::Start).unwrap();
-        let mut bench = Self { pilot, remote, bodies: vec![], blind: false, commands: vec![] };
+        Self { pilot, remote, bodies: vec![], blind: false, commands: vec![] }
+    }
+
+    fn cruising_with(settings: Settings) -> Self {
+        let mut bench = Self::new(settings, Vector::z());
         bench.run(3.0);
         assert!((bench.remote.truth().velocity.x - 1.0).abs() < 0.03);
         bench
@@ -152,9 +161,73 @@ fn a_stray_state_is_passed_over() {
 }
 
 #[test]
-fn a_position_that_is_not_a_number_lands_the_vehicle_by_reckoning() {
+fn a_position_that_is_not_a_number_brings_the_vehicle_down() {
     let mut bench = Bench::cruising();
     bench.run_with(12.0, |state| State { position: Vector::repeat(f64::NAN), ..state });
     assert_eq!(bench.pilot.status().outcome, Some(Outcome::Aborted(Reason::PositionLost)));
     assert_eq!(bench.remote.truth().position.z, 0.0);
+}
+
+#[test]
+fn a_position_that_comes_back_is_used_to_land_beside_an_obstacle() {
+    let mut bench = Bench::cruising();
+    let below = bench.remote.truth().position.xy().push(0.1) + Vector::x() * 0.5;
+    bench.bodies.push(Body::fixed(Shape::Box { size: Vector::new(1.0, 0.6, 0.2) }, below));
+    bench.run_with(0.3, |state| State { position_lost: true, ..state });
+    assert!(bench.run_with(20.0, |state| state) >= 0.1);
+    assert_eq!(bench.pilot.status().outcome, Some(Outcome::Aborted(Reason::PositionLost)));
+}
+
+#[test]
+fn a_heading_that_is_still_settling_keeps_the_motors_off() {
+    let mut bench = Bench::new(Settings::default(), Vector::zeros());
+    let heading = |time: f64| 1.5 * (-time / 1.5).exp();
+    bench.run_with(6.0, |state| State {
+        attitude: Attitude::from_euler_angles(0.0, 0.0, heading(state.time)) * state.attitude,
+        ..state
+    });
+    let first = bench.commands.iter().find(|command| command.thrust > 0.0).unwrap();
+    assert!(heading(first.answers) < 0.2, "{first:?}");
+}
+
+#[test]
+fn an_estimate_that_keeps_resetting_on_the_floor_never_starts_the_motors() {
+    let mut bench = Bench::new(Settings::default(), Vector::x());
+    bench.run_with(12.0, |state| match (state.time * 100.0).round() % 10.0 {
+        5.0 => State { position: Vector::zeros(), ..state },
+        _ => state,
+    });
+    assert_eq!(bench.pilot.status().outcome, Some(Outcome::Aborted(Reason::PositionJump)));
+    assert!(bench.commands.iter().all(|command| command.thrust == 0.0));
+}
+
+#[test]
+fn a_hold_that_nobody_ends_lands_the_vehicle() {
+    let mut settings = Settings::default();
+    settings.hold_time = 5.0;
+    let mut held = Bench::cruising_with(settings.clone());
+    held.pilot.request(Request::Hold).unwrap();
+    // At the end of a path that was sent in flight, it waits for another.
+    let mut waiting = Bench::cruising_with(settings);
+    waiting.pilot.set_plan(line(Vector::new(3.0, 0.0, 1.0)));
+    for mut bench in [held, waiting] {
+        bench.run(4.5);
+        assert_ne!(bench.state().0, Phase::Land);
+        bench.run(20.0);
+        assert_eq!(bench.pilot.status().outcome, Some(Outcome::Aborted(Reason::TimedOut)));
+    }
+}
+
+#[test]
+fn a_landing_that_is_held_up_goes_on_and_does_not_drop_the_vehicle() {
+    let mut bench = Bench::cruising();
+    bench.pilot.request(Request::Land).unwrap();
+    // Lifelike, but it never sinks below 0.8 m, and the vehicle is really higher.
+    bench.run_with(15.0, |state| match state.position.z < 0.8 {
+        true => State { position: state.position.xy().push(0.8), ..state },
+        false => state,
+    });
+    assert_eq!(bench.state().0, Phase::Done);
+    let last = bench.commands.iter().rev().find(|command| command.thrust > 0.0).unwrap();
+    assert!(last.thrust < 0.7 * Settings::default().airframe.weight(), "it was cut at {last:?}");
 }

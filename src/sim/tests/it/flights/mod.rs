@@ -2,8 +2,10 @@
 
 mod avoidance;
 mod blocked;
+mod endings;
 mod live;
 mod paths;
+mod position_faults;
 mod real_vehicle;
 mod starved;
 mod take_off;
@@ -14,7 +16,7 @@ use std::path::Path;
 
 use sidestep_control::Vector;
 use sidestep_pilot::{Outcome, Phase};
-use sidestep_record::{Sample, Score, Scorer};
+use sidestep_record::{Event, Sample, Score, Scorer};
 use sidestep_scenario::Scenario;
 use sidestep_sim::{Observation, Run};
 
@@ -24,6 +26,8 @@ struct Flown {
     scenario: Scenario,
     score: Score,
     samples: Vec<Sample>,
+    /// The index of the sample at which the first fault was injected.
+    struck: Option<usize>,
 }
 
 fn overrides(sets: &[&str]) -> Vec<String> {
@@ -43,14 +47,16 @@ fn written(yaml: &str, sets: &[&str]) -> Scenario {
 fn fly(scenario: Scenario, seed: u64) -> Flown {
     let flight = &scenario.flights[0];
     let (mut scorer, mut samples) = (Scorer::new(&flight.course, &flight.settings), Vec::new());
+    let mut struck = None;
     for Observation { sample, event, .. } in
         Run::new(&scenario, &(&scenario.simulation).into(), seed)
     {
         scorer.push(&sample);
+        struck = struck.or(matches!(event, Some(Event::Note { .. })).then_some(samples.len()));
         event.inspect(|event| scorer.event(event));
         samples.push(sample);
     }
-    Flown { score: scorer.finish(), samples, scenario }
+    Flown { score: scorer.finish(), samples, scenario, struck }
 }
 
 /// Flies `yaml` in each command mode, and checks that it is completed at a safe distance.

@@ -15,7 +15,8 @@ struct Bench {
 
 impl Bench {
     fn new(backend: Backend, supervisor: u16) -> Self {
-        let relay = Relay::new(backend, &Airframe::CF21_BRUSHLESS, 1.0 / PERIOD);
+        let relay =
+            Relay::new(backend, &Airframe::CF21_BRUSHLESS, &Default::default(), 1.0 / PERIOD);
         let mut bench = Self { relay, time: 0.0 };
         bench.report(supervisor);
         bench

@@ -2,31 +2,39 @@
 //!
 //! The pilot steps only when a state arrives, so it can do nothing about missing states or about
 //! its own death. What remains then is the firmware's position controller, which needs no
-//! downlink and knows no obstacles.
+//! downlink and knows no obstacles. The watchdog checks the position as the pilot does, and where
+//! that fails it flies the pilot's descent instead.
 
-use sidestep_control::{GRAVITY, Vector};
-use sidestep_pilot::{Airframe, Command, Reason, State};
+use sidestep_control::Vector;
 
-/// How long, in s, one command stays in force, and how old a state it may answer.
-const COMMAND_LIFE: f64 = 0.1;
-/// On the floor an old command does no harm, so a short stall need not end a take-off. In s.
-const GROUND_LIFE: f64 = 0.45;
-/// How long the pilot has to come back, in s.
-const HOLD_TIME: f64 = 1.0;
+use super::table::{COMMAND_LIFE, GROUND_LIFE, SILENCE_TO_LAND, UPRIGHT_TO_STOP};
+use crate::monitor::{Monitor, STANDING_HEIGHT, Trust};
+use crate::{Airframe, Command, Positioning, Reason, State};
+
 /// In m/s.
 const DESCENT_SPEED: f64 = 0.25;
 /// Below this height over where it stood, in m, the motors may simply stop.
 const TOUCHDOWN_HEIGHT: f64 = 0.025;
-/// A vehicle with markers stands on the floor at up to this height, in m.
-const STANDING_HEIGHT: f64 = 0.09;
 /// A descent that cannot be watched ends when its target is this far below the floor, in m.
 const BLIND_OVERRUN: f64 = 0.4;
-/// The share of the hover thrust that brings the vehicle down without a position.
-const SINKING_THRUST: f64 = 0.97;
-/// Beyond this, in rad, thrust does more harm than good.
-const TILT_MAX: f64 = 75f64.to_radians();
+/// No descent without a position lasts this long, in s. A pilot that still flies has found no fault.
+const LONGEST_DISTRUST: f64 = 25.0;
 /// How long a fault is reported after the motors stop, at least, in s.
 const FAULT_LIFE: f64 = 0.5;
+
+/// What the failsafes need of the firmware, by the names of its parameters.
+///
+/// - Before release 2026.08 the integrals of its velocity loops wind up by the distance flown under
+///   rate commands, and the vehicle sinks and drifts when it has to hold. Nothing that the firmware
+///   reports to every client tells that release from 2026.04.
+/// - It holds a heading by its estimate even under rate commands. When that estimate turns round,
+///   the chase must not take the motors' whole range. The limit is in degrees.
+pub const FAILSAFE_PARAMETERS: [(&str, f64); 4] = [
+    ("velCtlPid.vxKi", 0.0),
+    ("velCtlPid.vyKi", 0.0),
+    ("velCtlPid.vzKi", 0.0),
+    ("pid_attitude.yawMaxDelta", 30.0),
+];
 
 /// Who flies the vehicle.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -54,46 +62,46 @@ pub enum Fallback {
         /// In rad.
         yaw: f64,
     },
-    /// Thrust and rates that level the vehicle and let it sink, when its position is lost too.
+    /// Thrust and rates that level the vehicle and let it sink, when its position has failed too.
     Sink(Command),
 }
 
 /// Sees every state and command, and is ticked about 100 times a second.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Watchdog {
     stage: Stage,
     fault: Option<Reason>,
     /// Thrust is refused until a command without it: only a pilot that starts from rest may fly.
     unlocked: bool,
     state: State,
-    thrust: f64,
     target: Vector,
     yaw: f64,
-    hover: HoverEstimate,
+    monitor: Monitor,
     /// The height at which it last stood on the floor, in m.
     ground: f64,
     // In s.
     in_stage: f64,
     since_state: f64,
     since_command: f64,
+    distrusted: f64,
 }
 
 impl Watchdog {
     /// For a vehicle with its motors off.
-    pub fn new(airframe: &Airframe) -> Self {
+    pub fn new(airframe: &Airframe, positioning: &Positioning) -> Self {
         Self {
             stage: Stage::MotorsOff,
             fault: None,
             unlocked: false,
             state: State::default(),
-            thrust: 0.0,
             target: Vector::zeros(),
             yaw: 0.0,
-            hover: HoverEstimate::new(airframe.weight()),
+            monitor: Monitor::new(airframe, positioning),
             ground: 0.0,
             in_stage: 0.0,
             since_state: 0.0,
             since_command: COMMAND_LIFE,
+            distrusted: 0.0,
         }
     }
 
@@ -107,23 +115,31 @@ impl Watchdog {
         self.fault
     }
 
+    /// Why the position is not to be used, if it is not.
+    pub fn distrust(&self) -> Option<Reason> {
+        self.monitor.fault()
+    }
+
     /// The nominal thrust that has been holding the vehicle up, in N.
     pub fn hover_thrust(&self) -> f64 {
-        self.hover.thrust()
+        self.monitor.hover_thrust()
     }
 
     /// Notes a state on its way to the pilot.
     pub fn state(&mut self, state: &State) {
         if let (Stage::MotorsOff, None, Some(thrust)) = (self.stage, self.fault, state.hover_thrust)
         {
-            (self.unlocked, self.hover) = (true, HoverEstimate::new(thrust));
+            self.unlocked = true;
+            self.monitor.take_over(state, thrust);
+        } else if state.time > self.state.time && self.monitor.observe(state) == Trust::Regained {
+            self.target = state.position;
+        }
+        if state.position_lost && self.stage != Stage::MotorsOff {
+            self.monitor.fail(Reason::PositionLost);
         }
         let height = state.position.z;
         if self.stage == Stage::MotorsOff && !state.position_lost && height < STANDING_HEIGHT {
             self.ground = height.max(0.0);
-        }
-        if self.stage == Stage::Piloted && height > self.ground + TOUCHDOWN_HEIGHT {
-            self.hover.update(self.thrust, state, state.time - self.state.time);
         }
         (self.state, self.since_state) = (*state, 0.0);
     }
@@ -133,7 +149,7 @@ impl Watchdog {
     pub fn admit(&mut self, command: &Command) -> bool {
         let finite = (command.thrust + command.torque.sum() + command.body_rates.sum()).is_finite();
         let age = self.state.time - command.answers + self.since_state;
-        if !finite || !(0.0..=2.0 * COMMAND_LIFE).contains(&age) {
+        if !finite || !(0.0..=COMMAND_LIFE).contains(&age) {
             return false;
         }
         match (self.stage, command.thrust > 0.0) {
@@ -146,7 +162,8 @@ impl Watchdog {
             (Stage::MotorsOff | Stage::Holding, true) => self.enter(Stage::Piloted),
             (Stage::Piloted, true) => {}
         }
-        (self.thrust, self.since_command) = (command.thrust, 0.0);
+        self.monitor.note(command);
+        self.since_command = 0.0;
         true
     }
 
@@ -158,6 +175,10 @@ impl Watchdog {
         self.in_stage += elapsed;
         self.since_state += elapsed;
         self.since_command += elapsed;
+        self.distrusted = self.distrust().map_or(0.0, |_| self.distrusted + elapsed);
+        if self.stage == Stage::Piloted && self.distrusted > LONGEST_DISTRUST {
+            self.monitor.take_over(&self.state, self.hover_thrust());
+        }
         let late = self.since_command > COMMAND_LIFE;
         match self.stage {
             Stage::Holding | Stage::Landing if self.is_overturned() => {
@@ -165,7 +186,14 @@ impl Watchdog {
             }
             Stage::Piloted if late && !self.is_down() => self.take_over(Stage::Holding),
             Stage::Piloted if self.since_command > GROUND_LIFE => self.stop(self.cause()),
-            Stage::Holding if self.in_stage > HOLD_TIME => self.land(self.cause()),
+            Stage::Holding if self.monitor.fault().is_some() => self.land(self.cause()),
+            Stage::Holding if self.in_stage > SILENCE_TO_LAND => self.land(self.cause()),
+            Stage::Landing if self.monitor.fault().is_some() => {
+                match self.monitor.descend(elapsed, self.hears_states()) {
+                    Some(command) => return Some(Fallback::Sink(command)),
+                    None => self.stop(self.cause()),
+                }
+            }
             Stage::Landing => {
                 self.target.z -= DESCENT_SPEED * elapsed;
                 if self.is_down() || self.target.z < -BLIND_OVERRUN {
@@ -177,7 +205,8 @@ impl Watchdog {
         match self.stage {
             Stage::Piloted => None,
             Stage::MotorsOff => (late || !self.unlocked).then_some(Fallback::MotorsOff),
-            _ if self.state.position_lost && self.hears_states() => Some(self.sink()),
+            // The descent begins at the next tick.
+            _ if self.monitor.fault().is_some() => None,
             _ => Some(Fallback::Position { position: self.target, yaw: self.yaw }),
         }
     }
@@ -198,6 +227,9 @@ impl Watchdog {
     }
 
     fn enter(&mut self, stage: Stage) {
+        if stage == Stage::MotorsOff {
+            self.monitor.rest();
+        }
         (self.stage, self.in_stage) = (stage, 0.0);
     }
 
@@ -214,51 +246,15 @@ impl Watchdog {
 
     fn is_down(&self) -> bool {
         let low = self.state.position.z < self.ground + TOUCHDOWN_HEIGHT;
-        self.hears_states() && !self.state.position_lost && low
+        self.hears_states() && self.monitor.fault().is_none() && !self.state.position_lost && low
     }
 
     fn is_overturned(&self) -> bool {
-        self.hears_states() && (self.state.attitude * Vector::z()).angle(&Vector::z()) > TILT_MAX
+        self.hears_states() && self.monitor.uprightness() < UPRIGHT_TO_STOP
     }
 
     fn cause(&self) -> Reason {
-        if self.hears_states() { Reason::LateCommand } else { Reason::LateState }
-    }
-
-    fn sink(&self) -> Fallback {
-        const LEVELLING_GAIN: f64 = 4.0; // 1/s
-        let up = self.state.attitude.inverse() * Vector::z();
-        Fallback::Sink(Command {
-            thrust: SINKING_THRUST * self.hover_thrust(),
-            body_rates: LEVELLING_GAIN * Vector::z().cross(&up),
-            ..Command::default()
-        })
-    }
-}
-
-/// The upward thrust and the vertical acceleration, through the same low-pass filter.
-#[derive(Clone, Copy, Debug)]
-struct HoverEstimate {
-    lift: f64,
-    acceleration: f64,
-    climb_rate: Option<f64>,
-}
-
-impl HoverEstimate {
-    fn new(thrust: f64) -> Self {
-        Self { lift: thrust, acceleration: 0.0, climb_rate: None }
-    }
-
-    fn update(&mut self, thrust: f64, state: &State, elapsed: f64) {
-        const TIME_CONSTANT: f64 = 0.7; // s
-        let share = (elapsed / TIME_CONSTANT).clamp(0.0, 1.0);
-        let before = self.climb_rate.replace(state.velocity.z).unwrap_or(state.velocity.z);
-        self.lift += share * (thrust * (state.attitude * Vector::z()).z - self.lift);
-        self.acceleration +=
-            (state.velocity.z - before) / TIME_CONSTANT - share * self.acceleration;
-    }
-
-    fn thrust(&self) -> f64 {
-        self.lift / (1.0 + self.acceleration / GRAVITY).clamp(0.5, 2.0)
+        let late = if self.hears_states() { Reason::LateCommand } else { Reason::LateState };
+        self.monitor.fault().unwrap_or(late)
     }
 }

@@ -1,0 +1,170 @@
+//! One step of a vehicle in the air.
+
+use sidestep_control::{Vector, VectorJet, yaw};
+
+use super::{Pilot, Stage};
+use crate::guidance::{Room, Situation};
+use crate::mission::{Feedback, Next};
+use crate::model::Belief;
+use crate::monitor::Trust;
+use crate::supervisor::Action;
+use crate::world::World;
+use crate::{
+    Command, Heading, Law, Phase, Reason, Reference, Settings, State, Status, Surroundings, law,
+};
+
+/// How far beyond the safety distance [`Status::clearance`] is looked for, in m.
+const SIGHT: f64 = 0.5;
+
+impl Pilot {
+    /// Applies the failsafes. `belief` is `None` where the position is not used.
+    fn supervise(&mut self, state: &State, surroundings: &Surroundings, belief: Option<&Belief>) {
+        self.sag.load(state.battery, self.link.elapsed);
+        let mut supervisor = std::mem::take(&mut self.supervisor);
+        let mut readings = self.readings(state, surroundings);
+        if let Some(belief) = belief {
+            (readings.position, readings.distrust) = (belief.motion.position, belief.lost);
+        }
+        let called_for = supervisor.watch(&readings);
+        self.supervisor = supervisor;
+        match called_for {
+            Some((Action::Stop, reason)) => self.end(Some(reason)),
+            Some((Action::Descend | Action::Land, reason)) => self.mission.land(reason),
+            Some((Action::Hold { .. }, reason)) => self.mission.hold(reason),
+            None => {}
+        }
+    }
+
+    /// One step on the position, or `None` if the flight no longer goes on so.
+    pub(super) fn fly(
+        &mut self,
+        state: &State,
+        surroundings: &Surroundings,
+        trust: Trust,
+    ) -> Option<Command> {
+        if matches!(trust, Trust::Failed(_)) {
+            self.stage = Stage::Descending;
+            return None;
+        }
+        let by_gyro = State { attitude: self.monitor.attitude(), ..*state };
+        let state = if trust == Trust::Suspended { &by_gyro } else { state };
+        let belief = self.model.observe(state, &self.link, trust);
+        self.supervise(state, surroundings, Some(&belief));
+        if self.stage == Stage::Done {
+            return None;
+        }
+
+        let world = self.world(state.time + belief.lead, surroundings);
+        let (plan, position) = (self.plan.as_ref()?, belief.dynamics.position_jet(&belief.motion));
+        let mut now = Situation {
+            settings: &self.settings,
+            limits: &self.limits,
+            track: plan.track(),
+            speed: self.mission.speed(plan),
+            position,
+            room: room(&self.settings, &belief, world),
+            elapsed: self.link.elapsed.min(0.1),
+        };
+        let leg = match self.mission.step(plan, self.feedback, &now) {
+            Next::Fly(leg) => leg,
+            Next::Descend if self.is_monitored() => {
+                self.stage = Stage::Descending;
+                return None;
+            }
+            Next::Descend | Next::Stop => return self.stop(self.mission.reason),
+        };
+        let phase = self.mission.phase();
+        if phase == Phase::Follow {
+            self.mission.began.get_or_insert(state.time);
+        }
+        now.speed = self.mission.speed(plan);
+        let may_turn = matches!(phase, Phase::Join | Phase::Follow);
+        let looks = may_turn && self.settings.heading == Heading::AlongPath && world.has_cloud();
+        now.room.camera = looks.then(|| belief.motion.attitude * Vector::x());
+        let navigator = self.mission.navigator();
+        let mut field = navigator.field(leg, &now);
+        field.velocity = field.velocity - VectorJet::constant(Vector::z() * self.monitor.probe());
+        let way = navigator.gaze().map_or(field.velocity, VectorJet::constant);
+        let yaw_rate = self.nose.yaw_rate(&belief.motion, position, way, may_turn);
+        let Some(decision) = law::decide(&self.settings, &belief, &field, yaw_rate, world) else {
+            return self.fall_back(&belief, world);
+        };
+
+        let velocity = field.velocity.value();
+        self.feedback = Feedback {
+            climb: velocity.z,
+            filtered: decision.filtered,
+            thrust_gain: belief.thrust_gain,
+        };
+        let clearance = world.clearance(&belief.motion.position, self.settings.distance + SIGHT);
+        let inside = self.settings.distance + belief.margin / 2.0;
+        self.status = Status {
+            field: velocity,
+            clearance,
+            margin: belief.margin,
+            filter_active: decision.filtered,
+            recovering: clearance.is_some_and(|clearance| clearance < inside),
+            thrust_gain: belief.thrust_gain,
+            ..self.status
+        };
+        self.obey(&belief, &decision.input)
+    }
+
+    /// One step down without the position, or `None` if it ends the flight.
+    pub(super) fn descend(
+        &mut self,
+        state: &State,
+        surroundings: &Surroundings,
+    ) -> Option<Command> {
+        self.supervise(state, surroundings, None);
+        if self.stage == Stage::Done {
+            return None;
+        }
+        (self.status.filter_active, self.status.recovering) = (false, false);
+        (self.status.field, self.status.clearance) = (Vector::zeros(), None);
+        let command = self.monitor.descend(self.link.elapsed.min(1.0), true);
+        command.or_else(|| self.stop(self.mission.reason))
+    }
+
+    /// Lands on the hardened law, which has no singular case, where the published one has failed.
+    fn fall_back(&mut self, belief: &Belief, world: World) -> Option<Command> {
+        self.settings.law = Law::Hardened;
+        self.mission.land(Reason::LawFailed);
+        let (field, yaw_rate) = Default::default();
+        match law::decide(&self.settings, belief, &field, yaw_rate, world) {
+            Some(decision) => self.obey(belief, &decision.input),
+            None => self.stop(Some(Reason::LawFailed)),
+        }
+    }
+
+    fn obey(&mut self, belief: &Belief, input: &sidestep_control::Input) -> Option<Command> {
+        let [position, velocity, acceleration, _] =
+            belief.dynamics.position_jet(&belief.motion).derivatives();
+        let reference =
+            Reference { position, velocity, acceleration, yaw: yaw(&belief.motion).value() };
+        let command = Command { reference, ..self.model.command(belief, input, &self.link) };
+        let sum =
+            command.thrust + (command.torque + command.body_rates + position + velocity).sum();
+        if sum.is_finite() { Some(command) } else { self.stop(Some(Reason::LawFailed)) }
+    }
+
+    fn stop(&mut self, reason: Option<Reason>) -> Option<Command> {
+        self.end(reason);
+        None
+    }
+}
+
+/// The room that guidance plans in. The published law plans nothing, so it is shown none.
+fn room<'a>(settings: &Settings, belief: &Belief, mut world: World<'a>) -> Room<'a> {
+    if settings.law == Law::Published {
+        world.bodies = &[];
+    }
+    let keep = settings.distance + belief.margin;
+    Room {
+        world,
+        keep,
+        margin: belief.margin,
+        alpha: settings.gains.barrier * belief.agility,
+        camera: None,
+    }
+}

@@ -1,0 +1,72 @@
+//! From the request to start until the vehicle lifts.
+
+use super::{Pilot, Stage};
+use crate::model::Spooling;
+use crate::supervisor::Readings;
+use crate::{Command, Phase, Reason, State, Surroundings};
+
+/// For how long a start waits for the preflight checks to pass, in s.
+const PREFLIGHT_TIME: f64 = 3.0;
+/// And for the firmware's filter to settle, which turns to a new heading slowly, in s.
+const SETTLING_TIME: f64 = 10.0;
+
+impl Pilot {
+    pub(super) fn preflight(&mut self, waited: f64, state: &State, surroundings: &Surroundings) {
+        self.stage = Stage::Preflight(waited + self.link.elapsed.min(0.5));
+        if self.plan.is_none() {
+            self.status.reason = Some(Reason::NoPath);
+            if waited > self.settings.hold_time {
+                self.end(self.status.reason);
+            }
+            return;
+        }
+        if self.status.reason == Some(Reason::NoPath) {
+            // The checks' own time starts with the path.
+            (self.stage, self.status.reason) = (Stage::Preflight(0.0), None);
+            return;
+        }
+        self.sag.rest(state.battery);
+        if let Some(thrust) = state.hover_thrust.filter(|_| !state.position_lost) {
+            self.model.take_over(state, thrust);
+            self.monitor.take_over(state, thrust);
+            (self.stage, self.status.reason) = (Stage::Airborne, None);
+            return;
+        }
+        let unrest = self.monitor.unrest();
+        let readings = Readings { distrust: unrest, ..self.readings(state, surroundings) };
+        let patience = if unrest.is_some() { SETTLING_TIME } else { PREFLIGHT_TIME };
+        let world = self.world(state.time, surroundings);
+        let known = readings.knows_link(world);
+        match readings.preflight(world) {
+            None if known => {
+                self.mission.take_off(state.position, self.settings.positioning.error);
+                self.stage = Stage::Spooling;
+                (self.status.phase, self.status.reason) = (Phase::TakeOff, None);
+            }
+            failed if waited > patience => self.end(failed.or(Some(Reason::StateTooSlow))),
+            failed => self.status.reason = failed.filter(|_| known),
+        }
+    }
+
+    pub(super) fn spool(&mut self, state: &State, surroundings: &Surroundings) -> Command {
+        match self.model.spool(state, &self.link) {
+            // On the floor or just off it, stopping the motors is the gentlest way down.
+            Spooling::Airborne(_) if self.monitor.fault().is_some() => {
+                self.end(self.monitor.fault())
+            }
+            Spooling::Airborne(gain) => {
+                self.monitor.lift(state, gain);
+                self.stage = Stage::Airborne;
+            }
+            Spooling::Stuck => self.end(Some(Reason::NoLift)),
+            Spooling::Grounded(command) => match self
+                .readings(state, surroundings)
+                .spooling(self.world(state.time, surroundings))
+            {
+                Some(reason) => self.end(Some(reason)),
+                None => return command,
+            },
+        }
+        Command::default()
+    }
+}

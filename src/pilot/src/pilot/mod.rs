@@ -1,0 +1,246 @@
+//! One flight, from the request to start until the motors are off.
+
+mod air;
+mod ground;
+
+use sidestep_control::Vector;
+
+use crate::guidance::Navigator;
+use crate::heading::Nose;
+use crate::link_quality::LinkQuality;
+use crate::mission::{Feedback, Mission};
+use crate::model::Model;
+use crate::monitor::{Monitor, Trust};
+use crate::supervisor::{Readings, Sag, Supervisor};
+use crate::world::World;
+use crate::{
+    Actuation, Command, Limits, Outcome, Phase, Plan, Reason, Refusal, Request, Settings, State,
+    Status, Surroundings,
+};
+
+/// A clock that goes back by more than this belongs to a vehicle that has rebooted, in s.
+const REBOOT: f64 = 1.0;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    Idle,
+    /// For this long, in s.
+    Preflight(f64),
+    Spooling,
+    Airborne,
+    /// Coming down without the position.
+    Descending,
+    Done,
+}
+
+/// Flies one flight. A step allocates nothing, takes no lock and does not panic.
+pub struct Pilot {
+    settings: Settings,
+    limits: Limits,
+    stage: Stage,
+    plan: Option<Plan>,
+    link: LinkQuality,
+    model: Model,
+    monitor: Monitor,
+    supervisor: Supervisor,
+    sag: Sag,
+    /// The position's error as it was stated, in m. That of the settings grows with its jumps.
+    stated_error: f64,
+    mission: Mission,
+    nose: Nose,
+    feedback: Feedback,
+    command: Command,
+    status: Status,
+}
+
+impl Pilot {
+    /// A pilot that waits for a plan and for [`Request::Start`].
+    pub fn new(settings: Settings) -> Self {
+        let limits = Limits::new(&settings.airframe);
+        Self {
+            limits,
+            stage: Stage::Idle,
+            plan: None,
+            link: LinkQuality::new(),
+            model: Model::new(&settings),
+            monitor: Monitor::new(&settings.airframe, &settings.positioning),
+            supervisor: Supervisor::default(),
+            sag: Sag::default(),
+            stated_error: settings.positioning.error,
+            mission: Mission::new(Navigator::new(limits)),
+            nose: Nose::new(settings.heading, settings.gains.yaw),
+            feedback: Feedback::default(),
+            command: Command::default(),
+            status: Status { thrust_gain: 1.0, ..Status::default() },
+            settings,
+        }
+    }
+
+    /// Sets the course, before the flight or during it. Gives back the last one, so that the caller
+    /// can free it away from the control loop.
+    pub fn set_plan(&mut self, plan: Plan) -> Option<Plan> {
+        if self.stage == Stage::Airborne {
+            self.mission.replan();
+        }
+        self.plan.replace(plan)
+    }
+
+    /// Does what a user asks, from the next step on.
+    pub fn request(&mut self, request: Request) -> Result<(), Refusal> {
+        let fault = self.mission.reason.filter(|&reason| reason != Reason::Requested);
+        match (request, self.stage) {
+            (Request::Land | Request::Stop, Stage::Done) => {}
+            (_, Stage::Done) => return Err(Refusal::Over),
+            (Request::Stop, _) => self.end(Some(Reason::Stopped)),
+            (Request::Land, _) => self.abort(Reason::Requested),
+            (_, Stage::Airborne | Stage::Descending) if self.mission.is_landing() => {
+                return Err(fault.map_or(Refusal::Over, Refusal::Failsafe));
+            }
+            (Request::Start, Stage::Idle) => self.stage = Stage::Preflight(0.0),
+            (Request::Start, Stage::Airborne) => match fault {
+                None | Some(Reason::Blocked) => self.mission.resume(),
+                Some(fault) => return Err(Refusal::Failsafe(fault)),
+            },
+            (Request::Start, _) => {}
+            (Request::Hold, Stage::Airborne) => self.mission.hold(Reason::Requested),
+            (Request::Hold, Stage::Preflight(_) | Stage::Spooling) => {
+                (self.stage, self.model) = (Stage::Idle, Model::new(&self.settings));
+                (self.status.phase, self.status.reason) = (Phase::Idle, None);
+                self.monitor.rest();
+            }
+            (Request::Hold, _) => return Err(Refusal::NotFlying),
+        }
+        Ok(())
+    }
+
+    /// Ends the flight for a fault that was seen elsewhere: lands, or stays on the ground.
+    pub fn abort(&mut self, reason: Reason) {
+        match self.stage {
+            Stage::Done => {}
+            Stage::Airborne | Stage::Descending => self.mission.land(reason),
+            _ => self.end(Some(reason)),
+        }
+    }
+
+    /// Ends the flight at once, since something else has turned the motors off.
+    #[doc(hidden)]
+    pub fn cut_short(&mut self, reason: Reason) {
+        if self.stage != Stage::Done {
+            self.end(self.mission.reason.filter(|_| self.mission.is_landing()).or(Some(reason)));
+        }
+    }
+
+    /// How the flight stands.
+    pub fn status(&self) -> Status {
+        let mut status = self.status;
+        if matches!(self.stage, Stage::Airborne | Stage::Descending) {
+            self.mission.report(&mut status);
+        }
+        status
+    }
+
+    /// The command for `state`. A state that is out of order, or has no usable time or attitude,
+    /// gets the last command again.
+    pub fn step(&mut self, state: &State, surroundings: &Surroundings) -> Command {
+        let finite = |vector: &Vector| vector.sum().is_finite();
+        if !(state.time + state.attitude.coords.sum() + state.body_rates.sum()).is_finite() {
+            return self.command;
+        }
+        let elapsed = self.link.time().map_or(1.0, |last| state.time - last);
+        if elapsed < -REBOOT && self.stage == Stage::Idle {
+            self.link = LinkQuality::new();
+            self.monitor = Monitor::new(&self.settings.airframe, &self.settings.positioning);
+        } else if elapsed < -REBOOT && self.stage != Stage::Done {
+            self.end(Some(Reason::LateState));
+        }
+        if elapsed <= 0.0 {
+            return self.command;
+        }
+        let placed = finite(&state.position) && finite(&state.velocity);
+        let state = &State {
+            position_lost: state.position_lost || !placed,
+            answered: state.answered.filter(|time| time.is_finite()),
+            hover_thrust: state.hover_thrust.filter(|thrust| thrust.is_normal() && *thrust > 0.0),
+            ..*state
+        };
+        self.link.observe(state);
+        self.status.delay = if self.link.knows_delay() { self.link.delay } else { 0.0 };
+        self.status.loss = self.link.loss;
+        let trust = self.check_position(state);
+
+        let mut command = Command::default();
+        if let Stage::Preflight(waited) = self.stage {
+            self.preflight(waited, state, surroundings);
+        }
+        if self.stage == Stage::Spooling {
+            command = self.spool(state, surroundings);
+        }
+        if self.stage == Stage::Airborne {
+            command = self.fly(state, surroundings, trust).unwrap_or_default();
+        }
+        if self.stage == Stage::Descending {
+            command = self.descend(state, surroundings).unwrap_or_default();
+        }
+        self.status.path_time = self.mission.began.map_or(0.0, |began| state.time - began);
+        let arm = !matches!(self.stage, Stage::Idle | Stage::Done);
+        self.command = Command { answers: state.time, arm, ..command };
+        self.monitor.note(&self.command);
+        self.command
+    }
+
+    /// Whether the pilot's own thrust and rates fly the vehicle. Otherwise it flies an exact or an
+    /// imagined one, which needs no position to come down.
+    fn is_monitored(&self) -> bool {
+        matches!(self.settings.actuation, Actuation::Rates | Actuation::Torque)
+    }
+
+    fn check_position(&mut self, state: &State) -> Trust {
+        if !self.is_monitored() || self.stage == Stage::Done {
+            return Trust::Whole;
+        }
+        let trust = self.monitor.observe(state);
+        if trust == Trust::Regained && self.stage == Stage::Descending {
+            self.stage = Stage::Airborne;
+            self.mission.navigator().take_over(state.velocity);
+        }
+        self.settings.positioning.error = self.stated_error + self.monitor.steps();
+        trust
+    }
+
+    fn end(&mut self, reason: Option<Reason>) {
+        let outcome = Some(reason.map_or(Outcome::Completed, Outcome::Aborted));
+        self.status = Status { phase: Phase::Done, reason, outcome, ..self.status() };
+        (self.status.filter_active, self.status.detouring) = (false, false);
+        self.stage = Stage::Done;
+        self.command = Command { answers: self.command.answers, ..Command::default() };
+    }
+
+    fn readings<'a>(&'a self, state: &'a State, surroundings: &Surroundings) -> Readings<'a> {
+        let Self { settings, limits, link, monitor, .. } = self;
+        let reported = (state.attitude * Vector::z()).z;
+        let stood_still = |plan| self.mission.stood_still(plan, settings);
+        Readings {
+            settings,
+            limits,
+            state,
+            link,
+            blind: surroundings.blind,
+            position: state.position,
+            uprightness: if self.is_monitored() { monitor.uprightness() } else { reported },
+            distrust: monitor.fault(),
+            sag: self.sag.volts,
+            stood_still: self.plan.as_ref().map_or(0.0, stood_still),
+        }
+    }
+
+    fn world<'a>(&self, time: f64, surroundings: &Surroundings<'a>) -> World<'a> {
+        World {
+            bodies: surroundings.bodies,
+            settles: self.mission.is_forced_down(),
+            time,
+            path_time: self.mission.began.map(|began| time - began),
+            bounds: self.mission.bounds(&self.settings),
+            tracking_error: self.settings.positioning.excess(),
+        }
+    }
+}

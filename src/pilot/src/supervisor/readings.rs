@@ -1,0 +1,146 @@
+//! What the failsafes look at, and the checks of a vehicle on the floor.
+
+use sidestep_control::Vector;
+
+use super::table::{SILENCE_TO_HOLD, UPRIGHT_TO_LAND};
+use crate::link_quality::LinkQuality;
+use crate::world::{World, depth};
+use crate::{Actuation, Limits, Reason, Settings, State};
+
+/// The longest time between states that can be flown on, in s.
+const LONGEST_PERIOD: f64 = 0.021;
+/// The longest that commands may usually stand while the vehicle moves on, in s.
+const LONGEST_HOLD: f64 = 0.14;
+/// How far below zero the floor may read, in m.
+const FLOOR_TOLERANCE: f64 = 0.1;
+/// How much more room a start needs above it than beside it, in m. The thrust goes on rising until
+/// the lift-off has been seen.
+const HEADROOM: f64 = 0.1;
+/// How much more it needs for each share of lost packets, in m. A vehicle that lifts during a burst
+/// of loss tilts and drifts unseen.
+const ROOM_PER_LOSS: f64 = 0.6;
+const MOST_ROOM_FOR_LOSS: f64 = 0.09;
+/// How far outside the fence counts as outside, in m.
+const FENCE_TOLERANCE: f64 = 0.02;
+
+pub(crate) struct Readings<'a> {
+    pub settings: &'a Settings,
+    pub limits: &'a Limits,
+    pub state: &'a State,
+    pub link: &'a LinkQuality,
+    /// Whether a source of obstacles is silent.
+    pub blind: bool,
+    /// The best knowledge of the position, in m.
+    pub position: Vector,
+    /// The best knowledge of the cosine of the tilt.
+    pub uprightness: f64,
+    /// Why the position is not to be used.
+    pub distrust: Option<Reason>,
+    /// What the load of flight takes off the battery's voltage, in V.
+    pub sag: f64,
+    /// For how long the flight has made no progress, in s.
+    pub stood_still: f64,
+}
+
+impl Readings<'_> {
+    fn needs_echo(&self) -> bool {
+        matches!(self.settings.actuation, Actuation::Rates | Actuation::Torque)
+    }
+
+    /// Since the vehicle last echoed a new command, in s.
+    pub fn silence(&self) -> f64 {
+        if self.needs_echo() { self.link.silence } else { 0.0 }
+    }
+
+    /// Whether the delay is over so many `times` the longest to take off with.
+    pub fn is_delay_over(&self, times: f64) -> bool {
+        self.needs_echo()
+            && self.link.knows_delay()
+            && self.link.delay > times * self.limits.delay_max
+    }
+
+    pub fn is_link_halting(&self) -> bool {
+        self.needs_echo() && self.link.hold > LONGEST_HOLD
+    }
+
+    fn is_battery_under(&self, volts: f64) -> bool {
+        self.state.battery.is_some_and(|battery| battery < volts)
+    }
+
+    pub fn is_battery_low(&self) -> bool {
+        let levels = self.settings.battery();
+        self.is_battery_under(levels.low.min(levels.take_off - self.sag))
+    }
+
+    pub fn is_battery_critical(&self) -> bool {
+        self.is_battery_under(self.settings.battery().critical)
+    }
+
+    /// Whether the centre is beside or above the fence. It may be below: that is where it lands.
+    pub fn is_outside_fence(&self) -> bool {
+        self.settings.fence.is_some_and(|fence| {
+            depth(&[fence.min.xy().push(f64::MIN), fence.max], &self.position) < -FENCE_TOLERANCE
+        })
+    }
+
+    /// Whether an obstacle leaves too little room to lift off, on a link with this `loss`.
+    fn is_crowded(&self, world: World, loss: f64) -> bool {
+        let Self { settings, limits, state, .. } = self;
+        let unseen = (ROOM_PER_LOSS * loss).min(MOST_ROOM_FOR_LOSS);
+        let drift = limits.take_off_room + unseen + settings.positioning.excess();
+        let places = [0.0, HEADROOM].map(|height| state.position + Vector::z() * height);
+        places.iter().any(|place| world.clearance(place, settings.distance + drift).is_some())
+    }
+
+    /// Whether enough of the link has been seen to judge it. The loss takes longest, and matters
+    /// only near an obstacle.
+    pub fn knows_link(&self, world: World) -> bool {
+        const WORST_LOSS: f64 = 0.5;
+        let knows_echo = || {
+            self.link.knows_delay()
+                && (self.link.knows_loss() || !self.is_crowded(world, WORST_LOSS))
+        };
+        self.link.knows_period() && (!self.needs_echo() || knows_echo())
+    }
+
+    /// Why a vehicle on the ground must stay there.
+    pub fn preflight(&self, world: World) -> Option<Reason> {
+        const LEVEL: f64 = 0.94; // the cosine of 20°
+        let Self { state, link, .. } = self;
+        let slow = link.knows_period() && link.period > LONGEST_PERIOD;
+        let unheard = !link.knows_delay() || link.silence > SILENCE_TO_HOLD;
+        [
+            (slow && self.settings.actuation != Actuation::Reference, Reason::StateTooSlow),
+            (unheard && self.needs_echo(), Reason::UplinkLost),
+            (self.is_delay_over(1.0), Reason::DelayTooLong),
+            (state.position_lost, Reason::PositionLost),
+            (self.distrust.is_some(), self.distrust.unwrap_or(Reason::PositionLost)),
+            (self.is_battery_under(self.settings.battery().take_off), Reason::LowBattery),
+            (self.uprightness < LEVEL, Reason::ExcessTilt),
+            (self.is_outside_fence(), Reason::OutsideFence),
+            (self.blind, Reason::Blind),
+            (state.position.z < -FLOOR_TOLERANCE, Reason::BelowFloor),
+            (self.is_crowded(world, link.usual_loss), Reason::StartTooClose),
+        ]
+        .into_iter()
+        .find_map(|(failed, reason)| failed.then_some(reason))
+    }
+
+    /// Why a vehicle whose motors are spooling up must not lift off.
+    pub fn spooling(&self, world: World) -> Option<Reason> {
+        [
+            (self.link.elapsed > SILENCE_TO_HOLD, Reason::LateState),
+            (self.link.silence > SILENCE_TO_HOLD, Reason::UplinkLost),
+            (self.state.position_lost, Reason::PositionLost),
+            (self.distrust.is_some(), self.distrust.unwrap_or(Reason::PositionLost)),
+            (self.uprightness < UPRIGHT_TO_LAND, Reason::ExcessTilt),
+            (self.blind, Reason::Blind),
+            (
+                world.clearance(&self.state.position, self.settings.distance).is_some(),
+                Reason::StartTooClose,
+            ),
+        ]
+        .into_iter()
+        .find_map(|(failed, reason)| failed.then_some(reason))
+    }
+}
