@@ -34,6 +34,7 @@ pub use bridge::{Bridge, Options};
 pub use diagnostics::{Diagnostics, Severity};
 pub use error::LinkError;
 pub use health::{Health, Supervisor, Unfit};
+#[doc(inline)]
 pub use sidestep_pilot::Stage;
 pub use uri::Uri;
 // Only for `sidestep compare`, the bridge nodes and the tests.

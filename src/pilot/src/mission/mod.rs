@@ -10,7 +10,6 @@ use self::landing::Landing;
 pub(crate) use self::landing::{Feedback, Next};
 use crate::guidance::{Leg, Navigator, Passage, Situation};
 use crate::monitor::STANDING_HEIGHT;
-use crate::plan::Task;
 use crate::supervisor::table::{BLOCKED_TIME, CALM_TIME, FAULT_TIME};
 use crate::{Actuation, Phase, Plan, Reason, Settings, Status};
 
@@ -50,8 +49,9 @@ pub(crate) struct Mission {
     home: Option<Vector>,
     /// Spent in the present hold, and in all since the `follow` phase began, in s.
     held: [f64; 2],
-    /// The furthest progress so far, and how long ago it was made, in s.
-    progress: (f64, f64),
+    /// The most progress so far, and for how long the vehicle has waited since, in s.
+    furthest: f64,
+    pub stood_still: f64,
     navigator: Navigator,
 }
 
@@ -67,7 +67,8 @@ impl Mission {
             ground: None,
             home: None,
             held: [0.0; 2],
-            progress: (0.0, 0.0),
+            furthest: 0.0,
+            stood_still: 0.0,
             navigator,
         }
     }
@@ -104,7 +105,9 @@ impl Mission {
             _ => {
                 self.enter(Stage::Hold(None), Some(reason));
                 // A user's hold has its whole time. Faults that keep coming back must not renew it.
-                self.progress.1 *= f64::from(reason != Reason::Requested);
+                if reason == Reason::Requested {
+                    self.stood_still = 0.0;
+                }
             }
         }
     }
@@ -131,7 +134,7 @@ impl Mission {
     pub fn replan(&mut self) {
         (self.itinerary, self.live) = (Itinerary::default(), true);
         self.navigator.place_guide(0.0);
-        self.progress = (0.0, 0.0);
+        (self.furthest, self.stood_still) = (0.0, 0.0);
         if matches!(self.stage, Stage::Hold(_)) && self.reason == Some(Reason::Blocked) {
             self.resume();
         }
@@ -162,27 +165,26 @@ impl Mission {
         if follows { plan.speed } else { plan.speed.max(LEAST_CRUISE) }
     }
 
-    /// For how long the flight has stood still, beyond what its `plan` or its duration asks for.
-    /// In s.
-    pub fn stood_still(&self, plan: &Plan, settings: &Settings) -> f64 {
-        let planned = match (self.stage, &plan.task) {
-            (Stage::Plan, _) if settings.duration.is_some() && self.began.is_some() => return 0.0,
-            (Stage::Land(_), _) => return 0.0,
-            (Stage::Plan, Task::Setpoints { hold, .. }) => *hold,
-            _ => 0.0,
+    /// Counts the time of a hold, or of a wait for another path, until the plan gets on again.
+    fn count_standstill(&mut self, now: &Situation) {
+        /// A smaller share of the plan is no progress.
+        const LEAST_PROGRESS: f64 = 1e-4;
+        let waits = match self.stage {
+            Stage::Hold(_) => true,
+            Stage::Plan => self.itinerary.is_finished() && now.settings.duration.is_none(),
+            Stage::Climb(_) | Stage::Land(_) => false,
         };
-        self.progress.1 - planned
+        if self.itinerary.progress > self.furthest + LEAST_PROGRESS {
+            (self.furthest, self.stood_still) = (self.itinerary.progress, 0.0);
+        } else if waits {
+            self.stood_still += now.elapsed;
+        }
     }
 
     /// What to do in this step.
     pub fn step(&mut self, plan: &Plan, feedback: Feedback, now: &Situation) -> Next {
-        /// A smaller share of the plan is no progress.
-        const LEAST_PROGRESS: f64 = 1e-4;
         self.time += now.elapsed;
-        self.progress = match self.itinerary.progress {
-            progress if progress > self.progress.0 + LEAST_PROGRESS => (progress, 0.0),
-            _ => (self.progress.0, self.progress.1 + now.elapsed),
-        };
+        self.count_standstill(now);
         match self.stage {
             Stage::Climb(start) => {
                 let lowest = now.settings.fence.map_or(0.0, |fence| fence.min.z + CLIMB[0] / 2.0);

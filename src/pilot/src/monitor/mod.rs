@@ -201,9 +201,10 @@ impl Monitor {
         }
     }
 
-    /// `state` must be newer than the last one, and have a finite attitude and rates.
+    /// `state` must have a finite attitude and rates.
     pub fn observe(&mut self, state: &State) -> Trust {
-        let before = self.last.replace(*state).unwrap_or(*state);
+        let before =
+            self.last.replace(*state).filter(|last| last.time < state.time).unwrap_or(*state);
         let step = state.time - before.time;
         let asked = self.descent_thrust.or(self.thrust.echoed(state));
         let usual = if matches!(self.mode, Mode::Standing(_)) { 0.0 } else { self.hover_thrust() };

@@ -218,7 +218,6 @@ impl Pilot {
     fn readings<'a>(&'a self, state: &'a State, surroundings: &Surroundings) -> Readings<'a> {
         let Self { settings, limits, link, monitor, .. } = self;
         let reported = (state.attitude * Vector::z()).z;
-        let stood_still = |plan| self.mission.stood_still(plan, settings);
         Readings {
             settings,
             limits,
@@ -229,7 +228,7 @@ impl Pilot {
             uprightness: if self.is_monitored() { monitor.uprightness() } else { reported },
             distrust: monitor.fault(),
             sag: self.sag.volts,
-            stood_still: self.plan.as_ref().map_or(0.0, stood_still),
+            stood_still: self.mission.stood_still,
         }
     }
 

@@ -131,7 +131,7 @@ impl Watchdog {
         {
             self.unlocked = true;
             self.monitor.take_over(state, thrust);
-        } else if state.time > self.state.time && self.monitor.observe(state) == Trust::Regained {
+        } else if self.monitor.observe(state) == Trust::Regained {
             self.target = state.position;
         }
         if state.position_lost && self.stage != Stage::MotorsOff {

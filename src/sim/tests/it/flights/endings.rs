@@ -79,6 +79,13 @@ obstacles: [{type: sphere, center: [1, 0, 1], radius: 0.3}]";
 }
 
 #[test]
+fn a_long_setpoint_or_a_long_way_to_it_is_no_standstill() {
+    let yaml = "path: {type: setpoints, points: [[3, 0, 1]], hold: 20}\nstart: [0, 0, 0]";
+    let outage = "simulation.faults=['15:downlink-cut', '15.5:link-restored']";
+    fly(written(yaml, &["safety.hold_time=3", outage]), 0).assert_ends(Outcome::Completed);
+}
+
+#[test]
 fn the_bridges_failsafes_act_in_the_simulator_too() {
     for mode in MODES {
         let ending = |faults: &str| {
