@@ -23,6 +23,7 @@ mod mode;
 mod radio_load;
 mod relay;
 mod setpoint;
+mod stage;
 mod state_block;
 mod task;
 mod thrust;
@@ -34,8 +35,7 @@ pub use bridge::{Bridge, Options};
 pub use diagnostics::{Diagnostics, Severity};
 pub use error::LinkError;
 pub use health::{Health, Supervisor, Unfit};
-#[doc(inline)]
-pub use sidestep_pilot::Stage;
+pub use stage::Stage;
 pub use uri::Uri;
 // Only for `sidestep compare`, the bridge nodes and the tests.
 #[doc(hidden)]

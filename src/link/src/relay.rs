@@ -126,7 +126,8 @@ impl Relay {
         let mut ticks = tokio::time::interval(TICK);
         ticks.set_missed_tick_behavior(MissedTickBehavior::Skip);
         let (mut last_tick, mut open) = (Instant::now(), true);
-        while open || self.watchdog.stage() != Stage::MotorsOff || self.emergency_stops_left > 0 {
+        while open || Stage::of(&self.watchdog) != Stage::MotorsOff || self.emergency_stops_left > 0
+        {
             tokio::select! {
                 biased;
                 order = channels.orders.recv(), if open => {
@@ -215,7 +216,7 @@ impl Relay {
 
     /// Refuses a take-off if vehicles have joined the radio since connecting, and left too little.
     fn check_radio(&mut self) {
-        if (self.watchdog.stage(), self.watchdog.fault()) == (Stage::MotorsOff, None)
+        if (Stage::of(&self.watchdog), self.watchdog.fault()) == (Stage::MotorsOff, None)
             && let Err(error) = self.load.check(&self.vehicle.wire, StateBlock::BASE_RATE)
         {
             tracing::error!("{error}");
@@ -229,7 +230,7 @@ impl Relay {
         const RECENT: f64 = 0.5;
         let Some((state, _)) = self.state else { return };
         let supervisor = self.report.health.supervisor;
-        let is_refused = if self.watchdog.stage() != Stage::MotorsOff {
+        let is_refused = if Stage::of(&self.watchdog) != Stage::MotorsOff {
             let was_heard = self.last_answered.is_some_and(|time| state.time - time < RECENT);
             // A vehicle that has tumbled ends with that as its reason.
             was_heard && supervisor.is_locked() && !supervisor.is_tumbled()
@@ -271,7 +272,7 @@ impl Relay {
 
     /// Keeps the firmware told what thrust hovers, so that it loses no height if it must take over.
     fn prepare_hold(&self) {
-        if self.watchdog.stage() == Stage::Piloted {
+        if Stage::of(&self.watchdog) == Stage::Piloted {
             let thrust = self.curve.command(self.watchdog.hover_thrust());
             self.vehicle.send_parameter(THRUST_BASE, thrust.into());
         }
@@ -304,7 +305,7 @@ impl Relay {
 
     /// Acts on a change of stage, and tells the user of it.
     fn follow_watchdog(&mut self) {
-        let (stage, fault) = (self.watchdog.stage(), self.watchdog.fault());
+        let (stage, fault) = (Stage::of(&self.watchdog), self.watchdog.fault());
         let before = std::mem::replace(&mut self.report.stage, stage);
         self.report.fault = fault;
         match (before, stage, fault) {

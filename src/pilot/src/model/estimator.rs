@@ -35,7 +35,8 @@ const LEAST_POSITION_VARIANCE: f64 = 1e-7;
 const LEAST_VELOCITY_VARIANCE: f64 = 2e-5; // m²/s²
 const FIRST_BIAS_VARIANCE: f64 = 1e-3; // m²/s²
 const FIRST_DISTURBANCE_VARIANCE: f64 = 0.2; // m²/s⁴
-const GAIN_RANGE: [f64; 2] = [0.4, 1.8];
+/// Of true thrust over nominal thrust.
+pub(crate) const GAIN_RANGE: [f64; 2] = [0.4, 1.8];
 
 /// What moves under the thrust.
 #[derive(Clone, Copy)]

@@ -14,6 +14,7 @@ mod spool;
 use nalgebra::Matrix3;
 use sidestep_control::{Dynamics, Envelope, GRAVITY, Input, Motion};
 
+pub(crate) use self::estimator::GAIN_RANGE;
 use self::exact::Exact;
 pub(crate) use self::lift_off::LiftOff;
 use self::observer::Observer;

@@ -4,8 +4,10 @@ use sidestep_control::{Attitude, GRAVITY, Vector};
 
 use super::Trust;
 use super::reckoning::Reckoning;
+use super::slip::Slip;
 use super::stillness::Stillness;
 use super::upset::{Cause, Upset};
+use crate::model::GAIN_RANGE;
 use crate::{Positioning, Reason, State};
 
 /// How fast the tracker's position and velocity follow the reported position, in rad/s.
@@ -16,7 +18,6 @@ const ATTITUDE_LAG: f64 = 2.0;
 const STANDING_ATTITUDE_LAG: f64 = 0.5;
 /// The time constant over which the thrust gain and the wind are averaged, in s.
 const STEADY_LAG: f64 = 1.5;
-const GAIN_RANGE: [f64; 2] = [0.4, 1.8];
 
 /// The most that the reported tilt and heading may be from the tracker's, in rad. A heading that is
 /// 0.4 rad wrong comes to this, and the pilot cannot fly with much more.
@@ -31,9 +32,10 @@ const RESIDUAL_PER_ERROR: f64 = 1.2;
 /// A vehicle may be this many times as far below it. Real thrust falls short by a tenth after
 /// lift-off, as the battery sags and the floor's help ends.
 const SAGGING: f64 = 2.0;
-/// The same for a quicker tracker, whose residual is the unexplained
-/// acceleration over the square of its bandwidth, in rad/s.
+/// A quicker tracker has this bandwidth, in rad/s. Its residual is the unexplained acceleration over
+/// the square of that.
 const QUICK_BANDWIDTH: f64 = 8.0;
+/// The most of that residual, in m, and how much more for each m of the stated error.
 const MOST_QUICK_RESIDUAL: f64 = 0.016;
 const QUICK_RESIDUAL_PER_ERROR: f64 = 0.8;
 /// Under this share of each limit, the flight is calm.
@@ -51,15 +53,6 @@ const KNOCK_TIME: f64 = 0.3;
 const FROZEN_TIME: f64 = 0.05;
 /// No knock is believed so soon after another, or after lift-off, in s.
 const KNOCK_PAUSE: f64 = 2.0;
-
-/// The firmware's rate of climb comes from its accelerometer as well. At lift-off it may be faster
-/// than the height's own by this much, in m/s, and by this share. Real take-offs show 0.06 m/s.
-const MOST_SLIP: f64 = 0.04;
-const SLIP_SHARE: f64 = 0.25;
-/// And by so much more for each m of the stated error, and for each s of flight.
-const SLIP_PER_ERROR: f64 = 5.0;
-const SLIP_GROWTH: f64 = 0.3;
-const SLIP_LAG: f64 = 0.1; // s
 
 /// For how long a jump counts against a vehicle that stands, in s.
 const UNREST_TIME: f64 = 1.0;
@@ -84,8 +77,7 @@ pub(super) struct Checks {
     turned: f64,
     upset: Option<Upset>,
     stillness: Stillness,
-    /// The reported rate of climb less that of the reported height, of late, in m/s.
-    slip: f64,
+    slip: Slip,
     // In s.
     flown: f64,
     since_calm: f64,
@@ -105,7 +97,7 @@ impl Checks {
             turned: 0.0,
             upset: None,
             stillness: Stillness::default(),
-            slip: 0.0,
+            slip: Slip::default(),
             flown: 0.0,
             since_calm: 0.0,
             since_knock: 0.0,
@@ -171,18 +163,12 @@ impl Checks {
     /// Takes the climb from the state `before`. Gives whether the vehicle rises, by its
     /// accelerometer, while its position does not.
     pub fn climbs_unseen(&mut self, before: &State, state: &State) -> bool {
-        let (step, rise) = (state.time - before.time, state.position.z - before.position.z);
-        let is_jump = rise.abs() > self.least_jump(step);
-        if self.upset.is_some() || is_jump || !rise.is_finite() || step > SLIP_LAG {
-            self.slip = 0.0;
+        let rise = state.position.z - before.position.z;
+        if self.upset.is_some() || rise.abs() > self.least_jump(state.time - before.time) {
+            self.slip = Slip::default();
             return false;
         }
-        self.slip += ((state.velocity.z - self.slip) * step - rise) / (SLIP_LAG + step);
-        let most = MOST_SLIP
-            + SLIP_SHARE * state.velocity.z.abs()
-            + SLIP_PER_ERROR * self.positioning.error
-            + SLIP_GROWTH * self.flown;
-        self.slip > most
+        self.slip.is_excessive(before, state, self.positioning.error, self.flown)
     }
 
     /// Takes a state of a vehicle on the floor, which has made a `turn` in the last `step` (s).
@@ -200,7 +186,7 @@ impl Checks {
 
     /// Starts the flight with about this thrust `gain`.
     pub fn lift(&mut self, state: &State, gain: f64) {
-        self.steady.0 = gain.max(GAIN_RANGE[0]).min(GAIN_RANGE[1]);
+        self.steady.0 = gain.clamp(GAIN_RANGE[0], GAIN_RANGE[1]);
         self.restart(state);
     }
 
@@ -317,7 +303,7 @@ impl Checks {
         tracker.push += unexplained.xy().push(0.0);
         if thrust.is_some() {
             let gain = tracker.gain * (1.0 + unexplained.z / GRAVITY);
-            tracker.gain = gain.max(GAIN_RANGE[0]).min(GAIN_RANGE[1]);
+            tracker.gain = gain.clamp(GAIN_RANGE[0], GAIN_RANGE[1]);
         }
         // The mean is short at first, since the gain at lift-off is a guess.
         let share = step / ((self.flown / 3.0).min(STEADY_LAG) + step);

@@ -27,8 +27,9 @@ const MOST_WIND: f64 = 0.7;
 /// The gain of the levelling, in 1/s, and its fastest rate, in rad/s.
 const LEVELLING: f64 = 6.0;
 const FASTEST_TURN: f64 = 2.0;
-/// No reckoning is trusted to be higher than this, in m.
+/// No reckoning is trusted to be higher than this, in m, or to climb faster, in m/s.
 const MOST_HEIGHT: f64 = 10.0;
+const FASTEST_CLIMB: f64 = 3.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Descent {
@@ -47,7 +48,7 @@ impl Descent {
     pub fn new(from: &Reckoning, height: f64, doubt: f64, airframe: &Airframe) -> Self {
         Self {
             height: height.min(MOST_HEIGHT),
-            climb: from.velocity.z,
+            climb: from.velocity.z.clamp(-FASTEST_CLIMB, FASTEST_CLIMB),
             hover: airframe.weight() / (from.gain * (1.0 + doubt)),
             fading: 0.0,
         }
@@ -64,7 +65,7 @@ impl Descent {
         let wanted = -SINK_GAIN * (SINK + self.climb) - CLIMB_GAIN * self.climb.max(0.0);
         let uprightness = heard.map_or(1.0, |heard| heard.up().z).max(0.5);
         let share = (1.0 + (wanted + drag * self.climb) / GRAVITY) / uprightness;
-        let share = share.max(SHARES[0]).min(SHARES[1]);
+        let share = share.clamp(SHARES[0], SHARES[1]);
         self.climb += (GRAVITY * (share * uprightness - 1.0) - drag * self.climb) * step;
         self.height += self.climb * step;
         let is_up = self.height > 0.0 || self.climb > 0.0;
@@ -75,7 +76,7 @@ impl Descent {
         let faded = FADE * FADE_DOUBLING * (doublings.exp2() - 1.0) / std::f64::consts::LN_2;
         let body_rates = heard.map_or(Vector::zeros(), levelling);
         let thrust = self.hover * (share - faded);
-        (faded < SHARES[1] - SHARES[0]).then_some(Command {
+        (faded < SHARES[1] - SHARES[0] && thrust > 0.0).then_some(Command {
             thrust,
             body_rates,
             ..Command::default()

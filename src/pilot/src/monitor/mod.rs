@@ -12,6 +12,7 @@
 mod checks;
 mod descent;
 mod reckoning;
+mod slip;
 mod stillness;
 mod thrust;
 mod upset;

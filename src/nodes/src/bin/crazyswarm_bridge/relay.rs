@@ -93,7 +93,7 @@ impl Relay {
 
     pub fn diagnostics(&self) -> Diagnostics {
         let mut report = self.report;
-        (report.stage, report.fault) = (self.watchdog.stage(), self.watchdog.fault());
+        (report.stage, report.fault) = (Stage::of(&self.watchdog), self.watchdog.fault());
         report
     }
 
@@ -182,7 +182,7 @@ impl Relay {
     pub fn tick(&mut self, elapsed: f64) {
         let before = self.report.stage;
         let fallback = self.watchdog.tick(elapsed);
-        self.report.stage = self.watchdog.stage();
+        self.report.stage = Stage::of(&self.watchdog);
         match (fallback, self.report.stage) {
             (Some(Fallback::Sink(command)), _) => {
                 self.stream = Stream::Open;
@@ -239,7 +239,7 @@ impl Relay {
 
     fn hand_over(&mut self) {
         const SHORTEST_LANDING: f64 = 0.5; // s
-        let is_landing = self.watchdog.stage() == Stage::Landing;
+        let is_landing = Stage::of(&self.watchdog) == Stage::Landing;
         // Landing is also the nearest that the `sim` server has to turning the motors off.
         if is_landing || self.backend == Backend::Sim {
             let height = self.state.map_or(0.0, |state| state.position.z);
@@ -253,7 +253,7 @@ impl Relay {
 
     /// Lands straight down, without the pilot.
     pub fn land(&mut self) {
-        match self.watchdog.stage() {
+        match Stage::of(&self.watchdog) {
             Stage::MotorsOff => self.watchdog.stop(Reason::Requested),
             _ => self.watchdog.land(Reason::Requested),
         }

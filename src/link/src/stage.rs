@@ -1,0 +1,28 @@
+//! Who flies the vehicle, as the link's users see it.
+
+/// Who flies the vehicle.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Stage {
+    /// Nobody: the motors are off.
+    #[default]
+    MotorsOff,
+    /// The pilot.
+    Piloted,
+    /// The firmware, hovering until the pilot comes back.
+    Holding,
+    /// The firmware, straight down. The pilot is no longer obeyed.
+    Landing,
+}
+
+impl Stage {
+    /// Where `watchdog` stands.
+    #[doc(hidden)]
+    pub fn of(watchdog: &sidestep_pilot::Watchdog) -> Self {
+        match watchdog.stage() {
+            sidestep_pilot::Stage::MotorsOff => Self::MotorsOff,
+            sidestep_pilot::Stage::Piloted => Self::Piloted,
+            sidestep_pilot::Stage::Holding => Self::Holding,
+            sidestep_pilot::Stage::Landing => Self::Landing,
+        }
+    }
+}
