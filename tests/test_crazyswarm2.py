@@ -10,12 +10,15 @@ import signal
 import struct
 import subprocess
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 import yaml
+from cflib.crazyflie.param import Param
 from crazyflie_interfaces.msg import FullState, LogDataGeneric
 from crazyflie_interfaces.srv import Arm, Land, NotifySetpointsStop
 from geometry_msgs.msg import Point, TransformStamped, Twist, Vector3
+from rcl_interfaces.srv import SetParameters
 from sidestep.msg import Command, State, Status
 from std_srvs.srv import Empty
 from tf2_msgs.msg import TFMessage
@@ -46,6 +49,7 @@ class Server:
         node.create_subscription(State, "/cf/state", self.answer, BEST_EFFORT)
         for kind, name in [(Twist, "cmd_vel_legacy"), (FullState, "cmd_full_state")]:
             node.create_subscription(kind, f"/cf231/{name}", self.noting(name), 10)
+        node.create_service(SetParameters, "/crazyflie_server/set_parameters", self.serving("set"))
         services = {"land": Land, "emergency": Empty, "notify_setpoints_stop": NotifySetpointsStop}
         for name, kind in (services | ({} if backend == "sim" else {"arm": Arm})).items():
             node.create_service(kind, f"/cf231/{name}", self.serving(name))
@@ -202,6 +206,15 @@ def test_after_the_controller_dies_the_server_is_notified_and_then_lands(connect
     assert server.bridge.returncode == 0
 
 
+@pytest.mark.parametrize("backend", ["cpp", "cflib"])
+def test_the_limit_that_no_file_can_hold_is_set_at_the_start(connect, backend):
+    server = connect(backend)
+    server.take_off()
+    (limit,) = server.hear("set").parameters
+    assert limit.name == "cf231.params.pid_attitude.yawMaxDelta"
+    assert (limit.value.type, limit.value.double_value) == (3, 30)
+
+
 def test_a_stop_is_obeyed_while_the_server_lands(connect, probe):
     server = connect("cpp")
     statuses = probe.publisher(Status, "/cf/status")
@@ -268,6 +281,33 @@ def test_the_printed_lines_are_all_that_a_file_lacks(tmp_path, crew, probe, sour
 def test_no_topic_has_more_variables_than_the_cpp_server_takes():
     topics = yaml.safe_load(SHIPPED.read_text())["all"]["firmware_logging"]["custom_topics"]
     assert max(len(topic["vars"]) for topic in topics.values()) <= 9
+
+
+def cflib_can_send(name, value):
+    """Whether cflib sends the packet that the server makes of a parameter in the file."""
+    vehicle, uint8, real = Mock(), 0x08, 0x06
+    Param(vehicle).set_value_raw(name, real if isinstance(value, float) else uint8, value)
+    return vehicle.send_packet.call_args.args[0].is_data_size_valid()
+
+
+def test_cflib_can_send_every_parameter_of_the_shipped_file():
+    groups = yaml.safe_load(SHIPPED.read_text())["all"]["firmware_params"]
+    for group, members in groups.items():
+        for member, value in members.items():
+            assert cflib_can_send(f"{group}.{member}", value), member
+
+
+@pytest.mark.parametrize("owner", ["all", "cf231"])
+def test_a_parameter_that_would_stop_the_cflib_server_is_refused(tmp_path, owner):
+    def add(content):
+        level = (content if owner == "all" else content["robots"])[owner]
+        members = {"yawMaxDelt": 30.0, "yawMaxSwitch": 1, "yawMaxDelta": 30.0}
+        fits = [cflib_can_send(f"pid_attitude.{name}", value) for name, value in members.items()]
+        assert fits == [True, True, False]
+        level.setdefault("firmware_params", {})["pid_attitude"] = members
+
+    message = refusal(bridge_node(tmp_path, "cflib", changed_file(tmp_path, add)))
+    assert "`pid_attitude.yawMaxDelta` under `firmware_params` is too long" in message
 
 
 def test_a_slow_topic_of_the_robots_type_is_overridden_by_one_line(tmp_path):

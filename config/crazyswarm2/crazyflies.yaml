@@ -64,8 +64,6 @@ all:
       vxKi: 0.0
       vyKi: 0.0
       vzKi: 0.0
-    pid_attitude:
-      yawMaxDelta: 30.0                 # degrees: a heading that flips must not spin the vehicle
     locSrv:                             # trust motion capture's position more than its attitude
       extPosStdDev: 0.001               # m
       extQuatStdDev: 0.05               # rad

@@ -38,6 +38,15 @@ impl Backend {
     }
 }
 
+/// Whether the `cflib` server can set a firmware parameter of `size` bytes from `crazyflies.yaml`.
+/// It sends the whole name in one packet, and at the first that is too long it sets no more.
+pub fn fits_a_packet(name: &str, size: usize) -> bool {
+    const PAYLOAD: usize = 30;
+    /// The command, the end of the name and the type.
+    const FRAMING: usize = 3;
+    FRAMING + name.len() + size <= PAYLOAD
+}
+
 /// The message for `cmd_full_state`, which every backend reads alike.
 pub fn full_state(header: Header, reference: &Reference) -> FullState {
     let heading = Attitude::from_euler_angles(0.0, 0.0, reference.yaw);

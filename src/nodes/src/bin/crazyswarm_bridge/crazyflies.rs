@@ -8,7 +8,7 @@ use sidestep_link::{FAILSAFE_PARAMETERS, ThrustCurve, rate_mode_parameters};
 use sidestep_perception::Source;
 use sidestep_pilot::{Airframe, Settings};
 
-use crate::backend::Backend;
+use crate::backend::{Backend, fits_a_packet};
 use crate::logs::TOPICS;
 use crate::refusal::Refusal;
 
@@ -68,6 +68,9 @@ impl Robot {
         if self.backend == Backend::Sim {
             return Ok(None);
         }
+        if let Some(name) = self.long_parameter().filter(|_| self.backend == Backend::Cflib) {
+            return Err(Refusal::LongParameter { file, name });
+        }
         let airframe = &flight.airframe;
         let lacks = |setting: &Setting| !self.has(setting);
         let mut missing: Vec<_> = settings(airframe).into_iter().filter(lacks).collect();
@@ -80,7 +83,9 @@ impl Robot {
             return Err(Refusal::MissingLines { file, robot, lines: lines(&missing) });
         }
         let filter = flight.positioning.filter_parameters(airframe).into_iter();
+        // The relay sets those that do not fit.
         let tuning = filter.chain(FAILSAFE_PARAMETERS);
+        let tuning = tuning.filter(|(name, _)| fits_a_packet(name, size_of::<f32>()));
         advised.extend(tuning.map(|(name, value)| parameter(name, value)).filter(lacks));
         Ok((!advised.is_empty()).then(|| {
             format!(
@@ -110,6 +115,22 @@ impl Robot {
         (!missing.is_empty()).then(|| {
             let (robot, file, lines) = (&self.name, self.file.display(), lines(&missing));
             format!("the source `{topic}` needs these lines under `{robot}` in {file}:\n{lines}")
+        })
+    }
+
+    /// A firmware parameter that does not fit a packet. The server sets those of all robots in one
+    /// loop, so another robot's counts too.
+    fn long_parameter(&self) -> Option<String> {
+        let robots = entries(&self.document["robots"]).map(|(_, robot)| robot);
+        let levels = robots.filter(|robot| robot["enabled"] == true).chain([&self.document["all"]]);
+        let mut groups = levels.flat_map(|level| entries(&level["firmware_params"]));
+        groups.find_map(|(group, members)| {
+            entries(members).find_map(|(member, value)| {
+                let name = format!("{group}.{member}");
+                // The file does not give the type, so a whole number may be a single byte.
+                let is_float = value.is_f64() || FAILSAFE_PARAMETERS.iter().any(|it| it.0 == name);
+                (!fits_a_packet(&name, if is_float { size_of::<f32>() } else { 1 })).then_some(name)
+            })
         })
     }
 
@@ -168,6 +189,10 @@ impl Robot {
             _ => *found == setting.value,
         }
     }
+}
+
+fn entries(map: &Value) -> impl Iterator<Item = (&String, &Value)> {
+    map.as_object().into_iter().flatten()
 }
 
 fn settings(airframe: &Airframe) -> Vec<Setting> {

@@ -34,6 +34,11 @@ pub enum Refusal {
     )]
     MissingLines { file: PathBuf, robot: String, lines: String },
     #[error(
+        "{}: `{name}` under `firmware_params` is too long for the cflib server, which then leaves \
+         other parameters unset: remove it, and restart the server", file.display()
+    )]
+    LongParameter { file: PathBuf, name: String },
+    #[error(
         "the server's `{topic}` has {found} values, not {wanted}: restart it with this crazyflies.yaml"
     )]
     OtherVariables { topic: &'static str, found: usize, wanted: usize },

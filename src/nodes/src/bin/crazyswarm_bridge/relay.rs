@@ -7,11 +7,12 @@
 //!   A setpoint that reached the firmware after the notice would cancel the landing.
 
 use sidestep_link::{
-    Diagnostics, Echo, Fallback, Health, RateSetpoint, Stage, Tag, ThrustCurve, Unfit, Watchdog,
+    Diagnostics, Echo, FAILSAFE_PARAMETERS, Fallback, Health, RateSetpoint, Stage, Tag,
+    ThrustCurve, Unfit, Watchdog,
 };
 use sidestep_pilot::{Airframe, Command, Positioning, Reason, Reference, State};
 
-use crate::backend::Backend;
+use crate::backend::{Backend, fits_a_packet};
 
 /// How long the last setpoint gets to pass the server, in s.
 const PAUSE: f64 = 0.1;
@@ -28,6 +29,8 @@ pub enum Order {
     Follow(Reference),
     /// The thrust command that the firmware's position controller starts from.
     HoverThrust(u16),
+    /// A firmware parameter that `crazyflies.yaml` cannot hold, by its name.
+    Set(&'static str, f64),
     Arm(bool),
     NotifyStop,
     /// Within so many s.
@@ -160,6 +163,11 @@ impl Relay {
         unfit.map_or(Ok(()), Err)?;
         self.stream = Stream::Open;
         self.motors_off();
+        for (name, value) in FAILSAFE_PARAMETERS {
+            if self.backend != Backend::Sim && !fits_a_packet(name, size_of::<f32>()) {
+                self.orders.push(Order::Set(name, value));
+            }
+        }
         self.arm_if_needed();
         Ok(())
     }

@@ -18,6 +18,10 @@ use crate::relay::Order;
 
 type Pending = BoxFuture<'static, ()>;
 
+// The types of a ROS parameter.
+const INTEGER: u8 = 2;
+const DOUBLE: u8 = 3;
+
 pub struct Server {
     backend: Backend,
     robot: String,
@@ -98,8 +102,12 @@ impl Server {
                 return Ok(());
             }
             Order::HoverThrust(thrust) => {
-                pending(self.parameters.request(&self.set("posCtlPid.thrustBase", thrust.into()))?)
+                let integer_value = thrust.into();
+                let value = ParameterValue { type_: INTEGER, integer_value, ..Default::default() };
+                self.set("posCtlPid.thrustBase", value)?
             }
+            Order::Set(name, double_value) => self
+                .set(name, ParameterValue { type_: DOUBLE, double_value, ..Default::default() })?,
             Order::Arm(arm) => pending(self.arm.request(&Arm::Request { arm })?),
             Order::Land(duration) => {
                 let time = r2r::Clock::to_builtin_time(&Duration::from_secs_f64(duration));
@@ -113,12 +121,11 @@ impl Server {
         Ok(())
     }
 
-    /// The request that sets a firmware parameter.
-    fn set(&self, parameter: &str, integer_value: i64) -> SetParameters::Request {
-        const INTEGER: u8 = 2;
+    /// Asks the server to set a firmware parameter.
+    fn set(&self, parameter: &str, value: ParameterValue) -> r2r::Result<Pending> {
         let name = format!("{}.params.{parameter}", self.robot);
-        let value = ParameterValue { type_: INTEGER, integer_value, ..Default::default() };
-        SetParameters::Request { parameters: vec![Parameter { name, value }] }
+        let request = SetParameters::Request { parameters: vec![Parameter { name, value }] };
+        Ok(pending(self.parameters.request(&request)?))
     }
 }
 

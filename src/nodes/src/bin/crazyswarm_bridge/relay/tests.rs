@@ -60,6 +60,7 @@ fn kind(order: Order) -> &'static str {
         Order::Rates(_) => "rates",
         Order::Follow(_) => "follow",
         Order::HoverThrust(_) => "hover thrust",
+        Order::Set(..) => "set",
         Order::Arm(true) => "arm",
         Order::Arm(false) => "disarm",
         Order::NotifyStop => "notify",
@@ -73,7 +74,7 @@ fn the_robot_is_left_alone_before_and_after_each_of_two_flights() {
     let mut bench = Bench::new(Backend::Cpp, UNARMED);
     for _ in 0..2 {
         assert!(bench.run(1.0, 0.0, Some((false, 0.0))).is_empty());
-        assert_eq!(bench.run(0.5, 0.0, Some((true, 0.0))), ["zero", "arm", "zero"]);
+        assert_eq!(bench.run(0.5, 0.0, Some((true, 0.0))), ["zero", "set", "arm", "zero"]);
         bench.report(ARMED);
         assert_eq!(bench.run(1.0, 1.0, Some((true, 0.4))), ["rates"]);
         assert_eq!(bench.run(1.0, 0.0, Some((false, 0.0))), ["zero", "notify", "disarm"]);
