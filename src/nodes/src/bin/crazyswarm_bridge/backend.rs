@@ -7,7 +7,7 @@ use r2r::crazyflie_interfaces::msg::FullState;
 use r2r::geometry_msgs::msg::{Twist, Vector3};
 use r2r::std_msgs::msg::Header;
 use sidestep_control::Attitude;
-use sidestep_link::RateSetpoint;
+use sidestep_link::{FAILSAFE_PARAMETERS, RateSetpoint};
 use sidestep_nodes::convert;
 use sidestep_pilot::Reference;
 
@@ -45,6 +45,13 @@ pub fn fits_a_packet(name: &str, size: usize) -> bool {
     /// The command, the end of the name and the type.
     const FRAMING: usize = 3;
     FRAMING + name.len() + size <= PAYLOAD
+}
+
+/// The failsafes' firmware parameters: those for `crazyflies.yaml`, and those that it cannot hold,
+/// which the bridge sets itself.
+pub fn failsafe_parameters() -> [Vec<(&'static str, f64)>; 2] {
+    let fits = |(name, _): &(&str, f64)| fits_a_packet(name, size_of::<f32>());
+    FAILSAFE_PARAMETERS.into_iter().partition(fits).into()
 }
 
 /// The message for `cmd_full_state`, which every backend reads alike.

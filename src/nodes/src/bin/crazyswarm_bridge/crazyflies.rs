@@ -8,7 +8,7 @@ use sidestep_link::{FAILSAFE_PARAMETERS, ThrustCurve, rate_mode_parameters};
 use sidestep_perception::Source;
 use sidestep_pilot::{Airframe, Settings};
 
-use crate::backend::{Backend, fits_a_packet};
+use crate::backend::{Backend, failsafe_parameters, fits_a_packet};
 use crate::logs::TOPICS;
 use crate::refusal::Refusal;
 
@@ -83,9 +83,8 @@ impl Robot {
             return Err(Refusal::MissingLines { file, robot, lines: lines(&missing) });
         }
         let filter = flight.positioning.filter_parameters(airframe).into_iter();
-        // The relay sets those that do not fit.
-        let tuning = filter.chain(FAILSAFE_PARAMETERS);
-        let tuning = tuning.filter(|(name, _)| fits_a_packet(name, size_of::<f32>()));
+        let [in_file, _] = failsafe_parameters();
+        let tuning = filter.chain(in_file);
         advised.extend(tuning.map(|(name, value)| parameter(name, value)).filter(lacks));
         Ok((!advised.is_empty()).then(|| {
             format!(

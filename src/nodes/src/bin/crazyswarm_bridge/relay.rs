@@ -7,12 +7,11 @@
 //!   A setpoint that reached the firmware after the notice would cancel the landing.
 
 use sidestep_link::{
-    Diagnostics, Echo, FAILSAFE_PARAMETERS, Fallback, Health, RateSetpoint, Stage, Tag,
-    ThrustCurve, Unfit, Watchdog,
+    Diagnostics, Echo, Fallback, Health, RateSetpoint, Stage, Tag, ThrustCurve, Unfit, Watchdog,
 };
 use sidestep_pilot::{Airframe, Command, Positioning, Reason, Reference, State};
 
-use crate::backend::{Backend, fits_a_packet};
+use crate::backend::{Backend, failsafe_parameters};
 
 /// How long the last setpoint gets to pass the server, in s.
 const PAUSE: f64 = 0.1;
@@ -163,10 +162,9 @@ impl Relay {
         unfit.map_or(Ok(()), Err)?;
         self.stream = Stream::Open;
         self.motors_off();
-        for (name, value) in FAILSAFE_PARAMETERS {
-            if self.backend != Backend::Sim && !fits_a_packet(name, size_of::<f32>()) {
-                self.orders.push(Order::Set(name, value));
-            }
+        if self.backend != Backend::Sim {
+            let [_, too_long] = failsafe_parameters();
+            self.orders.extend(too_long.into_iter().map(|(name, value)| Order::Set(name, value)));
         }
         self.arm_if_needed();
         Ok(())
