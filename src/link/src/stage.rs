@@ -1,4 +1,6 @@
 //! Who flies the vehicle, as the link's users see it.
+//!
+//! The watchdog has a twin of this type. That one is hidden and may change, and this one may not.
 
 /// Who flies the vehicle.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
