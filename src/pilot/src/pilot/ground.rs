@@ -1,7 +1,7 @@
 //! From the request to start until the vehicle lifts.
 
 use super::{Pilot, Stage};
-use crate::model::Spooling;
+use crate::model::{Model, Spooling};
 use crate::supervisor::Readings;
 use crate::{Command, Phase, Reason, State, Surroundings};
 
@@ -9,6 +9,11 @@ use crate::{Command, Phase, Reason, State, Surroundings};
 const PREFLIGHT_TIME: f64 = 3.0;
 /// And for the firmware's filter to settle, which turns to a new heading slowly, in s.
 const SETTLING_TIME: f64 = 10.0;
+/// How often a start goes back to the preflight checks because a source of obstacles fell silent.
+/// In the air that is a hold, so on the floor it must not end the flight either.
+const RESTARTS_MAX: u8 = 2;
+/// For how long the motors are off before such a restart, in s.
+const REST_TIME: f64 = 1.0;
 
 impl Pilot {
     pub(super) fn preflight(&mut self, waited: f64, state: &State, surroundings: &Surroundings) {
@@ -38,7 +43,7 @@ impl Pilot {
         let world = self.world(state.time, surroundings);
         let known = readings.knows_link(world);
         match readings.preflight(world) {
-            None if known => {
+            None if known && (self.restarts == 0 || waited > REST_TIME) => {
                 self.mission.take_off(state.position, self.settings.positioning.error);
                 self.stage = Stage::Spooling;
                 (self.status.phase, self.status.reason) = (Phase::TakeOff, None);
@@ -63,10 +68,21 @@ impl Pilot {
                 .readings(state, surroundings)
                 .spooling(self.world(state.time, surroundings))
             {
+                Some(Reason::Blind) if self.restarts < RESTARTS_MAX => {
+                    self.restarts += 1;
+                    self.stand_down(Stage::Preflight(0.0), Some(Reason::Blind));
+                }
                 Some(reason) => self.end(Some(reason)),
                 None => return command,
             },
         }
         Command::default()
+    }
+
+    /// Gives up a start that has not left the floor, without ending the flight.
+    pub(super) fn stand_down(&mut self, stage: Stage, reason: Option<Reason>) {
+        (self.stage, self.model) = (stage, Model::new(&self.settings));
+        (self.status.phase, self.status.reason) = (Phase::Idle, reason);
+        self.monitor.rest();
     }
 }

@@ -38,6 +38,8 @@ pub struct Pilot {
     settings: Settings,
     limits: Limits,
     stage: Stage,
+    /// How often a start has gone back from spooling to the preflight checks.
+    restarts: u8,
     plan: Option<Plan>,
     link: LinkQuality,
     model: Model,
@@ -60,6 +62,7 @@ impl Pilot {
         Self {
             limits,
             stage: Stage::Idle,
+            restarts: 0,
             plan: None,
             link: LinkQuality::new(),
             model: Model::new(&settings),
@@ -104,9 +107,7 @@ impl Pilot {
             (Request::Start, _) => {}
             (Request::Hold, Stage::Airborne) => self.mission.hold(Reason::Requested),
             (Request::Hold, Stage::Preflight(_) | Stage::Spooling) => {
-                (self.stage, self.model) = (Stage::Idle, Model::new(&self.settings));
-                (self.status.phase, self.status.reason) = (Phase::Idle, None);
-                self.monitor.rest();
+                self.stand_down(Stage::Idle, None);
             }
             (Request::Hold, _) => return Err(Refusal::NotFlying),
         }

@@ -134,11 +134,12 @@ impl Readings<'_> {
             (self.state.position_lost, Reason::PositionLost),
             (self.distrust.is_some(), self.distrust.unwrap_or(Reason::PositionLost)),
             (self.uprightness < UPRIGHT_TO_LAND, Reason::ExcessTilt),
-            (self.blind, Reason::Blind),
             (
                 world.clearance(&self.state.position, self.settings.distance).is_some(),
                 Reason::StartTooClose,
             ),
+            // Last, since it alone lets the vehicle try again.
+            (self.blind, Reason::Blind),
         ]
         .into_iter()
         .find_map(|(failed, reason)| failed.then_some(reason))

@@ -143,6 +143,47 @@ fn blindness_holds_the_vehicle_and_then_lands_it() {
     assert_eq!(bench.pilot.status().outcome, Some(Outcome::Aborted(Reason::Blind)));
 }
 
+/// Blinds a vehicle on the floor for `time` (s), once its motors have run for `spooled` (s).
+fn blind_while_spooling(bench: &mut Bench, spooled: f64, time: f64) {
+    while bench.state().0 == Phase::Idle {
+        bench.run(0.01);
+    }
+    bench.run(spooled);
+    bench.blind = true;
+    bench.run(time);
+    bench.blind = false;
+}
+
+#[test]
+fn a_moment_of_blindness_on_the_floor_does_not_end_the_flight() {
+    for actuation in [Actuation::Rates, Actuation::Torque] {
+        let mut restarted = 0;
+        // From the first turn of the motors until after lift-off.
+        for spooled in (0..32).map(|step| 0.05 * f64::from(step)) {
+            let mut settings = Settings::default();
+            settings.actuation = actuation;
+            let mut bench = Bench::new(settings, Vector::zeros());
+            blind_while_spooling(&mut bench, spooled, 0.3);
+            if bench.state() == (Phase::Idle, Some(Reason::Blind)) {
+                assert_eq!(bench.commands.last().unwrap().thrust, 0.0);
+                restarted += 1;
+            }
+            bench.run(30.0);
+            assert_eq!(bench.pilot.status().outcome, Some(Outcome::Completed), "{spooled} s");
+        }
+        assert!((8..32).contains(&restarted), "{restarted}");
+    }
+}
+
+#[test]
+fn blindness_on_the_floor_that_lasts_or_keeps_coming_back_ends_the_flight() {
+    for times in [&[3.5][..], &[0.1; 3]] {
+        let mut bench = Bench::new(Settings::default(), Vector::zeros());
+        times.iter().for_each(|&time| blind_while_spooling(&mut bench, 0.2, time));
+        assert_eq!(bench.pilot.status().outcome, Some(Outcome::Aborted(Reason::Blind)));
+    }
+}
+
 #[test]
 fn a_stray_state_is_passed_over() {
     let strays: [fn(State) -> State; 4] = [
