@@ -11,7 +11,7 @@ from sensor_msgs.msg import Joy
 from sidestep.msg import Command, Obstacle, Obstacles, Path, State
 from std_msgs.msg import Header, String
 
-from harness import BEST_EFFORT, HOVER, LATCHED, PATIENCE, flight_of, summary
+from harness import BEST_EFFORT, HOVER, LATCHED, PATIENCE, STANDING, flight_of, summary
 
 FENCED = HOVER | {"safety": {"fence": {"min": [-2, -2, 0], "max": [2, 2, 2]}}}
 
@@ -209,3 +209,23 @@ def test_a_vehicle_that_never_answers_leaves_no_record(controller, flight, probe
     assert probe.status(phase="done").outcome == "uplink_lost"
     assert controller.wait(PATIENCE) == 1
     assert not flight.out.exists()
+
+
+@pytest.mark.parametrize(("height", "blind"), [(STANDING, False), (0.5, True)])
+def test_only_a_vehicle_that_falls_silent_in_the_air_is_missed(
+    crew, probe, tmp_path, height, blind
+):
+    paths = [{"type": "setpoints", "points": [[x, 0, 0.5]]} for x in (0, 2)]
+    vehicles = [{"name": "cf", "path": paths[0]}, {"name": "other", "path": paths[1]}]
+    for node in flight_of(tmp_path, {"vehicles": vehicles}, autostart=False).pilot_nodes("cf"):
+        crew.start_node(node)
+    bridge = Bridge(probe)
+    other = probe.publisher(State, "/other/state", BEST_EFFORT)
+    probe.status(where=lambda status: "`other`" in status.description)
+    state = State(position=Point(x=2.0, z=height))
+    timer = probe.node.create_timer(0.01, lambda: other.publish(state))
+    probe.status(description="waiting to start")
+    timer.cancel()
+    silent_since = bridge.time
+    probe.until(lambda: bridge.time > silent_since + 1)
+    assert ("`other`" in probe.call("/cf/start").message) == blind

@@ -30,6 +30,9 @@ pub use signals::{Command, Reference, Refusal, Request, State};
 pub use status::{Outcome, Phase, Reason, Status};
 pub use supervisor::Battery;
 pub use world::Surroundings;
-// For the bridges and the simulator.
+// For the nodes and the simulator.
 #[doc(hidden)]
-pub use supervisor::{FAILSAFE_PARAMETERS, Fallback, Stage, Watchdog};
+pub use {
+    monitor::STANDING_HEIGHT,
+    supervisor::{FAILSAFE_PARAMETERS, Fallback, Stage, Watchdog},
+};

@@ -27,7 +27,7 @@ use crate::model::LiftOff;
 use crate::{Airframe, Command, Positioning, Reason, State};
 
 /// A vehicle with markers stands on the floor at up to this height, in m.
-pub(crate) const STANDING_HEIGHT: f64 = 0.09;
+pub const STANDING_HEIGHT: f64 = 0.09;
 /// After a longer gap between states nothing can be reckoned across it, in s.
 const LONGEST_GAP: f64 = 0.25;
 /// The gyro is sampled too seldom for a longer gap (s), or for a faster turn (rad/s).

@@ -5,11 +5,9 @@ use std::time::Instant;
 use sidestep_control::Vector;
 use sidestep_geometry::{Body, Epoch};
 use sidestep_nodes::{Clock, Failure, Inbox, Node, convert, msg, qos};
+use sidestep_pilot::STANDING_HEIGHT;
 
 use crate::surroundings::{Blindness, SILENCE};
-
-/// Below this height, in m, a vehicle that falls silent has landed and stays where it is.
-const LANDED_HEIGHT: f64 = 0.05;
 
 pub struct Peer {
     name: String,
@@ -47,7 +45,8 @@ impl Peer {
     }
 
     pub fn blindness(&self) -> Option<Blindness<'_>> {
-        let landed = self.heard.is_some() && self.body.position.z < LANDED_HEIGHT;
+        // One that falls silent on the floor stays where it is.
+        let landed = self.heard.is_some() && self.body.position.z < STANDING_HEIGHT;
         (self.is_silent() && !landed).then_some(Blindness::Peer(&self.name))
     }
 
