@@ -1,5 +1,6 @@
 """Keeps the tests' traffic on this machine, and gives them their fixtures."""
 
+import contextlib
 import ctypes
 import os
 import subprocess
@@ -35,6 +36,13 @@ def domain(tmp_path_factory):
         yield number
 
 
+@pytest.fixture(autouse=True)
+def last_of_all(domain):
+    """Takes what is to be closed once the test's processes have ended."""
+    with contextlib.ExitStack() as stack:
+        yield stack
+
+
 @pytest.fixture
 def crew():
     """Starts nodes and virtual Crazyflies, and ends them after the test."""
@@ -53,8 +61,6 @@ def terminal(tmp_path):
 
 
 @pytest.fixture
-def probe(domain):
-    """A node of the test's own."""
-    node = Probe(domain)
-    yield node
-    node.close()
+def probe(domain, last_of_all):
+    """A node of the test's own. Fast DDS can hang if it closes while another comes or goes."""
+    return last_of_all.enter_context(contextlib.closing(Probe(domain)))

@@ -13,8 +13,10 @@ mod landing;
 mod logging;
 mod node;
 mod parameters;
+mod process;
 pub mod qos;
 mod scenario;
+mod transport;
 
 pub use bridge_topics::BridgeTopics;
 pub use clock::Clock;
@@ -22,7 +24,8 @@ pub use failure::Failure;
 pub use inbox::Inbox;
 pub use interrupts::{Interrupt, Interrupts};
 pub use landing::Landing;
-pub use node::{Node, run};
+pub use node::Node;
 pub use parameters::ParameterType;
+pub use process::run;
 /// The messages in `msg/`.
 pub use r2r::sidestep::msg;

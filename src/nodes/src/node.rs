@@ -1,12 +1,11 @@
 //! A ROS node with the conventions that all of ours follow.
 
 use std::any::Any;
-use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::task::{Context, Waker};
 use std::time::Duration;
-use std::{panic, thread};
+use std::{io, panic, thread};
 
 use futures::future::BoxFuture;
 use r2r::{
@@ -15,28 +14,11 @@ use r2r::{
 
 use crate::gamepad::Gamepad;
 use crate::parameters::{ParameterError, ReadOnly};
+use crate::transport::UdpProfile;
 use crate::{Clock, Failure, Inbox, Interrupt, Interrupts, ParameterType, logging, qos};
 
 /// The longest that a node waits for messages before it looks at its signals.
 const PATIENCE: Duration = Duration::from_millis(50);
-
-/// A node's `main`: makes the node, runs `body`, logs its failure and gives the exit code.
-pub fn run(name: &str, body: impl FnOnce(&mut Node) -> Result<(), Failure>) -> ExitCode {
-    let mut node = match Node::new(name) {
-        Ok(node) => node,
-        Err(failure) => {
-            eprintln!("{name}: {failure}");
-            return failure.exit_code().into();
-        }
-    };
-    match body(&mut node) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(failure) => {
-            tracing::error!("{failure}");
-            failure.exit_code().into()
-        }
-    }
-}
 
 /// r2r panics where rcl cannot start, as with `--ros-args` that it cannot parse.
 fn context() -> Result<r2r::Context, Failure> {
@@ -60,18 +42,46 @@ pub struct Node {
     pub(crate) gamepad: Option<Gamepad>,
     parameter_services: BoxFuture<'static, ()>,
     has_spun: bool,
+    is_on_udp: bool,
+    /// Whether the process starts again, with shared memory, once its body has returned.
+    pub(crate) restarts: bool,
 }
 
 impl Node {
-    fn new(name: &str) -> Result<Self, Failure> {
+    pub(crate) fn new(
+        name: &str,
+        profile: io::Result<Option<UdpProfile>>,
+    ) -> Result<Self, Failure> {
         let interrupts = Interrupts::listen().map_err(Failure::fault)?;
         let mut ros = r2r::Node::create(context()?, name, "")?;
         logging::install(&mut ros)?;
+        let profile = profile.unwrap_or_else(|error| {
+            tracing::warn!("other nodes can stall this one: no DDS profile was written: {error}");
+            None
+        });
+        let is_on_udp = profile.map(UdpProfile::confirm).transpose()?.is_some();
         let (services, _) = ros.make_derived_parameter_handler(Arc::new(Mutex::new(ReadOnly)))?;
         let parameter_services = Box::pin(services);
-        let mut node = Self { ros, interrupts, gamepad: None, parameter_services, has_spun: false };
+        let mut node = Self {
+            ros,
+            interrupts,
+            gamepad: None,
+            parameter_services,
+            has_spun: false,
+            is_on_udp,
+            restarts: false,
+        };
         node.parameter("use_sim_time", false, "Whether to stamp messages by /clock.")?;
         Ok(node)
+    }
+
+    /// For a node that takes messages of several megabytes from sensors, most of which UDP would
+    /// lose. If this gives `true`, return from the body at once: the process then starts again.
+    /// The transport is chosen before a node can read its parameters, so there is no other way.
+    #[must_use]
+    pub fn restart_for_shared_memory(&mut self) -> bool {
+        self.restarts = self.is_on_udp;
+        self.restarts
     }
 
     /// Declares a parameter and gives its value. Call it before the first spin.

@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 
 use sidestep_geometry::Body;
 use sidestep_nodes::{convert, msg, qos};
+use sidestep_perception::SourceKind;
 
 use crate::camera::Camera;
 use crate::sensing::Sensing;
@@ -20,6 +21,10 @@ const PERIOD: Duration = Duration::from_millis(25);
 fn main() -> ExitCode {
     sidestep_nodes::run("obstacle_aggregator", |node| {
         let (scenario, _) = node.scenario()?;
+        let takes_clouds = scenario.sources.iter().any(|source| source.kind == SourceKind::Cloud);
+        if takes_clouds && node.restart_for_shared_memory() {
+            return Ok(());
+        }
         let (frame, clock) = (node.world_frame()?, node.clock());
         let set = |bodies: &[Body], blind| msg::Obstacles {
             header: clock.header(&frame),

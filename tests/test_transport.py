@@ -1,0 +1,101 @@
+"""Fast DDS neither stalls a node by its checks of shared memory, nor keeps it from exiting."""
+
+import os
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from rcl_interfaces.srv import ListParameters
+from sensor_msgs.msg import PointCloud2
+
+from harness import HOVER, PATIENCE, ROOT, flight_of
+
+RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
+DISCOVERY_GROUP = "239.255.0.1"
+needs_jazzy = pytest.mark.skipif(
+    os.environ.get("ROS_DISTRO") == "humble", reason="Humble has no range of discovery"
+)
+
+
+@pytest.fixture
+def start(crew, probe, tmp_path):
+    """Starts a node, and gives its process once a node with shared memory has had its answer."""
+
+    def started(name):
+        flight = flight_of(tmp_path, HOVER)
+        node = flight.node(name, "cf")
+        if name == "radio_bridge":
+            node.parameters["uri"] = crew.start_vehicle(flight, "cf", tmp_path)
+        process = crew.start_node(node)
+        probe.call(f"/cf/{name}/list_parameters", ListParameters)
+        return process
+
+    return started
+
+
+def has_shared_memory(process):
+    return "/dev/shm/fast" in Path(f"/proc/{process.pid}/maps").read_text()
+
+
+def hears_multicast():
+    """Whether any process in this network namespace has joined DDS's group."""
+    group = int.from_bytes(socket.inet_aton(DISCOVERY_GROUP), sys.byteorder)
+    return f"{group:08X}" in Path("/proc/self/net/igmp").read_text()
+
+
+@pytest.mark.parametrize(
+    "name", ["controller", "obstacle_aggregator", "path_publisher", "radio_bridge", "visualizer"]
+)
+def test_a_node_has_no_shared_memory(start, name):
+    assert not has_shared_memory(start(name))
+
+
+def test_but_for_an_aggregator_that_takes_clouds(crew, probe, tmp_path):
+    flight = flight_of(tmp_path, HOVER | {"sources": [{"type": "cloud", "topic": "points"}]})
+    process = crew.start_node(flight.node("obstacle_aggregator", "cf"))
+    probe.publisher(PointCloud2, "/cf/points")
+    assert has_shared_memory(process)
+    variables = Path(f"/proc/{process.pid}/environ").read_bytes().split(b"\0")
+    assert {b"%s=%s" % pair for pair in os.environb.items()} <= set(variables)
+
+
+def test_a_users_own_profile_is_left_in_force(start, monkeypatch):
+    monkeypatch.setenv("FASTRTPS_DEFAULT_PROFILES_FILE", str(ROOT / "config/large_clouds.xml"))
+    assert has_shared_memory(start("controller"))
+
+
+def test_the_profile_is_not_left_behind(start, monkeypatch, tmp_path):
+    (tmp_path / "temporary").mkdir()
+    monkeypatch.setenv("TMPDIR", str(tmp_path / "temporary"))
+    assert not has_shared_memory(start("controller"))
+    assert not list((tmp_path / "temporary").iterdir())
+
+
+@needs_jazzy
+@pytest.mark.parametrize(
+    ("variables", "multicast"),
+    [
+        ({RANGE: "LOCALHOST"}, False),
+        ({RANGE: "SUBNET", "ROS_LOCALHOST_ONLY": "1"}, False),
+        ({RANGE: "SUBNET"}, True),
+    ],
+)
+def test_discovery_reaches_as_far_as_the_user_lets_it(start, monkeypatch, variables, multicast):
+    if [name for _, name in socket.if_nameindex()] != ["lo"]:
+        pytest.skip("this may use multicast, so it needs a network namespace with only loopback")
+    for name, value in variables.items():
+        monkeypatch.setenv(name, value)
+    assert not has_shared_memory(start("controller"))
+    assert hears_multicast() == multicast
+
+
+def test_a_node_that_ros_never_closes_still_exits_with_its_code(tmp_path):
+    source = "int pause(void); int rcl_node_fini(void *node) { for (;;) pause(); }"
+    build = ["cc", "-shared", "-fPIC", "-x", "c", "-", "-o", tmp_path / "hang.so"]
+    subprocess.run(build, input=source, text=True, check=True)
+    hanging = os.environ | {"LD_PRELOAD": str(tmp_path / "hang.so")}
+    result = subprocess.run("controller", env=hanging, capture_output=True, timeout=PATIENCE)
+    assert result.returncode == 2
+    assert b"`scenario` is not set" in result.stderr
