@@ -39,6 +39,11 @@ def has_shared_memory(process):
     return "/dev/shm/fast" in Path(f"/proc/{process.pid}/maps").read_text()
 
 
+def need_a_network_of_loopback_alone():
+    if [name for _, name in socket.if_nameindex()] != ["lo"]:
+        pytest.skip("this may use multicast, so it needs a network namespace with only loopback")
+
+
 def hears_multicast():
     """Whether any process in this network namespace has joined DDS's group."""
     group = int.from_bytes(socket.inet_aton(DISCOVERY_GROUP), sys.byteorder)
@@ -83,19 +88,40 @@ def test_the_profile_is_not_left_behind(start, monkeypatch, tmp_path):
     ],
 )
 def test_discovery_reaches_as_far_as_the_user_lets_it(start, monkeypatch, variables, multicast):
-    if [name for _, name in socket.if_nameindex()] != ["lo"]:
-        pytest.skip("this may use multicast, so it needs a network namespace with only loopback")
+    need_a_network_of_loopback_alone()
     for name, value in variables.items():
         monkeypatch.setenv(name, value)
     assert not has_shared_memory(start("controller"))
     assert hears_multicast() == multicast
 
 
+def controller_with(source, folder):
+    """Runs the controller without a scenario, with the C functions of `source` preloaded."""
+    build = ["cc", "-shared", "-fPIC", "-x", "c", "-", "-o", folder / "preload.so", "-ldl"]
+    subprocess.run(build, input=source, text=True, check=True)
+    variables = os.environ | {"LD_PRELOAD": str(folder / "preload.so")}
+    return subprocess.run("controller", env=variables, capture_output=True, timeout=PATIENCE)
+
+
 def test_a_node_that_ros_never_closes_still_exits_with_its_code(tmp_path):
     source = "int pause(void); int rcl_node_fini(void *node) { for (;;) pause(); }"
-    build = ["cc", "-shared", "-fPIC", "-x", "c", "-", "-o", tmp_path / "hang.so"]
-    subprocess.run(build, input=source, text=True, check=True)
-    hanging = os.environ | {"LD_PRELOAD": str(tmp_path / "hang.so")}
-    result = subprocess.run("controller", env=hanging, capture_output=True, timeout=PATIENCE)
+    result = controller_with(source, tmp_path)
     assert result.returncode == 2
     assert b"`scenario` is not set" in result.stderr
+
+
+def test_a_node_whose_profile_is_not_taken_refuses_to_start(tmp_path):
+    need_a_network_of_loopback_alone()
+    source = """
+        #define _GNU_SOURCE
+        #include <dlfcn.h>
+        #include <string.h>
+        void *fopen(const char *path, const char *mode) {
+            void *(*real)(const char *, const char *) = dlsym(RTLD_NEXT, "fopen");
+            return real(strstr(path, "sidestep-dds-") ? "/dev/null" : path, mode);
+        }
+        void *fopen64(const char *path, const char *mode) { return fopen(path, mode); }
+    """
+    result = controller_with(source, tmp_path)
+    assert result.returncode == 2
+    assert b"has not taken Sidestep's profile" in result.stderr
