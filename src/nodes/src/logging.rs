@@ -18,7 +18,7 @@ struct RosLayer {
     rosout: Option<Mutex<Publisher<Log>>>,
 }
 
-pub(crate) fn install(node: &mut r2r::Node) -> r2r::Result<()> {
+pub(crate) fn install(node: &mut r2r::Node, clock: Clock) -> r2r::Result<()> {
     // Humble's rcl feeds /rosout itself. Later ones leave that to the client library, and r2r
     // does not do it.
     let rosout = if r2r::ROS_DISTRO == "humble" {
@@ -27,7 +27,7 @@ pub(crate) fn install(node: &mut r2r::Node) -> r2r::Result<()> {
         let qos = QosProfile::default().keep_last(1000).transient_local();
         Some(Mutex::new(node.create_publisher("/rosout", qos.lifespan(Duration::from_secs(10)))?))
     };
-    let (logger, clock) = (node.logger().to_owned(), Clock(node.get_ros_clock()));
+    let logger = node.logger().to_owned();
     let subscriber = tracing_subscriber::registry().with(RosLayer { logger, clock, rosout });
     // This fails only for a second node in one process, whose events then go to the first.
     let _ = tracing::subscriber::set_global_default(subscriber);

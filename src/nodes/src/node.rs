@@ -12,6 +12,7 @@ use r2r::{
     Parameter, Publisher, QosProfile, ServiceRequest, WrappedServiceTypeSupport, WrappedTypesupport,
 };
 
+use crate::clock::USE_SIM_TIME;
 use crate::gamepad::Gamepad;
 use crate::parameters::{ParameterError, ReadOnly};
 use crate::transport::UdpProfile;
@@ -38,6 +39,7 @@ fn context() -> Result<r2r::Context, Failure> {
 pub struct Node {
     /// For what this type does not wrap, such as clients.
     pub ros: r2r::Node,
+    clock: Clock,
     interrupts: Interrupts,
     pub(crate) gamepad: Option<Gamepad>,
     parameter_services: BoxFuture<'static, ()>,
@@ -54,7 +56,8 @@ impl Node {
     ) -> Result<Self, Failure> {
         let interrupts = Interrupts::listen().map_err(Failure::fault)?;
         let mut ros = r2r::Node::create(context()?, name, "")?;
-        logging::install(&mut ros)?;
+        let clock = Clock::new(&mut ros)?;
+        logging::install(&mut ros, clock.clone())?;
         let profile = profile.unwrap_or_else(|error| {
             tracing::warn!("other nodes can stall this one: no DDS profile was written: {error}");
             None
@@ -64,6 +67,7 @@ impl Node {
         let parameter_services = Box::pin(services);
         let mut node = Self {
             ros,
+            clock,
             interrupts,
             gamepad: None,
             parameter_services,
@@ -71,7 +75,7 @@ impl Node {
             is_on_udp,
             restarts: false,
         };
-        node.parameter("use_sim_time", false, "Whether to stamp messages by /clock.")?;
+        node.parameter(USE_SIM_TIME, false, "Whether to stamp messages by /clock.")?;
         Ok(node)
     }
 
@@ -159,7 +163,7 @@ impl Node {
 
     /// ROS time.
     pub fn clock(&self) -> Clock {
-        Clock(self.ros.get_ros_clock())
+        self.clock.clone()
     }
 
     /// The process's signals and buttons. Nothing ends the node but its own reading of these.
@@ -173,6 +177,7 @@ impl Node {
             self.drop_undeclared_parameters();
         }
         self.ros.spin_once(timeout);
+        self.clock.advance();
         if let Some(gamepad) = &mut self.gamepad {
             self.interrupts.raise(gamepad.asked());
         }
