@@ -23,6 +23,7 @@ RELIABLE = QoSProfile(depth=100)
 BEST_EFFORT = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
 LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
+NODES = ["controller", "obstacle_aggregator", "path_publisher", "radio_bridge", "visualizer"]
 HOVER = {"path": {"type": "setpoints", "points": [[0, 0, 0.5]], "hold": 1}, "duration": 600}
 
 
@@ -31,6 +32,14 @@ def flight_of(folder, scenario, **options):
     file = folder / "scenario.yaml"
     file.write_text(yaml.safe_dump(scenario))
     return Flight(file, check(CLI, file, []), folder / "out", **options)
+
+
+def start_alone(crew, flight, name, **parameters):
+    """Starts one of NODES without the others. The bridge gets a virtual Crazyflie to talk to."""
+    node = flight.node(name, "cf", **parameters)
+    if name == "radio_bridge":
+        node.parameters["uri"] = crew.start_vehicle(flight, "cf", flight.out.parent)
+    return crew.start_node(node)
 
 
 def summary(record):

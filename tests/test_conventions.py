@@ -12,19 +12,14 @@ from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters
 from rosgraph_msgs.msg import Clock
 from sidestep.msg import Path
 
-from harness import HOVER, LATCHED, PATIENCE, ROOT, flight_of
-
-NODES = ["controller", "obstacle_aggregator", "path_publisher", "radio_bridge", "visualizer"]
+from harness import HOVER, LATCHED, NODES, PATIENCE, ROOT, flight_of, start_alone
 
 
 @pytest.mark.parametrize("name", NODES)
 def test_a_node_describes_its_parameters_logs_and_exits_cleanly(name, crew, probe, tmp_path):
     flight = flight_of(tmp_path, HOVER, namespace="lab")
-    node = flight.node(name, "cf", colour="red")
-    if name == "radio_bridge":
-        node.parameters["uri"] = crew.start_vehicle(flight, "cf", tmp_path)
     logs = probe.listen(Log, "/rosout", LATCHED)
-    process = crew.start_node(node)
+    process = start_alone(crew, flight, name, colour="red")
 
     def call(service, kind, **request):
         return probe.call(f"/lab/cf/{name}/{service}", kind, **request)

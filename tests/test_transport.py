@@ -10,7 +10,7 @@ import pytest
 from rcl_interfaces.srv import ListParameters
 from sensor_msgs.msg import PointCloud2
 
-from harness import HOVER, PATIENCE, ROOT, flight_of
+from harness import HOVER, NODES, PATIENCE, ROOT, flight_of, start_alone
 
 RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
 DISCOVERY_GROUP = "239.255.0.1"
@@ -24,11 +24,7 @@ def start(crew, probe, tmp_path):
     """Starts a node, and gives its process once a node with shared memory has had its answer."""
 
     def started(name):
-        flight = flight_of(tmp_path, HOVER)
-        node = flight.node(name, "cf")
-        if name == "radio_bridge":
-            node.parameters["uri"] = crew.start_vehicle(flight, "cf", tmp_path)
-        process = crew.start_node(node)
+        process = start_alone(crew, flight_of(tmp_path, HOVER), name)
         probe.call(f"/cf/{name}/list_parameters", ListParameters)
         return process
 
@@ -50,9 +46,7 @@ def hears_multicast():
     return f"{group:08X}" in Path("/proc/self/net/igmp").read_text()
 
 
-@pytest.mark.parametrize(
-    "name", ["controller", "obstacle_aggregator", "path_publisher", "radio_bridge", "visualizer"]
-)
+@pytest.mark.parametrize("name", NODES)
 def test_a_node_has_no_shared_memory(start, name):
     assert not has_shared_memory(start(name))
 
