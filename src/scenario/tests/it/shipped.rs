@@ -70,11 +70,12 @@ fn the_shipped_json_schema_is_current() {
 
 #[test]
 fn the_reference_names_every_key() {
-    let reference = fs::read_to_string(config().join("../docs/scenario.md")).unwrap();
+    let read = |page| fs::read_to_string(config().join(format!("../docs/{page}.md"))).unwrap();
+    let reference = ["scenario", "paths", "obstacles", "clouds"].map(read).concat();
     let mut pending: Vec<serde_json::Value> = vec![serde_json::from_str(&json_schema()).unwrap()];
     while let Some(schema) = pending.pop() {
         for (key, inner) in schema["properties"].as_object().into_iter().flatten() {
-            assert!(reference.contains(&format!("{key}`")), "docs/scenario.md lacks `{key}`");
+            assert!(reference.contains(&format!("{key}`")), "the reference lacks `{key}`");
             pending.push(inner.clone());
         }
         pending.extend(schema.get("items").cloned());

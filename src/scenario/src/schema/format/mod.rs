@@ -1,8 +1,15 @@
 //! Every key of a scenario, with its range, its default and what it means.
 
-use sidestep_perception::{DepthSensor, Source, SourceKind};
+mod obstacle;
+mod path;
+mod source;
+
+use sidestep_perception::DepthSensor;
 use sidestep_pilot::{Airframe, Gains, PositionSource, Positioning, Settings};
 
+use self::obstacle::obstacle;
+use self::path::path;
+use self::source::source;
 use super::{Key, Kind, Range, Tagged};
 
 /// The newest version of the format.
@@ -138,88 +145,6 @@ fn yaw() -> Key {
         ("towards", vec![Key::required("point", point(), "What the nose points at.")]),
     ]));
     Key::optional("yaw", kind, "Where the nose points.")
-}
-
-#[rustfmt::skip]
-fn path() -> Kind {
-    let speed = || Key::optional("speed", number(0.01, 20.0, "m/s"), "The speed to fly at.").or(0.3);
-    let points = || Key::required("points", list(100_000, point()), "In the order of flight.");
-    let axis = |name| Key::required(name, Kind::Text, "An expression in s and t, in m.");
-    let range = Key::optional("s", tuple(2, number(-1e6, 1e6, "")), "The first and the last value of s.");
-    let variants = vec![
-        ("parametric", vec![axis("x"), axis("y"), axis("z"), range.or([0.0, std::f64::consts::TAU]), speed()]),
-        ("waypoints", vec![
-            points(),
-            Key::optional("closed", Kind::Flag, "Whether the last point leads back to the first.").or(false),
-            speed(),
-        ]),
-        ("trajectory", vec![
-            Key::required("file", Kind::Text, "A polynomial CSV of Crazyswarm2's, relative to the scenario."),
-            Key::optional("position", point(), "Added to every point.").or([0, 0, 0]),
-            speed(),
-        ]),
-        ("setpoints", vec![
-            points(),
-            Key::optional("hold", number(0.0, TIME_MAX, "s"), "The time for each setpoint.").or(5),
-            speed(),
-        ]),
-    ];
-    Kind::Tagged(Tagged { first_is_default: true, ..typed(variants) })
-}
-
-/// Each solid's keys, between those that a use of it adds.
-#[rustfmt::skip]
-fn solids(before: &[Key], after: &[Key]) -> Vec<(&'static str, Vec<Key>)> {
-    let length = || number(0.0, REACH, "m");
-    let radius = || Key::required("radius", length(), "From the middle to the surface.");
-    let solids = [
-        ("sphere", vec![radius()]),
-        ("box", vec![Key::required("size", tuple(3, length()), "The full lengths along x, y and z.")]),
-        ("cylinder", vec![radius(), Key::required("height", length(), "From bottom to top. It stands upright.")]),
-    ];
-    solids.map(|(name, keys)| (name, [before, &keys, after].concat())).into()
-}
-
-#[rustfmt::skip]
-fn obstacle() -> Kind {
-    let common = [
-        Key::optional("velocity", velocity(), "It moves from the start of the follow phase.").or([0, 0, 0]),
-        Key::optional("sensed", Kind::Flag, "Whether only the simulated depth sensor tells the pilot of it.").or(false),
-        Key::optional("appears", number(0.0, TIME_MAX, "s"), "When it comes into being, from the start of the follow phase."),
-    ];
-    let cloud = [
-        Key::required("file", Kind::Text, "PCD, PLY, XYZ or CSV, relative to the scenario."),
-        Key::optional("position", point(), "Where the file's origin is put.").or([0, 0, 0]),
-        Key::optional("rotation", tuple(3, angle()), "Roll, pitch and yaw, about the world's x, y and z in that order.").or([0, 0, 0]),
-        Key::optional("scale", number(1e-6, 1e6, ""), "Metres in one of the file's units.").or(1),
-        Key::optional("floor", number(-REACH, REACH, "m"), "Points below this height in the world are the floor, and are dropped."),
-    ];
-    let mut variants = solids(&[Key::required("center", point(), "Its middle.")], &common);
-    variants.push(("cloud", [&cloud[..], &common].concat()));
-    Kind::Tagged(typed(variants))
-}
-
-#[rustfmt::skip]
-fn source() -> Kind {
-    let default = Source::new("", SourceKind::Cloud);
-    let common = [
-        Key::required("topic", Kind::Text, "Where its messages arrive."),
-        Key::optional("timeout", number(0.01, 60.0, "s"), "After this long without a usable message the vehicle is blind.").or(default.timeout),
-    ];
-    let memory = [
-        Key::optional("range", number(0.1, 100.0, "m"), "Farther points are not remembered.").or(default.range),
-        Key::optional("voxel", number(0.005, 1.0, "m"), "The edge of the cubes that points are remembered in.").or(default.voxel),
-        Key::optional("memory", number(0.01, TIME_MAX, "s"), "How long a point is remembered after it was last seen.").or(default.memory),
-        Key::optional("own_radius", number(0.0, 1.0, "m"), "Points this near to the vehicle's centre are the vehicle.").or(default.own_radius),
-        Key::optional("floor", number(-REACH, REACH, "m"), "Points below this height are the floor.").or(default.floor),
-    ];
-    let scan = [Key::optional("open_space", Kind::Flag, "Whether a Multi-ranger that measures nothing in any direction counts as working.").or(default.open_space)];
-    let shape = [Key::required("shape", Kind::Tagged(typed(solids(&[], &[]))), "The body's form, centred on its pose.")];
-    Kind::Tagged(typed(vec![
-        ("cloud", [&common[..], &memory].concat()),
-        ("scan", [&common[..], &memory, &scan].concat()),
-        ("tracked", [&common[..], &shape].concat()),
-    ]))
 }
 
 #[rustfmt::skip]
