@@ -5,6 +5,7 @@ mod flight;
 mod obstacle;
 mod path;
 mod simulation;
+mod source;
 mod start;
 
 use std::path::Path;
@@ -26,7 +27,7 @@ pub fn scenario(mut values: Value, file: &Path) -> Result<Scenario, Problem> {
     let faults = simulation::faults(&values["simulation"]["faults"], simulation.model)?;
     let mut flights = flight::flights(&mut values, simulation.model, &mut files)?;
     simulation::check_motors(&values["simulation"], &simulation, &flights)?;
-    let sources = obstacle::sources(&values["sources"])?;
+    let sources = source::sources(&values["sources"])?;
     let distance = values["safety"]["distance"].number();
     let (mut obstacles, mut points_read) = (Vec::new(), 0);
     for values in values["obstacles"].items_mut() {

@@ -1,0 +1,55 @@
+//! Live sources of obstacles.
+
+use sidestep_perception::{Source, SourceKind};
+
+use super::obstacle::solid;
+use crate::error::Problem;
+use crate::schema::Value;
+
+pub fn sources(list: &Value) -> Result<Vec<Source>, Problem> {
+    let mut sources: Vec<Source> = Vec::new();
+    for values in list.items() {
+        let (value, source) = (&values["topic"], source(values));
+        let topic = &source.topic;
+        if !is_topic(topic) {
+            let fix = "use words of letters, digits and underscores, with `/` between them";
+            return Err(value.problem(format!("`{topic}` cannot be a ROS 2 topic")).fix(fix));
+        }
+        if sources.iter().any(|other| other.topic == *topic) {
+            return Err(value.problem(format!("two sources have the topic `{topic}`")));
+        }
+        sources.push(source);
+    }
+    Ok(sources)
+}
+
+fn source(values: &Value) -> Source {
+    let (topic, timeout) = (values["topic"].text().to_owned(), values["timeout"].number());
+    let kind = match values["type"].text() {
+        "cloud" => SourceKind::Cloud,
+        "scan" => SourceKind::Scan,
+        _ => {
+            let kind = SourceKind::Tracked(solid(&values["shape"]));
+            return Source { timeout, ..Source::new(topic, kind) };
+        }
+    };
+    Source {
+        open_space: kind == SourceKind::Scan && values["open_space"].flag(),
+        topic,
+        kind,
+        timeout,
+        range: values["range"].number(),
+        voxel: values["voxel"].number(),
+        memory: values["memory"].number(),
+        own_radius: values["own_radius"].number(),
+        floor: values["floor"].number(),
+    }
+}
+
+fn is_topic(name: &str) -> bool {
+    let words = name.strip_prefix("~/").or(name.strip_prefix('/')).unwrap_or(name);
+    words.split('/').all(|word| {
+        word.starts_with(|c: char| !c.is_ascii_digit())
+            && word.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+    })
+}
