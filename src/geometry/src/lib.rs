@@ -3,9 +3,9 @@
 mod obstacle;
 mod path;
 
-#[doc(hidden)]
-pub use obstacle::Instructions;
 pub use obstacle::{Body, Cloud, Epoch, Placed, Shape};
+#[doc(hidden)]
+pub use obstacle::{Instructions, Solid, gathered};
 #[doc(hidden)]
 pub use path::evaluate_constant;
 pub use path::{

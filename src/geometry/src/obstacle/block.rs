@@ -11,6 +11,12 @@ pub(super) const LANES: usize = 8;
 /// The coordinate of an unused lane, in m: too far to matter, yet its square is finite.
 pub(super) const FAR: f64 = 1e30;
 
+/// Whether `point` is finite, and well short of the unused lanes.
+#[inline]
+pub(super) fn is_near(point: &Vector) -> bool {
+    point.iter().all(|coordinate| coordinate.abs() < FAR / 4.0)
+}
+
 /// The x, y and z of eight points, in m.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[repr(align(64))]

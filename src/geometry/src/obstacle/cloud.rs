@@ -1,16 +1,21 @@
-//! A point cloud, thinned and indexed for the control step.
+//! An obstacle of many parts: points, or exact solids.
 
 use std::fmt;
+use std::sync::OnceLock;
 
-use sidestep_control::{Ball, Sharpness, SmoothKernel, SmoothSum, Vector, VectorJet};
+use sidestep_control::{Attitude, Ball, Sharpness, SmoothSum, Vector, VectorJet};
 
-use super::block::{Block, FAR};
+use super::balls::Balls;
 use super::instructions::Instructions;
-use super::smooth_sum::Summation;
-use super::thin::{grouped, thin};
-use super::tree::{LEAF, Tree, arrange};
+use super::solids::{Item, Solid, Solids};
+
+/// The spacing of the balls that cover a small set of solids, in m.
+const COVER_SPACING: f64 = 0.005;
 
 /// Points in m, in their body's frame, covered by balls of one radius.
+///
+/// A scenario's meshes, maps and turned solids are clouds too. Distances to those are exact, and
+/// the balls that cover their surface are made only when they are first asked for.
 ///
 /// Building one allocates and takes time; asking one does neither. Points that are not finite are
 /// left out.
@@ -24,15 +29,15 @@ use super::tree::{LEAF, Tree, arrange};
 /// ```
 #[derive(Clone)]
 pub struct Cloud {
-    centers: Tree,
-    radius: f64,
-    /// The points before thinning, where they differ from the centres.
-    originals: Option<Tree>,
+    content: Content,
     instructions: Instructions,
 }
 
-fn usable(points: &[Vector]) -> impl Iterator<Item = &Vector> + Clone {
-    points.iter().filter(|point| point.iter().all(|coordinate| coordinate.abs() < FAR / 4.0))
+#[derive(Clone)]
+enum Content {
+    Points(Balls),
+    /// With the balls that cover them.
+    Solids(Solids, OnceLock<Box<Balls>>),
 }
 
 impl Cloud {
@@ -44,45 +49,60 @@ impl Cloud {
 
     /// Thins `points` to balls of at most `tolerance` (m), and indexes them. Zero keeps every point.
     pub fn new(points: impl AsRef<[Vector]>, tolerance: f64) -> Self {
-        let points = usable(points.as_ref());
-        if tolerance <= 0.0 || tolerance.is_nan() {
-            return Self::from_tree(Tree::new(points.copied().collect()), 0.0);
-        }
-        let points = grouped(points, tolerance);
-        let cover = thin(&points, tolerance);
-        let mut balls: Vec<(Vector, usize)> = cover.centers.into_iter().zip(0..).collect();
-        arrange(&mut balls, |ball| &ball.0);
-        let mut leaves = vec![0; balls.len()];
-        balls.iter().enumerate().for_each(|(place, ball)| leaves[ball.1] = (place / LEAF) as u32);
-        let centers = balls.iter().enumerate().map(|(place, ball)| (place / LEAF, &ball.0));
-
-        // Each original joins the leaf of its ball, so only the balls are ever sorted.
-        let originals =
-            cover.owners.iter().map(|&ball| leaves[ball as usize] as usize).zip(&points);
-        Self {
-            originals: (cover.radius > 0.0).then(|| Tree::from_leaves(originals)),
-            ..Self::from_tree(Tree::from_leaves(centers), cover.radius)
-        }
+        Self::of(Content::Points(Balls::thinned(points.as_ref(), tolerance)))
     }
 
     /// Indexes the `centers` of balls of `radius` (m) that already cover an obstacle.
     pub fn from_balls(centers: impl AsRef<[Vector]>, radius: f64) -> Self {
-        Self::from_tree(Tree::new(usable(centers.as_ref()).copied().collect()), radius.max(0.0))
+        Self::of(Content::Points(Balls::new(centers.as_ref(), radius)))
     }
 
     /// Neither thins nor indexes: quick to build, but every query scans every point.
     pub fn unindexed(points: impl AsRef<[Vector]>) -> Self {
-        Self::from_tree(Tree::flat(usable(points.as_ref())), 0.0)
+        Self::of(Content::Points(Balls::unindexed(points.as_ref())))
     }
 
-    /// The same cloud with each ball's radius larger by `margin` (m).
+    /// A mesh. It is its faces, which have two sides and no inside: a room is flown in.
     #[doc(hidden)]
-    pub fn inflated(self, margin: f64) -> Self {
-        Self { radius: self.radius + margin.max(0.0), ..self }
+    pub fn of_triangles(triangles: Vec<[Vector; 3]>) -> Self {
+        Self::of_solids(triangles.into_iter().map(Solid::Triangle))
     }
 
-    fn from_tree(centers: Tree, radius: f64) -> Self {
-        Self { centers, radius, originals: None, instructions: Instructions::best() }
+    /// Solid boxes, each by its least and its greatest corner, all then turned about the origin.
+    #[doc(hidden)]
+    pub fn of_boxes(corners: Vec<[Vector; 2]>, rotation: Attitude) -> Self {
+        Self::of_solids(corners.into_iter().map(|[least, most]| Solid::Box {
+            center: rotation * ((least + most) / 2.0),
+            size: (most - least).abs(),
+            rotation,
+        }))
+    }
+
+    /// Any solids. Those that are not finite are left out.
+    #[doc(hidden)]
+    pub fn of_solids(solids: impl IntoIterator<Item = Solid>) -> Self {
+        Self::of_items(solids.into_iter().map(Item::Solid).collect())
+    }
+
+    pub(super) fn of_items(items: Vec<Item>) -> Self {
+        Self::of(Content::Solids(Solids::new(items), OnceLock::new()))
+    }
+
+    fn of(content: Content) -> Self {
+        Self { content, instructions: Instructions::best() }
+    }
+
+    /// The same cloud with each ball's radius, or each solid, larger by `margin` (m).
+    #[doc(hidden)]
+    pub fn inflated(mut self, margin: f64) -> Self {
+        match &mut self.content {
+            Content::Points(balls) => balls.radius += margin.max(0.0),
+            Content::Solids(solids, cover) => {
+                solids.margin += margin.max(0.0);
+                cover.take();
+            }
+        }
+        self
     }
 
     /// The same cloud, asked with other instructions than the widest. The answers do not change.
@@ -93,49 +113,128 @@ impl Cloud {
 
     /// The centres of the covering balls, in m.
     pub fn centers(&self) -> impl Iterator<Item = Vector> {
-        self.centers.blocks().iter().flat_map(Block::points)
+        self.balls().centers.points()
     }
 
     /// The radius of the covering balls, in m.
     pub fn radius(&self) -> f64 {
-        self.radius
+        self.balls().radius
+    }
+
+    /// Whether it holds points, and not exact solids.
+    #[doc(hidden)]
+    pub fn is_points(&self) -> bool {
+        self.exact().is_none_or(Solids::is_points)
+    }
+
+    /// Its exact solids, in no particular order. A cloud of points has none.
+    #[doc(hidden)]
+    pub fn solids(&self) -> impl Iterator<Item = Solid> {
+        self.exact().into_iter().flat_map(Solids::solids)
+    }
+
+    /// The most that any of [`Self::solids`] is inflated by, in m.
+    #[doc(hidden)]
+    pub fn growth(&self) -> f64 {
+        self.exact().map_or(0.0, Solids::growth)
+    }
+
+    /// The solid, if it is just one, such as a turned box.
+    #[doc(hidden)]
+    pub fn lone_solid(&self) -> Option<Solid> {
+        match self.exact().filter(|solids| solids.margin == 0.0)?.items() {
+            [Item::Solid(solid)] => Some(*solid),
+            _ => None,
+        }
+    }
+
+    /// How far (m) a ray runs from `origin` along the unit `direction` until it meets one of
+    /// [`Self::solids`], if that is less than `reach` (m).
+    #[doc(hidden)]
+    pub fn hit(&self, origin: &Vector, direction: &Vector, reach: f64) -> Option<f64> {
+        self.exact()?.hit(self.instructions, origin, direction, reach)
+    }
+
+    fn exact(&self) -> Option<&Solids> {
+        match &self.content {
+            Content::Points(_) => None,
+            Content::Solids(solids, _) => Some(solids),
+        }
+    }
+
+    fn balls(&self) -> &Balls {
+        match &self.content {
+            Content::Points(balls) => balls,
+            Content::Solids(solids, cover) => cover.get_or_init(|| {
+                let (centers, radius) = solids.sample(COVER_SPACING);
+                Box::new(Balls::new(&centers, radius))
+            }),
+        }
+    }
+
+    pub(super) fn sample(&self, spacing: f64) -> Vec<Vector> {
+        self.exact().map_or_else(|| self.centers().collect(), |solids| solids.sample(spacing).0)
+    }
+
+    pub(super) fn turned(&self, rotation: &Attitude) -> Self {
+        let content = match &self.content {
+            Content::Points(balls) => Content::Points(balls.turned(rotation)),
+            Content::Solids(solids, _) => Content::Solids(solids.turned(rotation), OnceLock::new()),
+        };
+        Self { content, instructions: self.instructions }
+    }
+
+    pub(super) fn bounds(&self) -> Option<[Vector; 2]> {
+        match &self.content {
+            Content::Points(balls) => balls.centers.bounds().grown(balls.radius),
+            Content::Solids(solids, _) => solids.bounds(),
+        }
     }
 
     pub(super) fn nearest(&self, point: &Vector, within: f64) -> Option<Ball> {
-        let center = self.centers.nearest(self.instructions, point, within + self.radius)?;
-        Some(Ball { center, radius: self.radius })
+        match &self.content {
+            Content::Points(balls) => balls.nearest(self.instructions, point, within),
+            Content::Solids(solids, _) => solids.nearest(self.instructions, point, within),
+        }
     }
 
-    /// To the nearest original point or, where only balls were given, to the nearest ball.
     pub(super) fn distance(&self, point: &Vector) -> f64 {
-        let (tree, radius) = match &self.originals {
-            Some(originals) => (originals, 0.0),
-            None => (&self.centers, self.radius),
-        };
-        let nearest = tree.nearest(self.instructions, point, f64::INFINITY);
-        nearest.map_or(f64::INFINITY, |center| Ball { center, radius }.distance(point))
+        match &self.content {
+            Content::Points(balls) => balls.distance(self.instructions, point),
+            Content::Solids(solids, _) => solids.distance(self.instructions, point),
+        }
     }
 
+    /// Only points have a share. Making the balls that cover solids would allocate.
     pub(super) fn smooth_sum(
         &self,
         position: VectorJet<5>,
         sharpness: Sharpness,
     ) -> Option<SmoothSum> {
-        let offset = self.nearest(&position.value(), f64::INFINITY)?.center - position.value();
-        let kernel = SmoothKernel::new(position, sharpness, offset.norm_squared());
-        let summation = Summation { kernel: &kernel, blocks: self.centers.blocks() };
-        Some(kernel.finish(&self.instructions.run(summation)))
+        match &self.content {
+            Content::Points(balls) => balls.smooth_sum(self.instructions, position, sharpness),
+            Content::Solids(solids, _) => solids.smooth_sum(position, sharpness),
+        }
     }
 }
 
 impl PartialEq for Cloud {
     fn eq(&self, other: &Self) -> bool {
-        self.radius == other.radius && self.centers == other.centers
+        match (&self.content, &other.content) {
+            (Content::Points(one), Content::Points(other)) => one == other,
+            (Content::Solids(one, _), Content::Solids(other, _)) => one == other,
+            _ => false,
+        }
     }
 }
 
 impl fmt::Debug for Cloud {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "Cloud({} balls of {} m)", self.centers().count(), self.radius)
+        match self.exact() {
+            Some(solids) => write!(formatter, "Cloud({} parts)", solids.items().len()),
+            None => {
+                write!(formatter, "Cloud({} balls of {} m)", self.centers().count(), self.radius())
+            }
+        }
     }
 }

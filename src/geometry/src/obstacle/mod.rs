@@ -1,12 +1,15 @@
-//! Obstacles: solid shapes, point clouds, and the bodies that carry them.
+//! Obstacles: solid shapes, point clouds, meshes, and the bodies that carry them.
 
+mod balls;
 mod block;
 mod body;
 mod cloud;
+mod gather;
 mod instructions;
 mod sample;
 mod shape;
 mod smooth_sum;
+mod solids;
 #[cfg(test)]
 mod tests;
 mod thin;
@@ -14,5 +17,7 @@ mod tree;
 
 pub use body::{Body, Epoch, Placed};
 pub use cloud::Cloud;
+pub use gather::gathered;
 pub use instructions::Instructions;
 pub use shape::Shape;
+pub use solids::Solid;

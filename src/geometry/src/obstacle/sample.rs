@@ -7,23 +7,35 @@ use sidestep_control::Vector;
 use super::Shape;
 
 /// A surface is never sampled with many more points than this.
-const SAMPLES_MAX: f64 = 200_000.0;
+pub(super) const SAMPLES_MAX: f64 = 200_000.0;
+
+/// `spacing` (m), or what keeps a surface of this area (m²) and length (m) within [`SAMPLES_MAX`].
+/// A thin shape has little area, so its length limits the spacing too.
+pub(super) fn widened(spacing: f64, [area, length]: [f64; 2]) -> f64 {
+    spacing.max((area / SAMPLES_MAX).sqrt()).max(4.0 * length / SAMPLES_MAX)
+}
 
 impl Shape {
     /// Points on the surface, at most `spacing` (m) apart, in the shape's frame. The spacing widens
-    /// where that would take over 200,000 points. A cloud gives the centres of its balls.
+    /// where that would take over 200,000 points. A cloud of points gives the centres of its balls.
+    /// On a mesh, a map or a turned solid the gaps may be twice as wide.
     pub fn sample(&self, spacing: f64) -> Vec<Vector> {
-        // A thin shape has little area, so its length limits the spacing too.
-        let widened = |area: f64, length: f64| {
-            spacing.max((area / SAMPLES_MAX).sqrt()).max(4.0 * length / SAMPLES_MAX)
-        };
+        let spacing = widened(spacing, self.area_and_length());
         match *self {
-            Self::Sphere { radius } => sphere(radius, widened(2.0 * TAU * radius * radius, 0.0)),
-            Self::Box { size } => cuboid(size, widened(2.0 * size.dot(&size.yzx()), size.max())),
-            Self::Cylinder { radius, height } => {
-                cylinder(radius, height, widened(TAU * radius * (radius + height), height))
-            }
-            Self::Cloud(ref cloud) => cloud.centers().collect(),
+            Self::Sphere { radius } => sphere(radius, spacing),
+            Self::Box { size } => cuboid(size, spacing),
+            Self::Cylinder { radius, height } => cylinder(radius, height, spacing),
+            Self::Cloud(ref cloud) => cloud.sample(spacing),
+        }
+    }
+
+    /// In m² and m. A cloud minds its own spacing, and gives zeros.
+    pub(super) fn area_and_length(&self) -> [f64; 2] {
+        match *self {
+            Self::Sphere { radius } => [2.0 * TAU * radius * radius, 0.0],
+            Self::Box { size } => [2.0 * size.dot(&size.yzx()), size.max()],
+            Self::Cylinder { radius, height } => [TAU * radius * (radius + height), height],
+            Self::Cloud(_) => [0.0; 2],
         }
     }
 }

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use sidestep_control::{Ball, Vector};
+use sidestep_control::{Attitude, Ball, Vector};
 
-use super::Cloud;
+use super::{Cloud, Solid};
 
 /// An obstacle's form, about its own origin. Solids are centred on it and upright. All in m.
 #[derive(Clone, Debug, PartialEq)]
@@ -26,22 +26,64 @@ pub enum Shape {
         /// From bottom to top.
         height: f64,
     },
-    /// Points.
+    /// Points, or a scenario's mesh, map or turned solid.
     Cloud(Arc<Cloud>),
 }
 
 impl Shape {
+    /// The shape turned about its origin. A box or a cylinder becomes a cloud of one exact solid.
+    #[doc(hidden)]
+    pub fn turned(self, rotation: Attitude) -> Self {
+        let cloud = match &self {
+            _ if rotation.imag() == Vector::zeros() => return self,
+            Self::Sphere { .. } => return self,
+            Self::Cloud(cloud) => cloud.turned(&rotation),
+            solid => {
+                let origin = Vector::zeros();
+                Cloud::of_solids(Solid::of(solid, origin).map(|one| one.moved(&rotation, &origin)))
+            }
+        };
+        Self::Cloud(Arc::new(cloud))
+    }
+
+    /// The least and the greatest corner of the upright box round it. An empty cloud has none.
+    #[doc(hidden)]
+    pub fn bounds(&self) -> Option<[Vector; 2]> {
+        let most = match *self {
+            Self::Sphere { radius } => Vector::repeat(radius),
+            Self::Box { size } => size / 2.0,
+            Self::Cylinder { radius, height } => Vector::new(radius, radius, height / 2.0),
+            Self::Cloud(ref cloud) => return cloud.bounds(),
+        };
+        Some([-most, most])
+    }
+
+    /// Whether it is a cloud of points, and not an exact surface.
+    #[doc(hidden)]
+    pub fn is_points(&self) -> bool {
+        matches!(self, Self::Cloud(cloud) if cloud.is_points())
+    }
+
+    /// The point of a solid that is nearest to `point`. A cloud is not asked, and gives `point`.
+    #[inline(always)]
+    pub(super) fn clamp(&self, point: &Vector) -> Vector {
+        let clamp = |value: f64, length: f64| value.max(-length / 2.0).min(length / 2.0);
+        match *self {
+            Self::Sphere { radius } => point.cap_magnitude(radius),
+            Self::Box { size } => point.zip_map(&size, clamp),
+            Self::Cylinder { radius, height } => {
+                point.xy().cap_magnitude(radius).push(clamp(point.z, height))
+            }
+            Self::Cloud(_) => *point,
+        }
+    }
+
     /// See [`sidestep_control::Obstacle::nearest`]. In the shape's frame.
     pub(super) fn nearest(&self, point: &Vector, within: f64) -> Option<Ball> {
-        let clamp = |value: f64, length: f64| value.max(-length / 2.0).min(length / 2.0);
         let ball = match *self {
             Self::Sphere { radius } => Ball { center: Vector::zeros(), radius },
-            Self::Box { size } => Ball { center: point.zip_map(&size, clamp), radius: 0.0 },
-            Self::Cylinder { radius, height } => {
-                let side = point.xy().cap_magnitude(radius);
-                Ball { center: side.push(clamp(point.z, height)), radius: 0.0 }
-            }
             Self::Cloud(ref cloud) => return cloud.nearest(point, within),
+            _ => Ball { center: self.clamp(point), radius: 0.0 },
         };
         (ball.distance(point) <= within).then_some(ball)
     }

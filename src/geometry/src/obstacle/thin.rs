@@ -64,7 +64,7 @@ pub(super) fn grouped<'a>(
 
 /// The place of `point` in a grid of cubes that each fit into a ball of `radius` (m).
 #[inline]
-fn cube(point: &Vector, radius: f64) -> [i64; 3] {
+pub(super) fn cube(point: &Vector, radius: f64) -> [i64; 3] {
     let per_metre = 3f64.sqrt() / (2.0 * radius);
     [floor(point.x * per_metre), floor(point.y * per_metre), floor(point.z * per_metre)]
 }

@@ -16,7 +16,7 @@ const FLAT_LEAF: usize = 256;
 const DEPTH_MAX: usize = 11;
 
 /// An upright box, in m.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Bounds {
     pub min: Vector,
     pub max: Vector,
@@ -35,17 +35,23 @@ impl Bounds {
         }
         self
     }
+
+    /// Its corners, `margin` (m) further out, unless it is empty.
+    pub fn grown(&self, margin: f64) -> Option<[Vector; 2]> {
+        (self.min.x <= self.max.x)
+            .then(|| [self.min.add_scalar(-margin), self.max.add_scalar(margin)])
+    }
 }
 
 /// The boxes of up to eight children.
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct Node {
+pub(super) struct Node {
     min: Block,
     max: Block,
 }
 
 impl Node {
-    fn new(children: &[Bounds]) -> Self {
+    pub fn new(children: &[Bounds]) -> Self {
         let mut node = Self { min: Block::EMPTY, max: Block::EMPTY };
         for (lane, child) in children.iter().enumerate() {
             node.min.set(lane, &child.min);
@@ -57,7 +63,7 @@ impl Node {
     /// For each child, the bits of its box's squared distance from `query`, with the lowest three
     /// replaced by the child's lane. They sort as the distances do.
     #[inline(always)]
-    fn keys<S: Simd>(&self, simd: S, query: &Vector) -> [u64; LANES] {
+    pub fn keys<S: Simd>(&self, simd: S, query: &Vector) -> [u64; LANES] {
         let zero = Wide::all(simd, 0.0);
         let mut squares = [0.0; LANES];
         for part in 0..LANES / S::F64_LANES {
@@ -70,12 +76,40 @@ impl Node {
             }
             square.store(&mut squares, part);
         }
-        let mut keys = [0; LANES];
-        for lane in 0..LANES {
-            keys[lane] = squares[lane].to_bits() & !(LANES as u64 - 1) | lane as u64;
-        }
-        keys
+        keyed(squares)
     }
+
+    /// The same for the length at which a ray enters each box, which is infinite if it never does.
+    #[inline(always)]
+    pub fn ray_keys<S: Simd>(&self, simd: S, origin: &Vector, direction: &Vector) -> [u64; LANES] {
+        let (mut enters, mut leaves) = ([0.0; LANES], [0.0; LANES]);
+        let pace = direction.map(|along| (1.0 / along).clamp(-1e100, 1e100));
+        for part in 0..LANES / S::F64_LANES {
+            let (min, max) = (self.min.load(simd, part), self.max.load(simd, part));
+            let (mut first, mut last) = (Wide::all(simd, 0.0), Wide::all(simd, f64::INFINITY));
+            for axis in 0..3 {
+                let (at, pace) = (Wide::all(simd, origin[axis]), Wide::all(simd, pace[axis]));
+                let (one, other) = ((min[axis] - at) * pace, (max[axis] - at) * pace);
+                (first, last) = (first.max(one.min(other)), last.min(one.max(other)));
+            }
+            first.store(&mut enters, part);
+            last.store(&mut leaves, part);
+        }
+        for lane in 0..LANES {
+            let is_met = enters[lane] <= leaves[lane];
+            enters[lane] = if is_met { enters[lane].abs() } else { f64::INFINITY };
+        }
+        keyed(enters)
+    }
+}
+
+#[inline(always)]
+fn keyed(costs: [f64; LANES]) -> [u64; LANES] {
+    let mut keys = [0; LANES];
+    for lane in 0..LANES {
+        keys[lane] = costs[lane].to_bits() & !(LANES as u64 - 1) | lane as u64;
+    }
+    keys
 }
 
 /// Points in leaves. Child k of node i is node, or leaf, 8 i + k of the level below.
@@ -86,6 +120,7 @@ pub(super) struct Tree {
     starts: Vec<u32>,
     /// From the root down. Empty where every leaf is scanned.
     levels: Vec<Vec<Node>>,
+    bounds: Bounds,
 }
 
 /// Reorders `items` so that each run of [`LEAF`] · 2ᵏ of them is a cell of a k-d tree.
@@ -130,7 +165,7 @@ impl Tree {
             let merge = |all: Bounds, one: &Bounds| all.with(&one.min).with(&one.max);
             boxes = boxes.chunks(LANES).map(|run| run.iter().fold(Bounds::EMPTY, merge)).collect();
         }
-        Self { blocks, starts, levels }
+        Self { blocks, starts, levels, bounds: boxes.pop().unwrap_or(Bounds::EMPTY) }
     }
 
     /// Indexes `points`.
@@ -142,7 +177,9 @@ impl Tree {
     /// Stores `points` in their order, so that every query scans them all.
     pub fn flat<'a>(points: impl Iterator<Item = &'a Vector>) -> Self {
         let mut blocks = Vec::with_capacity(points.size_hint().1.unwrap_or(0).div_ceil(LANES));
+        let mut bounds = Bounds::EMPTY;
         for (index, point) in points.enumerate() {
+            bounds = bounds.with(point);
             if index % LANES == 0 {
                 blocks.push(Block::EMPTY);
             }
@@ -150,7 +187,15 @@ impl Tree {
         }
         let end = blocks.len() as u32;
         let starts = (0..end).step_by(FLAT_LEAF / LANES).chain([end]).collect();
-        Self { blocks, starts, levels: Vec::new() }
+        Self { blocks, starts, levels: Vec::new(), bounds }
+    }
+
+    pub fn bounds(&self) -> &Bounds {
+        &self.bounds
+    }
+
+    pub fn points(&self) -> impl Iterator<Item = Vector> {
+        self.blocks.iter().flat_map(Block::points)
     }
 
     pub fn blocks(&self) -> &[Block] {
@@ -170,7 +215,7 @@ impl Tree {
         reach: f64,
     ) -> Option<Vector> {
         // Unused lanes lie beyond any reach, and a query that is not a number finds nothing.
-        let valid = reach >= 0.0 && query.iter().all(|coordinate| coordinate.abs() < FAR / 4.0);
+        let valid = reach >= 0.0 && block::is_near(query);
         let limit = reach.min(FAR / 2.0).powi(2).next_up();
         valid.then(|| instructions.run(Search { tree: self, query, limit, leaf: None }))?
     }

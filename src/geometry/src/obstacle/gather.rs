@@ -1,0 +1,44 @@
+//! Many fixed obstacles as one, so that a query does not ask each of them.
+
+use std::sync::Arc;
+
+use sidestep_control::Vector;
+
+use super::solids::{Item, Solid};
+use super::{Body, Cloud, Epoch, Shape};
+
+/// Up to so many fixed bodies of one kind stay as they are.
+const FEW: usize = 32;
+
+/// The same obstacles, with the many fixed ones merged in an index: the solids and meshes in one
+/// body, and the clouds of points in another. Those come last, and the others keep their order.
+///
+/// A body is fixed if it has no velocity and its epoch is [`Epoch::PathStart`].
+pub fn gathered(bodies: &[Body]) -> Vec<Body> {
+    let kind = |body: &Body| {
+        let is_fixed = body.velocity == Vector::zeros() && body.epoch == Epoch::PathStart;
+        is_fixed.then(|| usize::from(body.shape.is_points()))
+    };
+    let mut counts = [0; 2];
+    bodies.iter().filter_map(kind).for_each(|kind| counts[kind] += 1);
+    let (mut kept, mut merged) = (Vec::new(), [Vec::new(), Vec::new()]);
+    for body in bodies {
+        match kind(body).filter(|&kind| counts[kind] > FEW) {
+            Some(kind) => merged[kind].extend(item(body)),
+            None => kept.push(body.clone()),
+        }
+    }
+    let body = |items| Body::fixed(Shape::Cloud(Arc::new(Cloud::of_items(items))), Vector::zeros());
+    kept.extend(merged.into_iter().filter(|items| !items.is_empty()).map(body));
+    kept
+}
+
+fn item(body: &Body) -> Option<Item> {
+    let Shape::Cloud(cloud) = &body.shape else {
+        return Solid::of(&body.shape, body.position).map(Item::Solid);
+    };
+    Some(match cloud.lone_solid() {
+        Some(solid) => Item::Solid(solid.moved(&Default::default(), &body.position)),
+        None => Item::Nested(cloud.clone(), body.position),
+    })
+}
