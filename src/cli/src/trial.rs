@@ -86,6 +86,7 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
 
     say!("{:24}{:>8}{:>8}{:>8}{:>8}{:>8}", "", "least", "5 %", "median", "95 %", "most");
     print_spread("Clearance, m", &flights, |score| score.min_clearance);
+    print_spread("Path flown, share", &flights, |score| Some(score.path_flown));
     print_spread("Path error, m RMS", &flights, |score| score.path_error_rms);
     print_spread("Touchdown, m/s", &flights, |score| score.touchdown_speed);
 

@@ -2,6 +2,7 @@
 
 mod obstacle;
 mod path;
+mod stations;
 
 pub use obstacle::{Body, Cloud, Epoch, Placed, Shape};
 #[doc(hidden)]
@@ -11,3 +12,5 @@ pub use path::evaluate_constant;
 pub use path::{
     Course, CourseShape, ExpressionError, ExpressionFault, Path, PathError, PathSpec, Piece,
 };
+#[doc(hidden)]
+pub use stations::{CLOSED_SHARE_MAX, Stations};

@@ -29,7 +29,7 @@ pub use folder::Existing;
 pub use recorder::{Origin, Recorder};
 pub use report::write_report;
 pub use row::Sample;
-pub use score::{Distance, Ending, Score};
+pub use score::{Distance, Ending, MissedWaypoint, Score, Stretch};
 pub use summary::{StateSource, StepTime, Summary, VehicleScore};
 pub use truth::add_truth;
 // For Sidestep's own crates.

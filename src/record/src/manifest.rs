@@ -32,6 +32,9 @@ pub struct Manifest {
 pub struct Vehicle {
     pub name: String,
     pub distance: f64,
+    /// The most that its position is stated to be wrong by. Older records do not have it.
+    #[serde(default)]
+    pub positioning_error: Option<f64>,
     pub speed: f64,
     pub fence: Option<[Point; 2]>,
     pub thrust_max: f64,
@@ -100,13 +103,14 @@ impl Manifest {
 }
 
 impl Vehicle {
-    fn new(flight: &Flight) -> Self {
+    pub fn new(flight: &Flight) -> Self {
         let airframe = &flight.settings.airframe;
         let difference = 2.0 * (airframe.motor_thrust_max - airframe.motor_thrust_min);
         let tilting = difference * airframe.arm / SQRT_2;
         Self {
             name: flight.name.clone(),
             distance: flight.settings.distance,
+            positioning_error: Some(flight.settings.positioning.error),
             speed: flight.course.speed,
             fence: flight.settings.fence.map(|fence| [fence.min.into(), fence.max.into()]),
             thrust_max: airframe.thrust_max(),

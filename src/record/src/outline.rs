@@ -1,10 +1,17 @@
-//! `paths.jsonl`: the path as it is drawn, anew whenever it changes or has moved.
+//! `paths.jsonl`: the path as it is drawn and judged, anew whenever it changes or has moved.
 
 use serde::{Deserialize, Serialize};
 use sidestep_control::Vector;
-use sidestep_geometry::{Course, CourseShape};
+use sidestep_geometry::{Body, Course, CourseShape, PathSpec, Stations};
+use sidestep_scenario::{Flight, Scenario};
+
+use crate::row::Row;
 
 const POINTS_MAX: usize = 4000;
+/// How often a moving path is drawn anew, in s.
+const PERIOD: f64 = 0.2;
+/// A body that is no faster stands still, though it is tracked with noise. In m/s.
+const STILL: f64 = 0.02;
 
 /// In m, in the world frame.
 pub type Point = [f64; 3];
@@ -18,17 +25,117 @@ pub struct Outline {
     /// Whether the points are separate goals, and not the corners of a line.
     pub setpoints: bool,
     pub points: Vec<Point>,
+    /// Those that the scenario gives for the line, in the first outline of its path.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub waypoints: Vec<Point>,
+    /// The parts that lie within the safety distance of an obstacle that stands still, each from
+    /// and to a share of the path.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub obstructed: Vec<[f64; 2]>,
 }
 
 impl Outline {
-    /// `course` as it is at `path_time`, which is `time` on the vehicle's clock. Both in s.
-    pub fn new(vehicle: &str, time: f64, course: &Course, path_time: f64) -> Self {
-        let (setpoints, points) = match &course.shape {
-            CourseShape::Curve(path) => (false, thinned(&path.outline(path_time), POINTS_MAX)),
-            CourseShape::Setpoints { points, .. } => (true, thinned(points, POINTS_MAX)),
-        };
-        Self { time, vehicle: vehicle.into(), setpoints, points }
+    /// The setpoints, or the line's cells: `count` of them, if that is given.
+    pub fn stations(&self, count: Option<usize>) -> Stations {
+        let points: Vec<Vector> = self.points.iter().map(|&point| point.into()).collect();
+        if self.setpoints {
+            Stations { points, cell: 0.0 }
+        } else {
+            Stations::along(&points, count)
+        }
     }
+}
+
+/// Draws one vehicle's outlines as its flight goes.
+pub struct Outliner {
+    pub vehicle: String,
+    pub course: Course,
+    waypoints: Vec<Point>,
+    /// The safety distance, in m.
+    distance: f64,
+    /// The scenario's obstacles that stand still.
+    listed: Vec<Body>,
+    /// What else stands still, as the pilot knows it. `None` once that has been looked at.
+    reported: Option<Vec<Body>>,
+    /// The last outline, and its path time in s.
+    drawn: Option<(Outline, f64)>,
+}
+
+impl Outliner {
+    pub fn new(scenario: &Scenario, flight: &Flight) -> Self {
+        let waypoints = match &flight.spec {
+            PathSpec::Waypoints { points, .. } => thinned(points, points.len()),
+            _ => Vec::new(),
+        };
+        Self {
+            vehicle: flight.name.clone(),
+            course: flight.course.clone(),
+            waypoints,
+            distance: flight.settings.distance,
+            listed: scenario.fixed_bodies(),
+            reported: None,
+            drawn: None,
+        }
+    }
+
+    pub fn set_course(&mut self, course: Course) {
+        (self.course, self.waypoints, self.drawn) = (course, Vec::new(), None);
+    }
+
+    /// Takes all that the pilot knows of now, live obstacles too.
+    pub fn set_surroundings(&mut self, mut bodies: Vec<Body>) {
+        bodies.retain(|body| body.velocity.norm() <= STILL);
+        self.reported = Some(bodies);
+    }
+
+    /// The outline that holds from `row` on, if the last one no longer does.
+    pub fn update(&mut self, row: &Row) -> Option<&Outline> {
+        let moves = matches!(&self.course.shape, CourseShape::Curve(path) if path.is_moving());
+        let is_stale = |(_, time): &(_, f64)| moves && (row.path_time - time).abs() >= PERIOD;
+        let is_due = self.drawn.as_ref().is_none_or(is_stale);
+        if !is_due && self.reported.is_none() {
+            return None;
+        }
+        let outline = self.draw(row);
+        let is_same = |(last, _): &(Outline, _)| last.obstructed == outline.obstructed;
+        if !is_due && self.drawn.as_ref().is_some_and(is_same) {
+            return None;
+        }
+        Some(&self.drawn.insert((outline, row.path_time)).0)
+    }
+
+    fn draw(&mut self, row: &Row) -> Outline {
+        let (setpoints, points) = match &self.course.shape {
+            CourseShape::Curve(path) => (false, thinned(&path.outline(row.path_time), POINTS_MAX)),
+            CourseShape::Setpoints { points, .. } => (true, thinned(points, points.len())),
+        };
+        let outline = Outline {
+            time: row.time,
+            vehicle: self.vehicle.clone(),
+            setpoints,
+            points,
+            waypoints: std::mem::take(&mut self.waypoints),
+            obstructed: Vec::new(),
+        };
+        let (stations, reported) = (outline.stations(None), self.reported.take());
+        let bodies = self.listed.iter().chain(reported.iter().flatten());
+        let share = |index: usize| index as f64 / stations.points.len() as f64;
+        let parts = runs(stations.obstructed(bodies, self.distance)).into_iter();
+        let obstructed = parts.map(|[first, last]| [share(first), share(last + 1)]).collect();
+        Outline { obstructed, ..outline }
+    }
+}
+
+/// The first and the last index of each run of `flags` that are set.
+pub fn runs(flags: impl Iterator<Item = bool>) -> Vec<[usize; 2]> {
+    let mut runs: Vec<[usize; 2]> = Vec::new();
+    for (index, _) in flags.enumerate().filter(|&(_, is_set)| is_set) {
+        match runs.last_mut() {
+            Some([_, last]) if *last + 1 == index => *last = index,
+            _ => runs.push([index, index]),
+        }
+    }
+    runs
 }
 
 /// At most `count_max` of `points`, evenly spread, the first and last among them. Rounded to 0.1 mm.
@@ -37,6 +144,11 @@ pub fn thinned(points: &[Vector], count_max: usize) -> Vec<Point> {
     (0..count)
         .map(|index| points[index * (points.len() - 1) / (count - 1).max(1)])
         .filter(|point| point.iter().all(|coordinate| coordinate.is_finite()))
-        .map(|point| point.map(|coordinate| (coordinate * 1e4).round() / 1e4).into())
+        .map(rounded)
         .collect()
+}
+
+/// To 0.1 mm.
+pub fn rounded(point: Vector) -> Point {
+    point.map(|coordinate| (coordinate * 1e4).round() / 1e4).into()
 }

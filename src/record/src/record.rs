@@ -106,6 +106,11 @@ impl Record {
         self.events.iter().filter(|entry| entry.vehicle == vehicle.name)
     }
 
+    /// The outlines of one vehicle's paths.
+    pub fn outlines_of(&self, vehicle: &Vehicle) -> impl Iterator<Item = &Outline> + Clone {
+        self.outlines.iter().filter(|outline| outline.vehicle == vehicle.name)
+    }
+
     /// The time of the first row, in s.
     pub fn start(&self) -> f64 {
         self.rows.iter().filter_map(|rows| Some(rows.first()?.time)).reduce(f64::min).unwrap_or(0.0)

@@ -4,22 +4,20 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
-use sidestep_geometry::{Course, CourseShape};
+use sidestep_geometry::{Body, Course};
 use sidestep_pilot::Status;
 use sidestep_scenario::Scenario;
 
 use crate::event::Entry;
 use crate::folder::{self, Appender};
 use crate::manifest::Manifest;
-use crate::outline::Outline;
-use crate::row::Row;
+use crate::outline::Outliner;
+use crate::row::{Row, rounded_down};
 use crate::{Event, Existing, RecordError, Sample, Summary, decimal, write_report};
 
 /// The longest that a row waits in memory while rows keep coming, by the host's clock or by the
 /// vehicle's: what a kill can lose.
 pub const FLUSH_PERIOD: Duration = Duration::from_millis(200);
-/// How often a moving path is drawn anew, in s.
-const OUTLINE_PERIOD: f64 = 0.2;
 
 /// What flies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,11 +36,8 @@ pub enum Origin {
 }
 
 struct Track {
-    name: String,
-    course: Course,
+    outliner: Outliner,
     status: Option<Status>,
-    /// The path time of the course's last outline.
-    outlined: Option<f64>,
 }
 
 /// Writes a record. It does file I/O, so a real-time caller keeps it off the control thread.
@@ -90,12 +85,9 @@ impl Recorder {
         folder::replace(&folder.join(folder::SCENARIO), scenario.resolved_yaml().as_bytes())?;
 
         let open = |name| Appender::open(folder.join(name));
-        let tracks = flights.iter().map(|flight| Track {
-            name: flight.name.clone(),
-            course: flight.course.clone(),
-            status: None,
-            outlined: None,
-        });
+        let tracks = flights
+            .iter()
+            .map(|flight| Track { outliner: Outliner::new(scenario, flight), status: None });
         let mut recorder = Self {
             folder: folder.to_owned(),
             origin,
@@ -119,28 +111,34 @@ impl Recorder {
 
     /// Adds a row, and the events that its status implies.
     pub fn push(&mut self, vehicle: usize, sample: &Sample) -> Result<(), RecordError> {
+        self.push_with(vehicle, sample, None)
+    }
+
+    /// The same, with the least distance (m) since the last sample to the obstacles that the
+    /// scenario does not list. A verdict on the true state cannot work that out.
+    #[doc(hidden)]
+    pub fn push_with(
+        &mut self,
+        vehicle: usize,
+        sample: &Sample,
+        live_clearance: Option<f64>,
+    ) -> Result<(), RecordError> {
         let index = self.index(vehicle);
         let track = &mut self.tracks[index];
-        let mut row = Row::new(sample, &track.course);
+        let mut row = Row::new(sample, &track.outliner.course);
+        row.live_clearance = live_clearance.map_or(f64::NAN, rounded_down);
+        row.clearance = row.clearance.min(row.live_clearance);
         if matches!(self.origin, Origin::Nodes { .. }) {
             row.unix_time = unix_time();
         }
-        row.push_line(&mut self.flight.pending, &track.name);
+        row.push_line(&mut self.flight.pending, &track.outliner.vehicle);
         if let Some(step_time) = sample.step_time {
             decimal::push(&mut self.steps.pending, step_time.as_secs_f64() * 1e6, 2);
             self.steps.pending.push(b'\n');
         }
 
-        let moves = matches!(&track.course.shape, CourseShape::Curve(path) if path.is_moving());
-        let stale = |outlined: f64| moves && (row.path_time - outlined).abs() >= OUTLINE_PERIOD;
-        if track.outlined.is_none_or(stale) {
-            self.paths.push_json(&Outline::new(
-                &track.name,
-                row.time,
-                &track.course,
-                row.path_time,
-            ));
-            track.outlined = Some(row.path_time);
+        if let Some(outline) = track.outliner.update(&row) {
+            self.paths.push_json(outline);
         }
 
         let before = track.status.replace(sample.status);
@@ -154,7 +152,7 @@ impl Recorder {
 
     /// Adds an event, which reaches the disk at once. `time` is in s on the vehicle's clock.
     pub fn event(&mut self, vehicle: usize, time: f64, event: Event) -> Result<(), RecordError> {
-        let vehicle = self.tracks[self.index(vehicle)].name.clone();
+        let vehicle = self.tracks[self.index(vehicle)].outliner.vehicle.clone();
         self.events.push_json(&Entry { time, vehicle, event });
         self.flush()
     }
@@ -167,9 +165,15 @@ impl Recorder {
         course: Course,
     ) -> Result<(), RecordError> {
         let index = self.index(vehicle);
-        let track = &mut self.tracks[index];
-        (track.course, track.outlined) = (course, None);
+        self.tracks[index].outliner.set_course(course);
         self.event(vehicle, time, Event::NewPath)
+    }
+
+    /// Takes the obstacles that the vehicle's pilot knows of now, to see what they close of its path.
+    #[doc(hidden)]
+    pub fn set_surroundings(&mut self, vehicle: usize, bodies: Vec<Body>) {
+        let index = self.index(vehicle);
+        self.tracks[index].outliner.set_surroundings(bodies);
     }
 
     /// Closes the record, and writes its summary and its report.

@@ -44,6 +44,8 @@ pub struct Row {
     pub path_time: f64,
     pub progress: f64,
     pub clearance: f64,
+    /// To the obstacles that the scenario does not list, from the estimated position.
+    pub live_clearance: f64,
     pub margin: f64,
     /// 1 where the safety filter changed the command, and otherwise 0.
     pub filter: f64,
@@ -69,6 +71,7 @@ pub const COLUMNS: &[Column<Row>] = columns![
     "path_error", 6: path_error; "path_time", 4: path_time; "progress", 4: progress;
     "clearance", 6: clearance; "margin", 4: margin; "filter", 0: filter;
     "delay", 4: delay; "loss", 3: loss; "thrust_gain", 3: thrust_gain; "battery", 2: battery;
+    "live_clearance", 6: live_clearance;
 ];
 /// How many of the first [`COLUMNS`] hold the vehicle's state and its times.
 pub const STATE_COLUMNS: usize = 15;
@@ -91,6 +94,7 @@ impl Row {
             path_time: status.path_time,
             progress: status.progress,
             clearance: sample.clearance.map_or(f64::NAN, rounded_down),
+            live_clearance: f64::NAN,
             margin: status.margin,
             filter: f64::from(u8::from(status.filter_active)),
             delay: if status.delay > 0.0 { status.delay } else { f64::NAN },

@@ -4,9 +4,11 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use crate::manifest::Vehicle;
 use crate::record::Record;
+use crate::row::Row;
 use crate::score::Tally;
-use crate::{Score, VERSION, folder};
+use crate::{Event, Score, VERSION, folder};
 
 /// Where the states of a record come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -73,11 +75,9 @@ impl std::ops::Deref for Summary {
 
 impl Summary {
     pub(crate) fn new(record: &Record, folder: &Path) -> Self {
-        let vehicles = record.tracks().map(|(vehicle, rows)| {
-            let mut tally = Tally::new(vehicle.distance);
-            rows.iter().for_each(|row| tally.row(row));
-            record.events_of(vehicle).for_each(|entry| tally.event(&entry.event));
-            VehicleScore { name: vehicle.name.clone(), score: tally.score() }
+        let vehicles = record.tracks().map(|(vehicle, rows)| VehicleScore {
+            name: vehicle.name.clone(),
+            score: score(record, vehicle, rows),
         });
         let vehicles: Vec<_> = vehicles.collect();
         let scores = vehicles.iter().map(|vehicle| vehicle.score.clone());
@@ -102,6 +102,27 @@ impl StepTime {
     }
 }
 
+fn score(record: &Record, vehicle: &Vehicle, rows: &[Row]) -> Score {
+    /// What a table's rounding may move a time by, in s.
+    const ROUNDING: f64 = 1e-6;
+    let mut tally = Tally::new(vehicle);
+    let mut outlines = record.outlines_of(vehicle).peekable();
+    let mut new_paths =
+        record.events_of(vehicle).filter(|entry| entry.event == Event::NewPath).peekable();
+    for row in rows {
+        while let Some(outline) = outlines.next_if(|next| next.time <= row.time + ROUNDING) {
+            // A new path has the time of the row before its first outline.
+            while new_paths.next_if(|entry| entry.time < outline.time).is_some() {
+                tally.coverage.replace_path();
+            }
+            tally.coverage.outline(outline, row.path_time);
+        }
+        tally.row(row);
+    }
+    record.events_of(vehicle).for_each(|entry| tally.event(&entry.event));
+    tally.score()
+}
+
 /// The worse of each figure.
 fn worse(one: Score, other: Score) -> Score {
     let pick = |figure: fn(&Score) -> Option<f64>, worse: fn(f64, f64) -> f64| {
@@ -110,6 +131,7 @@ fn worse(one: Score, other: Score) -> Score {
     let severity = |score: &Score| (score.crashed, score.word(), score.distance);
     let clearance = |score: &Score| score.min_clearance.unwrap_or(f64::INFINITY);
     let closer = if clearance(&other) < clearance(&one) { &other } else { &one };
+    let shorter = if other.path_flown < one.path_flown { &other } else { &one };
     Score {
         passed: one.passed && other.passed,
         outcome: if severity(&other) > severity(&one) { other.outcome } else { one.outcome },
@@ -117,6 +139,11 @@ fn worse(one: Score, other: Score) -> Score {
         crashed: one.crashed || other.crashed,
         safety_distance: closer.safety_distance,
         min_clearance: closer.min_clearance,
+        positioning_error: closer.positioning_error,
+        path_flown: shorter.path_flown,
+        path_closed: one.path_closed.max(other.path_closed),
+        left_out: shorter.left_out.clone(),
+        missed_waypoints: shorter.missed_waypoints.clone(),
         path_error_rms: pick(|score| score.path_error_rms, f64::max),
         path_error_rms_after_10s: pick(|score| score.path_error_rms_after_10s, f64::max),
         mean_speed: pick(|score| score.mean_speed, f64::min),

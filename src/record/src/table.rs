@@ -12,6 +12,9 @@ pub struct Column<T> {
     pub set: fn(&mut T, f64),
 }
 
+/// Columns that the first records lack. They then read as empty.
+const ADDED: &[&str] = &["live_clearance"];
+
 /// `columns!["x", 6: position.x; ...]` gives each column's name, decimals and field.
 macro_rules! columns {
     ($($name:literal, $decimals:literal: $($field:ident).+;)*) => {
@@ -59,7 +62,11 @@ pub fn read<T: Default, const LABELS: usize>(
         let place = names.iter().position(|&found| found == name);
         place.ok_or_else(|| RecordError::damaged(file, 1, format!("there is no column `{name}`")))
     };
-    let numbers = columns.iter().map(|column| place(column.name)).collect::<Result<Vec<_>, _>>()?;
+    let numbers = columns.iter().map(|column| match place(column.name) {
+        Err(_) if ADDED.contains(&column.name) => Ok(None),
+        found => found.map(Some),
+    });
+    let numbers = numbers.collect::<Result<Vec<_>, _>>()?;
     let labels = labels.into_iter().map(place).collect::<Result<Vec<_>, _>>()?;
 
     let mut cells = Vec::new();
@@ -74,7 +81,7 @@ pub fn read<T: Default, const LABELS: usize>(
         let mut row = T::default();
         for (column, &place) in columns.iter().zip(&numbers) {
             let value =
-                match cells[place] {
+                match place.map_or("", |place| cells[place]) {
                     "" => f64::NAN,
                     cell => cell.parse().ok().filter(|value: &f64| value.is_finite()).ok_or_else(
                         || damaged(format!("{cell:?} in column `{}` is not a number", column.name)),

@@ -77,6 +77,9 @@ pub fn add_truth(folder: &Path, log: &Path) -> Result<(), RecordError> {
         let there = scenario.obstacles.iter().filter(|obstacle| obstacle.is_there(row.path_time));
         let bodies = there.map(|obstacle| obstacle.body.after(row.path_time));
         clearance = bodies.map(|body| body.distance(&row.position)).fold(clearance, f64::min);
+        if index == 0 || !std::ptr::eq(pairs[index - 1].recorded, pair.recorded) {
+            clearance = clearance.min(pair.live_clearance());
+        }
         if row.time < due && index + 1 < pairs.len() {
             continue;
         }
@@ -100,6 +103,11 @@ struct Pair<'a> {
 }
 
 impl Pair<'_> {
+    /// The least that the true distance to the live obstacles can have been at the row, in m.
+    fn live_clearance(&self) -> f64 {
+        self.recorded.live_clearance - (self.truth.position - self.recorded.position).norm()
+    }
+
     fn merged(&self) -> Row {
         let Row { position, velocity, attitude, body_rates, unix_time, .. } = *self.truth;
         let mut row = Row { position, velocity, attitude, body_rates, unix_time, ..*self.recorded };

@@ -3,8 +3,9 @@
 use std::fmt;
 
 use sidestep_pilot::Reason;
+use sidestep_scenario::show;
 
-use crate::{Distance, Ending, Score, StateSource, Summary};
+use crate::{Distance, Ending, Score, StateSource, Stretch, Summary, VehicleScore};
 
 /// A metric, ready to print.
 pub struct Figure {
@@ -41,6 +42,7 @@ impl fmt::Display for Ending {
             }
             Self::Aborted(reason) => write!(formatter, "the flight ended early: {reason}"),
             Self::Crash => formatter.write_str("the vehicle crashed"),
+            Self::Incomplete => formatter.write_str("obstacles closed more than half of the path"),
             Self::CutShort => formatter.write_str("the record stops before the flight's end"),
         }
     }
@@ -57,7 +59,7 @@ impl Score {
     }
 
     /// What ended the flight, and what else went wrong, as a clause.
-    pub(crate) fn headline(&self) -> String {
+    pub(crate) fn headline(&self, state: StateSource) -> String {
         let also = match (self.outcome, self.distance) {
             (Ending::Crash | Ending::DistanceBroken, _) => "",
             _ if self.crashed => "; the vehicle crashed",
@@ -65,9 +67,10 @@ impl Score {
             (_, Distance::BackedOut) => {
                 "; the vehicle started inside the safety distance, and came no closer"
             }
-            (Ending::Completed, Distance::Kept) if self.min_clearance.is_some() => {
-                ", and the safety distance held"
-            }
+            (Ending::Completed, Distance::Kept) if self.min_clearance.is_some() => match state {
+                StateSource::True => ", and the safety distance held",
+                StateSource::Estimated => ", and the pilot believes that the safety distance held",
+            },
             _ => "",
         };
         format!("{}{also}", self.outcome)
@@ -82,22 +85,29 @@ impl Summary {
         let step = self.step_time_us;
         // Rounded down, so that a broken distance never reads as equal to the limit.
         let clearance = |metres: f64| format!("{:.3} m", (metres * 1e3 + 1e-6).floor() / 1e3);
+        let (clearance_label, doubt) = match (self.state, self.positioning_error) {
+            (StateSource::True, _) => ("least clearance", String::new()),
+            (_, Some(error)) => ("believed clearance", format!(", positioning error {error:.3} m")),
+            (_, None) => ("believed clearance", ", positioning error not recorded".into()),
+        };
+        let closed = format!("{} closed by obstacles", percent(self.path_closed));
+        let laps = format!("{:.2} laps", self.laps);
+        let remarks = [(self.path_closed >= 0.01, closed), (self.laps > 1.005, laps)];
+        let remarks: Vec<_> =
+            remarks.into_iter().filter_map(|(holds, it)| holds.then_some(it)).collect();
         let figures = [
             (
-                "least clearance",
+                clearance_label,
                 self.min_clearance.map(clearance),
-                Some(format!("safety distance {:.3} m", self.safety_distance)),
+                Some(format!("safety distance {:.3} m{doubt}", self.safety_distance)),
             ),
+            ("path flown", Some(percent(self.path_flown)), Some(remarks.join(", "))),
             (
                 "path error, RMS",
                 self.path_error_rms.map(millimetres),
                 self.path_error_rms_after_10s.map(|rms| millimetres(rms) + " after the first 10 s"),
             ),
-            (
-                "mean speed",
-                self.mean_speed.map(speed),
-                Some(format!("{:.2} times the path", self.laps)),
-            ),
+            ("mean speed", self.mean_speed.map(speed), None),
             (
                 "flight time",
                 Some(format!("{:.1} s", self.duration)),
@@ -120,11 +130,30 @@ impl Summary {
         figures.into_iter().filter_map(figure).collect()
     }
 
+    /// Each stretch that was left out and each waypoint that was missed, as clauses.
+    pub(crate) fn omissions(&self) -> Vec<String> {
+        let several = self.vehicles.len() > 1;
+        let clauses = self.vehicles.iter().flat_map(|VehicleScore { name, score }| {
+            let stretches = score.left_out.iter().map(|&Stretch { from, to, length, .. }| {
+                format!("{length:.2} m from {} to {}", show(&from.into()), show(&to.into()))
+            });
+            let waypoints = score.missed_waypoints.iter().map(|missed| {
+                format!("waypoint {} at {}", missed.number, show(&missed.point.into()))
+            });
+            let who = if several { format!("vehicle {name} ") } else { String::new() };
+            let lines = [listed("left out", stretches), listed("missed", waypoints)].concat();
+            lines.into_iter().map(move |line| format!("{who}{line}"))
+        });
+        clauses.collect()
+    }
+
     /// What the figures rest on, as a clause.
     pub(crate) fn basis(&self) -> String {
         let state = match self.state {
             StateSource::True => "judged on the simulator's true state",
-            StateSource::Estimated => "judged on the vehicle's own estimate of its state",
+            StateSource::Estimated => {
+                "judged on the vehicle's own estimate of its state: the clearance is only the pilot's belief"
+            }
         };
         match self.vehicles.len() {
             1 => state.into(),
@@ -133,18 +162,32 @@ impl Summary {
     }
 }
 
+/// Rounded down, so that a path with a gap never reads as whole.
+pub fn percent(share: f64) -> String {
+    format!("{:.0} %", (share * 1e2 + 1e-6).floor())
+}
+
+/// A clause for each of `items`, up to what a terminal shows at once.
+fn listed(verb: &str, items: impl ExactSizeIterator<Item = String>) -> Vec<String> {
+    const SHOWN_MAX: usize = 20;
+    let more = items.len().checked_sub(SHOWN_MAX).filter(|&more| more > 0);
+    let more = more.map(|more| format!("{more} more, which summary.json lists"));
+    items.take(SHOWN_MAX).chain(more).map(|item| format!("{verb} {item}")).collect()
+}
+
 impl fmt::Display for Summary {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let word = self.word().text().to_uppercase();
-        writeln!(formatter, "{word}: {}", self.headline())?;
+        writeln!(formatter, "{word}: {}", self.headline(self.state))?;
         if self.vehicles.len() > 1 {
             for vehicle in self.vehicles.iter().filter(|vehicle| !vehicle.score.passed) {
-                writeln!(formatter, "  {}: {}", vehicle.name, vehicle.score.headline())?;
+                writeln!(formatter, "  {}: {}", vehicle.name, vehicle.score.headline(self.state))?;
             }
         }
         for Figure { label, value, remark } in self.figures() {
             writeln!(formatter, "{}", format!("  {label:<20}{value:<11}{remark}").trim_end())?;
         }
+        self.omissions().iter().try_for_each(|clause| writeln!(formatter, "  {clause}"))?;
         write!(formatter, "  {}\nReport: {}", self.basis(), self.report.display())
     }
 }

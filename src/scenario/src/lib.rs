@@ -27,4 +27,5 @@ pub use {
     fault::{FAULT_FORMS, Fault, TimedFault, finite},
     schema::json_schema,
     truth::{DrawnErrors, TrueVehicle},
+    warnings::show,
 };

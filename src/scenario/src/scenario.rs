@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use sidestep_control::Vector;
-use sidestep_geometry::{Body, Course, CourseShape, PathSpec};
+use sidestep_geometry::{Body, Course, CourseShape, PathSpec, Stations};
 use sidestep_perception::{DepthSensor, Source};
 use sidestep_pilot::{Actuation, Settings};
 
@@ -177,6 +177,22 @@ impl Scenario {
     /// The body of every obstacle.
     pub fn bodies(&self) -> impl Iterator<Item = &Body> {
         self.obstacles.iter().map(|obstacle| &obstacle.body)
+    }
+
+    /// The obstacles that stand still, fit to be asked many times.
+    #[doc(hidden)]
+    pub fn fixed_bodies(&self) -> Vec<Body> {
+        self.bodies().filter(|body| body.velocity == Vector::zeros()).cloned().collect()
+    }
+
+    /// The share of the curve of `flight`, as it starts, that lies within the safety distance of an
+    /// obstacle that stands still. Zero for setpoints.
+    #[doc(hidden)]
+    pub fn closed_share(&self, flight: &Flight) -> f64 {
+        let CourseShape::Curve(path) = &flight.course.shape else { return 0.0 };
+        let (stations, bodies) = (Stations::along(&path.outline(0.0), None), self.fixed_bodies());
+        let obstructed = stations.obstructed(bodies.iter(), flight.settings.distance);
+        obstructed.filter(|&is_closed| is_closed).count() as f64 / stations.points.len() as f64
     }
 
     /// The bodies that a pilot is told of: all that are not sensed, even before they appear.

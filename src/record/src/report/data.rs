@@ -3,11 +3,11 @@
 use serde::Serialize;
 use serde_json::value::RawValue;
 
-use crate::decimal;
 use crate::manifest::{Obstacle, Vehicle};
 use crate::outline::Outline;
 use crate::record::Record;
 use crate::row::Row;
+use crate::{Event, MissedWaypoint, Score, Stretch, Summary, decimal};
 
 /// The most rows of one vehicle, and the most outlines, that a page holds.
 const ROWS_MAX: usize = 4000;
@@ -59,16 +59,22 @@ struct Track<'a> {
     /// When each phase began.
     phases: Vec<(f64, &'static str)>,
     outlines: Vec<Outline>,
+    /// What was left out of the last path, which holds from the time `last_path` on.
+    left_out: &'a [Stretch],
+    missed_waypoints: &'a [MissedWaypoint],
+    last_path: f64,
 }
 
 /// JSON with no `<` in it, which can therefore stand in a `script` element.
-pub fn json(record: &Record) -> String {
-    let vehicles = record.tracks().map(|(vehicle, rows)| track(record, vehicle, rows)).collect();
+pub fn json(record: &Record, summary: &Summary) -> String {
+    let tracks = record.tracks().zip(&summary.vehicles);
+    let vehicles =
+        tracks.map(|((vehicle, rows), own)| track(record, vehicle, rows, &own.score)).collect();
     let data = Data { obstacles: &record.manifest.obstacles, vehicles };
     serde_json::to_string(&data).expect("plain data has a JSON form").replace('<', "\\u003c")
 }
 
-fn track<'a>(record: &Record, vehicle: &'a Vehicle, rows: &[Row]) -> Track<'a> {
+fn track<'a>(record: &Record, vehicle: &'a Vehicle, rows: &[Row], score: &'a Score) -> Track<'a> {
     let start = record.start();
     let runs = || rows.chunks(rows.len().div_ceil(ROWS_MAX).max(1));
     let series = SERIES.iter().map(|&(name, decimals, keep, value)| {
@@ -76,14 +82,18 @@ fn track<'a>(record: &Record, vehicle: &'a Vehicle, rows: &[Row]) -> Track<'a> {
     });
     let times = ("t", array(runs().map(|run| run[0].time - start), 3));
     let phases = rows.chunk_by(|one, next| one.phase == next.phase);
-    let outlines = record.outlines.iter().filter(|outline| outline.vehicle == vehicle.name);
+    let outlines = record.outlines_of(vehicle);
     let stride = outlines.clone().count().div_ceil(OUTLINES_MAX).max(1);
     let shifted = |outline: &Outline| Outline { time: outline.time - start, ..outline.clone() };
+    let new_path = record.events_of(vehicle).filter(|entry| entry.event == Event::NewPath).last();
     Track {
         vehicle,
         series: series.chain([times]).collect(),
         phases: phases.map(|run| (run[0].time - start, run[0].phase.name())).collect(),
         outlines: outlines.step_by(stride).map(shifted).collect(),
+        left_out: &score.left_out,
+        missed_waypoints: &score.missed_waypoints,
+        last_path: new_path.map_or(0.0, |entry| entry.time - start),
     }
 }
 

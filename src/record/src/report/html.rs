@@ -1,7 +1,7 @@
 //! The page's text. All of it reads without scripts, which only draw.
 
 use crate::record::Record;
-use crate::verdict::Figure;
+use crate::verdict::{Figure, percent};
 use crate::{Summary, VehicleScore};
 
 const SCRIPTS: [&str; 5] = [
@@ -21,14 +21,15 @@ pub fn page(record: &Record, summary: &Summary) -> String {
         title = escaped(&manifest.title),
         verdict = summary.word().text().to_lowercase(),
         word = summary.word().text(),
-        headline = sentence(&summary.headline()),
+        headline = sentence(&summary.headline(summary.state)),
         basis = sentence(&summary.basis()) + &seed,
         figures = summary.figures().iter().map(figure).collect::<String>(),
+        omissions = summary.omissions().iter().map(omission).collect::<String>(),
         vehicles = vehicles(summary),
         events = events(record),
         scenario = escaped(&record.scenario),
         version = escaped(&manifest.sidestep),
-        data = super::data::json(record),
+        data = super::data::json(record, summary),
         script = SCRIPTS.concat(),
     )
 }
@@ -49,6 +50,10 @@ fn figure(Figure { label, value, remark }: &Figure) -> String {
     format!("<div><dt>{label}</dt><dd><b>{value}</b><small>{remark}</small></dd></div>")
 }
 
+fn omission(clause: impl AsRef<str>) -> String {
+    format!("<li>{}</li>", sentence(clause.as_ref()))
+}
+
 fn vehicles(summary: &Summary) -> String {
     if summary.vehicles.len() < 2 {
         return String::new();
@@ -58,17 +63,18 @@ fn vehicles(summary: &Summary) -> String {
     };
     let row = |VehicleScore { name, score }: &VehicleScore| {
         format!(
-            "<tr><th>{}<td>{}<td>{}<td>{}<td>{}",
+            "<tr><th>{}<td>{}<td>{}<td>{}<td>{}<td>{}",
             escaped(name),
-            sentence(&score.headline()),
+            sentence(&score.headline(summary.state)),
             cell(score.min_clearance, 1.0, 3),
+            percent(score.path_flown),
             cell(score.path_error_rms, 1e3, 1),
             cell(score.mean_speed, 1.0, 2),
         )
     };
     format!(
         "<section><h2>Vehicles</h2><table id=\"vehicles\"><thead><tr><th>Name<th>Outcome\
-         <th>Least clearance, m<th>Path error, mm<th>Speed, m/s<tbody>{}</table></section>",
+         <th>Least clearance, m<th>Path flown<th>Path error, mm<th>Speed, m/s<tbody>{}</table></section>",
         summary.vehicles.iter().map(row).collect::<String>()
     )
 }

@@ -1,15 +1,20 @@
 //! One vehicle's metrics and verdict.
 
+mod coverage;
 mod distance;
 mod tally;
+mod trace;
 
 use serde::{Serialize, Serializer};
-use sidestep_geometry::Course;
-use sidestep_pilot::{Reason, Settings, Status};
+use sidestep_pilot::{Reason, Status};
+use sidestep_scenario::{Flight, Scenario};
 
+pub use coverage::{MissedWaypoint, Stretch};
 pub use distance::Distance;
 pub(crate) use tally::Tally;
 
+use crate::manifest::Vehicle;
+use crate::outline::Outliner;
 use crate::row::Row;
 use crate::{Event, Sample};
 
@@ -27,6 +32,8 @@ pub enum Ending {
     Crash,
     /// The record stops before the flight's end.
     CutShort,
+    /// The vehicle flew safely to the end, but obstacles closed more than half of the path.
+    Incomplete,
 }
 
 impl Ending {
@@ -38,6 +45,7 @@ impl Ending {
             Self::Aborted(reason) => reason.name(),
             Self::Crash => "crash",
             Self::CutShort => "cut_short",
+            Self::Incomplete => "incomplete",
         }
     }
 }
@@ -64,6 +72,16 @@ pub struct Score {
     pub safety_distance: f64,
     /// The least distance from the vehicle's centre to an obstacle's surface, in m.
     pub min_clearance: Option<f64>,
+    /// The most that the position was stated to be wrong by, in m. Older records do not have it.
+    pub positioning_error: Option<f64>,
+    /// The share of the path's length, or of the setpoints, that the vehicle really flew.
+    pub path_flown: f64,
+    /// The share that obstacles closed. Over a half, the flight is [`Ending::Incomplete`].
+    pub path_closed: f64,
+    /// The parts of the last path that the vehicle passed over.
+    pub left_out: Vec<Stretch>,
+    /// The waypoints or setpoints of the last path that it did not reach.
+    pub missed_waypoints: Vec<MissedWaypoint>,
     /// The RMS distance from the path while it was followed, detours included, in m.
     pub path_error_rms: Option<f64>,
     /// The same without the first 10 s of following.
@@ -86,20 +104,25 @@ pub struct Score {
 
 /// Scores a flight as a record would, and writes nothing.
 pub struct Scorer {
-    course: Course,
+    outliner: Outliner,
     status: Option<Status>,
     tally: Tally,
 }
 
 impl Scorer {
-    /// For a flight of `course`.
-    pub fn new(course: &Course, settings: &Settings) -> Self {
-        Self { course: course.clone(), status: None, tally: Tally::new(settings.distance) }
+    /// For one of the scenario's flights.
+    pub fn new(scenario: &Scenario, flight: &Flight) -> Self {
+        let tally = Tally::new(&Vehicle::new(flight));
+        Self { outliner: Outliner::new(scenario, flight), status: None, tally }
     }
 
     /// Takes the next sample. Samples come at a steady rate.
     pub fn push(&mut self, sample: &Sample) {
-        self.tally.row(&Row::new(sample, &self.course));
+        let row = Row::new(sample, &self.outliner.course);
+        if let Some(outline) = self.outliner.update(&row) {
+            self.tally.coverage.outline(outline, row.path_time);
+        }
+        self.tally.row(&row);
         for event in Event::between(self.status.as_ref(), &sample.status) {
             self.tally.event(&event);
         }

@@ -1,10 +1,13 @@
-//! Sums a flight's rows and events up, in constant memory.
+//! Sums a flight's rows and events up.
 
+use sidestep_geometry::CLOSED_SHARE_MAX;
 use sidestep_pilot::Phase;
 
+use super::coverage::Coverage;
 use super::distance::DistanceWatch;
 use super::{Distance, Ending, Score};
 use crate::Event;
+use crate::manifest::Vehicle;
 use crate::row::Row;
 
 /// Meeting the floor faster than this is a crash: a fall from 11 cm. In m/s.
@@ -51,6 +54,8 @@ impl Tracking {
 }
 
 pub struct Tally {
+    pub coverage: Coverage,
+    positioning_error: Option<f64>,
     distance: DistanceWatch,
     whole: Tracking,
     settled: Tracking,
@@ -69,10 +74,11 @@ pub struct Tally {
 }
 
 impl Tally {
-    /// `distance` is the safety distance, in m.
-    pub fn new(distance: f64) -> Self {
+    pub fn new(vehicle: &Vehicle) -> Self {
         Self {
-            distance: DistanceWatch::new(distance),
+            coverage: Coverage::new(vehicle.positioning_error.unwrap_or(0.0)),
+            positioning_error: vehicle.positioning_error,
+            distance: DistanceWatch::new(vehicle.distance),
             whole: Tracking::default(),
             settled: Tracking::default(),
             laps: 0.0,
@@ -109,6 +115,7 @@ impl Tally {
                 self.settled.add(row);
             }
         }
+        self.coverage.row(row);
         self.laps = self.laps.max(row.progress);
         self.crashed |= !row.position.iter().all(|coordinate| coordinate.is_finite());
 
@@ -135,11 +142,13 @@ impl Tally {
     }
 
     pub fn score(&self) -> Score {
+        let covered = self.coverage.finish();
         let outcome = match self.ending {
             Some(aborted @ Ending::Aborted(_)) => aborted,
             _ if self.crashed => Ending::Crash,
             None => Ending::CutShort,
             Some(_) if self.distance.verdict == Distance::Broken => Ending::DistanceBroken,
+            Some(_) if covered.closed > CLOSED_SHARE_MAX => Ending::Incomplete,
             Some(completed) => completed,
         };
         Score {
@@ -149,6 +158,11 @@ impl Tally {
             crashed: self.crashed,
             safety_distance: self.distance.required,
             min_clearance: self.distance.least,
+            positioning_error: self.positioning_error,
+            path_flown: covered.flown,
+            path_closed: covered.closed,
+            left_out: covered.left_out,
+            missed_waypoints: covered.missed,
             path_error_rms: self.whole.error_rms(),
             path_error_rms_after_10s: self.settled.error_rms(),
             mean_speed: self.whole.speed.value(),

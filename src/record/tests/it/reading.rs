@@ -42,9 +42,12 @@ fn a_version_1_record_opens_whole_with_the_verdict_that_it_had() {
     let folder = old_record();
     let summary = write_report(folder.path()).unwrap();
     let (then, now) = (json(Path::new(VERSION_1)), json(folder.path()));
-    for (key, value) in then.as_object().unwrap() {
-        assert_eq!(now[key], *value, "{key}");
+    for (then, now) in [(&then, &now), (&then["vehicles"][0], &now["vehicles"][0])] {
+        for (key, value) in then.as_object().unwrap().iter().filter(|(key, _)| *key != "vehicles") {
+            assert_eq!(now[key], *value, "{key}");
+        }
     }
+    assert_eq!((summary.vehicles.len(), summary.positioning_error), (1, None));
     let page = fs::read_to_string(summary.report).unwrap();
     let events = fs::read_to_string(folder.path().join("events.jsonl")).unwrap();
     assert_eq!(page.matches("<li><button data-time").count(), events.lines().count());

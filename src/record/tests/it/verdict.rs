@@ -9,8 +9,8 @@ use crate::flight::{SCENARIO, SIMULATION, assert_near, record, recorder, samples
 fn score(change: impl FnOnce(&mut Vec<Sample>)) -> Score {
     let mut samples = samples();
     change(&mut samples);
-    let flight = &scenario(SCENARIO).flights[0];
-    let mut scorer = Scorer::new(&flight.course, &flight.settings);
+    let scenario = scenario(SCENARIO);
+    let mut scorer = Scorer::new(&scenario, &scenario.flights[0]);
     samples.iter().for_each(|sample| scorer.push(sample));
     let (score, summary) = (scorer.finish(), record(tempfile::tempdir().unwrap().path(), &samples));
     assert_eq!((summary.outcome, summary.distance), (score.outcome, score.distance));

@@ -9,6 +9,7 @@ use std::path::PathBuf;
 
 use sidestep_geometry::{Body, Shape};
 
+pub use self::room::show;
 use crate::error::{Place, Problem};
 use crate::schema::Value;
 use crate::{Flight, Scenario};

@@ -50,7 +50,8 @@ fn goals(course: &Course) -> Vec<Vector> {
     }
 }
 
-fn show(point: &Vector) -> String {
+/// A point, in m, as a scenario has it, to the centimetre.
+pub fn show(point: &Vector) -> String {
     // Adding zero turns -0 into 0.
     let [x, y, z] = [point.x, point.y, point.z].map(|value| (value * 100.0).round() / 100.0 + 0.0);
     format!("[{x}, {y}, {z}]")

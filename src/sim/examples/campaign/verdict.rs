@@ -2,13 +2,12 @@
 
 use std::fmt;
 
-use sidestep_geometry::{Body, PathSpec};
-use sidestep_pilot::{Actuation, Outcome, Phase, Reason};
+use sidestep_geometry::{Body, CLOSED_SHARE_MAX, PathSpec};
+use sidestep_pilot::{Actuation, Phase, Reason};
 use sidestep_record::{Distance, Ending, Event, Score, Scorer};
 use sidestep_scenario::{Flight, Scenario};
 use sidestep_sim::{Observation, Run};
 
-use crate::checkpoints::Trail;
 use crate::passable::is_passable;
 
 /// Of the passable courses.
@@ -24,11 +23,6 @@ pub struct Verdict {
     /// The time (s) and the phase of the closest approach.
     closest: (f64, Phase),
     passable: bool,
-    /// The pilot's word.
-    claims_completion: bool,
-    share_flown: f64,
-    /// Whether the trail also came near every checkpoint that has no room to fly.
-    hugged: bool,
 }
 
 /// How far from an obstacle a place must be for the vehicle to be asked to go there, in m. No pilot
@@ -66,16 +60,8 @@ impl Verdict {
     pub fn fly(scenario: &Scenario, seed: u64) -> Self {
         let flight = &scenario.flights[0];
         let bodies: Vec<Body> = scenario.bodies().cloned().collect();
-        let distance = berth(flight);
-        let mut trail = Trail {
-            positions: Vec::new(),
-            travelled: 0.0,
-            bodies: &bodies,
-            distance,
-            waives: true,
-        };
-        let mut scorer = Scorer::new(&flight.course, &flight.settings);
-        let (mut crash, mut claims_completion) = (None, false);
+        let mut scorer = Scorer::new(scenario, flight);
+        let mut crash = None;
         let (mut least, mut closest) = (f64::INFINITY, (0.0, Phase::Idle));
 
         let run = Run::new(scenario, &(&scenario.simulation).into(), seed);
@@ -84,17 +70,9 @@ impl Verdict {
             if let Some(Event::Crash { cause }) = event.inspect(|event| scorer.event(event)) {
                 crash = Some(cause);
             }
-            if let (Phase::Follow, Some((_, last))) = (sample.status.phase, trail.positions.last())
-            {
-                trail.travelled += (sample.state.position - last).norm();
-            }
-            if sample.status.phase == Phase::Follow || !trail.positions.is_empty() {
-                trail.positions.push((sample.status.path_time, sample.state.position));
-            }
             if let Some(clearance) = sample.clearance.filter(|clearance| *clearance < least) {
                 (least, closest) = (clearance, (sample.state.time, sample.status.phase));
             }
-            claims_completion = sample.status.outcome == Some(Outcome::Completed);
         }
         Self {
             seed,
@@ -102,10 +80,8 @@ impl Verdict {
             score: scorer.finish(),
             crash,
             closest,
-            passable: is_passable(&flight.course, &flight.start, &bodies, distance),
-            claims_completion,
-            share_flown: trail.share_flown(&flight.course),
-            hugged: Trail { waives: false, ..trail }.share_flown(&flight.course) == 1.0,
+            passable: is_passable(&flight.course, &flight.start, &bodies, berth(flight))
+                && scenario.closed_share(flight) <= CLOSED_SHARE_MAX,
         }
     }
 
@@ -119,12 +95,8 @@ impl Verdict {
         matches!(self.score.outcome, Ending::Aborted(reason) if !by_design.contains(&reason))
     }
 
-    fn is_completed(&self) -> bool {
-        self.claims_completion && self.share_flown == 1.0 && !self.score.crashed
-    }
-
     pub fn is_good(&self) -> bool {
-        !self.is_broken() && self.is_completed()
+        !self.is_broken() && self.score.passed
     }
 
     /// The closest approach less the safety distance, in m.
@@ -139,7 +111,7 @@ impl fmt::Display for Verdict {
             _ if self.score.crashed => "CRASH",
             _ if self.is_broken() => "BROKEN",
             _ if self.is_false_alarm() => "FAILSAFE",
-            _ if self.is_completed() => "completed",
+            _ if self.score.passed => "completed",
             _ if self.passable => "UNCOMPLETED",
             _ => "impassable",
         };
@@ -149,7 +121,7 @@ impl fmt::Display for Verdict {
             self.seed,
             self.crash.as_deref().unwrap_or(self.score.outcome.name()),
             self.score.duration,
-            (self.share_flown * 1e2).floor(),
+            (self.score.path_flown * 1e2).floor(),
             self.spare() * 1e3,
             self.closest.0,
             self.closest.1.name(),
@@ -167,7 +139,7 @@ impl Totals<'_> {
 
     /// How many passable courses were completed, and how many there were.
     fn completion(&self) -> (usize, usize) {
-        (self.count(|one| one.passable && one.is_completed()), self.count(|one| one.passable))
+        (self.count(|one| one.passable && one.score.passed), self.count(|one| one.passable))
     }
 
     pub fn keep_the_promise(&self) -> bool {
@@ -188,8 +160,16 @@ impl fmt::Display for Totals<'_> {
         writeln!(formatter, "crashes            {}", self.count(|one| one.score.crashed))?;
         writeln!(formatter, "failsafes          {}", self.count(Verdict::is_false_alarm))?;
         write!(formatter, "completed          {completed} of {passable} passable ({share:.1} %)")?;
-        let hugged = self.count(|one| one.passable && one.is_completed() && one.hugged);
-        write!(formatter, "\n  nothing waived   {hugged}")?;
+        let incomplete = self.count(|one| one.passable && one.score.outcome == Ending::Incomplete);
+        write!(formatter, "\n  incomplete       {incomplete}")?;
+        let passed = self.0.iter().filter(|one| one.passable && one.score.passed);
+        let mut flown: Vec<_> = passed.map(|one| 1e2 * one.score.path_flown).collect();
+        flown.sort_by(f64::total_cmp);
+        if let Some(least) = flown.first() {
+            let [low, median] = [20, 2].map(|parts| flown[flown.len() / parts]);
+            let spread = format!("{median:.0} % median, {low:.0} % at the 5th percentile");
+            write!(formatter, "\n  their path flown {spread}, {least:.0} % least")?;
+        }
         if let Some(worst) = self.0.iter().min_by(|a, b| a.spare().total_cmp(&b.spare())) {
             let (spare, seed) = (worst.spare() * 1e3, worst.seed);
             write!(

@@ -55,7 +55,7 @@ impl<'a> Run<'a> {
     pub fn scores(self) -> Vec<Score> {
         let flights = self.scenario.flights.iter();
         let mut scorers: Vec<_> =
-            flights.map(|flight| Scorer::new(&flight.course, &flight.settings)).collect();
+            flights.map(|flight| Scorer::new(self.scenario, flight)).collect();
         for Observation { vehicle, sample, event } in self {
             scorers[vehicle].push(&sample);
             event.inspect(|event| scorers[vehicle].event(event));

@@ -17,7 +17,7 @@ use std::process::ExitCode;
 
 use sidestep_nodes::{Failure, Node};
 use sidestep_pilot::{Actuation, Outcome, Reason};
-use sidestep_record::{Distance, Existing, RecordError};
+use sidestep_record::{Distance, Ending, Existing, RecordError};
 
 use crate::flight::Flight;
 use crate::journal::{Destination, Journal};
@@ -65,9 +65,11 @@ fn fly(node: &mut Node) -> Result<(), Failure> {
             sidestep_record::write_bag(&folder).map_err(failure)?;
         }
     }
-    let safe = summary.is_none_or(|score| !score.crashed && score.distance != Distance::Broken);
+    let went_well = summary.is_none_or(|score| {
+        !score.crashed && score.distance != Distance::Broken && score.outcome != Ending::Incomplete
+    });
     match outcome {
-        Outcome::Completed | Outcome::Aborted(Reason::Requested) if safe => Ok(()),
+        Outcome::Completed | Outcome::Aborted(Reason::Requested) if went_well => Ok(()),
         _ => Err(Failure::Flight),
     }
 }

@@ -38,6 +38,18 @@ function extent(values) {
   return [known.reduce((a, b) => Math.min(a, b), Infinity), known.reduce((a, b) => Math.max(a, b), -Infinity)];
 }
 
+/** The part of the line through `points` between two shares of its length. */
+function section(points, from, to) {
+  const arcs = [0];
+  points.slice(1).forEach((point, index) => arcs.push(arcs[index] + Math.hypot(...add(point, points[index], -1))));
+  const [first, last] = [from, to].map((share) => share * arcs.at(-1));
+  const at = (arc) => {
+    const next = Math.max(1, arcs.findIndex((other) => other >= arc));
+    return add(points[next - 1], add(points[next], points[next - 1], -1), (arc - arcs[next - 1]) / (arcs[next] - arcs[next - 1] || 1));
+  };
+  return [at(first), ...points.filter((_, index) => first < arcs[index] && arcs[index] < last), at(last)];
+}
+
 /** The smallest of 1, 2 or 5 times a power of ten that cuts `span` into at most `count` parts. */
 function roundStep(span, count) {
   const power = 10 ** Math.floor(Math.log10(span / count));

@@ -179,9 +179,27 @@ class Scene {
     const outline = vehicle.outlines.findLast((each) => each.t <= time) ?? vehicle.outlines[0];
     const style = color("ink");
     if (!outline) return;
+    if (time >= vehicle.last_path) this.omissions(vehicle, outline.points);
     if (!outline.setpoints) return this.line(outline.points, { style, alpha: 0.75 }, 4);
     for (const at of outline.points.map((point) => this.camera.project(point))) {
       this.parts.push({ depth: at[2], paint: () => this.disc(at, 3.5, style, 0.8) });
+    }
+  }
+
+  /** The stretches of the line through `points` that were left out, and a cross on each missed waypoint. */
+  omissions(vehicle, points) {
+    const style = color("omitted");
+    for (const { shares: [from, to] } of vehicle.left_out) {
+      const parts = from < to ? [[from, to]] : [[from, 1], [0, to]];
+      for (const part of parts) this.line(section(points, ...part), { style, width: 3 }, 4);
+    }
+    for (const { number, point } of vehicle.missed_waypoints) {
+      const [x, y] = this.camera.project(point);
+      const paint = () => {
+        for (const slope of [5, -5]) stroke(this.pen, [[x - 5, y - slope], [x + 5, y + slope]], { style, width: 2 });
+        label(this.pen, number, x + 8, y - 8, "left", style);
+      };
+      this.parts.push({ depth: 1e30, paint });
     }
   }
 
@@ -223,6 +241,7 @@ class Scene {
   legend(y, chosen, fenced) {
     const entries = [["path", color("ink"), 1], ["flown", vehicleColor(chosen), 2]];
     if (flight.vehicles.length === 1) entries.push(["safety filter acting", color("filter"), 2]);
+    if (flight.vehicles.some((each) => each.left_out.length + each.missed_waypoints.length)) entries.push(["left out", color("omitted"), 3]);
     if (fenced) entries.push(["fence", color("limit"), 1]);
     let x = 4;
     for (const [text, style, width] of entries) {

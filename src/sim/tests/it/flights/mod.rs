@@ -46,7 +46,7 @@ fn written(yaml: &str, sets: &[&str]) -> Scenario {
 
 fn fly(scenario: Scenario, seed: u64) -> Flown {
     let flight = &scenario.flights[0];
-    let (mut scorer, mut samples) = (Scorer::new(&flight.course, &flight.settings), Vec::new());
+    let (mut scorer, mut samples) = (Scorer::new(&scenario, flight), Vec::new());
     let mut struck = None;
     for Observation { sample, event, .. } in
         Run::new(&scenario, &(&scenario.simulation).into(), seed)

@@ -1,0 +1,171 @@
+//! How much of its path a vehicle really flew, and what it left out.
+
+use serde::Serialize;
+
+use super::trace::Trace;
+use crate::outline::{Outline, rounded, runs};
+use crate::row::Row;
+
+/// How near to a place the vehicle must come to have flown it, beyond its position's error. In m.
+const NEAR: f64 = 0.1;
+/// How much of a stretch is put down to dodging, where nothing that stands still closes it. In m.
+const DODGE: f64 = 2.0;
+
+/// A part of the path that the vehicle passed over.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Stretch {
+    /// Where it begins and ends, as shares of the path's length. On a closed path it may run on
+    /// through the start, and then the second is the smaller.
+    pub shares: [f64; 2],
+    /// Where it begins, in m.
+    pub from: [f64; 3],
+    /// Where it ends, in m.
+    pub to: [f64; 3],
+    /// Along the path, in m.
+    pub length: f64,
+}
+
+/// A waypoint or a setpoint that the vehicle did not reach.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct MissedWaypoint {
+    /// Its place among the path's points, counted from 1.
+    pub number: usize,
+    /// In m.
+    pub point: [f64; 3],
+}
+
+/// Lengths of path, in m. A setpoint counts as 1 m.
+#[derive(Clone, Copy, Default)]
+struct Lengths {
+    whole: f64,
+    flown: f64,
+    closed: f64,
+}
+
+/// What [`Coverage`] has found. The stretches and the waypoints are those of the last path.
+#[derive(Default)]
+pub struct Covered {
+    /// A share of the path.
+    pub flown: f64,
+    /// A share of the path.
+    pub closed: f64,
+    pub left_out: Vec<Stretch>,
+    pub missed: Vec<MissedWaypoint>,
+}
+
+/// Follows a vehicle along each path that it is given.
+pub struct Coverage {
+    near: f64,
+    /// Of the paths that were replaced in flight, as far as the vehicle had got along each.
+    earlier: Lengths,
+    trace: Option<Trace>,
+}
+
+impl Coverage {
+    /// `position_error` is the most that the vehicle's position is stated to be wrong by, in m.
+    pub fn new(position_error: f64) -> Self {
+        Self { near: NEAR + position_error, earlier: Lengths::default(), trace: None }
+    }
+
+    /// Takes the path as it is at `path_time`, in s.
+    pub fn outline(&mut self, outline: &Outline, path_time: f64) {
+        match &mut self.trace {
+            Some(trace) => trace.redraw(outline, path_time),
+            None => self.trace = Some(Trace::new(outline, path_time, self.near)),
+        }
+    }
+
+    /// The next outline is of another path.
+    pub fn replace_path(&mut self) {
+        if let Some(trace) = self.trace.take() {
+            let pass = Pass::of(&trace);
+            self.earlier = pass.add_to(self.earlier, pass.due);
+        }
+    }
+
+    pub fn row(&mut self, row: &Row) {
+        self.trace.iter_mut().for_each(|trace| trace.row(row));
+    }
+
+    pub fn finish(&self) -> Covered {
+        let Some(trace) = &self.trace else { return Covered::default() };
+        let pass = Pass::of(trace);
+        let Lengths { whole, flown, closed } = pass.add_to(self.earlier, trace.flown.len());
+        let share = |length: f64| if whole > 0.0 { length / whole } else { 0.0 };
+        let missed = trace.waypoints.iter().enumerate().filter(|(_, on)| !trace.flown[on.1]);
+        let stretches = pass.gaps.iter().filter(|_| !trace.setpoints);
+        Covered {
+            flown: share(flown),
+            closed: share(closed),
+            left_out: stretches.map(|&gap| pass.stretch(gap)).collect(),
+            missed: missed
+                .map(|(index, on)| MissedWaypoint { number: index + 1, point: rounded(on.0) })
+                .collect(),
+        }
+    }
+}
+
+/// A path in the order of flight, whose *steps* count the cells from where a loop was entered.
+struct Pass<'a> {
+    trace: &'a Trace,
+    first: usize,
+    /// How many steps the pilot had got through when the flight ended or the path was replaced.
+    due: usize,
+    /// The first and the last step of each run among those that was not flown.
+    gaps: Vec<[usize; 2]>,
+}
+
+impl<'a> Pass<'a> {
+    fn of(trace: &'a Trace) -> Self {
+        let count = trace.flown.len();
+        let first = trace.entry.filter(|_| trace.is_loop).unwrap_or(0);
+        let due = ((trace.progress * count as f64).round() as usize).min(count);
+        let gaps = runs((0..due).map(|step| !trace.flown[(first + step) % count]));
+        Self { trace, first, due, gaps }
+    }
+
+    fn cell(&self, step: usize) -> usize {
+        (self.first + step) % self.trace.flown.len()
+    }
+
+    /// `sum` with the lengths of the first `steps`.
+    fn add_to(&self, sum: Lengths, steps: usize) -> Lengths {
+        let unit = if self.trace.setpoints { 1.0 } else { self.trace.stations.cell };
+        let cells = |from| (from..steps).map(|step| self.cell(step));
+        let Trace { flown, obstructed, .. } = self.trace;
+        let ahead = cells(self.due).filter(|&cell| obstructed[cell] && !flown[cell]).count();
+        let behind: usize = self.gaps.iter().map(|&gap| self.closed_cells(gap)).sum();
+        Lengths {
+            whole: sum.whole + unit * steps as f64,
+            flown: sum.flown + unit * cells(0).filter(|&cell| flown[cell]).count() as f64,
+            closed: sum.closed + unit * (behind + ahead) as f64,
+        }
+    }
+
+    /// How much of a gap counts as closed. Leaving the path ahead of an obstacle and rejoining it
+    /// behind does not, but what lies between its first and its last obstruction does.
+    fn closed_cells(&self, [first, last]: [usize; 2]) -> usize {
+        let (trace, length) = (self.trace, last + 1 - first);
+        let reaches_the_end = last + 1 == trace.flown.len() && !trace.is_loop;
+        if trace.setpoints || first == 0 || reaches_the_end {
+            return length;
+        }
+        let mut obstructions = (first..=last).filter(|&step| trace.obstructed[self.cell(step)]);
+        match obstructions.next() {
+            Some(from) => obstructions.next_back().unwrap_or(from) + 1 - from,
+            None => length.saturating_sub((DODGE / trace.stations.cell) as usize),
+        }
+    }
+
+    fn stretch(&self, gap: [usize; 2]) -> Stretch {
+        let (stations, [first, last]) = (&self.trace.stations, gap.map(|step| self.cell(step)));
+        Stretch {
+            shares: [first, last + 1].map(|cell| cell as f64 / stations.points.len() as f64),
+            from: rounded(stations.points[first]),
+            to: rounded(stations.points[last]),
+            length: stations.cell * (gap[1] + 1 - gap[0]) as f64,
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! Which parts of one path the vehicle came near, in the path's order.
+
+use sidestep_control::Vector;
+use sidestep_geometry::Stations;
+use sidestep_pilot::Phase;
+
+use crate::outline::Outline;
+use crate::row::Row;
+
+/// A vehicle's progress along one path, cell by cell.
+pub struct Trace {
+    /// As the path was last drawn.
+    pub stations: Stations,
+    pub setpoints: bool,
+    /// Whether the path ends where it starts.
+    pub is_loop: bool,
+    pub flown: Vec<bool>,
+    pub obstructed: Vec<bool>,
+    /// The waypoints or setpoints, in m, each with its cell.
+    pub waypoints: Vec<(Vector, usize)>,
+    /// The cell at which the vehicle began to follow the path.
+    pub entry: Option<usize>,
+    /// The most of the pilot's [`Row::progress`].
+    pub progress: f64,
+    /// How near to a cell the vehicle must come, in m.
+    near: f64,
+    /// The path time of the last drawing, in s.
+    drawn: f64,
+    /// Of the stations of a moving path, in m/s.
+    velocities: Vec<Vector>,
+    /// The last cell that was reached.
+    front: Option<usize>,
+}
+
+impl Trace {
+    /// `near` is in m, and `path_time` in s.
+    pub fn new(outline: &Outline, path_time: f64, near: f64) -> Self {
+        /// Ends that are nearer to each other are one point, in m.
+        const JOINED: f64 = 1e-3;
+        let stations = outline.stations(None);
+        let count = stations.points.len();
+        let ends = outline.points.first().zip(outline.points.last());
+        let gap = ends.map(|(&first, &last)| (Vector::from(first) - Vector::from(last)).norm());
+        let waypoints = match outline.setpoints {
+            true => stations.points.iter().copied().zip(0..).collect(),
+            false => locate(outline, &stations),
+        };
+        let mut trace = Self {
+            stations,
+            setpoints: outline.setpoints,
+            is_loop: !outline.setpoints && gap.is_some_and(|gap| gap < JOINED),
+            flown: vec![false; count],
+            obstructed: vec![false; count],
+            waypoints,
+            entry: None,
+            progress: 0.0,
+            near,
+            drawn: path_time,
+            velocities: vec![Vector::zeros(); count],
+            front: None,
+        };
+        trace.note_obstructions(outline);
+        trace
+    }
+
+    /// Takes a later outline of the same path.
+    pub fn redraw(&mut self, outline: &Outline, path_time: f64) {
+        /// Over a shorter time the outlines' rounding would swamp the motion, in s.
+        const INTERVAL_MIN: f64 = 0.1;
+        self.note_obstructions(outline);
+        let stations = outline.stations(Some(self.flown.len()));
+        let interval = path_time - self.drawn;
+        if interval >= INTERVAL_MIN && stations.points.len() == self.flown.len() {
+            let moves = stations.points.iter().zip(&self.stations.points);
+            self.velocities = moves.map(|(now, before)| (now - before) / interval).collect();
+            (self.stations, self.drawn) = (stations, path_time);
+        }
+    }
+
+    fn note_obstructions(&mut self, outline: &Outline) {
+        let count = self.obstructed.len();
+        for part in &outline.obstructed {
+            let [from, to] = part.map(|share| ((share * count as f64).round() as usize).min(count));
+            self.obstructed[from.min(to)..to].fill(true);
+        }
+    }
+
+    pub fn row(&mut self, row: &Row) {
+        self.progress = self.progress.max(row.progress);
+        let count = self.flown.len();
+        if matches!(row.phase, Phase::Idle | Phase::Done) || count == 0 {
+            return;
+        }
+        // A path may cross or retrace itself, so the vehicle stays with the pass that it is on.
+        let span = if self.setpoints { 0 } else { self.cells_in(2.0 * self.near).min(count - 1) };
+        let is_beside = |&front: &usize| {
+            (0..=span).any(|back| self.gap(row, (front + count - back) % count) <= 0.0)
+        };
+        let Some(mut front) = self.front.filter(is_beside).or_else(|| self.find(row)) else {
+            return;
+        };
+        if row.phase == Phase::Follow {
+            self.entry.get_or_insert(front);
+        }
+        self.flown[front] = true;
+        for _ in 1..count {
+            let next = (front + 1) % count;
+            if (next == 0 && !self.is_loop) || self.gap(row, next) > 0.0 {
+                break;
+            }
+            (front, self.flown[next]) = (next, true);
+        }
+        self.front = Some(front);
+    }
+
+    /// The first cell near to the vehicle, from the last one reached onwards and round again.
+    fn find(&self, row: &Row) -> Option<usize> {
+        let (count, mut ahead) = (self.flown.len(), 0);
+        while ahead < count {
+            let cell = (self.front.unwrap_or(0) + ahead) % count;
+            let gap = self.gap(row, cell);
+            if gap <= 0.0 {
+                return Some(cell);
+            }
+            // No cell within the gap's length of this one can be near, up to the path's end.
+            let skipped = if self.setpoints { 0 } else { self.cells_in(gap) };
+            ahead += skipped.clamp(1, count - cell);
+        }
+        None
+    }
+
+    fn cells_in(&self, length: f64) -> usize {
+        (length / self.stations.cell) as usize
+    }
+
+    /// How much nearer the vehicle would have to be to fly `cell`, in m. A setpoint that it passes
+    /// on the way to another is not flown.
+    fn gap(&self, row: &Row, cell: usize) -> f64 {
+        /// What an outline's rounding may move a setpoint by, in m.
+        const ROUNDING: f64 = 1e-3;
+        let station =
+            self.stations.points[cell] + self.velocities[cell] * (row.path_time - self.drawn);
+        let gap = (station - row.position).norm() - self.near;
+        let is_bypassed = self.setpoints
+            && row.phase == Phase::Follow
+            && (station - row.target).norm() > ROUNDING;
+        if !is_bypassed && gap.is_finite() { gap } else { f64::INFINITY }
+    }
+}
+
+/// Each of the outline's waypoints with its cell: the first that holds it, or else the nearest.
+fn locate(outline: &Outline, stations: &Stations) -> Vec<(Vector, usize)> {
+    let mut from = 0;
+    let place = |&waypoint| {
+        let waypoint = Vector::from(waypoint);
+        let distance = |&cell: &usize| (stations.points[cell] - waypoint).norm();
+        let cells = || from..stations.points.len();
+        let nearest = || cells().min_by(|one, other| distance(one).total_cmp(&distance(other)));
+        from = cells().find(|cell| distance(cell) <= stations.cell).or_else(nearest)?;
+        Some((waypoint, from))
+    };
+    outline.waypoints.iter().filter_map(place).collect()
+}
