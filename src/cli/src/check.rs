@@ -45,11 +45,14 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
 }
 
 fn as_json(scenario: &Scenario) -> String {
+    let (flights, settings) = (&scenario.flights, &scenario.flights[0].settings);
+    let longest = flights.iter().map(Flight::horizon).fold(0.0, f64::max);
     let report = json!({
         "version": JSON_VERSION,
         "name": scenario.name(),
-        "vehicles": Vec::from_iter(scenario.flights.iter().map(|flight| &flight.name)),
-        "duration": scenario.flights[0].settings.duration,
+        "vehicles": Vec::from_iter(flights.iter().map(|flight| &flight.name)),
+        "duration": settings.duration.map(|_| longest),
+        "whole_path": settings.whole_path,
         "obstacles": scenario.obstacles.len(),
         "points_read": scenario.points_read(),
         "warnings": Vec::from_iter(scenario.warnings().iter().map(ToString::to_string)),
@@ -81,7 +84,12 @@ fn describe_flight(flight: &Flight) -> String {
             format!("{} setpoints of {hold} s each", points.len())
         }
     };
-    let duration = flight.settings.duration.map(|duration| format!(" for {duration} s"));
+    let is_closed = matches!(&flight.course.shape, CourseShape::Curve(path) if path.is_closed());
+    let duration = flight.settings.duration.map(|duration| match flight.settings.whole_path {
+        true if is_closed => format!(" for at least {duration} s and one lap"),
+        true => format!(" for at least {duration} s and to its end"),
+        false => format!(" for {duration} s"),
+    });
     let (name, speed) = (&flight.name, flight.course.speed);
     format!("{name}: {course}, at {speed} m/s{}", duration.unwrap_or_default())
 }

@@ -55,6 +55,22 @@ impl Plan {
         Self { task, speed }
     }
 
+    /// About how long the path or one lap takes with nothing in the way, bends included, in s.
+    #[doc(hidden)]
+    pub fn time(&self) -> f64 {
+        match &self.task {
+            Task::Track(track) => track.time(),
+            Task::Setpoints { points, hold } => {
+                let length: f64 = points.windows(2).map(|leg| (leg[1] - leg[0]).norm()).sum();
+                length / self.speed + hold * points.len() as f64
+            }
+        }
+    }
+
+    pub(crate) fn is_closed(&self) -> bool {
+        self.track().is_some_and(|track| track.path.is_closed())
+    }
+
     pub(crate) fn track(&self) -> Option<&Track> {
         match &self.task {
             Task::Track(track) => Some(track),
@@ -127,6 +143,12 @@ impl Track {
     /// Of the curve, or of one lap, in m.
     pub fn length(&self) -> f64 {
         self.arcs.last().copied().unwrap_or(0.0)
+    }
+
+    /// How long the curve or one lap takes at the planned speeds, in s.
+    fn time(&self) -> f64 {
+        let stretches = self.arcs.windows(2).zip(self.speeds.windows(2));
+        stretches.map(|(arcs, speeds)| 2.0 * (arcs[1] - arcs[0]) / (speeds[0] + speeds[1])).sum()
     }
 
     /// The arc at which the curve ends, in m; infinite for a closed one.

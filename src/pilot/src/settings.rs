@@ -27,6 +27,9 @@ pub struct Settings {
     /// How long to follow the path before landing, in s. Without it an open path or a list of
     /// setpoints is flown to its end, and a closed path until a request ends the flight.
     pub duration: Option<f64>,
+    /// Whether the flight goes on after `duration` until the path has been flown once: a lap of a
+    /// closed path, and any other to its end.
+    pub whole_path: bool,
     /// The battery's levels, where they are not those of [`Battery::new`].
     pub battery: Option<Battery>,
     /// The longest that the vehicle hovers without progress before it lands, in s: in a hold that
@@ -52,6 +55,7 @@ impl Default for Settings {
             distance: 0.1,
             fence: None,
             duration: None,
+            whole_path: false,
             battery: None,
             hold_time: 300.0,
         }

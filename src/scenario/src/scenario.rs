@@ -72,11 +72,16 @@ pub struct Flight {
 
 impl Flight {
     /// About how long the path is followed, in s.
-    pub(crate) fn horizon(&self) -> f64 {
-        self.settings.duration.unwrap_or(match &self.course.shape {
+    #[doc(hidden)]
+    pub fn horizon(&self) -> f64 {
+        let once = match &self.course.shape {
             CourseShape::Curve(path) => path.length() / self.course.speed,
             CourseShape::Setpoints { points, hold } => points.len() as f64 * hold,
-        })
+        };
+        match self.settings.duration {
+            Some(duration) if !self.settings.whole_path => duration,
+            least => least.unwrap_or(0.0).max(once),
+        }
     }
 }
 

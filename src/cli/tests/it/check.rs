@@ -63,3 +63,18 @@ fn the_json_counts_the_points_and_lists_the_warnings() {
     assert_eq!((&calm["points_read"], &calm["warnings"]), (&json!(rows - 2), &json!([])));
     assert!(report("vehicle.mass=0.06")["warnings"][0].as_str().unwrap().contains("too heavy"));
 }
+
+#[test]
+fn a_lap_that_outlasts_the_default_duration_is_reported() {
+    let run = check("path: {x: 3*cos(s), y: 3*sin(s), z: 1}");
+    assert!(run.stdout.contains("for at least 30 s and one lap"), "{run:#?}");
+    let report = |sets: &[&str]| {
+        let arguments = [&["check", "circle.yaml", "--json"], sets].concat();
+        let report: Value = serde_json::from_str(&sidestep(&config(), &arguments).stdout).unwrap();
+        (report["duration"].as_f64().unwrap().round(), report["whole_path"] == true)
+    };
+    let slow = "--set=path={x: cos(s), y: sin(s), z: 1, speed: 0.1}";
+    assert_eq!(report(&[slow]), (30.0, false));
+    assert_eq!(report(&["--set=duration=null"]), (30.0, true));
+    assert_eq!(report(&["--set=duration=null", slow]), (63.0, true));
+}

@@ -56,6 +56,11 @@ impl Itinerary {
         self.part == Part::Rest && self.reached
     }
 
+    /// Whether a lap of a closed `plan` is behind the vehicle, or all of any other.
+    pub fn has_flown_once(&self, plan: &Plan) -> bool {
+        if plan.is_closed() { self.progress >= 1.0 } else { self.is_finished() }
+    }
+
     /// Has the plan taken up again where it was left.
     pub fn interrupt(&mut self) {
         if self.part != Part::Rest {

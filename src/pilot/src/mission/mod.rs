@@ -238,6 +238,7 @@ impl Mission {
             // A flight that gets nowhere does not become a success by running out of time.
             Some(duration) => {
                 now.path_time() - self.held[1] >= duration
+                    && (!now.settings.whole_path || self.itinerary.has_flown_once(plan))
                     && (finished || self.navigator.makes_headway())
             }
             None => finished && !self.live,

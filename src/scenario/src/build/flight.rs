@@ -8,7 +8,7 @@ use sidestep_pilot::{
 use super::{path, start};
 use crate::error::{Place, Problem};
 use crate::files::Files;
-use crate::schema::{AIRFRAMES, CLOSED_DURATION, Data, POSITION_SOURCES, Value};
+use crate::schema::{AIRFRAMES, CLOSED_DURATION, POSITION_SOURCES, Value};
 use crate::{Flight, Model};
 
 /// The name of a vehicle that flies alone.
@@ -47,8 +47,10 @@ pub fn flights(root: &mut Value, model: Model, files: &mut Files) -> Result<Vec<
         }
     };
     if shared.duration.is_none() && flights.iter().any(has_laps) {
-        root["duration"].data = Data::Number(CLOSED_DURATION);
-        flights.iter_mut().for_each(|flight| flight.settings.duration = Some(CLOSED_DURATION));
+        // This is not written back: a written `duration` ends a flight in mid-lap.
+        for Flight { settings, .. } in &mut flights {
+            (settings.duration, settings.whole_path) = (Some(CLOSED_DURATION), true);
+        }
     }
     for (index, flight) in flights.iter().enumerate() {
         let values = root["vehicles"].items().get(index).unwrap_or(root);

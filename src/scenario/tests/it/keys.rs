@@ -15,7 +15,7 @@ fn a_path_alone_flies_with_the_pilots_defaults() {
     let scenario = parse(CIRCLE);
     let [flight] = &scenario.flights[..] else { panic!("one vehicle") };
     let mut settings = Settings::default();
-    settings.duration = Some(30.0);
+    (settings.duration, settings.whole_path) = (Some(30.0), true);
     assert_eq!(flight.settings, settings);
     assert_eq!((flight.course.speed, flight.start), (0.3, Vector::x()));
     let Simulation { model, delay, loss, thrust_scale, wind, sensor, .. } = scenario.simulation;
@@ -36,6 +36,15 @@ fn the_default_start_keeps_clear_of_obstacles_the_fence_and_other_vehicles() {
         assert!(
             (0.25..0.5).contains(&(flight.start - Vector::x()).norm()) && flight.start.x <= 0.9
         );
+    }
+}
+
+#[test]
+fn the_resolved_yaml_keeps_a_default_duration_apart_from_a_written_one() {
+    for (duration, whole_path) in [("", true), ("duration: 30", false)] {
+        let resolved = parse(&format!("{CIRCLE}{duration}")).resolved_yaml();
+        let settings = &parse(&resolved).flights[0].settings;
+        assert_eq!((settings.duration, settings.whole_path), (Some(30.0), whole_path));
     }
 }
 

@@ -3,10 +3,10 @@
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-use sidestep_geometry::{Course, CourseShape};
+use sidestep_geometry::CourseShape;
 use sidestep_pilot::{Command, Phase, Pilot, Plan, Reason, Request, State, Status, Surroundings};
 use sidestep_record::{Event, Sample};
-use sidestep_scenario::Scenario;
+use sidestep_scenario::{Flight, Scenario};
 
 use super::Observation;
 use super::bridge::Bridge;
@@ -50,36 +50,33 @@ pub(super) struct Flyer {
     step_time: Option<Duration>,
 }
 
-/// The time that one pass of a course takes with nothing in the way, in s.
-fn nominal_time(course: &Course) -> f64 {
-    match &course.shape {
-        CourseShape::Curve(path) => path.length() / course.speed,
-        CourseShape::Setpoints { points, hold } => {
-            let length: f64 = points.windows(2).map(|leg| (leg[1] - leg[0]).norm()).sum();
-            length / course.speed + hold * points.len() as f64
-        }
-    }
+/// When a flight that has not ended is given up, in s.
+fn time_limit(flight: &Flight, plan: &Plan) -> f64 {
+    /// A flight that takes this many times as long as it should will never end.
+    const PATIENCE: f64 = 10.0;
+    const TAKE_OFF_AND_LANDING: f64 = 30.0;
+
+    let entry = match &flight.course.shape {
+        CourseShape::Curve(path) => path.point(path.domain().0, 0.0),
+        CourseShape::Setpoints { points, .. } => points[0],
+    };
+    let joining = (entry - flight.start).norm() / flight.course.speed + TAKE_OFF_AND_LANDING;
+    let following = match flight.settings.duration {
+        Some(duration) if !flight.settings.whole_path => duration,
+        least => least.unwrap_or(0.0).max(PATIENCE * plan.time()),
+    };
+    PATIENCE * joining + following
 }
 
 impl Flyer {
     pub fn new(scenario: &Scenario, vehicle: usize, conditions: &Conditions, seed: u64) -> Self {
-        /// A flight that takes this many times as long as it should will never end.
-        const PATIENCE: f64 = 10.0;
-        const TAKE_OFF_AND_LANDING: f64 = 30.0;
-
         let flight = &scenario.flights[vehicle];
         let (course, settings) = (&flight.course, flight.settings.clone());
-        let entry = match &course.shape {
-            CourseShape::Curve(path) => path.point(path.domain().0, 0.0),
-            CourseShape::Setpoints { points, .. } => points[0],
-        };
-        let joining = (entry - flight.start).norm() / course.speed + TAKE_OFF_AND_LANDING;
-        let following = settings.duration.unwrap_or(PATIENCE * nominal_time(course));
-
         let mut remote = Remote::new(&settings, flight.start, conditions, seed);
         remote.set_state_rate(scenario.state_rate);
         scenario.estimate_errors.iter().for_each(|log| remote.replay(log.clone()));
         let plan = Plan::new(course.clone(), &settings);
+        let deadline = time_limit(flight, &plan);
         let bridge = Bridge::new(&settings);
         let mut pilot = Pilot::new(settings);
         pilot.set_plan(plan);
@@ -97,7 +94,7 @@ impl Flyer {
             command: Command::default(),
             last_heard: 0.0,
             following_since: None,
-            deadline: PATIENCE * joining + following,
+            deadline,
             ended: false,
             over: false,
             crash: None,

@@ -115,7 +115,8 @@ impl Planner {
         if course.speed > limit {
             return Err(Refusal::TooFast { speed: course.speed, limit });
         }
-        course.check_motion(self.settings.duration.unwrap_or(HORIZON))?;
+        let end = self.settings.duration.filter(|_| !self.settings.whole_path);
+        course.check_motion(end.unwrap_or(HORIZON))?;
         let points = match &course.shape {
             CourseShape::Curve(path) => path.outline(0.0),
             CourseShape::Setpoints { points, .. } => points.clone(),

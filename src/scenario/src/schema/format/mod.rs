@@ -14,7 +14,7 @@ use super::{Key, Kind, Range, Tagged};
 
 /// The newest version of the format.
 pub const VERSION: u32 = 1;
-/// How long a closed path is flown when the scenario does not say, in s.
+/// The least time that a closed path is flown for when the scenario does not say, in s.
 pub const CLOSED_DURATION: f64 = 30.0;
 pub const AIRFRAMES: [(&str, Airframe); 4] = [
     ("cf21", Airframe::CF21),
@@ -56,7 +56,7 @@ pub(super) fn scenario() -> Kind {
         Key::optional("law", choice(&["hardened", "published"]), "`published` is the paper's law, for comparison: it does not keep the distance.").or("hardened"),
         Key::optional("state_rate", number(100.0, 500.0, "Hz"), "How often the vehicle sends its state.").or(100),
         start(),
-        Key::optional("duration", number(0.01, TIME_MAX, "s"), "How long the path is followed before landing. By default, 30 s on a closed path and to the end of any other."),
+        Key::optional("duration", number(0.01, TIME_MAX, "s"), "How long the path is followed before landing. By default, a closed path for 30 s and at least one lap, and any other to its end."),
         Key::optional("path", path(), "Where to fly. Required, unless there are `vehicles`."),
         yaw().or("initial"),
         Key::optional("vehicles", list(64, vehicles()), "Several vehicles, each with its own path."),

@@ -105,6 +105,23 @@ fn landing_as_soon_as_the_progress_is_whole_completes_the_flight() {
 }
 
 #[test]
+fn a_lap_that_is_sent_in_flight_and_held_up_is_still_flown_whole() {
+    let mut settings = Settings::default();
+    (settings.duration, settings.whole_path) = (Some(5.0), true);
+    let mut bench = Bench::cruising_with(settings.clone());
+    let (x, y, z) = ("2 + cos(s)".into(), "sin(s)".into(), "1".into());
+    let circle = PathSpec::Parametric { x, y, z, s: [0.0, std::f64::consts::TAU] };
+    bench.pilot.set_plan(Plan::new(Course::new(&circle, 1.0).unwrap(), &settings));
+    bench.run(5.0);
+    bench.pilot.request(Request::Hold).unwrap();
+    bench.run(3.0);
+    bench.pilot.request(Request::Start).unwrap();
+    bench.run(20.0);
+    let Status { outcome, progress, .. } = bench.pilot.status();
+    assert!(outcome == Some(Outcome::Completed) && (1.0..1.01).contains(&progress), "{progress}");
+}
+
+#[test]
 fn a_hold_stops_the_vehicle_until_it_is_told_to_go_on() {
     let mut bench = Bench::cruising();
     bench.pilot.request(Request::Hold).unwrap();

@@ -3,6 +3,7 @@
 mod avoidance;
 mod blocked;
 mod endings;
+mod laps;
 mod live;
 mod paths;
 mod position_faults;
