@@ -51,6 +51,7 @@ pub struct StepTime {
     /// Over the steps, each at the least time that it took in any flight. That leaves out the
     /// moments in which the processor was doing something else.
     pub median: f64,
+    pub mean: f64,
     pub p99: f64,
     /// Of the best single flight, those moments included.
     pub p99_disturbed: f64,
@@ -73,6 +74,7 @@ fn summarise(flights: Vec<Vec<f64>>) -> StepTime {
     let p99s = flights.into_iter().map(|mut times| quantile(&mut times, 0.99));
     StepTime {
         median: quantile(&mut least, 0.5),
+        mean: least.iter().sum::<f64>() / least.len() as f64,
         p99: quantile(&mut least, 0.99),
         p99_disturbed: p99s.fold(f64::MAX, f64::min),
     }

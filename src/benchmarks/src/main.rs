@@ -10,6 +10,7 @@ mod peer;
 mod scaling;
 mod scene;
 mod simulation;
+mod solids;
 
 use std::path::PathBuf;
 
@@ -33,6 +34,8 @@ enum Benchmark {
     Peer,
     /// The pilot's step in a small and in a large map
     Map,
+    /// The pilot's step among 10 solids, among 10,000, and beside a million triangles
+    Solids,
     /// Ten minutes of a depth camera's clouds
     Aggregator,
     /// Time and memory from 100,000 to 10,000,000 points
@@ -48,6 +51,7 @@ fn main() -> Outcome {
         match benchmark {
             Benchmark::Peer => peer::run(&python)?,
             Benchmark::Map => map::run()?,
+            Benchmark::Solids => solids::run()?,
             Benchmark::Aggregator => corridor::run(),
             Benchmark::Scaling => scaling::run()?,
             Benchmark::Sim => simulation::run()?,

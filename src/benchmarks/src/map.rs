@@ -16,7 +16,7 @@ pub fn run() -> Outcome {
     );
     println!("| --- | --- | --- | --- | --- | --- |");
     for ((count, cloud), time) in COUNTS.iter().zip(&clouds).zip(&times) {
-        let StepTime { median, p99, p99_disturbed } = time;
+        let StepTime { median, p99, p99_disturbed, .. } = time;
         let (balls, ratio) = (cloud.centers().count(), median / times[0].median);
         println!(
             "| {count} | {balls} | {median:.1} | {ratio:.2} | {p99:.0} | {p99_disturbed:.0} |"

@@ -6,7 +6,7 @@ mod stations;
 
 pub use obstacle::{Body, Cloud, Epoch, Placed, Shape};
 #[doc(hidden)]
-pub use obstacle::{Instructions, Solid, gathered};
+pub use obstacle::{Instructions, Sketch, Solid, gathered};
 #[doc(hidden)]
 pub use path::evaluate_constant;
 pub use path::{

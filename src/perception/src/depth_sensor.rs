@@ -57,9 +57,16 @@ impl DepthSensor {
     }
 }
 
-/// How far (m) a ray runs before it hits `body`, up to `reach`, by sphere tracing.
+/// How far (m) a ray runs before it hits `body`, up to `reach`. An index of solids gives that
+/// exactly, and anything else by sphere tracing.
 fn trace(body: &Placed<'_>, origin: &Vector, direction: &Vector, reach: f64) -> Option<f64> {
-    let skin = if matches!(body.shape, Shape::Cloud(_)) { CLOUD_SKIN } else { SOLID_SKIN };
+    let skin = match body.shape {
+        Shape::Cloud(cloud) if cloud.is_points() => CLOUD_SKIN,
+        Shape::Cloud(solids) => {
+            return solids.hit(&(origin - body.position), direction, reach).or(Some(reach));
+        }
+        _ => SOLID_SKIN,
+    };
     let mut length = 0.0;
     for _ in 0..STEPS_MAX {
         let clear = body.distance(&(origin + direction * length));

@@ -17,15 +17,15 @@ use crate::{Law, Settings};
 const H: f64 = 0.1;
 const B_1: f64 = 0.01;
 
-/// `bodies` with every solid replaced by points on its surface, which is all that
+/// `bodies` with every solid and mesh replaced by points on its surface, which is all that
 /// [`Law::Published`] can see. `distance` is the safety distance, in m.
 pub fn sampled(bodies: &[Body], distance: f64) -> Vec<Body> {
-    let sample = |body: &Body| match body.shape {
-        Shape::Cloud(_) => body.clone(),
-        ref solid => {
-            let cloud = Cloud::unindexed(solid.sample(distance / 4.0));
-            Body { shape: Shape::Cloud(Arc::new(cloud)), ..body.clone() }
+    let sample = |body: &Body| {
+        if body.shape.is_points() {
+            return body.clone();
         }
+        let cloud = Cloud::unindexed(body.shape.sample(distance / 4.0));
+        Body { shape: Shape::Cloud(Arc::new(cloud)), ..body.clone() }
     };
     bodies.iter().map(sample).collect()
 }

@@ -80,7 +80,13 @@ impl<'a> World<'a> {
         self.sightings().filter(|sighting| !sighting.transient).chain(fronts)
     }
 
+    /// Whether any body is known by points, as a sensor gives them.
     pub fn has_cloud(self) -> bool {
+        self.bodies.iter().any(|body| body.shape.is_points())
+    }
+
+    /// Whether any body may be a mere shell round a free space, as a scan, a mesh or a map can be.
+    pub fn has_shell(self) -> bool {
         self.bodies.iter().any(|body| matches!(body.shape, Shape::Cloud(_)))
     }
 
@@ -99,7 +105,7 @@ impl<'a> World<'a> {
                 (Placed { velocity: Vector::zeros(), ..body.after(0.0) }, false)
             }
             (Epoch::VehicleTime(epoch), _) => {
-                (body.after(self.time - epoch), !matches!(body.shape, Shape::Cloud(_)))
+                (body.after(self.time - epoch), !body.shape.is_points())
             }
         };
         let padding = || TRACKED_PADDING[0] + TRACKED_PADDING[1] * body.velocity.norm();

@@ -6,6 +6,7 @@
 
 mod bag;
 mod decimal;
+mod drawing;
 mod error;
 mod event;
 mod folder;

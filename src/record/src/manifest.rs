@@ -4,14 +4,11 @@ use std::f64::consts::SQRT_2;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
-use sidestep_geometry::Shape;
 use sidestep_scenario::{Flight, Scenario};
 
-use crate::outline::{self, Point};
+use crate::drawing::{self, Obstacle};
+use crate::outline::Point;
 use crate::{Origin, RecordError, StateSource, VERSION, folder};
-
-/// The most cloud points that a record keeps for display, over all its clouds.
-const SHOWN_POINTS_MAX: usize = 30_000;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Manifest {
@@ -42,35 +39,12 @@ pub struct Vehicle {
     pub torque_max: Point,
 }
 
-/// An obstacle as it is drawn. It is at `position` when the path's clock starts.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Obstacle {
-    #[serde(flatten)]
-    pub form: Form,
-    pub position: Point,
-    pub velocity: Point,
-    /// The path time from which it is there, in s.
-    pub appears: Option<f64>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(tag = "type", rename_all = "snake_case")]
-pub enum Form {
-    Sphere { radius: f64 },
-    Box { size: Point },
-    Cylinder { radius: f64, height: f64 },
-    Cloud { points: Vec<Point> },
-}
-
 impl Manifest {
     pub fn new(scenario: &Scenario, flights: &[Flight], origin: Origin) -> Self {
         let (state, seed) = match origin {
             Origin::Simulation { seed } => (StateSource::True, Some(seed)),
             Origin::Nodes { .. } => (StateSource::Estimated, None),
         };
-        let clouds = scenario.bodies().filter(|body| matches!(body.shape, Shape::Cloud(_)));
-        let points_max = SHOWN_POINTS_MAX / clouds.count().max(1);
-        let obstacles = scenario.obstacles.iter().map(|each| Obstacle::new(each, points_max));
         Self {
             version: VERSION,
             sidestep: env!("CARGO_PKG_VERSION").into(),
@@ -78,7 +52,7 @@ impl Manifest {
             state,
             seed,
             vehicles: flights.iter().map(Vehicle::new).collect(),
-            obstacles: obstacles.collect(),
+            obstacles: drawing::obstacles(scenario, flights),
         }
     }
 
@@ -116,21 +90,5 @@ impl Vehicle {
             thrust_max: airframe.thrust_max(),
             torque_max: [tilting, tilting, difference * airframe.torque_per_thrust],
         }
-    }
-}
-
-impl Obstacle {
-    fn new(obstacle: &sidestep_scenario::Obstacle, points_max: usize) -> Self {
-        let (body, appears) = (&obstacle.body, obstacle.appears);
-        let form = match &body.shape {
-            &Shape::Sphere { radius } => Form::Sphere { radius },
-            &Shape::Box { size } => Form::Box { size: size.into() },
-            &Shape::Cylinder { radius, height } => Form::Cylinder { radius, height },
-            Shape::Cloud(cloud) => {
-                let centers: Vec<_> = cloud.centers().collect();
-                Form::Cloud { points: outline::thinned(&centers, points_max) }
-            }
-        };
-        Self { form, position: body.position.into(), velocity: body.velocity.into(), appears }
     }
 }

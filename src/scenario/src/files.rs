@@ -8,17 +8,21 @@ use crate::error::{Problem, nearest};
 use crate::schema::{Data, Value};
 use crate::text;
 
-/// The largest scenario or trajectory file, in MiB.
+/// The largest trajectory or table, in MiB.
 const MEBIBYTES_MAX: u64 = 16;
 /// The folder of a record that holds copies of the files.
 const RECORD_FOLDER: &str = "files";
 
-/// Reads a scenario or a trajectory.
+/// Reads a trajectory or a table.
 pub fn read_text(file: &Path) -> io::Result<String> {
+    read_text_up_to(file, MEBIBYTES_MAX)
+}
+
+pub fn read_text_up_to(file: &Path, mebibytes: u64) -> io::Result<String> {
     let mut bytes = Vec::new();
-    File::open(file)?.take((MEBIBYTES_MAX << 20) + 1).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > MEBIBYTES_MAX << 20 {
-        return Err(io::Error::other(format!("it is larger than {MEBIBYTES_MAX} MiB")));
+    File::open(file)?.take((mebibytes << 20) + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > mebibytes << 20 {
+        return Err(io::Error::other(format!("it is larger than {mebibytes} MiB")));
     }
     text::decode(&bytes).map(Into::into).map_err(io::Error::other)
 }

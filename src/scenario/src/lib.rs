@@ -9,6 +9,8 @@ mod error;
 mod error_log;
 mod fault;
 mod files;
+mod gather;
+mod limits;
 mod scenario;
 mod schema;
 mod table;
@@ -25,6 +27,7 @@ pub use warnings::Warning;
 pub use {
     error_log::{ErrorLog, EstimateError},
     fault::{FAULT_FORMS, Fault, TimedFault, finite},
+    gather::gathered_obstacles,
     schema::json_schema,
     truth::{DrawnErrors, TrueVehicle},
     warnings::show,

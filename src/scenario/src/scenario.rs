@@ -11,8 +11,8 @@ use sidestep_pilot::{Actuation, Settings};
 use crate::error::Place;
 use crate::schema::{self, Value};
 use crate::{
-    DrawnErrors, ErrorLog, ScenarioError, TimedFault, TrueVehicle, Warning, build, files, warnings,
-    yaml,
+    DrawnErrors, ErrorLog, ScenarioError, TimedFault, TrueVehicle, Warning, build, files, limits,
+    warnings, yaml,
 };
 
 /// To the others, each vehicle is a ball of this radius, in m. It holds any Crazyflie's propellers.
@@ -150,7 +150,7 @@ pub enum Model {
 impl Scenario {
     /// Reads `file`, and applies `overrides`, each `key=value`.
     pub fn load(file: &Path, overrides: &[String]) -> Result<Self, ScenarioError> {
-        let text = files::read_text(file).map_err(|error| {
+        let text = files::read_text_up_to(file, limits::MEBIBYTES_MAX).map_err(|error| {
             let mut problem = Place::Whole.problem(format!("cannot read the scenario: {error}"));
             if let Some(similar) =
                 files::similar_name(file, files::is_yaml).filter(|_| !file.exists())
@@ -169,7 +169,10 @@ impl Scenario {
             for (index, text) in overrides.iter().enumerate() {
                 yaml::apply_override(&mut root, index, text, schema::tag_of)?;
             }
-            build::scenario(schema::check(&root)?, file)
+            let values = schema::check(&root)?;
+            drop(root);
+            let scenario = build::scenario(values, file)?;
+            limits::check(&scenario.values).map(|()| scenario)
         };
         build().map_err(|problem| ScenarioError::new(problem, file, text, overrides))
     }

@@ -20,4 +20,4 @@ pub use cloud::Cloud;
 pub use gather::gathered;
 pub use instructions::Instructions;
 pub use shape::Shape;
-pub use solids::Solid;
+pub use solids::{Sketch, Solid};

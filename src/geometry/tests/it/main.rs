@@ -1,7 +1,8 @@
-//! Paths, through the crate's public interface.
+//! Paths and solids, through the crate's public interface.
 
 mod curves;
 mod expressions;
+mod solids;
 mod waypoints;
 
 use proptest::test_runner::{Config, RngSeed};

@@ -4,6 +4,7 @@ mod obstacles;
 mod paths;
 mod primitives;
 mod signals;
+mod solids;
 
 pub use obstacles::{ObstacleError, obstacle, obstacle_message};
 pub use paths::{PathMessageError, path, path_message};
@@ -12,3 +13,4 @@ pub use primitives::{
     transform, vector3,
 };
 pub use signals::{command, command_message, state, state_message};
+pub use solids::solids;

@@ -6,6 +6,7 @@ use r2r::builtin_interfaces::msg::Time;
 use sidestep_control::Vector;
 use sidestep_geometry::{Body, Cloud, Epoch, Shape};
 
+use super::solids::{solids, solids_message};
 use super::{Xyz, point, seconds, vector3};
 use crate::msg;
 
@@ -18,7 +19,7 @@ const CLOUD: u8 = msg::Obstacle::CLOUD as u8;
 #[derive(Debug, PartialEq, thiserror::Error)]
 pub enum ObstacleError {
     /// `shape` is none of the constants.
-    #[error("its shape is {0}, not SPHERE (0), BOX (1), CYLINDER (2) or CLOUD (3)")]
+    #[error("its shape is {0}, and the shapes go from SPHERE (0) to CYLINDERS (6)")]
     Shape(u8),
     /// A length is negative or not finite.
     #[error("it has a length of {0} m")]
@@ -29,15 +30,32 @@ pub enum ObstacleError {
     /// `points` does not hold whole points.
     #[error("its `points` has {0} numbers, which is no multiple of three")]
     Points(usize),
+    /// `points` does not hold whole solids.
+    #[error("its `points` has {count} numbers, and each of its solids takes {each}")]
+    Solids {
+        /// In all.
+        count: usize,
+        /// For one solid.
+        each: usize,
+    },
+    /// One of a solid's numbers is not finite, or absurdly large.
+    #[error("one of its solids has the number {0:e}")]
+    Number(f32),
+    /// A solid's quaternion is not of unit length.
+    #[error("one of its solids has a rotation that is no unit quaternion")]
+    Rotation,
 }
 
-/// Builds a cloud's index, which takes time. A stamp becomes [`Epoch::VehicleTime`] on the ROS
-/// clock: the caller moves it to the vehicle's. A moving body with a zero stamp gets `unstamped`.
-pub fn obstacle(message: &msg::Obstacle, unstamped: Epoch) -> Result<Body, ObstacleError> {
-    let length = |value: f64| match value {
+pub(super) fn length(value: f64) -> Result<f64, ObstacleError> {
+    match value {
         0.0..f64::INFINITY => Ok(value),
         _ => Err(ObstacleError::Length(value)),
-    };
+    }
+}
+
+/// Builds a cloud's or a mesh's index, which takes time. A stamp becomes [`Epoch::VehicleTime`] on the ROS
+/// clock: the caller moves it to the vehicle's. A moving body with a zero stamp gets `unstamped`.
+pub fn obstacle(message: &msg::Obstacle, unstamped: Epoch) -> Result<Body, ObstacleError> {
     let (position, velocity) = (message.position.vector(), message.velocity.vector());
     if !position.iter().chain(&velocity).all(|number| number.is_finite()) {
         return Err(ObstacleError::Motion);
@@ -55,7 +73,7 @@ pub fn obstacle(message: &msg::Obstacle, unstamped: Epoch) -> Result<Body, Obsta
                 triples.iter().map(|xyz| xyz.map(f64::from).into()).collect();
             Shape::Cloud(Arc::new(Cloud::from_balls(centers, length(*radius)?)))
         }
-        other => return Err(ObstacleError::Shape(other)),
+        _ => Shape::Cloud(Arc::new(Cloud::of_solids(solids(message)?).inflated(length(*radius)?))),
     };
     let epoch = match seconds(&message.stamp) {
         0.0 if velocity == Vector::zeros() => Epoch::PathStart,
@@ -80,6 +98,9 @@ pub fn obstacle_message(body: &Body) -> msg::Obstacle {
             msg::Obstacle { shape: CYLINDER, radius, height, ..base }
         }
         Shape::Cloud(ref cloud) => {
+            if let Some(msg::Obstacle { shape, radius, points, .. }) = solids_message(cloud) {
+                return msg::Obstacle { shape, radius, points, ..base };
+            }
             // The balls grow by what rounding to f32 moves their centres.
             let mut rounding = 0.0_f64;
             let mut points = Vec::new();

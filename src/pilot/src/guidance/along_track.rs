@@ -89,7 +89,7 @@ impl AlongTrack {
             detour.cancel();
             self.displace(steering.stopping_arc());
         }
-        if detour.progress() == Some(Progress::Failed) && now.room.world.has_cloud() {
+        if detour.progress() == Some(Progress::Failed) && now.room.world.has_shell() {
             self.pass_over_hollow(track, steering.arc, now, detour);
         }
         if self.away {

@@ -2,10 +2,10 @@
 
 use nalgebra::Quaternion;
 use sidestep_control::{Attitude, Vector};
-use sidestep_geometry::Shape;
+use sidestep_geometry::{Shape, Sketch};
 
 use super::cdr::Cdr;
-use crate::manifest::{Form, Obstacle};
+use crate::drawing::{Form, Obstacle, Part};
 use crate::outline::{self, Outline};
 use crate::record::Record;
 use crate::row::Row;
@@ -115,7 +115,10 @@ fn cloud(stamp: u64, frame: &str, obstacle: &Obstacle) -> Cdr {
         Form::Sphere { radius } => surface(Shape::Sphere { radius }),
         Form::Box { size } => surface(Shape::Box { size: size.into() }),
         Form::Cylinder { radius, height } => surface(Shape::Cylinder { radius, height }),
-        Form::Cloud { ref points } => points.clone(),
+        Form::Cloud { ref points, ref parts } => {
+            let dots = Sketch::new(parts.iter().map(Part::solid), 0, SAMPLES_MAX, |_| 1, |_| 0.0);
+            [points.clone(), outline::thinned(&dots.points, SAMPLES_MAX)].concat()
+        }
     };
     let mut message = Cdr::new().header(stamp, frame).u32(1).u32(points.len()).u32(3);
     for (name, offset) in [("x", 0), ("y", 4), ("z", 8)] {

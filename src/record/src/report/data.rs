@@ -3,7 +3,8 @@
 use serde::Serialize;
 use serde_json::value::RawValue;
 
-use crate::manifest::{Obstacle, Vehicle};
+use crate::drawing::Obstacle;
+use crate::manifest::Vehicle;
 use crate::outline::Outline;
 use crate::record::Record;
 use crate::row::Row;

@@ -27,11 +27,20 @@ pub fn page(record: &Record, summary: &Summary) -> String {
         omissions = summary.omissions().iter().map(omission).collect::<String>(),
         vehicles = vehicles(summary),
         events = events(record),
-        scenario = escaped(&record.scenario),
+        scenario = escaped(&shortened(&record.scenario)),
         version = escaped(&manifest.sidestep),
         data = super::data::json(record, summary),
         script = SCRIPTS.concat(),
     )
+}
+
+/// A scenario without the middle of a very long list. Its end has the settings after that list.
+fn shortened(scenario: &str) -> String {
+    const LINES_KEPT: usize = 2500;
+    let lines: Vec<_> = scenario.split_inclusive('\n').collect();
+    let Some(cut @ 1..) = lines.len().checked_sub(2 * LINES_KEPT) else { return scenario.into() };
+    let (head, tail) = (lines[..LINES_KEPT].concat(), lines[LINES_KEPT + cut..].concat());
+    format!("{head}# {cut} more lines are in scenario.yaml, beside this page.\n{tail}")
 }
 
 /// Text that stays text, in an element or in an attribute.

@@ -6,13 +6,15 @@ use saphyr_parser::{Event, Marker, Parser, ScalarStyle, ScanError, StrInput};
 
 use super::{Content, Entry, Node, normal_name};
 use crate::error::{Place, Problem};
+use crate::limits::VALUES_MAX;
 
 /// The deepest nesting of lists and mappings.
 const DEPTH_MAX: usize = 16;
-/// The most that anchors and aliases may copy, in values. Long text counts as several.
-const COPIES_MAX: usize = 500_000;
-/// The most values in a file: enough for the longest list of waypoints.
-const VALUES_MAX: usize = 500_000;
+/// What anchors and aliases may copy in any file, in values. Long text counts as several.
+const COPIES_MIN: usize = 500_000;
+/// What they may copy for each value that is written, if that is more, up to [`VALUES_MAX`]. A long
+/// list can then merge an anchor into each item, while a short file stays small.
+const COPIES_PER_VALUE: usize = 4;
 const MERGE_KEY: &str = "<<";
 
 /// Parses one document. `place` replaces every line and column, for text that is not the file's.
@@ -108,13 +110,13 @@ impl<'a> Builder<'a> {
                 let Some(node) = self.anchors.get(&anchor) else {
                     return Err(place.problem("this alias is inside its own anchor"));
                 };
-                return copy(node, place, depth, &mut self.copies);
+                return copy(node, place, depth, &mut self.copies, self.values);
             }
             _ => return Err(place.problem("a value is missing here")),
         };
         let node = Node { place, content };
         if anchor != 0 {
-            self.anchors.insert(anchor, copy(&node, place, depth, &mut self.copies)?);
+            self.anchors.insert(anchor, copy(&node, place, depth, &mut self.copies, self.values)?);
         }
         Ok(node)
     }
@@ -169,11 +171,18 @@ fn merge(source: Node, merged: &mut Vec<Entry>) -> Result<(), Problem> {
 }
 
 /// A copy of `node`, paid for before it is made.
-fn copy(node: &Node, place: Place, depth: usize, copies: &mut usize) -> Result<Node, Problem> {
+fn copy(
+    node: &Node,
+    place: Place,
+    depth: usize,
+    copies: &mut usize,
+    written: usize,
+) -> Result<Node, Problem> {
     let (size, height) = measure(node);
     *copies += size;
-    if *copies > COPIES_MAX {
-        return Err(place.problem(format!("aliases expand to more than {COPIES_MAX} values")));
+    let most = (COPIES_PER_VALUE * written).clamp(COPIES_MIN, VALUES_MAX);
+    if *copies > most {
+        return Err(place.problem(format!("aliases expand to more than {most} values")));
     }
     if depth + height > DEPTH_MAX {
         return Err(too_deep(place));

@@ -141,14 +141,16 @@ fn what_is_not_a_scenario_is_refused() {
 
 #[test]
 fn input_past_a_limit_is_refused() {
-    let large = vec![b' '; (16 << 20) + 1];
-    assert_says(&load(&[("a.yaml", &large)]).unwrap_err(), &["larger than 16 MiB"]);
+    let large = vec![b' '; (64 << 20) + 1];
+    assert_says(&load(&[("a.yaml", &large)]).unwrap_err(), &["larger than 64 MiB"]);
     refused(&format!("a:\n{}1", "- ".repeat(100_000)), 2, &["nested more than 16"]);
     refused(&format!("a: {}", "[".repeat(100_000)), 1, &["nested more than 16"]);
     refused("a: &a [*a]", 1, &["inside its own anchor"]);
     let level = |n: usize| format!("a{n}: &a{n} [{}]\n", format!("*a{},", n - 1).repeat(9));
     let bomb = format!("a0: &a0 x\n{}", (1..12).map(level).collect::<String>());
     refused(&bomb, 7, &["aliases expand to more than"]);
-    let many = "{type: sphere, center: [0, 0, 0], radius: 1},".repeat(1001);
-    refused(&format!("{CIRCLE}obstacles: [{many}]"), 2, &["the limit is 1000"]);
+    let many = "{type: sphere, center: [0, 0, 0], radius: 1},".repeat(100_001);
+    refused(&format!("{CIRCLE}obstacles: [{many}]"), 2, &["the limit is 100000"]);
+    let late = "{type: sphere, center: [0, 0, 0], radius: 1, appears: 1},".repeat(1001);
+    refused(&format!("{CIRCLE}obstacles: [{late}]"), 2, &["more than 1000 obstacles have"]);
 }

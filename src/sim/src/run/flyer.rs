@@ -69,7 +69,13 @@ fn time_limit(flight: &Flight, plan: &Plan) -> f64 {
 }
 
 impl Flyer {
-    pub fn new(scenario: &Scenario, vehicle: usize, conditions: &Conditions, seed: u64) -> Self {
+    pub fn new(
+        scenario: &Scenario,
+        world: &World<'_>,
+        vehicle: usize,
+        conditions: &Conditions,
+        seed: u64,
+    ) -> Self {
         let flight = &scenario.flights[vehicle];
         let (course, settings) = (&flight.course, flight.settings.clone());
         let mut remote = Remote::new(&settings, flight.start, conditions, seed);
@@ -90,7 +96,7 @@ impl Flyer {
             events: VecDeque::new(),
             status: pilot.status(),
             pilot,
-            sight: Sight::new(scenario, vehicle),
+            sight: Sight::new(scenario, world, vehicle),
             command: Command::default(),
             last_heard: 0.0,
             following_since: None,

@@ -44,7 +44,7 @@ impl<'a> Run<'a> {
         let world = World::new(scenario);
         let flyers = (0..scenario.flights.len()).map(|vehicle| {
             let seed = seed.wrapping_add(SEEDS_APART.wrapping_mul(vehicle as u64));
-            Flyer::new(scenario, vehicle, conditions, seed)
+            Flyer::new(scenario, &world, vehicle, conditions, seed)
         });
         let mut flyers: Vec<_> = flyers.collect();
         flyers.iter_mut().for_each(|flyer| flyer.judge(&world));

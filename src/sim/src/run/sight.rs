@@ -11,7 +11,7 @@ use crate::Remote;
 
 pub(super) struct Sight {
     vehicle: usize,
-    /// For each of the scenario's obstacles, what the pilot is given of it: nothing if it is sensed.
+    /// For each of the world's obstacles, what the pilot is given of it: nothing if it is sensed.
     scripted: Vec<Vec<Body>>,
     /// Another vehicle, at the origin.
     peer: Vec<Body>,
@@ -29,9 +29,9 @@ fn for_law(body: &Body, settings: &Settings) -> Vec<Body> {
 }
 
 impl Sight {
-    pub fn new(scenario: &Scenario, vehicle: usize) -> Self {
+    pub fn new(scenario: &Scenario, world: &World<'_>, vehicle: usize) -> Self {
         let settings = &scenario.flights[vehicle].settings;
-        let scripted = scenario.obstacles.iter().map(|obstacle| {
+        let scripted = world.obstacles.iter().map(|obstacle| {
             if obstacle.sensed { Vec::new() } else { for_law(&obstacle.body, settings) }
         });
         let peer = Body::fixed(Shape::Sphere { radius: VEHICLE_RADIUS }, Vector::zeros());

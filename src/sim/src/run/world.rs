@@ -1,9 +1,11 @@
 //! What all the vehicles of a run share.
 
+use std::borrow::Cow;
+
 use sidestep_control::Vector;
 use sidestep_geometry::Placed;
 use sidestep_pilot::State;
-use sidestep_scenario::{Obstacle, Scenario, VEHICLE_RADIUS};
+use sidestep_scenario::{Obstacle, Scenario, VEHICLE_RADIUS, gathered_obstacles};
 
 use crate::TICK;
 
@@ -18,7 +20,8 @@ pub(super) struct Cue {
 pub(super) struct World<'a> {
     pub tick: u64,
     pub cue: Option<Cue>,
-    pub obstacles: &'a [Obstacle],
+    /// The scenario's, with the many fixed ones in an index.
+    pub obstacles: Cow<'a, [Obstacle]>,
     /// Each vehicle's true position, in m.
     pub positions: Vec<Vector>,
     /// The newest state that each vehicle's link has delivered. Pilots know of each other by these.
@@ -30,7 +33,7 @@ impl<'a> World<'a> {
         Self {
             tick: 0,
             cue: None,
-            obstacles: &scenario.obstacles,
+            obstacles: gathered_obstacles(&scenario.obstacles),
             positions: scenario.flights.iter().map(|flight| flight.start).collect(),
             reports: vec![None; scenario.flights.len()],
         }
@@ -47,7 +50,7 @@ impl<'a> World<'a> {
     }
 
     /// The obstacles that are there now, where they truly are.
-    pub fn placed(&self) -> impl Iterator<Item = Placed<'a>> + use<'a> {
+    pub fn placed(&self) -> impl Iterator<Item = Placed<'_>> {
         let time = self.path_time();
         let there = self.obstacles.iter().filter(move |obstacle| obstacle.is_there(time));
         there.map(move |obstacle| obstacle.body.after(time))

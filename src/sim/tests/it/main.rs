@@ -4,4 +4,5 @@ mod clouds;
 mod flights;
 mod models;
 mod run;
+mod solids;
 mod vehicle;

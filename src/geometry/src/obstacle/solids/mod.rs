@@ -4,6 +4,7 @@ mod build;
 mod item;
 mod ray;
 mod search;
+mod sketch;
 mod solid;
 mod surface;
 mod triangle;
@@ -14,6 +15,7 @@ pub(super) use item::Item;
 use nalgebra::Matrix3;
 use search::{Branch, Distance, Hit, Nearest, Question, Walk};
 use sidestep_control::{Attitude, Ball, Sharpness, SmoothSum, Vector, VectorJet};
+pub use sketch::Sketch;
 pub use solid::Solid;
 
 use super::block::{FAR, is_near};

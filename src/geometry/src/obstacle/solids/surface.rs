@@ -18,14 +18,11 @@ impl Solids {
     pub fn sample(&self, spacing: f64) -> (Vec<Vector>, f64) {
         let (mut area, mut longest, mut lengths) = (0.0, 0.0_f64, 0.0);
         for solid in self.solids() {
-            let [own, length] = match solid.form() {
-                Form::Triangle(corners) => {
-                    let [a, b, c] = triangle::sorted(corners);
-                    [(b - a).cross(&(c - a)).norm() / 2.0, (b - a).norm()]
-                }
-                Form::Turned(shape, ..) => shape.area_and_length(),
+            let length = match solid.form() {
+                Form::Triangle([a, b, c]) => (b - a).norm().max((c - b).norm()).max((a - c).norm()),
+                Form::Turned(shape, ..) => shape.area_and_length()[1],
             };
-            (area, longest, lengths) = (area + own, longest.max(length), lengths + length);
+            (area, longest, lengths) = (area + solid.area(), longest.max(length), lengths + length);
         }
         let spacing = widened(spacing, [area, longest]).max(lengths / ALONG_MAX).max(1e-9);
 

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use r2r::QosProfile;
 use r2r::builtin_interfaces::msg::Time;
 use sidestep_control::Vector;
-use sidestep_geometry::{Body, Epoch, Shape};
+use sidestep_geometry::{Body, Epoch, Shape, gathered};
 use sidestep_nodes::{Clock, Failure, Inbox, Node, convert, msg, qos};
 use sidestep_pilot::{Law, Settings, Surroundings};
 use sidestep_scenario::{Scenario, VEHICLE_RADIUS};
@@ -39,7 +39,7 @@ struct Set {
     arrived: Instant,
 }
 
-/// A topic of obstacles, and the thread that indexes its clouds.
+/// A topic of obstacles, and the thread that indexes them.
 struct Feed {
     topic: &'static str,
     inbox: Inbox<Encoded<msg::Obstacles>>,
@@ -60,7 +60,7 @@ impl Feed {
             // After a bad message the last good bodies stand, but they may not be all.
             let blind = match read(&message, &frame, unstamped) {
                 Ok((read, blind)) => {
-                    bodies = for_law(read, &settings);
+                    bodies = for_law(gathered(&read), &settings);
                     blind
                 }
                 Err(error) => format!("a message on `{topic}` was refused: {error}"),

@@ -3,7 +3,7 @@
 use sidestep_geometry::Body;
 use sidestep_nodes::{Failure, Inbox, Node, convert, msg, qos};
 use sidestep_perception::SimulatedSensor;
-use sidestep_scenario::{Obstacle, Scenario};
+use sidestep_scenario::{Obstacle, Scenario, gathered_obstacles};
 
 /// It looks from where the vehicle says that it is.
 pub struct Camera {
@@ -19,9 +19,10 @@ impl Camera {
     /// `None` if the scenario has no camera.
     pub fn new(node: &mut Node, scenario: &Scenario) -> Result<Option<Self>, Failure> {
         let Some(sensor) = scenario.simulation.sensor else { return Ok(None) };
+        let sensed = Vec::from_iter(scenario.obstacles.iter().filter(|each| each.sensed).cloned());
         Ok(Some(Self {
             sensor: SimulatedSensor::new(sensor),
-            obstacles: scenario.obstacles.iter().filter(|each| each.sensed).cloned().collect(),
+            obstacles: gathered_obstacles(&sensed).into_owned(),
             states: node.subscribe("state", qos::NEWEST)?,
             statuses: node.subscribe("status", qos::NEWEST)?,
             path_time: 0.0,

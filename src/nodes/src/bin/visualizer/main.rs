@@ -1,6 +1,7 @@
 //! Draws one vehicle's flight for RViz. It only listens, so the flight does not depend on it.
 
 mod marker;
+mod obstacles;
 mod trail;
 mod vehicle;
 mod world;

@@ -20,6 +20,7 @@ pub enum Kind {
     Sphere = Marker::SPHERE as isize,
     SphereList = Marker::SPHERE_LIST as isize,
     TextViewFacing = Marker::TEXT_VIEW_FACING as isize,
+    TriangleList = Marker::TRIANGLE_LIST as isize,
 }
 
 /// `scale` and `position` are in m.

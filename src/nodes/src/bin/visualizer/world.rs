@@ -9,15 +9,12 @@ use sidestep_nodes::{Failure, Inbox, Node, msg, qos};
 use sidestep_pilot::Fence;
 
 use crate::marker::{self, Color, Kind};
+use crate::obstacles::{Figure, figures};
 
 const BLUE: Color = [0.3, 0.6, 1.0, 1.0];
 const GREY: Color = [0.7, 0.7, 0.75, 0.9];
 const VIOLET: Color = [0.8, 0.45, 0.95, 0.9];
 const FAINT: Color = [0.6, 0.6, 0.6, 0.5];
-/// Of a larger cloud, an even sample is drawn.
-const POINTS_MAX: usize = 20_000;
-/// The least size that anything is drawn at, in m. RViz refuses a size of zero.
-const SIZE_MIN: f64 = 0.01;
 
 pub struct World {
     paths: Inbox<msg::Path>,
@@ -34,6 +31,7 @@ struct Layer {
     color: Color,
     inbox: Inbox<msg::Obstacles>,
     obstacles: Vec<msg::Obstacle>,
+    figures: Vec<Figure>,
     changed: bool,
     /// How many are on the screen.
     drawn: i32,
@@ -43,7 +41,15 @@ impl World {
     pub fn new(node: &mut Node, fence: Option<Fence>) -> Result<Self, Failure> {
         let mut layer = |name, qos, color| -> Result<_, Failure> {
             let inbox = node.subscribe(name, qos)?;
-            Ok(Layer { name, color, inbox, obstacles: Vec::new(), changed: false, drawn: 0 })
+            Ok(Layer {
+                name,
+                color,
+                inbox,
+                obstacles: Vec::new(),
+                figures: Vec::new(),
+                changed: false,
+                drawn: 0,
+            })
         };
         let layers = [
             layer("obstacles", qos::LATCHED, GREY)?,
@@ -60,16 +66,18 @@ impl World {
                 convert::path(&path).ok().and_then(|spec| Course::new(&spec, path.speed).ok());
             self.course_changed = true;
         }
-        for layer in &mut self.layers {
-            if let Some(set) = layer.inbox.take_latest() {
-                layer.changed |= set.obstacles != layer.obstacles;
-                layer.obstacles = set.obstacles;
+        for (layer, is_live) in self.layers.iter_mut().zip([false, true]) {
+            let Some(mut set) = layer.inbox.take_latest() else { continue };
+            for obstacle in set.obstacles.iter_mut().filter(|_| is_live) {
+                if obstacle.stamp == Time::default()
+                    && obstacle.velocity.vector() != Vector::zeros()
+                {
+                    obstacle.stamp = now.clone();
+                }
             }
-        }
-        let [_, live] = &mut self.layers;
-        for obstacle in &mut live.obstacles {
-            if obstacle.stamp == Time::default() && obstacle.velocity.vector() != Vector::zeros() {
-                obstacle.stamp = now.clone();
+            if set.obstacles != layer.obstacles {
+                layer.figures = figures(&set.obstacles, layer.name, layer.color);
+                (layer.obstacles, layer.changed) = (set.obstacles, true);
             }
         }
     }
@@ -105,35 +113,11 @@ impl World {
 impl Layer {
     fn draw(&mut self, path_time: f64, now: f64, markers: &mut Vec<Marker>) {
         let changed = std::mem::take(&mut self.changed);
-        for (obstacle, id) in self.obstacles.iter().zip(0..) {
-            let velocity = obstacle.velocity.vector();
-            if changed || velocity != Vector::zeros() {
-                let stamp = convert::seconds(&obstacle.stamp);
-                let elapsed = if stamp == 0.0 { path_time } else { now - stamp };
-                let position = obstacle.position.vector() + velocity * elapsed;
-                markers.push(Marker { id, ..self.shape(obstacle, &position) });
-            }
-        }
-        let count = self.obstacles.len() as i32;
+        let due = self.figures.iter().filter(|figure| changed || figure.moves());
+        markers.extend(due.map(|figure| figure.at(path_time, now)));
+        let count = self.figures.len() as i32;
         let gone = count..std::mem::replace(&mut self.drawn, count);
         markers.extend(gone.map(|id| marker::deletion(self.name, id)));
-    }
-
-    fn shape(&self, obstacle: &msg::Obstacle, position: &Vector) -> Marker {
-        let width = 2.0 * obstacle.radius;
-        let (kind, size) = match obstacle.shape {
-            shape if shape == msg::Obstacle::BOX as u8 => (Kind::Cube, obstacle.size.vector()),
-            shape if shape == msg::Obstacle::CYLINDER as u8 => {
-                (Kind::Cylinder, Vector::new(width, width, obstacle.height))
-            }
-            shape if shape == msg::Obstacle::CLOUD as u8 => (Kind::Points, Vector::repeat(width)),
-            _ => (Kind::Sphere, Vector::repeat(width)),
-        };
-        let (triples, _) = obstacle.points.as_chunks::<3>();
-        let sample = triples.iter().step_by(triples.len().div_ceil(POINTS_MAX).max(1));
-        let points = sample.map(|xyz| convert::point(&xyz.map(f64::from).into())).collect();
-        let size = size.sup(&Vector::repeat(SIZE_MIN));
-        Marker { points, ..marker::solid(self.name, kind, position, size, self.color) }
     }
 }
 

@@ -1,5 +1,7 @@
 // The 3D view. Each thing is a part with a depth, and the parts are painted from the back.
 
+const cross = (a, b) => [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
+
 /** The box round the flight, its paths and the obstacles beside them, and the floor grid's step. */
 function sceneBounds() {
   const box = (points) => [0, 1, 2].map((axis) => extent(points.map((point) => point[axis])));
@@ -11,7 +13,7 @@ function sceneBounds() {
   const core = box(points);
   const span = Math.max(0.5, ...core.map(([low, high]) => high - low));
   const within = (point, reach) => point.map((value, axis) => Math.min(core[axis][1] + reach, Math.max(core[axis][0] - reach, value)));
-  const beside = flight.obstacles.flatMap(extremes).map((point) => within(point, 0.3 * span));
+  const beside = flight.obstacles.flatMap((obstacle) => extremes(obstacle)).map((point) => within(point, 0.3 * span));
   const extents = box([...points, ...beside]);
   const step = roundStep(span, 6);
   const outward = (value, sign) => sign * step * Math.ceil((sign * value + 0.05) / step);
@@ -19,10 +21,18 @@ function sceneBounds() {
   return [low, extents.map(([, most], axis) => (axis === 2 ? most + 0.1 : outward(most, 1))), step];
 }
 
-/** Points that span an obstacle where it starts. */
-function extremes({ position, points, size, radius, height }) {
+/** Turns `vector` by a quaternion. */
+function turned(vector, [x, y, z, w] = [0, 0, 0, 1]) {
+  return add(vector, cross([x, y, z], add(cross([x, y, z], vector), vector, w)), 2);
+}
+
+/** Points that span an obstacle where it starts, or a part of one that is at `origin`. */
+function extremes({ position, center, points, parts = [], corners, size, radius, height, rotation }, origin = position) {
+  if (points) return [...points.map((point) => add(origin, point)), ...parts.flatMap((part) => extremes(part, origin))];
+  if (corners) return corners.map((corner) => add(origin, corner));
   const whole = size ?? [2 * radius, 2 * radius, height ?? 2 * radius];
-  return points?.map((point) => add(position, point)) ?? [add(position, whole, -0.5), add(position, whole, 0.5)];
+  const corner = (bits) => whole.map((length, axis) => length * (((bits >> axis) & 1) - 0.5));
+  return Array.from({ length: 8 }, (_, bits) => add(add(origin, center ?? [0, 0, 0]), turned(corner(bits), rotation)));
 }
 
 const [sceneLow, sceneHigh, gridStep] = sceneBounds();
@@ -45,11 +55,7 @@ const ring = (radius, count) =>
 const rectangle = ([x, y]) => [[-x, -y], [x, -y], [x, y], [-x, y]].map((corner) => corner.map((value) => value / 2));
 
 /** Turns `vector` by the attitude in a row. */
-function rotated({ series }, row, vector) {
-  const cross = (a, b) => [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
-  const axis = [series.qx[row], series.qy[row], series.qz[row]];
-  return add(vector, cross(axis, add(cross(axis, vector), vector, series.qw[row])), 2);
-}
+const rotated = ({ series }, row, vector) => turned(vector, [series.qx[row], series.qy[row], series.qz[row], series.qw[row]]);
 
 class Scene {
   constructor(canvas, camera) {
@@ -60,7 +66,7 @@ class Scene {
   draw(time, chosen) {
     const { pen, width, height } = freshPen(this.canvas);
     this.camera.aim();
-    Object.assign(this, { pen, parts: [] });
+    Object.assign(this, { pen, width, height, parts: [] });
     pen.fillStyle = color("card");
     pen.fillRect(0, 0, width, height);
     this.floor();
@@ -139,6 +145,7 @@ class Scene {
     const { pen, camera } = this;
     const [at, style] = [camera.project(center), color("obstacle")];
     const paints = {
+      triangle: () => this.triangle(obstacle.corners),
       sphere: () => {
         const radius = obstacle.radius * camera.scale;
         const shine = pen.createRadialGradient(at[0] - radius / 3, at[1] - radius / 3, 0, at[0], at[1], Math.max(0, radius));
@@ -146,8 +153,11 @@ class Scene {
         shine.addColorStop(1, style);
         this.disc(at, radius, shine, 0.9);
       },
-      box: () => this.solid(prism(rectangle(obstacle.size), obstacle.size[2]), center),
-      cylinder: () => this.solid(prism(ring(obstacle.radius, 32), obstacle.height), center),
+      box: () => this.solid(prism(rectangle(obstacle.size), obstacle.size[2]), center, obstacle.rotation),
+      cylinder: () => {
+        const sides = Math.min(32, Math.max(6, Math.round(obstacle.radius * camera.scale)));
+        this.solid(prism(ring(obstacle.radius, sides), obstacle.height), center, obstacle.rotation);
+      },
       cloud: () => {
         Object.assign(pen, { fillStyle: style, globalAlpha: 0.6 });
         const side = Math.min(4, Math.max(1.3, 120 / Math.sqrt(obstacle.points.length)));
@@ -160,16 +170,37 @@ class Scene {
     };
     // A cloud may surround the flight, so it goes behind everything.
     this.parts.push({ depth: obstacle.type === "cloud" ? -1e30 : at[2], paint: paints[obstacle.type] });
+    for (const part of obstacle.parts ?? []) this.part(part, center);
+  }
+
+  /** One solid of a mesh, a map or a crowd whose origin is at `origin`, unless it is out of view. */
+  part(part, origin) {
+    const corners = part.corners?.map((corner) => add(origin, corner));
+    const center = corners?.reduce((sum, corner) => add(sum, corner, 1 / 3), [0, 0, 0]) ?? add(origin, part.center);
+    const reach = corners ? Infinity : Math.hypot(...(part.size ?? [part.radius, part.height ?? 0])) * this.camera.scale;
+    const [x, y] = this.camera.project(center);
+    if (x > -reach && x < this.width + reach && y > -reach && y < this.height + reach) this.obstacle({ ...part, corners }, center);
+  }
+
+  /** A face of a mesh, from either side. Seen edge on it is a line, so that a thin wall shows from above. */
+  triangle(points) {
+    const across = cross(add(points[1], points[0], -1), add(points[2], points[0], -1));
+    const length = Math.hypot(...across) * Math.sign(dot(across, this.camera.toEye));
+    const normal = across.map((value) => value / length);
+    if (dot(normal, this.camera.toEye) > 0.02) this.solid([{ normal, points }], [0, 0, 0], undefined, 0.7);
+    else this.flatLine([...points, points[0]], { style: color("obstacle"), alpha: 0.6 });
   }
 
   /** Translucent, so that a wall does not hide the flight behind it. */
-  solid(faces, center) {
+  solid(faces, center, rotation, strength = 1) {
     const { pen, camera } = this;
     const light = add(add(camera.up, camera.right, -0.8), camera.toEye, 0.6);
-    for (const { normal, points } of faces.filter((face) => dot(face.normal, camera.toEye) > 1e-6)) {
+    for (const face of faces) {
+      const normal = turned(face.normal, rotation);
+      if (!(dot(normal, camera.toEye) > 1e-6)) continue;
       pen.beginPath();
-      for (const point of points) pen.lineTo(...camera.project(add(point, center)));
-      Object.assign(pen, { fillStyle: color("obstacle"), globalAlpha: 0.42 - 0.16 * dot(normal, light) });
+      for (const point of face.points) pen.lineTo(...camera.project(add(turned(point, rotation), center)));
+      Object.assign(pen, { fillStyle: color("obstacle"), globalAlpha: strength * (0.42 - 0.16 * dot(normal, light)) });
       pen.fill();
     }
     pen.globalAlpha = 1;

@@ -60,7 +60,7 @@ pub(super) fn scenario() -> Kind {
         Key::optional("path", path(), "Where to fly. Required, unless there are `vehicles`."),
         yaw().or("initial"),
         Key::optional("vehicles", list(64, vehicles()), "Several vehicles, each with its own path."),
-        Key::optional("obstacles", list(1000, obstacle()), "What to keep the distance from.").or(NO_ITEMS),
+        Key::optional("obstacles", list(crate::limits::OBSTACLES_MAX, obstacle()), "What to keep the distance from.").or(NO_ITEMS),
         Key::optional("sources", list(64, source()), "ROS 2 topics that report obstacles in flight.").or(NO_ITEMS),
         Key::optional("safety", safety(), "The promise.").or_defaults(),
         Key::optional("gains", gains(), "The law's gains.").or_defaults(),
