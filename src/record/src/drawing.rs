@@ -7,10 +7,10 @@ use std::sync::Arc;
 use nalgebra::Quaternion;
 use serde::{Deserialize, Serialize};
 use sidestep_control::{Attitude, Vector};
-use sidestep_geometry::{Body, Cloud, Shape, Sketch, Solid};
+use sidestep_geometry::{Body, Cloud, CourseShape, Shape, Sketch, Solid};
 use sidestep_scenario::{Flight, Scenario, gathered_obstacles};
 
-use crate::outline::{self, Outline, Point};
+use crate::outline::{self, Point};
 
 /// Up to so many obstacles have an entry each. Of more, the fixed ones share a few entries.
 const ENTRIES_MAX: usize = 1000;
@@ -122,8 +122,11 @@ fn fair_share(mut wants: Vec<usize>, mut total: usize) -> usize {
 
 /// The points of the paths as they start, to measure distances from.
 fn paths(flights: &[Flight]) -> Body {
-    let outlines = flights.iter().map(|flight| Outline::new("", 0.0, &flight.course, 0.0));
-    let points: Vec<_> = outlines.flat_map(|outline| outline.points).map(Vector::from).collect();
+    let points = flights.iter().flat_map(|flight| match &flight.course.shape {
+        CourseShape::Curve(path) => path.outline(0.0),
+        CourseShape::Setpoints { points, .. } => points.clone(),
+    });
+    let points: Vec<_> = points.collect();
     Body::fixed(Shape::Cloud(Arc::new(Cloud::new(points, 0.0))), Vector::zeros())
 }
 
