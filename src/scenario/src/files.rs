@@ -45,6 +45,14 @@ pub fn is_yaml(name: &str) -> bool {
     name.ends_with(".yaml") || name.ends_with(".yml")
 }
 
+fn resolve(folder: &Path, written: &str) -> PathBuf {
+    let written = written.replace('\\', "/");
+    match (written.strip_prefix("~/"), std::env::home_dir()) {
+        (Some(rest), Some(home)) => home.join(rest),
+        _ => folder.join(&written),
+    }
+}
+
 /// Finds the files, and gives each a name for its copy in a record.
 pub struct Files {
     folder: PathBuf,
@@ -59,17 +67,30 @@ impl Files {
 
     /// The file that `name` stands for. `name` becomes its name in a record.
     pub fn find(&mut self, name: &mut Value) -> Result<PathBuf, Problem> {
-        let written = name.text().replace('\\', "/");
-        let file = match (written.strip_prefix("~/"), std::env::home_dir()) {
-            (Some(rest), Some(home)) => home.join(rest),
-            _ => self.folder.join(&written),
-        };
+        let file = resolve(&self.folder, name.text());
+        self.take(file, name, "a file's name is relative to the scenario's folder")
+    }
+
+    /// The file that `other` calls `written`. `name` becomes its name in a record.
+    pub fn find_from(
+        &mut self,
+        other: &Path,
+        written: &str,
+        name: &mut Value,
+    ) -> Result<PathBuf, Problem> {
+        let file = resolve(other.parent().unwrap_or(other), written);
+        self.take(file, name, &format!("`{}` names it", other.display()))
+    }
+
+    fn take(&mut self, file: PathBuf, name: &mut Value, fix: &str) -> Result<PathBuf, Problem> {
         if !file.is_file() {
             let cause = if file.exists() { "is not a plain file" } else { "does not exist" };
             let problem = name.problem(format!("the file `{}` {cause}", file.display()));
-            return Err(match similar_name(&file, |it| !is_yaml(it)).filter(|_| !file.exists()) {
+            let fits =
+                if is_yaml(&file.to_string_lossy()) { is_yaml } else { |it: &str| !is_yaml(it) };
+            return Err(match similar_name(&file, fits).filter(|_| !file.exists()) {
                 Some(similar) => problem.fix(format!("did you mean `{similar}`?")),
-                None => problem.fix("a file's name is relative to the scenario's folder"),
+                None => problem.fix(fix),
             });
         }
         name.data = Data::Text(self.name_in_record(&file));

@@ -9,6 +9,7 @@ use sidestep_perception::{DepthSensor, Source};
 use sidestep_pilot::{Actuation, Settings};
 
 use crate::error::Place;
+use crate::reading::Tally;
 use crate::schema::{self, Value};
 use crate::{
     DrawnErrors, ErrorLog, ScenarioError, TimedFault, TrueVehicle, Warning, build, files, limits,
@@ -48,7 +49,8 @@ pub struct Scenario {
     pub state_rate: f64,
     pub(crate) file: PathBuf,
     pub(crate) files: Vec<(PathBuf, String)>,
-    pub(crate) points_read: usize,
+    /// What each obstacle's file held.
+    pub(crate) tallies: Vec<Tally>,
     pub(crate) values: Value,
 }
 
@@ -209,10 +211,10 @@ impl Scenario {
         known.map(|obstacle| obstacle.body.clone()).collect()
     }
 
-    /// The finite points in the cloud files, before thinning.
+    /// The finite points in the cloud files before thinning, and the vertices in the mesh files.
     #[doc(hidden)]
     pub fn points_read(&self) -> usize {
-        self.points_read
+        self.tallies.iter().map(|tally| tally.points).sum()
     }
 
     /// Each file that the scenario names, and the relative name that [`Self::resolved_yaml`] has

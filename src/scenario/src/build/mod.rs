@@ -2,18 +2,21 @@
 //! into the values, so that the resolved YAML has them.
 
 mod flight;
+mod map;
 mod obstacle;
 mod path;
 mod simulation;
 mod source;
 mod start;
+mod surface;
 
 use std::path::Path;
 
+use crate::Scenario;
 use crate::error::Problem;
 use crate::files::Files;
+use crate::reading::Tally;
 use crate::schema::{Data, Value};
-use crate::{Scenario, cloud};
 
 pub fn scenario(mut values: Value, file: &Path) -> Result<Scenario, Problem> {
     if values["name"].given().is_none() {
@@ -29,15 +32,12 @@ pub fn scenario(mut values: Value, file: &Path) -> Result<Scenario, Problem> {
     simulation::check_motors(&values["simulation"], &simulation, &flights)?;
     let sources = source::sources(&values["sources"])?;
     let distance = values["safety"]["distance"].number();
-    let (mut obstacles, mut points_read) = (Vec::new(), 0);
+    let (mut obstacles, mut tallies, mut total) = (Vec::new(), Vec::new(), Tally::default());
     for values in values["obstacles"].items_mut() {
-        let (obstacle, count) = obstacle::obstacle(values, distance, &mut files)?;
+        let (obstacle, tally) = obstacle::obstacle(values, distance, &mut files)?;
+        total.add(&tally).map_err(|cause| values["file"].problem(cause))?;
         obstacles.push(obstacle);
-        points_read += count;
-        if points_read as u64 > cloud::POINTS_MAX {
-            let cause = format!("the clouds have more than {} points together", cloud::POINTS_MAX);
-            return Err(values["file"].problem(cause));
-        }
+        tallies.push(tally);
     }
     start::settle(&mut values, &mut flights, &obstacles);
     let state_rate = values["state_rate"].number();
@@ -52,7 +52,7 @@ pub fn scenario(mut values: Value, file: &Path) -> Result<Scenario, Problem> {
         state_rate,
         file,
         files,
-        points_read,
+        tallies,
         values,
     })
 }

@@ -4,8 +4,7 @@ use std::io::{BufRead, Seek};
 
 use sidestep_control::Vector;
 
-use super::input::Input;
-use super::{CloudError, keep_finite};
+use crate::reading::{Input, ReadError};
 
 /// The type of a binary number.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -81,12 +80,12 @@ fn words_of_fields(fields: &[Field]) -> u64 {
 }
 
 impl Layout {
-    pub fn new(fields: &[Field]) -> Result<Self, CloudError> {
+    pub fn new(fields: &[Field]) -> Result<Self, ReadError> {
         let find = |axis| {
             let Some(at) = fields.iter().position(|field| field.name == axis && field.count == 1)
             else {
                 let names: Vec<&str> = fields.iter().map(|field| field.name.as_str()).collect();
-                return Err(CloudError::NoAxis {
+                return Err(ReadError::NoAxis {
                     axis,
                     fields: format!("`{:.200}`", names.join(" ")),
                 });
@@ -108,17 +107,14 @@ impl Layout {
         &self,
         input: &mut Input<impl BufRead + Seek>,
         count: u64,
-    ) -> Result<Vec<Vector>, CloudError> {
+    ) -> Result<Vec<Vector>, ReadError> {
         let mut points = Vec::new();
         for _ in 0..count {
             input.advance()?;
             let (mut point, mut words) = ([0.0; 3], 0);
             for word in input.words() {
                 if let Some(axis) = self.axes.iter().position(|axis| axis.word == words) {
-                    point[axis] = number(word).ok_or_else(|| {
-                        let word = String::from_utf8_lossy(word);
-                        input.refuse(format!("`{word:.40}` is not a number"))
-                    })?;
+                    point[axis] = input.number(word)?;
                 }
                 words += 1;
             }
@@ -128,7 +124,7 @@ impl Layout {
                     input.refuse(format!("it has {words} values; the header states {stated}"))
                 );
             }
-            keep_finite(&mut points, point);
+            points.push(point.into());
         }
         Ok(points)
     }
@@ -139,13 +135,13 @@ impl Layout {
         input: &mut Input<impl BufRead + Seek>,
         count: u64,
         order: ByteOrder,
-    ) -> Result<Vec<Vector>, CloudError> {
+    ) -> Result<Vec<Vector>, ReadError> {
         input.require(self.bytes(count))?;
         let mut points = Vec::with_capacity(count as usize);
         for _ in 0..count {
             let bytes = input.take(self.size)?;
             let point = self.axes.map(|axis| axis.scalar.read(&bytes[axis.offset..], order));
-            keep_finite(&mut points, point);
+            points.push(point.into());
         }
         Ok(points)
     }
@@ -157,19 +153,8 @@ impl Layout {
             let read = |Axis { scalar, offset, .. }| {
                 scalar.read(&bytes[offset * count + index * scalar.size()..], ByteOrder::Little)
             };
-            keep_finite(&mut points, self.axes.map(read));
+            points.push(self.axes.map(read).into());
         }
         points
     }
-}
-
-/// Spaces part the values, so a comma can only be a decimal one, as some locales write it.
-fn number(word: &[u8]) -> Option<f64> {
-    let word = str::from_utf8(word).ok()?;
-    word.parse().ok().or_else(|| {
-        let word = word.trim_matches('"').replace('\u{2212}', "-").replacen(',', ".", 1);
-        // The C library of Windows prints NaN as `-nan(ind)` or `1.#QNAN`.
-        let is_nan = word.contains("nan(") || word.contains(".#");
-        if is_nan { Some(f64::NAN) } else { word.parse().ok() }
-    })
 }

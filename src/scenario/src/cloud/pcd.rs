@@ -4,9 +4,9 @@ use std::io::{BufRead, Seek};
 
 use sidestep_control::Vector;
 
-use super::input::Input;
 use super::layout::{ByteOrder, Field, Layout, Scalar};
-use super::{BYTES_MAX, CloudError, lzf, within_limit};
+use super::{lzf, within_limit};
+use crate::reading::{BYTES_MAX, Input, ReadError};
 
 #[derive(Default)]
 struct Header {
@@ -20,19 +20,14 @@ struct Header {
     data: String,
 }
 
-pub(super) fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Vec<Vector>, CloudError> {
+pub fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Vec<Vector>, ReadError> {
     let header = Header::read(input)?;
     let count = within_limit(header.count()?)?;
     let layout = Layout::new(&header.fields(input)?)?;
     let points = match header.data.as_str() {
         "ascii" => {
-            return match input.lines_left()? {
-                found if found < count => {
-                    Err(CloudError::CutShort { needed: count, found, unit: "rows" })
-                }
-                found if found > count => Err(CloudError::Surplus(count)),
-                _ => layout.read_text(input, count),
-            };
+            input.require_lines(count, ReadError::Surplus(count, "points"))?;
+            return layout.read_text(input, count);
         }
         "binary" => layout.read_binary(input, count, ByteOrder::Little)?,
         "binary_compressed" if count == 0 && input.left() == 0 => Vec::new(),
@@ -42,29 +37,29 @@ pub(super) fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Vec<Vector>
             return Err(input.refuse(format!("DATA is `{other:.40}`; it must be {known}")));
         }
     };
-    if input.only_padding_left()? { Ok(points) } else { Err(CloudError::Surplus(count)) }
+    if input.only_padding_left()? { Ok(points) } else { Err(ReadError::Surplus(count, "points")) }
 }
 
 fn read_compressed(
     input: &mut Input<impl BufRead + Seek>,
     layout: &Layout,
     count: u64,
-) -> Result<Vec<Vector>, CloudError> {
+) -> Result<Vec<Vector>, ReadError> {
     let sizes = input.take(8)?;
     let [packed, stated] =
         [0, 4].map(|at| Scalar::Unsigned(4).read(&sizes[at..], ByteOrder::Little) as u64);
     let needed = layout.bytes(count);
     if stated != needed {
-        return Err(CloudError::PackedSize { stated, needed });
+        return Err(ReadError::PackedSize { stated, needed });
     } else if needed > BYTES_MAX {
-        return Err(CloudError::TooManyBytes(needed));
+        return Err(ReadError::TooManyBytes(needed));
     }
-    let columns = lzf::unpack(input.take(packed)?, needed as usize).ok_or(CloudError::Damaged)?;
+    let columns = lzf::unpack(input.take(packed)?, needed as usize).ok_or(ReadError::Damaged)?;
     Ok(layout.read_columns(&columns, count as usize))
 }
 
 impl Header {
-    fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Self, CloudError> {
+    fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Self, ReadError> {
         let mut header = Self::default();
         loop {
             let words = input.header_line("DATA line")?;
@@ -90,20 +85,20 @@ impl Header {
         }
     }
 
-    fn count(&self) -> Result<u64, CloudError> {
+    fn count(&self) -> Result<u64, ReadError> {
         let Some(width) = self.width else {
-            return self.points.ok_or(CloudError::Missing("POINTS"));
+            return self.points.ok_or(ReadError::Missing("POINTS"));
         };
         let height = self.height.unwrap_or(1);
         let grid = width.saturating_mul(height);
         match self.points {
-            Some(points) if points != grid => Err(CloudError::Grid { points, width, height }),
+            Some(points) if points != grid => Err(ReadError::Grid { points, width, height }),
             _ => Ok(grid),
         }
     }
 
     /// The oldest files state no sizes, types or counts: each field is one float.
-    fn fields(&self, input: &Input<impl BufRead + Seek>) -> Result<Vec<Field>, CloudError> {
+    fn fields(&self, input: &Input<impl BufRead + Seek>) -> Result<Vec<Field>, ReadError> {
         let length = self.names.len();
         let sizes = self.sizes.clone().unwrap_or_else(|| vec![4; length]);
         let types = self.types.clone().unwrap_or_else(|| vec!["f".into(); length]);

@@ -1,157 +1,174 @@
-//! The PLY format. Only the vertices count: a mesh's faces are passed over.
+//! The PLY format: vertices, and the faces, triangle strips and edges between them.
 
 use std::io::{BufRead, Seek};
 
-use sidestep_control::Vector;
+use super::layout::{ByteOrder, Layout};
+use super::ply_header::{Element, Header};
+use super::within_limit;
+use crate::mesh::{self, Faces};
+use crate::reading::{Geometry, Input, ReadError};
 
-use super::input::Input;
-use super::layout::{ByteOrder, Field, Layout, Scalar};
-use super::{CloudError, within_limit};
-
-/// The most elements and properties in a header.
-const ENTRIES_MAX: usize = 1000;
-
-struct Property {
-    field: Field,
-    /// For a list, the type of its length.
-    length: Option<Scalar>,
+/// Which of an element's properties name vertices, by their places.
+#[derive(Clone, Copy)]
+enum Role {
+    Face(usize),
+    Strips(usize),
+    Edge([usize; 2]),
+    Other,
 }
 
-struct Element {
-    is_vertex: bool,
-    count: u64,
-    properties: Vec<Property>,
-}
-
-struct Header {
-    /// `None` for text.
-    order: Option<ByteOrder>,
-    elements: Vec<Element>,
-}
-
-pub(super) fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Vec<Vector>, CloudError> {
+pub fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Geometry, ReadError> {
     let Header { order, elements } = Header::read(input)?;
-    let vertices = elements.iter().find(|element| element.is_vertex);
-    let count = within_limit(vertices.ok_or(CloudError::Missing("`element vertex`"))?.count)?;
-    if order.is_none() {
-        let needed = elements.iter().fold(0, |rows, element| element.count.saturating_add(rows));
-        match input.lines_left()? {
-            found if found < needed => {
-                return Err(CloudError::CutShort { needed, found, unit: "rows" });
-            }
-            found if found > needed => return Err(CloudError::Surplus(count)),
-            _ => {}
-        }
+    let vertices = elements.iter().find(|element| element.is_vertex());
+    let count = within_limit(vertices.ok_or(ReadError::Missing("`element vertex`"))?.count)?;
+    let roles = elements.iter().map(Role::of).collect::<Result<Vec<_>, _>>()?;
+    let total = |size: fn(&Element) -> u64| elements.iter().map(size).fold(0, u64::saturating_add);
+    let stated = total(|element| if element.name == "face" { element.count } else { 0 });
+    let unit = if stated > 0 { "points and faces" } else { "points" };
+    let surplus = || ReadError::Surplus(count.saturating_add(stated), unit);
+    match order {
+        Some(_) => input.require(total(Element::least_bytes))?,
+        None => input.require_lines(total(|element| element.count), surplus())?,
     }
-    let mut points = Vec::new();
-    for element in elements {
-        if element.is_vertex {
+    let (mut points, mut faces) = (Vec::new(), Faces::among(count));
+    for (element, role) in elements.into_iter().zip(roles) {
+        if element.is_vertex() {
             let fields: Vec<_> = element.properties.into_iter().map(|each| each.field).collect();
             let layout = Layout::new(&fields)?;
             points = match order {
                 Some(order) => layout.read_binary(input, count, order)?,
                 None => layout.read_text(input, count)?,
             };
-        } else if let Some(order) = order {
-            element.skip_binary(input, order)?;
         } else {
-            (0..element.count).try_for_each(|_| input.advance().map(drop))?;
+            read_element(input, &element, role, order, &mut faces)?;
         }
     }
     if order.is_some() && !input.only_padding_left()? {
-        return Err(CloudError::Surplus(count));
+        return Err(surplus());
     }
-    Ok(points)
+    faces.join(points)
 }
 
-impl Element {
-    fn skip_binary(
-        &self,
-        input: &mut Input<impl BufRead + Seek>,
-        order: ByteOrder,
-    ) -> Result<(), CloudError> {
-        let first = |property: &Property| property.length.unwrap_or(property.field.scalar).size();
-        let least =
-            self.count.saturating_mul(self.properties.iter().map(first).sum::<usize>() as u64);
-        if self.properties.iter().all(|property| property.length.is_none()) {
-            return input.skip(least);
-        }
-        input.require(least)?;
-        for property in (0..self.count).flat_map(|_| &self.properties) {
-            let length = match property.length {
-                Some(scalar) => scalar.read(input.take(scalar.size() as u64)?, order) as u64,
-                None => 1,
-            };
-            input.skip(length.saturating_mul(property.field.scalar.size() as u64))?;
-        }
-        Ok(())
-    }
-}
-
-impl Header {
-    fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Self, CloudError> {
-        while input.header_line("first line `ply`")? != ["ply"] {}
-        let (mut format, mut elements) = (None, Vec::<Element>::new());
-        let mut entries = 0;
-        while entries < ENTRIES_MAX {
-            let words = input.header_line("`end_header`")?;
-            let words: Vec<&str> = words.iter().map(String::as_str).collect();
-            match (&words[..], elements.last_mut()) {
-                (["comment" | "obj_info", ..], _) => continue,
-                (["format", "ascii", _], _) => format = Some(None),
-                (["format", "binary_little_endian", _], _) => {
-                    format = Some(Some(ByteOrder::Little))
-                }
-                (["format", "binary_big_endian", _], _) => format = Some(Some(ByteOrder::Big)),
-                (["element", name, count], _) => {
-                    let (is_vertex, count) = (*name == "vertex", input.count(count)?);
-                    if is_vertex && elements.iter().any(|element| element.is_vertex) {
-                        return Err(input.refuse("there is an `element vertex` already"));
-                    }
-                    elements.push(Element { is_vertex, count, properties: Vec::new() });
-                }
-                (["property", "list", ..], Some(Element { is_vertex: true, .. })) => {
-                    return Err(input.refuse("a vertex with a list is not read: save it without"));
-                }
-                (["property", "list", length, kind, name], Some(element)) => {
-                    let (length, field) = (Some(scalar(input, length)?), field(input, kind, name)?);
-                    element.properties.push(Property { field, length });
-                }
-                (["property", kind, name], Some(element)) => {
-                    let field = field(input, kind, name)?;
-                    element.properties.push(Property { field, length: None });
-                }
-                (["end_header"], _) => {
-                    let order = format.ok_or(CloudError::Missing("`format`"))?;
-                    return Ok(Self { order, elements });
-                }
-                _ => {
-                    let line = words.join(" ");
-                    return Err(input.refuse(format!("`{line:.60}` is not a PLY header entry")));
-                }
+impl Role {
+    fn of(element: &Element) -> Result<Self, ReadError> {
+        let properties = || element.properties.iter();
+        let named = |name| properties().position(|property| property.field.name == name);
+        let is_list = |&at: &usize| element.properties[at].length.is_some();
+        let mut lists = (0..element.properties.len()).filter(is_list);
+        let list = named("vertex_indices").or(named("vertex_index")).filter(is_list);
+        let list = list.or_else(|| lists.next().filter(|_| lists.next().is_none()));
+        let role = match (element.name.as_str(), list, named("vertex1").zip(named("vertex2"))) {
+            _ if element.count == 0 => return Ok(Self::Other),
+            ("face" | "faces" | "polygon", Some(list), _) => Self::Face(list),
+            ("tristrips", Some(list), _) => Self::Strips(list),
+            ("edge", _, Some(ends)) => Self::Edge(ends.into()),
+            ("edge", Some(list), _) => Self::Face(list),
+            ("face" | "faces" | "polygon" | "tristrips", ..) => {
+                return Err(ReadError::Missing("list `vertex_indices` for its faces"));
             }
-            entries += 1;
+            ("edge", ..) => {
+                return Err(ReadError::Missing("`vertex1` and `vertex2` for its edges"));
+            }
+            _ => return Ok(Self::Other),
+        };
+        mesh::within_limit(element.count).map(|_| role)
+    }
+
+    fn has(self, property: usize) -> bool {
+        match self {
+            Self::Face(list) | Self::Strips(list) => list == property,
+            Self::Edge(ends) => ends.contains(&property),
+            Self::Other => false,
         }
-        Err(input.refuse(format!("the header has more than {ENTRIES_MAX} entries")))
     }
 }
 
-fn field(input: &Input<impl BufRead + Seek>, kind: &str, name: &str) -> Result<Field, CloudError> {
-    Ok(Field { name: name.to_owned(), scalar: scalar(input, kind)?, count: 1 })
+fn read_element(
+    input: &mut Input<impl BufRead + Seek>,
+    element: &Element,
+    role: Role,
+    order: Option<ByteOrder>,
+    faces: &mut Faces,
+) -> Result<(), ReadError> {
+    let has_list = element.properties.iter().any(|property| property.length.is_some());
+    match (role, order) {
+        (Role::Other, None) => {
+            return (0..element.count).try_for_each(|_| input.advance().map(drop));
+        }
+        (Role::Other, _) if !has_list => return input.skip(element.least_bytes()),
+        _ => {}
+    }
+    let mut indices = Vec::new();
+    for row in 1..=element.count {
+        indices.clear();
+        match order {
+            Some(order) => binary_row(input, element, role, order, &mut indices)?,
+            None => text_row(input, element, role, &mut indices)?,
+        }
+        let added = match role {
+            // -1 starts another strip.
+            Role::Strips(_) => {
+                let mut triangles = indices.split(|&it| it == -1.0).flat_map(|it| it.windows(3));
+                triangles.try_for_each(|triangle| faces.add(triangle))
+            }
+            _ => faces.add(&indices),
+        };
+        added.map_err(|cause| match order {
+            Some(_) => ReadError::Invalid(format!("{} {row}: {cause}", element.name)),
+            None => input.refuse(cause),
+        })?;
+    }
+    Ok(())
 }
 
-fn scalar(input: &Input<impl BufRead + Seek>, kind: &str) -> Result<Scalar, CloudError> {
-    Ok(match kind {
-        "char" | "int8" => Scalar::Signed(1),
-        "uchar" | "uint8" => Scalar::Unsigned(1),
-        "short" | "int16" => Scalar::Signed(2),
-        "ushort" | "uint16" => Scalar::Unsigned(2),
-        "int" | "int32" => Scalar::Signed(4),
-        "uint" | "uint32" => Scalar::Unsigned(4),
-        "int64" => Scalar::Signed(8),
-        "uint64" => Scalar::Unsigned(8),
-        "float" | "float32" => Scalar::Float,
-        "double" | "float64" => Scalar::Double,
-        _ => return Err(input.refuse(format!("`{kind:.40}` is not a PLY type"))),
-    })
+fn binary_row(
+    input: &mut Input<impl BufRead + Seek>,
+    element: &Element,
+    role: Role,
+    order: ByteOrder,
+    indices: &mut Vec<f64>,
+) -> Result<(), ReadError> {
+    for (at, property) in element.properties.iter().enumerate() {
+        let (scalar, size) = (property.field.scalar, property.field.scalar.size());
+        let length = match property.length {
+            Some(length) => length.read(input.take(length.size() as u64)?, order) as u64,
+            None => 1,
+        };
+        let bytes = length.saturating_mul(size as u64);
+        if role.has(at) {
+            input.require(bytes)?;
+            // A strip has an index for each triangle, and up to three more.
+            mesh::within_limit(length / 4)?;
+            let numbers = input.take(bytes)?.chunks(size);
+            indices.extend(numbers.map(|bytes| scalar.read(bytes, order)));
+        } else {
+            input.skip(bytes)?;
+        }
+    }
+    Ok(())
+}
+
+fn text_row(
+    input: &mut Input<impl BufRead + Seek>,
+    element: &Element,
+    role: Role,
+    indices: &mut Vec<f64>,
+) -> Result<(), ReadError> {
+    input.advance()?;
+    let mut words = input.words();
+    let mut next = || match words.next() {
+        Some(word) => input.number(word),
+        None => Err(input.refuse("it has fewer values than it and the header state")),
+    };
+    for (at, property) in element.properties.iter().enumerate() {
+        let length = if property.length.is_some() { next()? as u64 } else { 1 };
+        for _ in 0..length {
+            let number = next()?;
+            indices.extend(role.has(at).then_some(number));
+        }
+    }
+    match words.next() {
+        Some(_) => Err(input.refuse("it has more values than it and the header state")),
+        None => Ok(()),
+    }
 }

@@ -1,28 +1,27 @@
 use std::io::Write;
+use std::path::Path;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
+use sidestep_control::Vector;
 
 use super::*;
+use crate::reading::testing::{assert_refused, refusal};
+use crate::reading::{self, BYTES_MAX, Geometry};
 
 type Points = Vec<[f32; 3]>;
 
-fn from_bytes(bytes: &[u8], extension: &str) -> Result<Vec<Vector>, CloudError> {
-    parse(Cursor::new(bytes), bytes.len() as u64, extension)
+fn only_points(geometry: Geometry) -> Vec<Vector> {
+    let Geometry::Points(points) = geometry else { panic!("it has faces") };
+    points
 }
 
-/// The message of a refusal, which must have taken under 1 MB of memory.
-fn refusal(read: impl FnOnce() -> Result<Vec<Vector>, CloudError>) -> String {
-    let mut message = String::new();
-    let used = allocation_counter::measure(|| message = read().unwrap_err().to_string());
-    assert!(used.bytes_max < 1 << 20, "{} bytes for: {message}", used.bytes_max);
-    message
+fn from_bytes(bytes: &[u8], extension: &str) -> Result<Vec<Vector>, ReadError> {
+    reading::testing::geometry(bytes, extension).map(only_points)
 }
 
-#[track_caller]
-fn assert_refused(bytes: impl AsRef<[u8]>, extension: &str, cause: &str) {
-    let message = refusal(|| from_bytes(bytes.as_ref(), extension));
-    assert!(message.contains(cause), "{message}");
+fn read(file: &Path) -> Result<Vec<Vector>, ReadError> {
+    reading::open(file)?.geometry().map(only_points)
 }
 
 /// The fields are not in the usual order, and have several types.
@@ -63,11 +62,11 @@ fn pcd_compressed(points: &Points) -> Vec<u8> {
     pcd_packed(points.len(), plain.len(), &packed.concat())
 }
 
-/// A face comes before the vertices.
+/// Another element comes before the vertices.
 fn ply_header(count: usize, format: &str) -> Vec<u8> {
-    let face = "element face 1\nproperty list uchar short corners";
+    let grid = "element range_grid 1\nproperty list uchar short corners";
     let properties = "property float y\nproperty uchar red\nproperty float x\nproperty double z";
-    format!("ply\nformat {format} 1.0\n{face}\nelement vertex {count}\n{properties}\nend_header\n")
+    format!("ply\nformat {format} 1.0\n{grid}\nelement vertex {count}\n{properties}\nend_header\n")
         .into()
 }
 
@@ -207,7 +206,6 @@ fn a_refusal_names_the_line_and_the_cause() {
     assert_refused("FIELDS x y\nPOINTS 0\nDATA ascii\n", "", "no field `z`");
     assert_refused("1 2 3\n4 5\n", "xyz", "line 2");
     assert_refused("1 2 3\n", "ply", "`ply`");
-    assert_refused("LASF", "las", "convert it");
     assert!(refusal(|| read(&std::env::temp_dir())).contains("not a regular file"));
 }
 
@@ -259,7 +257,6 @@ fn other_peoples_files_give_their_known_counts_and_means() {
         ("ascii_with_underscore.pcd", 213, Some([0.0091, 0.1517, 0.0])),
         ("ascii_with_empty_points.pcd", 0, None),
         ("sphere.ply", 2929, Some([0.0; 3])),
-        ("diamond_ascii.ply", 6, Some([0.5; 3])),
     ] {
         let points = read(&Path::new(&samples).join("clouds").join(name)).unwrap();
         assert_eq!(points.len(), count, "{name}");

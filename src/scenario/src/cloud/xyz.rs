@@ -4,52 +4,70 @@ use std::io::{BufRead, Seek};
 
 use sidestep_control::Vector;
 
-use super::input::Input;
-use super::{CloudError, POINTS_MAX, keep_finite, within_limit};
-use crate::table::Table;
+use super::{POINTS_MAX, within_limit};
+use crate::reading::{Input, ReadError};
+use crate::table::{Table, is_annotation};
 
 /// The bytes in the shortest row, `0 0 0` and its end.
 const ROW_MIN: u64 = 6;
 
-pub(super) fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Vec<Vector>, CloudError> {
+pub fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Vec<Vector>, ReadError> {
     if input.left() > POINTS_MAX * ROW_MIN {
         // One of the lines may be a header.
         within_limit(input.lines_left()?.saturating_sub(1))?;
     }
     let text = crate::text::decode(input.take(input.left())?)?;
     let table = Table::new(&text);
+    let header = table.header.as_deref().unwrap_or_default().iter().map(String::as_str);
+    let names: Vec<&str> = header.filter(|cell| !is_annotation(cell)).collect();
+    let names_axes = ["x", "y", "z"].iter().all(|axis| find(&names, axis).is_ok());
     let (mut points, mut known) = (Vec::new(), None);
     table.for_each_row(|row| {
-        let [x, y, z] = match known {
-            Some(columns) => columns,
-            None => *known.insert(columns(table.header.as_deref().unwrap_or_default(), row.len())?),
+        let ([x, y, z], width) = match known {
+            Some(known) => known,
+            None => {
+                let columns = columns(&names, row.len())?;
+                // A title or a comment that names the axes need not name every column.
+                let is_named = names_axes && (columns != [0, 1, 2] || names[0].contains('x'));
+                let width = match (is_named, table.has_plain_header()) {
+                    (true, true) => names.len(),
+                    (true, false) => names.len().max(row.len()),
+                    (false, _) => row.len(),
+                };
+                *known.insert((columns, width))
+            }
         };
-        keep_finite(&mut points, [row.number(x)?, row.number(y)?, row.number(z)?]);
-        Ok::<_, CloudError>(())
+        // Two rows on one line, or a delimiter in a label, which moves the numbers after it.
+        if row.has_number_after(width) {
+            let cause = format!("it has {} values, and the table has {width} columns", row.len());
+            return Err(ReadError::Line { line: row.line as u64, cause });
+        }
+        points.push(Vector::new(row.number(x)?, row.number(y)?, row.number(z)?));
+        Ok(())
     })?;
+    if points.is_empty() && table.has_text_above() && !(table.has_plain_header() && names_axes) {
+        return Err(ReadError::Prose);
+    }
     Ok(points)
 }
 
-/// Which of `width` columns hold x, y and z: those so named, as in `x`, `//x`, `x (m)` or `pos_x`,
-/// or else the first three.
-fn columns(header: &[String], width: usize) -> Result<[usize; 3], CloudError> {
-    // Where spaces part the cells, a unit or a label is a cell of its own.
-    let is_name = |cell: &&str| !cell.starts_with(['(', '[']) && !cell.ends_with(':');
-    let names: Vec<&str> = header.iter().map(String::as_str).filter(is_name).collect();
-    let find = |axis| {
-        let has_axis =
-            |name: &str| name.split(|c: char| !c.is_alphanumeric()).any(|word| word == axis);
-        let mut loose = (0..names.len()).filter(|&column| has_axis(names[column]));
-        let exact = names.iter().position(|&name| name == axis);
-        exact.or_else(|| loose.next().filter(|_| loose.next().is_none())).ok_or_else(|| {
-            CloudError::NoAxis { axis, fields: format!("`{:.200}`", names.join(" ")) }
-        })
-    };
-    match ["x", "y", "z"].map(find) {
+/// Which of `width` columns hold x, y and z: those so named, or else the first three.
+fn columns(names: &[&str], width: usize) -> Result<[usize; 3], ReadError> {
+    match ["x", "y", "z"].map(|axis| find(names, axis)) {
         [Ok(x), Ok(y), Ok(z)] if x.max(y).max(z) < width => Ok([x, y, z]),
         // Not a name for each column, so a title.
         _ if names.len() != width => Ok([0, 1, 2]),
         [Err(_), Err(_), Err(_)] if width == 3 => Ok([0, 1, 2]),
         [x, y, z] => Ok([x?, y?, z?]),
     }
+}
+
+/// The column that is named for `axis`, as in `x`, `//x`, `x (m)` or `pos_x`.
+fn find(names: &[&str], axis: &'static str) -> Result<usize, ReadError> {
+    let has_axis = |name: &str| name.split(|c: char| !c.is_alphanumeric()).any(|word| word == axis);
+    let mut loose = (0..names.len()).filter(|&column| has_axis(names[column]));
+    let exact = names.iter().position(|&name| name == axis);
+    exact
+        .or_else(|| loose.next().filter(|_| loose.next().is_none()))
+        .ok_or_else(|| ReadError::NoAxis { axis, fields: format!("`{:.200}`", names.join(" ")) })
 }

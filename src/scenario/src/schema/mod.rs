@@ -11,6 +11,7 @@ mod write;
 pub use check::check;
 pub use format::{AIRFRAMES, CLOSED_DURATION, POSITION_SOURCES, tag_of};
 pub use json::json_schema;
+pub use scalar::{flag, number_within};
 pub use value::{Data, Value};
 pub use write::to_yaml;
 

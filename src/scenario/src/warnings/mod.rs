@@ -1,13 +1,13 @@
 //! What a scenario asks for that cannot work.
 
 mod ability;
+mod obstacles;
 mod position;
 mod room;
+mod spacing;
 
 use std::fmt::{self, Display, Formatter};
 use std::path::PathBuf;
-
-use sidestep_geometry::{Body, Shape};
 
 pub use self::room::show;
 use crate::error::{Place, Problem};
@@ -55,7 +55,7 @@ pub(crate) fn of(scenario: &Scenario) -> Vec<Warning> {
     let root = &scenario.values;
     let mut problems = Vec::from_iter(published_law(scenario));
     problems.extend(position::problems(scenario));
-    problems.extend(scenario.bodies().zip(root["obstacles"].items()).filter_map(cloud));
+    problems.extend(obstacles::problems(scenario));
     for (index, flight) in scenario.flights.iter().enumerate() {
         let values = root["vehicles"].items().get(index).unwrap_or(root);
         let subject = Subject { scenario, flight, values };
@@ -76,25 +76,4 @@ fn published_law(scenario: &Scenario) -> Option<Problem> {
     let law = &scenario.values["law"];
     let cause = "the published law is for comparison, and does not keep the safety distance";
     (law.text() == "published").then(|| law.problem(cause))
-}
-
-fn cloud((body, values): (&Body, &Value)) -> Option<Problem> {
-    /// No room is wider than this, in m.
-    const WIDTH_MAX: f64 = 200.0;
-    /// Points this near to z = 0 lie on the floor, in m.
-    const FLOOR: f64 = 0.05;
-    let Shape::Cloud(cloud) = &body.shape else { return None };
-    let spans = cloud.centers().map(|center| (center, center));
-    let Some((min, max)) = spans.reduce(|a, b| (a.0.inf(&b.0), a.1.sup(&b.1))) else {
-        return Some(values["file"].problem("the cloud has no points, so nothing is avoided"));
-    };
-    let width = (max - min).max();
-    if width > WIDTH_MAX {
-        let problem = values["file"].problem(format!("the cloud is {width:.0} m across"));
-        return Some(problem.fix("if its file is in mm, give it `scale: 0.001`"));
-    }
-    let low = cloud.centers().filter(|center| (body.position.z + center.z).abs() < FLOOR).count();
-    let cause = "much of the cloud lies on the floor, and the vehicle cannot land on those points";
-    let problem = values["file"].problem(cause).fix(format!("`floor: {FLOOR}` drops them"));
-    (5 * low > cloud.centers().count()).then_some(problem)
 }

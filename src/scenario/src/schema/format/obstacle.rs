@@ -1,6 +1,6 @@
 //! The keys of an obstacle.
 
-use super::{Key, Kind, REACH, TIME_MAX, angle, number, point, tuple, typed, velocity};
+use super::{Key, Kind, REACH, TIME_MAX, angle, choice, number, point, tuple, typed, velocity};
 
 /// Each solid's keys, between those that a use of it adds.
 #[rustfmt::skip]
@@ -10,7 +10,7 @@ pub(super) fn solids(before: &[Key], after: &[Key]) -> Vec<(&'static str, Vec<Ke
     let solids = [
         ("sphere", vec![radius()]),
         ("box", vec![Key::required("size", tuple(3, length()), "The full lengths along x, y and z.")]),
-        ("cylinder", vec![radius(), Key::required("height", length(), "From bottom to top. It stands upright.")]),
+        ("cylinder", vec![radius(), Key::required("height", length(), "From bottom to top, along z.")]),
     ];
     solids.map(|(name, keys)| (name, [before, &keys, after].concat())).into()
 }
@@ -22,14 +22,27 @@ pub(super) fn obstacle() -> Kind {
         Key::optional("sensed", Kind::Flag, "Whether only the simulated depth sensor tells the pilot of it.").or(false),
         Key::optional("appears", number(0.0, TIME_MAX, "s"), "When it comes into being, from the start of the follow phase."),
     ];
-    let cloud = [
-        Key::required("file", Kind::Text, "PCD, PLY, XYZ or CSV, relative to the scenario."),
-        Key::optional("position", point(), "Where the file's origin is put.").or([0, 0, 0]),
-        Key::optional("rotation", tuple(3, angle()), "Roll, pitch and yaw, about the world's x, y and z in that order.").or([0, 0, 0]),
-        Key::optional("scale", number(1e-6, 1e6, ""), "Metres in one of the file's units.").or(1),
-        Key::optional("floor", number(-REACH, REACH, "m"), "Points below this height in the world are the floor, and are dropped."),
+    let file = |about| Key::required("file", Kind::Text, about);
+    let position = || Key::optional("position", point(), "Where the file's origin is put.").or([0, 0, 0]);
+    let rotation = || Key::optional("rotation", tuple(3, angle()), "Roll, pitch and yaw, about the world's x, y and z in that order.").or([0, 0, 0]);
+    let scale = || Key::optional("scale", number(1e-6, 1e6, ""), "Metres in one of the file's units.").or(1);
+    let floor = || Key::optional("floor", number(-REACH, REACH, "m"), "What lies wholly below this height in the world is the floor, and is dropped.");
+    let cloud = [file("PCD, PLY, XYZ or CSV, relative to the scenario."), position(), rotation(), scale(), floor()];
+    let mesh = [file("STL, OBJ, PLY or OFF, relative to the scenario."), position(), rotation(), scale(), floor()];
+    let map = [
+        file("Nav2's YAML or OctoMap's `.bt`, relative to the scenario."),
+        Key::optional("image", Kind::Text, "A Nav2 map's image, relative to the scenario. By default, the one that its YAML names."),
+        Key::optional("height", number(0.001, REACH, "m"), "How high a Nav2 map's cells stand. By default, 10 m."),
+        Key::optional("unknown", choice(&["occupied", "free"]), "What unknown cells count as. By default, `occupied` in a Nav2 map and `free` in an OctoMap."),
+        position(),
+        rotation(),
+        floor(),
     ];
-    let mut variants = solids(&[Key::required("center", point(), "Its middle.")], &common);
-    variants.push(("cloud", [&cloud[..], &common].concat()));
+    let mut variants = solids(&[Key::required("center", point(), "Its middle.")], &[]);
+    for (_, keys) in variants.iter_mut().filter(|(name, _)| *name != "sphere") {
+        keys.push(rotation());
+    }
+    variants.extend([("cloud", cloud.into()), ("mesh", mesh.into()), ("map", map.into())]);
+    variants.iter_mut().for_each(|(_, keys)| keys.extend(common.clone()));
     Kind::Tagged(typed(variants))
 }

@@ -1,12 +1,13 @@
-//! Why a cloud file is refused.
+//! Why an obstacle's file is refused.
 
-use super::{BYTES_MAX, POINTS_MAX};
+use super::{BYTES_MAX, FileKind};
+use crate::cloud::POINTS_MAX;
 use crate::table::TableError;
 use crate::text::TextError;
 
-/// Why a cloud file is refused. The caller adds the file's name.
+/// Why an obstacle's file is refused. The caller adds the file's name.
 #[derive(Debug, thiserror::Error)]
-pub enum CloudError {
+pub enum ReadError {
     #[error(transparent)]
     Io(#[from] std::io::Error),
     #[error(transparent)]
@@ -15,8 +16,15 @@ pub enum CloudError {
     Table(#[from] TableError),
     #[error("it is not a regular file")]
     NotAFile,
-    #[error("LAS and E57 files are not read: convert it to PCD, PLY or XYZ")]
-    OtherFormat,
+    #[error("{0}")]
+    OtherKind(FileKind),
+    #[error(
+        "it is text with no row of numbers; a cloud is PCD, PLY or a table of x, y and z, and a \
+         mesh is STL, OBJ, PLY or OFF"
+    )]
+    Prose,
+    #[error("it has more than {limit} {unit}, which is the limit: crop or simplify it")]
+    TooMany { limit: u64, unit: &'static str },
     #[error("it holds {0} bytes of data, and the limit is {BYTES_MAX}: crop or downsample it")]
     TooManyBytes(u64),
     #[error("it has {0} points, and the limit is {POINTS_MAX}: crop or downsample it")]
@@ -33,10 +41,14 @@ pub enum CloudError {
         "it is cut short, or its header is wrong: {needed} {unit} should follow, but {found} do"
     )]
     CutShort { needed: u64, found: u64, unit: &'static str },
-    #[error("it holds more than the {0} points that its header states")]
-    Surplus(u64),
+    #[error("it is cut short: it ends before {0}")]
+    EndsBefore(&'static str),
+    #[error("it holds more than the {0} {1} that its header states")]
+    Surplus(u64, &'static str),
     #[error("its compressed data states {stated} bytes, but the header's points need {needed}")]
     PackedSize { stated: u64, needed: u64 },
     #[error("its compressed data is damaged")]
     Damaged,
+    #[error("it is damaged: {0}")]
+    Invalid(String),
 }

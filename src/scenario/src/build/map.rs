@@ -1,0 +1,132 @@
+//! Occupancy maps, from their files.
+
+use std::fmt::Display;
+use std::io::{BufRead, Seek};
+use std::path::Path;
+use std::sync::Arc;
+
+use sidestep_control::{Attitude, Vector};
+use sidestep_geometry::{Cloud, Shape};
+
+use super::obstacle::{floor, rotation};
+use crate::error::{Place, Problem};
+use crate::files::{self, Files};
+use crate::map::nav2::{self, Description};
+use crate::map::{self, Block, octomap};
+use crate::reading::{self, FileKind, Input, Opened, Tally};
+use crate::schema::{Data, Value};
+
+/// How high a Nav2 map's cells stand when the scenario does not say, in m. It is above a room's
+/// ceiling, so that no detour goes over a wall.
+const HEIGHT: f64 = 10.0;
+
+/// The cells to avoid, and where their grid is in the map's frame.
+struct Cells {
+    blocks: Vec<Block>,
+    /// A cell's edges, in m.
+    size: Vector,
+    /// The corner of cell zero, in m.
+    origin: Vector,
+    /// About `origin`, in rad.
+    yaw: f64,
+    tally: Tally,
+}
+
+pub fn shape(values: &mut Value, files: &mut Files) -> Result<(Shape, Tally), Problem> {
+    let file = files.find(&mut values["file"])?;
+    let opened = reading::open(&file).map_err(unreadable(&values["file"], &file))?;
+    let is_yaml = files::is_yaml(&file.to_string_lossy().to_lowercase());
+    let Cells { mut blocks, size, origin, yaw, tally } = match opened.kind {
+        FileKind::OctoMap => tree(opened, &file, values)?,
+        FileKind::Nav2Map => grid(&file, values, files)?,
+        FileKind::Table if is_yaml => grid(&file, values, files)?,
+        other => return Err(unreadable(&values["file"], &file)(other)),
+    };
+    let turn = Attitude::from_euler_angles(0.0, 0.0, yaw);
+    let (rotation, offset) = (rotation(values) * turn, turn.inverse() * origin);
+    let corners = |block: &Block| {
+        [block.min, block.max]
+            .map(|at| offset + Vector::from(at.map(f64::from)).component_mul(&size))
+    };
+    let (up, floor) = (rotation.inverse() * Vector::z(), floor(values));
+    // Before they are merged, so that a wall does not keep the floor beside it.
+    blocks.retain(|block| {
+        let [low, high] = corners(block).map(|corner| corner.component_mul(&up));
+        low.sup(&high).sum() > floor + 1e-9
+    });
+    let blocks = map::merged(blocks).map_err(unreadable(&values["file"], &file))?;
+    let cloud = Cloud::of_boxes(blocks.iter().map(corners).collect(), rotation);
+    Ok((Shape::Cloud(Arc::new(cloud)), Tally { boxes: blocks.len(), ..tally }))
+}
+
+fn unreadable<E: Display>(name: &Value, file: &Path) -> impl Fn(E) -> Problem + use<E> {
+    let (place, file) = (name.place, file.display().to_string());
+    move |cause| place.problem(format!("cannot read `{file}`: {cause}"))
+}
+
+/// Whether unknown cells are avoided. The answer is written down.
+fn avoids_unknown(unknown: &mut Value, default: &str) -> bool {
+    if unknown.given().is_none() {
+        unknown.data = Data::Text(default.into());
+    }
+    unknown.text() == "occupied"
+}
+
+fn tree(
+    opened: Opened<impl BufRead + Seek>,
+    file: &Path,
+    values: &mut Value,
+) -> Result<Cells, Problem> {
+    for key in ["height", "image"] {
+        if let Some(value) = values[key].given() {
+            let cause = format!("`{key}` goes with a Nav2 map, and this is an OctoMap");
+            return Err(value.problem(cause).fix("remove it"));
+        }
+    }
+    let is_assumed = values["unknown"].given().is_none();
+    let avoid_unknown = avoids_unknown(&mut values["unknown"], "free");
+    let tree = Input::new(opened.bytes, opened.length)
+        .and_then(|mut input| octomap::read(&mut input, avoid_unknown))
+        .map_err(unreadable(&values["file"], file))?;
+    let assumed_free = if is_assumed { tree.unknown_share } else { 0.0 };
+    Ok(Cells {
+        blocks: tree.blocks,
+        size: Vector::repeat(tree.resolution),
+        origin: Vector::zeros(),
+        yaw: 0.0,
+        tally: Tally { assumed_free, ..Tally::default() },
+    })
+}
+
+fn grid(file: &Path, values: &mut Value, files: &mut Files) -> Result<Cells, Problem> {
+    let text = files::read_text(file).map_err(unreadable(&values["file"], file))?;
+    let description = Description::parse(&text).map_err(|Problem { place, cause, fix }| {
+        let cause = match place {
+            Place::At { line, .. } => format!("line {line}: {cause}"),
+            _ => cause,
+        };
+        Problem { fix, ..unreadable(&values["file"], file)(cause) }
+    })?;
+    // A record renames its copy of the image, so its scenario names that, and not the map's YAML.
+    let image = match values["image"].given() {
+        Some(_) => files.find(&mut values["image"])?,
+        None => files.find_from(file, &description.image, &mut values["image"])?,
+    };
+    if values["height"].given().is_none() {
+        values["height"].data = Data::Number(HEIGHT);
+    }
+    let avoid_unknown = avoids_unknown(&mut values["unknown"], "occupied");
+    let grid = reading::open(&image)
+        .and_then(nav2::read_image)
+        .and_then(|image| description.grid(&image, avoid_unknown))
+        .map_err(unreadable(&values["image"], &image))?;
+    let ([x, y, yaw], edge) = (description.origin, description.resolution);
+    let frees_unknown_grey = avoid_unknown && grid.frees_unknown_grey;
+    Ok(Cells {
+        blocks: grid.blocks,
+        size: Vector::new(edge, edge, values["height"].number()),
+        origin: Vector::new(x, y, 0.0),
+        yaw,
+        tally: Tally { frees_unknown_grey, ..Tally::default() },
+    })
+}
