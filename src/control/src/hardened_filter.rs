@@ -7,6 +7,10 @@ use crate::{Dynamics, Envelope, Input, Motion, Obstacle, Vector, VectorJet};
 
 /// The most times that the filter looks for a violated barrier and solves again.
 const MOST_ROUNDS: usize = 6;
+/// The most walls that meet in a corner.
+const MOST_WALLS: usize = 3;
+/// Two barriers whose normals have a greater cosine than this are of one wall.
+const SAME_WALL: f64 = 0.95;
 /// A barrier that falls short by less than this, in m of look-ahead, counts as met.
 const TOLERANCE: f64 = 5e-4;
 /// One that falls short by more than this has given way to another, or to a limit.
@@ -131,13 +135,26 @@ impl HardenedFilter {
         let first = (second.distance(&far.point) <= both)
             .then(|| obstacle.nearest(&near.point, near.reach))
             .flatten();
-        for (order, ball) in [(1, first), (2, Some(second))] {
-            let barrier =
-                ball.filter(|ball| approach.psi(order, ball, self.distance) < 0.0).and_then(
-                    |ball| approach.recovery_barrier(&ball, self.distance + approach.tier.margin),
-                );
-            if let Some(barrier) = barrier {
+        let distance = self.distance + approach.tier.margin;
+        let walls = if obstacle.has_corners() { MOST_WALLS } else { 1 };
+        for (order, mut ahead, mut ball) in [(1, near, first), (2, far, Some(second))] {
+            let mut normals = [Vector::zeros(); MOST_WALLS];
+            for wall in 0..walls {
+                let threat = ball.filter(|ball| approach.psi(order, ball, self.distance) < 0.0);
+                let Some(threat) = threat else { break };
+                let Some(barrier) = approach.recovery_barrier(&threat, distance) else { break };
+                if normals.iter().any(|normal| normal.dot(&barrier.normal) > SAME_WALL) {
+                    break;
+                }
                 program.add(barrier, snap);
+                normals[wall] = barrier.normal;
+                // In a corner the nearest wall hides the next, which is found from clear of it.
+                if wall + 1 < walls {
+                    let height = barrier.normal.dot(&(ahead.point - threat.center)) - threat.radius;
+                    let lift = (ahead.reach - height).max(0.0);
+                    ahead.point += barrier.normal * lift;
+                    ball = obstacle.nearest(&ahead.point, ahead.reach + lift);
+                }
             }
         }
     }

@@ -26,4 +26,10 @@ pub trait Obstacle {
     /// The covering ball whose centre is nearest to `point`, or `None` if its surface is farther
     /// than `within` (m). Inside a solid box or cylinder that centre is `point` itself.
     fn nearest(&self, point: &Vector, within: f64) -> Option<Ball>;
+
+    /// Whether it stands for several solids or faces, which may close in on the vehicle at once.
+    #[doc(hidden)]
+    fn has_corners(&self) -> bool {
+        false
+    }
 }

@@ -126,6 +126,17 @@ impl Obstacle for Sighting<'_> {
         let ball = self.placed.nearest(point, within + self.padding)?;
         Some(Ball { radius: ball.radius + self.padding, ..ball })
     }
+
+    fn has_corners(&self) -> bool {
+        self.placed.has_corners()
+    }
+}
+
+impl Sighting<'_> {
+    /// See [`Placed::clearance`].
+    pub fn clearance(&self, point: &Vector, within: f64) -> Option<f64> {
+        Some(self.placed.clearance(point, within + self.padding)? - self.padding)
+    }
 }
 
 /// How far `point` is inside the box with the corners `bounds`, in m; negative outside.

@@ -57,8 +57,21 @@ impl Placed<'_> {
         self.shape.distance(&(point - self.position))
     }
 
+    /// The distance (m) to [`Obstacle::nearest`], if that is `within` (m). Among many solids it may
+    /// be up to 2 % less, which is much quicker to find beside a fine mesh.
+    #[doc(hidden)]
+    #[inline]
+    pub fn clearance(&self, point: &Vector, within: f64) -> Option<f64> {
+        match self.shape {
+            Shape::Cloud(cloud) if !cloud.is_points() => {
+                cloud.clearance(&(point - self.position), within)
+            }
+            _ => self.nearest(point, within).map(|ball| ball.distance(point)),
+        }
+    }
+
     /// This body's share of the published law's sum, for a vehicle that moves along `position`
-    /// (m, world frame). Only a cloud with points has a share: see [`Shape::sample`].
+    /// (m, world frame). Only a cloud of points has a share: see [`Shape::sample`].
     pub fn smooth_sum(&self, position: VectorJet<5>, sharpness: Sharpness) -> Option<SmoothSum> {
         let Shape::Cloud(cloud) = self.shape else { return None };
         let origin = VectorJet::from_derivatives([self.position, self.velocity]).resize();
@@ -77,5 +90,9 @@ impl Obstacle for Placed<'_> {
         // Inside a solid the centre must be `point` to the last bit, which adding would not give.
         let center = if ball.center == local { *point } else { ball.center + self.position };
         Some(Ball { center, ..ball })
+    }
+
+    fn has_corners(&self) -> bool {
+        matches!(self.shape, Shape::Cloud(cloud) if !cloud.is_points() && cloud.lone_solid().is_none())
     }
 }

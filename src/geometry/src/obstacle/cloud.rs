@@ -198,6 +198,13 @@ impl Cloud {
         }
     }
 
+    pub(super) fn clearance(&self, point: &Vector, within: f64) -> Option<f64> {
+        match self.exact() {
+            Some(solids) => solids.clearance(self.instructions, point, within),
+            None => self.nearest(point, within).map(|ball| ball.distance(point)),
+        }
+    }
+
     pub(super) fn distance(&self, point: &Vector) -> f64 {
         match &self.content {
             Content::Points(balls) => balls.distance(self.instructions, point),

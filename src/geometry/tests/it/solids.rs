@@ -114,6 +114,9 @@ proptest! {
         for (query, within) in queries {
             let truth = scan(&solids, &query);
             prop_assert!((placed.distance(&query) - truth).abs() < EXACT);
+            let (gap, estimate) = (truth.max(0.0), placed.clearance(&query, within));
+            let allowed = 0.98 * gap - EXACT..gap + EXACT;
+            prop_assert!(estimate.map_or(gap > within - EXACT, |found| allowed.contains(&found)));
             let Some(ball) = placed.nearest(&query, within) else {
                 prop_assert!(truth > within - EXACT);
                 continue;
@@ -160,7 +163,7 @@ proptest! {
             let (body, mut found) = (body(cloud.clone()), None);
             let heap = allocation_counter::measure(|| {
                 let (placed, hit) = (body.after(0.0), cloud.hit(&query, &-query.normalize(), 9.0));
-                found = Some((placed.nearest(&query, 9.0), placed.distance(&query), hit));
+                found = Some((placed.nearest(&query, 9.0), placed.distance(&query), hit, placed.clearance(&query, 9.0)));
             });
             assert_eq!(heap.count_total, 0);
             found
@@ -199,6 +202,11 @@ proptest! {
                     [least[0].min(placed.distance(query)), least[1].min(seen.max(0.0))]
                 })
             };
+            for placed in merged.iter().map(|body| body.after(0.0)) {
+                let gap = placed.nearest(query, 99.0).unwrap().distance(query).max(0.0);
+                let estimate = placed.clearance(query, gap + 0.001).unwrap().max(0.0);
+                prop_assert!((0.979 * gap - EXACT..gap + EXACT).contains(&estimate));
+            }
             let (apart, together) = (measure(&bodies), measure(&merged));
             prop_assert!((apart[0] - together[0]).abs() + (apart[1] - together[1]).abs() < 1e-12);
         }

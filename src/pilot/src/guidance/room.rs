@@ -41,7 +41,7 @@ impl Room<'_> {
     pub fn slack(&self, point: &Vector, most: f64) -> f64 {
         let fixed = self.world.fixtures();
         let clearance = fixed.fold(self.keep + most.min(SIGHT), |least, sighting| {
-            sighting.nearest(point, least).map_or(least, |ball| ball.distance(point))
+            sighting.clearance(point, least).unwrap_or(least)
         });
         clearance - self.keep
     }

@@ -114,12 +114,22 @@ fn it_keeps_off_both_walls_of_a_narrow_corridor_in_gusts() {
     assert_keeps_distance(&text, "", &[wall(0.17), wall(-0.27)], Outcome::Completed);
 }
 
-/// Guidance has had no time to slow down, so the filter must brake for two walls at once.
+/// Guidance has had no time to slow down, so the filter must brake for two walls at once. The
+/// latest corners appear too near for any vehicle to keep the distance.
 #[test]
-fn it_brakes_for_a_corner_that_appears_just_ahead() {
-    let text = "path: {type: waypoints, points: [[-2, 0, 1], [2, 0, 1]], speed: 1}\n";
-    let wall = |side: f64| ([0.2, 0.3 * side, 1.0], [0.9, 0.02, 1.6], -0.78 * side);
-    assert_keeps_distance(text, "appears: 1.9", &[wall(1.0), wall(-1.0)], Outcome::Completed);
+fn it_brakes_for_a_sudden_corner_of_one_body_as_for_two_walls() {
+    let text = "path: {type: waypoints, points: [[-3, 0, 1], [3, 0, 1]], speed: 1.8}\n";
+    let wall = |side: f64| ([-0.04, 0.26 * side + 0.02, 1.0], [1.2, 0.02, 1.8], -0.45 * side);
+    let walls = [wall(1.0), wall(-1.0)];
+    for (appears, is_in_time) in [(1.9, true), (2.08, false), (2.16, false)] {
+        let keys = format!("appears: {appears}");
+        let spare = |form| fly(&scenario(text, &keys, bodies(&walls, form)), &walls, 6).1;
+        let apart = spare(Form::Apart);
+        for merged in [Form::Gathered, Form::Map, Form::Mesh].map(spare) {
+            assert!(merged > apart - 0.01, "{merged} m against {apart} m at {appears} s");
+            assert!(merged > 0.0 || !is_in_time);
+        }
+    }
 }
 
 #[test]

@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 pub(super) use item::Item;
 use nalgebra::Matrix3;
-use search::{Branch, Distance, Hit, Nearest, Question, Walk};
+use search::{Branch, Distance, Estimate, Hit, Nearest, Question, Walk};
 use sidestep_control::{Attitude, Ball, Sharpness, SmoothSum, Vector, VectorJet};
 pub use sketch::Sketch;
 pub use solid::Solid;
@@ -103,6 +103,19 @@ impl Solids {
         let valid = reach >= 0.0 && is_near(point);
         let center = valid.then(|| self.ask(instructions, Nearest::new(point, reach)).found)??;
         Some(Ball { center, radius: self.margin })
+    }
+
+    /// See [`super::Placed::clearance`].
+    pub fn clearance(
+        &self,
+        instructions: Instructions,
+        point: &Vector,
+        within: f64,
+    ) -> Option<f64> {
+        let reach = within + self.margin;
+        let valid = reach >= 0.0 && is_near(point);
+        let least = valid.then(|| self.ask(instructions, Estimate::new(point, reach)).least)?;
+        (least <= reach.min(FAR / 4.0).powi(2)).then(|| least.sqrt() - self.margin)
     }
 
     /// The least of the items' distances from `point`, in m; negative inside one.

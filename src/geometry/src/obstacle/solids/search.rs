@@ -1,4 +1,4 @@
-//! The walk through the tree over a set of solids, and the three questions that it answers.
+//! The walk through the tree over a set of solids, and the questions that it answers.
 
 use nalgebra::Matrix3;
 use pulp::{Simd, WithSimd};
@@ -31,6 +31,10 @@ pub(super) trait Question {
     fn limit(&self) -> f64;
 
     fn visit(&mut self, item: &Item);
+
+    /// Tells of the least cost among boxes that stay closed.
+    #[inline(always)]
+    fn pass_over(&mut self, _cost: f64) {}
 }
 
 /// Puts `question` to the items that may answer it: depth first, cheapest child first.
@@ -55,7 +59,10 @@ impl<Q: Question> WithSimd for Walk<'_, Q> {
             for candidate in keys {
                 key = key.min(candidate);
             }
-            if key & !(LANES as u64 - 1) >= question.limit().to_bits() {
+            let cost = key & !(LANES as u64 - 1);
+            if cost >= question.limit().to_bits() {
+                // A node with no child left gives a NaN.
+                question.pass_over(f64::from_bits(cost));
                 let Some(parent) = usize::checked_sub(depth, 1) else { return question };
                 let Some(resumed) = waiting[parent] else { return question };
                 (depth, (branch, keys)) = (parent, resumed);
@@ -113,6 +120,57 @@ impl Question for Nearest<'_> {
         if square < self.limit {
             (self.limit, self.found) = (square, Some(nearest));
         }
+    }
+}
+
+/// No more than the distance to the nearest item, and no less than [`Self::SHARE`] of it.
+///
+/// Hundreds of a fine mesh's faces are all but equally near. This does not tell them apart.
+pub(super) struct Estimate<'a> {
+    point: &'a Vector,
+    /// In m², as is `least`.
+    limit: f64,
+    pub least: f64,
+}
+
+impl<'a> Estimate<'a> {
+    const SHARE: f64 = 0.98;
+
+    pub fn new(point: &'a Vector, within: f64) -> Self {
+        Self { point, limit: squared(within), least: f64::INFINITY }
+    }
+}
+
+impl Question for Estimate<'_> {
+    #[inline(always)]
+    fn keys<S: Simd>(&self, simd: S, branch: &Branch) -> [u64; LANES] {
+        branch.boxes.keys(simd, &(branch.axes * self.point))
+    }
+
+    #[inline(always)]
+    fn limit(&self) -> f64 {
+        self.limit
+    }
+
+    #[inline(always)]
+    fn visit(&mut self, item: &Item) {
+        let square = match item {
+            Item::Solid(solid) => (solid.nearest(self.point) - self.point).norm_squared(),
+            Item::Nested(cloud, position) => {
+                let gap = cloud.clearance(&(self.point - position), self.limit.sqrt());
+                // What is not within the limit may be just beyond it.
+                self.least = self.least.min(gap.map_or(self.limit, |gap| gap.max(0.0).powi(2)));
+                self.limit = self.limit.min(self.least);
+                return;
+            }
+        };
+        self.least = self.least.min(square);
+        self.limit = self.limit.min(Self::SHARE * Self::SHARE * square);
+    }
+
+    #[inline(always)]
+    fn pass_over(&mut self, cost: f64) {
+        self.least = self.least.min(cost);
     }
 }
 
