@@ -199,6 +199,43 @@ def read_bag(file):
     return topics
 
 
+def test_a_mesh_a_turned_box_and_a_forest_are_drawn_in_a_bounded_size(show, tmp_path):
+    (tmp_path / "wall.obj").write_text(
+        "v 1 -0.5 0\nv 1 0.5 0\nv 1 0.5 1.5\nv 1 -0.5 1.5\nf 1 2 3 4\n"
+    )
+    turned = {"type": "box", "center": [2.5, 0, 1], "size": [0.2, 1, 2], "rotation": [0, 0, 0.6]}
+    posts = [
+        {"type": "box", "center": [n % 100 - 50, 1.5 + n // 100, 1], "size": [0.2, 0.2, 2]}
+        for n in range(20_000)
+    ]
+    scenario = {
+        "path": {"type": "waypoints", "points": [[0, 0, 1], [4, 0, 1]], "speed": 0.8},
+        "obstacles": [*posts, {"type": "mesh", "file": "wall.obj"}, turned],
+    }
+    (tmp_path / "forest.yaml").write_text(json.dumps(scenario))
+    out = tmp_path / "out"
+    sidestep("sim", tmp_path / "forest.yaml", "--out", out, "--mcap")
+    assert (out / "report.html").stat().st_size < 2e6
+    assert (out / "flight.mcap").stat().st_size < 5e6
+
+    (drawn,) = json.loads((out / "record.json").read_text())["obstacles"]
+    assert sum(part["type"] == "triangle" for part in drawn["parts"]) == 2
+    boxes = {tuple(part["center"]): part for part in drawn["parts"] if part["type"] == "box"}
+    assert boxes[2.5, 0, 1]["rotation"][2] == pytest.approx(math.sin(0.3), abs=1e-6)
+    assert (0, 1.5, 1) in boxes
+    assert max(y for _, y, _ in drawn["points"]) > 200
+    (cloud,) = read_bag(out / "flight.mcap")["/record/obstacle_0"]
+    points = cloud.data.view(np.float32).reshape(cloud.width, 3)
+    assert set(points[points[:, 1] < 1, 0].round()) == {1, 2, 3}
+
+    find = show(out)
+    canvas = find("#scene")
+    with_parts = picture(canvas)
+    canvas.parent.execute_script("flight.obstacles[0].parts = []")
+    canvas.send_keys("+-")
+    WebDriverWait(canvas.parent, PATIENCE).until(lambda _: len(picture(canvas)) < len(with_parts))
+
+
 def test_rosbags_reads_the_flight_from_the_bag(record):
     bag, table = read_bag(record / "flight.mcap"), rows(record / "flight.csv")
     poses = [odometry.pose.pose for odometry in bag["/record/cf/odom"]]
