@@ -9,8 +9,8 @@ path:
   closed: false
   speed: 0.5               # m/s
 obstacles:
-  - {type: cylinder, center: [0, -1, 1], radius: 0.03, height: 2}
-  - {type: box, center: [-0.3, 1, 0.3], size: [0.3, 0.8, 0.6]}
+  - {type: cylinder, center: [-0.7, -1, 1], radius: 0.03, height: 2}
+  - {type: box, center: [-0.7, 1, 0.3], size: [0.3, 0.8, 0.6]}
 safety:
   distance: 0.15           # m
   fence: {min: [-2, -2, 0], max: [2, 2, 2]}

@@ -254,3 +254,21 @@ def test_rosbags_reads_the_flight_from_the_bag(record):
     (cloud,) = bag[f"/record/{ball.child_frame_id}"]
     points = cloud.data.view(np.float32).reshape(cloud.width, 3)
     assert np.linalg.norm(points, axis=1) == pytest.approx(0.05, abs=1e-3)
+
+
+def test_what_was_left_out_is_named_and_marked(show, chromium, tmp_path):
+    corners = [[0, 0, 1], [2, 0, 1], [2, 2, 1], [0, 2, 1]]
+    scenario = {
+        "path": {"type": "waypoints", "points": corners, "speed": 0.5},
+        "obstacles": [{"type": "box", "center": [2, 1, 1], "size": [1.5, 3, 2.5]}],
+    }
+    (tmp_path / "closed.yaml").write_text(yaml.safe_dump(scenario))
+    console = sidestep("sim", tmp_path / "closed.yaml", "--out", tmp_path / "out", code=1).stdout
+    result, find = summary(tmp_path / "out"), show(tmp_path / "out")
+    assert (result["outcome"], find("#verdict").text) == ("incomplete", "Failed")
+    for text in console, find("header").text.lower():
+        assert f"{math.floor(100 * result['path_flown'])} %" in text
+        assert f"left out {result['left_out'][0]['length']:.2f} m from" in text
+        assert "missed waypoint 2 at [2, 0, 1]" in text
+        assert "missed waypoint 3 at [2, 2, 1]" in text
+    assert chromium.execute_script(COUNT_PIXELS, find("#scene"), "--omitted") > 500

@@ -4,7 +4,7 @@ mod leaving;
 
 use std::path::PathBuf;
 
-use sidestep_pilot::{Actuation, PositionSource};
+use sidestep_pilot::{Actuation, Pad, PositionSource};
 use sidestep_record::TruthLog;
 use sidestep_scenario::{FAULT_FORMS, Model, Scenario, TimedFault, finite};
 use sidestep_sim::{Protocol, Schedule, Server, VehicleOptions, VirtualCrazyflie};
@@ -115,10 +115,9 @@ impl Arguments {
         if self.sitl.is_some() && imposes {
             eprintln!("warning: the SITL firmware has its own estimator, so no errors are imposed");
         }
-        if flight.start.z > 0.0 {
-            eprintln!(
-                "warning: the virtual Crazyflie starts on the floor, below the scenario's start"
-            );
+        let ground = Pad::ground(&flight.settings.pads, &flight.start);
+        if flight.start.z > ground + scenario.simulation.rest_height {
+            eprintln!("warning: the virtual Crazyflie starts standing, below the scenario's start");
         }
         let options = VehicleOptions {
             protocol: match (self.firmware, self.sitl) {
@@ -130,7 +129,8 @@ impl Arguments {
             airframe: flight.settings.airframe,
             source,
             estimate_errors: scenario.estimate_errors.clone(),
-            start: flight.start.xy().push(0.0),
+            start: flight.start.xy().push(ground),
+            pads: flight.settings.pads.clone(),
             yaw: self.yaw,
             conditions: (&scenario.simulation).into(),
             seed: self.seed,

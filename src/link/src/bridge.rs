@@ -27,12 +27,15 @@ pub struct Options {
     pub state_rate: f64,
     /// Where its position comes from, which decides the parameters of its Kalman filter.
     pub positioning: Positioning,
+    /// What it may stand on besides the floor.
+    #[doc(hidden)]
+    pub pads: &'static [sidestep_pilot::Pad],
 }
 
 impl Options {
     /// Connecting checks them.
     pub fn new(airframe: Airframe, actuation: Actuation, state_rate: f64) -> Self {
-        Self { airframe, actuation, state_rate, positioning: Positioning::default() }
+        Self { airframe, actuation, state_rate, positioning: Positioning::default(), pads: &[] }
     }
 
     fn check(&self) -> Result<(), LinkError> {

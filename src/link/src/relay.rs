@@ -91,7 +91,8 @@ impl Relay {
             actuation: options.actuation,
             positioning: options.positioning,
             curve,
-            watchdog: Watchdog::new(&options.airframe, &options.positioning),
+            watchdog: Watchdog::new(&options.airframe, &options.positioning)
+                .with_pads(options.pads.into()),
             echo: Echo::default(),
             report: Diagnostics {
                 protocol,

@@ -10,11 +10,13 @@ mod link_quality;
 mod mission;
 mod model;
 mod monitor;
+mod pad;
 mod pilot;
 mod plan;
 mod positioning;
 mod settings;
 mod signals;
+mod start_room;
 mod status;
 mod supervisor;
 mod world;
@@ -34,5 +36,7 @@ pub use world::Surroundings;
 #[doc(hidden)]
 pub use {
     monitor::STANDING_HEIGHT,
+    pad::Pad,
+    start_room::StartRoom,
     supervisor::{FAILSAFE_PARAMETERS, Fallback, Stage, Watchdog},
 };

@@ -3,6 +3,7 @@
 use sidestep_control::{Curve, Jet, Vector, per_regular_norm};
 use sidestep_geometry::{Course, CourseShape, Path};
 
+use crate::mission::Perch;
 use crate::{Limits, Settings};
 
 /// The most acceleration, jerk and snap that a bend may ask for, in SI units.
@@ -22,6 +23,8 @@ pub struct Plan {
     pub(crate) task: Task,
     /// In m/s.
     pub(crate) speed: f64,
+    /// Where to land, if the course ends on a pad. The task then ends short of it.
+    pub(crate) perch: Option<Perch>,
 }
 
 #[derive(Clone, Debug)]
@@ -37,6 +40,8 @@ pub(crate) struct Track {
     pub path: Path,
     /// See [`sidestep_control::Guide::resting_tangent`].
     pub resting_tangent: f64,
+    /// How much of an open curve's end is left to a landing on a pad, in m.
+    landing: f64,
     /// How far the guide has to travel to each station, in m.
     arcs: Vec<f64>,
     /// In m/s.
@@ -48,11 +53,18 @@ impl Plan {
     pub fn new(course: Course, settings: &Settings) -> Self {
         let limits = Limits::new(&settings.airframe);
         let speed = course.speed.min(limits.speed_max);
-        let task = match course.shape {
+        let mut task = match course.shape {
             CourseShape::Curve(path) => Task::Track(Track::new(path, speed, &limits)),
             CourseShape::Setpoints { points, hold } => Task::Setpoints { points, hold },
         };
-        Self { task, speed }
+        let perch = task.end_on_pad(settings);
+        Self { task, speed, perch }
+    }
+
+    /// Whether a course that ends at `end` (m) ends with a landing on a pad.
+    #[doc(hidden)]
+    pub fn lands_at(settings: &Settings, end: &Vector) -> bool {
+        Perch::at_end(settings, end).is_some()
     }
 
     /// About how long the path or one lap takes with nothing in the way, bends included, in s.
@@ -79,6 +91,30 @@ impl Plan {
     }
 }
 
+impl Task {
+    /// Leaves the last part to the landing, if that leads onto a pad.
+    fn end_on_pad(&mut self, settings: &Settings) -> Option<Perch> {
+        match self {
+            Self::Track(track) if track.path.is_closed() || track.path.is_moving() => None,
+            Self::Track(track) => {
+                let perch = Perch::at_end(settings, &track.point(track.length(), 0.0))?;
+                let is_clear = |&arc: &f64| {
+                    perch.pad.distance(&track.point(arc, 0.0)) >= Perch::berth(settings)
+                };
+                let end = track.arcs.iter().copied().rfind(is_clear).unwrap_or(0.0);
+                track.landing = track.length() - end;
+                Some(perch)
+            }
+            Self::Setpoints { points, .. } => {
+                let last = points.last_mut()?;
+                let perch = Perch::at_end(settings, last)?;
+                *last = perch.approach(settings);
+                Some(perch)
+            }
+        }
+    }
+}
+
 impl Track {
     fn new(path: Path, speed: f64, limits: &Limits) -> Self {
         let (from, to) = path.domain();
@@ -86,7 +122,7 @@ impl Track {
         let step = (to - from) / count as f64;
         let resting_tangent = 0.25 * path.length() / (to - from);
         let times: &[f64] = if path.is_moving() { &[0.0, 2.3, 7.1] } else { &[0.0] };
-        let mut track = Self { path, resting_tangent, arcs: vec![], speeds: vec![] };
+        let mut track = Self { path, resting_tangent, landing: 0.0, arcs: vec![], speeds: vec![] };
         let (mut arc, mut stretch_before) = (0.0, None);
         for s in (0..=count).map(|station| from + step * station as f64) {
             let stretch = 1.0 / track.per_travel(Jet::constant(s), 0.0).value();
@@ -153,7 +189,7 @@ impl Track {
 
     /// The arc at which the curve ends, in m; infinite for a closed one.
     pub fn end(&self) -> f64 {
-        if self.path.is_closed() { f64::INFINITY } else { self.length() }
+        if self.path.is_closed() { f64::INFINITY } else { self.length() - self.landing }
     }
 
     /// Splits a count of laps into whole ones and a share of one.

@@ -1,8 +1,10 @@
 //! What a pilot is told before the flight.
 
+use std::sync::Arc;
+
 use sidestep_control::Vector;
 
-use crate::{Airframe, Battery, Positioning};
+use crate::{Airframe, Battery, Pad, Positioning};
 
 /// Everything that stays fixed during a flight.
 #[derive(Clone, Debug, PartialEq)]
@@ -35,6 +37,9 @@ pub struct Settings {
     /// The longest that the vehicle hovers without progress before it lands, in s: in a hold that
     /// was asked for, or waiting for a path. A setpoint's own time does not count.
     pub hold_time: f64,
+    /// The obstacles whose tops may be started from and landed on.
+    #[doc(hidden)]
+    pub pads: Arc<[Pad]>,
 }
 
 impl Settings {
@@ -58,6 +63,7 @@ impl Default for Settings {
             whole_path: false,
             battery: None,
             hold_time: 300.0,
+            pads: Arc::default(),
         }
     }
 }

@@ -3,6 +3,8 @@
 use sidestep_control::{Ball, Obstacle, Vector};
 use sidestep_geometry::{Body, Epoch, Placed, Shape};
 
+use crate::Pad;
+
 /// What is known of the obstacles, at each step.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Surroundings<'a> {
@@ -18,6 +20,8 @@ const TRACKED_PADDING: [f64; 2] = [0.04, 0.1];
 #[derive(Clone, Copy)]
 pub(crate) struct World<'a> {
     pub bodies: &'a [Body],
+    /// The index of the body that is floor for now: the pad that is started from or landed on.
+    pub underfoot: Option<usize>,
     /// Whether the vehicle settles on whatever is under it, and so heeds only what moves.
     pub settles: bool,
     /// On the vehicle's clock, in s.
@@ -41,8 +45,16 @@ pub(crate) struct Sighting<'a> {
 }
 
 impl<'a> World<'a> {
+    /// The same world, in which `pad`, and no other, is not an obstacle.
+    pub fn without(self, pad: Option<&Pad>) -> Self {
+        let underfoot = pad.and_then(|pad| self.bodies.iter().position(|body| pad.is(body)));
+        Self { underfoot, ..self }
+    }
+
     pub fn sightings(self) -> impl Iterator<Item = Sighting<'a>> + Clone {
-        self.bodies.iter().map(move |body| self.sight(body))
+        let bodies = self.bodies.iter().enumerate();
+        let obstacles = bodies.filter(move |&(index, _)| Some(index) != self.underfoot);
+        obstacles.map(move |(_, body)| self.sight(body))
     }
 
     /// The bodies that wait for the `follow` phase, as they will be when it starts.

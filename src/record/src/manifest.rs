@@ -4,6 +4,7 @@ use std::f64::consts::SQRT_2;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
+use sidestep_pilot::Pad;
 use sidestep_scenario::{Flight, Scenario};
 
 use crate::drawing::{self, Obstacle};
@@ -34,6 +35,8 @@ pub struct Vehicle {
     pub positioning_error: Option<f64>,
     pub speed: f64,
     pub fence: Option<[Point; 2]>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub pads: Vec<Pad>,
     pub thrust_max: f64,
     /// With two motors at their most and two at their least.
     pub torque_max: Point,
@@ -87,6 +90,7 @@ impl Vehicle {
             positioning_error: Some(flight.settings.positioning.error),
             speed: flight.course.speed,
             fence: flight.settings.fence.map(|fence| [fence.min.into(), fence.max.into()]),
+            pads: flight.settings.pads.to_vec(),
             thrust_max: airframe.thrust_max(),
             torque_max: [tilting, tilting, difference * airframe.torque_per_thrust],
         }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use nalgebra::Quaternion;
 use sidestep_control::Vector;
 use sidestep_geometry::{Course, CourseShape};
-use sidestep_pilot::{Command, Phase, State, Status};
+use sidestep_pilot::{Command, Pad, Phase, State, Status};
 
 use crate::table::{self, Column, columns};
 
@@ -130,8 +130,13 @@ impl Row {
         }
     }
 
-    pub fn on_floor(&self) -> bool {
-        self.position.z < FLOOR_HEIGHT
+    /// Over the floor, or over the one of `pads` that is below, in m.
+    pub fn height(&self, pads: &[Pad]) -> f64 {
+        self.position.z - Pad::ground(pads, &self.position)
+    }
+
+    pub fn on_floor(&self, pads: &[Pad]) -> bool {
+        self.height(pads) < FLOOR_HEIGHT
     }
 
     pub fn header() -> String {

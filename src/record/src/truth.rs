@@ -4,8 +4,8 @@ use std::fs::{self, File};
 use std::path::Path;
 use std::time::Instant;
 
-use sidestep_pilot::{Phase, State};
-use sidestep_scenario::Scenario;
+use sidestep_pilot::{Pad, Phase, State};
+use sidestep_scenario::{Scenario, gathered_obstacles};
 
 use crate::folder::{self, Appender};
 use crate::record::Record;
@@ -68,15 +68,16 @@ pub fn add_truth(folder: &Path, log: &Path) -> Result<(), RecordError> {
         truth.push(row);
         Ok(())
     })?;
-    let pairs = align(recorded, &truth).ok_or_else(foreign)?;
+    let pairs = align(recorded, &truth, &vehicle.pads).ok_or_else(foreign)?;
 
+    let listed = gathered_obstacles(&scenario.obstacles);
     let mut text = Row::header().into_bytes();
     let (mut clearance, mut due) = (f64::NAN, f64::NEG_INFINITY);
     for (index, pair) in pairs.iter().enumerate() {
         let mut row = pair.merged();
-        let there = scenario.obstacles.iter().filter(|obstacle| obstacle.is_there(row.path_time));
-        let bodies = there.map(|obstacle| obstacle.body.after(row.path_time));
-        clearance = bodies.map(|body| body.distance(&row.position)).fold(clearance, f64::min);
+        let exempt = Pad::exempt(&vehicle.pads, row.phase, &row.position);
+        let to_listed = sidestep_scenario::clearance(&listed, row.path_time, &row.position, exempt);
+        clearance = clearance.min(to_listed);
         if index == 0 || !std::ptr::eq(pairs[index - 1].recorded, pair.recorded) {
             clearance = clearance.min(pair.live_clearance());
         }
@@ -130,16 +131,16 @@ impl Pair<'_> {
 
 /// Pairs the true states with the rows, if they are of one flight. The virtual Crazyflie shares its
 /// clock with the record; a SITL firmware has its own, and then only the host's clock is common.
-fn align<'a>(recorded: &'a [Row], truth: &'a [Row]) -> Option<Vec<Pair<'a>>> {
+fn align<'a>(recorded: &'a [Row], truth: &'a [Row], pads: &[Pad]) -> Option<Vec<Pair<'a>>> {
     // The log must span the flight, but for what a kill cuts off.
     const UNCOVERED_MAX: f64 = 1.0; // s
     let lead = recorded.first()?.unix_time - truth.first()?.unix_time;
-    let last_in_air = recorded.iter().rfind(|row| !row.on_floor()).unwrap_or(&recorded[0]);
+    let last_in_air = recorded.iter().rfind(|row| !row.on_floor(pads)).unwrap_or(&recorded[0]);
     let tail = truth.last()?.unix_time - last_in_air.unix_time;
     let clocks: [fn(&Row) -> f64; 2] = [|row| row.time, |row| row.unix_time];
     let (mismatch, pairs) = clocks
         .into_iter()
-        .map(|clock| pair_up(recorded, truth, clock))
+        .map(|clock| pair_up(recorded, truth, clock, pads))
         .filter(|pairs| !pairs.is_empty())
         .map(|pairs| (mismatch(&pairs), pairs))
         .min_by(|one, other| one.0.total_cmp(&other.0))?;
@@ -147,14 +148,19 @@ fn align<'a>(recorded: &'a [Row], truth: &'a [Row]) -> Option<Vec<Pair<'a>>> {
 }
 
 /// From the record's first row to its last, and on until the vehicle rests on the floor.
-fn pair_up<'a>(recorded: &'a [Row], truth: &'a [Row], clock: fn(&Row) -> f64) -> Vec<Pair<'a>> {
+fn pair_up<'a>(
+    recorded: &'a [Row],
+    truth: &'a [Row],
+    clock: fn(&Row) -> f64,
+    pads: &[Pad],
+) -> Vec<Pair<'a>> {
     const RESTING_SPEED: f64 = 0.01; // m/s
     let mut pairs = Vec::new();
     for state in truth {
         let past = recorded.partition_point(|row| clock(row) <= clock(state));
         let Some(row) = recorded[..past].last() else { continue };
         pairs.push(Pair { truth: state, recorded: row, age: clock(state) - clock(row) });
-        if past == recorded.len() && state.on_floor() && state.velocity.norm() < RESTING_SPEED {
+        if past == recorded.len() && state.on_floor(pads) && state.velocity.norm() < RESTING_SPEED {
             break;
         }
     }

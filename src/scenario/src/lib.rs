@@ -5,6 +5,7 @@
 
 mod build;
 mod cloud;
+mod crowding;
 mod error;
 mod error_log;
 mod fault;
@@ -30,7 +31,7 @@ pub use warnings::Warning;
 pub use {
     error_log::{ErrorLog, EstimateError},
     fault::{FAULT_FORMS, Fault, TimedFault, finite},
-    gather::gathered_obstacles,
+    gather::{clearance, gathered_obstacles},
     schema::json_schema,
     truth::{DrawnErrors, TrueVehicle},
     warnings::show,

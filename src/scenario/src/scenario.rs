@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use sidestep_control::Vector;
-use sidestep_geometry::{Body, Course, CourseShape, PathSpec, Stations};
+use sidestep_geometry::{Body, Course, CourseShape, PathSpec, Stations, gathered};
 use sidestep_perception::{DepthSensor, Source};
 use sidestep_pilot::{Actuation, Settings};
 
@@ -68,11 +68,22 @@ pub struct Flight {
     pub spec: PathSpec,
     /// The path as it is flown.
     pub course: Course,
-    /// Where a simulated vehicle starts, in m: on the floor where z is 0, and else hovering.
+    /// Where a simulated vehicle starts, in m: standing where z is that of the floor or of a
+    /// pad's top, and else hovering.
     pub start: Vector,
 }
 
 impl Flight {
+    /// The share of its curve, as it starts, that lies within the safety distance of one of the
+    /// `fixed` bodies. Zero for setpoints.
+    #[doc(hidden)]
+    pub fn closed_share(&self, fixed: &[Body]) -> f64 {
+        let CourseShape::Curve(path) = &self.course.shape else { return 0.0 };
+        let stations = Stations::along(&path.outline(0.0), None);
+        let obstructed = stations.obstructed(fixed.iter(), self.settings.distance);
+        obstructed.filter(|&is_closed| is_closed).count() as f64 / stations.points.len() as f64
+    }
+
     /// About how long the path is followed, in s.
     #[doc(hidden)]
     pub fn horizon(&self) -> f64 {
@@ -97,6 +108,7 @@ pub struct Obstacle {
     pub sensed: bool,
     /// When it comes into being, in s from the start of the `follow` phase.
     pub appears: Option<f64>,
+    pub(crate) is_pad: bool,
 }
 
 impl Obstacle {
@@ -192,17 +204,8 @@ impl Scenario {
     /// The obstacles that stand still, fit to be asked many times.
     #[doc(hidden)]
     pub fn fixed_bodies(&self) -> Vec<Body> {
-        self.bodies().filter(|body| body.velocity == Vector::zeros()).cloned().collect()
-    }
-
-    /// The share of the curve of `flight`, as it starts, that lies within the safety distance of an
-    /// obstacle that stands still. Zero for setpoints.
-    #[doc(hidden)]
-    pub fn closed_share(&self, flight: &Flight) -> f64 {
-        let CourseShape::Curve(path) = &flight.course.shape else { return 0.0 };
-        let (stations, bodies) = (Stations::along(&path.outline(0.0), None), self.fixed_bodies());
-        let obstructed = stations.obstructed(bodies.iter(), flight.settings.distance);
-        obstructed.filter(|&is_closed| is_closed).count() as f64 / stations.points.len() as f64
+        let fixed = self.bodies().filter(|body| body.velocity == Vector::zeros());
+        gathered(&fixed.cloned().collect::<Vec<_>>())
     }
 
     /// The bodies that a pilot is told of: all that are not sensed, even before they appear.

@@ -1,10 +1,11 @@
-//! A rigid body above a floor.
+//! A rigid body above a floor, and any pads.
 
 use std::f64::consts::FRAC_1_SQRT_2;
+use std::sync::Arc;
 
 use nalgebra::Quaternion;
 use sidestep_control::{Attitude, GRAVITY, Vector};
-use sidestep_pilot::State;
+use sidestep_pilot::{Pad, State};
 
 use crate::TICK;
 use crate::air::Flow;
@@ -56,19 +57,22 @@ pub(crate) struct RigidBody {
     pub state: TrueState,
     /// What an accelerometer feels, in m/s² in the world frame.
     pub specific_force: Vector,
+    /// Whether it stands on the floor or on a pad.
     pub on_floor: bool,
     /// The speed of the hardest touchdown so far, in m/s.
     pub touchdown_speed: Option<f64>,
     pub flow: Flow,
     pub plant: Plant,
+    pub pads: Arc<[Pad]>,
 }
 
 impl RigidBody {
     /// `wind` is in m/s, in the world frame. A `state` that is lower than the plant stands is put
-    /// on the floor.
-    pub fn new(plant: &Plant, wind: Vector, mut state: TrueState) -> Self {
-        let on_floor = state.position.z <= plant.rest_height;
-        state.position.z = state.position.z.max(plant.rest_height);
+    /// on the floor, or on the pad that is under it.
+    pub fn new(plant: &Plant, wind: Vector, mut state: TrueState, pads: Arc<[Pad]>) -> Self {
+        let standing = Pad::ground(&pads, &state.position) + plant.rest_height;
+        let on_floor = state.position.z <= standing;
+        state.position.z = state.position.z.max(standing);
         Self {
             state,
             specific_force: Vector::z() * GRAVITY,
@@ -76,6 +80,7 @@ impl RigidBody {
             touchdown_speed: None,
             flow: Flow { wind, ..Flow::default() },
             plant: *plant,
+            pads,
         }
     }
 
@@ -138,9 +143,10 @@ impl RigidBody {
             body_rates: body_rates + angular_acceleration(&mid_rates) * TICK,
         };
         self.specific_force = specific_force;
-        self.on_floor = self.state.position.z <= self.plant.rest_height;
+        let standing = Pad::ground(&self.pads, &position) + self.plant.rest_height;
+        self.on_floor = self.state.position.z <= standing;
         if self.on_floor {
-            self.touch_down();
+            self.touch_down(standing);
         }
     }
 
@@ -168,11 +174,11 @@ impl RigidBody {
         };
     }
 
-    /// The floor neither bounces nor slides.
-    fn touch_down(&mut self) {
+    /// The floor neither bounces nor slides. The body then stands at `height`, in m.
+    fn touch_down(&mut self, height: f64) {
         let velocity = std::mem::take(&mut self.state.velocity);
         self.touchdown_speed = Some(velocity.norm().max(self.touchdown_speed.unwrap_or(0.0)));
-        self.state.position.z = self.plant.rest_height;
+        self.state.position.z = height;
         self.specific_force -= velocity / TICK;
     }
 }
@@ -188,6 +194,7 @@ mod tests {
             &Plant::exact(*airframe),
             wind,
             TrueState::at_rest(Vector::z() * height, 0.7),
+            Arc::default(),
         )
     }
 
@@ -226,7 +233,7 @@ mod tests {
     fn a_head_wind_lifts_the_nose() {
         let start = TrueState::at_rest(Vector::z(), 0.0);
         let plant = Plant { nose_up: 40.0, ..Plant::exact(Airframe::CF21) };
-        let mut body = RigidBody::new(&plant, -Vector::x(), start);
+        let mut body = RigidBody::new(&plant, -Vector::x(), start, Arc::default());
         body.step(&Wrench { thrust: Airframe::CF21.weight(), torque: Vector::zeros() });
         assert!((body.state.body_rates / TICK - Vector::y() * -40.0).norm() < 1e-6);
         assert!((body.state.attitude * Vector::x()).z > 0.0);

@@ -1,7 +1,9 @@
 //! The `realistic` vehicle: body, motors, sensors and firmware. The in-process flight and the
 //! virtual Crazyflie both fly this one.
 
-use sidestep_pilot::{Airframe, PositionSource};
+use std::sync::Arc;
+
+use sidestep_pilot::{Airframe, Pad, PositionSource};
 
 use crate::air::Air;
 use crate::battery::Battery;
@@ -20,12 +22,14 @@ use crate::{Conditions, SLOW_TICKS};
 const HAND_OVER_ERROR: f64 = 0.05;
 
 /// What a vehicle is made from.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(crate) struct Build {
     /// What its pilot is told that it is.
     pub told: Airframe,
     pub curve: ThrustCurve,
     pub source: PositionSource,
+    /// What it can stand on besides the floor.
+    pub pads: Arc<[Pad]>,
 }
 
 pub(crate) struct Crazyflie {
@@ -48,7 +52,7 @@ impl Crazyflie {
     pub fn new(build: Build, start: TrueState, conditions: &Conditions, seed: u64) -> Self {
         let plant = Plant::draw(&build.told, conditions, seed);
         let mixer = Mixer { airframe: plant.airframe, curve: build.curve };
-        let mut body = RigidBody::new(&plant, conditions.wind, start);
+        let mut body = RigidBody::new(&plant, conditions.wind, start, build.pads);
         let mut motors = Motors::new(&plant, conditions.thrust_scale);
         let hover = (!body.on_floor).then(|| {
             motors.trim(&body.trim());

@@ -74,15 +74,15 @@ impl Remote {
     /// the first command arrives. States come at 100 Hz, or at 1 kHz from the ideal model.
     pub fn new(settings: &Settings, start: Vector, conditions: &Conditions, seed: u64) -> Self {
         let Settings { airframe, actuation, positioning, .. } = *settings;
-        let state = TrueState::at_rest(start, 0.0);
+        let (state, pads) = (TrueState::at_rest(start, 0.0), settings.pads.clone());
         let (model, delay, loss, state_period) = if actuation == Actuation::Ideal {
             let plant = Plant::exact(Airframe { drag: 0.0, ..airframe });
-            let body = RigidBody::new(&plant, Vector::zeros(), state);
+            let body = RigidBody::new(&plant, Vector::zeros(), state, pads);
             let thrust = if body.on_floor { 0.0 } else { airframe.weight() };
             let wrench = Wrench { thrust, torque: Vector::zeros() };
             (Model::Ideal { body: Box::new(body), wrench }, 0.0, 0.0, 1)
         } else {
-            let build = Build { told: airframe, curve: LINEAR, source: positioning.source };
+            let build = Build { told: airframe, curve: LINEAR, source: positioning.source, pads };
             let mut crazyflie = Crazyflie::new(build, state, conditions, seed);
             for (name, value) in positioning.filter_parameters(&airframe) {
                 crazyflie.estimator.filter.parameters.set(name, value);

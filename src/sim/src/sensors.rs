@@ -183,7 +183,8 @@ mod tests {
     fn the_filtered_gyro_is_as_noisy_as_the_plant_states() {
         const SAMPLES: usize = 20_000;
         let plant = Plant { gyro_noise: 0.02, ..Plant::exact(Airframe::CF21) };
-        let body = RigidBody::new(&plant, Vector::zeros(), TrueState::default());
+        let body =
+            RigidBody::new(&plant, Vector::zeros(), TrueState::default(), Default::default());
         let (mut imu, mut squares) = (Imu::new(&body, 1), 0.0);
         for _ in 0..SAMPLES {
             imu.step(&body, true);

@@ -125,7 +125,7 @@ impl Itinerary {
         }
         let arc = if self.part == Part::Rest { track.length() } else { navigator.arc() };
         self.progress = ((arc - self.first_arc.unwrap_or(arc)) / track.length()).max(0.0);
-        self.target = track.point(arc, now.path_time());
+        self.target = track.point(arc.min(track.end()), now.path_time());
         Some(if self.part == Part::Follow { Leg::Track } else { Leg::Point(self.target) })
     }
 

@@ -2,6 +2,8 @@
 
 use sidestep_control::Vector;
 
+use super::Perch;
+use crate::Pad;
 use crate::guidance::{Leg, Navigator, Passage, Situation};
 use crate::supervisor::table::{DESCENT_GRACE, SEARCH_TIME, SLOWEST_DESCENT};
 
@@ -22,6 +24,10 @@ const BORNE: f64 = 1.2;
 const BORNE_HEIGHT: f64 = 0.12;
 /// The time constant with which the rate of descent is averaged, in s.
 const SINK_LAG: f64 = 0.15;
+/// For how long a pad is made for and waited for, in s. Then the vehicle lands on the floor.
+const PAD_TIME: f64 = 20.0;
+/// This near to its spot on a pad, seen from above, the vehicle is over it, in m.
+const OVER_SPOT: f64 = 0.06;
 /// After this many descents that were held up, or three searches in vain, it goes down regardless.
 const MOST_ATTEMPTS: u8 = 12;
 
@@ -44,8 +50,18 @@ pub(crate) enum Next {
     Stop,
 }
 
+/// What the vehicle lands on.
+#[derive(Clone, Copy, Default)]
+enum Surface {
+    #[default]
+    Undecided,
+    Pad(Perch),
+    Floor,
+}
+
 #[derive(Clone, Copy, Default)]
 pub(super) struct Landing {
+    surface: Surface,
     /// Over which it goes straight down, in m.
     pub spot: Option<Vector>,
     /// Whether there is no clear spot, so that the vehicle settles on whatever is under it.
@@ -64,7 +80,27 @@ pub(super) struct Landing {
 }
 
 impl Landing {
-    /// `ground` is the floor's height, and `home` is where the vehicle took off, in m.
+    /// Decides, once, for the `planned` pad, or else the one that the vehicle is over, or the floor.
+    pub fn choose_pad(&mut self, planned: Option<Perch>, now: &Situation) {
+        if matches!(self.surface, Surface::Undecided) {
+            let perch = planned.or_else(|| Perch::below(now.settings, &now.stopping_point()));
+            self.surface = perch.map_or(Surface::Floor, Surface::Pad);
+        }
+    }
+
+    pub fn is_for_floor(&self) -> bool {
+        matches!(self.surface, Surface::Floor)
+    }
+
+    /// The pad that the vehicle is going straight down onto.
+    pub fn pad(&self) -> Option<&Pad> {
+        match &self.surface {
+            Surface::Pad(perch) if self.spot.is_some() => Some(&perch.pad),
+            _ => None,
+        }
+    }
+
+    /// `ground` is the height at which the vehicle stands on the floor, and `home` is where the vehicle took off, in m.
     pub fn step(
         &mut self,
         ground: f64,
@@ -86,7 +122,7 @@ impl Landing {
         };
         // The ground was measured with the same error as the height is now.
         let doubt = 2.0 * now.settings.positioning.excess();
-        let height = position.z - ground;
+        let height = position.z - ground - self.pad().map_or(0.0, Pad::top);
         let free = filtered < still / 2.0 || self.forced || height < FLOOR_HEIGHT;
         let stands = still > STANDING_TIME && free;
         let is_low = height < BORNE_HEIGHT + doubt;
@@ -98,6 +134,13 @@ impl Landing {
         // High up, it may stand on a table, or be held by an updraft or a wrong position.
         if stands || (self.spot.is_some() && self.time > self.deadline) {
             return Next::Descend;
+        }
+        if let Surface::Pad(perch) = self.surface {
+            if let Some(leg) = self.onto(&perch, height, now, navigator) {
+                return Next::Fly(leg);
+            }
+            *self = Self { surface: Surface::Floor, ..Self::default() };
+            navigator.begin_leg();
         }
         match (self.spot, navigator.passage()) {
             (None, Passage::Arrived) => self.spot = Some(navigator.goal()),
@@ -111,6 +154,30 @@ impl Landing {
         let home = home.filter(|_| self.attempts >= MOST_ATTEMPTS / 3);
         let down = |spot| Leg::Down { spot, speed: SINK };
         Next::Fly(self.spot.map_or(Leg::Landing { ground, home }, down))
+    }
+
+    /// The next leg of a landing on a pad, from `height` (m), or `None` if that is given up.
+    fn onto(
+        &mut self,
+        perch: &Perch,
+        height: f64,
+        now: &Situation,
+        navigator: &Navigator,
+    ) -> Option<Leg> {
+        let (position, approach) = (now.position.value(), perch.approach(now.settings));
+        if self.spot.is_none() {
+            // Below the approach, as after a take-off that is given up, the way down is the shorter.
+            let is_low = position.z < approach.z && (position - approach).xy().norm() < OVER_SPOT;
+            if !((is_low || navigator.passage() == Passage::Arrived) && perch.is_clear(now)) {
+                let is_hopeful = navigator.passage() != Passage::Blocked && self.time < PAD_TIME;
+                return is_hopeful.then_some(Leg::Point(approach));
+            }
+            self.spot = Some(approach);
+            self.deadline = self.time + DESCENT_GRACE + height.max(0.0) / SLOWEST_DESCENT;
+        }
+        let is_held_up = self.still[0] > STANDING_TIME;
+        (perch.pad.inset(&position) >= 0.0 && !is_held_up)
+            .then_some(Leg::Down { spot: approach, speed: SINK })
     }
 
     /// Looks for another spot at a `cost` in attempts, or settles where it is if none are left.

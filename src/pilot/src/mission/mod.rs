@@ -2,16 +2,18 @@
 
 mod itinerary;
 mod landing;
+mod perch;
 
 use sidestep_control::Vector;
 
 use self::itinerary::Itinerary;
 use self::landing::Landing;
 pub(crate) use self::landing::{Feedback, Next};
+pub(crate) use self::perch::Perch;
 use crate::guidance::{Leg, Navigator, Passage, Situation};
 use crate::monitor::STANDING_HEIGHT;
 use crate::supervisor::table::{BLOCKED_TIME, CALM_TIME, FAULT_TIME};
-use crate::{Actuation, Phase, Plan, Reason, Settings, Status};
+use crate::{Actuation, Pad, Phase, Plan, Reason, Settings, StartRoom, Status};
 
 /// How far the vehicle climbs straight up, in m, and the most time that it gives to that, in s.
 const CLIMB: [f64; 2] = [0.22, 3.0];
@@ -24,8 +26,8 @@ const LEAST_CRUISE: f64 = 0.4;
 
 #[derive(Clone, Copy)]
 enum Stage {
-    /// From this point, in m.
-    Climb(Vector),
+    /// From this point, in m, which may be on a pad.
+    Climb(Vector, Option<Pad>),
     Plan,
     /// At this point, in m, once that is known.
     Hold(Option<Vector>),
@@ -43,7 +45,7 @@ pub(crate) struct Mission {
     itinerary: Itinerary,
     /// Whether the plan was sent in flight.
     live: bool,
-    /// The height at which the vehicle stands on the floor, in m, if it has been seen to.
+    /// The height at which the vehicle stands over the floor or a pad, in m, if it has been seen to.
     ground: Option<f64>,
     /// Where it took off, in m.
     home: Option<Vector>,
@@ -73,10 +75,21 @@ impl Mission {
         }
     }
 
-    /// Begins with a take-off from `start`, which is wrong by at most `error`, in m.
-    pub fn take_off(&mut self, start: Vector, error: f64) {
-        self.ground = (start.z < STANDING_HEIGHT + error).then_some(start.z);
-        (self.stage, self.home) = (Stage::Climb(start), Some(start));
+    /// Begins with a take-off from `start`, in m.
+    pub fn take_off(&mut self, start: Vector, settings: &Settings) {
+        let pad = StartRoom::pad(settings, &start).copied();
+        let height = start.z - pad.map_or(0.0, |pad| pad.top());
+        self.ground = (height < STANDING_HEIGHT + settings.positioning.error).then_some(height);
+        (self.stage, self.home) = (Stage::Climb(start, pad), Some(start));
+    }
+
+    /// The pad that the vehicle is climbing from or going down onto.
+    pub fn pad(&self) -> Option<&Pad> {
+        match &self.stage {
+            Stage::Climb(_, pad) => pad.as_ref(),
+            Stage::Land(landing) => landing.pad(),
+            Stage::Plan | Stage::Hold(_) => None,
+        }
     }
 
     fn enter(&mut self, stage: Stage, reason: Option<Reason>) {
@@ -151,7 +164,7 @@ impl Mission {
         let floor = self.ground.map_or(unknown, |ground| ground + settings.positioning.error);
         let floor = floor + LEAST_HEIGHT;
         least.z = match self.stage {
-            Stage::Climb(start) => start.z - 0.1,
+            Stage::Climb(start, _) => start.z - 0.1,
             Stage::Land(Landing { spot: Some(_), .. }) => f64::NEG_INFINITY,
             Stage::Land(_) => floor,
             Stage::Plan | Stage::Hold(_) => least.z.max(floor),
@@ -172,7 +185,7 @@ impl Mission {
         let waits = match self.stage {
             Stage::Hold(_) => true,
             Stage::Plan => self.itinerary.is_finished() && now.settings.duration.is_none(),
-            Stage::Climb(_) | Stage::Land(_) => false,
+            Stage::Climb(..) | Stage::Land(_) => false,
         };
         if self.itinerary.progress > self.furthest + LEAST_PROGRESS {
             (self.furthest, self.stood_still) = (self.itinerary.progress, 0.0);
@@ -186,9 +199,11 @@ impl Mission {
         self.time += now.elapsed;
         self.count_standstill(now);
         match self.stage {
-            Stage::Climb(start) => {
+            Stage::Climb(start, pad) => {
                 let lowest = now.settings.fence.map_or(0.0, |fence| fence.min.z + CLIMB[0] / 2.0);
-                let top = start.xy().push((start.z + CLIMB[0]).max(lowest));
+                let clear =
+                    pad.map_or(0.0, |pad| pad.top() + Perch::berth(now.settings) + CLIMB[0] / 2.0);
+                let top = start.xy().push((start.z + CLIMB[0]).max(lowest).max(clear));
                 let late = self.time > CLIMB[1] * (top.z - start.z) / CLIMB[0];
                 if now.position.value().z > top.z - CLIMB[0] / 2.0 || late {
                     self.enter(Stage::Plan, None);
@@ -206,13 +221,15 @@ impl Mission {
         match &mut self.stage {
             Stage::Hold(point) => Next::Fly(Leg::Point(*point.get_or_insert(now.stopping_point()))),
             Stage::Land(landing) => {
-                if landing.forced {
+                let planned = plan.perch.filter(|_| self.itinerary.is_flown());
+                landing.choose_pad(planned, now);
+                if landing.forced || (planned.is_some() && landing.is_for_floor()) {
                     self.reason.get_or_insert(Reason::Blocked);
                 }
                 let ground = self.ground.unwrap_or(0.0);
                 landing.step(ground, self.home, feedback, now, &mut self.navigator)
             }
-            Stage::Climb(_) | Stage::Plan => Next::Fly(Leg::Point(now.stopping_point())),
+            Stage::Climb(..) | Stage::Plan => Next::Fly(Leg::Point(now.stopping_point())),
         }
     }
 
@@ -265,7 +282,7 @@ impl Mission {
 
     pub fn phase(&self) -> Phase {
         match self.stage {
-            Stage::Climb(_) => Phase::TakeOff,
+            Stage::Climb(..) => Phase::TakeOff,
             Stage::Plan if self.itinerary.is_joining() => Phase::Join,
             Stage::Plan => Phase::Follow,
             Stage::Hold(_) => Phase::Hold,

@@ -17,6 +17,8 @@ mod stillness;
 mod thrust;
 mod upset;
 
+use std::sync::Arc;
+
 use sidestep_control::{Attitude, GRAVITY, Vector};
 
 use self::checks::Checks;
@@ -24,7 +26,7 @@ use self::descent::Descent;
 use self::reckoning::Reckoning;
 use self::thrust::Thrust;
 use crate::model::LiftOff;
-use crate::{Airframe, Command, Positioning, Reason, State};
+use crate::{Airframe, Command, Pad, Positioning, Reason, Settings, State};
 
 /// A vehicle with markers stands on the floor at up to this height, in m.
 pub const STANDING_HEIGHT: f64 = 0.09;
@@ -101,8 +103,9 @@ pub(crate) struct Monitor {
     agreed: f64,
     /// Since lift-off, in s.
     flown: f64,
-    /// The height at which the vehicle last stood, in m.
+    /// The height over the floor or the pad at which the vehicle last stood, in m.
     stood: f64,
+    pub pads: Arc<[Pad]>,
 }
 
 impl Monitor {
@@ -129,7 +132,17 @@ impl Monitor {
             agreed: 0.0,
             flown: 0.0,
             stood: STANDING_HEIGHT,
+            pads: Arc::default(),
         }
+    }
+
+    pub fn of(settings: &Settings) -> Self {
+        Self { pads: settings.pads.clone(), ..Self::new(&settings.airframe, &settings.positioning) }
+    }
+
+    /// The height of `state` over the floor, or over the pad below it, in m.
+    pub fn height(&self, state: &State) -> f64 {
+        state.position.z - Pad::ground(&self.pads, &state.position)
     }
 
     /// Begins in the air, on a nominal `thrust` (N) that about hovers.
@@ -282,7 +295,7 @@ impl Monitor {
             return;
         }
         let mut lift_off = lift_off.unwrap_or_else(|| {
-            self.stood = state.position.z;
+            self.stood = self.height(state);
             LiftOff::new(state, self.positioning.error)
         });
         match lift_off.gain(state, self.thrust.now / self.airframe.weight()) {
@@ -314,7 +327,7 @@ impl Monitor {
     fn fly(&mut self, state: &State, turn: &Attitude, thrust: Option<f64>, step: f64) -> Trust {
         self.flown += step;
         let mut driven = self.reckon(turn, thrust, step);
-        let is_low = state.position.z < self.stood + self.checks.floor_doubt();
+        let is_low = self.height(state) < self.stood + self.checks.floor_doubt();
         if !is_low {
             // The gain's usual error is half of its doubt.
             let doubt = GRAVITY * self.reserves[0].gain_doubt() / 2.0;

@@ -10,7 +10,8 @@ use crate::monitor::Trust;
 use crate::supervisor::Action;
 use crate::world::World;
 use crate::{
-    Command, Heading, Law, Phase, Reason, Reference, Settings, State, Status, Surroundings, law,
+    Command, Heading, Law, Pad, Phase, Reason, Reference, Settings, State, Status, Surroundings,
+    law,
 };
 
 /// How far beyond the safety distance [`Status::clearance`] is looked for, in m.
@@ -54,7 +55,11 @@ impl Pilot {
             return None;
         }
 
+        let here = belief.motion.position;
         let world = self.world(state.time + belief.lead, surroundings);
+        // A vehicle that stands may be believed to sink on, so its height does not decide this.
+        let underfoot = self.mission.pad().copied().filter(|pad| pad.inset(&here) >= 0.0);
+        let world = world.without(underfoot.as_ref());
         let (plan, position) = (self.plan.as_ref()?, belief.dynamics.position_jet(&belief.motion));
         let mut now = Situation {
             settings: &self.settings,
@@ -96,7 +101,9 @@ impl Pilot {
             filtered: decision.filtered,
             thrust_gain: belief.thrust_gain,
         };
-        let clearance = world.clearance(&belief.motion.position, self.settings.distance + SIGHT);
+        let judged =
+            world.without(underfoot.as_ref().or(Pad::exempt(&self.settings.pads, phase, &here)));
+        let clearance = judged.clearance(&here, self.settings.distance + SIGHT);
         let inside = self.settings.distance + belief.margin / 2.0;
         self.status = Status {
             field: velocity,

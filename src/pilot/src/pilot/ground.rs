@@ -3,7 +3,8 @@
 use super::{Pilot, Stage};
 use crate::model::{Model, Spooling};
 use crate::supervisor::Readings;
-use crate::{Command, Phase, Reason, State, Surroundings};
+use crate::world::World;
+use crate::{Command, Phase, Reason, StartRoom, State, Surroundings};
 
 /// For how long a start waits for the preflight checks to pass, in s.
 const PREFLIGHT_TIME: f64 = 3.0;
@@ -40,11 +41,11 @@ impl Pilot {
         let unrest = self.monitor.unrest();
         let readings = Readings { distrust: unrest, ..self.readings(state, surroundings) };
         let patience = if unrest.is_some() { SETTLING_TIME } else { PREFLIGHT_TIME };
-        let world = self.world(state.time, surroundings);
+        let world = self.world_from_floor(state, surroundings);
         let known = readings.knows_link(world);
         match readings.preflight(world) {
             None if known && (self.restarts == 0 || waited > REST_TIME) => {
-                self.mission.take_off(state.position, self.settings.positioning.error);
+                self.mission.take_off(state.position, &self.settings);
                 self.stage = Stage::Spooling;
                 (self.status.phase, self.status.reason) = (Phase::TakeOff, None);
             }
@@ -66,7 +67,7 @@ impl Pilot {
             Spooling::Stuck => self.end(Some(Reason::NoLift)),
             Spooling::Grounded(command) => match self
                 .readings(state, surroundings)
-                .spooling(self.world(state.time, surroundings))
+                .spooling(self.world_from_floor(state, surroundings))
             {
                 Some(Reason::Blind) if self.restarts < RESTARTS_MAX => {
                     self.restarts += 1;
@@ -77,6 +78,12 @@ impl Pilot {
             },
         }
         Command::default()
+    }
+
+    /// The world without the pad that the vehicle stands on.
+    fn world_from_floor<'a>(&self, state: &State, surroundings: &Surroundings<'a>) -> World<'a> {
+        let pad = StartRoom::pad(&self.settings, &state.position);
+        self.world(state.time, surroundings).without(pad)
     }
 
     /// Gives up a start that has not left the floor, without ending the flight.

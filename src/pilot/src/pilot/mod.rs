@@ -66,7 +66,7 @@ impl Pilot {
             plan: None,
             link: LinkQuality::new(),
             model: Model::new(&settings),
-            monitor: Monitor::new(&settings.airframe, &settings.positioning),
+            monitor: Monitor::of(&settings),
             supervisor: Supervisor::default(),
             sag: Sag::default(),
             stated_error: settings.positioning.error,
@@ -150,7 +150,7 @@ impl Pilot {
         let elapsed = self.link.time().map_or(1.0, |last| state.time - last);
         if elapsed < -REBOOT && self.stage == Stage::Idle {
             self.link = LinkQuality::new();
-            self.monitor = Monitor::new(&self.settings.airframe, &self.settings.positioning);
+            self.monitor = Monitor::of(&self.settings);
         } else if elapsed < -REBOOT && self.stage != Stage::Done {
             self.end(Some(Reason::LateState));
         }
@@ -236,6 +236,7 @@ impl Pilot {
     fn world<'a>(&self, time: f64, surroundings: &Surroundings<'a>) -> World<'a> {
         World {
             bodies: surroundings.bodies,
+            underfoot: None,
             settles: self.mission.is_forced_down(),
             time,
             path_time: self.mission.began.map(|began| time - began),

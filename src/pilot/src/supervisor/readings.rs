@@ -5,7 +5,7 @@ use sidestep_control::Vector;
 use super::table::{SILENCE_TO_HOLD, UPRIGHT_TO_LAND};
 use crate::link_quality::LinkQuality;
 use crate::world::{World, depth};
-use crate::{Actuation, Limits, Reason, Settings, State};
+use crate::{Actuation, Limits, Reason, Settings, StartRoom, State};
 
 /// The longest time between states that can be flown on, in s.
 const LONGEST_PERIOD: f64 = 0.021;
@@ -13,13 +13,6 @@ const LONGEST_PERIOD: f64 = 0.021;
 const LONGEST_HOLD: f64 = 0.14;
 /// How far below zero the floor may read, in m.
 const FLOOR_TOLERANCE: f64 = 0.1;
-/// How much more room a start needs above it than beside it, in m. The thrust goes on rising until
-/// the lift-off has been seen.
-const HEADROOM: f64 = 0.1;
-/// How much more it needs for each share of lost packets, in m. A vehicle that lifts during a burst
-/// of loss tilts and drifts unseen.
-const ROOM_PER_LOSS: f64 = 0.6;
-const MOST_ROOM_FOR_LOSS: f64 = 0.09;
 /// How far outside the fence counts as outside, in m.
 const FENCE_TOLERANCE: f64 = 0.02;
 
@@ -83,13 +76,13 @@ impl Readings<'_> {
         })
     }
 
-    /// Whether an obstacle leaves too little room to lift off, on a link with this `loss`.
+    /// Whether an obstacle or a pad's edge leaves too little room to lift off, on a link with this `loss`.
     fn is_crowded(&self, world: World, loss: f64) -> bool {
-        let Self { settings, limits, state, .. } = self;
-        let unseen = (ROOM_PER_LOSS * loss).min(MOST_ROOM_FOR_LOSS);
-        let drift = limits.take_off_room + unseen + settings.positioning.excess();
-        let places = [0.0, HEADROOM].map(|height| state.position + Vector::z() * height);
-        places.iter().any(|place| world.clearance(place, settings.distance + drift).is_some())
+        let (room, position) = (StartRoom::new(self.settings, loss), &self.state.position);
+        let is_near = |place| world.clearance(place, room.clearance).is_some();
+        StartRoom::places(position).iter().any(is_near)
+            || StartRoom::pad(self.settings, position)
+                .is_some_and(|pad| pad.inset(position) < room.drift)
     }
 
     /// Whether enough of the link has been seen to judge it. The loss takes longest, and matters

@@ -5,11 +5,13 @@
 //! downlink and knows no obstacles. The watchdog checks the position as the pilot does, and where
 //! that fails it flies the pilot's descent instead.
 
+use std::sync::Arc;
+
 use sidestep_control::Vector;
 
 use super::table::{COMMAND_LIFE, GROUND_LIFE, SILENCE_TO_LAND, UPRIGHT_TO_STOP};
 use crate::monitor::{Monitor, STANDING_HEIGHT, Trust};
-use crate::{Airframe, Command, Positioning, Reason, State};
+use crate::{Airframe, Command, Pad, Positioning, Reason, State};
 
 /// In m/s.
 const DESCENT_SPEED: f64 = 0.25;
@@ -77,7 +79,7 @@ pub struct Watchdog {
     target: Vector,
     yaw: f64,
     monitor: Monitor,
-    /// The height at which it last stood on the floor, in m.
+    /// The height at which it last stood over the floor or a pad, in m.
     ground: f64,
     // In s.
     in_stage: f64,
@@ -103,6 +105,12 @@ impl Watchdog {
             since_command: COMMAND_LIFE,
             distrusted: 0.0,
         }
+    }
+
+    /// The same, for a vehicle that may stand on `pads`.
+    pub fn with_pads(mut self, pads: Arc<[Pad]>) -> Self {
+        self.monitor.pads = pads;
+        self
     }
 
     /// Who flies the vehicle.
@@ -137,7 +145,7 @@ impl Watchdog {
         if state.position_lost && self.stage != Stage::MotorsOff {
             self.monitor.fail(Reason::PositionLost);
         }
-        let height = state.position.z;
+        let height = self.monitor.height(state);
         if self.stage == Stage::MotorsOff && !state.position_lost && height < STANDING_HEIGHT {
             self.ground = height.max(0.0);
         }
@@ -245,7 +253,7 @@ impl Watchdog {
     }
 
     fn is_down(&self) -> bool {
-        let low = self.state.position.z < self.ground + TOUCHDOWN_HEIGHT;
+        let low = self.monitor.height(&self.state) < self.ground + TOUCHDOWN_HEIGHT;
         self.hears_states() && self.monitor.fault().is_none() && !self.state.position_lost && low
     }
 

@@ -1,7 +1,7 @@
 //! Sums a flight's rows and events up.
 
 use sidestep_geometry::CLOSED_SHARE_MAX;
-use sidestep_pilot::Phase;
+use sidestep_pilot::{Pad, Phase};
 
 use super::coverage::Coverage;
 use super::distance::DistanceWatch;
@@ -56,6 +56,7 @@ impl Tracking {
 pub struct Tally {
     pub coverage: Coverage,
     positioning_error: Option<f64>,
+    pads: Vec<Pad>,
     distance: DistanceWatch,
     whole: Tracking,
     settled: Tracking,
@@ -78,6 +79,7 @@ impl Tally {
         Self {
             coverage: Coverage::new(vehicle.positioning_error.unwrap_or(0.0)),
             positioning_error: vehicle.positioning_error,
+            pads: vehicle.pads.clone(),
             distance: DistanceWatch::new(vehicle.distance),
             whole: Tracking::default(),
             settled: Tracking::default(),
@@ -96,9 +98,9 @@ impl Tally {
     /// A flight that starts on the floor shows how high its vehicle stands. Only a simulated one
     /// starts in the air, and the floor stops that dead.
     fn is_on_floor(&mut self, row: &Row) -> bool {
-        let standing = if row.on_floor() { row.position.z.max(0.0) } else { 0.0 };
-        let standing = *self.standing.get_or_insert(standing);
-        row.position.z < standing + MEETING_HEIGHT || row.on_floor() && row.velocity.z == 0.0
+        let (height, is_low) = (row.height(&self.pads), row.on_floor(&self.pads));
+        let standing = *self.standing.get_or_insert(if is_low { height.max(0.0) } else { 0.0 });
+        height < standing + MEETING_HEIGHT || is_low && row.velocity.z == 0.0
     }
 
     pub fn row(&mut self, row: &Row) {

@@ -39,6 +39,42 @@ fn a_wrong_estimate_does_not_hide_a_broken_distance() {
 }
 
 #[test]
+fn a_live_obstacle_counts_on_the_true_state_too_less_the_estimates_error() {
+    for (live, outcome) in
+        [(0.13, Ending::Completed), (0.11, Ending::DistanceBroken), (-0.08, Ending::Crash)]
+    {
+        let folder = tempfile::tempdir().unwrap();
+        let file = folder.path().join("truth.csv");
+        let mut log = TruthLog::create(&file).unwrap();
+        let mut recorder = recorder(folder.path(), Origin::Nodes { vehicle: 0 }, &[]);
+        for (index, sample) in samples().iter().enumerate() {
+            let position = sample.state.position - Vector::y() * 0.02;
+            log.push(&State { position, ..sample.state }).unwrap();
+            recorder.push_with(0, sample, (index == 150).then_some(live)).unwrap();
+        }
+        drop(log);
+        assert_near(recorder.finish().unwrap().min_clearance, live);
+        add_truth(folder.path(), &file).unwrap();
+        let summary = write_report(folder.path()).unwrap();
+        assert_eq!(summary.outcome, outcome);
+        assert_near(summary.min_clearance, live - 0.02);
+    }
+}
+
+#[test]
+fn without_the_true_state_the_clearance_is_called_a_belief() {
+    let folder = tempfile::tempdir().unwrap();
+    let summary =
+        recorder(folder.path(), Origin::Nodes { vehicle: 0 }, &samples()).finish().unwrap();
+    for text in [summary.to_string(), std::fs::read_to_string(&summary.report).unwrap()] {
+        for part in ["believed clearance", "positioning error 0.005 m", "only the pilot"] {
+            assert!(text.contains(part), "{part}");
+        }
+        assert!(!text.contains("and the safety distance held"));
+    }
+}
+
+#[test]
 fn another_flights_truth_is_refused() {
     let folder = tempfile::tempdir().unwrap();
     assert!(matches!(judge(folder.path(), |_| Vector::x()), Err(RecordError::ForeignTruth(_))));

@@ -1,5 +1,7 @@
 //! A flight passes only if it ended well, and the distance held at every sample.
 
+use sidestep_control::Vector;
+use sidestep_geometry::{Course, PathSpec};
 use sidestep_pilot::{Outcome, Reason};
 use sidestep_record::{Distance, Ending, Event, Sample, Score, Scorer};
 
@@ -14,6 +16,7 @@ fn score(change: impl FnOnce(&mut Vec<Sample>)) -> Score {
     samples.iter().for_each(|sample| scorer.push(sample));
     let (score, summary) = (scorer.finish(), record(tempfile::tempdir().unwrap().path(), &samples));
     assert_eq!((summary.outcome, summary.distance), (score.outcome, score.distance));
+    assert_near(Some(summary.path_flown), score.path_flown);
     assert_near(summary.min_clearance, score.min_clearance.unwrap());
     score
 }
@@ -67,6 +70,31 @@ fn a_start_inside_the_distance_excuses_no_later_approach() {
 fn a_fall_is_a_crash_whatever_the_pilot_says() {
     let fall = score(|samples| samples[394].state.velocity.z = -3.0);
     assert_eq!((fall.outcome, fall.touchdown_speed), (Ending::Crash, Some(3.0)));
+}
+
+#[test]
+fn a_path_is_not_flown_because_the_pilot_says_so() {
+    let beside = score(|samples| {
+        for sample in samples {
+            (sample.state.position.y, sample.status.progress) = (-0.5, 1.0);
+        }
+    });
+    assert_eq!((beside.outcome, beside.path_flown), (Ending::Incomplete, 0.0));
+    assert_eq!(beside.missed_waypoints.len(), 2);
+}
+
+#[test]
+fn a_path_that_is_replaced_in_flight_counts_as_far_as_it_was_due() {
+    let (folder, mut samples) = (tempfile::tempdir().unwrap(), samples());
+    // Half of the first path is flown, and then 0.6 m of a second one of 1.5 m.
+    samples[100].status.progress = 0.5;
+    let mut recorder = recorder(folder.path(), SIMULATION, &samples[..=100]);
+    let points = vec![Vector::new(0.5, 0.0, 1.0), Vector::new(2.0, 0.0, 1.0)];
+    let course = Course::new(&PathSpec::Waypoints { points, closed: false }, 0.5).unwrap();
+    recorder.set_course(0, samples[100].state.time, course).unwrap();
+    samples[101..].iter().for_each(|sample| recorder.push(0, sample).unwrap());
+    let summary = recorder.finish().unwrap();
+    assert!(summary.passed && (summary.path_flown - 1.1 / 2.0).abs() < 0.01, "{summary:#?}");
 }
 
 #[test]

@@ -4,6 +4,7 @@
 mod flight;
 mod map;
 mod obstacle;
+mod pad;
 mod path;
 mod simulation;
 mod source;
@@ -11,6 +12,7 @@ mod start;
 mod surface;
 
 use std::path::Path;
+use std::sync::Arc;
 
 use crate::Scenario;
 use crate::error::Problem;
@@ -39,7 +41,9 @@ pub fn scenario(mut values: Value, file: &Path) -> Result<Scenario, Problem> {
         obstacles.push(obstacle);
         tallies.push(tally);
     }
-    start::settle(&mut values, &mut flights, &obstacles);
+    let pads: Arc<[_]> = pad::pads(&values["obstacles"])?.into();
+    flights.iter_mut().for_each(|flight| flight.settings.pads = pads.clone());
+    start::settle(&mut values, &mut flights, &obstacles, &simulation);
     let state_rate = values["state_rate"].number();
     let (file, files) = (file.to_owned(), files.named);
     Ok(Scenario {

@@ -25,7 +25,15 @@ pub fn obstacle(
     let (position, velocity) = (values[place].vector(), values["velocity"].vector());
     let body = Body { shape, position, velocity, epoch: Epoch::PathStart };
     let appears = values["appears"].given().map(Value::number);
-    Ok((Obstacle { body, sensed: values["sensed"].flag(), appears }, tally))
+    Ok((
+        Obstacle {
+            body,
+            sensed: values["sensed"].flag(),
+            appears,
+            is_pad: super::pad::is_pad(values),
+        },
+        tally,
+    ))
 }
 
 /// The obstacle's `rotation`.

@@ -5,9 +5,12 @@ mod obstacles;
 mod position;
 mod room;
 mod spacing;
+mod start;
 
 use std::fmt::{self, Display, Formatter};
 use std::path::PathBuf;
+
+use sidestep_geometry::Body;
 
 pub use self::room::show;
 use crate::error::{Place, Problem};
@@ -39,6 +42,8 @@ struct Subject<'a> {
     flight: &'a Flight,
     /// The mapping that holds its `path` and its `start`.
     values: &'a Value,
+    /// The obstacles that stand still.
+    fixed: &'a [Body],
 }
 
 impl Subject<'_> {
@@ -56,9 +61,10 @@ pub(crate) fn of(scenario: &Scenario) -> Vec<Warning> {
     let mut problems = Vec::from_iter(published_law(scenario));
     problems.extend(position::problems(scenario));
     problems.extend(obstacles::problems(scenario));
+    let fixed = scenario.fixed_bodies();
     for (index, flight) in scenario.flights.iter().enumerate() {
         let values = root["vehicles"].items().get(index).unwrap_or(root);
-        let subject = Subject { scenario, flight, values };
+        let subject = Subject { scenario, flight, values, fixed: &fixed };
         for problem in ability::problems(&subject).into_iter().chain(room::problems(&subject)) {
             if !problems.contains(&problem) {
                 problems.push(problem);

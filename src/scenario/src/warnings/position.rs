@@ -6,7 +6,7 @@ use crate::Scenario;
 use crate::error::Problem;
 
 pub(super) fn problems(scenario: &Scenario) -> impl Iterator<Item = Problem> {
-    drift(scenario).into_iter().chain(understated(scenario))
+    drift(scenario).into_iter().chain(understated(scenario)).chain(flow_over_pads(scenario))
 }
 
 pub(super) fn drift(scenario: &Scenario) -> Option<Problem> {
@@ -24,6 +24,13 @@ pub(super) fn drift(scenario: &Scenario) -> Option<Problem> {
         "only what a sensor on the vehicle has just seen is where the pilot believes it to be";
     (positioning.source == PositionSource::Flow)
         .then(|| scenario.values["positioning"].problem(cause).fix(fix))
+}
+
+fn flow_over_pads(scenario: &Scenario) -> Option<Problem> {
+    let settings = &scenario.flights[0].settings;
+    let cause = "a Flow deck takes a pad's top for the floor, so its height is wrong over a pad";
+    (settings.positioning.source == PositionSource::Flow && !settings.pads.is_empty())
+        .then(|| scenario.values["positioning"].problem(cause))
 }
 
 fn understated(scenario: &Scenario) -> Option<Problem> {

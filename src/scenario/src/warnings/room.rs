@@ -1,13 +1,14 @@
 //! Where the vehicle is sent but may not be: outside the fence, out of range, on the floor, or at
 //! an obstacle.
 
-use sidestep_control::Vector;
-use sidestep_geometry::{Course, CourseShape, Path};
-use sidestep_pilot::Fence;
+use sidestep_control::{Obstacle, Vector};
+use sidestep_geometry::{Body, CLOSED_SHARE_MAX, Course, CourseShape, Path, PathSpec};
+use sidestep_pilot::{Fence, Pad, Plan, StartRoom};
 
-use super::Subject;
+use super::{Subject, start};
+use crate::crowding::Stance;
 use crate::error::Problem;
-use crate::{Model, VEHICLE_RADIUS};
+use crate::{Flight, Model, VEHICLE_RADIUS};
 
 /// The points along a curve that are looked at.
 const SAMPLES: usize = 1000;
@@ -16,11 +17,12 @@ const INSTANTS: usize = 50;
 
 pub(super) fn problems(subject: &Subject<'_>) -> Vec<Problem> {
     let points = path_points(subject);
-    let mut problems = Vec::from_iter(start(subject));
+    let mut problems = Vec::from_iter(start::problem(subject));
     problems.extend(outside_fence(subject, &points));
     problems.extend(out_of_range(subject, &points));
     problems.extend(on_floor(subject, &points));
-    problems.extend(buried(subject, &points).or_else(|| blocked_goal(subject)));
+    problems.extend(buried(subject).or_else(|| blocked_goal(subject)));
+    problems.extend(closed_waypoints(subject));
     problems.extend(other_vehicles(subject));
     problems
 }
@@ -58,32 +60,18 @@ pub fn show(point: &Vector) -> String {
 }
 
 /// How far `point` is beyond the fence along an axis, in m.
-fn beyond(fence: &Fence, point: &Vector) -> f64 {
+pub(super) fn beyond(fence: &Fence, point: &Vector) -> f64 {
     (fence.min - point).max().max((point - fence.max).max())
 }
 
-/// The index of an obstacle that stays for good within the safety distance of `point`.
-fn fixed_obstacle_at(subject: &Subject<'_>, point: &Vector) -> Option<usize> {
-    subject.scenario.bodies().position(|body| {
-        body.velocity == Vector::zeros()
-            && body.after(0.0).distance(point) < subject.flight.settings.distance
-    })
+/// Whether an obstacle stays for good within the safety distance of `point`.
+fn is_closed(subject: &Subject<'_>, point: &Vector) -> bool {
+    subject.fixed.iter().any(|body| closes(subject, body, point))
 }
 
-fn start(subject: &Subject<'_>) -> Option<Problem> {
-    let (start, settings) = (&subject.flight.start, &subject.flight.settings);
-    let near = subject.scenario.obstacles.iter().position(|obstacle| {
-        obstacle.is_there(0.0) && obstacle.body.after(0.0).distance(start) < settings.distance
-    });
-    // A fence may begin above the floor: the vehicle takes off into it.
-    let outside = |fence: Fence| beyond(&fence, &start.xy().push(start.z.max(fence.min.z))) > 0.0;
-    let fault = match near {
-        Some(index) => format!("within the safety distance of `obstacles.{index}`"),
-        None if settings.fence.is_some_and(outside) => "outside the fence".into(),
-        None => return None,
-    };
-    let cause = format!("the start, {}, is {fault}", show(start));
-    Some(subject.problem(&subject.values["start"], cause).fix("choose another `start`"))
+fn closes(subject: &Subject<'_>, body: &Body, point: &Vector) -> bool {
+    body.velocity == Vector::zeros()
+        && body.after(0.0).nearest(point, subject.flight.settings.distance).is_some()
 }
 
 fn outside_fence(subject: &Subject<'_>, points: &[Vector]) -> Option<Problem> {
@@ -123,38 +111,81 @@ fn on_floor(subject: &Subject<'_>, points: &[Vector]) -> Option<Problem> {
 }
 
 /// A curve may well run through an obstacle, but little is left of one that mostly does.
-fn buried(subject: &Subject<'_>, points: &[Vector]) -> Option<Problem> {
-    let CourseShape::Curve(_) = subject.flight.course.shape else { return None };
-    let inside = points.iter().filter(|point| fixed_obstacle_at(subject, point).is_some()).count();
+fn buried(subject: &Subject<'_>) -> Option<Problem> {
+    let share = subject.flight.closed_share(subject.fixed);
     let cause = format!(
-        "{} % of the path is inside an obstacle or within the safety distance of one, for good",
-        100 * inside / points.len()
+        "{:.0} % of the path is inside an obstacle or within the safety distance of one, for good",
+        (100.0 * share).floor()
     );
-    (3 * inside > 2 * points.len()).then(|| subject.problem(&subject.values["path"], cause))
+    let problem = subject.problem(&subject.values["path"], cause);
+    (share > CLOSED_SHARE_MAX)
+        .then(|| problem.fix("with over half closed, a flight is `incomplete`"))
 }
 
 fn blocked_goal(subject: &Subject<'_>) -> Option<Problem> {
-    goals(&subject.flight.course).iter().find_map(|goal| {
-        let index = fixed_obstacle_at(subject, goal)?;
-        let cause = format!(
-            "the goal {} is inside `obstacles.{index}` or within the safety distance of it",
-            show(goal)
-        );
-        Some(subject.problem(&subject.values["path"], cause).fix("the vehicle stops short of it"))
-    })
+    let Flight { course, settings, .. } = subject.flight;
+    let mut goals = goals(course);
+    let landing = goals.pop_if(|end| Plan::lands_at(settings, end));
+    let (goal, pad) = match goals.iter().find(|goal| is_closed(subject, goal)) {
+        Some(goal) => (goal, None),
+        None => (landing.as_ref()?, Pad::under(&settings.pads, &landing?)),
+    };
+    let is_in_the_way = |body| closes(subject, body, goal) && !pad.is_some_and(|pad| pad.is(body));
+    let index = subject.scenario.bodies().position(is_in_the_way)?;
+    let cause = format!(
+        "the goal {} is inside `obstacles.{index}` or within the safety distance of it",
+        show(goal)
+    );
+    let fix = match Pad::under(&settings.pads, goal).filter(|_| pad.is_none()) {
+        Some(_) => format!(
+            "only a path's end is landed on, and only on a pad that is at least {:.2} m wide",
+            2.0 * StartRoom::new(settings, 0.0).drift
+        ),
+        None => "the vehicle stops short of it".into(),
+    };
+    Some(subject.problem(&subject.values["path"], cause).fix(fix))
 }
 
-fn other_vehicles(subject: &Subject<'_>) -> Option<Problem> {
+/// The waypoints that the vehicle goes round. An open path's end is a goal, and a first point on a
+/// pad is where it starts.
+fn closed_waypoints(subject: &Subject<'_>) -> Option<Problem> {
+    const NAMED_MAX: usize = 10;
+    let Flight { spec: PathSpec::Waypoints { points, closed }, start, settings, .. } =
+        subject.flight
+    else {
+        return None;
+    };
+    let on_the_way = (1..).zip(&points[..points.len() - usize::from(!closed)]);
+    let is_start = |point: &Vector| (point - start).norm() < settings.distance;
+    let missed = on_the_way.filter(|(_, point)| !is_start(point) && is_closed(subject, point));
+    let missed: Vec<_> = missed.collect();
+    let named =
+        missed.iter().take(NAMED_MAX).map(|(number, at)| format!("{number} at {}", show(at)));
+    let more = (missed.len() > NAMED_MAX).then(|| format!("and {} more", missed.len() - NAMED_MAX));
+    let cause = format!(
+        "the vehicle will miss each waypoint that is inside an obstacle or within the safety \
+         distance of one: {}",
+        named.chain(more).collect::<Vec<_>>().join(", ")
+    );
+    (!missed.is_empty()).then(|| subject.problem(&subject.values["path"], cause))
+}
+
+fn other_vehicles<'a>(subject: &Subject<'a>) -> Option<Problem> {
     let flight = subject.flight;
     let apart = flight.settings.distance + VEHICLE_RADIUS;
     let near = |a: &Vector, b: &Vector| (a - b).norm() < apart;
-    let end = goals(&flight.course).pop();
+    let stance = |flight: &'a Flight| {
+        Stance::new(&flight.start, &flight.settings, &subject.scenario.simulation)
+    };
+    let (own, end) = (stance(flight), goals(&flight.course).pop());
     let mut earlier = subject.scenario.flights.iter().take_while(|other| other.name != flight.name);
     earlier.find_map(|other| {
-        let (key, verb) = match end.zip(goals(&other.course).pop()) {
-            _ if near(&flight.start, &other.start) => ("start", "starts"),
+        let (key, verb, apart) = match end.zip(goals(&other.course).pop()) {
+            _ if own.is_crowded_by_vehicle(&stance(other).position()) => {
+                ("start", "starts", own.clearance + VEHICLE_RADIUS)
+            }
             Some((own, others)) if near(&own.xy().push(0.0), &others.xy().push(0.0)) => {
-                ("path", "lands")
+                ("path", "lands", apart)
             }
             _ => return None,
         };

@@ -81,7 +81,7 @@ impl Verdict {
             crash,
             closest,
             passable: is_passable(&flight.course, &flight.start, &bodies, berth(flight))
-                && scenario.closed_share(flight) <= CLOSED_SHARE_MAX,
+                && flight.closed_share(&scenario.fixed_bodies()) <= CLOSED_SHARE_MAX,
         }
     }
 

@@ -220,7 +220,8 @@ mod tests {
         for seed in 0..40 {
             let protocol = [Protocol::Current, Protocol::CrazySim2024][seed as usize % 2];
             let (told, source) = (Airframe::CF21, Default::default());
-            let build = Build { told, curve: ThrustCurve::Linear, source };
+            let build =
+                Build { told, curve: ThrustCurve::Linear, source, pads: Default::default() };
             let start = TrueState::at_rest(Vector::z() * (seed % 3) as f64, 0.0);
             let crazyflie = Crazyflie::new(build, start, &Conditions::default(), seed);
             let mut device = Device::new(crazyflie, protocol, true);

@@ -95,7 +95,8 @@ pub fn read(file: &Path) -> Vec<Row> {
 pub fn imitate(real: &[Row], seed: u64) -> Vec<Row> {
     const CATCHING_UP: f64 = 2.0; // 1/s
     let source = PositionSource::MocapPosition;
-    let build = Build { told: AIRFRAME, curve: ThrustCurve::Linear, source };
+    let build =
+        Build { told: AIRFRAME, curve: ThrustCurve::Linear, source, pads: Default::default() };
     let conditions = Conditions { rest_height: 0.06, ..Conditions::default() };
     let start = TrueState::at_rest(real[0].truth.position.xy().push(0.0), 0.0);
     let mut vehicle = Crazyflie::new(build, start, &conditions, seed);

@@ -12,7 +12,8 @@ pub(super) struct Bridge {
 impl Bridge {
     pub fn new(settings: &Settings) -> Self {
         let has_firmware = settings.actuation != Actuation::Ideal;
-        let watchdog = Watchdog::new(&settings.airframe, &settings.positioning);
+        let watchdog = Watchdog::new(&settings.airframe, &settings.positioning)
+            .with_pads(settings.pads.clone());
         Self { watchdog: has_firmware.then_some(watchdog) }
     }
 

@@ -4,7 +4,9 @@ use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
 use sidestep_geometry::CourseShape;
-use sidestep_pilot::{Command, Phase, Pilot, Plan, Reason, Request, State, Status, Surroundings};
+use sidestep_pilot::{
+    Command, Pad, Phase, Pilot, Plan, Reason, Request, State, Status, Surroundings,
+};
 use sidestep_record::{Event, Sample};
 use sidestep_scenario::{Flight, Scenario};
 
@@ -170,11 +172,12 @@ impl Flyer {
         if self.over || self.wrecked || self.crash.is_some() {
             return;
         }
-        let clearance = world.clearance(self.vehicle);
+        let body = self.remote.body();
+        let exempt = Pad::exempt(&body.pads, self.status.phase, &body.state.position);
+        let clearance = world.clearance(self.vehicle, exempt);
         self.clearance = self.clearance.min(clearance);
         self.was_clear |= clearance > 0.0;
 
-        let body = self.remote.body();
         let touchdown_speed = body.touchdown_speed.unwrap_or(0.0);
         let should_be_flying = matches!(self.status.phase, Phase::Join | Phase::Follow);
         self.crash = if self.was_clear && clearance <= 0.0 {

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use sidestep_control::Vector;
 use sidestep_geometry::Placed;
-use sidestep_pilot::State;
-use sidestep_scenario::{Obstacle, Scenario, VEHICLE_RADIUS, gathered_obstacles};
+use sidestep_pilot::{Pad, State};
+use sidestep_scenario::{Obstacle, Scenario, VEHICLE_RADIUS, clearance, gathered_obstacles};
 
 use crate::TICK;
 
@@ -56,14 +56,12 @@ impl<'a> World<'a> {
         there.map(move |obstacle| obstacle.body.after(time))
     }
 
-    /// From a vehicle's centre to the nearest true surface, other vehicles included, in m.
-    pub fn clearance(&self, vehicle: usize) -> f64 {
+    /// From a vehicle's centre to the nearest true surface, other vehicles included, in m. The pad
+    /// that is `exempt` does not count.
+    pub fn clearance(&self, vehicle: usize, exempt: Option<&Pad>) -> f64 {
         let here = self.positions[vehicle];
         let others = self.positions.iter().enumerate().filter(|(other, _)| *other != vehicle);
         let to_others = others.map(|(_, there)| (there - here).norm() - VEHICLE_RADIUS);
-        self.placed()
-            .map(|body| body.distance(&here))
-            .chain(to_others)
-            .fold(f64::INFINITY, f64::min)
+        to_others.fold(clearance(&self.obstacles, self.path_time(), &here, exempt), f64::min)
     }
 }

@@ -11,7 +11,7 @@ mod transceiver;
 use std::sync::Arc;
 
 use sidestep_control::Vector;
-use sidestep_pilot::{Airframe, PositionSource};
+use sidestep_pilot::{Airframe, Pad, PositionSource};
 use sidestep_scenario::ErrorLog;
 
 use self::radio::Radio;
@@ -39,6 +39,8 @@ pub struct VehicleOptions {
     pub estimate_errors: Option<Arc<ErrorLog>>,
     /// In m. Above the floor it hovers there until a setpoint asks for thrust.
     pub start: Vector,
+    /// What it can stand on besides the floor.
+    pub pads: Arc<[Pad]>,
     /// In rad.
     pub yaw: f64,
     /// The link, the motors and the air.
@@ -56,6 +58,7 @@ impl Default for VehicleOptions {
             source: PositionSource::default(),
             estimate_errors: None,
             start: Vector::zeros(),
+            pads: Arc::default(),
             yaw: 0.0,
             conditions: Conditions::default(),
             seed: 0,
@@ -110,7 +113,7 @@ impl VirtualCrazyflie {
         let is_old = protocol == Protocol::CrazySim2024;
         let curve = if is_old { ThrustCurve::RotorSpeed } else { ThrustCurve::Linear };
         let start = TrueState::at_rest(options.start, options.yaw);
-        let build = Build { told: airframe, curve, source };
+        let build = Build { told: airframe, curve, source, pads: options.pads.clone() };
         let mut crazyflie = Crazyflie::new(build, start, &conditions, seed);
         if let Some(log) = &options.estimate_errors {
             crazyflie.estimator.imposed = Some(Imposed::logged(log.clone()));

@@ -9,6 +9,7 @@ use sidestep_pilot::{Command, Outcome, Phase, Pilot, Reason, Request, Settings, 
 use sidestep_record::{Event, Sample};
 use sidestep_scenario::Scenario;
 
+use crate::clearance;
 use crate::journal::{Entry, Journal};
 use crate::paths::Paths;
 use crate::planning::Planner;
@@ -21,6 +22,10 @@ use crate::surroundings::Obstacles;
 const STATE_TIMEOUT: Duration = Duration::from_secs(3);
 /// How long the controller goes on answering after the end, so that a lossy link hears "motors off".
 const LINGER: Duration = Duration::from_millis(300);
+/// How often the record is shown the obstacles, to see what they close of the path. In s.
+const SURVEY_PERIOD: f64 = 0.5;
+/// A live obstacle is recorded where it is at most this much farther than the nearest one, in m.
+const NEARLY: f64 = 0.3;
 
 /// Why a request is not obeyed.
 #[derive(Debug, thiserror::Error)]
@@ -54,6 +59,8 @@ pub struct Flight {
     cut_short: Option<Reason>,
     /// Whether a sample has shown the record how the flight ended.
     has_recorded_end: bool,
+    /// When it was last shown the obstacles, in s on the vehicle's clock.
+    surveyed: f64,
     description: String,
 }
 
@@ -82,6 +89,7 @@ impl Flight {
             fault: None,
             cut_short: None,
             has_recorded_end: false,
+            surveyed: f64::MIN,
             description: String::new(),
         })
     }
@@ -130,7 +138,15 @@ impl Flight {
         self.send(header, &command);
         let status = self.pilot.status();
         let sample = Sample { state, command, status, clearance: status.clearance, step_time };
-        self.journal.add(Entry::Sample(Box::new(sample)));
+        if status.phase == Phase::Follow && state.time >= self.surveyed + SURVEY_PERIOD {
+            self.surveyed = state.time;
+            self.journal.add(Entry::Surroundings(self.obstacles.bodies().to_vec()));
+        }
+        // The pilot has no clearance where nothing is near, or where it does not use its position.
+        let live = status.clearance.filter(|_| status.phase != Phase::Done).and_then(|nearest| {
+            clearance::least(self.obstacles.unlisted(), &state, status.path_time, nearest + NEARLY)
+        });
+        self.journal.add(Entry::Sample(Box::new(sample), live));
         self.has_recorded_end = status.outcome.is_some();
     }
 

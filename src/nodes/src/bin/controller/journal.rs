@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use sidestep_geometry::Course;
+use sidestep_geometry::{Body, Course};
 use sidestep_record::{Event, Existing, Origin, RecordError, Recorder, Sample, Summary};
 use sidestep_scenario::Scenario;
 
@@ -14,7 +14,10 @@ use sidestep_scenario::Scenario;
 const BATCH: Duration = Duration::from_millis(50);
 
 pub enum Entry {
-    Sample(Box<Sample>),
+    /// With the clearance to what the scenario does not list, in m.
+    Sample(Box<Sample>, Option<f64>),
+    /// All the obstacles that are known.
+    Surroundings(Vec<Body>),
     Event(Event),
     Course(Course),
     /// For the log alone.
@@ -84,7 +87,7 @@ impl Writer {
         let mut failure = None;
         while let Ok(first) = queue.recv() {
             for entry in std::iter::once(first).chain(queue.try_iter()) {
-                if matches!(entry, Entry::Sample(_)) {
+                if matches!(entry, Entry::Sample(..)) {
                     self.open()?;
                 }
                 // A full disk is no reason to end a flight.
@@ -113,7 +116,8 @@ impl Writer {
 
     fn write(&mut self, entry: Entry) -> Result<(), RecordError> {
         match &entry {
-            Entry::Sample(sample) => self.time = sample.state.time,
+            Entry::Sample(sample, _) => self.time = sample.state.time,
+            Entry::Surroundings(_) => {}
             Entry::Event(event) => tracing::warn!("{event}"),
             Entry::Course(_) => tracing::info!("a new path took effect"),
             Entry::Remark(text) => tracing::info!("{text}"),
@@ -121,7 +125,11 @@ impl Writer {
         }
         let Some((recorder, vehicle)) = &mut self.recorder else { return Ok(()) };
         match entry {
-            Entry::Sample(sample) => recorder.push(*vehicle, &sample),
+            Entry::Sample(sample, live) => recorder.push_with(*vehicle, &sample, live),
+            Entry::Surroundings(bodies) => {
+                recorder.set_surroundings(*vehicle, bodies);
+                Ok(())
+            }
             Entry::Event(event) => recorder.event(*vehicle, self.time, event),
             Entry::Course(course) => recorder.set_course(*vehicle, self.time, course),
             Entry::Remark(_) | Entry::Warning(_) => Ok(()),

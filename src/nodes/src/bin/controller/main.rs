@@ -1,5 +1,6 @@
 //! Runs the pilot: a command for each state from the bridge. It exits when the flight is done.
 
+mod clearance;
 mod encoded;
 mod flight;
 mod journal;

@@ -5,7 +5,7 @@ use std::time::Instant;
 use sidestep_control::Vector;
 use sidestep_geometry::{Body, Epoch};
 use sidestep_nodes::{Clock, Failure, Inbox, Node, convert, msg, qos};
-use sidestep_pilot::STANDING_HEIGHT;
+use sidestep_pilot::{Pad, STANDING_HEIGHT};
 
 use crate::surroundings::{Blindness, SILENCE};
 
@@ -44,9 +44,10 @@ impl Peer {
         self.heard.map(|_| &self.body)
     }
 
-    pub fn blindness(&self) -> Option<Blindness<'_>> {
-        // One that falls silent on the floor stays where it is.
-        let landed = self.heard.is_some() && self.body.position.z < STANDING_HEIGHT;
+    pub fn blindness(&self, pads: &[Pad]) -> Option<Blindness<'_>> {
+        // One that falls silent on the floor or on a pad stays where it is.
+        let height = self.body.position.z - Pad::ground(pads, &self.body.position);
+        let landed = self.heard.is_some() && height < STANDING_HEIGHT;
         (self.is_silent() && !landed).then_some(Blindness::Peer(&self.name))
     }
 

@@ -1,5 +1,6 @@
 //! Everything that the vehicle keeps its distance from, and whether that is all there is.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use r2r::QosProfile;
@@ -7,7 +8,8 @@ use r2r::builtin_interfaces::msg::Time;
 use sidestep_control::Vector;
 use sidestep_geometry::{Body, Epoch, Shape, gathered};
 use sidestep_nodes::{Clock, Failure, Inbox, Node, convert, msg, qos};
-use sidestep_pilot::{Law, Settings, Surroundings};
+use sidestep_perception::SourceKind;
+use sidestep_pilot::{Law, Pad, Settings, Surroundings};
 use sidestep_scenario::{Scenario, VEHICLE_RADIUS};
 
 use crate::encoded::Encoded;
@@ -35,6 +37,8 @@ pub enum Blindness<'a> {
 /// The bodies of one message, with their epochs on the ROS clock.
 struct Set {
     bodies: Vec<Body>,
+    /// Whether they are those that the scenario lists.
+    is_listed: bool,
     blind: String,
     arrived: Instant,
 }
@@ -53,19 +57,25 @@ impl Feed {
         topic: &'static str,
         qos: QosProfile,
         settings: &Settings,
+        listed: Vec<Body>,
     ) -> Result<Self, Failure> {
         let (frame, settings) = (node.world_frame()?, settings.clone());
-        let mut bodies = Vec::new();
+        let (mut bodies, mut is_listed) = (Vec::new(), false);
         let worker = Worker::spawn(move |(message, arrived, unstamped)| {
             // After a bad message the last good bodies stand, but they may not be all.
             let blind = match read(&message, &frame, unstamped) {
                 Ok((read, blind)) => {
-                    bodies = for_law(gathered(&read), &settings);
+                    is_listed = read.len() == listed.len()
+                        && read.iter().zip(&listed).all(|(one, other)| is_alike(one, other));
+                    // The pilot knows a pad by its body, so that stays out of the index.
+                    let is_pad = |body: &Body| settings.pads.iter().any(|pad| pad.is(body));
+                    let (pads, others): (Vec<_>, Vec<_>) = read.into_iter().partition(is_pad);
+                    bodies = for_law([gathered(&others), pads].concat(), &settings);
                     blind
                 }
                 Err(error) => format!("a message on `{topic}` was refused: {error}"),
             };
-            Set { bodies: bodies.clone(), blind, arrived }
+            Set { bodies: bodies.clone(), is_listed, blind, arrived }
         });
         let inbox = Encoded::subscribe(node, topic, "sidestep/msg/Obstacles", qos)?;
         Ok(Self { topic, inbox, worker, set: None })
@@ -118,6 +128,14 @@ fn read(
     Ok((bodies, message.blind))
 }
 
+/// Whether two bodies have one place, motion and extent, but for the rounding in a message.
+fn is_alike(one: &Body, other: &Body) -> bool {
+    const ROUNDING: f64 = 0.02; // m
+    let [ones, others] = [one, other].map(|body| body.shape.bounds().unwrap_or_default());
+    (one.position, one.velocity) == (other.position, other.velocity)
+        && ones.iter().zip(others).all(|(one, other)| (one - other).amax() < ROUNDING)
+}
+
 fn for_law(bodies: Vec<Body>, settings: &Settings) -> Vec<Body> {
     match settings.law {
         Law::Hardened => bodies,
@@ -133,6 +151,9 @@ pub struct Obstacles {
     /// All of those, on the vehicle's clock. Kept so that a step need not allocate.
     merged: Vec<Body>,
     skew: Option<f64>,
+    pads: Arc<[Pad]>,
+    /// Whether the live clouds are the simulated camera's, and so show only listed obstacles.
+    has_only_camera: bool,
 }
 
 impl Obstacles {
@@ -147,13 +168,25 @@ impl Obstacles {
             }
         }
         Ok(Self {
-            known: Feed::new(node, "obstacles", qos::LATCHED, settings)?,
+            known: Feed::new(node, "obstacles", qos::LATCHED, settings, scenario.known_bodies())?,
             // Reliable, because a large set comes in fragments and is lost with any one of them.
-            live: Feed::new(node, "live_obstacles", qos::RELIABLE.keep_last(1), settings)?,
+            live: Feed::new(
+                node,
+                "live_obstacles",
+                qos::RELIABLE.keep_last(1),
+                settings,
+                Vec::new(),
+            )?,
             peers,
             clock: node.clock(),
             merged: Vec::new(),
             skew: None,
+            pads: settings.pads.clone(),
+            has_only_camera: scenario.simulation.sensor.is_some()
+                && scenario
+                    .sources
+                    .iter()
+                    .all(|source| matches!(source.kind, SourceKind::Tracked(_))),
         })
     }
 
@@ -168,7 +201,7 @@ impl Obstacles {
     pub fn blindness(&self) -> Option<Blindness<'_>> {
         (self.known.blindness(Duration::MAX))
             .or_else(|| self.live.blindness(SILENCE))
-            .or_else(|| self.peers.iter().find_map(Peer::blindness))
+            .or_else(|| self.peers.iter().find_map(|peer| peer.blindness(&self.pads)))
             .or(self.skew.map(Blindness::Skew))
     }
 
@@ -190,5 +223,17 @@ impl Obstacles {
             }
         }
         Surroundings { bodies: &self.merged, blind: self.blindness().is_some() }
+    }
+
+    /// What [`Self::at`] last gave.
+    pub fn bodies(&self) -> &[Body] {
+        &self.merged
+    }
+
+    /// Those of them that the scenario does not list.
+    pub fn unlisted(&self) -> impl Iterator<Item = &Body> {
+        let listed = self.known.set.as_ref().filter(|set| set.is_listed);
+        let others = self.merged.iter().skip(listed.map_or(0, |set| set.bodies.len()));
+        others.filter(|body| !(self.has_only_camera && body.shape.is_points()))
     }
 }

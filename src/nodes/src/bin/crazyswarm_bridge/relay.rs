@@ -9,7 +9,7 @@
 use sidestep_link::{
     Diagnostics, Echo, Fallback, Health, RateSetpoint, Stage, Tag, ThrustCurve, Unfit, Watchdog,
 };
-use sidestep_pilot::{Airframe, Command, Positioning, Reason, Reference, State};
+use sidestep_pilot::{Command, Positioning, Reason, Reference, Settings, State};
 
 use crate::backend::{Backend, failsafe_parameters};
 
@@ -69,19 +69,15 @@ pub struct Relay {
 
 impl Relay {
     /// `state_rate` is in Hz.
-    pub fn new(
-        backend: Backend,
-        airframe: &Airframe,
-        positioning: &Positioning,
-        state_rate: f64,
-    ) -> Self {
+    pub fn new(backend: Backend, settings: &Settings, state_rate: f64) -> Self {
+        let Settings { airframe, positioning, pads, .. } = settings;
         let mut report = Diagnostics::default();
         report.state_rate = state_rate;
         Self {
             backend,
             curve: ThrustCurve::linear(airframe),
             positioning: *positioning,
-            watchdog: Watchdog::new(airframe, positioning),
+            watchdog: Watchdog::new(airframe, positioning).with_pads(pads.clone()),
             echo: Echo::default(),
             stream: Stream::Closed,
             state: None,

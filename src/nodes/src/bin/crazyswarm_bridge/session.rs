@@ -67,12 +67,7 @@ impl Session {
                 _ => Source::Logs(Logs::new(node, robot, backend)?),
             },
             server: Server::new(node, robot, backend)?,
-            relay: Relay::new(
-                backend,
-                &flight.settings.airframe,
-                &flight.settings.positioning,
-                MOTION.frequency.into(),
-            ),
+            relay: Relay::new(backend, &flight.settings, MOTION.frequency.into()),
             topics: BridgeTopics::new(node, &body_frame)?,
             commands: node.subscribe("command", qos::NEWEST)?,
             statuses: node.subscribe("status", qos::NEWEST)?,

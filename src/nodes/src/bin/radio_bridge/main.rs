@@ -27,6 +27,7 @@ fn relay(node: &mut Node) -> Result<(), Failure> {
     let (scenario, vehicle) = node.scenario()?;
     let flight = &scenario.flights[vehicle];
     let mut options = Options::new(flight.settings.airframe, flight.command, scenario.state_rate);
+    options.pads = flight.settings.pads.to_vec().leak();
     options.positioning = flight.settings.positioning;
     let session = Session::new(node, flight)?;
     drop(scenario);

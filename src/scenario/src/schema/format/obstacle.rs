@@ -42,6 +42,9 @@ pub(super) fn obstacle() -> Kind {
     for (_, keys) in variants.iter_mut().filter(|(name, _)| *name != "sphere") {
         keys.push(rotation());
     }
+    for (_, keys) in variants.iter_mut().filter(|(name, _)| *name == "box") {
+        keys.push(Key::optional("pad", Kind::Flag, "Whether its top may be started from and landed on.").or(false));
+    }
     variants.extend([("cloud", cloud.into()), ("mesh", mesh.into()), ("map", map.into())]);
     variants.iter_mut().for_each(|(_, keys)| keys.extend(common.clone()));
     Kind::Tagged(typed(variants))

@@ -5,6 +5,7 @@ mod blocked;
 mod endings;
 mod laps;
 mod live;
+mod pads;
 mod paths;
 mod position_faults;
 mod real_vehicle;
@@ -12,6 +13,7 @@ mod starved;
 mod take_off;
 mod theorems;
 mod tracking;
+mod verdicts;
 
 use std::path::Path;
 

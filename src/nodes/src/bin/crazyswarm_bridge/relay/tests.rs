@@ -15,8 +15,9 @@ struct Bench {
 
 impl Bench {
     fn new(backend: Backend, supervisor: u16) -> Self {
-        let relay =
-            Relay::new(backend, &Airframe::CF21_BRUSHLESS, &Default::default(), 1.0 / PERIOD);
+        let mut settings = Settings::default();
+        settings.airframe = sidestep_pilot::Airframe::CF21_BRUSHLESS;
+        let relay = Relay::new(backend, &settings, 1.0 / PERIOD);
         let mut bench = Self { relay, time: 0.0 };
         bench.report(supervisor);
         bench

@@ -1,0 +1,88 @@
+//! Boxes whose tops may be started from and landed on.
+
+use serde::{Deserialize, Serialize};
+use sidestep_control::{Attitude, Vector};
+use sidestep_geometry::Body;
+
+use crate::Phase;
+
+/// How far under a pad's top a position may read while the vehicle stands on it, in m.
+const SUNK_MAX: f64 = 0.05;
+
+/// A level box. It is an obstacle like any other, but its top is floor to a vehicle that is over it
+/// and takes off or lands.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Pad {
+    /// In m.
+    pub center: [f64; 3],
+    /// The full lengths of its edges, in m.
+    pub size: [f64; 3],
+    /// About z, in rad.
+    pub yaw: f64,
+}
+
+impl Pad {
+    /// The highest of `pads` that a vehicle at `position` (m) is over, or stands on.
+    pub fn under<'a>(pads: &'a [Self], position: &Vector) -> Option<&'a Self> {
+        let below = pads.iter().filter(|pad| pad.is_under(position));
+        below.max_by(|one, other| one.top().total_cmp(&other.top()))
+    }
+
+    /// The height of the floor or the pad that is under `position`, in m.
+    pub fn ground(pads: &[Self], position: &Vector) -> f64 {
+        Self::under(pads, position).map_or(0.0, |pad| pad.top().max(0.0))
+    }
+
+    /// The pad from which the safety distance is not kept in `phase`, at `position` (m).
+    pub fn exempt<'a>(pads: &'a [Self], phase: Phase, position: &Vector) -> Option<&'a Self> {
+        Self::under(pads, position).filter(|_| !matches!(phase, Phase::Join | Phase::Follow))
+    }
+
+    /// The height of its top, in m.
+    pub fn top(&self) -> f64 {
+        self.center[2] + self.size[2] / 2.0
+    }
+
+    /// Whether a vehicle at `position` (m) is over it, or stands on it.
+    fn is_under(&self, position: &Vector) -> bool {
+        position.z >= self.top() - SUNK_MAX && self.inset(position) >= 0.0
+    }
+
+    /// How far `position` is inside the edge of the top, seen from above, in m.
+    pub fn inset(&self, position: &Vector) -> f64 {
+        (Vector::from(self.size) / 2.0 - self.local(position).abs()).xy().min()
+    }
+
+    /// From `position` to the box, in m.
+    pub fn distance(&self, position: &Vector) -> f64 {
+        (self.local(position).abs() - Vector::from(self.size) / 2.0).sup(&Vector::zeros()).norm()
+    }
+
+    /// The point of the top that is nearest to `position` and `inset` (m) inside its edge, or in
+    /// the middle where the top is too narrow for that.
+    pub fn spot(&self, position: &Vector, inset: f64) -> Vector {
+        let reach = Vector::from(self.size).map(|length| (length / 2.0 - inset).max(0.0));
+        let local = self.local(position).sup(&-reach).inf(&reach);
+        (Vector::from(self.center) + self.turn() * local).xy().push(self.top())
+    }
+
+    /// Whether `body` is this pad. A message may have rounded its shape, but not its position.
+    pub fn is(&self, body: &Body) -> bool {
+        const ROUNDING: f64 = 1e-3; // m
+        let fits = |[least, most]: [Vector; 2]| {
+            let reach = self.turn().to_rotation_matrix().matrix().abs() * Vector::from(self.size);
+            (most - reach / 2.0).amax().max((least + reach / 2.0).amax()) < ROUNDING
+        };
+        body.position == Vector::from(self.center)
+            && body.velocity == Vector::zeros()
+            && body.shape.bounds().is_some_and(fits)
+    }
+
+    fn turn(&self) -> Attitude {
+        Attitude::from_axis_angle(&Vector::z_axis(), self.yaw)
+    }
+
+    fn local(&self, position: &Vector) -> Vector {
+        self.turn().inverse() * (position - Vector::from(self.center))
+    }
+}

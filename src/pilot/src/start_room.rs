@@ -1,0 +1,43 @@
+//! The room that a vehicle needs to lift off. The preflight check and a scenario's warnings share it.
+
+use sidestep_control::Vector;
+
+use crate::{Limits, Pad, STANDING_HEIGHT, Settings};
+
+/// How much more room a start needs above it than beside it, in m. The thrust goes on rising until
+/// the lift-off has been seen.
+const HEADROOM: f64 = 0.1;
+/// How much more it needs for each share of lost packets, in m. A vehicle that lifts during a burst
+/// of loss tilts and drifts unseen.
+const ROOM_PER_LOSS: f64 = 0.6;
+const MOST_ROOM_FOR_LOSS: f64 = 0.09;
+
+/// What must be clear round a vehicle that stands.
+#[derive(Clone, Copy, Debug)]
+pub struct StartRoom {
+    /// How far the vehicle may drift as it lifts, in m. It must stand so far inside a pad's edge.
+    pub drift: f64,
+    /// What each of the [`Self::places`] needs to every obstacle, in m.
+    pub clearance: f64,
+}
+
+impl StartRoom {
+    /// On a link that loses a share `loss` of its packets.
+    pub fn new(settings: &Settings, loss: f64) -> Self {
+        let unseen = (ROOM_PER_LOSS * loss).min(MOST_ROOM_FOR_LOSS);
+        let drift =
+            Limits::new(&settings.airframe).take_off_room + unseen + settings.positioning.excess();
+        Self { drift, clearance: settings.distance + drift }
+    }
+
+    /// What needs the clearance, for a vehicle that stands at `position`. In m.
+    pub fn places(position: &Vector) -> [Vector; 2] {
+        [0.0, HEADROOM].map(|height| position + Vector::z() * height)
+    }
+
+    /// The pad that a vehicle at `position` (m) stands on, if it does.
+    pub fn pad<'a>(settings: &'a Settings, position: &Vector) -> Option<&'a Pad> {
+        let height_max = STANDING_HEIGHT + settings.positioning.error;
+        Pad::under(&settings.pads, position).filter(|pad| position.z - pad.top() < height_max)
+    }
+}
