@@ -136,7 +136,9 @@ impl Landing {
             return Next::Descend;
         }
         if let Surface::Pad(perch) = self.surface {
-            if let Some(leg) = self.onto(&perch, height, now, navigator) {
+            if let Some(leg) =
+                self.onto(&perch, height, now, navigator).filter(|_| still <= STANDING_TIME)
+            {
                 return Next::Fly(leg);
             }
             *self = Self { surface: Surface::Floor, ..Self::default() };
@@ -175,9 +177,7 @@ impl Landing {
             self.spot = Some(approach);
             self.deadline = self.time + DESCENT_GRACE + height.max(0.0) / SLOWEST_DESCENT;
         }
-        let is_held_up = self.still[0] > STANDING_TIME;
-        (perch.pad.inset(&position) >= 0.0 && !is_held_up)
-            .then_some(Leg::Down { spot: approach, speed: SINK })
+        (perch.pad.inset(&position) >= 0.0).then_some(Leg::Down { spot: approach, speed: SINK })
     }
 
     /// Looks for another spot at a `cost` in attempts, or settles where it is if none are left.
