@@ -3,6 +3,7 @@
 mod check;
 mod flights;
 mod init;
+mod obstacles;
 mod sim;
 mod trial;
 mod vehicle;

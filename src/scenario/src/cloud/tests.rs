@@ -2,11 +2,10 @@ use std::io::Write;
 use std::path::Path;
 
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use sidestep_control::Vector;
 
 use super::*;
-use crate::reading::testing::{assert_refused, refusal};
+use crate::reading::testing::{as_saved, assert_refused, in_little_memory, noise, refusal, seeded};
 use crate::reading::{self, BYTES_MAX, Geometry};
 
 type Points = Vec<[f32; 3]>;
@@ -107,11 +106,7 @@ fn finite(points: &Points) -> Vec<Vector> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(6),
-        failure_persistence: None,
-        ..ProptestConfig::with_cases(128)
-    })]
+    #![proptest_config(seeded(128))]
 
     #[test]
     fn every_format_gives_back_the_finite_points(points in points()) {
@@ -123,23 +118,27 @@ proptest! {
     #[test]
     fn text_reads_the_same_however_it_was_saved(points in points()) {
         for write in TEXT {
-            let text = String::from_utf8(write(&points))?;
-            let wide = || format!("\u{feff}{text}").encode_utf16().collect::<Vec<_>>().into_iter();
-            let variants: [Vec<u8>; 9] = [
-                format!("\u{feff}{text}").into(),
-                wide().flat_map(u16::to_le_bytes).collect(),
-                wide().flat_map(u16::to_be_bytes).collect(),
-                text.replace('\n', "\r\n").into(),
-                text.replace('\n', "\r").into(),
-                text.replace('\n', "\n\n").into(),
-                text.to_uppercase().into(),
-                text.replace(',', ";").replace('.', ",").into(),
-                [b"# Gr\xf6\xdfe\n", text.as_bytes()].concat(),
-            ];
-            for variant in variants {
+            for variant in as_saved(&String::from_utf8(write(&points))?) {
                 prop_assert_eq!(from_bytes(&variant, "")?, finite(&points));
             }
         }
+    }
+
+    /// RFC 4180 lets a cell in quotes hold anything.
+    #[test]
+    fn no_label_adds_or_hides_a_row(
+        labels in prop::collection::vec("[a-z1#][a-z0-9 ,;#.\"\n]{0,20}", 1..5),
+        delimiter in "[,;\t ]",
+        has_units: bool,
+    ) {
+        let units = if has_units { "\"\",m,m,m\n" } else { "" };
+        let mut text = format!("label,x,y,z\n{units}").replace(',', &delimiter);
+        for (x, label) in labels.iter().enumerate() {
+            let cells = [format!("\"{}\"", label.replace('"', "\"\"")), x.to_string(), "0".into(), "1".into()];
+            text += &(cells.join(&delimiter) + "\n");
+        }
+        let expected = Vec::from_iter((0..labels.len()).map(|x| Vector::new(x as f64, 0.0, 1.0)));
+        prop_assert_eq!(from_bytes(text.as_bytes(), "")?, expected, "{}", text);
     }
 
     #[test]
@@ -154,15 +153,13 @@ proptest! {
     fn damage_causes_no_panic_and_no_large_allocation(
         points in points(),
         place: prop::sample::Index,
-        noise in prop_oneof![prop::collection::vec(any::<u8>(), 0..4), "[0-9]{1,20}".prop_map(Vec::from)],
+        noise in noise(),
     ) {
         for write in BINARY.iter().chain(&TEXT) {
             let mut bytes = write(&points);
             let at = place.index(bytes.len());
             bytes.splice(at..=at, noise.iter().copied());
-            let mut read = Vec::new();
-            let used = allocation_counter::measure(|| read = from_bytes(&bytes, "").unwrap_or_default());
-            prop_assert!(used.bytes_max < 1 << 20);
+            let read = in_little_memory(|| from_bytes(&bytes, "").unwrap_or_default());
             prop_assert!(read.iter().flatten().all(|coordinate| coordinate.is_finite()));
         }
     }
@@ -229,6 +226,42 @@ fn columns_are_found_by_name_and_a_title_names_none() {
 }
 
 #[test]
+fn every_row_of_a_table_is_read_or_refused() {
+    for text in [
+        "label,x,y,z\n\"post,\nnorth side\",1,0,1\npost,1,0,0.5\n",
+        "label,x,y,z\n,m,m,m\npost,1,0,1\npost,1,0,0.5\n",
+        "label,x,y,z\n# seen from the door, at noon\npost,1,0,1\n# post,9,9,9\npost,1,0,0.5\n",
+        "label,x,y,z\n5\" post,1,0,1\n6\" post,1,0,0.5\n",
+        "x,y,z,label\n1,0,1,\"\n1,0,0.5,\"\n",
+        "room wall kind x y z\nlab north post 1 0 1\nlab 2 3 1 0 0.5\n",
+        "label,x,y,z\npost; north,1,0,1\npost,1,0,0.5\n",
+        "label\tx\ty\tz\npost, north\t1\t0\t1\npost\t1\t0\t0.5\n",
+        "x,y,z,normal_x\nm,m,m,1/m\n1,0,1,9\n1,0,0.5,9\n",
+        "x, y and z\n1,0,1\n1,0,0.5\n",
+        "# id x y z\n7,1,0,1\n8,1,0,0.5\n",
+        "Room scan 2024\n1 0 1 # post 7\n1 0 0.5\n",
+    ] {
+        let expected = [Vector::new(1.0, 0.0, 1.0), Vector::new(1.0, 0.0, 0.5)];
+        assert_eq!(from_bytes(text.as_bytes(), "").expect(text), expected, "{text}");
+    }
+    for (text, cause) in [
+        ("label,x,y,z\npost,n/a,n/a,1\npost,1,0,1\n", "line 2: `n/a`"),
+        ("x,y,z\n1m,0m,1m\n1,0,1\n", "line 2: `1m`"),
+        ("x,y,z\n#N/A,#N/A,#N/A\n1,0,1\n", "line 2: `#N/A`"),
+        ("one,two,1\n1,0,1\n", "line 1: `one`"),
+        ("label,x,y,z\n\"a\nb\",1,0,1\nc,1,0,?\n", "line 4: `?`"),
+        ("1 0 1\n1 0 2 1 0 3\n", "line 2: it has 6 values"),
+        ("label x y z\npost 2 1 0 1\n", "line 2: it has 5 values"),
+        ("label,x,y,z\npost,1,0,1\nTotal,1,0,1\n", "line 3 is labelled `Total`"),
+        ("x,y,z\n1,5,0,1\n", "line 2: it has 4 values"),
+        ("label,x,y,z\n#4,1,0,1\npost,1,0,2\n", "line 2 may be a comment"),
+        ("label,x,y,z\n#4,1,0,1\n#5,1,0,2\n", "line 2 may be a comment"),
+    ] {
+        assert_refused(text, "csv", cause);
+    }
+}
+
+#[test]
 fn a_compressed_run_may_overlap_its_own_output() {
     assert_eq!(lzf::unpack(&[1, b'a', b'b', 0x60, 1], 7).unwrap(), b"abababa");
     assert_eq!(lzf::unpack(&[1, b'a', b'b', 0x60, 2], 7), None);
@@ -265,4 +298,7 @@ fn other_peoples_files_give_their_known_counts_and_means() {
             assert!((found - Vector::from(mean)).amax() < 1e-4, "{name}: {found}");
         }
     }
+    let diamond = reading::open(&Path::new(&samples).join("clouds/diamond_ascii.ply")).unwrap();
+    let Ok(Geometry::Mesh(diamond)) = diamond.geometry() else { panic!("it has faces") };
+    assert_eq!((diamond.vertices, diamond.triangles.len(), diamond.loose), (6, 8, 0));
 }

@@ -20,7 +20,8 @@ pub fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Vec<Vector>, ReadE
     let table = Table::new(&text);
     let header = table.header.as_deref().unwrap_or_default().iter().map(String::as_str);
     let names: Vec<&str> = header.filter(|cell| !is_annotation(cell)).collect();
-    let names_axes = ["x", "y", "z"].iter().all(|axis| find(&names, axis).is_ok());
+    let named = named_columns(&names);
+    let names_axes = named.is_some();
     let (mut points, mut known) = (Vec::new(), None);
     table.for_each_row(|row| {
         let ([x, y, z], width) = match known {
@@ -45,7 +46,11 @@ pub fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Vec<Vector>, ReadE
         points.push(Vector::new(row.number(x)?, row.number(y)?, row.number(z)?));
         Ok(())
     })?;
-    if points.is_empty() && table.has_text_above() && !(table.has_plain_header() && names_axes) {
+    // A sentence may have an x, a y and a z in it too.
+    let is_short = |column: usize| bare(names[column]).split_whitespace().count() < 3;
+    let has_header =
+        table.has_plain_header() && named.is_some_and(|it| it.into_iter().all(is_short));
+    if points.is_empty() && table.has_text_above() && !has_header {
         return Err(ReadError::Prose);
     }
     Ok(points)
@@ -53,20 +58,33 @@ pub fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Vec<Vector>, ReadE
 
 /// Which of `width` columns hold x, y and z: those so named, or else the first three.
 fn columns(names: &[&str], width: usize) -> Result<[usize; 3], ReadError> {
+    if let Some(named) = named_columns(names).filter(|named| named.iter().all(|&it| it < width)) {
+        return Ok(named);
+    }
     match ["x", "y", "z"].map(|axis| find(names, axis)) {
-        [Ok(x), Ok(y), Ok(z)] if x.max(y).max(z) < width => Ok([x, y, z]),
         // Not a name for each column, so a title.
         _ if names.len() != width => Ok([0, 1, 2]),
         [Err(_), Err(_), Err(_)] if width == 3 => Ok([0, 1, 2]),
-        [x, y, z] => Ok([x?, y?, z?]),
+        [Err(error), ..] | [_, Err(error), _] | [.., Err(error)] => Err(error),
+        _ => Err(ReadError::Missing("column of its own for each of x, y and z")),
     }
+}
+
+fn named_columns(names: &[&str]) -> Option<[usize; 3]> {
+    let [x, y, z] = ["x", "y", "z"].map(|axis| find(names, axis).ok());
+    (x != y && y != z && z != x).then_some([x?, y?, z?])
+}
+
+/// A name without its unit.
+fn bare(name: &str) -> &str {
+    name.split(['(', '[']).next().unwrap_or_default().trim_end()
 }
 
 /// The column that is named for `axis`, as in `x`, `//x`, `x (m)` or `pos_x`.
 fn find(names: &[&str], axis: &'static str) -> Result<usize, ReadError> {
     let has_axis = |name: &str| name.split(|c: char| !c.is_alphanumeric()).any(|word| word == axis);
     let mut loose = (0..names.len()).filter(|&column| has_axis(names[column]));
-    let exact = names.iter().position(|&name| name == axis);
+    let exact = names.iter().position(|name| bare(name) == axis);
     exact
         .or_else(|| loose.next().filter(|_| loose.next().is_none()))
         .ok_or_else(|| ReadError::NoAxis { axis, fields: format!("`{:.200}`", names.join(" ")) })

@@ -7,7 +7,7 @@ use image::codecs::png::PngDecoder;
 use image::codecs::pnm::{PnmDecoder, PnmSubtype};
 use image::{DynamicImage, ImageDecoder, ImageError, Limits};
 
-use crate::reading::{Input, Opened, ReadError};
+use crate::reading::{FileKind, Input, Opened, ReadError};
 use crate::text;
 
 /// The most pixels in an image.
@@ -18,19 +18,15 @@ const SIDE_MAX: u32 = 50_000;
 const WORKING_BYTES: usize = 1 << 24;
 
 pub fn read(file: Opened<impl BufRead + Seek>) -> Result<DynamicImage, ReadError> {
-    let Opened { mut bytes, length, .. } = file;
+    let Opened { mut bytes, length, kind } = file;
     match bytes.fill_buf()? {
         [0x89, b'P', b'N', b'G', ..] => png(bytes),
         [b'B', b'M', ..] => bmp(bytes, length),
         [b'P', b'4'..=b'6', ..] => binary_netpbm(bytes, length),
         // Or else it is text, which may be in any encoding.
-        head if head.iter().take(16).any(|byte| b"Pp".contains(byte)) => text_netpbm(bytes),
-        _ => Err(other_format()),
+        _ if kind == FileKind::PGM => text_netpbm(bytes),
+        _ => Err(ReadError::NotAnImage),
     }
-}
-
-fn other_format() -> ReadError {
-    ReadError::Invalid("it does not begin as a PGM, PNG or BMP image does".into())
 }
 
 fn invalid(error: impl ToString) -> ReadError {
@@ -141,14 +137,14 @@ fn binary_netpbm(mut bytes: impl BufRead + Seek, length: u64) -> Result<DynamicI
 fn text_netpbm(mut bytes: impl BufRead) -> Result<DynamicImage, ReadError> {
     let mut all = Vec::new();
     bytes.read_to_end(&mut all)?;
-    let text = text::decode(&all).map_err(|_| other_format())?;
+    let text = text::decode(&all).map_err(|_| ReadError::NotAnImage)?;
     // The decoder takes comments only in the header.
     let lines = text.lines().map(|line| line.split('#').next().unwrap_or_default());
     let mut plain = String::with_capacity(text.len() + 1);
     lines.flat_map(str::split_whitespace).for_each(|word| plain.extend([word, " "]));
     plain.make_ascii_uppercase();
     if !matches!(plain.as_bytes(), [b'P', b'2' | b'3', b' ', ..]) {
-        return Err(other_format());
+        return Err(ReadError::NotAnImage);
     }
     let decoder = PnmDecoder::new(plain.as_bytes())?;
     let count = pixels(decoder.dimensions())?;
@@ -158,6 +154,14 @@ fn text_netpbm(mut bytes: impl BufRead) -> Result<DynamicImage, ReadError> {
     require(needed, found, "values")?;
     if found > needed {
         return Err(ReadError::Surplus(count, "pixels"));
+    }
+    // The decoder would make such a pixel white, and so free.
+    let most = decoder.header().maximal_sample();
+    let is_wrong = |word: &&str| !word.parse().is_ok_and(|value: u32| value <= most);
+    if let Some(word) = plain.split_whitespace().skip(4).find(is_wrong) {
+        return Err(invalid(format!(
+            "`{word:.40}` is no whole number, or is over the {most} that its header states"
+        )));
     }
     Ok(DynamicImage::from_decoder(decoder)?)
 }

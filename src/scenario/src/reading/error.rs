@@ -23,6 +23,8 @@ pub enum ReadError {
          mesh is STL, OBJ, PLY or OFF"
     )]
     Prose,
+    #[error("it is not a PGM, PNG or BMP image")]
+    NotAnImage,
     #[error("it has more than {limit} {unit}, which is the limit: crop or simplify it")]
     TooMany { limit: u64, unit: &'static str },
     #[error("it holds {0} bytes of data, and the limit is {BYTES_MAX}: crop or downsample it")]

@@ -74,8 +74,11 @@ impl<R: BufRead + Seek> Input<R> {
         while self.is_continued() {
             self.buffer.truncate(self.buffer.trim_ascii_end().len() - 1);
             self.buffer.push(b' ');
-            if !self.append_line()? {
-                return Err(ReadError::EndsBefore("the line that its last `\\` announces"));
+            let length = self.buffer.len();
+            while self.buffer.len() == length {
+                if !self.append_line()? {
+                    return Err(ReadError::EndsBefore("the line that its last `\\` announces"));
+                }
             }
         }
         Ok(())

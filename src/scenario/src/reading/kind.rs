@@ -56,6 +56,8 @@ const SIGNATURES: [(&[u8], FileKind); 15] = [
 ];
 
 impl FileKind {
+    pub const PGM: Self = Self::Other("a PGM image", TO_MAP);
+
     /// The kind of a file of `length` bytes that begins with `head`.
     pub(super) fn of(head: &[u8], length: u64, extension: &str) -> Self {
         if stl::binary_length(head) == Some(length) {
@@ -118,8 +120,10 @@ impl Head<'_> {
         let has_vertex = self.lines().any(obj::is_vertex);
         let is_stl = self.has_line("facet") && self.has_line("vertex") || self.has_line("endsolid");
         let is_off = |line: &str| off::is_keyword(line) && line.ends_with("off");
-        if matches!(first, "p1" | "p2" | "p3") || self.is_netpbm() && self.extension == "pgm" {
-            FileKind::Other("a PGM image", TO_MAP)
+        // A row of a table may have the label `P2`.
+        let is_image = matches!(first_word(first), "p2" | "p3" | "p5" | "p6");
+        if is_image && (first.len() == 2 || matches!(self.extension, "pgm" | "ppm" | "pnm")) {
+            FileKind::PGM
         } else if first.starts_with('<') && first.contains(['>', '=']) && self.text.contains("</") {
             self.xml_kind()
         } else if first.starts_with('{') && self.has_key("asset") || self.extension == "gltf" {
@@ -163,10 +167,13 @@ impl Head<'_> {
 
     fn binary_kind(&self) -> FileKind {
         let first = self.lines().next().unwrap_or_default();
-        if self.is_netpbm() {
-            FileKind::Other("a PGM image", TO_MAP)
+        // Some exporters fill a solid's name, or the file's end, with zeros.
+        if self.text.contains("endfacet") || self.text.contains("end facet") {
+            FileKind::TextStl
         } else if self.extension == "stl" || first.starts_with("solid") {
             FileKind::BinaryStl
+        } else if self.is_netpbm() {
+            FileKind::PGM
         } else if self.text.starts_with("bm") {
             FileKind::Other("a BMP image", TO_MAP)
         } else if off::is_keyword(first_word(first)) {

@@ -83,12 +83,17 @@ pub fn delimiter_of(record: &str) -> char {
     // As in `0,5 1,25 2`, and not as in `0.5, 1.25, 2`.
     let decimal_commas = words().count() > 1
         && words().all(|word| word.matches(',').count() < 2 && word.trim_matches(',') == word);
-    match [';', '|'].into_iter().find(|&mark| bare.contains(mark)) {
+    let likely = match [';', '|'].into_iter().find(|&mark| bare.contains(mark)) {
         Some(mark) => mark,
         None if bare.contains(',') && !decimal_commas => ',',
         None if bare.contains('\t') && bare.split('\t').all(|cell| !is_several(cell)) => '\t',
         None => ' ',
-    }
+    };
+    // A label may hold another delimiter than the table's.
+    let numbers = |mark: char| bare.split(mark).filter_map(|cell| number(cell.trim())).count();
+    let fits = |&mark: &char| numbers(mark) > 2 && 2 * numbers(mark) > bare.split(mark).count();
+    let better = ['\t', ';', ','].into_iter().find(fits);
+    better.filter(|_| likely != ' ' && numbers(likely) < 2).unwrap_or(likely)
 }
 
 fn is_several(cell: &str) -> bool {

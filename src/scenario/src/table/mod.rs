@@ -9,6 +9,9 @@ use cells::{CELLS_MAX, is_comment, number, records, split, uncommented};
 pub use preamble::is_annotation;
 use preamble::{PREAMBLE_MAX, Preamble, is_numbers};
 
+/// The labels of rows that a spreadsheet computes from the others.
+const SUMMARIES: [&str; 6] = ["total", "subtotal", "grand total", "sum", "mean", "average"];
+
 /// Why a table is refused. Lines and columns count from one.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[allow(missing_docs, reason = "each message describes its variant")]
@@ -29,6 +32,10 @@ pub enum TableError {
          the comment's mark, or the label in quotes"
     )]
     CommentOrRow { line: usize },
+    #[error(
+        "line {line} is labelled `{label}`, as a spreadsheet's sums are: delete it, or rename it"
+    )]
+    Summary { line: usize, label: String },
     #[error("there is no row of numbers in its first {PREAMBLE_MAX} lines")]
     NoNumbers,
 }
@@ -36,7 +43,7 @@ pub enum TableError {
 /// A text whose first row of numbers has been found.
 pub struct Table<'a> {
     /// In lower case: the line above the numbers that names x and y, or else the last one that has
-    /// several cells.
+    /// several cells. A row of units below it is joined to it, as in `x (mm)`.
     pub header: Option<Vec<String>>,
     text: &'a str,
     preamble: Preamble<'a>,
@@ -92,6 +99,11 @@ impl<'a> Table<'a> {
             if cells.len() > CELLS_MAX {
                 return Err(TableError::TooWide { line }.into());
             }
+            let is_summary =
+                |cell: &&&str| SUMMARIES.iter().any(|it| cell.eq_ignore_ascii_case(it));
+            if let Some(label) = cells.iter().find(is_summary) {
+                return Err(TableError::Summary { line, label: label.to_string() }.into());
+            }
             visit(&Row { line, cells: &cells, mark: &mark })?;
         }
         Ok(())
@@ -138,5 +150,17 @@ impl Row<'_> {
             }
         }
         number(cell).ok_or_else(|| TableError::NotANumber { line, column, cell: quoted() })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Table;
+
+    #[test]
+    fn a_row_of_units_is_joined_to_the_header() {
+        for text in ["ID,X,Y,Z\n,mm,mm,[cm]\n7,1,2,3", "id x y z\n\nmm mm cm\n7 1 2 3"] {
+            assert_eq!(Table::new(text).header.unwrap(), ["id", "x (mm)", "y (mm)", "z (cm)"]);
+        }
     }
 }

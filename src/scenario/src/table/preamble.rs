@@ -11,7 +11,7 @@ pub const PREAMBLE_MAX: usize = 1000;
 pub struct Preamble<'a> {
     /// The records above the first row.
     pub records: Vec<&'a str>,
-    /// In lower case.
+    /// In lower case, and with the units of a row below it.
     pub header: Option<Vec<String>>,
     /// Whether the header names x and y, and is no comment.
     pub has_plain_header: bool,
@@ -45,15 +45,49 @@ impl<'a> Preamble<'a> {
         let count = records.iter().enumerate().find(is_row).map_or(records.len(), |(at, _)| at);
         let has_plain_header = named.as_ref().is_some_and(|(at, _)| !is_comment(records[*at]));
         records.truncate(count);
-        let header = named.map(|(_, names)| names).or_else(|| {
-            records.iter().rev().find_map(|record| {
+        let header = match named {
+            Some((at, names)) => {
+                let below = records.iter().skip(at + 1);
+                let units = below.filter_map(|record| units(record, delimiter, &names)).next();
+                Some(with_units(&names, &units.unwrap_or_default()))
+            }
+            None => records.iter().rev().find_map(|record| {
                 split(uncommented(record), delimiter, &mut cells);
-                (cells.len() > 1).then(|| cells.clone())
-            })
-        });
-        let header = header.map(|names| names.iter().map(|name| name.to_lowercase()).collect());
+                (cells.len() > 1).then(|| with_units(&cells, &[]))
+            }),
+        };
         Self { records, header, has_plain_header, delimiter, first_row }
     }
+}
+
+/// The unit of each of `names`, if `record` is a row of units.
+fn units<'a>(record: &'a str, delimiter: char, names: &[&str]) -> Option<Vec<&'a str>> {
+    const LENGTHS: [&str; 8] = ["m", "cm", "mm", "metres", "meters", "in", "ft", "km"];
+    let mut cells = Vec::new();
+    split(record, delimiter, &mut cells);
+    cells.iter_mut().for_each(|cell| *cell = cell.trim_matches(['(', ')', '[', ']']));
+    let is_length = |cell: &&&str| LENGTHS.iter().any(|unit| cell.eq_ignore_ascii_case(unit));
+    if is_comment(record) || cells.iter().filter(is_length).count() < 2 {
+        return None;
+    }
+    // Spaces cannot show that the labels before x have no unit.
+    if delimiter == ' ' && cells.len() < names.len() {
+        let first_length = cells.iter().position(|cell| is_length(&cell))?;
+        let first_axis = ["x", "y", "z"].iter().filter_map(|axis| place(names, axis)).min()?;
+        cells.splice(..0, std::iter::repeat_n("", first_axis.saturating_sub(first_length)));
+    }
+    Some(cells)
+}
+
+/// The names in lower case, each with its unit as in `x (mm)`.
+fn with_units(names: &[&str], units: &[&str]) -> Vec<String> {
+    let name = |(at, name): (usize, &&str)| match units.get(at) {
+        Some(unit) if !["", "-"].contains(unit) && !name.contains(['(', '[']) => {
+            format!("{name} ({unit})")
+        }
+        _ => name.to_string(),
+    };
+    names.iter().enumerate().map(|named| name(named).to_lowercase()).collect()
 }
 
 /// Where spaces part a header's cells, a unit or a label is a cell of its own.
@@ -68,13 +102,14 @@ fn axis_names(record: &str, delimiter: char) -> Option<Vec<&str>> {
     if cells.len() < 2 {
         split(record, delimiter_of(record), &mut cells);
     }
-    let place = |axis: &str| {
-        cells.iter().position(|cell| {
-            let mut parts = cell.split(|c: char| !c.is_alphanumeric());
-            parts.any(|part| part.trim_end_matches(char::is_numeric).eq_ignore_ascii_case(axis))
-        })
-    };
-    (place("x")? != place("y")?).then_some(cells)
+    (place(&cells, "x")? != place(&cells, "y")?).then_some(cells)
+}
+
+fn place(names: &[&str], axis: &str) -> Option<usize> {
+    names.iter().position(|name| {
+        let mut parts = name.split(|c: char| !c.is_alphanumeric());
+        parts.any(|part| part.trim_end_matches(char::is_numeric).eq_ignore_ascii_case(axis))
+    })
 }
 
 /// A row with one bad cell still counts, so that it is refused and not skipped as a title.

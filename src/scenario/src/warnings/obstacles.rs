@@ -124,11 +124,12 @@ impl Subject<'_> {
         const ABOVE: f64 = 0.4;
         /// Ground is no thicker than this, in m.
         const TOP_MAX: f64 = 0.25;
-        let placed = self.body.after(0.0);
+        let Shape::Cloud(cloud) = &self.body.shape else { return None };
         let top = self.scenario.flights.iter().flat_map(ends).find_map(|end| {
-            let top = ABOVE - placed.distance(&end.xy().push(ABOVE));
-            let is_below = || placed.distance(&end.xy().push(top)).abs() < 1e-3;
-            ((-FLOOR..TOP_MAX).contains(&top) && is_below()).then_some(top)
+            let from = end.xy().push(ABOVE) - self.body.position;
+            let top = ABOVE - cloud.hit(&from, &-Vector::z(), ABOVE + FLOOR)?;
+            let is_in_wall = self.body.after(0.0).distance(&end.xy().push(ABOVE)) <= 0.0;
+            (top < TOP_MAX && !is_in_wall).then_some(top)
         })?;
         let cause = "has a floor of its own below the path, and the vehicle cannot stand on that";
         Some(self.problem(cause).fix(format!("`floor: {:.2}` drops it", top + FLOOR)))

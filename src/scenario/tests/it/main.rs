@@ -2,6 +2,8 @@
 
 mod forms;
 mod keys;
+mod maps;
+mod obstacle_files;
 mod overrides;
 mod properties;
 mod refusals;

@@ -19,7 +19,7 @@ pub fn scenarios() -> Vec<PathBuf> {
 }
 
 /// Writes what a record holds of `scenario` into `folder`, and loads that.
-fn through_record(scenario: &Scenario, folder: &Path) -> Scenario {
+pub fn through_record(scenario: &Scenario, folder: &Path) -> Scenario {
     for (source, name) in scenario.files() {
         fs::create_dir_all(folder.join(name).parent().unwrap()).unwrap();
         fs::copy(source, folder.join(name)).unwrap();
