@@ -4,8 +4,11 @@ import math
 import subprocess
 
 from geometry_msgs.msg import PoseStamped
+from sensor_msgs.msg import PointCloud2
+from std_msgs.msg import Header
 
 from harness import HOVER, PATIENCE, STANDING, flight_of, rows, summary
+from test_aggregator import cloud
 
 
 def track(probe, topic, place):
@@ -56,19 +59,20 @@ def test_a_tracked_ball_that_hits_the_vehicle_is_a_crash(crew, probe, tmp_path):
 
 
 def test_a_live_obstacle_that_closes_most_of_the_path_makes_it_incomplete(crew, probe, tmp_path):
-    shape = {"type": "box", "size": [1.2, 0.1, 0.1]}
     scenario = {
         "path": {"type": "waypoints", "points": [[-1.2, 0, 0.6], [1.2, 0, 0.6]], "speed": 0.6},
-        "sources": [{"type": "tracked", "topic": "/beam", "shape": shape}],
+        "sources": [{"type": "cloud", "topic": "/beam"}],
     }
     crew.start_flight(flight_of(tmp_path, scenario), tmp_path)
-    track(probe, "/beam", lambda _: (0, 0, 0.6))
+    beam = cloud(Header(frame_id="world"), [[x / 100, 0, 0.6] for x in range(-60, 61)])
+    publisher = probe.publisher(PointCloud2, "/beam")
+    probe.node.create_timer(0.1, lambda: publisher.publish(beam))
 
     own_code, believed, code, true = judge(crew, probe, tmp_path)
     assert (own_code, code) == (1, 1)
     for verdict in believed, true:
         assert (verdict["outcome"], verdict["distance"]) == ("incomplete", "kept")
-        assert 0.55 < verdict["path_closed"] < 0.62
+        assert 0.55 < verdict["path_closed"] < 0.65
         assert 0.1 < verdict["min_clearance"] < 0.4
 
 
@@ -85,7 +89,12 @@ def test_a_flight_goes_from_one_pad_to_another(crew, probe, tmp_path):
     crew.start_flight(flight_of(tmp_path, scenario), tmp_path)
 
     own_code, believed, code, true = judge(crew, probe, tmp_path)
-    assert (own_code, believed["outcome"], code, true["outcome"]) == (0, "completed", 0, "completed")
+    assert (own_code, believed["outcome"], code, true["outcome"]) == (
+        0,
+        "completed",
+        0,
+        "completed",
+    )
     assert true["touchdown_speed"] < 0.6
     trail = [[float(row[axis]) for axis in "xyz"] for row in rows(tmp_path / "cf.csv")]
     assert math.dist(trail[0], (0, 0, 0.7 + STANDING)) < 0.001
