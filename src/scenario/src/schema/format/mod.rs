@@ -81,7 +81,7 @@ fn vehicles() -> Kind {
 
 #[rustfmt::skip]
 fn start() -> Key {
-    Key::optional("start", point(), "Where a simulated vehicle starts: on the floor where z is 0, else hovering. By default, the free floor nearest to the path's first point.")
+    Key::optional("start", point(), "Where a simulated vehicle starts: standing where z is 0 or a pad's top, else hovering. By default, the free floor or pad nearest to the path's first point.")
 }
 
 #[rustfmt::skip]
