@@ -133,7 +133,7 @@ fn for_each_facet<R: BufRead + Seek>(
                 (has_ended, is_free_text) = (false, true);
             } else if is("color") || in_facet && (is("outer") || is("loop") || is("normal")) {
                 is_free_text = true;
-            } else if !is_free_text && !(has_ended && word.iter().all(|&byte| byte == 0)) {
+            } else if !(is_free_text || has_ended && word.iter().all(|&byte| byte == 0)) {
                 let expected = if in_facet {
                     "`vertex` or `endfacet`"
                 } else {
