@@ -89,6 +89,26 @@ def test_two_vehicles_swap_places(run, tmp_path):
         assert math.dist((float(last["x"]), float(last["y"])), goal) < 0.1
 
 
+def test_a_timed_team_starts_together_and_keeps_its_times(run, tmp_path):
+    (tmp_path / "show.csv").write_text(
+        "id,x,y,z,t\n1,0,0,0.5,0\n1,0,0,0.5,2\n1,1,0,0.5,5\n2,0,1,0.5,0\n2,1,1,0.5,5\n"
+    )
+    path = "{type: waypoints, file: show.csv, timed: true, id: %d}"
+    (tmp_path / "show.yaml").write_text(
+        f"vehicles: [{{name: cf1, path: {path % 1}}},"
+        f" {{name: cf2, start: [0, 2.5, 0], path: {path % 2}}}]"
+    )
+    assert run("show.yaml", "--out", "out").finish() == 0
+    starts = []
+    for vehicle, time, x in (("cf1", 2, 0), ("cf2", 2.5, 0.5)):
+        flown = rows(tmp_path / "out" / vehicle / "flight_true.csv")
+        row = next(row for row in flown if float(row["path_time"]) >= time)
+        assert abs(float(row["x"]) - x) < 0.08
+        starts.append(float(row["unix_time"]) - float(row["path_time"]))
+    # The second has 1.5 m more to fly to its first point.
+    assert abs(starts[0] - starts[1]) < 0.25
+
+
 def test_ctrl_c_lands(run, tmp_path):
     flight = run("circle", "--out", "a folder: 1", "--mcap")
     flight.read_until("following the path")

@@ -78,7 +78,8 @@ fn describe_flight(flight: &Flight) -> String {
         CourseShape::Curve(path) => {
             let kind = if path.is_closed() { "a closed" } else { "an open" };
             let moving = if path.is_moving() { ", moving" } else { "" };
-            format!("{kind}{moving} path of {:.2} m", path.length())
+            let timed = if flight.is_timed() { ", timed" } else { "" };
+            format!("{kind}{moving}{timed} path of {:.2} m", path.length())
         }
         CourseShape::Setpoints { points, hold } => {
             format!("{} setpoints of {hold} s each", points.len())
@@ -90,6 +91,9 @@ fn describe_flight(flight: &Flight) -> String {
         true => format!(" for at least {duration} s and to its end"),
         false => format!(" for {duration} s"),
     });
-    let (name, speed) = (&flight.name, flight.course.speed);
-    format!("{name}: {course}, at {speed} m/s{}", duration.unwrap_or_default())
+    let pace = match &flight.course.shape {
+        CourseShape::Curve(path) if flight.is_timed() => format!("in {:.2} s", path.domain().1),
+        _ => format!("at {} m/s", flight.course.speed),
+    };
+    format!("{}: {course}, {pace}{}", flight.name, duration.unwrap_or_default())
 }

@@ -7,10 +7,10 @@ mod stations;
 pub use obstacle::{Body, Cloud, Epoch, Placed, Shape};
 #[doc(hidden)]
 pub use obstacle::{Instructions, Sketch, Solid, gathered};
-#[doc(hidden)]
-pub use path::evaluate_constant;
 pub use path::{
     Course, CourseShape, ExpressionError, ExpressionFault, Path, PathError, PathSpec, Piece,
 };
+#[doc(hidden)]
+pub use path::{Timing, evaluate_constant};
 #[doc(hidden)]
 pub use stations::{CLOSED_SHARE_MAX, Stations};

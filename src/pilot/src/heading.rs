@@ -5,7 +5,7 @@ use sidestep_control::{Jet, Motion, VectorJet, bearing, yaw, yaw_law};
 use crate::Heading;
 
 /// In rad/s.
-const YAW_RATE_MAX: f64 = 1.5;
+pub(crate) const YAW_RATE_MAX: f64 = 1.5;
 /// In rad/s².
 pub(crate) const YAW_ACCELERATION_MAX: f64 = 3.0;
 /// A shorter level vector gives no direction, in m or m/s.
@@ -23,17 +23,19 @@ impl Nose {
         Self { heading, gain, held: None }
     }
 
-    /// ω_yaw and its rate, for a vehicle that is going this `way`. Unless it `may_turn`, the vehicle keeps its heading.
+    /// ω_yaw and its rate, for a vehicle that is going this `way`. Unless it `may_turn`, the
+    /// vehicle keeps its heading. The yaw of a `timed` path is flown where no other is set.
     pub fn yaw_rate(
         &mut self,
         motion: &Motion,
         position: VectorJet<4>,
         way: VectorJet<4>,
+        timed: Option<Jet<3>>,
         may_turn: bool,
     ) -> Jet<2> {
         let wanted = match self.heading {
             _ if !may_turn => None,
-            Heading::Initial => None,
+            Heading::Initial => timed,
             Heading::Fixed(angle) => Some(Jet::constant(angle)),
             Heading::AlongPath => bearing(way.resize(), LEAST_POINTER),
             Heading::Towards(point) => {

@@ -19,6 +19,7 @@ mod signals;
 mod start_room;
 mod status;
 mod supervisor;
+mod timed;
 mod world;
 
 pub use airframe::{Airframe, RateGains};
@@ -39,4 +40,5 @@ pub use {
     pad::Pad,
     start_room::StartRoom,
     supervisor::{FAILSAFE_PARAMETERS, Fallback, Stage, Watchdog},
+    timed::{Excess, Teammate, team_time},
 };

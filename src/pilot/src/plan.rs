@@ -4,6 +4,7 @@ use sidestep_control::{Curve, Jet, Vector, per_regular_norm};
 use sidestep_geometry::{Course, CourseShape, Path};
 
 use crate::mission::Perch;
+use crate::timed::{Excess, Schedule};
 use crate::{Limits, Settings};
 
 /// The most acceleration, jerk and snap that a bend may ask for, in SI units.
@@ -30,6 +31,7 @@ pub struct Plan {
 #[derive(Clone, Debug)]
 pub(crate) enum Task {
     Track(Track),
+    Timed(Schedule),
     Setpoints { points: Vec<Vector>, hold: f64 },
 }
 
@@ -52,8 +54,13 @@ impl Plan {
     /// Plans `course` for the airframe in `settings`.
     pub fn new(course: Course, settings: &Settings) -> Self {
         let limits = Limits::new(&settings.airframe);
-        let speed = course.speed.min(limits.speed_max);
+        let mut speed = course.speed.min(limits.speed_max);
         let mut task = match course.shape {
+            CourseShape::Curve(path) if path.timing().is_some() => {
+                let schedule = Schedule::new(path, &limits);
+                speed = speed.max(schedule.detour_speed());
+                Task::Timed(schedule)
+            }
             CourseShape::Curve(path) => Task::Track(Track::new(path, speed, &limits)),
             CourseShape::Setpoints { points, hold } => Task::Setpoints { points, hold },
         };
@@ -72,6 +79,7 @@ impl Plan {
     pub fn time(&self) -> f64 {
         match &self.task {
             Task::Track(track) => track.time(),
+            Task::Timed(schedule) => schedule.flying_time(),
             Task::Setpoints { points, hold } => {
                 let length: f64 = points.windows(2).map(|leg| (leg[1] - leg[0]).norm()).sum();
                 length / self.speed + hold * points.len() as f64
@@ -79,14 +87,24 @@ impl Plan {
         }
     }
 
+    /// Where a timed path asks for more than the pilot flies.
+    #[doc(hidden)]
+    pub fn excesses(&self) -> &[Excess] {
+        if let Task::Timed(schedule) = &self.task { &schedule.excesses } else { &[] }
+    }
+
     pub(crate) fn is_closed(&self) -> bool {
-        self.track().is_some_and(|track| track.path.is_closed())
+        match &self.task {
+            Task::Track(track) => track.path.is_closed(),
+            Task::Timed(schedule) => schedule.is_closed(),
+            Task::Setpoints { .. } => false,
+        }
     }
 
     pub(crate) fn track(&self) -> Option<&Track> {
         match &self.task {
             Task::Track(track) => Some(track),
-            Task::Setpoints { .. } => None,
+            Task::Timed(_) | Task::Setpoints { .. } => None,
         }
     }
 }
@@ -103,6 +121,12 @@ impl Task {
                 };
                 let end = track.arcs.iter().copied().rfind(is_clear).unwrap_or(0.0);
                 track.landing = track.length() - end;
+                Some(perch)
+            }
+            Self::Timed(schedule) if schedule.is_closed() => None,
+            Self::Timed(schedule) => {
+                let perch = Perch::at_end(settings, &schedule.point(schedule.duration()))?;
+                schedule.end_where(|point| perch.pad.distance(point) >= Perch::berth(settings));
                 Some(perch)
             }
             Self::Setpoints { points, .. } => {

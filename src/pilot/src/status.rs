@@ -80,6 +80,7 @@ named! {
         TimedOut = "timed_out": "the flight stood still for longer than its time limit",
         NotArmed = "not_armed": "the firmware does not let the motors run",
         UnknownFault = "unknown_fault": "the bridge reported a fault that this controller does not know",
+        WaitingForTeam = "waiting_for_team": "the vehicle is at the start of its timed path, and waits for the others to reach theirs",
     }
 }
 

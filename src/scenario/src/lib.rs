@@ -22,6 +22,7 @@ mod text;
 mod trajectory;
 mod truth;
 mod warnings;
+mod waypoints;
 mod yaml;
 
 pub use error::ScenarioError;

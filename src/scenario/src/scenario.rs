@@ -71,6 +71,7 @@ pub struct Flight {
     /// Where a simulated vehicle starts, in m: standing where z is that of the floor or of a
     /// pad's top, and else hovering.
     pub start: Vector,
+    pub(crate) extras: build::Extras,
 }
 
 impl Flight {
@@ -84,10 +85,18 @@ impl Flight {
         obstructed.filter(|&is_closed| is_closed).count() as f64 / stations.points.len() as f64
     }
 
+    /// Whether its path is flown by the clock. [`Self::course`] then has a timing, which
+    /// [`Self::spec`] cannot hold.
+    #[doc(hidden)]
+    pub fn is_timed(&self) -> bool {
+        matches!(&self.course.shape, CourseShape::Curve(path) if path.timing().is_some())
+    }
+
     /// About how long the path is followed, in s.
     #[doc(hidden)]
     pub fn horizon(&self) -> f64 {
         let once = match &self.course.shape {
+            CourseShape::Curve(path) if self.is_timed() => path.domain().1,
             CourseShape::Curve(path) => path.length() / self.course.speed,
             CourseShape::Setpoints { points, hold } => points.len() as f64 * hold,
         };
@@ -194,6 +203,14 @@ impl Scenario {
     /// Its title: the key `name`, or else its file's name without the extension.
     pub fn name(&self) -> &str {
         self.values["name"].text()
+    }
+
+    /// The indices of the flights that start their timed paths together. One alone is no team.
+    #[doc(hidden)]
+    pub fn team(&self) -> Vec<usize> {
+        let team =
+            Vec::from_iter((0..self.flights.len()).filter(|&it| self.flights[it].is_timed()));
+        if team.len() > 1 { team } else { Vec::new() }
     }
 
     /// The body of every obstacle.

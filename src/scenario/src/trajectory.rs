@@ -3,9 +3,9 @@
 use sidestep_control::Vector;
 use sidestep_geometry::Piece;
 
-use crate::table::{Table, TableError};
+use crate::table::{Row, Table, TableError};
 
-/// The columns that are read: the duration, x, y and z.
+/// The columns that every file has: the duration, x, y and z.
 const COLUMNS: usize = 25;
 const COLUMNS_WITH_YAW: usize = 33;
 
@@ -29,8 +29,49 @@ pub enum TrajectoryError {
     Piece { line: usize },
 }
 
-/// The pieces in a file's text.
-pub fn parse(text: &str) -> Result<Vec<Piece>, TrajectoryError> {
+/// What a file holds.
+pub struct Trajectory {
+    pub pieces: Vec<Piece>,
+    /// The yaw's coefficients for each piece, or none. A fault in them only matters to a timed path.
+    pub yaw: Result<Vec<[f64; 8]>, TrajectoryError>,
+}
+
+impl Trajectory {
+    /// The greatest yaw that it asks for, in rad.
+    pub fn greatest_yaw(&self) -> f64 {
+        let yaws = self.pieces.iter().zip(self.yaw.iter().flatten()).flat_map(|(piece, yaw)| {
+            probes(piece).map(|time| yaw.iter().rev().fold(0.0, |sum, term| sum * time + term))
+        });
+        yaws.map(f64::abs).fold(0.0, f64::max)
+    }
+
+    /// When its longest pause begins, and how long it lasts, in s. A pause is a run of pieces that
+    /// stay at one point.
+    pub fn longest_pause(&self) -> (f64, f64) {
+        const SAME_PLACE: f64 = 0.005; // m
+        let (mut time, mut longest, mut pause) = (0.0, (0.0, 0.0), None);
+        for piece in &self.pieces {
+            let stays_at = |place: &Vector| {
+                probes(piece).all(|time| (piece.point(time) - place).norm() < SAME_PLACE)
+            };
+            let goes_on = pause.filter(|(_, place)| stays_at(place));
+            pause = goes_on.or(Some((time, piece.point(0.0))).filter(|(_, place)| stays_at(place)));
+            time += piece.duration;
+            if let Some((since, _)) = pause.filter(|(since, _)| time - since > longest.1) {
+                longest = (since, time - since);
+            }
+        }
+        longest
+    }
+}
+
+/// More times within a piece than a polynomial of its degree has roots.
+fn probes(piece: &Piece) -> impl Iterator<Item = f64> {
+    (0..=8).map(|probe| piece.duration * f64::from(probe) / 8.0)
+}
+
+/// The trajectory in a file's text.
+pub fn parse(text: &str) -> Result<Trajectory, TrajectoryError> {
     let table = Table::new(text);
     let is_header = |cells: &&Vec<String>| {
         cells.iter().any(|cell| column_names().any(|name| name == bare(cell)))
@@ -43,7 +84,8 @@ pub fn parse(text: &str) -> Result<Vec<Piece>, TrajectoryError> {
         Some(header) => column_names().map(|name| find(header, name)).collect::<Result<_, _>>()?,
         None => Vec::from_iter(0..COLUMNS),
     };
-    let mut pieces = Vec::new();
+    let yaw_columns = yaw_columns(header);
+    let (mut pieces, mut yaw, mut has_yaw) = (Vec::new(), Vec::new(), false);
     table.for_each_row(|row| {
         let (line, found) = (row.line, row.len());
         let wanted = header.map_or(COLUMNS_WITH_YAW, Vec::len);
@@ -58,9 +100,33 @@ pub fn parse(text: &str) -> Result<Vec<Piece>, TrajectoryError> {
         }
         let coefficient = |power| Vector::from_fn(|axis, _| numbers[1 + 8 * axis + power]);
         pieces.push(Piece { duration: numbers[0], coefficients: std::array::from_fn(coefficient) });
+        if let Ok(Some(columns)) = &yaw_columns {
+            has_yaw |= columns.iter().any(|&column| !row.text(column).is_empty());
+            yaw.push(yaw_in(row, columns));
+        }
         Ok(())
     })?;
-    if pieces.is_empty() { Err(TrajectoryError::Empty) } else { Ok(pieces) }
+    if pieces.is_empty() {
+        return Err(TrajectoryError::Empty);
+    }
+    let yaw = yaw_columns.and_then(|_| yaw.into_iter().filter(|_| has_yaw).collect());
+    Ok(Trajectory { pieces, yaw })
+}
+
+/// The columns of the yaw's coefficients, unless the header names none.
+fn yaw_columns(header: Option<&Vec<String>>) -> Result<Option<Vec<usize>>, TrajectoryError> {
+    let Some(header) = header else { return Ok(Some((COLUMNS..COLUMNS_WITH_YAW).collect())) };
+    let columns = || (0..8).map(|power| find(header, format!("yaw{power}"))).collect();
+    header.iter().any(|cell| cell.starts_with("yaw")).then(columns).transpose()
+}
+
+fn yaw_in(row: &Row<'_>, columns: &[usize]) -> Result<[f64; 8], TrajectoryError> {
+    let mut yaw = [0.0; 8];
+    for (coefficient, &column) in yaw.iter_mut().zip(columns) {
+        *coefficient = row.number(column)?;
+    }
+    let is_finite = yaw.iter().all(|coefficient| coefficient.is_finite());
+    if is_finite { Ok(yaw) } else { Err(TrajectoryError::Piece { line: row.line }) }
 }
 
 fn column_names() -> impl Iterator<Item = String> {
@@ -75,10 +141,10 @@ fn bare(cell: &str) -> String {
 
 fn find(header: &[String], name: String) -> Result<usize, TrajectoryError> {
     let mut matches = (0..header.len()).filter(|&column| bare(&header[column]) == name);
-    match (matches.next(), matches.next(), name.as_bytes()) {
+    match (matches.next(), matches.next(), name.find(|c: char| c.is_ascii_digit())) {
         (Some(column), None, _) => Ok(column),
-        (_, _, &[axis, power]) => {
-            Err(TrajectoryError::Column(format!("{}^{}", axis as char, power as char)))
+        (_, _, Some(at)) => {
+            Err(TrajectoryError::Column(format!("{}^{}", &name[..at], &name[at..])))
         }
         _ => Err(TrajectoryError::Column(name)),
     }

@@ -128,7 +128,7 @@ fn shape(spec: &PathSpec) -> Result<CourseShape, PathError> {
     Ok(CourseShape::Curve(path))
 }
 
-fn check_points(points: &[Vector]) -> Result<(), PathError> {
+pub(super) fn check_points(points: &[Vector]) -> Result<(), PathError> {
     if points.is_empty() {
         return Err(PathError::TooFewPoints { needed: 1, found: 0 });
     }

@@ -6,7 +6,8 @@ use sidestep_control::{Curve, CurveJets, Jet, Vector};
 
 use super::closest::{self, SegmentTree};
 use super::form::Form;
-use super::{PathError, SAME_POINT, outline};
+use super::piecewise::Piecewise;
+use super::{PathError, SAME_POINT, Timing, outline};
 
 /// Times at which a moving path's shape is looked at, in s. No usual period divides them.
 const PROBE_TIMES: [f64; 4] = [0.0, 1.37, 4.61, 11.93];
@@ -27,13 +28,30 @@ struct Shared {
     stations: Vec<f64>,
     /// The chords between the stations, for a path that stands still.
     tree: Option<SegmentTree>,
+    timing: Option<Timing>,
 }
 
 impl Path {
     pub(super) fn new(form: Form, domain: (f64, f64), closed: bool) -> Result<Self, PathError> {
+        Self::traced(form, domain, closed, None)
+    }
+
+    /// A path whose parameter is the time. It may stay at one point.
+    pub(super) fn timed(pieces: Piecewise, timing: Timing) -> Result<Self, PathError> {
+        let (domain, form) = (pieces.domain(), Form::Pieces(pieces));
+        let closed = closing_parameter(&form, domain).is_some();
+        Self::traced(form, domain, closed, Some(timing))
+    }
+
+    fn traced(
+        form: Form,
+        domain: (f64, f64),
+        closed: bool,
+        timing: Option<Timing>,
+    ) -> Result<Self, PathError> {
         let (mut stations, points) = outline::trace(&form, domain, 0.0, outline::FINE)?;
         let length = points.windows(2).map(|pair| (pair[1] - pair[0]).norm()).sum();
-        if length < SAME_POINT {
+        if length < SAME_POINT && timing.is_none() {
             return Err(PathError::NoLength);
         }
         if form.is_moving() {
@@ -43,7 +61,7 @@ impl Path {
             stations = traces.max_by_key(Vec::len).unwrap_or(stations);
         }
         let tree = (!form.is_moving()).then(|| SegmentTree::new(points));
-        Ok(Self(Arc::new(Shared { form, domain, closed, length, stations, tree })))
+        Ok(Self(Arc::new(Shared { form, domain, closed, length, stations, tree, timing })))
     }
 
     /// A path that is closed if it ends where it starts, and heads the same way there.
@@ -67,6 +85,12 @@ impl Path {
     /// Whether the path depends on time.
     pub fn is_moving(&self) -> bool {
         self.0.form.is_moving()
+    }
+
+    /// Where and how a timed path wants the vehicle at each time. Its s is that time, in s.
+    #[doc(hidden)]
+    pub fn timing(&self) -> Option<&Timing> {
+        self.0.timing.as_ref()
     }
 
     /// The length of the path, or of one lap, at t = 0, in m.

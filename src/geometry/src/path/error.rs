@@ -1,5 +1,6 @@
 //! Why a path is refused.
 
+use super::timed::TIME_MAX;
 use super::{ExpressionError, POINTS_MAX, REACH_MAX};
 
 /// Why a path is refused. Indices count from zero, and messages from one.
@@ -38,4 +39,10 @@ pub enum PathError {
          cannot advance along it"
     )]
     MovesTooFast { drift: f64, t: f64, speed: f64 },
+    #[error("point {} needs a time that is not negative, and later than the one before", index + 1)]
+    Time { index: usize },
+    #[error(
+        "a timed path must last longer than 0 s and at most {TIME_MAX} s, but this lasts {0} s"
+    )]
+    Duration(f64),
 }

@@ -9,12 +9,14 @@ mod form;
 mod outline;
 mod piecewise;
 mod spline;
+mod timed;
 
 pub use course::{Course, CourseShape, PathSpec};
 pub use curve::Path;
 pub use error::PathError;
 pub use expression::{ExpressionError, ExpressionFault, evaluate_constant};
 pub use piecewise::Piece;
+pub use timed::Timing;
 
 /// The farthest that a path may reach from the origin along an axis, in m.
 const REACH_MAX: f64 = 10_000.0;

@@ -31,7 +31,9 @@ impl Piece {
         }))
     }
 
-    pub(super) fn point(&self, at: f64) -> Vector {
+    /// Where the piece is when its parameter is `at`, in m.
+    #[doc(hidden)]
+    pub fn point(&self, at: f64) -> Vector {
         self.series::<1>(at).value()
     }
 
@@ -74,6 +76,23 @@ impl Piece {
     }
 }
 
+/// Refuses a user's pieces where they are none, too many or not finite.
+pub(super) fn check(pieces: &[Piece]) -> Result<(), PathError> {
+    if pieces.is_empty() {
+        return Err(PathError::NoLength);
+    }
+    if pieces.len() > POINTS_MAX {
+        return Err(PathError::TooManyPoints(pieces.len()));
+    }
+    for (index, piece) in pieces.iter().enumerate() {
+        let finite = piece.coefficients.iter().flatten().all(|value| value.is_finite());
+        if !(finite && piece.duration.is_finite() && piece.duration > 0.0) {
+            return Err(PathError::Piece { index });
+        }
+    }
+    Ok(())
+}
+
 fn bridged(pieces: &[Piece]) -> Vec<Piece> {
     let mut all: Vec<Piece> = Vec::with_capacity(pieces.len());
     for piece in pieces {
@@ -84,7 +103,7 @@ fn bridged(pieces: &[Piece]) -> Vec<Piece> {
 }
 
 /// One or more pieces, end to end, from s = 0.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Piecewise {
     pieces: Vec<Piece>,
     /// Where each piece starts, and where the last one ends.
@@ -102,21 +121,14 @@ impl Piecewise {
 
     /// From a user's pieces, moved by `position` (m).
     pub fn checked(pieces: &[Piece], position: &Vector) -> Result<Self, PathError> {
-        if pieces.is_empty() {
-            return Err(PathError::NoLength);
-        }
-        if pieces.len() > POINTS_MAX {
-            return Err(PathError::TooManyPoints(pieces.len()));
-        }
-        for (index, piece) in pieces.iter().enumerate() {
-            let finite = piece.coefficients.iter().flatten().all(|value| value.is_finite());
-            if !(finite && piece.duration.is_finite() && piece.duration > 0.0) {
-                return Err(PathError::Piece { index });
-            }
-        }
+        check(pieces)?;
         let mut pieces = bridged(pieces);
         pieces.iter_mut().for_each(|piece| piece.coefficients[0] += position);
         Ok(Self::new(pieces))
+    }
+
+    pub fn pieces(&self) -> &[Piece] {
+        &self.pieces
     }
 
     pub fn knots(&self) -> &[f64] {

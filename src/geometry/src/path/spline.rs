@@ -101,23 +101,38 @@ fn fit(knots: &[Knot], closed: bool) -> Vec<Piece> {
     let first = count - overlap % count;
     let points: Vec<_> =
         (0..=pieces + 2 * overlap).map(|index| knots[(first + index) % count].point).collect();
-    let slopes = least_jerk(&points);
-    (overlap..overlap + pieces)
-        .map(|index| hermite([points[index], points[index + 1]], &slopes[index..=index + 1]))
-        .collect()
+    let chords: Vec<_> = points.windows(2).map(|leg| (leg[1] - leg[0]).norm()).collect();
+    let mut all = quintics(&points, &chords, |_| false);
+    all.drain(overlap..overlap + pieces).collect()
+}
+
+/// The spline of least jerk through two or more `points`, whose pieces have these `durations`. It
+/// comes to rest at each point whose index it `stops` at.
+pub(super) fn quintics(
+    points: &[Vector],
+    durations: &[f64],
+    stops: impl Fn(usize) -> bool,
+) -> Vec<Piece> {
+    let slopes = least_jerk(points, durations, stops);
+    let legs = points.windows(2).zip(durations).zip(slopes.windows(2));
+    legs.map(|((ends, &duration), slopes)| hermite([ends[0], ends[1]], duration, slopes)).collect()
 }
 
 /// The first and the second derivative at each point, as rows, that minimise the integral of the
 /// squared third derivative, with no bend at the ends. The system is block tridiagonal and
 /// positive definite, so one sweep each way solves it.
-fn least_jerk(points: &[Vector]) -> Vec<Matrix2x3<f64>> {
+fn least_jerk(
+    points: &[Vector],
+    durations: &[f64],
+    stops: impl Fn(usize) -> bool,
+) -> Vec<Matrix2x3<f64>> {
     let last = points.len() - 1;
     let mut diagonal = vec![Matrix2::zeros(); last + 1];
     let mut upper = vec![Matrix2::zeros(); last];
     let mut right = vec![Matrix2x3::zeros(); last + 1];
     for (index, ends) in points.windows(2).enumerate() {
         let chord = (ends[1] - ends[0]).transpose();
-        let [h1, h2, h3, h4] = [1, 2, 3, 4].map(|power| chord.norm().powi(-power));
+        let [h1, h2, h3, h4] = [1, 2, 3, 4].map(|power| durations[index].powi(-power));
         // An end's second derivative is cut off from the rest, and so comes out as zero.
         let [a, b] = [index != 0, index + 1 != last].map(f64::from);
         diagonal[index] += Matrix2::new(192.0 * h3, 36.0 * h2 * a, 36.0 * h2 * a, 9.0 * h1);
@@ -127,7 +142,8 @@ fn least_jerk(points: &[Vector]) -> Vec<Matrix2x3<f64>> {
         right[index + 1] += Vector2::new(360.0 * h4, -60.0 * h3 * b) * chord;
     }
     for index in 0..=last {
-        let inverse = diagonal[index].try_inverse().unwrap_or_default();
+        // A zero here holds both derivatives at zero, and passes nothing on to the neighbours.
+        let inverse = diagonal[index].try_inverse().filter(|_| !stops(index)).unwrap_or_default();
         let solved = inverse * right[index];
         right[index] = solved;
         if index < last {
@@ -144,9 +160,8 @@ fn least_jerk(points: &[Vector]) -> Vec<Matrix2x3<f64>> {
     right
 }
 
-/// The quintic with the given points and first and second derivatives at its ends.
-fn hermite([from, to]: [Vector; 2], slopes: &[Matrix2x3<f64>]) -> Piece {
-    let h = (to - from).norm();
+/// The quintic of duration `h` with the given points and first and second derivatives at its ends.
+fn hermite([from, to]: [Vector; 2], h: f64, slopes: &[Matrix2x3<f64>]) -> Piece {
     let [[v0, a0], [v1, a1]] = [0, 1].map(|end| [0, 1].map(|row| slopes[end].row(row).transpose()));
     let p = (to - from - v0 * h - a0 * (0.5 * h * h)) / h.powi(3);
     let v = (v1 - v0 - a0 * h) / (h * h);

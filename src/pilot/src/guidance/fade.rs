@@ -13,7 +13,7 @@ fn exponential(rate: f64) -> Jet<4> {
 }
 
 /// `signal` after `step` (s). It is a cubic times e^(−POLE t).
-pub(super) fn fade(signal: Jet<4>, step: f64) -> Jet<4> {
+pub(crate) fn fade(signal: Jet<4>, step: f64) -> Jet<4> {
     if signal == Jet::default() {
         return signal;
     }
@@ -29,7 +29,7 @@ pub(super) fn fade(signal: Jet<4>, step: f64) -> Jet<4> {
 }
 
 /// The integral of `signal` from now until it has faded.
-pub(super) fn coast(signal: Jet<4>) -> f64 {
+pub(crate) fn coast(signal: Jet<4>) -> f64 {
     let derivatives = (signal * exponential(POLE)).derivatives();
     derivatives.iter().rev().fold(0.0, |sum, derivative| (sum + derivative) / POLE)
 }

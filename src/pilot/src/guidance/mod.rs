@@ -23,9 +23,11 @@ use self::along_track::AlongTrack;
 pub(crate) use self::along_track::entry;
 use self::detour::Detour;
 use self::evasion::Evasion;
+pub(crate) use self::fade::{coast, fade};
 pub(crate) use self::room::Room;
 use self::stall::Stall;
 use self::steering::{Aim, Steering};
+pub(crate) use self::survey::{FORESIGHT, TIGHT, Way};
 use self::to_point::ToPoint;
 use crate::plan::Track;
 use crate::{Limits, Settings};
@@ -41,7 +43,11 @@ pub(crate) struct Situation<'a> {
     /// The speed to fly at, in m/s.
     pub speed: f64,
     pub position: VectorJet<4>,
+    /// In rad.
+    pub yaw: f64,
     pub room: Room<'a>,
+    /// See [`crate::Pilot::set_team_time`].
+    pub team_time: Option<f64>,
     /// Since the last step, in s.
     pub elapsed: f64,
 }
@@ -66,6 +72,8 @@ impl Situation<'_> {
 pub(crate) enum Leg {
     /// Along the plan's curve, from the guide on.
     Track,
+    /// With a point that moves so. Nothing is gone round or evaded on this leg.
+    Timed(VectorJet<5>),
     Point(Vector),
     /// To just above a clear spot on the `ground`: the nearest, or else `home`.
     Landing {
@@ -204,7 +212,7 @@ impl Navigator {
     fn watch_traffic(&mut self, leg: Leg, now: &Situation) {
         let evaded = self.evasion.is_some();
         self.evasion = match self.evasion {
-            _ if matches!(leg, Leg::Down { .. }) => None,
+            _ if matches!(leg, Leg::Down { .. } | Leg::Timed(_)) => None,
             Some(evasion) => evasion.reviewed(now),
             None => Evasion::if_threatened(now, self.passage != Passage::Underway),
         };
@@ -222,6 +230,10 @@ impl Navigator {
                 self.along_track.step(&step, track, &mut self.steering, &mut self.detour)
             }
             (Leg::Track, None) => (Aim::Velocity(Vector::zeros()), Passage::Blocked),
+            (Leg::Timed(reference), _) => {
+                self.steering.reference = reference;
+                (Aim::Reference, Passage::Arrived)
+            }
             (Leg::Point(goal), _) => self.to_point.step(&step, goal, &mut self.detour),
             (Leg::Landing { ground, home }, _) => {
                 self.to_point.land(&step, ground, home, &mut self.detour)

@@ -21,6 +21,8 @@ const CRAWLING: f64 = 0.2;
 const MOST_FEED_FORWARD: [f64; 3] = [5.0, 40.0, 400.0];
 /// The offset beyond which k_p D fades out, in m.
 const OFFSET_REACH: f64 = 0.05;
+/// The most speed at which the vehicle closes on a moving reference, in m/s.
+const CLOSING_SPEED: f64 = 0.6;
 /// The longest step that the guide's series is trusted for, in s.
 const LONGEST_STEP: f64 = 0.05;
 
@@ -28,6 +30,8 @@ const LONGEST_STEP: f64 = 0.05;
 pub(super) enum Aim {
     /// Along the plan's curve, from the guide on.
     Curve,
+    /// With [`Steering::reference`].
+    Reference,
     /// To a point in m, at a speed in m/s.
     Point { goal: Vector, speed: f64 },
     /// In m/s.
@@ -39,6 +43,8 @@ pub(super) enum Aim {
 pub(super) struct Steering {
     /// The guide's place on the curve, in m.
     pub arc: f64,
+    /// The motion that a timed path wants now, in m.
+    pub reference: VectorJet<5>,
     aim: Aim,
     /// The last field's velocity, moved on to the present.
     velocity: VectorJet<4>,
@@ -58,6 +64,7 @@ impl Steering {
     pub fn new() -> Self {
         Self {
             arc: 0.0,
+            reference: VectorJet::default(),
             aim: Aim::Velocity(Vector::zeros()),
             velocity: VectorJet::default(),
             blend: VectorJet::default(),
@@ -130,6 +137,11 @@ impl Steering {
         let field = match (aim, now.track) {
             (Aim::Curve, Some(track)) => return self.along(track, &gains(now.speed), now),
             (Aim::Curve, None) => Field::default(),
+            (Aim::Reference, _) => {
+                let offset = now.position - self.reference.resize();
+                let field = regulate(Vector::zeros(), offset, CLOSING_SPEED);
+                Field { velocity: field.velocity + self.reference.rate().resize(), ..field }
+            }
             (Aim::Point { goal, speed }, _) => regulate(goal, now.position, speed),
             (Aim::Velocity(velocity), _) => {
                 Field { velocity: VectorJet::constant(velocity), ..Field::default() }

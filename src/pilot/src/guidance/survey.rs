@@ -5,9 +5,9 @@ use sidestep_control::Vector;
 use super::room::{Room, stay, visit};
 
 /// A way with less slack than this is closed, in m.
-pub(super) const TIGHT: f64 = 0.008;
+pub(crate) const TIGHT: f64 = 0.008;
 /// Moving obstacles are not foreseen for longer, in s.
-pub(super) const FORESIGHT: f64 = 4.0;
+pub(crate) const FORESIGHT: f64 = 4.0;
 /// How fast the stopping point closes on the place where it is to stop, in 1/s.
 pub(super) const STOPPING_RATE: f64 = 3.0;
 /// The shortest step between samples, in m.
@@ -16,7 +16,7 @@ const LEAST_STEP: f64 = 0.025;
 const BRAKING: f64 = 1.5;
 
 /// A way to look along.
-pub(super) struct Way<Place, Speed> {
+pub(crate) struct Way<Place, Speed> {
     /// The point at a distance (m) along it, at a time (s from now).
     pub place: Place,
     /// The speed that is wanted at a distance along it, in m/s.
@@ -31,7 +31,7 @@ pub(super) struct Way<Place, Speed> {
 
 /// A place along a way.
 #[derive(Clone, Copy)]
-pub(super) struct Mark {
+pub(crate) struct Mark {
     /// In m.
     pub along: f64,
     /// When the vehicle's stopping point is there, in s from now.
@@ -39,7 +39,7 @@ pub(super) struct Mark {
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Survey {
+pub(crate) struct Survey {
     /// The most that fixed obstacles allow at the start, in m/s.
     pub speed: f64,
     /// The first place that a fixed obstacle or a bound closes.

@@ -4,6 +4,7 @@ use sidestep_control::Vector;
 
 use crate::guidance::{Leg, Navigator, Passage, Situation, entry};
 use crate::plan::{Plan, Task, Track};
+use crate::timed::{Schedule, Timekeeper};
 
 /// This near to the end of an open path is at rest there, in m.
 const AT_REST: f64 = 0.015;
@@ -36,6 +37,7 @@ pub(super) struct Itinerary {
     setpoint: usize,
     /// Whether the vehicle has been at the setpoint, or has settled at the end.
     reached: bool,
+    pub timekeeper: Timekeeper,
     /// See [`crate::Status::progress`].
     pub progress: f64,
     /// See [`crate::Status::target`].
@@ -65,6 +67,7 @@ impl Itinerary {
     pub fn interrupt(&mut self) {
         if self.part != Part::Rest {
             self.part = Part::Unbegun;
+            self.timekeeper.interrupt();
         }
     }
 
@@ -73,6 +76,7 @@ impl Itinerary {
         self.time += now.elapsed;
         match &plan.task {
             Task::Track(track) => self.along(track, now, navigator),
+            Task::Timed(schedule) => self.on_time(schedule, now, navigator),
             Task::Setpoints { points, hold } => self.through(points, *hold, navigator),
         }
     }
@@ -127,6 +131,24 @@ impl Itinerary {
         self.progress = ((arc - self.first_arc.unwrap_or(arc)) / track.length()).max(0.0);
         self.target = track.point(arc.min(track.end()), now.path_time());
         Some(if self.part == Part::Follow { Leg::Track } else { Leg::Point(self.target) })
+    }
+
+    fn on_time(
+        &mut self,
+        schedule: &Schedule,
+        now: &Situation,
+        navigator: &mut Navigator,
+    ) -> Option<Leg> {
+        let keeper = &mut self.timekeeper;
+        let leg = keeper.step(schedule, now, navigator)?;
+        self.part = match (keeper.has_started(), keeper.is_at_end()) {
+            (false, _) => Part::Join,
+            (true, false) => Part::Follow,
+            (true, true) => Part::Rest,
+        };
+        (self.reached, self.progress) = (keeper.is_finished(), keeper.progress);
+        self.target = keeper.target;
+        Some(leg)
     }
 
     fn through(&mut self, points: &[Vector], hold: f64, navigator: &mut Navigator) -> Option<Leg> {

@@ -4,7 +4,7 @@ mod itinerary;
 mod landing;
 mod perch;
 
-use sidestep_control::Vector;
+use sidestep_control::{Jet, Vector};
 
 use self::itinerary::Itinerary;
 use self::landing::Landing;
@@ -184,6 +184,7 @@ impl Mission {
         const LEAST_PROGRESS: f64 = 1e-4;
         let waits = match self.stage {
             Stage::Hold(_) => true,
+            Stage::Plan if self.itinerary.timekeeper.is_waiting() => true,
             Stage::Plan => self.itinerary.is_finished() && now.settings.duration.is_none(),
             Stage::Climb(..) | Stage::Land(_) => false,
         };
@@ -276,6 +277,11 @@ impl Mission {
         None
     }
 
+    /// The yaw that a timed plan wants now, in rad.
+    pub fn timed_yaw(&self) -> Option<Jet<3>> {
+        self.itinerary.timekeeper.yaw
+    }
+
     pub fn navigator(&mut self) -> &mut Navigator {
         &mut self.navigator
     }
@@ -296,6 +302,9 @@ impl Mission {
         status.progress = self.itinerary.progress;
         status.detouring = self.navigator.is_detouring();
         let on_plan = matches!(self.stage, Stage::Plan);
+        if on_plan && self.itinerary.timekeeper.is_waiting() {
+            status.reason = Some(Reason::WaitingForTeam);
+        }
         status.target = if on_plan { self.itinerary.target } else { self.navigator.goal() };
     }
 }

@@ -67,7 +67,9 @@ impl Pilot {
             track: plan.track(),
             speed: self.mission.speed(plan),
             position,
+            yaw: yaw(&belief.motion).value(),
             room: room(&self.settings, &belief, world),
+            team_time: self.team_time,
             elapsed: self.link.elapsed.min(0.1),
         };
         let leg = match self.mission.step(plan, self.feedback, &now) {
@@ -80,7 +82,7 @@ impl Pilot {
         };
         let phase = self.mission.phase();
         if phase == Phase::Follow {
-            self.mission.began.get_or_insert(state.time);
+            self.mission.began.get_or_insert(state.time - self.team_time.unwrap_or(0.0));
         }
         now.speed = self.mission.speed(plan);
         let may_turn = matches!(phase, Phase::Join | Phase::Follow);
@@ -90,7 +92,8 @@ impl Pilot {
         let mut field = navigator.field(leg, &now);
         field.velocity = field.velocity - VectorJet::constant(Vector::z() * self.monitor.probe());
         let way = navigator.gaze().map_or(field.velocity, VectorJet::constant);
-        let yaw_rate = self.nose.yaw_rate(&belief.motion, position, way, may_turn);
+        let timed = self.mission.timed_yaw();
+        let yaw_rate = self.nose.yaw_rate(&belief.motion, position, way, timed, may_turn);
         let Some(decision) = law::decide(&self.settings, &belief, &field, yaw_rate, world) else {
             return self.fall_back(&belief, world);
         };

@@ -49,6 +49,7 @@ pub struct Pilot {
     /// The position's error as it was stated, in m. That of the settings grows with its jumps.
     stated_error: f64,
     mission: Mission,
+    team_time: Option<f64>,
     nose: Nose,
     feedback: Feedback,
     command: Command,
@@ -71,6 +72,7 @@ impl Pilot {
             sag: Sag::default(),
             stated_error: settings.positioning.error,
             mission: Mission::new(Navigator::new(limits)),
+            team_time: Some(0.0),
             nose: Nose::new(settings.heading, settings.gains.yaw),
             feedback: Feedback::default(),
             command: Command::default(),
@@ -86,6 +88,13 @@ impl Pilot {
             self.mission.replan();
         }
         self.plan.replace(plan)
+    }
+
+    /// Tells the pilot what [`crate::team_time`] gives. With `None`, it waits at the start of a timed
+    /// path. A pilot that is never told does not wait.
+    #[doc(hidden)]
+    pub fn set_team_time(&mut self, time: Option<f64>) {
+        self.team_time = time.filter(|time| time.is_finite());
     }
 
     /// Does what a user asks, from the next step on.

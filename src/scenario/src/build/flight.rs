@@ -30,14 +30,14 @@ pub fn flights(root: &mut Value, model: Model, files: &mut Files) -> Result<Vec<
     let levels = root["safety"]["battery"].clone();
     shared.duration = root["duration"].given().map(Value::number);
     let mut flight = |name: String, values: &mut Value| {
-        let (spec, course) = path::course(&mut values["path"], files)?;
+        let (spec, course, extras) = path::course(&mut values["path"], files)?;
         let start = start::written(&values["start"], &course)?;
         let mut settings = shared.clone();
         settings.airframe = values["vehicle"].given().map_or(Ok(shared.airframe), airframe)?;
         settings.battery =
             levels.given().map(|levels| battery(levels, &settings.airframe)).transpose()?;
         settings.heading = values["yaw"].given().map_or(shared.heading, heading);
-        Ok(Flight { name, settings, command, spec, course, start })
+        Ok(Flight { name, settings, command, spec, course, start, extras })
     };
     let mut flights = match names(root)? {
         None => vec![flight(LONE_NAME.into(), root)?],

@@ -6,6 +6,7 @@ mod map;
 mod obstacle;
 mod pad;
 mod path;
+mod path_file;
 mod simulation;
 mod source;
 mod start;
@@ -14,6 +15,7 @@ mod surface;
 use std::path::Path;
 use std::sync::Arc;
 
+pub use self::path_file::Extras;
 use crate::Scenario;
 use crate::error::Problem;
 use crate::files::Files;

@@ -2,36 +2,46 @@
 
 use sidestep_geometry::{Course, ExpressionError, ExpressionFault, PathError, PathSpec};
 
+use super::path_file::{self, Extras};
+use crate::Flight;
 use crate::error::{Place, Problem};
-use crate::files::{self, Files};
+use crate::files::Files;
 use crate::schema::Value;
-use crate::{Flight, trajectory};
 
-pub fn course(values: &mut Value, files: &mut Files) -> Result<(PathSpec, Course), Problem> {
-    let points = |values: &Value| values["points"].items().iter().map(Value::vector).collect();
-    let spec = match values["type"].text() {
+/// The path as it is described and as it is flown, and what else its file holds.
+pub fn course(
+    values: &mut Value,
+    files: &mut Files,
+) -> Result<(PathSpec, Course, Extras), Problem> {
+    let speed = values["speed"].number();
+    let (spec, timed, extras) = match values["type"].text() {
         "waypoints" => {
-            PathSpec::Waypoints { points: points(values), closed: values["closed"].flag() }
+            let (is_timed, closed) = (values["timed"].flag(), values["closed"].flag());
+            if is_timed && closed {
+                let problem = values["closed"].problem("timed waypoints cannot be `closed`");
+                return Err(problem.fix("end the file with the first point, and give it a time"));
+            }
+            let (points, times, extras) = path_file::points(values, is_timed, files)?;
+            let timed = is_timed.then(|| Course::timed_waypoints(&points, &times, speed));
+            (PathSpec::Waypoints { points, closed }, timed, extras)
         }
         "setpoints" => {
-            PathSpec::Setpoints { points: points(values), hold: values["hold"].number() }
+            let (points, _, extras) = path_file::points(values, false, files)?;
+            (PathSpec::Setpoints { points, hold: values["hold"].number() }, None, extras)
         }
         "trajectory" => {
-            let file = files.find(&mut values["file"])?;
-            let refuse = |cause: &dyn std::error::Error| {
-                values["file"].problem(format!("cannot read `{}`: {cause}", file.display()))
-            };
-            let text = files::read_text(&file).map_err(|error| refuse(&error))?;
-            let pieces = trajectory::parse(&text).map_err(|error| refuse(&error))?;
-            PathSpec::Polynomial { pieces, position: values["position"].vector() }
+            let (is_timed, position) = (values["timed"].flag(), values["position"].vector());
+            let (pieces, yaw, extras) = path_file::pieces(values, is_timed, files)?;
+            let timed = is_timed.then(|| Course::timed(&pieces, &position, &yaw, speed));
+            (PathSpec::Polynomial { pieces, position }, timed, extras)
         }
         _ => {
             let [x, y, z] = ["x", "y", "z"].map(|axis| values[axis].text().to_owned());
-            PathSpec::Parametric { x, y, z, s: values["s"].numbers() }
+            (PathSpec::Parametric { x, y, z, s: values["s"].numbers() }, None, Extras::default())
         }
     };
-    let course = Course::new(&spec, values["speed"].number());
-    Ok((spec, course.map_err(|error| locate(error, values))?))
+    let course = timed.unwrap_or_else(|| Course::new(&spec, speed));
+    Ok((spec, course.map_err(|error| locate(error, values))?, extras))
 }
 
 /// Refuses a path that stops being finite during the flight. One that is too fast gets a warning.
@@ -55,8 +65,16 @@ fn locate(error: PathError, values: &Value) -> Problem {
         (PathError::NotSmooth { .. }, "parametric") => {
             values.problem(error).fix("`type: waypoints` rounds corners")
         }
+        (PathError::NoLength, "trajectory") => {
+            values["file"].problem(error).fix("to hover or turn on the spot, add `timed: true`")
+        }
+        (PathError::Duration(_), _) => {
+            values["file"].problem(error).fix("times are in s, and count from the path's start")
+        }
         (_, "trajectory") => values["file"].problem(error),
-        (_, "waypoints" | "setpoints") => values["points"].problem(error),
+        (_, "waypoints" | "setpoints") => {
+            values["file"].given().unwrap_or(&values["points"]).problem(error)
+        }
         _ => values.problem(error),
     }
 }

@@ -136,6 +136,11 @@ impl Row<'_> {
         rest.any(|cell| number(cell).is_some())
     }
 
+    /// The text in a column, counting from zero.
+    pub fn text(&self, index: usize) -> &str {
+        self.cells.get(index).unwrap_or(&"")
+    }
+
     /// The number in a column, counting from zero. It need not be finite.
     pub fn number(&self, index: usize) -> Result<f64, TableError> {
         let (line, column) = (self.line, index + 1);

@@ -3,7 +3,7 @@
 use sidestep_geometry::{PathError, PathSpec};
 use sidestep_pilot::Limits;
 
-use super::Subject;
+use super::{Subject, timing};
 use crate::Model;
 use crate::error::Problem;
 
@@ -12,6 +12,7 @@ pub(super) fn problems(subject: &Subject<'_>) -> Vec<Problem> {
     let mut problems = Vec::from_iter(speed(subject, &limits));
     problems.extend(path_motion(subject));
     problems.extend(jumps(subject));
+    problems.extend(timing::problems(subject));
     problems.extend(obstacle_motion(subject, &limits));
     if subject.scenario.simulation.model == Model::Realistic {
         problems.extend(mass(subject, &limits));
@@ -48,7 +49,11 @@ fn jumps(subject: &Subject<'_>) -> Option<Problem> {
     let gaps = (1..).zip(gaps).filter_map(|(piece, gap)| Some((piece, gap?)));
     let (piece, gap) = gaps.max_by(|a: &(usize, f64), b| a.1.total_cmp(&b.1))?;
     let cause = format!("the trajectory jumps, most by {gap:.2} m after piece {piece}");
-    Some(subject.problem(&subject.values["path"]["file"], cause).fix("a curve bridges each jump"))
+    let fix = match subject.flight.is_timed() {
+        true => "the piece after each jump is bent to meet the one before",
+        false => "a curve bridges each jump",
+    };
+    Some(subject.problem(&subject.values["path"]["file"], cause).fix(fix))
 }
 
 fn obstacle_motion(subject: &Subject<'_>, limits: &Limits) -> Vec<Problem> {

@@ -6,6 +6,7 @@ mod position;
 mod room;
 mod spacing;
 mod start;
+mod timing;
 
 use std::fmt::{self, Display, Formatter};
 use std::path::PathBuf;

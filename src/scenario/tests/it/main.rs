@@ -8,9 +8,11 @@ mod overrides;
 mod properties;
 mod refusals;
 mod shipped;
+mod timing;
 mod trajectories;
 mod truth;
 mod warnings;
+mod waypoints;
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -15,7 +15,7 @@ const SLIPS: [&str; 24] = [
 ];
 
 /// `text` with a few characters replaced, as by slips of the hand.
-fn damaged(text: impl Strategy<Value = String>) -> impl Strategy<Value = String> {
+pub fn damaged(text: impl Strategy<Value = String>) -> impl Strategy<Value = String> {
     let slip = (any::<Index>(), 0..4_usize, select(&SLIPS[..]));
     (text, prop::collection::vec(slip, 1..4)).prop_map(|(text, slips)| {
         let mut text: Vec<char> = text.chars().collect();

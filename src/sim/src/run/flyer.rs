@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use sidestep_geometry::CourseShape;
 use sidestep_pilot::{
-    Command, Pad, Phase, Pilot, Plan, Reason, Request, State, Status, Surroundings,
+    Command, Pad, Phase, Pilot, Plan, Reason, Request, State, Status, Surroundings, Teammate,
 };
 use sidestep_record::{Event, Sample};
 use sidestep_scenario::{Flight, Scenario};
@@ -67,7 +67,8 @@ fn time_limit(flight: &Flight, plan: &Plan) -> f64 {
         Some(duration) if !flight.settings.whole_path => duration,
         least => least.unwrap_or(0.0).max(PATIENCE * plan.time()),
     };
-    PATIENCE * joining + following
+    let waiting_for_team = if flight.is_timed() { flight.settings.hold_time } else { 0.0 };
+    PATIENCE * joining + waiting_for_team + following
 }
 
 impl Flyer {
@@ -116,6 +117,17 @@ impl Flyer {
     /// Whether the last observation has been made.
     pub fn is_over(&self) -> bool {
         self.over
+    }
+
+    /// What its teammates know of its flight.
+    pub fn as_teammate(&self) -> Teammate {
+        let Status { phase, reason, path_time, .. } = self.status;
+        Teammate { phase: if self.over { Phase::Done } else { phase }, reason, path_time }
+    }
+
+    /// See [`Pilot::set_team_time`].
+    pub fn set_team_time(&mut self, time: Option<f64>) {
+        self.pilot.set_team_time(time);
     }
 
     /// Moves on by one tick. A wreck stays where it is.

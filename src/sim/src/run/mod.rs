@@ -5,6 +5,7 @@ mod flyer;
 mod sight;
 mod world;
 
+use sidestep_pilot::team_time;
 use sidestep_record::{Event, Sample, Score, Scorer};
 use sidestep_scenario::Scenario;
 
@@ -33,6 +34,8 @@ pub struct Run<'a> {
     scenario: &'a Scenario,
     world: World<'a>,
     flyers: Vec<Flyer>,
+    /// The vehicles that start their timed paths together.
+    team: Vec<usize>,
     /// The vehicle to observe next, at the present time.
     next: usize,
 }
@@ -48,7 +51,7 @@ impl<'a> Run<'a> {
         });
         let mut flyers: Vec<_> = flyers.collect();
         flyers.iter_mut().for_each(|flyer| flyer.judge(&world));
-        Self { scenario, world, flyers, next: 0 }
+        Self { scenario, world, flyers, team: scenario.team(), next: 0 }
     }
 
     /// Flies to the end, and scores each vehicle as its record would.
@@ -64,6 +67,8 @@ impl<'a> Run<'a> {
     }
 
     fn tick(&mut self) {
+        let time = team_time(self.team.iter().map(|&vehicle| self.flyers[vehicle].as_teammate()));
+        self.team.iter().for_each(|&vehicle| self.flyers[vehicle].set_team_time(time));
         self.flyers.iter_mut().for_each(|flyer| flyer.step(&mut self.world));
         self.world.tick += 1;
         self.flyers.iter_mut().for_each(|flyer| flyer.judge(&self.world));

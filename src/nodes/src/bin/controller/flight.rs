@@ -17,6 +17,7 @@ use crate::services::Services;
 use crate::states::States;
 use crate::status::StatusTopic;
 use crate::surroundings::Obstacles;
+use crate::team::Team;
 
 /// Without a state for this long, the bridge or the link is dead.
 const STATE_TIMEOUT: Duration = Duration::from_secs(3);
@@ -49,6 +50,7 @@ pub struct Flight {
     faults: Inbox<Text>,
     obstacles: Obstacles,
     paths: Paths,
+    team: Team,
     status_topic: StatusTopic,
     journal: Journal,
     /// Whether a start is still to be requested as soon as all is there.
@@ -82,6 +84,7 @@ impl Flight {
             faults: node.subscribe("fault", qos::LATCHED)?,
             obstacles: Obstacles::new(node, scenario, vehicle)?,
             paths: Paths::new(node, planner)?,
+            team: Team::new(node, scenario, vehicle)?,
             status_topic: StatusTopic::new(node)?,
             journal,
             autostart,
@@ -102,6 +105,7 @@ impl Flight {
         loop {
             let state = self.states.wait(node);
             self.obstacles.receive();
+            self.pilot.set_team_time(self.team.time(&self.pilot.status()));
             if let Some((header, state)) = state {
                 self.step(header, state);
             }

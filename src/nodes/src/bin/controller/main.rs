@@ -11,6 +11,7 @@ mod services;
 mod states;
 mod status;
 mod surroundings;
+mod team;
 mod worker;
 
 use std::path::PathBuf;

@@ -9,6 +9,13 @@ use sidestep_pilot::{Pad, STANDING_HEIGHT};
 
 use crate::surroundings::{Blindness, SILENCE};
 
+/// The name of another `vehicle`'s `topic`. Its namespace is beside this node's own.
+pub fn topic_of(node: &Node, vehicle: &str, topic: &str) -> Result<String, Failure> {
+    let namespace = node.ros.namespace()?;
+    let parent = namespace.rsplit_once('/').map_or("", |(parent, _)| parent);
+    Ok(format!("{parent}/{vehicle}/{topic}"))
+}
+
 pub struct Peer {
     name: String,
     states: Inbox<msg::State>,
@@ -18,11 +25,9 @@ pub struct Peer {
 }
 
 impl Peer {
-    /// Listens in the namespace `name` beside this node's own. `body` gives the shape.
+    /// Listens to the vehicle `name`. `body` gives the shape.
     pub fn new(node: &mut Node, name: &str, body: Body) -> Result<Self, Failure> {
-        let namespace = node.ros.namespace()?;
-        let parent = namespace.rsplit_once('/').map_or("", |(parent, _)| parent);
-        let states = node.subscribe(&format!("{parent}/{name}/state"), qos::NEWEST)?;
+        let states = node.subscribe(&topic_of(node, name, "state")?, qos::NEWEST)?;
         Ok(Self { name: name.to_owned(), states, heard: None, body })
     }
 

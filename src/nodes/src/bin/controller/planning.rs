@@ -57,15 +57,15 @@ pub struct Accepted {
 pub struct Planner {
     pub frame: String,
     settings: Settings,
-    /// The scenario's own path, and its speed in m/s.
-    scenario: (PathSpec, f64),
+    /// The scenario's own path, as it is described and as it is flown.
+    scenario: (PathSpec, Course),
     /// The last order, if it came on `path`.
     last: Option<msg::Path>,
 }
 
 impl Planner {
     pub fn new(flight: &Flight, settings: Settings, frame: String) -> Self {
-        Self { frame, settings, scenario: (flight.spec.clone(), flight.course.speed), last: None }
+        Self { frame, settings, scenario: (flight.spec.clone(), flight.course.clone()), last: None }
     }
 
     /// `None` if the order repeats the last one on `path`, stamp included: two subscriptions hear
@@ -95,15 +95,17 @@ impl Planner {
     /// A `speed` of zero takes the scenario's.
     fn accept(&self, header: &Header, spec: PathSpec, speed: f64) -> Result<Accepted, Refusal> {
         convert::check_frame(header, &self.frame)?;
-        let speed = if speed == 0.0 { self.scenario.1 } else { speed };
-        let course = Course::new(&spec, speed)?;
+        let (own_spec, own) = &self.scenario;
+        let speed = if speed == 0.0 { own.speed } else { speed };
         // `sidestep check` has judged the scenario's path, and it flies as it does in simulation.
-        let from_scenario = (&spec, speed) == (&self.scenario.0, self.scenario.1);
+        // That includes its timing, which no message carries.
+        let from_scenario = (&spec, speed) == (own_spec, own.speed);
+        let course = if from_scenario { own.clone() } else { Course::new(&spec, speed)? };
         if !from_scenario {
             self.check(&course)?;
         }
         Ok(Accepted {
-            spec,
+            spec: as_flown(spec, &course),
             plan: Plan::new(course.clone(), &self.settings),
             course,
             from_scenario,
@@ -132,6 +134,15 @@ impl Planner {
         }
         Ok(())
     }
+}
+
+/// A description with the shape of `course`. Timed waypoints lie on another curve than plain ones.
+fn as_flown(spec: PathSpec, course: &Course) -> PathSpec {
+    let CourseShape::Curve(path) = &course.shape else { return spec };
+    path.timing().map_or(spec, |timing| PathSpec::Polynomial {
+        pieces: timing.pieces().to_vec(),
+        position: Vector::zeros(),
+    })
 }
 
 fn through(poses: &[PoseStamped], height: f64) -> PathSpec {

@@ -5,23 +5,29 @@ use super::{Key, Kind, TIME_MAX, Tagged, list, number, point, tuple, typed};
 #[rustfmt::skip]
 pub(super) fn path() -> Kind {
     let speed = || Key::optional("speed", number(0.01, 20.0, "m/s"), "The speed to fly at.").or(0.3);
-    let points = || Key::required("points", list(100_000, point()), "In the order of flight.");
+    let points = || Key::optional("points", list(100_000, point()), "In the order of flight. Required, unless there is a `file`.");
+    let table = || Key::optional("file", Kind::Text, "A table of x, y and z in place of `points`, relative to the scenario.");
+    let id = || Key::optional("id", Kind::Text, "Whose rows to fly, where the file has several vehicles in a column `id`.");
+    let position = || Key::optional("position", point(), "Added to every point.").or([0, 0, 0]);
+    let timed = |about| Key::optional("timed", Kind::Flag, about).or(false);
     let axis = |name| Key::required(name, Kind::Text, "An expression in s and t, in m.");
     let range = Key::optional("s", tuple(2, number(-1e6, 1e6, "")), "The first and the last value of s.");
     let variants = vec![
         ("parametric", vec![axis("x"), axis("y"), axis("z"), range.or([0.0, std::f64::consts::TAU]), speed()]),
         ("waypoints", vec![
-            points(),
+            points(), table(), id(), position(),
             Key::optional("closed", Kind::Flag, "Whether the last point leads back to the first.").or(false),
+            timed("Whether to be at each point at its time, in the file's column `t`."),
             speed(),
         ]),
         ("trajectory", vec![
             Key::required("file", Kind::Text, "A polynomial CSV of Crazyswarm2's, relative to the scenario."),
-            Key::optional("position", point(), "Added to every point.").or([0, 0, 0]),
+            position(),
+            timed("Whether to keep the file's timing, pauses and yaw."),
             speed(),
         ]),
         ("setpoints", vec![
-            points(),
+            points(), table(), id(), position(),
             Key::optional("hold", number(0.0, TIME_MAX, "s"), "The time for each setpoint.").or(5),
             speed(),
         ]),

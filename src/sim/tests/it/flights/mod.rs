@@ -12,6 +12,8 @@ mod real_vehicle;
 mod starved;
 mod take_off;
 mod theorems;
+mod timed;
+mod timed_teams;
 mod tracking;
 mod verdicts;
 

@@ -43,6 +43,16 @@ fn an_open_path_is_not_overrun() {
 }
 
 #[test]
+fn waypoints_from_a_file_are_flown() {
+    let yaml = "path: {type: waypoints, file: path.csv}";
+    let flown = fly(super::timed::beside("0,0,1\n1,0,1\n1,1,1.5\n", yaml, &[]), 1);
+    flown.assert_ends(Outcome::Completed);
+    for waypoint in [[0.0, 0.0, 1.0], [1.0, 0.0, 1.0], [1.0, 1.0, 1.5]].map(Vector::from) {
+        assert!(flown.trail().any(|point| (point - waypoint).norm() < 0.05));
+    }
+}
+
+#[test]
 fn a_hairpin_is_flown_slowly_and_not_cut() {
     let path = "{type: parametric, x: 2*cos(s), y: 0.15*sin(s), z: 1, s: [0, 2*pi], speed: 1.5}";
     for flown in complete(&format!("path: {path}\nduration: 20")) {

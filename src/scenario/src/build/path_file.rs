@@ -1,0 +1,161 @@
+//! The points or the polynomials of a path, from the file that it names.
+
+use std::collections::HashSet;
+use std::fmt::Display;
+use std::path::PathBuf;
+
+use sidestep_control::Vector;
+use sidestep_geometry::Piece;
+
+use crate::error::Problem;
+use crate::files::{self, Files};
+use crate::schema::Value;
+use crate::waypoints::Waypoint;
+use crate::{trajectory, waypoints};
+
+/// What a path's file holds beyond its curve, for the warnings.
+#[derive(Clone, Debug, Default)]
+pub struct Extras {
+    /// Whether its waypoints have times.
+    pub has_times: bool,
+    /// The names of the columns that are not read.
+    pub unread: Vec<String>,
+    /// When a trajectory's longest pause begins, and how long it lasts, in s.
+    pub pause: (f64, f64),
+    /// The greatest yaw of a trajectory, in rad.
+    pub yaw: f64,
+}
+
+/// The text of the file that a path names.
+struct Source<'a> {
+    key: &'a Value,
+    file: PathBuf,
+    text: String,
+}
+
+impl<'a> Source<'a> {
+    fn read(key: &'a mut Value, files: &mut Files) -> Result<Self, Problem> {
+        let file = files.find(key)?;
+        let mut source = Self { key, file, text: String::new() };
+        source.text = files::read_text(&source.file).map_err(|error| source.refuse(error))?;
+        Ok(source)
+    }
+
+    fn refuse(&self, cause: impl Display) -> Problem {
+        self.key.problem(format!("cannot read `{}`: {cause}", self.file.display()))
+    }
+}
+
+/// A trajectory's pieces, and the coefficients of their yaw if it `is_timed` and has one.
+pub fn pieces(
+    values: &mut Value,
+    is_timed: bool,
+    files: &mut Files,
+) -> Result<(Vec<Piece>, Vec<[f64; 8]>, Extras), Problem> {
+    let source = Source::read(&mut values["file"], files)?;
+    let read =
+        trajectory::parse(&source.text).map_err(|error| match waypoints::parse(&source.text) {
+            Ok(_) => {
+                source.refuse("it holds waypoints, not polynomials").fix("use `type: waypoints`")
+            }
+            Err(_) => source.refuse(error),
+        })?;
+    let extras =
+        Extras { pause: read.longest_pause(), yaw: read.greatest_yaw(), ..Extras::default() };
+    let yaw = if is_timed { read.yaw.map_err(|error| source.refuse(error))? } else { Vec::new() };
+    Ok((read.pieces, yaw, extras))
+}
+
+/// The points that `values` lists or names a file of, and their times (s) if it `is_timed`.
+pub fn points(
+    values: &mut Value,
+    is_timed: bool,
+    files: &mut Files,
+) -> Result<(Vec<Vector>, Vec<f64>, Extras), Problem> {
+    let (position, id) = (values["position"].vector(), values["id"].clone());
+    if values["file"].given().is_none() {
+        let points = listed(values, is_timed)?.map(|point| point + position);
+        return Ok((points.collect(), Vec::new(), Extras::default()));
+    }
+    if values["points"].given().is_some() {
+        return Err(values["file"].problem("a path has `points` or a `file`, but not both"));
+    }
+    let source = Source::read(&mut values["file"], files)?;
+    let read =
+        waypoints::parse(&source.text).map_err(|error| match trajectory::parse(&source.text) {
+            Ok(_) => {
+                source.refuse("it holds polynomials, not waypoints").fix("use `type: trajectory`")
+            }
+            Err(_) => source.refuse(error),
+        })?;
+    let rows = rows_of(read.rows, &id, &source)?;
+    let times = if is_timed { times(&rows, &source)? } else { Vec::new() };
+    let has_times = rows.iter().any(|row| row.time.is_some());
+    let extras = Extras { has_times, unread: read.unread, ..Extras::default() };
+    Ok((rows.iter().map(|row| row.point + position).collect(), times, extras))
+}
+
+fn listed(values: &Value, is_timed: bool) -> Result<impl Iterator<Item = Vector>, Problem> {
+    let Some(points) = values["points"].given() else {
+        let problem = values.problem("the path's `points` are missing");
+        return Err(problem.fix("list them as `points`, or name a `file` of x, y and z"));
+    };
+    if let Some(id) = values["id"].given() {
+        return Err(id.problem("`id` picks the rows of a `file`, and the path names none"));
+    }
+    if is_timed {
+        let problem = values["timed"].problem("listed `points` have no times to keep");
+        return Err(problem.fix("name a `file` that has the columns x, y, z and t"));
+    }
+    Ok(points.items().iter().map(Value::vector))
+}
+
+/// The rows of the vehicle that `id` picks, or of the only one.
+fn rows_of(
+    mut rows: Vec<Waypoint>,
+    id: &Value,
+    source: &Source<'_>,
+) -> Result<Vec<Waypoint>, Problem> {
+    /// The most ids that a message lists.
+    const LISTED: usize = 64;
+    let mut seen = HashSet::new();
+    let ids: Vec<_> =
+        rows.iter().filter_map(|row| row.id.as_deref()).filter(|id| seen.insert(*id)).collect();
+    let more = if ids.len() > LISTED { " and more" } else { "" };
+    let (file, list) = (source.file.display(), ids[..ids.len().min(LISTED)].join(", ") + more);
+    match id.given().map(|id| waypoints::plain_id(id.text())) {
+        None if ids.len() > 1 => {
+            let cause =
+                format!("`{file}` has the waypoints of several vehicles, with the ids {list}");
+            let mut fix = format!("pick one, as with `id: {}`", ids[0]);
+            if ids.len() == rows.len() {
+                fix += "; if that column only numbers the points, give it another name";
+            }
+            return Err(source.key.problem(cause).fix(fix));
+        }
+        None => {}
+        Some(_) if ids.is_empty() => return Err(id.problem(format!("`{file}` has no column `id`"))),
+        Some(wanted) if !ids.contains(&&*wanted) => {
+            let problem = id.problem(format!("`{file}` has no rows with the id {wanted}"));
+            return Err(problem.fix(format!("its ids are {list}")));
+        }
+        wanted => rows.retain(|row| row.id == wanted),
+    }
+    Ok(rows)
+}
+
+fn times(rows: &[Waypoint], source: &Source<'_>) -> Result<Vec<f64>, Problem> {
+    let mut times: Vec<f64> = Vec::with_capacity(rows.len());
+    for Waypoint { line, time, .. } in rows {
+        let Some(time) = *time else {
+            let problem = source.refuse("it has no column `t`, so there are no times to keep");
+            return Err(problem.fix("add one, under a header such as `x,y,z,t`, or remove `timed`"));
+        };
+        if time < 0.0 || times.last().is_some_and(|&before| time <= before) {
+            let rule = "a time must not be negative, and must be later than the one before";
+            return Err(source.refuse(format_args!("line {line} has the time {time} s; {rule}")));
+        }
+        times.push(time);
+    }
+    Ok(times)
+}
