@@ -29,11 +29,14 @@ pub enum TrajectoryError {
     Piece { line: usize },
 }
 
+/// The coefficients of the yaw for each piece, or none.
+pub type Yaw = Vec<[f64; 8]>;
+
 /// What a file holds.
 pub struct Trajectory {
     pub pieces: Vec<Piece>,
-    /// The yaw's coefficients for each piece, or none. A fault in them only matters to a timed path.
-    pub yaw: Result<Vec<[f64; 8]>, TrajectoryError>,
+    /// A fault in it only matters to a timed path.
+    pub yaw: Result<Yaw, TrajectoryError>,
 }
 
 impl Trajectory {

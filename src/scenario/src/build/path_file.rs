@@ -10,6 +10,7 @@ use sidestep_geometry::Piece;
 use crate::error::Problem;
 use crate::files::{self, Files};
 use crate::schema::Value;
+use crate::trajectory::Yaw;
 use crate::waypoints::Waypoint;
 use crate::{trajectory, waypoints};
 
@@ -51,7 +52,7 @@ pub fn pieces(
     values: &mut Value,
     is_timed: bool,
     files: &mut Files,
-) -> Result<(Vec<Piece>, Vec<[f64; 8]>, Extras), Problem> {
+) -> Result<(Vec<Piece>, Yaw, Extras), Problem> {
     let source = Source::read(&mut values["file"], files)?;
     let read =
         trajectory::parse(&source.text).map_err(|error| match waypoints::parse(&source.text) {
