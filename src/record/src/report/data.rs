@@ -85,7 +85,11 @@ fn track<'a>(record: &Record, vehicle: &'a Vehicle, rows: &[Row], score: &'a Sco
     let phases = rows.chunk_by(|one, next| one.phase == next.phase);
     let outlines = record.outlines_of(vehicle);
     let stride = outlines.clone().count().div_ceil(OUTLINES_MAX).max(1);
-    let shifted = |outline: &Outline| Outline { time: outline.time - start, ..outline.clone() };
+    let shifted = |outline: &Outline| Outline {
+        time: outline.time - start,
+        waypoints: Vec::new(),
+        ..outline.clone()
+    };
     let new_path = record.events_of(vehicle).filter(|entry| entry.event == Event::NewPath).last();
     Track {
         vehicle,

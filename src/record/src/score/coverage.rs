@@ -36,7 +36,7 @@ pub struct MissedWaypoint {
     pub point: [f64; 3],
 }
 
-/// Lengths of path, in m. A setpoint counts as 1 m.
+/// Lengths of path, in m. A setpoint counts as 1 m, and so does a path that stays on one spot.
 #[derive(Clone, Copy, Default)]
 struct Lengths {
     whole: f64,
@@ -132,7 +132,7 @@ impl<'a> Pass<'a> {
 
     /// `sum` with the lengths of the first `steps`.
     fn add_to(&self, sum: Lengths, steps: usize) -> Lengths {
-        let unit = if self.trace.setpoints { 1.0 } else { self.trace.stations.cell };
+        let unit = Some(self.trace.stations.cell).filter(|&cell| cell > 0.0).unwrap_or(1.0);
         let cells = |from| (from..steps).map(|step| self.cell(step));
         let Trace { flown, obstructed, .. } = self.trace;
         let ahead = cells(self.due).filter(|&cell| obstructed[cell] && !flown[cell]).count();

@@ -3,6 +3,7 @@
 use sidestep_pilot::{Outcome, Reason};
 use sidestep_record::Ending;
 
+use super::timed::beside;
 use super::{Flown, fly, written};
 
 fn flown(yaml: &str) -> Flown {
@@ -119,4 +120,11 @@ obstacles: [{type: box, center: [0.31, 0, 1], size: [0.2, 2, 2]}]",
     );
     assert_eq!(warnings(&flown), "");
     flown.assert_ends(Outcome::Completed);
+}
+
+#[test]
+fn a_timed_path_that_stays_on_one_spot_is_flown_whole() {
+    let yaml = "path: {type: waypoints, file: path.csv, timed: true}";
+    let score = fly(beside("t,x,y,z\n0,0,0,1\n2,0,0,1\n", yaml, &[]), 1).score;
+    assert_eq!((score.passed, score.path_flown), (true, 1.0), "{score:#?}");
 }
