@@ -108,12 +108,37 @@ impl Frames {
 
     /// The pose of `frame` in `target` at `time` (s). It interpolates and never extrapolates.
     pub fn lookup(&self, target: &str, frame: &str, time: f64) -> Result<Pose, FrameError> {
-        let (from, to) = (self.ancestry(plain(frame)), self.ancestry(plain(target)));
+        let [up, down] = self.route(target, frame)?;
+        Ok(self.chain(&down, Some(time))?.inverse() * self.chain(&up, Some(time))?)
+    }
+
+    /// The pose of `frame` in `target` by the newest of each transform, however old.
+    pub(crate) fn newest(&self, target: &str, frame: &str) -> Result<Pose, FrameError> {
+        let [up, down] = self.route(target, frame)?;
+        Ok(self.chain(&down, None)?.inverse() * self.chain(&up, None)?)
+    }
+
+    /// Whether `frame` hangs from a transform that moves and that `target` does not hang from, as a
+    /// sensor on a vehicle does. SLAM's `map`, which lies above `odom`, does not.
+    pub(crate) fn is_carried(&self, target: &str, frame: &str) -> Result<bool, FrameError> {
+        let [up, _] = self.route(target, frame)?;
+        Ok(up.iter().any(|&name| matches!(self.links[name].motion, Motion::Moving(_))))
+    }
+
+    /// The frames from `frame` and from `target` up to their first common one, without that.
+    fn route<'a>(
+        &'a self,
+        target: &'a str,
+        frame: &'a str,
+    ) -> Result<[Vec<&'a str>; 2], FrameError> {
+        let (mut from, mut to) = (self.ancestry(plain(frame)), self.ancestry(plain(target)));
         let shared = |(up, name)| Some((up, to.iter().position(|other| other == name)?));
         let (up, down) = from.iter().enumerate().find_map(shared).ok_or_else(|| {
             FrameError::Unconnected { frame: frame.to_owned(), target: target.to_owned() }
         })?;
-        Ok(self.chain(&to[..down], time)?.inverse() * self.chain(&from[..up], time)?)
+        from.truncate(up);
+        to.truncate(down);
+        Ok([from, to])
     }
 
     /// `frame`, its parent, and so on.
@@ -122,13 +147,16 @@ impl Frames {
         std::iter::successors(Some(frame), parent).take(DEPTH_MAX).collect()
     }
 
-    /// The pose of the first of `frames` in the parent of the last.
-    fn chain(&self, frames: &[&str], time: f64) -> Result<Pose, FrameError> {
+    /// The pose of the first of `frames` in the parent of the last, at `time` (s) or else as last
+    /// heard.
+    fn chain(&self, frames: &[&str], time: Option<f64>) -> Result<Pose, FrameError> {
         frames.iter().try_fold(Pose::identity(), |pose, &name| match &self.links[name].motion {
             Motion::Fixed(fixed) => Ok(fixed * pose),
-            Motion::Moving(history) => match history.at(time) {
+            Motion::Moving(history) => match time
+                .map_or(history.newest().map(|newest| newest.1), |time| history.at(time))
+            {
                 Some(moving) => Ok(moving * pose),
-                None if history.newest().is_some_and(|newest| newest.0 < time) => {
+                None if history.newest().is_some_and(|newest| Some(newest.0) < time) => {
                     Err(FrameError::NotYet(name.to_owned()))
                 }
                 None => Err(FrameError::Missed(name.to_owned())),

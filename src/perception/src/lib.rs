@@ -9,8 +9,14 @@
 mod aggregator;
 mod brick;
 mod depth_sensor;
+mod fault;
+mod feed;
 mod frames;
+mod grid;
 mod laser_scan;
+mod lone;
+mod map;
+mod map_watch;
 mod memory;
 mod point_cloud;
 mod range_image;
@@ -18,10 +24,12 @@ mod rays;
 mod source;
 mod tracker;
 
-pub use aggregator::{Aggregator, Fault, Measurement, Reading};
+pub use aggregator::{Aggregator, Measurement, Reading};
 pub use depth_sensor::{DepthSensor, SimulatedSensor};
+pub use fault::Fault;
 pub use frames::{FrameError, Frames};
 pub use laser_scan::LaserScan;
+pub use map::MapCloud;
 pub use point_cloud::{PointCloud, PointField};
 pub use rays::{DecodeError, Rays};
 pub use source::{Source, SourceKind};

@@ -9,8 +9,9 @@ use sidestep_control::Vector;
 use sidestep_geometry::Cloud;
 
 use crate::brick::{Brick, Key};
+use crate::grid::{HALF_DIAGONAL, center, cube_of};
 use crate::range_image::RangeImage;
-use crate::{Pose, Rays, Source};
+use crate::{Pose, Rays, Source, SourceKind, lone};
 
 /// The most bricks that one source may occupy: about 30 MB, or 1,400 m² of wall by default.
 const BRICKS_MAX: usize = 100_000;
@@ -18,9 +19,6 @@ const BRICKS_MAX: usize = 100_000;
 /// The most cubes that are sent one by one. With Fast DDS's default buffers, most messages of over
 /// 500 kB are lost.
 const FINE_CUBES_MAX: usize = 20_000;
-
-/// Of a unit cube, rounded up.
-const HALF_DIAGONAL: f64 = 0.8661;
 
 /// The memory had no room for all the points of a message.
 pub(crate) struct Full;
@@ -36,17 +34,10 @@ pub(crate) struct Memory {
     /// Where the vehicle was at the last message, in m.
     vehicle: Vector,
     changed: bool,
-}
-
-/// `f64::floor` is a library call on a baseline x86-64 build. Adding 1.5 · 2⁵² leaves the nearest
-/// whole number in the lowest bits instead.
-#[inline]
-fn index(coordinate: f64) -> i32 {
-    (coordinate - 0.5 + (3u64 << 51) as f64).to_bits() as i32
-}
-
-fn center(cube: [i32; 3], edge: f64) -> Vector {
-    Vector::new(f64::from(cube[0]) + 0.5, f64::from(cube[1]) + 0.5, f64::from(cube[2]) + 0.5) * edge
+    /// Whether any message has had as many rays as a dense sensor's.
+    is_dense: bool,
+    /// The time of the last message, in s, while some of its returns are set aside as lone.
+    lone_since: Option<f64>,
 }
 
 impl Memory {
@@ -60,6 +51,8 @@ impl Memory {
             epoch: None,
             vehicle,
             changed: true,
+            is_dense: false,
+            lone_since: None,
         }
     }
 
@@ -73,9 +66,13 @@ impl Memory {
         vehicle: &Vector,
     ) -> Result<(), Full> {
         self.vehicle = *vehicle;
+        if self.lone_since.is_some_and(|since| time - since > lone::WAIT_MAX) {
+            self.admit_lone();
+        }
         let near = self.nearest_places(&rays.too_close);
         let marked =
             self.mark(pose, &rays.hits, self.source.own_radius).and(self.mark(pose, &near, 0.0));
+        self.set_lone_aside(time, pose, rays);
         self.image.draw(rays.hits.iter().chain(&rays.misses).chain(&rays.too_close));
         let Source { voxel: edge, memory, .. } = self.source;
         let time = (time - *self.epoch.get_or_insert(time)) as f32;
@@ -95,6 +92,29 @@ impl Memory {
             }
         }
         marked
+    }
+
+    fn set_lone_aside(&mut self, time: f64, pose: &Pose, rays: &Rays) {
+        self.is_dense |= rays.hits.len() + rays.misses.len() + rays.void >= lone::DENSE_RAYS;
+        let Source { drop_lone, voxel, ref kind, .. } = self.source;
+        if *kind != SourceKind::Cloud || !drop_lone.unwrap_or(self.is_dense) {
+            return;
+        }
+        // A cloud in the world frame does not say where its sensor is.
+        let eye = if *pose == Pose::identity() { self.vehicle } else { pose.translation.vector };
+        let masks = lone::find(&self.bricks, &self.places, voxel, &eye);
+        self.lone_since = masks.iter().any(|&mask| mask != 0).then_some(time);
+        self.bricks.iter_mut().zip(masks).for_each(|(brick, mask)| brick.set_aside(mask));
+    }
+
+    /// Takes in the last message's lone returns, since no other has come to judge them by. Says
+    /// whether there were any.
+    pub fn admit_lone(&mut self) -> bool {
+        let (Some(time), Some(epoch)) = (self.lone_since.take(), self.epoch) else { return false };
+        for brick in &mut self.bricks {
+            self.changed |= brick.admit_lone((time - epoch) as f32);
+        }
+        true
     }
 
     /// Something too close to measure may be anywhere on its ray, so it is put at the nearest place
@@ -117,11 +137,7 @@ impl Memory {
             if !in_range || point.z < floor || from_vehicle < own_radius * own_radius {
                 continue;
             }
-            let cube = [
-                index(point.x * per_metre),
-                index(point.y * per_metre),
-                index(point.z * per_metre),
-            ];
+            let cube = cube_of(&point, per_metre);
             // Neighbours in a message mostly share a brick.
             let key = Brick::key_of(cube);
             if last.is_none_or(|(known, _)| known != key) {
@@ -162,7 +178,8 @@ impl Memory {
         let edge = self.source.voxel;
         let middle = |brick: &Brick| center(brick.key, Brick::SIDE * edge);
         let range = |brick| ((middle(brick) - self.vehicle).norm_squared().to_bits(), brick);
-        let mut bricks: Vec<(u64, &Brick)> = self.bricks.iter().map(range).collect();
+        let occupied = self.bricks.iter().filter(|brick| brick.len() > 0);
+        let mut bricks: Vec<(u64, &Brick)> = occupied.map(range).collect();
         bricks.sort_unstable_by_key(|&(range, _)| range);
         let mut cubes = 0;
         let fits = |(_, brick): &&(_, &Brick)| {

@@ -1,6 +1,6 @@
 //! Decodes the layout of `sensor_msgs/PointCloud2`, trusting the data over the flags.
 
-use crate::{DecodeError, Rays};
+use crate::{DecodeError, MapCloud, Rays};
 
 /// One entry of a cloud's `fields`.
 #[derive(Clone, Copy, Debug)]
@@ -75,9 +75,21 @@ impl PointCloud<'_> {
 
     /// The finite points. One at the sensor's origin is left out: drivers mark "no return" so.
     pub fn decode(&self) -> Result<Rays, DecodeError> {
+        let hits = self.points(false)?;
+        let void = (self.width as usize * self.height as usize).saturating_sub(hits.len());
+        Ok(Rays { hits, void, ..Rays::default() })
+    }
+
+    /// As a map in `frame` with `stamp` (s). A map's origin is a place like any other.
+    pub fn decode_map(&self, stamp: f64, frame: &str) -> Result<MapCloud, DecodeError> {
+        let (points, is_image) = (self.points(true)?, self.width > 1 && self.height > 1);
+        Ok(MapCloud { stamp, frame: frame.to_owned(), points, is_image })
+    }
+
+    fn points(&self, with_origin: bool) -> Result<Vec<[f32; 3]>, DecodeError> {
         let points = u64::from(self.width) * u64::from(self.height);
         if points == 0 && self.data.is_empty() {
-            return Ok(Rays::default());
+            return Ok(Vec::new());
         } else if points > Self::POINTS_MAX {
             return Err(DecodeError::TooManyPoints(points));
         }
@@ -86,14 +98,15 @@ impl PointCloud<'_> {
             let (step, bytes) = (self.point_step, self.data.len());
             return Err(DecodeError::CutShort { points, step, bytes });
         }
-        let hits = if x.is_little_float && y.is_little_float && z.is_little_float {
+        if x.is_little_float && y.is_little_float && z.is_little_float {
             let read = |point: &[u8], at: usize| f32::from_le_bytes(first(&point[at..at + 4]));
             let [x, y, z] = [x.offset, y.offset, z.offset];
-            self.gather(move |point| [read(point, x), read(point, y), read(point, z)])
+            self.gather(with_origin, move |point| [read(point, x), read(point, y), read(point, z)])
         } else {
-            self.gather(|point| [&x, &y, &z].map(|axis| (axis.read)(&point[axis.offset..])))
-        }?;
-        Ok(Rays { hits, ..Rays::default() })
+            self.gather(with_origin, |point| {
+                [&x, &y, &z].map(|axis| (axis.read)(&point[axis.offset..]))
+            })
+        }
     }
 
     fn column(&self, name: &'static str) -> Result<Column, DecodeError> {
@@ -108,7 +121,11 @@ impl PointCloud<'_> {
         Ok(Column { offset: offset as usize, read, is_little_float })
     }
 
-    fn gather(&self, read: impl Fn(&[u8]) -> [f32; 3]) -> Result<Vec<[f32; 3]>, DecodeError> {
+    fn gather(
+        &self,
+        with_origin: bool,
+        read: impl Fn(&[u8]) -> [f32; 3],
+    ) -> Result<Vec<[f32; 3]>, DecodeError> {
         let (step, height) = (self.point_step as usize, self.height as usize);
         let (packed, stated) = (self.width as usize * step, self.row_step as usize);
         // The last row may lack its padding.
@@ -127,7 +144,7 @@ impl PointCloud<'_> {
             for point in row[..used.min(row.len())].chunks_exact(step) {
                 let [x, y, z] = read(point);
                 let size = x.abs() + y.abs() + z.abs();
-                if size > 0.0 && size < f32::INFINITY {
+                if (size > 0.0 || with_origin) && size < f32::INFINITY {
                     hits.push([x, y, z]);
                 }
             }

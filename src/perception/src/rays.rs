@@ -9,6 +9,8 @@ pub struct Rays {
     pub misses: Vec<[f32; 3]>,
     /// Rays that meet something before their end, nearer than the sensor can measure.
     pub too_close: Vec<[f32; 3]>,
+    /// How many of a cloud's points say nothing, such as those that are NaN.
+    pub void: usize,
 }
 
 /// Why a message cannot be read.

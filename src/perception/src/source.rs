@@ -34,6 +34,11 @@ pub struct Source {
     pub floor: f64,
     /// Whether a Multi-ranger that measures nothing in any direction counts as working.
     pub open_space: bool,
+    /// Whether a cloud topic carries whole maps and not a sensor's view. `None` tells by how its
+    /// clouds arrive.
+    pub map: Option<bool>,
+    /// Whether a cloud's lone returns are dropped. `None` drops those of a dense sensor.
+    pub drop_lone: Option<bool>,
 }
 
 impl Source {
@@ -49,6 +54,8 @@ impl Source {
             own_radius: 0.08,
             floor: 0.05,
             open_space: false,
+            map: None,
+            drop_lone: None,
         }
     }
 }

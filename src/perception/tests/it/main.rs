@@ -4,6 +4,8 @@ mod aggregator;
 mod decoding;
 mod depth_sensor;
 mod frames;
+mod lone_returns;
+mod maps;
 mod scans;
 
 use proptest::test_runner::{Config, RngSeed};

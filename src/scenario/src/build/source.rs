@@ -33,7 +33,10 @@ fn source(values: &Value) -> Source {
             return Source { timeout, ..Source::new(topic, kind) };
         }
     };
+    let of_cloud = |key| (kind == SourceKind::Cloud).then(|| values[key].given()).flatten();
     Source {
+        map: of_cloud("map").map(Value::flag),
+        drop_lone: of_cloud("drop_lone").map(Value::flag),
         open_space: kind == SourceKind::Scan && values["open_space"].flag(),
         topic,
         kind,

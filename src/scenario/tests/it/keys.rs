@@ -195,4 +195,8 @@ fn sources_take_their_defaults_from_perception() {
     };
     let tracked = Source::new("/hat/pose", SourceKind::Tracked(Shape::Sphere { radius: 0.3 }));
     assert_eq!(scenario.sources, [Source::new("/camera/points", SourceKind::Cloud), scan, tracked]);
+    let said = parse(&format!(
+        "{CIRCLE}sources: [{{type: cloud, topic: a, map: true, drop_lone: false}}]"
+    ));
+    assert_eq!((said.sources[0].map, said.sources[0].drop_lone), (Some(true), Some(false)));
 }

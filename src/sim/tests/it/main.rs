@@ -1,6 +1,7 @@
 //! The simulator, through its public interface.
 
 mod clouds;
+mod false_returns;
 mod flights;
 mod models;
 mod run;

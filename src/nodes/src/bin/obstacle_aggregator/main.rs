@@ -1,7 +1,8 @@
-//! Publishes the obstacles that the controller is to keep its distance from: the scenario's once,
-//! on `obstacles`, and what its sources report, on `live_obstacles`.
+//! Publishes the obstacles that the controller is to keep its distance from: the scenario's and its
+//! sources' maps on `obstacles`, when they change, and what its sensors report on `live_obstacles`.
 
 mod camera;
+mod clouds;
 mod readings;
 mod sensing;
 
@@ -32,16 +33,26 @@ fn main() -> ExitCode {
             blind,
         };
         let known = node.publisher("obstacles", qos::LATCHED)?;
-        known.publish(&set(&scenario.known_bodies(), String::new()))?;
-
         let live = node.publisher("live_obstacles", qos::RELIABLE.keep_last(1))?;
         let mut sensing = Sensing::new(node, &frame, &scenario.sources)?;
         let mut camera = Camera::new(node, &scenario)?;
         let mut landing = node.landing()?;
         let mut due = Instant::now();
+        let publish_known = |sensing: &Sensing, missing: &str| {
+            let mut bodies = scenario.known_bodies();
+            bodies.extend(sensing.maps());
+            known.publish(&set(&bodies, missing.to_owned()))
+        };
+        // A large map takes a while to arrive. Until it has, the set before it says that it is due.
+        let mut missing = sensing.missing_maps();
+        publish_known(&sensing, &missing)?;
         while !landing.may_exit() {
             node.spin(due.saturating_duration_since(Instant::now()));
-            sensing.receive();
+            let has_new_map = sensing.receive();
+            let was_missing = std::mem::replace(&mut missing, sensing.missing_maps());
+            if has_new_map || missing != was_missing {
+                publish_known(&sensing, &missing)?;
+            }
             camera.iter_mut().for_each(Camera::receive);
             if Instant::now() >= due {
                 let began = Instant::now();

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::mem::{Discriminant, discriminant};
 
 use r2r::tf2_msgs::msg::TFMessage;
-use sidestep_geometry::Body;
+use sidestep_geometry::{Body, Shape};
 use sidestep_nodes::convert::{self, Xyz, seconds_or};
 use sidestep_nodes::{Clock, Failure, Inbox, Node, msg, qos};
 use sidestep_perception::{Aggregator, Fault, Source};
@@ -23,6 +23,8 @@ pub struct Sensing {
     placement: Option<Placement>,
     /// The sources and their kinds of fault that were logged since all were last heard.
     logged: HashSet<(usize, Discriminant<Fault>)>,
+    /// The sources whose first map was logged.
+    mapped: HashSet<usize>,
 }
 
 /// The topics that say where sensors and the vehicle are.
@@ -43,21 +45,58 @@ impl Sensing {
             clock: node.clock(),
             placement,
             logged: HashSet::new(),
+            mapped: HashSet::new(),
         })
     }
 
-    /// Takes in what the last spin brought.
-    pub fn receive(&mut self) {
+    /// Takes in what the last spin brought. Says whether a map has changed.
+    pub fn receive(&mut self) -> bool {
         let now = self.clock.seconds();
         if let Some(placement) = &mut self.placement {
             placement.receive(&mut self.aggregator, now);
         }
         for (index, (_, readings)) in self.sources.iter_mut().enumerate() {
+            if let Readings::Clouds(clouds) = readings {
+                while let Some(cloud) = clouds.take_map(now) {
+                    self.aggregator.receive_map(index, now, cloud);
+                }
+                if !self.aggregator.takes_maps(index) {
+                    clouds.expect_no_map();
+                }
+            }
             while let Some(reading) = readings.take(now) {
                 self.aggregator.receive(index, reading);
             }
         }
-        self.aggregator.update(now);
+        let changed = self.aggregator.update(now);
+        for &index in &changed {
+            if let Some(Body { shape: Shape::Cloud(cubes), .. }) = self.aggregator.map(index)
+                && self.mapped.insert(index)
+            {
+                tracing::info!(
+                    "the cloud on `{}` is kept as a map of {} cubes, so its silence is no fault; \
+                     a sensor there needs `map: false`",
+                    self.sources[index].0,
+                    cubes.centers().count(),
+                );
+            }
+        }
+        !changed.is_empty()
+    }
+
+    pub fn maps(&self) -> impl Iterator<Item = Body> {
+        (0..self.sources.len()).filter_map(|index| self.aggregator.map(index).cloned())
+    }
+
+    /// Why the maps are not all that are to come, or nothing.
+    pub fn missing_maps(&self) -> String {
+        let faults = self.aggregator.faults(self.clock.seconds());
+        let awaited = faults.filter(|&(index, _)| self.aggregator.awaits_map(index));
+        awaited.map(|(index, fault)| self.reason(index, &fault)).collect::<Vec<_>>().join("; ")
+    }
+
+    fn reason(&self, source: usize, fault: &Fault) -> String {
+        format!("the source `{}` cannot be used: {fault}", self.sources[source].0)
     }
 
     pub fn bodies(&mut self) -> Vec<Body> {
@@ -68,8 +107,7 @@ impl Sensing {
     pub fn blindness(&mut self) -> String {
         let mut reasons = Vec::new();
         for (index, fault) in self.aggregator.faults(self.clock.seconds()) {
-            let (topic, _) = &self.sources[index];
-            let reason = format!("the source `{topic}` cannot be used: {fault}");
+            let reason = self.reason(index, &fault);
             if self.logged.insert((index, discriminant(&fault))) {
                 tracing::warn!("{reason}");
             }

@@ -19,10 +19,14 @@ pub(super) fn source() -> Kind {
         Key::optional("own_radius", number(0.0, 1.0, "m"), "Points this near to the vehicle's centre are the vehicle.").or(default.own_radius),
         Key::optional("floor", number(-REACH, REACH, "m"), "Points below this height are the floor.").or(default.floor),
     ];
+    let cloud = [
+        Key::optional("map", Kind::Flag, "Whether each cloud is a whole map, which is kept until the next. Without it, a latched cloud that stands alone is one."),
+        Key::optional("drop_lone", Kind::Flag, "Whether lone returns are dropped. Without it, those of a dense sensor are."),
+    ];
     let scan = [Key::optional("open_space", Kind::Flag, "Whether a Multi-ranger that measures nothing in any direction counts as working.").or(default.open_space)];
     let shape = [Key::required("shape", Kind::Tagged(typed(solids(&[], &[]))), "The body's form, centred on its pose.")];
     Kind::Tagged(typed(vec![
-        ("cloud", [&common[..], &memory].concat()),
+        ("cloud", [&common[..], &memory, &cloud].concat()),
         ("scan", [&common[..], &memory, &scan].concat()),
         ("tracked", [&common[..], &shape].concat()),
     ]))
