@@ -1,6 +1,7 @@
 //! What a scenario asks for that cannot work.
 
 mod ability;
+mod camera;
 mod obstacles;
 mod position;
 mod room;
@@ -66,7 +67,8 @@ pub(crate) fn of(scenario: &Scenario) -> Vec<Warning> {
     for (index, flight) in scenario.flights.iter().enumerate() {
         let values = root["vehicles"].items().get(index).unwrap_or(root);
         let subject = Subject { scenario, flight, values, fixed: &fixed };
-        for problem in ability::problems(&subject).into_iter().chain(room::problems(&subject)) {
+        let kinds = [ability::problems, room::problems, camera::problems];
+        for problem in kinds.iter().flat_map(|problems| problems(&subject)) {
             if !problems.contains(&problem) {
                 problems.push(problem);
             }

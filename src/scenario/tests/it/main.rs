@@ -1,5 +1,6 @@
 //! Scenarios, from their text to the types that fly.
 
+mod camera;
 mod forms;
 mod keys;
 mod maps;

@@ -1,0 +1,117 @@
+//! A simulated camera that does not look where the vehicle flies.
+//!
+//! Nothing is said of a live cloud: a scenario does not tell whether that comes from a camera on the
+//! nose, a lidar, a camera on the wall or a map.
+
+use sidestep_control::Vector;
+use sidestep_geometry::CourseShape;
+use sidestep_pilot::Heading;
+
+use super::Subject;
+use crate::Flight;
+use crate::error::Problem;
+
+/// The stretches that a curve is cut into, and those that a straight leg is.
+const STRETCHES: usize = 1000;
+const LEG_STRETCHES: usize = 20;
+/// The times at which a moving curve is looked at.
+const INSTANTS: usize = 10;
+/// Less than this may be flown unseen, in m: about the room that a start must have.
+const UNSEEN_MAX: f64 = 0.25;
+
+/// A short straight part of a flight, in m.
+#[derive(Clone, Copy)]
+struct Stretch {
+    from: Vector,
+    step: Vector,
+}
+
+pub(super) fn problems(subject: &Subject<'_>) -> Vec<Problem> {
+    let Subject { scenario, flight, values, .. } = subject;
+    let is_relied_on = scenario.obstacles.iter().any(|obstacle| obstacle.sensed);
+    let Some(sensor) = scenario.simulation.sensor.filter(|_| is_relied_on) else {
+        return Vec::new();
+    };
+    let [wide, high] = sensor.field_of_view.map(|angle| angle / 2.0);
+    let routes = routes(flight);
+    let problem = |value, how, is_unseen: &dyn Fn(&Stretch) -> bool| {
+        let lengths = routes.iter().map(|route| {
+            let unseen = route.iter().filter(|stretch| is_unseen(stretch));
+            (length(unseen), length(route.iter()))
+        });
+        let (unseen, all) = lengths.max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let cause = format!(
+            "the camera does not look where the vehicle flies: {unseen:.1} of {all:.1} m {how}, and \
+             a `sensed` obstacle there is not seen"
+        );
+        (unseen > UNSEEN_MAX).then(|| subject.problem(value, cause))
+    };
+
+    let is_steep = |Stretch { step, .. }: &Stretch| step.z.abs().atan2(step.xy().norm()) > high;
+    // Out of view, though a turn of the nose would bring it in.
+    let is_aside = |stretch: &Stretch| {
+        let Some(nose) = nose(flight, stretch) else { return false };
+        let (sin, cos) = nose.sin_cos();
+        let Stretch { step, .. } = stretch;
+        let (ahead, left) = (cos * step.x + sin * step.y, cos * step.y - sin * step.x);
+        let is_in_view = left.abs() <= wide.tan() * ahead && step.z.abs() <= high.tan() * ahead;
+        !is_in_view && !is_steep(stretch)
+    };
+    let yaw = values["yaw"].given().unwrap_or(&scenario.values["yaw"]);
+    let how = format!("lead out of its view, {:.0}° to each side of the nose", wide.to_degrees());
+    let aside = problem(yaw, how, &is_aside).map(|problem| problem.fix("set `yaw: along_path`"));
+    let how = format!("climb or sink by more than the {:.0}° that it sees", high.to_degrees());
+    let fix = "flatten the path: not even `yaw: along_path` tilts the camera";
+    let steep = problem(&values["path"], how, &is_steep).map(|problem| problem.fix(fix));
+    aside.into_iter().chain(steep).collect()
+}
+
+/// The nose's yaw on a `stretch`, in rad, or `None` where it points along it.
+fn nose(flight: &Flight, stretch: &Stretch) -> Option<f64> {
+    match flight.settings.heading {
+        // A simulated vehicle starts with its nose along x.
+        Heading::Initial => Some(0.0),
+        Heading::Fixed(angle) => Some(angle),
+        Heading::AlongPath => None,
+        Heading::Towards(point) => Some((point.y - stretch.from.y).atan2(point.x - stretch.from.x)),
+    }
+}
+
+/// The level part of the way to the path, and then the path: one for each time that is looked at.
+fn routes(flight: &Flight) -> Vec<Vec<Stretch>> {
+    let join = |entry: Vector| leg(flight.start.xy().push(entry.z), entry);
+    match &flight.course.shape {
+        CourseShape::Setpoints { points, .. } => {
+            let legs = points.windows(2).flat_map(|pair| leg(pair[0], pair[1]));
+            vec![join(points[0]).chain(legs).collect()]
+        }
+        CourseShape::Curve(path) => {
+            let (from, to) = path.domain();
+            let entry = if path.is_closed() { path.closest(&flight.start, 0.0) } else { from };
+            let route = |instant: usize| {
+                let time = flight.horizon() * instant as f64 / INSTANTS as f64;
+                let point = move |share: f64| path.point(from + (to - from) * share, time);
+                join(path.point(entry, 0.0)).chain(cut(STRETCHES, point)).collect()
+            };
+            (0..if path.is_moving() { INSTANTS } else { 1 }).map(route).collect()
+        }
+    }
+}
+
+fn leg(from: Vector, to: Vector) -> impl Iterator<Item = Stretch> {
+    cut(LEG_STRETCHES, move |share| from.lerp(&to, share))
+}
+
+/// The `count` stretches of the way that `point` runs along from 0 to 1.
+fn cut(count: usize, point: impl Fn(f64) -> Vector) -> impl Iterator<Item = Stretch> {
+    let stretches = (0..count).map(move |index| {
+        let [from, to] = [index, index + 1].map(|end| point(end as f64 / count as f64));
+        Stretch { from, step: to - from }
+    });
+    // A moving path may have no value at a later time.
+    stretches.filter(|stretch| stretch.step.sum().is_finite())
+}
+
+fn length<'a>(stretches: impl Iterator<Item = &'a Stretch>) -> f64 {
+    stretches.map(|stretch| stretch.step.norm()).sum()
+}
