@@ -47,10 +47,9 @@ struct Case {
 
 pub fn run(python: &Path) -> Outcome {
     let sets = Instructions::available();
-    println!(
-        "| Points | Code | Law, µs | Faster than cbfpy | Than portable | Pilot, µs | Faster than cbfpy |"
-    );
-    println!("| --- | --- | --- | --- | --- | --- | --- |");
+    println!("| Points | Code | Law, µs | Than portable | Pilot, µs |");
+    println!("| --- | --- | --- | --- | --- |");
+    let mut ratios = Vec::new();
     for count in [1_000, 10_000] {
         let points = scene::ball(count);
         let mut cases = Vec::new();
@@ -77,15 +76,27 @@ pub fn run(python: &Path) -> Outcome {
             }
         }
 
-        println!("| {count} | cbfpy | {peer:.0} | | | | |");
+        println!("| {count} | cbfpy | {peer:.0} | | |");
         for cases in cases.chunks(sets.len()) {
             for Case { name, law, pilot, .. } in cases {
-                let [law_gain, gain, pilot_gain] = [peer / law, cases[0].law / law, peer / pilot];
-                println!(
-                    "| {count} | {name} | {law:.1} | {law_gain:.1} | {gain:.1} | {pilot:.1} | {pilot_gain:.1} |"
-                );
+                let gain = cases[0].law / law;
+                println!("| {count} | {name} | {law:.1} | {gain:.1} | {pilot:.1} |");
             }
         }
+        // The last set of instructions is the widest, which is the one that flies.
+        let [hardened, published] = [1, 2].map(|law| &cases[law * sets.len() - 1]);
+        let times = [published.law, hardened.law, hardened.pilot];
+        ratios.push((count, times.map(|time| peer / time)));
+    }
+
+    println!("\nTimes faster than cbfpy's filter:\n");
+    println!(
+        "| Points | The same barrier: `published` law | Another barrier: `hardened` law | \
+         The whole pilot, `hardened` |"
+    );
+    println!("| --- | --- | --- | --- |");
+    for (count, [same, other, pilot]) in ratios {
+        println!("| {count} | {same:.1} | {other:.1} | {pilot:.1} |");
     }
     Ok(())
 }

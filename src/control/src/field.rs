@@ -102,9 +102,21 @@ pub fn published_field(
     position: VectorJet<4>,
     gains: &FieldGains,
 ) -> Field {
+    paced_field(curve, closest, Jet::constant(direction), time, position, gains)
+}
+
+/// [`published_field`] with H times `pace`, the share of the speed that goes into progress.
+pub fn paced_field(
+    curve: &impl Curve,
+    closest: f64,
+    pace: Jet<4>,
+    time: f64,
+    position: VectorJet<4>,
+    gains: &FieldGains,
+) -> Field {
     let curve = curve.jets(closest_parameter(curve, closest, time, position), Jet::variable(time));
     let tangent = curve.tangent * curve.tangent.dot(curve.tangent).sqrt().recip();
-    let (offset, pace) = (position - curve.point, Jet::constant(direction));
+    let offset = position - curve.point;
     Field { velocity: field_about(offset, tangent, Some(curve.drift), pace, gains).0, offset }
 }
 

@@ -32,6 +32,7 @@ pub use yaw::{bearing, yaw, yaw_law};
 #[doc(hidden)]
 pub use {
     envelope::Envelope,
+    field::paced_field,
     guide::{Guide, guided_field, per_regular_norm},
     hardened_filter::{HardenedDecision, HardenedFilter},
     obstacle::{Ball, Obstacle},

@@ -13,8 +13,7 @@ use crate::model::Belief;
 use crate::world::World;
 use crate::{Law, Settings};
 
-/// The published filter's h and b₁.
-const H: f64 = 0.1;
+/// The published filter's b₁.
 const B_1: f64 = 0.01;
 
 /// `bodies` with every solid and mesh replaced by points on its surface, which is all that
@@ -24,7 +23,7 @@ pub fn sampled(bodies: &[Body], distance: f64) -> Vec<Body> {
         if body.shape.is_points() {
             return body.clone();
         }
-        let cloud = Cloud::unindexed(body.shape.sample(distance / 4.0));
+        let cloud = Cloud::from_balls(body.shape.sample(distance / 4.0), 0.0);
         Body { shape: Shape::Cloud(Arc::new(cloud)), ..body.clone() }
     };
     bodies.iter().map(sample).collect()
@@ -39,6 +38,7 @@ pub(crate) struct Decision {
 /// The input for `field` and `yaw_rate`, or `None` where the law has no finite one.
 pub(crate) fn decide(
     settings: &Settings,
+    law: Law,
     belief: &Belief,
     field: &Field,
     yaw_rate: Jet<2>,
@@ -50,7 +50,7 @@ pub(crate) fn decide(
     let mut turning = dynamics.angular_acceleration(motion, &nominal.torque);
     turning.z = turning.z.clamp(-YAW_ACCELERATION_MAX, YAW_ACCELERATION_MAX);
     nominal.torque = dynamics.torque(motion, &turning);
-    let decision = match settings.law {
+    let decision = match law {
         Law::Hardened => hardened(settings, belief, &nominal, world),
         Law::Published => published(settings, belief, &nominal, world),
     };
@@ -88,15 +88,23 @@ fn published(settings: &Settings, belief: &Belief, nominal: &Input, world: World
     let [position, velocity, acceleration, jerk] = dynamics.position_jet(motion).derivatives();
     let snap = dynamics.snap(motion, nominal);
     let position = VectorJet::from_derivatives([position, velocity, acceleration, jerk, snap]);
-    let sharpness = Sharpness::from_h(H);
+    let sharpness = Sharpness::from_h(settings.smoothing);
     let sums = world.sightings().filter_map(|seen| seen.placed.smooth_sum(position, sharpness));
     let Some(smooth) = sums.reduce(SmoothSum::merge).map(|sum| sum.distance()) else {
         return Decision { input: *nominal, filtered: false };
     };
+    // The sum is over the centres of a thinned cloud's balls.
+    let radius = |body: &Body| match &body.shape {
+        Shape::Cloud(cloud) => cloud.radius(),
+        _ => 0.0,
+    };
+    let alpha = settings.gains.barrier * belief.agility;
     let filter = PublishedFilter {
-        distance: settings.distance,
-        alpha: [settings.gains.barrier; 4],
-        beta: [settings.gains.barrier; 3],
+        distance: settings.distance
+            + belief.margin
+            + world.bodies.iter().map(radius).fold(0.0, f64::max),
+        alpha: [alpha; 4],
+        beta: [alpha; 3],
         b_1: B_1,
         axis: Vector::z(),
     };

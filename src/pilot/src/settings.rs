@@ -20,6 +20,10 @@ pub struct Settings {
     pub law: Law,
     /// The law's gains.
     pub gains: Gains,
+    /// The paper's h, for [`Law::Published`]. Larger is gentler between two obstacles, and keeps
+    /// farther from a dense cloud.
+    #[doc(hidden)]
+    pub smoothing: f64,
     /// Where the nose points.
     pub heading: Heading,
     /// The least distance from the vehicle's centre to any obstacle's surface, in m.
@@ -43,6 +47,13 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// The distance to give [`crate::sampled`], in m. A smoother filter gets fewer points, since
+    /// each makes a surface seem nearer. They are at most the safety distance apart.
+    #[doc(hidden)]
+    pub fn sampling_distance(&self) -> f64 {
+        self.distance * (10.0 * self.smoothing).clamp(1.0, 4.0)
+    }
+
     pub(crate) fn battery(&self) -> Battery {
         self.battery.unwrap_or_else(|| Battery::new(&self.airframe))
     }
@@ -56,6 +67,7 @@ impl Default for Settings {
             positioning: Positioning::default(),
             law: Law::Hardened,
             gains: Gains::default(),
+            smoothing: 0.1,
             heading: Heading::Initial,
             distance: 0.1,
             fence: None,

@@ -82,7 +82,11 @@ impl AlongTrack {
     ) -> (Aim, Passage) {
         let now = step.now;
         if now.settings.law == Law::Published {
-            let arrived = track.end() - steering.arc < now.speed / now.settings.gains.convergence;
+            // It finds its own way, but slows for bends and for the end as the hardened law does.
+            let ahead = steering.stopping_arc();
+            let speed = track.speed(ahead).min(STOPPING_RATE * (track.end() - ahead));
+            steering.set_speed(speed.max(0.0));
+            let arrived = track.end() - steering.arc < NEAR_ENOUGH;
             return (Aim::Curve, if arrived { Passage::Arrived } else { Passage::Underway });
         }
         if step.surveys && !self.away && is_astray(track, steering.arc, now) {

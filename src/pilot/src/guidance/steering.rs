@@ -3,7 +3,7 @@
 use std::f64::consts::FRAC_PI_2;
 
 use sidestep_control::{
-    Field, FieldGains, Guide, Jet, Vector, VectorJet, guided_field, published_field,
+    Curve, Field, FieldGains, Guide, Jet, Vector, VectorJet, guided_field, paced_field,
     regulation_field,
 };
 
@@ -158,17 +158,15 @@ impl Steering {
 
     fn along(&self, track: &Track, gains: &FieldGains, now: &Situation) -> (Field, Option<Jet<4>>) {
         let (time, parameter) = (now.path_time(), track.parameter(self.arc));
-        if now.settings.law == Law::Published {
-            let (from, to) = track.path.domain();
-            let closest = track.path.closest(&now.position.value(), time);
-            let laps = ((parameter - closest) / (to - from)).round();
-            let counted = closest + if track.path.is_closed() { laps * (to - from) } else { 0.0 };
-            let field = published_field(&track.path, closest, 1.0, time, now.position, gains);
-            return (field, Some(Jet::constant(counted)));
+        let pace = self.speed.0 * (1.0 / gains.speed);
+        if now.settings.law == Law::Published
+            && let Some(published) = published(track, parameter, pace, gains, now)
+        {
+            return published;
         }
         let guide = Guide {
             parameter,
-            pace: self.speed.0 * (1.0 / gains.speed),
+            pace,
             // In a bend that is tight enough to crawl through, haste would whip the tangent round.
             catch_up: CATCH_UP * (track.speed(self.arc) / CRAWLING).min(1.0).powi(2),
             range: [
@@ -186,6 +184,25 @@ impl Steering {
         let field = Field { velocity: VectorJet::from_derivatives(series), ..field };
         (field.faded(OFFSET_REACH), Some(parameter))
     }
+}
+
+/// The paper's field and its closest point, in the lap of `parameter`. `None` where the curve rests,
+/// as a trajectory does at its ends: the paper's curves have a tangent everywhere.
+fn published(
+    track: &Track,
+    parameter: f64,
+    pace: Jet<4>,
+    gains: &FieldGains,
+    now: &Situation,
+) -> Option<(Field, Option<Jet<4>>)> {
+    let ((from, to), time) = (track.path.domain(), now.path_time());
+    let closest = track.path.closest(&now.position.value(), time);
+    let tangent = track.path.jets(Jet::constant(closest), Jet::constant(time)).tangent;
+    let laps = ((parameter - closest) / (to - from)).round();
+    let counted = closest + if track.path.is_closed() { laps * (to - from) } else { 0.0 };
+    let field = paced_field(&track.path, closest, pace, time, now.position, gains);
+    let has_tangent = tangent.value().norm() >= track.resting_tangent;
+    has_tangent.then_some((field, Some(Jet::constant(counted))))
 }
 
 fn is_finite(jet: &VectorJet<4>) -> bool {

@@ -36,6 +36,11 @@ impl Pilot {
         }
     }
 
+    /// The law that flies now. The paper has no take-off, hold or landing, so its law only follows.
+    fn law(&self) -> Law {
+        if self.mission.phase() == Phase::Follow { self.settings.law } else { Law::Hardened }
+    }
+
     /// One step on the position, or `None` if the flight no longer goes on so.
     pub(super) fn fly(
         &mut self,
@@ -68,7 +73,7 @@ impl Pilot {
             speed: self.mission.speed(plan),
             position,
             yaw: yaw(&belief.motion).value(),
-            room: room(&self.settings, &belief, world),
+            room: room(&self.settings, self.law(), &belief, world),
             team_time: self.team_time,
             elapsed: self.link.elapsed.min(0.1),
         };
@@ -85,6 +90,8 @@ impl Pilot {
             self.mission.began.get_or_insert(state.time - self.team_time.unwrap_or(0.0));
         }
         now.speed = self.mission.speed(plan);
+        let law = self.law();
+        now.room = room(&self.settings, law, &belief, world);
         let may_turn = matches!(phase, Phase::Join | Phase::Follow);
         let looks = may_turn && self.settings.heading == Heading::AlongPath && world.has_cloud();
         now.room.camera = looks.then(|| belief.motion.attitude * Vector::x());
@@ -94,7 +101,8 @@ impl Pilot {
         let way = navigator.gaze().map_or(field.velocity, VectorJet::constant);
         let timed = self.mission.timed_yaw();
         let yaw_rate = self.nose.yaw_rate(&belief.motion, position, way, timed, may_turn);
-        let Some(decision) = law::decide(&self.settings, &belief, &field, yaw_rate, world) else {
+        let Some(decision) = law::decide(&self.settings, law, &belief, &field, yaw_rate, world)
+        else {
             return self.fall_back(&belief, world);
         };
 
@@ -141,7 +149,7 @@ impl Pilot {
         self.settings.law = Law::Hardened;
         self.mission.land(Reason::LawFailed);
         let (field, yaw_rate) = Default::default();
-        match law::decide(&self.settings, belief, &field, yaw_rate, world) {
+        match law::decide(&self.settings, Law::Hardened, belief, &field, yaw_rate, world) {
             Some(decision) => self.obey(belief, &decision.input),
             None => self.stop(Some(Reason::LawFailed)),
         }
@@ -165,8 +173,8 @@ impl Pilot {
 }
 
 /// The room that guidance plans in. The published law plans nothing, so it is shown none.
-fn room<'a>(settings: &Settings, belief: &Belief, mut world: World<'a>) -> Room<'a> {
-    if settings.law == Law::Published {
+fn room<'a>(settings: &Settings, law: Law, belief: &Belief, mut world: World<'a>) -> Room<'a> {
+    if law == Law::Published {
         world.bodies = &[];
     }
     let keep = settings.distance + belief.margin;

@@ -21,6 +21,7 @@ pub fn flights(root: &mut Value, model: Model, files: &mut Files) -> Result<Vec<
     shared.airframe = airframe(&root["vehicle"])?;
     shared.positioning = positioning(&root["positioning"]);
     shared.actuation = if model == Model::Ideal { Actuation::Ideal } else { command };
+    shared.smoothing = root["gains"]["smoothing"].number();
     shared.law = if root["law"].text() == "published" { Law::Published } else { Law::Hardened };
     shared.gains = gains(&root["gains"]);
     shared.heading = heading(&root["yaw"]);

@@ -68,7 +68,7 @@ command: torque
 law: published
 duration: 12
 yaw: {{type: fixed, angle: pi/2}}
-gains: {{convergence: 1, position: 2, velocity: 3, attitude: 4, rate: 5, yaw: 6, barrier: 7}}
+gains: {{convergence: 1, position: 2, velocity: 3, attitude: 4, rate: 5, yaw: 6, barrier: 7, smoothing: 0.5}}
 safety: {{distance: 0.2, fence: {{min: [-1, -2, 0], max: [3, 4, 5]}}}}"
     ));
     let mut settings = Settings::default();
@@ -84,7 +84,7 @@ safety: {{distance: 0.2, fence: {{min: [-1, -2, 0], max: [3, 4, 5]}}}}"
         brushless: true,
     };
     settings.actuation = Actuation::Torque;
-    settings.law = Law::Published;
+    (settings.law, settings.smoothing) = (Law::Published, 0.5);
     settings.gains = Gains {
         convergence: 1.0,
         position: 2.0,

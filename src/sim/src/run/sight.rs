@@ -24,7 +24,7 @@ pub(super) struct Sight {
 fn for_law(body: &Body, settings: &Settings) -> Vec<Body> {
     match settings.law {
         Law::Hardened => vec![body.clone()],
-        Law::Published => sampled(std::slice::from_ref(body), settings.distance),
+        Law::Published => sampled(std::slice::from_ref(body), settings.sampling_distance()),
     }
 }
 

@@ -139,7 +139,7 @@ fn is_alike(one: &Body, other: &Body) -> bool {
 fn for_law(bodies: Vec<Body>, settings: &Settings) -> Vec<Body> {
     match settings.law {
         Law::Hardened => bodies,
-        Law::Published => sidestep_pilot::sampled(&bodies, settings.distance),
+        Law::Published => sidestep_pilot::sampled(&bodies, settings.sampling_distance()),
     }
 }
 

@@ -179,6 +179,7 @@ fn gains() -> Kind {
         gain("rate", "1/s", "On the errors in the body rates and the thrust.").or(rate),
         gain("yaw", "1/s", "On the heading error.").or(yaw),
         Key::optional("barrier", number(2.0, 1000.0, "1/s"), "Larger brakes later and harder before an obstacle.").or(barrier),
+        Key::optional("smoothing", number(0.01, 1.0, ""), "The h of `law: published`. Larger is gentler between two obstacles.").or(Settings::default().smoothing),
     ])
 }
 

@@ -8,6 +8,7 @@ mod live;
 mod pads;
 mod paths;
 mod position_faults;
+mod published;
 mod real_vehicle;
 mod starved;
 mod take_off;
