@@ -43,8 +43,9 @@ def test_rate(tmp_path, crew, probe):
     start, used = time.monotonic(), processor_time(node)
     for index in range(CLOUDS):
         # Each cloud leaves a mark of its own, on a grid behind the camera that no ray clears.
-        mark = struct.pack("fff", -2, index % 60 * 0.05 - 1.49, index // 60 * 0.05 + 0.21)
-        memoryview(message.data)[:12] = mark
+        # It is three points, since one would be a lone return.
+        mark = struct.pack("fff4x", -2, index % 60 * 0.05 - 1.49, index // 60 * 0.05 + 0.21)
+        memoryview(message.data)[:48] = 3 * mark
         message.header = stamped(probe, "world")
         points.publish(message)
         locate()
