@@ -178,7 +178,7 @@ impl Memory {
         let edge = self.source.voxel;
         let middle = |brick: &Brick| center(brick.key, Brick::SIDE * edge);
         let range = |brick| ((middle(brick) - self.vehicle).norm_squared().to_bits(), brick);
-        let occupied = self.bricks.iter().filter(|brick| brick.len() > 0);
+        let occupied = self.bricks.iter().filter(|brick| brick.cubes().next().is_some());
         let mut bricks: Vec<(u64, &Brick)> = occupied.map(range).collect();
         bricks.sort_unstable_by_key(|&(range, _)| range);
         let mut cubes = 0;

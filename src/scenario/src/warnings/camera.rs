@@ -24,6 +24,8 @@ const UNSEEN_MAX: f64 = 0.25;
 struct Stretch {
     from: Vector,
     step: Vector,
+    /// The yaw that a timed path has there, in rad.
+    timed_yaw: Option<f64>,
 }
 
 pub(super) fn problems(subject: &Subject<'_>) -> Vec<Problem> {
@@ -70,7 +72,7 @@ pub(super) fn problems(subject: &Subject<'_>) -> Vec<Problem> {
 fn nose(flight: &Flight, stretch: &Stretch) -> Option<f64> {
     match flight.settings.heading {
         // A simulated vehicle starts with its nose along x.
-        Heading::Initial => Some(0.0),
+        Heading::Initial => stretch.timed_yaw.or(Some(0.0)),
         Heading::Fixed(angle) => Some(angle),
         Heading::AlongPath => None,
         Heading::Towards(point) => Some((point.y - stretch.from.y).atan2(point.x - stretch.from.x)),
@@ -88,10 +90,14 @@ fn routes(flight: &Flight) -> Vec<Vec<Stretch>> {
         CourseShape::Curve(path) => {
             let (from, to) = path.domain();
             let entry = if path.is_closed() { path.closest(&flight.start, 0.0) } else { from };
+            let yaw =
+                move |share: f64| Some(path.timing()?.yaw(from + (to - from) * share)?.value());
             let route = |instant: usize| {
                 let time = flight.horizon() * instant as f64 / INSTANTS as f64;
                 let point = move |share: f64| path.point(from + (to - from) * share, time);
-                join(path.point(entry, 0.0)).chain(cut(STRETCHES, point)).collect()
+                let join = join(path.point(entry, 0.0));
+                let join = join.map(|stretch| Stretch { timed_yaw: yaw(0.0), ..stretch });
+                join.chain(cut(STRETCHES, point, yaw)).collect()
             };
             (0..if path.is_moving() { INSTANTS } else { 1 }).map(route).collect()
         }
@@ -99,14 +105,18 @@ fn routes(flight: &Flight) -> Vec<Vec<Stretch>> {
 }
 
 fn leg(from: Vector, to: Vector) -> impl Iterator<Item = Stretch> {
-    cut(LEG_STRETCHES, move |share| from.lerp(&to, share))
+    cut(LEG_STRETCHES, move |share| from.lerp(&to, share), |_| None)
 }
 
-/// The `count` stretches of the way that `point` runs along from 0 to 1.
-fn cut(count: usize, point: impl Fn(f64) -> Vector) -> impl Iterator<Item = Stretch> {
+/// The `count` stretches of the way that `point` runs along from 0 to 1, with its timed `yaw`.
+fn cut(
+    count: usize,
+    point: impl Fn(f64) -> Vector,
+    yaw: impl Fn(f64) -> Option<f64>,
+) -> impl Iterator<Item = Stretch> {
     let stretches = (0..count).map(move |index| {
         let [from, to] = [index, index + 1].map(|end| point(end as f64 / count as f64));
-        Stretch { from, step: to - from }
+        Stretch { from, step: to - from, timed_yaw: yaw(index as f64 / count as f64) }
     });
     // A moving path may have no value at a later time.
     stretches.filter(|stretch| stretch.step.sum().is_finite())

@@ -1,6 +1,6 @@
 //! The warning of a camera that does not look where the vehicle flies.
 
-use crate::{CIRCLE, assert_says, parse};
+use crate::{CIRCLE, assert_says, load, parse};
 
 const SENSED: &str = "obstacles: [{type: box, center: [9, 9, 1], size: [1, 0.3, 2], sensed: true}]";
 
@@ -60,6 +60,18 @@ fn no_heading_helps_on_a_climb_that_is_steeper_than_the_view() {
     for yaw in ["initial", "along_path"] {
         let warnings = warnings(&format!("{}yaw: {yaw}", line([1.0, 0.0, 2.0])));
         assert!(warnings.len() == 1 && warnings[0].contains("more than the 29°"), "{warnings:#?}");
+    }
+}
+
+#[test]
+fn a_timed_paths_own_yaw_counts() {
+    let yaml = format!("path: {{type: trajectory, file: p.csv, timed: true}}\n{SENSED}");
+    for (yaw, looks) in [(1.57, true), (0.0, false)] {
+        let still = |value: f64| format!("{value},0,0,0,0,0,0,0");
+        let table =
+            format!("10,{},0,0,0.06,-0.004,0,0,0,0,{},{}\n", still(0.0), still(1.0), still(yaw));
+        let scenario = load(&[("a.yaml", yaml.as_bytes()), ("p.csv", table.as_bytes())]).unwrap();
+        assert_eq!(scenario.warnings().is_empty(), looks, "{:#?}", scenario.warnings());
     }
 }
 
