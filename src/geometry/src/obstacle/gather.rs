@@ -17,7 +17,9 @@ const FEW: usize = 32;
 pub fn gathered(bodies: &[Body]) -> Vec<Body> {
     let kind = |body: &Body| {
         let is_fixed = body.velocity == Vector::zeros() && body.epoch == Epoch::PathStart;
-        is_fixed.then(|| usize::from(body.shape.is_points()))
+        // What the index cannot hold, such as a wall of 10³⁰ m, must stay an obstacle.
+        let fits = || item(body).is_some_and(|item| item.is_usable());
+        (is_fixed && fits()).then(|| usize::from(body.shape.is_points()))
     };
     let mut counts = [0; 2];
     bodies.iter().filter_map(kind).for_each(|kind| counts[kind] += 1);

@@ -244,6 +244,14 @@ fn shapes_and_cells_turn_about_their_origin() {
     assert!((cell.after(0.0).distance(&Vector::new(-0.5, 2.0, 0.5)) + 0.5).abs() < EXACT);
 }
 
+#[test]
+fn a_wall_too_large_for_the_index_is_not_lost_among_many() {
+    let mut bodies = vec![Body::fixed(Shape::Sphere { radius: 0.1 }, Vector::z()); 99];
+    bodies.push(Body::fixed(Shape::Box { size: Vector::new(0.1, 1e30, 1e30) }, Vector::x()));
+    let merged = gathered(&bodies);
+    assert_eq!((merged.len(), &merged[0]), (2, &bodies[99]));
+}
+
 /// Halving the space sets only one of them apart at a time, which would make a very deep tree.
 #[test]
 fn solids_that_crowd_towards_a_point_or_coincide_are_all_found() {
