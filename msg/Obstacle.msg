@@ -4,6 +4,9 @@ uint8 SPHERE=0
 uint8 BOX=1
 uint8 CYLINDER=2
 uint8 CLOUD=3
+uint8 MESH=4
+uint8 BOXES=5
+uint8 CYLINDERS=6
 
 uint8 shape
 # The centre, or the origin of `points`, in m.

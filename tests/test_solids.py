@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from sidestep.msg import Obstacles
+from sidestep.msg import Obstacle, Obstacles
 from visualization_msgs.msg import Marker, MarkerArray
 
 from harness import LATCHED, PATIENCE, RELIABLE, flight_of, rows, summary
@@ -58,7 +58,7 @@ def test_it_flies_round_a_mesh_and_a_turned_box_and_rviz_shows_them(crew, probe,
     assert 0.1 <= clearance(trail).min() < 0.35
 
     mesh, turned = sets[-1].obstacles
-    assert (mesh.shape, len(mesh.points), turned.shape) == (4, 8 * 9, 5)
+    assert (mesh.shape, len(mesh.points), turned.shape) == (Obstacle.MESH, 8 * 9, Obstacle.BOXES)
     assert list(turned.points[3:]) == pytest.approx(
         [*box["size"], 0, 0, math.sin(0.3), math.cos(0.3)]
     )

@@ -8,9 +8,9 @@ use super::ObstacleError;
 use super::obstacles::length;
 use crate::msg;
 
-const MESH: u8 = 4;
-const BOXES: u8 = 5;
-const CYLINDERS: u8 = 6;
+const MESH: u8 = msg::Obstacle::MESH as u8;
+const BOXES: u8 = msg::Obstacle::BOXES as u8;
+const CYLINDERS: u8 = msg::Obstacle::CYLINDERS as u8;
 
 /// How many numbers each solid of a message's `shape` takes, if that shape is made of solids.
 fn width(shape: u8) -> Option<usize> {
