@@ -27,7 +27,7 @@ pub trait Obstacle {
     /// than `within` (m). Inside a solid box or cylinder that centre is `point` itself.
     fn nearest(&self, point: &Vector, within: f64) -> Option<Ball>;
 
-    /// Whether it stands for several solids or faces, which may close in on the vehicle at once.
+    /// Whether it stands for several solids, faces or points, which may close in on the vehicle at once.
     #[doc(hidden)]
     fn has_corners(&self) -> bool {
         false

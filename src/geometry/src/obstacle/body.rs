@@ -93,6 +93,6 @@ impl Obstacle for Placed<'_> {
     }
 
     fn has_corners(&self) -> bool {
-        matches!(self.shape, Shape::Cloud(cloud) if !cloud.is_points() && cloud.lone_solid().is_none())
+        matches!(self.shape, Shape::Cloud(cloud) if cloud.lone_solid().is_none())
     }
 }

@@ -26,6 +26,8 @@ enum Form {
     Gathered,
     Map,
     Mesh,
+    /// A dense scan of their surfaces.
+    Points,
 }
 
 fn clearance(blocks: &[Block], point: &Vector) -> f64 {
@@ -54,6 +56,13 @@ fn bodies(blocks: &[Block], form: Form) -> Vec<Body> {
         Form::Gathered => blocks.iter().map(apart).chain(far).collect(),
         Form::Map => whole(Cloud::of_solids(solids)),
         Form::Mesh => whole(Cloud::of_triangles(solids.flat_map(|one| one.faces()).collect())),
+        Form::Points => {
+            let scan = |&(center, size, yaw): &Block| {
+                let points = Shape::Box { size: size.into() }.sample(0.01).into_iter();
+                points.map(move |point| turn(yaw) * point + Vector::from(center))
+            };
+            whole(Cloud::new(Vec::from_iter(blocks.iter().flat_map(scan)), 0.0))
+        }
     }
 }
 
@@ -125,7 +134,7 @@ fn it_brakes_for_a_sudden_corner_of_one_body_as_for_two_walls() {
         let keys = format!("appears: {appears}");
         let spare = |form| fly(&scenario(text, &keys, bodies(&walls, form)), &walls, 6).1;
         let apart = spare(Form::Apart);
-        for merged in [Form::Gathered, Form::Map, Form::Mesh].map(spare) {
+        for merged in [Form::Gathered, Form::Map, Form::Mesh, Form::Points].map(spare) {
             assert!(merged > apart - 0.01, "{merged} m against {apart} m at {appears} s");
             assert!(merged > 0.0 || !is_in_time);
         }
