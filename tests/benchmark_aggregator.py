@@ -12,9 +12,9 @@ import numpy as np
 from sensor_msgs.msg import PointCloud2
 from sidestep.msg import State
 from std_msgs.msg import Header
-from test_aggregator import CAMERA, Bench, centers, cloud, stamped
 
 from harness import ROOT
+from sensors import CAMERA, Bench, centers, cloud, stamped
 
 os.environ["FASTRTPS_DEFAULT_PROFILES_FILE"] = str(ROOT / "config/large_clouds.xml")
 

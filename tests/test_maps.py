@@ -7,10 +7,10 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from sensor_msgs.msg import PointCloud2
 from sidestep.msg import Obstacles
 from std_msgs.msg import Header
-from test_aggregator import Bench, centers, cloud, covers, stamped, transform
 from tf2_msgs.msg import TFMessage
 
 from harness import HOVER, LATCHED, RELIABLE, flight_of, rows
+from sensors import Bench, centers, cloud, covers, stamped, transform
 
 MAP = {"type": "cloud", "topic": "/map_cloud"}
 LAST_ONE = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)

@@ -8,7 +8,7 @@ from sensor_msgs.msg import PointCloud2
 from std_msgs.msg import Header
 
 from harness import HOVER, PATIENCE, STANDING, flight_of, rows, summary
-from test_aggregator import cloud
+from sensors import cloud
 
 
 def track(probe, topic, place):
