@@ -33,13 +33,13 @@ pub fn shape(
     let place = |point: &mut Vector| *point = placement * *point;
     let (floor, is_mesh) = (floor(values), values["type"].text() == "mesh");
     let (cloud, tally) = match geometry {
-        Geometry::Points(points) if is_mesh => {
+        Geometry::Points(points, _) if is_mesh => {
             let cause = format!("it has {} points and no faces", points.len());
             let fix = "if it is a cloud, give it `type: cloud`; if not, it may be cut short";
             return Err(refuse(&cause).fix(fix));
         }
-        Geometry::Points(mut points) => {
-            let tally = Tally { points: points.len(), ..Tally::default() };
+        Geometry::Points(mut points, doubt) => {
+            let tally = Tally { points: points.len(), doubt, ..Tally::default() };
             points.iter_mut().for_each(place);
             points.retain(|point| point.z >= floor);
             (Cloud::new(points, Cloud::tolerance_for(distance)), tally)

@@ -11,7 +11,7 @@ use crate::reading::{self, BYTES_MAX, Geometry};
 type Points = Vec<[f32; 3]>;
 
 fn only_points(geometry: Geometry) -> Vec<Vector> {
-    let Geometry::Points(points) = geometry else { panic!("it has faces") };
+    let Geometry::Points(points, None) = geometry else { panic!("it has faces or doubts") };
     points
 }
 
@@ -226,7 +226,7 @@ fn columns_are_found_by_name_and_a_title_names_none() {
 }
 
 #[test]
-fn every_row_of_a_table_is_read_or_refused() {
+fn every_row_of_a_table_is_read_refused_or_doubted() {
     for text in [
         "label,x,y,z\n\"post,\nnorth side\",1,0,1\npost,1,0,0.5\n",
         "label,x,y,z\n,m,m,m\npost,1,0,1\npost,1,0,0.5\n",
@@ -250,14 +250,23 @@ fn every_row_of_a_table_is_read_or_refused() {
         ("x,y,z\n#N/A,#N/A,#N/A\n1,0,1\n", "line 2: `#N/A`"),
         ("one,two,1\n1,0,1\n", "line 1: `one`"),
         ("label,x,y,z\n\"a\nb\",1,0,1\nc,1,0,?\n", "line 4: `?`"),
-        ("1 0 1\n1 0 2 1 0 3\n", "line 2: it has 6 values"),
-        ("label x y z\npost 2 1 0 1\n", "line 2: it has 5 values"),
+    ] {
+        assert_refused(text, "csv", cause);
+    }
+    for (text, cause) in [
+        ("1 0 1\n1 0 2 1 0 3\n", "line 2 has 6 values"),
+        ("x y z\n1 0 1 255 0 0\n", "line 2 has 6 values"),
+        ("label x y z\npost 2 1 0 1\n", "line 2 has 5 values"),
         ("label,x,y,z\npost,1,0,1\nTotal,1,0,1\n", "line 3 is labelled `Total`"),
-        ("x,y,z\n1,5,0,1\n", "line 2: it has 4 values"),
+        ("x,y,z\n1,5,0,1\n", "line 2 has 4 values"),
         ("label,x,y,z\n#4,1,0,1\npost,1,0,2\n", "line 2 may be a comment"),
         ("label,x,y,z\n#4,1,0,1\n#5,1,0,2\n", "line 2 may be a comment"),
     ] {
-        assert_refused(text, "csv", cause);
+        let read = reading::testing::geometry(text.as_bytes(), "csv");
+        assert!(
+            matches!(&read, Ok(Geometry::Points(_, Some(it))) if it.contains(cause)),
+            "{read:?}"
+        );
     }
 }
 

@@ -1,17 +1,20 @@
 //! Tables with a point in each row: XYZ, CSV and their kin.
 
+use std::cell::OnceCell;
 use std::io::{BufRead, Seek};
 
 use sidestep_control::Vector;
 
 use super::{POINTS_MAX, within_limit};
-use crate::reading::{Input, ReadError};
-use crate::table::{Table, is_annotation};
+use crate::reading::{Geometry, Input, ReadError};
+use crate::table::{Table, TableError, is_annotation};
 
 /// The bytes in the shortest row, `0 0 0` and its end.
 const ROW_MIN: u64 = 6;
 
-pub fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Vec<Vector>, ReadError> {
+/// A line that can be read in two ways is not refused, since scenarios of version 1 may name such a
+/// file. The first of them is the geometry's doubt.
+pub fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Geometry, ReadError> {
     if input.left() > POINTS_MAX * ROW_MIN {
         // One of the lines may be a header.
         within_limit(input.lines_left()?.saturating_sub(1))?;
@@ -23,7 +26,12 @@ pub fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Vec<Vector>, ReadE
     let named = named_columns(&names);
     let names_axes = named.is_some();
     let (mut points, mut known) = (Vec::new(), None);
-    table.for_each_row(|row| {
+    let doubt = OnceCell::new();
+    let note = |error: TableError| {
+        doubt.get_or_init(|| error.to_string());
+        Ok(())
+    };
+    table.for_each_row_doubting(note, |row| {
         let ([x, y, z], width) = match known {
             Some(known) => known,
             None => {
@@ -40,11 +48,13 @@ pub fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Vec<Vector>, ReadE
         };
         // Two rows on one line, or a delimiter in a label, which moves the numbers after it.
         if row.has_number_after(width) {
-            let cause = format!("it has {} values, and the table has {width} columns", row.len());
-            return Err(ReadError::Line { line: row.line as u64, cause });
+            let (line, count) = (row.line, row.len());
+            doubt.get_or_init(|| {
+                format!("line {line} has {count} values for {width} columns, and gives one point")
+            });
         }
         points.push(Vector::new(row.number(x)?, row.number(y)?, row.number(z)?));
-        Ok(())
+        Ok::<_, ReadError>(())
     })?;
     // A sentence may have an x, a y and a z in it too.
     let is_short = |column: usize| bare(names[column]).split_whitespace().count() < 3;
@@ -53,7 +63,7 @@ pub fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Vec<Vector>, ReadE
     if points.is_empty() && table.has_text_above() && !has_header {
         return Err(ReadError::Prose);
     }
-    Ok(points)
+    Ok(Geometry::doubted(points, doubt.into_inner()))
 }
 
 /// Which of `width` columns hold x, y and z: those so named, or else the first three.

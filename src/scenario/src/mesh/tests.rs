@@ -254,7 +254,7 @@ fn lines_points_and_unused_vertices_are_kept() {
     ] {
         assert_eq!(mesh(text), Mesh { triangles: expected.into(), vertices: 3, loose: 1 });
     }
-    assert_eq!(geometry(b"v 1 0 0\np 1", "").unwrap(), Geometry::Points(vec![x]));
+    assert_eq!(geometry(b"v 1 0 0\np 1", "").unwrap(), Geometry::points(vec![x]));
 }
 
 #[test]

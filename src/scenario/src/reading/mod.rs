@@ -34,16 +34,21 @@ const MARK: &[u8] = "\u{feff}".as_bytes();
 /// What a cloud's or a mesh's file holds, in its own units.
 #[derive(Debug, PartialEq)]
 pub enum Geometry {
-    /// The finite points of a file that has no faces.
-    Points(Vec<Vector>),
+    /// The finite points of a file that has no faces, and any doubt that they are what was meant.
+    Points(Vec<Vector>, Option<String>),
     Mesh(Mesh),
 }
 
 impl Geometry {
     /// Leaves out points that are NaN or infinite, as sensors mark a missing return.
-    pub fn points(mut points: Vec<Vector>) -> Self {
+    pub fn points(points: Vec<Vector>) -> Self {
+        Self::doubted(points, None)
+    }
+
+    /// The same, with a `doubt` to warn of.
+    pub fn doubted(mut points: Vec<Vector>, doubt: Option<String>) -> Self {
         points.retain(is_finite);
-        Self::Points(points)
+        Self::Points(points, doubt)
     }
 }
 
@@ -103,7 +108,7 @@ fn is_wide(head: &[u8]) -> bool {
 fn by_kind(mut input: Input<impl BufRead + Seek>, kind: FileKind) -> Result<Geometry, ReadError> {
     match kind {
         FileKind::Pcd => cloud::pcd::read(&mut input).map(Geometry::points),
-        FileKind::Table => cloud::xyz::read(&mut input).map(Geometry::points),
+        FileKind::Table => cloud::xyz::read(&mut input),
         FileKind::Ply => cloud::ply::read(&mut input),
         FileKind::TextStl => mesh::stl::read_text(&mut input),
         FileKind::Obj => mesh::obj::read(&mut input),

@@ -14,6 +14,8 @@ pub struct Tally {
     pub boxes: usize,
     /// A mesh's vertices that no face uses.
     pub loose: usize,
+    /// A line of a table that can be read in two ways.
+    pub doubt: Option<String>,
     /// The share of a map that is unknown, and is free because the scenario does not say.
     pub assumed_free: f64,
     /// Whether unknown cells are to be avoided, but the map's thresholds make them free.

@@ -78,6 +78,16 @@ impl<'a> Table<'a> {
     /// Visits every row from the first row of numbers on, but for blank rows and comments.
     pub fn for_each_row<E: From<TableError>>(
         &self,
+        visit: impl FnMut(&Row<'_>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        self.for_each_row_doubting(Err, visit)
+    }
+
+    /// The same, but `doubt` decides whether a line that can be read in two ways is refused. If it
+    /// is not, what looks like a comment is one, and what looks like a sum is a row.
+    pub fn for_each_row_doubting<E: From<TableError>>(
+        &self,
+        mut doubt: impl FnMut(TableError) -> Result<(), TableError>,
         mut visit: impl FnMut(&Row<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
         let skipped = self.preamble.records.len();
@@ -88,7 +98,7 @@ impl<'a> Table<'a> {
         for (index, (line, record)) in records(self.text).enumerate() {
             if is_comment(record) {
                 if self.may_be_row(record, &mut cells) {
-                    return Err(TableError::CommentOrRow { line }.into());
+                    doubt(TableError::CommentOrRow { line })?;
                 }
                 continue;
             }
@@ -102,7 +112,7 @@ impl<'a> Table<'a> {
             let is_summary =
                 |cell: &&&str| SUMMARIES.iter().any(|it| cell.eq_ignore_ascii_case(it));
             if let Some(label) = cells.iter().find(is_summary) {
-                return Err(TableError::Summary { line, label: label.to_string() }.into());
+                doubt(TableError::Summary { line, label: label.to_string() })?;
             }
             visit(&Row { line, cells: &cells, mark: &mark })?;
         }

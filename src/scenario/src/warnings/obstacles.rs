@@ -48,7 +48,7 @@ impl Subject<'_> {
             }
             (None, _) => [self.ground(), None],
         };
-        of_shape.into_iter().chain([self.loose(), self.unknown()]).flatten().collect()
+        of_shape.into_iter().chain([self.doubt(), self.loose(), self.unknown()]).flatten().collect()
     }
 
     fn is_map(&self) -> bool {
@@ -133,6 +133,10 @@ impl Subject<'_> {
         })?;
         let cause = "has a floor of its own below the path, and the vehicle cannot stand on that";
         Some(self.problem(cause).fix(format!("`floor: {:.2}` drops it", top + FLOOR)))
+    }
+
+    fn doubt(&self) -> Option<Problem> {
+        self.tally.doubt.as_ref().map(|doubt| self.problem(format!("may be misread: {doubt}")))
     }
 
     fn loose(&self) -> Option<Problem> {

@@ -80,6 +80,7 @@ fn of_a_cloud_that_is_empty_or_in_other_units_or_on_the_floor() {
         ("nan nan nan", "no points"),
         ("9 9 9\n3000 9 9", "`scale: 0.001`"),
         ("9 9 0", "`floor: 0.05`"),
+        ("9 9 1\n9 9 2 9 9 3", "may be misread: line 2"),
     ] {
         let scenario = load(&[("a.yaml", text.as_bytes()), ("c.xyz", cloud.as_bytes())]).unwrap();
         assert_says(&scenario.warnings()[0], &["a.yaml:2: ", part]);
