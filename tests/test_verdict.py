@@ -7,7 +7,7 @@ from geometry_msgs.msg import PoseStamped
 from sensor_msgs.msg import PointCloud2
 from std_msgs.msg import Header
 
-from harness import HOVER, PATIENCE, STANDING, flight_of, rows, summary
+from harness import HOVER, LATCHED, PATIENCE, STANDING, flight_of, rows, summary
 from sensors import cloud
 
 
@@ -85,7 +85,11 @@ def test_a_flight_goes_from_one_pad_to_another(crew, probe, tmp_path):
     scenario = {
         "path": {"type": "waypoints", "points": points, "speed": 0.6},
         "obstacles": [pad(0, 0.7, rotation=[0, 0, 0.5]), pad(1.2, 0.3)],
+        # A map travels with the listed obstacles, and must not make the pads count as live ones.
+        "sources": [{"type": "cloud", "topic": "/map_cloud"}],
     }
+    post = cloud(Header(frame_id="world"), [[0.6, 0.3, z / 100] for z in range(50, 150)])
+    probe.node.create_publisher(PointCloud2, "/map_cloud", LATCHED).publish(post)
     crew.start_flight(flight_of(tmp_path, scenario), tmp_path)
 
     own_code, believed, code, true = judge(crew, probe, tmp_path)
@@ -96,6 +100,7 @@ def test_a_flight_goes_from_one_pad_to_another(crew, probe, tmp_path):
         "completed",
     )
     assert true["touchdown_speed"] < 0.6
+    assert 0.1 < true["min_clearance"] < 0.3  # to the post: the pads are 0.3 m away in flight
     trail = [[float(row[axis]) for axis in "xyz"] for row in rows(tmp_path / "cf.csv")]
     assert math.dist(trail[0], (0, 0, 0.7 + STANDING)) < 0.001
     assert math.dist(trail[-1], (1.2, 0, 0.3 + STANDING)) < 0.08

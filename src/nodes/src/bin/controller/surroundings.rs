@@ -37,8 +37,8 @@ pub enum Blindness<'a> {
 /// The bodies of one message, with their epochs on the ROS clock.
 struct Set {
     bodies: Vec<Body>,
-    /// Whether they are those that the scenario lists.
-    is_listed: bool,
+    /// How many of them, from the first, stand for what the scenario lists.
+    listed_count: usize,
     blind: String,
     arrived: Instant,
 }
@@ -60,22 +60,17 @@ impl Feed {
         listed: Vec<Body>,
     ) -> Result<Self, Failure> {
         let (frame, settings) = (node.world_frame()?, settings.clone());
-        let (mut bodies, mut is_listed) = (Vec::new(), false);
+        let (mut bodies, mut listed_count) = (Vec::new(), 0);
         let worker = Worker::spawn(move |(message, arrived, unstamped)| {
             // After a bad message the last good bodies stand, but they may not be all.
             let blind = match read(&message, &frame, unstamped) {
                 Ok((read, blind)) => {
-                    is_listed = read.len() == listed.len()
-                        && read.iter().zip(&listed).all(|(one, other)| is_alike(one, other));
-                    // The pilot knows a pad by its body, so that stays out of the index.
-                    let is_pad = |body: &Body| settings.pads.iter().any(|pad| pad.is(body));
-                    let (pads, others): (Vec<_>, Vec<_>) = read.into_iter().partition(is_pad);
-                    bodies = for_law([gathered(&others), pads].concat(), &settings);
+                    (bodies, listed_count) = arranged(read, &listed, &settings);
                     blind
                 }
                 Err(error) => format!("a message on `{topic}` was refused: {error}"),
             };
-            Set { bodies: bodies.clone(), is_listed, blind, arrived }
+            Set { bodies: bodies.clone(), listed_count, blind, arrived }
         });
         let inbox = Encoded::subscribe(node, topic, "sidestep/msg/Obstacles", qos)?;
         Ok(Self { topic, inbox, worker, set: None })
@@ -126,6 +121,20 @@ fn read(
     };
     let bodies = message.obstacles.iter().enumerate().map(body).collect::<Result<_, _>>()?;
     Ok((bodies, message.blind))
+}
+
+/// `bodies` as the pilot is given them, and how many of those stand for the `listed` ones. A set
+/// begins with these, and maps or another publisher's obstacles follow.
+fn arranged(mut bodies: Vec<Body>, listed: &[Body], settings: &Settings) -> (Vec<Body>, usize) {
+    let alike = bodies.iter().zip(listed).take_while(|(one, other)| is_alike(one, other)).count();
+    // The pilot knows a pad by its body, so that stays out of the index.
+    let is_pad = |body: &Body| settings.pads.iter().any(|pad| pad.is(body));
+    let mut others = bodies.split_off(alike);
+    let mut first: Vec<_> = bodies.extract_if(.., |body| is_pad(body)).collect();
+    first.extend(others.extract_if(.., |body| is_pad(body)));
+    let first = [gathered(&bodies), first].concat();
+    let count = first.len();
+    (for_law([first, gathered(&others)].concat(), settings), count)
 }
 
 /// Whether two bodies have one place, motion and extent, but for the rounding in a message.
@@ -232,8 +241,8 @@ impl Obstacles {
 
     /// Those of them that the scenario does not list.
     pub fn unlisted(&self) -> impl Iterator<Item = &Body> {
-        let listed = self.known.set.as_ref().filter(|set| set.is_listed);
-        let others = self.merged.iter().skip(listed.map_or(0, |set| set.bodies.len()));
+        let others =
+            self.merged.iter().skip(self.known.set.as_ref().map_or(0, |set| set.listed_count));
         others.filter(|body| !(self.has_only_camera && body.shape.is_points()))
     }
 }
