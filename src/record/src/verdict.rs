@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use sidestep_geometry::CLOSED_SHARE_MAX;
 use sidestep_pilot::Reason;
 use sidestep_scenario::show;
 
@@ -42,7 +43,7 @@ impl fmt::Display for Ending {
             }
             Self::Aborted(reason) => write!(formatter, "the flight ended early: {reason}"),
             Self::Crash => formatter.write_str("the vehicle crashed"),
-            Self::Incomplete => formatter.write_str("obstacles closed more than half of the path"),
+            Self::Incomplete => formatter.write_str("too little of the path was flown"),
             Self::CutShort => formatter.write_str("the record stops before the flight's end"),
         }
     }
@@ -64,6 +65,9 @@ impl Score {
             (Ending::Crash | Ending::DistanceBroken, _) => "",
             _ if self.crashed => "; the vehicle crashed",
             (_, Distance::Broken) => "; the safety distance was broken",
+            (Ending::Incomplete, _) if self.path_closed > CLOSED_SHARE_MAX => {
+                "; obstacles closed more than half of it"
+            }
             (_, Distance::BackedOut) => {
                 "; the vehicle started inside the safety distance, and came no closer"
             }

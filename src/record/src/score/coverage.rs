@@ -1,6 +1,7 @@
 //! How much of its path a vehicle really flew, and what it left out.
 
 use serde::Serialize;
+use sidestep_geometry::CLOSED_SHARE_MAX;
 
 use super::trace::Trace;
 use crate::outline::{Outline, rounded, runs};
@@ -10,6 +11,8 @@ use crate::row::Row;
 const NEAR: f64 = 0.1;
 /// How much of a stretch is put down to dodging, where nothing that stands still closes it. In m.
 const DODGE: f64 = 2.0;
+/// However little is closed, detours that pass over more than this share leave a flight incomplete.
+const PASSED_OVER_MAX: f64 = 0.75;
 
 /// A part of the path that the vehicle passed over.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -42,6 +45,7 @@ struct Lengths {
     whole: f64,
     flown: f64,
     closed: f64,
+    passed_over: f64,
 }
 
 /// What [`Coverage`] has found. The stretches and the waypoints are those of the last path.
@@ -51,6 +55,7 @@ pub struct Covered {
     pub flown: f64,
     /// A share of the path.
     pub closed: f64,
+    pub is_incomplete: bool,
     pub left_out: Vec<Stretch>,
     pub missed: Vec<MissedWaypoint>,
 }
@@ -92,13 +97,15 @@ impl Coverage {
     pub fn finish(&self) -> Covered {
         let Some(trace) = &self.trace else { return Covered::default() };
         let pass = Pass::of(trace);
-        let Lengths { whole, flown, closed } = pass.add_to(self.earlier, trace.flown.len());
+        let Lengths { whole, flown, closed, passed_over } =
+            pass.add_to(self.earlier, trace.flown.len());
         let share = |length: f64| if whole > 0.0 { length / whole } else { 0.0 };
         let missed = trace.waypoints.iter().enumerate().filter(|(_, on)| !trace.flown[on.1]);
         let stretches = pass.gaps.iter().filter(|_| !trace.setpoints);
         Covered {
             flown: share(flown),
             closed: share(closed),
+            is_incomplete: share(closed) > CLOSED_SHARE_MAX || share(passed_over) > PASSED_OVER_MAX,
             left_out: stretches.map(|&gap| pass.stretch(gap)).collect(),
             missed: missed
                 .map(|(index, on)| MissedWaypoint { number: index + 1, point: rounded(on.0) })
@@ -137,10 +144,12 @@ impl<'a> Pass<'a> {
         let Trace { flown, obstructed, .. } = self.trace;
         let ahead = cells(self.due).filter(|&cell| obstructed[cell] && !flown[cell]).count();
         let behind: usize = self.gaps.iter().map(|&gap| self.closed_cells(gap)).sum();
+        let in_gaps: usize = self.gaps.iter().map(|[first, last]| last + 1 - first).sum();
         Lengths {
             whole: sum.whole + unit * steps as f64,
             flown: sum.flown + unit * cells(0).filter(|&cell| flown[cell]).count() as f64,
             closed: sum.closed + unit * (behind + ahead) as f64,
+            passed_over: sum.passed_over + unit * in_gaps as f64,
         }
     }
 

@@ -32,7 +32,8 @@ pub enum Ending {
     Crash,
     /// The record stops before the flight's end.
     CutShort,
-    /// The vehicle flew safely to the end, but obstacles closed more than half of the path.
+    /// The vehicle flew safely to the end, but obstacles closed more than half of the path, or
+    /// it passed over more than three quarters.
     Incomplete,
 }
 

@@ -1,6 +1,5 @@
 //! Sums a flight's rows and events up.
 
-use sidestep_geometry::CLOSED_SHARE_MAX;
 use sidestep_pilot::{Pad, Phase};
 
 use super::coverage::Coverage;
@@ -150,7 +149,7 @@ impl Tally {
             _ if self.crashed => Ending::Crash,
             None => Ending::CutShort,
             Some(_) if self.distance.verdict == Distance::Broken => Ending::DistanceBroken,
-            Some(_) if covered.closed > CLOSED_SHARE_MAX => Ending::Incomplete,
+            Some(_) if covered.is_incomplete => Ending::Incomplete,
             Some(completed) => completed,
         };
         Score {

@@ -84,6 +84,17 @@ fn a_path_is_not_flown_because_the_pilot_says_so() {
 }
 
 #[test]
+fn a_detour_that_passes_over_most_of_an_open_path_is_incomplete() {
+    for (beside, outcome) in [(20..180, Ending::Completed), (2..200, Ending::Incomplete)] {
+        let score = score(|samples| {
+            samples[200].status.progress = 1.0;
+            samples[beside].iter_mut().for_each(|sample| sample.state.position.y = -0.5);
+        });
+        assert_eq!((score.outcome, score.path_closed), (outcome, 0.0), "{score:#?}");
+    }
+}
+
+#[test]
 fn a_path_that_is_replaced_in_flight_counts_as_far_as_it_was_due() {
     let (folder, mut samples) = (tempfile::tempdir().unwrap(), samples());
     // Half of the first path is flown, and then 0.6 m of a second one of 1.5 m.
