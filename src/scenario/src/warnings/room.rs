@@ -2,7 +2,7 @@
 //! an obstacle.
 
 use sidestep_control::{Obstacle, Vector};
-use sidestep_geometry::{Body, CLOSED_SHARE_MAX, Course, CourseShape, Path, PathSpec};
+use sidestep_geometry::{Body, CLOSED_SHARE_MAX, Course, CourseShape, Path, PathSpec, Shape};
 use sidestep_pilot::{Fence, Pad, Plan, StartRoom};
 
 use super::{Subject, start};
@@ -136,11 +136,14 @@ fn blocked_goal(subject: &Subject<'_>) -> Option<Problem> {
         "the goal {} is inside `obstacles.{index}` or within the safety distance of it",
         show(goal)
     );
+    let Body { shape, position, .. } = &subject.scenario.obstacles[index].body;
+    let is_on_a_box = matches!(shape, Shape::Box { size } if goal.z > position.z + 0.49 * size.z);
     let fix = match Pad::under(&settings.pads, goal).filter(|_| pad.is_none()) {
         Some(_) => format!(
             "only a path's end is landed on, and only on a pad that is at least {:.2} m wide",
             2.0 * StartRoom::new(settings, 0.0).drift
         ),
+        None if is_on_a_box => "to land on that box, give it `pad: true`".into(),
         None => "the vehicle stops short of it".into(),
     };
     Some(subject.problem(&subject.values["path"], cause).fix(fix))

@@ -38,6 +38,8 @@ fn of_a_path_inside_an_obstacle_for_good() {
     let ball = "obstacles: [{type: sphere, center: [2, 0, 1], radius: 0.1}]";
     warns(&format!("{LINE}{ball}"), &["the goal [2, 0, 1] is inside `obstacles.0`"]);
     warns(&format!("{CIRCLE}{ball}\nstart: [2, 0, 0.85]"), &["the start", "`obstacles.0`"]);
+    let table = "obstacles: [{type: box, center: [2, 0, 0.5], size: [0.4, 0.4, 1]}]";
+    warns(&format!("{LINE}{table}"), &["the goal [2, 0, 1]", "`pad: true`"]);
     let leaving = ball.replace("0.1}", "0.1, velocity: [0, 0.1, 0]}");
     assert_eq!(parse(&format!("{LINE}{leaving}")).warnings(), []);
 }
