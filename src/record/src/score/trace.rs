@@ -94,7 +94,8 @@ impl Trace {
         // A path may cross or retrace itself, so the vehicle stays with the pass that it is on.
         let span = if self.setpoints { 0 } else { self.cells_in(2.0 * self.near).min(count - 1) };
         let is_beside = |&front: &usize| {
-            (0..=span).any(|back| self.gap(row, (front + count - back) % count) <= 0.0)
+            let behind = if self.is_loop { span } else { span.min(front) };
+            (0..=behind).any(|back| self.gap(row, (front + count - back) % count) <= 0.0)
         };
         let Some(mut front) = self.front.filter(is_beside).or_else(|| self.find(row)) else {
             return;

@@ -129,8 +129,11 @@ fn a_lighthouse_step_is_flown_on_from_and_keeps_the_distance() {
     ];
     for step in ["0.2,0,0", "-0.2,0,0", "0,0.2,0", "0,0,0.2", "0,0,-0.2"] {
         for flown in flights(&format!("4:position-jump={step}"), &sets) {
-            let score = &flown.score;
-            assert!(score.passed && score.laps > 0.6, "{step}: {score:#?}");
+            flown.assert_ends(Outcome::Completed);
+            // After a step in height the vehicle is truly 0.2 m off the whole circle, and is told so.
+            let (score, is_level) = (&flown.score, step.ends_with(",0"));
+            let verdict = if is_level { "completed" } else { "incomplete" };
+            assert!(score.outcome.name() == verdict && score.laps > 0.6, "{step}: {score:#?}");
         }
     }
 }
