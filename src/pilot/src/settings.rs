@@ -44,9 +44,22 @@ pub struct Settings {
     /// The obstacles whose tops may be started from and landed on.
     #[doc(hidden)]
     pub pads: Arc<[Pad]>,
+    /// How far above and below another vehicle this one stays, in m: the upright half axis of the
+    /// ellipsoid that holds the downwash. Zero turns it off.
+    #[doc(hidden)]
+    pub downwash: f64,
+    /// How far the vehicle sees, in m, where an onboard sensor is what tells it of obstacles.
+    #[doc(hidden)]
+    pub sensor_range: Option<f64>,
 }
 
 impl Settings {
+    /// The level half axis of the downwash's ellipsoid, in m.
+    #[doc(hidden)]
+    pub fn downwash_radius(&self) -> f64 {
+        0.4 * self.downwash
+    }
+
     /// The distance to give [`crate::sampled`], in m. A smoother filter gets fewer points, since
     /// each makes a surface seem nearer. They are at most the safety distance apart.
     #[doc(hidden)]
@@ -76,6 +89,8 @@ impl Default for Settings {
             battery: None,
             hold_time: 300.0,
             pads: Arc::default(),
+            downwash: 0.6,
+            sensor_range: None,
         }
     }
 }
