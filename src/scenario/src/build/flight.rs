@@ -26,6 +26,7 @@ pub fn flights(root: &mut Value, model: Model, files: &mut Files) -> Result<Vec<
     shared.gains = gains(&root["gains"]);
     shared.heading = heading(&root["yaw"]);
     shared.distance = root["safety"]["distance"].number();
+    shared.downwash = root["safety"]["downwash"].number();
     shared.fence = root["safety"]["fence"].given().map(fence).transpose()?;
     shared.hold_time = root["safety"]["hold_time"].number();
     let levels = root["safety"]["battery"].clone();

@@ -16,11 +16,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub use self::path_file::Extras;
-use crate::Scenario;
 use crate::error::Problem;
 use crate::files::Files;
 use crate::reading::Tally;
 use crate::schema::{Data, Value};
+use crate::{Flight, Scenario};
 
 pub fn scenario(mut values: Value, file: &Path) -> Result<Scenario, Problem> {
     if values["name"].given().is_none() {
@@ -44,7 +44,11 @@ pub fn scenario(mut values: Value, file: &Path) -> Result<Scenario, Problem> {
         tallies.push(tally);
     }
     let pads: Arc<[_]> = pad::pads(&values["obstacles"])?.into();
-    flights.iter_mut().for_each(|flight| flight.settings.pads = pads.clone());
+    let camera = simulation.sensor.filter(|_| obstacles.iter().any(|obstacle| obstacle.sensed));
+    let sensor_range = source::least_range(&sources, camera);
+    for Flight { settings, .. } in &mut flights {
+        (settings.pads, settings.sensor_range) = (pads.clone(), sensor_range);
+    }
     start::settle(&mut values, &mut flights, &obstacles, &simulation);
     let state_rate = values["state_rate"].number();
     let (file, files) = (file.to_owned(), files.named);

@@ -1,10 +1,13 @@
 //! Live sources of obstacles.
 
-use sidestep_perception::{Source, SourceKind};
+use sidestep_perception::{DepthSensor, Source, SourceKind};
 
 use super::obstacle::solid;
 use crate::error::Problem;
 use crate::schema::Value;
+
+/// The farthest that a Multi-ranger measures, in m.
+const MULTI_RANGER_RANGE: f64 = 3.49;
 
 pub fn sources(list: &Value) -> Result<Vec<Source>, Problem> {
     let mut sources: Vec<Source> = Vec::new();
@@ -21,6 +24,17 @@ pub fn sources(list: &Value) -> Result<Vec<Source>, Problem> {
         sources.push(source);
     }
     Ok(sources)
+}
+
+/// How far the shortest-sighted of a vehicle's sensors sees, in m. A map and a tracked body are
+/// known at any distance.
+pub fn least_range(sources: &[Source], camera: Option<DepthSensor>) -> Option<f64> {
+    let ranges = sources.iter().filter_map(|source| match source.kind {
+        SourceKind::Cloud if source.map != Some(true) => Some(source.range),
+        SourceKind::Scan => Some(source.range.min(MULTI_RANGER_RANGE)),
+        _ => None,
+    });
+    ranges.chain(camera.map(|camera| camera.range)).reduce(f64::min)
 }
 
 fn source(values: &Value) -> Source {

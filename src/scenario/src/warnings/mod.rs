@@ -2,6 +2,7 @@
 
 mod ability;
 mod camera;
+mod downwash;
 mod obstacles;
 mod position;
 mod room;
@@ -64,6 +65,7 @@ pub(crate) fn of(scenario: &Scenario) -> Vec<Warning> {
     problems.extend(position::problems(scenario));
     problems.extend(obstacles::problems(scenario));
     let fixed = scenario.fixed_bodies();
+    let timetable = downwash::Timetable::new(&scenario.flights);
     for (index, flight) in scenario.flights.iter().enumerate() {
         let values = root["vehicles"].items().get(index).unwrap_or(root);
         let subject = Subject { scenario, flight, values, fixed: &fixed };
@@ -73,6 +75,8 @@ pub(crate) fn of(scenario: &Scenario) -> Vec<Warning> {
                 problems.push(problem);
             }
         }
+        let crowded = room::other_vehicles(&subject);
+        problems.extend(crowded.or_else(|| timetable.problem(&subject, index)));
     }
     problems.into_iter().map(|problem| Warning { file: scenario.file.clone(), problem }).collect()
 }

@@ -23,7 +23,6 @@ pub(super) fn problems(subject: &Subject<'_>) -> Vec<Problem> {
     problems.extend(on_floor(subject, &points));
     problems.extend(buried(subject).or_else(|| blocked_goal(subject)));
     problems.extend(closed_waypoints(subject));
-    problems.extend(other_vehicles(subject));
     problems
 }
 
@@ -44,7 +43,7 @@ fn samples(path: &Path, time: f64, count: usize) -> impl Iterator<Item = Vector>
 }
 
 /// The points that the vehicle is to come to rest at.
-fn goals(course: &Course) -> Vec<Vector> {
+pub(super) fn goals(course: &Course) -> Vec<Vector> {
     match &course.shape {
         CourseShape::Setpoints { points, .. } => points.clone(),
         CourseShape::Curve(path) if path.is_closed() || path.is_moving() => Vec::new(),
@@ -173,7 +172,7 @@ fn closed_waypoints(subject: &Subject<'_>) -> Option<Problem> {
     (!missed.is_empty()).then(|| subject.problem(&subject.values["path"], cause))
 }
 
-fn other_vehicles<'a>(subject: &Subject<'a>) -> Option<Problem> {
+pub(super) fn other_vehicles<'a>(subject: &Subject<'a>) -> Option<Problem> {
     let flight = subject.flight;
     let apart = flight.settings.distance + VEHICLE_RADIUS;
     let near = |a: &Vector, b: &Vector| (a - b).norm() < apart;

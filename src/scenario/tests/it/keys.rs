@@ -69,9 +69,10 @@ law: published
 duration: 12
 yaw: {{type: fixed, angle: pi/2}}
 gains: {{convergence: 1, position: 2, velocity: 3, attitude: 4, rate: 5, yaw: 6, barrier: 7, smoothing: 0.5}}
-safety: {{distance: 0.2, fence: {{min: [-1, -2, 0], max: [3, 4, 5]}}}}"
+safety: {{distance: 0.2, downwash: 0.9, fence: {{min: [-1, -2, 0], max: [3, 4, 5]}}}}"
     ));
     let mut settings = Settings::default();
+    settings.downwash = 0.9;
     settings.airframe = Airframe {
         mass: 0.05,
         inertia: Vector::new(1e-5, 2e-5, 3e-5),
@@ -199,4 +200,18 @@ fn sources_take_their_defaults_from_perception() {
         "{CIRCLE}sources: [{{type: cloud, topic: a, map: true, drop_lone: false}}]"
     ));
     assert_eq!((said.sources[0].map, said.sources[0].drop_lone), (Some(true), Some(false)));
+}
+
+#[test]
+fn the_pilot_is_told_the_least_range_of_its_sensors() {
+    let range = |text: &str| parse(&format!("{CIRCLE}{text}")).flights[0].settings.sensor_range;
+    let camera = "simulation: {sensor: {range: 2.5}}\n";
+    let sensed = "obstacles: [{type: sphere, center: [3, 0, 1], radius: 0.1, sensed: true}]\n";
+    assert_eq!(range(camera), None);
+    assert_eq!(range(&format!("{camera}{sensed}")), Some(2.5));
+    assert_eq!(range("sources: [{type: cloud, topic: a, map: true}]"), None);
+    assert_eq!(range("sources: [{type: cloud, topic: a, range: 6}]"), Some(6.0));
+    assert_eq!(range("sources: [{type: scan, topic: a, range: 6}]"), Some(3.49));
+    let near = "sources: [{type: cloud, topic: a, range: 2}]";
+    assert_eq!(range(&format!("{camera}{sensed}{near}")), Some(2.0));
 }

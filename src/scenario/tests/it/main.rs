@@ -1,6 +1,7 @@
 //! Scenarios, from their text to the types that fly.
 
 mod camera;
+mod downwash;
 mod forms;
 mod keys;
 mod maps;

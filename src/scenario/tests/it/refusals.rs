@@ -45,7 +45,7 @@ fn a_fault_that_could_not_be_injected_is_refused() {
 fn an_unknown_key_is_never_ignored() {
     second_lines_refused(&[
         ("saftey: {distance: 1}", "did you mean `safety`?"),
-        ("safety: {margin: 1}", "use one of `distance`, `fence`"),
+        ("safety: {margin: 1}", "use one of `distance`, `downwash`"),
         ("distance: 1", "belongs under `safety`"),
         ("safety: {duration: 1}", "belongs at the top level"),
         ("safety: {distance:1}", "a colon and a space"),

@@ -161,6 +161,7 @@ fn safety() -> Kind {
     ]);
     Kind::Map(vec![
         Key::optional("distance", number(0.001, 5.0, "m"), "The least distance from the vehicle's centre to any obstacle's surface.").or(Settings::default().distance),
+        Key::optional("downwash", number(0.0, 5.0, "m"), "Between vehicles that are one above the other. Side by side it is 0.4 of this. 0 turns it off.").or(Settings::default().downwash),
         Key::optional("fence", fence, "The box that the vehicle's centre stays inside."),
         Key::optional("battery", battery, "The battery's levels."),
         Key::optional("hold_time", number(1.0, TIME_MAX, "s"), "The longest that the vehicle hovers without progress, as in a hold that was asked for. Then it lands.").or(Settings::default().hold_time),
