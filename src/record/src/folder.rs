@@ -1,11 +1,10 @@
 //! The files of a record, and the care that keeps them from being lost.
 
 use std::fs::{self, File};
-use std::io::{ErrorKind, Write};
+use std::io::{BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
-use serde::de::DeserializeOwned;
 
 use crate::RecordError;
 
@@ -59,10 +58,20 @@ pub fn same_file(one: &Path, other: &Path) -> bool {
 
 /// Writes a whole file so that a reader, or a kill, finds either the old one or the new.
 pub fn replace(file: &Path, content: &[u8]) -> Result<(), RecordError> {
+    replace_with(file, |out| out.write_all(content).map_err(RecordError::writing(file)))
+}
+
+/// The same, for content that `write` gives piece by piece.
+pub fn replace_with(
+    file: &Path,
+    write: impl FnOnce(&mut BufWriter<File>) -> Result<(), RecordError>,
+) -> Result<(), RecordError> {
     let partial = file.with_added_extension("partial");
-    fs::write(&partial, content)
-        .and_then(|()| fs::rename(&partial, file))
-        .map_err(RecordError::writing(file))
+    let mut out = BufWriter::new(File::create(&partial).map_err(RecordError::writing(file))?);
+    let written = write(&mut out).and_then(|()| {
+        out.flush().and_then(|()| fs::rename(&partial, file)).map_err(RecordError::writing(file))
+    });
+    written.inspect_err(|_| _ = fs::remove_file(&partial))
 }
 
 /// A file that grows by whole lines. Other processes may append to it too.
@@ -107,23 +116,4 @@ pub fn read(file: &Path) -> Result<Vec<u8>, RecordError> {
         bytes.drain(..MARK.len());
     }
     Ok(bytes)
-}
-
-/// The text of a file that grew by lines, without a last line that a kill cut off.
-pub fn whole_lines(file: &Path) -> Result<String, RecordError> {
-    let mut bytes = read(file)?;
-    bytes.truncate(bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |last| last + 1));
-    String::from_utf8(bytes).map_err(|error| {
-        let good = &error.as_bytes()[..error.utf8_error().valid_up_to()];
-        let line = good.iter().filter(|&&byte| byte == b'\n').count() + 1;
-        RecordError::damaged(file, line, "this is not UTF-8 text")
-    })
-}
-
-/// The values of a file with one JSON value to a line.
-pub fn json_lines<T: DeserializeOwned>(file: &Path) -> Result<Vec<T>, RecordError> {
-    let parse = |(line, number)| {
-        serde_json::from_str(line).map_err(|cause| RecordError::damaged(file, number, cause))
-    };
-    whole_lines(file)?.lines().zip(1..).filter(|(line, _)| !line.is_empty()).map(parse).collect()
 }

@@ -11,6 +11,7 @@ mod error;
 mod event;
 mod folder;
 mod group;
+mod lines;
 mod manifest;
 mod outline;
 mod record;
@@ -18,6 +19,8 @@ mod recorder;
 mod report;
 mod row;
 mod score;
+mod source;
+mod step_time;
 mod summary;
 mod table;
 mod truth;
@@ -31,7 +34,8 @@ pub use recorder::{Origin, Recorder};
 pub use report::write_report;
 pub use row::Sample;
 pub use score::{Distance, Ending, MissedWaypoint, Score, Stretch};
-pub use summary::{StateSource, StepTime, Summary, VehicleScore};
+pub use step_time::StepTime;
+pub use summary::{StateSource, Summary, VehicleScore};
 pub use truth::add_truth;
 // For Sidestep's own crates.
 #[doc(hidden)]

@@ -1,34 +1,31 @@
-//! A record, read back.
+//! A record, read back. Its rows and outlines stay on disk, so a long flight takes no more memory
+//! than a short one.
 
 use std::path::Path;
-
-use sidestep_pilot::Phase;
 
 use crate::event::Entry;
 use crate::manifest::{Manifest, Vehicle};
 use crate::outline::Outline;
-use crate::row::{COLUMNS, Row};
-use crate::table::{self, Column};
-use crate::{RecordError, StateSource, folder, group};
-
-const STEP_COLUMNS: &[Column<f64>] = &[Column {
-    name: "step_time_us",
-    decimals: 2,
-    get: |time| *time,
-    set: |time, new| *time = new,
-}];
+use crate::row::Row;
+use crate::source::{Extent, Source};
+use crate::{RecordError, StateSource, folder, group, lines};
 
 pub struct Record {
-    /// Its `state` says what `rows` holds.
+    /// Its `state` says what the rows hold.
     pub manifest: Manifest,
-    /// For each of the manifest's vehicles, in the order of time.
-    pub rows: Vec<Vec<Row>>,
+    /// One, or one for each record of a group. Their vehicles, in turn, are the manifest's.
+    pub sources: Vec<Source>,
     pub events: Vec<Entry>,
-    pub outlines: Vec<Outline>,
-    /// In µs.
-    pub step_times: Vec<f64>,
     /// The text of `scenario.yaml`.
     pub scenario: String,
+}
+
+/// What [`Record::replay`] hands out.
+#[derive(Clone, Copy)]
+pub enum Item<'a> {
+    /// The path, from the vehicle's next row on.
+    Outline(&'a Outline),
+    Row(&'a Row),
 }
 
 impl Record {
@@ -58,47 +55,57 @@ impl Record {
     /// The record in `folder`, with the rows of its file `flight`.
     pub fn read_with(folder: &Path, flight: &str) -> Result<Self, RecordError> {
         let manifest = Manifest::read(folder)?;
-        let mut rows = vec![Vec::new(); manifest.vehicles.len()];
-        table::read(&folder.join(flight), COLUMNS, ["phase", "vehicle"], |row, [phase, name]| {
-            let phase = Phase::from_name(phase).ok_or_else(|| format!("{phase:?} is no phase"))?;
-            let vehicle = manifest.vehicles.iter().position(|vehicle| vehicle.name == name);
-            let vehicle = vehicle.ok_or_else(|| format!("the record has no vehicle {name:?}"))?;
-            if row.time.is_nan() {
-                return Err("this row has no time".into());
-            }
-            rows[vehicle].push(Row { phase, ..row });
-            Ok(())
-        })?;
-        let mut step_times = Vec::new();
-        table::read(&folder.join(folder::STEPS), STEP_COLUMNS, [], |time, []| {
-            step_times.push(time);
-            Ok(())
-        })?;
+        // The events are written last, so the rows that are read after them are no older.
+        let events = lines::json_lines(&folder.join(folder::EVENTS))?;
+        let sources = vec![Source::open(folder, flight, &manifest)?];
         let scenario = folder::read(&folder.join(folder::SCENARIO))?;
-        Ok(Self {
-            manifest,
-            rows,
-            events: folder::json_lines(&folder.join(folder::EVENTS))?,
-            outlines: folder::json_lines(&folder.join(folder::PATHS))?,
-            step_times,
-            scenario: String::from_utf8_lossy(&scenario).into_owned(),
-        })
+        let scenario = String::from_utf8_lossy(&scenario).into_owned();
+        Ok(Self { manifest, sources, events, scenario })
     }
 
     /// Shifts every time by the first row's distance from the host's clock, where it has that.
+    /// A group is on that clock already.
     pub fn on_host_clock(mut self) -> Self {
-        let first = self.rows.iter().flatten().next();
-        let offset = first.map(|row| row.unix_time - row.time).filter(|offset| offset.is_finite());
-        let rows = self.rows.iter_mut().flatten().map(|row| &mut row.time);
-        let events = self.events.iter_mut().map(|entry| &mut entry.time);
-        let outlines = self.outlines.iter_mut().map(|outline| &mut outline.time);
-        rows.chain(events).chain(outlines).for_each(|time| *time += offset.unwrap_or(0.0));
+        if let [source] = &mut self.sources[..] {
+            let change = source.host_offset - source.shift;
+            self.events.iter_mut().for_each(|entry| entry.time += change);
+            source.shift = source.host_offset;
+        }
         self
     }
 
-    /// Each vehicle, with its rows.
-    pub fn tracks(&self) -> impl Iterator<Item = (&Vehicle, &[Row])> {
-        self.manifest.vehicles.iter().zip(self.rows.iter().map(Vec::as_slice))
+    /// Reads the rows and the outlines, and hands `take` each with its vehicle's index in the
+    /// manifest. One vehicle's come in the order of time.
+    pub fn replay(
+        &self,
+        mut take: impl FnMut(usize, Item<'_>) -> Result<(), RecordError>,
+    ) -> Result<(), RecordError> {
+        let mut outlines =
+            self.sources.iter().map(Source::outlines).collect::<Result<Vec<_>, _>>()?;
+        let counts = || self.sources.iter().map(|source| source.extents.len());
+        let firsts: Vec<usize> =
+            (0..self.sources.len()).map(|source| counts().take(source).sum()).collect();
+        let mut advance = |source: usize, own: usize, row: Option<&Row>| {
+            let (vehicle, time) = (firsts[source] + own, row.map_or(f64::INFINITY, |row| row.time));
+            while let Some(outline) = outlines[source].next_by(own, time)? {
+                take(vehicle, Item::Outline(&outline))?;
+            }
+            row.map_or(Ok(()), |row| take(vehicle, Item::Row(row)))
+        };
+        let mut rows = group::JointRows::open(&self.sources)?;
+        while let Some((source, own, row)) = rows.next()? {
+            advance(source, own, Some(&row))?;
+        }
+        // A kill may have left outlines that no row follows.
+        for (source, count) in counts().enumerate() {
+            (0..count).try_for_each(|own| advance(source, own, None))?;
+        }
+        Ok(())
+    }
+
+    /// How much there is of each of the manifest's vehicles.
+    pub fn extents(&self) -> impl Iterator<Item = Extent> {
+        self.sources.iter().flat_map(|source| source.extents.iter().copied())
     }
 
     /// The events of one vehicle.
@@ -106,13 +113,9 @@ impl Record {
         self.events.iter().filter(|entry| entry.vehicle == vehicle.name)
     }
 
-    /// The outlines of one vehicle's paths.
-    pub fn outlines_of(&self, vehicle: &Vehicle) -> impl Iterator<Item = &Outline> + Clone {
-        self.outlines.iter().filter(|outline| outline.vehicle == vehicle.name)
-    }
-
     /// The time of the first row, in s.
     pub fn start(&self) -> f64 {
-        self.rows.iter().filter_map(|rows| Some(rows.first()?.time)).reduce(f64::min).unwrap_or(0.0)
+        let starts = self.sources.iter().filter_map(|source| Some(source.start? + source.shift));
+        starts.reduce(f64::min).unwrap_or(0.0)
     }
 }

@@ -4,11 +4,8 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use crate::manifest::Vehicle;
 use crate::record::Record;
-use crate::row::Row;
-use crate::score::Tally;
-use crate::{Event, Score, VERSION, folder};
+use crate::{Score, StepTime, VERSION, folder};
 
 /// Where the states of a record come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -19,18 +16,6 @@ pub enum StateSource {
     True,
     /// The vehicle's own estimator. The clearance is then the pilot's belief.
     Estimated,
-}
-
-/// How long the whole pilot step took, in µs.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct StepTime {
-    /// The median.
-    pub p50: Option<f64>,
-    /// The 99th percentile.
-    pub p99: Option<f64>,
-    /// The longest.
-    pub max: Option<f64>,
 }
 
 /// One vehicle's part in a [`Summary`].
@@ -74,53 +59,28 @@ impl std::ops::Deref for Summary {
 }
 
 impl Summary {
-    pub(crate) fn new(record: &Record, folder: &Path) -> Self {
-        let vehicles = record.tracks().map(|(vehicle, rows)| VehicleScore {
-            name: vehicle.name.clone(),
-            score: score(record, vehicle, rows),
-        });
+    /// `scores` are those of the record's vehicles.
+    pub(crate) fn new(
+        record: &Record,
+        scores: impl Iterator<Item = Score>,
+        step_time_us: StepTime,
+        folder: &Path,
+    ) -> Self {
+        let vehicles = record.manifest.vehicles.iter().zip(scores);
+        let vehicles =
+            vehicles.map(|(vehicle, score)| VehicleScore { name: vehicle.name.clone(), score });
         let vehicles: Vec<_> = vehicles.collect();
         let scores = vehicles.iter().map(|vehicle| vehicle.score.clone());
         Self {
             version: VERSION,
             worst: scores.reduce(worse).expect("a manifest lists a vehicle"),
-            step_time_us: StepTime::new(record.step_times.clone()),
+            step_time_us,
             state: record.manifest.state,
             seed: record.manifest.seed,
             vehicles,
             report: folder.join(folder::REPORT),
         }
     }
-}
-
-impl StepTime {
-    fn new(mut times: Vec<f64>) -> Self {
-        times.sort_unstable_by(f64::total_cmp);
-        let rank = |share: f64| (share * times.len() as f64).ceil() as usize;
-        let percentile = |share| times.get(rank(share).saturating_sub(1)).copied();
-        Self { p50: percentile(0.5), p99: percentile(0.99), max: percentile(1.0) }
-    }
-}
-
-fn score(record: &Record, vehicle: &Vehicle, rows: &[Row]) -> Score {
-    /// What a table's rounding may move a time by, in s.
-    const ROUNDING: f64 = 1e-6;
-    let mut tally = Tally::new(vehicle);
-    let mut outlines = record.outlines_of(vehicle).peekable();
-    let mut new_paths =
-        record.events_of(vehicle).filter(|entry| entry.event == Event::NewPath).peekable();
-    for row in rows {
-        while let Some(outline) = outlines.next_if(|next| next.time <= row.time + ROUNDING) {
-            // A new path has the time of the row before its first outline.
-            while new_paths.next_if(|entry| entry.time < outline.time).is_some() {
-                tally.coverage.replace_path();
-            }
-            tally.coverage.outline(outline, row.path_time);
-        }
-        tally.row(row);
-    }
-    record.events_of(vehicle).for_each(|entry| tally.event(&entry.event));
-    tally.score()
 }
 
 /// The worse of each figure.

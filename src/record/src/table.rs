@@ -1,8 +1,10 @@
 //! The record's CSV files: a header, then rows of numbers and names that need no quoting.
 
+use std::ops::Range;
 use std::path::Path;
 
-use crate::{RecordError, decimal, folder};
+use crate::lines::Lines;
+use crate::{RecordError, decimal};
 
 /// A column of numbers in a table of `T`. NaN stands for an empty cell.
 pub struct Column<T> {
@@ -46,50 +48,94 @@ pub fn header<T>(columns: &[Column<T>]) -> String {
     columns.iter().map(|column| column.name).collect::<Vec<_>>().join(",")
 }
 
-/// Reads a table, and hands `take` each row with its cells in the columns `labels`. Columns are
-/// found by name, and unknown ones are passed over. An error from `take` is the line's fault.
-pub fn read<T: Default, const LABELS: usize>(
-    file: &Path,
-    columns: &[Column<T>],
-    labels: [&str; LABELS],
-    mut take: impl FnMut(T, [&str; LABELS]) -> Result<(), String>,
-) -> Result<(), RecordError> {
-    let text = folder::whole_lines(file)?;
-    let mut lines = text.lines().zip(1..);
-    let Some((header, _)) = lines.next() else { return Ok(()) };
-    let names: Vec<&str> = header.split(',').collect();
-    let place = |name: &str| {
-        let place = names.iter().position(|&found| found == name);
-        place.ok_or_else(|| RecordError::damaged(file, 1, format!("there is no column `{name}`")))
-    };
-    let numbers = columns.iter().map(|column| match place(column.name) {
-        Err(_) if ADDED.contains(&column.name) => Ok(None),
-        found => found.map(Some),
-    });
-    let numbers = numbers.collect::<Result<Vec<_>, _>>()?;
-    let labels = labels.into_iter().map(place).collect::<Result<Vec<_>, _>>()?;
+/// Reads a table row by row. Columns are found by name, and unknown ones are passed over.
+pub struct Reader<T: 'static, const LABELS: usize> {
+    lines: Lines,
+    columns: &'static [Column<T>],
+    /// How many cells the header has.
+    width: usize,
+    /// Where among a row's cells each of `columns` is, and each label.
+    numbers: Vec<Option<usize>>,
+    labels: [usize; LABELS],
+    /// Where in the present line each cell is.
+    cells: Vec<Range<usize>>,
+}
 
-    let mut cells = Vec::new();
-    for (line, number) in lines.filter(|(line, _)| !line.is_empty()) {
-        let damaged = |cause| RecordError::damaged(file, number, cause);
-        cells.clear();
-        cells.extend(line.split(','));
-        if cells.len() != names.len() {
-            let (found, wanted) = (cells.len(), names.len());
-            return Err(damaged(format!("this row has {found} cells, and the header {wanted}")));
+impl<T: Default, const LABELS: usize> Reader<T, LABELS> {
+    /// `labels` name the columns of text that are wanted.
+    pub fn open(
+        file: &Path,
+        columns: &'static [Column<T>],
+        labels: [&str; LABELS],
+    ) -> Result<Self, RecordError> {
+        let mut lines = Lines::open(file)?;
+        let (mut width, mut numbers, mut places) = (0, Vec::new(), [0; LABELS]);
+        if lines.advance()? {
+            let names: Vec<&str> = lines.line().split(',').collect();
+            let place = |name: &str| {
+                let place = names.iter().position(|&found| found == name);
+                place.ok_or_else(|| lines.damaged(format!("there is no column `{name}`")))
+            };
+            let found = columns.iter().map(|column| match place(column.name) {
+                Err(_) if ADDED.contains(&column.name) => Ok(None),
+                found => found.map(Some),
+            });
+            (width, numbers) = (names.len(), found.collect::<Result<_, _>>()?);
+            for (found, label) in places.iter_mut().zip(labels) {
+                *found = place(label)?;
+            }
         }
+        Ok(Self { lines, columns, width, numbers, labels: places, cells: Vec::new() })
+    }
+
+    /// The next row.
+    pub fn next(&mut self) -> Result<Option<T>, RecordError> {
+        self.next_with(|row, _| Ok(row))
+    }
+
+    /// What `take` makes of the next row and its labels. An error from it is the line's fault.
+    pub fn next_with<U>(
+        &mut self,
+        take: impl FnOnce(T, [&str; LABELS]) -> Result<U, String>,
+    ) -> Result<Option<U>, RecordError> {
+        if self.width == 0 || !self.lines.advance()? {
+            return Ok(None);
+        }
+        self.split();
+        self.parse()
+            .and_then(|(row, labels)| take(row, labels))
+            .map(Some)
+            .map_err(|cause| self.lines.damaged(cause))
+    }
+
+    fn split(&mut self) {
+        let cells = self.lines.line().as_bytes().split(|&byte| byte == b',');
+        self.cells.clear();
+        self.cells.extend(cells.scan(0, |start, cell| {
+            let range = *start..*start + cell.len();
+            *start = range.end + 1;
+            Some(range)
+        }));
+    }
+
+    fn parse(&self) -> Result<(T, [&str; LABELS]), String> {
+        if self.cells.len() != self.width {
+            let (found, wanted) = (self.cells.len(), self.width);
+            return Err(format!("this row has {found} cells, and the header {wanted}"));
+        }
+        let cell = |place: usize| &self.lines.line()[self.cells[place].clone()];
         let mut row = T::default();
-        for (column, &place) in columns.iter().zip(&numbers) {
-            let value =
-                match place.map_or("", |place| cells[place]) {
-                    "" => f64::NAN,
-                    cell => cell.parse().ok().filter(|value: &f64| value.is_finite()).ok_or_else(
-                        || damaged(format!("{cell:?} in column `{}` is not a number", column.name)),
-                    )?,
-                };
+        for (column, place) in self.columns.iter().zip(&self.numbers) {
+            let value = match place.map_or("", cell) {
+                "" => f64::NAN,
+                text => {
+                    let number = text.parse().ok().filter(|value: &f64| value.is_finite());
+                    let name = column.name;
+                    number.ok_or_else(|| format!("{text:?} in column `{name}` is not a number"))?
+                }
+            };
             (column.set)(&mut row, value);
         }
-        take(row, std::array::from_fn(|label| cells[labels[label]])).map_err(damaged)?;
+        Ok((row, self.labels.map(cell)))
     }
-    Ok(())
 }

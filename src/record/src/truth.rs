@@ -1,6 +1,7 @@
 //! The virtual Crazyflie's true states, and a flight through the nodes judged on them.
 
 use std::fs::{self, File};
+use std::io::Write;
 use std::path::Path;
 use std::time::Instant;
 
@@ -11,6 +12,8 @@ use crate::folder::{self, Appender};
 use crate::record::Record;
 use crate::recorder::{FLUSH_PERIOD, unix_time};
 use crate::row::{COLUMNS, Row, STATE_COLUMNS, rounded_down};
+use crate::source::{Rows, Source};
+use crate::table::Reader;
 use crate::{Event, RecordError, table};
 
 /// Between the rows of `flight_true.csv`, in s.
@@ -59,59 +62,67 @@ pub fn add_truth(folder: &Path, log: &Path) -> Result<(), RecordError> {
     let record = Record::read_with(folder, folder::FLIGHT)?;
     let scenario = Scenario::load(&folder.join(folder::SCENARIO), &[]).map_err(Box::new)?;
     let foreign = || RecordError::ForeignTruth(log.to_owned());
-    let (vehicle, recorded) = record.tracks().next().ok_or_else(foreign)?;
+    let (vehicle, source) = (&record.manifest.vehicles[0], &record.sources[0]);
     let flight = scenario.flights.iter().find(|flight| flight.name == vehicle.name);
     let new_path = record.events.iter().find(|entry| entry.event == Event::NewPath);
 
-    let mut truth = Vec::new();
-    table::read(log, &COLUMNS[..STATE_COLUMNS], [], |row, []| {
-        truth.push(row);
-        Ok(())
-    })?;
-    let pairs = align(recorded, &truth, &vehicle.pads).ok_or_else(foreign)?;
+    let sides = Sides { source, log, pads: &vehicle.pads };
+    let clock = sides.common_clock()?.ok_or_else(foreign)?;
 
     let listed = gathered_obstacles(&scenario.obstacles);
-    let mut text = Row::header().into_bytes();
-    let (mut clearance, mut due) = (f64::NAN, f64::NEG_INFINITY);
-    for (index, pair) in pairs.iter().enumerate() {
-        let mut row = pair.merged();
-        let exempt = Pad::exempt(&vehicle.pads, row.phase, &row.position);
-        let to_listed = sidestep_scenario::clearance(&listed, row.path_time, &row.position, exempt);
-        clearance = clearance.min(to_listed);
-        if index == 0 || !std::ptr::eq(pairs[index - 1].recorded, pair.recorded) {
-            clearance = clearance.min(pair.live_clearance());
+    let file = folder.join(folder::TRUE_FLIGHT);
+    folder::replace_with(&file, |out| {
+        let mut text = Row::header().into_bytes();
+        let (mut clearance, mut due) = (f64::NAN, f64::NEG_INFINITY);
+        let mut pairs = Pairs::open(sides, clock)?;
+        let mut next = pairs.next()?;
+        while let Some(pair) = next {
+            next = pairs.next()?;
+            let mut row = pair.merged();
+            let exempt = Pad::exempt(&vehicle.pads, row.phase, &row.position);
+            let to_listed =
+                sidestep_scenario::clearance(&listed, row.path_time, &row.position, exempt);
+            clearance = clearance.min(to_listed);
+            if pair.is_first {
+                clearance = clearance.min(pair.live_clearance());
+            }
+            if row.time < due && next.is_some() {
+                continue;
+            }
+            due = ((row.time + 1e-6) / ROW_PERIOD).floor().mul_add(ROW_PERIOD, ROW_PERIOD - 1e-6);
+            row.clearance = rounded_down(std::mem::replace(&mut clearance, f64::NAN));
+            // A path that arrived in flight is not in the scenario: its error stays the estimated one.
+            if let Some(flight) = flight.filter(|_| new_path.is_none_or(|new| row.time < new.time))
+            {
+                row.path_error = row.distance_from(&flight.course);
+            }
+            row.push_line(&mut text, &vehicle.name);
+            out.write_all(&text).map_err(RecordError::writing(&file))?;
+            text.clear();
         }
-        if row.time < due && index + 1 < pairs.len() {
-            continue;
-        }
-        due = ((row.time + 1e-6) / ROW_PERIOD).floor().mul_add(ROW_PERIOD, ROW_PERIOD - 1e-6);
-        row.clearance = rounded_down(std::mem::replace(&mut clearance, f64::NAN));
-        // A path that arrived in flight is not in the scenario: its error stays the estimated one.
-        if let Some(flight) = flight.filter(|_| new_path.is_none_or(|new| row.time < new.time)) {
-            row.path_error = row.distance_from(&flight.course);
-        }
-        row.push_line(&mut text, &vehicle.name);
-    }
-    folder::replace(&folder.join(folder::TRUE_FLIGHT), &text)
+        Ok(())
+    })
 }
 
 /// A true state, and the last recorded row before it.
-struct Pair<'a> {
-    truth: &'a Row,
-    recorded: &'a Row,
+struct Pair {
+    truth: Row,
+    recorded: Row,
     /// From the row to the state, in s.
     age: f64,
+    /// Whether no earlier state was paired with this row.
+    is_first: bool,
 }
 
-impl Pair<'_> {
+impl Pair {
     /// The least that the true distance to the live obstacles can have been at the row, in m.
     fn live_clearance(&self) -> f64 {
         self.recorded.live_clearance - (self.truth.position - self.recorded.position).norm()
     }
 
     fn merged(&self) -> Row {
-        let Row { position, velocity, attitude, body_rates, unix_time, .. } = *self.truth;
-        let mut row = Row { position, velocity, attitude, body_rates, unix_time, ..*self.recorded };
+        let Row { position, velocity, attitude, body_rates, unix_time, .. } = self.truth;
+        let mut row = Row { position, velocity, attitude, body_rates, unix_time, ..self.recorded };
         row.time += self.age;
         if row.path_time > 0.0 {
             row.path_time += self.age;
@@ -129,49 +140,127 @@ impl Pair<'_> {
     }
 }
 
-/// Pairs the true states with the rows, if they are of one flight. The virtual Crazyflie shares its
-/// clock with the record; a SITL firmware has its own, and then only the host's clock is common.
-fn align<'a>(recorded: &'a [Row], truth: &'a [Row], pads: &[Pad]) -> Option<Vec<Pair<'a>>> {
-    // The log must span the flight, but for what a kill cuts off.
-    const UNCOVERED_MAX: f64 = 1.0; // s
-    let lead = recorded.first()?.unix_time - truth.first()?.unix_time;
-    let last_in_air = recorded.iter().rfind(|row| !row.on_floor(pads)).unwrap_or(&recorded[0]);
-    let tail = truth.last()?.unix_time - last_in_air.unix_time;
-    let clocks: [fn(&Row) -> f64; 2] = [|row| row.time, |row| row.unix_time];
-    let (mismatch, pairs) = clocks
-        .into_iter()
-        .map(|clock| pair_up(recorded, truth, clock, pads))
-        .filter(|pairs| !pairs.is_empty())
-        .map(|pairs| (mismatch(&pairs), pairs))
-        .min_by(|one, other| one.0.total_cmp(&other.0))?;
-    (lead > -UNCOVERED_MAX && tail > -UNCOVERED_MAX && mismatch < MISMATCH_MAX).then_some(pairs)
+/// A row's time on one clock, in s.
+type Clock = fn(&Row) -> f64;
+
+/// A record of one vehicle, and the log of true states that it is to be paired with.
+#[derive(Clone, Copy)]
+struct Sides<'a> {
+    source: &'a Source,
+    log: &'a Path,
+    pads: &'a [Pad],
 }
 
-/// From the record's first row to its last, and on until the vehicle rests on the floor.
-fn pair_up<'a>(
-    recorded: &'a [Row],
-    truth: &'a [Row],
-    clock: fn(&Row) -> f64,
-    pads: &[Pad],
-) -> Vec<Pair<'a>> {
-    const RESTING_SPEED: f64 = 0.01; // m/s
-    let mut pairs = Vec::new();
-    for state in truth {
-        let past = recorded.partition_point(|row| clock(row) <= clock(state));
-        let Some(row) = recorded[..past].last() else { continue };
-        pairs.push(Pair { truth: state, recorded: row, age: clock(state) - clock(row) });
-        if past == recorded.len() && state.on_floor(pads) && state.velocity.norm() < RESTING_SPEED {
-            break;
+impl Sides<'_> {
+    /// The clock that pairs them, if they are of one flight. The virtual Crazyflie shares its
+    /// clock with the record; a SITL firmware has its own, and then only the host's clock is common.
+    fn common_clock(self) -> Result<Option<Clock>, RecordError> {
+        if !self.log_spans_the_flight()? {
+            return Ok(None);
+        }
+        let clocks: [Clock; 2] = [|row| row.time, |row| row.unix_time];
+        let (mut best, mut least) = (None, MISMATCH_MAX);
+        for clock in clocks {
+            let mismatch = Pairs::open(self, clock)?.mismatch()?;
+            if mismatch < least {
+                (best, least) = (Some(clock), mismatch);
+            }
+        }
+        Ok(best)
+    }
+
+    fn log_spans_the_flight(self) -> Result<bool, RecordError> {
+        /// What a kill may cut off, in s.
+        const UNCOVERED_MAX: f64 = 1.0;
+        let (mut rows, mut states) = (self.source.rows()?, self.states()?);
+        let (Some(first_row), Some(first_state)) = (next_own(&mut rows)?, states.next()?) else {
+            return Ok(false);
+        };
+        let (mut last_in_air, mut last_state) = (first_row.unix_time, first_state.unix_time);
+        while let Some(row) = next_own(&mut rows)? {
+            if !row.on_floor(self.pads) {
+                last_in_air = row.unix_time;
+            }
+        }
+        while let Some(state) = states.next()? {
+            last_state = state.unix_time;
+        }
+        let (lead, tail) = (first_row.unix_time - first_state.unix_time, last_state - last_in_air);
+        Ok(lead > -UNCOVERED_MAX && tail > -UNCOVERED_MAX)
+    }
+
+    fn states(self) -> Result<Reader<Row, 0>, RecordError> {
+        Reader::open(self.log, &COLUMNS[..STATE_COLUMNS], [])
+    }
+}
+
+/// The next row of the record's first vehicle.
+fn next_own(rows: &mut Rows<'_>) -> Result<Option<Row>, RecordError> {
+    while let Some((vehicle, row)) = rows.next()? {
+        if vehicle == 0 {
+            return Ok(Some(row));
         }
     }
-    pairs
+    Ok(None)
 }
 
-/// The mean distance between the true and the estimated positions, each capped so that a lost
-/// position source does not outweigh the rest. In m.
-fn mismatch(pairs: &[Pair<'_>]) -> f64 {
-    let distance = |pair: &Pair<'_>| (pair.truth.position - pair.recorded.position).norm();
-    let fresh = || pairs.iter().filter(|pair| pair.age < COMMAND_LIFE);
-    let sum: f64 = fresh().map(|pair| distance(pair).min(2.0 * MISMATCH_MAX)).sum();
-    if fresh().next().is_none() { f64::INFINITY } else { sum / fresh().count() as f64 }
+/// The pairs from the record's first row to its last, and on until the vehicle rests on the floor.
+struct Pairs<'a> {
+    rows: Rows<'a>,
+    states: Reader<Row, 0>,
+    clock: Clock,
+    pads: &'a [Pad],
+    /// The rows either side of the last state.
+    before: Option<Row>,
+    after: Option<Row>,
+    is_at_rest: bool,
+}
+
+impl<'a> Pairs<'a> {
+    fn open(sides: Sides<'a>, clock: Clock) -> Result<Self, RecordError> {
+        let (mut rows, states) = (sides.source.rows()?, sides.states()?);
+        let after = next_own(&mut rows)?;
+        Ok(Self { rows, states, clock, pads: sides.pads, before: None, after, is_at_rest: false })
+    }
+
+    fn next(&mut self) -> Result<Option<Pair>, RecordError> {
+        const RESTING_SPEED: f64 = 0.01; // m/s
+        while !self.is_at_rest
+            && let Some(truth) = self.states.next()?
+        {
+            let (clock, mut is_first) = (self.clock, false);
+            if clock(&truth).is_nan() {
+                continue;
+            }
+            // A row with no time on this clock is passed over.
+            while let Some(row) =
+                self.after.filter(|row| clock(row).is_nan() || clock(row) <= clock(&truth))
+            {
+                if !clock(&row).is_nan() {
+                    (self.before, is_first) = (Some(row), true);
+                }
+                self.after = next_own(&mut self.rows)?;
+            }
+            let Some(recorded) = self.before else { continue };
+            self.is_at_rest = self.after.is_none()
+                && truth.on_floor(self.pads)
+                && truth.velocity.norm() < RESTING_SPEED;
+            let age = clock(&truth) - clock(&recorded);
+            return Ok(Some(Pair { truth, recorded, age, is_first }));
+        }
+        Ok(None)
+    }
+
+    /// The mean distance between the true and the estimated positions, each capped so that a lost
+    /// position source does not outweigh the rest. In m.
+    fn mismatch(mut self) -> Result<f64, RecordError> {
+        let (mut sum, mut count) = (0.0, 0.0);
+        while let Some(Pair { truth, recorded, age, .. }) = self.next()? {
+            if age < COMMAND_LIFE {
+                sum += (truth.position - recorded.position).norm().min(2.0 * MISMATCH_MAX);
+                count += 1.0;
+            }
+        }
+        Ok(if count > 0.0 { sum / count } else { f64::INFINITY })
+    }
 }

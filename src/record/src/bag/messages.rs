@@ -1,13 +1,17 @@
 //! A record's rows, paths, obstacles and events as ROS 2 messages.
 
+use std::collections::BTreeMap;
+
 use nalgebra::Quaternion;
 use sidestep_control::{Attitude, Vector};
 use sidestep_geometry::{Shape, Sketch};
 
 use super::cdr::Cdr;
+use crate::RecordError;
 use crate::drawing::{Form, Obstacle, Part};
+use crate::manifest::Manifest;
 use crate::outline::{self, Outline};
-use crate::record::Record;
+use crate::record::{Item, Record};
 use crate::row::Row;
 
 const WORLD: &str = "world";
@@ -22,48 +26,82 @@ pub struct Message {
     pub content: Cdr,
 }
 
-/// All of a record, in the order of time.
+/// Hands `send` all of a record, in the order of time.
 ///
 /// The topics are under `/record`, so that playing a bag commands no running vehicle.
-pub fn messages(record: &Record) -> Vec<Message> {
-    let mut all = Vec::new();
-    let mut add = |stamp, topic: String, kind, content| {
-        all.push(Message { stamp, topic, kind, content });
-    };
-    for (index, obstacle) in record.manifest.obstacles.iter().enumerate() {
+pub fn send_all(
+    record: &Record,
+    mut send: impl FnMut(Message) -> Result<(), RecordError>,
+) -> Result<(), RecordError> {
+    let Manifest { vehicles, obstacles, .. } = &record.manifest;
+    let mut queue = Queue::default();
+    for (index, obstacle) in obstacles.iter().enumerate() {
         let (stamp, frame) = (stamp(record.start()), obstacle_frame(index));
         let cloud = cloud(stamp, &frame, obstacle);
-        add(stamp, format!("/record/{frame}"), "sensor_msgs/PointCloud2", cloud);
+        queue.add(stamp, format!("/record/{frame}"), "sensor_msgs/PointCloud2", cloud);
     }
-    for (index, (vehicle, rows)) in record.tracks().enumerate() {
-        let name = &vehicle.name;
-        let topic = |leaf| format!("/record/{name}/{leaf}");
-        // The obstacles move by the first vehicle's clock.
-        let obstacles = if index == 0 { &record.manifest.obstacles[..] } else { &[] };
-        for row in rows {
-            let stamp = stamp(row.time);
-            add(stamp, "/tf".into(), "tf2_msgs/TFMessage", transforms(name, row, obstacles));
-            add(stamp, topic("odom"), "nav_msgs/Odometry", odometry(name, row));
-            if row.thrust.is_finite() {
-                let wrench = Cdr::new().header(stamp, name).f64s(&[0.0, 0.0, row.thrust]);
-                let wrench = wrench.f64s(row.torque.as_slice());
-                add(stamp, topic("wrench"), "geometry_msgs/WrenchStamped", wrench);
-            }
-            let figures = [("clearance", row.clearance), ("path_error", row.path_error)];
-            for (leaf, value) in figures.into_iter().filter(|(_, value)| value.is_finite()) {
-                add(stamp, topic(leaf), "std_msgs/Float64", Cdr::new().f64s(&[value]));
-            }
-        }
-        for outline in record.outlines.iter().filter(|outline| outline.vehicle == *name) {
-            add(stamp(outline.time), topic("path"), "nav_msgs/Path", path(outline));
-        }
+    for vehicle in vehicles {
         for entry in record.events_of(vehicle) {
             let text = Cdr::new().string(&entry.event.to_string());
-            add(stamp(entry.time), topic("events"), "std_msgs/String", text);
+            queue.add(stamp(entry.time), topic(&vehicle.name, "events"), "std_msgs/String", text);
         }
     }
-    all.sort_by_key(|message| message.stamp);
-    all
+    // Of each vehicle: how many rows are to come, and the stamp that none of them is before.
+    let mut coming: Vec<_> = record.extents().map(|extent| (extent.rows, 0)).collect();
+    record.replay(|index, item| {
+        let name = &vehicles[index].name;
+        match item {
+            Item::Outline(outline) => {
+                queue.add(stamp(outline.time), topic(name, "path"), "nav_msgs/Path", path(outline));
+            }
+            Item::Row(row) => {
+                // The obstacles move by the first vehicle's clock.
+                queue.add_row(name, row, if index == 0 { obstacles } else { &[] });
+                coming[index] = (coming[index].0.saturating_sub(1), stamp(row.time));
+            }
+        }
+        let reached = coming.iter().filter(|&&(rows, _)| rows > 0).map(|&(_, stamp)| stamp).min();
+        reached.map_or(Ok(()), |stamp| queue.take_until(stamp).try_for_each(&mut send))
+    })?;
+    queue.take_until(u64::MAX).try_for_each(send)
+}
+
+/// Messages that wait until no earlier one can come.
+#[derive(Default)]
+struct Queue {
+    /// By stamp, and then in the order in which they came.
+    waiting: BTreeMap<(u64, usize), Message>,
+    added: usize,
+}
+
+impl Queue {
+    fn add(&mut self, stamp: u64, topic: String, kind: &'static str, content: Cdr) {
+        self.waiting.insert((stamp, self.added), Message { stamp, topic, kind, content });
+        self.added += 1;
+    }
+
+    fn add_row(&mut self, name: &str, row: &Row, obstacles: &[Obstacle]) {
+        let stamp = stamp(row.time);
+        self.add(stamp, "/tf".into(), "tf2_msgs/TFMessage", transforms(name, row, obstacles));
+        self.add(stamp, topic(name, "odom"), "nav_msgs/Odometry", odometry(name, row));
+        if row.thrust.is_finite() {
+            let wrench = Cdr::new().header(stamp, name).f64s(&[0.0, 0.0, row.thrust]);
+            let wrench = wrench.f64s(row.torque.as_slice());
+            self.add(stamp, topic(name, "wrench"), "geometry_msgs/WrenchStamped", wrench);
+        }
+        let figures = [("clearance", row.clearance), ("path_error", row.path_error)];
+        for (leaf, value) in figures.into_iter().filter(|(_, value)| value.is_finite()) {
+            self.add(stamp, topic(name, leaf), "std_msgs/Float64", Cdr::new().f64s(&[value]));
+        }
+    }
+
+    fn take_until(&mut self, stamp: u64) -> impl Iterator<Item = Message> {
+        self.waiting.extract_if(..=(stamp, usize::MAX), |_, _| true).map(|(_, message)| message)
+    }
+}
+
+fn topic(vehicle: &str, leaf: &str) -> String {
+    format!("/record/{vehicle}/{leaf}")
 }
 
 /// From s to ns. A record's times are whole microseconds.

@@ -4,12 +4,13 @@ mod cdr;
 mod messages;
 mod schema;
 
+use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, HashMap};
-use std::io::{self, Cursor};
+use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use mcap::records::MessageHeader;
-use mcap::{McapResult, WriteOptions};
+use mcap::{McapError, McapResult, WriteOptions, Writer};
 
 use crate::record::Record;
 use crate::{RecordError, folder};
@@ -19,31 +20,38 @@ use messages::Message;
 pub fn write_bag(folder: &Path) -> Result<PathBuf, RecordError> {
     let record = Record::open(folder)?.on_host_clock();
     let file = folder.join(folder::BAG);
-    let bag = encode(&messages::messages(&record)).map_err(io::Error::other);
-    folder::replace(&file, &bag.map_err(RecordError::writing(&file))?)?;
+    let failed = |cause: McapError| RecordError::writing(&file)(io::Error::other(cause));
+    folder::replace_with(&file, |out| {
+        let options = WriteOptions::new().profile("ros2").library("sidestep").compression(None);
+        let writer = options.create(out).map_err(failed)?;
+        let mut bag = Bag { writer, channels: HashMap::new() };
+        messages::send_all(&record, |message| bag.write(message).map_err(failed))?;
+        bag.writer.finish().map(drop).map_err(failed)
+    })?;
     Ok(file)
 }
 
-fn encode(messages: &[Message]) -> McapResult<Vec<u8>> {
-    let options = WriteOptions::new().profile("ros2").library("sidestep").compression(None);
-    let mut writer = options.create(Cursor::new(Vec::new()))?;
-    // rosbag2 looks for this key on every channel.
-    let metadata = BTreeMap::from([("offered_qos_profiles".to_owned(), String::new())]);
-    let mut channels = HashMap::new();
-    for Message { stamp, topic, kind, content } in messages {
-        if !channels.contains_key(topic) {
-            let (name, text) = (kind.replace('/', "/msg/"), schema::schema(kind));
-            let schema = writer.add_schema(&name, "ros2msg", text.as_bytes())?;
-            channels.insert(topic, writer.add_channel(schema, topic, "cdr", &metadata)?);
-        }
-        let header = MessageHeader {
-            channel_id: channels[topic],
-            sequence: 0,
-            log_time: *stamp,
-            publish_time: *stamp,
+struct Bag<W: Write + Seek> {
+    writer: Writer<W>,
+    /// By topic.
+    channels: HashMap<String, u16>,
+}
+
+impl<W: Write + Seek> Bag<W> {
+    fn write(&mut self, Message { stamp, topic, kind, content }: Message) -> McapResult<()> {
+        let channel_id = match self.channels.entry(topic) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(new) => {
+                // rosbag2 looks for this key on every channel.
+                let metadata = BTreeMap::from([("offered_qos_profiles".to_owned(), String::new())]);
+                let (name, text) = (kind.replace('/', "/msg/"), schema::schema(kind));
+                let schema = self.writer.add_schema(&name, "ros2msg", text.as_bytes())?;
+                let channel = self.writer.add_channel(schema, new.key(), "cdr", &metadata)?;
+                *new.insert(channel)
+            }
         };
-        writer.write_to_known_channel(&header, content.bytes())?;
+        let header =
+            MessageHeader { channel_id, sequence: 0, log_time: stamp, publish_time: stamp };
+        self.writer.write_to_known_channel(&header, content.bytes())
     }
-    writer.finish()?;
-    Ok(writer.into_inner().into_inner())
 }

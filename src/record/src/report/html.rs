@@ -1,5 +1,6 @@
 //! The page's text. All of it reads without scripts, which only draw.
 
+use super::thinning::Thinned;
 use crate::record::Record;
 use crate::verdict::{Figure, percent};
 use crate::{Summary, VehicleScore};
@@ -12,7 +13,7 @@ const SCRIPTS: [&str; 5] = [
     include_str!("page/main.js"),
 ];
 
-pub fn page(record: &Record, summary: &Summary) -> String {
+pub fn page(record: &Record, summary: &Summary, tracks: &[Thinned]) -> String {
     let manifest = &record.manifest;
     let seed = manifest.seed.map(|seed| format!(" Seed {seed}.")).unwrap_or_default();
     format!(
@@ -29,7 +30,7 @@ pub fn page(record: &Record, summary: &Summary) -> String {
         events = events(record),
         scenario = escaped(&shortened(&record.scenario)),
         version = escaped(&manifest.sidestep),
-        data = super::data::json(record, summary),
+        data = super::data::json(record, summary, tracks),
         script = SCRIPTS.concat(),
     )
 }

@@ -2,6 +2,7 @@
 
 mod coverage;
 mod distance;
+mod judge;
 mod tally;
 mod trace;
 
@@ -11,8 +12,9 @@ use sidestep_scenario::{Flight, Scenario};
 
 pub use coverage::{MissedWaypoint, Stretch};
 pub use distance::Distance;
-pub(crate) use tally::Tally;
+pub(crate) use judge::Judge;
 
+use self::tally::Tally;
 use crate::manifest::Vehicle;
 use crate::outline::Outliner;
 use crate::row::Row;
