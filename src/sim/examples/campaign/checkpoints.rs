@@ -5,6 +5,8 @@ use sidestep_geometry::{Course, CourseShape, Path};
 
 /// There is room to fly where this much is left beyond the safety distance, in m.
 pub const SPARE: f64 = 0.075;
+/// The step of a flood fill, in m.
+pub const CELL: f64 = 0.025;
 /// Between checkpoints, in m.
 pub const SPACING: f64 = 0.1;
 

@@ -16,6 +16,11 @@ pub fn list(vector: &Vector) -> String {
     format!("[{}, {}, {}]", vector.x, vector.y, vector.z)
 }
 
+/// As the items of a YAML list.
+pub fn lists(points: &[Vector]) -> String {
+    points.iter().map(list).collect::<Vec<_>>().join(", ")
+}
+
 impl Draw {
     pub fn new(seed: u64) -> Self {
         Self(Pcg64::seed_from_u64(seed))

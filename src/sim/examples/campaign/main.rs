@@ -3,9 +3,14 @@
 
 mod checkpoints;
 mod draw;
+mod fill;
+mod grid;
+mod indoors;
+mod kind;
 mod obstacles;
 mod passable;
 mod paths;
+mod traps;
 mod verdict;
 
 use std::error::Error;
@@ -20,6 +25,8 @@ use sidestep_scenario::Scenario;
 use sidestep_sim::Conditions;
 
 use crate::draw::Draw;
+use crate::kind::Kind;
+use crate::passable::berth;
 use crate::paths::RandomPath;
 use crate::verdict::{Totals, Verdict};
 
@@ -37,6 +44,9 @@ struct Arguments {
     /// How many flights
     #[arg(long, default_value_t = 1000, value_parser = clap::value_parser!(u64).range(1..))]
     flights: u64,
+    /// Flies only the seeds of this kind of course, until there are enough
+    #[arg(long)]
+    kind: Option<Kind>,
     /// Which form of the law flies
     #[arg(long, default_value = "hardened", value_parser = ["hardened", "published"])]
     law: String,
@@ -58,33 +68,43 @@ struct Arguments {
 fn write_scenario(seed: u64, arguments: &Arguments, folder: &Path) -> Fallible<PathBuf> {
     let mut draw = Draw::new(seed);
     let (vehicle, command) = (draw.one_of(AIRFRAMES), draw.one_of(["rates", "torque"]));
-    let (speed, distance) = (draw.between(0.2, 1.5), draw.between(0.1, 0.3));
+    let speed = draw.between(0.2, if vehicle == "cf21_brushless" { 3.0 } else { 2.0 });
+    let distance = draw.between(0.1, 0.3);
     // Not Flow: its position drifts without bound, and nothing is promised of it.
     let positioning = match draw.one_of(["mocap", "mocap_position", "lighthouse", "stated"]) {
         "stated" => format!("{{error: {}}}", draw.between(0.005, 0.04)),
         source => source.to_owned(),
     };
-    let path = RandomPath::new(&mut draw, speed, &format!("seed_{seed}.csv"));
-    if let Some(table) = &path.table {
-        fs::write(folder.join(format!("seed_{seed}.csv")), table)?;
-    }
     let mut yaml = format!(
         "# Fly it with: sidestep sim seed_{seed}.yaml --seed {seed} --out DIR\n\
-         version: 1\nvehicle: {vehicle}\ncommand: {}\nlaw: {}\nsafety: {{distance: {distance}}}\n\
-         positioning: {positioning}\npath:\n{}  speed: {speed}\n",
+         version: 1\nvehicle: {vehicle}\ncommand: {}\nlaw: {}\npositioning: {positioning}\n",
         arguments.command.as_deref().unwrap_or(command),
         arguments.law,
-        path.yaml,
     );
     let file = folder.join(format!("seed_{seed}.yaml"));
-    let bare = Scenario::parse(&yaml, &file, &[])?;
-    let (flight, conditions) = (&bare.flights[0], Conditions::of_trial(&bare, seed));
-    yaml += &obstacles::start_and_obstacles(
-        &mut draw,
-        &flight.course,
-        verdict::berth(flight),
-        conditions.loss,
-    );
+    // The berth and the conditions do not depend on the course.
+    let safety = format!("safety: {{distance: {distance}}}\n");
+    let hover = format!("{yaml}{safety}path: {{type: setpoints, points: [[0, 0, 1]]}}\n");
+    let hover = Scenario::parse(&hover, &file, &[])?;
+    let (berth, conditions) = (berth(&hover.flights[0]), Conditions::of_trial(&hover, seed));
+    let indoors = match Kind::of(seed) {
+        Kind::Open => None,
+        Kind::Rooms => Some(grid::rooms(&mut draw, berth, speed)),
+        Kind::Maze => Some(grid::maze(&mut draw, berth, speed)),
+        Kind::Traps => Some(traps::traps(&mut draw, berth)),
+    };
+    if let Some(indoors) = indoors {
+        yaml += &indoors.yaml(&mut draw, speed, distance);
+    } else {
+        let path = RandomPath::new(&mut draw, speed, &format!("seed_{seed}.csv"));
+        if let Some(table) = &path.table {
+            fs::write(file.with_extension("csv"), table)?;
+        }
+        yaml += &format!("{safety}path:\n{}  speed: {speed}\n", path.yaml);
+        let bare = Scenario::parse(&yaml, &file, &[])?;
+        yaml +=
+            &obstacles::start_and_obstacles(&mut draw, &bare.flights[0], berth, conditions.loss);
+    }
     yaml += &nested(&conditions.overrides());
     fs::write(&file, yaml)?;
     Ok(file)
@@ -107,14 +127,15 @@ fn nested(overrides: &[String]) -> String {
 
 fn fly(arguments: &Arguments, progress: &ProgressBar) -> Fallible<Vec<Verdict>> {
     let folder = tempfile::tempdir()?;
-    let flight = |index| {
-        let seed = arguments.first_seed.wrapping_add(index);
+    let flight = |seed| {
         let file = write_scenario(seed, arguments, folder.path())?;
-        let verdict = Verdict::fly(&Scenario::load(&file, &arguments.set)?, seed);
+        let verdict = Verdict::fly(&Scenario::load(&file, &arguments.set)?, Kind::of(seed), seed);
         progress.inc(1);
         Ok(verdict)
     };
-    (0..arguments.flights).into_par_iter().map(flight).collect()
+    let seeds = (0..).map(|index| arguments.first_seed.wrapping_add(index));
+    let seeds = seeds.filter(|&seed| arguments.kind.is_none_or(|kind| kind == Kind::of(seed)));
+    Vec::from_iter(seeds.take(arguments.flights as usize)).into_par_iter().map(flight).collect()
 }
 
 fn run(arguments: &Arguments) -> Fallible<bool> {
@@ -149,11 +170,13 @@ fn main() -> ExitCode {
 
 #[cfg(test)]
 mod tests {
+    use sidestep_pilot::Limits;
+
     use super::*;
 
     #[test]
     fn a_slice_of_the_campaign_keeps_the_promise() {
-        let arguments = Arguments::parse_from(["campaign", "--flights", "40"]);
+        let arguments = Arguments::parse_from(["campaign", "--flights", "40", "--kind", "open"]);
         let verdicts = fly(&arguments, &ProgressBar::hidden()).unwrap();
         verdicts.iter().for_each(|verdict| println!("{verdict}"));
         assert!(Totals(&verdicts).keep_the_promise(), "{}", Totals(&verdicts));
@@ -161,24 +184,48 @@ mod tests {
 
     #[test]
     fn it_does_not_dodge_into_the_dead_end_under_a_moving_cylinder() {
-        let arguments = Arguments::parse_from(["campaign", "--first-seed=1009433", "--flights=1"]);
-        let verdicts = fly(&arguments, &ProgressBar::hidden()).unwrap();
+        let yaml = include_str!("dead_end.yaml");
+        let scenario = Scenario::parse(yaml, "dead_end.yaml".as_ref(), &[]).unwrap();
+        let verdicts = [Verdict::fly(&scenario, Kind::Open, 1_009_433)];
         assert!(Totals(&verdicts).keep_the_promise(), "{}", verdicts[0]);
     }
 
-    #[test]
-    fn no_course_leaves_the_stated_ranges() {
+    fn courses(kind: Kind, count: usize) -> impl Iterator<Item = (u64, Scenario)> {
         let (arguments, folder) =
             (Arguments::parse_from(["campaign"]), tempfile::tempdir().unwrap());
-        for seed in 0..100 {
+        (0..).filter(move |&seed| Kind::of(seed) == kind).take(count).map(move |seed| {
             let file = write_scenario(seed, &arguments, folder.path()).unwrap();
-            let scenario = Scenario::load(&file, &[]).unwrap();
+            (seed, Scenario::load(&file, &[]).unwrap())
+        })
+    }
+
+    #[test]
+    fn no_open_course_leaves_the_stated_ranges() {
+        for (_, scenario) in courses(Kind::Open, 100) {
             let flight = &scenario.flights[0];
+            let limits = Limits::new(&flight.settings.airframe);
             assert!((1..=8).contains(&scenario.obstacles.len()));
             for body in scenario.bodies() {
                 assert!(body.velocity.norm() <= flight.course.speed / 2.0);
+                assert!(body.velocity.norm() <= limits.obstacle_speed_max);
                 assert!(body.after(0.0).distance(&flight.start) > flight.settings.distance);
             }
+        }
+    }
+
+    #[test]
+    fn a_fenced_course_has_room_to_take_off_and_most_are_passable_but_not_all() {
+        for kind in [Kind::Rooms, Kind::Maze, Kind::Traps] {
+            let mut passable = 0;
+            for (seed, scenario) in courses(kind, 50) {
+                let flight = &scenario.flights[0];
+                let (start, fence) = (flight.start, flight.settings.fence.unwrap());
+                let to_fence = (start - fence.min).inf(&(fence.max - start)).xy().min();
+                let to_walls = scenario.bodies().map(|body| body.after(0.0).distance(&start));
+                assert!(to_walls.fold(to_fence, f64::min) >= berth(flight) + 0.23, "seed {seed}");
+                passable += usize::from(passable::is_passable(&scenario));
+            }
+            assert!((35..50).contains(&passable), "{passable} of {}", kind.name());
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use sidestep_control::Vector;
 
-use crate::draw::{Draw, list, rounded};
+use crate::draw::{Draw, lists, rounded};
 
 pub struct RandomPath {
     /// The lines under `path:`, but for the speed.
@@ -60,10 +60,6 @@ fn points(draw: &mut Draw, count: usize) -> Vec<Vector> {
         }
     }
     points
-}
-
-fn lists(points: &[Vector]) -> String {
-    points.iter().map(list).collect::<Vec<_>>().join(", ")
 }
 
 fn waypoints(draw: &mut Draw) -> String {

@@ -2,12 +2,13 @@
 
 use std::fmt;
 
-use sidestep_geometry::{Body, CLOSED_SHARE_MAX, PathSpec};
+use sidestep_geometry::PathSpec;
 use sidestep_pilot::{Actuation, Phase, Reason};
 use sidestep_record::{Distance, Ending, Event, Score, Scorer};
-use sidestep_scenario::{Flight, Scenario};
+use sidestep_scenario::Scenario;
 use sidestep_sim::{Observation, Run};
 
+use crate::kind::Kind;
 use crate::passable::is_passable;
 
 /// Of the passable courses.
@@ -16,6 +17,7 @@ const FLIGHTS_PER_FALSE_ALARM: usize = 1000;
 
 pub struct Verdict {
     seed: u64,
+    kind: Kind,
     /// What was flown, for the reader.
     label: String,
     score: Score,
@@ -23,12 +25,6 @@ pub struct Verdict {
     /// The time (s) and the phase of the closest approach.
     closest: (f64, Phase),
     passable: bool,
-}
-
-/// How far from an obstacle a place must be for the vehicle to be asked to go there, in m. No pilot
-/// can use the room within the position's error.
-pub fn berth(flight: &Flight) -> f64 {
-    flight.settings.distance + flight.settings.positioning.error
 }
 
 fn label(scenario: &Scenario) -> String {
@@ -57,9 +53,8 @@ fn label(scenario: &Scenario) -> String {
 }
 
 impl Verdict {
-    pub fn fly(scenario: &Scenario, seed: u64) -> Self {
+    pub fn fly(scenario: &Scenario, kind: Kind, seed: u64) -> Self {
         let flight = &scenario.flights[0];
-        let bodies: Vec<Body> = scenario.bodies().cloned().collect();
         let mut scorer = Scorer::new(scenario, flight);
         let mut crash = None;
         let (mut least, mut closest) = (f64::INFINITY, (0.0, Phase::Idle));
@@ -76,12 +71,12 @@ impl Verdict {
         }
         Self {
             seed,
+            kind,
             label: label(scenario),
             score: scorer.finish(),
             crash,
             closest,
-            passable: is_passable(&flight.course, &flight.start, &bodies, berth(flight))
-                && flight.closed_share(&scenario.fixed_bodies()) <= CLOSED_SHARE_MAX,
+            passable: is_passable(scenario),
         }
     }
 
@@ -117,7 +112,7 @@ impl fmt::Display for Verdict {
         };
         write!(
             formatter,
-            "seed {:>5} {word:<11} {} after {:.0} s, {:.0} % flown, {:+.0} mm at {:.1} s ({}); {}",
+            "seed {:>5} {word:<11} {} after {:.0} s, {:.0} % flown, {:+.0} mm at {:.1} s ({}); {}, {}",
             self.seed,
             self.crash.as_deref().unwrap_or(self.score.outcome.name()),
             self.score.duration,
@@ -125,6 +120,7 @@ impl fmt::Display for Verdict {
             self.spare() * 1e3,
             self.closest.0,
             self.closest.1.name(),
+            self.kind.name(),
             self.label,
         )
     }
@@ -142,6 +138,22 @@ impl Totals<'_> {
         (self.count(|one| one.passable && one.score.passed), self.count(|one| one.passable))
     }
 
+    /// A line for the courses of one kind.
+    fn write_kind(&self, formatter: &mut fmt::Formatter<'_>, kind: Kind) -> fmt::Result {
+        let count = |test: fn(&Verdict) -> bool| self.count(|one| one.kind == kind && test(one));
+        writeln!(
+            formatter,
+            "{:<6} {:>7} {:>6} {:>7} {:>9} {:>8} {:>9}",
+            kind.name(),
+            count(|_| true),
+            count(Verdict::is_broken),
+            count(|one| one.score.crashed),
+            count(Verdict::is_false_alarm),
+            count(|one| one.passable),
+            count(|one| one.passable && one.score.passed),
+        )
+    }
+
     pub fn keep_the_promise(&self) -> bool {
         let (completed, passable) = self.completion();
         self.count(|one| one.is_broken() || one.score.crashed) == 0
@@ -155,11 +167,13 @@ impl fmt::Display for Totals<'_> {
         let (completed, passable) = self.completion();
         let share = 1e2 * completed as f64 / passable.max(1) as f64;
         let hours = self.0.iter().map(|one| one.score.duration).sum::<f64>() / 3600.0;
-        writeln!(formatter, "flights            {} ({hours:.1} h)", self.0.len())?;
+        writeln!(formatter, "kind   flights broken crashes failsafes passable completed")?;
+        Kind::ALL.into_iter().try_for_each(|kind| self.write_kind(formatter, kind))?;
+        writeln!(formatter, "\nflights            {} ({hours:.1} h)", self.0.len())?;
         writeln!(formatter, "broken distances   {}", self.count(Verdict::is_broken))?;
         writeln!(formatter, "crashes            {}", self.count(|one| one.score.crashed))?;
         writeln!(formatter, "failsafes          {}", self.count(Verdict::is_false_alarm))?;
-        write!(formatter, "completed          {completed} of {passable} passable ({share:.1} %)")?;
+        write!(formatter, "completed          {completed} of {passable} passable ({share:.2} %)")?;
         let incomplete = self.count(|one| one.passable && one.score.outcome == Ending::Incomplete);
         write!(formatter, "\n  incomplete       {incomplete}")?;
         let passed = self.0.iter().filter(|one| one.passable && one.score.passed);
