@@ -3,6 +3,7 @@
 mod camera;
 mod corridor;
 mod course;
+mod forest;
 mod law;
 mod map;
 mod measure;
@@ -11,6 +12,7 @@ mod scaling;
 mod scene;
 mod simulation;
 mod solids;
+mod swarm;
 
 use std::path::PathBuf;
 
@@ -42,6 +44,10 @@ enum Benchmark {
     Scaling,
     /// The simulator against real time
     Sim,
+    /// The pilot's step in a forest, against a 500 Hz period
+    Forest,
+    /// The processor time of 64 simulated vehicles against that of 8
+    Swarm,
 }
 
 fn main() -> Outcome {
@@ -55,6 +61,8 @@ fn main() -> Outcome {
             Benchmark::Aggregator => corridor::run(),
             Benchmark::Scaling => scaling::run()?,
             Benchmark::Sim => simulation::run()?,
+            Benchmark::Forest => forest::run()?,
+            Benchmark::Swarm => swarm::run()?,
         }
     }
     Ok(())
