@@ -15,6 +15,7 @@ pub const TRUE_FLIGHT: &str = "flight_true.csv";
 pub const STEPS: &str = "steps.csv";
 pub const EVENTS: &str = "events.jsonl";
 pub const PATHS: &str = "paths.jsonl";
+pub const ROUTES: &str = "routes.jsonl";
 pub const SUMMARY: &str = "summary.json";
 pub const REPORT: &str = "report.html";
 pub const BAG: &str = "flight.mcap";
@@ -32,7 +33,19 @@ pub enum Existing {
 pub fn claim(folder: &Path, copies: &[PathBuf], existing: Existing) -> Result<(), RecordError> {
     let unusable = |cause| RecordError::Unusable { folder: folder.to_owned(), cause };
     fs::create_dir_all(folder).map_err(unusable)?;
-    let own = [FLIGHT, TRUE_FLIGHT, MANIFEST, SCENARIO, STEPS, EVENTS, PATHS, SUMMARY, REPORT, BAG];
+    let own = [
+        FLIGHT,
+        TRUE_FLIGHT,
+        MANIFEST,
+        SCENARIO,
+        STEPS,
+        EVENTS,
+        PATHS,
+        ROUTES,
+        SUMMARY,
+        REPORT,
+        BAG,
+    ];
     let files = own.map(|name| folder.join(name));
     let is_record = folder.join(MANIFEST).exists();
     for file in files.iter().chain(copies).filter(|file| file.symlink_metadata().is_ok()) {

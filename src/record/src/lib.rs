@@ -17,6 +17,7 @@ mod outline;
 mod record;
 mod recorder;
 mod report;
+mod route;
 mod row;
 mod score;
 mod source;

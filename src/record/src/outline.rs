@@ -8,6 +8,9 @@ use sidestep_scenario::{Flight, Scenario};
 use crate::row::Row;
 
 const POINTS_MAX: usize = 4000;
+/// How far the outline of a path that came in flight may be from it, in m. A planner sends several
+/// a second, so they are written with few points.
+const SENT_TOLERANCE: f64 = 0.001;
 /// How often a moving path is drawn anew, in s.
 const PERIOD: f64 = 0.2;
 /// A body that is no faster stands still, though it is tracked with noise. In m/s.
@@ -50,6 +53,8 @@ impl Outline {
 pub struct Outliner {
     pub vehicle: String,
     pub course: Course,
+    /// Whether `course` has replaced the scenario's.
+    is_sent: bool,
     waypoints: Vec<Point>,
     /// The safety distance, in m.
     distance: f64,
@@ -70,6 +75,7 @@ impl Outliner {
         Self {
             vehicle: flight.name.clone(),
             course: flight.course.clone(),
+            is_sent: false,
             waypoints,
             distance: flight.settings.distance,
             listed: scenario.fixed_bodies(),
@@ -80,6 +86,7 @@ impl Outliner {
 
     pub fn set_course(&mut self, course: Course) {
         (self.course, self.waypoints, self.drawn) = (course, Vec::new(), None);
+        self.is_sent = true;
     }
 
     /// Takes all that the pilot knows of now, live obstacles too.
@@ -106,6 +113,9 @@ impl Outliner {
 
     fn draw(&mut self, row: &Row) -> Outline {
         let (setpoints, points) = match &self.course.shape {
+            CourseShape::Curve(path) if self.is_sent && !path.is_moving() => {
+                (false, thinned(&simplified(&path.outline(0.0), SENT_TOLERANCE), POINTS_MAX))
+            }
             CourseShape::Curve(path) => (false, thinned(&path.outline(row.path_time), POINTS_MAX)),
             CourseShape::Setpoints { points, .. } => (true, thinned(points, points.len())),
         };
@@ -136,6 +146,31 @@ pub fn runs(flags: impl Iterator<Item = bool>) -> Vec<[usize; 2]> {
         }
     }
     runs
+}
+
+/// Those of `points` that keep the line through them within `tolerance` (m) of all: the method of
+/// Ramer, Douglas and Peucker.
+pub fn simplified(points: &[Vector], tolerance: f64) -> Vec<Vector> {
+    let Some(&first) = points.first() else { return Vec::new() };
+    let (mut kept, mut from) = (vec![first], 0);
+    let mut ahead = Vec::from_iter(Some(points.len() - 1).filter(|&last| last > 0));
+    while let Some(&to) = ahead.last() {
+        let chord = points[to] - points[from];
+        let distance = |index: usize| {
+            let offset = points[index] - points[from];
+            let share = offset.dot(&chord) / chord.norm_squared().max(f64::MIN_POSITIVE);
+            (index, (offset - chord * share.clamp(0.0, 1.0)).norm())
+        };
+        match (from + 1..to).map(distance).max_by(|one, other| one.1.total_cmp(&other.1)) {
+            Some((farthest, distance)) if distance > tolerance => ahead.push(farthest),
+            _ => {
+                kept.push(points[to]);
+                from = to;
+                ahead.pop();
+            }
+        }
+    }
+    kept
 }
 
 /// At most `count_max` of `points`, evenly spread, the first and last among them. Rounded to 0.1 mm.

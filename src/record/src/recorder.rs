@@ -4,6 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
+use sidestep_control::Vector;
 use sidestep_geometry::{Body, Course};
 use sidestep_pilot::Status;
 use sidestep_scenario::Scenario;
@@ -12,6 +13,7 @@ use crate::event::Entry;
 use crate::folder::{self, Appender};
 use crate::manifest::Manifest;
 use crate::outline::Outliner;
+use crate::route::RouteLog;
 use crate::row::{Row, rounded_down};
 use crate::{Event, Existing, RecordError, Sample, Summary, decimal, write_report};
 
@@ -37,6 +39,7 @@ pub enum Origin {
 
 struct Track {
     outliner: Outliner,
+    routes: RouteLog,
     status: Option<Status>,
 }
 
@@ -52,6 +55,7 @@ pub struct Recorder {
     steps: Appender,
     events: Appender,
     paths: Appender,
+    routes: Appender,
     flushed: Instant,
     /// The time of the oldest row that is not on disk, in s.
     oldest_pending: Option<f64>,
@@ -85,9 +89,11 @@ impl Recorder {
         folder::replace(&folder.join(folder::SCENARIO), scenario.resolved_yaml().as_bytes())?;
 
         let open = |name| Appender::open(folder.join(name));
-        let tracks = flights
-            .iter()
-            .map(|flight| Track { outliner: Outliner::new(scenario, flight), status: None });
+        let tracks = flights.iter().map(|flight| Track {
+            outliner: Outliner::new(scenario, flight),
+            routes: RouteLog::default(),
+            status: None,
+        });
         let mut recorder = Self {
             folder: folder.to_owned(),
             origin,
@@ -96,6 +102,7 @@ impl Recorder {
             steps: open(folder::STEPS)?,
             events: open(folder::EVENTS)?,
             paths: open(folder::PATHS)?,
+            routes: open(folder::ROUTES)?,
             flushed: Instant::now(),
             oldest_pending: None,
         };
@@ -140,6 +147,9 @@ impl Recorder {
         if let Some(outline) = track.outliner.update(&row) {
             self.paths.push_json(outline);
         }
+        if let Some(route) = track.routes.take(&track.outliner.vehicle, row.time) {
+            self.routes.push_json(&route);
+        }
 
         let before = track.status.replace(sample.status);
         for event in Event::between(before.as_ref(), &sample.status) {
@@ -169,6 +179,14 @@ impl Recorder {
         self.event(vehicle, time, Event::NewPath)
     }
 
+    /// From `time` (s on the vehicle's clock) on, its way round obstacles is the line through
+    /// `points` (m). With none, it needs no way round.
+    #[doc(hidden)]
+    pub fn set_route(&mut self, vehicle: usize, time: f64, points: Vec<Vector>) {
+        let index = self.index(vehicle);
+        self.tracks[index].routes.offer(time, points);
+    }
+
     /// Takes the obstacles that the vehicle's pilot knows of now, to see what they close of its path.
     #[doc(hidden)]
     pub fn set_surroundings(&mut self, vehicle: usize, bodies: Vec<Body>) {
@@ -178,6 +196,11 @@ impl Recorder {
 
     /// Closes the record, and writes its summary and its report.
     pub fn finish(mut self) -> Result<Summary, RecordError> {
+        for Track { routes, outliner, .. } in &mut self.tracks {
+            if let Some(route) = routes.take(&outliner.vehicle, f64::INFINITY) {
+                self.routes.push_json(&route);
+            }
+        }
         self.flush()?;
         write_report(&self.folder)
     }
@@ -195,7 +218,13 @@ impl Recorder {
     fn flush(&mut self) -> Result<(), RecordError> {
         (self.flushed, self.oldest_pending) = (Instant::now(), None);
         // The events come last, so that a record whose flight has ended has all of its rows.
-        let files = [&mut self.flight, &mut self.steps, &mut self.paths, &mut self.events];
+        let files = [
+            &mut self.flight,
+            &mut self.steps,
+            &mut self.paths,
+            &mut self.routes,
+            &mut self.events,
+        ];
         files.map(Appender::flush).into_iter().collect()
     }
 }

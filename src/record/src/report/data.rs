@@ -8,6 +8,7 @@ use crate::drawing::Obstacle;
 use crate::manifest::Vehicle;
 use crate::outline::Outline;
 use crate::record::Record;
+use crate::route::Route;
 use crate::{Event, MissedWaypoint, Score, Stretch, Summary, decimal};
 
 #[derive(Serialize)]
@@ -24,6 +25,7 @@ struct Track<'a> {
     /// When each phase began.
     phases: Vec<(f64, &'static str)>,
     outlines: &'a [Outline],
+    routes: &'a [Route],
     /// What was left out of the last path, which holds from the time `last_path` on.
     left_out: &'a [Stretch],
     missed_waypoints: &'a [MissedWaypoint],
@@ -55,6 +57,7 @@ fn track<'a>(
         series: series.chain([times]).collect(),
         phases: thinned.phases.iter().map(|&(time, phase)| (time, phase.name())).collect(),
         outlines: &thinned.outlines,
+        routes: &thinned.routes,
         left_out: &score.left_out,
         missed_waypoints: &score.missed_waypoints,
         last_path: new_path.map_or(0.0, |entry| entry.time - start),

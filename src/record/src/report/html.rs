@@ -1,9 +1,12 @@
 //! The page's text. All of it reads without scripts, which only draw.
 
+use std::collections::HashMap;
+
 use super::thinning::Thinned;
+use crate::event::Entry;
 use crate::record::Record;
 use crate::verdict::{Figure, percent};
-use crate::{Summary, VehicleScore};
+use crate::{Event, Summary, VehicleScore};
 
 const SCRIPTS: [&str; 5] = [
     include_str!("page/flight.js"),
@@ -94,14 +97,47 @@ fn events(record: &Record) -> String {
     entries.sort_by(|one, other| one.time.total_cmp(&other.time));
     // The bridge and the controller may both write down one failsafe.
     entries.dedup_by(|next, one| {
-        (&one.vehicle, &one.event) == (&next.vehicle, &next.event) && next.time - one.time < 1.0
+        let is_same = (&one.vehicle, &one.event) == (&next.vehicle, &next.event);
+        is_same && one.event != Event::NewPath && next.time - one.time < 1.0
     });
     let (start, several) = (record.start(), record.manifest.vehicles.len() > 1);
-    let rows = entries.into_iter().map(|entry| {
-        let time = (entry.time - start).max(0.0);
-        let who = if several { format!("{}: ", entry.vehicle) } else { String::new() };
-        let text = escaped(&format!("{who}{}", entry.event));
+    let rows = runs_of_new_paths(entries).into_iter().map(|Run { first, count, until }| {
+        let time = (first.time - start).max(0.0);
+        let who = if several { format!("{}: ", first.vehicle) } else { String::new() };
+        let text = escaped(&match count {
+            1 => format!("{who}{}", first.event),
+            _ => format!("{who}{count} new paths took effect, until {:.2} s", until - start),
+        });
         format!("<li><button data-time=\"{time:.3}\">{time:.2} s</button><span>{text}</span>")
     });
     rows.collect()
+}
+
+/// An event, and those like it that it stands for.
+struct Run<'a> {
+    first: &'a Entry,
+    count: usize,
+    /// The time of the last, in s.
+    until: f64,
+}
+
+/// A planner sends several paths a second, and a line for each would bury the other events.
+fn runs_of_new_paths(entries: Vec<&Entry>) -> Vec<Run<'_>> {
+    /// A longer pause ends a run, in s.
+    const PAUSE: f64 = 1.5;
+    let mut runs: Vec<Run<'_>> = Vec::new();
+    // By vehicle, the index of its last run of new paths.
+    let mut open = HashMap::new();
+    for entry in entries {
+        if entry.event == Event::NewPath {
+            let last = open.get(&entry.vehicle).map(|&index: &usize| &mut runs[index]);
+            if let Some(run) = last.filter(|run| entry.time - run.until < PAUSE) {
+                (run.count, run.until) = (run.count + 1, entry.time);
+                continue;
+            }
+            open.insert(&entry.vehicle, runs.len());
+        }
+        runs.push(Run { first: entry, count: 1, until: entry.time });
+    }
+    runs
 }

@@ -9,7 +9,7 @@ use std::path::Path;
 use self::thinning::Thinned;
 use crate::record::Record;
 use crate::score::Judge;
-use crate::{RecordError, StepTime, Summary, folder};
+use crate::{RecordError, StepTime, Summary, folder, route};
 
 /// Judges the record in `folder`, whole or cut short, and writes its `summary.json` and
 /// `report.html`. A folder that holds one record for each vehicle of a flight is judged as one.
@@ -17,8 +17,11 @@ pub fn write_report(folder: &Path) -> Result<Summary, RecordError> {
     let record = Record::open(folder)?;
     let vehicles = record.manifest.vehicles.iter();
     let mut judges: Vec<_> = vehicles.map(|vehicle| Judge::new(&record, vehicle)).collect();
-    let mut tracks: Vec<_> =
-        record.extents().map(|extent| Thinned::new(extent, record.start())).collect();
+    let mut tracks: Vec<_> = record
+        .extents()
+        .zip(route::drawn(&record)?)
+        .map(|(extent, routes)| Thinned::new(extent, record.start(), routes))
+        .collect();
     record.replay(|vehicle, item| {
         judges[vehicle].take(item);
         tracks[vehicle].take(item);

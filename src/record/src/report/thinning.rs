@@ -4,6 +4,7 @@ use sidestep_pilot::Phase;
 
 use crate::outline::Outline;
 use crate::record::Item;
+use crate::route::Route;
 use crate::row::Row;
 use crate::source::Extent;
 
@@ -50,6 +51,7 @@ pub struct Thinned {
     /// When each phase began.
     pub phases: Vec<(f64, Phase)>,
     pub outlines: Vec<Outline>,
+    pub routes: Vec<Route>,
     /// For each run of rows, its value in each of [`SERIES`].
     runs: Vec<[f64; SERIES.len()]>,
     /// The time of the record's first row, in s.
@@ -57,11 +59,13 @@ pub struct Thinned {
     /// How many rows make a run, and of how many outlines one is kept.
     strides: Extent,
     taken: Extent,
+    /// How many outlines there are. The last is kept, since what was left out is drawn on it.
+    outline_count: usize,
 }
 
 impl Thinned {
     /// `extent` is how much will come, and `start` the time of the record's first row, in s.
-    pub fn new(extent: Extent, start: f64) -> Self {
+    pub fn new(extent: Extent, start: f64, routes: Vec<Route>) -> Self {
         let strides = Extent {
             rows: extent.rows.div_ceil(ROWS_MAX).max(1),
             outlines: extent.outlines.div_ceil(OUTLINES_MAX).max(1),
@@ -70,10 +74,12 @@ impl Thinned {
             times: Vec::new(),
             phases: Vec::new(),
             outlines: Vec::new(),
+            routes,
             runs: Vec::new(),
             start,
             strides,
             taken: Extent::default(),
+            outline_count: extent.outlines,
         }
     }
 
@@ -92,7 +98,8 @@ impl Thinned {
     }
 
     fn take_outline(&mut self, outline: &Outline) {
-        if self.taken.outlines.is_multiple_of(self.strides.outlines) {
+        let is_last = self.taken.outlines + 1 == self.outline_count;
+        if is_last || self.taken.outlines.is_multiple_of(self.strides.outlines) {
             let time = outline.time - self.start;
             self.outlines.push(Outline { time, waypoints: Vec::new(), ..outline.clone() });
         }

@@ -66,12 +66,19 @@ pub struct Coverage {
     /// Of the paths that were replaced in flight, as far as the vehicle had got along each.
     earlier: Lengths,
     trace: Option<Trace>,
+    /// Whether `trace` is of a path that replaced another.
+    is_replacement: bool,
 }
 
 impl Coverage {
     /// `position_error` is the most that the vehicle's position is stated to be wrong by, in m.
     pub fn new(position_error: f64) -> Self {
-        Self { near: NEAR + position_error, earlier: Lengths::default(), trace: None }
+        Self {
+            near: NEAR + position_error,
+            earlier: Lengths::default(),
+            trace: None,
+            is_replacement: false,
+        }
     }
 
     /// Takes the path as it is at `path_time`, in s.
@@ -85,8 +92,9 @@ impl Coverage {
     /// The next outline is of another path.
     pub fn replace_path(&mut self) {
         if let Some(trace) = self.trace.take() {
-            let pass = Pass::of(&trace);
-            self.earlier = pass.add_to(self.earlier, pass.due);
+            let due = if trace.is_open() { trace.passed(due(&trace)) } else { due(&trace) };
+            self.earlier = Pass::of(&trace, self.is_replacement, due).add_to(self.earlier, due);
+            self.is_replacement = true;
         }
     }
 
@@ -96,7 +104,7 @@ impl Coverage {
 
     pub fn finish(&self) -> Covered {
         let Some(trace) = &self.trace else { return Covered::default() };
-        let pass = Pass::of(trace);
+        let pass = Pass::of(trace, self.is_replacement, due(trace));
         let Lengths { whole, flown, closed, passed_over } =
             pass.add_to(self.earlier, trace.flown.len());
         let share = |length: f64| if whole > 0.0 { length / whole } else { 0.0 };
@@ -114,10 +122,18 @@ impl Coverage {
     }
 }
 
+/// How many cells of its path the pilot has got through.
+fn due(trace: &Trace) -> usize {
+    let count = trace.flown.len();
+    ((trace.progress * count as f64).round() as usize).min(count)
+}
+
 /// A path in the order of flight, whose *steps* count the cells from where a loop was entered.
 struct Pass<'a> {
     trace: &'a Trace,
     first: usize,
+    /// The steps before this one were behind the vehicle when the path came, and are not owed.
+    begin: usize,
     /// How many steps the pilot had got through when the flight ended or the path was replaced.
     due: usize,
     /// The first and the last step of each run among those that was not flown.
@@ -125,19 +141,20 @@ struct Pass<'a> {
 }
 
 impl<'a> Pass<'a> {
-    fn of(trace: &'a Trace) -> Self {
+    fn of(trace: &'a Trace, is_replacement: bool, due: usize) -> Self {
         let count = trace.flown.len();
         let first = trace.entry.filter(|_| trace.is_loop).unwrap_or(0);
-        let due = ((trace.progress * count as f64).round() as usize).min(count);
-        let gaps = runs((0..due).map(|step| !trace.flown[(first + step) % count]));
-        Self { trace, first, due, gaps }
+        let is_taken_up = is_replacement && trace.is_open() && trace.flown.first() == Some(&false);
+        let begin = trace.taken_up.filter(|_| is_taken_up).unwrap_or(0);
+        let gaps = runs((0..due).map(|step| step >= begin && !trace.flown[(first + step) % count]));
+        Self { trace, first, begin, due: due.max(begin), gaps }
     }
 
     fn cell(&self, step: usize) -> usize {
         (self.first + step) % self.trace.flown.len()
     }
 
-    /// `sum` with the lengths of the first `steps`.
+    /// `sum` with the lengths of those of the first `steps` that are owed.
     fn add_to(&self, sum: Lengths, steps: usize) -> Lengths {
         let unit = Some(self.trace.stations.cell).filter(|&cell| cell > 0.0).unwrap_or(1.0);
         let cells = |from| (from..steps).map(|step| self.cell(step));
@@ -146,8 +163,8 @@ impl<'a> Pass<'a> {
         let behind: usize = self.gaps.iter().map(|&gap| self.closed_cells(gap)).sum();
         let in_gaps: usize = self.gaps.iter().map(|[first, last]| last + 1 - first).sum();
         Lengths {
-            whole: sum.whole + unit * steps as f64,
-            flown: sum.flown + unit * cells(0).filter(|&cell| flown[cell]).count() as f64,
+            whole: sum.whole + unit * cells(self.begin).count() as f64,
+            flown: sum.flown + unit * cells(self.begin).filter(|&cell| flown[cell]).count() as f64,
             closed: sum.closed + unit * (behind + ahead) as f64,
             passed_over: sum.passed_over + unit * in_gaps as f64,
         }

@@ -1,5 +1,7 @@
 //! Which parts of one path the vehicle came near, in the path's order.
 
+use std::ops::Range;
+
 use sidestep_control::Vector;
 use sidestep_geometry::Stations;
 use sidestep_pilot::Phase;
@@ -20,6 +22,10 @@ pub struct Trace {
     pub waypoints: Vec<(Vector, usize)>,
     /// The cell at which the vehicle began to follow the path.
     pub entry: Option<usize>,
+    /// The cell that was nearest when the path came, if the vehicle was flying then.
+    pub taken_up: Option<usize>,
+    /// Where the vehicle was in the last row, in m.
+    position: Option<Vector>,
     /// The most of the pilot's [`Row::progress`].
     pub progress: f64,
     /// How near to a cell the vehicle must come, in m.
@@ -53,6 +59,8 @@ impl Trace {
             obstructed: vec![false; count],
             waypoints,
             entry: None,
+            taken_up: None,
+            position: None,
             progress: 0.0,
             near,
             drawn: path_time,
@@ -88,6 +96,10 @@ impl Trace {
     pub fn row(&mut self, row: &Row) {
         self.progress = self.progress.max(row.progress);
         let count = self.flown.len();
+        let is_first = self.position.replace(row.position).is_none();
+        if is_first && !matches!(row.phase, Phase::Idle | Phase::TakeOff) {
+            self.taken_up = self.nearest(0..count);
+        }
         if matches!(row.phase, Phase::Idle | Phase::Done) || count == 0 {
             return;
         }
@@ -112,6 +124,24 @@ impl Trace {
             (front, self.flown[next]) = (next, true);
         }
         self.front = Some(front);
+    }
+
+    /// Whether the path is a line with two ends.
+    pub fn is_open(&self) -> bool {
+        !self.is_loop && !self.setpoints
+    }
+
+    /// How many of the first `due` cells the vehicle has behind it. On a detour the pilot's
+    /// progress runs ahead of that.
+    pub fn passed(&self, due: usize) -> usize {
+        self.nearest(self.front.unwrap_or(0)..due).map_or(due, |cell| cell + 1)
+    }
+
+    /// That of `cells` which is nearest to the vehicle.
+    fn nearest(&self, cells: Range<usize>) -> Option<usize> {
+        let position = self.position?;
+        let distance = |&cell: &usize| (self.stations.points[cell] - position).norm_squared();
+        cells.min_by(|one, other| distance(one).total_cmp(&distance(other)))
     }
 
     /// The first cell near to the vehicle, from the last one reached onwards and round again.

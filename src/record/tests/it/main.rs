@@ -3,6 +3,7 @@
 mod flight;
 mod memory;
 mod reading;
+mod replanning;
 mod truth;
 mod verdict;
 mod writing;

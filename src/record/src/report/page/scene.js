@@ -77,6 +77,7 @@ class Scene {
     const walls = chosen.fence ? this.fence(...chosen.fence) : 0;
     for (const vehicle of flight.vehicles) {
       this.path(vehicle, time);
+      this.routes(vehicle, time);
       this.trail(vehicle, rowAt(vehicle, time));
       this.vehicle(vehicle, rowAt(vehicle, time));
     }
@@ -217,6 +218,16 @@ class Scene {
     }
   }
 
+  /** Dashed: the way round that holds at `time`, and faintly those before it. */
+  routes(vehicle, time) {
+    const look = { style: color("route"), dash: [6, 4] };
+    const planned = vehicle.routes.filter((route) => route.t <= time);
+    const present = planned.pop();
+    for (const { points } of planned) this.flatLine(points, { ...look, alpha: 0.4 });
+    // In one piece and in front, so that the dashes are even and the trail does not hide them.
+    if (present) this.parts.push({ depth: 1e29, paint: () => this.flatLine(present.points, { ...look, width: 2 }) });
+  }
+
   /** The stretches of the line through `points` that were left out, and a cross on each missed waypoint. */
   omissions(vehicle, points) {
     const style = color("omitted");
@@ -271,12 +282,13 @@ class Scene {
 
   legend(y, chosen, fenced) {
     const entries = [["path", color("ink"), 1], ["flown", vehicleColor(chosen), 2]];
+    if (flight.vehicles.some((each) => each.routes.length)) entries.push(["route", color("route"), 2, [6, 2]]);
     if (flight.vehicles.length === 1) entries.push(["safety filter acting", color("filter"), 2]);
     if (flight.vehicles.some((each) => each.left_out.length + each.missed_waypoints.length)) entries.push(["left out", color("omitted"), 3]);
     if (fenced) entries.push(["fence", color("limit"), 1]);
     let x = 4;
-    for (const [text, style, width] of entries) {
-      stroke(this.pen, [[x, y], [x + 14, y]], { style, width });
+    for (const [text, style, width, dash] of entries) {
+      stroke(this.pen, [[x, y], [x + 14, y]], { style, width, dash });
       label(this.pen, text, x + 18, y);
       x += 32 + this.pen.measureText(text).width;
     }
