@@ -42,6 +42,15 @@ def start_alone(crew, flight, name, **parameters):
     return crew.start_node(node)
 
 
+def judged(crew, flight, truths):
+    """Waits for the flight's end, and gives its summary by the vehicles' true states."""
+    for vehicle in flight.vehicles:
+        crew.members[vehicle, "controller"].wait(PATIENCE)
+    crew.stop()
+    flight.judge(CLI, truths)
+    return summary(flight.out)
+
+
 def summary(record):
     return json.loads((record / "summary.json").read_text())
 

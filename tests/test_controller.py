@@ -4,7 +4,7 @@ import math
 import signal
 
 import pytest
-from geometry_msgs.msg import Point, PoseStamped
+from geometry_msgs.msg import Point, Pose, PoseStamped
 from nav_msgs.msg import Path as PlannerPath
 from rcl_interfaces.msg import Log
 from sensor_msgs.msg import Joy
@@ -141,6 +141,24 @@ def test_a_bad_path_is_refused_with_its_reason(controller, probe):
         assert reason in status.path_refusal
         assert status.paths_accepted == 0
     probe.until(lambda: any(log.level == 30 and "`odom`" in log.msg for log in logs), "/rosout")
+
+
+def test_flat_plans_keep_the_height_of_the_first_until_a_plan_has_its_own(bridge, probe):
+    bridge.pause()
+    plans = probe.publisher(PlannerPath, "/cf/plan")
+    active = probe.listen(Path, "/cf/active_path", LATCHED)
+
+    def flown_at(measured, planned):
+        bridge.send(position=Point(z=measured))
+        bridge.answer()
+        active.clear()
+        ends = [Point(x=x, z=planned) for x in (0.0, measured)]
+        plans.publish(PlannerPath(poses=[PoseStamped(pose=Pose(position=end)) for end in ends]))
+        [height] = {point.z for point in probe.until(lambda: active)[-1].points}
+        return height
+
+    cases = [(0.5, 0.0), (0.53, 0.0), (0.9, 0.0), (0.9, 1.2), (0.8, 0.0), (0.7, 0.0)]
+    assert [flown_at(*case) for case in cases] == [0.5, 0.5, 0.5, 1.2, 0.8, 0.8]
 
 
 def test_a_path_that_was_latched_before_the_start_counts_once(crew, flight, probe):

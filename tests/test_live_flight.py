@@ -13,8 +13,8 @@ from sidestep.msg import Command, Path
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import Marker, MarkerArray
 
-from harness import HOVER, PATIENCE, RELIABLE, ROOT, events, flight_of, rows, summary
-from sidestep_launch.processes import CLI, Flight
+from harness import HOVER, PATIENCE, RELIABLE, ROOT, events, flight_of, judged, rows
+from sidestep_launch.processes import Flight
 
 # The most that a command may change by in 10 ms: in N, a twentieth of the weight, and in rad/s.
 # The state's noise alone moves a rate by 0.18 rad/s RMS. The simulator's tests take that out.
@@ -28,14 +28,6 @@ def near(*point):
 
 def pose(x, y, z):
     return PoseStamped(pose=Pose(position=Point(x=x, y=y, z=z)))
-
-
-def judged(crew, flight, truths):
-    """Waits for the flight's end, and gives its summary by the vehicle's true state."""
-    crew.members["cf", "controller"].wait(PATIENCE)
-    crew.stop()
-    flight.judge(CLI, truths)
-    return summary(flight.out)
 
 
 def test_services_start_hold_resume_and_land(crew, probe, tmp_path):

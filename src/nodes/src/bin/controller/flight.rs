@@ -253,6 +253,9 @@ impl Flight {
         self.paths.receive(self.states.last().map_or(0.0, |state| state.position.z));
         while let Some(judged) = self.paths.take() {
             match judged {
+                Ok(accepted) if accepted.changes_nothing(&self.pilot.status()) => {
+                    self.paths.free(accepted);
+                }
                 Ok(accepted) => {
                     if self.paths.accepted > 1 || !accepted.from_scenario {
                         self.journal.add(Entry::Course(accepted.course));

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::sync::{Arc, OnceLock};
 use std::thread::{self, JoinHandle};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use sidestep_geometry::{Body, Course};
 use sidestep_record::{Event, Existing, Origin, RecordError, Recorder, Sample, Summary};
@@ -12,6 +12,8 @@ use sidestep_scenario::Scenario;
 
 /// Entries gather for this long, because waking a thread for each would slow the commands.
 const BATCH: Duration = Duration::from_millis(50);
+/// A line that keeps coming, as with each plan of a planner, is logged once in this long.
+const REPEAT_PERIOD: Duration = Duration::from_secs(10);
 
 pub enum Entry {
     /// With the clearance to what the scenario does not list, in m.
@@ -47,7 +49,7 @@ impl Journal {
     pub fn start(destination: Option<Destination>) -> Self {
         let (entries, queue) = mpsc::channel();
         let open = Arc::new(OnceLock::new());
-        let writer = Writer { destination, recorder: None, open: open.clone(), time: 0.0 };
+        let writer = Writer { destination, open: open.clone(), ..Writer::default() };
         Self { entries, open, thread: thread::spawn(move || writer.run(&queue)) }
     }
 
@@ -73,6 +75,31 @@ impl Journal {
     }
 }
 
+/// Keeps one kind of line from flooding the log.
+#[derive(Default)]
+struct Throttle {
+    /// The last line that was let through, and when.
+    last: Option<(String, Instant)>,
+    held_back: u32,
+}
+
+impl Throttle {
+    /// The line to log for `text`, if any.
+    fn pass(&mut self, text: &str) -> Option<String> {
+        let since = self.last.as_ref().filter(|(last, _)| last == text).map(|(_, at)| at.elapsed());
+        if since.is_some_and(|since| since < REPEAT_PERIOD) {
+            self.held_back += 1;
+            return None;
+        }
+        self.last = Some((text.to_owned(), Instant::now()));
+        Some(match std::mem::take(&mut self.held_back) {
+            count @ 1.. if since.is_some() => format!("{text} ({} times)", count + 1),
+            _ => text.to_owned(),
+        })
+    }
+}
+
+#[derive(Default)]
 struct Writer {
     destination: Option<Destination>,
     /// With the vehicle's index.
@@ -80,6 +107,8 @@ struct Writer {
     open: Arc<OnceLock<()>>,
     /// Of the last sample, in s on the vehicle's clock.
     time: f64,
+    new_paths: Throttle,
+    warnings: Throttle,
 }
 
 impl Writer {
@@ -119,9 +148,15 @@ impl Writer {
             Entry::Sample(sample, _) => self.time = sample.state.time,
             Entry::Surroundings(_) => {}
             Entry::Event(event) => tracing::warn!("{event}"),
-            Entry::Course(_) => tracing::info!("a new path took effect"),
+            Entry::Course(_) => {
+                self.new_paths
+                    .pass("a new path took effect")
+                    .inspect(|line| tracing::info!("{line}"));
+            }
             Entry::Remark(text) => tracing::info!("{text}"),
-            Entry::Warning(text) => tracing::warn!("{text}"),
+            Entry::Warning(text) => {
+                self.warnings.pass(text).inspect(|line| tracing::warn!("{line}"));
+            }
         }
         let Some((recorder, vehicle)) = &mut self.recorder else { return Ok(()) };
         match entry {

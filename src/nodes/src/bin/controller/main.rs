@@ -8,6 +8,7 @@ mod paths;
 mod peers;
 mod planning;
 mod services;
+mod smoothing;
 mod states;
 mod status;
 mod surroundings;

@@ -3,7 +3,6 @@
 use r2r::geometry_msgs::msg::PoseStamped;
 use r2r::nav_msgs::msg::Path as PlannerPath;
 use sidestep_nodes::{Failure, Inbox, Node, convert, msg, qos};
-use sidestep_pilot::Plan;
 
 use crate::encoded::Encoded;
 use crate::planning::{Accepted, Order, Planner, Refusal};
@@ -68,7 +67,7 @@ impl Paths {
     }
 
     /// Drops a plan, away from the control thread.
-    pub fn free(&self, plan: Option<Plan>) {
+    pub fn free(&self, plan: impl Send + 'static) {
         self.worker.free(plan);
     }
 }

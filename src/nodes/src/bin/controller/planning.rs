@@ -7,13 +7,13 @@ use sidestep_control::Vector;
 use sidestep_geometry::{Course, CourseShape, PathError, PathSpec};
 use sidestep_nodes::convert::{self, ForeignFrame, PathMessageError, Xyz};
 use sidestep_nodes::msg;
-use sidestep_pilot::{Limits, Plan, Settings};
+use sidestep_pilot::{Limits, Plan, Reason, Settings, Status};
 use sidestep_scenario::Flight;
 
 use crate::encoded::Encoded;
+use crate::smoothing::smoothed;
 
-/// Of a planner's poses, one is kept in this many m. A spline through every cell of a grid would
-/// bend at each of them.
+/// Of the poses of a plan that is not smoothed, one is kept in this many m.
 const PLANNER_SPACING: f64 = 0.05;
 /// For how long a moving path is checked where the scenario sets no duration, in s.
 const HORIZON: f64 = 60.0;
@@ -51,6 +51,19 @@ pub struct Accepted {
     pub plan: Plan,
     /// Whether it is the scenario's own path.
     pub from_scenario: bool,
+    /// Whether it has the poses of the last path, which came on `plan` or `goal_pose` too.
+    is_repeat: bool,
+}
+
+impl Accepted {
+    /// Whether a pilot with this `status` is better left to fly on. A repeat only asks it to try a
+    /// blocked path again, or to fly a finished round trip once more.
+    pub fn changes_nothing(&self, status: &Status) -> bool {
+        let is_round_trip = matches!(&self.spec, PathSpec::Waypoints { points, .. }
+            if points.first() == points.last());
+        let is_stuck = matches!(status.reason, Some(Reason::Blocked));
+        self.is_repeat && !is_stuck && !(is_round_trip && status.progress >= 1.0)
+    }
 }
 
 /// What a path is judged by.
@@ -61,15 +74,20 @@ pub struct Planner {
     scenario: (PathSpec, Course),
     /// The last order, if it came on `path`.
     last: Option<msg::Path>,
+    /// The poses of the path that is flown, in m, if it came on `plan` or `goal_pose`.
+    poses: Vec<Vector>,
+    /// The height of that path, in m, if it came without one.
+    flat_height: Option<f64>,
 }
 
 impl Planner {
     pub fn new(flight: &Flight, settings: Settings, frame: String) -> Self {
-        Self { frame, settings, scenario: (flight.spec.clone(), flight.course.clone()), last: None }
+        let scenario = (flight.spec.clone(), flight.course.clone());
+        Self { frame, settings, scenario, last: None, poses: Vec::new(), flat_height: None }
     }
 
     /// `None` if the order repeats the last one on `path`, stamp included: two subscriptions hear
-    /// that topic. RViz and 2D planners put everything at z = 0, which is flown at `height` (m).
+    /// that topic. `height` (m) is where the vehicle could fly a path that has no heights.
     pub fn plan(&mut self, order: &Order, height: f64) -> Result<Option<Accepted>, Refusal> {
         let last = self.last.take();
         let accepted = match order {
@@ -79,17 +97,41 @@ impl Planner {
                     return Ok(None);
                 }
                 let (header, speed, spec) = (path.header.clone(), path.speed, convert::path(path)?);
-                self.accept(&header, spec, speed)
+                let accepted = self.accept(&header, spec, speed)?;
+                (self.poses, self.flat_height) = (Vec::new(), None);
+                accepted
             }
             Order::Planner(path) => {
                 let path = path.decode()?;
-                self.accept(&path.header, through(&path.poses, height), 0.0)
+                self.accept_poses(&path.header, &path.poses, height)?
             }
             Order::Goal(goal) => {
-                self.accept(&goal.header, through(std::slice::from_ref(goal), height), 0.0)
+                self.accept_poses(&goal.header, std::slice::from_ref(goal), height)?
             }
         };
-        accepted.map(Some)
+        Ok(Some(accepted))
+    }
+
+    /// RViz and 2D planners put everything at z = 0. The first such path is flown at `height` (m),
+    /// and so are those that follow it: the measured height would creep from each to the next.
+    fn accept_poses(
+        &mut self,
+        header: &Header,
+        poses: &[PoseStamped],
+        height: f64,
+    ) -> Result<Accepted, Refusal> {
+        let is_flat = poses.iter().all(|pose| pose.pose.position.z == 0.0);
+        let flat_height = is_flat.then(|| self.flat_height.unwrap_or(height));
+        let lift = flat_height.unwrap_or(0.0) * Vector::z();
+        let poses: Vec<_> = poses.iter().map(|pose| pose.pose.position.vector() + lift).collect();
+        // A plan that runs along the fence may be smoothed across it.
+        let smooth = smoothed(&poses).and_then(|points| {
+            self.accept(header, PathSpec::Waypoints { points, closed: false }, 0.0).ok()
+        });
+        let accepted = smooth.map_or_else(|| self.accept(header, through(&poses), 0.0), Ok)?;
+        let is_repeat = poses == self.poses;
+        (self.poses, self.flat_height) = (poses, flat_height);
+        Ok(Accepted { is_repeat, ..accepted })
     }
 
     /// A `speed` of zero takes the scenario's.
@@ -109,6 +151,7 @@ impl Planner {
             plan: Plan::new(course.clone(), &self.settings),
             course,
             from_scenario,
+            is_repeat: false,
         })
     }
 
@@ -145,11 +188,9 @@ fn as_flown(spec: PathSpec, course: &Course) -> PathSpec {
     })
 }
 
-fn through(poses: &[PoseStamped], height: f64) -> PathSpec {
-    let flat = poses.iter().all(|pose| pose.pose.position.z == 0.0);
-    let lift = if flat { height } else { 0.0 } * Vector::z();
+fn through(poses: &[Vector]) -> PathSpec {
     // Thinned from the end, which is the pose that must be kept.
-    let mut points: Vec<_> = poses.iter().rev().map(|p| p.pose.position.vector() + lift).collect();
+    let mut points: Vec<_> = poses.iter().rev().copied().collect();
     points.dedup_by(|point, kept| (*point - *kept).norm() < PLANNER_SPACING);
     points.reverse();
     match points.len() {
