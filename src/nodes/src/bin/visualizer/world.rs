@@ -1,6 +1,7 @@
-//! The path, the obstacles and the fence. They can be large, so only what changes is sent.
+//! The path, the route, the obstacles and the fence. They can be large, so only what changes is sent.
 
 use r2r::builtin_interfaces::msg::Time;
+use r2r::nav_msgs::msg::Path as Route;
 use r2r::visualization_msgs::msg::Marker;
 use sidestep_control::Vector;
 use sidestep_geometry::{Course, CourseShape};
@@ -12,6 +13,7 @@ use crate::marker::{self, Color, Kind};
 use crate::obstacles::{Figure, figures};
 
 const BLUE: Color = [0.3, 0.6, 1.0, 1.0];
+const GREEN: Color = [0.35, 0.9, 0.4, 1.0];
 const GREY: Color = [0.7, 0.7, 0.75, 0.9];
 const VIOLET: Color = [0.8, 0.45, 0.95, 0.9];
 const FAINT: Color = [0.6, 0.6, 0.6, 0.5];
@@ -20,6 +22,10 @@ pub struct World {
     paths: Inbox<msg::Path>,
     course: Option<Course>,
     course_changed: bool,
+    routes: Inbox<Route>,
+    /// In m. Empty while the vehicle needs no way round.
+    route: Vec<Vector>,
+    route_changed: bool,
     layers: [Layer; 2],
     fence: Option<Fence>,
     fence_changed: bool,
@@ -55,8 +61,17 @@ impl World {
             layer("obstacles", qos::LATCHED, GREY)?,
             layer("live_obstacles", qos::NEWEST, VIOLET)?,
         ];
-        let paths = node.subscribe("active_path", qos::LATCHED)?;
-        Ok(Self { paths, course: None, course_changed: false, layers, fence, fence_changed: true })
+        Ok(Self {
+            paths: node.subscribe("active_path", qos::LATCHED)?,
+            course: None,
+            course_changed: false,
+            routes: node.subscribe("route", qos::LATCHED)?,
+            route: Vec::new(),
+            route_changed: false,
+            layers,
+            fence,
+            fence_changed: true,
+        })
     }
 
     /// A live obstacle that moves and has no stamp is stamped `now`, as the controller takes it.
@@ -65,6 +80,10 @@ impl World {
             self.course =
                 convert::path(&path).ok().and_then(|spec| Course::new(&spec, path.speed).ok());
             self.course_changed = true;
+        }
+        if let Some(route) = self.routes.take_latest() {
+            self.route = route.poses.iter().map(|pose| pose.pose.position.vector()).collect();
+            self.route_changed = true;
         }
         for (layer, is_live) in self.layers.iter_mut().zip([false, true]) {
             let Some(mut set) = layer.inbox.take_latest() else { continue };
@@ -83,7 +102,7 @@ impl World {
     }
 
     pub fn mark_all_changed(&mut self) {
-        (self.course_changed, self.fence_changed) = (true, true);
+        (self.course_changed, self.route_changed, self.fence_changed) = (true, true, true);
         self.layers.iter_mut().for_each(|layer| layer.changed = true);
     }
 
@@ -100,6 +119,12 @@ impl World {
                     .then(|| marker::through("path", Kind::SphereList, points.clone(), 0.04, BLUE)),
             }
         }));
+        if std::mem::take(&mut self.route_changed) {
+            markers.push(match self.route.len() {
+                0 | 1 => marker::deletion("route", 0),
+                _ => marker::through("route", Kind::LineStrip, self.route.clone(), 0.008, GREEN),
+            });
+        }
         if std::mem::take(&mut self.fence_changed) {
             markers.extend(self.fence.as_ref().map(edges));
         }
