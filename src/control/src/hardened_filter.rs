@@ -3,7 +3,7 @@
 
 use crate::barrier::{Approach, Tier};
 use crate::program::Program;
-use crate::{Dynamics, Envelope, Input, Motion, Obstacle, Vector, VectorJet};
+use crate::{Dynamics, Ellipsoid, Envelope, Input, Motion, Obstacle, Vector, VectorJet};
 
 /// The most times that the filter looks for a violated barrier and solves again.
 const MOST_ROUNDS: usize = 6;
@@ -19,6 +19,8 @@ const CONFLICT: f64 = 2e-3;
 const WEIGHTS: [f64; 2] = [1e3, 3e4];
 /// The last resort's α and margin, over the usual ones.
 const LAST_RESORT: [f64; 2] = [1.6, 0.6];
+/// The downwash's α over the usual one, and its weight: it gives way to the distance.
+const DOWNWASH: [f64; 2] = [1.25, 2e2];
 
 /// The hardened filter's parameters.
 #[derive(Clone, Copy, Debug)]
@@ -53,6 +55,18 @@ impl HardenedFilter {
         nominal: &Input,
         obstacles: impl Iterator<Item = O> + Clone,
     ) -> HardenedDecision {
+        self.apply_among(dynamics, motion, nominal, obstacles, core::iter::empty())
+    }
+
+    /// The same, keeping out of `downwash` too where the obstacles let it. That has the margin in it.
+    pub fn apply_among<O: Obstacle>(
+        &self,
+        dynamics: &Dynamics,
+        motion: &Motion,
+        nominal: &Input,
+        obstacles: impl Iterator<Item = O> + Clone,
+        downwash: impl Iterator<Item = Ellipsoid>,
+    ) -> HardenedDecision {
         let position = dynamics.position_jet(motion);
         let mut snap = dynamics.snap(motion, nominal);
         let mut program = Program::new(snap);
@@ -64,6 +78,10 @@ impl HardenedFilter {
             }
         }
         let usual = Tier { alpha: self.alpha, margin: self.margin, weight: WEIGHTS[0] };
+        let wake = Tier { alpha: DOWNWASH[0] * self.alpha, weight: DOWNWASH[1], ..usual };
+        for barrier in downwash.filter_map(|ellipsoid| ellipsoid.barrier(position, wake)) {
+            program.add(barrier, &snap);
+        }
         snap = self.keep(usual, &mut program, position, obstacles.clone(), snap);
         let barriers = program.constraints().filter(|c| c.weight == usual.weight);
         let shortfall = barriers.map(|barrier| barrier.shortfall(&snap)).fold(0.0, f64::max);

@@ -7,6 +7,7 @@ mod backstepping;
 mod barrier;
 mod curve;
 mod dynamics;
+mod ellipsoid;
 mod envelope;
 mod field;
 mod guide;
@@ -31,6 +32,7 @@ pub use yaw::{bearing, yaw, yaw_law};
 // The hardened law and the kernels' plumbing, which change with the pilot.
 #[doc(hidden)]
 pub use {
+    ellipsoid::Ellipsoid,
     envelope::Envelope,
     field::paced_field,
     guide::{Guide, guided_field, per_regular_norm},

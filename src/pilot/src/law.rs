@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use sidestep_control::{
-    BacksteppingGains, Case, Field, HardenedFilter, Input, Jet, PublishedFilter, Sharpness,
-    SmoothSum, Vector, VectorJet, backstepping,
+    BacksteppingGains, Case, Ellipsoid, Field, HardenedFilter, Input, Jet, PublishedFilter,
+    Sharpness, SmoothSum, Vector, VectorJet, backstepping,
 };
 use sidestep_geometry::{Body, Cloud, Shape};
 
@@ -43,6 +43,7 @@ pub(crate) fn decide(
     field: &Field,
     yaw_rate: Jet<2>,
     world: World,
+    downwash: impl Iterator<Item = Ellipsoid>,
 ) -> Option<Decision> {
     let Belief { motion, dynamics, .. } = belief;
     let mut nominal =
@@ -51,7 +52,7 @@ pub(crate) fn decide(
     turning.z = turning.z.clamp(-YAW_ACCELERATION_MAX, YAW_ACCELERATION_MAX);
     nominal.torque = dynamics.torque(motion, &turning);
     let decision = match law {
-        Law::Hardened => hardened(settings, belief, &nominal, world),
+        Law::Hardened => hardened(settings, belief, &nominal, world, downwash),
         Law::Published => published(settings, belief, &nominal, world),
     };
     let Input { torque, thrust_acceleration } = decision.input;
@@ -71,7 +72,13 @@ fn gains(settings: &Settings, agility: f64) -> BacksteppingGains {
     }
 }
 
-fn hardened(settings: &Settings, belief: &Belief, nominal: &Input, world: World) -> Decision {
+fn hardened(
+    settings: &Settings,
+    belief: &Belief,
+    nominal: &Input,
+    world: World,
+    downwash: impl Iterator<Item = Ellipsoid>,
+) -> Decision {
     let filter = HardenedFilter {
         distance: settings.distance,
         margin: belief.margin,
@@ -79,7 +86,8 @@ fn hardened(settings: &Settings, belief: &Belief, nominal: &Input, world: World)
         bounds: world.bounds,
         envelope: belief.envelope,
     };
-    let decision = filter.apply(&belief.dynamics, &belief.motion, nominal, world.threats());
+    let decision =
+        filter.apply_among(&belief.dynamics, &belief.motion, nominal, world.threats(), downwash);
     Decision { input: decision.input, filtered: decision.active }
 }
 

@@ -13,12 +13,14 @@ mod monitor;
 mod pad;
 mod pilot;
 mod plan;
+mod planner;
 mod positioning;
 mod settings;
 mod signals;
 mod start_room;
 mod status;
 mod supervisor;
+mod swarm;
 mod timed;
 mod world;
 
@@ -38,7 +40,9 @@ pub use world::Surroundings;
 pub use {
     monitor::STANDING_HEIGHT,
     pad::Pad,
+    planner::{Reach, RouteAnswer, RouteJob, RoutePlanner},
     start_room::StartRoom,
     supervisor::{FAILSAFE_PARAMETERS, Fallback, Stage, Watchdog},
+    swarm::{Intent, Precedence, Swarm},
     timed::{Excess, Teammate, team_time},
 };

@@ -6,6 +6,16 @@ use crate::Airframe;
 
 /// The weakest motors that plans allow for, as true thrust over nominal thrust.
 const WEAKEST_THRUST: f64 = 0.85;
+/// The tangent of the greatest tilt that the filter allows.
+pub(crate) const TILT_SLOPE: f64 = 0.47;
+/// The share of the level thrust that braking may use. The rest is left for torque.
+const BRAKING_SHARE: f64 = 0.55;
+/// The tail wind that braking allows for, in m/s.
+const WIND: f64 = 1.0;
+/// The default barrier stops the vehicle with a peak deceleration of 0.224 α for each m/s, in 1/s.
+const BARRIER_BRAKING: f64 = 0.224 * 6.0;
+/// No airframe is held to less, in m/s: a path of this speed is never refused.
+const SPEED_MAX_LEAST: f64 = 2.0;
 
 /// The conditions under which the pilot keeps its promise.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,8 +44,11 @@ impl Limits {
     pub fn new(airframe: &Airframe) -> Self {
         const BRAKING_TIME: f64 = 0.4; // s
         let lift = (WEAKEST_THRUST * airframe.thrust_max() / airframe.mass - GRAVITY).max(0.75);
+        let level = ((lift + GRAVITY).powi(2) - GRAVITY * GRAVITY).sqrt();
+        let braking = (BRAKING_SHARE * level).min(TILT_SLOPE * GRAVITY)
+            - WIND * airframe.drag / airframe.mass;
         Self {
-            speed_max: 2.0,
+            speed_max: (braking / BARRIER_BRAKING).max(SPEED_MAX_LEAST),
             obstacle_speed_max: 0.75,
             thrust_to_weight_min: 1.15,
             delay_max: 0.08,

@@ -1,6 +1,6 @@
 //! A course, made ready to fly: its length, and how fast each part of it can be flown.
 
-use sidestep_control::{Curve, Jet, Vector, per_regular_norm};
+use sidestep_control::{Curve, Jet, Vector, VectorJet, per_regular_norm};
 use sidestep_geometry::{Course, CourseShape, Path};
 
 use crate::mission::Perch;
@@ -109,6 +109,21 @@ impl Plan {
     }
 }
 
+/// `speed` (m/s), or less where a curve bends or sinks too sharply for it. `tangent` is the curve's
+/// unit tangent, as a series in its arc.
+pub(crate) fn bend_speed(tangent: VectorJet<4>, speed: f64, limits: &Limits) -> f64 {
+    let [direction, bend, jerk, snap] = tangent.derivatives();
+    [
+        limits.speed_along(&direction, speed),
+        (LIFT_SHARE * limits.lift / bend.z.max(0.0)).sqrt(),
+        (BEND_LIMITS[0] / bend.norm()).sqrt(),
+        (BEND_LIMITS[1] / jerk.norm()).cbrt(),
+        (BEND_LIMITS[2] / snap.norm()).sqrt().sqrt(),
+    ]
+    .into_iter()
+    .fold(speed, f64::min)
+}
+
 impl Task {
     /// Leaves the last part to the landing, if that leads onto a pad.
     fn end_on_pad(&mut self, settings: &Settings) -> Option<Perch> {
@@ -170,17 +185,7 @@ impl Track {
         let series =
             (0..3).fold(Jet::constant(s), |series, _| self.per_travel(series, time).integral(s));
         let tangent = self.path.jets(series, Jet::constant(time)).tangent;
-        let unit = tangent * per_regular_norm(tangent, self.resting_tangent);
-        let [direction, bend, jerk, snap] = unit.derivatives();
-        [
-            limits.speed_along(&direction, speed),
-            (LIFT_SHARE * limits.lift / bend.z.max(0.0)).sqrt(),
-            (BEND_LIMITS[0] / bend.norm()).sqrt(),
-            (BEND_LIMITS[1] / jerk.norm()).cbrt(),
-            (BEND_LIMITS[2] / snap.norm()).sqrt().sqrt(),
-        ]
-        .into_iter()
-        .fold(speed, f64::min)
+        bend_speed(tangent * per_regular_norm(tangent, self.resting_tangent), speed, limits)
     }
 
     /// Lowers speeds until each can be reached from its neighbours.
@@ -248,6 +253,26 @@ impl Track {
 
     pub fn point(&self, arc: f64, time: f64) -> Vector {
         self.path.point(self.parameter(arc), time)
+    }
+
+    /// Whether `other` is the same curve, as far as some points of it show.
+    pub fn is_like(&self, other: &Self) -> bool {
+        let is_shared = |share: f64| {
+            let arc = share * self.length();
+            (self.point(arc, 1.0) - other.point(arc, 1.0)).norm() < 1e-3
+        };
+        (self.length() - other.length()).abs() < 1e-3
+            && (0..=16).all(|at| is_shared(f64::from(at) / 16.0))
+    }
+
+    /// The arc at which the curve first passes `point`, if it comes within `reach`. All in m.
+    pub fn passing(&self, point: &Vector, reach: f64, time: f64) -> Option<f64> {
+        let gap = |arc: f64| (self.point(arc, time) - point).norm();
+        let onwards = |arc: &f64| Some(arc + (gap(*arc) - reach).max(SPACING));
+        let arcs = std::iter::successors(Some(0.0), onwards)
+            .take_while(|arc| *arc < self.length() + SPACING);
+        let mut near = arcs.take(self.arcs.len()).filter(|&arc| gap(arc) <= reach);
+        near.find(|&arc| gap(arc + SPACING) >= gap(arc)).map(|arc| arc.min(self.end()))
     }
 
     /// How fast the curve moves across itself at `arc` and `time` (s), in m/s.

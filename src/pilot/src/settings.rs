@@ -67,6 +67,14 @@ impl Settings {
         self.distance * (10.0 * self.smoothing).clamp(1.0, 4.0)
     }
 
+    /// The corners of the box that the fence and the vehicle's range leave, in m.
+    pub(crate) fn bounds(&self) -> [Vector; 2] {
+        /// A Crazyflie reports no position that is farther from the origin along an axis, in m.
+        const RANGE: f64 = 32.0;
+        let [least, most] = [Vector::repeat(-RANGE), Vector::repeat(RANGE)];
+        self.fence.map_or([least, most], |fence| [least.sup(&fence.min), most.inf(&fence.max)])
+    }
+
     pub(crate) fn battery(&self) -> Battery {
         self.battery.unwrap_or_else(|| Battery::new(&self.airframe))
     }

@@ -81,6 +81,15 @@ named! {
         NotArmed = "not_armed": "the firmware does not let the motors run",
         UnknownFault = "unknown_fault": "the bridge reported a fault that this controller does not know",
         WaitingForTeam = "waiting_for_team": "the vehicle is at the start of its timed path, and waits for the others to reach theirs",
+        SearchTimedOut = "search_timed_out": "the search for a way round ran out of time before it found one or ruled one out",
+    }
+}
+
+impl Reason {
+    /// Whether it says that guidance has no way on.
+    #[doc(hidden)]
+    pub fn is_blockage(self) -> bool {
+        matches!(self, Self::Blocked | Self::SearchTimedOut)
     }
 }
 

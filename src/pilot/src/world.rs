@@ -15,7 +15,7 @@ pub struct Surroundings<'a> {
 }
 
 /// What a tracked body is grown by, since it may turn and is seen late: in m, and in s of its speed.
-const TRACKED_PADDING: [f64; 2] = [0.04, 0.1];
+pub(crate) const TRACKED_PADDING: [f64; 2] = [0.04, 0.1];
 
 #[derive(Clone, Copy)]
 pub(crate) struct World<'a> {
@@ -110,7 +110,7 @@ impl<'a> World<'a> {
         })
     }
 
-    fn sight(self, body: &'a Body) -> Sighting<'a> {
+    pub fn sight(self, body: &'a Body) -> Sighting<'a> {
         let (placed, tracked) = match (body.epoch, self.path_time) {
             (Epoch::PathStart, Some(time)) => (body.after(time), false),
             (Epoch::PathStart, None) => {

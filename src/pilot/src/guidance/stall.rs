@@ -8,8 +8,8 @@ use super::{Passage, Situation};
 const STUCK: f64 = 1.5;
 /// Standing for this long, or gaining nothing for that long, ends a leg, in s.
 const PATIENCE: [f64; 2] = [8.0, 30.0];
-/// The longest detour that is waited for on top of that, in m.
-const LONGEST_DETOUR: f64 = 6.0;
+/// On top of that comes the time to fly this far, in m, or three times the longest route so far.
+const DETOUR: f64 = 6.0;
 
 #[derive(Default)]
 pub(super) struct Stall {
@@ -23,8 +23,8 @@ pub(super) struct Stall {
 }
 
 impl Stall {
-    /// `headway` is anything, in m, that grows as the leg goes on.
-    pub fn observe(&mut self, now: &Situation, passage: Passage, headway: f64) {
+    /// `headway` is anything, in m, that grows as the leg goes on. `route` is the last one's length.
+    pub fn observe(&mut self, now: &Situation, passage: Passage, headway: f64, route: f64) {
         let (position, radius) = (now.position.value(), (0.3 * now.speed).min(0.04));
         let gained =
             passage == Passage::Arrived || self.best.is_none_or(|best| headway > best + radius);
@@ -36,7 +36,7 @@ impl Stall {
         }
         self.standing.1 += now.elapsed;
         self.fruitless += now.elapsed;
-        self.patience = PATIENCE[1] + LONGEST_DETOUR / now.speed;
+        self.patience = self.patience.max(PATIENCE[1] + DETOUR.max(3.0 * route) / now.speed);
     }
 
     pub fn makes_headway(&self) -> bool {

@@ -11,6 +11,7 @@ use super::Situation;
 use super::fade::{coast, fade};
 use crate::Law;
 use crate::plan::Track;
+use crate::planner::Route;
 
 /// How fast the guide falls in beside the vehicle, in 1/s.
 const CATCH_UP: f64 = 6.0;
@@ -26,20 +27,24 @@ const CLOSING_SPEED: f64 = 0.6;
 /// The longest step that the guide's series is trusted for, in s.
 const LONGEST_STEP: f64 = 0.05;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) enum Aim {
     /// Along the plan's curve, from the guide on.
-    Curve,
+    Path,
+    /// Along the planner's, likewise.
+    Route,
     /// With [`Steering::reference`].
     Reference,
     /// To a point in m, at a speed in m/s.
     Point { goal: Vector, speed: f64 },
-    /// In m/s.
-    Velocity(Vector),
+    /// To rest, wherever that is.
+    #[default]
+    Stop,
     /// Straight down over a spot in m, at a speed in m/s.
     Down { spot: Vector, speed: f64 },
 }
 
+#[derive(Default)]
 pub(super) struct Steering {
     /// The guide's place on the curve, in m.
     pub arc: f64,
@@ -48,6 +53,9 @@ pub(super) struct Steering {
     aim: Aim,
     /// The last field's velocity, moved on to the present.
     velocity: VectorJet<4>,
+    /// What is left of the vehicle's velocity at the last restart. The field is that of the place to
+    /// which this will carry the vehicle.
+    momentum: VectorJet<4>,
     /// What is left of the jumps in the field's velocity.
     blend: VectorJet<4>,
     /// The guide's speed, in m/s, and the speed that it tends to.
@@ -61,45 +69,44 @@ pub(super) struct Steering {
 }
 
 impl Steering {
-    pub fn new() -> Self {
-        Self {
-            arc: 0.0,
-            reference: VectorJet::default(),
-            aim: Aim::Velocity(Vector::zeros()),
-            velocity: VectorJet::default(),
-            blend: VectorJet::default(),
-            speed: (Jet::default(), 0.0),
-            least_arc: 0.0,
-            parameter: None,
-            cut: false,
-        }
-    }
-
     /// Moves on by `elapsed` (s).
-    pub fn advance(&mut self, elapsed: f64, track: Option<&Track>) {
-        self.blend = VectorJet(self.blend.0.map(|axis| fade(axis, elapsed)));
-        self.velocity = VectorJet(self.velocity.0.map(|axis| fade(axis, elapsed)));
+    pub fn advance(&mut self, elapsed: f64, track: Option<&Track>, route: &Route) {
+        for signal in [&mut self.blend, &mut self.momentum, &mut self.velocity] {
+            *signal = VectorJet(signal.0.map(|axis| fade(axis, elapsed)));
+        }
         let (speed, target) = &mut self.speed;
         *speed = fade(*speed - *target, elapsed) + *target;
-        if let (Some(parameter), Some(track)) = (self.parameter.take(), track) {
-            // The series diverges over a long step in a tight bend; its first terms do not.
-            let step = elapsed.min(LONGEST_STEP);
-            let most = 2.0 * parameter.0[1].abs() * step + 1e-6;
-            let change = (parameter.at(step) - parameter.value()).min(most).max(-most);
-            self.arc = track.arc(parameter.value() + change).max(self.least_arc);
-        }
+        let Some(parameter) = self.parameter.take() else { return };
+        // The series diverges over a long step in a tight bend; its first terms do not.
+        let step = elapsed.min(LONGEST_STEP);
+        let most = 2.0 * parameter.0[1].abs() * step + 1e-6;
+        let parameter =
+            parameter.value() + (parameter.at(step) - parameter.value()).min(most).max(-most);
+        let track = track.filter(|_| self.aim == Aim::Path);
+        let arc = track.map_or(parameter.min(route.length()), |track| track.arc(parameter));
+        self.arc = arc.max(self.least_arc);
     }
 
-    /// Puts the guide at `arc` (m), moving at `speed` (m/s).
-    pub fn place_guide(&mut self, arc: f64, speed: f64) {
+    /// Starts from rest at the stopping point, with the guide at `arc` (m).
+    pub fn restart(&mut self, arc: f64, now: &Situation) {
+        self.move_guide(arc);
+        (self.speed, self.momentum, self.cut) = (Default::default(), now.position.rate(), true);
+    }
+
+    /// Puts the guide at `arc` (m), with the speed that it has.
+    pub fn move_guide(&mut self, arc: f64) {
         (self.arc, self.least_arc, self.parameter) = (arc, arc, None);
-        self.speed = (Jet::constant(speed), speed);
-        self.cut |= self.aim == Aim::Curve;
+        self.cut |= self.aim == Aim::Path;
     }
 
     /// Has the next field blend in from `velocity`, in m/s.
     pub fn take_over(&mut self, velocity: Vector) {
-        (self.velocity, self.parameter, self.cut) = (VectorJet::constant(velocity), None, true);
+        *self = Self { velocity: VectorJet::constant(velocity), cut: true, ..Self::default() };
+    }
+
+    /// From the vehicle to the place that the field steers, in m.
+    pub fn lead(&self) -> Vector {
+        self.momentum.0.map(coast).into()
     }
 
     /// The arc at which the guide would stop, in m.
@@ -112,42 +119,59 @@ impl Steering {
         self.speed.1 = speed;
     }
 
-    pub fn field(&mut self, aim: Aim, now: &Situation) -> Field {
-        let (mut field, parameter) = self.evaluate(aim, now);
-        if !is_finite(&field.velocity) && aim != Aim::Velocity(Vector::zeros()) {
+    pub fn field(&mut self, aim: Aim, now: &Situation, route: &Route) -> Field {
+        let (mut field, parameter) = self.evaluate(aim, now, route);
+        if !is_finite(&field.velocity) && aim != Aim::Stop {
             // A path may have no value at this time. Nothing of that may get into the blend.
-            return self.field(Aim::Velocity(Vector::zeros()), now);
+            return self.field(Aim::Stop, now, route);
         }
         if self.cut || aim != self.aim {
-            let last = self.blend + self.evaluate(self.aim, now).0.velocity;
+            let last = self.blend + self.momentum + self.evaluate(self.aim, now, route).0.velocity;
             let stands = !std::mem::take(&mut self.cut) && is_finite(&last);
-            self.blend = if stands { last } else { self.velocity } - field.velocity;
+            self.blend = if stands { last } else { self.velocity } - self.momentum - field.velocity;
         }
-        field.velocity = field.velocity + self.blend;
+        field.velocity = field.velocity + self.blend + self.momentum;
         (self.aim, self.velocity, self.parameter) = (aim, field.velocity, parameter);
         field
     }
 
-    fn evaluate(&self, aim: Aim, now: &Situation) -> (Field, Option<Jet<4>>) {
+    fn evaluate(&self, aim: Aim, now: &Situation, route: &Route) -> (Field, Option<Jet<4>>) {
         let convergence = now.settings.gains.convergence;
         let gains = |speed: f64| FieldGains { speed, convergence: convergence * FRAC_PI_2 / speed };
         let regulate = |goal, position, speed| {
             regulation_field(goal, position, &gains(speed)).faded(OFFSET_REACH)
         };
+        let lead = |axis: Jet<4>| {
+            if axis == Jet::default() { axis } else { (-axis).integral(coast(axis)) }
+        };
+        let position = now.position + VectorJet(self.momentum.0.map(lead));
         let field = match (aim, now.track) {
-            (Aim::Curve, Some(track)) => return self.along(track, &gains(now.speed), now),
-            (Aim::Curve, None) => Field::default(),
+            (Aim::Path, Some(track)) => {
+                let (parameter, gains) = (track.parameter(self.arc), gains(now.speed));
+                let pace = self.speed.0 * (1.0 / gains.speed);
+                if now.settings.law == Law::Published
+                    && let Some(published) = published(track, parameter, pace, &gains, now)
+                {
+                    return published;
+                }
+                let guide = self.guide(parameter, track.end(), track.speed(self.arc), &gains);
+                let guide = Guide { resting_tangent: track.resting_tangent, ..guide };
+                return along(&track.path, &guide, now.path_time(), position, &gains);
+            }
+            (Aim::Route, _) => {
+                let gains = gains(now.speed);
+                let guide = self.guide(self.arc, route.length(), route.speed(self.arc), &gains);
+                return along(route, &guide, 0.0, position, &gains);
+            }
+            (Aim::Path, None) | (Aim::Stop, _) => Field::default(),
             (Aim::Reference, _) => {
-                let offset = now.position - self.reference.resize();
+                let offset = position - self.reference.resize();
                 let field = regulate(Vector::zeros(), offset, CLOSING_SPEED);
                 Field { velocity: field.velocity + self.reference.rate().resize(), ..field }
             }
-            (Aim::Point { goal, speed }, _) => regulate(goal, now.position, speed),
-            (Aim::Velocity(velocity), _) => {
-                Field { velocity: VectorJet::constant(velocity), ..Field::default() }
-            }
+            (Aim::Point { goal, speed }, _) => regulate(goal, position, speed),
             (Aim::Down { spot, speed }, _) => {
-                let VectorJet([x, y, _]) = now.position;
+                let VectorJet([x, y, _]) = position;
                 let mut field = regulate(spot, VectorJet([x, y, Jet::constant(spot.z)]), speed);
                 field.velocity.0[2] = Jet::constant(-speed);
                 field
@@ -156,34 +180,37 @@ impl Steering {
         (field, None)
     }
 
-    fn along(&self, track: &Track, gains: &FieldGains, now: &Situation) -> (Field, Option<Jet<4>>) {
-        let (time, parameter) = (now.path_time(), track.parameter(self.arc));
-        let pace = self.speed.0 * (1.0 / gains.speed);
-        if now.settings.law == Law::Published
-            && let Some(published) = published(track, parameter, pace, gains, now)
-        {
-            return published;
-        }
-        let guide = Guide {
+    /// The guide at `parameter` of a curve that ends at the arc `end` (m), and allows `speed` (m/s).
+    fn guide(&self, parameter: f64, end: f64, speed: f64, gains: &FieldGains) -> Guide {
+        Guide {
             parameter,
-            pace,
+            pace: self.speed.0 * (1.0 / gains.speed),
             // In a bend that is tight enough to crawl through, haste would whip the tangent round.
-            catch_up: CATCH_UP * (track.speed(self.arc) / CRAWLING).min(1.0).powi(2),
+            catch_up: CATCH_UP * (speed / CRAWLING).min(1.0).powi(2),
             range: [
                 if self.arc <= self.least_arc { parameter } else { f64::NEG_INFINITY },
-                if self.arc >= track.end() { parameter } else { f64::INFINITY },
+                if self.arc >= end { parameter } else { f64::INFINITY },
             ],
-            resting_tangent: track.resting_tangent,
-        };
-        let (field, parameter) =
-            guided_field(&track.path, &guide, Jet::variable(time), now.position, gains);
-        let mut series = field.velocity.derivatives();
-        for (derivative, most) in series[1..].iter_mut().zip(MOST_FEED_FORWARD) {
-            *derivative = derivative.cap_magnitude(most);
+            resting_tangent: 0.25,
         }
-        let field = Field { velocity: VectorJet::from_derivatives(series), ..field };
-        (field.faded(OFFSET_REACH), Some(parameter))
     }
+}
+
+/// The hardened field along `curve` at the path time `time` (s), and the motion of the guide.
+fn along(
+    curve: &impl Curve,
+    guide: &Guide,
+    time: f64,
+    position: VectorJet<4>,
+    gains: &FieldGains,
+) -> (Field, Option<Jet<4>>) {
+    let (field, parameter) = guided_field(curve, guide, Jet::variable(time), position, gains);
+    let mut series = field.velocity.derivatives();
+    for (derivative, most) in series[1..].iter_mut().zip(MOST_FEED_FORWARD) {
+        *derivative = derivative.cap_magnitude(most);
+    }
+    let field = Field { velocity: VectorJet::from_derivatives(series), ..field };
+    (field.faded(OFFSET_REACH), Some(parameter))
 }
 
 /// The paper's field and its closest point, in the lap of `parameter`. `None` where the curve rests,

@@ -2,18 +2,15 @@
 
 use sidestep_control::Vector;
 
-use super::room::{Room, stay, visit};
+use super::fade::FADE_TIME;
+use crate::planner::{BRAKING, Space};
 
 /// A way with less slack than this is closed, in m.
 pub(crate) const TIGHT: f64 = 0.008;
-/// Moving obstacles are not foreseen for longer, in s.
+/// Moving obstacles are not looked for beyond this time, in s.
 pub(crate) const FORESIGHT: f64 = 4.0;
-/// How fast the stopping point closes on the place where it is to stop, in 1/s.
-pub(super) const STOPPING_RATE: f64 = 3.0;
 /// The shortest step between samples, in m.
 const LEAST_STEP: f64 = 0.025;
-/// The deceleration that speeds are planned with, in m/s².
-const BRAKING: f64 = 1.5;
 
 /// A way to look along.
 pub(crate) struct Way<Place, Speed> {
@@ -23,10 +20,10 @@ pub(crate) struct Way<Place, Speed> {
     pub speed: Speed,
     /// In m.
     pub length: f64,
-    /// Whether the vehicle stays at its end.
-    pub terminal: bool,
     /// When the vehicle's stopping point is at its start, in s from now.
     pub start_time: f64,
+    /// How much sooner or later than foreseen the vehicle is allowed for to pass a place, in s.
+    pub leeway: f64,
 }
 
 /// A place along a way.
@@ -44,47 +41,36 @@ pub(crate) struct Survey {
     pub speed: f64,
     /// The first place that a fixed obstacle or a bound closes.
     pub closed: Option<Mark>,
-    /// The first place before that where the vehicle would meet a moving obstacle.
+    /// The first place before that where the vehicle would have to give way.
     pub traffic: Option<Mark>,
-}
-
-impl Survey {
-    /// The speed that also stops short of the traffic, in m/s.
-    pub fn yielding_speed(&self) -> f64 {
-        const SHORT: f64 = 0.1; // m
-        let stopping = |mark: Mark| (STOPPING_RATE * (mark.along - SHORT)).max(0.0);
-        self.traffic.map_or(self.speed, stopping).min(self.speed)
-    }
-
-    /// Whether traffic is about to hold the vehicle up.
-    pub fn must_yield(&self) -> bool {
-        self.traffic.is_some_and(|mark| mark.time < 0.6 || mark.along < 0.2)
-    }
 }
 
 /// How far ahead a way is looked at from `speed` (m/s), in m.
 pub(super) fn horizon(speed: f64) -> f64 {
-    0.4 + 1.5 * speed
+    0.6 + 2.0 * speed
 }
 
 impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
-    /// Looks as far as `horizon` (m) for traffic, and for less slack than `tight` (m).
-    pub fn survey(&self, room: &Room, horizon: f64, tight: f64) -> Survey {
-        const MOST_SAMPLES: usize = 48;
-        let longest_step = if room.has_traffic() { 0.08 } else { 0.2 };
+    /// Looks as far as `horizon` for traffic, and for less slack than `tight`. The speed is for
+    /// flying the first `flown` of the way. All in m.
+    pub fn survey(&self, space: &Space, horizon: f64, flown: f64, tight: f64) -> Survey {
+        const MOST_SAMPLES: usize = 64;
+        let has_traffic = space.traffic_speed().is_some();
+        let longest_step = if has_traffic { 0.12 } else { 0.25 };
         let mut mark = Mark { along: 0.0, time: self.start_time };
         let mut survey = Survey { speed: f64::INFINITY, ..Survey::default() };
         for _ in 0..MOST_SAMPLES {
             let (point, wanted) = ((self.place)(mark.along, mark.time), (self.speed)(mark.along));
-            let slack = room.slack(&point, room.slack_for(wanted) + longest_step);
-            let speed = room.speed(slack);
-            survey.speed = survey.speed.min((speed * speed + 2.0 * BRAKING * mark.along).sqrt());
-            if slack < tight || !room.is_in_bounds(&point) {
+            let slack = space.slack(&point, space.slack_for(wanted) + longest_step);
+            let speed = space.speed(slack);
+            if mark.along <= flown.max(0.0) {
+                survey.speed =
+                    survey.speed.min((speed * speed + 2.0 * BRAKING * mark.along).sqrt());
+            }
+            if slack < tight || !space.is_in_bounds(&point) {
                 return Survey { closed: Some(mark), ..survey };
             }
-            let stays = self.terminal && mark.along >= self.length;
-            let window = if stays { stay(mark.time) } else { visit(mark.time) };
-            if survey.traffic.is_none() && has_traffic(room, &point, mark.time, window) {
+            if has_traffic && survey.traffic.is_none() && self.meets(space, &point, mark) {
                 survey.traffic = Some(mark);
             }
             if mark.along >= self.length.min(horizon) {
@@ -97,49 +83,52 @@ impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
     }
 
     /// The first place worth going back to: one with room for some speed, or the best place of a
-    /// stretch that is open for a while, or an end of the way that no fixed obstacle covers.
-    /// `haste` is the share of the wanted speed that there should be room for.
-    pub fn opening(&self, room: &Room, haste: f64) -> Option<Mark> {
-        const MOST_SAMPLES: usize = 400;
-        let wariness = room.wariness();
-        let worthwhile = 0.12 + 2.0 * wariness; // m
+    /// short opening, even if the vehicle can only come near to that, or else a free end of the way.
+    pub fn opening(&self, space: &Space) -> Option<Mark> {
+        const MOST_SAMPLES: usize = 600;
+        /// An opening within the margin must have this much more slack than the places before it.
+        const RISE: f64 = 0.01; // m
+        // What a sensor has seen may go on out of its sight.
+        let unseen = if space.is_sensed { 0.2 } else { 0.0 };
         let mut mark = Mark { along: 0.0, time: self.start_time };
-        // Where the stretch began, and the most slack in it with its place.
-        let mut stretch: Option<(f64, f64, Mark)> = None;
+        // The least slack so far; and where the opening began, its most slack and the place of that.
+        let (mut least, mut opening) = (f64::INFINITY, None::<(f64, f64, Mark)>);
         for sample in 0..MOST_SAMPLES {
             let (point, wanted) = ((self.place)(mark.along, mark.time), (self.speed)(mark.along));
-            let roomy = 0.025 + 0.06 * haste * wanted + 1.5 * wariness;
-            let (slack, in_bounds) = (room.slack(&point, 2.0 * roomy), room.is_in_bounds(&point));
-            if mark.along >= self.length {
-                return (room.slack(&room.eased(&point), roomy) >= 0.0 && in_bounds)
-                    .then_some(mark);
-            }
-            if slack < 2.0 * TIGHT
-                || !in_bounds
-                || has_traffic(room, &point, mark.time, visit(mark.time))
-            {
-                stretch = None;
-            } else {
-                let (since, most, best) = stretch.get_or_insert((mark.along, slack, mark));
+            let roomy = 0.025 + 0.04 * wanted + unseen;
+            let slack = space.slack(&point, 2.0 * roomy);
+            least = least.min(slack);
+            let is_near = slack > (least + RISE).max(-space.margin) && !space.is_sensed;
+            let is_open = (slack >= 2.0 * TIGHT || is_near && space.is_free(&space.eased(&point)))
+                && space.is_in_bounds(&point);
+            if is_open && !self.meets(space, &point, mark) {
+                let (since, most, best) = opening.get_or_insert((mark.along, slack, mark));
                 if slack > *most {
                     (*most, *best) = (slack, mark);
                 }
-                if slack >= roomy || mark.along - *since >= worthwhile {
+                if slack >= roomy || mark.along - *since >= 0.15 + 1.5 * unseen {
                     return Some(*best);
                 }
+            } else if let Some((.., best)) = opening.take().filter(|_| !is_open && !space.is_sensed)
+            {
+                return Some(best);
             }
-            let step = (-slack).max(LEAST_STEP * (1.0 + sample as f64 / 40.0));
+            if mark.along >= self.length {
+                return space.is_free(&space.eased(&point)).then_some(mark);
+            }
+            let step = (-slack - space.margin).max(LEAST_STEP * (1.0 + sample as f64 / 100.0));
             // Going round takes longer than going through.
             mark = self.after(mark, step, 0.7 * wanted);
         }
         None
     }
 
+    fn meets(&self, space: &Space, point: &Vector, Mark { time, .. }: Mark) -> bool {
+        let window = [-self.leeway, self.leeway].map(|off| time + FADE_TIME + off);
+        time < FORESIGHT && space.has_traffic(point, window)
+    }
+
     fn after(&self, mark: Mark, step: f64, speed: f64) -> Mark {
         Mark { along: (mark.along + step).min(self.length), time: mark.time + step / speed }
     }
-}
-
-fn has_traffic(room: &Room, point: &Vector, time: f64, window: [f64; 2]) -> bool {
-    time < FORESIGHT && room.intrusion(point, window) > 0.0
 }

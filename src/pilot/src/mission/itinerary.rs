@@ -4,6 +4,7 @@ use sidestep_control::Vector;
 
 use crate::guidance::{Leg, Navigator, Passage, Situation, entry};
 use crate::plan::{Plan, Task, Track};
+use crate::planner::Space;
 use crate::timed::{Schedule, Timekeeper};
 
 /// This near to the end of an open path is at rest there, in m.
@@ -44,7 +45,22 @@ pub(super) struct Itinerary {
     pub target: Vector,
 }
 
+/// Whether something that waits for the `follow` phase would soon be at `point` (m).
+fn is_ambushed(point: &Vector, now: &Situation) -> bool {
+    /// The time in which the vehicle would be there and get away again, in s from now.
+    const WINDOW: [f64; 2] = [0.6, 3.0];
+    let started = Space { world: now.space.world.started(), ..now.space };
+    now.space.world.path_time.is_none()
+        && started.has_traffic(point, WINDOW)
+        && !now.space.has_traffic(point, WINDOW)
+}
+
 impl Itinerary {
+    /// For an open curve that the vehicle is on already.
+    pub fn following() -> Self {
+        Self { part: Part::Follow, first_arc: Some(0.0), ..Self::default() }
+    }
+
     pub fn is_joining(&self) -> bool {
         matches!(self.part, Part::Unbegun | Part::Join)
     }
@@ -100,17 +116,16 @@ impl Itinerary {
                 };
                 let arc = entry(track, arc, now)?;
                 self.first_arc.get_or_insert(if track.path.is_closed() { arc } else { 0.0 });
-                navigator.place_guide(arc);
                 self.enter(Part::Join, navigator);
+                navigator.set_arc(arc);
             }
             // Waiting at the entry for an obstacle to set off towards it may leave no way out.
             Part::Join
                 if distance < AMBUSH_REACH
-                    && now.room.is_ambushed(&self.target)
-                    && !now.room.is_ambushed(&now.stopping_point()) =>
+                    && is_ambushed(&self.target, now)
+                    && !is_ambushed(&now.stopping_point(), now) =>
             {
                 self.enter(Part::Follow, navigator);
-                navigator.displace();
             }
             Part::Join if distance > ROUGH_JOIN[0] || (navigator.is_detouring() && !arrived) => {
                 self.time = 0.0

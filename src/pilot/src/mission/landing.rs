@@ -100,11 +100,10 @@ impl Landing {
         }
     }
 
-    /// `ground` is the height at which the vehicle stands on the floor, and `home` is where the vehicle took off, in m.
+    /// `ground` is the height at which the vehicle stands on the floor, in m.
     pub fn step(
         &mut self,
         ground: f64,
-        home: Option<Vector>,
         feedback: Feedback,
         now: &Situation,
         navigator: &mut Navigator,
@@ -153,9 +152,8 @@ impl Landing {
             (None, _) => {}
         }
         self.deadline = self.time + DESCENT_GRACE + height.max(0.0) / SLOWEST_DESCENT;
-        let home = home.filter(|_| self.attempts >= MOST_ATTEMPTS / 3);
         let down = |spot| Leg::Down { spot, speed: SINK };
-        Next::Fly(self.spot.map_or(Leg::Landing { ground, home }, down))
+        Next::Fly(self.spot.map_or(Leg::Landing { ground }, down))
     }
 
     /// The next leg of a landing on a pad, from `height` (m), or `None` if that is given up.

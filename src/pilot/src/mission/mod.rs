@@ -19,8 +19,6 @@ use crate::{Actuation, Pad, Phase, Plan, Reason, Settings, StartRoom, Status};
 const CLIMB: [f64; 2] = [0.22, 3.0];
 /// The least height over the ground in flight, in m.
 const LEAST_HEIGHT: f64 = 0.03;
-/// A Crazyflie reports no position that is farther from the origin along an axis, in m.
-const RANGE: f64 = 32.0;
 /// The least speed off the path, in m/s.
 const LEAST_CRUISE: f64 = 0.4;
 
@@ -47,18 +45,18 @@ pub(crate) struct Mission {
     live: bool,
     /// The height at which the vehicle stands over the floor or a pad, in m, if it has been seen to.
     ground: Option<f64>,
-    /// Where it took off, in m.
-    home: Option<Vector>,
+    /// Since a plan last came in flight, in s.
+    since_plan: f64,
     /// Spent in the present hold, and in all since the `follow` phase began, in s.
     held: [f64; 2],
     /// The most progress so far, and for how long the vehicle has waited since, in s.
     furthest: f64,
     pub stood_still: f64,
-    navigator: Navigator,
+    pub navigator: Navigator,
 }
 
 impl Mission {
-    pub fn new(navigator: Navigator) -> Self {
+    pub fn new() -> Self {
         Self {
             stage: Stage::Plan,
             time: 0.0,
@@ -67,11 +65,11 @@ impl Mission {
             itinerary: Itinerary::default(),
             live: false,
             ground: None,
-            home: None,
+            since_plan: f64::INFINITY,
             held: [0.0; 2],
             furthest: 0.0,
             stood_still: 0.0,
-            navigator,
+            navigator: Navigator::new(),
         }
     }
 
@@ -80,7 +78,7 @@ impl Mission {
         let pad = StartRoom::pad(settings, &start).copied();
         let height = start.z - pad.map_or(0.0, |pad| pad.top());
         self.ground = (height < STANDING_HEIGHT + settings.positioning.error).then_some(height);
-        (self.stage, self.home) = (Stage::Climb(start, pad), Some(start));
+        self.stage = Stage::Climb(start, pad);
     }
 
     /// The pad that the vehicle is climbing from or going down onto.
@@ -112,8 +110,9 @@ impl Mission {
     pub fn hold(&mut self, reason: Reason) {
         match (self.stage, self.reason) {
             (Stage::Land(_), _) => {}
-            (Stage::Hold(_), Some(Reason::Requested | Reason::Blocked))
-                if reason != Reason::Requested => {}
+            (Stage::Hold(_), Some(held))
+                if reason != Reason::Requested
+                    && (held == Reason::Requested || held.is_blockage()) => {}
             (Stage::Hold(_), _) => (self.reason, self.time) = (Some(reason), 0.0),
             _ => {
                 self.enter(Stage::Hold(None), Some(reason));
@@ -135,7 +134,7 @@ impl Mission {
     pub fn land(&mut self, reason: Reason) {
         let requested = reason == Reason::Requested;
         if !self.is_landing() {
-            let blocked = self.reason.filter(|&held| requested && held == Reason::Blocked);
+            let blocked = self.reason.filter(|&held| requested && held.is_blockage());
             let reason = (!(requested && self.itinerary.is_flown())).then_some(reason);
             self.enter(Stage::Land(Landing::default()), blocked.or(reason));
         } else if !requested && self.reason.is_none_or(|first| first == Reason::Requested) {
@@ -143,23 +142,35 @@ impl Mission {
         }
     }
 
-    /// Takes up a plan that has replaced the last one in flight.
-    pub fn replan(&mut self) {
-        (self.itinerary, self.live) = (Itinerary::default(), true);
-        self.navigator.place_guide(0.0);
+    /// Takes up a `plan` that has replaced the `last` in flight, with the vehicle at `position` (m)
+    /// at `path_time` (s). A planner's next path goes on from where the vehicle is.
+    pub fn replan(&mut self, plan: &Plan, last: Option<&Plan>, position: &Vector, path_time: f64) {
+        /// A path that passes this near to the vehicle is taken up there, in m.
+        const REACH: f64 = 0.4;
+        /// A path that has been flown is flown again if it comes this long after the last, in s.
+        const PAUSE: f64 = 2.5;
+        let is_stream = std::mem::replace(&mut self.since_plan, 0.0) < PAUSE;
+        let goes_on =
+            matches!(self.stage, Stage::Plan) && (is_stream || !self.itinerary.is_flown());
+        self.live = true;
+        let tracks = plan.track().zip(last.and_then(Plan::track)).filter(|_| goes_on);
+        if tracks.is_some_and(|(track, last)| track.is_like(last)) {
+            return;
+        }
+        let open = tracks.filter(|(track, _)| !track.path.is_closed());
+        let arc = open.and_then(|(track, _)| track.passing(position, REACH, path_time));
+        self.itinerary = arc.map_or_else(Itinerary::default, |_| Itinerary::following());
+        self.navigator.begin_leg();
+        self.navigator.set_arc(arc.unwrap_or(0.0));
         (self.furthest, self.stood_still) = (0.0, 0.0);
-        if matches!(self.stage, Stage::Hold(_)) && self.reason == Some(Reason::Blocked) {
+        if matches!(self.stage, Stage::Hold(_)) && self.reason.is_some_and(Reason::is_blockage) {
             self.resume();
         }
     }
 
     /// The corners of the box to stay in now, in m.
     pub fn bounds(&self, settings: &Settings) -> [Vector; 2] {
-        let mut bounds = [Vector::repeat(-RANGE), Vector::repeat(RANGE)];
-        if let Some(fence) = settings.fence {
-            bounds = [bounds[0].sup(&fence.min), bounds[1].inf(&fence.max)];
-        }
-        let [mut least, most] = bounds;
+        let [mut least, most] = settings.bounds();
         let unknown = if settings.actuation == Actuation::Ideal { 0.0 } else { STANDING_HEIGHT };
         let floor = self.ground.map_or(unknown, |ground| ground + settings.positioning.error);
         let floor = floor + LEAST_HEIGHT;
@@ -198,6 +209,7 @@ impl Mission {
     /// What to do in this step.
     pub fn step(&mut self, plan: &Plan, feedback: Feedback, now: &Situation) -> Next {
         self.time += now.elapsed;
+        self.since_plan += now.elapsed;
         self.count_standstill(now);
         match self.stage {
             Stage::Climb(start, pad) => {
@@ -228,7 +240,7 @@ impl Mission {
                     self.reason.get_or_insert(Reason::Blocked);
                 }
                 let ground = self.ground.unwrap_or(0.0);
-                landing.step(ground, self.home, feedback, now, &mut self.navigator)
+                landing.step(ground, feedback, now, &mut self.navigator)
             }
             Stage::Climb(..) | Stage::Plan => Next::Fly(Leg::Point(now.stopping_point())),
         }
@@ -238,10 +250,12 @@ impl Mission {
         self.held[0] += now.elapsed;
         self.held[1] += if self.began.is_some() { now.elapsed } else { 0.0 };
         match self.reason {
-            Some(Reason::Blocked) if self.time > BLOCKED_TIME[usize::from(self.live)] => {
-                self.land(Reason::Blocked);
+            Some(reason) if reason.is_blockage() => {
+                if self.time > BLOCKED_TIME[usize::from(self.live)] {
+                    self.land(reason);
+                }
             }
-            Some(Reason::Requested | Reason::Blocked) => {}
+            Some(Reason::Requested) => {}
             Some(fault) if self.held[0] > FAULT_TIME => self.land(fault),
             _ if self.time > CALM_TIME => self.resume(),
             _ => {}
@@ -268,7 +282,7 @@ impl Mission {
         } else if drift >= plan.speed {
             self.land(Reason::PathTooFast);
         } else if leg.is_none() || (passage == Passage::Blocked && !finished) {
-            self.hold(Reason::Blocked);
+            self.hold(self.navigator.failure);
         } else if over && self.began.is_some() {
             self.enter(Stage::Land(Landing::default()), None);
         } else {
@@ -280,10 +294,6 @@ impl Mission {
     /// The yaw that a timed plan wants now, in rad.
     pub fn timed_yaw(&self) -> Option<Jet<3>> {
         self.itinerary.timekeeper.yaw
-    }
-
-    pub fn navigator(&mut self) -> &mut Navigator {
-        &mut self.navigator
     }
 
     pub fn phase(&self) -> Phase {

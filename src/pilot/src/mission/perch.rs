@@ -2,7 +2,8 @@
 
 use sidestep_control::Vector;
 
-use crate::guidance::{Room, Situation};
+use crate::guidance::Situation;
+use crate::planner::Space;
 use crate::{Pad, Settings, StartRoom};
 
 /// A pad's top is come up to and left this far beyond the safety distance, in m. The widest margin
@@ -47,11 +48,11 @@ impl Perch {
         /// For how long the way must stay clear, in s.
         const DESCENT_TIME: f64 = 3.0;
         const STEPS: u8 = 6;
-        let room = Room { world: now.room.world.without(Some(&self.pad)), ..now.room };
+        let space = Space { world: now.space.world.without(Some(&self.pad)), ..now.space };
         let approach = self.approach(now.settings);
         let places = (0..=STEPS).map(|step| f64::from(step) / f64::from(STEPS));
         places.map(|share| self.spot.lerp(&approach, share)).all(|place| {
-            room.slack(&place, SPARE) >= 0.0 && room.intrusion(&place, [0.0, DESCENT_TIME]) <= 0.0
+            space.slack(&place, SPARE) >= 0.0 && !space.has_traffic(&place, [0.0, DESCENT_TIME])
         })
     }
 }

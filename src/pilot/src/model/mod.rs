@@ -114,7 +114,7 @@ fn envelope(airframe: &Airframe, mass: f64) -> Envelope {
     Envelope {
         speed: LEEWAY * limits.speed_max,
         sink: LEEWAY * limits.sink_max,
-        tilt_slope: 0.47,
+        tilt_slope: crate::limits::TILT_SLOPE,
         body_rate: 3.5,
         angular_acceleration: 25.0,
         thrust: [LEAST_THRUST * (mass * GRAVITY).min(most), most],

@@ -3,15 +3,16 @@
 use sidestep_control::{Vector, VectorJet, yaw};
 
 use super::{Pilot, Stage};
-use crate::guidance::{Room, Situation};
+use crate::guidance::{Leg, Situation};
 use crate::mission::{Feedback, Next};
 use crate::model::Belief;
 use crate::monitor::Trust;
+use crate::planner::{STOPPING_TIME, Space};
 use crate::supervisor::Action;
+use crate::swarm::Neighbourhood;
 use crate::world::World;
 use crate::{
-    Command, Heading, Law, Pad, Phase, Reason, Reference, Settings, State, Status, Surroundings,
-    law,
+    Command, Heading, Law, Pad, Phase, Reason, Reference, State, Status, Surroundings, Swarm, law,
 };
 
 /// How far beyond the safety distance [`Status::clearance`] is looked for, in m.
@@ -46,6 +47,7 @@ impl Pilot {
         &mut self,
         state: &State,
         surroundings: &Surroundings,
+        swarm: &Swarm,
         trust: Trust,
     ) -> Option<Command> {
         if matches!(trust, Trust::Failed(_)) {
@@ -66,17 +68,43 @@ impl Pilot {
         let underfoot = self.mission.pad().copied().filter(|pad| pad.inset(&here) >= 0.0);
         let world = world.without(underfoot.as_ref());
         let (plan, position) = (self.plan.as_ref()?, belief.dynamics.position_jet(&belief.motion));
+        let navigator = &self.mission.navigator;
+        let neighbours = Neighbourhood {
+            swarm: *swarm,
+            position: here,
+            goal: navigator.destination(),
+            precedence: Some(navigator.precedence()),
+            downwash: self.settings.downwash,
+        };
+        // Obstacles that are points may come from a camera, though no setting says so.
+        let has_sensor = self.settings.sensor_range.is_some();
+        let looks =
+            self.settings.heading == Heading::AlongPath && (has_sensor || world.has_cloud());
+        let keep = self.settings.distance + belief.margin;
+        let seen = self.settings.sensor_range.map_or(f64::INFINITY, |range| range - keep);
+        let top_speed =
+            (self.limits.speed_max * belief.agility).min((seen / STOPPING_TIME).max(0.1));
         let mut now = Situation {
             settings: &self.settings,
             limits: &self.limits,
             track: plan.track(),
-            speed: self.mission.speed(plan),
+            speed: self.mission.speed(plan).min(top_speed),
             position,
             yaw: yaw(&belief.motion).value(),
-            room: room(&self.settings, self.law(), &belief, world),
+            looks,
+            space: Space {
+                world,
+                neighbours,
+                limits: self.limits,
+                keep,
+                margin: belief.margin,
+                alpha: self.settings.gains.barrier * belief.agility,
+                is_sensed: has_sensor || looks,
+            },
             team_time: self.team_time,
             elapsed: self.link.elapsed.min(0.1),
         };
+        self.predicted = world.time;
         let leg = match self.mission.step(plan, self.feedback, &now) {
             Next::Fly(leg) => leg,
             Next::Descend if self.is_monitored() => {
@@ -89,19 +117,23 @@ impl Pilot {
         if phase == Phase::Follow {
             self.mission.began.get_or_insert(state.time - self.team_time.unwrap_or(0.0));
         }
-        now.speed = self.mission.speed(plan);
-        let law = self.law();
-        now.room = room(&self.settings, law, &belief, world);
-        let may_turn = matches!(phase, Phase::Join | Phase::Follow);
-        let looks = may_turn && self.settings.heading == Heading::AlongPath && world.has_cloud();
-        now.room.camera = looks.then(|| belief.motion.attitude * Vector::x());
-        let navigator = self.mission.navigator();
+        let (law, may_turn) = (self.law(), matches!(phase, Phase::Join | Phase::Follow));
+        (now.speed, now.looks) = (self.mission.speed(plan).min(top_speed), looks && may_turn);
+        // The published law plans nothing, so its guidance is shown nothing.
+        if law == Law::Published {
+            now.space.world.bodies = &[];
+        }
+        // A timed path is flown as it is, though it may lead through another vehicle's downwash.
+        let downwash =
+            neighbours.downwash(world, belief.margin).filter(|_| !matches!(leg, Leg::Timed(_)));
+        let navigator = &mut self.mission.navigator;
         let mut field = navigator.field(leg, &now);
         field.velocity = field.velocity - VectorJet::constant(Vector::z() * self.monitor.probe());
-        let way = navigator.gaze().map_or(field.velocity, VectorJet::constant);
+        let way = navigator.gaze.map_or(field.velocity, VectorJet::constant);
         let timed = self.mission.timed_yaw();
         let yaw_rate = self.nose.yaw_rate(&belief.motion, position, way, timed, may_turn);
-        let Some(decision) = law::decide(&self.settings, law, &belief, &field, yaw_rate, world)
+        let Some(decision) =
+            law::decide(&self.settings, law, &belief, &field, yaw_rate, world, downwash)
         else {
             return self.fall_back(&belief, world);
         };
@@ -149,7 +181,15 @@ impl Pilot {
         self.settings.law = Law::Hardened;
         self.mission.land(Reason::LawFailed);
         let (field, yaw_rate) = Default::default();
-        match law::decide(&self.settings, Law::Hardened, belief, &field, yaw_rate, world) {
+        match law::decide(
+            &self.settings,
+            Law::Hardened,
+            belief,
+            &field,
+            yaw_rate,
+            world,
+            std::iter::empty(),
+        ) {
             Some(decision) => self.obey(belief, &decision.input),
             None => self.stop(Some(Reason::LawFailed)),
         }
@@ -169,20 +209,5 @@ impl Pilot {
     fn stop(&mut self, reason: Option<Reason>) -> Option<Command> {
         self.end(reason);
         None
-    }
-}
-
-/// The room that guidance plans in. The published law plans nothing, so it is shown none.
-fn room<'a>(settings: &Settings, law: Law, belief: &Belief, mut world: World<'a>) -> Room<'a> {
-    if law == Law::Published {
-        world.bodies = &[];
-    }
-    let keep = settings.distance + belief.margin;
-    Room {
-        world,
-        keep,
-        margin: belief.margin,
-        alpha: settings.gains.barrier * belief.agility,
-        camera: None,
     }
 }

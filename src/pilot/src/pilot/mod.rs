@@ -2,10 +2,10 @@
 
 mod air;
 mod ground;
+mod routes;
 
 use sidestep_control::Vector;
 
-use crate::guidance::Navigator;
 use crate::heading::Nose;
 use crate::link_quality::LinkQuality;
 use crate::mission::{Feedback, Mission};
@@ -15,7 +15,7 @@ use crate::supervisor::{Readings, Sag, Supervisor};
 use crate::world::World;
 use crate::{
     Actuation, Command, Limits, Outcome, Phase, Plan, Reason, Refusal, Request, Settings, State,
-    Status, Surroundings,
+    Status, Surroundings, Swarm,
 };
 
 /// A clock that goes back by more than this belongs to a vehicle that has rebooted, in s.
@@ -34,6 +34,8 @@ enum Stage {
 }
 
 /// Flies one flight. A step allocates nothing, takes no lock and does not panic.
+///
+/// While it looks for a way round an obstacle, a step takes up to a few ms.
 pub struct Pilot {
     settings: Settings,
     limits: Limits,
@@ -50,6 +52,8 @@ pub struct Pilot {
     stated_error: f64,
     mission: Mission,
     team_time: Option<f64>,
+    /// The instant that the last command was for, in s on the vehicle's clock.
+    predicted: f64,
     nose: Nose,
     feedback: Feedback,
     command: Command,
@@ -71,8 +75,9 @@ impl Pilot {
             supervisor: Supervisor::default(),
             sag: Sag::default(),
             stated_error: settings.positioning.error,
-            mission: Mission::new(Navigator::new(limits)),
+            mission: Mission::new(),
             team_time: Some(0.0),
+            predicted: 0.0,
             nose: Nose::new(settings.heading, settings.gains.yaw),
             feedback: Feedback::default(),
             command: Command::default(),
@@ -85,7 +90,12 @@ impl Pilot {
     /// can free it away from the control loop.
     pub fn set_plan(&mut self, plan: Plan) -> Option<Plan> {
         if self.stage == Stage::Airborne {
-            self.mission.replan();
+            self.mission.replan(
+                &plan,
+                self.plan.as_ref(),
+                &self.command.reference.position,
+                self.status.path_time,
+            );
         }
         self.plan.replace(plan)
     }
@@ -110,8 +120,8 @@ impl Pilot {
             }
             (Request::Start, Stage::Idle) => self.stage = Stage::Preflight(0.0),
             (Request::Start, Stage::Airborne) => match fault {
-                None | Some(Reason::Blocked) => self.mission.resume(),
-                Some(fault) => return Err(Refusal::Failsafe(fault)),
+                Some(fault) if !fault.is_blockage() => return Err(Refusal::Failsafe(fault)),
+                _ => self.mission.resume(),
             },
             (Request::Start, _) => {}
             (Request::Hold, Stage::Airborne) => self.mission.hold(Reason::Requested),
@@ -152,6 +162,17 @@ impl Pilot {
     /// The command for `state`. A state that is out of order, or has no usable time or attitude,
     /// gets the last command again.
     pub fn step(&mut self, state: &State, surroundings: &Surroundings) -> Command {
+        self.step_in(state, surroundings, &Swarm::default())
+    }
+
+    /// [`Self::step`] for a vehicle of a swarm.
+    #[doc(hidden)]
+    pub fn step_in(
+        &mut self,
+        state: &State,
+        surroundings: &Surroundings,
+        swarm: &Swarm,
+    ) -> Command {
         let finite = |vector: &Vector| vector.sum().is_finite();
         if !(state.time + state.attitude.coords.sum() + state.body_rates.sum()).is_finite() {
             return self.command;
@@ -186,7 +207,7 @@ impl Pilot {
             command = self.spool(state, surroundings);
         }
         if self.stage == Stage::Airborne {
-            command = self.fly(state, surroundings, trust).unwrap_or_default();
+            command = self.fly(state, surroundings, swarm, trust).unwrap_or_default();
         }
         if self.stage == Stage::Descending {
             command = self.descend(state, surroundings).unwrap_or_default();
@@ -211,7 +232,7 @@ impl Pilot {
         let trust = self.monitor.observe(state);
         if trust == Trust::Regained && self.stage == Stage::Descending {
             self.stage = Stage::Airborne;
-            self.mission.navigator().take_over(state.velocity);
+            self.mission.navigator.take_over(state.velocity);
         }
         self.settings.positioning.error = self.stated_error + self.monitor.steps();
         trust

@@ -28,8 +28,8 @@ fn way<'a>(
         place: move |along, _| schedule.point(schedule.time(arc + along)),
         speed: move |_| speed,
         length: if to.is_finite() { schedule.arc(to) - arc } else { to },
-        terminal: false,
         start_time: FORESIGHT,
+        leeway: 0.0,
     }
 }
 
@@ -38,7 +38,8 @@ pub(super) fn outlook(schedule: &Schedule, time: f64, now: &Situation) -> Outloo
     /// The path is left this far before it is closed: in m, and in s of its speed.
     const LEAD: [f64; 2] = [0.1, 0.25];
     let way = way(schedule, [time, (time + LOOK_AHEAD).min(schedule.end())], now.limits.speed_max);
-    let (survey, speed) = (way.survey(&now.room, f64::INFINITY, TIGHT), schedule.speed(time));
+    let (survey, speed) =
+        (way.survey(&now.space, f64::INFINITY, f64::INFINITY, TIGHT), schedule.speed(time));
     match survey.closed {
         Some(mark) if mark.along < LEAD[0] + LEAD[1] * speed => {
             Outlook::Closed(schedule.time(schedule.arc(time) + mark.along).max(time))
@@ -66,7 +67,7 @@ pub(super) fn collision(
     };
     let wait = |step: usize| LOOK_AHEAD * (step + 1) as f64 / STEPS as f64;
     let points: [Vector; STEPS] = std::array::from_fn(|at| schedule.point(time + rate * wait(at)));
-    let moving = now.room.world.sightings().filter(|body| body.transient);
+    let moving = now.space.world.sightings().filter(|body| body.transient);
     let hits = moving.filter(|body| !is_teammate(body.placed.shape)).filter_map(|body| {
         (0..STEPS).find(|&step| {
             let (point, least) =
@@ -81,18 +82,18 @@ pub(super) fn collision(
 pub(super) fn entry(schedule: &Schedule, mut time: f64, now: &Situation) -> Option<f64> {
     /// How far the path is followed past something that lingers on it: steps, and their length in m.
     const PAST: (usize, f64) = (15, 0.1);
-    let room = &now.room;
+    let space = &now.space;
     for _ in 0..PAST.0 {
         let point = schedule.point(time);
-        if room.slack(&point, 2.0 * TIGHT) < TIGHT || !room.is_in_bounds(&point) {
+        if space.slack(&point, 2.0 * TIGHT) < TIGHT || !space.is_in_bounds(&point) {
             let way = way(schedule, [time, schedule.end()], now.speed);
-            let along = way.opening(room, 1.0)?.along;
+            let along = way.opening(space)?.along;
             if along >= way.length {
                 return Some(schedule.end());
             }
             time = schedule.time(schedule.arc(time) + along).max(time);
         }
-        let is_taken = |wait| room.intrusion(&schedule.point(time), [wait, wait]) > 0.0;
+        let is_taken = |wait| space.has_traffic(&schedule.point(time), [wait, wait]);
         if !(is_taken(0.0) && is_taken(FORESIGHT)) {
             break;
         }
@@ -107,7 +108,7 @@ pub(super) fn far_side(schedule: &Schedule, left: f64, time: f64, now: &Situatio
     const REACH: f64 = 4.0; // m
     let reach = if schedule.is_closed() { REACH.min(schedule.length() / 2.0) } else { REACH };
     let limit = schedule.time(schedule.arc(left) + reach);
-    let inside = way(schedule, [time, limit], now.speed).survey(&now.room, REACH, TIGHT);
+    let inside = way(schedule, [time, limit], now.speed).survey(&now.space, REACH, 0.0, TIGHT);
     let far_side = schedule.time(schedule.arc(time) + inside.closed?.along);
     (time < far_side && far_side < limit).then_some(far_side)
 }

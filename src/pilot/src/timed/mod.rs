@@ -193,7 +193,7 @@ impl Timekeeper {
             self.state = State::Ready;
         }
         // Only the first path of a flight is flown by the team's clock.
-        let clock = if now.room.world.path_time.is_none() { now.team_time } else { Some(0.0) };
+        let clock = if now.space.world.path_time.is_none() { now.team_time } else { Some(0.0) };
         let (State::Ready, Some(clock)) = (self.state, clock) else { return };
         let can_keep_up = schedule.speed(0.0) < RESTING && schedule.rate_max(0.0) >= 1.0;
         let is_on_time = self.time == 0.0 && clock < PROMPT && can_keep_up;
@@ -229,7 +229,7 @@ impl Timekeeper {
         let is_back = match navigator.passage() {
             Passage::Arrived => true,
             Passage::Underway => is_near && !navigator.is_detouring(),
-            Passage::Yielding | Passage::Waiting | Passage::Blocked => false,
+            Passage::Waiting | Passage::Blocked => false,
         };
         if !(looks && is_back && self.time >= self.earliest.min(schedule.end())) {
             return;
@@ -255,7 +255,7 @@ impl Timekeeper {
     }
 
     fn pass_over_hollow(&mut self, schedule: &Schedule, now: &Situation, navigator: &Navigator) {
-        if navigator.passage() == Passage::Blocked && now.room.world.has_shell() {
+        if navigator.passage() == Passage::Blocked && now.space.world.has_shell() {
             let far_side = ahead::far_side(schedule, self.left, self.time, now);
             self.earliest = far_side.unwrap_or(self.earliest);
         }

@@ -4,14 +4,13 @@ use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
 use sidestep_geometry::CourseShape;
-use sidestep_pilot::{
-    Command, Pad, Phase, Pilot, Plan, Reason, Request, State, Status, Surroundings, Teammate,
-};
+use sidestep_pilot::{Command, Pad, Phase, Pilot, Plan, Reason, Request, State, Status, Teammate};
 use sidestep_record::{Event, Sample};
 use sidestep_scenario::{Flight, Scenario};
 
 use super::Observation;
 use super::bridge::Bridge;
+use super::planning::PlanningThread;
 use super::sight::Sight;
 use super::world::{Cue, World};
 use crate::{Conditions, Remote, Schedule};
@@ -22,12 +21,17 @@ const CRASH_SPEED: f64 = 1.5;
 const SILENCE_MAX: f64 = 2.0;
 /// How long a vehicle is given to reach the floor once its flight has ended, in s.
 const FALL_TIME_MAX: f64 = 20.0;
+/// How often a pilot tells the others of its intent, in s.
+const INTENT_PERIOD: f64 = 0.1;
 
 pub(super) struct Flyer {
     vehicle: usize,
     remote: Remote,
     bridge: Bridge,
     pilot: Pilot,
+    planning: PlanningThread,
+    /// The pilot's count of routes, when it last sent its intent and when it was last observed.
+    route_counts: [u32; 2],
     faults: Schedule,
     /// Why the bridge ends the flight.
     fault: Option<Reason>,
@@ -88,12 +92,15 @@ impl Flyer {
         let deadline = time_limit(flight, &plan);
         let bridge = Bridge::new(&settings);
         let mut pilot = Pilot::new(settings);
+        pilot.detach_planner();
         pilot.set_plan(plan);
         pilot.request(Request::Start).expect("a new pilot takes a request to start");
         Self {
             vehicle,
             remote,
             bridge,
+            planning: PlanningThread::default(),
+            route_counts: [0; 2],
             faults: Schedule::new(scenario.faults.clone()),
             fault: None,
             events: VecDeque::new(),
@@ -147,6 +154,7 @@ impl Flyer {
         while let Some(state) = self.remote.receive() {
             self.answer(&state, world);
         }
+        self.planning.run(world.time(), &mut world.planner, &mut self.pilot);
         self.bridge.step(world.tick, &mut self.remote);
         if let Some(reason) = self.bridge.fault().filter(|_| self.fault.is_none()) {
             self.fail(reason);
@@ -166,11 +174,19 @@ impl Flyer {
         world.reports[self.vehicle] = Some(*state);
         self.last_heard = world.time();
         self.bridge.state(state);
-        let surroundings = Surroundings { bodies: self.sight.bodies(world), blind: false };
+        let (surroundings, swarm) = self.sight.surroundings(world);
         let began = Instant::now();
-        self.command = self.pilot.step(state, &surroundings);
+        self.command = self.pilot.step_in(state, &surroundings, &swarm);
         self.step_time = Some(began.elapsed());
         self.bridge.command(&self.command, &mut self.remote);
+        if let Some(job) = self.pilot.route_job(&surroundings, &swarm) {
+            self.planning.give(job);
+        }
+        let (intent, count) = (&mut world.intents[self.vehicle], self.pilot.route_count());
+        let is_due = intent.as_ref().is_none_or(|last| state.time - last.time > INTENT_PERIOD);
+        if world.reports.len() > 1 && (is_due || count != self.route_counts[0]) {
+            (*intent, self.route_counts[0]) = (self.pilot.intent(), count);
+        }
 
         self.status = self.pilot.status();
         if self.status.phase == Phase::Follow {
@@ -220,7 +236,10 @@ impl Flyer {
             clearance: clearance.is_finite().then_some(clearance),
             step_time: self.step_time.take(),
         };
-        Observation { vehicle: self.vehicle, sample, event }
+        let count = self.pilot.route_count();
+        let is_new = std::mem::replace(&mut self.route_counts[1], count) != count;
+        let route = is_new.then(|| self.pilot.route().collect());
+        Observation { vehicle: self.vehicle, sample, event, route }
     }
 
     /// Decides whether the flight is over, and gives the next event to tell.

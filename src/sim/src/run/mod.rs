@@ -2,9 +2,11 @@
 
 mod bridge;
 mod flyer;
+mod planning;
 mod sight;
 mod world;
 
+use sidestep_control::Vector;
 use sidestep_pilot::team_time;
 use sidestep_record::{Event, Sample, Score, Scorer};
 use sidestep_scenario::Scenario;
@@ -26,6 +28,9 @@ pub struct Observation {
     pub sample: Sample,
     /// A crash, a fault that ends the flight, or a note of one that was injected.
     pub event: Option<Event>,
+    /// The way round that is flown or about to be, in m, where that has changed.
+    #[doc(hidden)]
+    pub route: Option<Vec<Vector>>,
 }
 
 /// All of a scenario's flights, as an iterator that ends with the last of them. The same
@@ -59,7 +64,7 @@ impl<'a> Run<'a> {
         let flights = self.scenario.flights.iter();
         let mut scorers: Vec<_> =
             flights.map(|flight| Scorer::new(self.scenario, flight)).collect();
-        for Observation { vehicle, sample, event } in self {
+        for Observation { vehicle, sample, event, .. } in self {
             scorers[vehicle].push(&sample);
             event.inspect(|event| scorers[vehicle].event(event));
         }

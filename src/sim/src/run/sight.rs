@@ -3,11 +3,14 @@
 use sidestep_control::Vector;
 use sidestep_geometry::{Body, Epoch, Shape};
 use sidestep_perception::SimulatedSensor;
-use sidestep_pilot::{Law, Settings, sampled};
+use sidestep_pilot::{Law, Settings, State, Surroundings, Swarm, sampled};
 use sidestep_scenario::{Scenario, VEHICLE_RADIUS};
 
 use super::world::World;
 use crate::Remote;
+
+/// A vehicle that has been silent for this long is taken to stand where it was, in s.
+const SILENCE: f64 = 0.5;
 
 pub(super) struct Sight {
     vehicle: usize,
@@ -17,7 +20,9 @@ pub(super) struct Sight {
     peer: Vec<Body>,
     sensor: Option<SimulatedSensor>,
     sensed: Option<Body>,
+    law: Law,
     bodies: Vec<Body>,
+    members: Vec<usize>,
 }
 
 /// The published law knows only points.
@@ -41,7 +46,9 @@ impl Sight {
             peer: for_law(&peer, settings),
             sensor: scenario.simulation.sensor.map(SimulatedSensor::new),
             sensed: None,
+            law: settings.law,
             bodies: Vec::new(),
+            members: Vec::new(),
         }
     }
 
@@ -55,7 +62,7 @@ impl Sight {
         }
     }
 
-    pub fn bodies(&mut self, world: &World<'_>) -> &[Body] {
+    pub fn surroundings<'a>(&'a mut self, world: &'a World<'_>) -> (Surroundings<'a>, Swarm<'a>) {
         // A pilot counts from its own start of following, which may come after the cue.
         let epoch = match world.cue {
             Some(cue) if cue.vehicle != self.vehicle => Epoch::VehicleTime(cue.time),
@@ -71,16 +78,25 @@ impl Sight {
                 self.bodies.extend(bodies.iter().map(timed));
             }
         }
-        let others = world.reports.iter().enumerate().filter(|(other, _)| *other != self.vehicle);
-        for report in others.filter_map(|(_, report)| report.as_ref()) {
-            self.bodies.extend(self.peer.iter().map(|body| Body {
-                shape: body.shape.clone(),
-                position: body.position + report.position,
-                velocity: report.velocity,
-                epoch: Epoch::VehicleTime(report.time),
-            }));
-        }
         self.bodies.extend(self.sensed.clone());
-        &self.bodies
+        self.members.clear();
+        let here = world.positions[self.vehicle];
+        for (other, report) in world.reports.iter().enumerate() {
+            // The pilot takes no notice of a vehicle that is out of range.
+            let is_near = |it: &&State| (it.position - here).norm_squared() < Swarm::RANGE.powi(2);
+            let Some(report) = report.as_ref().filter(is_near) else { continue };
+            let is_silent = world.time() - report.time > SILENCE;
+            if other != self.vehicle {
+                self.members.extend((self.law == Law::Hardened).then_some(other));
+                self.bodies.extend(self.peer.iter().map(|body| Body {
+                    shape: body.shape.clone(),
+                    position: body.position + report.position,
+                    velocity: if is_silent { Vector::zeros() } else { report.velocity },
+                    epoch: Epoch::VehicleTime(report.time),
+                }));
+            }
+        }
+        let swarm = Swarm { own: self.vehicle, members: &self.members, intents: &world.intents };
+        (Surroundings { bodies: &self.bodies, blind: false }, swarm)
     }
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use sidestep_control::Vector;
 use sidestep_geometry::Placed;
-use sidestep_pilot::{Pad, State};
+use sidestep_pilot::{Intent, Pad, RoutePlanner, State};
 use sidestep_scenario::{Obstacle, Scenario, VEHICLE_RADIUS, clearance, gathered_obstacles};
 
 use crate::TICK;
@@ -26,6 +26,10 @@ pub(super) struct World<'a> {
     pub positions: Vec<Vector>,
     /// The newest state that each vehicle's link has delivered. Pilots know of each other by these.
     pub reports: Vec<Option<State>>,
+    /// The newest intent that each vehicle's pilot has sent.
+    pub intents: Vec<Option<Intent>>,
+    /// Each vehicle has a planner of its own. They take turns with this one's memory.
+    pub planner: RoutePlanner,
 }
 
 impl<'a> World<'a> {
@@ -36,6 +40,8 @@ impl<'a> World<'a> {
             obstacles: gathered_obstacles(&scenario.obstacles),
             positions: scenario.flights.iter().map(|flight| flight.start).collect(),
             reports: vec![None; scenario.flights.len()],
+            intents: vec![None; scenario.flights.len()],
+            planner: RoutePlanner::new(),
         }
     }
 
@@ -61,7 +67,8 @@ impl<'a> World<'a> {
     pub fn clearance(&self, vehicle: usize, exempt: Option<&Pad>) -> f64 {
         let here = self.positions[vehicle];
         let others = self.positions.iter().enumerate().filter(|(other, _)| *other != vehicle);
-        let to_others = others.map(|(_, there)| (there - here).norm() - VEHICLE_RADIUS);
-        to_others.fold(clearance(&self.obstacles, self.path_time(), &here, exempt), f64::min)
+        let squares = others.map(|(_, there)| (there - here).norm_squared());
+        let to_others = squares.fold(f64::INFINITY, f64::min).sqrt() - VEHICLE_RADIUS;
+        to_others.min(clearance(&self.obstacles, self.path_time(), &here, exempt))
     }
 }

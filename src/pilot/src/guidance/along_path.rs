@@ -1,0 +1,159 @@
+//! A leg along the path: where to wait for traffic, where to leave the path, and where to rejoin it.
+
+use sidestep_control::Vector;
+
+use super::fade::FADE_TIME;
+use super::mode::{Event, Mode};
+use super::survey::{FORESIGHT, Mark, TIGHT, Way, horizon};
+use super::{NEAR, Navigator, Situation};
+use crate::plan::Track;
+use crate::planner::{CORNER_SPEED, Goal, Query};
+
+/// Places on the path, as arcs in m.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Bypass {
+    /// Where to stop for traffic that will pass.
+    pub wait: Option<f64>,
+    /// Where to leave the path, and where to come back to it.
+    pub departure: Option<f64>,
+    pub rejoin: Option<f64>,
+}
+
+/// The way along `track` from `arc`, where the stopping point is in `start_time` (s).
+fn way<'a>(
+    track: &'a Track,
+    arc: f64,
+    start_time: f64,
+    now: &'a Situation,
+) -> Way<impl Fn(f64, f64) -> Vector + 'a, impl Fn(f64) -> f64 + 'a> {
+    Way {
+        place: move |along, time| place(track, arc + along, time, now),
+        speed: move |along| track.speed(arc + along).min(now.speed),
+        length: (track.end() - arc).max(0.0),
+        start_time,
+        leeway: 0.3,
+    }
+}
+
+/// The point at `arc` when a vehicle whose stopping point is there in `time` (s) gets there.
+fn place(track: &Track, arc: f64, time: f64, now: &Situation) -> Vector {
+    track.point(arc, now.space.world.path_time.map_or(0.0, |now| now + time + FADE_TIME))
+}
+
+/// The first opening from `arc` on, as a mark of the whole path.
+fn opening(track: &Track, arc: f64, time: f64, now: &Situation) -> Option<Mark> {
+    let mark = way(track, arc, time, now).opening(&now.space)?;
+    Some(Mark { along: arc + mark.along, ..mark })
+}
+
+/// The first arc from `arc` on at which `track` can be joined, in m.
+pub(crate) fn entry(track: &Track, arc: f64, now: &Situation) -> Option<f64> {
+    let is_free = now.space.is_free(&now.space.eased(&place(track, arc, 0.0, now)));
+    if is_free { Some(arc) } else { opening(track, arc, 0.0, now).map(|mark| mark.along) }
+}
+
+impl Navigator {
+    pub(super) fn review_path(&mut self, track: &Track, now: &Situation) {
+        let offset =
+            now.position.value() + self.steering.lead() - track.point(self.arc, now.path_time());
+        if self.mode == Mode::Following && offset.norm() > 0.3 + FADE_TIME * now.speed {
+            self.fire(Event::Stranded, now);
+        }
+        if self.mode == Mode::Following {
+            return self.look_along(track, now);
+        }
+        // Off the path. A moving path or the traffic may have made the place to rejoin it a bad one.
+        let (from, arc) = (now.stopping_point(), self.bypass.rejoin.unwrap_or(self.arc));
+        let time = (place(track, arc, 0.0, now) - from).norm() / now.speed;
+        let goal = Goal::Point(now.space.eased(&place(track, arc, time, now)));
+        if self.bypass.rejoin.is_none() || self.needs_route(goal, now) {
+            let is_free = matches!(goal, Goal::Point(goal) if now.space.is_free(&goal));
+            let stands = is_free && !now.space.is_sensed && now.space.traffic_speed().is_none();
+            let mark = if stands {
+                Some(Mark { along: arc, time })
+            } else {
+                opening(track, arc, time, now)
+            };
+            self.plan_bypass(from, 0.0, mark, track, now);
+        }
+    }
+
+    fn look_along(&mut self, track: &Track, now: &Situation) {
+        let ahead = self.steering.stopping_arc().min(track.end());
+        let flown = self.bypass.departure.map_or(f64::INFINITY, |departure| departure - ahead);
+        self.survey =
+            way(track, ahead, 0.0, now).survey(&now.space, horizon(now.speed), flown, TIGHT);
+        let (traffic, is_stuck) = (self.survey.traffic, self.stall.is_stuck());
+        self.bypass.wait = traffic.and_then(|mark| wait_for(track, ahead, mark, now));
+        let lasting = traffic.filter(|_| self.bypass.wait.is_none());
+        // The path may be open and the vehicle caught beside it.
+        let caught = is_stuck.then_some(Mark { along: 0.1, time: 0.0 });
+        let Some(Mark { along, time }) = caught.or(lasting).or(self.survey.closed) else {
+            (self.bypass.departure, self.bypass.rejoin) = (None, None);
+            return self.planning.withdraw();
+        };
+        let lead = 0.06 + 0.15 * track.speed(ahead + along);
+        let departure = ahead + (along - lead).max(0.0);
+        let is_sooner = self.bypass.departure.is_none_or(|planned| departure < planned - 0.1);
+        let may_change =
+            now.space.is_sensed || now.space.traffic_speed().is_some() || track.path.is_moving();
+        if is_sooner || (may_change && self.planning.is_ready(now.time())) {
+            let delay = time * (departure - ahead) / along.max(NEAR);
+            let start = if departure > ahead {
+                place(track, departure, delay, now)
+            } else {
+                now.stopping_point()
+            };
+            self.bypass.departure = Some(departure);
+            self.plan_bypass(start, delay, opening(track, ahead + along, time, now), track, now);
+        }
+    }
+
+    /// Asks for a route from `start`, where the stopping point is in `delay` (s), to an `opening`.
+    fn plan_bypass(
+        &mut self,
+        start: Vector,
+        delay: f64,
+        opening: Option<Mark>,
+        track: &Track,
+        now: &Situation,
+    ) {
+        self.bypass.rejoin = opening.map(|mark| mark.along);
+        let Some(Mark { along, time }) = opening else { return self.planning.withdraw() };
+        self.goal = now.space.eased(&place(track, along, time, now));
+        let query = now.query(start, Goal::Point(self.goal));
+        // Slowly, a way round what a sensor has seen can stay near to the path.
+        let speed = if now.space.is_sensed { now.speed.min(CORNER_SPEED) } else { now.speed };
+        self.ask(Query { speed, delay: query.delay + delay, stay: FADE_TIME, ..query }, now);
+    }
+
+    /// An opening that no way leads to may be the inside of a scanned thing, or a pocket between
+    /// two. Tries the one after it, unless that is far on.
+    pub(super) fn try_next_opening(&mut self, track: &Track, now: &Situation) {
+        const REACH: f64 = 4.0; // m
+        let (Some(rejoin), Some(query)) = (self.bypass.rejoin, self.planning.query) else { return };
+        let reach = if track.path.is_closed() { REACH.min(track.length() / 2.0) } else { REACH };
+        let limit = self.bypass.departure.unwrap_or(self.arc) + reach;
+        let inside =
+            way(track, rejoin, FORESIGHT, now).survey(&now.space, limit - rejoin, 0.0, TIGHT);
+        let next = inside.closed.and_then(|mark| opening(track, rejoin + mark.along, 0.0, now));
+        let next = next.filter(|mark| rejoin < mark.along && mark.along < limit);
+        self.plan_bypass(query.start, 0.0, next, track, now);
+    }
+}
+
+/// The arc at which to wait for the traffic at `mark`, if that soon clears the path and spares a
+/// place before it. The mark counts from the arc `from`.
+fn wait_for(track: &Track, from: f64, mark: Mark, now: &Situation) -> Option<f64> {
+    const STEP: f64 = 0.1; // m
+    let later = mark.time + FORESIGHT;
+    let is_clear = |along: f64, since: f64| {
+        !now.space.has_traffic(&place(track, from + along, mark.time, now), [since, later + 1.0])
+    };
+    let places =
+        (1..=(mark.along / STEP) as u32 + 1).map(|back| mark.along - STEP * f64::from(back));
+    let mut places = places.map(|along| along.max(0.0)).take_while(|_| is_clear(mark.along, later));
+    places
+        .find(|&along| is_clear(along, mark.time * along / mark.along.max(STEP)))
+        .map(|it| from + it)
+}

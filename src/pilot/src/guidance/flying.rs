@@ -1,0 +1,208 @@
+//! Taking up a route, flying it or the path at the right speed, and coming to its end.
+
+use sidestep_control::{Attitude, Vector};
+
+use super::mode::{Event, Mode};
+use super::steering::Aim;
+use super::survey::{FORESIGHT, Way};
+use super::to_point::LANDING_HEIGHT;
+use super::{Leg, NEAR, Navigator, Passage, Situation};
+use crate::Law;
+use crate::heading::LEAST_POINTER;
+use crate::plan::Track;
+use crate::planner::{BRAKING, Goal};
+
+/// This near to the goal is at it, in m; and this near, for a vehicle that can get no nearer.
+const ARRIVAL: [f64; 2] = [0.04, 0.12];
+/// The most that the stopping point's speed may be ahead of the vehicle's, in m/s. The vehicle makes
+/// that up at under 3 m/s².
+const SPEED_STEP: f64 = 1.8;
+
+/// The speed (m/s) at which the stopping point closes on a place `distance` (m) ahead.
+fn stopping_speed(distance: f64) -> f64 {
+    const RATE: f64 = 8.0; // 1/s
+    (RATE * distance).min((1.0 + 2.0 * BRAKING * distance).sqrt()).max(0.0)
+}
+
+impl Navigator {
+    pub(super) fn survey_route(&mut self, now: &Situation) {
+        /// How far a route may cut into the margin, which changes while it is flown. In m.
+        const TOLERANCE: f64 = 0.025;
+        let (route, ahead) = (&self.route, self.steering.stopping_arc());
+        let way = Way {
+            place: |along, _| route.point(ahead + along),
+            speed: |along| route.speed(ahead + along),
+            length: (route.length() - ahead).max(0.0),
+            start_time: 0.0,
+            leeway: 0.0,
+        };
+        let tight = now.space.slack(&route.point(ahead), 0.0).max(-TOLERANCE) - TOLERANCE;
+        self.survey =
+            way.survey(&now.space, 0.6 + 0.75 * FORESIGHT * now.speed, f64::INFINITY, tight);
+    }
+
+    /// Acts on the planner's answer, once the vehicle is where that begins.
+    pub(super) fn take_answer(&mut self, track: Option<&Track>, now: &Situation) {
+        if let Some(Err(reason)) = self.planning.answer {
+            (self.failure, self.planning.answer) = (reason, None);
+            match track {
+                Some(track) => self.try_next_opening(track, now),
+                None => self.fire(Event::GaveUp, now),
+            }
+        }
+        let follows = self.mode == Mode::Following && track.is_some();
+        let ahead = self.steering.stopping_arc();
+        if follows && self.bypass.departure.is_none_or(|departure| departure - ahead > NEAR) {
+            return;
+        }
+        // A path that moves may open again.
+        if track.is_some_and(|track| !(follows && track.path.is_moving()))
+            && self.bypass.rejoin.is_none()
+        {
+            let has_stopped = !follows || ahead - self.steering.arc < NEAR;
+            return if has_stopped {
+                self.fire(Event::GaveUp, now)
+            };
+        }
+        let (found, query) = (&mut self.planning.found, self.planning.query);
+        let stays = found.length() < NEAR;
+        if self.planning.answer != Some(Ok(())) || (follows && stays && !found.rest.is_empty()) {
+            return;
+        }
+        self.planning.answer = None;
+        std::mem::swap(&mut self.route, found);
+        if query.is_some_and(|query| matches!(query.goal, Goal::Landing { .. })) {
+            self.goal = self.route.rest.last().map_or(self.route.end(), |last| last.point);
+            self.spot = Some(self.goal);
+        }
+        if stays {
+            return self.stop_on_route(now);
+        }
+        self.fire(if self.route.is_evasion { Event::Fled } else { Event::Departed }, now);
+        // The stopping point has moved on while the planner worked.
+        let gap = |arc: &f64| (self.route.point(*arc) - now.stopping_point()).norm();
+        let arcs =
+            (0..50).map(|step| NEAR * f64::from(step)).filter(|arc| *arc < self.route.length());
+        let nearest = arcs.take_while(|arc| gap(arc) <= gap(&(arc - NEAR))).last();
+        self.steering.move_guide(nearest.unwrap_or(0.0));
+    }
+
+    pub(super) fn end_route(&mut self, now: &Situation) {
+        if self.mode.is_on_route()
+            && self.route.length() - self.steering.stopping_arc() < NEAR / 2.0
+        {
+            self.stop_on_route(now);
+        }
+    }
+
+    fn stop_on_route(&mut self, now: &Situation) {
+        let is_whole = self.route.rest.is_empty() && (self.route.end() - self.goal).norm() < 0.3;
+        self.fire(if is_whole { Event::Rejoined } else { Event::Stranded }, now);
+        self.halt = self.route.end();
+    }
+
+    /// What to steer by in this mode, and how the leg is going.
+    pub(super) fn fly(&mut self, track: Option<&Track>, now: &Situation) -> (Aim, Passage) {
+        let hover = |goal| Aim::Point { goal, speed: now.speed.min(now.limits.sink_max) };
+        match (self.mode, self.leg, track) {
+            (_, Leg::Timed(reference), _) => {
+                self.steering.reference = reference;
+                (Aim::Reference, Passage::Arrived)
+            }
+            (_, Leg::Down { spot, speed }, _) => (Aim::Down { spot, speed }, Passage::Underway),
+            (Mode::Following, _, Some(track)) => (Aim::Path, self.follow(track, now)),
+            (Mode::Following, ..) => (hover(self.goal), self.arrival(now)),
+            (Mode::Detouring | Mode::Evading, ..) => {
+                let (route, ahead) = (&self.route, self.steering.stopping_arc());
+                let runs_on = track.is_some() && route.rest.is_empty();
+                let end = if runs_on { f64::INFINITY } else { route.length() - ahead };
+                let end = self.survey.closed.map_or(end, |closed| end.min(closed.along));
+                let speed = route.speed(ahead).min(stopping_speed(end));
+                let way = [-NEAR, NEAR, 0.2].map(|along| route.point(ahead + along));
+                self.set_speed(speed, way, now);
+                (Aim::Route, Passage::Underway)
+            }
+            (Mode::Waiting, ..) => (hover(self.halt), Passage::Waiting),
+            (Mode::Blocked, ..) => (hover(self.halt), Passage::Blocked),
+        }
+    }
+
+    fn follow(&mut self, track: &Track, now: &Situation) -> Passage {
+        let (ahead, left) = (self.steering.stopping_arc(), track.end() - self.steering.arc);
+        if now.settings.law == Law::Published {
+            // It finds its own way, and only slows for bends and for the end.
+            self.steering.set_speed(track.speed(ahead).min(3.0 * (track.end() - ahead)).max(0.0));
+            return if left < ARRIVAL[1] { Passage::Arrived } else { Passage::Underway };
+        }
+        let has_route =
+            self.planning.answer == Some(Ok(())) && self.planning.found.length() >= NEAR;
+        let stops = [self.bypass.wait, self.bypass.departure.filter(|_| !has_route)];
+        let stop = stops.into_iter().flatten().fold(f64::INFINITY, f64::min);
+        let speed =
+            track.speed(ahead).min(now.speed).min(stopping_speed(stop.min(track.end()) - ahead));
+        // The path's points cost more than the rest of this, and only a few vehicles need them.
+        if now.looks || speed > SPEED_STEP {
+            let way = [-NEAR, NEAR, 0.2].map(|along| track.point(ahead + along, now.path_time()));
+            self.set_speed(speed, way, now);
+        } else {
+            self.steering.set_speed(speed.min(self.survey.speed));
+        }
+        if left < if self.stall.is_stuck() { ARRIVAL[1] } else { NEAR } {
+            Passage::Arrived
+        } else if stop - ahead < 2.0 * NEAR {
+            Passage::Waiting
+        } else {
+            Passage::Underway
+        }
+    }
+
+    /// Has the guide tend to `speed` (m/s), as far as the vehicle can follow and see. The points are
+    /// of the curve: just behind the stopping point, just ahead of it, and a little farther.
+    fn set_speed(&mut self, speed: f64, [behind, ahead, far]: [Vector; 3], now: &Situation) {
+        /// It flies on with the nose this near to its way, and stands with it that far off, in rad.
+        const OFF_AXIS: [f64; 2] = [0.25, 0.65];
+        let [position, velocity, ..] = now.position.derivatives();
+        let direction = (ahead - behind).try_normalize(1e-9).unwrap_or_default();
+        let reachable = (velocity.dot(&direction) + SPEED_STEP).max(0.0);
+        let mut speed = speed.min(self.survey.speed).min(reachable);
+        if now.looks && self.mode != Mode::Evading {
+            let gaze = gaze((far - behind + (ahead - position) / 2.0).xy().push(0.0), now);
+            let nose = Vector::new(now.yaw.cos(), now.yaw.sin(), 0.0);
+            let off_axis = if gaze.norm() < LEAST_POINTER { 0.0 } else { nose.angle(&gaze) };
+            speed *= ((OFF_AXIS[1] - off_axis) / (OFF_AXIS[1] - OFF_AXIS[0])).clamp(0.0, 1.0);
+            self.gaze = Some(gaze);
+        }
+        self.steering.set_speed(speed);
+    }
+
+    fn arrival(&mut self, now: &Situation) -> Passage {
+        let offset = now.position.value() - self.goal;
+        let distance = match self.leg {
+            Leg::Landing { .. } => offset.xy().norm().max(offset.z - LANDING_HEIGHT / 2.0),
+            _ => offset.norm(),
+        };
+        // Gusts or a restless position can keep it circling.
+        let has_settled = self.stall.is_stuck() || !self.stall.makes_headway();
+        if distance >= ARRIVAL[usize::from(has_settled)] {
+            return Passage::Underway;
+        }
+        self.has_arrived = true;
+        if self.is_short {
+            self.fire(Event::GaveUp, now);
+        }
+        if self.is_short { Passage::Blocked } else { Passage::Arrived }
+    }
+}
+
+/// Where to look in order to fly along `way`, in m. What the vehicle passes may go on behind the
+/// edge that it has seen, so the nose turns a little to the side that has less room.
+fn gaze(way: Vector, now: &Situation) -> Vector {
+    /// The most that it turns, in rad. The way stays in a view of 60°.
+    const ASIDE: f64 = 0.3;
+    /// How far to each side the slack is compared, and the most that counts, in m.
+    const PROBE: [f64; 2] = [0.1, 0.4];
+    let Some(left) = Vector::z().cross(&way).try_normalize(1e-6) else { return way };
+    let slack = |side: f64| now.space.slack(&(now.position.value() + left * side), PROBE[1]);
+    let turn = ASIDE * (slack(-PROBE[0]) - slack(PROBE[0])) / (2.0 * PROBE[0]);
+    Attitude::from_scaled_axis(Vector::z() * turn) * way
+}

@@ -1,0 +1,114 @@
+//! What guidance tells others of where it leads.
+
+use sidestep_control::Vector;
+
+use super::fade::FADE_TIME;
+use super::mode::Mode;
+use super::{Leg, Navigator};
+use crate::plan::Track;
+use crate::planner::Route;
+use crate::{Intent, Precedence};
+
+/// The times (s from now) and the places (m) of a flight along a curve from one arc to another.
+fn timed(
+    point: impl Fn(f64, f64) -> Vector,
+    speed: impl Fn(f64) -> f64,
+    [from, to]: [f64; 2],
+    start: f64,
+) -> impl Iterator<Item = (f64, Vector)> {
+    let next = move |&(time, arc): &(f64, f64)| {
+        let speed = speed(arc).max(0.05);
+        let step = (speed * Intent::STEP).min(to - arc);
+        (arc < to).then_some((time + step / speed, arc + step))
+    };
+    let stations = std::iter::successors(Some((start, from.min(to))), next).take(Intent::POINTS);
+    stations.map(move |(time, arc)| (time, point(arc, time)))
+}
+
+impl Navigator {
+    /// The route that is flown, or else the one that is about to be.
+    pub fn route(&self) -> Option<&Route> {
+        let waits = self.mode == Mode::Waiting && !self.route.rest.is_empty();
+        let found = (self.planning.answer == Some(Ok(()))).then_some(&self.planning.found);
+        (self.mode.is_on_route() || waits).then_some(&self.route).or(found)
+    }
+
+    pub fn precedence(&self) -> Precedence {
+        match self.leg {
+            Leg::Timed(_) | Leg::Down { .. } => Precedence::Committed,
+            Leg::Point(_) if self.has_arrived => Precedence::Parked,
+            Leg::Track | Leg::Point(_) | Leg::Landing { .. } => Precedence::Underway,
+        }
+    }
+
+    /// Where the vehicle means to hover, in m.
+    pub fn destination(&self) -> Option<Vector> {
+        match self.leg {
+            Leg::Point(goal) => Some(goal),
+            Leg::Timed(reference) => Some(reference.value()),
+            Leg::Track | Leg::Landing { .. } | Leg::Down { .. } => None,
+        }
+    }
+
+    /// For a vehicle that is at `position` (m) at `time` and `path_time`, in s.
+    pub fn intent(
+        &self,
+        position: Vector,
+        [time, path_time]: [f64; 2],
+        track: Option<&Track>,
+    ) -> Intent {
+        let (ahead, bypass) = (self.steering.stopping_arc(), self.bypass);
+        let track = track.filter(|_| matches!(self.leg, Leg::Track));
+        let along = |from, to: Option<f64>, start| {
+            track.into_iter().flat_map(move |track| {
+                let point = move |arc, time| track.point(arc, path_time + time);
+                timed(point, |arc| track.speed(arc), [from, to.unwrap_or(track.end())], start)
+            })
+        };
+        let stop = bypass.wait.or(bypass.departure);
+        let hover = match self.leg {
+            Leg::Timed(reference) => (1.5, position + reference.rate().value() * 1.5),
+            Leg::Down { spot, speed } => (position.z.max(0.1) / speed, spot.xy().push(0.0)),
+            _ => (FADE_TIME, if self.mode == Mode::Following { self.goal } else { self.halt }),
+        };
+        let follows = self.mode == Mode::Following && track.is_some();
+        let before = along(ahead, stop, FADE_TIME).filter(|_| follows);
+        let start = before.last().map_or(FADE_TIME, |last| last.0);
+        let route = self.route().filter(|_| !follows || bypass.wait.is_none());
+        let curve = || {
+            route.into_iter().filter(|_| self.mode != Mode::Waiting).flat_map(|route| {
+                let from = if self.mode.is_on_route() { ahead } else { 0.0 };
+                timed(
+                    |arc, _| route.point(arc),
+                    |arc| route.speed(arc),
+                    [from, route.length()],
+                    start,
+                )
+            })
+        };
+        // What follows a stop is as much later as the wait there does not make up for.
+        let (stopped, rest) =
+            (curve().last().map_or(start, |last| last.0), route.map_or(&[][..], |it| &it.rest));
+        let delay =
+            rest.first().map_or(0.0, |stop| (time + stopped - stop.time - stop.wait).max(0.0));
+        let rest = rest.iter().enumerate().flat_map(move |(index, it)| {
+            [0.0, it.wait]
+                .map(|wait| (it.time + wait + delay - time, it.point))
+                .into_iter()
+                .skip(usize::from(index == 0))
+        });
+        let rejoined = rest.clone().last().map_or(stopped, |last| last.0);
+        let after = bypass
+            .rejoin
+            .filter(|_| route.is_some())
+            .into_iter()
+            .flat_map(|arc| along(arc, None, rejoined));
+        let waypoints = (along(ahead, stop, FADE_TIME).filter(|_| follows))
+            .chain((!follows && !self.mode.is_on_route()).then_some(hover))
+            .chain(curve())
+            .chain(rest)
+            .chain(after);
+        let points = Intent::sampled(position, waypoints);
+        Intent { time, points, goal: self.destination(), precedence: self.precedence() }
+    }
+}

@@ -1,0 +1,70 @@
+//! Guidance's state machine. `docs/control.md` has its diagram.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Mode {
+    /// On the path, or at the goal.
+    Following,
+    /// On a route from the planner.
+    Detouring,
+    /// On a route that is faster than the set speed, to get out of something's way.
+    Evading,
+    /// Hovering off the path, until there is a route or the traffic has passed.
+    Waiting,
+    /// Hovering, since no way leads on.
+    Blocked,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Event {
+    /// The vehicle is where a new route begins.
+    Departed,
+    /// The same, for an evasion.
+    Fled,
+    /// It is back on the path, or at the goal.
+    Rejoined,
+    /// It is far from the path or the goal, or its route has ended at a stop for traffic.
+    Stranded,
+    /// The planner has found no route, or the vehicle has long got nowhere.
+    GaveUp,
+    /// The mission asks for something else.
+    Restarted,
+}
+
+impl Mode {
+    pub fn after(self, event: Event) -> Self {
+        match (self, event) {
+            (Self::Blocked, Event::Restarted) => Self::Waiting,
+            (Self::Blocked, _) | (_, Event::GaveUp) => Self::Blocked,
+            // A route is flown on until the new leg has one of its own.
+            (_, Event::Restarted) => self,
+            (_, Event::Departed) => Self::Detouring,
+            (_, Event::Fled) => Self::Evading,
+            (_, Event::Rejoined) => Self::Following,
+            (_, Event::Stranded) => Self::Waiting,
+        }
+    }
+
+    pub fn is_on_route(self) -> bool {
+        matches!(self, Self::Detouring | Self::Evading)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Event::*;
+    use super::Mode::*;
+
+    #[test]
+    fn each_mode_answers_each_event_as_the_diagram_says() {
+        let events = [Departed, Fled, Rejoined, Stranded, GaveUp, Restarted];
+        for (mode, after) in [
+            (Following, [Detouring, Evading, Following, Waiting, Blocked, Following]),
+            (Detouring, [Detouring, Evading, Following, Waiting, Blocked, Detouring]),
+            (Evading, [Detouring, Evading, Following, Waiting, Blocked, Evading]),
+            (Waiting, [Detouring, Evading, Following, Waiting, Blocked, Waiting]),
+            (Blocked, [Blocked, Blocked, Blocked, Blocked, Blocked, Waiting]),
+        ] {
+            assert_eq!(events.map(|event| mode.after(event)), after, "{mode:?}");
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! Running the planner away from the pilot: on another thread, or before a flight.
+
+use sidestep_control::Vector;
+use sidestep_geometry::Body;
+
+use super::{Goal, Query, Route, RoutePlanner, Space};
+use crate::swarm::Neighbourhood;
+use crate::world::World;
+use crate::{Intent, Limits, Reason, Settings, Swarm};
+
+/// A pilot's question, with its own copy of what the pilot knew.
+pub struct RouteJob {
+    id: u32,
+    query: Query,
+    /// Without what it borrows, which follows.
+    space: Space<'static>,
+    bodies: Vec<Body>,
+    members: Vec<usize>,
+    intents: Vec<Option<Intent>>,
+}
+
+/// The answer to a [`RouteJob`].
+pub struct RouteAnswer {
+    pub(crate) id: u32,
+    pub(crate) route: Result<Route, Reason>,
+    /// How many nodes the search expanded.
+    pub nodes: usize,
+}
+
+/// Whether a goal can be reached.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Reach {
+    /// It can.
+    Way {
+        /// The route as a line, in m.
+        points: Vec<Vector>,
+    },
+    /// No way leads there.
+    NoWay,
+    /// The search gave up before it knew.
+    TimedOut,
+}
+
+impl Space<'_> {
+    /// The same limits and bounds, among other bodies and vehicles.
+    pub(crate) fn among<'a>(&self, bodies: &'a [Body], swarm: Swarm<'a>) -> Space<'a> {
+        let Neighbourhood { position, goal, precedence, downwash, .. } = self.neighbours;
+        let World { underfoot, settles, time, path_time, bounds, tracking_error, .. } = self.world;
+        let Self { limits, keep, margin, alpha, is_sensed, .. } = *self;
+        Space {
+            world: World { bodies, underfoot, settles, time, path_time, bounds, tracking_error },
+            neighbours: Neighbourhood { swarm, position, goal, precedence, downwash },
+            limits,
+            keep,
+            margin,
+            alpha,
+            is_sensed,
+        }
+    }
+}
+
+impl RouteJob {
+    pub(crate) fn new(id: u32, query: Query, space: &Space) -> Self {
+        let Swarm { own, members, intents } = space.neighbours.swarm;
+        Self {
+            id,
+            query,
+            space: space.among(&[], Swarm { own, ..Swarm::default() }),
+            bodies: space.world.bodies.to_vec(),
+            members: members.to_vec(),
+            intents: intents.to_vec(),
+        }
+    }
+}
+
+impl RoutePlanner {
+    /// Answers a pilot's question.
+    pub fn solve(&mut self, job: &RouteJob) -> RouteAnswer {
+        let own = job.space.neighbours.swarm.own;
+        let swarm = Swarm { own, members: &job.members, intents: &job.intents };
+        let found = self.complete(job.query, &job.space.among(&job.bodies, swarm));
+        RouteAnswer {
+            id: job.id,
+            route: found.map(|()| self.route.clone()),
+            nodes: self.expansions,
+        }
+    }
+
+    /// Looks for a way at `speed` (m/s) among `fixed` bodies, with the margin of a good link.
+    pub fn reach(
+        &mut self,
+        settings: &Settings,
+        fixed: &[Body],
+        from: Vector,
+        to: Vector,
+        speed: f64,
+    ) -> Reach {
+        /// What the margin is beyond the position's error on such a link, in m.
+        const MARGIN: f64 = 0.02;
+        let (limits, margin) =
+            (Limits::new(&settings.airframe), settings.positioning.error + MARGIN);
+        let mut bounds = settings.bounds();
+        bounds[0].z = bounds[0].z.max(0.0);
+        let world = World {
+            bodies: fixed,
+            underfoot: None,
+            settles: false,
+            time: 0.0,
+            path_time: Some(0.0),
+            bounds,
+            tracking_error: 0.0,
+        };
+        let space = Space {
+            world,
+            neighbours: Neighbourhood::default(),
+            limits,
+            keep: settings.distance + margin,
+            margin,
+            alpha: settings.gains.barrier,
+            is_sensed: false,
+        };
+        let (start, goal, speed) =
+            (space.inside(&from), space.eased(&to), speed.min(limits.speed_max));
+        let query =
+            Query { start, goal: Goal::Point(goal), speed, time: 0.0, delay: 0.0, stay: 0.0 };
+        match if space.is_free(&goal) { self.complete(query, &space) } else { Err(Reason::Blocked) }
+        {
+            Ok(()) => Reach::Way { points: self.route.line().collect() },
+            Err(Reason::Blocked) => Reach::NoWay,
+            Err(_) => Reach::TimedOut,
+        }
+    }
+
+    fn complete(&mut self, query: Query, space: &Space) -> Result<(), Reason> {
+        const SLICE: usize = 1000;
+        self.begin(query, space);
+        loop {
+            if let Some(result) = self.proceed(space, SLICE) {
+                return result;
+            }
+        }
+    }
+}

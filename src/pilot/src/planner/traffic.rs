@@ -1,0 +1,172 @@
+//! When moving obstacles and other vehicles occupy a place.
+
+use sidestep_control::{Obstacle, Vector};
+
+use super::Space;
+use crate::swarm::{Neighbour, ellipsoid_norm};
+use crate::world::{Sighting, TRACKED_PADDING};
+use crate::{Intent, Swarm};
+
+/// Time is cut into slots of this length, in s. There are as many as a `u64` has bits, and what
+/// holds in the last is taken to last.
+pub(super) const SLOT: f64 = Intent::STEP;
+const SLOTS: usize = 64;
+/// The slack that a route leaves to a moving thing: in m, and in s of that thing's speed.
+const BERTH: [f64; 2] = [0.04, 0.2];
+/// Traffic is not looked for beyond this slack, in m.
+pub(super) const REACH: f64 = 0.6;
+
+/// A moving thing that is near to a place in one slot.
+struct Encounter {
+    slot: usize,
+    /// The slack that it leaves, and the slack that it is given, in m.
+    slack: f64,
+    berth: f64,
+    /// Whether it is a vehicle that will give way.
+    yields: bool,
+}
+
+/// The slots in which a place is occupied, as bits.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Occupancy {
+    /// The vehicle could not be there.
+    pub taken: u64,
+    /// It would be within a moving thing's berth.
+    close: u64,
+    /// It would be near enough for the filter to slow it.
+    near: u64,
+    /// Another vehicle would have to give way.
+    claimed: u64,
+}
+
+pub(super) fn slot(time: f64) -> usize {
+    ((time / SLOT + 0.5) as usize).min(SLOTS - 1)
+}
+
+impl Occupancy {
+    pub fn is_empty(&self) -> bool {
+        self.near | self.claimed == 0
+    }
+
+    /// What it costs to be there from one time to another, in s.
+    pub fn cost(&self, from: f64, to: f64) -> f64 {
+        let span = (u64::MAX << slot(from)) & (u64::MAX >> (SLOTS - 1 - slot(to)));
+        if (self.near | self.claimed) & span == 0 {
+            return 0.0;
+        }
+        let rates = [(self.taken, 100.0), (self.close, 8.0), (self.near, 0.4), (self.claimed, 2.0)];
+        let sum: f64 =
+            rates.iter().map(|(it, rate)| rate * f64::from((it & span).count_ones())).sum();
+        (to - from) * sum / f64::from(span.count_ones())
+    }
+
+    /// The first slot of each stretch of time in which the place is free again.
+    fn openings(&self) -> u64 {
+        let busy = self.close | self.claimed;
+        !busy & (busy << 1)
+    }
+
+    /// How often the place has come free by `time` (s). Arrivals with the same count are comparable,
+    /// since the earlier one could wait.
+    pub fn interval(&self, time: f64) -> usize {
+        (self.openings() << (SLOTS - 1 - slot(time))).count_ones() as usize
+    }
+
+    /// The times after `time` at which the place comes free, in s.
+    pub fn free_times(&self, time: f64) -> impl Iterator<Item = f64> + use<> {
+        let later = Some(self.openings() & (u64::MAX << slot(time) << 1)).filter(|&bits| bits != 0);
+        let rest = |bits: &u64| Some(bits & (bits - 1)).filter(|&bits| bits != 0);
+        std::iter::successors(later, rest).map(|bits| SLOT * f64::from(bits.trailing_zeros()))
+    }
+}
+
+impl Space<'_> {
+    /// The speed of the fastest moving thing nearby, in m/s, if there is any.
+    pub fn traffic_speed(&self) -> Option<f64> {
+        let neighbours = self.neighbours.within(Swarm::RANGE, self.world, self.margin);
+        let bodies = self.moving_bodies().chain(neighbours.map(|neighbour| neighbour.body));
+        bodies.map(|body| body.velocity().norm()).reduce(f64::max)
+    }
+
+    /// The least slack that traffic leaves at `point` within `window` (s from now), in m, with half
+    /// of the moving part of its berth taken off. Vehicles that give way do not count.
+    pub fn traffic_slack(&self, point: &Vector, [from, to]: [f64; 2]) -> f64 {
+        let mut least = REACH;
+        self.encounters(point, from, slot(to - from) + 1, false, |it| {
+            least = least.min(it.slack - (it.berth - BERTH[0]) / 2.0);
+        });
+        least
+    }
+
+    /// Whether the vehicle would have to give way at `point` within `window` (s from now).
+    pub fn has_traffic(&self, point: &Vector, window: [f64; 2]) -> bool {
+        self.traffic_slack(point, window) < 0.0
+    }
+
+    /// Of `point` from `start` (s from now) on, for a vehicle that passes at `speed` (m/s).
+    pub(super) fn occupancy(&self, point: &Vector, start: f64, speed: f64) -> Occupancy {
+        let mut sum = Occupancy::default();
+        self.encounters(point, start, SLOTS, true, |Encounter { slot, slack, berth, yields }| {
+            // No vehicle keeps its times exactly.
+            let (exactly, about) = (1 << slot, (0b111_u128 << slot >> 1) as u64);
+            let when = |holds: bool, slots: u64| if holds { slots } else { 0 };
+            sum.claimed |= when(yields && slack < berth, about);
+            sum.taken |= when(!yields && slack < 0.0, exactly);
+            sum.close |= when(!yields && slack < berth, about);
+            sum.near |= when(!yields && slack < 1.5 * berth + 0.12 * speed, about);
+        });
+        sum
+    }
+
+    fn moving_bodies(&self) -> impl Iterator<Item = Sighting<'_>> {
+        let mut world = self.world;
+        let count = world.bodies.len().saturating_sub(self.neighbours.swarm.members.len());
+        world.bodies = &world.bodies[..count];
+        world.sightings().filter(|sighting| sighting.transient)
+    }
+
+    /// Visits all that comes within [`REACH`] of `point`, in `slots` from `start` (s from now) on.
+    fn encounters(
+        &self,
+        point: &Vector,
+        start: f64,
+        slots: usize,
+        with_yielding: bool,
+        mut visit: impl FnMut(Encounter),
+    ) {
+        let mut visit = |slot, slack, speed: f64, yields| {
+            visit(Encounter { slot, slack, berth: BERTH[0] + BERTH[1] * speed, yields });
+        };
+        for body in self.moving_bodies() {
+            let (speed, mut slot) = (body.velocity().norm(), 0);
+            while slot < slots {
+                let relative = point - body.velocity() * (start + SLOT * slot as f64);
+                let within = self.keep + REACH + speed * SLOT * (slots - slot) as f64;
+                let Some(clearance) = body.clearance(&relative, within) else { break };
+                let slack = clearance - self.keep;
+                visit(slot, slack, speed, false);
+                slot += (((slack - REACH) / (speed * SLOT)) as usize).clamp(1, SLOTS);
+            }
+        }
+        let neighbours = self.neighbours.within(Swarm::RANGE, self.world, self.margin);
+        for neighbour in neighbours.filter(|neighbour| with_yielding || !neighbour.yields) {
+            let Neighbour { body, radius, intent, downwash, yields } = neighbour;
+            let least = self.keep + radius + TRACKED_PADDING[0] + self.world.tracking_error;
+            let reach = REACH + downwash.map_or(least, |[_, height]| height.max(least));
+            let first = intent.map_or(0, |intent| slot(self.world.time + start - intent.time));
+            let place = |slot: usize| match intent {
+                Some(intent) => intent.points[(first + slot).min(Intent::POINTS - 1)],
+                None => body.placed.position + body.velocity() * (start + SLOT * slot as f64),
+            };
+            for slot in 0..slots {
+                let offset = point - place(slot);
+                if offset.norm_squared() < reach * reach {
+                    let distance = offset.norm();
+                    let wake = downwash.map(|radii| distance / ellipsoid_norm(&offset, radii));
+                    let speed = (place(slot + 1) - place(slot)).norm() / SLOT;
+                    visit(slot, distance - least.max(wake.unwrap_or(0.0)), speed, yields);
+                }
+            }
+        }
+    }
+}
