@@ -33,6 +33,7 @@ impl Body {
     }
 
     /// The body `elapsed` seconds after its epoch.
+    #[inline]
     pub fn after(&self, elapsed: f64) -> Placed<'_> {
         let position = self.position + self.velocity * elapsed;
         Placed { shape: &self.shape, position, velocity: self.velocity }
@@ -80,6 +81,7 @@ impl Placed<'_> {
 }
 
 impl Obstacle for Placed<'_> {
+    #[inline]
     fn velocity(&self) -> Vector {
         self.velocity
     }

@@ -7,6 +7,7 @@ mod cloud;
 mod gather;
 mod instructions;
 mod sample;
+mod screen;
 mod shape;
 mod smooth_sum;
 mod solids;

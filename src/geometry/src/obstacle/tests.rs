@@ -99,6 +99,30 @@ proptest! {
     }
 
     #[test]
+    fn single_precision_never_picks_the_wrong_point_of_an_unindexed_cloud(
+        directions in prop::collection::vec(vector(1.0), 65..600),
+        center in prop_oneof![vector(1.0), vector(1e4)],
+        size in prop::sample::select(vec![1e-25, 1e-3, 1.0, 1e3, 1e20]),
+        offset in vector(1.0),
+        nudge in prop::sample::select(vec![0.0, 1e-12, 1e-8, 1e-6, 1.0, 1e9]),
+    ) {
+        // From the middle of a sphere, all of its points are as near to within rounding.
+        let points: Vec<_> = directions.iter().map(|way| (center + way.normalize()) * size).collect();
+        let query = (center + offset * nudge) * size;
+        let square = |point: &&Vector| (*point - query).iter().map(|gap| gap * gap).sum::<f64>();
+        let nearest = points.iter().min_by(|one, other| square(one).total_cmp(&square(other)));
+        let (cloud, least) = (Cloud::unindexed(&points), square(&nearest.unwrap()).sqrt());
+        prop_assume!(super::block::is_near(&query));
+        for instructions in Instructions::available().into_iter().chain(Instructions::EMULATED) {
+            let cloud = cloud.clone().with_instructions(instructions);
+            let found = |within| cloud.nearest(&query, within).map(|ball| ball.center);
+            prop_assert_eq!(found(f64::INFINITY), nearest.copied());
+            prop_assert_eq!(found(least * (1.0 + 1e-15)), nearest.copied());
+            prop_assert_eq!(found(least * (1.0 - 1e-15)), None);
+        }
+    }
+
+    #[test]
     fn every_instruction_set_gives_the_same_bits(
         points in points(),
         motion in motion(),

@@ -5,12 +5,10 @@ use sidestep_control::Vector;
 
 use super::block::{self, Block, FAR, LANES};
 use super::instructions::{Instructions, Wide};
+use super::screen::{Pass, Screen};
 
 /// Points in a full leaf.
 pub(super) const LEAF: usize = 64;
-
-/// Points in a leaf of a tree that has no nodes and is scanned whole.
-const FLAT_LEAF: usize = 256;
 
 /// Levels of nodes that `u32::MAX` leaves would need.
 const DEPTH_MAX: usize = 11;
@@ -120,6 +118,8 @@ pub(super) struct Tree {
     starts: Vec<u32>,
     /// From the root down. Empty where every leaf is scanned.
     levels: Vec<Vec<Node>>,
+    /// Takes their place in a tree that has several leaves and no index.
+    screen: Option<Box<Screen>>,
     bounds: Bounds,
 }
 
@@ -165,7 +165,7 @@ impl Tree {
             let merge = |all: Bounds, one: &Bounds| all.with(&one.min).with(&one.max);
             boxes = boxes.chunks(LANES).map(|run| run.iter().fold(Bounds::EMPTY, merge)).collect();
         }
-        Self { blocks, starts, levels, bounds: boxes.pop().unwrap_or(Bounds::EMPTY) }
+        Self { blocks, starts, levels, screen: None, bounds: boxes.pop().unwrap_or(Bounds::EMPTY) }
     }
 
     /// Indexes `points`.
@@ -186,8 +186,9 @@ impl Tree {
             blocks[index / LANES].set(index % LANES, point);
         }
         let end = blocks.len() as u32;
-        let starts = (0..end).step_by(FLAT_LEAF / LANES).chain([end]).collect();
-        Self { blocks, starts, levels: Vec::new(), bounds }
+        let starts = (0..end).step_by(LEAF / LANES).chain([end]).collect();
+        let screen = (blocks.len() > LEAF / LANES).then(|| Box::new(Screen::new(&blocks, &bounds)));
+        Self { blocks, starts, levels: Vec::new(), screen, bounds }
     }
 
     pub fn bounds(&self) -> &Bounds {
@@ -238,6 +239,27 @@ impl Search<'_> {
         }
     }
 
+    /// Scans only the leaves that `pass` does not rule out. That is mostly one, or none.
+    #[inline(always)]
+    fn sift<S: Simd>(&mut self, simd: S, pass: &Pass<'_>) {
+        let (leaf, floor, others) = pass.lowest(simd);
+        if floor >= self.limit {
+            return;
+        }
+        self.scan(simd, leaf);
+        if others <= self.limit {
+            // From the first leaf again, since of equally near points the first is the answer.
+            if self.leaf.take().is_some() {
+                self.limit = self.limit.next_up();
+            }
+            for leaf in 0..self.tree.starts.len() - 1 {
+                if pass.floor(simd, leaf) < self.limit {
+                    self.scan(simd, leaf);
+                }
+            }
+        }
+    }
+
     /// Depth first, nearest child first.
     #[inline(always)]
     fn descend<S: Simd>(&mut self, simd: S, root: &Node) {
@@ -276,6 +298,10 @@ impl WithSimd for Search<'_> {
     fn with_simd<S: Simd>(mut self, simd: S) -> Option<Vector> {
         if let Some(top) = self.tree.levels.first() {
             self.descend(simd, &top[0]);
+        } else if let Some(screen) = &self.tree.screen
+            && let Some(pass) = screen.pass(self.query)
+        {
+            self.sift(simd, &pass);
         } else {
             for leaf in 0..self.tree.starts.len() - 1 {
                 self.scan(simd, leaf);

@@ -1,0 +1,111 @@
+//! A first pass, in single precision, over a cloud that has no index.
+//!
+//! It visits every point, and gives for each leaf a squared distance that none of its points is
+//! under. Only leaves that may hold the nearest point are then scanned in double precision, so the
+//! answer is that of a full scan, to the last bit.
+
+use pulp::Simd;
+use sidestep_control::Vector;
+
+use super::block::{Block, LANES};
+use super::tree::{Bounds, LEAF};
+
+/// Farther from the origin than this, single precision could overflow. In m.
+const EXTENT_MAX: f64 = 1e15;
+
+/// The x, y and z (m) and the squared length (m²) of a leaf's points, from [`Screen::origin`].
+#[derive(Clone, Debug, PartialEq)]
+#[repr(align(64))]
+struct Leaf([[f32; LEAF]; 4]);
+
+/// A copy of a cloud's points in which ‖p − q‖² − ‖q‖² = ‖p‖² − 2 p · q takes three operations.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Screen {
+    /// The middle of the cloud's box, in m.
+    origin: Vector,
+    /// No point is farther from `origin`, in m.
+    radius: f64,
+    leaves: Vec<Leaf>,
+}
+
+impl Screen {
+    /// For `blocks` that are full but for the last, and lie within `bounds`.
+    pub fn new(blocks: &[Block], bounds: &Bounds) -> Self {
+        let origin = (bounds.min + bounds.max) / 2.0;
+        let leaf = |blocks: &[Block]| {
+            let mut rows = [[0.0; LEAF], [0.0; LEAF], [0.0; LEAF], [f32::INFINITY; LEAF]];
+            for (lane, point) in blocks.iter().flat_map(Block::points).enumerate() {
+                let offset = point - origin;
+                let values = [offset.x, offset.y, offset.z, offset.norm_squared()];
+                rows.iter_mut().zip(values).for_each(|(row, value)| row[lane] = value as f32);
+            }
+            Leaf(rows)
+        };
+        let radius = (bounds.max - origin).sup(&(origin - bounds.min)).norm();
+        Self { origin, radius, leaves: blocks.chunks(LEAF / LANES).map(leaf).collect() }
+    }
+
+    /// The pass for one `query` (m), unless its numbers are too large.
+    #[inline(always)]
+    pub fn pass(&self, query: &Vector) -> Option<Pass<'_>> {
+        let offset = query - self.origin;
+        let (radius, square) = (self.radius, offset.norm_squared());
+        let range = square.sqrt();
+        // Each of the four terms is rounded at most six times by half an epsilon. The second part
+        // covers the rounding in double precision, and the third numbers too small for single.
+        let error = 4.0 * f64::from(f32::EPSILON) * radius * (radius + 2.0 * range)
+            + 16.0 * f64::EPSILON * square
+            + 1e-30;
+        (radius + range < EXTENT_MAX).then(|| Pass {
+            leaves: &self.leaves,
+            factors: [offset.x, offset.y, offset.z].map(|along| (-2.0 * along) as f32),
+            shift: square - error,
+        })
+    }
+}
+
+/// A [`Screen`], as seen from one point.
+pub(super) struct Pass<'a> {
+    leaves: &'a [Leaf],
+    /// −2 q, in m.
+    factors: [f32; 3],
+    /// ‖q‖², less the most that rounding can add to a squared distance. In m².
+    shift: f64,
+}
+
+impl Pass<'_> {
+    /// A squared distance that no point of `leaf` is under, in m².
+    #[inline(always)]
+    pub fn floor<S: Simd>(&self, simd: S, leaf: usize) -> f64 {
+        f64::from(self.least(simd, &self.leaves[leaf])) + self.shift
+    }
+
+    /// The leaf with the lowest [`Self::floor`], that floor, and the lowest of the other leaves.
+    #[inline(always)]
+    pub fn lowest<S: Simd>(&self, simd: S) -> (usize, f64, f64) {
+        let (mut best, mut first, mut second) = (0, f32::INFINITY, f32::INFINITY);
+        for (index, leaf) in self.leaves.iter().enumerate() {
+            let least = self.least(simd, leaf);
+            let beaten = if least > first { least } else { first };
+            second = if beaten < second { beaten } else { second };
+            best = std::hint::select_unpredictable(least < first, index, best);
+            first = if least < first { least } else { first };
+        }
+        (best, f64::from(first) + self.shift, f64::from(second) + self.shift)
+    }
+
+    /// The least ‖p‖² − 2 p · q, in m².
+    #[inline(always)]
+    fn least<S: Simd>(&self, simd: S, Leaf(rows): &Leaf) -> f32 {
+        let mut least = simd.splat_f32s(f32::INFINITY);
+        for part in 0..LEAF / S::F32_LANES {
+            let mut sum = S::as_simd_f32s(&rows[3]).0[part];
+            for (row, factor) in rows.iter().zip(self.factors) {
+                sum =
+                    simd.mul_add_e_f32s(S::as_simd_f32s(row).0[part], simd.splat_f32s(factor), sum);
+            }
+            least = simd.min_f32s(least, sum);
+        }
+        simd.reduce_min_f32s(least)
+    }
+}
