@@ -1,6 +1,6 @@
 //! Steps 2 to 4 of the law: from the field to torque and T̈.
 
-use crate::{Dynamics, Field, Input, Jet, Motion, Vector, VectorJet};
+use crate::{Dynamics, Field, Input, Jet, Motion, Vector, VectorJet, body_axes};
 
 /// The paper's gains, in its own units.
 #[derive(Clone, Copy, Debug)]
@@ -33,7 +33,15 @@ pub struct Backstepping {
     pub dissipation: f64,
 }
 
+/// A vector of the world frame, in the body's.
+#[inline(always)]
+fn in_body(motion: &Motion, vector: &Vector) -> Vector {
+    let [x, y, z] = body_axes(&motion.attitude);
+    Vector::new(x.dot(vector), y.dot(vector), z.dot(vector))
+}
+
 /// Step 2: a_Φ, the specific thrust that brings the velocity onto the field.
+#[inline]
 fn acceleration_law(
     dynamics: &Dynamics,
     field: &Field,
@@ -46,20 +54,23 @@ fn acceleration_law(
 }
 
 /// Step 3: φ and T_1, which turn and grow the thrust at the rate φ_L. Each comes with its rate.
+#[inline]
 fn rate_law(
     mass: f64,
     motion: &Motion,
     varphi_l: VectorJet<2>,
     yaw_rate: Jet<2>,
 ) -> (VectorJet<2>, Jet<2>) {
-    let [value, rate] = varphi_l.derivatives().map(|world| motion.attitude.inverse() * world);
-    let in_body = VectorJet::from_derivatives([value, rate - motion.body_rates.cross(&value)]);
-    let VectorJet([x, y, z]) = in_body * mass;
+    let [value, rate] = varphi_l.derivatives();
+    let (value, rate) = (in_body(motion, &value), in_body(motion, &rate));
+    let seen = VectorJet::from_derivatives([value, rate - motion.body_rates.cross(&value)]);
+    let VectorJet([x, y, z]) = seen * mass;
     let thrust = Jet([motion.thrust, motion.thrust_rate]);
     (VectorJet([-y / thrust, x / thrust, yaw_rate]), z)
 }
 
 /// The nominal law. `yaw_rate` is ω_yaw with its rate.
+#[inline]
 pub fn backstepping(
     dynamics: &Dynamics,
     motion: &Motion,
@@ -78,7 +89,7 @@ pub fn backstepping(
     let ([varphi, varphi_rate], [t_1, t_1_rate]) = (varphi.derivatives(), t_1.derivatives());
     let (z_v, z_o) = (z_v.value(), z_o.value());
     let (z_omega, z_t) = (motion.body_rates - varphi, motion.thrust_rate - t_1);
-    let coupling = motion.attitude.inverse() * z_o * (gains.k_pvo / dynamics.mass);
+    let coupling = in_body(motion, &z_o) * (gains.k_pvo / dynamics.mass);
     let damping = gains.k_omega.component_mul(&z_omega);
     let input = Input {
         torque: dynamics.torque(motion, &varphi_rate)

@@ -2,7 +2,7 @@
 
 use nalgebra::Matrix3;
 
-use crate::{Attitude, GRAVITY, Vector, VectorJet};
+use crate::{Attitude, GRAVITY, Vector, VectorJet, body_axes, rotation_by};
 
 /// The state that the law acts on. Thrust and its rate are states of the controller.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -59,18 +59,15 @@ impl Dynamics {
     }
 
     /// (T/m) k_B and its rate.
-    #[inline]
+    #[inline(always)]
     pub fn specific_thrust(&self, motion: &Motion) -> [Vector; 2] {
-        let turning = motion.body_rates.cross(&Vector::z()) * motion.thrust;
-        let in_world = |force: Vector| motion.attitude * force * (1.0 / self.mass);
-        [
-            in_world(Vector::z() * motion.thrust),
-            in_world(Vector::z() * motion.thrust_rate + turning),
-        ]
+        let ([x, y, z], rates) = (body_axes(&motion.attitude), motion.body_rates);
+        let (thrust, growth) = (motion.thrust / self.mass, motion.thrust_rate / self.mass);
+        [z * thrust, z * growth + (x * rates.y - y * rates.x) * thrust]
     }
 
     /// Position, velocity, acceleration and jerk: all that the input does not change at once.
-    #[inline]
+    #[inline(always)]
     pub fn position_jet(&self, motion: &Motion) -> VectorJet<4> {
         let [force, force_rate] = self.specific_thrust(motion);
         let acceleration = force + self.bias() - motion.velocity * self.drag;
@@ -79,30 +76,35 @@ impl Dynamics {
     }
 
     /// The fourth derivative of position under `input`, in m/s⁴.
-    #[inline]
+    #[inline(always)]
     pub fn snap(&self, motion: &Motion, input: &Input) -> Vector {
-        let turning = self.angular_acceleration(motion, &input.torque).cross(&Vector::z());
-        let driven = Vector::z() * input.thrust_acceleration + turning * motion.thrust;
-        self.coasting_snap(motion) + motion.attitude * driven / self.mass
+        let ([x, y, z], thrust) = (body_axes(&motion.attitude), motion.thrust);
+        let turning = self.angular_acceleration(motion, &input.torque);
+        let driven = z * input.thrust_acceleration + (x * turning.y - y * turning.x) * thrust;
+        self.coasting_snap(motion) + driven * (1.0 / self.mass)
     }
 
     /// The snap with no angular acceleration and no T̈.
-    #[inline]
+    #[inline(always)]
     pub fn coasting_snap(&self, motion: &Motion) -> Vector {
-        let turning = motion.body_rates.cross(&Vector::z());
-        let body = turning * (2.0 * motion.thrust_rate)
-            + motion.body_rates.cross(&turning) * motion.thrust;
+        let ([x, y, z], rates) = (body_axes(&motion.attitude), motion.body_rates);
+        let (thrust, growth) = (motion.thrust, 2.0 * motion.thrust_rate);
+        // 2 Ṫ ω × k + T ω × (ω × k), axis by axis.
+        let force = x * (growth * rates.y + thrust * rates.x * rates.z)
+            + y * (thrust * rates.y * rates.z - growth * rates.x)
+            - z * (thrust * rates.xy().norm_squared());
         let [.., jerk] = self.position_jet(motion).derivatives();
-        motion.attitude * body / self.mass - jerk * self.drag
+        force * (1.0 / self.mass) - jerk * self.drag
     }
 
     /// The input that gives `snap` (m/s⁴) and `yaw_acceleration` (rad/s², about the body's z).
-    #[inline]
+    #[inline(always)]
     pub fn input_for(&self, motion: &Motion, snap: &Vector, yaw_acceleration: f64) -> Input {
-        let driven = motion.attitude.inverse() * (snap - self.coasting_snap(motion)) * self.mass;
-        let acceleration =
-            Vector::new(-driven.y / motion.thrust, driven.x / motion.thrust, yaw_acceleration);
-        Input { torque: self.torque(motion, &acceleration), thrust_acceleration: driven.z }
+        let [x, y, z] = body_axes(&motion.attitude);
+        let driven = (snap - self.coasting_snap(motion)) * self.mass;
+        let [roll, pitch] = [-y.dot(&driven) / motion.thrust, x.dot(&driven) / motion.thrust];
+        let torque = self.torque(motion, &Vector::new(roll, pitch, yaw_acceleration));
+        Input { torque, thrust_acceleration: z.dot(&driven) }
     }
 
     /// How `direction · snap` changes with each input: the paper's A for the barrier's gradient,
@@ -132,10 +134,10 @@ impl Dynamics {
         let position = self.position_jet(motion);
         let spin_up = self.angular_acceleration(motion, &input.torque) * step;
         let thrust_change = input.thrust_acceleration * step;
-        let turn = Attitude::from_scaled_axis((motion.body_rates + spin_up / 2.0) * step);
+        let turn = rotation_by((motion.body_rates + spin_up / 2.0) * step);
         Motion {
-            position: position.0.map(|axis| axis.at(step)).into(),
-            velocity: position.rate().0.map(|axis| axis.at(step)).into(),
+            position: position.at(step),
+            velocity: position.rate().at(step),
             attitude: motion.attitude * turn,
             body_rates: motion.body_rates + spin_up,
             thrust: motion.thrust + (motion.thrust_rate + thrust_change / 2.0) * step,
@@ -144,6 +146,7 @@ impl Dynamics {
     }
 
     /// In kg m².
+    #[inline]
     pub(crate) fn inertia(&self) -> &Matrix3<f64> {
         &self.inertia
     }

@@ -3,7 +3,7 @@
 use core::f64::consts::FRAC_1_SQRT_2;
 
 use crate::program::Constraint;
-use crate::{Dynamics, Motion, Vector, VectorJet};
+use crate::{Dynamics, Motion, Vector, VectorJet, body_axes};
 
 /// Limits outrank safety in the program, since a command beyond them would not be obeyed.
 const INPUT_WEIGHT: f64 = 3e6;
@@ -35,29 +35,39 @@ pub struct Envelope {
 
 impl Envelope {
     /// Limits on angular acceleration, body rate and thrust: a box in the body frame.
+    #[inline(always)]
     pub(crate) fn input_limits(&self, dynamics: &Dynamics, motion: &Motion) -> [Constraint; 6] {
         let coasting = dynamics.coasting_snap(motion);
-        // At most `most` of snap along a body axis, beyond coasting.
-        let at_most = |axis: Vector, most: f64| {
-            let normal = -(motion.attitude * axis);
-            Constraint { normal, least: normal.dot(&coasting) - most, weight: INPUT_WEIGHT }
+        // At most `most` of snap along a body `axis`, beyond coasting.
+        let at_most = |axis: Vector, most: f64| Constraint {
+            normal: -axis,
+            least: -axis.dot(&coasting) - most,
+            weight: INPUT_WEIGHT,
         };
-        let tilting = |axis: Vector| {
-            let rate = motion.body_rates.dot(&Vector::z().cross(&axis));
+        // `rate` is that at which the thrust already tilts towards the axis, in rad/s.
+        let tilting = |axis: Vector, rate: f64| {
             let most = self.angular_acceleration;
             let allowed = (INPUT_APPROACH * (self.body_rate - rate)).min(most).max(-most);
-            at_most(axis, allowed * motion.thrust / dynamics.mass)
+            at_most(axis, allowed * (motion.thrust / dynamics.mass))
         };
         let command = motion.thrust + self.motor_lag * motion.thrust_rate;
         let [least, most] = self.thrust.map(|limit| {
             let room = INPUT_APPROACH * (limit - command) - motion.thrust_rate;
             room / (self.motor_lag * dynamics.mass)
         });
-        let (x, y, z) = (Vector::x(), Vector::y(), Vector::z());
-        [tilting(x), tilting(-x), tilting(y), tilting(-y), at_most(z, most), at_most(-z, -least)]
+        let ([x, y, z], rates) = (body_axes(&motion.attitude), motion.body_rates);
+        [
+            tilting(x, rates.y),
+            tilting(-x, -rates.y),
+            tilting(y, -rates.x),
+            tilting(-y, rates.x),
+            at_most(z, most),
+            at_most(-z, -least),
+        ]
     }
 
     /// Third-order barriers on speed and on descent, with every α at `alpha`.
+    #[inline(always)]
     pub(crate) fn speed_limits(&self, position: VectorJet<4>, alpha: f64) -> [Constraint; 2] {
         let [_, velocity, acceleration, jerk] = position.derivatives();
         let ahead = velocity + (acceleration + jerk / alpha) * (3.0 / alpha);
@@ -70,6 +80,7 @@ impl Envelope {
     }
 
     /// A second-order barrier on each face of an eight-sided cone round the vertical.
+    #[inline(always)]
     pub(crate) fn tilt_limits(&self, dynamics: &Dynamics, motion: &Motion) -> [Constraint; 8] {
         const D: f64 = FRAC_1_SQRT_2;
         const SIDES: [[f64; 2]; 8] =

@@ -30,7 +30,7 @@ pub struct FieldGains {
 }
 
 /// G/‖D‖, which is smooth in `square`, ‖D‖².
-#[inline]
+#[inline(always)]
 fn convergence_weight<const N: usize>(square: Jet<N>, k_g: f64) -> Jet<N> {
     let square = square * (k_g * k_g);
     let atan_over_argument = if square.value() < ON_PATH {
@@ -132,6 +132,7 @@ impl Field {
     /// The field with D faded out beyond `reach` (m). Unfaded, k_p D drives a vehicle that is far
     /// from its path well past the set speed.
     #[doc(hidden)]
+    #[inline]
     pub fn faded(self, reach: f64) -> Self {
         let fade = (self.offset.dot(self.offset) * (1.0 / (reach * reach)) + 1.0).recip();
         Self { offset: self.offset * fade, ..self }

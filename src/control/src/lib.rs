@@ -16,6 +16,7 @@ mod jet;
 mod obstacle;
 mod program;
 mod published_filter;
+mod rotation;
 mod smooth_distance;
 mod vector_jet;
 mod yaw;
@@ -38,7 +39,9 @@ pub use {
     guide::{Guide, guided_field, per_regular_norm},
     hardened_filter::{HardenedDecision, HardenedFilter},
     obstacle::{Ball, Obstacle},
+    rotation::{angle_of, body_axes, body_up, rotation_by},
     smooth_distance::{Lanes, Moments, SmoothKernel},
+    yaw::yaw_law_from,
 };
 
 /// A vector in three dimensions. SI units; the world has z up, the body is forward-left-up.

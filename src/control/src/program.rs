@@ -1,6 +1,7 @@
 //! The filter's quadratic program: the nearest point in three dimensions to a nominal one, under
 //! linear constraints that give way in the order of their weights.
 
+use arrayvec::ArrayVec;
 use nalgebra::Matrix3;
 
 use crate::Vector;
@@ -10,7 +11,7 @@ const MOST_NEWTON_STEPS: usize = 24;
 const MOST_LINE_STEPS: usize = 12;
 
 /// `normal · x ≥ least`, at a cost of `weight` times the squared shortfall.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Constraint {
     /// Of unit length.
     pub normal: Vector,
@@ -19,6 +20,7 @@ pub(crate) struct Constraint {
 }
 
 impl Constraint {
+    #[inline]
     pub fn shortfall(&self, x: &Vector) -> f64 {
         (self.least - self.normal.dot(x)).max(0.0)
     }
@@ -28,34 +30,42 @@ impl Constraint {
 /// continuous in the data, however the constraints conflict.
 pub(crate) struct Program {
     nominal: Vector,
-    constraints: [Constraint; CAPACITY],
-    count: usize,
+    constraints: ArrayVec<Constraint, CAPACITY>,
 }
 
 impl Program {
+    #[inline]
     pub fn new(nominal: Vector) -> Self {
-        Self { nominal, constraints: [Constraint::default(); CAPACITY], count: 0 }
+        Self { nominal, constraints: ArrayVec::new() }
     }
 
     /// Adds a constraint. In a full program it replaces the one with most to spare at `x`.
+    #[inline]
     pub fn add(&mut self, constraint: Constraint, x: &Vector) {
+        if self.constraints.try_push(constraint).is_err() {
+            self.replace_slackest(constraint, x);
+        }
+    }
+
+    #[cold]
+    fn replace_slackest(&mut self, constraint: Constraint, x: &Vector) {
         let spare = |c: &Constraint| c.normal.dot(x) - c.least;
-        if let Some(slot) = self.constraints.get_mut(self.count) {
-            *slot = constraint;
-            self.count += 1;
-        } else if let Some(slot) =
-            self.constraints.iter_mut().max_by(|a, b| spare(a).total_cmp(&spare(b)))
+        if let Some(slot) = self.constraints.iter_mut().max_by(|a, b| spare(a).total_cmp(&spare(b)))
         {
             *slot = constraint;
         }
     }
 
+    #[inline]
     pub fn constraints(&self) -> impl Iterator<Item = &Constraint> {
-        self.constraints.iter().take(self.count)
+        self.constraints.iter()
     }
 
     /// Newton's method on the piecewise quadratic cost, from `x`.
     pub fn solve(&self, mut x: Vector) -> Vector {
+        if x == self.nominal && self.constraints().all(|one| one.normal.dot(&x) >= one.least) {
+            return x;
+        }
         for _ in 0..MOST_NEWTON_STEPS {
             let (mut hessian, mut descent) = (Matrix3::identity(), self.nominal - x);
             for constraint in self.constraints() {

@@ -11,40 +11,51 @@ pub struct VectorJet<const N: usize>(pub [Jet<N>; 3]);
 
 impl<const N: usize> VectorJet<N> {
     /// A vector that does not change.
-    #[inline]
+    #[inline(always)]
     pub fn constant(value: Vector) -> Self {
         Self(from_fn(|axis| Jet::constant(value[axis])))
     }
 
     /// From the value and its derivatives, in order.
-    #[inline]
+    #[inline(always)]
     pub fn from_derivatives(derivatives: [Vector; N]) -> Self {
         Self(from_fn(|axis| Jet::from_derivatives(from_fn(|k| derivatives[k][axis]))))
     }
 
     /// The value and its derivatives, in order.
-    #[inline]
+    #[inline(always)]
     pub fn derivatives(self) -> [Vector; N] {
-        let [x, y, z] = self.0.map(Jet::derivatives);
+        let Self([x, y, z]) = self;
+        let (x, y, z) = (x.derivatives(), y.derivatives(), z.derivatives());
         from_fn(|k| Vector::new(x[k], y[k], z[k]))
     }
 
     /// The vector itself.
-    #[inline]
+    #[inline(always)]
     pub fn value(self) -> Vector {
-        self.0.map(Jet::value).into()
+        let Self([x, y, z]) = self;
+        Vector::new(x.value(), y.value(), z.value())
+    }
+
+    /// The series summed at a small `offset` from where it was taken.
+    #[inline(always)]
+    pub(crate) fn at(self, offset: f64) -> Vector {
+        let Self([x, y, z]) = self;
+        Vector::new(x.at(offset), y.at(offset), z.at(offset))
     }
 
     /// The series of the derivative. Its last entry is unknown and set to zero.
-    #[inline]
+    #[inline(always)]
     pub fn rate(self) -> Self {
-        Self(self.0.map(Jet::rate))
+        let Self([x, y, z]) = self;
+        Self([x.rate(), y.rate(), z.rate()])
     }
 
     /// The same series, cut short or padded with zeros.
-    #[inline]
+    #[inline(always)]
     pub fn resize<const M: usize>(self) -> VectorJet<M> {
-        VectorJet(self.0.map(Jet::resize))
+        let Self([x, y, z]) = self;
+        VectorJet([x.resize(), y.resize(), z.resize()])
     }
 
     /// f(`inner`), where `self` is the series of f about `inner.value()`.
@@ -56,13 +67,13 @@ impl<const N: usize> VectorJet<N> {
     }
 
     /// The scalar product.
-    #[inline]
+    #[inline(always)]
     pub fn dot(self, other: Self) -> Jet<N> {
         self.0[0] * other.0[0] + self.0[1] * other.0[1] + self.0[2] * other.0[2]
     }
 
     /// The vector product.
-    #[inline]
+    #[inline(always)]
     pub fn cross(self, other: Self) -> Self {
         let ([a, b, c], [x, y, z]) = (self.0, other.0);
         Self([b * z - c * y, c * x - a * z, a * y - b * x])
@@ -71,7 +82,7 @@ impl<const N: usize> VectorJet<N> {
 
 impl<const N: usize> Add for VectorJet<N> {
     type Output = Self;
-    #[inline]
+    #[inline(always)]
     fn add(self, other: Self) -> Self {
         Self(from_fn(|axis| self.0[axis] + other.0[axis]))
     }
@@ -79,7 +90,7 @@ impl<const N: usize> Add for VectorJet<N> {
 
 impl<const N: usize> Sub for VectorJet<N> {
     type Output = Self;
-    #[inline]
+    #[inline(always)]
     fn sub(self, other: Self) -> Self {
         Self(from_fn(|axis| self.0[axis] - other.0[axis]))
     }
@@ -90,8 +101,9 @@ where
     Jet<N>: Mul<Factor, Output = Jet<N>>,
 {
     type Output = Self;
-    #[inline]
+    #[inline(always)]
     fn mul(self, factor: Factor) -> Self {
-        Self(from_fn(|axis| self.0[axis] * factor))
+        let Self([x, y, z]) = self;
+        Self([x * factor, y * factor, z * factor])
     }
 }

@@ -1,11 +1,14 @@
 //! The free input of the law: where the nose points.
 
-use crate::{Jet, Motion, Vector, VectorJet};
+use core::f64::consts::{PI, TAU};
+
+use crate::{Jet, Motion, VectorJet, body_axes};
 
 /// The yaw angle of the vehicle and its rate, in rad.
+#[inline]
 pub fn yaw(motion: &Motion) -> Jet<2> {
-    let nose = [Vector::x(), motion.body_rates.cross(&Vector::x())];
-    let VectorJet([x, y, _]) = VectorJet::from_derivatives(nose.map(|axis| motion.attitude * axis));
+    let ([nose, left, up], rates) = (body_axes(&motion.attitude), motion.body_rates);
+    let VectorJet([x, y, _]) = VectorJet::from_derivatives([nose, left * rates.z - up * rates.y]);
     y.atan2(x)
 }
 
@@ -19,7 +22,15 @@ pub fn bearing(direction: VectorJet<3>, least: f64) -> Option<Jet<3>> {
 
 /// ω_yaw and its rate, which turn the nose the short way to `heading` (rad). `gain` is k_yaw.
 pub fn yaw_law(motion: &Motion, heading: Jet<3>, gain: f64) -> Jet<2> {
-    let mut z_yaw = yaw(motion) - heading.resize();
-    z_yaw.0[0] = libm::remainder(z_yaw.value(), core::f64::consts::TAU);
+    yaw_law_from(yaw(motion), heading, gain)
+}
+
+/// [`yaw_law`] for a vehicle whose [`yaw`] is known.
+#[inline]
+pub fn yaw_law_from(yaw: Jet<2>, heading: Jet<3>, gain: f64) -> Jet<2> {
+    let mut z_yaw = yaw - heading.resize();
+    if z_yaw.value().abs() > PI {
+        z_yaw.0[0] = libm::remainder(z_yaw.value(), TAU);
+    }
     heading.rate().resize() - z_yaw * gain
 }

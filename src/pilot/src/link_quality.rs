@@ -31,7 +31,10 @@ pub(crate) struct LinkQuality {
     recent_delay: f64,
     time: Option<f64>,
     answered: Option<f64>,
+    /// The last times between states, as a ring, in s. Infinite where there has been none yet.
     intervals: [f64; WINDOW],
+    /// The same, rising.
+    sorted: [f64; WINDOW],
     states: usize,
     echoes: u32,
 }
@@ -49,7 +52,8 @@ impl LinkQuality {
             recent_delay: 0.0,
             time: None,
             answered: None,
-            intervals: [0.0; WINDOW],
+            intervals: [f64::INFINITY; WINDOW],
+            sorted: [f64::INFINITY; WINDOW],
             states: 0,
             echoes: 0,
         }
@@ -106,12 +110,14 @@ impl LinkQuality {
     }
 
     fn observe_interval(&mut self) {
-        self.intervals[self.states % WINDOW] = self.elapsed;
+        let oldest = std::mem::replace(&mut self.intervals[self.states % WINDOW], self.elapsed);
+        replace_sorted(&mut self.sorted, oldest, self.elapsed);
         self.states += 1;
-        let (mut sorted, count) = (self.intervals, self.states.min(WINDOW));
+        let count = self.states.min(WINDOW);
         // The lower third is the period even when half of the states are lost.
-        self.period = *sorted[..count].select_nth_unstable_by(count / 3, f64::total_cmp).1;
-        let spans = sorted[..count].iter().map(|interval| interval.min(6.0 * self.period));
+        self.period = self.sorted[count / 3];
+        let (intervals, longest) = (&self.sorted[..count], 6.0 * self.period);
+        let spans = intervals.iter().map(|&span| if span < longest { span } else { longest });
         let loss = (1.0 - self.period * count as f64 / spans.sum::<f64>()).max(0.0);
         self.loss += (loss - self.loss) * (2.0 / self.states as f64).clamp(0.02, 1.0);
         self.usual_loss += (loss - self.usual_loss) * (1.0 / self.states as f64).max(0.002);
@@ -128,5 +134,40 @@ impl LinkQuality {
         // The long mean is the more exact, until the link changes.
         let gap = self.recent_delay - self.delay;
         self.delay += gap - gap.clamp(-self.period, self.period);
+    }
+}
+
+/// Takes `old` out of the rising `values`, which hold it, and puts `new` in its own place.
+fn replace_sorted(values: &mut [f64; WINDOW], old: f64, new: f64) {
+    // Each entry depends only on itself and its neighbours, so the loops need no branch.
+    let mut rest = [f64::INFINITY; WINDOW + 1];
+    rest[0] = f64::NEG_INFINITY;
+    for index in 1..WINDOW {
+        rest[index] = if values[index - 1] < old { values[index - 1] } else { values[index] };
+    }
+    for (index, value) in values.iter_mut().enumerate() {
+        let capped = if new < rest[index + 1] { new } else { rest[index + 1] };
+        *value = if capped > rest[index] { capped } else { rest[index] };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_period_is_the_lower_third_of_the_last_intervals() {
+        let (mut link, mut state, mut intervals) = (LinkQuality::new(), State::default(), vec![]);
+        link.observe(&state);
+        for index in 0..200_u32 {
+            // With repeats, and exact in binary.
+            let interval = f64::from(index * index % 23 + 1) / 1024.0;
+            state.time += interval;
+            link.observe(&state);
+            intervals.push(interval);
+            let mut last = intervals[intervals.len().saturating_sub(WINDOW)..].to_vec();
+            last.sort_by(f64::total_cmp);
+            assert_eq!(link.period, last[last.len() / 3]);
+        }
     }
 }

@@ -40,7 +40,8 @@ impl Form {
         match self {
             Self::Expressions { axes, .. } => {
                 let (s, t) = (Jet::variable(s), Jet::constant(t));
-                VectorJet(axes.each_ref().map(|axis| axis.evaluate(&s, &t)))
+                let [x, y, z] = axes;
+                VectorJet([x.evaluate(&s, &t), y.evaluate(&s, &t), z.evaluate(&s, &t)])
             }
             Self::Pieces(pieces) => pieces.series(s),
         }

@@ -68,12 +68,14 @@ impl Actuators {
     }
 
     /// Moves on by a short `step` (s), by the midpoint rule. `gain` is true thrust over nominal.
+    #[inline(always)]
     pub fn advance(&mut self, demand: &Demand, gain: f64, step: f64) {
         let middle = self.moved(self, demand, gain, step / 2.0);
         *self = self.moved(&middle, demand, gain, step);
     }
 
     /// `self`, moved for `step` at the rates that hold `at` another state.
+    #[inline(always)]
     fn moved(&self, at: &Self, demand: &Demand, gain: f64, step: f64) -> Self {
         let RateGains { proportional, integral, derivative } = self.gains;
         let error = (demand.rates - at.rates).xy();
@@ -82,7 +84,7 @@ impl Actuators {
         Self {
             thrust: self.thrust + at.thrust_rate(demand) * step,
             rates: (self.rates.xy() + at.turning * step).push(demand.rates.z),
-            turning: self.turning + (target - at.turning) * (step / self.lag),
+            turning: self.turning + (target - at.turning) * (step * (1.0 / self.lag)),
             integral: self.integral + error * (integral * step),
             ..*self
         }
@@ -90,7 +92,7 @@ impl Actuators {
 
     /// In N/s.
     pub fn thrust_rate(&self, demand: &Demand) -> f64 {
-        (demand.thrust - self.thrust) / self.lag
+        (demand.thrust - self.thrust) * (1.0 / self.lag)
     }
 
     /// The thrust to ask for so that its rate is `rate` (N/s) after `interval` (s).

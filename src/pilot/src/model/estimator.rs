@@ -55,6 +55,7 @@ pub(super) struct Mean {
 
 impl Mean {
     /// Moves on by `step` (s) under a nominal specific `thrust`, in m/s².
+    #[inline(always)]
     pub fn advance(&mut self, thrust: &Vector, step: f64) {
         let push = thrust * self.gain + self.disturbance - Vector::z() * GRAVITY;
         let middle = self.velocity + (push - self.velocity * self.drag) * (step / 2.0);
@@ -137,33 +138,47 @@ impl Estimator {
 
     /// Lets the uncertainty grow for `dt`, in s.
     fn spread(&mut self, dt: f64) {
-        let mut transition = Matrix5::identity();
-        transition[(POSITION, VELOCITY)] = dt;
-        transition[(POSITION, DISTURBANCE)] = dt * dt / 2.0;
-        transition[(VELOCITY, DISTURBANCE)] = dt;
         let lasting = ERROR_TIME / (ERROR_TIME + dt);
-        transition[(POSITION_ERROR, POSITION_ERROR)] = lasting;
         self.position_error *= lasting;
+        // F P Fᵀ, where the transition F differs from the identity in four entries.
+        let moved = |[position, velocity, disturbance, error, bias]: [f64; 5]| {
+            let position = position + velocity * dt + disturbance * (dt * dt / 2.0);
+            [position, velocity + disturbance * dt, disturbance, error * lasting, bias]
+        };
+        let columns = &mut self.covariance.data.0;
+        columns.iter_mut().for_each(|column| *column = moved(*column));
+        for row in 0..5 {
+            let entries = moved(std::array::from_fn(|column| columns[column][row]));
+            columns.iter_mut().zip(entries).for_each(|(column, entry)| column[row] = entry);
+        }
 
         let stated = self.stated_error * self.stated_error / ERROR_TIME;
         let [least, most] = ERROR_NOISE_RANGE.map(|share| share * stated);
         let error = self.position_noise.wander().min(most).max(least);
         let bias = BIAS_NOISE_FACTOR * self.velocity_noise.wander() + LEAST_BIAS_NOISE;
-        let densities = Vector5::new(0.0, ACCELERATION_NOISE, DISTURBANCE_NOISE, error, bias);
-        self.covariance = transition * self.covariance * transition.transpose()
-            + Matrix5::from_diagonal(&(densities * dt));
+        for (row, density) in [
+            (VELOCITY, ACCELERATION_NOISE),
+            (DISTURBANCE, DISTURBANCE_NOISE),
+            (POSITION_ERROR, error),
+            (VELOCITY_BIAS, bias),
+        ] {
+            self.covariance[(row, row)] += density * dt;
+        }
     }
 
     /// Takes in a measurement of the sum of two `rows`.
+    #[inline(always)]
     fn measure(&mut self, rows: [usize; 2], surprise: Vector, variance: f64) {
         let column = self.covariance.column(rows[0]) + self.covariance.column(rows[1]);
-        let weights = column / (column[rows[0]] + column[rows[1]] + variance);
+        let weights = column * (1.0 / (column[rows[0]] + column[rows[1]] + variance));
         self.mean.position += surprise * weights[POSITION];
         self.mean.velocity += surprise * weights[VELOCITY];
         self.mean.disturbance += surprise * weights[DISTURBANCE];
         self.position_error += surprise * weights[POSITION_ERROR];
         self.velocity_bias += surprise * weights[VELOCITY_BIAS];
-        self.covariance -= weights * column.transpose();
+        for (entries, factor) in self.covariance.data.0.iter_mut().zip(column.data.0[0]) {
+            *entries = (Vector5::from(*entries) - weights * factor).into();
+        }
     }
 
     /// Moves some of the vertical disturbance into the gain, keeping their sum under the nominal

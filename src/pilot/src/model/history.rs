@@ -3,6 +3,7 @@
 use nalgebra::Vector2;
 
 use super::actuators::{Actuators, Demand};
+use super::steps_over;
 
 /// Enough for the longest delay at 500 Hz.
 const CAPACITY: usize = 128;
@@ -53,26 +54,27 @@ impl History {
     }
 
     /// Cuts the time `from` .. `to` (s) into short steps, each with the demand then in force.
+    #[inline(always)]
     pub fn replay(&self, [from, to]: [f64; 2], delay: f64, mut step: impl FnMut(&Demand, f64)) {
         let arrived = |&index: &usize| !self.at(index).lost && self.at(index).time + delay <= from;
         let first = self.kept().rev().find(arrived).unwrap_or(self.kept().start);
         let (mut time, mut demand) = (from, &self.at(first).demand);
-        let mut run = |demand: &Demand, until: f64| {
-            let span = until.min(to) - time;
+        let mut later =
+            (first + 1..self.count).map(|index| self.at(index)).filter(|sent| !sent.lost);
+        loop {
+            let next = later.next().filter(|sent| sent.time + delay < to);
+            let span = next.map_or(to, |sent| sent.time + delay) - time;
             if span > 1e-6 {
-                let steps = (span / LONGEST_STEP - 1e-3).ceil().max(1.0);
-                (0..steps as usize).for_each(|_| step(demand, span / steps));
+                let steps = steps_over(span / LONGEST_STEP - 1e-3).max(1);
+                let length = span / f64::from(steps);
+                for _ in 0..steps {
+                    step(demand, length);
+                }
                 time += span;
             }
-        };
-        for sent in (first + 1..self.count).map(|index| self.at(index)).filter(|sent| !sent.lost) {
-            run(demand, sent.time + delay);
-            if sent.time + delay >= to {
-                return;
-            }
+            let Some(sent) = next else { return };
             demand = &sent.demand;
         }
-        run(demand, to);
     }
 
     /// The roll and pitch, in rad, that `actuators` add from `time` until the next command arrives

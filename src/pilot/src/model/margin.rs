@@ -6,6 +6,7 @@
 
 use sidestep_control::Vector;
 
+use super::steps_over;
 use crate::link_quality::LinkQuality;
 
 /// In m.
@@ -85,20 +86,19 @@ impl Margin {
     fn track_miss(&mut self, believed: [Vector; 4], link: &LinkQuality) {
         /// A longer step would make the miss's dynamics unstable, in units of 1/α.
         const LONGEST_STEP: f64 = 0.1;
-        const MOST_STEPS: f64 = 32.0;
+        const MOST_STEPS: u32 = 32;
         let (elapsed, alpha) = (link.elapsed, self.alpha * link.agility());
-        let steps = (elapsed * alpha / LONGEST_STEP).ceil().min(MOST_STEPS);
-        let step = (elapsed / steps).min(LONGEST_STEP / alpha);
-        for _ in 0..steps as usize {
+        let steps = steps_over(elapsed * alpha / LONGEST_STEP).min(MOST_STEPS);
+        let step = (elapsed / f64::from(steps)).min(LONGEST_STEP / alpha);
+        for _ in 0..steps {
             let [m0, m1, m2, m3] = self.miss;
             let snap = -(((m0 * alpha + m1 * 4.0) * alpha + m2 * 6.0) * alpha + m3 * 4.0) * alpha;
             self.miss = extrapolated([m0, m1, m2, m3, snap], step);
         }
         if let Some(expected) = self.expected.take() {
-            for ((miss, believed), expected) in
-                self.miss.iter_mut().zip(believed).zip(extrapolated(expected, elapsed))
-            {
-                *miss += believed - expected;
+            let expected = extrapolated(expected, elapsed);
+            for (order, miss) in self.miss.iter_mut().enumerate() {
+                *miss += believed[order] - expected[order];
             }
         }
     }
@@ -129,12 +129,18 @@ impl Margin {
 }
 
 /// A position and its three derivatives after `step` (s) under a constant snap.
-fn extrapolated(derivatives: [Vector; 5], step: f64) -> [Vector; 4] {
-    std::array::from_fn(|order| {
-        let higher = derivatives[order..].iter().enumerate().rev();
-        higher
-            .fold(Vector::zeros(), |sum, (power, value)| value + sum * (step / (power + 1) as f64))
-    })
+#[inline(always)]
+fn extrapolated(
+    [position, velocity, acceleration, jerk, snap]: [Vector; 5],
+    step: f64,
+) -> [Vector; 4] {
+    let (half, third, quarter) = (step / 2.0, step / 3.0, step / 4.0);
+    [
+        position + (velocity + (acceleration + (jerk + snap * quarter) * third) * half) * step,
+        velocity + (acceleration + (jerk + snap * third) * half) * step,
+        acceleration + (jerk + snap * half) * step,
+        jerk + snap * step,
+    ]
 }
 
 #[cfg(test)]

@@ -100,6 +100,13 @@ impl Model {
     }
 }
 
+/// How many steps of one unit cover `length`. It is `ceil`, which is a call on a plain x86-64.
+#[inline]
+fn steps_over(length: f64) -> u32 {
+    let whole = length as u32;
+    whole.saturating_add(u32::from(f64::from(whole) < length))
+}
+
 fn nominal_dynamics(airframe: &Airframe) -> Dynamics {
     Dynamics::new(airframe.mass, Matrix3::from_diagonal(&airframe.inertia))
 }

@@ -2,7 +2,7 @@
 //! over the commands that are still on their way.
 
 use nalgebra::Vector2;
-use sidestep_control::{Attitude, Dynamics, GRAVITY, Input, Motion, Vector};
+use sidestep_control::{Attitude, Dynamics, GRAVITY, Input, Motion, Vector, body_up};
 
 use super::actuators::{Actuators, Demand, turning_lag};
 use super::estimator::Estimator;
@@ -26,6 +26,8 @@ const JOLT: f64 = 1.0;
 
 pub(crate) struct Observer {
     airframe: Airframe,
+    /// Of the airframe as it is stated.
+    nominal: Dynamics,
     sends_torque: bool,
     /// The most that the position is wrong, in m.
     stated_error: f64,
@@ -56,6 +58,7 @@ impl Observer {
             (Actuators::new(&airframe, 0.0), settings.positioning.error);
         Self {
             airframe,
+            nominal: nominal_dynamics(&airframe),
             sends_torque: settings.actuation == Actuation::Torque,
             stated_error,
             history: History::new(Demand::default()),
@@ -162,7 +165,7 @@ impl Observer {
 
     fn estimate(&mut self, state: &State, link: &LinkQuality, elapsed: f64, is_believed: bool) {
         const STEADY_LAG: f64 = 1.5; // s
-        let up = (self.last.attitude * Vector::z() + state.attitude * Vector::z()) / 2.0;
+        let up = (body_up(&self.last.attitude) + body_up(&state.attitude)) / 2.0;
         let thrust = up * (self.advance_actuators(state, link) / self.airframe.mass);
         self.estimator.mean.advance(&thrust, elapsed);
         let (residual, velocity) =
@@ -200,13 +203,13 @@ impl Observer {
             let half_turn = small_turn(rates * (step / 2.0));
             attitude *= half_turn;
             let thrust = (before.thrust + actuators.thrust) / (2.0 * self.airframe.mass);
-            estimator.advance(&(attitude * Vector::z() * thrust), step);
+            estimator.advance(&(body_up(&attitude) * thrust), step);
             attitude *= half_turn;
         });
         self.predicted = actuators;
 
         // The law reckons in nominal thrust, so weak motors appear to it as more mass.
-        let mut dynamics: Dynamics = nominal_dynamics(&self.airframe);
+        let mut dynamics = self.nominal;
         dynamics.mass /= estimator.gain;
         (dynamics.drag, dynamics.disturbance) = (estimator.drag, estimator.disturbance);
         let motion = Motion {
@@ -265,5 +268,7 @@ impl Observer {
 
 /// A rotation by a small `angle`, in rad, without the cost of a sine.
 fn small_turn(angle: Vector) -> Attitude {
-    Attitude::new_normalize(nalgebra::Quaternion::from_parts(1.0, angle / 2.0))
+    let half = angle / 2.0;
+    let scale = 1.0 / (1.0 + half.norm_squared()).sqrt();
+    Attitude::new_unchecked(nalgebra::Quaternion::from_parts(scale, half * scale))
 }

@@ -1,6 +1,6 @@
 //! Compares each reported state with a reckoning that follows those states only slowly.
 
-use sidestep_control::{Attitude, GRAVITY, Vector};
+use sidestep_control::{Attitude, GRAVITY, Vector, angle_of, rotation_by};
 
 use super::Trust;
 use super::reckoning::Reckoning;
@@ -280,8 +280,8 @@ impl Checks {
 
     /// Turns the tracker by a `share` of the way to the attitude of `state`.
     fn follow_attitude(&mut self, state: &State, share: f64) {
-        let turn = (self.tracker.attitude.inverse() * state.attitude).scaled_axis();
-        self.tracker.attitude *= Attitude::from_scaled_axis(turn * share);
+        let turn = angle_of(&(self.tracker.attitude.inverse() * state.attitude));
+        self.tracker.attitude *= rotation_by(turn * share);
         self.turned = (turn.xy().norm() / MOST_TILT).max(turn.z.abs() / MOST_HEADING);
     }
 

@@ -19,7 +19,7 @@ mod upset;
 
 use std::sync::Arc;
 
-use sidestep_control::{Attitude, GRAVITY, Vector};
+use sidestep_control::{Attitude, GRAVITY, Vector, body_up, rotation_by};
 
 use self::checks::Checks;
 use self::descent::Descent;
@@ -200,7 +200,7 @@ impl Monitor {
 
     /// The cosine of its tilt.
     pub fn uprightness(&self) -> f64 {
-        (self.attitude() * Vector::z()).z
+        body_up(&self.attitude()).z
     }
 
     /// The nominal thrust that hovers, in N, once the vehicle has lifted.
@@ -270,12 +270,12 @@ impl Monitor {
         let step = state.time - before.time;
         let early = (step / 2.0).min(RATE_LAG);
         let turn = before.body_rates * early + state.body_rates * (step.min(LONGEST_GAP) - early);
-        let by_gyro = Attitude::from_scaled_axis(turn);
-        let down = |attitude: Attitude| attitude.inverse() * Vector::z();
+        let by_gyro = rotation_by(turn);
+        let down = |attitude: Attitude| body_up(&attitude.inverse());
         let is_blow = (down(before.attitude * by_gyro) - down(state.attitude)).norm() > BLOW;
         let is_untold = step > GYRO_GAP || turn.norm() > GYRO_RATE * step || is_blow;
-        let is_trusted = self.fault().is_none() && self.checks.is_in_place(state, step);
-        if is_untold && is_trusted { before.attitude.inverse() * state.attitude } else { by_gyro }
+        let is_trusted = || self.fault().is_none() && self.checks.is_in_place(state, step);
+        if is_untold && is_trusted() { before.attitude.inverse() * state.attitude } else { by_gyro }
     }
 
     fn stand(
@@ -321,7 +321,8 @@ impl Monitor {
 
     /// Moves the reserves on, and gives the acceleration of the one in force.
     fn reckon(&mut self, turn: &Attitude, thrust: Option<f64>, step: f64) -> Vector {
-        self.reserves.each_mut().map(|reserve| reserve.reckoning.advance(turn, thrust, step))[0]
+        self.reserves[1].reckoning.advance(turn, thrust, step);
+        self.reserves[0].reckoning.advance(turn, thrust, step)
     }
 
     fn fly(&mut self, state: &State, turn: &Attitude, thrust: Option<f64>, step: f64) -> Trust {

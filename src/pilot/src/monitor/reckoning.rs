@@ -1,6 +1,6 @@
 //! Dead reckoning: the motion that the thrust and the gyro alone imply.
 
-use sidestep_control::{Attitude, GRAVITY, Vector};
+use sidestep_control::{Attitude, GRAVITY, Vector, body_up};
 
 use crate::State;
 
@@ -28,7 +28,7 @@ impl Reckoning {
 
     /// The direction of the thrust.
     pub fn up(&self) -> Vector {
-        self.attitude * Vector::z()
+        body_up(&self.attitude)
     }
 
     /// Moves on by `step` (s), in which the body makes a `turn` under a nominal specific `thrust`
@@ -36,7 +36,8 @@ impl Reckoning {
     /// without the drag, in m/s².
     pub fn advance(&mut self, turn: &Attitude, thrust: Option<f64>, step: f64) -> Vector {
         let before = self.up();
-        self.attitude = Attitude::new_normalize((self.attitude * turn).into_inner());
+        let turned = (self.attitude * turn).into_inner();
+        self.attitude = Attitude::new_unchecked(turned * (1.0 / turned.norm()));
         let up = (before + self.up()) / 2.0;
         let thrust = thrust.map_or(GRAVITY / up.z.max(0.5), |thrust| thrust * self.gain);
         let driven = up * thrust - Vector::z() * GRAVITY + self.push;

@@ -64,28 +64,40 @@ impl Expression {
         }
     }
 
+    /// Takes a leaf without a call.
+    #[inline(always)]
     pub fn evaluate<T: Number>(&self, s: &T, t: &T) -> T {
         match self {
             Self::Constant(value) => T::constant(*value),
             Self::Parameter => *s,
             Self::Time => *t,
-            Self::Call(function, argument) => argument.evaluate(s, t).apply(*function),
-            Self::Chain(first, rest) => {
-                rest.iter().fold(first.evaluate(s, t), |left, (operator, right)| {
-                    let right = right.evaluate(s, t);
-                    match operator {
-                        Operator::Add => left.plus(right),
-                        Operator::Subtract => left.plus(right.apply(Function::Negate)),
-                        Operator::Multiply => left.times(right),
-                        Operator::Divide => left.times(right.apply(Function::Power(-1.0))),
-                        Operator::Power => {
-                            right.times(left.apply(Function::Ln)).apply(Function::Exp)
-                        }
-                        Operator::Atan2 => left.angle(right),
-                    }
-                })
-            }
+            Self::Call(function, argument) => argument.evaluate_call(*function, s, t),
+            Self::Chain(first, rest) => first.evaluate_chain(rest, s, t),
         }
+    }
+
+    fn evaluate_call<T: Number>(&self, function: Function, s: &T, t: &T) -> T {
+        self.evaluate(s, t).apply(function)
+    }
+
+    fn evaluate_chain<T: Number>(&self, rest: &[(Operator, Self)], s: &T, t: &T) -> T {
+        let mut left = self.evaluate(s, t);
+        for (operator, right) in rest {
+            left = match (operator, right) {
+                (Operator::Multiply, Self::Constant(factor)) => left.scaled(*factor),
+                (Operator::Multiply, _) => left.times(right.evaluate(s, t)),
+                (Operator::Add, _) => left.plus(right.evaluate(s, t)),
+                (Operator::Subtract, _) => left.plus(right.evaluate(s, t).scaled(-1.0)),
+                (Operator::Divide, _) => {
+                    left.times(right.evaluate_call(Function::Power(-1.0), s, t))
+                }
+                (Operator::Power, _) => {
+                    right.evaluate(s, t).times(left.apply(Function::Ln)).apply(Function::Exp)
+                }
+                (Operator::Atan2, _) => left.angle(right.evaluate(s, t)),
+            };
+        }
+        left
     }
 
     /// The value where s and t are zero.
@@ -105,6 +117,10 @@ impl Expression {
             (Self::Constant(a), Operator::Divide, Self::Constant(b)) => Self::Constant(a / b),
             (left @ Self::Constant(_), _, right @ Self::Constant(_)) => {
                 Self::Constant(Self::Chain(Box::new(left), vec![(operator, right)]).at_origin())
+            }
+            // A constant goes on the right, where it takes less work and lengthens a chain.
+            (left @ Self::Constant(_), Operator::Add | Operator::Multiply, right) => {
+                right.then(operator, left)
             }
             (Self::Chain(first, mut rest), _, right) => {
                 rest.push((operator, right));

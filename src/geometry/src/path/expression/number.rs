@@ -9,6 +9,7 @@ pub(in crate::path) trait Number: Copy {
     fn constant(value: f64) -> Self;
     fn plus(self, other: Self) -> Self;
     fn times(self, other: Self) -> Self;
+    fn scaled(self, factor: f64) -> Self;
     fn apply(self, function: Function) -> Self;
     /// The angle of the direction (`x`, `self`).
     fn angle(self, x: Self) -> Self;
@@ -25,6 +26,10 @@ impl<const N: usize> Number for Jet<N> {
 
     fn times(self, other: Self) -> Self {
         self * other
+    }
+
+    fn scaled(self, factor: f64) -> Self {
+        self * factor
     }
 
     fn apply(self, function: Function) -> Self {
@@ -71,6 +76,10 @@ impl Number for Partials {
 
     fn times(self, other: Self) -> Self {
         Self::chain(self.value * other.value, (self, other.value), (other, self.value))
+    }
+
+    fn scaled(self, factor: f64) -> Self {
+        Self { value: self.value * factor, by_s: self.by_s * factor, by_t: self.by_t * factor }
     }
 
     fn apply(self, function: Function) -> Self {
