@@ -11,7 +11,16 @@
 //! one nearest-point query at the look-ahead point L^k p.
 
 use crate::program::Constraint;
-use crate::{Ball, Jet, Vector, VectorJet};
+use crate::{Ball, Vector, VectorJet};
+
+/// Row k has the factors of the first to the fourth derivative in L^k, each over its power of α.
+const BINOMIALS: [[f64; 4]; 5] = [
+    [0.0, 0.0, 0.0, 0.0],
+    [1.0, 0.0, 0.0, 0.0],
+    [2.0, 1.0, 0.0, 0.0],
+    [3.0, 3.0, 1.0, 0.0],
+    [4.0, 6.0, 4.0, 1.0],
+];
 
 /// How a set of barriers is kept.
 #[derive(Clone, Copy)]
@@ -26,6 +35,7 @@ pub(crate) struct Tier {
 
 impl Tier {
     /// The snap, in m/s⁴, that moves the look-ahead point by 1 m.
+    #[inline(always)]
     pub fn stiffness(&self) -> f64 {
         self.alpha * self.alpha * self.alpha * self.alpha
     }
@@ -34,8 +44,8 @@ impl Tier {
 /// The vehicle's motion as seen from an obstacle that moves at a constant velocity.
 pub(crate) struct Approach {
     pub position: Vector,
-    /// Velocity, acceleration and jerk, with no offset and no snap.
-    departure: VectorJet<5>,
+    /// The velocity over α, the acceleration over α² and the jerk over α³, in m.
+    departure: [Vector; 3],
     pub tier: Tier,
 }
 
@@ -48,43 +58,52 @@ pub(crate) struct LookAhead {
 }
 
 impl Approach {
+    #[inline(always)]
     pub fn new(position: VectorJet<4>, obstacle_velocity: Vector, tier: Tier) -> Self {
         let [position, velocity, acceleration, jerk] = position.derivatives();
-        let none = Vector::zeros();
-        let departure = [none, velocity - obstacle_velocity, acceleration, jerk, none];
-        Self { position, departure: VectorJet::from_derivatives(departure), tier }
+        let time = 1.0 / tier.alpha;
+        let departure = [
+            (velocity - obstacle_velocity) * time,
+            acceleration * (time * time),
+            jerk * (time * time * time),
+        ];
+        Self { position, departure, tier }
     }
 
-    /// L^order of a series.
-    fn lead(&self, series: Jet<5>, order: usize) -> f64 {
-        let (mut sum, mut factor) = (0.0, 1.0);
-        for (k, entry) in series.0.iter().enumerate().take(order + 1) {
-            sum += factor * entry;
-            factor *= (order - k) as f64 / self.tier.alpha;
-        }
-        sum
+    /// L^order d with no snap, where d is the way from the present position. In m.
+    #[inline(always)]
+    fn lead(&self, order: usize) -> Vector {
+        let ([first, second, third], factors) = (&self.departure, BINOMIALS[order]);
+        first * factors[0] + second * factors[1] + third * factors[2]
     }
 
-    fn lead_vector(&self, order: usize) -> Vector {
-        self.departure.0.map(|axis| self.lead(axis, order)).into()
+    /// L^order ‖d‖², in m². As d is zero now, the snap has no part in it.
+    #[inline(always)]
+    fn lead_square(&self, order: usize) -> f64 {
+        let ([first, second, third], factors) = (&self.departure, BINOMIALS[order]);
+        2.0 * first.dot(first) * factors[1]
+            + 6.0 * first.dot(second) * factors[2]
+            + (8.0 * first.dot(third) + 6.0 * second.dot(second)) * factors[3]
     }
 
     /// The look-ahead of ψ_order for a safety `distance` (m). `snap` matters to order 4 alone.
+    #[inline(always)]
     pub fn look_ahead(&self, order: usize, snap: &Vector, distance: f64) -> LookAhead {
-        let mut ahead = self.lead_vector(order);
+        let mut ahead = self.lead(order);
         if order == 4 {
             ahead += snap / self.tier.stiffness();
         }
-        let spread = ahead.norm_squared() - self.lead(self.departure.dot(self.departure), order);
+        let spread = ahead.norm_squared() - self.lead_square(order);
         let reach = libm::sqrt(distance * distance + spread.max(0.0));
         LookAhead { point: self.position + ahead, reach }
     }
 
     /// ψ_order / α^order with no snap, for staying `distance` (m) from `ball`.
+    #[inline(always)]
     pub fn psi(&self, order: usize, ball: &Ball, distance: f64) -> f64 {
-        let offset = self.departure + VectorJet::constant(self.position - ball.center);
-        let radius = ball.radius + distance;
-        (self.lead(offset.dot(offset), order) - radius * radius) / 2.0
+        let (offset, radius) = (self.position - ball.center, ball.radius + distance);
+        let square = offset.dot(&(offset + self.lead(order) * 2.0)) + self.lead_square(order);
+        (square - radius * radius) / 2.0
     }
 
     /// ψ₄ ≥ 0 for staying `distance` (m) from `ball`. `None` at the ball's very centre.
@@ -95,8 +114,9 @@ impl Approach {
     }
 
     /// ψ₄ ≥ 0 for staying where `normal · p ≥ level`.
+    #[inline(always)]
     pub fn plane_barrier(&self, normal: Vector, level: f64) -> Constraint {
-        let height = normal.dot(&(self.position + self.lead_vector(4))) - level;
+        let height = normal.dot(&(self.position + self.lead(4))) - level;
         Constraint { normal, least: -self.tier.stiffness() * height, weight: self.tier.weight }
     }
 
@@ -112,5 +132,38 @@ impl Approach {
         let offset = self.position - ball.center;
         let range = offset.norm();
         (range > AT_THE_CENTRE).then(|| (offset / range, range))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Jet;
+
+    #[test]
+    fn psi_and_the_look_ahead_follow_the_barriers_definition() {
+        let derivatives = [[0.3, -0.1, 1.0], [0.9, 0.4, -0.2], [-2.0, 1.5, 0.7], [8.0, -11.0, 3.0]];
+        let position = VectorJet::from_derivatives(derivatives.map(Vector::from));
+        let ball = Ball { center: Vector::new(0.7, 0.1, 0.9), radius: 0.05 };
+        let (velocity, distance) = (Vector::new(-0.3, 0.2, 0.1), 0.1);
+        let tier = Tier { alpha: 6.0, margin: 0.0, weight: 1.0 };
+        let approach = Approach::new(position, velocity, tier);
+
+        let mut ahead = position.resize::<5>()
+            - VectorJet::from_derivatives([Vector::zeros(), velocity]).resize();
+        let offset = ahead - VectorJet::constant(ball.center);
+        let radius = ball.radius + distance;
+        let mut psi: Jet<5> = (offset.dot(offset) - radius * radius) * 0.5;
+        for order in 0..=4 {
+            assert!((approach.psi(order, &ball, distance) - psi.value()).abs() < 1e-14, "{order}");
+            let found = approach.look_ahead(order, &Vector::zeros(), distance);
+            assert!((found.point - ahead.value()).norm() < 1e-14, "{order}");
+            let spread =
+                (found.point - ball.center).norm_squared() - radius * radius - 2.0 * psi.value();
+            let square = distance * distance + spread.max(0.0);
+            assert!((found.reach * found.reach - square).abs() < 1e-14, "{order}");
+            psi = psi + psi.rate() * (1.0 / tier.alpha);
+            ahead = ahead + ahead.rate() * (1.0 / tier.alpha);
+        }
     }
 }

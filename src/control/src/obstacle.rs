@@ -13,6 +13,7 @@ pub struct Ball {
 
 impl Ball {
     /// The distance from `point` to the surface, in m; negative inside.
+    #[inline]
     pub fn distance(&self, point: &Vector) -> f64 {
         (point - self.center).norm() - self.radius
     }
