@@ -8,6 +8,7 @@ mod law;
 mod map;
 mod measure;
 mod peer;
+mod planner;
 mod scaling;
 mod scene;
 mod simulation;
@@ -48,6 +49,8 @@ enum Benchmark {
     Forest,
     /// The processor time of 64 simulated vehicles against that of 8
     Swarm,
+    /// The route planner's time in a maze, and in one with ten times the floor area
+    Planner,
 }
 
 fn main() -> Outcome {
@@ -63,6 +66,7 @@ fn main() -> Outcome {
             Benchmark::Sim => simulation::run()?,
             Benchmark::Forest => forest::run()?,
             Benchmark::Swarm => swarm::run()?,
+            Benchmark::Planner => planner::run()?,
         }
     }
     Ok(())
