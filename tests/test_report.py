@@ -96,6 +96,18 @@ def test_every_plot_and_the_scene_are_drawn(show, record):
     assert count(find("#scene"), "--flown") > 500
 
 
+def test_the_route_is_drawn_from_when_it_was_planned(show, record, chromium):
+    lines = (record / "routes.jsonl").read_text().splitlines()
+    planned = max(map(json.loads, lines), key=lambda route: len(route["points"]))["t"]
+    find = show(record)
+    seek = "arguments[0].value = arguments[1]; arguments[0].dispatchEvent(new Event('input'))"
+    counts = []
+    for time in (planned - 0.1, planned + 0.1):
+        chromium.execute_script(seek, find("#time"), time)
+        counts.append(count(find("#scene"), "--route"))
+    assert counts[1] > counts[0] + 100
+
+
 def test_the_scene_turns_and_returns(show, record, chromium):
     find = show(record)
     scene = find("#scene")

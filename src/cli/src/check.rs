@@ -1,16 +1,21 @@
 //! `sidestep check`.
 
 use std::io::Write;
+use std::time::Duration;
 
 use serde_json::json;
 use sidestep_geometry::CourseShape;
-use sidestep_scenario::{Flight, Scenario};
+use sidestep_scenario::{Flight, Goal, Scenario, Way, show};
 
 use crate::failure::Failure;
-use crate::input::ScenarioArguments;
+use crate::input::{ScenarioArguments, warn};
 
 /// The version of the JSON that `--json` prints.
 const JSON_VERSION: u32 = 1;
+/// After this long no further search for a route begins.
+const PATIENCE: Duration = Duration::from_secs(30);
+/// The text names this many of a vehicle's goals, and counts the rest.
+const GOALS_NAMED_MAX: usize = 20;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -39,14 +44,36 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     } else if arguments.resolved {
         input.load()?.resolved_yaml()
     } else {
-        format!("{} is valid\n{}", input.file.display(), describe(&input.load()?))
+        let scenario = input.load()?;
+        let goals = goals(&scenario);
+        warn(&scenario.goal_warnings(&goals));
+        format!("{} is valid\n{}", input.file.display(), describe(&scenario, &goals))
     };
     std::io::stdout().write_all(text.as_bytes()).map_err(Failure::fault)
+}
+
+fn goals(scenario: &Scenario) -> Vec<Goal> {
+    scenario.goals(0..scenario.flights.len(), PATIENCE)
 }
 
 fn as_json(scenario: &Scenario) -> String {
     let (flights, settings) = (&scenario.flights, &scenario.flights[0].settings);
     let longest = flights.iter().map(Flight::horizon).fold(0.0, f64::max);
+    let goals = goals(scenario);
+    let warnings = [scenario.warnings(), scenario.goal_warnings(&goals)].concat();
+    let goal = |Goal { vehicle, point, way }: &Goal| {
+        let (reachable, length) = match *way {
+            Way::Route(length) => (Some(true), Some(length)),
+            Way::Blocked => (Some(false), None),
+            Way::TimedOut => (None, None),
+        };
+        json!({
+            "vehicle": flights[*vehicle].name,
+            "point": point.as_slice(),
+            "reachable": reachable,
+            "route_length": length,
+        })
+    };
     let report = json!({
         "version": JSON_VERSION,
         "name": scenario.name(),
@@ -55,13 +82,24 @@ fn as_json(scenario: &Scenario) -> String {
         "whole_path": settings.whole_path,
         "obstacles": scenario.obstacles.len(),
         "points_read": scenario.points_read(),
-        "warnings": Vec::from_iter(scenario.warnings().iter().map(ToString::to_string)),
+        "goals": Vec::from_iter(goals.iter().map(goal)),
+        "warnings": Vec::from_iter(warnings.iter().map(ToString::to_string)),
     });
     format!("{report}\n")
 }
 
-fn describe(scenario: &Scenario) -> String {
-    let mut lines: Vec<_> = scenario.flights.iter().map(describe_flight).collect();
+fn describe(scenario: &Scenario, goals: &[Goal]) -> String {
+    let mut lines = Vec::new();
+    for (vehicle, flight) in scenario.flights.iter().enumerate() {
+        lines.push(describe_flight(flight));
+        let mut own = goals.iter().filter(|goal| goal.vehicle == vehicle);
+        lines.extend(own.by_ref().take(GOALS_NAMED_MAX).map(describe_goal));
+        let rest: Vec<_> = own.map(|goal| matches!(goal.way, Way::Route(_))).collect();
+        if !rest.is_empty() {
+            let reached = rest.iter().filter(|&&has_route| has_route).count();
+            lines.push(format!("  and {} more goals, {reached} with a route", rest.len()));
+        }
+    }
     let mut obstacles = format!("obstacles: {}", scenario.obstacles.len());
     if scenario.points_read() > 0 {
         obstacles += &format!(", with {} points", scenario.points_read());
@@ -71,6 +109,15 @@ fn describe(scenario: &Scenario) -> String {
     }
     lines.push(format!("{obstacles}; safety distance {} m", scenario.flights[0].settings.distance));
     lines.iter().map(|line| format!("  {line}\n")).collect()
+}
+
+fn describe_goal(goal: &Goal) -> String {
+    let way = match goal.way {
+        Way::Route(length) => format!("a route of {length:.2} m"),
+        Way::Blocked => "no way".into(),
+        Way::TimedOut => "the search ran out of time".into(),
+    };
+    format!("  goal {}: {way}", show(&goal.point))
 }
 
 fn describe_flight(flight: &Flight) -> String {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use sidestep_scenario::Scenario;
+use sidestep_scenario::{Scenario, Warning};
 
 use crate::failure::Failure;
 
@@ -21,7 +21,7 @@ impl ScenarioArguments {
     /// Loads the scenario, and prints its warnings to standard error.
     pub fn load(&self) -> Result<Scenario, Failure> {
         let scenario = Scenario::load(&self.file, &self.overrides).map_err(Failure::refused)?;
-        scenario.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
+        warn(&scenario.warnings());
         Ok(scenario)
     }
 
@@ -36,4 +36,9 @@ impl ScenarioArguments {
         }
         Ok(scenario)
     }
+}
+
+/// Prints `warnings` to standard error.
+pub fn warn(warnings: &[Warning]) {
+    warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
 }

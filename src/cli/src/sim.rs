@@ -1,6 +1,7 @@
 //! `sidestep sim`: flies a scenario in process, and writes its record.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use indicatif::ProgressBar;
 use sidestep_record::{Existing, Origin, Recorder, write_bag};
@@ -8,8 +9,11 @@ use sidestep_scenario::Scenario;
 use sidestep_sim::{Conditions, Observation, Run};
 
 use crate::failure::Failure;
-use crate::input::ScenarioArguments;
+use crate::input::{ScenarioArguments, warn};
 use crate::output::say;
+
+/// After this long no further search for a route to a goal begins before the flight.
+const PATIENCE: Duration = Duration::from_secs(5);
 
 /// Fly a scenario in simulation, faster than real time, and write its record
 #[derive(clap::Args)]
@@ -41,6 +45,7 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let Arguments { scenario: input, out, seed, .. } = arguments;
     let mut scenario = input.load_for_simulation()?;
+    warn(&scenario.goal_warnings(&scenario.goals(0..scenario.flights.len(), PATIENCE)));
     if arguments.trial {
         // As overrides, so that the record's scenario holds what was flown.
         let drawn = Conditions::of_trial(&scenario, seed).overrides();
@@ -52,7 +57,10 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let mut recorder = Recorder::create(&out, &scenario, Origin::Simulation { seed }, existing)?;
     let progress = ProgressBar::new_spinner();
     let run = Run::new(&scenario, &Conditions::from(&scenario.simulation), seed);
-    for (count, Observation { vehicle, sample, event, .. }) in run.enumerate() {
+    for (count, Observation { vehicle, sample, event, route, .. }) in run.enumerate() {
+        if let Some(route) = route {
+            recorder.set_route(vehicle, sample.state.time, route);
+        }
         recorder.push(vehicle, &sample)?;
         if let Some(event) = event {
             recorder.event(vehicle, sample.state.time, event)?;

@@ -34,6 +34,8 @@ pub struct RouteLog {
     waiting: Option<(f64, Vec<Vector>)>,
     /// When the last one was written, in s.
     written: Option<f64>,
+    /// That one's points.
+    last: Vec<Point>,
 }
 
 impl RouteLog {
@@ -42,12 +44,15 @@ impl RouteLog {
         self.waiting = Some((time, points));
     }
 
-    /// The route to write `now` (s), if one is due.
+    /// The route to write `now` (s), if one is due and differs from the last.
     pub fn take(&mut self, vehicle: &str, now: f64) -> Option<Route> {
         let (time, points) =
             self.waiting.take_if(|_| self.written.is_none_or(|then| now >= then + PERIOD))?;
-        self.written = Some(now);
         let points = thinned(&simplified(&points, TOLERANCE), POINTS_MAX);
+        if points == self.last {
+            return None;
+        }
+        (self.written, self.last) = (Some(now), points.clone());
         Some(Route { time, vehicle: vehicle.to_owned(), points })
     }
 }

@@ -11,6 +11,7 @@ mod error_log;
 mod fault;
 mod files;
 mod gather;
+mod goals;
 mod limits;
 mod map;
 mod mesh;
@@ -33,6 +34,7 @@ pub use {
     error_log::{ErrorLog, EstimateError},
     fault::{FAULT_FORMS, Fault, TimedFault, finite},
     gather::{clearance, gathered_obstacles},
+    goals::{Goal, Way},
     schema::json_schema,
     truth::{DrawnErrors, TrueVehicle},
     warnings::show,

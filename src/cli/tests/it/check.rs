@@ -78,3 +78,49 @@ fn a_lap_that_outlasts_the_default_duration_is_reported() {
     assert_eq!(report(&["--set=duration=null"]), (30.0, true));
     assert_eq!(report(&["--set=duration=null", slow]), (63.0, true));
 }
+
+/// A path through a wall, which has a door beside the path unless the fence shuts that out.
+const DOOR: &str = "
+path: {type: waypoints, points: [[0, 0, 1], [2, 0, 1]], speed: 0.5}
+safety: {fence: {min: [-1, -1, 0], max: [3, 2, 1.5]}}
+obstacles: [{type: box, center: [1, -0.8, 1], size: [0.1, 4, 3]}]";
+const SHUT: &str = "--set=safety.fence.max=[3, 1, 1.5]";
+
+#[test]
+fn each_goal_is_said_to_be_within_reach_or_not() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("my.yaml"), DOOR).unwrap();
+    let run = |words: &[&str]| sidestep(folder.path(), &[&["check", "my.yaml"], words].concat());
+    let json = |words: &[&str]| serde_json::from_str::<Value>(&run(words).stdout).unwrap();
+
+    let (open, goal) = (run(&[]), &json(&["--json"])["goals"][0]);
+    let length = goal["route_length"].as_f64().unwrap();
+    assert!((3.3..4.5).contains(&length), "{goal}");
+    assert_eq!((&goal["vehicle"], &goal["point"]), (&json!("cf"), &json!([2.0, 0.0, 1.0])));
+    assert_eq!(goal["reachable"], true);
+    let line = format!("goal [2, 0, 1]: a route of {length:.2} m");
+    assert!(open.stdout.contains(&line) && open.stderr.is_empty(), "{open:#?}");
+
+    let (shut, report) = (run(&[SHUT]), json(&[SHUT, "--json"]));
+    assert!(shut.code == Some(0) && shut.stdout.contains("goal [2, 0, 1]: no way"), "{shut:#?}");
+    assert_eq!(shut.stderr, format!("warning: {}\n", report["warnings"][0].as_str().unwrap()));
+    assert_eq!(report["goals"][0]["reachable"], false);
+    assert_eq!(report["goals"][0]["route_length"], Value::Null);
+}
+
+#[test]
+fn a_simulation_warns_of_a_goal_out_of_reach_and_records_the_route_to_one_within() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("my.yaml"), DOOR).unwrap();
+    let shut = sidestep(folder.path(), &["sim", "my.yaml", "--out=shut", SHUT]);
+    assert!(shut.code == Some(1) && shut.stderr.contains("no way to the goal"), "{shut:#?}");
+
+    let open = sidestep(folder.path(), &["sim", "my.yaml", "--out=open"]);
+    assert_eq!((open.code, &*open.stderr), (Some(0), ""));
+    let routes = fs::read_to_string(folder.path().join("open/routes.jsonl")).unwrap();
+    let passes_the_door = |line| {
+        let route: Value = serde_json::from_str(line).unwrap();
+        route["points"].as_array().unwrap().iter().any(|point| point[1].as_f64() > Some(1.3))
+    };
+    assert!(routes.lines().any(passes_the_door), "{routes}");
+}

@@ -5,6 +5,7 @@ mod camera;
 mod downwash;
 mod obstacles;
 mod position;
+mod reach;
 mod room;
 mod spacing;
 mod start;
@@ -15,10 +16,11 @@ use std::path::PathBuf;
 
 use sidestep_geometry::Body;
 
+pub(crate) use self::room::goals;
 pub use self::room::show;
 use crate::error::{Place, Problem};
 use crate::schema::Value;
-use crate::{Flight, Scenario};
+use crate::{Flight, Goal, Scenario, Way};
 
 /// Something that is likely to end a flight or to change it. It displays as one line, with the file
 /// and the place.
@@ -49,7 +51,12 @@ struct Subject<'a> {
     fixed: &'a [Body],
 }
 
-impl Subject<'_> {
+impl<'a> Subject<'a> {
+    fn new(scenario: &'a Scenario, index: usize, fixed: &'a [Body]) -> Self {
+        let values = scenario.values["vehicles"].items().get(index).unwrap_or(&scenario.values);
+        Self { scenario, flight: &scenario.flights[index], values, fixed }
+    }
+
     /// A problem with one of the vehicle's keys. It names the vehicle if there are several.
     fn problem(&self, value: &Value, cause: impl Display) -> Problem {
         match self.scenario.flights.len() {
@@ -60,15 +67,13 @@ impl Subject<'_> {
 }
 
 pub(crate) fn of(scenario: &Scenario) -> Vec<Warning> {
-    let root = &scenario.values;
     let mut problems = Vec::from_iter(published_law(scenario));
     problems.extend(position::problems(scenario));
     problems.extend(obstacles::problems(scenario));
     let fixed = scenario.fixed_bodies();
     let timetable = downwash::Timetable::new(&scenario.flights);
-    for (index, flight) in scenario.flights.iter().enumerate() {
-        let values = root["vehicles"].items().get(index).unwrap_or(root);
-        let subject = Subject { scenario, flight, values, fixed: &fixed };
+    for index in 0..scenario.flights.len() {
+        let subject = Subject::new(scenario, index, &fixed);
         let kinds = [ability::problems, room::problems, camera::problems];
         for problem in kinds.iter().flat_map(|problems| problems(&subject)) {
             if !problems.contains(&problem) {
@@ -79,6 +84,17 @@ pub(crate) fn of(scenario: &Scenario) -> Vec<Warning> {
         problems.extend(crowded.or_else(|| timetable.problem(&subject, index)));
     }
     problems.into_iter().map(|problem| Warning { file: scenario.file.clone(), problem }).collect()
+}
+
+pub(crate) fn of_goals(scenario: &Scenario, goals: &[Goal]) -> Vec<Warning> {
+    if goals.iter().all(|goal| matches!(goal.way, Way::Route(_))) {
+        return Vec::new();
+    }
+    let fixed = scenario.fixed_bodies();
+    let problems = goals
+        .chunk_by(|one, next| one.vehicle == next.vehicle)
+        .flat_map(|own| reach::problems(&Subject::new(scenario, own[0].vehicle, &fixed), own));
+    problems.map(|problem| Warning { file: scenario.file.clone(), problem }).collect()
 }
 
 pub(crate) fn drift(scenario: &Scenario) -> Option<Warning> {

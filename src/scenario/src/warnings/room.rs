@@ -43,7 +43,7 @@ fn samples(path: &Path, time: f64, count: usize) -> impl Iterator<Item = Vector>
 }
 
 /// The points that the vehicle is to come to rest at.
-pub(super) fn goals(course: &Course) -> Vec<Vector> {
+pub fn goals(course: &Course) -> Vec<Vector> {
     match &course.shape {
         CourseShape::Setpoints { points, .. } => points.clone(),
         CourseShape::Curve(path) if path.is_closed() || path.is_moving() => Vec::new(),
@@ -64,7 +64,7 @@ pub(super) fn beyond(fence: &Fence, point: &Vector) -> f64 {
 }
 
 /// Whether an obstacle stays for good within the safety distance of `point`.
-fn is_closed(subject: &Subject<'_>, point: &Vector) -> bool {
+pub(super) fn is_closed(subject: &Subject<'_>, point: &Vector) -> bool {
     subject.fixed.iter().any(|body| closes(subject, body, point))
 }
 

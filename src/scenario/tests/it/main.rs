@@ -3,6 +3,7 @@
 mod camera;
 mod downwash;
 mod forms;
+mod goals;
 mod keys;
 mod maps;
 mod obstacle_files;
