@@ -159,7 +159,8 @@ def test_rviz_is_sent_all_that_its_configuration_shows(crew, probe, tmp_path):
             assert marker.color.a > 0
             drawn.setdefault(marker.ns.removeprefix("cf/"), []).append(marker)
     names = {"path", "trail", "vehicle", "obstacles", "safety_distance", "field", "phase", "fence"}
-    assert set(drawn) == names
+    assert set(drawn) == names | {"route"}
+    assert any(math.hypot(at.y, at.z - 0.5) > 0.15 for line in drawn["route"] for at in line.points)
     assert math.isclose(drawn["path"][-1].points[-1].x, 1.2)
     assert drawn["trail"][-1].points[-1].x > 1.1
     assert "cf\nfollow" in {marker.text for marker in drawn["phase"]}

@@ -1,5 +1,7 @@
 //! Vectors, rotations and times.
 
+use std::time::Duration;
+
 use nalgebra::Isometry3;
 use r2r::builtin_interfaces::msg::Time;
 use r2r::geometry_msgs::msg::{Point, Pose, Quaternion, Transform, Vector3};
@@ -58,6 +60,11 @@ pub fn transform(message: &Transform) -> Option<Isometry3<f64>> {
 /// A stamp in s.
 pub fn seconds(stamp: &Time) -> f64 {
     f64::from(stamp.sec) + f64::from(stamp.nanosec) * 1e-9
+}
+
+/// The inverse of [`seconds`]. A time before the clock's zero gives zero.
+pub fn stamp(seconds: f64) -> Time {
+    r2r::Clock::to_builtin_time(&Duration::try_from_secs_f64(seconds).unwrap_or_default())
 }
 
 /// A stamp in s, or `now` for a zero stamp, which its publisher has left unset.

@@ -4,15 +4,19 @@ use std::time::{Duration, Instant};
 
 use r2r::Publisher;
 use r2r::std_msgs::msg::{Header, String as Text};
-use sidestep_nodes::{Failure, Inbox, Interrupt, Node, convert, msg, qos};
-use sidestep_pilot::{Command, Outcome, Phase, Pilot, Reason, Request, Settings, State, Status};
+use sidestep_nodes::{Clock, Failure, Inbox, Interrupt, Node, convert, msg, qos};
+use sidestep_pilot::{
+    Command, Outcome, Phase, Pilot, Reason, Request, Settings, State, Status, Swarm,
+};
 use sidestep_record::{Event, Sample};
 use sidestep_scenario::Scenario;
 
 use crate::clearance;
+use crate::intents::Intents;
 use crate::journal::{Entry, Journal};
 use crate::paths::Paths;
 use crate::planning::Planner;
+use crate::routes::Routes;
 use crate::services::Services;
 use crate::states::States;
 use crate::status::StatusTopic;
@@ -45,11 +49,16 @@ enum Refusal {
 
 pub struct Flight {
     pilot: Pilot,
+    /// Its index in the scenario's flights.
+    vehicle: usize,
+    clock: Clock,
     states: States,
     commands: Publisher<msg::Command>,
     faults: Inbox<Text>,
     obstacles: Obstacles,
     paths: Paths,
+    routes: Routes,
+    intents: Intents,
     team: Team,
     status_topic: StatusTopic,
     journal: Journal,
@@ -77,8 +86,13 @@ impl Flight {
     ) -> Result<Self, Failure> {
         let planner =
             Planner::new(&scenario.flights[vehicle], settings.clone(), node.world_frame()?);
+        let mut pilot = Pilot::new(settings);
         Ok(Self {
-            pilot: Pilot::new(settings),
+            routes: Routes::new(node, &mut pilot)?,
+            intents: Intents::new(node, scenario, vehicle)?,
+            pilot,
+            vehicle,
+            clock: node.clock(),
             states: States::new(node)?,
             commands: node.publisher("command", qos::NEWEST)?,
             faults: node.subscribe("fault", qos::LATCHED)?,
@@ -105,6 +119,8 @@ impl Flight {
         loop {
             let state = self.states.wait(node);
             self.obstacles.receive();
+            self.intents.receive();
+            self.routes.answer(&mut self.pilot);
             self.pilot.set_team_time(self.team.time(&self.pilot.status()));
             if let Some((header, state)) = state {
                 self.step(header, state);
@@ -135,11 +151,16 @@ impl Flight {
         if self.cut_short.is_some() {
             return;
         }
-        let surroundings = self.obstacles.at(&header.stamp, state.time);
+        let stamp = convert::seconds_or(&header.stamp, self.clock.seconds());
+        let (surroundings, members) = self.obstacles.at(stamp, state.time);
+        let intents = self.intents.at(stamp, state.time);
+        let swarm = Swarm { own: self.vehicle, members, intents };
         let began = Instant::now();
-        let command = self.pilot.step(&state, &surroundings);
+        let command = self.pilot.step_in(&state, &surroundings, &swarm);
         let step_time = Some(began.elapsed());
-        self.send(header, &command);
+        send(&self.commands, header, &command);
+        self.routes.ask(&mut self.pilot, &surroundings, &swarm);
+        self.intents.send(&self.pilot, state.time);
         let status = self.pilot.status();
         let sample = Sample { state, command, status, clearance: status.clearance, step_time };
         if status.phase == Phase::Follow && state.time >= self.surveyed + SURVEY_PERIOD {
@@ -151,6 +172,9 @@ impl Flight {
             clearance::least(self.obstacles.unlisted(), &state, status.path_time, nearest + NEARLY)
         });
         self.journal.add(Entry::Sample(Box::new(sample), live));
+        if let Some(route) = self.routes.publish(&self.pilot) {
+            self.journal.add(Entry::Route(route));
+        }
         self.has_recorded_end = status.outcome.is_some();
     }
 
@@ -163,11 +187,6 @@ impl Flight {
         }
     }
 
-    fn send(&self, header: Header, command: &Command) {
-        // To the bridge this is a late command, and it has a failsafe for those.
-        let _ = self.commands.publish(&convert::command_message(header, command));
-    }
-
     fn obey(&mut self, request: Request) -> Result<(), Refusal> {
         if request == Request::Start {
             self.readiness()?;
@@ -177,7 +196,11 @@ impl Flight {
         self.pilot.request(request).map_err(Refusal::Pilot)?;
         if request == Request::Stop {
             // Not left to the next state, which may never come.
-            self.send(Header::default(), &Command { answers: state.time, ..Command::default() });
+            send(
+                &self.commands,
+                Header::default(),
+                &Command { answers: state.time, ..Command::default() },
+            );
         }
         Ok(())
     }
@@ -297,4 +320,9 @@ impl Flight {
             self.description = description;
         }
     }
+}
+
+fn send(commands: &Publisher<msg::Command>, header: Header, command: &Command) {
+    // To the bridge this is a late command, and it has a failsafe for those.
+    let _ = commands.publish(&convert::command_message(header, command));
 }

@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
+use sidestep_control::Vector;
 use sidestep_geometry::{Body, Course};
 use sidestep_record::{Event, Existing, Origin, RecordError, Recorder, Sample, Summary};
 use sidestep_scenario::Scenario;
@@ -22,6 +23,8 @@ pub enum Entry {
     Surroundings(Vec<Body>),
     Event(Event),
     Course(Course),
+    /// The way round obstacles as a line, in m.
+    Route(Vec<Vector>),
     /// For the log alone.
     Remark(String),
     /// For the log alone.
@@ -146,7 +149,7 @@ impl Writer {
     fn write(&mut self, entry: Entry) -> Result<(), RecordError> {
         match &entry {
             Entry::Sample(sample, _) => self.time = sample.state.time,
-            Entry::Surroundings(_) => {}
+            Entry::Surroundings(_) | Entry::Route(_) => {}
             Entry::Event(event) => tracing::warn!("{event}"),
             Entry::Course(_) => {
                 self.new_paths
@@ -167,6 +170,10 @@ impl Writer {
             }
             Entry::Event(event) => recorder.event(*vehicle, self.time, event),
             Entry::Course(course) => recorder.set_course(*vehicle, self.time, course),
+            Entry::Route(points) => {
+                recorder.set_route(*vehicle, self.time, points);
+                Ok(())
+            }
             Entry::Remark(_) | Entry::Warning(_) => Ok(()),
         }
     }

@@ -3,10 +3,12 @@
 mod clearance;
 mod encoded;
 mod flight;
+mod intents;
 mod journal;
 mod paths;
 mod peers;
 mod planning;
+mod routes;
 mod services;
 mod smoothing;
 mod states;
@@ -17,6 +19,7 @@ mod worker;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::time::Duration;
 
 use sidestep_nodes::{Failure, Node};
 use sidestep_pilot::{Actuation, Outcome, Reason};
@@ -24,6 +27,9 @@ use sidestep_record::{Distance, Ending, Existing, RecordError};
 
 use crate::flight::Flight;
 use crate::journal::{Destination, Journal};
+
+/// After this long no further search for a route to a goal begins before the flight.
+const PATIENCE: Duration = Duration::from_secs(2);
 
 fn main() -> ExitCode {
     sidestep_nodes::run("controller", fly)
@@ -46,6 +52,9 @@ fn fly(node: &mut Node) -> Result<(), Failure> {
 
     if vehicle == 0 {
         scenario.drift_warning().inspect(|warning| tracing::warn!("{warning}"));
+    }
+    for warning in scenario.goal_warnings(&scenario.goals([vehicle], PATIENCE)) {
+        tracing::warn!("{warning}");
     }
 
     let mut settings = scenario.flights[vehicle].settings.clone();

@@ -17,6 +17,8 @@ pub fn topic_of(node: &Node, vehicle: &str, topic: &str) -> Result<String, Failu
 }
 
 pub struct Peer {
+    /// Its index in the scenario's flights.
+    pub vehicle: usize,
     name: String,
     states: Inbox<msg::State>,
     heard: Option<Instant>,
@@ -26,9 +28,9 @@ pub struct Peer {
 
 impl Peer {
     /// Listens to the vehicle `name`. `body` gives the shape.
-    pub fn new(node: &mut Node, name: &str, body: Body) -> Result<Self, Failure> {
+    pub fn new(node: &mut Node, vehicle: usize, name: &str, body: Body) -> Result<Self, Failure> {
         let states = node.subscribe(&topic_of(node, name, "state")?, qos::NEWEST)?;
-        Ok(Self { name: name.to_owned(), states, heard: None, body })
+        Ok(Self { vehicle, name: name.to_owned(), states, heard: None, body })
     }
 
     pub fn receive(&mut self, clock: &Clock) {

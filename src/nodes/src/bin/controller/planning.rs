@@ -61,7 +61,7 @@ impl Accepted {
     pub fn changes_nothing(&self, status: &Status) -> bool {
         let is_round_trip = matches!(&self.spec, PathSpec::Waypoints { points, .. }
             if points.first() == points.last());
-        let is_stuck = matches!(status.reason, Some(Reason::Blocked));
+        let is_stuck = status.reason.is_some_and(Reason::is_blockage);
         self.is_repeat && !is_stuck && !(is_round_trip && status.progress >= 1.0)
     }
 }

@@ -4,7 +4,6 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use r2r::QosProfile;
-use r2r::builtin_interfaces::msg::Time;
 use sidestep_control::Vector;
 use sidestep_geometry::{Body, Epoch, Shape, gathered};
 use sidestep_nodes::{Clock, Failure, Inbox, Node, convert, msg, qos};
@@ -159,6 +158,10 @@ pub struct Obstacles {
     clock: Clock,
     /// All of those, on the vehicle's clock. Kept so that a step need not allocate.
     merged: Vec<Body>,
+    /// The vehicles that the last of those are, by their indices in the scenario.
+    members: Vec<usize>,
+    /// The published law is given each vehicle as several points, and knows of no swarm.
+    law: Law,
     skew: Option<f64>,
     pads: Arc<[Pad]>,
     /// Whether the live clouds are the simulated camera's, and so show only listed obstacles.
@@ -170,10 +173,11 @@ impl Obstacles {
         let settings = &scenario.flights[vehicle].settings;
         let ball = Body::fixed(Shape::Sphere { radius: VEHICLE_RADIUS }, Vector::zeros());
         let mut peers = Vec::new();
-        for (_, other) in scenario.flights.iter().enumerate().filter(|&(index, _)| index != vehicle)
+        for (index, other) in
+            scenario.flights.iter().enumerate().filter(|&(index, _)| index != vehicle)
         {
             for body in for_law(vec![ball.clone()], settings) {
-                peers.push(Peer::new(node, &other.name, body)?);
+                peers.push(Peer::new(node, index, &other.name, body)?);
             }
         }
         Ok(Self {
@@ -189,6 +193,8 @@ impl Obstacles {
             peers,
             clock: node.clock(),
             merged: Vec::new(),
+            members: Vec::new(),
+            law: settings.law,
             skew: None,
             pads: settings.pads.clone(),
             has_only_camera: scenario.simulation.sensor.is_some()
@@ -214,9 +220,9 @@ impl Obstacles {
             .or(self.skew.map(Blindness::Skew))
     }
 
-    /// For a state with this `stamp` on the ROS clock and `time` (s) on the vehicle's.
-    pub fn at(&mut self, stamp: &Time, time: f64) -> Surroundings<'_> {
-        let stamp = convert::seconds_or(stamp, self.clock.seconds());
+    /// For a state with this `stamp` on the ROS clock and `time` on the vehicle's, both in s. With
+    /// the vehicles that the last of the bodies are, by their indices in the scenario.
+    pub fn at(&mut self, stamp: f64, time: f64) -> (Surroundings<'_>, &[usize]) {
         let fresh = || self.live.bodies().chain(self.peers.iter().filter_map(Peer::body));
         self.skew = fresh().find_map(|body| match body.epoch {
             Epoch::VehicleTime(epoch) if body.velocity != Vector::zeros() => {
@@ -231,7 +237,10 @@ impl Obstacles {
                 *epoch = time + (*epoch - stamp);
             }
         }
-        Surroundings { bodies: &self.merged, blind: self.blindness().is_some() }
+        let heard = self.peers.iter().filter(|peer| peer.body().is_some());
+        self.members.clear();
+        self.members.extend(heard.map(|peer| peer.vehicle).filter(|_| self.law == Law::Hardened));
+        (Surroundings { bodies: &self.merged, blind: self.blindness().is_some() }, &self.members)
     }
 
     /// What [`Self::at`] last gave.
