@@ -71,11 +71,9 @@ impl HardenedFilter {
         let mut snap = dynamics.snap(motion, nominal);
         let mut program = Program::new(snap);
         if let Some(envelope) = &self.envelope {
-            let inputs = envelope.input_limits(dynamics, motion);
-            let limits = inputs.into_iter().chain(envelope.tilt_limits(dynamics, motion));
-            for limit in limits.chain(envelope.speed_limits(position, self.alpha)) {
-                program.add(limit, &snap);
-            }
+            program.add_all(envelope.input_limits(dynamics, motion), &snap);
+            program.add_all(envelope.tilt_limits(dynamics, motion), &snap);
+            program.add_all(envelope.speed_limits(position, self.alpha), &snap);
         }
         let usual = Tier { alpha: self.alpha, margin: self.margin, weight: WEIGHTS[0] };
         let wake = Tier { alpha: DOWNWASH[0] * self.alpha, weight: DOWNWASH[1], ..usual };
@@ -108,16 +106,15 @@ impl HardenedFilter {
     ) -> Vector {
         let approach = |velocity| Approach::new(position, velocity, tier);
         self.add_bounds(program, &approach(Vector::zeros()), &snap);
-        for obstacle in obstacles.clone() {
+        obstacles.clone().for_each(|obstacle| {
             self.add_recovery(program, &approach(obstacle.velocity()), &obstacle, &snap);
-        }
+        });
         snap = program.solve(snap);
         for _ in 0..MOST_ROUNDS {
-            let mut violated = false;
-            for obstacle in obstacles.clone() {
-                let approach = approach(obstacle.velocity());
-                violated |= self.add_violated(program, &approach, &obstacle, &snap);
-            }
+            let violated = obstacles.clone().fold(false, |violated, obstacle| {
+                violated
+                    | self.add_violated(program, &approach(obstacle.velocity()), &obstacle, &snap)
+            });
             if !violated {
                 break;
             }
@@ -126,13 +123,16 @@ impl HardenedFilter {
         snap
     }
 
+    #[inline]
     fn add_bounds(&self, program: &mut Program, approach: &Approach, snap: &Vector) {
         for (corner, inward) in self.bounds.iter().zip([1.0, -1.0]) {
-            for axis in (0..3).filter(|&axis| corner[axis].is_finite()) {
-                // From outside, a bound pulls no harder than at its edge, lest it outweigh an obstacle.
-                let level = (inward * corner[axis]).min(inward * approach.position[axis])
-                    + approach.tier.margin;
-                program.add(approach.plane_barrier(Vector::ith(axis, inward), level), snap);
+            for (axis, normal) in [Vector::x(), Vector::y(), Vector::z()].iter().enumerate() {
+                if corner[axis].is_finite() {
+                    // From outside, a bound pulls no harder than at its edge, lest it outweigh an obstacle.
+                    let level = (inward * corner[axis]).min(inward * approach.position[axis])
+                        + approach.tier.margin;
+                    program.add(approach.plane_barrier(normal * inward, level), snap);
+                }
             }
         }
     }

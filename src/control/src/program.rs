@@ -22,7 +22,8 @@ pub(crate) struct Constraint {
 impl Constraint {
     #[inline]
     pub fn shortfall(&self, x: &Vector) -> f64 {
-        (self.least - self.normal.dot(x)).max(0.0)
+        let shortfall = self.least - self.normal.dot(x);
+        if shortfall > 0.0 { shortfall } else { 0.0 }
     }
 }
 
@@ -44,6 +45,13 @@ impl Program {
     pub fn add(&mut self, constraint: Constraint, x: &Vector) {
         if self.constraints.try_push(constraint).is_err() {
             self.replace_slackest(constraint, x);
+        }
+    }
+
+    #[inline]
+    pub fn add_all<const N: usize>(&mut self, constraints: [Constraint; N], x: &Vector) {
+        if self.constraints.try_extend_from_slice(&constraints).is_err() {
+            constraints.iter().for_each(|&constraint| self.add(constraint, x));
         }
     }
 

@@ -4,6 +4,7 @@ use sidestep_control::{Vector, VectorJet, yaw};
 
 use super::{Pilot, Stage};
 use crate::guidance::{Leg, Situation};
+use crate::law::Vacancy;
 use crate::mission::{Feedback, Next};
 use crate::model::Belief;
 use crate::monitor::Trust;
@@ -132,8 +133,16 @@ impl Pilot {
         let way = navigator.gaze.map_or(field.velocity, VectorJet::constant);
         let timed = self.mission.timed_yaw();
         let yaw_rate = self.nose.yaw_rate(&belief.motion, position, way, timed, may_turn);
+        let judged =
+            world.without(underfoot.as_ref().or(Pad::exempt(&self.settings.pads, phase, &here)));
+        let sight = self.settings.distance + SIGHT;
+        let clearance = judged.clearance(&here, sight);
+        // A pad that the clearance leaves out is still an obstacle to the filter.
+        let radius =
+            if judged.underfoot == world.underfoot { clearance.unwrap_or(sight) } else { 0.0 };
+        let known = (world, &Vacancy { center: here, radius });
         let Some(decision) =
-            law::decide(&self.settings, law, &belief, &field, yaw_rate, world, downwash)
+            law::decide(&self.settings, law, &belief, &field, yaw_rate, known, downwash)
         else {
             return self.fall_back(&belief, world);
         };
@@ -144,9 +153,6 @@ impl Pilot {
             filtered: decision.filtered,
             thrust_gain: belief.thrust_gain,
         };
-        let judged =
-            world.without(underfoot.as_ref().or(Pad::exempt(&self.settings.pads, phase, &here)));
-        let clearance = judged.clearance(&here, self.settings.distance + SIGHT);
         let inside = self.settings.distance + belief.margin / 2.0;
         self.status = Status {
             field: velocity,
@@ -187,7 +193,7 @@ impl Pilot {
             belief,
             &field,
             yaw_rate,
-            world,
+            (world, &Vacancy::default()),
             std::iter::empty(),
         ) {
             Some(decision) => self.obey(belief, &decision.input),

@@ -26,8 +26,11 @@ impl Supervisor {
         /// A gap between states counts as no more than this, in s.
         const LONGEST_STEP: f64 = 0.1;
         let mut gravest: Option<(Action, Reason)> = None;
-        for (failsafe, lasted) in TABLE.iter().zip(&mut self.0) {
-            if !(failsafe.trigger)(readings) {
+        // In a loop of their own, the triggers are compiled in place and not called.
+        let triggered: [bool; TABLE.len()] =
+            std::array::from_fn(|row| (TABLE[row].trigger)(readings));
+        for ((failsafe, lasted), is_triggered) in TABLE.iter().zip(&mut self.0).zip(triggered) {
+            if !is_triggered {
                 *lasted = 0.0;
                 continue;
             }

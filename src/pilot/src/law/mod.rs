@@ -1,5 +1,7 @@
 //! From a field to a safe input: backstepping, then the chosen safety filter.
 
+mod vacancy;
+
 use std::sync::Arc;
 
 use sidestep_control::{
@@ -8,6 +10,8 @@ use sidestep_control::{
 };
 use sidestep_geometry::{Body, Cloud, Shape};
 
+use self::vacancy::Outside;
+pub(crate) use self::vacancy::Vacancy;
 use crate::heading::YAW_ACCELERATION_MAX;
 use crate::model::Belief;
 use crate::world::World;
@@ -42,7 +46,7 @@ pub(crate) fn decide(
     belief: &Belief,
     field: &Field,
     yaw_rate: Jet<2>,
-    world: World,
+    (world, vacancy): (World, &Vacancy),
     downwash: impl Iterator<Item = Ellipsoid>,
 ) -> Option<Decision> {
     let Belief { motion, dynamics, .. } = belief;
@@ -52,7 +56,7 @@ pub(crate) fn decide(
     turning.z = turning.z.clamp(-YAW_ACCELERATION_MAX, YAW_ACCELERATION_MAX);
     nominal.torque = dynamics.torque(motion, &turning);
     let decision = match law {
-        Law::Hardened => hardened(settings, belief, &nominal, world, downwash),
+        Law::Hardened => hardened(settings, belief, &nominal, (world, vacancy), downwash),
         Law::Published => published(settings, belief, &nominal, world),
     };
     let Input { torque, thrust_acceleration } = decision.input;
@@ -76,7 +80,7 @@ fn hardened(
     settings: &Settings,
     belief: &Belief,
     nominal: &Input,
-    world: World,
+    (world, vacancy): (World, &Vacancy),
     downwash: impl Iterator<Item = Ellipsoid>,
 ) -> Decision {
     let filter = HardenedFilter {
@@ -86,8 +90,8 @@ fn hardened(
         bounds: world.bounds,
         envelope: belief.envelope,
     };
-    let decision =
-        filter.apply_among(&belief.dynamics, &belief.motion, nominal, world.threats(), downwash);
+    let threats = world.threats().map(|sighting| Outside { sighting, vacancy });
+    let decision = filter.apply_among(&belief.dynamics, &belief.motion, nominal, threats, downwash);
     Decision { input: decision.input, filtered: decision.active }
 }
 

@@ -1,0 +1,82 @@
+//! Spares the filter the queries that the vehicle's clearance answers already.
+
+use sidestep_control::{Ball, Obstacle, Vector};
+
+use crate::world::Sighting;
+
+/// A ball that no obstacle reaches into. The default is empty, and rules nothing out.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Vacancy {
+    /// In m.
+    pub center: Vector,
+    /// In m.
+    pub radius: f64,
+}
+
+impl Vacancy {
+    /// Whether all that is `within` (m) of `point` lies in it.
+    fn holds(&self, point: &Vector, within: f64) -> bool {
+        /// For rounding, in m.
+        const SPARE: f64 = 1e-6;
+        let room = self.radius - within - SPARE;
+        room > 0.0 && (point - self.center).norm_squared() < room * room
+    }
+}
+
+/// An obstacle that lies outside a [`Vacancy`].
+pub(super) struct Outside<'a> {
+    pub sighting: Sighting<'a>,
+    pub vacancy: &'a Vacancy,
+}
+
+impl Obstacle for Outside<'_> {
+    fn velocity(&self) -> Vector {
+        self.sighting.velocity()
+    }
+
+    fn nearest(&self, point: &Vector, within: f64) -> Option<Ball> {
+        // What moves may be padded, and then reaches farther than its clearance says.
+        if !self.sighting.transient && self.vacancy.holds(point, within) {
+            return None;
+        }
+        self.sighting.nearest(point, within)
+    }
+
+    fn has_corners(&self) -> bool {
+        self.sighting.has_corners()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use sidestep_geometry::{Body, Epoch, Shape};
+
+    use super::*;
+    use crate::world::World;
+
+    #[test]
+    fn it_changes_no_answer_for_a_fixed_or_a_tracked_body() {
+        let fixed = Body::fixed(Shape::Sphere { radius: 0.1 }, Vector::x() * 0.6);
+        let tracked = Body { epoch: Epoch::VehicleTime(0.0), ..fixed.clone() };
+        let world = World {
+            bodies: &[fixed, tracked],
+            underfoot: None,
+            settles: false,
+            time: 0.0,
+            path_time: Some(0.0),
+            bounds: Default::default(),
+            tracking_error: 0.0,
+        };
+        let center = Vector::zeros();
+        let vacancy = &Vacancy { center, radius: world.clearance(&center, 1.0).unwrap() };
+        assert!(vacancy.holds(&(Vector::x() * 0.3), 0.19));
+        for sighting in world.threats() {
+            for (along, within) in (-80..80).flat_map(|along| (0..70).map(move |it| (along, it))) {
+                let (point, within) =
+                    (Vector::x() * f64::from(along) / 100.0, f64::from(within) / 100.0);
+                let found = Outside { sighting, vacancy }.nearest(&point, within);
+                assert_eq!(found, sighting.nearest(&point, within), "{along} {within}");
+            }
+        }
+    }
+}
