@@ -4,6 +4,7 @@ use std::fs;
 
 use sidestep_control::Vector;
 use sidestep_geometry::{CourseShape, Path};
+use sidestep_pilot::{Airframe, Limits};
 use sidestep_scenario::Scenario;
 
 use crate::waypoints::with_file;
@@ -57,8 +58,10 @@ fn a_team_of_untimed_trajectories_is_warned_of() {
 #[test]
 fn a_timing_beyond_the_pilot_is_warned_of() {
     let steady = "2,0,0.5,0,0,0,0,0,0,0,0,0,0,0,0,0,0,1,0,0,0,0,0,0,0".to_owned();
+    let limit = Limits::new(&Airframe::CF21).speed_max;
+    let too_fast = format!("a speed of 3.00 m/s at t = 2.0 s, and the pilot flies {limit:.2} m/s");
     for (table, cause) in [
-        (piece(4.0, [0.0, 8.0], 0.0), "a speed of 3.00 m/s at t = 2.0 s, and the pilot flies 2.00"),
+        (piece(4.0, [0.0, 8.0], 0.0), &*too_fast),
         (piece(1.0, [0.0, 1.0], 0.0), "an acceleration of 6.00 m/s²"),
         (piece(3.0, [0.0, 1.0], 6.0), "a yaw rate of 3.00 rad/s"),
         (steady, "a sudden change in velocity of 0.50 m/s"),

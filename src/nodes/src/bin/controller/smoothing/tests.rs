@@ -2,7 +2,7 @@ use std::f64::consts::{PI, TAU};
 
 use sidestep_control::Vector;
 use sidestep_geometry::{Course, CourseShape, PathSpec};
-use sidestep_pilot::{Plan, Settings};
+use sidestep_pilot::{Airframe, Plan, Settings};
 
 use super::smoothed;
 
@@ -41,8 +41,10 @@ fn course(poses: &[Vector], speed: f64, cells: f64) -> Course {
 /// Holds the grid plans of the curve with these expressions for x and y to its own time.
 fn assert_as_fast(x: String, y: String) {
     let spec = PathSpec::Parametric { x, y, z: "1".into(), s: [0.0, 1.0] };
-    let time = |course| Plan::new(course, &Settings::default()).time();
-    for speed in [0.3, 1.0, 2.0] {
+    let mut settings = Settings::default();
+    settings.airframe = Airframe::CF21_BRUSHLESS;
+    let time = |course| Plan::new(course, &settings).time();
+    for speed in [0.3, 1.0, 2.0, 3.0] {
         let smooth = Course::new(&spec, speed).unwrap();
         let CourseShape::Curve(path) = &smooth.shape else { panic!("expressions make a curve") };
         for diagonals in [false, true] {
