@@ -31,6 +31,10 @@ def staircase(x, y):
     return PlannerPath(poses=[PoseStamped(pose=Pose(position=point)) for point in points])
 
 
+def to_go(status):
+    return math.dist((status.position.x, status.position.y), GOAL)
+
+
 @pytest.mark.parametrize(
     ("planner", "rate"), [("repeats", 10), ("replans", 1), ("replans", 10), ("extends", 5)]
 )
@@ -53,7 +57,10 @@ def test_a_plan_that_keeps_coming_is_flown_on_at_full_speed_and_at_its_height(
         plans.publish(plan)
 
     timer = probe.node.create_timer(1 / rate, send)
-    probe.status(where=lambda s: math.dist((s.position.x, s.position.y), GOAL) < 0.05)
+    arrived = probe.status(where=lambda status: to_go(status) < 0.05)
+    # The plans keep coming, and the vehicle stays.
+    while (status := probe.status()).header.stamp.sec < arrived.header.stamp.sec + 2:
+        assert to_go(status) < 0.15
     timer.cancel()
     assert probe.call("/cf/land").success
     result = judged(crew, flight, tmp_path)
@@ -66,10 +73,28 @@ def test_a_plan_that_keeps_coming_is_flown_on_at_full_speed_and_at_its_height(
     assert max(targets) - min(targets) < 0.005
     assert all(abs(float(row["z"]) - 0.5) < 0.08 for row in middle)
 
-    assert (result["outcome"], result["crashed"]) == ("requested", False)
+    # A landing that is asked for completes the flight only once the newest plan has been flown.
+    assert result["outcome"] in ("completed", "requested")
+    assert not result["crashed"]
     assert result["path_flown"] > 0.95
     assert (result["path_closed"], result["left_out"]) == (0, [])
     changes = [event for event in events(flight.out) if event["event"] == "new_path"]
     assert (len(changes) == 1) == (planner == "repeats")
     assert 1 <= sum("a new path took effect" in log.msg for log in logs) <= 3
     assert (flight.out / "paths.jsonl").stat().st_size < 2000 * (len(changes) + 1)
+
+
+def test_a_finished_plan_is_flown_again_after_a_pause(crew, probe, tmp_path):
+    flight = flight_of(tmp_path, HOVER | {"path": HOVER["path"] | {"speed": SPEED}})
+    crew.start_flight(flight, tmp_path)
+    plans = probe.publisher(PlannerPath, "/cf/plan")
+    probe.status(phase="follow")
+    ends = [PoseStamped(pose=Pose(position=Point(x=x, z=0.5))) for x in (0.0, 1.0)]
+    plans.publish(PlannerPath(poses=ends))
+    arrived = probe.status(paths_accepted=2, where=lambda status: status.position.x > 0.95)
+    probe.status(where=lambda status: status.header.stamp.sec > arrived.header.stamp.sec + 3)
+    plans.publish(PlannerPath(poses=ends))
+    sent = probe.status(paths_accepted=3).header.stamp.sec
+    back = probe.status(where=lambda s: s.position.x < 0.2 or s.header.stamp.sec > sent + 10)
+    assert back.position.x < 0.2
+    assert probe.call("/cf/stop").success

@@ -22,7 +22,7 @@ pub struct Trace {
     pub waypoints: Vec<(Vector, usize)>,
     /// The cell at which the vehicle began to follow the path.
     pub entry: Option<usize>,
-    /// The cell that was nearest when the path came, if the vehicle was flying then.
+    /// The cell that was nearest when the path came, if the vehicle followed it from there.
     pub taken_up: Option<usize>,
     /// Where the vehicle was in the last row, in m.
     position: Option<Vector>,
@@ -97,7 +97,7 @@ impl Trace {
         self.progress = self.progress.max(row.progress);
         let count = self.flown.len();
         let is_first = self.position.replace(row.position).is_none();
-        if is_first && !matches!(row.phase, Phase::Idle | Phase::TakeOff) {
+        if is_first && row.phase == Phase::Follow {
             self.taken_up = self.nearest(0..count);
         }
         if matches!(row.phase, Phase::Idle | Phase::Done) || count == 0 {

@@ -1,5 +1,7 @@
 //! Turns what arrives on `path`, `plan` and `goal_pose` into a plan, or into the reason against it.
 
+use std::time::{Duration, Instant};
+
 use r2r::geometry_msgs::msg::PoseStamped;
 use r2r::nav_msgs::msg::Path as PlannerPath;
 use r2r::std_msgs::msg::Header;
@@ -15,6 +17,8 @@ use crate::smoothing::smoothed;
 
 /// Of the poses of a plan that is not smoothed, one is kept in this many m.
 const PLANNER_SPACING: f64 = 0.05;
+/// A planner that has been silent for this long has stopped.
+const PAUSE: Duration = Duration::from_millis(2500);
 /// For how long a moving path is checked where the scenario sets no duration, in s.
 const HORIZON: f64 = 60.0;
 
@@ -51,18 +55,16 @@ pub struct Accepted {
     pub plan: Plan,
     /// Whether it is the scenario's own path.
     pub from_scenario: bool,
-    /// Whether it has the poses of the last path, which came on `plan` or `goal_pose` too.
-    is_repeat: bool,
+    /// How long after the last path it came, if it has the same poses on `plan` or `goal_pose`.
+    repeats_after: Option<Duration>,
 }
 
 impl Accepted {
     /// Whether a pilot with this `status` is better left to fly on. A repeat only asks it to try a
-    /// blocked path again, or to fly a finished round trip once more.
+    /// blocked path again, or after a pause to fly a finished one once more.
     pub fn changes_nothing(&self, status: &Status) -> bool {
-        let is_round_trip = matches!(&self.spec, PathSpec::Waypoints { points, .. }
-            if points.first() == points.last());
         let is_stuck = status.reason.is_some_and(Reason::is_blockage);
-        self.is_repeat && !is_stuck && !(is_round_trip && status.progress >= 1.0)
+        !is_stuck && self.repeats_after.is_some_and(|gap| gap < PAUSE || status.progress < 1.0)
     }
 }
 
@@ -76,6 +78,8 @@ pub struct Planner {
     last: Option<msg::Path>,
     /// The poses of the path that is flown, in m, if it came on `plan` or `goal_pose`.
     poses: Vec<Vector>,
+    /// When they last came.
+    posed: Instant,
     /// The height of that path, in m, if it came without one.
     flat_height: Option<f64>,
 }
@@ -83,7 +87,15 @@ pub struct Planner {
 impl Planner {
     pub fn new(flight: &Flight, settings: Settings, frame: String) -> Self {
         let scenario = (flight.spec.clone(), flight.course.clone());
-        Self { frame, settings, scenario, last: None, poses: Vec::new(), flat_height: None }
+        Self {
+            frame,
+            settings,
+            scenario,
+            last: None,
+            poses: Vec::new(),
+            posed: Instant::now(),
+            flat_height: None,
+        }
     }
 
     /// `None` if the order repeats the last one on `path`, stamp included: two subscriptions hear
@@ -129,9 +141,9 @@ impl Planner {
             self.accept(header, PathSpec::Waypoints { points, closed: false }, 0.0).ok()
         });
         let accepted = smooth.map_or_else(|| self.accept(header, through(&poses), 0.0), Ok)?;
-        let is_repeat = poses == self.poses;
-        (self.poses, self.flat_height) = (poses, flat_height);
-        Ok(Accepted { is_repeat, ..accepted })
+        let repeats_after = (poses == self.poses).then(|| self.posed.elapsed());
+        (self.poses, self.posed, self.flat_height) = (poses, Instant::now(), flat_height);
+        Ok(Accepted { repeats_after, ..accepted })
     }
 
     /// A `speed` of zero takes the scenario's.
@@ -151,7 +163,7 @@ impl Planner {
             plan: Plan::new(course.clone(), &self.settings),
             course,
             from_scenario,
-            is_repeat: false,
+            repeats_after: None,
         })
     }
 
