@@ -1,6 +1,6 @@
 //! Where the nose is turned, no faster than the motors' weak yaw torque allows.
 
-use sidestep_control::{Jet, Motion, VectorJet, bearing, yaw, yaw_law};
+use sidestep_control::{Jet, VectorJet, bearing, yaw_law_from};
 
 use crate::Heading;
 
@@ -23,11 +23,11 @@ impl Nose {
         Self { heading, gain, held: None }
     }
 
-    /// ω_yaw and its rate, for a vehicle that is going this `way`. Unless it `may_turn`, the
+    /// ω_yaw and its rate, for a vehicle at `yaw` that is going this `way`. Unless it `may_turn`, the
     /// vehicle keeps its heading. The yaw of a `timed` path is flown where no other is set.
     pub fn yaw_rate(
         &mut self,
-        motion: &Motion,
+        yaw: Jet<2>,
         position: VectorJet<4>,
         way: VectorJet<4>,
         timed: Option<Jet<3>>,
@@ -42,10 +42,10 @@ impl Nose {
                 bearing((VectorJet::constant(point) - position).resize(), LEAST_POINTER)
             }
         };
-        let held = || Jet::constant(self.held.unwrap_or_else(|| yaw(motion).value()));
+        let held = || Jet::constant(self.held.unwrap_or(yaw.value()));
         let heading = wanted.unwrap_or_else(held);
         self.held = Some(heading.value());
-        let rate = yaw_law(motion, heading, self.gain);
+        let rate = yaw_law_from(yaw, heading, self.gain);
         let saturated = Jet::constant(YAW_RATE_MAX.copysign(rate.value()));
         if rate.value().abs() > YAW_RATE_MAX { saturated } else { rate }
     }

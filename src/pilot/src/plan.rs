@@ -46,6 +46,9 @@ pub(crate) struct Track {
     landing: f64,
     /// How far the guide has to travel to each station, in m.
     arcs: Vec<f64>,
+    /// For each of as many even shares of the length, how many stations lie before it. The last
+    /// entry counts them all.
+    before: Vec<u32>,
     /// In m/s.
     speeds: Vec<f64>,
 }
@@ -161,7 +164,14 @@ impl Track {
         let step = (to - from) / count as f64;
         let resting_tangent = 0.25 * path.length() / (to - from);
         let times: &[f64] = if path.is_moving() { &[0.0, 2.3, 7.1] } else { &[0.0] };
-        let mut track = Self { path, resting_tangent, landing: 0.0, arcs: vec![], speeds: vec![] };
+        let mut track = Self {
+            path,
+            resting_tangent,
+            landing: 0.0,
+            arcs: vec![],
+            before: vec![],
+            speeds: vec![],
+        };
         let (mut arc, mut stretch_before) = (0.0, None);
         for s in (0..=count).map(|station| from + step * station as f64) {
             let stretch = 1.0 / track.per_travel(Jet::constant(s), 0.0).value();
@@ -171,6 +181,9 @@ impl Track {
             track.arcs.push(arc);
             track.speeds.push(allowed);
         }
+        let shares = track.arcs.iter().map(|arc| track.bucket(*arc)).collect::<Vec<_>>();
+        track.before =
+            (0..=count + 1).map(|share| shares.partition_point(|&it| it < share) as u32).collect();
         track.ease_speeds();
         track
     }
@@ -227,11 +240,20 @@ impl Track {
         (whole, (laps - whole).clamp(0.0, 1.0))
     }
 
+    /// Which of the even shares of the length holds `arc` (m).
+    fn bucket(&self, arc: f64) -> usize {
+        let last = self.arcs.len() - 1;
+        ((arc * (last as f64 / self.length())) as usize).min(last)
+    }
+
     /// The laps before `arc`, the station before it, and the share of the way to the next.
     fn locate(&self, arc: f64) -> (f64, usize, f64) {
         let (laps, share) = self.laps(arc / self.length());
         let arc = share * self.length();
-        let next = self.arcs.partition_point(|&other| other <= arc).clamp(1, self.arcs.len() - 1);
+        let bucket = self.bucket(arc);
+        let (from, to) = (self.before[bucket] as usize, self.before[bucket + 1] as usize);
+        let next = from + self.arcs[from..to].partition_point(|&other| other <= arc);
+        let next = next.clamp(1, self.arcs.len() - 1);
         let (before, after) = (self.arcs[next - 1], self.arcs[next]);
         (laps, next - 1, (arc - before) / (after - before))
     }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use sidestep_control::Vector;
 
+use crate::swarm::DOWNWASH_WIDTH;
 use crate::{Airframe, Battery, Pad, Positioning};
 
 /// Everything that stays fixed during a flight.
@@ -51,13 +52,16 @@ pub struct Settings {
     /// How far the vehicle sees, in m, where an onboard sensor is what tells it of obstacles.
     #[doc(hidden)]
     pub sensor_range: Option<f64>,
+    /// Whether those sensors are all scanners, whose level beams look all round.
+    #[doc(hidden)]
+    pub has_only_scanners: bool,
 }
 
 impl Settings {
     /// The level half axis of the downwash's ellipsoid, in m.
     #[doc(hidden)]
     pub fn downwash_radius(&self) -> f64 {
-        0.4 * self.downwash
+        DOWNWASH_WIDTH * self.downwash
     }
 
     /// The distance to give [`crate::sampled`], in m. A smoother filter gets fewer points, since
@@ -99,6 +103,7 @@ impl Default for Settings {
             pads: Arc::default(),
             downwash: 0.6,
             sensor_range: None,
+            has_only_scanners: false,
         }
     }
 }

@@ -8,7 +8,7 @@ use crate::world::{Sighting, World};
 /// An intent that is older than this says nothing any more, in s.
 const INTENT_LIFE: f64 = 0.6;
 /// The downwash's reach to each side, over its reach up and down.
-const DOWNWASH_WIDTH: f64 = 0.4;
+pub(crate) const DOWNWASH_WIDTH: f64 = 0.4;
 /// A silent vehicle below this height stands on the floor, and has no downwash. In m.
 const AIRBORNE: f64 = 0.15;
 
@@ -132,6 +132,9 @@ impl<'a> Neighbourhood<'a> {
     /// It shrinks to fit where the two vehicles' own goals put one in the other's downwash.
     fn downwash_of(&self, intent: Option<&Intent>, margin: f64) -> [f64; 2] {
         const FIT: f64 = 0.95;
+        /// The other vehicle is seen late, and does not keep its velocity. In m.
+        const PADDING: f64 = 0.02;
+        let margin = margin + PADDING;
         let radii = [DOWNWASH_WIDTH * self.downwash + margin, self.downwash + margin];
         let apart = intent.and_then(|intent| Some(intent.goal? - self.goal?));
         let scale = apart.map_or(1.0, |apart| FIT * ellipsoid_norm(&apart, radii));

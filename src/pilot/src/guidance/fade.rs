@@ -14,18 +14,37 @@ fn exponential(rate: f64) -> Jet<4> {
 
 /// `signal` after `step` (s). It is a cubic times e^(−POLE t).
 pub(crate) fn fade(signal: Jet<4>, step: f64) -> Jet<4> {
-    if signal == Jet::default() {
-        return signal;
+    Fading::over(step).of(signal)
+}
+
+/// One step of [`fade`], for any number of signals.
+pub(super) struct Fading {
+    /// In s.
+    step: f64,
+    decay: f64,
+}
+
+impl Fading {
+    /// `step` is in s.
+    pub fn over(step: f64) -> Self {
+        Self { step, decay: (-POLE * step).exp() }
     }
-    let mut cubic = signal * exponential(POLE);
-    let shifted = Jet::from_derivatives(std::array::from_fn(|_| {
-        let value = cubic.at(step);
-        cubic = cubic.rate();
-        value
-    }));
-    let faded = shifted * exponential(-POLE) * (-POLE * step).exp();
-    // Left alone it would end in subnormal numbers, which are slow.
-    if faded.0.iter().all(|entry| entry.abs() < 1e-12) { Jet::default() } else { faded }
+
+    /// The signal moves by e^(t d/dt) = e^(−POLE t) e^(t N), with N = d/dt + POLE. As N⁴ = 0, the
+    /// series of e^(t N) ends after four terms.
+    #[inline(always)]
+    pub fn of(&self, signal: Jet<4>) -> Jet<4> {
+        let times_n = |Jet([a, b, c, d]): Jet<4>| {
+            let last =
+                POLE * POLE * POLE * (POLE / 6.0 * a + 2.0 / 3.0 * b) + 2.0 * POLE * POLE * c;
+            Jet([b + POLE * a, 2.0 * c + POLE * b, 3.0 * d + POLE * c, -3.0 * POLE * d - last])
+        };
+        let inner = signal + times_n(signal) * (self.step / 3.0);
+        let middle = signal + times_n(inner) * (self.step / 2.0);
+        let faded = (signal + times_n(middle) * self.step) * self.decay;
+        // Left alone it would end in subnormal numbers, which are slow.
+        if faded.0.iter().all(|entry| entry.abs() < 1e-12) { Jet::default() } else { faded }
+    }
 }
 
 /// The integral of `signal` from now until it has faded.

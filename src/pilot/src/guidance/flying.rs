@@ -2,6 +2,7 @@
 
 use sidestep_control::{Attitude, Vector};
 
+use super::fade::FADE_TIME;
 use super::mode::{Event, Mode};
 use super::steering::Aim;
 use super::survey::{FORESIGHT, Way};
@@ -14,6 +15,8 @@ use crate::planner::{BRAKING, Goal};
 
 /// This near to the goal is at it, in m; and this near, for a vehicle that can get no nearer.
 const ARRIVAL: [f64; 2] = [0.04, 0.12];
+/// A shorter route is not flown: the vehicle just heads for its end. In m.
+const HOP: f64 = 0.1;
 /// The most that the stopping point's speed may be ahead of the vehicle's, in m/s. The vehicle makes
 /// that up at under 3 m/s².
 const SPEED_STEP: f64 = 1.8;
@@ -28,6 +31,8 @@ impl Navigator {
     pub(super) fn survey_route(&mut self, now: &Situation) {
         /// How far a route may cut into the margin, which changes while it is flown. In m.
         const TOLERANCE: f64 = 0.025;
+        /// From this far off, the route no longer says what is in the vehicle's way. In m.
+        const ASTRAY: f64 = 0.2;
         let (route, ahead) = (&self.route, self.steering.stopping_arc());
         let way = Way {
             place: |along, _| route.point(ahead + along),
@@ -39,6 +44,13 @@ impl Navigator {
         let tight = now.space.slack(&route.point(ahead), 0.0).max(-TOLERANCE) - TOLERANCE;
         self.survey =
             way.survey(&now.space, 0.6 + 0.75 * FORESIGHT * now.speed, f64::INFINITY, tight);
+        let offset = now.position.value() + self.steering.lead() - route.point(self.steering.arc);
+        self.is_astray = offset.norm() > ASTRAY;
+        // What a sensor has seen abreast may go on beside the stopping point too.
+        if let Some(unseen) = now.space.unseen {
+            let slack = now.space.slack(&now.position.value(), unseen + now.speed);
+            self.survey.speed = self.survey.speed.min(now.space.speed(slack));
+        }
     }
 
     /// Acts on the planner's answer, once the vehicle is where that begins.
@@ -52,7 +64,12 @@ impl Navigator {
         }
         let follows = self.mode == Mode::Following && track.is_some();
         let ahead = self.steering.stopping_arc();
-        if follows && self.bypass.departure.is_none_or(|departure| departure - ahead > NEAR) {
+        // A path that is closed right here is left at once, wherever the guide has been held up.
+        let is_closed =
+            self.survey.closed.is_some_and(|mark| mark.along < NEAR) || self.stall.is_stuck();
+        let is_early =
+            self.bypass.departure.is_none_or(|departure| departure - ahead > NEAR && !is_closed);
+        if follows && (is_early || self.lingers(now)) {
             return;
         }
         // A path that moves may open again.
@@ -65,7 +82,7 @@ impl Navigator {
             };
         }
         let (found, query) = (&mut self.planning.found, self.planning.query);
-        let stays = found.length() < NEAR;
+        let stays = found.length() < HOP;
         if self.planning.answer != Some(Ok(())) || (follows && stays && !found.rest.is_empty()) {
             return;
         }
@@ -87,12 +104,30 @@ impl Navigator {
         self.steering.move_guide(nearest.unwrap_or(0.0));
     }
 
+    /// Whether the vehicle is to come nearer to where it leaves the path or rejoins it, and not cut
+    /// that corner. Traffic is a better reason to go on.
+    fn lingers(&self, now: &Situation) -> bool {
+        /// How far it may be behind its stopping point, in m.
+        const BEHIND: f64 = 0.06;
+        let ahead = self.steering.stopping_arc() - self.steering.arc;
+        let behind =
+            self.steering.lead().norm() + if self.bypass.is_thorough { ahead } else { 0.0 };
+        let is_moving = now.position.rate().value().norm() * FADE_TIME > BEHIND;
+        behind > BEHIND && is_moving && !now.space.has_traffic(&now.stopping_point(), [0.0, 2.0])
+    }
+
     pub(super) fn end_route(&mut self, now: &Situation) {
+        let left = self.route.length() - self.steering.stopping_arc();
         if self.mode.is_on_route()
-            && self.route.length() - self.steering.stopping_arc() < NEAR / 2.0
+            && left < NEAR / 2.0
+            && !(self.rejoins_slowly() && self.lingers(now))
         {
             self.stop_on_route(now);
         }
+    }
+
+    fn rejoins_slowly(&self) -> bool {
+        self.bypass.is_thorough && self.route.rest.is_empty()
     }
 
     fn stop_on_route(&mut self, now: &Situation) {
@@ -114,7 +149,7 @@ impl Navigator {
             (Mode::Following, ..) => (hover(self.goal), self.arrival(now)),
             (Mode::Detouring | Mode::Evading, ..) => {
                 let (route, ahead) = (&self.route, self.steering.stopping_arc());
-                let runs_on = track.is_some() && route.rest.is_empty();
+                let runs_on = track.is_some() && route.rest.is_empty() && !self.bypass.is_thorough;
                 let end = if runs_on { f64::INFINITY } else { route.length() - ahead };
                 let end = self.survey.closed.map_or(end, |closed| end.min(closed.along));
                 let speed = route.speed(ahead).min(stopping_speed(end));
@@ -134,12 +169,15 @@ impl Navigator {
             self.steering.set_speed(track.speed(ahead).min(3.0 * (track.end() - ahead)).max(0.0));
             return if left < ARRIVAL[1] { Passage::Arrived } else { Passage::Underway };
         }
-        let has_route =
-            self.planning.answer == Some(Ok(())) && self.planning.found.length() >= NEAR;
-        let stops = [self.bypass.wait, self.bypass.departure.filter(|_| !has_route)];
+        let has_route = self.planning.answer == Some(Ok(())) && self.planning.found.length() >= HOP;
+        let stops =
+            [self.bypass.wait, self.bypass.departure.filter(|_| !has_route || self.lingers(now))];
         let stop = stops.into_iter().flatten().fold(f64::INFINITY, f64::min);
-        let speed =
-            track.speed(ahead).min(now.speed).min(stopping_speed(stop.min(track.end()) - ahead));
+        let speed = track
+            .speed(ahead)
+            .min(now.speed)
+            .min(stopping_speed(stop - ahead))
+            .min(stopping_speed((track.end() - ahead) / 2.0));
         // The path's points cost more than the rest of this, and only a few vehicles need them.
         if now.looks || speed > SPEED_STEP {
             let way = [-NEAR, NEAR, 0.2].map(|along| track.point(ahead + along, now.path_time()));
@@ -183,7 +221,8 @@ impl Navigator {
         };
         // Gusts or a restless position can keep it circling.
         let has_settled = self.stall.is_stuck() || !self.stall.makes_headway();
-        if distance >= ARRIVAL[usize::from(has_settled)] {
+        // The margin that keeps it short of the goal may shrink as it hovers.
+        if distance >= ARRIVAL[usize::from(has_settled)] || (self.is_short && !has_settled) {
             return Passage::Underway;
         }
         self.has_arrived = true;

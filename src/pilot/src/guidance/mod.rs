@@ -12,6 +12,8 @@ mod flying;
 mod intent;
 mod mode;
 mod planning;
+mod review;
+mod situation;
 mod stall;
 mod steering;
 mod survey;
@@ -21,80 +23,22 @@ use sidestep_control::{Field, Vector, VectorJet};
 
 use self::along_path::Bypass;
 pub(crate) use self::along_path::entry;
-use self::fade::FADE_TIME;
 pub(crate) use self::fade::{coast, fade};
 use self::mode::{Event, Mode};
 use self::planning::Planning;
+pub(crate) use self::situation::Situation;
 use self::stall::Stall;
 use self::steering::Steering;
 use self::survey::Survey;
 pub(crate) use self::survey::{FORESIGHT, TIGHT, Way};
 use crate::plan::Track;
-use crate::planner::{Goal, Query, Route, Space};
-use crate::{Law, Limits, Reason, Settings};
+use crate::planner::Route;
+use crate::{Law, Reason};
 
-/// Between looks at the way ahead, in s.
-const REVIEW_PERIOD: f64 = 0.05;
 /// This near to a place on a curve is at it, in m.
 const NEAR: f64 = 0.03;
 /// For how long ahead a hovering vehicle's place must be free of traffic, in s.
 const STAY: f64 = 3.5;
-
-/// What guidance knows at one step.
-pub(crate) struct Situation<'a> {
-    pub settings: &'a Settings,
-    pub limits: &'a Limits,
-    pub track: Option<&'a Track>,
-    /// The speed to fly at, in m/s.
-    pub speed: f64,
-    pub position: VectorJet<4>,
-    /// In rad.
-    pub yaw: f64,
-    /// Whether the nose carries a sensor, and turns the way that the vehicle goes.
-    pub looks: bool,
-    pub space: Space<'a>,
-    /// See [`crate::Pilot::set_team_time`].
-    pub team_time: Option<f64>,
-    /// Since the last step, in s.
-    pub elapsed: f64,
-}
-
-impl Situation<'_> {
-    pub fn time(&self) -> f64 {
-        self.space.world.time
-    }
-
-    pub fn path_time(&self) -> f64 {
-        self.space.world.path_time.unwrap_or(0.0)
-    }
-
-    /// Where the vehicle would come to rest, in m.
-    pub fn stopping_point(&self) -> Vector {
-        fade::stopping_point(self.position)
-    }
-
-    /// The question for a route that is flown at once. It starts short of `start` (m) where that is
-    /// the stopping point, and lies in or beyond an obstacle.
-    fn query(&self, start: Vector, goal: Goal) -> Query {
-        let place = |point: Vector| (point, self.space.slack(&point, 1.0));
-        let here = place(self.position.value());
-        let is_good = |at: &Vector| {
-            let at = place(*at);
-            at.1 >= here.1.min(0.0) && self.space.is_open(here, at)
-        };
-        let shorter = [1.0, 0.75, 0.5, 0.25].map(|share| here.0.lerp(&start, share));
-        let shorter = || shorter.into_iter().find(is_good).unwrap_or(here.0);
-        let start = if (start - self.stopping_point()).norm() < NEAR { shorter() } else { start };
-        Query {
-            start,
-            goal,
-            speed: self.speed,
-            time: self.time(),
-            delay: FADE_TIME,
-            stay: STAY + 0.5,
-        }
-    }
-}
 
 /// What the mission asks for. Positions and heights are in m.
 #[derive(Clone, Copy)]
@@ -135,8 +79,11 @@ pub(crate) struct Navigator {
     /// Of the path or the route, whichever is flown.
     survey: Survey,
     stall: Stall,
-    /// How far the path has been followed, in m.
+    /// How far the path has been followed, and how much of that bypasses have left out, in m.
     arc: f64,
+    passed_over: f64,
+    /// Whether the path is one of a planner's, which the next will replace.
+    is_streamed: bool,
     bypass: Bypass,
     /// Where the leg or its bypass leads, where to land, and where to wait. In m.
     goal: Vector,
@@ -145,6 +92,8 @@ pub(crate) struct Navigator {
     /// Whether `goal` is only as near as the vehicle can come to the mission's.
     is_short: bool,
     has_arrived: bool,
+    /// Whether the filter or the wind has taken the vehicle off its route.
+    is_astray: bool,
     /// Why it is blocked, when it is.
     pub failure: Reason,
     passage: Passage,
@@ -164,12 +113,15 @@ impl Navigator {
             survey: Survey::default(),
             stall: Stall::default(),
             arc: 0.0,
+            passed_over: 0.0,
+            is_streamed: false,
             bypass: Bypass::default(),
             goal: Vector::zeros(),
             spot: None,
             halt: Vector::zeros(),
             is_short: false,
             has_arrived: false,
+            is_astray: false,
             failure: Reason::Blocked,
             passage: Passage::Underway,
             gaze: None,
@@ -196,15 +148,31 @@ impl Navigator {
 
     /// Has the path be followed from `arc` (m) on. A vehicle that follows one keeps its speed.
     pub fn set_arc(&mut self, arc: f64) {
-        self.arc = arc;
+        (self.arc, self.passed_over, self.is_streamed) = (arc, 0.0, false);
         if self.mode == Mode::Following {
             self.steering.move_guide(arc);
         }
     }
 
+    /// Goes on along a new `track` where that passes the vehicle's `position` (m) at `path_time` (s).
+    /// Gives `false` if it does not.
+    pub fn change_path(&mut self, track: &Track, position: &Vector, path_time: f64) -> bool {
+        /// How near it must pass, in m.
+        const REACH: f64 = 0.4;
+        let passing = |point: &Vector| track.passing(point, REACH, path_time);
+        let rejoin = passing(&self.goal).filter(|_| self.mode != Mode::Following);
+        let Some(arc) = passing(&(position + self.steering.lead())).or(rejoin) else {
+            return false;
+        };
+        self.begin_leg();
+        self.set_arc(arc);
+        (self.bypass.rejoin, self.is_streamed) = (rejoin.filter(|&rejoin| rejoin >= arc), true);
+        true
+    }
+
     /// Whether the leg has got on of late.
     pub fn makes_headway(&self) -> bool {
-        self.passage != Passage::Waiting && self.stall.makes_headway()
+        self.stall.makes_headway() && !self.stall.has_waited()
     }
 
     /// How far the path has been followed, in m.
@@ -259,69 +227,19 @@ impl Navigator {
     /// The one place where the mode changes in flight.
     fn fire(&mut self, event: Event, now: &Situation) {
         let (before, after) = (self.mode, self.mode.after(event));
-        if after == before && !after.is_on_route() {
+        if after == before && !after.is_on_route() && self.bypass.rejoin.is_none() {
             return;
         }
         self.planning.count += u32::from(before != Mode::Following);
         (self.mode, self.halt) = (after, now.stopping_point());
         if after == Mode::Following {
-            self.arc = self.bypass.rejoin.unwrap_or(self.arc);
+            let rejoin = self.bypass.rejoin.unwrap_or(self.arc);
+            (self.passed_over, self.arc) = (self.passed_over + rejoin - self.arc, rejoin);
             self.bypass = Bypass::default();
         }
         // A sharp turn is flown as a stop in one direction, and a start in the other, at once.
         self.steering.restart(if after.is_on_route() { 0.0 } else { self.arc }, now);
         (self.survey, self.next_review) =
             (Survey { speed: now.speed, ..Survey::default() }, f64::MIN);
-    }
-
-    fn review(&mut self, track: Option<&Track>, now: &Situation) {
-        if now.time() < self.next_review || self.mode == Mode::Blocked {
-            return;
-        }
-        self.next_review = now.time() + 0.9 * REVIEW_PERIOD;
-        if self.mode.is_on_route() {
-            self.survey_route(now);
-        }
-        match (self.leg, track) {
-            (_, Some(track)) => self.review_path(track, now),
-            (Leg::Point(goal), _) => self.review_point(&goal, now),
-            (Leg::Landing { ground }, _) => self.review_landing(ground, now),
-            _ => self.fire(Event::GaveUp, now),
-        }
-    }
-
-    /// Whether the last question was for `goal`, or for a place so near that it does not matter yet.
-    fn leads_to(&self, goal: Goal, now: &Situation) -> bool {
-        match (self.planning.query.map(|query| query.goal), goal) {
-            (Some(Goal::Point(asked)), Goal::Point(goal)) => {
-                (asked - goal).norm() < 0.06 + 0.2 * (goal - now.position.value()).norm()
-            }
-            (Some(Goal::Landing { .. }), Goal::Point(goal)) => {
-                self.spot.is_some_and(|it| (it - goal).norm() < 0.06)
-            }
-            (Some(Goal::Landing { .. }), Goal::Landing { .. }) => true,
-            _ => false,
-        }
-    }
-
-    /// Whether to ask for a route to `goal` now.
-    fn needs_route(&self, goal: Goal, now: &Situation) -> bool {
-        let is_obstructed = self.survey.closed.or(self.survey.traffic).is_some();
-        let is_due = match self.mode {
-            Mode::Detouring => is_obstructed || self.stall.is_stuck(),
-            Mode::Evading => {
-                is_obstructed || !now.space.has_traffic(&now.stopping_point(), [0.0, STAY])
-            }
-            Mode::Following | Mode::Waiting | Mode::Blocked => true,
-        };
-        !self.leads_to(goal, now) || (is_due && self.planning.is_ready(now.time()))
-    }
-
-    fn ask(&mut self, query: Query, now: &Situation) {
-        let mut space = now.space;
-        // Those that should have given way to a vehicle that is stuck cannot.
-        space.neighbours.precedence =
-            space.neighbours.precedence.filter(|_| !self.stall.is_stuck());
-        self.planning.ask(query, &space);
     }
 }

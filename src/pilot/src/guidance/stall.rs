@@ -20,6 +20,8 @@ pub(super) struct Stall {
     /// Since that was bettered, and for how long that may go on, in s.
     fruitless: f64,
     patience: f64,
+    /// For how much longer the last wait counts, in s.
+    wait: f64,
 }
 
 impl Stall {
@@ -34,6 +36,11 @@ impl Stall {
         if gained || passage != Passage::Underway || (position - self.standing.0).norm() > radius {
             self.standing = (position, 0.0);
         }
+        self.wait = match passage {
+            Passage::Waiting => STUCK,
+            Passage::Arrived => 0.0,
+            Passage::Underway | Passage::Blocked => self.wait - now.elapsed,
+        };
         self.standing.1 += now.elapsed;
         self.fruitless += now.elapsed;
         self.patience = self.patience.max(PATIENCE[1] + DETOUR.max(3.0 * route) / now.speed);
@@ -42,6 +49,10 @@ impl Stall {
     pub fn makes_headway(&self) -> bool {
         const OF_LATE: f64 = 3.0; // s
         self.fruitless < OF_LATE
+    }
+
+    pub fn has_waited(&self) -> bool {
+        self.wait > 0.0
     }
 
     pub fn is_stuck(&self) -> bool {

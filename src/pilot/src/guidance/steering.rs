@@ -8,7 +8,7 @@ use sidestep_control::{
 };
 
 use super::Situation;
-use super::fade::{coast, fade};
+use super::fade::{Fading, coast};
 use crate::Law;
 use crate::plan::Track;
 use crate::planner::Route;
@@ -51,8 +51,9 @@ pub(super) struct Steering {
     /// The motion that a timed path wants now, in m.
     pub reference: VectorJet<5>,
     aim: Aim,
-    /// The last field's velocity, moved on to the present.
+    /// The last field's velocity, and how long ago that was, in s.
     velocity: VectorJet<4>,
+    age: f64,
     /// What is left of the vehicle's velocity at the last restart. The field is that of the place to
     /// which this will carry the vehicle.
     momentum: VectorJet<4>,
@@ -71,11 +72,13 @@ pub(super) struct Steering {
 impl Steering {
     /// Moves on by `elapsed` (s).
     pub fn advance(&mut self, elapsed: f64, track: Option<&Track>, route: &Route) {
-        for signal in [&mut self.blend, &mut self.momentum, &mut self.velocity] {
-            *signal = VectorJet(signal.0.map(|axis| fade(axis, elapsed)));
+        let fading = Fading::over(elapsed);
+        for signal in [&mut self.blend, &mut self.momentum] {
+            signal.0.iter_mut().for_each(|axis| *axis = fading.of(*axis));
         }
+        self.age += elapsed;
         let (speed, target) = &mut self.speed;
-        *speed = fade(*speed - *target, elapsed) + *target;
+        *speed = fading.of(*speed - *target) + *target;
         let Some(parameter) = self.parameter.take() else { return };
         // The series diverges over a long step in a tight bend; its first terms do not.
         let step = elapsed.min(LONGEST_STEP);
@@ -128,10 +131,13 @@ impl Steering {
         if self.cut || aim != self.aim {
             let last = self.blend + self.momentum + self.evaluate(self.aim, now, route).0.velocity;
             let stands = !std::mem::take(&mut self.cut) && is_finite(&last);
-            self.blend = if stands { last } else { self.velocity } - self.momentum - field.velocity;
+            self.blend =
+                if stands { last } else { shifted(self.velocity, self.age.min(LONGEST_STEP)) }
+                    - self.momentum
+                    - field.velocity;
         }
         field.velocity = field.velocity + self.blend + self.momentum;
-        (self.aim, self.velocity, self.parameter) = (aim, field.velocity, parameter);
+        (self.aim, self.velocity, self.age, self.parameter) = (aim, field.velocity, 0.0, parameter);
         field
     }
 
@@ -230,6 +236,15 @@ fn published(
     let field = paced_field(&track.path, closest, pace, time, now.position, gains);
     let has_tangent = tangent.value().norm() >= track.resting_tangent;
     has_tangent.then_some((field, Some(Jet::constant(counted))))
+}
+
+/// `cubic` after `step` (s).
+fn shifted(mut cubic: VectorJet<4>, step: f64) -> VectorJet<4> {
+    VectorJet::from_derivatives(std::array::from_fn(|_| {
+        let value = cubic.0.map(|axis| axis.at(step)).into();
+        cubic = cubic.rate();
+        value
+    }))
 }
 
 fn is_finite(jet: &VectorJet<4>) -> bool {

@@ -39,6 +39,8 @@ pub(crate) struct Mark {
 pub(crate) struct Survey {
     /// The most that fixed obstacles allow at the start, in m/s.
     pub speed: f64,
+    /// Whether some place allows much less than the speed that is wanted there.
+    pub is_narrowed: bool,
     /// The first place that a fixed obstacle or a bound closes.
     pub closed: Option<Mark>,
     /// The first place before that where the vehicle would have to give way.
@@ -67,6 +69,7 @@ impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
                 survey.speed =
                     survey.speed.min((speed * speed + 2.0 * BRAKING * mark.along).sqrt());
             }
+            survey.is_narrowed |= speed < 0.75 * wanted;
             if slack < tight || !space.is_in_bounds(&point) {
                 return Survey { closed: Some(mark), ..survey };
             }
@@ -82,26 +85,28 @@ impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
         survey
     }
 
-    /// The first place worth going back to: one with room for some speed, or the best place of a
-    /// short opening, even if the vehicle can only come near to that, or else a free end of the way.
-    pub fn opening(&self, space: &Space) -> Option<Mark> {
+    /// The first place worth going back to: one with room for the share `haste` of the speed, or the
+    /// best place of a short opening, even if the vehicle can only come near to that, or else a free
+    /// end of the way. Traffic that is gone within `patience` (s) closes no place.
+    pub fn opening(&self, space: &Space, haste: f64, patience: f64) -> Option<Mark> {
         const MOST_SAMPLES: usize = 600;
         /// An opening within the margin must have this much more slack than the places before it.
         const RISE: f64 = 0.01; // m
         // What a sensor has seen may go on out of its sight.
-        let unseen = if space.is_sensed { 0.2 } else { 0.0 };
+        let unseen = space.unseen.map_or(0.0, |unseen| unseen + 0.1);
         let mut mark = Mark { along: 0.0, time: self.start_time };
         // The least slack so far; and where the opening began, its most slack and the place of that.
         let (mut least, mut opening) = (f64::INFINITY, None::<(f64, f64, Mark)>);
         for sample in 0..MOST_SAMPLES {
             let (point, wanted) = ((self.place)(mark.along, mark.time), (self.speed)(mark.along));
-            let roomy = 0.025 + 0.04 * wanted + unseen;
+            let roomy = 2.0 * TIGHT + haste * (0.01 + 0.06 * wanted) + unseen;
             let slack = space.slack(&point, 2.0 * roomy);
             least = least.min(slack);
-            let is_near = slack > (least + RISE).max(-space.margin) && !space.is_sensed;
+            let is_near = slack > (least + RISE).max(-space.margin) && space.unseen.is_none();
             let is_open = (slack >= 2.0 * TIGHT || is_near && space.is_free(&space.eased(&point)))
                 && space.is_in_bounds(&point);
-            if is_open && !self.meets(space, &point, mark) {
+            let is_taken = |wait: f64| space.has_traffic(&point, [mark.time + wait; 2]);
+            if is_open && !(is_taken(FADE_TIME) && is_taken(patience)) {
                 let (since, most, best) = opening.get_or_insert((mark.along, slack, mark));
                 if slack > *most {
                     (*most, *best) = (slack, mark);
@@ -109,7 +114,8 @@ impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
                 if slack >= roomy || mark.along - *since >= 0.15 + 1.5 * unseen {
                     return Some(*best);
                 }
-            } else if let Some((.., best)) = opening.take().filter(|_| !is_open && !space.is_sensed)
+            } else if let Some((.., best)) =
+                opening.take().filter(|_| !is_open && space.unseen.is_none())
             {
                 return Some(best);
             }

@@ -45,14 +45,12 @@ pub(super) struct Itinerary {
     pub target: Vector,
 }
 
-/// Whether something that waits for the `follow` phase would soon be at `point` (m).
-fn is_ambushed(point: &Vector, now: &Situation) -> bool {
-    /// The time in which the vehicle would be there and get away again, in s from now.
-    const WINDOW: [f64; 2] = [0.6, 3.0];
+/// Whether something that waits for the `follow` phase would be at `point` (m) `within` (s).
+fn is_ambushed(point: &Vector, within: f64, now: &Situation) -> bool {
     let started = Space { world: now.space.world.started(), ..now.space };
     now.space.world.path_time.is_none()
-        && started.has_traffic(point, WINDOW)
-        && !now.space.has_traffic(point, WINDOW)
+        && started.has_traffic(point, [0.0, within])
+        && !now.space.has_traffic(point, [0.0, within])
 }
 
 impl Itinerary {
@@ -122,10 +120,14 @@ impl Itinerary {
             // Waiting at the entry for an obstacle to set off towards it may leave no way out.
             Part::Join
                 if distance < AMBUSH_REACH
-                    && is_ambushed(&self.target, now)
-                    && !is_ambushed(&now.stopping_point(), now) =>
+                    && is_ambushed(&self.target, 3.0, now)
+                    && !is_ambushed(&now.stopping_point(), 1.2, now) =>
             {
                 self.enter(Part::Follow, navigator);
+            }
+            // The entry has closed, or lies in a pocket. The path itself may open further on.
+            Part::Join if navigator.passage() == Passage::Blocked => {
+                self.enter(Part::Follow, navigator)
             }
             Part::Join if distance > ROUGH_JOIN[0] || (navigator.is_detouring() && !arrived) => {
                 self.time = 0.0

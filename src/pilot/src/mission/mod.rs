@@ -145,25 +145,27 @@ impl Mission {
     /// Takes up a `plan` that has replaced the `last` in flight, with the vehicle at `position` (m)
     /// at `path_time` (s). A planner's next path goes on from where the vehicle is.
     pub fn replan(&mut self, plan: &Plan, last: Option<&Plan>, position: &Vector, path_time: f64) {
-        /// A path that passes this near to the vehicle is taken up there, in m.
-        const REACH: f64 = 0.4;
         /// A path that has been flown is flown again if it comes this long after the last, in s.
         const PAUSE: f64 = 2.5;
         let is_stream = std::mem::replace(&mut self.since_plan, 0.0) < PAUSE;
-        let goes_on =
-            matches!(self.stage, Stage::Plan) && (is_stream || !self.itinerary.is_flown());
+        let is_blocked =
+            matches!(self.stage, Stage::Hold(_)) && self.reason.is_some_and(Reason::is_blockage);
+        let goes_on = !self.is_landing() && (is_stream || !self.itinerary.is_flown());
         self.live = true;
         let tracks = plan.track().zip(last.and_then(Plan::track)).filter(|_| goes_on);
-        if tracks.is_some_and(|(track, last)| track.is_like(last)) {
+        if !is_blocked && tracks.is_some_and(|(track, last)| track.is_like(last)) {
             return;
         }
         let open = tracks.filter(|(track, _)| !track.path.is_closed());
-        let arc = open.and_then(|(track, _)| track.passing(position, REACH, path_time));
-        self.itinerary = arc.map_or_else(Itinerary::default, |_| Itinerary::following());
-        self.navigator.begin_leg();
-        self.navigator.set_arc(arc.unwrap_or(0.0));
+        if open.is_some_and(|(track, _)| self.navigator.change_path(track, position, path_time)) {
+            self.itinerary = Itinerary::following();
+        } else {
+            self.itinerary = Itinerary::default();
+            self.navigator.begin_leg();
+            self.navigator.set_arc(0.0);
+        }
         (self.furthest, self.stood_still) = (0.0, 0.0);
-        if matches!(self.stage, Stage::Hold(_)) && self.reason.is_some_and(Reason::is_blockage) {
+        if is_blocked {
             self.resume();
         }
     }
@@ -250,12 +252,12 @@ impl Mission {
         self.held[0] += now.elapsed;
         self.held[1] += if self.began.is_some() { now.elapsed } else { 0.0 };
         match self.reason {
-            Some(reason) if reason.is_blockage() => {
-                if self.time > BLOCKED_TIME[usize::from(self.live)] {
-                    self.land(reason);
-                }
+            Some(reason)
+                if reason.is_blockage() && self.time > BLOCKED_TIME[usize::from(self.live)] =>
+            {
+                self.land(reason)
             }
-            Some(Reason::Requested) => {}
+            Some(reason) if reason.is_blockage() || reason == Reason::Requested => {}
             Some(fault) if self.held[0] > FAULT_TIME => self.land(fault),
             _ if self.time > CALM_TIME => self.resume(),
             _ => {}

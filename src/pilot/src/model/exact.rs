@@ -1,7 +1,7 @@
 //! A vehicle that obeys the paper's equations: the simulator's ideal one, or an imagined one that
 //! a real vehicle's own position controller trails.
 
-use sidestep_control::{Dynamics, Input, Motion, Vector};
+use sidestep_control::{Dynamics, Input, Motion, Vector, yaw};
 
 use super::{Belief, envelope, nominal_dynamics};
 use crate::link_quality::LinkQuality;
@@ -69,6 +69,7 @@ impl Exact {
         let trailing = TRAILING_MARGIN + self.position_error + self.trailing.min(ASTRAY);
         Belief {
             motion: self.motion,
+            yaw: yaw(&self.motion),
             dynamics: self.dynamics,
             lead: 0.0,
             envelope: self.imagined.then(|| envelope(&self.airframe, self.airframe.mass)),

@@ -2,7 +2,7 @@
 //! over the commands that are still on their way.
 
 use nalgebra::Vector2;
-use sidestep_control::{Attitude, Dynamics, GRAVITY, Input, Motion, Vector, body_up};
+use sidestep_control::{Attitude, Dynamics, GRAVITY, Input, Motion, Vector, body_up, yaw};
 
 use super::actuators::{Actuators, Demand, turning_lag};
 use super::estimator::Estimator;
@@ -231,6 +231,7 @@ impl Observer {
         motion.position += self.estimator.position_error;
         Belief {
             motion,
+            yaw: yaw(&motion),
             dynamics,
             lead: delay + turning_lag,
             envelope: Some(envelope(&self.airframe, dynamics.mass)),

@@ -1,6 +1,6 @@
 //! One step of a vehicle in the air.
 
-use sidestep_control::{Vector, VectorJet, yaw};
+use sidestep_control::{Vector, VectorJet};
 
 use super::{Pilot, Stage};
 use crate::guidance::{Leg, Situation};
@@ -18,6 +18,8 @@ use crate::{
 
 /// How far beyond the safety distance [`Status::clearance`] is looked for, in m.
 const SIGHT: f64 = 0.5;
+/// The slack that is left to what a camera has seen, and to the few points of a scanner, in m.
+const UNSEEN: [f64; 2] = [0.09, 0.4];
 
 impl Pilot {
     /// Applies the failsafes. `belief` is `None` where the position is not used.
@@ -79,8 +81,9 @@ impl Pilot {
         };
         // Obstacles that are points may come from a camera, though no setting says so.
         let has_sensor = self.settings.sensor_range.is_some();
-        let looks =
-            self.settings.heading == Heading::AlongPath && (has_sensor || world.has_cloud());
+        let looks = self.settings.heading == Heading::AlongPath
+            && (has_sensor || world.has_cloud())
+            && !self.settings.has_only_scanners;
         let keep = self.settings.distance + belief.margin;
         let seen = self.settings.sensor_range.map_or(f64::INFINITY, |range| range - keep);
         let top_speed =
@@ -91,7 +94,7 @@ impl Pilot {
             track: plan.track(),
             speed: self.mission.speed(plan).min(top_speed),
             position,
-            yaw: yaw(&belief.motion).value(),
+            yaw: belief.yaw.value(),
             looks,
             space: Space {
                 world,
@@ -100,7 +103,8 @@ impl Pilot {
                 keep,
                 margin: belief.margin,
                 alpha: self.settings.gains.barrier * belief.agility,
-                is_sensed: has_sensor || looks,
+                unseen: (has_sensor || looks)
+                    .then_some(UNSEEN[usize::from(self.settings.has_only_scanners)]),
             },
             team_time: self.team_time,
             elapsed: self.link.elapsed.min(0.1),
@@ -117,6 +121,7 @@ impl Pilot {
         let phase = self.mission.phase();
         if phase == Phase::Follow {
             self.mission.began.get_or_insert(state.time - self.team_time.unwrap_or(0.0));
+            now.space.world = now.space.world.started();
         }
         let (law, may_turn) = (self.law(), matches!(phase, Phase::Join | Phase::Follow));
         (now.speed, now.looks) = (self.mission.speed(plan).min(top_speed), looks && may_turn);
@@ -130,9 +135,12 @@ impl Pilot {
         let navigator = &mut self.mission.navigator;
         let mut field = navigator.field(leg, &now);
         field.velocity = field.velocity - VectorJet::constant(Vector::z() * self.monitor.probe());
+        // Turning would swing a scanner's few beams past parts of what the vehicle goes round.
+        let holds_beams = self.settings.has_only_scanners && navigator.is_detouring();
+        let may_turn = may_turn && !(holds_beams && self.settings.heading == Heading::AlongPath);
         let way = navigator.gaze.map_or(field.velocity, VectorJet::constant);
         let timed = self.mission.timed_yaw();
-        let yaw_rate = self.nose.yaw_rate(&belief.motion, position, way, timed, may_turn);
+        let yaw_rate = self.nose.yaw_rate(belief.yaw, position, way, timed, may_turn);
         let judged =
             world.without(underfoot.as_ref().or(Pad::exempt(&self.settings.pads, phase, &here)));
         let sight = self.settings.distance + SIGHT;
@@ -204,8 +212,7 @@ impl Pilot {
     fn obey(&mut self, belief: &Belief, input: &sidestep_control::Input) -> Option<Command> {
         let [position, velocity, acceleration, _] =
             belief.dynamics.position_jet(&belief.motion).derivatives();
-        let reference =
-            Reference { position, velocity, acceleration, yaw: yaw(&belief.motion).value() };
+        let reference = Reference { position, velocity, acceleration, yaw: belief.yaw.value() };
         let command = Command { reference, ..self.model.command(belief, input, &self.link) };
         let sum =
             command.thrust + (command.torque + command.body_rates + position + velocity).sum();

@@ -14,8 +14,8 @@ use crate::monitor::{Monitor, Trust};
 use crate::supervisor::{Readings, Sag, Supervisor};
 use crate::world::World;
 use crate::{
-    Actuation, Command, Limits, Outcome, Phase, Plan, Reason, Refusal, Request, Settings, State,
-    Status, Surroundings, Swarm,
+    Actuation, Command, Limits, Outcome, Phase, Plan, Reason, Reference, Refusal, Request,
+    Settings, State, Status, Surroundings, Swarm,
 };
 
 /// A clock that goes back by more than this belongs to a vehicle that has rebooted, in s.
@@ -90,10 +90,11 @@ impl Pilot {
     /// can free it away from the control loop.
     pub fn set_plan(&mut self, plan: Plan) -> Option<Plan> {
         if self.stage == Stage::Airborne {
+            let Reference { position, velocity, .. } = self.command.reference;
             self.mission.replan(
                 &plan,
                 self.plan.as_ref(),
-                &self.command.reference.position,
+                &(position + velocity * self.link.elapsed.min(0.1)),
                 self.status.path_time,
             );
         }

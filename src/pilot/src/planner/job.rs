@@ -46,7 +46,7 @@ impl Space<'_> {
     pub(crate) fn among<'a>(&self, bodies: &'a [Body], swarm: Swarm<'a>) -> Space<'a> {
         let Neighbourhood { position, goal, precedence, downwash, .. } = self.neighbours;
         let World { underfoot, settles, time, path_time, bounds, tracking_error, .. } = self.world;
-        let Self { limits, keep, margin, alpha, is_sensed, .. } = *self;
+        let Self { limits, keep, margin, alpha, unseen, .. } = *self;
         Space {
             world: World { bodies, underfoot, settles, time, path_time, bounds, tracking_error },
             neighbours: Neighbourhood { swarm, position, goal, precedence, downwash },
@@ -54,7 +54,7 @@ impl Space<'_> {
             keep,
             margin,
             alpha,
-            is_sensed,
+            unseen,
         }
     }
 }
@@ -117,7 +117,7 @@ impl RoutePlanner {
             keep: settings.distance + margin,
             margin,
             alpha: settings.gains.barrier,
-            is_sensed: false,
+            unseen: None,
         };
         let (start, goal, speed) =
             (space.inside(&from), space.eased(&to), speed.min(limits.speed_max));

@@ -23,8 +23,6 @@ use crate::Reason;
 
 /// The slack that a landing spot is chosen with, in m, and for how long it must stay clear, in s.
 pub(crate) const LANDING_ROOM: (f64, f64) = (0.025, 12.0);
-/// After so many nodes the search stops heeding traffic, and the route ends short of it.
-const TRAFFIC_NODES_MAX: usize = 20_000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Goal {
@@ -75,12 +73,29 @@ impl Query {
     }
 }
 
-/// How long a `step` (m) between two `speeds` (m/s) takes, and what it costs, in s. Climbing and
-/// sinking cost more: there is less thrust for it, and a sensor does not look that way.
-fn travel(step: &Vector, speeds: [f64; 2], space: &Space) -> (f64, f64) {
-    let pace = (1.0 / speeds[0] + 1.0 / speeds[1]) / 2.0;
-    let duration = (step.norm() * pace).max(-step.z / space.limits.sink_max);
-    (duration, duration + if space.is_sensed { 4.0 } else { 0.25 } * step.z.abs() * pace)
+/// What each metre takes at a place, and what it costs there, in s.
+#[derive(Clone, Copy)]
+struct Pace {
+    time: f64,
+    cost: f64,
+}
+
+impl Pace {
+    /// With `slack` (m). Near to what a sensor has seen, backing off is better than edging on.
+    fn new(slack: f64, query: &Query, space: &Space) -> Self {
+        let time = 1.0 / space.speed(slack).min(query.speed);
+        let risk = space.unseen.map_or(0.0, |unseen| 30.0 * (unseen - slack).max(0.0));
+        Self { time, cost: time * (1.0 + risk) }
+    }
+
+    /// What a `step` (m) from here to `next` takes and costs, in s. Climbing and sinking cost more:
+    /// there is less thrust for it, and a sensor does not look that way.
+    fn to(self, next: Self, step: &Vector, space: &Space) -> (f64, f64) {
+        let sinking = -step.z / space.limits.sink_max;
+        let [time, cost] = [self.time + next.time, self.cost + next.cost].map(|sum| sum / 2.0);
+        let climbing = if space.unseen.is_some() { 4.0 } else { 0.25 } * step.z.abs() * cost;
+        ((step.norm() * time).max(sinking), (step.norm() * cost).max(sinking) + climbing)
+    }
 }
 
 /// The searches that are tried, in this order.
@@ -92,7 +107,31 @@ enum Pass {
     Evasion,
     /// Round fixed obstacles alone.
     Coarse,
+    /// From the goal, which soon shows if that is shut in. Says whether `Coarse` searched all it could.
+    Backward {
+        was_exhausted: bool,
+    },
     Fine,
+}
+
+impl Pass {
+    fn query(self, query: Query) -> Query {
+        match (self, query.goal) {
+            (Self::Backward { .. }, Goal::Point(start)) => {
+                Query { start, goal: Goal::Point(query.start), ..query }
+            }
+            _ => query,
+        }
+    }
+
+    fn nodes_max(self) -> usize {
+        match self {
+            // Then the search stops heeding traffic, and the route ends short of it.
+            Self::Traffic | Self::Evasion => 20_000,
+            Self::Backward { .. } => 50_000,
+            Self::Coarse | Self::Fine => usize::MAX,
+        }
+    }
 }
 
 /// Finds routes. It holds about 80 MB of address space, of which a search touches what it needs.
@@ -132,12 +171,13 @@ impl RoutePlanner {
         let start = Waypoint { point: query.start, time: query.delay, wait: 0.0, cost: 0.0 };
         let mut pass = if space.traffic_speed().is_some() { Pass::Traffic } else { Pass::Coarse };
         if let Goal::Point(goal) = query.goal {
-            let (_, least) = travel(&(goal - query.start), [query.speed; 2], space);
+            let free = Pace { time: 1.0 / query.speed, cost: 1.0 / query.speed };
+            let (_, least) = free.to(free, &(goal - query.start), space);
             let occupancy = query.occupancy(&goal, space);
             let end = straight(&start, &goal, 1.05 * least + 0.05, &query, space);
-            if let Some(end) =
-                end.filter(|end| occupancy.cost(end.time, end.time + query.stay) < 2.0)
-            {
+            if let Some(end) = end.filter(|end| {
+                occupancy.cost(end.time, occupancy.end_of_encounter(end.time + query.stay)) < 2.0
+            }) {
                 self.way.clear();
                 self.way.extend([start, end]);
                 return self.finish(&query, false, space);
@@ -152,8 +192,14 @@ impl RoutePlanner {
     fn enter(&mut self, query: Query, pass: Pass, space: &Space) {
         // An opening draws cells' points in from as far as the kept distance.
         let coarse = (1.2 * space.keep).clamp(0.1, 0.25);
-        let size = if pass == Pass::Fine { coarse / 2.0 } else { coarse };
-        self.search.begin(&query, space, size, matches!(pass, Pass::Traffic | Pass::Evasion));
+        let is_fine = matches!(pass, Pass::Backward { .. } | Pass::Fine);
+        let size = if is_fine { coarse / 2.0 } else { coarse };
+        self.search.begin(
+            &pass.query(query),
+            space,
+            size,
+            matches!(pass, Pass::Traffic | Pass::Evasion),
+        );
         self.task = Some((query, pass));
     }
 
@@ -161,14 +207,17 @@ impl RoutePlanner {
     /// the goal.
     pub(crate) fn proceed(&mut self, space: &Space, budget: usize) -> Option<Result<(), Reason>> {
         let Some((mut query, pass)) = self.task else { return Some(Ok(())) };
-        let heeds_traffic = matches!(pass, Pass::Traffic | Pass::Evasion);
-        let progress = self.search.proceed(&query, space, budget);
-        let is_late = heeds_traffic && self.search.expansions >= TRAFFIC_NODES_MAX;
-        if matches!(progress, Progress::Searching) && !is_late {
+        let progress = self.search.proceed(&pass.query(query), space, budget);
+        if matches!(progress, Progress::Searching) && self.search.expansions < pass.nodes_max() {
             return None;
         }
         (self.task, self.expansions) = (None, self.expansions + self.search.expansions);
         let next = match (progress, pass) {
+            (Progress::Exhausted, Pass::Backward { .. } | Pass::Fine) => {
+                return Some(Err(Reason::Blocked));
+            }
+            (_, Pass::Backward { was_exhausted: true }) => Pass::Fine,
+            (_, Pass::Backward { .. }) => return Some(Err(Reason::SearchTimedOut)),
             (Progress::Found, _) => {
                 self.way.clear();
                 let excess = self.search.trace().count().saturating_sub(POINTS_MAX);
@@ -184,11 +233,10 @@ impl RoutePlanner {
                 Pass::Evasion
             }
             (_, Pass::Traffic | Pass::Evasion) => Pass::Coarse,
-            (Progress::Exhausted, Pass::Coarse) => Pass::Fine,
-            (Progress::Exhausted, Pass::Fine) => return Some(Err(Reason::Blocked)),
-            (Progress::Searching | Progress::OutOfMemory, _) => {
-                return Some(Err(Reason::SearchTimedOut));
+            (progress, Pass::Coarse) => {
+                Pass::Backward { was_exhausted: matches!(progress, Progress::Exhausted) }
             }
+            (_, Pass::Fine) => return Some(Err(Reason::SearchTimedOut)),
         };
         self.enter(query, next, space);
         None
@@ -197,13 +245,9 @@ impl RoutePlanner {
     /// A higher speed to try, in m/s, if the way that was found does not get clear of the traffic.
     fn evasion_speed(&self, query: &Query, space: &Space) -> Option<f64> {
         let speed = (0.3 + 1.6 * space.traffic_speed()?).min(space.limits.speed_max);
-        let is_caught = |it: &Waypoint| {
-            let time = it.time + query.time - space.world.time;
-            space.has_traffic(&it.point, [time, time + it.wait])
-        };
+        let is_caught = self.way.last().is_some_and(|end| end.cost > 1.5 * end.time + 4.0);
         let is_threatened = space.has_traffic(&query.start, [query.delay, query.delay + 4.0]);
-        (speed > 1.2 * query.speed && is_threatened && self.way.iter().any(is_caught))
-            .then_some(speed)
+        (speed > 1.2 * query.speed && is_threatened && is_caught).then_some(speed)
     }
 
     fn finish(&mut self, query: &Query, is_evasion: bool, space: &Space) {

@@ -10,8 +10,8 @@ use std::hash::{BuildHasherDefault, Hasher};
 
 use sidestep_control::Vector;
 
-use super::traffic::Occupancy;
-use super::{Goal, Query, Space, Waypoint};
+use super::traffic::{COLLISION_COST, Occupancy, SLOT};
+use super::{Goal, Pace, Query, Space, Waypoint};
 
 /// The memory of a search: it gives up beyond so many cells.
 const CELLS_MAX: usize = 400_000;
@@ -27,8 +27,9 @@ const CELL_SLACK: f64 = 0.04;
 const HEURISTIC_WEIGHT: f64 = 1.4;
 /// Among obstacles the vehicle is seldom faster than this, in m/s.
 const HEURISTIC_SPEED: f64 = 1.5;
-/// Once the goal is in reach, a better way is looked for in so many more nodes.
-const REFINEMENT: usize = 1500;
+/// Once the goal is in reach, a better way is looked for in so many more nodes: if the best so far
+/// is clear of the traffic, and if it is not.
+const REFINEMENT: [usize; 2] = [1500, 15_000];
 const NONE: u32 = u32::MAX;
 
 type Key = [i32; 3];
@@ -38,8 +39,7 @@ struct Cell {
     key: Key,
     point: Vector,
     slack: f64,
-    /// In m/s.
-    speed: f64,
+    pace: Pace,
     occupancy: Occupancy,
     nodes: [u32; INTERVALS],
     is_goal: bool,
@@ -147,8 +147,12 @@ impl Search {
         const GROWTH: usize = 28 * (INTERVALS + 1);
         let end = self.expansions.saturating_add(budget);
         while self.expansions < end {
-            if self.best.is_some_and(|(_, since)| self.expansions > since + REFINEMENT) {
-                return Progress::Found;
+            if let Some((best, since)) = self.best {
+                let Node { cost, time, .. } = self.nodes[best as usize];
+                let refinement = REFINEMENT[usize::from(f64::from(cost - time) > COLLISION_COST)];
+                if self.expansions > since + refinement {
+                    return Progress::Found;
+                }
             }
             if self.cells.len().max(self.nodes.len()).max(self.open.len() / 4) + GROWTH > CELLS_MAX
             {
@@ -186,7 +190,16 @@ impl Search {
     fn expand(&mut self, node: u32, query: &Query, space: &Space) {
         let Node { cell, time, .. } = self.nodes[node as usize];
         let cell = self.cells[cell as usize];
-        let widest = if self.heeds_traffic { TRAFFIC_STEP } else { f64::INFINITY };
+        // Right beside a moving thing, a wide step might pass through it unnoticed.
+        let widest = match self.heeds_traffic {
+            true if cell.occupancy.cost(time.into(), f64::from(time) + SLOT) > 0.0 => self.size,
+            // The spots between vehicles that have landed are small.
+            _ if matches!(query.goal, Goal::Landing { .. }) && space.traffic_speed().is_some() => {
+                self.size
+            }
+            true => TRAFFIC_STEP,
+            false => f64::INFINITY,
+        };
         let cells = (cell.slack.min(widest) / self.size) as i32;
         let stride = 1 << cells.clamp(1, STRIDE_MAX).ilog2();
         let step = f64::from(stride) * self.size;
@@ -233,7 +246,7 @@ impl Search {
             key,
             point,
             slack,
-            speed: space.speed(slack).min(query.speed),
+            pace: Pace::new(slack, query, space),
             occupancy: occupancy.unwrap_or_default(),
             nodes: [NONE; INTERVALS],
             is_goal: false,
@@ -249,16 +262,18 @@ impl Search {
             return;
         }
         let (to, time) = (*to, f64::from(node.time));
-        let (duration, effort) =
-            super::travel(&(to.point - from.point), [from.speed, to.speed], space);
+        let (duration, effort) = from.pace.to(to.pace, &(to.point - from.point), space);
         let later =
             to.occupancy.free_times(time + duration / 2.0).map(|free| free - duration / 2.0);
         let mut is_open = None;
         for departure in std::iter::once(time).chain(later).take(INTERVALS + 1) {
             let (middle, arrival) = (departure + duration / 2.0, departure + duration);
-            let stay = if to.is_goal { query.stay } else { 0.0 };
-            let traffic =
-                from.occupancy.cost(time, middle) + to.occupancy.cost(middle, arrival + stay);
+            let end = if to.is_goal {
+                to.occupancy.end_of_encounter(arrival + query.stay)
+            } else {
+                arrival
+            };
+            let traffic = from.occupancy.cost(time, middle) + to.occupancy.cost(middle, end);
             let cost = node.cost + (departure - time + effort + traffic) as f32;
             let interval = to.occupancy.interval(arrival).min(INTERVALS - 1);
             let mut index = self.cells[next as usize].nodes[interval];

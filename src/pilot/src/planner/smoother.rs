@@ -5,7 +5,7 @@ use sidestep_control::Vector;
 
 use super::route::POINTS_MAX;
 use super::traffic::slot;
-use super::{Query, Space, Waypoint, travel};
+use super::{Pace, Query, Space, Waypoint};
 
 const ROUNDS: usize = 12;
 /// In the last rounds the rod has no tension, and only its bends are evened out.
@@ -32,8 +32,8 @@ pub(super) fn straight(
     while along < length {
         along = (along + (last.1 / 2.0).max(last.1 - roomy).clamp(0.05, longest)).min(length);
         let next = place(from.point.lerp(to, along / length));
-        let speeds = [last, next].map(|(_, slack)| space.speed(slack).min(query.speed));
-        let (duration, effort) = travel(&(next.0 - last.0), speeds, space);
+        let paces = [last, next].map(|(_, slack)| Pace::new(slack, query, space));
+        let (duration, effort) = paces[0].to(paces[1], &(next.0 - last.0), space);
         let occupancy = has_traffic.then(|| query.occupancy(&next.0, space));
         cost += effort + occupancy.map_or(0.0, |it| it.cost(time, time + duration));
         if next.1 < least || cost > most || !space.is_open(last, next) {
@@ -56,9 +56,9 @@ pub(super) fn shorten(way: &mut Vec<Waypoint>, query: &Query, space: &Space) -> 
     let (mut stop, mut kept) = (way.windows(2).position(stops).unwrap_or(way.len() - 1), 0);
     while kept < stop {
         let (from, mut reached) = (way[kept], kept + 1);
-        for index in kept + 2..=stop {
-            let most = 1.02 * (way[index].cost - from.cost);
-            if straight(&from, &way[index].point, most, query, space).is_some() {
+        for (index, to) in way.iter().enumerate().take(stop + 1).skip(kept + 2) {
+            let most = 1.02 * (to.cost - from.cost);
+            if straight(&from, &to.point, most, query, space).is_some() {
                 reached = index;
             } else if index >= reached + MISSES_MAX {
                 break;
@@ -106,10 +106,13 @@ impl Smoother {
             let count = self.points.len() - 1;
             for (index, point) in self.points.iter().enumerate() {
                 let [behind, ahead] = [index, count - index].map(|steps| spacing * steps as f64);
-                let wanted = roomy.min(ends[0] + behind / 2.0).min(ends[1] + ahead / 2.0);
+                let wanted = roomy.min(ends[0] + 0.7 * behind).min(ends[1] + ahead / 2.0);
                 let (mut target, mut slack) = (space.inside(point), space.slack(point, stiff));
                 if slack < wanted {
+                    let (height, is_free) = (target.z, slack > 0.0);
                     (target, slack) = space.pushed(&target, wanted, 0.1);
+                    // A sensor does not show that there is more room above or below.
+                    target.z = if space.unseen.is_some() && is_free { height } else { target.z };
                 }
                 if has_traffic {
                     let time = first.time + (last.time - first.time) * behind / (behind + ahead);

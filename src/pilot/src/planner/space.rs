@@ -14,8 +14,8 @@ const CREEP: f64 = 0.12;
 /// At a steady speed v, ψ₄ ≥ 0 needs a clearance of √(keep² + (2v/α)²). This share of that speed
 /// is planned with.
 const BARRIER_SHARE: f64 = 0.9;
-/// Beside a thing that a sensor knows from one side, the speed at which the vehicle can stop for
-/// what a corner reveals, in m/s.
+/// Beside what a sensor has seen, the speed at which the vehicle can stop for what a corner reveals,
+/// in m/s. It may be as much faster as it has slack, in m.
 pub(crate) const CORNER_SPEED: f64 = 0.4;
 /// The barrier stops the vehicle within what it flies in this time, with the sensor's delay. In s.
 pub(crate) const STOPPING_TIME: f64 = 1.2;
@@ -33,8 +33,9 @@ pub(crate) struct Space<'a> {
     pub margin: f64,
     /// The barrier's α, in 1/s.
     pub alpha: f64,
-    /// Whether obstacles come from a sensor on the vehicle, so that more may lie behind them.
-    pub is_sensed: bool,
+    /// Where obstacles come from a sensor on the vehicle, so that they may go on out of its sight:
+    /// the slack that they are given at [`CORNER_SPEED`], in m.
+    pub unseen: Option<f64>,
 }
 
 impl Space<'_> {
@@ -57,14 +58,21 @@ impl Space<'_> {
     pub fn speed(&self, slack: f64) -> f64 {
         let slack = slack.max(0.0);
         let barrier = BARRIER_SHARE * self.alpha / 2.0 * (slack * (slack + 2.0 * self.keep)).sqrt();
-        let seen = if self.is_sensed { CORNER_SPEED + slack } else { f64::INFINITY };
+        let seen = self.unseen.map_or(f64::INFINITY, |unseen| match slack < unseen {
+            true => CREEP + (CORNER_SPEED - CREEP) * slack / unseen,
+            false => CORNER_SPEED + slack - unseen,
+        });
         barrier.min(seen).max(CREEP)
     }
 
     /// The slack, in m, beyond which [`Self::speed`] allows `speed` (m/s).
     pub fn slack_for(&self, speed: f64) -> f64 {
         let barrier = self.keep.hypot(2.0 * speed / (BARRIER_SHARE * self.alpha)) - self.keep;
-        if self.is_sensed { barrier.max(speed - CORNER_SPEED) } else { barrier }
+        let seen = self.unseen.map_or(0.0, |unseen| match speed < CORNER_SPEED {
+            true => unseen,
+            false => unseen + speed - CORNER_SPEED,
+        });
+        barrier.max(seen)
     }
 
     /// Whether the straight line between two points, each with its slack, is free. From inside the

@@ -13,6 +13,10 @@ pub(super) const SLOT: f64 = Intent::STEP;
 const SLOTS: usize = 64;
 /// The slack that a route leaves to a moving thing: in m, and in s of that thing's speed.
 const BERTH: [f64; 2] = [0.04, 0.2];
+/// The speed at which the vehicle is taken to pass a moving obstacle, in m/s.
+const PASSING_SPEED: f64 = 0.7;
+/// A way that costs this much more than its time runs into something, in s.
+pub(super) const COLLISION_COST: f64 = 50.0;
 /// Traffic is not looked for beyond this slack, in m.
 pub(super) const REACH: f64 = 0.6;
 
@@ -29,6 +33,8 @@ struct Encounter {
 /// The slots in which a place is occupied, as bits.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Occupancy {
+    /// It would be hit there, and not just within the distance.
+    hit: u64,
     /// The vehicle could not be there.
     pub taken: u64,
     /// It would be within a moving thing's berth.
@@ -37,6 +43,10 @@ pub(super) struct Occupancy {
     near: u64,
     /// Another vehicle would have to give way.
     claimed: u64,
+}
+
+fn berth(speed: f64) -> f64 {
+    BERTH[0] + BERTH[1] * speed
 }
 
 pub(super) fn slot(time: f64) -> usize {
@@ -54,7 +64,13 @@ impl Occupancy {
         if (self.near | self.claimed) & span == 0 {
             return 0.0;
         }
-        let rates = [(self.taken, 100.0), (self.close, 8.0), (self.near, 0.4), (self.claimed, 2.0)];
+        let rates = [
+            (self.hit, COLLISION_COST / SLOT * 20.0),
+            (self.taken, COLLISION_COST / SLOT * 2.0),
+            (self.close, 8.0),
+            (self.near, 0.4),
+            (self.claimed, 2.0),
+        ];
         let sum: f64 =
             rates.iter().map(|(it, rate)| rate * f64::from((it & span).count_ones())).sum();
         (to - from) * sum / f64::from(span.count_ones())
@@ -70,6 +86,13 @@ impl Occupancy {
     /// since the earlier one could wait.
     pub fn interval(&self, time: f64) -> usize {
         (self.openings() << (SLOTS - 1 - slot(time))).count_ones() as usize
+    }
+
+    /// `time`, or the end of the encounter that is going on then, in s. To be at a place when
+    /// something begins to pass is to be there until it has.
+    pub fn end_of_encounter(&self, time: f64) -> f64 {
+        let left = (self.close >> slot(time)).trailing_ones();
+        time + SLOT * f64::from(if self.close == u64::MAX { 0 } else { left })
     }
 
     /// The times after `time` at which the place comes free, in s.
@@ -107,13 +130,15 @@ impl Space<'_> {
     pub(super) fn occupancy(&self, point: &Vector, start: f64, speed: f64) -> Occupancy {
         let mut sum = Occupancy::default();
         self.encounters(point, start, SLOTS, true, |Encounter { slot, slack, berth, yields }| {
-            // No vehicle keeps its times exactly.
-            let (exactly, about) = (1 << slot, (0b111_u128 << slot >> 1) as u64);
+            // The vehicle does not keep its times exactly, and is more often late than early.
+            let [exactly, about, late] =
+                [0b001000, 0b011110, 0b011111].map(|bits: u128| (bits << slot >> 3) as u64);
             let when = |holds: bool, slots: u64| if holds { slots } else { 0 };
             sum.claimed |= when(yields && slack < berth, about);
+            sum.hit |= when(!yields && slack < -0.7 * self.keep, exactly);
             sum.taken |= when(!yields && slack < 0.0, exactly);
             sum.close |= when(!yields && slack < berth, about);
-            sum.near |= when(!yields && slack < 1.5 * berth + 0.12 * speed, about);
+            sum.near |= when(!yields && slack < 1.5 * berth + 0.12 * speed, late);
         });
         sum
     }
@@ -134,17 +159,17 @@ impl Space<'_> {
         with_yielding: bool,
         mut visit: impl FnMut(Encounter),
     ) {
-        let mut visit = |slot, slack, speed: f64, yields| {
-            visit(Encounter { slot, slack, berth: BERTH[0] + BERTH[1] * speed, yields });
-        };
         for body in self.moving_bodies() {
             let (speed, mut slot) = (body.velocity().norm(), 0);
+            // It will not give way, and the faster the two pass, the more room the filter insists on.
+            let passing = 2.0 * (speed + (2.0 * speed).min(PASSING_SPEED)) / self.alpha;
+            let berth = berth(speed).max(BERTH[0] + self.keep.hypot(passing) - self.keep);
             while slot < slots {
                 let relative = point - body.velocity() * (start + SLOT * slot as f64);
                 let within = self.keep + REACH + speed * SLOT * (slots - slot) as f64;
                 let Some(clearance) = body.clearance(&relative, within) else { break };
                 let slack = clearance - self.keep;
-                visit(slot, slack, speed, false);
+                visit(Encounter { slot, slack, berth, yields: false });
                 slot += (((slack - REACH) / (speed * SLOT)) as usize).clamp(1, SLOTS);
             }
         }
@@ -164,7 +189,8 @@ impl Space<'_> {
                     let distance = offset.norm();
                     let wake = downwash.map(|radii| distance / ellipsoid_norm(&offset, radii));
                     let speed = (place(slot + 1) - place(slot)).norm() / SLOT;
-                    visit(slot, distance - least.max(wake.unwrap_or(0.0)), speed, yields);
+                    let slack = distance - least.max(wake.unwrap_or(0.0));
+                    visit(Encounter { slot, slack, berth: berth(speed), yields });
                 }
             }
         }

@@ -87,7 +87,7 @@ pub(super) fn entry(schedule: &Schedule, mut time: f64, now: &Situation) -> Opti
         let point = schedule.point(time);
         if space.slack(&point, 2.0 * TIGHT) < TIGHT || !space.is_in_bounds(&point) {
             let way = way(schedule, [time, schedule.end()], now.speed);
-            let along = way.opening(space)?.along;
+            let along = way.opening(space, 1.0, FORESIGHT)?.along;
             if along >= way.length {
                 return Some(schedule.end());
             }

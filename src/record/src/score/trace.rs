@@ -103,6 +103,10 @@ impl Trace {
         if matches!(row.phase, Phase::Idle | Phase::Done) || count == 0 {
             return;
         }
+        // An open path is followed from its start, whichever part of it the vehicle came up beside.
+        if row.phase == Phase::Follow && self.entry.is_none() && !self.is_loop {
+            self.front = None;
+        }
         // A path may cross or retrace itself, so the vehicle stays with the pass that it is on.
         let span = if self.setpoints { 0 } else { self.cells_in(2.0 * self.near).min(count - 1) };
         let is_beside = |&front: &usize| {

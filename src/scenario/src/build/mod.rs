@@ -46,7 +46,9 @@ pub fn scenario(mut values: Value, file: &Path) -> Result<Scenario, Problem> {
     let pads: Arc<[_]> = pad::pads(&values["obstacles"])?.into();
     let camera = simulation.sensor.filter(|_| obstacles.iter().any(|obstacle| obstacle.sensed));
     let sensor_range = source::least_range(&sources, camera);
+    let has_only_scanners = camera.is_none() && source::are_scanners(&sources);
     for Flight { settings, .. } in &mut flights {
+        settings.has_only_scanners = has_only_scanners;
         (settings.pads, settings.sensor_range) = (pads.clone(), sensor_range);
     }
     start::settle(&mut values, &mut flights, &obstacles, &simulation);

@@ -70,3 +70,9 @@ fn is_topic(name: &str) -> bool {
             && word.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
     })
 }
+
+/// Whether there is a `scan` among `sources`, and no cloud that may be a camera's.
+pub(super) fn are_scanners(sources: &[Source]) -> bool {
+    let is_camera = |source: &Source| source.kind == SourceKind::Cloud && source.map != Some(true);
+    sources.iter().any(|source| source.kind == SourceKind::Scan) && !sources.iter().any(is_camera)
+}

@@ -35,7 +35,7 @@ type Fallible<T> = Result<T, Box<dyn Error + Send + Sync>>;
 const AIRFRAMES: [&str; 4] = ["cf21", "cf21_plus", "cf21_thrust_upgrade", "cf21_brushless"];
 
 /// Flies seeded random courses on the realistic model. Exits with 1 on a broken distance, a crash,
-/// a failsafe in more than 1 of 1,000 flights, or fewer than 95 % of the passable courses completed.
+/// a failsafe in more than 1 of 1,000 flights, or fewer than 99.9 % of the passable courses completed.
 #[derive(Parser)]
 struct Arguments {
     /// The seed of the first flight; the others count up from it
@@ -176,7 +176,7 @@ mod tests {
 
     #[test]
     fn a_slice_of_the_campaign_keeps_the_promise() {
-        let arguments = Arguments::parse_from(["campaign", "--flights", "40", "--kind", "open"]);
+        let arguments = Arguments::parse_from(["campaign", "--flights", "40"]);
         let verdicts = fly(&arguments, &ProgressBar::hidden()).unwrap();
         verdicts.iter().for_each(|verdict| println!("{verdict}"));
         assert!(Totals(&verdicts).keep_the_promise(), "{}", Totals(&verdicts));

@@ -12,7 +12,7 @@ use crate::kind::Kind;
 use crate::passable::is_passable;
 
 /// Of the passable courses.
-const COMPLETED_SHARE_MIN: f64 = 0.95;
+const COMPLETED_SHARE_MIN: f64 = 0.999;
 const FLIGHTS_PER_FALSE_ALARM: usize = 1000;
 
 pub struct Verdict {

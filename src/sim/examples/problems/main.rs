@@ -114,3 +114,32 @@ fn main() -> ExitCode {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn assert_all_met(words: &[&str]) {
+        let problems = problems(&Arguments::parse_from([&["problems"], words].concat())).unwrap();
+        let reports = fly(&problems, &[], &ProgressBar::hidden()).unwrap();
+        assert!(reports.iter().all(Report::is_met), "\n{}", report::table(&reports));
+    }
+
+    #[test]
+    fn the_goal_of_a_hall_is_reached_in_time() {
+        assert_all_met(&["--halls", "12"]);
+    }
+
+    #[test]
+    fn a_brushless_crosses_a_forest_in_time() {
+        assert_all_met(&["--forests", "4"]);
+    }
+
+    #[test]
+    fn the_public_problems_meet_their_targets() {
+        if env::var_os("SIDESTEP_SAMPLES").is_none() {
+            return eprintln!("skipped: SIDESTEP_SAMPLES does not name a folder of sample files");
+        }
+        assert_all_met(&[]);
+    }
+}

@@ -4,6 +4,7 @@ mod clouds;
 mod false_returns;
 mod flights;
 mod models;
+mod multi_ranger;
 mod run;
 mod solids;
 mod vehicle;

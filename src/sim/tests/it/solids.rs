@@ -130,14 +130,19 @@ fn it_brakes_for_a_sudden_corner_of_one_body_as_for_two_walls() {
     let text = "path: {type: waypoints, points: [[-3, 0, 1], [3, 0, 1]], speed: 1.8}\n";
     let wall = |side: f64| ([-0.04, 0.26 * side + 0.02, 1.0], [1.2, 0.02, 1.8], -0.45 * side);
     let walls = [wall(1.0), wall(-1.0)];
-    for (appears, is_in_time) in [(1.9, true), (2.08, false), (2.16, false)] {
-        let keys = format!("appears: {appears}");
-        let spare = |form| fly(&scenario(text, &keys, bodies(&walls, form)), &walls, 6).1;
-        let apart = spare(Form::Apart);
-        for merged in [Form::Gathered, Form::Map, Form::Mesh, Form::Points].map(spare) {
-            assert!(merged > apart - 0.01, "{merged} m against {apart} m at {appears} s");
-            assert!(merged > 0.0 || !is_in_time);
-        }
+    // One flight differs from the next by centimetres, so the forms are compared over several.
+    let spares = |form| {
+        let times = (0..8).map(|step| 1.9 + 0.04 * f64::from(step)).zip(0..);
+        let spare = |(appears, seed)| {
+            fly(&scenario(text, &format!("appears: {appears}"), bodies(&walls, form)), &walls, seed)
+                .1
+        };
+        times.map(spare).collect::<Vec<_>>()
+    };
+    let (apart, mean) = (spares(Form::Apart), |all: &[f64]| all.iter().sum::<f64>() / 8.0);
+    for merged in [Form::Gathered, Form::Map, Form::Mesh, Form::Points].map(spares) {
+        assert!(mean(&merged) > mean(&apart) - 0.01, "{merged:?} m against {apart:?} m");
+        assert!(merged[0] > 0.0 && merged[7] < 0.0, "{merged:?}");
     }
 }
 

@@ -93,6 +93,66 @@ fn a_new_path_makes_no_jump_in_the_command() {
     assert_eq!(bench.pilot.status().outcome, Some(Outcome::Completed));
 }
 
+/// Flies to x = 8 m with the path that `next` makes from the vehicle's position, sent every `period`
+/// (s). Gives the time that it took, and the most that the vehicle was off its height.
+fn streamed(bodies: &[Body], period: f64, next: impl Fn(Vector) -> Vec<Vector>) -> (f64, f64) {
+    let mut bench = Bench::cruising();
+    bench.bodies = bodies.to_vec();
+    let (mut due, mut off_height) = (0.0, 0.0_f64);
+    while bench.remote.truth().position.x < 7.9 {
+        let (time, position) = (bench.remote.time(), bench.remote.truth().position);
+        assert!(
+            time < 30.0 && bench.state() == (Phase::Follow, None),
+            "{:?} at {position}",
+            bench.state()
+        );
+        if time >= due && period.is_finite() {
+            let spec = PathSpec::Waypoints { points: next(position), closed: false };
+            bench.pilot.set_plan(Plan::new(Course::new(&spec, 1.0).unwrap(), &Settings::default()));
+            due = time + period;
+        }
+        assert!(bench.run_with(0.01, |state| state) >= 0.1);
+        off_height = off_height.max((position.z - 1.0).abs());
+    }
+    (bench.remote.time(), off_height)
+}
+
+#[test]
+fn a_path_that_is_sent_again_or_planned_anew_is_flown_on_at_full_speed() {
+    let end = Vector::new(8.0, 0.0, 1.0);
+    let pole = Shape::Cylinder { radius: 0.2, height: 4.0 };
+    for bodies in [vec![], vec![Body::fixed(pole, Vector::new(5.0, 0.0, 1.0))]] {
+        let (once, _) = streamed(&bodies, f64::INFINITY, |_| vec![]);
+        for period in [1.0, 0.3, 0.1] {
+            let same = streamed(&bodies, period, |_| vec![Vector::z(), end]);
+            // From where a planner last saw the vehicle.
+            let anew =
+                streamed(&bodies, period, |at| vec![Vector::new(at.x - 0.1, at.y, 1.0), end]);
+            for (time, off_height) in [same, anew] {
+                let leeway = if bodies.is_empty() { 0.1 } else { 0.6 };
+                assert!(
+                    time < once + leeway && off_height < 0.06,
+                    "{period}: {same:?} {anew:?} against {once}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_flown_path_is_flown_again_only_after_a_pause() {
+    let (mut bench, end) = (Bench::cruising(), Vector::new(8.0, 0.0, 1.0));
+    for _ in 0..15 {
+        bench.pilot.set_plan(line(end));
+        bench.run(1.0);
+    }
+    assert!((bench.remote.truth().position - end).norm() < 0.03);
+    bench.run(3.0);
+    bench.pilot.set_plan(line(end));
+    bench.run(4.0);
+    assert!(bench.remote.truth().position.x < 6.0);
+}
+
 #[test]
 fn landing_as_soon_as_the_progress_is_whole_completes_the_flight() {
     let mut bench = Bench::cruising();

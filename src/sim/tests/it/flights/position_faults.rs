@@ -126,9 +126,10 @@ fn a_lighthouse_step_is_flown_on_from_and_keeps_the_distance() {
         "positioning=lighthouse",
         "obstacles=[{type: sphere, center: [-1, 0, 1], radius: 0.2}]",
         "path.speed=0.5",
+        "duration=20",
     ];
     for step in ["0.2,0,0", "-0.2,0,0", "0,0.2,0", "0,0,0.2", "0,0,-0.2"] {
-        for flown in flights(&format!("4:position-jump={step}"), &sets) {
+        for flown in flights(&format!("3:position-jump={step}"), &sets) {
             flown.assert_ends(Outcome::Completed);
             // After a step in height the vehicle is truly 0.2 m off the whole circle, and is told so.
             let (score, is_level) = (&flown.score, step.ends_with(",0"));

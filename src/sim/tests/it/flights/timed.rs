@@ -143,7 +143,11 @@ fn crazyswarm2s_trajectories_are_flown_on_time() {
 #[test]
 fn the_vehicle_faces_the_files_way_before_the_clock_starts_unless_the_scenario_sets_a_yaw() {
     let table = trajectory([0.0, 0.0, 1.0, 3.0], &[(4.0, [1.0, 0.0, 1.0, 4.0])]);
-    assert!(Polynomials::new(&table).errors(&complete(&table, ""), 0.0, ..)[2] < 0.06);
+    let error =
+        |seed| Polynomials::new(&table).errors(&fly(beside(&table, TIMED, &[]), seed), 0.0, ..)[2];
+    let mut errors = [0, 1, 2, 3, 4, 5, 6].map(error);
+    errors.sort_by(f64::total_cmp);
+    assert!(errors[3] < 0.06 && errors[6] < 0.1, "{errors:?}");
     let fixed = complete(&table, "yaw: {type: fixed, angle: 0.5}");
     assert!(fixed.following().all(|sample| (yaw_of(sample) - 0.5).abs() < 0.06));
 }

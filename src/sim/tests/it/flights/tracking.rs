@@ -1,7 +1,7 @@
 //! How closely paths and setpoints are held. `--nocapture` prints the figures.
 
 use sidestep_control::Vector;
-use sidestep_pilot::Outcome;
+use sidestep_pilot::{Outcome, Status};
 
 use super::{MODES, fly, shipped};
 
@@ -96,10 +96,13 @@ fn the_delay_and_the_thrust_gain_are_measured_and_not_told() {
             (format!("simulation.delay={delay}"), format!("simulation.thrust_scale={scale}"));
         let flown = fly(shipped("lemniscate", &[&set_delay, &set_scale, "simulation.loss=0.3"]), 2);
         flown.assert_ends(Outcome::Completed);
-        let status = flown.following().next_back().unwrap().status;
-        assert!((status.delay - delay).abs() < 0.004, "{status:?}");
-        assert!((status.thrust_gain - scale).abs() < 0.02, "{status:?}");
-        assert!((status.loss - 0.3).abs() < 0.12, "{status:?}");
+        // Losses come in bursts, so any one instant says little.
+        let last: Vec<_> = flown.following().rev().take(1000).map(|sample| sample.status).collect();
+        let mean = |of: fn(&Status) -> f64| last.iter().map(of).sum::<f64>() / last.len() as f64;
+        let means = [mean(|it| it.delay), mean(|it| it.thrust_gain), mean(|it| it.loss)];
+        assert!((means[0] - delay).abs() < 0.004, "{means:?}");
+        assert!((means[1] - scale).abs() < 0.02, "{means:?}");
+        assert!((means[2] - 0.3).abs() < 0.06, "{means:?}");
         assert!(flown.score.path_error_rms_after_10s.unwrap() < 0.02, "{:?}", flown.score);
     }
 }

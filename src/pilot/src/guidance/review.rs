@@ -1,0 +1,77 @@
+//! Looking ahead, and deciding when to ask the planner for a route.
+
+use super::fade::FADE_TIME;
+use super::mode::{Event, Mode};
+use super::{Leg, Navigator, STAY, Situation};
+use crate::plan::Track;
+use crate::planner::{Goal, Query};
+
+/// Between looks at the way ahead, in s.
+const REVIEW_PERIOD: f64 = 0.05;
+/// A wait for traffic is planned anew after this long, since the traffic may change its mind. In s.
+const LONGEST_WAIT: f64 = 1.5;
+
+impl Navigator {
+    pub(super) fn review(&mut self, track: Option<&Track>, now: &Situation) {
+        if now.time() < self.next_review || self.mode == Mode::Blocked {
+            return;
+        }
+        self.next_review = now.time() + 0.9 * REVIEW_PERIOD;
+        if self.mode.is_on_route() {
+            self.survey_route(now);
+        }
+        match (self.leg, track) {
+            (_, Some(track)) => self.review_path(track, now),
+            (Leg::Point(goal), _) => self.review_point(&goal, now),
+            (Leg::Landing { ground }, _) => self.review_landing(ground, now),
+            _ => self.fire(Event::GaveUp, now),
+        }
+    }
+
+    /// Whether the last question was for `goal`, or for a place so near that it does not matter yet.
+    pub(super) fn leads_to(&self, goal: Goal, now: &Situation) -> bool {
+        match (self.planning.query.map(|query| query.goal), goal) {
+            (Some(Goal::Point(asked)), Goal::Point(goal)) => {
+                (asked - goal).norm() < 0.06 + 0.2 * (goal - now.position.value()).norm()
+            }
+            (Some(Goal::Landing { .. }), Goal::Point(goal)) => {
+                self.spot.is_some_and(|it| (it - goal).norm() < 0.06)
+            }
+            (Some(Goal::Landing { .. }), Goal::Landing { .. }) => true,
+            _ => false,
+        }
+    }
+
+    /// Whether to ask for a route to `goal` now.
+    pub(super) fn needs_route(&self, goal: Goal, now: &Situation) -> bool {
+        // What a sensor has seen since may have taken the route's slack, though not all of it.
+        let is_narrowed = self.survey.is_narrowed && now.space.unseen.is_some();
+        let is_obstructed =
+            self.is_astray || is_narrowed || self.survey.closed.or(self.survey.traffic).is_some();
+        let is_due = match self.mode {
+            Mode::Detouring => is_obstructed || self.stall.is_stuck(),
+            Mode::Evading => {
+                is_obstructed || !now.space.has_traffic(&now.stopping_point(), [0.0, STAY])
+            }
+            Mode::Waiting => {
+                let stop = self.route.rest.first().zip(self.planning.query);
+                stop.is_none_or(|(stop, query)| {
+                    let wait = stop.time + stop.wait - FADE_TIME - now.time();
+                    wait <= 0.0
+                        || now.time() - query.time > LONGEST_WAIT
+                        || now.space.has_traffic(&self.halt, [0.0, STAY.min(wait + 1.0)])
+                })
+            }
+            Mode::Following | Mode::Blocked => true,
+        };
+        !self.leads_to(goal, now) || (is_due && self.planning.is_ready(now.time()))
+    }
+
+    pub(super) fn ask(&mut self, query: Query, now: &Situation) {
+        let mut space = now.space;
+        // Those that should have given way to a vehicle that is stuck cannot.
+        space.neighbours.precedence =
+            space.neighbours.precedence.filter(|_| !self.stall.is_stuck());
+        self.planning.ask(query, &space);
+    }
+}

@@ -1,0 +1,78 @@
+//! What guidance knows at one step.
+
+use sidestep_control::{Vector, VectorJet};
+
+use super::fade::{self, FADE_TIME};
+use super::{NEAR, STAY};
+use crate::plan::Track;
+use crate::planner::{Goal, Query, Space};
+use crate::{Limits, Settings};
+
+pub(crate) struct Situation<'a> {
+    pub settings: &'a Settings,
+    pub limits: &'a Limits,
+    pub track: Option<&'a Track>,
+    /// The speed to fly at, in m/s.
+    pub speed: f64,
+    pub position: VectorJet<4>,
+    /// In rad.
+    pub yaw: f64,
+    /// Whether the nose carries a sensor, and turns the way that the vehicle goes.
+    pub looks: bool,
+    pub space: Space<'a>,
+    /// See [`crate::Pilot::set_team_time`].
+    pub team_time: Option<f64>,
+    /// Since the last step, in s.
+    pub elapsed: f64,
+}
+
+impl Situation<'_> {
+    pub fn time(&self) -> f64 {
+        self.space.world.time
+    }
+
+    pub fn path_time(&self) -> f64 {
+        self.space.world.path_time.unwrap_or(0.0)
+    }
+
+    /// Where the vehicle would come to rest, in m.
+    pub fn stopping_point(&self) -> Vector {
+        fade::stopping_point(self.position)
+    }
+
+    /// The question for a route that is flown at once. It starts short of `start` (m) where that is
+    /// the stopping point, and lies in or beyond an obstacle.
+    pub(super) fn query(&self, start: Vector, goal: Goal) -> Query {
+        let place = |point: Vector| (point, self.space.slack(&point, 1.0));
+        let here = place(self.position.value());
+        let is_good = |at: &Vector| {
+            let at = place(*at);
+            at.1 >= here.1.min(0.0) && self.space.is_open(here, at)
+        };
+        let shorter = [1.0, 0.75, 0.5, 0.25].map(|share| here.0.lerp(&start, share));
+        let shorter = || shorter.into_iter().find(is_good).unwrap_or(here.0);
+        // A thing that is seen only abreast seems to end there, so the way on seems to lead away from
+        // it. The route keeps off by as much as the vehicle itself is too near.
+        let backed_off = |start: Vector| match self.space.unseen {
+            Some(unseen) => {
+                start
+                    + (self.space.pushed(&here.0, 0.75 * unseen, unseen / 2.0).0 - here.0)
+                        .xy()
+                        .push(0.0)
+            }
+            None => start,
+        };
+        let start = match (start - self.stopping_point()).norm() < NEAR {
+            true => Some(backed_off(shorter())).filter(is_good).unwrap_or_else(shorter),
+            false => start,
+        };
+        Query {
+            start,
+            goal,
+            speed: self.speed,
+            time: self.time(),
+            delay: FADE_TIME,
+            stay: STAY + 0.5,
+        }
+    }
+}
