@@ -26,6 +26,8 @@ impl Navigator {
             (Leg::Landing { ground }, _) => self.review_landing(ground, now),
             _ => self.fire(Event::GaveUp, now),
         }
+        let [position, velocity, ..] = now.position.derivatives();
+        self.survey.speed = self.survey.speed.min(now.space.following_speed(&position, &velocity));
     }
 
     /// Whether the last question was for `goal`, or for a place so near that it does not matter yet.

@@ -28,7 +28,7 @@ const SINK_LAG: f64 = 0.15;
 const PAD_TIME: f64 = 20.0;
 /// This near to its spot on a pad, seen from above, the vehicle is over it, in m.
 const OVER_SPOT: f64 = 0.06;
-/// After this many descents that were held up, or three searches in vain, it goes down regardless.
+/// After this many descents that were held up, or three searches in vain with no traffic about, it goes down regardless.
 const MOST_ATTEMPTS: u8 = 12;
 
 /// What the last step showed.
@@ -146,6 +146,10 @@ impl Landing {
         match (self.spot, navigator.passage()) {
             (None, Passage::Arrived) => self.spot = Some(navigator.goal()),
             (None, _) if self.time > SEARCH_TIME => self.retry(MOST_ATTEMPTS, position, navigator),
+            // Traffic may leave a spot after all.
+            (None, Passage::Blocked) if now.space.traffic_speed().is_some() => {
+                self.retry(1, position, navigator)
+            }
             (None, Passage::Blocked) => self.retry(MOST_ATTEMPTS / 3, position, navigator),
             (Some(_), _) if still > STANDING_TIME => self.retry(1, position, navigator),
             (Some(spot), _) => return Next::Fly(Leg::Down { spot, speed: SINK }),

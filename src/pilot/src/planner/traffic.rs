@@ -111,6 +111,20 @@ impl Space<'_> {
         bodies.map(|body| body.velocity().norm()).reduce(f64::max)
     }
 
+    /// The speed at which a vehicle at `position` (m) leaves those ahead of it, along `heading`, the
+    /// time to give way, in m/s. Chased any faster, they may be driven into a corner.
+    pub fn following_speed(&self, position: &Vector, heading: &Vector) -> f64 {
+        /// With no slack, in m/s, and what each m of slack adds, in 1/s.
+        const SPEED: [f64; 2] = [0.15, 2.0];
+        let ahead = self
+            .neighbours
+            .within(Swarm::RANGE, self.world, self.margin)
+            .filter(|it| it.yields && (it.body.placed.position - position).angle(heading) < 1.0);
+        let slacks = ahead.filter_map(|it| it.body.clearance(position, Swarm::RANGE));
+        let least = slacks.fold(f64::INFINITY, f64::min) - self.keep;
+        SPEED[0] + SPEED[1] * least.max(0.0)
+    }
+
     /// The least slack that traffic leaves at `point` within `window` (s from now), in m, with half
     /// of the moving part of its berth taken off. Vehicles that give way do not count.
     pub fn traffic_slack(&self, point: &Vector, [from, to]: [f64; 2]) -> f64 {
