@@ -42,6 +42,34 @@ pub enum Reach {
 }
 
 impl Space<'_> {
+    /// Before a flight, with the margin of a good link.
+    fn among_fixed<'a>(settings: &Settings, fixed: &'a [Body]) -> Space<'a> {
+        /// What the margin is beyond the position's error on such a link, in m.
+        const MARGIN: f64 = 0.02;
+        let (limits, margin) =
+            (Limits::new(&settings.airframe), settings.positioning.error + MARGIN);
+        let mut bounds = settings.bounds();
+        bounds[0].z = bounds[0].z.max(0.0);
+        let world = World {
+            bodies: fixed,
+            underfoot: None,
+            settles: false,
+            time: 0.0,
+            path_time: Some(0.0),
+            bounds,
+            tracking_error: 0.0,
+        };
+        Space {
+            world,
+            neighbours: Neighbourhood::default(),
+            limits,
+            keep: settings.distance + margin,
+            margin,
+            alpha: settings.gains.barrier,
+            unseen: None,
+        }
+    }
+
     /// The same limits and bounds, among other bodies and vehicles.
     pub(crate) fn among<'a>(&self, bodies: &'a [Body], swarm: Swarm<'a>) -> Space<'a> {
         let Neighbourhood { position, goal, precedence, downwash, .. } = self.neighbours;
@@ -95,32 +123,9 @@ impl RoutePlanner {
         to: Vector,
         speed: f64,
     ) -> Reach {
-        /// What the margin is beyond the position's error on such a link, in m.
-        const MARGIN: f64 = 0.02;
-        let (limits, margin) =
-            (Limits::new(&settings.airframe), settings.positioning.error + MARGIN);
-        let mut bounds = settings.bounds();
-        bounds[0].z = bounds[0].z.max(0.0);
-        let world = World {
-            bodies: fixed,
-            underfoot: None,
-            settles: false,
-            time: 0.0,
-            path_time: Some(0.0),
-            bounds,
-            tracking_error: 0.0,
-        };
-        let space = Space {
-            world,
-            neighbours: Neighbourhood::default(),
-            limits,
-            keep: settings.distance + margin,
-            margin,
-            alpha: settings.gains.barrier,
-            unseen: None,
-        };
+        let space = Space::among_fixed(settings, fixed);
         let (start, goal, speed) =
-            (space.inside(&from), space.eased(&to), speed.min(limits.speed_max));
+            (space.inside(&from), space.eased(&to), speed.min(space.limits.speed_max));
         let query =
             Query { start, goal: Goal::Point(goal), speed, time: 0.0, delay: 0.0, stay: 0.0 };
         match if space.is_free(&goal) { self.complete(query, &space) } else { Err(Reason::Blocked) }
@@ -139,5 +144,21 @@ impl RoutePlanner {
                 return result;
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_route_for_a_vehicle_that_was_flung_far_away_begins_within_the_bounds() {
+        let settings = Settings::default();
+        let space = Space::among_fixed(&settings, &[]);
+        let (start, goal) = (Vector::repeat(1e15), Goal::Point(Vector::z()));
+        let query = Query { start, goal, speed: 1.0, time: 0.0, delay: 0.0, stay: 0.0 };
+        let mut planner = RoutePlanner::new();
+        assert_eq!(planner.complete(query, &space), Ok(()));
+        assert!(planner.route.length() < 60.0);
     }
 }

@@ -166,7 +166,14 @@ impl RoutePlanner {
     }
 
     /// Drops what it was doing for `query`. A straight line is tried at once.
-    pub(crate) fn begin(&mut self, query: Query, space: &Space) {
+    pub(crate) fn begin(&mut self, mut query: Query, space: &Space) {
+        /// A route begins no farther outside the bounds, in m. From a vehicle that has been flung
+        /// far away, a line would have no end of samples.
+        const OUTSIDE_MAX: f64 = 5.0;
+        let inside = space.inside(&query.start);
+        if (query.start - inside).norm() > OUTSIDE_MAX {
+            query.start = inside;
+        }
         (self.task, self.expansions) = (None, 0);
         let start = Waypoint { point: query.start, time: query.delay, wait: 0.0, cost: 0.0 };
         let mut pass = if space.traffic_speed().is_some() { Pass::Traffic } else { Pass::Coarse };
