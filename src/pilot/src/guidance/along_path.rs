@@ -2,17 +2,16 @@
 
 use sidestep_control::Vector;
 
+use super::care::Care;
 use super::fade::FADE_TIME;
 use super::mode::{Event, Mode};
-use super::survey::{FORESIGHT, Mark, TIGHT, Way, horizon};
+use super::survey::{FORESIGHT, Mark, TIGHT, Way, horizon, is_taken};
 use super::{NEAR, Navigator, Situation};
 use crate::plan::Track;
 use crate::planner::{CORNER_SPEED, Goal, Query, Space};
 
 /// The share of a path that detours may leave out for the sake of speed.
 const LEFT_OUT_MAX: f64 = 0.25;
-/// For how long traffic on the path is waited for, in s: in haste, and when the vehicle is thorough.
-const PATIENCE: [f64; 2] = [6.0, 20.0];
 
 /// Places on the path, as arcs in m.
 #[derive(Clone, Copy, Default)]
@@ -22,9 +21,7 @@ pub(super) struct Bypass {
     /// Where to leave the path, and where to come back to it.
     pub departure: Option<f64>,
     pub rejoin: Option<f64>,
-    /// Whether so much of the path is closed that the vehicle flies all the rest, though it must
-    /// nearly stop at each obstacle for that.
-    pub is_thorough: bool,
+    pub care: Care,
 }
 
 /// The way along `track` from `arc`, where the stopping point is in `start_time` (s).
@@ -48,13 +45,24 @@ fn place(track: &Track, arc: f64, time: f64, now: &Situation) -> Vector {
     track.point(arc, now.space.world.path_time.map_or(0.0, |now| now + time + FADE_TIME))
 }
 
-/// The first opening from `arc` on, as a mark of the whole path.
-fn opening(track: &Track, arc: f64, time: f64, is_thorough: bool, now: &Situation) -> Option<Mark> {
-    let (haste, patience) = if is_thorough { (0.0, PATIENCE[1]) } else { (1.0, PATIENCE[0]) };
-    let mark = way(track, arc, time, now).opening(&now.space, haste, patience)?;
+/// The first opening from `arc` on, as a mark of the whole path. The vehicle may be beside `arc`.
+fn opening(
+    track: &Track,
+    from: Mark,
+    is_beside: bool,
+    care: Care,
+    now: &Situation,
+) -> Option<Mark> {
+    let way = way(track, from.along, from.time, now);
+    let mark = match care.reach(now) {
+        Some(reach) => way.next_stop(&now.space, reach, is_beside, care),
+        None => {
+            way.opening(&now.space, if care == Care::Swift { 1.0 } else { 0.0 }, care.patience())
+        }
+    }?;
     // A lap that is closed but for where the vehicle is leads nowhere.
     let is_ahead = !track.path.is_closed() || mark.along < 0.9 * track.length();
-    is_ahead.then_some(Mark { along: arc + mark.along, ..mark })
+    is_ahead.then_some(Mark { along: from.along + mark.along, ..mark })
 }
 
 /// About how much of `track` detours at speed would leave out for fixed obstacles, as a share.
@@ -72,12 +80,11 @@ fn share_left_out(track: &Track, now: &Situation) -> f64 {
 pub(crate) fn entry(track: &Track, arc: f64, now: &Situation) -> Option<f64> {
     // What waits for the `follow` phase will leave, and closes no part of the path.
     let space = Space { world: now.space.world.started(), ..now.space };
-    let is_free = space.is_free(&space.eased(&place(track, arc, 0.0, now)));
-    if is_free {
-        Some(arc)
-    } else {
-        way(track, arc, 0.0, now).opening(&space, 0.0, PATIENCE[1]).map(|mark| arc + mark.along)
+    if space.is_free(&space.eased(&place(track, arc, 0.0, now))) {
+        return Some(arc);
     }
+    let from = Mark { along: arc, time: 0.0 };
+    Some(opening(track, from, false, Care::most(0.0, now), &Situation { space, ..*now })?.along)
 }
 
 impl Navigator {
@@ -92,19 +99,20 @@ impl Navigator {
         }
         // Off the path. A moving path or the traffic may have made the place to rejoin it a bad one.
         let (from, arc) = (now.stopping_point(), self.bypass.rejoin.unwrap_or(self.arc));
-        self.bypass.is_thorough |= self.bypass.departure.is_none() && !self.is_streamed;
+        if self.bypass.departure.is_none() && !self.is_streamed {
+            self.bypass.care = self.most_care(track, now);
+        }
         let time = (place(track, arc, 0.0, now) - from).norm() / now.speed;
-        let goal = now.space.eased(&place(track, arc, time, now));
+        let point = place(track, arc, time, now);
+        let goal = self.bypass.care.route_end(&point, now);
         if self.bypass.rejoin.is_none() || self.needs_route(Goal::Point(goal), now) {
-            let patience = PATIENCE[usize::from(self.bypass.is_thorough)];
-            let is_taken =
-                [0.0, patience].iter().all(|wait| now.space.has_traffic(&goal, [time + wait; 2]));
-            let stands = now.space.is_free(&goal) && now.space.unseen.is_none() && !is_taken;
-            let mark = if stands {
-                Some(Mark { along: arc, time })
-            } else {
-                opening(track, arc, time, self.bypass.is_thorough, now)
-            };
+            let (care, here) = (self.bypass.care, Mark { along: arc, time });
+            let depth = care.reach(now).map_or(now.space.margin, |_| now.reach() + NEAR);
+            let stands = now.space.slack(&point, 0.0) >= -depth
+                && now.space.is_free(&now.beside(&point))
+                && now.space.unseen.is_none()
+                && !is_taken(&now.space, &goal, time, care.patience());
+            let mark = if stands { Some(here) } else { opening(track, here, false, care, now) };
             self.plan_bypass(from, 0.0, mark, track, now);
         }
     }
@@ -125,11 +133,13 @@ impl Navigator {
         };
         if self.bypass.departure.is_none() {
             let passed_over = self.passed_over / self.arc.max(track.length());
-            self.bypass.is_thorough =
+            let is_obstructed =
                 !self.is_streamed && share_left_out(track, now).max(passed_over) > LEFT_OUT_MAX;
+            self.bypass.care = if is_obstructed { self.most_care(track, now) } else { Care::Swift };
         }
+        let care = self.bypass.care;
         let haste =
-            if self.bypass.is_thorough { 0.0 } else { 0.07 + 0.15 * track.speed(ahead + along) };
+            if care == Care::Swift { 0.07 + 0.15 * track.speed(ahead + along) } else { 0.0 };
         let lead = haste + now.space.unseen.unwrap_or(0.0);
         let departure = ahead + (along - lead).max(0.0);
         let is_sooner = self.bypass.departure.is_none_or(|planned| departure < planned - 0.1);
@@ -144,14 +154,13 @@ impl Navigator {
                 now.stopping_point()
             };
             self.bypass.departure = Some(departure);
-            self.plan_bypass(
-                start,
-                delay,
-                opening(track, ahead + along, time, self.bypass.is_thorough, now),
-                track,
-                now,
-            );
+            let next = opening(track, Mark { along: ahead + along, time }, true, care, now);
+            self.plan_bypass(start, delay, next, track, now);
         }
+    }
+
+    fn most_care(&self, track: &Track, now: &Situation) -> Care {
+        Care::most((self.arc - self.first_arc) / track.length(), now)
     }
 
     /// Asks for a route from `start`, where the stopping point is in `delay` (s), to an `opening`.
@@ -165,7 +174,7 @@ impl Navigator {
     ) {
         self.bypass.rejoin = opening.map(|mark| mark.along);
         let Some(Mark { along, time }) = opening else { return self.planning.withdraw() };
-        self.goal = now.space.eased(&place(track, along, time, now));
+        self.goal = self.bypass.care.route_end(&place(track, along, time, now), now);
         let query = now.query(start, Goal::Point(self.goal));
         // Slowly, a way round what a sensor has seen can stay near to the path.
         let speed =
@@ -182,8 +191,15 @@ impl Navigator {
         let limit = self.bypass.departure.unwrap_or(self.arc) + reach;
         let inside =
             way(track, rejoin, FORESIGHT, now).survey(&now.space, limit - rejoin, 0.0, TIGHT);
-        let next =
-            inside.closed.and_then(|mark| opening(track, rejoin + mark.along, 0.0, true, now));
+        let next = inside.closed.and_then(|mark| {
+            opening(
+                track,
+                Mark { along: rejoin + mark.along, time: 0.0 },
+                true,
+                self.most_care(track, now),
+                now,
+            )
+        });
         let next = next.filter(|mark| rejoin < mark.along && mark.along < limit);
         self.plan_bypass(query.start, 0.0, next, track, now);
     }

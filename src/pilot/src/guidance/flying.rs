@@ -2,6 +2,7 @@
 
 use sidestep_control::{Attitude, Vector};
 
+use super::care::Care;
 use super::fade::FADE_TIME;
 use super::mode::{Event, Mode};
 use super::steering::Aim;
@@ -15,8 +16,6 @@ use crate::planner::{BRAKING, Goal};
 
 /// This near to the goal is at it, in m; and this near, for a vehicle that can get no nearer.
 const ARRIVAL: [f64; 2] = [0.04, 0.12];
-/// A shorter route is not flown: the vehicle just heads for its end. In m.
-const HOP: f64 = 0.1;
 /// The most that the stopping point's speed may be ahead of the vehicle's, in m/s. The vehicle makes
 /// that up at under 3 m/s².
 const SPEED_STEP: f64 = 1.8;
@@ -82,7 +81,7 @@ impl Navigator {
             };
         }
         let (found, query) = (&mut self.planning.found, self.planning.query);
-        let stays = found.length() < HOP;
+        let stays = found.length() < self.bypass.care.shortest_route();
         if self.planning.answer != Some(Ok(())) || (follows && stays && !found.rest.is_empty()) {
             return;
         }
@@ -107,13 +106,12 @@ impl Navigator {
     /// Whether the vehicle is to come nearer to where it leaves the path or rejoins it, and not cut
     /// that corner. Traffic is a better reason to go on.
     fn lingers(&self, now: &Situation) -> bool {
-        /// How far it may be behind its stopping point, in m.
-        const BEHIND: f64 = 0.06;
+        let most = self.bypass.care.lag();
         let ahead = self.steering.stopping_arc() - self.steering.arc;
         let behind =
-            self.steering.lead().norm() + if self.bypass.is_thorough { ahead } else { 0.0 };
-        let is_moving = now.position.rate().value().norm() * FADE_TIME > BEHIND;
-        behind > BEHIND && is_moving && !now.space.has_traffic(&now.stopping_point(), [0.0, 2.0])
+            self.steering.lead().norm() + if self.bypass.care != Care::Swift { ahead } else { 0.0 };
+        let is_moving = now.position.rate().value().norm() * FADE_TIME > most;
+        behind > most && is_moving && !now.space.has_traffic(&now.stopping_point(), [0.0, 2.0])
     }
 
     pub(super) fn end_route(&mut self, now: &Situation) {
@@ -127,7 +125,7 @@ impl Navigator {
     }
 
     fn rejoins_slowly(&self) -> bool {
-        self.bypass.is_thorough && self.route.rest.is_empty()
+        self.bypass.care != Care::Swift && self.route.rest.is_empty()
     }
 
     fn stop_on_route(&mut self, now: &Situation) {
@@ -149,7 +147,8 @@ impl Navigator {
             (Mode::Following, ..) => (hover(self.goal), self.arrival(now)),
             (Mode::Detouring | Mode::Evading, ..) => {
                 let (route, ahead) = (&self.route, self.steering.stopping_arc());
-                let runs_on = track.is_some() && route.rest.is_empty() && !self.bypass.is_thorough;
+                let runs_on =
+                    track.is_some() && route.rest.is_empty() && self.bypass.care == Care::Swift;
                 let end = if runs_on { f64::INFINITY } else { route.length() - ahead };
                 let end = self.survey.closed.map_or(end, |closed| end.min(closed.along));
                 let speed = route.speed(ahead).min(stopping_speed(end));
@@ -169,7 +168,8 @@ impl Navigator {
             self.steering.set_speed(track.speed(ahead).min(3.0 * (track.end() - ahead)).max(0.0));
             return if left < ARRIVAL[1] { Passage::Arrived } else { Passage::Underway };
         }
-        let has_route = self.planning.answer == Some(Ok(())) && self.planning.found.length() >= HOP;
+        let has_route = self.planning.answer == Some(Ok(()))
+            && self.planning.found.length() >= self.bypass.care.shortest_route();
         let stops =
             [self.bypass.wait, self.bypass.departure.filter(|_| !has_route || self.lingers(now))];
         let stop = stops.into_iter().flatten().fold(f64::INFINITY, f64::min);

@@ -7,6 +7,7 @@
 //! from stopping the vehicle.
 
 mod along_path;
+mod care;
 mod fade;
 mod flying;
 mod intent;
@@ -79,7 +80,9 @@ pub(crate) struct Navigator {
     /// Of the path or the route, whichever is flown.
     survey: Survey,
     stall: Stall,
-    /// How far the path has been followed, and how much of that bypasses have left out, in m.
+    /// Where the path was joined, how far it has been followed, and how much of that bypasses have
+    /// left out, in m.
+    first_arc: f64,
     arc: f64,
     passed_over: f64,
     /// Whether the path is one of a planner's, which the next will replace.
@@ -112,6 +115,7 @@ impl Navigator {
             route: Route::reserved(),
             survey: Survey::default(),
             stall: Stall::default(),
+            first_arc: 0.0,
             arc: 0.0,
             passed_over: 0.0,
             is_streamed: false,
@@ -148,7 +152,7 @@ impl Navigator {
 
     /// Has the path be followed from `arc` (m) on. A vehicle that follows one keeps its speed.
     pub fn set_arc(&mut self, arc: f64) {
-        (self.arc, self.passed_over, self.is_streamed) = (arc, 0.0, false);
+        (self.first_arc, self.arc, self.passed_over, self.is_streamed) = (arc, arc, 0.0, false);
         if self.mode == Mode::Following {
             self.steering.move_guide(arc);
         }

@@ -40,6 +40,17 @@ impl Situation<'_> {
         fade::stopping_point(self.position)
     }
 
+    /// How near to a place of the path the vehicle must come to have flown it, in m.
+    pub(super) fn reach(&self) -> f64 {
+        0.1 + self.settings.positioning.error
+    }
+
+    /// Where the vehicle flies the place `point` of the path, in m. This looks farther than
+    /// [`Self::reach`], since the margin may have grown since the place was chosen.
+    pub fn beside(&self, point: &Vector) -> Vector {
+        self.space.beside(point, 2.0 * self.reach() + self.space.margin).unwrap_or(*point)
+    }
+
     /// The question for a route that is flown at once. It starts short of `start` (m) where that is
     /// the stopping point, and lies in or beyond an obstacle.
     pub(super) fn query(&self, start: Vector, goal: Goal) -> Query {

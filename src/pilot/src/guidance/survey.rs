@@ -2,6 +2,7 @@
 
 use sidestep_control::Vector;
 
+use super::care::Care;
 use super::fade::FADE_TIME;
 use crate::planner::{BRAKING, Space};
 
@@ -11,6 +12,8 @@ pub(crate) const TIGHT: f64 = 0.008;
 pub(crate) const FORESIGHT: f64 = 4.0;
 /// The shortest step between samples, in m.
 const LEAST_STEP: f64 = 0.025;
+/// So many places are tried for an opening, ever farther apart.
+const MOST_TRIES: u32 = 600;
 
 /// A way to look along.
 pub(crate) struct Way<Place, Speed> {
@@ -52,6 +55,12 @@ pub(super) fn horizon(speed: f64) -> f64 {
     0.6 + 2.0 * speed
 }
 
+/// Whether traffic is at `point` (m) when a vehicle comes whose stopping point is there in `time`,
+/// and still is after `patience`. Both in s.
+pub(super) fn is_taken(space: &Space, point: &Vector, time: f64, patience: f64) -> bool {
+    [FADE_TIME, patience].iter().all(|wait| space.has_traffic(point, [time + wait; 2]))
+}
+
 impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
     /// Looks as far as `horizon` for traffic, and for less slack than `tight`. The speed is for
     /// flying the first `flown` of the way. All in m.
@@ -86,27 +95,20 @@ impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
     }
 
     /// The first place worth going back to: one with room for the share `haste` of the speed, or the
-    /// best place of a short opening, even if the vehicle can only come near to that, or else a free
-    /// end of the way. Traffic that is gone within `patience` (s) closes no place.
+    /// best place of a short opening, or else a free end of the way. Traffic that is gone within
+    /// `patience` (s) closes no place.
     pub fn opening(&self, space: &Space, haste: f64, patience: f64) -> Option<Mark> {
-        const MOST_SAMPLES: usize = 600;
-        /// An opening within the margin must have this much more slack than the places before it.
-        const RISE: f64 = 0.01; // m
         // What a sensor has seen may go on out of its sight.
         let unseen = space.unseen.map_or(0.0, |unseen| unseen + 0.1);
         let mut mark = Mark { along: 0.0, time: self.start_time };
-        // The least slack so far; and where the opening began, its most slack and the place of that.
-        let (mut least, mut opening) = (f64::INFINITY, None::<(f64, f64, Mark)>);
-        for sample in 0..MOST_SAMPLES {
+        // Where the opening began, its most slack and the place of that.
+        let mut opening = None::<(f64, f64, Mark)>;
+        for sample in 0..MOST_TRIES {
             let (point, wanted) = ((self.place)(mark.along, mark.time), (self.speed)(mark.along));
             let roomy = 2.0 * TIGHT + haste * (0.01 + 0.06 * wanted) + unseen;
             let slack = space.slack(&point, 2.0 * roomy);
-            least = least.min(slack);
-            let is_near = slack > (least + RISE).max(-space.margin) && space.unseen.is_none();
-            let is_open = (slack >= 2.0 * TIGHT || is_near && space.is_free(&space.eased(&point)))
-                && space.is_in_bounds(&point);
-            let is_taken = |wait: f64| space.has_traffic(&point, [mark.time + wait; 2]);
-            if is_open && !(is_taken(FADE_TIME) && is_taken(patience)) {
+            let is_open = slack >= 2.0 * TIGHT && space.is_in_bounds(&point);
+            if is_open && !is_taken(space, &point, mark.time, patience) {
                 let (since, most, best) = opening.get_or_insert((mark.along, slack, mark));
                 if slack > *most {
                     (*most, *best) = (slack, mark);
@@ -122,11 +124,53 @@ impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
             if mark.along >= self.length {
                 return space.is_free(&space.eased(&point)).then_some(mark);
             }
-            let step = (-slack - space.margin).max(LEAST_STEP * (1.0 + sample as f64 / 100.0));
-            // Going round takes longer than going through.
-            mark = self.after(mark, step, 0.7 * wanted);
+            mark = self.next_try(mark, sample, -slack - space.margin);
         }
         None
+    }
+
+    /// The next stop of a vehicle that flies all it can: the first place that it can come within
+    /// `reach` (m) of. One that `is_beside` the start looks beyond the stretch that it is beside,
+    /// or with the most `care` hops along that.
+    pub(super) fn next_stop(
+        &self,
+        space: &Space,
+        reach: f64,
+        is_beside: bool,
+        care: Care,
+    ) -> Option<Mark> {
+        /// The shortest and the longest hop, in m.
+        const HOP: [f64; 2] = [0.04, 0.25];
+        let mut mark = Mark { along: 0.0, time: self.start_time };
+        let (hops, patience) = (care == Care::Exhaustive, care.patience());
+        let mut last = is_beside.then_some(mark);
+        for sample in 0..MOST_TRIES {
+            let point = (self.place)(mark.along, mark.time);
+            let (slack, is_near) =
+                (space.slack(&point, reach), space.beside(&point, reach).is_some());
+            if is_near && !is_taken(space, &point, mark.time, patience) {
+                if last.replace(mark).is_none()
+                    || slack >= 2.0 * TIGHT
+                    || (hops && mark.along >= HOP[1])
+                {
+                    return Some(mark);
+                }
+            } else if let Some(last) = last.take().filter(|last| hops && last.along >= HOP[0]) {
+                return Some(last);
+            }
+            if mark.along >= self.length {
+                return space.is_free(&space.eased(&point)).then_some(mark);
+            }
+            mark = self.next_try(mark, sample, -slack - reach);
+        }
+        None
+    }
+
+    /// The sample after `mark` in a search for an opening, which none is within `depth` (m) of.
+    fn next_try(&self, mark: Mark, count: u32, depth: f64) -> Mark {
+        let step = depth.max(0.6 * LEAST_STEP * (1.0 + f64::from(count) / 50.0));
+        // Going round takes longer than going through.
+        self.after(mark, step, 0.7 * (self.speed)(mark.along))
     }
 
     fn meets(&self, space: &Space, point: &Vector, Mark { time, .. }: Mark) -> bool {

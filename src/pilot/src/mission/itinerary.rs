@@ -132,7 +132,10 @@ impl Itinerary {
             Part::Join if distance > ROUGH_JOIN[0] || (navigator.is_detouring() && !arrived) => {
                 self.time = 0.0
             }
-            Part::Join if arrived || self.time > ROUGH_JOIN[1] => {
+            // Beside an entry that is not free, the vehicle takes the time to come as near as it can.
+            Part::Join
+                if (arrived && now.space.is_free(&self.target)) || self.time > ROUGH_JOIN[1] =>
+            {
                 self.enter(Part::Follow, navigator)
             }
             Part::Follow if arrived => self.enter(Part::Rest, navigator),
@@ -147,7 +150,11 @@ impl Itinerary {
         let arc = if self.part == Part::Rest { track.length() } else { navigator.arc() };
         self.progress = ((arc - self.first_arc.unwrap_or(arc)) / track.length()).max(0.0);
         self.target = track.point(arc.min(track.end()), now.path_time());
-        Some(if self.part == Part::Follow { Leg::Track } else { Leg::Point(self.target) })
+        Some(match self.part {
+            Part::Follow => Leg::Track,
+            Part::Join => Leg::Point(now.beside(&self.target)),
+            Part::Unbegun | Part::Rest => Leg::Point(self.target),
+        })
     }
 
     fn on_time(

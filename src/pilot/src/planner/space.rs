@@ -105,27 +105,37 @@ impl Space<'_> {
         const ROUNDS: usize = 8;
         let slack_of =
             |at: &Vector, ball: Option<Ball>| ball.map_or(wanted, |it| it.distance(at) - self.keep);
+        let normal = |at: &Vector, ball: Option<Ball>| (at - ball?.center).try_normalize(1e-9);
         let (mut best, mut ball, mut stride) = (*point, self.nearest(point, wanted), reach);
+        let mut crease = None;
         for _ in 0..ROUNDS {
-            let Some(away) = ball.and_then(|ball| (best - ball.center).try_normalize(1e-9)) else {
-                break;
-            };
-            let slack = slack_of(&best, ball);
-            stride = stride.min(wanted - slack);
+            let Some(outwards) = normal(&best, ball) else { break };
+            let (away, slack): (Vector, _) = (crease.unwrap_or(outwards), slack_of(&best, ball));
+            stride = stride.min((wanted - slack) / away.dot(&outwards).max(0.2));
             if stride < 1e-3 {
                 break;
             }
             let next = self.inside(&(point + (best + away * stride - point).cap_magnitude(reach)));
             let nearest = self.nearest(&next, wanted);
             let gain = slack_of(&next, nearest) - slack;
+            // The way out of a crease between two obstacles lies between their normals.
+            let other = normal(&next, nearest).filter(|other| other.dot(&outwards) < 0.9);
+            crease = other.and_then(|other| (other + outwards).try_normalize(0.3));
             if gain > 0.0 {
                 (best, ball) = (next, nearest);
             }
-            if gain < stride / 2.0 {
+            if crease.map_or(gain < stride / 2.0, |it| gain <= 0.0 && it.dot(&away) >= 0.95) {
                 stride /= 2.0;
             }
         }
         (best, slack_of(&best, ball))
+    }
+
+    /// The free point nearest to `point`, if there is one within `reach` (m).
+    pub fn beside(&self, point: &Vector, reach: f64) -> Option<Vector> {
+        let is_near = self.is_in_bounds(point) && self.slack(point, 0.0) > -reach;
+        let found = is_near.then(|| self.pushed(&self.inside(point), 2.0 * CORNER_CUT, reach));
+        found.filter(|(_, slack)| *slack >= 0.0).map(|(point, _)| point)
     }
 
     /// `point`, moved out of the margins of obstacles and bounds if it is only in those.

@@ -1,0 +1,54 @@
+//! How much of its path the vehicle gives up for the sake of speed.
+
+use sidestep_control::Vector;
+
+use super::Situation;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Care {
+    /// It leaves the path and rejoins it at speed.
+    #[default]
+    Swift,
+    /// It nearly stops at each obstacle, and visits each opening between two.
+    Thorough,
+    /// It also keeps beside the path for as long as that runs only a little into an obstacle's margin.
+    Exhaustive,
+}
+
+impl Care {
+    /// For a path that is much obstructed, of which `laps` have been flown. A flight that ends at a
+    /// set time goes round once before it spends time on the last centimetres.
+    pub fn most(laps: f64, now: &Situation) -> Self {
+        let has_time = laps >= 1.0 || now.settings.duration.is_none() || now.settings.whole_path;
+        if has_time && now.space.unseen.is_none() { Self::Exhaustive } else { Self::Thorough }
+    }
+
+    /// For how long traffic on the path is waited for, in s.
+    pub fn patience(self) -> f64 {
+        if self == Self::Swift { 6.0 } else { 20.0 }
+    }
+
+    /// How far the vehicle may be behind its stopping point when it turns, in m.
+    pub fn lag(self) -> f64 {
+        if self == Self::Exhaustive { 0.025 } else { 0.06 }
+    }
+
+    /// A shorter route is not flown: the vehicle just heads for its end. In m.
+    pub fn shortest_route(self) -> f64 {
+        if self == Self::Exhaustive { 0.03 } else { 0.1 }
+    }
+
+    /// How far from a place of the path the vehicle may be to fly it, in m. `None` if it must be on it.
+    pub fn reach(self, now: &Situation) -> Option<f64> {
+        let share = if self == Self::Exhaustive { 1.0 } else { 0.8 };
+        (self != Self::Swift && now.space.unseen.is_none()).then(|| share * now.reach())
+    }
+
+    /// Where a route to the path's `point` ends, in m. A vehicle turns a little short of a route's
+    /// end, so that lies as far beyond the free space. The filter keeps the vehicle out.
+    pub fn route_end(self, point: &Vector, now: &Situation) -> Vector {
+        const BEYOND: f64 = 0.03; // m
+        let free = now.beside(point);
+        free + (point - free).cap_magnitude(self.reach(now).map_or(0.0, |_| BEYOND))
+    }
+}
