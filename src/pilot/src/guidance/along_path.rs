@@ -10,9 +10,6 @@ use super::{NEAR, Navigator, Situation};
 use crate::plan::Track;
 use crate::planner::{CORNER_SPEED, Goal, Query, Space};
 
-/// The share of a path that detours may leave out for the sake of speed.
-const LEFT_OUT_MAX: f64 = 0.25;
-
 /// Places on the path, as arcs in m.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Bypass {
@@ -65,17 +62,6 @@ fn opening(
     is_ahead.then_some(Mark { along: from.along + mark.along, ..mark })
 }
 
-/// About how much of `track` detours at speed would leave out for fixed obstacles, as a share.
-fn share_left_out(track: &Track, now: &Situation) -> f64 {
-    const SAMPLES: u8 = 100;
-    let is_left_out = |sample: &u8| {
-        let arc = track.length() * f64::from(*sample) / f64::from(SAMPLES);
-        let room = 0.05 + 0.15 * track.speed(arc);
-        now.space.slack(&place(track, arc, 0.0, now), 2.0 * room) < room
-    };
-    (0..SAMPLES).filter(is_left_out).count() as f64 / f64::from(SAMPLES)
-}
-
 /// The first arc from `arc` on at which `track` can be joined, in m.
 pub(crate) fn entry(track: &Track, arc: f64, now: &Situation) -> Option<f64> {
     // What waits for the `follow` phase will leave, and closes no part of the path.
@@ -84,7 +70,10 @@ pub(crate) fn entry(track: &Track, arc: f64, now: &Situation) -> Option<f64> {
         return Some(arc);
     }
     let from = Mark { along: arc, time: 0.0 };
-    Some(opening(track, from, false, Care::most(0.0, now), &Situation { space, ..*now })?.along)
+    Some(
+        opening(track, from, false, Care::most(track, 0.0, now), &Situation { space, ..*now })?
+            .along,
+    )
 }
 
 impl Navigator {
@@ -99,8 +88,8 @@ impl Navigator {
         }
         // Off the path. A moving path or the traffic may have made the place to rejoin it a bad one.
         let (from, arc) = (now.stopping_point(), self.bypass.rejoin.unwrap_or(self.arc));
-        if self.bypass.departure.is_none() && !self.is_streamed {
-            self.bypass.care = self.most_care(track, now);
+        if self.bypass.departure.or(self.bypass.rejoin).is_none() && !self.is_streamed {
+            self.bypass.care = Care::most(track, self.laps(track), now);
         }
         let time = (place(track, arc, 0.0, now) - from).norm() / now.speed;
         let point = place(track, arc, time, now);
@@ -131,11 +120,9 @@ impl Navigator {
             (self.bypass.departure, self.bypass.rejoin) = (None, None);
             return self.planning.withdraw();
         };
-        if self.bypass.departure.is_none() {
+        if self.bypass.departure.is_none() && !self.is_streamed {
             let passed_over = self.passed_over / self.arc.max(track.length());
-            let is_obstructed =
-                !self.is_streamed && share_left_out(track, now).max(passed_over) > LEFT_OUT_MAX;
-            self.bypass.care = if is_obstructed { self.most_care(track, now) } else { Care::Swift };
+            self.bypass.care = Care::for_path(track, self.laps(track), passed_over, now);
         }
         let care = self.bypass.care;
         let haste =
@@ -159,8 +146,8 @@ impl Navigator {
         }
     }
 
-    fn most_care(&self, track: &Track, now: &Situation) -> Care {
-        Care::most((self.arc - self.first_arc) / track.length(), now)
+    fn laps(&self, track: &Track) -> f64 {
+        (self.arc - self.first_arc) / track.length()
     }
 
     /// Asks for a route from `start`, where the stopping point is in `delay` (s), to an `opening`.
@@ -196,7 +183,7 @@ impl Navigator {
                 track,
                 Mark { along: rejoin + mark.along, time: 0.0 },
                 true,
-                self.most_care(track, now),
+                Care::most(track, self.laps(track), now),
                 now,
             )
         });

@@ -43,7 +43,7 @@ pub enum Reach {
 
 impl Space<'_> {
     /// Before a flight, with the margin of a good link.
-    fn among_fixed<'a>(settings: &Settings, fixed: &'a [Body]) -> Space<'a> {
+    pub(super) fn among_fixed<'a>(settings: &Settings, fixed: &'a [Body]) -> Space<'a> {
         /// What the margin is beyond the position's error on such a link, in m.
         const MARGIN: f64 = 0.02;
         let (limits, margin) =

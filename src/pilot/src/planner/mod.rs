@@ -81,10 +81,11 @@ struct Pace {
 }
 
 impl Pace {
-    /// With `slack` (m). Near to what a sensor has seen, backing off is better than edging on.
+    /// With `slack` (m). A squeeze costs more than its time: the margin may grow and close it, and
+    /// what a sensor has seen may go on out of its sight.
     fn new(slack: f64, query: &Query, space: &Space) -> Self {
         let time = 1.0 / space.speed(slack).min(query.speed);
-        let risk = space.unseen.map_or(0.0, |unseen| 30.0 * (unseen - slack).max(0.0));
+        let risk = 30.0 * (space.unseen.unwrap_or(space.margin) - slack).max(0.0);
         Self { time, cost: time * (1.0 + risk) }
     }
 

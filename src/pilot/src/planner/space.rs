@@ -173,3 +173,24 @@ impl Space<'_> {
             && [0, 3].map(below).iter().all(|at| self.traffic_slack(at, window) >= spare)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use sidestep_geometry::{Body, Shape};
+
+    use super::*;
+    use crate::Settings;
+
+    #[test]
+    fn a_point_in_the_crease_between_two_balls_is_moved_out_along_it() {
+        let ball = |x| Body::fixed(Shape::Sphere { radius: 0.5 }, Vector::new(x, 0.0, 1.0));
+        let bodies = [ball(-0.58), ball(0.58)];
+        let space = Space::among_fixed(&Settings::default(), &bodies);
+        // The margins meet in a circle round the line between the balls.
+        let rim = ((0.5 + space.keep).powi(2) - 0.58_f64.powi(2)).sqrt();
+        let point = Vector::new(0.005, rim - 0.07, 1.0);
+        let free = space.beside(&point, 0.1).unwrap();
+        assert!(space.slack(&free, 1.0) >= 0.0 && (free - point).norm() <= 0.1 + 1e-9);
+        assert_eq!(space.beside(&point, 0.06), None);
+    }
+}

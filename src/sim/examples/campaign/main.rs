@@ -190,6 +190,25 @@ mod tests {
         assert!(Totals(&verdicts).keep_the_promise(), "{}", verdicts[0]);
     }
 
+    fn assert_completed(seeds: &[u64]) {
+        for seed in seeds.iter().map(u64::to_string) {
+            let arguments =
+                Arguments::parse_from(["campaign", "--flights=1", "--first-seed", &seed]);
+            let verdicts = fly(&arguments, &ProgressBar::hidden()).unwrap();
+            assert!(verdicts[0].is_good(), "{}", verdicts[0]);
+        }
+    }
+
+    #[test]
+    fn a_path_that_is_closed_for_nearly_half_is_flown_beside_its_narrow_openings() {
+        assert_completed(&[5_000_057, 5_000_203, 5_000_895, 5_006_853, 5_007_879]);
+    }
+
+    #[test]
+    fn on_a_lossy_link_it_goes_round_a_gap_that_its_margin_may_close() {
+        assert_completed(&[5_005_351]);
+    }
+
     fn courses(kind: Kind, count: usize) -> impl Iterator<Item = (u64, Scenario)> {
         let (arguments, folder) =
             (Arguments::parse_from(["campaign"]), tempfile::tempdir().unwrap());
