@@ -8,8 +8,17 @@ const POLE: f64 = 7.0;
 /// How long a signal that fades from a steady value lasts, on average, in s.
 pub(super) const FADE_TIME: f64 = 4.0 / POLE;
 
-fn exponential(rate: f64) -> Jet<4> {
-    Jet::from_derivatives([1.0, rate, rate * rate, rate * rate * rate])
+/// For a unit of each entry of a signal, what N⁰ to N³ make of it. N is d/dt + POLE.
+const POWERS: [[Jet<4>; 4]; 4] = [powers(0), powers(1), powers(2), powers(3)];
+
+const fn powers(entry: usize) -> [Jet<4>; 4] {
+    const fn times_n(Jet([a, b, c, d]): Jet<4>) -> Jet<4> {
+        let last = POLE * POLE * POLE * (POLE / 6.0 * a + 2.0 / 3.0 * b) + 2.0 * POLE * POLE * c;
+        Jet([b + POLE * a, 2.0 * c + POLE * b, 3.0 * d + POLE * c, -3.0 * POLE * d - last])
+    }
+    let mut unit = Jet([0.0; 4]);
+    unit.0[entry] = 1.0;
+    [unit, times_n(unit), times_n(times_n(unit)), times_n(times_n(times_n(unit)))]
 }
 
 /// `signal` after `step` (s). It is a cubic times e^(−POLE t).
@@ -19,38 +28,40 @@ pub(crate) fn fade(signal: Jet<4>, step: f64) -> Jet<4> {
 
 /// One step of [`fade`], for any number of signals.
 pub(super) struct Fading {
-    /// In s.
-    step: f64,
-    decay: f64,
+    /// What a unit of each entry of a signal becomes.
+    columns: [Jet<4>; 4],
 }
 
 impl Fading {
-    /// `step` is in s.
+    /// Over `step` (s) a signal moves by e^(t d/dt) = e^(−POLE t) e^(t N). As N⁴ = 0, the series of
+    /// e^(t N) ends after four terms.
+    #[inline(always)]
     pub fn over(step: f64) -> Self {
-        Self { step, decay: (-POLE * step).exp() }
+        let decay = (-POLE * step).exp();
+        let (half, third) = (step / 2.0, step / 3.0);
+        let column = |[unit, once, twice, thrice]: [Jet<4>; 4]| {
+            (unit + (once + (twice + thrice * third) * half) * step) * decay
+        };
+        Self {
+            columns: [column(POWERS[0]), column(POWERS[1]), column(POWERS[2]), column(POWERS[3])],
+        }
     }
 
-    /// The signal moves by e^(t d/dt) = e^(−POLE t) e^(t N), with N = d/dt + POLE. As N⁴ = 0, the
-    /// series of e^(t N) ends after four terms.
     #[inline(always)]
-    pub fn of(&self, signal: Jet<4>) -> Jet<4> {
-        let times_n = |Jet([a, b, c, d]): Jet<4>| {
-            let last =
-                POLE * POLE * POLE * (POLE / 6.0 * a + 2.0 / 3.0 * b) + 2.0 * POLE * POLE * c;
-            Jet([b + POLE * a, 2.0 * c + POLE * b, 3.0 * d + POLE * c, -3.0 * POLE * d - last])
-        };
-        let inner = signal + times_n(signal) * (self.step / 3.0);
-        let middle = signal + times_n(inner) * (self.step / 2.0);
-        let faded = (signal + times_n(middle) * self.step) * self.decay;
+    pub fn of(&self, Jet([a, b, c, d]): Jet<4>) -> Jet<4> {
+        let [first, second, third, fourth] = self.columns;
+        let faded = first * a + second * b + (third * c + fourth * d);
         // Left alone it would end in subnormal numbers, which are slow.
         if faded.0.iter().all(|entry| entry.abs() < 1e-12) { Jet::default() } else { faded }
     }
 }
 
-/// The integral of `signal` from now until it has faded.
+/// The integral of `signal` from now until it has faded: that of (d/dt + POLE)⁴ `signal` is zero.
+#[inline]
 pub(crate) fn coast(signal: Jet<4>) -> f64 {
-    let derivatives = (signal * exponential(POLE)).derivatives();
-    derivatives.iter().rev().fold(0.0, |sum, derivative| (sum + derivative) / POLE)
+    const TIME: f64 = 1.0 / POLE;
+    let [value, first, second, third] = signal.derivatives();
+    (4.0 * value + (6.0 * first + (4.0 * second + third * TIME) * TIME) * TIME) * TIME
 }
 
 /// Where a vehicle that moves along `position` stops if its velocity starts to fade now. This point
