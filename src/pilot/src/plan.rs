@@ -267,10 +267,18 @@ impl Track {
         laps * self.length() + before + (after - before) * (place - station as f64)
     }
 
-    pub fn parameter(&self, arc: f64) -> f64 {
+    /// The parameter at `arc` (m), and the speed that the bends allow there, in m/s.
+    #[inline(always)]
+    pub fn at(&self, arc: f64) -> (f64, f64) {
         let (from, to) = self.path.domain();
         let (laps, station, share) = self.locate(arc);
-        from + (to - from) * (laps + (station as f64 + share) / (self.arcs.len() - 1) as f64)
+        let lap = (station as f64 + share) / (self.arcs.len() - 1) as f64;
+        let (before, after) = (self.speeds[station], self.speeds[station + 1]);
+        (from + (to - from) * (laps + lap), before + (after - before) * share)
+    }
+
+    pub fn parameter(&self, arc: f64) -> f64 {
+        self.at(arc).0
     }
 
     pub fn point(&self, arc: f64, time: f64) -> Vector {
@@ -309,7 +317,6 @@ impl Track {
 
     /// The speed that the bends allow at `arc`, in m/s.
     pub fn speed(&self, arc: f64) -> f64 {
-        let (_, station, share) = self.locate(arc);
-        self.speeds[station] + (self.speeds[station + 1] - self.speeds[station]) * share
+        self.at(arc).1
     }
 }

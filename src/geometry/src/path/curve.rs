@@ -171,7 +171,8 @@ impl Path {
     fn inside(&self, s: f64) -> f64 {
         let (from, to) = self.0.domain;
         if self.0.closed && !(from..to).contains(&s) {
-            from + (s - from).rem_euclid(to - from)
+            let laps = ((s - from) / (to - from)).floor();
+            (s - laps * (to - from)).clamp(from, to)
         } else {
             s.max(from).min(to)
         }

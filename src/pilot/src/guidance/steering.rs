@@ -7,8 +7,8 @@ use sidestep_control::{
     regulation_field,
 };
 
-use super::Situation;
 use super::fade::{Fading, coast};
+use super::{Navigator, Situation};
 use crate::Law;
 use crate::plan::Track;
 use crate::planner::Route;
@@ -63,10 +63,27 @@ pub(super) struct Steering {
     speed: (Jet<4>, f64),
     /// The guide does not fall back behind this arc, in m.
     least_arc: f64,
-    /// The guide's parameter, as the last field saw it move.
-    parameter: Option<Jet<4>>,
+    /// The guide, as the last field saw it.
+    sighted: Option<Sighted>,
     /// Whether the last aim can no longer be evaluated, so that `velocity` must stand in for it.
     cut: bool,
+}
+
+/// The guide at one instant.
+#[derive(Clone, Copy)]
+struct Sighted {
+    /// Its parameter, as a series in time.
+    parameter: Jet<4>,
+    /// Its place in m, where the field hangs on that.
+    point: Option<Vector>,
+}
+
+impl Navigator {
+    /// The point (m) of the path at `arc` (m) as of the last field, if that had its guide there.
+    pub fn guide_at(&self, arc: f64) -> Option<Vector> {
+        let Steering { aim, arc: guide, sighted, .. } = &self.steering;
+        sighted.as_ref()?.point.filter(|_| *aim == Aim::Path && *guide == arc)
+    }
 }
 
 impl Steering {
@@ -79,7 +96,7 @@ impl Steering {
         self.age += elapsed;
         let (speed, target) = &mut self.speed;
         *speed = fading.of(*speed - *target) + *target;
-        let Some(parameter) = self.parameter.take() else { return };
+        let Some(Sighted { parameter, .. }) = self.sighted.take() else { return };
         // The series diverges over a long step in a tight bend; its first terms do not.
         let step = elapsed.min(LONGEST_STEP);
         let most = 2.0 * parameter.0[1].abs() * step + 1e-6;
@@ -98,7 +115,7 @@ impl Steering {
 
     /// Puts the guide at `arc` (m), with the speed that it has.
     pub fn move_guide(&mut self, arc: f64) {
-        (self.arc, self.least_arc, self.parameter) = (arc, arc, None);
+        (self.arc, self.least_arc, self.sighted) = (arc, arc, None);
         self.cut |= self.aim == Aim::Path;
     }
 
@@ -123,7 +140,7 @@ impl Steering {
     }
 
     pub fn field(&mut self, aim: Aim, now: &Situation, route: &Route) -> Field {
-        let (mut field, parameter) = self.evaluate(aim, now, route);
+        let (mut field, sighted) = self.evaluate(aim, now, route);
         if !is_finite(&field.velocity) && aim != Aim::Stop {
             // A path may have no value at this time. Nothing of that may get into the blend.
             return self.field(Aim::Stop, now, route);
@@ -137,30 +154,28 @@ impl Steering {
                     - field.velocity;
         }
         field.velocity = field.velocity + self.blend + self.momentum;
-        (self.aim, self.velocity, self.age, self.parameter) = (aim, field.velocity, 0.0, parameter);
+        (self.aim, self.velocity, self.age, self.sighted) = (aim, field.velocity, 0.0, sighted);
         field
     }
 
-    fn evaluate(&self, aim: Aim, now: &Situation, route: &Route) -> (Field, Option<Jet<4>>) {
+    fn evaluate(&self, aim: Aim, now: &Situation, route: &Route) -> (Field, Option<Sighted>) {
         let convergence = now.settings.gains.convergence;
         let gains = |speed: f64| FieldGains { speed, convergence: convergence * FRAC_PI_2 / speed };
         let regulate = |goal, position, speed| {
             regulation_field(goal, position, &gains(speed)).faded(OFFSET_REACH)
         };
-        let lead = |axis: Jet<4>| {
-            if axis == Jet::default() { axis } else { (-axis).integral(coast(axis)) }
-        };
+        let lead = |axis: Jet<4>| (-axis).integral(coast(axis));
         let position = now.position + VectorJet(self.momentum.0.map(lead));
         let field = match (aim, now.track) {
             (Aim::Path, Some(track)) => {
-                let (parameter, gains) = (track.parameter(self.arc), gains(now.speed));
+                let ((parameter, speed), gains) = (track.at(self.arc), gains(now.speed));
                 let pace = self.speed.0 * (1.0 / gains.speed);
                 if now.settings.law == Law::Published
                     && let Some(published) = published(track, parameter, pace, &gains, now)
                 {
                     return published;
                 }
-                let guide = self.guide(parameter, track.end(), track.speed(self.arc), &gains);
+                let guide = self.guide(parameter, track.end(), speed, &gains);
                 let guide = Guide { resting_tangent: track.resting_tangent, ..guide };
                 return along(&track.path, &guide, now.path_time(), position, &gains);
             }
@@ -209,14 +224,15 @@ fn along(
     time: f64,
     position: VectorJet<4>,
     gains: &FieldGains,
-) -> (Field, Option<Jet<4>>) {
+) -> (Field, Option<Sighted>) {
     let (field, parameter) = guided_field(curve, guide, Jet::variable(time), position, gains);
     let mut series = field.velocity.derivatives();
     for (derivative, most) in series[1..].iter_mut().zip(MOST_FEED_FORWARD) {
         *derivative = derivative.cap_magnitude(most);
     }
     let field = Field { velocity: VectorJet::from_derivatives(series), ..field };
-    (field.faded(OFFSET_REACH), Some(parameter))
+    let point = Some(position.value() - field.offset.value());
+    (field.faded(OFFSET_REACH), Some(Sighted { parameter, point }))
 }
 
 /// The paper's field and its closest point, in the lap of `parameter`. `None` where the curve rests,
@@ -227,7 +243,7 @@ fn published(
     pace: Jet<4>,
     gains: &FieldGains,
     now: &Situation,
-) -> Option<(Field, Option<Jet<4>>)> {
+) -> Option<(Field, Option<Sighted>)> {
     let ((from, to), time) = (track.path.domain(), now.path_time());
     let closest = track.path.closest(&now.position.value(), time);
     let tangent = track.path.jets(Jet::constant(closest), Jet::constant(time)).tangent;
@@ -235,7 +251,7 @@ fn published(
     let counted = closest + if track.path.is_closed() { laps * (to - from) } else { 0.0 };
     let field = paced_field(&track.path, closest, pace, time, now.position, gains);
     let has_tangent = tangent.value().norm() >= track.resting_tangent;
-    has_tangent.then_some((field, Some(Jet::constant(counted))))
+    has_tangent.then_some((field, Some(Sighted { parameter: Jet::constant(counted), point: None })))
 }
 
 /// `cubic` after `step` (s).

@@ -43,6 +43,8 @@ pub(super) struct Itinerary {
     pub progress: f64,
     /// See [`crate::Status::target`].
     pub target: Vector,
+    /// Its arc, in m, if it is on a curve.
+    target_arc: Option<f64>,
 }
 
 /// Whether something that waits for the `follow` phase would be at `point` (m) `within` (s).
@@ -146,8 +148,20 @@ impl Itinerary {
         }
         let arc = if self.part == Part::Rest { track.length() } else { navigator.arc() };
         self.progress = ((arc - self.first_arc.unwrap_or(arc)) / track.length()).max(0.0);
-        self.target = track.point(arc.min(track.end()), now.path_time());
+        self.aim_at(arc.min(track.end()), track, now, navigator);
         Some(if self.part == Part::Follow { Leg::Track } else { Leg::Point(self.target) })
+    }
+
+    /// Puts the target at `arc` (m). While a curve that stands still is followed, that point is
+    /// mostly known already.
+    fn aim_at(&mut self, arc: f64, track: &Track, now: &Situation, navigator: &Navigator) {
+        let known = match self.target_arc.replace(arc) {
+            _ if self.part != Part::Follow || track.path.is_moving() => None,
+            Some(last) if last == arc => Some(self.target),
+            Some(_) => navigator.guide_at(arc),
+            None => None,
+        };
+        self.target = known.unwrap_or_else(|| track.point(arc, now.path_time()));
     }
 
     fn on_time(
