@@ -2,7 +2,7 @@
 //! fence, the floor and the vehicle's limits in the same program.
 
 use crate::barrier::{Approach, Tier};
-use crate::program::Program;
+use crate::program::{Constraint, Program};
 use crate::{Dynamics, Ellipsoid, Envelope, Input, Motion, Obstacle, Vector, VectorJet};
 
 /// The most times that the filter looks for a violated barrier and solves again.
@@ -70,17 +70,24 @@ impl HardenedFilter {
         let position = dynamics.position_jet(motion);
         let mut snap = dynamics.snap(motion, nominal);
         let mut program = Program::new(snap);
-        if let Some(envelope) = &self.envelope {
-            program.add_all(envelope.input_limits(dynamics, motion), &snap);
-            program.add_all(envelope.tilt_limits(dynamics, motion), &snap);
-            program.add_all(envelope.speed_limits(position, self.alpha), &snap);
-        }
         let usual = Tier { alpha: self.alpha, margin: self.margin, weight: WEIGHTS[0] };
         let wake = Tier { alpha: DOWNWASH[0] * self.alpha, weight: DOWNWASH[1], ..usual };
         for barrier in downwash.filter_map(|ellipsoid| ellipsoid.barrier(position, wake)) {
             program.add(barrier, &snap);
         }
-        snap = self.keep(usual, &mut program, position, obstacles.clone(), snap);
+        self.add_recoveries(usual, &mut program, position, obstacles.clone(), &snap);
+
+        // Mostly the nominal input meets everything, and then the limits need not be stored.
+        let mut is_met = program.constraints().all(|barrier| barrier.is_met(&snap));
+        self.each_limit(dynamics, motion, position, |limit| is_met &= limit.is_met(&snap));
+        self.each_bound(usual, position, |bound| is_met &= bound.is_met(&snap));
+        if is_met && !self.add_violations(usual, &mut program, position, obstacles.clone(), &snap) {
+            return HardenedDecision { input: *nominal, active: false };
+        }
+
+        self.each_limit(dynamics, motion, position, |limit| program.add(limit, &snap));
+        let rounds = MOST_ROUNDS - usize::from(is_met);
+        snap = self.keep(usual, rounds, &mut program, position, obstacles.clone(), snap);
         let barriers = program.constraints().filter(|c| c.weight == usual.weight);
         let shortfall = barriers.map(|barrier| barrier.shortfall(&snap)).fold(0.0, f64::max);
         // Barriers that conflict share the shortfall, though one may have room to spare. Sharper
@@ -88,34 +95,29 @@ impl HardenedFilter {
         if shortfall > CONFLICT * usual.stiffness() {
             let (alpha, margin) = (LAST_RESORT[0] * self.alpha, LAST_RESORT[1] * self.margin);
             let last_resort = Tier { alpha, margin, weight: WEIGHTS[1] };
-            snap = self.keep(last_resort, &mut program, position, obstacles, snap);
+            self.add_recoveries(last_resort, &mut program, position, obstacles.clone(), &snap);
+            snap = self.keep(last_resort, MOST_ROUNDS, &mut program, position, obstacles, snap);
         }
         let yaw_acceleration = dynamics.angular_acceleration(motion, &nominal.torque).z;
         let input = dynamics.input_for(motion, &snap, yaw_acceleration);
         HardenedDecision { input, active: shortfall > 0.0 }
     }
 
-    /// Adds to `program` the barriers of `tier` that matter, and gives its solution.
+    /// Adds to `program` the bounds of `tier`, and in so many `rounds` at most the barriers that
+    /// matter. Gives its solution.
     fn keep<O: Obstacle>(
         &self,
         tier: Tier,
+        rounds: usize,
         program: &mut Program,
         position: VectorJet<4>,
         obstacles: impl Iterator<Item = O> + Clone,
         mut snap: Vector,
     ) -> Vector {
-        let approach = |velocity| Approach::new(position, velocity, tier);
-        self.add_bounds(program, &approach(Vector::zeros()), &snap);
-        obstacles.clone().for_each(|obstacle| {
-            self.add_recovery(program, &approach(obstacle.velocity()), &obstacle, &snap);
-        });
+        self.each_bound(tier, position, |bound| program.add(bound, &snap));
         snap = program.solve(snap);
-        for _ in 0..MOST_ROUNDS {
-            let violated = obstacles.clone().fold(false, |violated, obstacle| {
-                violated
-                    | self.add_violated(program, &approach(obstacle.velocity()), &obstacle, &snap)
-            });
-            if !violated {
+        for _ in 0..rounds {
+            if !self.add_violations(tier, program, position, obstacles.clone(), &snap) {
                 break;
             }
             snap = program.solve(snap);
@@ -123,18 +125,66 @@ impl HardenedFilter {
         snap
     }
 
-    #[inline]
-    fn add_bounds(&self, program: &mut Program, approach: &Approach, snap: &Vector) {
+    /// Shows `take` what the vehicle can do.
+    #[inline(always)]
+    fn each_limit(
+        &self,
+        dynamics: &Dynamics,
+        motion: &Motion,
+        position: VectorJet<4>,
+        mut take: impl FnMut(Constraint),
+    ) {
+        let Some(envelope) = &self.envelope else { return };
+        envelope.input_limits(dynamics, motion).iter().for_each(|limit| take(*limit));
+        envelope.tilt_limits(dynamics, motion).iter().for_each(|limit| take(*limit));
+        envelope.speed_limits(position, self.alpha).iter().for_each(|limit| take(*limit));
+    }
+
+    /// Shows `take` the barrier of each side of the box that is not open.
+    #[inline(always)]
+    fn each_bound(&self, tier: Tier, position: VectorJet<4>, mut take: impl FnMut(Constraint)) {
+        let approach = Approach::new(position, Vector::zeros(), tier);
         for (corner, inward) in self.bounds.iter().zip([1.0, -1.0]) {
             for (axis, normal) in [Vector::x(), Vector::y(), Vector::z()].iter().enumerate() {
                 if corner[axis].is_finite() {
                     // From outside, a bound pulls no harder than at its edge, lest it outweigh an obstacle.
-                    let level = (inward * corner[axis]).min(inward * approach.position[axis])
-                        + approach.tier.margin;
-                    program.add(approach.plane_barrier(normal * inward, level), snap);
+                    let edge = (inward * corner[axis]).min(inward * approach.position[axis]);
+                    take(approach.plane_barrier(normal * inward, edge + tier.margin));
                 }
             }
         }
+    }
+
+    /// [`Self::add_recovery`] for each of `obstacles`.
+    #[inline(always)]
+    fn add_recoveries<O: Obstacle>(
+        &self,
+        tier: Tier,
+        program: &mut Program,
+        position: VectorJet<4>,
+        obstacles: impl Iterator<Item = O>,
+        snap: &Vector,
+    ) {
+        obstacles.for_each(|obstacle| {
+            let approach = Approach::new(position, obstacle.velocity(), tier);
+            self.add_recovery(program, &approach, &obstacle, snap);
+        });
+    }
+
+    /// [`Self::add_violated`] for each of `obstacles`. Says if there was any.
+    #[inline(always)]
+    fn add_violations<O: Obstacle>(
+        &self,
+        tier: Tier,
+        program: &mut Program,
+        position: VectorJet<4>,
+        obstacles: impl Iterator<Item = O>,
+        snap: &Vector,
+    ) -> bool {
+        obstacles.fold(false, |violated, obstacle| {
+            let approach = Approach::new(position, obstacle.velocity(), tier);
+            violated | self.add_violated(program, &approach, &obstacle, snap)
+        })
     }
 
     /// ψ₄ ≥ 0 is safe only while the lower ψ are not negative. A new obstacle, a gust or a start

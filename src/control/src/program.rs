@@ -21,6 +21,11 @@ pub(crate) struct Constraint {
 
 impl Constraint {
     #[inline]
+    pub fn is_met(&self, x: &Vector) -> bool {
+        self.normal.dot(x) >= self.least
+    }
+
+    #[inline]
     pub fn shortfall(&self, x: &Vector) -> f64 {
         let shortfall = self.least - self.normal.dot(x);
         if shortfall > 0.0 { shortfall } else { 0.0 }
@@ -48,13 +53,6 @@ impl Program {
         }
     }
 
-    #[inline]
-    pub fn add_all<const N: usize>(&mut self, constraints: [Constraint; N], x: &Vector) {
-        if self.constraints.try_extend_from_slice(&constraints).is_err() {
-            constraints.iter().for_each(|&constraint| self.add(constraint, x));
-        }
-    }
-
     #[cold]
     fn replace_slackest(&mut self, constraint: Constraint, x: &Vector) {
         let spare = |c: &Constraint| c.normal.dot(x) - c.least;
@@ -71,7 +69,7 @@ impl Program {
 
     /// Newton's method on the piecewise quadratic cost, from `x`.
     pub fn solve(&self, mut x: Vector) -> Vector {
-        if x == self.nominal && self.constraints().all(|one| one.normal.dot(&x) >= one.least) {
+        if x == self.nominal && self.constraints().all(|one| one.is_met(&x)) {
             return x;
         }
         for _ in 0..MOST_NEWTON_STEPS {
