@@ -116,9 +116,9 @@ impl LinkQuality {
         let count = self.states.min(WINDOW);
         // The lower third is the period even when half of the states are lost.
         self.period = self.sorted[count / 3];
-        let (intervals, longest) = (&self.sorted[..count], 6.0 * self.period);
-        let spans = intervals.iter().map(|&span| if span < longest { span } else { longest });
-        let loss = (1.0 - self.period * count as f64 / spans.sum::<f64>()).max(0.0);
+        let longest = 6.0 * self.period;
+        let spans = capped_sum(&self.sorted, longest) - longest * (WINDOW - count) as f64;
+        let loss = (1.0 - self.period * count as f64 / spans).max(0.0);
         self.loss += (loss - self.loss) * (2.0 / self.states as f64).clamp(0.02, 1.0);
         self.usual_loss += (loss - self.usual_loss) * (1.0 / self.states as f64).max(0.002);
     }
@@ -135,6 +135,18 @@ impl LinkQuality {
         let gap = self.recent_delay - self.delay;
         self.delay += gap - gap.clamp(-self.period, self.period);
     }
+}
+
+/// The sum of `values`, each counted as no more than `most`.
+fn capped_sum(values: &[f64; WINDOW], most: f64) -> f64 {
+    // Four sums do not wait for each other.
+    let mut sums = [0.0; 4];
+    for values in values.as_chunks::<4>().0 {
+        for (sum, &value) in sums.iter_mut().zip(values) {
+            *sum += if value < most { value } else { most };
+        }
+    }
+    sums.iter().sum()
 }
 
 /// Takes `old` out of the rising `values`, which hold it, and puts `new` in its own place.

@@ -77,12 +77,13 @@ struct Reserve {
     reckoning: Reckoning,
     /// How long the vehicle had flown when it was copied, in s.
     born: f64,
+    /// How wrong its thrust gain may be, as a share of it.
+    gain_doubt: f64,
 }
 
 impl Reserve {
-    /// How wrong its thrust gain may be, as a share of it.
-    fn gain_doubt(&self) -> f64 {
-        FIRST_GAIN_DOUBT * (-self.born / GAIN_DOUBT_TIME).exp()
+    fn new(reckoning: Reckoning, born: f64) -> Self {
+        Self { reckoning, born, gain_doubt: FIRST_GAIN_DOUBT * (-born / GAIN_DOUBT_TIME).exp() }
     }
 }
 
@@ -126,7 +127,7 @@ impl Monitor {
             last: None,
             thrust: Thrust::new(airframe),
             checks: Checks::new(reckoning, positioning),
-            reserves: [Reserve { reckoning, born: 0.0 }; 2],
+            reserves: [Reserve::new(reckoning, 0.0); 2],
             descent: None,
             descent_thrust: None,
             agreed: 0.0,
@@ -309,14 +310,14 @@ impl Monitor {
         if matches!(self.mode, Mode::Standing(_)) {
             self.mode = Mode::Flying;
             self.checks.lift(state, gain);
-            self.reserves = [Reserve { reckoning: self.checks.steady(), born: 0.0 }; 2];
+            self.reserves = [Reserve::new(self.checks.steady(), 0.0); 2];
         }
     }
 
     /// Starts afresh at `state`, keeping what was learnt of the vehicle and the air.
     fn resume(&mut self, state: &State) {
         self.checks.restart(state);
-        self.reserves = [Reserve { reckoning: self.checks.steady(), born: self.flown }; 2];
+        self.reserves = [Reserve::new(self.checks.steady(), self.flown); 2];
     }
 
     /// Moves the reserves on, and gives the acceleration of the one in force.
@@ -331,24 +332,21 @@ impl Monitor {
         let is_low = self.height(state) < self.stood + self.checks.floor_doubt();
         if !is_low {
             // The gain's usual error is half of its doubt.
-            let doubt = GRAVITY * self.reserves[0].gain_doubt() / 2.0;
+            let doubt = GRAVITY * self.reserves[0].gain_doubt / 2.0;
             driven.z -= driven.z.clamp(-doubt, doubt);
         }
         let trust = self.checks.fly(state, turn, thrust, step, &driven, is_low);
-        let [_, next] = self.reserves;
-        let period = match thrust {
+        let age = self.flown - self.reserves[1].born;
+        let is_due = || match thrust {
             // Without the thrust, only the reported height can be known.
-            None => 0.0,
-            Some(_) if self.checks.is_calm() => RESERVE_PERIOD,
-            Some(_) => OLDEST_RESERVE,
+            None => age > 0.0,
+            Some(_) => age > OLDEST_RESERVE || (age > RESERVE_PERIOD && self.checks.is_calm()),
         };
-        let age = self.flown - next.born;
         match trust {
             Trust::Failed(reason) => self.fail(reason),
             Trust::Suspended => {}
-            _ if age > period => {
-                self.reserves =
-                    [next, Reserve { reckoning: self.checks.steady(), born: self.flown }];
+            _ if is_due() => {
+                self.reserves = [self.reserves[1], Reserve::new(self.checks.steady(), self.flown)];
             }
             _ => {}
         }
@@ -358,15 +356,10 @@ impl Monitor {
     /// The next command of a descent that uses no position, `step` (s) after the last, or `None`
     /// once the motors are to stop. `hears` is whether states still arrive.
     pub fn descend(&mut self, step: f64, hears: bool) -> Option<Command> {
-        let reserve @ Reserve { reckoning, .. } = &self.reserves[0];
+        let Reserve { reckoning, gain_doubt, .. } = &self.reserves[0];
         let descent = self.descent.get_or_insert_with(|| {
             let floor = self.stood.min(STANDING_HEIGHT) - self.checks.steps.z.abs();
-            Descent::new(
-                reckoning,
-                reckoning.position.z - floor,
-                reserve.gain_doubt(),
-                &self.airframe,
-            )
+            Descent::new(reckoning, reckoning.position.z - floor, *gain_doubt, &self.airframe)
         });
         let command = descent.step(hears.then_some(reckoning), reckoning.drag, step);
         self.descent_thrust = command.map(|command| command.thrust);

@@ -36,8 +36,8 @@ impl Reckoning {
     /// without the drag, in m/s².
     pub fn advance(&mut self, turn: &Attitude, thrust: Option<f64>, step: f64) -> Vector {
         let before = self.up();
-        let turned = (self.attitude * turn).into_inner();
-        self.attitude = Attitude::new_unchecked(turned * (1.0 / turned.norm()));
+        self.attitude *= turn;
+        self.attitude.renormalize_fast();
         let up = (before + self.up()) / 2.0;
         let thrust = thrust.map_or(GRAVITY / up.z.max(0.5), |thrust| thrust * self.gain);
         let driven = up * thrust - Vector::z() * GRAVITY + self.push;
