@@ -70,7 +70,7 @@ fn rate_law(
 }
 
 /// The nominal law. `yaw_rate` is ω_yaw with its rate.
-#[inline]
+#[inline(always)]
 pub fn backstepping(
     dynamics: &Dynamics,
     motion: &Motion,

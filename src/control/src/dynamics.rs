@@ -131,9 +131,22 @@ impl Dynamics {
     /// The motion after `input` has acted for a short time `step` (s); good to second order.
     #[inline]
     pub fn advance(&self, motion: &Motion, input: &Input, step: f64) -> Motion {
+        let turning = self.angular_acceleration(motion, &input.torque);
+        self.advance_by(motion, &turning, input.thrust_acceleration, step)
+    }
+
+    /// [`Self::advance`] for a known angular acceleration (rad/s²) and T̈ (N/s²).
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn advance_by(
+        &self,
+        motion: &Motion,
+        turning: &Vector,
+        thrust_acceleration: f64,
+        step: f64,
+    ) -> Motion {
         let position = self.position_jet(motion);
-        let spin_up = self.angular_acceleration(motion, &input.torque) * step;
-        let thrust_change = input.thrust_acceleration * step;
+        let (spin_up, thrust_change) = (turning * step, thrust_acceleration * step);
         let turn = rotation_by((motion.body_rates + spin_up / 2.0) * step);
         Motion {
             position: position.at(step),

@@ -53,8 +53,10 @@ pub(crate) fn decide(
     let mut nominal =
         backstepping(dynamics, motion, field, yaw_rate, &gains(settings, belief.agility)).input;
     let mut turning = dynamics.angular_acceleration(motion, &nominal.torque);
-    turning.z = turning.z.clamp(-YAW_ACCELERATION_MAX, YAW_ACCELERATION_MAX);
-    nominal.torque = dynamics.torque(motion, &turning);
+    if turning.z.abs() > YAW_ACCELERATION_MAX {
+        turning.z = YAW_ACCELERATION_MAX.copysign(turning.z);
+        nominal.torque = dynamics.torque(motion, &turning);
+    }
     let decision = match law {
         Law::Hardened => hardened(settings, belief, &nominal, (world, vacancy), downwash),
         Law::Published => published(settings, belief, &nominal, world),
@@ -97,7 +99,7 @@ fn hardened(
 
 fn published(settings: &Settings, belief: &Belief, nominal: &Input, world: World) -> Decision {
     let Belief { motion, dynamics, .. } = belief;
-    let [position, velocity, acceleration, jerk] = dynamics.position_jet(motion).derivatives();
+    let [position, velocity, acceleration, jerk] = belief.position.derivatives();
     let snap = dynamics.snap(motion, nominal);
     let position = VectorJet::from_derivatives([position, velocity, acceleration, jerk, snap]);
     let sharpness = Sharpness::from_h(settings.smoothing);

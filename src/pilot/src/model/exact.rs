@@ -69,6 +69,7 @@ impl Exact {
         let trailing = TRAILING_MARGIN + self.position_error + self.trailing.min(ASTRAY);
         Belief {
             motion: self.motion,
+            position: self.dynamics.position_jet(&self.motion),
             yaw: yaw(&self.motion),
             dynamics: self.dynamics,
             lead: 0.0,

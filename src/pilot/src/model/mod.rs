@@ -12,7 +12,7 @@ mod observer;
 mod spool;
 
 use nalgebra::Matrix3;
-use sidestep_control::{Dynamics, Envelope, GRAVITY, Input, Jet, Motion};
+use sidestep_control::{Dynamics, Envelope, GRAVITY, Input, Jet, Motion, VectorJet};
 
 pub(crate) use self::estimator::GAIN_RANGE;
 use self::exact::Exact;
@@ -26,6 +26,8 @@ use crate::{Actuation, Airframe, Command, Limits, Reason, Settings, State};
 #[derive(Clone, Copy)]
 pub(crate) struct Belief {
     pub motion: Motion,
+    /// That of `motion`, in m.
+    pub position: VectorJet<4>,
     /// That of `motion`, in rad.
     pub yaw: Jet<2>,
     pub dynamics: Dynamics,

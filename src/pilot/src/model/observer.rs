@@ -1,8 +1,10 @@
 //! A vehicle at the far end of a link: estimated up to the last state, and predicted from there
 //! over the commands that are still on their way.
 
-use nalgebra::Vector2;
-use sidestep_control::{Attitude, Dynamics, GRAVITY, Input, Motion, Vector, body_up, yaw};
+use nalgebra::{Quaternion, Vector2};
+use sidestep_control::{
+    Attitude, Dynamics, GRAVITY, Input, Motion, Vector, VectorJet, body_up, yaw,
+};
 
 use super::actuators::{Actuators, Demand, turning_lag};
 use super::estimator::Estimator;
@@ -200,11 +202,8 @@ impl Observer {
             let before = actuators;
             actuators.advance(demand, estimator.gain, step);
             let rates = (before.rates + actuators.rates) / 2.0 + rate_bias;
-            let half_turn = small_turn(rates * (step / 2.0));
-            attitude *= half_turn;
-            let thrust = (before.thrust + actuators.thrust) / (2.0 * self.airframe.mass);
-            estimator.advance(&(body_up(&attitude) * thrust), step);
-            attitude *= half_turn;
+            let thrust = (before.thrust + actuators.thrust) * (0.5 / self.airframe.mass);
+            estimator.advance(&(turn(&mut attitude, rates * step) * thrust), step);
         });
         self.predicted = actuators;
 
@@ -221,16 +220,17 @@ impl Observer {
             thrust_rate: actuators.thrust_rate(self.history.newest()),
         };
         // Seen this much ahead, the vehicle's angular acceleration obeys the law without lag.
-        let torque = dynamics.torque(&motion, &actuators.turning.push(0.0));
         let turning_lag = turning_lag(self.airframe.motor_lag);
-        let coasting = Input { torque, thrust_acceleration: 0.0 };
-        let mut motion = dynamics.advance(&motion, &coasting, turning_lag);
+        let mut motion =
+            dynamics.advance_by(&motion, &actuators.turning.push(0.0), 0.0, turning_lag);
         // The stated error is in the margin already, so the position's own error is no miss.
-        let believed = dynamics.position_jet(&motion).derivatives();
-        let margin = self.margin.update(believed, &self.estimator.velocity_bias, link);
+        let believed = dynamics.position_jet(&motion);
+        let margin =
+            self.margin.update(believed.derivatives(), &self.estimator.velocity_bias, link);
         motion.position += self.estimator.position_error;
         Belief {
             motion,
+            position: believed + VectorJet::constant(self.estimator.position_error),
             yaw: yaw(&motion),
             dynamics,
             lead: delay + turning_lag,
@@ -243,7 +243,7 @@ impl Observer {
     }
 
     pub fn command(&mut self, belief: &Belief, input: &Input, link: &LinkQuality) -> Command {
-        let mut believed = belief.dynamics.position_jet(&belief.motion).derivatives();
+        let mut believed = belief.position.derivatives();
         believed[0] -= self.estimator.position_error;
         self.margin.expect(believed, belief.dynamics.snap(&belief.motion, input));
         let (actuators, interval) = (&self.predicted, link.interval());
@@ -267,9 +267,35 @@ impl Observer {
     }
 }
 
-/// A rotation by a small `angle`, in rad, without the cost of a sine.
-fn small_turn(angle: Vector) -> Attitude {
-    let half = angle / 2.0;
-    let scale = 1.0 / (1.0 + half.norm_squared()).sqrt();
-    Attitude::new_unchecked(nalgebra::Quaternion::from_parts(scale, half * scale))
+/// Turns `attitude` by a small `angle` (rad), and gives the body's z axis halfway.
+///
+/// Each half of the turn is the quaternion h = (1, angle / 4) over its length. That takes no sine,
+/// and as h² = 2 h − ‖h‖², the second half takes no product.
+#[inline(always)]
+fn turn(attitude: &mut Attitude, angle: Vector) -> Vector {
+    let ([i, j, k, w], quarter) = (attitude.coords.data.0[0], angle / 4.0);
+    let ([x, y, z], scale) = (quarter.data.0[0], 2.0 / (1.0 + quarter.norm_squared()));
+    let halfway @ [i, j, k, w] = [
+        i + w * x + (j * z - k * y),
+        j + w * y + (k * x - i * z),
+        k + w * z + (i * y - j * x),
+        w - i * x - (j * y + k * z),
+    ];
+    *attitude = Attitude::new_unchecked(Quaternion::from(halfway) * scale - attitude.quaternion());
+    Vector::new((i * k + w * j) * scale, (j * k - w * i) * scale, 1.0 - (i * i + j * j) * scale)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_turn_is_two_equal_halves() {
+        let (start, angle) =
+            (Attitude::from_euler_angles(0.3, -0.2, 2.0), Vector::new(0.02, -0.01, 0.03));
+        let half = Attitude::new_normalize(Quaternion::from_parts(1.0, angle / 4.0));
+        let mut attitude = start;
+        assert!((turn(&mut attitude, angle) - start * half * Vector::z()).norm() < 1e-15);
+        assert!((attitude.coords - (start * half * half).coords).norm() < 1e-15);
+    }
 }

@@ -70,7 +70,7 @@ impl Pilot {
         // A vehicle that stands may be believed to sink on, so its height does not decide this.
         let underfoot = self.mission.pad().copied().filter(|pad| pad.inset(&here) >= 0.0);
         let world = world.without(underfoot.as_ref());
-        let (plan, position) = (self.plan.as_ref()?, belief.dynamics.position_jet(&belief.motion));
+        let (plan, position) = (self.plan.as_ref()?, belief.position);
         let navigator = &self.mission.navigator;
         let neighbours = Neighbourhood {
             swarm: *swarm,
@@ -210,8 +210,7 @@ impl Pilot {
     }
 
     fn obey(&mut self, belief: &Belief, input: &sidestep_control::Input) -> Option<Command> {
-        let [position, velocity, acceleration, _] =
-            belief.dynamics.position_jet(&belief.motion).derivatives();
+        let [position, velocity, acceleration, _] = belief.position.derivatives();
         let reference = Reference { position, velocity, acceleration, yaw: belief.yaw.value() };
         let command = Command { reference, ..self.model.command(belief, input, &self.link) };
         let sum =
