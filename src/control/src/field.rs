@@ -58,23 +58,29 @@ fn eta<const N: usize>(static_part: VectorJet<N>, moving_part: VectorJet<N>, spe
     (if square.value() < least { Jet::constant(least) } else { square }).sqrt() - along
 }
 
-/// Φ = η Φ_S + Φ_T at an `offset` from a point of the curve, and the speed η H pace along `tangent`.
-/// A curve that stands still has no `drift`.
+/// G/‖D‖ and H, for a `square` ‖D‖².
+#[inline(always)]
+pub(crate) fn weights<const N: usize>(square: Jet<N>, k_g: f64) -> [Jet<N>; 2] {
+    let weight = convergence_weight(square, k_g);
+    [weight, (-(weight * weight * square) + 1.0).sqrt()]
+}
+
+/// Φ = η Φ_S + Φ_T at an `offset` from a point of the curve, with the [`weights`] of that, and the
+/// speed η H pace along `tangent`. A curve that stands still has no `drift`.
 #[inline(always)]
 pub(crate) fn field_about<const N: usize>(
     offset: VectorJet<N>,
+    [weight, h]: [Jet<N>; 2],
     tangent: VectorJet<N>,
     drift: Option<VectorJet<N>>,
     pace: Jet<N>,
-    gains: &FieldGains,
+    speed: f64,
 ) -> (VectorJet<N>, Jet<N>) {
-    let square = offset.dot(offset);
-    let weight = convergence_weight(square, gains.convergence);
-    let h = (-(weight * weight * square) + 1.0).sqrt() * pace;
+    let h = h * pace;
     let static_part = tangent * h - offset * weight;
-    let Some(drift) = drift else { return (static_part * gains.speed, h * gains.speed) };
+    let Some(drift) = drift else { return (static_part * speed, h * speed) };
     let moving_part = drift - tangent * tangent.dot(drift);
-    let eta = eta(static_part, moving_part, gains.speed);
+    let eta = eta(static_part, moving_part, speed);
     (static_part * eta + moving_part, eta * h)
 }
 
@@ -117,7 +123,9 @@ pub fn paced_field(
     let curve = curve.jets(closest_parameter(curve, closest, time, position), Jet::variable(time));
     let tangent = curve.tangent * curve.tangent.dot(curve.tangent).sqrt().recip();
     let offset = position - curve.point;
-    Field { velocity: field_about(offset, tangent, Some(curve.drift), pace, gains).0, offset }
+    let weights = weights(offset.dot(offset), gains.convergence);
+    let (velocity, _) = field_about(offset, weights, tangent, Some(curve.drift), pace, gains.speed);
+    Field { velocity, offset }
 }
 
 /// Position regulation: the field with no tangent. `goal` is in m.

@@ -80,16 +80,19 @@ impl<const N: usize> Jet<N> {
     }
 
     /// f(self), given the series of f about `self.value()`.
-    #[inline]
+    #[inline(always)]
     pub fn compose(self, outer: Self) -> Self {
-        // Horner's rule in `self` less its value, without the terms that fall past the last entry.
-        let mut sum = Self::default();
-        for order in (0..N).rev() {
-            sum = Self(from_fn(|k| match k {
-                0 => outer.0[order],
-                _ if k + order < N => (0..k).map(|i| sum.0[i] * self.0[k - i]).sum(),
-                _ => 0.0,
-            }));
+        // The powers of `self` less its value. The one of each order begins at that entry.
+        let (mut power, mut sum) = (self, Self::constant(outer.value()));
+        for k in 1..N {
+            sum.0[k] = outer.0[1] * power.0[k];
+        }
+        for order in 2..N {
+            let lower = power;
+            for k in order..N {
+                power.0[k] = (order - 1..k).map(|i| lower.0[i] * self.0[k - i]).sum();
+                sum.0[k] += outer.0[order] * power.0[k];
+            }
         }
         sum
     }
