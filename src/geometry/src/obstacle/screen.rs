@@ -12,6 +12,8 @@ use super::tree::{Bounds, LEAF};
 
 /// Farther from the origin than this, single precision could overflow. In m.
 const EXTENT_MAX: f64 = 1e15;
+/// It counts no further than this.
+const LEAVES_MAX: usize = 1 << f32::MANTISSA_DIGITS;
 
 /// The x, y and z (m) and the squared length (m²) of a leaf's points, from [`Screen::origin`].
 #[derive(Clone, Debug, PartialEq)]
@@ -56,7 +58,7 @@ impl Screen {
         let error = 4.0 * f64::from(f32::EPSILON) * radius * (radius + 2.0 * range)
             + 16.0 * f64::EPSILON * square
             + 1e-30;
-        (radius + range < EXTENT_MAX).then(|| Pass {
+        (radius + range < EXTENT_MAX && self.leaves.len() < LEAVES_MAX).then(|| Pass {
             leaves: &self.leaves,
             factors: [offset.x, offset.y, offset.z].map(|along| (-2.0 * along) as f32),
             shift: square - error,
@@ -77,26 +79,34 @@ impl Pass<'_> {
     /// A squared distance that no point of `leaf` is under, in m².
     #[inline(always)]
     pub fn floor<S: Simd>(&self, simd: S, leaf: usize) -> f64 {
-        f64::from(self.least(simd, &self.leaves[leaf])) + self.shift
+        f64::from(simd.reduce_min_f32s(self.least(simd, &self.leaves[leaf]))) + self.shift
     }
 
     /// The leaf with the lowest [`Self::floor`], that floor, and the lowest of the other leaves.
     #[inline(always)]
     pub fn lowest<S: Simd>(&self, simd: S) -> (usize, f64, f64) {
-        let (mut best, mut first, mut second) = (0, f32::INFINITY, f32::INFINITY);
-        for (index, leaf) in self.leaves.iter().enumerate() {
+        // Each lane keeps its own ranking of the leaves, and the lanes meet only at the end.
+        let none = simd.splat_f32s(f32::INFINITY);
+        let (mut first, mut second) = (none, none);
+        let (mut index, mut best) = (simd.splat_f32s(0.0), simd.splat_f32s(0.0));
+        for leaf in self.leaves {
             let least = self.least(simd, leaf);
-            let beaten = if least > first { least } else { first };
-            second = if beaten < second { beaten } else { second };
-            best = std::hint::select_unpredictable(least < first, index, best);
-            first = if least < first { least } else { first };
+            second = simd.min_f32s(second, simd.max_f32s(first, least));
+            best = simd.select_f32s(simd.less_than_f32s(least, first), index, best);
+            first = simd.min_f32s(first, least);
+            index = simd.add_f32s(index, simd.splat_f32s(1.0));
         }
-        (best, f64::from(first) + self.shift, f64::from(second) + self.shift)
+        let lowest = simd.reduce_min_f32s(first);
+        let is_lowest = simd.equal_f32s(first, simd.splat_f32s(lowest));
+        let leaf = simd.reduce_min_f32s(simd.select_f32s(is_lowest, best, none));
+        let is_its = simd.equal_f32s(best, simd.splat_f32s(leaf));
+        let others = simd.reduce_min_f32s(simd.select_f32s(is_its, second, first));
+        (leaf as usize, f64::from(lowest) + self.shift, f64::from(others) + self.shift)
     }
 
-    /// The least ‖p‖² − 2 p · q, in m².
+    /// The least ‖p‖² − 2 p · q in each lane, in m².
     #[inline(always)]
-    fn least<S: Simd>(&self, simd: S, Leaf(rows): &Leaf) -> f32 {
+    fn least<S: Simd>(&self, simd: S, Leaf(rows): &Leaf) -> S::f32s {
         let mut least = simd.splat_f32s(f32::INFINITY);
         for part in 0..LEAF / S::F32_LANES {
             let mut sum = S::as_simd_f32s(&rows[3]).0[part];
@@ -106,6 +116,6 @@ impl Pass<'_> {
             }
             least = simd.min_f32s(least, sum);
         }
-        simd.reduce_min_f32s(least)
+        least
     }
 }
