@@ -42,6 +42,8 @@ pub struct HardenedFilter {
 pub struct HardenedDecision {
     /// The input nearest to the nominal one, by snap, that keeps limits and barriers.
     pub input: Input,
+    /// The snap that it gives, in m/s⁴.
+    pub snap: Vector,
     /// Whether an obstacle or a bound changed it.
     pub active: bool,
 }
@@ -82,7 +84,7 @@ impl HardenedFilter {
         self.each_limit(dynamics, motion, position, |limit| is_met &= limit.is_met(&snap));
         self.each_bound(usual, position, |bound| is_met &= bound.is_met(&snap));
         if is_met && !self.add_violations(usual, &mut program, position, obstacles.clone(), &snap) {
-            return HardenedDecision { input: *nominal, active: false };
+            return HardenedDecision { input: *nominal, snap, active: false };
         }
 
         self.each_limit(dynamics, motion, position, |limit| program.add(limit, &snap));
@@ -100,7 +102,7 @@ impl HardenedFilter {
         }
         let yaw_acceleration = dynamics.angular_acceleration(motion, &nominal.torque).z;
         let input = dynamics.input_for(motion, &snap, yaw_acceleration);
-        HardenedDecision { input, active: shortfall > 0.0 }
+        HardenedDecision { input, snap, active: shortfall > 0.0 }
     }
 
     /// Adds to `program` the bounds of `tier`, and in so many `rounds` at most the barriers that

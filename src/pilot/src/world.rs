@@ -51,14 +51,18 @@ impl<'a> World<'a> {
         Self { underfoot, ..self }
     }
 
+    fn obstacles(self) -> impl Iterator<Item = &'a Body> + Clone {
+        let Self { bodies, underfoot, .. } = self;
+        let obstacles = bodies.iter().enumerate().filter(move |it| Some(it.0) != underfoot);
+        obstacles.map(|(_, body)| body)
+    }
+
     pub fn sightings(self) -> impl Iterator<Item = Sighting<'a>> + Clone {
-        let bodies = self.bodies.iter().enumerate();
-        let obstacles = bodies.filter(move |&(index, _)| Some(index) != self.underfoot);
-        obstacles.map(move |(_, body)| self.sight(body))
+        self.obstacles().map(move |body| self.sight(body))
     }
 
     /// The bodies that wait for the `follow` phase, as they will be when it starts.
-    fn waiting(self) -> impl Iterator<Item = Sighting<'a>> + Clone {
+    fn waiting(&self) -> impl Iterator<Item = Sighting<'a>> + Clone {
         let bodies = if self.path_time.is_none() { self.bodies } else { &[] };
         let waits =
             |body: &&Body| body.epoch == Epoch::PathStart && body.velocity != Vector::zeros();
@@ -67,8 +71,9 @@ impl<'a> World<'a> {
 
     /// What the filter keeps away from. A body that waits will start with a jump in velocity, so it
     /// counts both at rest and in motion.
-    pub fn threats(self) -> impl Iterator<Item = Sighting<'a>> + Clone {
-        self.sightings().filter(move |seen| seen.transient || !self.settles).chain(self.waiting())
+    pub fn threats(&self) -> impl Iterator<Item = Sighting<'a>> + Clone {
+        let sightings = self.obstacles().map(|body| self.sight(body));
+        sightings.filter(|seen| seen.transient || !self.settles).chain(self.waiting())
     }
 
     /// The world as it will be when the `follow` phase starts, if it has not yet.
@@ -78,7 +83,7 @@ impl<'a> World<'a> {
 
     /// What closes a place for good, as far as guidance can tell. That includes the room which the
     /// filter keeps in front of a body that waits.
-    pub fn fixtures(self) -> impl Iterator<Item = Sighting<'a>> {
+    pub fn fixtures(&self) -> impl Iterator<Item = Sighting<'a>> {
         /// How far ahead that room lies, and how much wider it is, in s of the body's speed.
         const FRONT: [[f64; 2]; 2] = [[0.35, 0.1], [0.7, 0.2]];
         let fronts = self.waiting().flat_map(|body| {
@@ -103,14 +108,15 @@ impl<'a> World<'a> {
     }
 
     /// From `point` to the nearest obstacle, if that is `within` (m).
-    pub fn clearance(self, point: &Vector, within: f64) -> Option<f64> {
-        self.sightings().fold(None, |least, sighting| {
-            let nearer = sighting.placed.nearest(point, least.unwrap_or(within));
+    pub fn clearance(&self, point: &Vector, within: f64) -> Option<f64> {
+        self.obstacles().fold(None, |least, body| {
+            let nearer = self.sight(body).placed.nearest(point, least.unwrap_or(within));
             nearer.map(|ball| ball.distance(point)).or(least)
         })
     }
 
-    pub fn sight(self, body: &'a Body) -> Sighting<'a> {
+    #[inline(always)]
+    pub fn sight(&self, body: &'a Body) -> Sighting<'a> {
         let (placed, tracked) = match (body.epoch, self.path_time) {
             (Epoch::PathStart, Some(time)) => (body.after(time), false),
             (Epoch::PathStart, None) => {

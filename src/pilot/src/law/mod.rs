@@ -35,6 +35,8 @@ pub fn sampled(bodies: &[Body], distance: f64) -> Vec<Body> {
 
 pub(crate) struct Decision {
     pub input: Input,
+    /// The snap that it gives, in m/s⁴.
+    pub snap: Vector,
     /// Whether an obstacle or a bound changed it.
     pub filtered: bool,
 }
@@ -94,7 +96,7 @@ fn hardened(
     };
     let threats = world.threats().map(|sighting| Outside { sighting, vacancy });
     let decision = filter.apply_among(&belief.dynamics, &belief.motion, nominal, threats, downwash);
-    Decision { input: decision.input, filtered: decision.active }
+    Decision { input: decision.input, snap: decision.snap, filtered: decision.active }
 }
 
 fn published(settings: &Settings, belief: &Belief, nominal: &Input, world: World) -> Decision {
@@ -105,7 +107,7 @@ fn published(settings: &Settings, belief: &Belief, nominal: &Input, world: World
     let sharpness = Sharpness::from_h(settings.smoothing);
     let sums = world.sightings().filter_map(|seen| seen.placed.smooth_sum(position, sharpness));
     let Some(smooth) = sums.reduce(SmoothSum::merge).map(|sum| sum.distance()) else {
-        return Decision { input: *nominal, filtered: false };
+        return Decision { input: *nominal, snap, filtered: false };
     };
     // The sum is over the centres of a thinned cloud's balls.
     let radius = |body: &Body| match &body.shape {
@@ -123,5 +125,6 @@ fn published(settings: &Settings, belief: &Belief, nominal: &Input, world: World
         axis: Vector::z(),
     };
     let decision = filter.apply(dynamics, motion, nominal, smooth.value, smooth.gradient);
-    Decision { input: decision.input, filtered: decision.case != Case::Nominal }
+    let snap = dynamics.snap(motion, &decision.input);
+    Decision { input: decision.input, snap, filtered: decision.case != Case::Nominal }
 }

@@ -12,12 +12,13 @@ mod observer;
 mod spool;
 
 use nalgebra::Matrix3;
-use sidestep_control::{Dynamics, Envelope, GRAVITY, Input, Jet, Motion, VectorJet};
+use sidestep_control::{Dynamics, Envelope, GRAVITY, Jet, Motion, VectorJet};
 
 pub(crate) use self::estimator::GAIN_RANGE;
 use self::exact::Exact;
 pub(crate) use self::lift_off::LiftOff;
 use self::observer::Observer;
+use crate::law::Decision;
 use crate::link_quality::LinkQuality;
 use crate::monitor::Trust;
 use crate::{Actuation, Airframe, Command, Limits, Reason, Settings, State};
@@ -95,11 +96,11 @@ impl Model {
         }
     }
 
-    /// The command that makes the vehicle obey `input`, in answer to the last state observed.
-    pub fn command(&mut self, belief: &Belief, input: &Input, link: &LinkQuality) -> Command {
+    /// The command that makes the vehicle obey `decision`, in answer to the last state observed.
+    pub fn command(&mut self, belief: &Belief, decision: &Decision, link: &LinkQuality) -> Command {
         match self {
-            Self::Remote(observer) => observer.command(belief, input, link),
-            Self::Exact(exact) => exact.command(input, link),
+            Self::Remote(observer) => observer.command(belief, decision, link),
+            Self::Exact(exact) => exact.command(&decision.input, link),
         }
     }
 }

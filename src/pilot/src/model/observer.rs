@@ -2,9 +2,7 @@
 //! over the commands that are still on their way.
 
 use nalgebra::{Quaternion, Vector2};
-use sidestep_control::{
-    Attitude, Dynamics, GRAVITY, Input, Motion, Vector, VectorJet, body_up, yaw,
-};
+use sidestep_control::{Attitude, Dynamics, GRAVITY, Motion, Vector, VectorJet, body_up, yaw};
 
 use super::actuators::{Actuators, Demand, turning_lag};
 use super::estimator::Estimator;
@@ -13,6 +11,7 @@ use super::margin::Margin;
 use super::moments::Moments;
 use super::spool::{Lift, Spool};
 use super::{Belief, Spooling, envelope, nominal_dynamics};
+use crate::law::Decision;
 use crate::link_quality::LinkQuality;
 use crate::monitor::Trust;
 use crate::{Actuation, Airframe, Command, Settings, State};
@@ -242,10 +241,11 @@ impl Observer {
         }
     }
 
-    pub fn command(&mut self, belief: &Belief, input: &Input, link: &LinkQuality) -> Command {
+    pub fn command(&mut self, belief: &Belief, decision: &Decision, link: &LinkQuality) -> Command {
+        let Decision { input, snap, .. } = decision;
         let mut believed = belief.position.derivatives();
         believed[0] -= self.estimator.position_error;
-        self.margin.expect(believed, belief.dynamics.snap(&belief.motion, input));
+        self.margin.expect(believed, *snap);
         let (actuators, interval) = (&self.predicted, link.interval());
         let wanted = belief.dynamics.angular_acceleration(&belief.motion, &input.torque);
         let [rates, feed_forward] =

@@ -4,7 +4,7 @@ use sidestep_control::{Vector, VectorJet};
 
 use super::{Pilot, Stage};
 use crate::guidance::{Leg, Situation};
-use crate::law::Vacancy;
+use crate::law::{Decision, Vacancy};
 use crate::mission::{Feedback, Next};
 use crate::model::Belief;
 use crate::monitor::Trust;
@@ -171,7 +171,7 @@ impl Pilot {
             thrust_gain: belief.thrust_gain,
             ..self.status
         };
-        self.obey(&belief, &decision.input)
+        self.obey(&belief, &decision)
     }
 
     /// One step down without the position, or `None` if it ends the flight.
@@ -204,15 +204,15 @@ impl Pilot {
             (world, &Vacancy::default()),
             std::iter::empty(),
         ) {
-            Some(decision) => self.obey(belief, &decision.input),
+            Some(decision) => self.obey(belief, &decision),
             None => self.stop(Some(Reason::LawFailed)),
         }
     }
 
-    fn obey(&mut self, belief: &Belief, input: &sidestep_control::Input) -> Option<Command> {
+    fn obey(&mut self, belief: &Belief, decision: &Decision) -> Option<Command> {
         let [position, velocity, acceleration, _] = belief.position.derivatives();
         let reference = Reference { position, velocity, acceleration, yaw: belief.yaw.value() };
-        let command = Command { reference, ..self.model.command(belief, input, &self.link) };
+        let command = Command { reference, ..self.model.command(belief, decision, &self.link) };
         let sum =
             command.thrust + (command.torque + command.body_rates + position + velocity).sum();
         if sum.is_finite() { Some(command) } else { self.stop(Some(Reason::LawFailed)) }

@@ -29,6 +29,10 @@ impl Supervisor {
         // In a loop of their own, the triggers are compiled in place and not called.
         let triggered: [bool; TABLE.len()] =
             std::array::from_fn(|row| (TABLE[row].trigger)(readings));
+        if triggered == [false; TABLE.len()] {
+            self.0.fill(0.0);
+            return None;
+        }
         for ((failsafe, lasted), is_triggered) in TABLE.iter().zip(&mut self.0).zip(triggered) {
             if !is_triggered {
                 *lasted = 0.0;
