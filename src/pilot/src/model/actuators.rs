@@ -78,14 +78,16 @@ impl Actuators {
     #[inline(always)]
     fn moved(&self, at: &Self, demand: &Demand, gain: f64, step: f64) -> Self {
         let RateGains { proportional, integral, derivative } = self.gains;
-        let error = (demand.rates - at.rates).xy();
-        let asked = demand.feed_forward + error * proportional + at.integral;
-        let target = (asked - at.turning * derivative) * gain + self.load;
+        let (asked, rates) = (demand.rates.xy(), at.rates.xy());
+        // What the loop asks of the motors, less what they give. The terms of `at` come in last.
+        let steady = (demand.feed_forward + asked * proportional) * gain + self.load;
+        let feedback = rates * (proportional * gain) + at.turning * (1.0 + derivative * gain);
+        let shortfall = steady + at.integral * gain - feedback;
         Self {
             thrust: self.thrust + at.thrust_rate(demand) * step,
             rates: (self.rates.xy() + at.turning * step).push(demand.rates.z),
-            turning: self.turning + (target - at.turning) * (step * (1.0 / self.lag)),
-            integral: self.integral + error * (integral * step),
+            turning: self.turning + shortfall * (step * (1.0 / self.lag)),
+            integral: self.integral + (asked - rates) * (integral * step),
             ..*self
         }
     }
@@ -108,12 +110,12 @@ impl Actuators {
         // The firmware pays for torque with thrust, so the two axes share what the thrust leaves.
         let left = (1.0 - self.thrust / self.full_thrust) / 2.0;
         let most = self.authority * left.clamp(TORQUE_SHARES[0], TORQUE_SHARES[1]);
-        let lead =
-            (self.turning + (wanted - self.turning) * (self.lag / turning_lag(self.lag))) / gain;
+        let (haste, per_gain) = (self.lag / turning_lag(self.lag), 1.0 / gain);
+        let lead = (self.turning + (wanted - self.turning) * haste) * per_gain;
         let lead = lead.map(|value| value.min(most).max(-most));
         let mean = self.turning + (lead * gain - self.turning) * (interval / 2.0 / self.lag);
         let rates = self.rates.xy() + self.turning * (interval / 2.0);
-        [rates, lead + mean * self.gains.derivative - self.integral - self.load / gain]
+        [rates, lead + mean * self.gains.derivative - self.integral - self.load * per_gain]
     }
 
     /// The rate error that stands in for `feed_forward` in a loop that takes none, in rad/s.

@@ -187,7 +187,7 @@ impl Estimator {
         /// How fast a lasting vertical disturbance is put down to the motors, in 1/s.
         const RATE: f64 = 3.0;
         let Mean { disturbance, gain, .. } = &mut self.mean;
-        let change = (RATE * elapsed).min(1.0) * disturbance.z / thrust.z.max(GRAVITY / 2.0);
+        let change = (RATE * elapsed).min(1.0) / thrust.z.max(GRAVITY / 2.0) * disturbance.z;
         let changed = (*gain + change).clamp(GAIN_RANGE[0], GAIN_RANGE[1]);
         *disturbance -= thrust * (changed - *gain);
         *gain = changed;

@@ -9,6 +9,8 @@ use super::steps_over;
 const CAPACITY: usize = 128;
 /// The longest step that the actuators' model is moved by, in s.
 const LONGEST_STEP: f64 = 0.005;
+/// Enough of those for twice the longest delay.
+const MOST_STEPS: u32 = 200;
 
 #[derive(Clone, Copy, Default)]
 struct Sent {
@@ -65,7 +67,7 @@ impl History {
             let next = later.next().filter(|sent| sent.time + delay < to);
             let span = next.map_or(to, |sent| sent.time + delay) - time;
             if span > 1e-6 {
-                let steps = steps_over(span / LONGEST_STEP - 1e-3).max(1);
+                let steps = steps_over(span - 1e-3 * LONGEST_STEP, LONGEST_STEP, MOST_STEPS);
                 let length = span / f64::from(steps);
                 for _ in 0..steps {
                     step(demand, length);

@@ -88,8 +88,9 @@ impl Margin {
         const LONGEST_STEP: f64 = 0.1;
         const MOST_STEPS: u32 = 32;
         let (elapsed, alpha) = (link.elapsed, self.alpha * link.agility());
-        let steps = steps_over(elapsed * alpha / LONGEST_STEP).min(MOST_STEPS);
-        let step = (elapsed / f64::from(steps)).min(LONGEST_STEP / alpha);
+        let longest = LONGEST_STEP / alpha;
+        let steps = steps_over(elapsed, longest, MOST_STEPS);
+        let step = (elapsed / f64::from(steps)).min(longest);
         for _ in 0..steps {
             let [m0, m1, m2, m3] = self.miss;
             let snap = -(((m0 * alpha + m1 * 4.0) * alpha + m2 * 6.0) * alpha + m3 * 4.0) * alpha;
@@ -112,9 +113,10 @@ impl Margin {
         link: &LinkQuality,
     ) -> f64 {
         self.track_miss(believed, link);
-        let (elapsed, miss) = (link.elapsed, self.miss[0].norm());
-        self.mean_square += (miss * miss - self.mean_square) * elapsed / (MISS_MEMORY + elapsed);
-        self.peak = miss.max(self.peak * MISS_MEMORY / (MISS_MEMORY + elapsed));
+        let (elapsed, square) = (link.elapsed, self.miss[0].norm_squared());
+        let share = elapsed / (MISS_MEMORY + elapsed);
+        self.mean_square += (square - self.mean_square) * share;
+        self.peak = square.sqrt().max(self.peak * (1.0 - share));
         self.bias += (velocity_bias - self.bias) * (elapsed / (BIAS_LAG + elapsed));
         let wanted = self.stated_error.max(ERROR_PER_BIAS * self.bias.norm())
             + LEAST
@@ -123,7 +125,7 @@ impl Margin {
             + PER_LOST_AGILITY * (1.0 - link.agility())
             + (PER_MEAN_MISS * self.mean_square.sqrt()).max(self.peak).min(MOST_MISS);
         let lag = if self.value == 0.0 { 0.0 } else { LAG };
-        self.value += (wanted - self.value) * elapsed / (lag + elapsed).max(1e-9);
+        self.value += (wanted - self.value) * (elapsed / (lag + elapsed).max(1e-9));
         self.value
     }
 }
@@ -134,7 +136,7 @@ fn extrapolated(
     [position, velocity, acceleration, jerk, snap]: [Vector; 5],
     step: f64,
 ) -> [Vector; 4] {
-    let (half, third, quarter) = (step / 2.0, step / 3.0, step / 4.0);
+    let (half, third, quarter) = (step / 2.0, step * (1.0 / 3.0), step / 4.0);
     [
         position + (velocity + (acceleration + (jerk + snap * quarter) * third) * half) * step,
         velocity + (acceleration + (jerk + snap * third) * half) * step,

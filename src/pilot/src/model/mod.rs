@@ -105,11 +105,13 @@ impl Model {
     }
 }
 
-/// How many steps of one unit cover `length`. It is `ceil`, which is a call on a plain x86-64.
+/// The fewest steps of `longest` or less that cover `length`, from one to `most`.
+///
+/// They are few, and mostly as many as the last time. So the processor guesses the count, where it
+/// would have to wait for a quotient.
 #[inline]
-fn steps_over(length: f64) -> u32 {
-    let whole = length as u32;
-    whole.saturating_add(u32::from(f64::from(whole) < length))
+fn steps_over(length: f64, longest: f64, most: u32) -> u32 {
+    (1..most).find(|&steps| length <= f64::from(steps) * longest).unwrap_or(most)
 }
 
 fn nominal_dynamics(airframe: &Airframe) -> Dynamics {

@@ -2,7 +2,7 @@
 //! that lifts the side which meets the air.
 
 use nalgebra::Vector2;
-use sidestep_control::{Attitude, Vector};
+use sidestep_control::{Attitude, Vector, body_axes};
 
 use crate::RateGains;
 
@@ -31,7 +31,8 @@ pub(super) struct Moments {
 
 /// The roll and pitch acceleration of a unit nose-up moment, in m/s.
 fn lever(attitude: &Attitude, velocity: &Vector) -> Vector2<f64> {
-    (attitude.inverse() * velocity).cross(&Vector::z()).xy()
+    let [nose, left, _] = body_axes(attitude);
+    Vector2::new(left.dot(velocity), -nose.dot(velocity))
 }
 
 impl Moments {
@@ -45,32 +46,31 @@ impl Moments {
         }
     }
 
-    /// The roll and pitch acceleration that flying at `velocity` causes, in rad/s². That of a steady
-    /// wind is left to the onboard integral.
-    pub fn load(&self, attitude: &Attitude, velocity: &Vector) -> Vector2<f64> {
-        lever(attitude, velocity) * self.nose_up
-    }
-
     /// `residual` is the gyro less the modelled rates, in rad/s, after `elapsed` (s).
+    ///
+    /// Gives the roll and pitch acceleration that flying at `velocity` causes, in rad/s². That of a
+    /// steady wind is left to the onboard integral.
+    #[inline(always)]
     pub fn observe(
         &mut self,
         residual: Vector,
         attitude: &Attitude,
         velocity: &Vector,
         elapsed: f64,
-    ) {
+    ) -> Vector2<f64> {
         self.rate_bias += (residual - self.rate_bias) * (elapsed / (GYRO_LAG + elapsed));
 
         // A moment that the model lacks shows in the rates until the integral has taken it up.
         let RateGains { proportional, integral, .. } = self.gains;
-        let fresh = lever(attitude, velocity) - self.absorbed;
+        let lever = lever(attitude, velocity);
+        let fresh = lever - self.absorbed;
         self.absorbed += fresh * (elapsed / (proportional / integral + elapsed));
-        let sensitivity = fresh / proportional;
-        let information = sensitivity.norm_squared() * elapsed / RATE_NOISE;
-        self.nose_up_variance =
-            1.0 / (1.0 / (self.nose_up_variance + NOSE_UP_NOISE * elapsed) + information);
-        self.nose_up_variance = self.nose_up_variance.min(NOSE_UP_VARIANCE);
-        let change = self.nose_up_variance * sensitivity.dot(&residual.xy()) * elapsed / RATE_NOISE;
+        let (sensitivity, weight) = (fresh * (1.0 / proportional), elapsed / RATE_NOISE);
+        let prior = self.nose_up_variance + NOSE_UP_NOISE * elapsed;
+        let variance = prior / (1.0 + prior * weight * sensitivity.norm_squared());
+        self.nose_up_variance = variance.min(NOSE_UP_VARIANCE);
+        let change = self.nose_up_variance * (weight * sensitivity.dot(&residual.xy()));
         self.nose_up = (self.nose_up + change).clamp(NOSE_UP_RANGE[0], NOSE_UP_RANGE[1]);
+        lever * self.nose_up
     }
 }

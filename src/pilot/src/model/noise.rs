@@ -7,6 +7,7 @@ use sidestep_control::Vector;
 
 /// Over how long the noise is averaged, in s.
 const MEMORY: f64 = 1.0;
+const PER_AXIS: f64 = 1.0 / 3.0;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Noise {
@@ -24,8 +25,8 @@ impl Noise {
     pub fn observe(&mut self, surprise: Vector, elapsed: f64) {
         self.age += elapsed;
         let share = (elapsed / self.age.min(MEMORY)).min(1.0);
-        self.square += (surprise.norm_squared() / 3.0 - self.square) * share;
-        self.product += (surprise.dot(&self.last) / 3.0 - self.product) * share;
+        self.square += (surprise.norm_squared() * PER_AXIS - self.square) * share;
+        self.product += (surprise.dot(&self.last) * PER_AXIS - self.product) * share;
         self.interval += (elapsed - self.interval) * share;
         self.last = surprise;
     }
@@ -37,7 +38,7 @@ impl Noise {
 
     /// The spectral density of the part that wanders.
     pub fn wander(&self) -> f64 {
-        (self.square - 2.0 * self.white()).max(0.0) / self.interval.max(1e-3)
+        (self.square - 2.0 * self.white()).max(0.0) * (1.0 / self.interval.max(1e-3))
     }
 }
 

@@ -124,6 +124,7 @@ impl Observer {
     }
 
     /// Moves the actuators on to `state`, and gives their mean nominal thrust on the way, in N.
+    #[inline(always)]
     fn advance_actuators(&mut self, state: &State, link: &LinkQuality) -> f64 {
         if let Some(answered) = state.answered {
             self.history.confirm(answered, state.time - link.delay - OVERDUE);
@@ -135,7 +136,7 @@ impl Observer {
             actuators.advance(demand, gain, step);
             impulse += (before + actuators.thrust) / 2.0 * step;
         });
-        impulse / (span[1] - span[0])
+        impulse * (1.0 / (span[1] - span[0]))
     }
 
     pub fn observe(&mut self, state: &State, link: &LinkQuality, trust: Trust) -> Belief {
@@ -167,18 +168,17 @@ impl Observer {
     fn estimate(&mut self, state: &State, link: &LinkQuality, elapsed: f64, is_believed: bool) {
         const STEADY_LAG: f64 = 1.5; // s
         let up = (body_up(&self.last.attitude) + body_up(&state.attitude)) / 2.0;
-        let thrust = up * (self.advance_actuators(state, link) / self.airframe.mass);
+        let thrust = up * (self.advance_actuators(state, link) * (1.0 / self.airframe.mass));
         self.estimator.mean.advance(&thrust, elapsed);
         let (residual, velocity) =
             (state.body_rates - self.actuators.rates, self.estimator.mean.velocity);
-        self.moments.observe(residual, &state.attitude, &velocity, elapsed);
-        self.actuators.load = self.moments.load(&state.attitude, &velocity);
+        self.actuators.load = self.moments.observe(residual, &state.attitude, &velocity, elapsed);
         self.age += elapsed;
         self.doubt += elapsed;
         if !is_believed {
             return;
         }
-        if (state.velocity - velocity).norm() > JOLT {
+        if (state.velocity - velocity).norm_squared() > JOLT * JOLT {
             // The vehicle has been knocked: no model could foresee that.
             self.estimator.start(state, self.steady.0);
         }
