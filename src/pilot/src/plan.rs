@@ -53,6 +53,16 @@ pub(crate) struct Track {
     speeds: Vec<f64>,
 }
 
+/// A place on a [`Track`].
+#[derive(Clone, Copy)]
+pub(crate) struct Place {
+    /// In m.
+    pub arc: f64,
+    pub parameter: f64,
+    /// What the bends allow there, in m/s.
+    pub speed: f64,
+}
+
 impl Plan {
     /// Plans `course` for the airframe in `settings`.
     pub fn new(course: Course, settings: &Settings) -> Self {
@@ -243,7 +253,7 @@ impl Track {
     /// Which of the even shares of the length holds `arc` (m).
     fn bucket(&self, arc: f64) -> usize {
         let last = self.arcs.len() - 1;
-        ((arc * (last as f64 / self.length())) as usize).min(last)
+        ((arc * (last as f64 / self.length())) as u32 as usize).min(last)
     }
 
     /// The laps before `arc`, the station before it, and the share of the way to the next.
@@ -258,27 +268,36 @@ impl Track {
         (laps, next - 1, (arc - before) / (after - before))
     }
 
-    pub fn arc(&self, parameter: f64) -> f64 {
+    /// The place at a `parameter`, which is kept within an open curve.
+    pub fn at_parameter(&self, parameter: f64) -> Place {
         let (from, to) = self.path.domain();
         let (laps, share) = self.laps((parameter - from) / (to - from));
-        let place = share * (self.arcs.len() - 1) as f64;
-        let station = (place as usize).min(self.arcs.len() - 2);
-        let (before, after) = (self.arcs[station], self.arcs[station + 1]);
-        laps * self.length() + before + (after - before) * (place - station as f64)
+        let stations = share * (self.arcs.len() - 1) as f64;
+        let station = (stations as u32).min(self.arcs.len() as u32 - 2);
+        let between = |table| between(table, station as usize, stations - f64::from(station));
+        Place {
+            arc: laps * self.length() + between(&self.arcs),
+            parameter: if self.path.is_closed() { parameter } else { parameter.max(from).min(to) },
+            speed: between(&self.speeds),
+        }
     }
 
-    /// The parameter at `arc` (m), and the speed that the bends allow there, in m/s.
+    /// The place at `arc`, in m.
     #[inline(always)]
-    pub fn at(&self, arc: f64) -> (f64, f64) {
+    pub fn at_arc(&self, arc: f64) -> Place {
         let (from, to) = self.path.domain();
         let (laps, station, share) = self.locate(arc);
         let lap = (station as f64 + share) / (self.arcs.len() - 1) as f64;
-        let (before, after) = (self.speeds[station], self.speeds[station + 1]);
-        (from + (to - from) * (laps + lap), before + (after - before) * share)
+        let speed = between(&self.speeds, station, share);
+        Place { arc, parameter: from + (to - from) * (laps + lap), speed }
+    }
+
+    pub fn arc(&self, parameter: f64) -> f64 {
+        self.at_parameter(parameter).arc
     }
 
     pub fn parameter(&self, arc: f64) -> f64 {
-        self.at(arc).0
+        self.at_arc(arc).parameter
     }
 
     pub fn point(&self, arc: f64, time: f64) -> Vector {
@@ -317,6 +336,11 @@ impl Track {
 
     /// The speed that the bends allow at `arc`, in m/s.
     pub fn speed(&self, arc: f64) -> f64 {
-        self.at(arc).1
+        self.at_arc(arc).speed
     }
+}
+
+/// The value of `table` at a `share` of the way from `station` to the next.
+fn between(table: &[f64], station: usize, share: f64) -> f64 {
+    table[station] + (table[station + 1] - table[station]) * share
 }

@@ -10,7 +10,7 @@ use sidestep_control::{
 use super::fade::{Fading, coast};
 use super::{Navigator, Situation};
 use crate::Law;
-use crate::plan::Track;
+use crate::plan::{Place, Track};
 use crate::planner::Route;
 
 /// How fast the guide falls in beside the vehicle, in 1/s.
@@ -63,6 +63,8 @@ pub(super) struct Steering {
     speed: (Jet<4>, f64),
     /// The guide does not fall back behind this arc, in m.
     least_arc: f64,
+    /// Where on the path this step has moved the guide to.
+    moved_to: Option<Place>,
     /// The guide, as the last field saw it.
     sighted: Option<Sighted>,
     /// Whether the last aim can no longer be evaluated, so that `velocity` must stand in for it.
@@ -96,14 +98,20 @@ impl Steering {
         self.age += elapsed;
         let (speed, target) = &mut self.speed;
         *speed = fading.of(*speed - *target) + *target;
+        self.moved_to = None;
         let Some(Sighted { parameter, .. }) = self.sighted.take() else { return };
         // The series diverges over a long step in a tight bend; its first terms do not.
         let step = elapsed.min(LONGEST_STEP);
         let most = 2.0 * parameter.0[1].abs() * step + 1e-6;
-        let parameter =
-            parameter.value() + (parameter.at(step) - parameter.value()).min(most).max(-most);
+        let change = (parameter.at(step) - parameter.value()).min(most).max(-most);
+        // A guide that is held at an end of its range must not be rounded off it.
+        if change == 0.0 {
+            return;
+        }
+        let parameter = parameter.value() + change;
         let track = track.filter(|_| self.aim == Aim::Path);
-        let arc = track.map_or(parameter.min(route.length()), |track| track.arc(parameter));
+        self.moved_to = track.map(|track| track.at_parameter(parameter));
+        let arc = self.moved_to.map_or_else(|| parameter.min(route.length()), |place| place.arc);
         self.arc = arc.max(self.least_arc);
     }
 
@@ -168,7 +176,10 @@ impl Steering {
         let position = now.position + VectorJet(self.momentum.0.map(lead));
         let field = match (aim, now.track) {
             (Aim::Path, Some(track)) => {
-                let ((parameter, speed), gains) = (track.at(self.arc), gains(now.speed));
+                let place = self.moved_to.filter(|place| place.arc == self.arc);
+                let Place { parameter, speed, .. } =
+                    place.unwrap_or_else(|| track.at_arc(self.arc));
+                let gains = gains(now.speed);
                 let pace = self.speed.0 * (1.0 / gains.speed);
                 if now.settings.law == Law::Published
                     && let Some(published) = published(track, parameter, pace, &gains, now)

@@ -104,7 +104,8 @@ impl Itinerary {
 
     fn along(&mut self, track: &Track, now: &Situation, navigator: &mut Navigator) -> Option<Leg> {
         let arrived = navigator.passage() == Passage::Arrived;
-        let distance = (self.target - now.position.value()).norm();
+        let offset = self.target - now.position.value();
+        let distance = || offset.norm();
         match self.part {
             Part::Unbegun => {
                 let arc = match self.first_arc {
@@ -121,7 +122,7 @@ impl Itinerary {
             }
             // Waiting at the entry for an obstacle to set off towards it may leave no way out.
             Part::Join
-                if distance < AMBUSH_REACH
+                if distance() < AMBUSH_REACH
                     && is_ambushed(&self.target, 3.0, now)
                     && !is_ambushed(&now.stopping_point(), 1.2, now) =>
             {
@@ -131,7 +132,7 @@ impl Itinerary {
             Part::Join if navigator.passage() == Passage::Blocked => {
                 self.enter(Part::Follow, navigator)
             }
-            Part::Join if distance > ROUGH_JOIN[0] || (navigator.is_detouring() && !arrived) => {
+            Part::Join if distance() > ROUGH_JOIN[0] || (navigator.is_detouring() && !arrived) => {
                 self.time = 0.0
             }
             Part::Join if arrived || self.time > ROUGH_JOIN[1] => {
@@ -139,10 +140,10 @@ impl Itinerary {
             }
             Part::Follow if arrived => self.enter(Part::Rest, navigator),
             Part::Rest => {
-                let trails = track.path.is_moving() && distance < ROUGH_JOIN[0] / 2.0;
+                let trails = track.path.is_moving() && distance() < ROUGH_JOIN[0] / 2.0;
                 let late = self.time > SETTLING_TIME || navigator.passage() == Passage::Blocked;
                 let settled = late && (arrived || trails);
-                self.reached |= distance < AT_REST || settled;
+                self.reached |= distance() < AT_REST || settled;
             }
             Part::Join | Part::Follow => {}
         }
