@@ -209,6 +209,7 @@ impl Tree {
     }
 
     /// The point nearest to `query`, if one is at most `reach` (m) away.
+    #[inline(always)]
     pub fn nearest(
         &self,
         instructions: Instructions,

@@ -74,7 +74,10 @@ impl Form {
             };
         }
         let series = self.series::<5>(s.value(), t.value());
-        let along = |series: VectorJet<5>| series.resize().along(s);
+        let is_plain = s == Jet::variable(s.value());
+        let along = |series: VectorJet<5>| {
+            if is_plain { series.resize() } else { series.resize().along(s) }
+        };
         CurveJets {
             point: along(series),
             tangent: along(series.rate()),

@@ -27,15 +27,41 @@ pub(super) enum Operator {
     Atan2,
 }
 
+impl Operator {
+    fn of<T: Number>(self, left: T, right: T) -> T {
+        match self {
+            Self::Add => left.plus(right),
+            Self::Subtract => left.plus(right.scaled(-1.0)),
+            Self::Multiply => left.times(right),
+            Self::Divide => left.times(right.apply(Function::Power(-1.0))),
+            Self::Power => right.times(left.apply(Function::Ln)).apply(Function::Exp),
+            Self::Atan2 => left.angle(right),
+        }
+    }
+}
+
 /// A parsed expression. Its depth is bounded by the nesting, not by the length.
 #[derive(Debug)]
 pub(super) enum Expression {
     Constant(f64),
     Parameter,
     Time,
-    Call(Function, Box<Self>),
     /// A first operand, and what is done to it from left to right.
-    Chain(Box<Self>, Vec<(Operator, Self)>),
+    Chain(Box<Self>, Vec<Step>),
+}
+
+/// What is done to the value so far.
+#[derive(Debug)]
+pub(super) enum Step {
+    Call(Function),
+    /// With a right operand.
+    Combine(Operator, Expression),
+}
+
+impl Step {
+    fn operand(&self) -> Option<&Expression> {
+        if let Self::Combine(_, operand) = self { Some(operand) } else { None }
+    }
 }
 
 impl Expression {
@@ -47,21 +73,16 @@ impl Expression {
         match self {
             Self::Constant(_) | Self::Parameter => false,
             Self::Time => true,
-            Self::Call(_, argument) => argument.uses_time(),
-            Self::Chain(first, rest) => {
-                first.uses_time() || rest.iter().any(|(_, operand)| operand.uses_time())
+            Self::Chain(first, steps) => {
+                first.uses_time() || steps.iter().filter_map(Step::operand).any(Self::uses_time)
             }
         }
     }
 
     pub fn operations(&self) -> usize {
-        match self {
-            Self::Constant(_) | Self::Parameter | Self::Time => 1,
-            Self::Call(_, argument) => 1 + argument.operations(),
-            Self::Chain(first, rest) => {
-                rest.iter().fold(first.operations(), |sum, (_, next)| sum + 1 + next.operations())
-            }
-        }
+        let Self::Chain(first, steps) = self else { return 1 };
+        let operands = steps.iter().filter_map(Step::operand).map(Self::operations);
+        first.operations() + steps.len() + operands.sum::<usize>()
     }
 
     /// Takes a leaf without a call.
@@ -71,30 +92,18 @@ impl Expression {
             Self::Constant(value) => T::constant(*value),
             Self::Parameter => *s,
             Self::Time => *t,
-            Self::Call(function, argument) => argument.evaluate_call(*function, s, t),
-            Self::Chain(first, rest) => first.evaluate_chain(rest, s, t),
+            Self::Chain(first, steps) => first.evaluate_chain(steps, s, t),
         }
     }
 
-    fn evaluate_call<T: Number>(&self, function: Function, s: &T, t: &T) -> T {
-        self.evaluate(s, t).apply(function)
-    }
-
-    fn evaluate_chain<T: Number>(&self, rest: &[(Operator, Self)], s: &T, t: &T) -> T {
+    fn evaluate_chain<T: Number>(&self, steps: &[Step], s: &T, t: &T) -> T {
         let mut left = self.evaluate(s, t);
-        for (operator, right) in rest {
-            left = match (operator, right) {
-                (Operator::Multiply, Self::Constant(factor)) => left.scaled(*factor),
-                (Operator::Multiply, _) => left.times(right.evaluate(s, t)),
-                (Operator::Add, _) => left.plus(right.evaluate(s, t)),
-                (Operator::Subtract, _) => left.plus(right.evaluate(s, t).scaled(-1.0)),
-                (Operator::Divide, _) => {
-                    left.times(right.evaluate_call(Function::Power(-1.0), s, t))
-                }
-                (Operator::Power, _) => {
-                    right.evaluate(s, t).times(left.apply(Function::Ln)).apply(Function::Exp)
-                }
-                (Operator::Atan2, _) => left.angle(right.evaluate(s, t)),
+        for step in steps {
+            left = match step {
+                Step::Call(function) => left.apply(*function),
+                Step::Combine(Operator::Multiply, Self::Constant(factor)) => left.scaled(*factor),
+                Step::Combine(Operator::Add, Self::Constant(term)) => left.plus(T::constant(*term)),
+                Step::Combine(operator, right) => operator.of(left, right.evaluate(s, t)),
             };
         }
         left
@@ -106,28 +115,36 @@ impl Expression {
     }
 
     fn call(self, function: Function) -> Self {
-        let constant = matches!(self, Self::Constant(_));
-        let call = Self::Call(function, Box::new(self));
-        if constant { Self::Constant(call.at_origin()) } else { call }
+        self.followed_by(Step::Call(function))
     }
 
     fn then(self, operator: Operator, right: Self) -> Self {
         match (self, operator, right) {
             (base, Operator::Power, Self::Constant(power)) => base.call(Function::Power(power)),
             (Self::Constant(a), Operator::Divide, Self::Constant(b)) => Self::Constant(a / b),
-            (left @ Self::Constant(_), _, right @ Self::Constant(_)) => {
-                Self::Constant(Self::Chain(Box::new(left), vec![(operator, right)]).at_origin())
-            }
             // A constant goes on the right, where it takes less work and lengthens a chain.
-            (left @ Self::Constant(_), Operator::Add | Operator::Multiply, right) => {
+            (left @ Self::Constant(_), Operator::Add | Operator::Multiply, right)
+                if !right.is_constant() =>
+            {
                 right.then(operator, left)
             }
-            (Self::Chain(first, mut rest), _, right) => {
-                rest.push((operator, right));
-                Self::Chain(first, rest)
-            }
-            (left, _, right) => Self::Chain(Box::new(left), vec![(operator, right)]),
+            (left, _, right) => left.followed_by(Step::Combine(operator, right)),
         }
+    }
+
+    fn followed_by(self, step: Step) -> Self {
+        let is_constant = self.is_constant() && step.operand().is_none_or(Self::is_constant);
+        let (first, mut steps) = match self {
+            Self::Chain(first, steps) => (first, steps),
+            leaf => (Box::new(leaf), Vec::new()),
+        };
+        steps.push(step);
+        let chain = Self::Chain(first, steps);
+        if is_constant { Self::Constant(chain.at_origin()) } else { chain }
+    }
+
+    fn is_constant(&self) -> bool {
+        matches!(self, Self::Constant(_))
     }
 }
 

@@ -32,8 +32,14 @@ impl<const N: usize> Number for Jet<N> {
         self * factor
     }
 
+    /// Nearly every path is made of sines and cosines, so those take no call.
+    #[inline(always)]
     fn apply(self, function: Function) -> Self {
-        function.of(self)
+        match function {
+            Function::Sin => self.sin_cos().0,
+            Function::Cos => self.sin_cos().1,
+            _ => function.of(self),
+        }
     }
 
     fn angle(self, x: Self) -> Self {
