@@ -13,15 +13,6 @@
 use crate::program::Constraint;
 use crate::{Ball, Vector, VectorJet};
 
-/// Row k has the factors of the first to the fourth derivative in L^k, each over its power of α.
-const BINOMIALS: [[f64; 4]; 5] = [
-    [0.0, 0.0, 0.0, 0.0],
-    [1.0, 0.0, 0.0, 0.0],
-    [2.0, 1.0, 0.0, 0.0],
-    [3.0, 3.0, 1.0, 0.0],
-    [4.0, 6.0, 4.0, 1.0],
-];
-
 /// How a set of barriers is kept.
 #[derive(Clone, Copy)]
 pub(crate) struct Tier {
@@ -73,17 +64,28 @@ impl Approach {
     /// L^order d with no snap, where d is the way from the present position. In m.
     #[inline(always)]
     fn lead(&self, order: usize) -> Vector {
-        let ([first, second, third], factors) = (&self.departure, BINOMIALS[order]);
-        first * factors[0] + second * factors[1] + third * factors[2]
+        let [first, second, third] = self.departure;
+        match order {
+            0 => Vector::zeros(),
+            1 => first,
+            2 => first * 2.0 + second,
+            3 => (first + second) * 3.0 + third,
+            _ => (first + third) * 4.0 + second * 6.0,
+        }
     }
 
     /// L^order ‖d‖², in m². As d is zero now, the snap has no part in it.
     #[inline(always)]
     fn lead_square(&self, order: usize) -> f64 {
-        let ([first, second, third], factors) = (&self.departure, BINOMIALS[order]);
-        2.0 * first.dot(first) * factors[1]
-            + 6.0 * first.dot(second) * factors[2]
-            + (8.0 * first.dot(third) + 6.0 * second.dot(second)) * factors[3]
+        let [first, second, third] = &self.departure;
+        match order {
+            0 | 1 => 0.0,
+            2 => 2.0 * first.dot(first),
+            3 => 6.0 * first.dot(&(first + second)),
+            _ => {
+                first.dot(&(first * 12.0 + second * 24.0 + third * 8.0)) + 6.0 * second.dot(second)
+            }
+        }
     }
 
     /// The look-ahead of ψ_order for a safety `distance` (m). `snap` matters to order 4 alone.
@@ -91,7 +93,7 @@ impl Approach {
     pub fn look_ahead(&self, order: usize, snap: &Vector, distance: f64) -> LookAhead {
         let mut ahead = self.lead(order);
         if order == 4 {
-            ahead += snap / self.tier.stiffness();
+            ahead += snap * (1.0 / self.tier.stiffness());
         }
         let spread = ahead.norm_squared() - self.lead_square(order);
         let reach = libm::sqrt(distance * distance + spread.max(0.0));
@@ -114,9 +116,20 @@ impl Approach {
     }
 
     /// ψ₄ ≥ 0 for staying where `normal · p ≥ level`.
+    fn plane_barrier(&self, normal: Vector, level: f64) -> Constraint {
+        self.barrier_at(normal, normal.dot(&(self.position + self.lead(4))) - level)
+    }
+
+    /// The same for a normal that is a `sign` times the unit vector of an `axis`.
     #[inline(always)]
-    pub fn plane_barrier(&self, normal: Vector, level: f64) -> Constraint {
-        let height = normal.dot(&(self.position + self.lead(4))) - level;
+    pub fn side_barrier(&self, axis: usize, sign: f64, level: f64) -> Constraint {
+        let height = sign * (self.position + self.lead(4))[axis] - level;
+        self.barrier_at(Vector::ith(axis, sign), height)
+    }
+
+    /// The barrier of a plane that the look-ahead point is a `height` (m) over.
+    #[inline(always)]
+    fn barrier_at(&self, normal: Vector, height: f64) -> Constraint {
         Constraint { normal, least: -self.tier.stiffness() * height, weight: self.tier.weight }
     }
 

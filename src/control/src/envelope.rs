@@ -70,13 +70,16 @@ impl Envelope {
     #[inline(always)]
     pub(crate) fn speed_limits(&self, position: VectorJet<4>, alpha: f64) -> [Constraint; 2] {
         let [_, velocity, acceleration, jerk] = position.derivatives();
-        let ahead = velocity + (acceleration + jerk / alpha) * (3.0 / alpha);
-        let forwards = ahead.try_normalize(1e-6).unwrap_or(Vector::x());
-        [(forwards, self.speed), (-Vector::z(), self.sink)].map(|(direction, most)| Constraint {
+        let time = 1.0 / alpha;
+        let ahead = velocity + (acceleration + jerk * time) * (3.0 * time);
+        let at_most = |direction: Vector, speed: f64, most: f64| Constraint {
             normal: -direction,
-            least: (direction.dot(&ahead) - most) * alpha * alpha * alpha,
+            least: (speed - most) * (alpha * alpha * alpha),
             weight: SPEED_WEIGHT,
-        })
+        };
+        let speed = ahead.norm();
+        let forwards = if speed > 1e-6 { ahead * (1.0 / speed) } else { Vector::x() };
+        [at_most(forwards, speed, self.speed), at_most(-Vector::z(), -ahead.z, self.sink)]
     }
 
     /// A second-order barrier on each face of an eight-sided cone round the vertical.

@@ -138,11 +138,13 @@ pub fn regulation_field(goal: Vector, position: VectorJet<4>, gains: &FieldGains
 
 impl Field {
     /// The field with D faded out beyond `reach` (m). Unfaded, k_p D drives a vehicle that is far
-    /// from its path well past the set speed.
+    /// from its path well past the set speed. The law takes only two derivatives of D, and the third
+    /// is set to zero.
     #[doc(hidden)]
-    #[inline]
+    #[inline(always)]
     pub fn faded(self, reach: f64) -> Self {
-        let fade = (self.offset.dot(self.offset) * (1.0 / (reach * reach)) + 1.0).recip();
-        Self { offset: self.offset * fade, ..self }
+        let offset = self.offset.resize::<3>();
+        let fade = (offset.dot(offset) * (1.0 / (reach * reach)) + 1.0).recip();
+        Self { offset: (offset * fade).resize(), ..self }
     }
 }

@@ -147,11 +147,11 @@ impl HardenedFilter {
     fn each_bound(&self, tier: Tier, position: VectorJet<4>, mut take: impl FnMut(Constraint)) {
         let approach = Approach::new(position, Vector::zeros(), tier);
         for (corner, inward) in self.bounds.iter().zip([1.0, -1.0]) {
-            for (axis, normal) in [Vector::x(), Vector::y(), Vector::z()].iter().enumerate() {
+            for axis in 0..3 {
                 if corner[axis].is_finite() {
                     // From outside, a bound pulls no harder than at its edge, lest it outweigh an obstacle.
                     let edge = (inward * corner[axis]).min(inward * approach.position[axis]);
-                    take(approach.plane_barrier(normal * inward, edge + tier.margin));
+                    take(approach.side_barrier(axis, inward, edge + tier.margin));
                 }
             }
         }
@@ -167,10 +167,10 @@ impl HardenedFilter {
         obstacles: impl Iterator<Item = O>,
         snap: &Vector,
     ) {
-        obstacles.for_each(|obstacle| {
+        for obstacle in obstacles {
             let approach = Approach::new(position, obstacle.velocity(), tier);
             self.add_recovery(program, &approach, &obstacle, snap);
-        });
+        }
     }
 
     /// [`Self::add_violated`] for each of `obstacles`. Says if there was any.
@@ -183,14 +183,17 @@ impl HardenedFilter {
         obstacles: impl Iterator<Item = O>,
         snap: &Vector,
     ) -> bool {
-        obstacles.fold(false, |violated, obstacle| {
+        let mut violated = false;
+        for obstacle in obstacles {
             let approach = Approach::new(position, obstacle.velocity(), tier);
-            violated | self.add_violated(program, &approach, &obstacle, snap)
-        })
+            violated |= self.add_violated(program, &approach, &obstacle, snap);
+        }
+        violated
     }
 
     /// ψ₄ ≥ 0 is safe only while the lower ψ are not negative. A new obstacle, a gust or a start
     /// inside the distance can make them so.
+    #[inline(always)]
     fn add_recovery(
         &self,
         program: &mut Program,
@@ -199,7 +202,8 @@ impl HardenedFilter {
         snap: &Vector,
     ) {
         // The two look-ahead points lie close together, so one query mostly answers for both.
-        let [near, far] = [1, 2].map(|order| approach.look_ahead(order, snap, self.distance));
+        let look_ahead = |order| approach.look_ahead(order, snap, self.distance);
+        let [near, far] = [look_ahead(1), look_ahead(2)];
         let both = near.reach + (far.point - near.point).norm();
         let Some(second) = obstacle.nearest(&far.point, far.reach.max(both)) else { return };
         let first = (second.distance(&far.point) <= both)
@@ -230,6 +234,7 @@ impl HardenedFilter {
     }
 
     /// Adds the barrier of `obstacle` that `snap` violates most, and says if there was one.
+    #[inline(always)]
     fn add_violated(
         &self,
         program: &mut Program,
