@@ -9,7 +9,7 @@ use crate::mission::{Feedback, Next};
 use crate::model::Belief;
 use crate::monitor::Trust;
 use crate::planner::{STOPPING_TIME, Space};
-use crate::supervisor::Action;
+use crate::supervisor::{Action, Triggers};
 use crate::swarm::Neighbourhood;
 use crate::world::World;
 use crate::{
@@ -25,14 +25,12 @@ impl Pilot {
     /// Applies the failsafes. `belief` is `None` where the position is not used.
     fn supervise(&mut self, state: &State, surroundings: &Surroundings, belief: Option<&Belief>) {
         self.sag.load(state.battery, self.link.elapsed);
-        let mut supervisor = std::mem::take(&mut self.supervisor);
         let mut readings = self.readings(state, surroundings);
         if let Some(belief) = belief {
             (readings.position, readings.distrust) = (belief.motion.position, belief.lost);
         }
-        let called_for = supervisor.watch(&readings);
-        self.supervisor = supervisor;
-        match called_for {
+        let triggers = Triggers::of(&readings);
+        match self.supervisor.watch(triggers) {
             Some((Action::Stop, reason)) => self.end(Some(reason)),
             Some((Action::Descend | Action::Land, reason)) => self.mission.land(reason),
             Some((Action::Hold { .. }, reason)) => self.mission.hold(reason),
@@ -57,8 +55,10 @@ impl Pilot {
             self.stage = Stage::Descending;
             return None;
         }
-        let by_gyro = State { attitude: self.monitor.attitude(), ..*state };
-        let state = if trust == Trust::Suspended { &by_gyro } else { state };
+        let state = match trust {
+            Trust::Suspended => &State { attitude: self.monitor.attitude(), ..*state },
+            _ => state,
+        };
         let belief = self.model.observe(state, &self.link, trust);
         self.supervise(state, surroundings, Some(&belief));
         if self.stage == Stage::Done {

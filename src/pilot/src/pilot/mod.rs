@@ -249,7 +249,7 @@ impl Pilot {
 
     fn readings<'a>(&'a self, state: &'a State, surroundings: &Surroundings) -> Readings<'a> {
         let Self { settings, limits, link, monitor, .. } = self;
-        let reported = (state.attitude * Vector::z()).z;
+        let reported = || (state.attitude * Vector::z()).z;
         Readings {
             settings,
             limits,
@@ -257,7 +257,7 @@ impl Pilot {
             link,
             blind: surroundings.blind,
             position: state.position,
-            uprightness: if self.is_monitored() { monitor.uprightness() } else { reported },
+            uprightness: if self.is_monitored() { monitor.uprightness() } else { reported() },
             distrust: monitor.fault(),
             sag: self.sag.volts,
             stood_still: self.mission.stood_still,

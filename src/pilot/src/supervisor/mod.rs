@@ -20,25 +20,41 @@ use crate::Reason;
 #[derive(Default)]
 pub(crate) struct Supervisor([f64; TABLE.len()]);
 
-impl Supervisor {
-    /// What the gravest fault of a vehicle in the air calls for.
-    pub fn watch(&mut self, readings: &Readings) -> Option<(Action, Reason)> {
+/// Which failsafes' triggers hold at one state.
+pub(crate) struct Triggers {
+    /// A bit for each row of the table.
+    rows: u32,
+    /// Since the last state, in s.
+    elapsed: f64,
+}
+
+impl Triggers {
+    pub fn of(readings: &Readings) -> Self {
         /// A gap between states counts as no more than this, in s.
         const LONGEST_STEP: f64 = 0.1;
-        let mut gravest: Option<(Action, Reason)> = None;
-        // In a loop of their own, the triggers are compiled in place and not called.
-        let triggered: [bool; TABLE.len()] =
-            std::array::from_fn(|row| (TABLE[row].trigger)(readings));
-        if triggered == [false; TABLE.len()] {
+        const { assert!(TABLE.len() <= u32::BITS as usize) };
+        let bit = |row: usize| u32::from((TABLE[row].trigger)(readings)) << row;
+        Self {
+            rows: (0..TABLE.len()).map(bit).sum(),
+            elapsed: readings.link.elapsed.min(LONGEST_STEP),
+        }
+    }
+}
+
+impl Supervisor {
+    /// What the gravest fault of a vehicle in the air calls for.
+    pub fn watch(&mut self, triggers: Triggers) -> Option<(Action, Reason)> {
+        if triggers.rows == 0 {
             self.0.fill(0.0);
             return None;
         }
-        for ((failsafe, lasted), is_triggered) in TABLE.iter().zip(&mut self.0).zip(triggered) {
-            if !is_triggered {
+        let mut gravest: Option<(Action, Reason)> = None;
+        for (row, (failsafe, lasted)) in TABLE.iter().zip(&mut self.0).enumerate() {
+            if triggers.rows >> row & 1 == 0 {
                 *lasted = 0.0;
                 continue;
             }
-            *lasted += readings.link.elapsed.min(LONGEST_STEP);
+            *lasted += triggers.elapsed;
             let action = match failsafe.action {
                 _ if *lasted < failsafe.after => continue,
                 Action::Hold { limit } if *lasted > failsafe.after + limit => Action::Land,

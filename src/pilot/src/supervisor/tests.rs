@@ -36,7 +36,7 @@ fn verdicts(fault: impl Fn(&mut Flight)) -> Vec<(u32, &'static str, Reason)> {
             stood_still: 0.0,
         };
         (flight.change)(&mut readings);
-        if let Some((action, reason)) = supervisor.watch(&readings) {
+        if let Some((action, reason)) = supervisor.watch(Triggers::of(&readings)) {
             let name = ["hold", "land", "descend", "stop"][usize::from(action.gravity())];
             verdicts.push((step / 10, name, reason));
         }
