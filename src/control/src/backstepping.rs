@@ -41,7 +41,7 @@ fn in_body(motion: &Motion, vector: &Vector) -> Vector {
 }
 
 /// Step 2: a_Φ, the specific thrust that brings the velocity onto the field.
-#[inline]
+#[inline(always)]
 fn acceleration_law(
     dynamics: &Dynamics,
     field: &Field,
@@ -54,7 +54,7 @@ fn acceleration_law(
 }
 
 /// Step 3: φ and T_1, which turn and grow the thrust at the rate φ_L. Each comes with its rate.
-#[inline]
+#[inline(always)]
 fn rate_law(
     mass: f64,
     motion: &Motion,

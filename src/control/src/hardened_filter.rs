@@ -81,13 +81,19 @@ impl HardenedFilter {
 
         // Mostly the nominal input meets everything, and then the limits need not be stored.
         let mut is_met = program.constraints().all(|barrier| barrier.is_met(&snap));
-        self.each_limit(dynamics, motion, position, |limit| is_met &= limit.is_met(&snap));
+        if let Some(envelope) = &self.envelope {
+            is_met &= envelope.admits(dynamics, motion, self.alpha, &snap);
+        }
         self.each_bound(usual, position, |bound| is_met &= bound.is_met(&snap));
         if is_met && !self.add_violations(usual, &mut program, position, obstacles.clone(), &snap) {
             return HardenedDecision { input: *nominal, snap, active: false };
         }
 
-        self.each_limit(dynamics, motion, position, |limit| program.add(limit, &snap));
+        if let Some(envelope) = &self.envelope {
+            program.add_all(envelope.input_limits(dynamics, motion), &snap);
+            program.add_all(envelope.tilt_limits(dynamics, motion), &snap);
+            program.add_all(envelope.speed_limits(position, self.alpha), &snap);
+        }
         let rounds = MOST_ROUNDS - usize::from(is_met);
         snap = self.keep(usual, rounds, &mut program, position, obstacles.clone(), snap);
         let barriers = program.constraints().filter(|c| c.weight == usual.weight);
@@ -125,21 +131,6 @@ impl HardenedFilter {
             snap = program.solve(snap);
         }
         snap
-    }
-
-    /// Shows `take` what the vehicle can do.
-    #[inline(always)]
-    fn each_limit(
-        &self,
-        dynamics: &Dynamics,
-        motion: &Motion,
-        position: VectorJet<4>,
-        mut take: impl FnMut(Constraint),
-    ) {
-        let Some(envelope) = &self.envelope else { return };
-        envelope.input_limits(dynamics, motion).iter().for_each(|limit| take(*limit));
-        envelope.tilt_limits(dynamics, motion).iter().for_each(|limit| take(*limit));
-        envelope.speed_limits(position, self.alpha).iter().for_each(|limit| take(*limit));
     }
 
     /// Shows `take` the barrier of each side of the box that is not open.

@@ -53,6 +53,13 @@ impl Program {
         }
     }
 
+    #[inline]
+    pub fn add_all<const N: usize>(&mut self, constraints: [Constraint; N], x: &Vector) {
+        if self.constraints.try_extend_from_slice(&constraints).is_err() {
+            constraints.iter().for_each(|&constraint| self.add(constraint, x));
+        }
+    }
+
     #[cold]
     fn replace_slackest(&mut self, constraint: Constraint, x: &Vector) {
         let spare = |c: &Constraint| c.normal.dot(x) - c.least;

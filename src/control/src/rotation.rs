@@ -57,9 +57,10 @@ pub fn angle_of(rotation: &Attitude) -> Vector {
 
 #[inline(always)]
 fn polynomial<const N: usize>(coefficients: [f64; N], x: f64) -> f64 {
+    // Horner's rule in x², on pairs of terms that do not wait for each other. `N` is odd.
     let mut sum = coefficients[N - 1];
-    for power in (0..N - 1).rev() {
-        sum = sum * x + coefficients[power];
+    for pair in (0..N / 2).rev() {
+        sum = sum * (x * x) + (coefficients[2 * pair] + coefficients[2 * pair + 1] * x);
     }
     sum
 }
