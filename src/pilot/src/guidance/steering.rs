@@ -239,7 +239,9 @@ fn along(
     let (field, parameter) = guided_field(curve, guide, Jet::variable(time), position, gains);
     let mut series = field.velocity.derivatives();
     for (derivative, most) in series[1..].iter_mut().zip(MOST_FEED_FORWARD) {
-        *derivative = derivative.cap_magnitude(most);
+        if derivative.norm_squared() > most * most {
+            *derivative *= most / derivative.norm();
+        }
     }
     let field = Field { velocity: VectorJet::from_derivatives(series), ..field };
     let point = Some(position.value() - field.offset.value());
@@ -275,5 +277,6 @@ fn shifted(mut cubic: VectorJet<4>, step: f64) -> VectorJet<4> {
 }
 
 fn is_finite(jet: &VectorJet<4>) -> bool {
-    jet.0.iter().flat_map(|axis| axis.0).sum::<f64>().is_finite()
+    let VectorJet([x, y, z]) = *jet;
+    (x + y + z).0.iter().sum::<f64>().is_finite()
 }

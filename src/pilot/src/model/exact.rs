@@ -73,7 +73,7 @@ impl Exact {
             yaw: yaw(&self.motion),
             dynamics: self.dynamics,
             lead: 0.0,
-            envelope: self.imagined.then(|| envelope(&self.airframe, self.airframe.mass)),
+            envelope: self.imagined.then(|| envelope(&self.airframe)),
             margin: if self.imagined { trailing } else { SAMPLING_MARGIN },
             agility: 1.0,
             thrust_gain: 1.0,

@@ -118,20 +118,26 @@ fn nominal_dynamics(airframe: &Airframe) -> Dynamics {
     Dynamics::new(airframe.mass, Matrix3::from_diagonal(&airframe.inertia))
 }
 
-/// The limits of a vehicle that takes `mass` (kg) times g of nominal thrust to hover.
-fn envelope(airframe: &Airframe, mass: f64) -> Envelope {
+/// The least and the most thrust (N) of a vehicle that takes `mass` (kg) times g of it to hover.
+fn thrust_range(airframe: &Airframe, mass: f64) -> [f64; 2] {
     /// Of the weight. Less leaves no room for torque, and the firmware takes it for a tumble.
     const LEAST_THRUST: f64 = 0.5;
+    let most = airframe.thrust_max();
+    [LEAST_THRUST * (mass * GRAVITY).min(most), most]
+}
+
+/// The limits of the airframe as it is stated.
+fn envelope(airframe: &Airframe) -> Envelope {
     /// Over the speeds that guidance plans with.
     const LEEWAY: f64 = 1.2;
-    let (most, limits) = (airframe.thrust_max(), Limits::new(airframe));
+    let limits = Limits::new(airframe);
     Envelope {
         speed: LEEWAY * limits.speed_max,
         sink: LEEWAY * limits.sink_max,
         tilt_slope: crate::limits::TILT_SLOPE,
         body_rate: 3.5,
         angular_acceleration: 25.0,
-        thrust: [LEAST_THRUST * (mass * GRAVITY).min(most), most],
+        thrust: thrust_range(airframe, airframe.mass),
         motor_lag: actuators::motor_lag(airframe),
     }
 }

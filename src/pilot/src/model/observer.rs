@@ -2,7 +2,9 @@
 //! over the commands that are still on their way.
 
 use nalgebra::{Quaternion, Vector2};
-use sidestep_control::{Attitude, Dynamics, GRAVITY, Motion, Vector, VectorJet, body_up, yaw};
+use sidestep_control::{
+    Attitude, Dynamics, Envelope, GRAVITY, Motion, Vector, VectorJet, body_up, yaw,
+};
 
 use super::actuators::{Actuators, Demand, turning_lag};
 use super::estimator::Estimator;
@@ -10,7 +12,7 @@ use super::history::History;
 use super::margin::Margin;
 use super::moments::Moments;
 use super::spool::{Lift, Spool};
-use super::{Belief, Spooling, envelope, nominal_dynamics};
+use super::{Belief, Spooling, envelope, nominal_dynamics, thrust_range};
 use crate::law::Decision;
 use crate::link_quality::LinkQuality;
 use crate::monitor::Trust;
@@ -29,6 +31,7 @@ pub(crate) struct Observer {
     airframe: Airframe,
     /// Of the airframe as it is stated.
     nominal: Dynamics,
+    envelope: Envelope,
     sends_torque: bool,
     /// The most that the position is wrong, in m.
     stated_error: f64,
@@ -60,6 +63,7 @@ impl Observer {
         Self {
             airframe,
             nominal: nominal_dynamics(&airframe),
+            envelope: envelope(&airframe),
             sends_torque: settings.actuation == Actuation::Torque,
             stated_error,
             history: History::new(Demand::default()),
@@ -233,7 +237,10 @@ impl Observer {
             yaw: yaw(&motion),
             dynamics,
             lead: delay + turning_lag,
-            envelope: Some(envelope(&self.airframe, dynamics.mass)),
+            envelope: Some(Envelope {
+                thrust: thrust_range(&self.airframe, dynamics.mass),
+                ..self.envelope
+            }),
             margin,
             agility: link.agility(),
             thrust_gain: estimator.gain,

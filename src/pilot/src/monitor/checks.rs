@@ -151,9 +151,9 @@ impl Checks {
     /// The larger of the two residuals, as a share of its limit.
     fn mismatch(&self) -> f64 {
         let most = MOST_QUICK_RESIDUAL + QUICK_RESIDUAL_PER_ERROR * self.positioning.error;
-        let quick = (self.residual - self.quick[0]).norm() / most;
+        let quick = (self.residual - self.quick[0]).norm() * (1.0 / most);
         let residual = self.residual.xy().push(self.residual.z.max(self.residual.z / SAGGING));
-        quick.max(residual.norm() / self.most_residual())
+        quick.max(residual.norm() * (1.0 / self.most_residual()))
     }
 
     fn least_jump(&self, step: f64) -> f64 {

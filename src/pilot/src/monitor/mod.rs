@@ -273,8 +273,10 @@ impl Monitor {
         let turn = before.body_rates * early + state.body_rates * (step.min(LONGEST_GAP) - early);
         let by_gyro = rotation_by(turn);
         let down = |attitude: Attitude| body_up(&attitude.inverse());
-        let is_blow = (down(before.attitude * by_gyro) - down(state.attitude)).norm() > BLOW;
-        let is_untold = step > GYRO_GAP || turn.norm() > GYRO_RATE * step || is_blow;
+        let is_blow =
+            (down(before.attitude * by_gyro) - down(state.attitude)).norm_squared() > BLOW * BLOW;
+        let is_untold =
+            step > GYRO_GAP || turn.norm_squared() > (GYRO_RATE * step).powi(2) || is_blow;
         let is_trusted = || self.fault().is_none() && self.checks.is_in_place(state, step);
         if is_untold && is_trusted() { before.attitude.inverse() * state.attitude } else { by_gyro }
     }

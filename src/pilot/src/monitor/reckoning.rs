@@ -39,7 +39,7 @@ impl Reckoning {
         self.attitude *= turn;
         self.attitude.renormalize_fast();
         let up = (before + self.up()) / 2.0;
-        let thrust = thrust.map_or(GRAVITY / up.z.max(0.5), |thrust| thrust * self.gain);
+        let thrust = thrust.map_or_else(|| GRAVITY / up.z.max(0.5), |thrust| thrust * self.gain);
         let driven = up * thrust - Vector::z() * GRAVITY + self.push;
         let change = (driven - self.velocity * self.drag) * step;
         self.position += (self.velocity + change / 2.0) * step;
