@@ -1,5 +1,7 @@
 //! What the vehicles of a swarm tell each other, and who gives way to whom.
 
+use std::borrow::Borrow;
+
 use sidestep_control::{Ellipsoid, Vector};
 use sidestep_geometry::Shape;
 
@@ -109,14 +111,15 @@ impl<'a> Neighbourhood<'a> {
     pub fn within(
         &self,
         range: f64,
-        world: World<'a>,
+        world: impl Borrow<World<'a>>,
         margin: f64,
     ) -> impl Iterator<Item = Neighbour<'a>> {
-        let members = world.bodies.iter().rev().zip(self.swarm.members.iter().rev());
+        let members = world.borrow().bodies.iter().rev().zip(self.swarm.members.iter().rev());
         let near = members.filter(move |(body, _)| {
             (body.position - self.position).norm_squared() < range * range
         });
         near.map(move |(body, &index)| {
+            let world = world.borrow();
             let intent = self.swarm.intents.get(index).and_then(Option::as_ref);
             let intent = intent.filter(|intent| (world.time - intent.time).abs() < INTENT_LIFE);
             let yields = intent
@@ -142,7 +145,7 @@ impl<'a> Neighbourhood<'a> {
     }
 
     /// What the filter keeps out of, beside the vehicles themselves.
-    pub fn downwash(&self, world: World<'a>, margin: f64) -> impl Iterator<Item = Ellipsoid> {
+    pub fn downwash(&self, world: &World<'a>, margin: f64) -> impl Iterator<Item = Ellipsoid> {
         /// A vehicle that is this much farther than the downwash reaches cannot matter yet, in m.
         const REACH: f64 = 2.5;
         self.within(self.downwash + REACH, world, margin).filter_map(|neighbour| {

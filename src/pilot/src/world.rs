@@ -47,8 +47,12 @@ pub(crate) struct Sighting<'a> {
 impl<'a> World<'a> {
     /// The same world, in which `pad`, and no other, is not an obstacle.
     pub fn without(self, pad: Option<&Pad>) -> Self {
-        let underfoot = pad.and_then(|pad| self.bodies.iter().position(|body| pad.is(body)));
-        Self { underfoot, ..self }
+        Self { underfoot: self.index_of(pad), ..self }
+    }
+
+    /// Which of the bodies `pad` is.
+    pub fn index_of(&self, pad: Option<&Pad>) -> Option<usize> {
+        pad.and_then(|pad| self.bodies.iter().position(|body| pad.is(body)))
     }
 
     fn obstacles(self) -> impl Iterator<Item = &'a Body> + Clone {
@@ -61,19 +65,17 @@ impl<'a> World<'a> {
         self.obstacles().map(move |body| self.sight(body))
     }
 
-    /// The bodies that wait for the `follow` phase, as they will be when it starts.
-    fn waiting(&self) -> impl Iterator<Item = Sighting<'a>> + Clone {
-        let bodies = if self.path_time.is_none() { self.bodies } else { &[] };
-        let waits =
-            |body: &&Body| body.epoch == Epoch::PathStart && body.velocity != Vector::zeros();
-        bodies.iter().filter(waits).map(move |body| self.started().sight(body))
+    /// A `body` that waits for the `follow` phase, as it will be when that starts.
+    #[inline(always)]
+    fn waiting(&self, body: &'a Body) -> Option<Sighting<'a>> {
+        let waits = self.path_time.is_none() && body.epoch == Epoch::PathStart;
+        (waits && body.velocity != Vector::zeros()).then(|| self.started().sight(body))
     }
 
     /// What the filter keeps away from. A body that waits will start with a jump in velocity, so it
     /// counts both at rest and in motion.
-    pub fn threats(&self) -> impl Iterator<Item = Sighting<'a>> + Clone {
-        let sightings = self.obstacles().map(|body| self.sight(body));
-        sightings.filter(|seen| seen.transient || !self.settles).chain(self.waiting())
+    pub fn threats(&self) -> Threats<'_, 'a> {
+        Threats { world: self, index: 0 }
     }
 
     /// The world as it will be when the `follow` phase starts, if it has not yet.
@@ -86,7 +88,7 @@ impl<'a> World<'a> {
     pub fn fixtures(&self) -> impl Iterator<Item = Sighting<'a>> {
         /// How far ahead that room lies, and how much wider it is, in s of the body's speed.
         const FRONT: [[f64; 2]; 2] = [[0.35, 0.1], [0.7, 0.2]];
-        let fronts = self.waiting().flat_map(|body| {
+        let fronts = self.bodies.iter().filter_map(|body| self.waiting(body)).flat_map(|body| {
             let Placed { shape, position, velocity } = body.placed;
             FRONT.map(|[ahead, wider]| Sighting {
                 placed: Placed { shape, position: position + velocity * ahead, velocity },
@@ -108,6 +110,7 @@ impl<'a> World<'a> {
     }
 
     /// From `point` to the nearest obstacle, if that is `within` (m).
+    #[inline]
     pub fn clearance(&self, point: &Vector, within: f64) -> Option<f64> {
         self.obstacles().fold(None, |least, body| {
             let nearer = self.sight(body).placed.nearest(point, least.unwrap_or(within));
@@ -135,11 +138,42 @@ impl<'a> World<'a> {
     }
 }
 
+/// See [`World::threats`]. It goes through the bodies as they are, and then as they will start.
+#[derive(Clone)]
+pub(crate) struct Threats<'w, 'a> {
+    world: &'w World<'a>,
+    index: usize,
+}
+
+impl<'a> Iterator for Threats<'_, 'a> {
+    type Item = Sighting<'a>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Sighting<'a>> {
+        let (world, count) = (self.world, self.world.bodies.len());
+        loop {
+            let index = self.index;
+            self.index += 1;
+            if index >= count {
+                if let Some(started) = world.waiting(world.bodies.get(index - count)?) {
+                    return Some(started);
+                }
+            } else if Some(index) != world.underfoot {
+                let seen = world.sight(&world.bodies[index]);
+                if seen.transient || !world.settles {
+                    return Some(seen);
+                }
+            }
+        }
+    }
+}
+
 impl Obstacle for Sighting<'_> {
     fn velocity(&self) -> Vector {
         self.placed.velocity
     }
 
+    #[inline]
     fn nearest(&self, point: &Vector, within: f64) -> Option<Ball> {
         let ball = self.placed.nearest(point, within + self.padding)?;
         Some(Ball { radius: ball.radius + self.padding, ..ball })

@@ -48,7 +48,7 @@ pub(crate) fn decide(
     belief: &Belief,
     field: &Field,
     yaw_rate: Jet<2>,
-    (world, vacancy): (World, &Vacancy),
+    (world, vacancy): (&World, &Vacancy),
     downwash: impl Iterator<Item = Ellipsoid>,
 ) -> Option<Decision> {
     let Belief { motion, dynamics, .. } = belief;
@@ -84,7 +84,7 @@ fn hardened(
     settings: &Settings,
     belief: &Belief,
     nominal: &Input,
-    (world, vacancy): (World, &Vacancy),
+    (world, vacancy): (&World, &Vacancy),
     downwash: impl Iterator<Item = Ellipsoid>,
 ) -> Decision {
     let filter = HardenedFilter {
@@ -99,7 +99,7 @@ fn hardened(
     Decision { input: decision.input, snap: decision.snap, filtered: decision.active }
 }
 
-fn published(settings: &Settings, belief: &Belief, nominal: &Input, world: World) -> Decision {
+fn published(settings: &Settings, belief: &Belief, nominal: &Input, world: &World) -> Decision {
     let Belief { motion, dynamics, .. } = belief;
     let [position, velocity, acceleration, jerk] = belief.position.derivatives();
     let snap = dynamics.snap(motion, nominal);

@@ -34,6 +34,7 @@ impl Obstacle for Outside<'_> {
         self.sighting.velocity()
     }
 
+    #[inline(always)]
     fn nearest(&self, point: &Vector, within: f64) -> Option<Ball> {
         // What moves may be padded, and then reaches farther than its clearance says.
         if !self.sighting.transient && self.vacancy.holds(point, within) {

@@ -66,10 +66,11 @@ impl Pilot {
         }
 
         let here = belief.motion.position;
-        let world = self.world(state.time + belief.lead, surroundings);
+        let mut world = self.world(state.time + belief.lead, surroundings);
         // A vehicle that stands may be believed to sink on, so its height does not decide this.
-        let underfoot = self.mission.pad().copied().filter(|pad| pad.inset(&here) >= 0.0);
-        let world = world.without(underfoot.as_ref());
+        let pad = self.mission.pad().filter(|pad| pad.inset(&here) >= 0.0);
+        let is_on_pad = pad.is_some();
+        world.underfoot = world.index_of(pad);
         let (plan, position) = (self.plan.as_ref()?, belief.position);
         let navigator = &self.mission.navigator;
         let neighbours = Neighbourhood {
@@ -121,7 +122,7 @@ impl Pilot {
         let phase = self.mission.phase();
         if phase == Phase::Follow {
             self.mission.began.get_or_insert(state.time - self.team_time.unwrap_or(0.0));
-            now.space.world = now.space.world.started();
+            now.space.world.path_time.get_or_insert(0.0);
         }
         let (law, may_turn) = (self.law(), matches!(phase, Phase::Join | Phase::Follow));
         (now.speed, now.looks) = (self.mission.speed(plan).min(top_speed), looks && may_turn);
@@ -131,7 +132,7 @@ impl Pilot {
         }
         // A timed path is flown as it is, though it may lead through another vehicle's downwash.
         let downwash =
-            neighbours.downwash(world, belief.margin).filter(|_| !matches!(leg, Leg::Timed(_)));
+            neighbours.downwash(&world, belief.margin).filter(|_| !matches!(leg, Leg::Timed(_)));
         let navigator = &mut self.mission.navigator;
         let mut field = navigator.field(leg, &now);
         field.velocity = field.velocity - VectorJet::constant(Vector::z() * self.monitor.probe());
@@ -141,18 +142,18 @@ impl Pilot {
         let way = navigator.gaze.map_or(field.velocity, VectorJet::constant);
         let timed = self.mission.timed_yaw();
         let yaw_rate = self.nose.yaw_rate(belief.yaw, position, way, timed, may_turn);
-        let judged =
-            world.without(underfoot.as_ref().or(Pad::exempt(&self.settings.pads, phase, &here)));
+        let exempt = world.index_of(Pad::exempt(&self.settings.pads, phase, &here));
+        let judged = World { underfoot: if is_on_pad { world.underfoot } else { exempt }, ..world };
         let sight = self.settings.distance + SIGHT;
         let clearance = judged.clearance(&here, sight);
         // A pad that the clearance leaves out is still an obstacle to the filter.
         let radius =
             if judged.underfoot == world.underfoot { clearance.unwrap_or(sight) } else { 0.0 };
-        let known = (world, &Vacancy { center: here, radius });
+        let known = (&world, &Vacancy { center: here, radius });
         let Some(decision) =
             law::decide(&self.settings, law, &belief, &field, yaw_rate, known, downwash)
         else {
-            return self.fall_back(&belief, world);
+            return self.fall_back(&belief, &world);
         };
 
         let velocity = field.velocity.value();
@@ -191,7 +192,7 @@ impl Pilot {
     }
 
     /// Lands on the hardened law, which has no singular case, where the published one has failed.
-    fn fall_back(&mut self, belief: &Belief, world: World) -> Option<Command> {
+    fn fall_back(&mut self, belief: &Belief, world: &World) -> Option<Command> {
         self.settings.law = Law::Hardened;
         self.mission.land(Reason::LawFailed);
         let (field, yaw_rate) = Default::default();
