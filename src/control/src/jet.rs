@@ -140,7 +140,7 @@ impl<const N: usize> Jet<N> {
     }
 
     /// The sine and the cosine.
-    #[inline(always)]
+    #[inline]
     pub fn sin_cos(self) -> (Self, Self) {
         let (sin, cos) = libm::sincos(self.value());
         let (mut sin, mut cos) = (Self::constant(sin), Self::constant(cos));

@@ -61,6 +61,7 @@ impl Balls {
         Self { centers: turn(&self.centers), radius: self.radius, originals }
     }
 
+    #[inline(always)]
     pub fn nearest(&self, instructions: Instructions, point: &Vector, within: f64) -> Option<Ball> {
         let center = self.centers.nearest(instructions, point, within + self.radius)?;
         Some(Ball { center, radius: self.radius })

@@ -86,6 +86,7 @@ impl Obstacle for Placed<'_> {
         self.velocity
     }
 
+    #[inline]
     fn nearest(&self, point: &Vector, within: f64) -> Option<Ball> {
         let local = point - self.position;
         let ball = self.shape.nearest(&local, within)?;

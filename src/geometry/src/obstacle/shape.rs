@@ -79,6 +79,7 @@ impl Shape {
     }
 
     /// See [`sidestep_control::Obstacle::nearest`]. In the shape's frame.
+    #[inline]
     pub(super) fn nearest(&self, point: &Vector, within: f64) -> Option<Ball> {
         let ball = match *self {
             Self::Sphere { radius } => Ball { center: Vector::zeros(), radius },

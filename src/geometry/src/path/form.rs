@@ -2,14 +2,14 @@
 
 use sidestep_control::{CurveJets, Jet, Vector, VectorJet};
 
-use super::expression::{Expression, Partials};
+use super::expression::{Expression, Partials, Wave};
 use super::piecewise::Piecewise;
 use super::{PathError, within_reach};
 
 /// c(s, t), with no notion of a domain or of laps.
 #[derive(Debug)]
 pub(super) enum Form {
-    Expressions { axes: [Expression; 3], moving: bool },
+    Expressions { axes: [Expression; 3], waves: Box<[Option<Wave>; 3]>, moving: bool },
     Pieces(Piecewise),
 }
 
@@ -20,7 +20,8 @@ impl Form {
             Expression::parse(text).map_err(|error| PathError::Expression { axis, error })
         };
         let axes = [parse('x', x)?, parse('y', y)?, parse('z', z)?];
-        Ok(Self::Expressions { moving: axes.iter().any(Expression::uses_time), axes })
+        let waves = Box::new(axes.each_ref().map(Wave::of));
+        Ok(Self::Expressions { moving: axes.iter().any(Expression::uses_time), waves, axes })
     }
 
     pub fn is_moving(&self) -> bool {
@@ -38,10 +39,15 @@ impl Form {
     /// The series of c in s, at a fixed time.
     pub fn series<const N: usize>(&self, s: f64, t: f64) -> VectorJet<N> {
         match self {
-            Self::Expressions { axes, .. } => {
-                let (s, t) = (Jet::variable(s), Jet::constant(t));
-                let [x, y, z] = axes;
-                VectorJet([x.evaluate(&s, &t), y.evaluate(&s, &t), z.evaluate(&s, &t)])
+            Self::Expressions { axes, waves, .. } => {
+                let mut series = VectorJet::default();
+                for ((series, axis), wave) in series.0.iter_mut().zip(axes).zip(&**waves) {
+                    *series = match wave {
+                        Some(wave) => wave.series(s),
+                        None => axis.evaluate(&Jet::variable(s), &Jet::constant(t)),
+                    };
+                }
+                series
             }
             Self::Pieces(pieces) => pieces.series(s),
         }
@@ -64,7 +70,7 @@ impl Form {
     }
 
     pub fn jets(&self, s: Jet<4>, t: Jet<4>) -> CurveJets {
-        if let Self::Expressions { axes, moving: true } = self {
+        if let Self::Expressions { axes, moving: true, .. } = self {
             let (s, t) = (Partials::parameter(s), Partials::time(t));
             let axes = axes.each_ref().map(|axis| axis.evaluate(&s, &t));
             return CurveJets {

@@ -5,12 +5,14 @@ mod function;
 mod number;
 mod parser;
 mod token;
+mod wave;
 
 pub use error::{ExpressionError, ExpressionFault};
 use function::Function;
 use number::Number;
 pub(super) use number::Partials;
 use sidestep_control::Jet;
+pub(super) use wave::Wave;
 
 /// The most characters in an expression.
 const LENGTH_MAX: usize = 4000;

@@ -32,14 +32,8 @@ impl<const N: usize> Number for Jet<N> {
         self * factor
     }
 
-    /// Nearly every path is made of sines and cosines, so those take no call.
-    #[inline(always)]
     fn apply(self, function: Function) -> Self {
-        match function {
-            Function::Sin => self.sin_cos().0,
-            Function::Cos => self.sin_cos().1,
-            _ => function.of(self),
-        }
+        function.of(self)
     }
 
     fn angle(self, x: Self) -> Self {
