@@ -72,10 +72,20 @@ impl<'a> World<'a> {
         (waits && body.velocity != Vector::zeros()).then(|| self.started().sight(body))
     }
 
-    /// What the filter keeps away from. A body that waits will start with a jump in velocity, so it
-    /// counts both at rest and in motion.
-    pub fn threats(&self) -> Threats<'_, 'a> {
-        Threats { world: self, index: 0 }
+    /// How many [`Self::threat`]s there may be.
+    pub fn threat_count(&self) -> usize {
+        self.bodies.len() * if self.path_time.is_none() { 2 } else { 1 }
+    }
+
+    /// One of the things that the filter keeps away from. A body that waits will start with a jump
+    /// in velocity, so it counts twice: at rest, and after all the others in motion.
+    #[inline(always)]
+    pub fn threat(&self, index: usize) -> Option<Sighting<'a>> {
+        let Some(body) = self.bodies.get(index) else {
+            return self.waiting(self.bodies.get(index - self.bodies.len())?);
+        };
+        let seen = self.sight(body);
+        (Some(index) != self.underfoot && (seen.transient || !self.settles)).then_some(seen)
     }
 
     /// The world as it will be when the `follow` phase starts, if it has not yet.
@@ -112,10 +122,12 @@ impl<'a> World<'a> {
     /// From `point` to the nearest obstacle, if that is `within` (m).
     #[inline]
     pub fn clearance(&self, point: &Vector, within: f64) -> Option<f64> {
-        self.obstacles().fold(None, |least, body| {
+        let mut least = None;
+        for body in self.obstacles() {
             let nearer = self.sight(body).placed.nearest(point, least.unwrap_or(within));
-            nearer.map(|ball| ball.distance(point)).or(least)
-        })
+            least = nearer.map(|ball| ball.distance(point)).or(least);
+        }
+        least
     }
 
     #[inline(always)]
@@ -134,36 +146,6 @@ impl<'a> World<'a> {
             placed,
             transient: tracked || placed.velocity != Vector::zeros(),
             padding: if tracked { padding() + self.tracking_error } else { 0.0 },
-        }
-    }
-}
-
-/// See [`World::threats`]. It goes through the bodies as they are, and then as they will start.
-#[derive(Clone)]
-pub(crate) struct Threats<'w, 'a> {
-    world: &'w World<'a>,
-    index: usize,
-}
-
-impl<'a> Iterator for Threats<'_, 'a> {
-    type Item = Sighting<'a>;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<Sighting<'a>> {
-        let (world, count) = (self.world, self.world.bodies.len());
-        loop {
-            let index = self.index;
-            self.index += 1;
-            if index >= count {
-                if let Some(started) = world.waiting(world.bodies.get(index - count)?) {
-                    return Some(started);
-                }
-            } else if Some(index) != world.underfoot {
-                let seen = world.sight(&world.bodies[index]);
-                if seen.transient || !world.settles {
-                    return Some(seen);
-                }
-            }
         }
     }
 }

@@ -10,7 +10,7 @@ use sidestep_control::{
 };
 use sidestep_geometry::{Body, Cloud, Shape};
 
-use self::vacancy::Outside;
+use self::vacancy::Threats;
 pub(crate) use self::vacancy::Vacancy;
 use crate::heading::YAW_ACCELERATION_MAX;
 use crate::model::Belief;
@@ -94,7 +94,7 @@ fn hardened(
         bounds: world.bounds,
         envelope: belief.envelope,
     };
-    let threats = world.threats().map(|sighting| Outside { sighting, vacancy });
+    let threats = Threats::new(world, vacancy);
     let decision = filter.apply_among(&belief.dynamics, &belief.motion, nominal, threats, downwash);
     Decision { input: decision.input, snap: decision.snap, filtered: decision.active }
 }

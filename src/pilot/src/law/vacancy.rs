@@ -1,8 +1,10 @@
 //! Spares the filter the queries that the vehicle's clearance answers already.
 
+use std::ops::Range;
+
 use sidestep_control::{Ball, Obstacle, Vector};
 
-use crate::world::Sighting;
+use crate::world::{Sighting, World};
 
 /// A ball that no obstacle reaches into. The default is empty, and rules nothing out.
 #[derive(Clone, Copy, Default)]
@@ -23,10 +25,37 @@ impl Vacancy {
     }
 }
 
+/// What the filter keeps away from: every [`World::threat`]. It is cheap to clone.
+#[derive(Clone)]
+pub(super) struct Threats<'a> {
+    world: &'a World<'a>,
+    vacancy: &'a Vacancy,
+    indices: Range<usize>,
+}
+
+impl<'a> Threats<'a> {
+    pub fn new(world: &'a World, vacancy: &'a Vacancy) -> Self {
+        Self { world, vacancy, indices: 0..world.threat_count() }
+    }
+}
+
+impl<'a> Iterator for Threats<'a> {
+    type Item = Outside<'a>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Outside<'a>> {
+        loop {
+            if let Some(sighting) = self.world.threat(self.indices.next()?) {
+                return Some(Outside { sighting, vacancy: self.vacancy });
+            }
+        }
+    }
+}
+
 /// An obstacle that lies outside a [`Vacancy`].
 pub(super) struct Outside<'a> {
-    pub sighting: Sighting<'a>,
-    pub vacancy: &'a Vacancy,
+    sighting: Sighting<'a>,
+    vacancy: &'a Vacancy,
 }
 
 impl Obstacle for Outside<'_> {
@@ -53,7 +82,6 @@ mod tests {
     use sidestep_geometry::{Body, Epoch, Shape};
 
     use super::*;
-    use crate::world::World;
 
     #[test]
     fn it_changes_no_answer_for_a_fixed_or_a_tracked_body() {
@@ -71,12 +99,12 @@ mod tests {
         let center = Vector::zeros();
         let vacancy = &Vacancy { center, radius: world.clearance(&center, 1.0).unwrap() };
         assert!(vacancy.holds(&(Vector::x() * 0.3), 0.19));
-        for sighting in world.threats() {
+        for outside in Threats::new(&world, vacancy) {
             for (along, within) in (-80..80).flat_map(|along| (0..70).map(move |it| (along, it))) {
                 let (point, within) =
                     (Vector::x() * f64::from(along) / 100.0, f64::from(within) / 100.0);
-                let found = Outside { sighting, vacancy }.nearest(&point, within);
-                assert_eq!(found, sighting.nearest(&point, within), "{along} {within}");
+                let found = outside.nearest(&point, within);
+                assert_eq!(found, outside.sighting.nearest(&point, within), "{along} {within}");
             }
         }
     }
