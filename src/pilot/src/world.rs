@@ -47,28 +47,45 @@ pub(crate) struct Sighting<'a> {
 impl<'a> World<'a> {
     /// The same world, in which `pad`, and no other, is not an obstacle.
     pub fn without(self, pad: Option<&Pad>) -> Self {
-        let underfoot = pad.and_then(|pad| self.bodies.iter().position(|body| pad.is(body)));
-        Self { underfoot, ..self }
+        Self { underfoot: self.index_of(pad), ..self }
+    }
+
+    /// Which of the bodies `pad` is.
+    pub fn index_of(&self, pad: Option<&Pad>) -> Option<usize> {
+        pad.and_then(|pad| self.bodies.iter().position(|body| pad.is(body)))
+    }
+
+    fn obstacles(self) -> impl Iterator<Item = &'a Body> + Clone {
+        let Self { bodies, underfoot, .. } = self;
+        let obstacles = bodies.iter().enumerate().filter(move |it| Some(it.0) != underfoot);
+        obstacles.map(|(_, body)| body)
     }
 
     pub fn sightings(self) -> impl Iterator<Item = Sighting<'a>> + Clone {
-        let bodies = self.bodies.iter().enumerate();
-        let obstacles = bodies.filter(move |&(index, _)| Some(index) != self.underfoot);
-        obstacles.map(move |(_, body)| self.sight(body))
+        self.obstacles().map(move |body| self.sight(body))
     }
 
-    /// The bodies that wait for the `follow` phase, as they will be when it starts.
-    fn waiting(self) -> impl Iterator<Item = Sighting<'a>> + Clone {
-        let bodies = if self.path_time.is_none() { self.bodies } else { &[] };
-        let waits =
-            |body: &&Body| body.epoch == Epoch::PathStart && body.velocity != Vector::zeros();
-        bodies.iter().filter(waits).map(move |body| self.started().sight(body))
+    /// A `body` that waits for the `follow` phase, as it will be when that starts.
+    #[inline(always)]
+    fn waiting(&self, body: &'a Body) -> Option<Sighting<'a>> {
+        let waits = self.path_time.is_none() && body.epoch == Epoch::PathStart;
+        (waits && body.velocity != Vector::zeros()).then(|| self.started().sight(body))
     }
 
-    /// What the filter keeps away from. A body that waits will start with a jump in velocity, so it
-    /// counts both at rest and in motion.
-    pub fn threats(self) -> impl Iterator<Item = Sighting<'a>> + Clone {
-        self.sightings().filter(move |seen| seen.transient || !self.settles).chain(self.waiting())
+    /// How many [`Self::threat`]s there may be.
+    pub fn threat_count(&self) -> usize {
+        self.bodies.len() * if self.path_time.is_none() { 2 } else { 1 }
+    }
+
+    /// One of the things that the filter keeps away from. A body that waits will start with a jump
+    /// in velocity, so it counts twice: at rest, and after all the others in motion.
+    #[inline(always)]
+    pub fn threat(&self, index: usize) -> Option<Sighting<'a>> {
+        let Some(body) = self.bodies.get(index) else {
+            return self.waiting(self.bodies.get(index - self.bodies.len())?);
+        };
+        let seen = self.sight(body);
+        (Some(index) != self.underfoot && (seen.transient || !self.settles)).then_some(seen)
     }
 
     /// The world as it will be when the `follow` phase starts, if it has not yet.
@@ -78,10 +95,10 @@ impl<'a> World<'a> {
 
     /// What closes a place for good, as far as guidance can tell. That includes the room which the
     /// filter keeps in front of a body that waits.
-    pub fn fixtures(self) -> impl Iterator<Item = Sighting<'a>> {
+    pub fn fixtures(&self) -> impl Iterator<Item = Sighting<'a>> {
         /// How far ahead that room lies, and how much wider it is, in s of the body's speed.
         const FRONT: [[f64; 2]; 2] = [[0.35, 0.1], [0.7, 0.2]];
-        let fronts = self.waiting().flat_map(|body| {
+        let fronts = self.bodies.iter().filter_map(|body| self.waiting(body)).flat_map(|body| {
             let Placed { shape, position, velocity } = body.placed;
             FRONT.map(|[ahead, wider]| Sighting {
                 placed: Placed { shape, position: position + velocity * ahead, velocity },
@@ -103,14 +120,18 @@ impl<'a> World<'a> {
     }
 
     /// From `point` to the nearest obstacle, if that is `within` (m).
-    pub fn clearance(self, point: &Vector, within: f64) -> Option<f64> {
-        self.sightings().fold(None, |least, sighting| {
-            let nearer = sighting.placed.nearest(point, least.unwrap_or(within));
-            nearer.map(|ball| ball.distance(point)).or(least)
-        })
+    #[inline]
+    pub fn clearance(&self, point: &Vector, within: f64) -> Option<f64> {
+        let mut least = None;
+        for body in self.obstacles() {
+            let nearer = self.sight(body).placed.nearest(point, least.unwrap_or(within));
+            least = nearer.map(|ball| ball.distance(point)).or(least);
+        }
+        least
     }
 
-    pub fn sight(self, body: &'a Body) -> Sighting<'a> {
+    #[inline(always)]
+    pub fn sight(&self, body: &'a Body) -> Sighting<'a> {
         let (placed, tracked) = match (body.epoch, self.path_time) {
             (Epoch::PathStart, Some(time)) => (body.after(time), false),
             (Epoch::PathStart, None) => {
@@ -134,6 +155,7 @@ impl Obstacle for Sighting<'_> {
         self.placed.velocity
     }
 
+    #[inline]
     fn nearest(&self, point: &Vector, within: f64) -> Option<Ball> {
         let ball = self.placed.nearest(point, within + self.padding)?;
         Some(Ball { radius: ball.radius + self.padding, ..ball })

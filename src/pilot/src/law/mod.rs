@@ -10,7 +10,7 @@ use sidestep_control::{
 };
 use sidestep_geometry::{Body, Cloud, Shape};
 
-use self::vacancy::Outside;
+use self::vacancy::Threats;
 pub(crate) use self::vacancy::Vacancy;
 use crate::heading::YAW_ACCELERATION_MAX;
 use crate::model::Belief;
@@ -35,6 +35,8 @@ pub fn sampled(bodies: &[Body], distance: f64) -> Vec<Body> {
 
 pub(crate) struct Decision {
     pub input: Input,
+    /// The snap that it gives, in m/s⁴.
+    pub snap: Vector,
     /// Whether an obstacle or a bound changed it.
     pub filtered: bool,
 }
@@ -46,15 +48,17 @@ pub(crate) fn decide(
     belief: &Belief,
     field: &Field,
     yaw_rate: Jet<2>,
-    (world, vacancy): (World, &Vacancy),
+    (world, vacancy): (&World, &Vacancy),
     downwash: impl Iterator<Item = Ellipsoid>,
 ) -> Option<Decision> {
     let Belief { motion, dynamics, .. } = belief;
     let mut nominal =
         backstepping(dynamics, motion, field, yaw_rate, &gains(settings, belief.agility)).input;
     let mut turning = dynamics.angular_acceleration(motion, &nominal.torque);
-    turning.z = turning.z.clamp(-YAW_ACCELERATION_MAX, YAW_ACCELERATION_MAX);
-    nominal.torque = dynamics.torque(motion, &turning);
+    if turning.z.abs() > YAW_ACCELERATION_MAX {
+        turning.z = YAW_ACCELERATION_MAX.copysign(turning.z);
+        nominal.torque = dynamics.torque(motion, &turning);
+    }
     let decision = match law {
         Law::Hardened => hardened(settings, belief, &nominal, (world, vacancy), downwash),
         Law::Published => published(settings, belief, &nominal, world),
@@ -80,7 +84,7 @@ fn hardened(
     settings: &Settings,
     belief: &Belief,
     nominal: &Input,
-    (world, vacancy): (World, &Vacancy),
+    (world, vacancy): (&World, &Vacancy),
     downwash: impl Iterator<Item = Ellipsoid>,
 ) -> Decision {
     let filter = HardenedFilter {
@@ -90,20 +94,20 @@ fn hardened(
         bounds: world.bounds,
         envelope: belief.envelope,
     };
-    let threats = world.threats().map(|sighting| Outside { sighting, vacancy });
+    let threats = Threats::new(world, vacancy);
     let decision = filter.apply_among(&belief.dynamics, &belief.motion, nominal, threats, downwash);
-    Decision { input: decision.input, filtered: decision.active }
+    Decision { input: decision.input, snap: decision.snap, filtered: decision.active }
 }
 
-fn published(settings: &Settings, belief: &Belief, nominal: &Input, world: World) -> Decision {
+fn published(settings: &Settings, belief: &Belief, nominal: &Input, world: &World) -> Decision {
     let Belief { motion, dynamics, .. } = belief;
-    let [position, velocity, acceleration, jerk] = dynamics.position_jet(motion).derivatives();
+    let [position, velocity, acceleration, jerk] = belief.position.derivatives();
     let snap = dynamics.snap(motion, nominal);
     let position = VectorJet::from_derivatives([position, velocity, acceleration, jerk, snap]);
     let sharpness = Sharpness::from_h(settings.smoothing);
     let sums = world.sightings().filter_map(|seen| seen.placed.smooth_sum(position, sharpness));
     let Some(smooth) = sums.reduce(SmoothSum::merge).map(|sum| sum.distance()) else {
-        return Decision { input: *nominal, filtered: false };
+        return Decision { input: *nominal, snap, filtered: false };
     };
     // The sum is over the centres of a thinned cloud's balls.
     let radius = |body: &Body| match &body.shape {
@@ -121,5 +125,6 @@ fn published(settings: &Settings, belief: &Belief, nominal: &Input, world: World
         axis: Vector::z(),
     };
     let decision = filter.apply(dynamics, motion, nominal, smooth.value, smooth.gradient);
-    Decision { input: decision.input, filtered: decision.case != Case::Nominal }
+    let snap = dynamics.snap(motion, &decision.input);
+    Decision { input: decision.input, snap, filtered: decision.case != Case::Nominal }
 }

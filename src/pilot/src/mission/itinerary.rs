@@ -43,6 +43,8 @@ pub(super) struct Itinerary {
     pub progress: f64,
     /// See [`crate::Status::target`].
     pub target: Vector,
+    /// Its arc, in m, if it is on a curve.
+    target_arc: Option<f64>,
 }
 
 /// Whether something that waits for the `follow` phase would be at `point` (m) `within` (s).
@@ -102,7 +104,8 @@ impl Itinerary {
 
     fn along(&mut self, track: &Track, now: &Situation, navigator: &mut Navigator) -> Option<Leg> {
         let arrived = navigator.passage() == Passage::Arrived;
-        let distance = (self.target - now.position.value()).norm();
+        let offset = self.target - now.position.value();
+        let distance = || offset.norm();
         match self.part {
             Part::Unbegun => {
                 let arc = match self.first_arc {
@@ -119,7 +122,7 @@ impl Itinerary {
             }
             // Waiting at the entry for an obstacle to set off towards it may leave no way out.
             Part::Join
-                if distance < AMBUSH_REACH
+                if distance() < AMBUSH_REACH
                     && is_ambushed(&self.target, 3.0, now)
                     && !is_ambushed(&now.stopping_point(), 1.2, now) =>
             {
@@ -129,7 +132,7 @@ impl Itinerary {
             Part::Join if navigator.passage() == Passage::Blocked => {
                 self.enter(Part::Follow, navigator)
             }
-            Part::Join if distance > ROUGH_JOIN[0] || (navigator.is_detouring() && !arrived) => {
+            Part::Join if distance() > ROUGH_JOIN[0] || (navigator.is_detouring() && !arrived) => {
                 self.time = 0.0
             }
             // Beside an entry that is not free, the vehicle takes the time to come as near as it can.
@@ -140,21 +143,33 @@ impl Itinerary {
             }
             Part::Follow if arrived => self.enter(Part::Rest, navigator),
             Part::Rest => {
-                let trails = track.path.is_moving() && distance < ROUGH_JOIN[0] / 2.0;
+                let trails = track.path.is_moving() && distance() < ROUGH_JOIN[0] / 2.0;
                 let late = self.time > SETTLING_TIME || navigator.passage() == Passage::Blocked;
                 let settled = late && (arrived || trails);
-                self.reached |= distance < AT_REST || settled;
+                self.reached |= distance() < AT_REST || settled;
             }
             Part::Join | Part::Follow => {}
         }
         let arc = if self.part == Part::Rest { track.length() } else { navigator.arc() };
         self.progress = ((arc - self.first_arc.unwrap_or(arc)) / track.length()).max(0.0);
-        self.target = track.point(arc.min(track.end()), now.path_time());
+        self.aim_at(arc.min(track.end()), track, now, navigator);
         Some(match self.part {
             Part::Follow => Leg::Track,
             Part::Join => Leg::Point(now.beside(&self.target)),
             Part::Unbegun | Part::Rest => Leg::Point(self.target),
         })
+    }
+
+    /// Puts the target at `arc` (m). While a curve that stands still is followed, that point is
+    /// mostly known already.
+    fn aim_at(&mut self, arc: f64, track: &Track, now: &Situation, navigator: &Navigator) {
+        let known = match self.target_arc.replace(arc) {
+            _ if self.part != Part::Follow || track.path.is_moving() => None,
+            Some(last) if last == arc => Some(self.target),
+            Some(_) => navigator.guide_at(arc),
+            None => None,
+        };
+        self.target = known.unwrap_or_else(|| track.point(arc, now.path_time()));
     }
 
     fn on_time(

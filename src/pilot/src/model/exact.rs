@@ -69,10 +69,11 @@ impl Exact {
         let trailing = TRAILING_MARGIN + self.position_error + self.trailing.min(ASTRAY);
         Belief {
             motion: self.motion,
+            position: self.dynamics.position_jet(&self.motion),
             yaw: yaw(&self.motion),
             dynamics: self.dynamics,
             lead: 0.0,
-            envelope: self.imagined.then(|| envelope(&self.airframe, self.airframe.mass)),
+            envelope: self.imagined.then(|| envelope(&self.airframe)),
             margin: if self.imagined { trailing } else { SAMPLING_MARGIN },
             agility: 1.0,
             thrust_gain: 1.0,

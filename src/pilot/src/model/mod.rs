@@ -12,12 +12,13 @@ mod observer;
 mod spool;
 
 use nalgebra::Matrix3;
-use sidestep_control::{Dynamics, Envelope, GRAVITY, Input, Jet, Motion};
+use sidestep_control::{Dynamics, Envelope, GRAVITY, Jet, Motion, VectorJet};
 
 pub(crate) use self::estimator::GAIN_RANGE;
 use self::exact::Exact;
 pub(crate) use self::lift_off::LiftOff;
 use self::observer::Observer;
+use crate::law::Decision;
 use crate::link_quality::LinkQuality;
 use crate::monitor::Trust;
 use crate::{Actuation, Airframe, Command, Limits, Reason, Settings, State};
@@ -26,6 +27,8 @@ use crate::{Actuation, Airframe, Command, Limits, Reason, Settings, State};
 #[derive(Clone, Copy)]
 pub(crate) struct Belief {
     pub motion: Motion,
+    /// That of `motion`, in m.
+    pub position: VectorJet<4>,
     /// That of `motion`, in rad.
     pub yaw: Jet<2>,
     pub dynamics: Dynamics,
@@ -93,40 +96,48 @@ impl Model {
         }
     }
 
-    /// The command that makes the vehicle obey `input`, in answer to the last state observed.
-    pub fn command(&mut self, belief: &Belief, input: &Input, link: &LinkQuality) -> Command {
+    /// The command that makes the vehicle obey `decision`, in answer to the last state observed.
+    pub fn command(&mut self, belief: &Belief, decision: &Decision, link: &LinkQuality) -> Command {
         match self {
-            Self::Remote(observer) => observer.command(belief, input, link),
-            Self::Exact(exact) => exact.command(input, link),
+            Self::Remote(observer) => observer.command(belief, decision, link),
+            Self::Exact(exact) => exact.command(&decision.input, link),
         }
     }
 }
 
-/// How many steps of one unit cover `length`. It is `ceil`, which is a call on a plain x86-64.
+/// The fewest steps of `longest` or less that cover `length`, from one to `most`.
+///
+/// They are few, and mostly as many as the last time. So the processor guesses the count, where it
+/// would have to wait for a quotient.
 #[inline]
-fn steps_over(length: f64) -> u32 {
-    let whole = length as u32;
-    whole.saturating_add(u32::from(f64::from(whole) < length))
+fn steps_over(length: f64, longest: f64, most: u32) -> u32 {
+    (1..most).find(|&steps| length <= f64::from(steps) * longest).unwrap_or(most)
 }
 
 fn nominal_dynamics(airframe: &Airframe) -> Dynamics {
     Dynamics::new(airframe.mass, Matrix3::from_diagonal(&airframe.inertia))
 }
 
-/// The limits of a vehicle that takes `mass` (kg) times g of nominal thrust to hover.
-fn envelope(airframe: &Airframe, mass: f64) -> Envelope {
+/// The least and the most thrust (N) of a vehicle that takes `mass` (kg) times g of it to hover.
+fn thrust_range(airframe: &Airframe, mass: f64) -> [f64; 2] {
     /// Of the weight. Less leaves no room for torque, and the firmware takes it for a tumble.
     const LEAST_THRUST: f64 = 0.5;
+    let most = airframe.thrust_max();
+    [LEAST_THRUST * (mass * GRAVITY).min(most), most]
+}
+
+/// The limits of the airframe as it is stated.
+fn envelope(airframe: &Airframe) -> Envelope {
     /// Over the speeds that guidance plans with.
     const LEEWAY: f64 = 1.2;
-    let (most, limits) = (airframe.thrust_max(), Limits::new(airframe));
+    let limits = Limits::new(airframe);
     Envelope {
         speed: LEEWAY * limits.speed_max,
         sink: LEEWAY * limits.sink_max,
         tilt_slope: crate::limits::TILT_SLOPE,
         body_rate: 3.5,
         angular_acceleration: 25.0,
-        thrust: [LEAST_THRUST * (mass * GRAVITY).min(most), most],
+        thrust: thrust_range(airframe, airframe.mass),
         motor_lag: actuators::motor_lag(airframe),
     }
 }

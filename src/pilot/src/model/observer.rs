@@ -1,8 +1,10 @@
 //! A vehicle at the far end of a link: estimated up to the last state, and predicted from there
 //! over the commands that are still on their way.
 
-use nalgebra::Vector2;
-use sidestep_control::{Attitude, Dynamics, GRAVITY, Input, Motion, Vector, body_up, yaw};
+use nalgebra::{Quaternion, Vector2};
+use sidestep_control::{
+    Attitude, Dynamics, Envelope, GRAVITY, Motion, Vector, VectorJet, body_up, yaw,
+};
 
 use super::actuators::{Actuators, Demand, turning_lag};
 use super::estimator::Estimator;
@@ -10,7 +12,8 @@ use super::history::History;
 use super::margin::Margin;
 use super::moments::Moments;
 use super::spool::{Lift, Spool};
-use super::{Belief, Spooling, envelope, nominal_dynamics};
+use super::{Belief, Spooling, envelope, nominal_dynamics, thrust_range};
+use crate::law::Decision;
 use crate::link_quality::LinkQuality;
 use crate::monitor::Trust;
 use crate::{Actuation, Airframe, Command, Settings, State};
@@ -28,6 +31,7 @@ pub(crate) struct Observer {
     airframe: Airframe,
     /// Of the airframe as it is stated.
     nominal: Dynamics,
+    envelope: Envelope,
     sends_torque: bool,
     /// The most that the position is wrong, in m.
     stated_error: f64,
@@ -59,6 +63,7 @@ impl Observer {
         Self {
             airframe,
             nominal: nominal_dynamics(&airframe),
+            envelope: envelope(&airframe),
             sends_torque: settings.actuation == Actuation::Torque,
             stated_error,
             history: History::new(Demand::default()),
@@ -123,6 +128,7 @@ impl Observer {
     }
 
     /// Moves the actuators on to `state`, and gives their mean nominal thrust on the way, in N.
+    #[inline(always)]
     fn advance_actuators(&mut self, state: &State, link: &LinkQuality) -> f64 {
         if let Some(answered) = state.answered {
             self.history.confirm(answered, state.time - link.delay - OVERDUE);
@@ -134,7 +140,7 @@ impl Observer {
             actuators.advance(demand, gain, step);
             impulse += (before + actuators.thrust) / 2.0 * step;
         });
-        impulse / (span[1] - span[0])
+        impulse * (1.0 / (span[1] - span[0]))
     }
 
     pub fn observe(&mut self, state: &State, link: &LinkQuality, trust: Trust) -> Belief {
@@ -166,18 +172,17 @@ impl Observer {
     fn estimate(&mut self, state: &State, link: &LinkQuality, elapsed: f64, is_believed: bool) {
         const STEADY_LAG: f64 = 1.5; // s
         let up = (body_up(&self.last.attitude) + body_up(&state.attitude)) / 2.0;
-        let thrust = up * (self.advance_actuators(state, link) / self.airframe.mass);
+        let thrust = up * (self.advance_actuators(state, link) * (1.0 / self.airframe.mass));
         self.estimator.mean.advance(&thrust, elapsed);
         let (residual, velocity) =
             (state.body_rates - self.actuators.rates, self.estimator.mean.velocity);
-        self.moments.observe(residual, &state.attitude, &velocity, elapsed);
-        self.actuators.load = self.moments.load(&state.attitude, &velocity);
+        self.actuators.load = self.moments.observe(residual, &state.attitude, &velocity, elapsed);
         self.age += elapsed;
         self.doubt += elapsed;
         if !is_believed {
             return;
         }
-        if (state.velocity - velocity).norm() > JOLT {
+        if (state.velocity - velocity).norm_squared() > JOLT * JOLT {
             // The vehicle has been knocked: no model could foresee that.
             self.estimator.start(state, self.steady.0);
         }
@@ -200,11 +205,8 @@ impl Observer {
             let before = actuators;
             actuators.advance(demand, estimator.gain, step);
             let rates = (before.rates + actuators.rates) / 2.0 + rate_bias;
-            let half_turn = small_turn(rates * (step / 2.0));
-            attitude *= half_turn;
-            let thrust = (before.thrust + actuators.thrust) / (2.0 * self.airframe.mass);
-            estimator.advance(&(body_up(&attitude) * thrust), step);
-            attitude *= half_turn;
+            let thrust = (before.thrust + actuators.thrust) * (0.5 / self.airframe.mass);
+            estimator.advance(&(turn(&mut attitude, rates * step) * thrust), step);
         });
         self.predicted = actuators;
 
@@ -221,20 +223,24 @@ impl Observer {
             thrust_rate: actuators.thrust_rate(self.history.newest()),
         };
         // Seen this much ahead, the vehicle's angular acceleration obeys the law without lag.
-        let torque = dynamics.torque(&motion, &actuators.turning.push(0.0));
         let turning_lag = turning_lag(self.airframe.motor_lag);
-        let coasting = Input { torque, thrust_acceleration: 0.0 };
-        let mut motion = dynamics.advance(&motion, &coasting, turning_lag);
+        let mut motion =
+            dynamics.advance_by(&motion, &actuators.turning.push(0.0), 0.0, turning_lag);
         // The stated error is in the margin already, so the position's own error is no miss.
-        let believed = dynamics.position_jet(&motion).derivatives();
-        let margin = self.margin.update(believed, &self.estimator.velocity_bias, link);
+        let believed = dynamics.position_jet(&motion);
+        let margin =
+            self.margin.update(believed.derivatives(), &self.estimator.velocity_bias, link);
         motion.position += self.estimator.position_error;
         Belief {
             motion,
+            position: believed + VectorJet::constant(self.estimator.position_error),
             yaw: yaw(&motion),
             dynamics,
             lead: delay + turning_lag,
-            envelope: Some(envelope(&self.airframe, dynamics.mass)),
+            envelope: Some(Envelope {
+                thrust: thrust_range(&self.airframe, dynamics.mass),
+                ..self.envelope
+            }),
             margin,
             agility: link.agility(),
             thrust_gain: estimator.gain,
@@ -242,10 +248,11 @@ impl Observer {
         }
     }
 
-    pub fn command(&mut self, belief: &Belief, input: &Input, link: &LinkQuality) -> Command {
-        let mut believed = belief.dynamics.position_jet(&belief.motion).derivatives();
+    pub fn command(&mut self, belief: &Belief, decision: &Decision, link: &LinkQuality) -> Command {
+        let Decision { input, snap, .. } = decision;
+        let mut believed = belief.position.derivatives();
         believed[0] -= self.estimator.position_error;
-        self.margin.expect(believed, belief.dynamics.snap(&belief.motion, input));
+        self.margin.expect(believed, *snap);
         let (actuators, interval) = (&self.predicted, link.interval());
         let wanted = belief.dynamics.angular_acceleration(&belief.motion, &input.torque);
         let [rates, feed_forward] =
@@ -267,9 +274,35 @@ impl Observer {
     }
 }
 
-/// A rotation by a small `angle`, in rad, without the cost of a sine.
-fn small_turn(angle: Vector) -> Attitude {
-    let half = angle / 2.0;
-    let scale = 1.0 / (1.0 + half.norm_squared()).sqrt();
-    Attitude::new_unchecked(nalgebra::Quaternion::from_parts(scale, half * scale))
+/// Turns `attitude` by a small `angle` (rad), and gives the body's z axis halfway.
+///
+/// Each half of the turn is the quaternion h = (1, angle / 4) over its length. That takes no sine,
+/// and as h² = 2 h − ‖h‖², the second half takes no product.
+#[inline(always)]
+fn turn(attitude: &mut Attitude, angle: Vector) -> Vector {
+    let ([i, j, k, w], quarter) = (attitude.coords.data.0[0], angle / 4.0);
+    let ([x, y, z], scale) = (quarter.data.0[0], 2.0 / (1.0 + quarter.norm_squared()));
+    let halfway @ [i, j, k, w] = [
+        i + w * x + (j * z - k * y),
+        j + w * y + (k * x - i * z),
+        k + w * z + (i * y - j * x),
+        w - i * x - (j * y + k * z),
+    ];
+    *attitude = Attitude::new_unchecked(Quaternion::from(halfway) * scale - attitude.quaternion());
+    Vector::new((i * k + w * j) * scale, (j * k - w * i) * scale, 1.0 - (i * i + j * j) * scale)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_turn_is_two_equal_halves() {
+        let (start, angle) =
+            (Attitude::from_euler_angles(0.3, -0.2, 2.0), Vector::new(0.02, -0.01, 0.03));
+        let half = Attitude::new_normalize(Quaternion::from_parts(1.0, angle / 4.0));
+        let mut attitude = start;
+        assert!((turn(&mut attitude, angle) - start * half * Vector::z()).norm() < 1e-15);
+        assert!((attitude.coords - (start * half * half).coords).norm() < 1e-15);
+    }
 }

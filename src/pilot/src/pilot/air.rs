@@ -4,12 +4,12 @@ use sidestep_control::{Vector, VectorJet};
 
 use super::{Pilot, Stage};
 use crate::guidance::{Leg, Situation};
-use crate::law::Vacancy;
+use crate::law::{Decision, Vacancy};
 use crate::mission::{Feedback, Next};
 use crate::model::Belief;
 use crate::monitor::Trust;
 use crate::planner::{STOPPING_TIME, Space};
-use crate::supervisor::Action;
+use crate::supervisor::{Action, Triggers};
 use crate::swarm::Neighbourhood;
 use crate::world::World;
 use crate::{
@@ -25,14 +25,12 @@ impl Pilot {
     /// Applies the failsafes. `belief` is `None` where the position is not used.
     fn supervise(&mut self, state: &State, surroundings: &Surroundings, belief: Option<&Belief>) {
         self.sag.load(state.battery, self.link.elapsed);
-        let mut supervisor = std::mem::take(&mut self.supervisor);
         let mut readings = self.readings(state, surroundings);
         if let Some(belief) = belief {
             (readings.position, readings.distrust) = (belief.motion.position, belief.lost);
         }
-        let called_for = supervisor.watch(&readings);
-        self.supervisor = supervisor;
-        match called_for {
+        let triggers = Triggers::of(&readings);
+        match self.supervisor.watch(triggers) {
             Some((Action::Stop, reason)) => self.end(Some(reason)),
             Some((Action::Descend | Action::Land, reason)) => self.mission.land(reason),
             Some((Action::Hold { .. }, reason)) => self.mission.hold(reason),
@@ -57,8 +55,10 @@ impl Pilot {
             self.stage = Stage::Descending;
             return None;
         }
-        let by_gyro = State { attitude: self.monitor.attitude(), ..*state };
-        let state = if trust == Trust::Suspended { &by_gyro } else { state };
+        let state = match trust {
+            Trust::Suspended => &State { attitude: self.monitor.attitude(), ..*state },
+            _ => state,
+        };
         let belief = self.model.observe(state, &self.link, trust);
         self.supervise(state, surroundings, Some(&belief));
         if self.stage == Stage::Done {
@@ -66,11 +66,12 @@ impl Pilot {
         }
 
         let here = belief.motion.position;
-        let world = self.world(state.time + belief.lead, surroundings);
+        let mut world = self.world(state.time + belief.lead, surroundings);
         // A vehicle that stands may be believed to sink on, so its height does not decide this.
-        let underfoot = self.mission.pad().copied().filter(|pad| pad.inset(&here) >= 0.0);
-        let world = world.without(underfoot.as_ref());
-        let (plan, position) = (self.plan.as_ref()?, belief.dynamics.position_jet(&belief.motion));
+        let pad = self.mission.pad().filter(|pad| pad.inset(&here) >= 0.0);
+        let is_on_pad = pad.is_some();
+        world.underfoot = world.index_of(pad);
+        let (plan, position) = (self.plan.as_ref()?, belief.position);
         let navigator = &self.mission.navigator;
         let neighbours = Neighbourhood {
             swarm: *swarm,
@@ -121,7 +122,7 @@ impl Pilot {
         let phase = self.mission.phase();
         if phase == Phase::Follow {
             self.mission.began.get_or_insert(state.time - self.team_time.unwrap_or(0.0));
-            now.space.world = now.space.world.started();
+            now.space.world.path_time.get_or_insert(0.0);
         }
         let (law, may_turn) = (self.law(), matches!(phase, Phase::Join | Phase::Follow));
         (now.speed, now.looks) = (self.mission.speed(plan).min(top_speed), looks && may_turn);
@@ -131,7 +132,7 @@ impl Pilot {
         }
         // A timed path is flown as it is, though it may lead through another vehicle's downwash.
         let downwash =
-            neighbours.downwash(world, belief.margin).filter(|_| !matches!(leg, Leg::Timed(_)));
+            neighbours.downwash(&world, belief.margin).filter(|_| !matches!(leg, Leg::Timed(_)));
         let navigator = &mut self.mission.navigator;
         let mut field = navigator.field(leg, &now);
         field.velocity = field.velocity - VectorJet::constant(Vector::z() * self.monitor.probe());
@@ -141,18 +142,18 @@ impl Pilot {
         let way = navigator.gaze.map_or(field.velocity, VectorJet::constant);
         let timed = self.mission.timed_yaw();
         let yaw_rate = self.nose.yaw_rate(belief.yaw, position, way, timed, may_turn);
-        let judged =
-            world.without(underfoot.as_ref().or(Pad::exempt(&self.settings.pads, phase, &here)));
+        let exempt = world.index_of(Pad::exempt(&self.settings.pads, phase, &here));
+        let judged = World { underfoot: if is_on_pad { world.underfoot } else { exempt }, ..world };
         let sight = self.settings.distance + SIGHT;
         let clearance = judged.clearance(&here, sight);
         // A pad that the clearance leaves out is still an obstacle to the filter.
         let radius =
             if judged.underfoot == world.underfoot { clearance.unwrap_or(sight) } else { 0.0 };
-        let known = (world, &Vacancy { center: here, radius });
+        let known = (&world, &Vacancy { center: here, radius });
         let Some(decision) =
             law::decide(&self.settings, law, &belief, &field, yaw_rate, known, downwash)
         else {
-            return self.fall_back(&belief, world);
+            return self.fall_back(&belief, &world);
         };
 
         let velocity = field.velocity.value();
@@ -171,7 +172,7 @@ impl Pilot {
             thrust_gain: belief.thrust_gain,
             ..self.status
         };
-        self.obey(&belief, &decision.input)
+        self.obey(&belief, &decision)
     }
 
     /// One step down without the position, or `None` if it ends the flight.
@@ -191,7 +192,7 @@ impl Pilot {
     }
 
     /// Lands on the hardened law, which has no singular case, where the published one has failed.
-    fn fall_back(&mut self, belief: &Belief, world: World) -> Option<Command> {
+    fn fall_back(&mut self, belief: &Belief, world: &World) -> Option<Command> {
         self.settings.law = Law::Hardened;
         self.mission.land(Reason::LawFailed);
         let (field, yaw_rate) = Default::default();
@@ -204,16 +205,15 @@ impl Pilot {
             (world, &Vacancy::default()),
             std::iter::empty(),
         ) {
-            Some(decision) => self.obey(belief, &decision.input),
+            Some(decision) => self.obey(belief, &decision),
             None => self.stop(Some(Reason::LawFailed)),
         }
     }
 
-    fn obey(&mut self, belief: &Belief, input: &sidestep_control::Input) -> Option<Command> {
-        let [position, velocity, acceleration, _] =
-            belief.dynamics.position_jet(&belief.motion).derivatives();
+    fn obey(&mut self, belief: &Belief, decision: &Decision) -> Option<Command> {
+        let [position, velocity, acceleration, _] = belief.position.derivatives();
         let reference = Reference { position, velocity, acceleration, yaw: belief.yaw.value() };
-        let command = Command { reference, ..self.model.command(belief, input, &self.link) };
+        let command = Command { reference, ..self.model.command(belief, decision, &self.link) };
         let sum =
             command.thrust + (command.torque + command.body_rates + position + velocity).sum();
         if sum.is_finite() { Some(command) } else { self.stop(Some(Reason::LawFailed)) }
