@@ -32,6 +32,9 @@ use crate::{Airframe, Command, Pad, Positioning, Reason, Settings, State};
 pub const STANDING_HEIGHT: f64 = 0.09;
 /// After a longer gap between states nothing can be reckoned across it, in s.
 const LONGEST_GAP: f64 = 0.25;
+/// Nor across one this long, in s, in which the bridge may have levelled the vehicle. That is only
+/// passed over while nothing hints at a fault.
+const LONG_GAP: f64 = 0.12;
 /// The gyro is sampled too seldom for a longer gap (s), or for a faster turn (rad/s).
 const GYRO_GAP: f64 = 0.025;
 const GYRO_RATE: f64 = 8.0;
@@ -102,6 +105,8 @@ pub(crate) struct Monitor {
     descent_thrust: Option<f64>,
     /// For how long a position that was lost has agreed with the reckoning, in s.
     agreed: f64,
+    /// Whether the flight began in the air, so that there is no lift-off to check.
+    was_handed_over: bool,
     /// Since lift-off, in s.
     flown: f64,
     /// The height over the floor or the pad at which the vehicle last stood, in m.
@@ -131,6 +136,7 @@ impl Monitor {
             descent: None,
             descent_thrust: None,
             agreed: 0.0,
+            was_handed_over: false,
             flown: 0.0,
             stood: STANDING_HEIGHT,
             pads: Arc::default(),
@@ -150,6 +156,7 @@ impl Monitor {
     pub fn take_over(&mut self, state: &State, thrust: f64) {
         let up = state.attitude * Vector::z();
         self.rest();
+        self.was_handed_over = true;
         self.thrust.settle(thrust);
         self.last = Some(*state);
         self.lift(state, self.airframe.weight() / (thrust * up.z));
@@ -226,7 +233,7 @@ impl Monitor {
         let thrust = self.thrust.advance(asked.unwrap_or(usual), step);
         let thrust = asked.map(|_| thrust / self.airframe.mass);
         let turn = self.turn(&before, state);
-        if self.checks.climbs_unseen(&before, state)
+        if !self.was_handed_over && self.checks.climbs_unseen(&before, state)
             && self.thrust.now > self.airframe.weight() / 2.0
         {
             self.lift(state, self.airframe.weight() / self.thrust.now);
@@ -239,6 +246,7 @@ impl Monitor {
                 self.fail(Reason::PositionLost);
             }
             Mode::Flying if step > LONGEST_GAP => self.resume(state),
+            Mode::Flying if step > LONG_GAP && self.checks.is_calm() => self.resume(state),
             Mode::Flying if step > 0.0 => return self.fly(state, &turn, thrust, step),
             Mode::Flying => {}
             Mode::Failed(reason) => {

@@ -103,7 +103,7 @@ impl Pilot {
                 limits: self.limits,
                 keep,
                 margin: belief.margin,
-                alpha: self.settings.gains.barrier * belief.agility,
+                alpha: self.settings.gains.barrier * belief.agility * (1.0 - self.link.usual_loss),
                 unseen: (has_sensor || looks)
                     .then_some(UNSEEN[usize::from(self.settings.has_only_scanners)]),
             },
