@@ -17,6 +17,7 @@ mod obstacle;
 mod program;
 mod published_filter;
 mod rotation;
+mod series;
 mod smooth_distance;
 mod vector_jet;
 mod yaw;
@@ -40,6 +41,7 @@ pub use {
     hardened_filter::{HardenedDecision, HardenedFilter},
     obstacle::{Ball, Obstacle},
     rotation::{angle_of, body_axes, body_up, rotation_by},
+    series::exp,
     smooth_distance::{Lanes, Moments, SmoothKernel},
     yaw::yaw_law_from,
 };

@@ -2,6 +2,7 @@
 
 use nalgebra::Quaternion;
 
+use crate::series::polynomial;
 use crate::{Attitude, Vector};
 
 /// Below this square of half an angle, in rad², the series here are exact to rounding.
@@ -53,16 +54,6 @@ pub fn angle_of(rotation: &Attitude) -> Vector {
     } else {
         rotation.scaled_axis()
     }
-}
-
-#[inline(always)]
-fn polynomial<const N: usize>(coefficients: [f64; N], x: f64) -> f64 {
-    // Horner's rule in x², on pairs of terms that do not wait for each other. `N` is odd.
-    let mut sum = coefficients[N - 1];
-    for pair in (0..N / 2).rev() {
-        sum = sum * (x * x) + (coefficients[2 * pair] + coefficients[2 * pair + 1] * x);
-    }
-    sum
 }
 
 #[cfg(test)]

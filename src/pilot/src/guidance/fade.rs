@@ -1,7 +1,7 @@
 //! A signal that dies away with three continuous derivatives. Adding one to a target that jumps
 //! gives the law something smooth to follow.
 
-use sidestep_control::{Jet, Vector, VectorJet};
+use sidestep_control::{Jet, Vector, VectorJet, exp};
 
 /// The fourfold pole, in 1/s.
 const POLE: f64 = 7.0;
@@ -37,7 +37,7 @@ impl Fading {
     /// e^(t N) ends after four terms.
     #[inline(always)]
     pub fn over(step: f64) -> Self {
-        let decay = (-POLE * step).exp();
+        let decay = exp(-POLE * step);
         let (half, third) = (step / 2.0, step / 3.0);
         let column = |[unit, once, twice, thrice]: [Jet<4>; 4]| {
             (unit + (once + (twice + thrice * third) * half) * step) * decay

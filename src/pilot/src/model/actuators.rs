@@ -4,7 +4,7 @@
 //! onboard loop that is lightly damped already, makes it ring.
 
 use nalgebra::Vector2;
-use sidestep_control::Vector;
+use sidestep_control::{Vector, exp};
 
 use crate::{Airframe, RateGains};
 
@@ -99,7 +99,7 @@ impl Actuators {
 
     /// The thrust to ask for so that its rate is `rate` (N/s) after `interval` (s).
     pub fn thrust_for(&self, rate: f64, interval: f64) -> f64 {
-        self.thrust + rate * self.lag * (interval / self.lag).exp()
+        self.thrust + rate * self.lag * exp(interval / self.lag)
     }
 
     /// The roll and pitch rates, and the feed-forward, that bring on the angular acceleration
