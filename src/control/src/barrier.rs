@@ -116,20 +116,9 @@ impl Approach {
     }
 
     /// ψ₄ ≥ 0 for staying where `normal · p ≥ level`.
-    fn plane_barrier(&self, normal: Vector, level: f64) -> Constraint {
-        self.barrier_at(normal, normal.dot(&(self.position + self.lead(4))) - level)
-    }
-
-    /// The same for a normal that is a `sign` times the unit vector of an `axis`.
     #[inline(always)]
-    pub fn side_barrier(&self, axis: usize, sign: f64, level: f64) -> Constraint {
-        let height = sign * (self.position + self.lead(4))[axis] - level;
-        self.barrier_at(Vector::ith(axis, sign), height)
-    }
-
-    /// The barrier of a plane that the look-ahead point is a `height` (m) over.
-    #[inline(always)]
-    fn barrier_at(&self, normal: Vector, height: f64) -> Constraint {
+    pub fn plane_barrier(&self, normal: Vector, level: f64) -> Constraint {
+        let height = normal.dot(&(self.position + self.lead(4))) - level;
         Constraint { normal, least: -self.tier.stiffness() * height, weight: self.tier.weight }
     }
 

@@ -78,9 +78,16 @@ impl Dynamics {
     /// The fourth derivative of position under `input`, in m/s⁴.
     #[inline(always)]
     pub fn snap(&self, motion: &Motion, input: &Input) -> Vector {
-        let ([x, y, z], thrust) = (body_axes(&motion.attitude), motion.thrust);
         let turning = self.angular_acceleration(motion, &input.torque);
-        let driven = z * input.thrust_acceleration + (x * turning.y - y * turning.x) * thrust;
+        self.snap_by(motion, &turning, input.thrust_acceleration)
+    }
+
+    /// [`Self::snap`] for a known angular acceleration (rad/s²) and T̈ (N/s²).
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn snap_by(&self, motion: &Motion, turning: &Vector, thrust_acceleration: f64) -> Vector {
+        let ([x, y, z], thrust) = (body_axes(&motion.attitude), motion.thrust);
+        let driven = z * thrust_acceleration + (x * turning.y - y * turning.x) * thrust;
         self.coasting_snap(motion) + driven * (1.0 / self.mass)
     }
 

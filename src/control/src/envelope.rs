@@ -40,6 +40,7 @@ impl Envelope {
         &self,
         dynamics: &Dynamics,
         motion: &Motion,
+        position: VectorJet<4>,
         alpha: f64,
         snap: &Vector,
     ) -> bool {
@@ -55,7 +56,7 @@ impl Envelope {
         let is_in_cone =
             level.x <= room && level.y <= room && FRAC_1_SQRT_2 * (level.x + level.y) <= room;
 
-        let [speed, sink] = self.speed_limits(dynamics.position_jet(motion), alpha);
+        let [speed, sink] = self.speed_limits(position, alpha);
         is_in_box(x, along_x)
             && is_in_box(y, along_y)
             && is_in_box(z, along_z)
@@ -176,11 +177,12 @@ mod tests {
             dynamics.drag = 0.4;
             let (position, attitude) = (Vector::zeros(), Attitude::from_scaled_axis(turn));
             let motion = Motion { position, velocity, attitude, body_rates, thrust, thrust_rate };
+            let position = dynamics.position_jet(&motion);
             let mut limits = (ENVELOPE.input_limits(&dynamics, &motion).into_iter())
                 .chain(ENVELOPE.tilt_limits(&dynamics, &motion))
-                .chain(ENVELOPE.speed_limits(dynamics.position_jet(&motion), 6.0));
+                .chain(ENVELOPE.speed_limits(position, 6.0));
             let is_met = limits.all(|limit| limit.is_met(&snap));
-            prop_assert_eq!(ENVELOPE.admits(&dynamics, &motion, 6.0, &snap), is_met);
+            prop_assert_eq!(ENVELOPE.admits(&dynamics, &motion, position, 6.0, &snap), is_met);
         }
     }
 }

@@ -2,7 +2,7 @@
 //! fence, the floor and the vehicle's limits in the same program.
 
 use crate::barrier::{Approach, Tier};
-use crate::program::{Constraint, Program};
+use crate::program::Program;
 use crate::{Dynamics, Ellipsoid, Envelope, Input, Motion, Obstacle, Vector, VectorJet};
 
 /// The most times that the filter looks for a violated barrier and solves again.
@@ -42,8 +42,6 @@ pub struct HardenedFilter {
 pub struct HardenedDecision {
     /// The input nearest to the nominal one, by snap, that keeps limits and barriers.
     pub input: Input,
-    /// The snap that it gives, in m/s⁴.
-    pub snap: Vector,
     /// Whether an obstacle or a bound changed it.
     pub active: bool,
 }
@@ -69,8 +67,33 @@ impl HardenedFilter {
         obstacles: impl Iterator<Item = O> + Clone,
         downwash: impl Iterator<Item = Ellipsoid>,
     ) -> HardenedDecision {
-        let position = dynamics.position_jet(motion);
-        let mut snap = dynamics.snap(motion, nominal);
+        let turning = dynamics.angular_acceleration(motion, &nominal.torque);
+        let snap = dynamics.snap_by(motion, &turning, nominal.thrust_acceleration);
+        match self.correct(
+            dynamics,
+            motion,
+            (dynamics.position_jet(motion), snap),
+            obstacles,
+            downwash,
+        ) {
+            Some((snap, active)) => {
+                HardenedDecision { input: dynamics.input_for(motion, &snap, turning.z), active }
+            }
+            None => HardenedDecision { input: *nominal, active: false },
+        }
+    }
+
+    /// [`Self::apply_among`] for the `position` of `motion` and a nominal `snap` (m/s⁴). Gives the snap to fly in its place,
+    /// and whether an obstacle or a bound changed it; or `None` if it meets everything.
+    #[inline(always)]
+    pub fn correct<O: Obstacle>(
+        &self,
+        dynamics: &Dynamics,
+        motion: &Motion,
+        (position, mut snap): (VectorJet<4>, Vector),
+        obstacles: impl Iterator<Item = O> + Clone,
+        downwash: impl Iterator<Item = Ellipsoid>,
+    ) -> Option<(Vector, bool)> {
         let mut program = Program::new(snap);
         let usual = Tier { alpha: self.alpha, margin: self.margin, weight: WEIGHTS[0] };
         let wake = Tier { alpha: DOWNWASH[0] * self.alpha, weight: DOWNWASH[1], ..usual };
@@ -82,11 +105,11 @@ impl HardenedFilter {
         // Mostly the nominal input meets everything, and then the limits need not be stored.
         let mut is_met = program.constraints().all(|barrier| barrier.is_met(&snap));
         if let Some(envelope) = &self.envelope {
-            is_met &= envelope.admits(dynamics, motion, self.alpha, &snap);
+            is_met &= envelope.admits(dynamics, motion, position, self.alpha, &snap);
         }
-        self.each_bound(usual, position, |bound| is_met &= bound.is_met(&snap));
+        is_met &= self.is_in_bounds(usual, position, &snap);
         if is_met && !self.add_violations(usual, &mut program, position, obstacles.clone(), &snap) {
-            return HardenedDecision { input: *nominal, snap, active: false };
+            return None;
         }
 
         if let Some(envelope) = &self.envelope {
@@ -106,9 +129,7 @@ impl HardenedFilter {
             self.add_recoveries(last_resort, &mut program, position, obstacles.clone(), &snap);
             snap = self.keep(last_resort, MOST_ROUNDS, &mut program, position, obstacles, snap);
         }
-        let yaw_acceleration = dynamics.angular_acceleration(motion, &nominal.torque).z;
-        let input = dynamics.input_for(motion, &snap, yaw_acceleration);
-        HardenedDecision { input, snap, active: shortfall > 0.0 }
+        Some((snap, shortfall > 0.0))
     }
 
     /// Adds to `program` the bounds of `tier`, and in so many `rounds` at most the barriers that
@@ -122,7 +143,7 @@ impl HardenedFilter {
         obstacles: impl Iterator<Item = O> + Clone,
         mut snap: Vector,
     ) -> Vector {
-        self.each_bound(tier, position, |bound| program.add(bound, &snap));
+        self.add_bounds(tier, program, position, &snap);
         snap = program.solve(snap);
         for _ in 0..rounds {
             if !self.add_violations(tier, program, position, obstacles.clone(), &snap) {
@@ -133,16 +154,28 @@ impl HardenedFilter {
         snap
     }
 
-    /// Shows `take` the barrier of each side of the box that is not open.
+    /// Whether `snap` (m/s⁴) keeps the look-ahead point the margin inside the box. It then meets
+    /// every barrier of [`Self::add_bounds`].
     #[inline(always)]
-    fn each_bound(&self, tier: Tier, position: VectorJet<4>, mut take: impl FnMut(Constraint)) {
+    fn is_in_bounds(&self, tier: Tier, position: VectorJet<4>, snap: &Vector) -> bool {
+        let ahead = Approach::new(position, Vector::zeros(), tier).look_ahead(4, snap, 0.0).point;
+        let [least, most] = self.bounds;
+        (0..3).all(|axis| {
+            ahead[axis] - least[axis] >= tier.margin && most[axis] - ahead[axis] >= tier.margin
+        })
+    }
+
+    fn add_bounds(&self, tier: Tier, program: &mut Program, position: VectorJet<4>, snap: &Vector) {
         let approach = Approach::new(position, Vector::zeros(), tier);
         for (corner, inward) in self.bounds.iter().zip([1.0, -1.0]) {
             for axis in 0..3 {
                 if corner[axis].is_finite() {
                     // From outside, a bound pulls no harder than at its edge, lest it outweigh an obstacle.
                     let edge = (inward * corner[axis]).min(inward * approach.position[axis]);
-                    take(approach.side_barrier(axis, inward, edge + tier.margin));
+                    program.add(
+                        approach.plane_barrier(Vector::ith(axis, inward), edge + tier.margin),
+                        snap,
+                    );
                 }
             }
         }

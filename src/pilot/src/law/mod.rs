@@ -35,10 +35,18 @@ pub fn sampled(bodies: &[Body], distance: f64) -> Vec<Body> {
 
 pub(crate) struct Decision {
     pub input: Input,
-    /// The snap that it gives, in m/s⁴.
+    /// The angular acceleration (rad/s²) and the snap (m/s⁴) that it gives.
+    pub turning: Vector,
     pub snap: Vector,
     /// Whether an obstacle or a bound changed it.
     pub filtered: bool,
+}
+
+impl Decision {
+    fn new(Belief { motion, dynamics, .. }: &Belief, input: Input, filtered: bool) -> Self {
+        let turning = dynamics.angular_acceleration(motion, &input.torque);
+        Self { input, turning, snap: dynamics.snap(motion, &input), filtered }
+    }
 }
 
 /// The input for `field` and `yaw_rate`, or `None` where the law has no finite one.
@@ -51,20 +59,28 @@ pub(crate) fn decide(
     (world, vacancy): (&World, &Vacancy),
     downwash: impl Iterator<Item = Ellipsoid>,
 ) -> Option<Decision> {
-    let Belief { motion, dynamics, .. } = belief;
-    let mut nominal =
-        backstepping(dynamics, motion, field, yaw_rate, &gains(settings, belief.agility)).input;
-    let mut turning = dynamics.angular_acceleration(motion, &nominal.torque);
-    if turning.z.abs() > YAW_ACCELERATION_MAX {
-        turning.z = YAW_ACCELERATION_MAX.copysign(turning.z);
-        nominal.torque = dynamics.torque(motion, &turning);
-    }
+    let nominal = nominal(settings, belief, field, yaw_rate);
     let decision = match law {
-        Law::Hardened => hardened(settings, belief, &nominal, (world, vacancy), downwash),
-        Law::Published => published(settings, belief, &nominal, world),
+        Law::Hardened => hardened(settings, belief, nominal, (world, vacancy), downwash),
+        Law::Published => published(settings, belief, nominal, world),
     };
     let Input { torque, thrust_acceleration } = decision.input;
     (torque.sum() + thrust_acceleration).is_finite().then_some(decision)
+}
+
+/// Backstepping, with no more yaw acceleration than the motors have.
+#[inline(always)]
+fn nominal(settings: &Settings, belief: &Belief, field: &Field, yaw_rate: Jet<2>) -> Decision {
+    let Belief { motion, dynamics, .. } = belief;
+    let mut input =
+        backstepping(dynamics, motion, field, yaw_rate, &gains(settings, belief.agility)).input;
+    let mut turning = dynamics.angular_acceleration(motion, &input.torque);
+    if turning.z.abs() > YAW_ACCELERATION_MAX {
+        turning.z = YAW_ACCELERATION_MAX.copysign(turning.z);
+        input.torque = dynamics.torque(motion, &turning);
+    }
+    let snap = dynamics.snap_by(motion, &turning, input.thrust_acceleration);
+    Decision { input, turning, snap, filtered: false }
 }
 
 fn gains(settings: &Settings, agility: f64) -> BacksteppingGains {
@@ -83,7 +99,7 @@ fn gains(settings: &Settings, agility: f64) -> BacksteppingGains {
 fn hardened(
     settings: &Settings,
     belief: &Belief,
-    nominal: &Input,
+    nominal: Decision,
     (world, vacancy): (&World, &Vacancy),
     downwash: impl Iterator<Item = Ellipsoid>,
 ) -> Decision {
@@ -95,19 +111,25 @@ fn hardened(
         envelope: belief.envelope,
     };
     let threats = Threats::new(world, vacancy);
-    let decision = filter.apply_among(&belief.dynamics, &belief.motion, nominal, threats, downwash);
-    Decision { input: decision.input, snap: decision.snap, filtered: decision.active }
+    let Belief { motion, dynamics, .. } = belief;
+    let Some((snap, filtered)) =
+        filter.correct(dynamics, motion, (belief.position, nominal.snap), threats, downwash)
+    else {
+        return nominal;
+    };
+    Decision::new(belief, dynamics.input_for(motion, &snap, nominal.turning.z), filtered)
 }
 
-fn published(settings: &Settings, belief: &Belief, nominal: &Input, world: &World) -> Decision {
+#[inline(never)]
+fn published(settings: &Settings, belief: &Belief, nominal: Decision, world: &World) -> Decision {
     let Belief { motion, dynamics, .. } = belief;
     let [position, velocity, acceleration, jerk] = belief.position.derivatives();
-    let snap = dynamics.snap(motion, nominal);
-    let position = VectorJet::from_derivatives([position, velocity, acceleration, jerk, snap]);
+    let position =
+        VectorJet::from_derivatives([position, velocity, acceleration, jerk, nominal.snap]);
     let sharpness = Sharpness::from_h(settings.smoothing);
     let sums = world.sightings().filter_map(|seen| seen.placed.smooth_sum(position, sharpness));
     let Some(smooth) = sums.reduce(SmoothSum::merge).map(|sum| sum.distance()) else {
-        return Decision { input: *nominal, snap, filtered: false };
+        return nominal;
     };
     // The sum is over the centres of a thinned cloud's balls.
     let radius = |body: &Body| match &body.shape {
@@ -124,7 +146,6 @@ fn published(settings: &Settings, belief: &Belief, nominal: &Input, world: &Worl
         b_1: B_1,
         axis: Vector::z(),
     };
-    let decision = filter.apply(dynamics, motion, nominal, smooth.value, smooth.gradient);
-    let snap = dynamics.snap(motion, &decision.input);
-    Decision { input: decision.input, snap, filtered: decision.case != Case::Nominal }
+    let decision = filter.apply(dynamics, motion, &nominal.input, smooth.value, smooth.gradient);
+    Decision::new(belief, decision.input, decision.case != Case::Nominal)
 }

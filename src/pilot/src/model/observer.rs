@@ -249,12 +249,11 @@ impl Observer {
     }
 
     pub fn command(&mut self, belief: &Belief, decision: &Decision, link: &LinkQuality) -> Command {
-        let Decision { input, snap, .. } = decision;
+        let Decision { input, turning: wanted, snap, .. } = decision;
         let mut believed = belief.position.derivatives();
         believed[0] -= self.estimator.position_error;
         self.margin.expect(believed, *snap);
         let (actuators, interval) = (&self.predicted, link.interval());
-        let wanted = belief.dynamics.angular_acceleration(&belief.motion, &input.torque);
         let [rates, feed_forward] =
             actuators.turning_for(wanted.xy(), belief.thrust_gain, interval);
         let thrust_rate = belief.motion.thrust_rate + input.thrust_acceleration * interval;
