@@ -69,13 +69,8 @@ impl HardenedFilter {
     ) -> HardenedDecision {
         let turning = dynamics.angular_acceleration(motion, &nominal.torque);
         let snap = dynamics.snap_by(motion, &turning, nominal.thrust_acceleration);
-        match self.correct(
-            dynamics,
-            motion,
-            (dynamics.position_jet(motion), snap),
-            obstacles,
-            downwash,
-        ) {
+        let position = dynamics.position_jet(motion);
+        match self.correct(dynamics, motion, (position, snap), obstacles, downwash) {
             Some((snap, active)) => {
                 HardenedDecision { input: dynamics.input_for(motion, &snap, turning.z), active }
             }
@@ -83,8 +78,9 @@ impl HardenedFilter {
         }
     }
 
-    /// [`Self::apply_among`] for the `position` of `motion` and a nominal `snap` (m/s⁴). Gives the snap to fly in its place,
-    /// and whether an obstacle or a bound changed it; or `None` if it meets everything.
+    /// [`Self::apply_among`] for the `position` of `motion` and a nominal `snap` (m/s⁴). Gives the
+    /// snap to fly in its place, and whether an obstacle or a bound changed it; or `None` if it meets
+    /// everything.
     #[inline(always)]
     pub fn correct<O: Obstacle>(
         &self,
@@ -172,10 +168,8 @@ impl HardenedFilter {
                 if corner[axis].is_finite() {
                     // From outside, a bound pulls no harder than at its edge, lest it outweigh an obstacle.
                     let edge = (inward * corner[axis]).min(inward * approach.position[axis]);
-                    program.add(
-                        approach.plane_barrier(Vector::ith(axis, inward), edge + tier.margin),
-                        snap,
-                    );
+                    let normal = Vector::ith(axis, inward);
+                    program.add(approach.plane_barrier(normal, edge + tier.margin), snap);
                 }
             }
         }

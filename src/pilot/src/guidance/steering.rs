@@ -76,7 +76,7 @@ pub(super) struct Steering {
 struct Sighted {
     /// Its parameter, as a series in time.
     parameter: Jet<4>,
-    /// Its place in m, where the field hangs on that.
+    /// Its place, in m. `None` for the published field, which searches for the parameter afresh.
     point: Option<Vector>,
 }
 
@@ -99,13 +99,13 @@ impl Steering {
         let (speed, target) = &mut self.speed;
         *speed = fading.of(*speed - *target) + *target;
         self.moved_to = None;
-        let Some(Sighted { parameter, .. }) = self.sighted.take() else { return };
+        let Some(Sighted { parameter, point }) = self.sighted.take() else { return };
         // The series diverges over a long step in a tight bend; its first terms do not.
         let step = elapsed.min(LONGEST_STEP);
         let most = 2.0 * parameter.0[1].abs() * step + 1e-6;
         let change = (parameter.at(step) - parameter.value()).min(most).max(-most);
         // A guide that is held at an end of its range must not be rounded off it.
-        if change == 0.0 {
+        if change == 0.0 && point.is_some() {
             return;
         }
         let parameter = parameter.value() + change;

@@ -9,7 +9,7 @@ use super::steps_over;
 const CAPACITY: usize = 128;
 /// The longest step that the actuators' model is moved by, in s.
 const LONGEST_STEP: f64 = 0.005;
-/// Enough of those for twice the longest delay.
+/// Enough of those for a second, which is longer than any gap or delay that is replayed.
 const MOST_STEPS: u32 = 200;
 
 #[derive(Clone, Copy, Default)]
