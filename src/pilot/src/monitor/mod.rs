@@ -233,7 +233,8 @@ impl Monitor {
         let thrust = self.thrust.advance(asked.unwrap_or(usual), step);
         let thrust = asked.map(|_| thrust / self.airframe.mass);
         let turn = self.turn(&before, state);
-        if !self.was_handed_over && self.checks.climbs_unseen(&before, state)
+        if !self.was_handed_over
+            && self.checks.climbs_unseen(&before, state)
             && self.thrust.now > self.airframe.weight() / 2.0
         {
             self.lift(state, self.airframe.weight() / self.thrust.now);

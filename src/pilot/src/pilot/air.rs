@@ -103,6 +103,8 @@ impl Pilot {
                 limits: self.limits,
                 keep,
                 margin: belief.margin,
+                // A burst of loss in a tight turn holds the turn's rates for too long, and then the
+                // gains drop. So a lossy link plans wider and slower before that happens.
                 alpha: self.settings.gains.barrier * belief.agility * (1.0 - self.link.usual_loss),
                 unseen: (has_sensor || looks)
                     .then_some(UNSEEN[usize::from(self.settings.has_only_scanners)]),

@@ -209,6 +209,16 @@ mod tests {
         assert_completed(&[5_005_351]);
     }
 
+    #[test]
+    fn a_burst_of_loss_in_a_tight_turn_round_a_pole_leaves_the_distance_whole() {
+        assert_completed(&[7_005_228, 7_007_621]);
+    }
+
+    #[test]
+    fn neither_a_noisy_hand_over_nor_a_levelling_during_a_gap_is_a_position_fault() {
+        assert_completed(&[7_004_055, 7_006_601, 7_004_156]);
+    }
+
     fn courses(kind: Kind, count: usize) -> impl Iterator<Item = (u64, Scenario)> {
         let (arguments, folder) =
             (Arguments::parse_from(["campaign"]), tempfile::tempdir().unwrap());
