@@ -64,6 +64,11 @@ pub(crate) struct Place {
 }
 
 impl Plan {
+    /// A planner that has been silent for this long has stopped, in s. A path that has been flown is
+    /// flown again if it comes after that.
+    #[doc(hidden)]
+    pub const PAUSE: f64 = 2.5;
+
     /// Plans `course` for the airframe in `settings`.
     pub fn new(course: Course, settings: &Settings) -> Self {
         let limits = Limits::new(&settings.airframe);

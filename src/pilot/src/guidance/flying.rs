@@ -115,9 +115,8 @@ impl Navigator {
     }
 
     pub(super) fn end_route(&mut self, now: &Situation) {
-        let left = self.route.length() - self.steering.stopping_arc();
         if self.mode.is_on_route()
-            && left < NEAR / 2.0
+            && self.route.length() - self.steering.stopping_arc() < NEAR / 2.0
             && !(self.rejoins_slowly() && self.lingers(now))
         {
             self.stop_on_route(now);

@@ -145,9 +145,7 @@ impl Mission {
     /// Takes up a `plan` that has replaced the `last` in flight, with the vehicle at `position` (m)
     /// at `path_time` (s). A planner's next path goes on from where the vehicle is.
     pub fn replan(&mut self, plan: &Plan, last: Option<&Plan>, position: &Vector, path_time: f64) {
-        /// A path that has been flown is flown again if it comes this long after the last, in s.
-        const PAUSE: f64 = 2.5;
-        let is_stream = std::mem::replace(&mut self.since_plan, 0.0) < PAUSE;
+        let is_stream = std::mem::replace(&mut self.since_plan, 0.0) < Plan::PAUSE;
         let is_blocked =
             matches!(self.stage, Stage::Hold(_)) && self.reason.is_some_and(Reason::is_blockage);
         let goes_on = !self.is_landing() && (is_stream || !self.itinerary.is_flown());

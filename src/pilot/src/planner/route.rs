@@ -123,18 +123,21 @@ impl Curve for Route {
     fn jets(&self, s: Jet<4>, _: Jet<4>) -> CurveJets {
         let (index, share) = self.locate(s.value());
         let controls: [Vector; 6] = std::array::from_fn(|k| self.control((index + k) as isize - 2));
-        let mut powers = BASIS.map(|row| {
-            row.iter().zip(&controls).map(|(weight, at)| at * (weight / 120.0)).sum::<Vector>()
-        });
-        let derivatives: [Vector; 5] = std::array::from_fn(|_| {
-            let value = powers.iter().rev().fold(Vector::zeros(), |sum, power| sum * share + power);
-            powers = std::array::from_fn(|k| {
-                powers.get(k + 1).map_or(Vector::zeros(), |it| it * ((k + 1) as f64 / self.spacing))
-            });
-            value
-        });
-        let series = VectorJet::from_derivatives(derivatives);
-        let [point, tangent] = [series, series.rate()].map(|it| it.resize::<4>().along(s));
+        let mut powers: [Vector; 6] =
+            BASIS.map(|row| row.iter().zip(&controls).map(|(weight, at)| at * *weight).sum());
+        // Horner's rule, repeated, moves the polynomial's origin to `share`.
+        for lowest in 0..5 {
+            (lowest..5).rev().for_each(|power| powers[power] += powers[power + 1] * share);
+        }
+        let (mut series, mut scale) = (VectorJet::<5>::default(), 1.0 / 120.0);
+        let per_spacing = 1.0 / self.spacing;
+        for (order, power) in powers[..5].iter().enumerate() {
+            (0..3).for_each(|axis| series.0[axis].0[order] = power[axis] * scale);
+            scale *= per_spacing;
+        }
+        let is_plain = s == Jet::variable(s.value());
+        let [point, tangent] = [series.resize(), series.rate().resize()]
+            .map(|it: VectorJet<4>| if is_plain { it } else { it.along(s) });
         CurveJets { point, tangent, drift: VectorJet::default() }
     }
 

@@ -95,6 +95,8 @@ pub(super) struct Search {
     /// The least and the greatest key within the bounds.
     range: [Key; 2],
     heeds_traffic: bool,
+    /// In m.
+    widest_step: f64,
     /// The best arrival at the goal so far, and the expansions at the first.
     best: Option<(u32, usize)>,
     pub expansions: usize,
@@ -110,6 +112,7 @@ impl Search {
             size: 1.0,
             range: [[0; 3]; 2],
             heeds_traffic: false,
+            widest_step: f64::INFINITY,
             best: None,
             expansions: 0,
         }
@@ -123,6 +126,12 @@ impl Search {
         self.open.clear();
         (self.size, self.heeds_traffic, self.best, self.expansions) =
             (size, heeds_traffic, None, 0);
+        self.widest_step = match query.goal {
+            // The spots between vehicles that have landed are small.
+            Goal::Landing { .. } if space.traffic_speed().is_some() => size,
+            _ if heeds_traffic => TRAFFIC_STEP,
+            _ => f64::INFINITY,
+        };
         self.range = [-1e3, 1e3].map(|far| {
             let corner = (space.inside(&Vector::repeat(far)) - query.start) / size;
             corner.map(|along| if far < 0.0 { along.floor() } else { along.ceil() } as i32).into()
@@ -191,15 +200,8 @@ impl Search {
         let Node { cell, time, .. } = self.nodes[node as usize];
         let cell = self.cells[cell as usize];
         // Right beside a moving thing, a wide step might pass through it unnoticed.
-        let widest = match self.heeds_traffic {
-            true if cell.occupancy.cost(time.into(), f64::from(time) + SLOT) > 0.0 => self.size,
-            // The spots between vehicles that have landed are small.
-            _ if matches!(query.goal, Goal::Landing { .. }) && space.traffic_speed().is_some() => {
-                self.size
-            }
-            true => TRAFFIC_STEP,
-            false => f64::INFINITY,
-        };
+        let is_beside_traffic = cell.occupancy.cost(time.into(), f64::from(time) + SLOT) > 0.0;
+        let widest = if is_beside_traffic { self.size } else { self.widest_step };
         let cells = (cell.slack.min(widest) / self.size) as i32;
         let stride = 1 << cells.clamp(1, STRIDE_MAX).ilog2();
         let step = f64::from(stride) * self.size;

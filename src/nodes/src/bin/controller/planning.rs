@@ -17,8 +17,6 @@ use crate::smoothing::smoothed;
 
 /// Of the poses of a plan that is not smoothed, one is kept in this many m.
 const PLANNER_SPACING: f64 = 0.05;
-/// A planner that has been silent for this long has stopped.
-const PAUSE: Duration = Duration::from_millis(2500);
 /// For how long a moving path is checked where the scenario sets no duration, in s.
 const HORIZON: f64 = 60.0;
 
@@ -64,7 +62,10 @@ impl Accepted {
     /// blocked path again, or after a pause to fly a finished one once more.
     pub fn changes_nothing(&self, status: &Status) -> bool {
         let is_stuck = status.reason.is_some_and(Reason::is_blockage);
-        !is_stuck && self.repeats_after.is_some_and(|gap| gap < PAUSE || status.progress < 1.0)
+        !is_stuck
+            && self
+                .repeats_after
+                .is_some_and(|gap| gap.as_secs_f64() < Plan::PAUSE || status.progress < 1.0)
     }
 }
 
