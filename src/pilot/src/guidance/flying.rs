@@ -58,6 +58,8 @@ impl Navigator {
             (self.failure, self.planning.answer) = (reason, None);
             match track {
                 Some(track) => self.try_next_opening(track, now),
+                // A margin that has just grown round the vehicle may shrink again.
+                None if self.mode.is_on_route() && !now.space.is_free(&now.position.value()) => {}
                 None => self.fire(Event::GaveUp, now),
             }
         }

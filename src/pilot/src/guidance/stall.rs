@@ -46,6 +46,11 @@ impl Stall {
         self.patience = self.patience.max(PATIENCE[1] + DETOUR.max(3.0 * route) / now.speed);
     }
 
+    /// Notes that traffic stays on the goal, so that coming nearer to it is only a wait.
+    pub fn note_wait(&mut self) {
+        self.wait = STUCK;
+    }
+
     pub fn makes_headway(&self) -> bool {
         const OF_LATE: f64 = 3.0; // s
         self.fruitless < OF_LATE

@@ -3,6 +3,7 @@
 use sidestep_control::Vector;
 
 use super::mode::{Event, Mode};
+use super::survey::is_taken;
 use super::{Navigator, STAY, Situation};
 use crate::planner::{Goal, LANDING_ROOM};
 
@@ -27,6 +28,9 @@ impl Navigator {
         let ends = [from, self.goal].map(|end| (end, space.slack(&end, DIRECT)));
         let is_near = (self.goal - from).norm() < DIRECT && space.is_open(ends[0], ends[1]);
         let is_threatened = space.has_traffic(&self.goal, [0.25, STAY]);
+        if is_threatened && is_taken(space, &self.goal, 0.0, STAY) {
+            self.stall.note_wait();
+        }
         let is_flown = self.mode.is_on_route() && self.leads_to(Goal::Point(self.goal), now);
         match self.mode {
             Mode::Following if !is_near => self.fire(Event::Stranded, now),

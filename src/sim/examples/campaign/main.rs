@@ -205,8 +205,8 @@ mod tests {
     }
 
     #[test]
-    fn on_a_lossy_link_it_goes_round_a_gap_that_its_margin_may_close() {
-        assert_completed(&[5_005_351]);
+    fn it_goes_round_a_gap_that_its_margin_may_close() {
+        assert_completed(&[5_005_351, 9_001_090]);
     }
 
     #[test]

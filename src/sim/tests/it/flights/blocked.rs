@@ -34,7 +34,12 @@ fn waiting_out_the_duration_at_a_wall_is_not_success() {
 fn nor_is_waiting_it_out_at_an_obstacle_that_barely_moves() {
     let path = "path: {type: setpoints, points: [[0, 0, 1]], speed: 1}\nduration: 10";
     let obstacle = "{type: sphere, center: [0, 0, 1], radius: 0.2, velocity: [0, 0.001, 0]}";
-    assert_blocked(&format!("{path}\nobstacles: [{obstacle}]"));
+    let yaml = format!("{path}\nobstacles: [{obstacle}]");
+    assert_blocked(&yaml);
+    // It wanders as it waits, and may come nearer than ever at any time.
+    for seed in 2..8 {
+        fly(written(&yaml, &[]), seed).assert_ends(Outcome::Aborted(Reason::Blocked));
+    }
 }
 
 #[test]
