@@ -147,10 +147,13 @@ impl Pilot {
         let exempt = world.index_of(Pad::exempt(&self.settings.pads, phase, &here));
         let judged = World { underfoot: if is_on_pad { world.underfoot } else { exempt }, ..world };
         let sight = self.settings.distance + SIGHT;
-        let clearance = judged.clearance(&here, sight);
+        // Looking as far as the filter looks ahead spares it most of its own queries.
+        let reach = sight + STOPPING_TIME * belief.motion.velocity.norm();
+        let nearest = judged.clearance(&here, reach);
+        let clearance = nearest.filter(|&nearest| nearest <= sight);
         // A pad that the clearance leaves out is still an obstacle to the filter.
         let radius =
-            if judged.underfoot == world.underfoot { clearance.unwrap_or(sight) } else { 0.0 };
+            if judged.underfoot == world.underfoot { nearest.unwrap_or(reach) } else { 0.0 };
         let known = (&world, &Vacancy { center: here, radius });
         let Some(decision) =
             law::decide(&self.settings, law, &belief, &field, yaw_rate, known, downwash)
