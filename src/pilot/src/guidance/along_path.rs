@@ -42,7 +42,8 @@ fn place(track: &Track, arc: f64, time: f64, now: &Situation) -> Vector {
     track.point(arc, now.space.world.path_time.map_or(0.0, |now| now + time + FADE_TIME))
 }
 
-/// The first opening from `arc` on, as a mark of the whole path. The vehicle may be beside `arc`.
+/// The first opening from a mark of the whole path on, as such a mark. `is_beside` is whether the
+/// vehicle will be beside `from` already.
 fn opening(
     track: &Track,
     from: Mark,
@@ -69,11 +70,8 @@ pub(crate) fn entry(track: &Track, arc: f64, now: &Situation) -> Option<f64> {
     if space.is_free(&space.eased(&place(track, arc, 0.0, now))) {
         return Some(arc);
     }
-    let from = Mark { along: arc, time: 0.0 };
-    Some(
-        opening(track, from, false, Care::most(track, 0.0, now), &Situation { space, ..*now })?
-            .along,
-    )
+    let (from, care) = (Mark { along: arc, time: 0.0 }, Care::most(track, 0.0, now));
+    opening(track, from, false, care, &Situation { space, ..*now }).map(|mark| mark.along)
 }
 
 impl Navigator {
@@ -178,15 +176,9 @@ impl Navigator {
         let limit = self.bypass.departure.unwrap_or(self.arc) + reach;
         let inside =
             way(track, rejoin, FORESIGHT, now).survey(&now.space, limit - rejoin, 0.0, TIGHT);
-        let next = inside.closed.and_then(|mark| {
-            opening(
-                track,
-                Mark { along: rejoin + mark.along, time: 0.0 },
-                true,
-                Care::most(track, self.laps(track), now),
-                now,
-            )
-        });
+        let far_side = inside.closed.map(|mark| Mark { along: rejoin + mark.along, time: 0.0 });
+        let care = Care::most(track, self.laps(track), now);
+        let next = far_side.and_then(|from| opening(track, from, true, care, now));
         let next = next.filter(|mark| rejoin < mark.along && mark.along < limit);
         self.plan_bypass(query.start, 0.0, next, track, now);
     }
