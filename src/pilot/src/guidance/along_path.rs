@@ -70,8 +70,13 @@ pub(crate) fn entry(track: &Track, arc: f64, now: &Situation) -> Option<f64> {
     if space.is_free(&space.eased(&place(track, arc, 0.0, now))) {
         return Some(arc);
     }
-    let (from, care) = (Mark { along: arc, time: 0.0 }, Care::most(track, 0.0, now));
-    opening(track, from, false, care, &Situation { space, ..*now }).map(|mark| mark.along)
+    // It hovers at the entry, so that is beside the path only where each centimetre counts.
+    let (way, care) = (way(track, arc, 0.0, now), Care::most(track, 0.0, now));
+    let mark = match care {
+        Care::Exhaustive => way.next_stop(&space, now.reach(), false, care),
+        Care::Swift | Care::Thorough => way.opening(&space, 0.0, care.patience()),
+    };
+    mark.map(|mark| arc + mark.along)
 }
 
 impl Navigator {
@@ -91,12 +96,12 @@ impl Navigator {
         }
         let time = (place(track, arc, 0.0, now) - from).norm() / now.speed;
         let point = place(track, arc, time, now);
-        let goal = self.bypass.care.route_end(&point, now);
+        let goal = now.beside(&point);
         if self.bypass.rejoin.is_none() || self.needs_route(Goal::Point(goal), now) {
             let (care, here) = (self.bypass.care, Mark { along: arc, time });
             let depth = care.reach(now).map_or(now.space.margin, |_| now.reach() + NEAR);
             let stands = now.space.slack(&point, 0.0) >= -depth
-                && now.space.is_free(&now.beside(&point))
+                && now.space.is_free(&goal)
                 && now.space.unseen.is_none()
                 && !is_taken(&now.space, &goal, time, care.patience());
             let mark = if stands { Some(here) } else { opening(track, here, false, care, now) };
@@ -159,7 +164,7 @@ impl Navigator {
     ) {
         self.bypass.rejoin = opening.map(|mark| mark.along);
         let Some(Mark { along, time }) = opening else { return self.planning.withdraw() };
-        self.goal = self.bypass.care.route_end(&place(track, along, time, now), now);
+        self.goal = now.beside(&place(track, along, time, now));
         let query = now.query(start, Goal::Point(self.goal));
         // Slowly, a way round what a sensor has seen can stay near to the path.
         let speed =

@@ -1,7 +1,5 @@
 //! How much of its path the vehicle gives up for the sake of speed.
 
-use sidestep_control::Vector;
-
 use super::Situation;
 use crate::plan::Track;
 
@@ -62,14 +60,6 @@ impl Care {
     pub fn reach(self, now: &Situation) -> Option<f64> {
         let share = if self == Self::Exhaustive { 1.0 } else { 0.8 };
         (self != Self::Swift && now.space.unseen.is_none()).then(|| share * now.reach())
-    }
-
-    /// Where a route to the path's `point` ends, in m. A vehicle turns a little short of a route's
-    /// end, so that lies as far beyond the free space. The filter keeps the vehicle out.
-    pub fn route_end(self, point: &Vector, now: &Situation) -> Vector {
-        const BEYOND: f64 = 0.03; // m
-        let free = now.beside(point);
-        free + (point - free).cap_magnitude(self.reach(now).map_or(0.0, |_| BEYOND))
     }
 }
 

@@ -179,6 +179,11 @@ impl Navigator {
         self.stall.makes_headway() && !self.stall.has_waited()
     }
 
+    /// Whether an obstacle keeps the vehicle short of the leg's point.
+    pub fn is_short(&self) -> bool {
+        self.is_short
+    }
+
     /// How far the path has been followed, in m.
     pub fn arc(&self) -> f64 {
         self.arc

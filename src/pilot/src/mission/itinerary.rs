@@ -135,10 +135,7 @@ impl Itinerary {
             Part::Join if distance() > ROUGH_JOIN[0] || (navigator.is_detouring() && !arrived) => {
                 self.time = 0.0
             }
-            // Beside an entry that is not free, the vehicle takes the time to come as near as it can.
-            Part::Join
-                if (arrived && now.space.is_free(&self.target)) || self.time > ROUGH_JOIN[1] =>
-            {
+            Part::Join if arrived || self.time > ROUGH_JOIN[1] => {
                 self.enter(Part::Follow, navigator)
             }
             Part::Follow if arrived => self.enter(Part::Rest, navigator),

@@ -218,7 +218,9 @@ impl Mission {
                     pad.map_or(0.0, |pad| pad.top() + Perch::berth(now.settings) + CLIMB[0] / 2.0);
                 let top = start.xy().push((start.z + CLIMB[0]).max(lowest).max(clear));
                 let late = self.time > CLIMB[1] * (top.z - start.z) / CLIMB[0];
-                if now.position.value().z > top.z - CLIMB[0] / 2.0 || late {
+                // No floor bounds a climb, so one that cannot go on would let the vehicle sink back.
+                let is_barred = self.navigator.is_short() && self.time > CLIMB[1] / 6.0;
+                if now.position.value().z > top.z - CLIMB[0] / 2.0 || late || is_barred {
                     self.enter(Stage::Plan, None);
                 }
                 return Next::Fly(Leg::Point(top));

@@ -190,13 +190,21 @@ mod tests {
         assert!(Totals(&verdicts).keep_the_promise(), "{}", verdicts[0]);
     }
 
+    fn flight(seed: u64) -> Vec<Verdict> {
+        let arguments = Arguments::parse_from(["campaign", "--flights=1"]);
+        fly(&Arguments { first_seed: seed, ..arguments }, &ProgressBar::hidden()).unwrap()
+    }
+
     fn assert_completed(seeds: &[u64]) {
-        for seed in seeds.iter().map(u64::to_string) {
-            let arguments =
-                Arguments::parse_from(["campaign", "--flights=1", "--first-seed", &seed]);
-            let verdicts = fly(&arguments, &ProgressBar::hidden()).unwrap();
-            assert!(verdicts[0].is_good(), "{}", verdicts[0]);
+        for verdict in seeds.iter().flat_map(|&seed| flight(seed)) {
+            assert!(verdict.is_good(), "{verdict}");
         }
+    }
+
+    #[test]
+    fn a_climb_under_an_obstacle_that_is_about_to_move_does_not_sink_to_the_floor() {
+        let verdicts = flight(10_006_599);
+        assert!(Totals(&verdicts).keep_the_promise(), "{}", verdicts[0]);
     }
 
     #[test]
