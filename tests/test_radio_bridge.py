@@ -158,8 +158,12 @@ def test_a_bridge_alone_publishes_the_vehicle_and_notices_its_pose_source_stop(
     assert not probe.until(lambda: states, "a state")[-1].position_lost
     pose = PoseStamped(pose=odometry[0].pose.pose)
     poses = probe.publisher(PoseStamped, "/cf/external_pose", BEST_EFFORT)
-    poses.publish(pose)
-    probe.until(lambda: states[-1].position_lost, "the position to count as lost")
+    # A pose is dropped until the bridge has found its publisher too, so one goes every 500 states.
+    while not states[-1].position_lost:
+        assert len(states) < 30_000, "the position never counted as lost"
+        poses.publish(pose)
+        until = len(states) + 500
+        probe.until(lambda until=until: states[-1].position_lost or len(states) > until, "states")
     probe.until(lambda: poses.publish(pose) or not states[-1].position_lost, "it to come back")
 
 
