@@ -20,7 +20,7 @@ const WEIGHTS: [f64; 2] = [1e3, 3e4];
 /// The last resort's α and margin, over the usual ones.
 const LAST_RESORT: [f64; 2] = [1.6, 0.6];
 /// The downwash's α over the usual one, and its weight: it gives way to the distance.
-const DOWNWASH: [f64; 2] = [1.25, 50.0];
+const DOWNWASH: [f64; 2] = [1.2, 50.0];
 
 /// The hardened filter's parameters.
 #[derive(Clone, Copy, Debug)]
