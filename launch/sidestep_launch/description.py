@@ -16,7 +16,7 @@ from launch_ros.actions import Node as NodeAction
 
 from sidestep_launch import processes, spelling
 from sidestep_launch.keeper import Charge
-from sidestep_launch.processes import Flight, Node, Refused
+from sidestep_launch.processes import Companion, Flight, Node, Refused
 from sidestep_launch.roster import LANDING_TIME, VEHICLE, VIEWER, Roster
 from sidestep_launch.session import SIGNALS, Session
 from sidestep_launch.terminal import say
@@ -28,6 +28,8 @@ _ENDED_WHILE_STARTING = (-signal.SIGHUP, -signal.SIGINT, -signal.SIGUSR1)
 Values = Mapping[str, str]
 # A vehicle's bridge, from the flight, the vehicle's name and the launch arguments.
 Bridge = Callable[[Flight, str, Values], Node]
+# What else a flight needs, from the flight, the launch arguments and its temporary folder.
+Companions = Callable[[Flight, Values, Path], Sequence[Companion]]
 
 
 def argument(name: str, default: str | None, description: str) -> DeclareLaunchArgument:
@@ -80,12 +82,14 @@ def describe(
     virtual: bool = False,
     namespace: str = "",
     reference: Callable[[Values], bool] = lambda _: False,
+    companions: Companions = lambda *_: (),
 ) -> LaunchDescription:
     """The description of a launch file, which declares `arguments` beside the common ones.
 
     simulated: no real vehicle can be at the other end, so a scenario and a start are the default.
     virtual: also starts a virtual Crazyflie at each `uri`, and judges the flight on its true state.
     reference: whether the vehicle follows the command's reference.
+    companions: a vehicle is judged on the true states that one logs to NAME.csv in that folder.
     """
     declared = [
         argument(
@@ -111,7 +115,7 @@ def describe(
     def start(context: LaunchContext) -> list[Action]:
         values = {entry.name: context.launch_configurations[entry.name] for entry in declared}
         spelling.check(context, description, values)
-        return _Launch(context, values, reference(values), virtual).start(bridge, values)
+        return _Launch(context, values, reference(values), virtual).start(bridge, companions, values)
 
     description = LaunchDescription([*declared, OpaqueFunction(function=start)])
     return description
@@ -150,9 +154,12 @@ class _Launch:
         self.controllers = len(self.flight.vehicles)
         self.failures: list[tuple[str, int]] = []
 
-    def start(self, bridge: Bridge, values: Values) -> list[Action]:
+    def start(self, bridge: Bridge, companions: Companions, values: Values) -> list[Action]:
         try:
             actions = self._actions(bridge, values)
+            for each in companions(self.flight, values, self.roster.folder):
+                options = self._options(each.role, each.role)
+                actions.append(ExecuteProcess(cmd=each.command, name=each.role, **options))
             # Such a flight still has the port or the radio, and would hear our commands.
             for earlier in Roster.still_landing("launch"):
                 say("Waiting for an earlier flight to land.", sys.stderr)
@@ -160,7 +167,7 @@ class _Launch:
         except BaseException:
             shutil.rmtree(self.roster.folder)
             raise
-        charge = Charge(self.flight, self.roster, self.cli, self.virtual)
+        charge = Charge(self.flight, self.roster, self.cli)
         self.session = Session(charge, _take_signals())
         return actions
 

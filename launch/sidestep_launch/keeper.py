@@ -33,12 +33,11 @@ _CLOSING_TIME = 5.0
 
 @dataclass(frozen=True)
 class Charge:
-    """What a keeper looks after. `virtual` is whether the roster's folder gets true states."""
+    """What a keeper looks after. The roster's folder gets the true states, if there are any."""
 
     flight: Flight
     roster: Roster
     cli: str
-    virtual: bool
 
     def conclude(self) -> Verdict:
         """Lands what still flies, and leaves nothing but the record."""
@@ -50,7 +49,7 @@ class Charge:
         try:
             if not all(map(self.flight.has_record, self.flight.vehicles)):
                 return None
-            return self.flight.judge(self.cli, self.roster.folder if self.virtual else None)
+            return self.flight.judge(self.cli, self.roster.folder)
         finally:
             shutil.rmtree(self.roster.folder, ignore_errors=True)
 

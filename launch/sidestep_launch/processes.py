@@ -45,6 +45,17 @@ class Node:
 
 
 @dataclass(frozen=True)
+class Companion:
+    """A program that is not a node, and runs beside a flight's nodes.
+
+    It gets SIGHUP when the flight is to land, and must stay for as long as the landing needs it.
+    """
+
+    role: str
+    command: list[str]
+
+
+@dataclass(frozen=True)
 class Flight:
     """A scenario, and how to fly it."""
 
@@ -124,13 +135,16 @@ class Flight:
         return [*words, "--outlive-landing", *_set(self.overrides)]
 
     def judge(self, cli: str, truths: Path | None) -> tuple[int, str]:
-        """Reports on the records, by the true states if given. Gives the exit code and verdict."""
-        reports = [[str(self.record(vehicle))] for vehicle in self.vehicles]
-        if truths:
-            for report, vehicle in zip(reports, self.vehicles, strict=True):
-                report += ["--truth", str(truths / f"{vehicle}.csv")]
-        if truths and self.mcap:
-            reports = [[*report, "--mcap"] for report in reports]
+        """Reports on the records, each by its vehicle's log of true states if `truths` has one.
+
+        Gives the exit code and the verdict.
+        """
+        reports = []
+        for vehicle in self.vehicles:
+            report = [str(self.record(vehicle))]
+            if truths and (log := truths / f"{vehicle}.csv").exists():
+                report += ["--truth", str(log), *(["--mcap"] if self.mcap else [])]
+            reports.append(report)
         if len(self.vehicles) > 1:
             reports.append([str(self.out)])
         for report in reports:

@@ -126,7 +126,7 @@ def fly(options: argparse.Namespace) -> int:
         _say(f"flying {flight.scenario} in ROS domain {domain}")
         roster = Roster.create("run")
         os.environ.setdefault("ROS_LOG_DIR", str(roster.folder))
-        session, crew = Session(Charge(flight, roster, CLI, virtual=True)), Crew(roster)
+        session, crew = Session(Charge(flight, roster, CLI)), Crew(roster)
         try:
             code = _start(crew, roster, flight, options) or _watch(crew, roster, flight)
         finally:
