@@ -2,18 +2,9 @@
 
 from launch import LaunchDescription
 
-from sidestep_launch.description import Values, argument, describe, simulator_uri
-from sidestep_launch.processes import Flight, Node
-
-
-def bridge(flight: Flight, vehicle: str, values: Values) -> Node:
-    return flight.radio_bridge(vehicle, simulator_uri(flight, vehicle, values))
+from sidestep_launch.description import describe
+from sidestep_launch.virtual import bridge, uri_argument
 
 
 def generate_launch_description() -> LaunchDescription:
-    uri = argument(
-        "uri",
-        "udp://127.0.0.1:19850",
-        "Where to put the virtual Crazyflie. Further vehicles take the next ports.",
-    )
-    return describe(bridge, [uri], simulated=True, virtual=True)
+    return describe(bridge, [uri_argument()], simulated=True, virtual=True)

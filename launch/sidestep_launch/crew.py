@@ -89,8 +89,10 @@ class Crew:
                 return uri.group()
         raise Refused(f"the virtual Crazyflie for `{vehicle}` did not start")
 
-    def start_flight(self, flight: Flight, truths: Path) -> None:
-        """Starts a virtual Crazyflie and the four nodes for each vehicle."""
+    def start_flight(self, flight: Flight, truths: Path, gui: bool = False) -> None:
+        """Starts a virtual Crazyflie and the four nodes for each vehicle, and any Gazebo."""
+        if flight.gazebo:
+            self.start_node(flight.gazebo_bridge(truths, gui))
         for vehicle in flight.vehicles:
             uri = self.start_vehicle(flight, vehicle, truths)
             for node in [flight.radio_bridge(vehicle, uri), *flight.pilot_nodes(vehicle)]:
@@ -103,8 +105,9 @@ class Crew:
     def stop(self, patience: float = 30) -> None:
         """Lands what flies and ends every process, killing one that takes over `patience` s."""
         vehicles = self.having("vehicle")
-        nodes = [process for process in self.members.values() if process not in vehicles]
-        for group in (nodes, vehicles):
+        gazebo = self.having("gazebo_bridge")
+        nodes = [process for process in self.members.values() if process not in vehicles + gazebo]
+        for group in (nodes, vehicles, gazebo):
             for process in group:
                 process.terminate()
             for process in group:

@@ -80,6 +80,7 @@ def describe(
     *,
     simulated: bool = False,
     virtual: bool = False,
+    gazebo: bool = False,
     namespace: str = "",
     reference: Callable[[Values], bool] = lambda _: False,
     companions: Companions = lambda *_: (),
@@ -88,6 +89,7 @@ def describe(
 
     simulated: no real vehicle can be at the other end, so a scenario and a start are the default.
     virtual: also starts a virtual Crazyflie at each `uri`, and judges the flight on its true state.
+    gazebo: also starts Gazebo as their physics. The launch file declares `gui`.
     reference: whether the vehicle follows the command's reference.
     companions: a vehicle is judged on the true states that one logs to NAME.csv in that folder.
     """
@@ -115,7 +117,8 @@ def describe(
     def start(context: LaunchContext) -> list[Action]:
         values = {entry.name: context.launch_configurations[entry.name] for entry in declared}
         spelling.check(context, description, values)
-        return _Launch(context, values, reference(values), virtual).start(bridge, companions, values)
+        launch = _Launch(context, values, reference(values), virtual, gazebo)
+        return launch.start(bridge, companions, values)
 
     description = LaunchDescription([*declared, OpaqueFunction(function=start)])
     return description
@@ -125,7 +128,7 @@ class _Launch:
     """Starts the processes, ends them after the flight, and then gives the verdict."""
 
     def __init__(
-        self, context: LaunchContext, values: Values, reference: bool, virtual: bool
+        self, context: LaunchContext, values: Values, reference: bool, virtual: bool, gazebo: bool
     ) -> None:
         self.cli = str(Path(get_package_prefix(PACKAGE), "lib", PACKAGE, processes.CLI))
         self.config = Path(get_package_share_directory(PACKAGE), "config")
@@ -141,12 +144,15 @@ class _Launch:
             mcap=is_on(values, "mcap"),
             namespace=values["namespace"],
             world_frame=values["world_frame"],
-            use_sim_time=is_on(values, "use_sim_time"),
+            use_sim_time=is_on(values, "use_sim_time") or gazebo,
             reference=reference,
             joy=values["joy"],
             land_button=_button(values, "land_button"),
             stop_button=_button(values, "stop_button"),
+            gazebo=gazebo,
         )
+        if gazebo:
+            processes.prepare_gazebo(self.cli)
         self.virtual = virtual
         self.configurations = context.launch_configurations
         self.roster = Roster.create("launch")
@@ -173,6 +179,9 @@ class _Launch:
 
     def _actions(self, bridge: Bridge, values: Values) -> list[Action]:
         flight, actions = self.flight, []
+        if flight.gazebo:
+            gui = is_on(values, "gui")
+            actions.append(self._node(flight.gazebo_bridge(self.roster.folder, gui)))
         for vehicle in flight.vehicles:
             if self.virtual:
                 port = int(simulator_uri(flight, vehicle, values).rpartition(":")[2])

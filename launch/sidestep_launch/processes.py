@@ -73,6 +73,7 @@ class Flight:
     joy: str = JOY
     land_button: int = LAND_BUTTON
     stop_button: int = STOP_BUTTON
+    gazebo: bool = False
     planned: float = field(default_factory=time.time)
 
     def __post_init__(self) -> None:
@@ -100,6 +101,10 @@ class Flight:
         }
         if self.overrides:  # ROS has no empty list
             parameters["overrides"] = list(self.overrides)
+        if self.gazebo:
+            parameters |= {"use_sim_time": True, "lockstep": True}
+            if executable == "obstacle_aggregator":
+                parameters["camera_topic"] = "camera/points"
         namespace = "/" + "/".join(filter(None, [self.namespace.strip("/"), vehicle]))
         # RViz has one tool for goals, and one display for the markers of all vehicles.
         remappings = {"markers": "/sidestep/markers"} if executable == "visualizer" else {}
@@ -128,10 +133,21 @@ class Flight:
         """The bridge to the Crazyflie at `uri`."""
         return self.node("radio_bridge", vehicle, uri=uri, out=str(self.record(vehicle)))
 
+    def gazebo_bridge(self, folder: Path, gui: bool) -> Node:
+        """The node that runs Gazebo in `folder`, for all of the vehicles."""
+        parameters: dict[str, Value] = {"scenario": str(self.scenario), "folder": str(folder)}
+        if self.overrides:
+            parameters["overrides"] = list(self.overrides)
+        return Node("gazebo_bridge", "/" + self.namespace.strip("/"), parameters | {"gui": gui})
+
     def virtual_vehicle(self, vehicle: str, port: int, truths: Path) -> list[str]:
-        """The arguments of `sidestep` for a virtual Crazyflie, which logs into `truths`."""
+        """The arguments of `sidestep` for a virtual Crazyflie, which logs into `truths`.
+
+        That is also the folder in which it finds Gazebo.
+        """
         words = ["vehicle", "--port", str(port), "--scenario", str(self.scenario)]
         words += ["--vehicle", vehicle, "--truth", str(truths / f"{vehicle}.csv")]
+        words += ["--gazebo", str(truths)] if self.gazebo else []
         return [*words, "--outlive-landing", *_set(self.overrides)]
 
     def judge(self, cli: str, truths: Path | None) -> tuple[int, str]:
@@ -165,6 +181,12 @@ def check(cli: str, scenario: Path, overrides: Sequence[str]) -> list[str]:
     for warning in found["warnings"]:
         print(f"warning: {warning}", file=sys.stderr)
     return list(found["vehicles"])
+
+
+def prepare_gazebo(cli: str) -> None:
+    """Finds or fetches Gazebo, and builds its plugin. The progress goes to standard error."""
+    if subprocess.run([cli, "gazebo"], stdout=subprocess.DEVNULL).returncode:
+        raise Refused("Gazebo is not ready; the lines above say why")
 
 
 def find_scenario(given: str, shipped: Path) -> Path:

@@ -22,11 +22,14 @@ from sidestep_launch.terminal import say
 _PERIOD = 0.2
 # A flight that has not taken off after this many s never will.
 _START_TIMEOUT = 60.0
+# The same in Gazebo, which may first have to load meshes and compile shaders.
+_GAZEBO_START_TIMEOUT = 180.0
 
 _EPILOG = """examples:
   scripts/run                           the paper's lemniscate, with its obstacle
   scripts/run my.yaml --out flights/a   then open flights/a/report.html
   scripts/run knot --set duration=10    a scenario in config/, changed
+  scripts/run sensor --gazebo --gui     in Gazebo, with its window
 
 L or Ctrl-C lands. SPACE or a second Ctrl-C stops the motors.
 Exit codes: 0 the flight was completed, 1 it was not, 2 the input was refused."""
@@ -47,6 +50,8 @@ def parse(words: list[str]) -> argparse.Namespace:
     add("--force", action="store_true", help="replace a record that is in DIR")
     add("--mcap", action="store_true", help="also write an MCAP bag")
     add("--rviz", action="store_true", help="show the flight in RViz")
+    add("--gazebo", action="store_true", help="fly in Gazebo Harmonic, which is fetched if need be")
+    add("--gui", action="store_true", help="fly in Gazebo, and open its window")
     add("--domain", type=int, choices=range(233), metavar="N", help="ROS domain (default: its own)")
     for name, button in (("land", processes.LAND_BUTTON), ("stop", processes.STOP_BUTTON)):
         meaning = f"the gamepad's {name} button on /joy (default: {button}; -1 for none)"
@@ -69,6 +74,7 @@ def plan(options: argparse.Namespace) -> Flight:
         mcap=options.mcap,
         land_button=options.land_button,
         stop_button=options.stop_button,
+        gazebo=options.gazebo or options.gui,
     )
 
 
@@ -79,13 +85,14 @@ def _say(text: str) -> None:
 def _start(crew: Crew, roster: Roster, flight: Flight, options: argparse.Namespace) -> int | None:
     """Starts the processes. Gives an exit code if the flight was ended meanwhile."""
     try:
-        crew.start_flight(flight, roster.folder)
+        crew.start_flight(flight, roster.folder, options.gui)
     except Refused:
         if roster.is_ending():
             return 1
         raise
     if options.rviz:
-        crew.start("", VIEWER, ["rviz2", "-d", str(options.config / "sidestep.rviz")])
+        clock = ["--ros-args", "-p", "use_sim_time:=true"] if flight.gazebo else []
+        crew.start("", VIEWER, ["rviz2", "-d", str(options.config / "sidestep.rviz"), *clock])
         for vehicle in flight.vehicles:
             crew.start_node(flight.node("visualizer", vehicle))
     return None
@@ -93,7 +100,8 @@ def _start(crew: Crew, roster: Roster, flight: Flight, options: argparse.Namespa
 
 def _watch(crew: Crew, roster: Roster, flight: Flight) -> int | None:
     """Waits for the controllers. Gives an exit code if there is no flight to judge."""
-    progress, deadline = Progress(flight), time.monotonic() + _START_TIMEOUT
+    patience = _GAZEBO_START_TIMEOUT if flight.gazebo else _START_TIMEOUT
+    progress, deadline = Progress(flight), time.monotonic() + patience
     while True:
         flying = [process for process in crew.having("controller") if process.poll() is None]
         codes = {member: process.poll() for member, process in crew.members.items()}
@@ -107,10 +115,10 @@ def _watch(crew: Crew, roster: Roster, flight: Flight) -> int | None:
         if not progress.update() and not roster.is_ending():
             for (vehicle, role), code in codes.items():
                 if code and role not in ("controller", VIEWER):
-                    _say(f"error: {role} of {vehicle} ended before take-off")
+                    _say(f"error: {role} of {vehicle or 'the flight'} ended before take-off")
                     return 1
             if time.monotonic() > deadline:
-                _say(f"error: no take-off within {_START_TIMEOUT:.0f} s; the log above says why")
+                _say(f"error: no take-off within {patience:.0f} s; the log above says why")
                 return 1
         with contextlib.suppress(subprocess.TimeoutExpired):
             flying[0].wait(_PERIOD)
@@ -121,6 +129,8 @@ def fly(options: argparse.Namespace) -> int:
     flight = plan(options)
     if options.rviz and not shutil.which("rviz2"):
         raise Refused("--rviz needs a sourced ROS 2 that has rviz2")
+    if flight.gazebo:
+        processes.prepare_gazebo(CLI)
     os.environ.setdefault("RCUTILS_CONSOLE_OUTPUT_FORMAT", erase() + "{name}: {message}")
     with private_domain(options.domain) as domain:
         _say(f"flying {flight.scenario} in ROS domain {domain}")
