@@ -18,6 +18,8 @@ mod mesh;
 mod reading;
 mod scenario;
 mod schema;
+#[doc(hidden)]
+pub mod sdf;
 mod table;
 mod text;
 mod trajectory;

@@ -54,6 +54,11 @@ impl Balls {
         Self { centers: Tree::flat(usable(points)), radius: 0.0, originals: None }
     }
 
+    /// The points before thinning.
+    pub fn points(&self) -> impl Iterator<Item = Vector> {
+        self.originals.as_ref().unwrap_or(&self.centers).points()
+    }
+
     /// The same balls, turned about the origin.
     pub fn turned(&self, rotation: &Attitude) -> Self {
         let turn = |tree: &Tree| Tree::new(tree.points().map(|point| rotation * point).collect());

@@ -116,6 +116,12 @@ impl Cloud {
         self.balls().centers.points()
     }
 
+    /// The points before thinning, in m. Of solids, it gives [`Self::centers`].
+    #[doc(hidden)]
+    pub fn points(&self) -> impl Iterator<Item = Vector> {
+        self.balls().points()
+    }
+
     /// The radius of the covering balls, in m.
     pub fn radius(&self) -> f64 {
         self.balls().radius
