@@ -14,7 +14,7 @@ endif()
 set(target_folder "${CMAKE_CURRENT_BINARY_DIR}/cargo")
 set(binaries "${target_folder}/${profile_folder}")
 
-set(programs sidestep controller obstacle_aggregator path_publisher radio_bridge visualizer)
+set(programs sidestep controller gazebo_bridge obstacle_aggregator path_publisher radio_bridge visualizer)
 set(features --no-default-features)
 find_package(crazyflie_interfaces QUIET)
 if(crazyflie_interfaces_FOUND)

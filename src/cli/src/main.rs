@@ -6,6 +6,7 @@
 mod check;
 mod compare;
 mod failure;
+mod gazebo;
 mod init;
 mod input;
 mod output;
@@ -48,6 +49,7 @@ enum Command {
     Sim(sim::Arguments),
     Trial(trial::Arguments),
     Vehicle(vehicle::Arguments),
+    Gazebo(gazebo::Arguments),
     Report(report::Arguments),
     Compare(compare::Arguments),
     Schema(schema::Arguments),
@@ -60,6 +62,7 @@ fn run(command: Command) -> Result<(), Failure> {
         Command::Sim(arguments) => sim::run(arguments),
         Command::Trial(arguments) => trial::run(arguments),
         Command::Vehicle(arguments) => vehicle::run(arguments),
+        Command::Gazebo(arguments) => gazebo::run(arguments),
         Command::Report(arguments) => report::run(arguments),
         Command::Compare(arguments) => compare::run(arguments),
         Command::Schema(arguments) => schema::run(arguments),

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use sidestep_pilot::{Actuation, Pad, PositionSource};
 use sidestep_record::TruthLog;
 use sidestep_scenario::{FAULT_FORMS, Model, Scenario, TimedFault, finite};
-use sidestep_sim::{Protocol, Schedule, Server, VehicleOptions, VirtualCrazyflie};
+use sidestep_sim::{GazeboError, Protocol, Schedule, Server, VehicleOptions, VirtualCrazyflie};
 
 use self::leaving::Leaving;
 use crate::failure::Failure;
@@ -43,6 +43,9 @@ pub struct Arguments {
     /// Let CrazySim's SITL firmware connect on this port and fly the vehicle
     #[arg(long, value_name = "PORT", conflicts_with = "real_time_factor")]
     sitl: Option<u16>,
+    /// Fly in the Gazebo that `gazebo_bridge` runs in this folder
+    #[arg(long, value_name = "DIR", hide = true, conflicts_with_all = ["sitl", "yaw", "seed"])]
+    gazebo: Option<PathBuf>,
     /// Simulated time over real time
     #[arg(long, value_name = "FACTOR", default_value_t = 1.0)]
     real_time_factor: f64,
@@ -90,7 +93,8 @@ struct UnknownVehicle {
 struct NoFlowDeck;
 
 impl Arguments {
-    fn options(&self) -> Result<(VehicleOptions, Schedule), Failure> {
+    /// With the vehicle's index in the scenario.
+    fn options(&self) -> Result<(usize, VehicleOptions, Schedule), Failure> {
         const DEFAULTS: &str = "path: {type: setpoints, points: [[0, 0, 1]]}\nstart: [0, 0, 0]\n";
         let scenario = match &self.scenario {
             Some(file) => Scenario::load(file, &self.overrides),
@@ -98,11 +102,12 @@ impl Arguments {
         };
         let scenario = scenario.map_err(Failure::refused)?;
         let name = self.vehicle.as_ref().unwrap_or(&scenario.flights[0].name);
-        let flight =
-            scenario.flights.iter().find(|flight| flight.name == *name).ok_or_else(|| {
+        let index =
+            scenario.flights.iter().position(|flight| flight.name == *name).ok_or_else(|| {
                 let names: Vec<_> = scenario.flights.iter().map(|flight| &*flight.name).collect();
                 Failure::refused(UnknownVehicle { name: name.clone(), known: names.join(", ") })
             })?;
+        let flight = &scenario.flights[index];
         if scenario.simulation.model == Model::Ideal {
             eprintln!("warning: the virtual Crazyflie always flies the realistic model");
         }
@@ -135,12 +140,12 @@ impl Arguments {
             conditions: (&scenario.simulation).into(),
             seed: self.seed,
         };
-        Ok((options, Schedule::new([&scenario.faults[..], &self.faults].concat())))
+        Ok((index, options, Schedule::new([&scenario.faults[..], &self.faults].concat())))
     }
 }
 
 pub fn run(arguments: Arguments) -> Result<(), Failure> {
-    let (options, mut faults) = arguments.options()?;
+    let (index, options, mut faults) = arguments.options()?;
     let vehicle = VirtualCrazyflie::new(&options);
     let server = Server::bind(vehicle, arguments.port, arguments.real_time_factor);
     let mut server = server.map_err(Failure::refused)?;
@@ -151,11 +156,20 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let mut log = arguments.truth.as_deref().map(TruthLog::create).transpose()?;
     let mut leaving = Leaving::listen(&arguments.leaving).map_err(Failure::fault)?;
     say!("Virtual Crazyflie on {}", server.uri());
+    if let Some(folder) = &arguments.gazebo
+        && let Err(error) = server.vehicle.fly_in_gazebo(folder, index, || leaving.is_signalled())
+    {
+        return if leaving.is_signalled() { Ok(()) } else { Err(Failure::fault(error)) };
+    }
 
     loop {
         let now = server.vehicle.snapshot();
+        if now.has_lost_gazebo {
+            let is_wanted = !leaving.is_signalled() || !now.on_floor;
+            return if is_wanted { Err(Failure::fault(GazeboError::Lost)) } else { Ok(()) };
+        }
         if let Some(log) = &mut log {
-            log.push(&now.truth.at(now.time))?;
+            log.push_with_contact(&now.truth.at(now.time), now.has_contact)?;
         }
 
         if server.sitl_has_just_hung() {

@@ -8,7 +8,7 @@ use tokio::{
 };
 
 use crate::{
-    Devices, Diagnostics, LinkError, Stage, Uri,
+    Devices, Diagnostics, LinkError, Stage, Timebase, Uri,
     radio_load::RadioLoad,
     relay::{Channels, Order, Relay},
     state_block::StateBlock,
@@ -30,12 +30,16 @@ pub struct Options {
     /// What it may stand on besides the floor.
     #[doc(hidden)]
     pub pads: &'static [sidestep_pilot::Pad],
+    /// The time of the simulator that the vehicle is in lockstep with. The watchdog goes by it.
+    #[doc(hidden)]
+    pub lockstep: Option<&'static Timebase>,
 }
 
 impl Options {
     /// Connecting checks them.
     pub fn new(airframe: Airframe, actuation: Actuation, state_rate: f64) -> Self {
-        Self { airframe, actuation, state_rate, positioning: Positioning::default(), pads: &[] }
+        let positioning = Positioning::default();
+        Self { airframe, actuation, state_rate, positioning, pads: &[], lockstep: None }
     }
 
     fn check(&self) -> Result<(), LinkError> {

@@ -27,6 +27,7 @@ mod stage;
 mod state_block;
 mod task;
 mod thrust;
+mod timebase;
 mod uri;
 mod vehicle;
 mod wire;
@@ -48,5 +49,6 @@ pub use {
     sidestep_pilot::{FAILSAFE_PARAMETERS, Fallback, Watchdog},
     state_block::{MOTION_VARIABLES, Motion},
     thrust::ThrustCurve,
+    timebase::Timebase,
     wire::{Devices, Dongle, RadioAddress, Usb},
 };

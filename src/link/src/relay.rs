@@ -6,11 +6,11 @@ use sidestep_control::{Attitude, Vector};
 use sidestep_pilot::{Actuation, Command, Positioning, Reason, State};
 use tokio::{
     sync::{mpsc, watch},
-    time::{Instant, MissedTickBehavior},
+    time::MissedTickBehavior,
 };
 
 use crate::{
-    Diagnostics, Echo, Fallback, LinkError, Options, RateSetpoint, Stage, Tag, ThrustCurve, Unfit,
+    Diagnostics, Echo, Fallback, LinkError, Options, RateSetpoint, Stage, Tag, ThrustCurve, Timebase, Unfit,
     Watchdog,
     arming::Arming,
     clock_rate::ClockRate,
@@ -50,6 +50,7 @@ pub(crate) struct Relay {
     upkeep: LogUpkeep,
     load: RadioLoad,
     clock_rate: ClockRate,
+    lockstep: Option<&'static Timebase>,
     actuation: Actuation,
     positioning: Positioning,
     curve: ThrustCurve,
@@ -86,6 +87,7 @@ impl Relay {
             upkeep: LogUpkeep::new(load, &states),
             load,
             clock_rate: ClockRate::default(),
+            lockstep: options.lockstep,
             states,
             health,
             actuation: options.actuation,
@@ -126,7 +128,9 @@ impl Relay {
     pub async fn run(mut self, mut channels: Channels) -> Result<(), LinkError> {
         let mut ticks = tokio::time::interval(TICK);
         ticks.set_missed_tick_behavior(MissedTickBehavior::Skip);
-        let (mut last_tick, mut open) = (Instant::now(), true);
+        let host = Timebase::host();
+        let timebase = self.lockstep.unwrap_or(&host);
+        let (mut last_tick, mut open) = (timebase.now(), true);
         while open || Stage::of(&self.watchdog) != Stage::MotorsOff || self.emergency_stops_left > 0
         {
             tokio::select! {
@@ -149,9 +153,12 @@ impl Relay {
                     self.prepare_hold();
                 }
                 _ = ticks.tick() => {
-                    let elapsed = std::mem::replace(&mut last_tick, Instant::now()).elapsed();
-                    self.keep_logs(elapsed).await;
-                    self.tick(elapsed).await;
+                    let now = timebase.now();
+                    let elapsed = now.saturating_sub(std::mem::replace(&mut last_tick, now));
+                    if self.lockstep.is_none() || !elapsed.is_zero() {
+                        self.keep_logs(elapsed).await;
+                        self.tick(elapsed).await;
+                    }
                 }
                 Ok(()) = channels.poses.changed() => {
                     let (position, attitude) = *channels.poses.borrow_and_update();
@@ -192,7 +199,9 @@ impl Relay {
         if let Some((before, counted)) = self.state.replace((state, count)) {
             self.report.measure(&before, &state, count - counted);
         }
-        self.report.clock_rate = self.clock_rate.observe(state.time);
+        if self.lockstep.is_none() {
+            self.report.clock_rate = self.clock_rate.observe(state.time);
+        }
         self.ticks_since_state = 0;
         state
     }

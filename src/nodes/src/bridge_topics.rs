@@ -66,7 +66,7 @@ impl BridgeTopics {
 
     /// Publishes a state that has just arrived.
     pub fn state(&mut self, state: &State) {
-        let header = self.clock.header(&self.world_frame);
+        let header = self.clock.header_at(&self.world_frame, state.time);
         let _ = self.states.publish(&convert::state_message(header.clone(), state));
         if state.time - self.odometry_time >= ODOMETRY_GAP {
             self.odometry_time = state.time;

@@ -12,7 +12,7 @@ use r2r::{
     Parameter, Publisher, QosProfile, ServiceRequest, WrappedServiceTypeSupport, WrappedTypesupport,
 };
 
-use crate::clock::USE_SIM_TIME;
+use crate::clock::{LOCKSTEP, USE_SIM_TIME};
 use crate::gamepad::Gamepad;
 use crate::parameters::{ParameterError, ReadOnly};
 use crate::transport::UdpProfile;
@@ -76,6 +76,7 @@ impl Node {
             restarts: false,
         };
         node.parameter(USE_SIM_TIME, false, "Whether to stamp messages by /clock.")?;
+        node.parameter(LOCKSTEP, false, "Whether /clock is the vehicle's clock, as in Gazebo.")?;
         Ok(node)
     }
 

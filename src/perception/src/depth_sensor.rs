@@ -35,6 +35,15 @@ impl Default for DepthSensor {
 }
 
 impl DepthSensor {
+    /// As a source whose clouds arrive on `topic`.
+    pub fn source(&self, topic: impl Into<String>) -> Source {
+        /// After the loss of this many images the vehicle is blind.
+        const MISSED_MAX: f64 = 3.0;
+        let usual = Source::new(topic, SourceKind::Cloud);
+        let timeout = usual.timeout.max(MISSED_MAX / self.rate);
+        Source { range: self.range, timeout, map: Some(false), ..usual }
+    }
+
     /// What the camera sees of `bodies` from `pose`, row by row.
     pub fn render(&self, pose: &Pose, bodies: &[Placed<'_>]) -> Rays {
         let [columns, rows] = self.resolution;
@@ -88,8 +97,7 @@ pub struct SimulatedSensor {
 impl SimulatedSensor {
     /// A camera that has seen nothing yet.
     pub fn new(sensor: DepthSensor) -> Self {
-        let source = Source { range: sensor.range, ..Source::new("", SourceKind::Cloud) };
-        Self { sensor, memory: Memory::new(source), next_image: f64::NEG_INFINITY }
+        Self { sensor, memory: Memory::new(sensor.source("")), next_image: f64::NEG_INFINITY }
     }
 
     /// Takes an image of `bodies` if one is due at `time` (s), from the vehicle's true `position`

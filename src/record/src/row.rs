@@ -54,6 +54,8 @@ pub struct Row {
     pub thrust_gain: f64,
     pub battery: f64,
     pub unix_time: f64,
+    /// Only in a log of true states: 1 where the simulator has the vehicle touch an obstacle.
+    pub contact: f64,
 }
 
 /// The columns of numbers. `phase` follows the first of them, and `vehicle` the last.

@@ -7,6 +7,7 @@ use crate::lines::Lines;
 use crate::{RecordError, decimal};
 
 /// A column of numbers in a table of `T`. NaN stands for an empty cell.
+#[derive(Clone)]
 pub struct Column<T> {
     pub name: &'static str,
     pub decimals: usize,
@@ -15,7 +16,7 @@ pub struct Column<T> {
 }
 
 /// Columns that the first records lack. They then read as empty.
-const ADDED: &[&str] = &["live_clearance"];
+const ADDED: &[&str] = &["live_clearance", "contact"];
 
 /// `columns!["x", 6: position.x; ...]` gives each column's name, decimals and field.
 macro_rules! columns {

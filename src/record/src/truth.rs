@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::io::Write;
 use std::path::Path;
+use std::sync::LazyLock;
 use std::time::Instant;
 
 use sidestep_pilot::{Pad, Phase, State};
@@ -13,8 +14,8 @@ use crate::record::Record;
 use crate::recorder::{FLUSH_PERIOD, unix_time};
 use crate::row::{COLUMNS, Row, STATE_COLUMNS, rounded_down};
 use crate::source::{Rows, Source};
-use crate::table::Reader;
-use crate::{Event, RecordError, table};
+use crate::table::{Column, Reader, columns};
+use crate::{Event, RecordError, append_event, table};
 
 /// Between the rows of `flight_true.csv`, in s.
 const ROW_PERIOD: f64 = 0.01;
@@ -22,6 +23,12 @@ const ROW_PERIOD: f64 = 0.01;
 const COMMAND_LIFE: f64 = 0.2;
 /// The most that true and estimated positions differ by on average, in one flight. In m.
 const MISMATCH_MAX: f64 = 0.5;
+
+/// Those of a [`TruthLog`].
+static LOG_COLUMNS: LazyLock<Vec<Column<Row>>> = LazyLock::new(|| {
+    let contact: &[Column<Row>] = columns!["contact", 0: contact;];
+    [&COLUMNS[..STATE_COLUMNS], contact].concat()
+});
 
 /// Writes a simulated vehicle's true states to a CSV file, as they come.
 pub struct TruthLog {
@@ -39,14 +46,20 @@ impl TruthLog {
             Err(cause) => return Err(RecordError::Unusable { folder: folder.to_owned(), cause }),
         }
         let mut file = Appender::open(file.to_owned())?;
-        file.pending.extend(format!("{}\n", table::header(&COLUMNS[..STATE_COLUMNS])).bytes());
+        file.pending.extend(format!("{}\n", table::header(&LOG_COLUMNS)).bytes());
         Ok(Self { file, flushed: Instant::now() })
     }
 
     /// Adds a state. Clearance is judged at each one, so they should come at the physics rate.
     pub fn push(&mut self, state: &State) -> Result<(), RecordError> {
-        let row = Row { unix_time: unix_time(), ..Row::of_state(state) };
-        table::push_cells(&mut self.file.pending, &COLUMNS[..STATE_COLUMNS], &row);
+        self.push_with_contact(state, false)
+    }
+
+    /// As [`Self::push`]. A contact is with an obstacle or another vehicle, and is a crash.
+    #[doc(hidden)]
+    pub fn push_with_contact(&mut self, state: &State, contact: bool) -> Result<(), RecordError> {
+        let row = Row { unix_time: unix_time(), contact: contact.into(), ..Row::of_state(state) };
+        table::push_cells(&mut self.file.pending, &LOG_COLUMNS, &row);
         self.file.pending.push(b'\n');
         if self.flushed.elapsed() < FLUSH_PERIOD {
             return Ok(());
@@ -71,6 +84,7 @@ pub fn add_truth(folder: &Path, log: &Path) -> Result<(), RecordError> {
 
     let listed = gathered_obstacles(&scenario.obstacles);
     let file = folder.join(folder::TRUE_FLIGHT);
+    let mut first_contact = None;
     folder::replace_with(&file, |out| {
         let mut text = Row::header().into_bytes();
         let (mut clearance, mut due) = (f64::NAN, f64::NEG_INFINITY);
@@ -79,6 +93,11 @@ pub fn add_truth(folder: &Path, log: &Path) -> Result<(), RecordError> {
         while let Some(pair) = next {
             next = pairs.next()?;
             let mut row = pair.merged();
+            // What comes to a vehicle that has landed is not of its flight.
+            let has_landed = row.phase == Phase::Done && row.on_floor(&vehicle.pads);
+            if pair.truth.contact > 0.0 && !has_landed {
+                first_contact.get_or_insert(row.time);
+            }
             let exempt = Pad::exempt(&vehicle.pads, row.phase, &row.position);
             let to_listed =
                 sidestep_scenario::clearance(&listed, row.path_time, &row.position, exempt);
@@ -101,7 +120,14 @@ pub fn add_truth(folder: &Path, log: &Path) -> Result<(), RecordError> {
             text.clear();
         }
         Ok(())
-    })
+    })?;
+    let crash = Event::Crash { cause: "it touched an obstacle or another vehicle".to_owned() };
+    match first_contact {
+        Some(time) if record.events.iter().all(|entry| entry.event != crash) => {
+            append_event(folder, time, &crash)
+        }
+        _ => Ok(()),
+    }
 }
 
 /// A true state, and the last recorded row before it.
@@ -190,7 +216,7 @@ impl Sides<'_> {
     }
 
     fn states(self) -> Result<Reader<Row, 0>, RecordError> {
-        Reader::open(self.log, &COLUMNS[..STATE_COLUMNS], [])
+        Reader::open(self.log, &LOG_COLUMNS, [])
     }
 }
 

@@ -109,6 +109,15 @@ impl RigidBody {
         self.on_floor && self.state.uprightness() < TOPPLING_UPRIGHTNESS
     }
 
+    /// Moves on to where another physics has put it.
+    pub fn take(&mut self, state: TrueState, specific_force: Vector, on_floor: bool) {
+        if on_floor && !self.on_floor {
+            let speed = self.state.velocity.norm();
+            self.touchdown_speed = Some(speed.max(self.touchdown_speed.unwrap_or(0.0)));
+        }
+        (self.state, self.specific_force, self.on_floor) = (state, specific_force, on_floor);
+    }
+
     /// Moves on by one tick, by the midpoint rule.
     pub fn step(&mut self, wrench: &Wrench) {
         let TrueState { position, velocity, attitude, body_rates } = self.state;

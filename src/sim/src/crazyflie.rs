@@ -9,6 +9,7 @@ use crate::air::Air;
 use crate::battery::Battery;
 use crate::body::{RigidBody, TrueState};
 use crate::estimator::Estimator;
+use crate::gazebo::Engine;
 use crate::motors::Motors;
 use crate::onboard::Onboard;
 use crate::onboard::mixer::{Mixer, ThrustCurve};
@@ -41,6 +42,8 @@ pub(crate) struct Crazyflie {
     pub estimator: Estimator,
     pub battery: Battery,
     pub imu: Imu,
+    /// Gazebo, where that moves the body in place of our own physics.
+    pub engine: Option<Engine>,
     air: Air,
     /// The nominal thrust of a start in the air, in N. While it is set, the hover simply persists.
     hover: Option<f64>,
@@ -72,6 +75,7 @@ impl Crazyflie {
             estimator: Estimator::new(build.source, &body.state, conditions, seed),
             battery: Battery::default(),
             imu: Imu::new(&body, seed),
+            engine: None,
             air: Air::new(&plant, conditions, seed),
             body,
             hover,
@@ -81,6 +85,13 @@ impl Crazyflie {
     /// Roughly the nominal thrust, in N, while a start in the air waits for its first command.
     pub fn hover_thrust(&self) -> Option<f64> {
         self.hover
+    }
+
+    /// Hands the body over to Gazebo. That is first given `settling` ticks, in which the motors of
+    /// a start in the air spin up.
+    pub fn fly_in(&mut self, mut engine: Engine, settling: u64) {
+        (0..settling).for_each(|_| engine.hold(&self.body, self.motors.thrusts()));
+        self.engine = Some(engine);
     }
 
     /// Ends the wait of a start in the air.
@@ -131,9 +142,22 @@ impl Crazyflie {
             }
             let (mixer, strength) = (&self.onboard.mixer, self.battery.strength);
             let thrusts = self.onboard.commands.map(|command| mixer.thrust(command) * strength);
-            self.body.step(&self.motors.step(thrusts));
+            // In Gazebo too, since they give the battery its load.
+            let wrench = self.motors.step(thrusts);
+            match &mut self.engine {
+                None => self.body.step(&wrench),
+                Some(engine) => {
+                    engine.step(&mut self.body, thrusts.map(|it| it * self.motors.thrust_scale));
+                }
+            }
+        } else if let Some(engine) = &mut self.engine {
+            engine.hold(&self.body, self.motors.thrusts());
         }
-        self.imu.step(&self.body, self.onboard.commands != [0.0; 4]);
+        let motors_on = self.onboard.commands != [0.0; 4];
+        match self.engine.as_ref().and_then(|engine| engine.inertial) {
+            None => self.imu.step(&self.body, motors_on),
+            Some(perfect) => self.imu.sense(&perfect, motors_on),
+        }
         self.tick += 1;
     }
 }

@@ -15,6 +15,7 @@ mod estimator;
 mod faults;
 #[cfg(test)]
 mod flight_logs;
+mod gazebo;
 mod motors;
 mod onboard;
 mod plant;
@@ -29,11 +30,12 @@ pub use body::TrueState;
 pub use conditions::Conditions;
 pub use remote::Remote;
 pub use run::{Observation, Run};
-// The virtual Crazyflie, for `sidestep vehicle` and the link's tests.
+// The virtual Crazyflie and Gazebo, for the command line, the nodes and the tests.
 #[doc(hidden)]
 pub use {
     crtp::Protocol,
     faults::Schedule,
+    gazebo::{Cloud, Gazebo, GazeboError, Installation, Launch, Report},
     sidestep_scenario::Fault,
     vehicle::{Server, ServerError, Snapshot, VehicleOptions, VirtualCrazyflie},
 };

@@ -10,7 +10,7 @@ use crate::body::Wrench;
 use crate::plant::{DEAD_TIME_MAX, Plant};
 
 /// The signs of the roll, pitch and yaw torque of M1 (front right) to M4, clockwise.
-const TORQUE_SIGNS: [Vector; 4] = [
+pub(crate) const TORQUE_SIGNS: [Vector; 4] = [
     Vector::new(-1.0, -1.0, -1.0),
     Vector::new(-1.0, 1.0, 1.0),
     Vector::new(1.0, 1.0, -1.0),
@@ -56,6 +56,11 @@ impl Motors {
             levers: levers(&plant.airframe),
             imbalance: Vector::z().cross(&plant.center_of_mass),
         }
+    }
+
+    /// Each one's, in N.
+    pub fn thrusts(&self) -> [f64; 4] {
+        self.thrusts
     }
 
     /// In N.

@@ -11,6 +11,7 @@ use crate::channel::Channel;
 use crate::crazyflie::{Build, Crazyflie};
 use crate::estimator::Imposed;
 use crate::faults::{Cuts, inject};
+use crate::gazebo::Engine;
 use crate::onboard::mixer::{FULL_SCALE, Mixer, ThrustCurve};
 use crate::onboard::setpoint::{Setpoint, Turn};
 use crate::plant::Plant;
@@ -131,6 +132,20 @@ impl Remote {
     pub(crate) fn replay(&mut self, log: Arc<ErrorLog>) {
         if let Model::Realistic(crazyflie) = &mut self.model {
             crazyflie.estimator.imposed = Some(Imposed::logged(log));
+        }
+    }
+
+    /// See [`Crazyflie::fly_in`]. The ideal model stays as it is.
+    pub(crate) fn fly_in(&mut self, engine: Engine, settling: u64) {
+        if let Model::Realistic(crazyflie) = &mut self.model {
+            crazyflie.fly_in(engine, settling);
+        }
+    }
+
+    pub(crate) fn engine(&self) -> Option<&Engine> {
+        match &self.model {
+            Model::Ideal { .. } => None,
+            Model::Realistic(crazyflie) => crazyflie.engine.as_ref(),
         }
     }
 

@@ -91,9 +91,15 @@ impl Imu {
     }
 
     pub fn step(&mut self, body: &RigidBody, motors_on: bool) {
+        let specific_force = body.state.attitude.inverse() * body.specific_force;
+        self.sense(&Inertial { rates: body.state.body_rates, specific_force }, motors_on);
+    }
+
+    /// Adds the bias and the motors' vibration to a `perfect` reading.
+    pub fn sense(&mut self, perfect: &Inertial, motors_on: bool) {
         let share = if motors_on { 1.0 } else { STILL_SHARE };
-        let force = body.state.attitude.inverse() * body.specific_force + self.bias.specific_force;
-        let rates = body.state.body_rates + self.bias.rates;
+        let force = perfect.specific_force + self.bias.specific_force;
+        let rates = perfect.rates + self.bias.rates;
         self.raw = Inertial {
             rates: rates + self.random.normal_vector(share * self.gyro_noise),
             specific_force: force + self.random.normal_vector(share * VIBRATION),

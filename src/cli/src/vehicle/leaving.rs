@@ -47,6 +47,11 @@ impl Leaving {
         self.last_busy = self.last_busy.max(time);
     }
 
+    /// Whether a signal has come.
+    pub fn is_signalled(&self) -> bool {
+        self.interrupted.load(Ordering::Relaxed) || self.terminated.load(Ordering::Relaxed)
+    }
+
     /// Whether to exit.
     pub fn is_due(&mut self, time: f64) -> bool {
         let quiet_since = if self.terminated.load(Ordering::Relaxed) {

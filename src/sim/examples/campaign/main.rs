@@ -2,6 +2,7 @@
 //! `docs/simulation.md` has the method.
 
 mod checkpoints;
+mod difference;
 mod draw;
 mod fill;
 mod grid;
@@ -22,8 +23,9 @@ use clap::Parser;
 use indicatif::ProgressBar;
 use rayon::prelude::*;
 use sidestep_scenario::Scenario;
-use sidestep_sim::Conditions;
+use sidestep_sim::{Conditions, Installation, Run};
 
+use crate::difference::Differences;
 use crate::draw::Draw;
 use crate::kind::Kind;
 use crate::passable::berth;
@@ -36,7 +38,7 @@ const AIRFRAMES: [&str; 4] = ["cf21", "cf21_plus", "cf21_thrust_upgrade", "cf21_
 
 /// Flies seeded random courses on the realistic model. Exits with 1 on a broken distance, a crash,
 /// a failsafe in more than 1 of 1,000 flights, or fewer than 99.9 % of the passable courses completed.
-#[derive(Parser)]
+#[derive(Clone, Parser)]
 struct Arguments {
     /// The seed of the first flight; the others count up from it
     #[arg(long, default_value_t = 0)]
@@ -56,6 +58,9 @@ struct Arguments {
     /// Changes a value of every scenario
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
+    /// Flies in Gazebo, and says how far the realistic model is from that
+    #[arg(long)]
+    gazebo: bool,
     /// Flies nothing, and writes this seed's scenario for `sidestep sim`
     #[arg(long, value_name = "SEED")]
     dump: Option<u64>,
@@ -127,9 +132,18 @@ fn nested(overrides: &[String]) -> String {
 
 fn fly(arguments: &Arguments, progress: &ProgressBar) -> Fallible<Vec<Verdict>> {
     let folder = tempfile::tempdir()?;
+    let gazebo = arguments.gazebo.then(Installation::prepare).transpose()?;
     let flight = |seed| {
         let file = write_scenario(seed, arguments, folder.path())?;
-        let verdict = Verdict::fly(&Scenario::load(&file, &arguments.set)?, Kind::of(seed), seed);
+        let (scenario, kind) = (Scenario::load(&file, &arguments.set)?, Kind::of(seed));
+        let verdict = match &gazebo {
+            None => Verdict::fly(&scenario, kind, seed),
+            Some(gazebo) => {
+                let own = tempfile::tempdir()?;
+                let run = Run::in_gazebo(&scenario, seed, gazebo, own.path())?;
+                Verdict::of(run, &scenario, kind, seed)
+            }
+        };
         progress.inc(1);
         Ok(verdict)
     };
@@ -155,6 +169,10 @@ fn run(arguments: &Arguments) -> Fallible<bool> {
     }
     let totals = Totals(&verdicts);
     println!("{totals}");
+    if arguments.gazebo {
+        let ours = fly(&Arguments { gazebo: false, ..arguments.clone() }, &ProgressBar::hidden())?;
+        println!("\n{}", Differences { ours: &ours, gazebo: &verdicts });
+    }
     Ok(totals.keep_the_promise())
 }
 

@@ -16,11 +16,11 @@ const COMPLETED_SHARE_MIN: f64 = 0.999;
 const FLIGHTS_PER_FALSE_ALARM: usize = 1000;
 
 pub struct Verdict {
-    seed: u64,
+    pub seed: u64,
     kind: Kind,
     /// What was flown, for the reader.
     label: String,
-    score: Score,
+    pub score: Score,
     crash: Option<String>,
     /// The time (s) and the phase of the closest approach.
     closest: (f64, Phase),
@@ -54,12 +54,20 @@ fn label(scenario: &Scenario) -> String {
 
 impl Verdict {
     pub fn fly(scenario: &Scenario, kind: Kind, seed: u64) -> Self {
+        Self::of(Run::new(scenario, &(&scenario.simulation).into(), seed), scenario, kind, seed)
+    }
+
+    pub fn of(
+        run: impl Iterator<Item = Observation>,
+        scenario: &Scenario,
+        kind: Kind,
+        seed: u64,
+    ) -> Self {
         let flight = &scenario.flights[0];
         let mut scorer = Scorer::new(scenario, flight);
         let mut crash = None;
         let (mut least, mut closest) = (f64::INFINITY, (0.0, Phase::Idle));
 
-        let run = Run::new(scenario, &(&scenario.simulation).into(), seed);
         for Observation { sample, event, .. } in run {
             scorer.push(&sample);
             if let Some(Event::Crash { cause }) = event.inspect(|event| scorer.event(event)) {

@@ -13,6 +13,7 @@ use super::bridge::Bridge;
 use super::planning::PlanningThread;
 use super::sight::Sight;
 use super::world::{Cue, World};
+use crate::gazebo::Engine;
 use crate::{Conditions, Remote, Schedule};
 
 /// Meeting the floor faster than this is a crash, in m/s.
@@ -26,7 +27,7 @@ const INTENT_PERIOD: f64 = 0.1;
 
 pub(super) struct Flyer {
     vehicle: usize,
-    remote: Remote,
+    pub remote: Remote,
     bridge: Bridge,
     pilot: Pilot,
     planning: PlanningThread,
@@ -210,6 +211,10 @@ impl Flyer {
         let should_be_flying = matches!(self.status.phase, Phase::Join | Phase::Follow);
         self.crash = if self.was_clear && clearance <= 0.0 {
             Some("it hit an obstacle".to_owned())
+        } else if self.remote.engine().is_some_and(|engine| engine.has_contact) {
+            Some("it touched an obstacle".to_owned())
+        } else if self.remote.engine().is_some_and(Engine::is_lost) {
+            Some("Gazebo ended under it".to_owned())
         } else if touchdown_speed > CRASH_SPEED {
             Some(format!("it hit the floor at {touchdown_speed:.1} m/s"))
         } else if body.has_toppled() {

@@ -13,7 +13,8 @@ use sidestep_scenario::Scenario;
 
 use self::flyer::Flyer;
 use self::world::World;
-use crate::Conditions;
+use crate::gazebo::{Engine, Gazebo, GazeboError, Installation, Launch};
+use crate::{Conditions, TICK};
 
 /// Ticks between two observations of a vehicle: 100 Hz.
 const OBSERVATION_PERIOD: u32 = 10;
@@ -57,6 +58,28 @@ impl<'a> Run<'a> {
         let mut flyers: Vec<_> = flyers.collect();
         flyers.iter_mut().for_each(|flyer| flyer.judge(&world));
         Self { scenario, world, flyers, team: scenario.team(), next: 0 }
+    }
+
+    /// Flies a scenario of one vehicle with Gazebo as its physics, in step with its pilot and as
+    /// fast as they can go. Gazebo's files go into `folder`.
+    #[doc(hidden)]
+    pub fn in_gazebo(
+        scenario: &'a Scenario,
+        seed: u64,
+        installation: &Installation,
+        folder: &std::path::Path,
+    ) -> Result<impl Iterator<Item = Observation> + use<'a>, GazeboError> {
+        /// Long enough for any motor to spin up, in ticks.
+        const SETTLING: u64 = 1000;
+        assert_eq!(scenario.flights.len(), 1, "only the nodes fly several vehicles in Gazebo");
+        let launch = Launch { folder, seed, has_cameras: false, has_window: false };
+        let gazebo = Gazebo::start(installation, scenario, &launch)?;
+        let mut run = Self::new(scenario, &(&scenario.simulation).into(), seed);
+        run.flyers[0].remote.fly_in(Engine::connect(folder, 0, || false)?, SETTLING);
+        Ok(std::iter::from_fn(move || {
+            run.world.cue.inspect(|cue| gazebo.start_path(cue.time + SETTLING as f64 * TICK));
+            run.next()
+        }))
     }
 
     /// Flies to the end, and scores each vehicle as its record would.

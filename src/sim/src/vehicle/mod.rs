@@ -8,6 +8,7 @@ mod sitl;
 mod socket;
 mod transceiver;
 
+use std::path::Path;
 use std::sync::Arc;
 
 use sidestep_control::Vector;
@@ -20,6 +21,7 @@ use self::sitl::Sitl;
 use crate::crazyflie::{Build, Crazyflie};
 use crate::crtp::Device;
 use crate::estimator::Imposed;
+use crate::gazebo::{Engine, GazeboError};
 use crate::onboard::mixer::ThrustCurve;
 use crate::onboard::supervisor::Stage;
 use crate::{Conditions, Protocol, TICK, TrueState};
@@ -84,6 +86,10 @@ pub struct Snapshot {
     pub locked: bool,
     /// Of the hardest touchdown so far, in m/s.
     pub touchdown_speed: Option<f64>,
+    /// Whether Gazebo has it touch anything but the floor or the top of a pad.
+    pub has_contact: bool,
+    /// Whether the Gazebo that it flew in has ended.
+    pub has_lost_gazebo: bool,
     /// How many external positions and poses the built-in firmware has received.
     pub external_poses: u64,
 }
@@ -123,6 +129,18 @@ impl VirtualCrazyflie {
             radio: Radio::new(is_old, &conditions, seed),
             sitl: None,
         }
+    }
+
+    /// Makes the Gazebo that runs in `folder` its physics, as the vehicle of this `index` in the
+    /// scenario. Each step then waits for Gazebo. This waits for it to start, unless `given_up`.
+    pub fn fly_in_gazebo(
+        &mut self,
+        folder: &Path,
+        index: usize,
+        given_up: impl Fn() -> bool,
+    ) -> Result<(), GazeboError> {
+        self.device.crazyflie.fly_in(Engine::connect(folder, index, given_up)?, 0);
+        Ok(())
     }
 
     /// Takes a datagram from the client, and puts it on its way to the vehicle.
@@ -184,6 +202,8 @@ impl VirtualCrazyflie {
             armed: onboard.supervisor.is_armed(),
             locked: onboard.supervisor.stage == Stage::Locked,
             touchdown_speed: body.touchdown_speed,
+            has_contact: crazyflie.engine.as_ref().is_some_and(|engine| engine.has_contact),
+            has_lost_gazebo: crazyflie.engine.as_ref().is_some_and(Engine::is_lost),
             external_poses: crazyflie.estimator.external_positions,
         }
     }

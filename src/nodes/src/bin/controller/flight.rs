@@ -115,7 +115,7 @@ impl Flight {
     pub fn run(mut self, node: &mut Node) -> Result<(Outcome, Journal), Failure> {
         let mut services = Services::new(node)?;
         let interrupts = node.interrupts();
-        let mut ended = None;
+        let (timebase, mut ended) = (self.clock.timebase(), None);
         loop {
             let state = self.states.wait(node);
             self.obstacles.receive();
@@ -139,7 +139,7 @@ impl Flight {
             let status = self.status();
             self.report(&status);
             if let Some(outcome) = status.outcome
-                && ended.get_or_insert_with(Instant::now).elapsed() > LINGER
+                && timebase.since(*ended.get_or_insert_with(|| timebase.now())) > LINGER
             {
                 self.record_end();
                 return Ok((outcome, self.journal));
@@ -313,8 +313,8 @@ impl Flight {
             (_, Some(reason)) => format!("{phase}: {reason}"),
             (_, None) => phase.to_string(),
         };
-        let position = self.states.last().map(|state| state.position).unwrap_or_default();
-        self.status_topic.publish(status, &description, &position, &self.paths);
+        let state = self.states.last().copied().unwrap_or_default();
+        self.status_topic.publish(status, &description, &state, &self.paths);
         if description != self.description {
             self.journal.add(Entry::Remark(description.clone()));
             self.description = description;

@@ -1,9 +1,10 @@
 //! The scenario's other vehicles, as moving obstacles.
 
-use std::time::Instant;
+use std::time::Duration;
 
 use sidestep_control::Vector;
 use sidestep_geometry::{Body, Epoch};
+use sidestep_link::Timebase;
 use sidestep_nodes::{Clock, Failure, Inbox, Node, convert, msg, qos};
 use sidestep_pilot::{Pad, STANDING_HEIGHT};
 
@@ -21,7 +22,9 @@ pub struct Peer {
     pub vehicle: usize,
     name: String,
     states: Inbox<msg::State>,
-    heard: Option<Instant>,
+    timebase: &'static Timebase,
+    /// When, on the timebase.
+    heard: Option<Duration>,
     /// Its epoch is on the ROS clock.
     body: Body,
 }
@@ -30,7 +33,8 @@ impl Peer {
     /// Listens to the vehicle `name`. `body` gives the shape.
     pub fn new(node: &mut Node, vehicle: usize, name: &str, body: Body) -> Result<Self, Failure> {
         let states = node.subscribe(&topic_of(node, name, "state")?, qos::NEWEST)?;
-        Ok(Self { vehicle, name: name.to_owned(), states, heard: None, body })
+        let timebase = node.clock().timebase();
+        Ok(Self { vehicle, name: name.to_owned(), states, timebase, heard: None, body })
     }
 
     pub fn receive(&mut self, clock: &Clock) {
@@ -40,7 +44,7 @@ impl Peer {
             (self.body.position, self.body.velocity) = (state.position, state.velocity);
             let stamp = convert::seconds_or(&message.header.stamp, clock.seconds());
             self.body.epoch = Epoch::VehicleTime(stamp);
-            self.heard = Some(Instant::now());
+            self.heard = Some(self.timebase.now());
         } else if self.is_silent() {
             self.body.velocity = Vector::zeros();
         }
@@ -59,6 +63,6 @@ impl Peer {
     }
 
     fn is_silent(&self) -> bool {
-        self.heard.is_none_or(|heard| heard.elapsed() > SILENCE)
+        self.heard.is_none_or(|heard| self.timebase.since(heard) > SILENCE)
     }
 }

@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use r2r::std_msgs::msg::Header;
+use sidestep_link::Timebase;
 use sidestep_nodes::{Failure, Inbox, Node, convert, msg, qos};
 use sidestep_pilot::State;
 
@@ -13,6 +14,7 @@ const BACKLOG: Duration = Duration::from_millis(30);
 
 pub struct States {
     inbox: Inbox<msg::State>,
+    timebase: &'static Timebase,
     last: Option<Arrival>,
 }
 
@@ -20,12 +22,14 @@ struct Arrival {
     state: State,
     /// In s on the ROS clock.
     stamp: f64,
-    at: Instant,
+    /// On the timebase.
+    at: Duration,
 }
 
 impl States {
     pub fn new(node: &mut Node) -> Result<Self, Failure> {
-        Ok(Self { inbox: node.subscribe("state", qos::NEWEST)?, last: None })
+        let timebase = node.clock().timebase();
+        Ok(Self { inbox: node.subscribe("state", qos::NEWEST)?, timebase, last: None })
     }
 
     /// Spins the node, and gives the newest state if one came. One that is not finite, or no later
@@ -46,14 +50,14 @@ impl States {
             return None;
         }
         let stamp = convert::seconds(&message.header.stamp);
-        self.last = Some(Arrival { state, stamp, at: Instant::now() });
+        self.last = Some(Arrival { state, stamp, at: self.timebase.now() });
         Some((message.header, state))
     }
 
     fn is_backlog(&self, message: &msg::State) -> bool {
         self.last.as_ref().is_some_and(|last| {
             let sent_after = convert::seconds(&message.header.stamp) - last.stamp;
-            last.at.elapsed().as_secs_f64() > sent_after.max(0.0) + BACKLOG.as_secs_f64()
+            self.timebase.since(last.at).as_secs_f64() > sent_after.max(0.0) + BACKLOG.as_secs_f64()
         })
     }
 
@@ -63,6 +67,6 @@ impl States {
 
     /// Since the last state. `None` before the first.
     pub fn silence(&self) -> Option<Duration> {
-        self.last.as_ref().map(|last| last.at.elapsed())
+        self.last.as_ref().map(|last| self.timebase.since(last.at))
     }
 }

@@ -3,9 +3,8 @@
 use std::time::{Duration, Instant};
 
 use r2r::Publisher;
-use sidestep_control::Vector;
 use sidestep_nodes::{Clock, Failure, Node, convert, msg, qos};
-use sidestep_pilot::{Outcome, Reason, Status};
+use sidestep_pilot::{Outcome, Reason, State, Status};
 
 use crate::paths::Paths;
 
@@ -35,20 +34,20 @@ impl StatusTopic {
         &mut self,
         status: &Status,
         description: &str,
-        position: &Vector,
+        state: &State,
         paths: &Paths,
     ) {
         self.last = Some((*status, Instant::now()));
         // A status that is lost is followed by another, and the flight must go on.
         let _ = self.publisher.publish(&msg::Status {
-            header: self.clock.header(&self.frame),
+            header: self.clock.header_at(&self.frame, state.time),
             phase: status.phase.name().to_owned(),
             reason: status.reason.map_or("", Reason::name).to_owned(),
             outcome: status.outcome.map_or("", Outcome::name).to_owned(),
             description: description.to_owned(),
             path_time: status.path_time,
             progress: status.progress,
-            position: convert::point(position),
+            position: convert::point(&state.position),
             target: convert::point(&status.target),
             field: convert::vector3(&status.field),
             clearance: status.clearance.unwrap_or(f64::INFINITY),

@@ -21,7 +21,15 @@ const PERIOD: Duration = Duration::from_millis(25);
 
 fn main() -> ExitCode {
     sidestep_nodes::run("obstacle_aggregator", |node| {
-        let (scenario, _) = node.scenario()?;
+        let (mut scenario, _) = node.scenario()?;
+        let rendered: String = node.parameter(
+            "camera_topic",
+            String::new(),
+            "Where a simulator publishes the scenario's depth camera. If empty, it is modelled here.",
+        )?;
+        if let Some(sensor) = scenario.simulation.sensor.take_if(|_| !rendered.is_empty()) {
+            scenario.sources.push(sensor.source(rendered));
+        }
         let takes_clouds = scenario.sources.iter().any(|source| source.kind == SourceKind::Cloud);
         if takes_clouds && node.restart_for_shared_memory() {
             return Ok(());

@@ -6,8 +6,8 @@ mod session;
 use std::process::ExitCode;
 use std::time::Duration;
 
-use sidestep_link::{Bridge, Devices, LinkError, Options, Uri};
-use sidestep_nodes::{Failure, Interrupt, Node};
+use sidestep_link::{Bridge, Devices, LinkError, Options, Timebase, Uri};
+use sidestep_nodes::{Failure, Interrupt, Interrupts, Node};
 
 use crate::session::Session;
 
@@ -29,6 +29,10 @@ fn relay(node: &mut Node) -> Result<(), Failure> {
     let mut options = Options::new(flight.settings.airframe, flight.command, scenario.state_rate);
     options.pads = flight.settings.pads.to_vec().leak();
     options.positioning = flight.settings.positioning;
+    options.lockstep = Some(node.clock().timebase()).filter(|_| node.clock().is_lockstep());
+    if options.lockstep.is_some() && !uri.to_string().starts_with("udp://") {
+        return Err(Failure::refused("`lockstep` is for a simulator: a real vehicle does not wait"));
+    }
     let session = Session::new(node, flight)?;
     drop(scenario);
 
@@ -37,8 +41,7 @@ fn relay(node: &mut Node) -> Result<(), Failure> {
     let runtime = runtime.map_err(Failure::fault)?;
     node.spin_during(|| {
         runtime.block_on(async {
-            let cancelled = interrupts.reached(Interrupt::Land);
-            let Some(mut bridge) = Bridge::connect_unless(&uri, options, cancelled).await? else {
+            let Some(mut bridge) = connect(&uri, options, &mut interrupts).await? else {
                 return Ok(());
             };
             session.run(&mut bridge, &uri.to_string()).await;
@@ -52,6 +55,39 @@ fn relay(node: &mut Node) -> Result<(), Failure> {
         })
     })
     .map_err(failure)
+}
+
+/// `None` if a signal comes first. A vehicle in lockstep answers only while its simulator runs, so
+/// an attempt that a stall has spoilt is made again.
+async fn connect(
+    uri: &Uri,
+    options: Options,
+    interrupts: &mut Interrupts,
+) -> Result<Option<Bridge>, LinkError> {
+    const ATTEMPTS: usize = 5;
+    let mut attempts = 1..;
+    loop {
+        if let Some(timebase) = options.lockstep {
+            tokio::select! {
+                () = running(timebase) => {}
+                () = interrupts.reached(Interrupt::Land) => return Ok(None),
+            }
+        }
+        match Bridge::connect_unless(uri, options, interrupts.reached(Interrupt::Land)).await {
+            Err(LinkError::NobodyThere(_) | LinkError::Silent(_) | LinkError::Library(_))
+                if options.lockstep.is_some() && attempts.next() < Some(ATTEMPTS) => {}
+            result => return result,
+        }
+    }
+}
+
+/// Waits until a simulator's clock has moved on.
+async fn running(timebase: &Timebase) {
+    const WHILE: Duration = Duration::from_millis(200);
+    let began = timebase.now();
+    while timebase.since(began) < WHILE {
+        tokio::time::sleep(WHILE / 10).await;
+    }
 }
 
 fn failure(error: LinkError) -> Failure {

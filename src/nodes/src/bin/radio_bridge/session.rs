@@ -4,13 +4,13 @@ use std::time::Duration;
 
 use r2r::ServiceRequest;
 use r2r::std_srvs::srv::Trigger;
-use sidestep_link::Bridge;
+use sidestep_link::{Bridge, Timebase};
 use sidestep_nodes::{
     BridgeTopics, Failure, Inbox, Interrupt, Interrupts, Node, convert, msg, qos,
 };
 use sidestep_pilot::Reason;
 use sidestep_scenario::Flight;
-use tokio::time::{Instant, MissedTickBehavior};
+use tokio::time::MissedTickBehavior;
 
 use crate::motion_capture::MotionCapture;
 
@@ -28,6 +28,7 @@ pub struct Session {
     poses: MotionCapture,
     emergencies: Inbox<ServiceRequest<Trigger::Service>>,
     interrupts: Interrupts,
+    timebase: &'static Timebase,
 }
 
 impl Session {
@@ -39,6 +40,7 @@ impl Session {
             statuses: node.subscribe("status", qos::NEWEST)?,
             emergencies: node.serve("emergency")?,
             interrupts: node.interrupts(),
+            timebase: node.clock().timebase(),
         })
     }
 
@@ -48,7 +50,7 @@ impl Session {
         ticks.set_missed_tick_behavior(MissedTickBehavior::Skip);
         reports.set_missed_tick_behavior(MissedTickBehavior::Skip);
         let (mut leave_at, mut has_stopped) = (None, false);
-        while leave_at.is_none_or(|time| Instant::now() < time) {
+        while leave_at.is_none_or(|time| self.timebase.now() < time) {
             tokio::select! {
                 biased;
                 Some(call) = self.emergencies.recv() => {
@@ -58,7 +60,7 @@ impl Session {
                 }
                 () = self.interrupts.reached(Interrupt::Stop), if !has_stopped => {
                     bridge.stop();
-                    (leave_at, has_stopped) = (Some(Instant::now() + LINGER), true);
+                    (leave_at, has_stopped) = (Some(self.timebase.now() + LINGER), true);
                 }
                 Some(message) = self.commands.latest() => {
                     convert::command(&message).inspect(|command| bridge.command(command));
@@ -73,7 +75,7 @@ impl Session {
                 _ = ticks.tick() => {
                     self.topics.fault(bridge.diagnostics().fault);
                     if self.interrupts.level() == Interrupt::Land {
-                        let time = Instant::now()
+                        let time = self.timebase.now()
                             + if bridge.is_at_rest() { LINGER } else { LANDING_TIME };
                         leave_at = Some(time.min(leave_at.unwrap_or(time)));
                     }

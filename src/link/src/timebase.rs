@@ -1,0 +1,86 @@
+//! The time by which a silence is measured.
+//!
+//! That is this machine's, unless the vehicle flies in a simulator that may stall. Nothing happens
+//! to the vehicle during a stall, so that must not count as a silence.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use tokio::time::Instant;
+
+/// A simulator that has not told its time for this long has ended, and time runs on without it.
+const ABSENCE: Duration = Duration::from_secs(2);
+
+/// One for a process.
+#[derive(Debug)]
+pub struct Timebase(Mutex<Source>);
+
+#[derive(Debug)]
+enum Source {
+    Host { began: Instant },
+    Simulator { time: Duration, told: Option<Instant> },
+}
+
+impl Timebase {
+    /// This machine's time, from now.
+    pub fn host() -> Self {
+        Self(Mutex::new(Source::Host { began: Instant::now() }))
+    }
+
+    /// A simulator's, which is zero until it is first told.
+    pub fn simulator() -> Self {
+        Self(Mutex::new(Source::Simulator { time: Duration::ZERO, told: None }))
+    }
+
+    /// Takes a simulator's time. One that stalls must go on telling it.
+    pub fn tell(&self, now: Duration) {
+        if let Source::Simulator { time, told } = &mut *self.source() {
+            (*time, *told) = (now, Some(Instant::now()));
+        }
+    }
+
+    /// It goes back only if a simulator returns that was taken to have ended.
+    pub fn now(&self) -> Duration {
+        match *self.source() {
+            Source::Host { began } => began.elapsed(),
+            Source::Simulator { time, told } => {
+                time + told.map_or(Duration::ZERO, |told| told.elapsed().saturating_sub(ABSENCE))
+            }
+        }
+    }
+
+    /// How long ago [`Self::now`] gave `then`.
+    pub fn since(&self, then: Duration) -> Duration {
+        self.now().saturating_sub(then)
+    }
+
+    fn source(&self) -> MutexGuard<'_, Source> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// Each is equal only to itself.
+impl PartialEq for Timebase {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test(start_paused = true)]
+    async fn it_stands_while_a_simulator_stalls_and_runs_on_when_that_has_ended() {
+        let (timebase, second) = (Timebase::simulator(), Duration::from_secs(1));
+        tokio::time::advance(10 * second).await;
+        assert_eq!(timebase.now(), Duration::ZERO);
+        for _ in 0..10 {
+            timebase.tell(5 * second);
+            tokio::time::advance(second).await;
+            assert_eq!(timebase.now(), 5 * second);
+        }
+        tokio::time::advance(4 * second).await;
+        assert_eq!(timebase.since(5 * second), 3 * second);
+    }
+}

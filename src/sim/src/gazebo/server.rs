@@ -1,0 +1,176 @@
+//! A running Gazebo, which ends with its last vehicle, or with the thread that started it.
+
+use std::fs::{self, File};
+use std::io::{BufReader, Read, Write};
+use std::os::fd::OwnedFd;
+use std::os::unix::net::UnixStream;
+use std::os::unix::process::CommandExt;
+use std::path::{Path, PathBuf};
+use std::process::{self, Child, Command};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
+use std::time::{Duration, SystemTime};
+use std::{env, io, thread};
+
+use sidestep_scenario::Scenario;
+
+use super::{GazeboError, Installation, receive, world};
+
+const WORLD: &str = "world.sdf";
+const LOG: &str = "gazebo.log";
+/// How many reports may wait to be read. Later ones are dropped.
+const BACKLOG: usize = 64;
+
+/// How to start Gazebo.
+#[derive(Clone, Copy, Debug)]
+pub struct Launch<'a> {
+    /// An absolute path, for the world, the log and the socket that the vehicles connect to.
+    pub folder: &'a Path,
+    /// That of the vehicles, which picks their hidden mismatch.
+    pub seed: u64,
+    /// Whether to render the scenario's depth camera on each vehicle, if it has one.
+    pub has_cameras: bool,
+    /// Whether to open Gazebo's window.
+    pub has_window: bool,
+}
+
+/// A depth camera's image.
+#[derive(Clone, Debug)]
+pub struct Cloud {
+    /// Its vehicle's index in the scenario.
+    pub vehicle: usize,
+    /// On Gazebo's clock, in s.
+    pub time: f64,
+    /// Columns and rows.
+    pub size: [u32; 2],
+    /// Row by row, x, y and z as `f32` in m in the body frame. They are infinite beyond the range.
+    pub points: Vec<u8>,
+}
+
+/// What Gazebo tells.
+#[derive(Clone, Debug)]
+pub enum Report {
+    /// Its clock, in s, after every ten steps.
+    Time(f64),
+    /// An image has been rendered.
+    Cloud(Cloud),
+}
+
+/// Gazebo's server, and its window if that was asked for.
+pub struct Gazebo {
+    server: Process,
+    _window: Option<Process>,
+    socket: UnixStream,
+    reports: Receiver<Report>,
+    log: PathBuf,
+}
+
+/// It is killed when this is dropped.
+struct Process(Child);
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        let _ = self.0.kill();
+        let _ = self.0.wait();
+    }
+}
+
+impl Gazebo {
+    /// Loads `scenario`. Its clock starts once every vehicle has connected.
+    pub fn start(
+        installation: &Installation,
+        scenario: &Scenario,
+        launch: &Launch<'_>,
+    ) -> Result<Self, GazeboError> {
+        let has_display = ["DISPLAY", "WAYLAND_DISPLAY"].iter().any(|it| env::var_os(it).is_some());
+        if launch.has_window && !has_display {
+            return Err(GazeboError::NoDisplay);
+        }
+        let (file, log) = (launch.folder.join(WORLD), launch.folder.join(LOG));
+        let sdf = world::write(scenario, launch, &installation.plugin)?;
+        fs::write(&file, sdf).map_err(GazeboError::at(&file))?;
+        let output = File::create(&log).map_err(GazeboError::at(&log))?;
+        let partition = partition();
+        let start = |arguments: &[&str], input: Option<UnixStream>| {
+            let mut command = installation.simulator();
+            command.args(arguments).current_dir(launch.folder);
+            command.stdout(output.try_clone()?).stderr(output.try_clone()?);
+            command.env("GZ_IP", "127.0.0.1").env("GZ_PARTITION", &partition);
+            command.env_remove("GZ_RELAY").env_remove("IGN_RELAY");
+            if let Some(input) = input {
+                command.stdin(OwnedFd::from(input));
+            }
+            spawn_tethered(command)
+        };
+        let started = || {
+            let (socket, theirs) = UnixStream::pair()?;
+            let server = start(&["-s", "-r", "--headless-rendering", WORLD], Some(theirs))?;
+            let _window = launch.has_window.then(|| start(&["-g"], None)).transpose()?;
+            let ((sender, reports), incoming) = (mpsc::sync_channel(BACKLOG), socket.try_clone()?);
+            thread::spawn(move || relay(BufReader::new(incoming), &sender));
+            Ok(Self { server, _window, socket, reports, log })
+        };
+        started().map_err(GazeboError::at(Path::new("gz")))
+    }
+
+    /// Sets the obstacles going, as from `time` on Gazebo's clock, in s.
+    pub fn start_path(&self, time: f64) {
+        // If Gazebo has ended, `report` says so.
+        let _ = (&self.socket).write_all(&time.to_ne_bytes());
+    }
+
+    /// Waits up to `patience` for the next report. It is disconnected once Gazebo has ended.
+    pub fn report(&self, patience: Duration) -> Result<Report, RecvTimeoutError> {
+        self.reports.recv_timeout(patience)
+    }
+
+    /// Waits for its end, which is in order if it came because the vehicles had left.
+    pub fn finish(mut self) -> Result<(), GazeboError> {
+        let status = self.server.0.wait().map_err(GazeboError::at(Path::new("gz")))?;
+        if status.success() {
+            return Ok(());
+        }
+        let log = String::from_utf8_lossy(&fs::read(&self.log).unwrap_or_default()).into_owned();
+        let lines = Vec::from_iter(log.lines());
+        let output = lines[lines.len().saturating_sub(20)..].join("\n");
+        Err(GazeboError::Ended { status, output })
+    }
+}
+
+/// The user's, with which `gz topic` can look in, or else one that no other Gazebo has.
+fn partition() -> String {
+    env::var("GZ_PARTITION").unwrap_or_else(|_| {
+        let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
+        format!("sidestep-{}-{now}", process::id())
+    })
+}
+
+/// The process does not hear the signals that land a flight, dies with this thread, and yields the
+/// processor to the controller, which it does not wait for.
+fn spawn_tethered(mut command: Command) -> io::Result<Process> {
+    const NICENESS: i32 = 5;
+    // SAFETY: both calls are system calls that touch no memory, and so may follow a fork.
+    unsafe {
+        command.process_group(0).pre_exec(|| {
+            #[cfg(target_os = "linux")]
+            libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
+            libc::nice(NICENESS);
+            Ok(())
+        });
+    }
+    command.spawn().map(Process)
+}
+
+/// Reads each `Report` of `lockstep.cc`, until Gazebo ends.
+fn relay(mut incoming: impl Read, sender: &SyncSender<Report>) -> io::Result<()> {
+    loop {
+        let [vehicle, time, width, height] = receive(&mut incoming)?;
+        let mut points = vec![0; (width * height) as usize * size_of::<[f32; 3]>()];
+        incoming.read_exact(&mut points)?;
+        let size = [width as u32, height as u32];
+        let _ = sender.try_send(if vehicle < 0.0 {
+            Report::Time(time)
+        } else {
+            Report::Cloud(Cloud { vehicle: vehicle as usize, time, size, points })
+        });
+    }
+}
