@@ -65,6 +65,11 @@ impl Files {
         Self { folder: scenario.parent().unwrap_or(scenario).to_owned(), named: Vec::new() }
     }
 
+    /// Where the scenario's `written` is, whether or not it exists.
+    pub fn path(&self, written: &str) -> PathBuf {
+        resolve(&self.folder, written)
+    }
+
     /// The file that `name` stands for. `name` becomes its name in a record.
     pub fn find(&mut self, name: &mut Value) -> Result<PathBuf, Problem> {
         let file = resolve(&self.folder, name.text());
@@ -97,7 +102,8 @@ impl Files {
         Ok(file)
     }
 
-    fn name_in_record(&mut self, file: &Path) -> String {
+    /// Notes `file` as one that a record copies, and gives the name of the copy.
+    pub fn name_in_record(&mut self, file: &Path) -> String {
         if let Some((_, name)) = self.named.iter().find(|(known, _)| known == file) {
             return name.clone();
         }

@@ -11,6 +11,7 @@ mod simulation;
 mod source;
 mod start;
 mod surface;
+mod world;
 
 use std::path::Path;
 use std::sync::Arc;

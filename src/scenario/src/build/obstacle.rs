@@ -3,7 +3,7 @@
 use sidestep_control::Attitude;
 use sidestep_geometry::{Body, Epoch, Shape};
 
-use super::{map, surface};
+use super::{map, surface, world};
 use crate::Obstacle;
 use crate::error::Problem;
 use crate::files::Files;
@@ -19,6 +19,7 @@ pub fn obstacle(
     let ((shape, tally), place) = match values["type"].text() {
         "cloud" | "mesh" => (surface::shape(values, distance, files)?, "position"),
         "map" => (map::shape(values, files)?, "position"),
+        "world" => (world::shape(values, files)?, "position"),
         "sphere" => ((solid(values), Tally::default()), "center"),
         _ => ((solid(values).turned(rotation(values)), Tally::default()), "center"),
     };

@@ -3,7 +3,7 @@
 mod faces;
 pub mod obj;
 pub mod off;
-mod polygon;
+pub mod polygon;
 pub mod stl;
 #[cfg(test)]
 mod tests;

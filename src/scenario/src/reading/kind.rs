@@ -28,6 +28,7 @@ const TO_MESH: &str = "export it as STL, OBJ, PLY or OFF, which `type: mesh` rea
 const TO_MAP: &str = "if it is a map's, give the map's YAML file with `type: map`";
 const TO_BINARY_TREE: &str = "OctoMap's `convert_octree` makes it a `.bt`, which `type: map` reads";
 const TO_SOLIDS: &str = "list its shapes as obstacles, and give its meshes `type: mesh`";
+const TO_WORLD: &str = "give it `type: world`";
 const TO_OBSTACLES: &str = "list its obstacles in this one";
 const TO_UNPACK: &str = "unpack it, or export it as STL or PLY";
 const TO_ANY: &str = "`type: cloud` reads PCD, PLY and tables, `type: mesh` reads STL, OBJ, PLY \
@@ -57,6 +58,7 @@ const SIGNATURES: [(&[u8], FileKind); 15] = [
 
 impl FileKind {
     pub const PGM: Self = Self::Other("a PGM image", TO_MAP);
+    pub const COLLADA: Self = Self::Other("a COLLADA model", TO_MESH);
 
     /// The kind of a file of `length` bytes that begins with `head`.
     pub(super) fn of(head: &[u8], length: u64, extension: &str) -> Self {
@@ -85,7 +87,7 @@ impl FileKind {
     }
 
     /// Whether it is a cloud or a mesh.
-    pub(super) fn is_geometry(self) -> bool {
+    pub fn is_geometry(self) -> bool {
         !matches!(self, Self::Nav2Map | Self::OctoMap | Self::Other(..))
     }
 }
@@ -155,9 +157,9 @@ impl Head<'_> {
     fn xml_kind(&self) -> FileKind {
         let has = |tag| self.text.contains(tag);
         if has("<collada") {
-            FileKind::Other("a COLLADA model", TO_MESH)
+            FileKind::COLLADA
         } else if has("<sdf") || has("<world") {
-            FileKind::Other("a Gazebo world or model (SDF)", TO_SOLIDS)
+            FileKind::Other("a Gazebo world or model (SDF)", TO_WORLD)
         } else if has("<robot") {
             FileKind::Other("a URDF model", TO_SOLIDS)
         } else {

@@ -3,12 +3,14 @@
 use crate::cloud::POINTS_MAX;
 use crate::map::BOXES_MAX;
 use crate::mesh::TRIANGLES_MAX;
+use crate::sdf::read::Notes;
 
 /// What an obstacle's file held. A solid has no file, and all of its tally is zero.
 #[derive(Clone, Debug, Default)]
 pub struct Tally {
     /// A cloud's finite points, or a mesh's vertices.
     pub points: usize,
+    /// Each solid of a world counts as one.
     pub triangles: usize,
     /// Those that a map's cells were merged into.
     pub boxes: usize,
@@ -20,6 +22,8 @@ pub struct Tally {
     pub assumed_free: f64,
     /// Whether unknown cells are to be avoided, but the map's thresholds make them free.
     pub frees_unknown_grey: bool,
+    /// What to warn of in a world.
+    pub notes: Option<Box<Notes>>,
 }
 
 impl Tally {

@@ -19,6 +19,12 @@ pub fn cylinder(radius: f64, height: f64) -> Vec<[Vector; 3]> {
     revolved(&[[0.0, -top], [radius, -top], [radius, top], [0.0, top]], sides(radius, TOLERANCE))
 }
 
+/// Its tip is up, and its origin halfway there.
+pub fn cone(radius: f64, height: f64) -> Vec<[Vector; 3]> {
+    let top = height / 2.0;
+    revolved(&[[0.0, -top], [radius.max(1e-9), -top], [0.0, top]], sides(radius, TOLERANCE))
+}
+
 pub fn ellipsoid(radii: &Vector) -> Vec<[Vector; 3]> {
     // The outline and its turning each stand off by half of the tolerance.
     let steps = sides(radii.max(), TOLERANCE / 2.0).div_ceil(2);

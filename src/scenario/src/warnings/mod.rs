@@ -10,6 +10,7 @@ mod room;
 mod spacing;
 mod start;
 mod timing;
+mod world;
 
 use std::fmt::{self, Display, Formatter};
 use std::path::PathBuf;

@@ -1,11 +1,11 @@
-//! Clouds, meshes and maps that are not likely to be what the user means.
+//! Clouds, meshes, maps and worlds that are not likely to be what the user means.
 
 use std::f64::consts::SQRT_2;
 
 use sidestep_control::Vector;
 use sidestep_geometry::{Body, Cloud, CourseShape, Shape};
 
-use super::spacing;
+use super::{spacing, world};
 use crate::error::Problem;
 use crate::map::nav2::UNKNOWN_GREY;
 use crate::reading::Tally;
@@ -33,9 +33,11 @@ struct Subject<'a> {
 pub fn problems(scenario: &Scenario) -> Vec<Problem> {
     let described = scenario.values["obstacles"].items().iter().zip(&scenario.tallies);
     let all = scenario.bodies().zip(described);
-    all.filter(|(_, (values, _))| matches!(values["type"].text(), "cloud" | "mesh" | "map"))
-        .flat_map(|(body, (values, tally))| Subject { scenario, body, values, tally }.problems())
-        .collect()
+    all.filter(|(_, (values, _))| {
+        matches!(values["type"].text(), "cloud" | "mesh" | "map" | "world")
+    })
+    .flat_map(|(body, (values, tally))| Subject { scenario, body, values, tally }.problems())
+    .collect()
 }
 
 impl Subject<'_> {
@@ -48,11 +50,18 @@ impl Subject<'_> {
             }
             (None, _) => [self.ground(), None],
         };
-        of_shape.into_iter().chain([self.doubt(), self.loose(), self.unknown()]).flatten().collect()
+        let of_file = [self.doubt(), self.loose(), self.unknown()];
+        let notes = self.tally.notes.iter();
+        let of_world = notes.flat_map(|notes| world::problems(notes, &self.values["file"]));
+        of_shape.into_iter().chain(of_file).flatten().chain(of_world).collect()
     }
 
     fn is_map(&self) -> bool {
         self.values["type"].text() == "map"
+    }
+
+    fn is_world(&self) -> bool {
+        self.values["type"].text() == "world"
     }
 
     fn is_points(&self) -> bool {
@@ -61,7 +70,8 @@ impl Subject<'_> {
 
     /// `cause` follows the obstacle's kind.
     fn problem(&self, cause: impl std::fmt::Display) -> Problem {
-        let kind = if self.tally.triangles > 0 { "mesh" } else { self.values["type"].text() };
+        let is_mesh = self.tally.triangles > 0 && !self.is_world();
+        let kind = if is_mesh { "mesh" } else { self.values["type"].text() };
         self.values["file"].problem(format!("the {kind} {cause}"))
     }
 
@@ -69,6 +79,7 @@ impl Subject<'_> {
         let parts = match (self.is_points(), self.is_map()) {
             (true, _) => "points",
             (_, true) => "occupied cells",
+            _ if self.is_world() => "collisions but the ground",
             _ => "faces",
         };
         let above = if self.values["floor"].given().is_some() { " above its `floor`" } else { "" };
@@ -77,7 +88,7 @@ impl Subject<'_> {
     }
 
     fn units(&self) -> Option<Problem> {
-        let [min, max] = self.body.shape.bounds().filter(|_| !self.is_map())?;
+        let [min, max] = self.body.shape.bounds().filter(|_| !self.is_map() && !self.is_world())?;
         let (size, scale) = (max - min, &self.values["scale"]);
         // A default has the place of its mapping.
         let is_unscaled_mesh =

@@ -1,6 +1,9 @@
 //! The keys of an obstacle.
 
-use super::{Key, Kind, REACH, TIME_MAX, angle, choice, number, point, tuple, typed, velocity};
+use super::{
+    Key, Kind, REACH, TIME_MAX, angle, choice, list, number, point, tuple, typed, velocity,
+};
+use crate::sdf::read::RESOURCES_MAX;
 
 /// Each solid's keys, between those that a use of it adds.
 #[rustfmt::skip]
@@ -38,6 +41,20 @@ pub(super) fn obstacle() -> Kind {
         rotation(),
         floor(),
     ];
+    let resource = vec![
+        Key::required("uri", Kind::Text, "As the world writes it."),
+        Key::optional("from", Kind::Text, "The file in which it stands, relative to the scenario. By default, any."),
+        file("The file or the model's folder that it stands for, relative to the scenario."),
+    ];
+    let world = [
+        file("A Gazebo world or model, `.sdf` or `.world`, relative to the scenario."),
+        position(),
+        rotation(),
+        floor(),
+        Key::optional("visuals", Kind::Flag, "Whether a link that has no collision is avoided by its visuals.").or(false),
+        Key::optional("ignore", list(RESOURCES_MAX, Kind::Text), "Models, links and actors to leave out, by name, and includes by name or URI."),
+        Key::optional("resources", list(RESOURCES_MAX, Kind::Map(resource)), "The files that URIs stand for, in place of a search."),
+    ];
     let mut variants = solids(&[Key::required("center", point(), "Its middle.")], &[]);
     for (_, keys) in variants.iter_mut().filter(|(name, _)| *name != "sphere") {
         keys.push(rotation());
@@ -45,7 +62,7 @@ pub(super) fn obstacle() -> Kind {
     for (_, keys) in variants.iter_mut().filter(|(name, _)| *name == "box") {
         keys.push(Key::optional("pad", Kind::Flag, "Whether its top may be started from and landed on.").or(false));
     }
-    variants.extend([("cloud", cloud.into()), ("mesh", mesh.into()), ("map", map.into())]);
+    variants.extend([("cloud", cloud.into()), ("mesh", mesh.into()), ("map", map.into()), ("world", world.into())]);
     variants.iter_mut().for_each(|(_, keys)| keys.extend(common.clone()));
     Kind::Tagged(typed(variants))
 }

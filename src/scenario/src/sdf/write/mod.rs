@@ -3,12 +3,14 @@
 mod faces;
 mod model;
 mod stl;
+mod world;
 
 use std::path::PathBuf;
 
 use sidestep_control::Vector;
 
 pub use model::{obstacle_model, obstacle_name};
+pub use world::{World, world};
 
 /// Why a scenario cannot be written as SDF.
 #[derive(Debug, thiserror::Error)]

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use sidestep_control::{Attitude, Vector};
-use sidestep_geometry::{Cloud, Shape, Solid};
+use sidestep_geometry::{Body, Cloud, Shape, Solid};
 
 use super::{SdfError, escaped, faces, spaced, stl};
 use crate::{Obstacle, Scenario};
@@ -29,16 +29,18 @@ pub fn obstacle_model(
     visibility_flags: Option<u32>,
 ) -> Result<String, SdfError> {
     let (obstacle, name) = (&scenario.obstacles[index], obstacle_name(index));
-    let parts = Parts::of(obstacle, &name, meshes, visibility_flags)?;
+    let parts = Parts::of(obstacle, &name, meshes, visibility_flags, None)?;
     Ok(parts.static_model(&name, &obstacle.body.position))
 }
 
 /// The collisions and the visuals of a link.
 pub struct Parts {
-    pub collisions: String,
-    pub visuals: String,
+    collisions: String,
+    visuals: String,
     /// What follows each visual's geometry.
     look: String,
+    /// What follows each collision's geometry.
+    surface: String,
     count: usize,
 }
 
@@ -49,6 +51,7 @@ impl Parts {
         name: &str,
         meshes: &Path,
         visibility_flags: Option<u32>,
+        collide_bitmask: Option<u16>,
     ) -> Result<Self, SdfError> {
         let color = color(obstacle);
         let mut look =
@@ -56,7 +59,9 @@ impl Parts {
         if let Some(flags) = visibility_flags {
             look += &format!("<visibility_flags>{flags}</visibility_flags>");
         }
-        let mut parts = Self { collisions: String::new(), visuals: String::new(), look, count: 0 };
+        let (collisions, visuals) = Default::default();
+        let mut parts =
+            Self { collisions, visuals, look, surface: surface(collide_bitmask), count: 0 };
         match &obstacle.body.shape {
             Shape::Cloud(cloud) if cloud.is_points() => parts.add_points(cloud, name, meshes)?,
             Shape::Cloud(cloud) => parts.add_solids(cloud.solids().collect(), name, meshes)?,
@@ -78,6 +83,29 @@ impl Parts {
     </model>
 "#,
             spaced(position)
+        )
+    }
+
+    /// A model that keeps the velocity of `body`. Its mass is so great that no vehicle deflects it.
+    pub fn moving_model(&self, name: &str, body: &Body) -> String {
+        let Self { collisions, visuals, .. } = self;
+        format!(
+            r#"    <model name="{name}">
+      <pose>{} 0 0 0</pose>
+      <link name="link">
+        <gravity>false</gravity>
+        <inertial>
+          <mass>1000</mass>
+          <inertia><ixx>1000</ixx><iyy>1000</iyy><izz>1000</izz></inertia>
+        </inertial>
+{collisions}{visuals}      </link>
+      <plugin filename="gz-sim-velocity-control-system" name="gz::sim::systems::VelocityControl">
+        <initial_linear>{}</initial_linear>
+      </plugin>
+    </model>
+"#,
+            spaced(&body.position),
+            spaced(&body.velocity)
         )
     }
 
@@ -113,16 +141,22 @@ impl Parts {
     }
 
     fn add(&mut self, collision: &str, visual: &str) {
-        let Self { count, look, .. } = &*self;
+        let Self { count, look, surface, .. } = &*self;
         let visual = format!(
             "        <visual name=\"visual_{count}\">\n          {visual}\n          {look}\n        </visual>\n"
         );
         self.collisions += &format!(
-            "        <collision name=\"collision_{count}\">\n          {collision}\n        </collision>\n"
+            "        <collision name=\"collision_{count}\">\n          {collision}{surface}\n        </collision>\n"
         );
         self.visuals += &visual;
         self.count += 1;
     }
+}
+
+/// A collision's `<surface>`, if it has a mask of its own.
+pub fn surface(collide_bitmask: Option<u16>) -> String {
+    let contact = |mask| format!("<contact><collide_bitmask>{mask}</collide_bitmask></contact>");
+    collide_bitmask.map(|mask| format!("<surface>{}</surface>", contact(mask))).unwrap_or_default()
 }
 
 /// Red, green, blue and opacity.

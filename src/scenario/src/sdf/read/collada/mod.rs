@@ -1,0 +1,162 @@
+//! COLLADA (`.dae`): the meshes of a scene, each where its nodes put it.
+
+mod geometry;
+
+use std::collections::HashMap;
+
+use sidestep_control::{Attitude, Vector};
+
+use super::xml::{Element, shown};
+use crate::error::Problem;
+use crate::mesh::within_limit;
+
+/// Nodes may stand for other nodes, so a small file can have a cycle or a vast tree.
+const DEPTH_MAX: usize = 128;
+const VISITS_MAX: usize = 2_000_000;
+
+/// Where the three axes and the origin go.
+#[derive(Clone, Copy)]
+struct Transform([Vector; 4]);
+
+impl Transform {
+    fn linear(axis: impl Fn(Vector) -> Vector, origin: Vector) -> Self {
+        Self([axis(Vector::x()), axis(Vector::y()), axis(Vector::z()), origin])
+    }
+
+    fn apply(&self, point: Vector) -> Vector {
+        self.turn(point) + self.0[3]
+    }
+
+    fn turn(&self, vector: Vector) -> Vector {
+        self.0[0] * vector.x + self.0[1] * vector.y + self.0[2] * vector.z
+    }
+
+    /// This transform, after the one that `element` gives, if it gives one.
+    fn after(self, element: &Element) -> Result<Self, Problem> {
+        let inner = match element.name.as_str() {
+            "matrix" => {
+                let rows = element.numbers::<16>()?;
+                Self([0, 1, 2, 3].map(|column| Vector::from_fn(|row, _| rows[4 * row + column])))
+            }
+            "translate" => Self::linear(|axis| axis, element.numbers::<3>()?.into()),
+            "scale" => {
+                let scale = Vector::from(element.numbers::<3>()?);
+                Self::linear(|axis| axis.component_mul(&scale), Vector::zeros())
+            }
+            "rotate" => {
+                let [x, y, z, degrees] = element.numbers()?;
+                let about = Vector::new(x, y, z).try_normalize(0.0).unwrap_or_default();
+                let turn = Attitude::from_scaled_axis(about * degrees.to_radians());
+                Self::linear(|axis| turn * axis, Vector::zeros())
+            }
+            _ => return Ok(self),
+        };
+        let [x, y, z, origin] = inner.0;
+        Ok(Self([self.turn(x), self.turn(y), self.turn(z), self.apply(origin)]))
+    }
+}
+
+/// The elements that have an `id`, by their name and that.
+struct Index<'a>(HashMap<(&'a str, &'a str), &'a Element>);
+
+impl<'a> Index<'a> {
+    fn add(&mut self, element: &'a Element) {
+        if let Some(id) = element.attribute("id") {
+            self.0.entry((&element.name, id)).or_insert(element);
+        }
+        element.children.iter().for_each(|child| self.add(child));
+    }
+
+    /// The element of the `kind` that an attribute of `from` names.
+    fn target(
+        &self,
+        from: &'a Element,
+        attribute: &str,
+        kind: &'a str,
+    ) -> Result<&'a Element, Problem> {
+        let url = from.attribute(attribute).unwrap_or_default();
+        let found = self.0.get(&(kind, url.trim_start_matches('#'))).copied();
+        found.ok_or_else(|| from.refuse(format!("{} names no <{kind}> in this file", shown(url))))
+    }
+}
+
+struct Walk<'a> {
+    index: Index<'a>,
+    /// The name of the only nodes that are wanted.
+    part: Option<&'a str>,
+    geometries: HashMap<Option<&'a str>, Vec<[Vector; 3]>>,
+    triangles: Vec<[Vector; 3]>,
+    visits: usize,
+}
+
+/// Whether the file's `<up_axis>` is z. Gazebo takes it to be, whatever the file says.
+pub fn is_z_up(root: &Element) -> bool {
+    let axis = root.child("asset").and_then(|asset| asset.text_of("up_axis"));
+    axis.is_none_or(|axis| axis == "Z_UP")
+}
+
+/// The scene's triangles in m, or those of the nodes named `part`.
+pub fn triangles(root: &Element, part: Option<&str>) -> Result<Vec<[Vector; 3]>, Problem> {
+    let mut index = Index(HashMap::new());
+    index.add(root);
+    let mut metres = 1.0;
+    if let Some(unit) = root.child("asset").and_then(|asset| asset.child("unit")) {
+        let number = unit.attribute("meter").unwrap_or("1").parse().ok();
+        let number = number.filter(|number: &f64| number.is_normal() && *number > 0.0);
+        metres =
+            number.ok_or_else(|| unit.refuse("the unit's `meter` is not a positive number"))?;
+    }
+    let instance = root.required("scene")?.required("instance_visual_scene")?;
+    let scene = index.target(instance, "url", "visual_scene")?;
+    let mut walk =
+        Walk { index, part, geometries: HashMap::new(), triangles: Vec::new(), visits: 0 };
+    walk.node(scene, Transform::linear(|axis| axis * metres, Vector::zeros()), "", 0)?;
+    Ok(walk.triangles)
+}
+
+impl<'a> Walk<'a> {
+    fn node(
+        &mut self,
+        node: &'a Element,
+        outer: Transform,
+        name: &'a str,
+        depth: usize,
+    ) -> Result<(), Problem> {
+        self.visits += 1 + node.children.len();
+        if depth > DEPTH_MAX || self.visits > VISITS_MAX {
+            return Err(node.refuse("its nodes are in a cycle, or are too many"));
+        }
+        let transform =
+            node.children.iter().try_fold(outer, |so_far, child| so_far.after(child))?;
+        let name = node.attribute("name").unwrap_or(name);
+        for child in &node.children {
+            match child.name.as_str() {
+                "node" => self.node(child, transform, name, depth + 1)?,
+                "instance_node" => {
+                    self.node(self.index.target(child, "url", "node")?, transform, name, depth + 1)?
+                }
+                _ if self.part.is_some_and(|part| part != name) => {}
+                "instance_geometry" => self.add(child, &transform)?,
+                "instance_controller" | "skew" => {
+                    let problem = child.refuse(format!("<{}> is not read", child.name));
+                    return Err(problem.fix("export the model as a plain mesh, with no skeleton"));
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, instance: &'a Element, transform: &Transform) -> Result<(), Problem> {
+        let url = instance.attribute("url");
+        if !self.geometries.contains_key(&url) {
+            let geometry = self.index.target(instance, "url", "geometry")?;
+            self.geometries.insert(url, geometry::triangles(geometry, &self.index)?);
+        }
+        let own = &self.geometries[&url];
+        within_limit((self.triangles.len() + own.len()) as u64)
+            .map_err(|it| instance.refuse(it))?;
+        self.triangles.extend(own.iter().map(|corners| corners.map(|it| transform.apply(it))));
+        Ok(())
+    }
+}
