@@ -14,6 +14,7 @@ mod schema;
 mod sim;
 mod trial;
 mod vehicle;
+mod world;
 
 use std::process::ExitCode;
 
@@ -50,6 +51,7 @@ enum Command {
     Vehicle(vehicle::Arguments),
     Report(report::Arguments),
     Compare(compare::Arguments),
+    World(world::Arguments),
     Schema(schema::Arguments),
 }
 
@@ -62,6 +64,7 @@ fn run(command: Command) -> Result<(), Failure> {
         Command::Vehicle(arguments) => vehicle::run(arguments),
         Command::Report(arguments) => report::run(arguments),
         Command::Compare(arguments) => compare::run(arguments),
+        Command::World(arguments) => world::run(arguments),
         Command::Schema(arguments) => schema::run(arguments),
     }
 }

@@ -7,6 +7,7 @@ mod obstacles;
 mod sim;
 mod trial;
 mod vehicle;
+mod world;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

@@ -16,6 +16,7 @@ mod trajectories;
 mod truth;
 mod warnings;
 mod waypoints;
+mod worlds;
 
 use std::fs;
 use std::path::{Path, PathBuf};

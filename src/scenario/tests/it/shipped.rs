@@ -71,7 +71,8 @@ fn the_shipped_json_schema_is_current() {
 #[test]
 fn the_reference_names_every_key() {
     let read = |page| fs::read_to_string(config().join(format!("../docs/{page}.md"))).unwrap();
-    let reference = ["scenario", "paths", "obstacles", "pads", "clouds"].map(read).concat();
+    let reference =
+        ["scenario", "paths", "obstacles", "pads", "clouds", "worlds"].map(read).concat();
     let mut pending: Vec<serde_json::Value> = vec![serde_json::from_str(&json_schema()).unwrap()];
     while let Some(schema) = pending.pop() {
         for (key, inner) in schema["properties"].as_object().into_iter().flatten() {
