@@ -15,6 +15,7 @@ mod schema;
 mod sim;
 mod trial;
 mod vehicle;
+mod world;
 
 use std::process::ExitCode;
 
@@ -52,6 +53,7 @@ enum Command {
     Gazebo(gazebo::Arguments),
     Report(report::Arguments),
     Compare(compare::Arguments),
+    World(world::Arguments),
     Schema(schema::Arguments),
 }
 
@@ -65,6 +67,7 @@ fn run(command: Command) -> Result<(), Failure> {
         Command::Gazebo(arguments) => gazebo::run(arguments),
         Command::Report(arguments) => report::run(arguments),
         Command::Compare(arguments) => compare::run(arguments),
+        Command::World(arguments) => world::run(arguments),
         Command::Schema(arguments) => schema::run(arguments),
     }
 }
