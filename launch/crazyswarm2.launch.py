@@ -5,6 +5,7 @@ from pathlib import Path
 from ament_index_python.packages import PackageNotFoundError, get_package_share_directory
 from launch import LaunchDescription
 
+from sidestep_launch import crazysim
 from sidestep_launch.description import Values, argument, describe, one_each
 from sidestep_launch.processes import Flight, Node, Refused
 
@@ -42,6 +43,7 @@ def generate_launch_description() -> LaunchDescription:
         ),
         argument("backend", "cpp", "The server's backend: cpp, cflib or sim."),
         argument("crazyflies_yaml_file", "", "The server's file. By default Crazyswarm2's own."),
+        crazysim.true_pose_argument(crazysim.NONE),
     ]
     # The server has /<robot>/status and /<robot>/land too, so our nodes go under /sidestep.
     return describe(
@@ -49,4 +51,5 @@ def generate_launch_description() -> LaunchDescription:
         arguments,
         namespace="sidestep",
         reference=lambda values: values["backend"] == "sim",
+        companions=crazysim.companions,
     )

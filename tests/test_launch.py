@@ -136,16 +136,34 @@ def test_every_launch_file_has_the_common_arguments_and_nodes(load, name):
 
 def test_each_vehicle_gets_its_own_body_of_motion_capture(load):
     given = {"motion_capture": "poses", "motion_capture_topic": "/a", "motion_capture_body": "b,c"}
-    _, actions = load("crazysim", scenario="pair", **given)
+    _, actions = load("crazysim", scenario="pair", true_pose="none", **given)
     bridges = [action.parameters[0] for action in actions if action.executable == "radio_bridge"]
     found = [[bridge[name] for name in given] for bridge in bridges]
     assert found == [["poses", "/a", "b"], ["poses", "/a", "c"]]
 
 
 @pytest.mark.parametrize(
+    ("name", "values", "topics"),
+    [
+        ("crazysim", {"scenario": "pair"}, {"cf1": "/cf_0/odom", "cf2": "/cf_1/odom"}),
+        ("crazysim", {"uri": "udp://localhost:19853"}, {"cf": "/cf_3/odom"}),
+        ("crazysim", {"uri": "udp://localhost:5000"}, {}),
+        ("crazysim", {"scenario": "pair", "true_pose": "/a,/b"}, {"cf1": "/a", "cf2": "/b"}),
+        ("crazyswarm2", {}, {}),
+        ("crazyswarm2", {"true_pose": "/cf_0/odom"}, {"cf": "/cf_0/odom"}),
+    ],
+)
+def test_each_vehicle_gets_its_own_true_pose(load, name, values, topics):
+    _, actions = load(name, **values)
+    assert dict(action.cmd[3:5] for action in actions if hasattr(action, "cmd")) == topics
+
+
+@pytest.mark.parametrize(
     ("name", "values", "cause"),
     [
         ("crazysim", {"uri": "usb://0"}, "radio.launch.py"),
+        ("crazysim", {"scenario": "pair", "true_pose": "/cf_0/odom"}, "different"),
+        ("crazyswarm2", {"true_pose": "auto"}, "such as /cf_0/odom"),
         ("radio", {"scenario": "pair"}, "cf1, cf2"),
         ("radio", {"scenario": "pair", "uri": "usb://0,usb://0"}, "different"),
         ("radio", {"motion_capture": "vicon"}, "poses, tf or external_pose"),
