@@ -38,7 +38,7 @@ class Server:
     def __init__(self, probe, backend):
         self.probe, self.backend, node = probe, backend, probe.node
         self.milliseconds, self.height, self.supervisor, self.echo = 1000, 0.0, UNARMED, 0.0
-        self.command = None
+        self.command, self.battery = None, [3.9]
         self.heard, self.states = [], []
         self.logs = {
             name: node.create_publisher(LogDataGeneric, f"/cf231/sidestep_{name}", 10)
@@ -70,7 +70,7 @@ class Server:
     def send_logs(self):
         self.milliseconds += 10
         motion = [100, -200, 1000 * self.height, 300, 0, 0, 10, 20, self.echo]
-        health = [3.9, self.supervisor, 1e-4, 1e-4, 1e-4]
+        health = [*self.battery, self.supervisor, 1e-4, 1e-4, 1e-4]
         attitude = [*FACING_Y, 30]
         for name, values in [("health", health), ("attitude", attitude), ("motion", motion)]:
             log = LogDataGeneric(timestamp=self.milliseconds, values=map(float, values))
@@ -276,6 +276,34 @@ def test_the_printed_lines_are_all_that_a_file_lacks(tmp_path, crew, probe, sour
     server = Server(probe, "cpp")
     crew.start_node(bridge_node(tmp_path, "cpp", file))
     server.state()
+
+
+def without_battery(uri):
+    def change(content):
+        content["robots"]["cf231"]["uri"] = uri
+        topics = content["all"]["firmware_logging"]["custom_topics"]
+        topics["sidestep_health"]["vars"].remove("pm.vbat")
+
+    return change
+
+
+def test_crazysim_of_2024_gets_its_own_gains_and_thrust_curve(tmp_path, crew, probe):
+    file = changed_file(tmp_path, without_battery("udp://127.0.0.1:19850"))
+    lines = yaml.safe_load(add_printed_lines(tmp_path, file, "cflib"))
+    assert list(lines) == ["firmware_params"]
+    assert list(lines["firmware_params"]) == ["pid_rate"]
+    server = Server(probe, "cflib")
+    server.battery = []
+    bridge = crew.start_node(bridge_node(tmp_path, "cflib", file))
+    server.take_off()
+    speed = 0.04077 * server.hear("cmd_vel_legacy", is_flying).linear.z + 380.8
+    bridge.kill()
+    assert 4 * 1.7965e-8 * speed**2 == pytest.approx(0.24, rel=1e-3)
+
+
+def test_a_real_vehicle_must_log_its_battery(tmp_path):
+    file = changed_file(tmp_path, without_battery("radio://0/80/2M/E7E7E7E7E7"))
+    assert "pm.vbat" in add_printed_lines(tmp_path, file, "cflib")
 
 
 def test_no_topic_has_more_variables_than_the_cpp_server_takes():

@@ -9,7 +9,7 @@ use sidestep_perception::Source;
 use sidestep_pilot::{Airframe, Settings};
 
 use crate::backend::{Backend, failsafe_parameters, fits_a_packet};
-use crate::logs::TOPICS;
+use crate::logs::{HEALTH_WITHOUT_BATTERY, topics};
 use crate::refusal::Refusal;
 
 /// By how much of itself a gain may differ from ours.
@@ -23,9 +23,9 @@ const SCAN_RATE_MIN: f64 = 5.0;
 /// One robot of a `crazyflies.yaml`.
 pub struct Robot {
     pub name: String,
+    pub backend: Backend,
     file: PathBuf,
     document: Value,
-    backend: Backend,
 }
 
 /// A value that the bridge depends on, and the keys that lead to it from the robot.
@@ -57,6 +57,23 @@ impl Robot {
         Ok(Self { name: name.to_owned(), file: file.to_owned(), document, backend })
     }
 
+    fn is_simulated(&self) -> bool {
+        let uri = self.document["robots"][&self.name]["uri"].as_str();
+        uri.is_some_and(|uri| uri.starts_with("udp://"))
+    }
+
+    /// False for CrazySim's firmware of 2024, which the file marks by not logging its battery. A
+    /// real vehicle never passes for that.
+    pub fn has_battery(&self) -> bool {
+        let topic = HEALTH_WITHOUT_BATTERY;
+        let logged = self.find(&["firmware_logging", "custom_topics", topic.name, "vars"]);
+        !self.is_simulated() || logged != Some(&json!(topic.variables()))
+    }
+
+    pub fn thrust_curve(&self, airframe: &Airframe) -> ThrustCurve {
+        if self.has_battery() { ThrustCurve::linear(airframe) } else { ThrustCurve::CrazySim2024 }
+    }
+
     /// Refuses a robot whose frame, logging or firmware parameters are not as a flight needs. Gives
     /// a warning for one that can fly, but less well.
     pub fn check(&self, flight: &Settings, world_frame: &str) -> Result<Option<String>, Refusal> {
@@ -73,7 +90,7 @@ impl Robot {
         }
         let airframe = &flight.airframe;
         let lacks = |setting: &Setting| !self.has(setting);
-        let mut missing: Vec<_> = settings(airframe).into_iter().filter(lacks).collect();
+        let mut missing: Vec<_> = settings(self, airframe).into_iter().filter(lacks).collect();
         let is_gain = |setting: &mut Setting| setting.keys.contains(&"pid_rate");
         let mut advised = Vec::new();
         if self.has_gains_for_a_motor_lag(airframe) {
@@ -194,18 +211,18 @@ fn entries(map: &Value) -> impl Iterator<Item = (&String, &Value)> {
     map.as_object().into_iter().flatten()
 }
 
-fn settings(airframe: &Airframe) -> Vec<Setting> {
+fn settings(robot: &Robot, airframe: &Airframe) -> Vec<Setting> {
     const KALMAN_FILTER: f64 = 2.0;
     let logging = |keys: &[&'static str], value| Setting {
         keys: [&["firmware_logging"], keys].concat(),
         value,
     };
     let mut settings = vec![logging(&["enabled"], json!(true))];
-    for topic in TOPICS {
+    for topic in topics(robot.has_battery()) {
         settings.push(logging(&["custom_topics", topic.name, "frequency"], json!(topic.frequency)));
         settings.push(logging(&["custom_topics", topic.name, "vars"], json!(topic.variables())));
     }
-    let parameters = rate_mode_parameters(airframe, ThrustCurve::linear(airframe));
+    let parameters = rate_mode_parameters(airframe, robot.thrust_curve(airframe));
     let parameters = [("stabilizer.estimator", KALMAN_FILTER)].into_iter().chain(parameters);
     settings.extend(parameters.map(|(name, value)| parameter(name, value)));
     settings

@@ -10,6 +10,7 @@ use sidestep_nodes::{Failure, Inbox, Node, qos};
 use sidestep_pilot::State;
 
 use crate::backend::Backend;
+use crate::crazyflies::Robot;
 use crate::refusal::Refusal;
 
 /// An entry of `custom_topics`: one log packet of at most 26 bytes. The `cpp` server takes at most
@@ -38,12 +39,15 @@ const ATTITUDE: Topic = Topic {
         YAW_RATE,
     ],
 };
-const HEALTH: Topic = Topic {
-    name: "sidestep_health",
-    frequency: 10,
-    groups: &[&["pm.vbat", "supervisor.info", "kalman.varPX", "kalman.varPY", "kalman.varPZ"]],
-};
-pub const TOPICS: [Topic; 3] = [MOTION, ATTITUDE, HEALTH];
+const FITNESS: &[&str] = &["supervisor.info", "kalman.varPX", "kalman.varPY", "kalman.varPZ"];
+const HEALTH: Topic =
+    Topic { name: "sidestep_health", frequency: 10, groups: &[&["pm.vbat"], FITNESS] };
+/// A server leaves out a whole topic if the firmware lacks one of its variables.
+pub const HEALTH_WITHOUT_BATTERY: Topic = Topic { groups: &[FITNESS], ..HEALTH };
+
+pub fn topics(has_battery: bool) -> [Topic; 3] {
+    [MOTION, ATTITUDE, if has_battery { HEALTH } else { HEALTH_WITHOUT_BATTERY }]
+}
 
 /// The longest that an attitude is carried forward by the gyro, in s.
 const ATTITUDE_LIFE: f64 = 0.06;
@@ -62,6 +66,7 @@ impl Topic {
 
 pub struct Logs {
     backend: Backend,
+    has_battery: bool,
     motions: Inbox<LogDataGeneric>,
     attitudes: Inbox<LogDataGeneric>,
     healths: Inbox<LogDataGeneric>,
@@ -73,11 +78,13 @@ pub struct Logs {
 }
 
 impl Logs {
-    pub fn new(node: &mut Node, robot: &str, backend: Backend) -> Result<Self, Failure> {
+    pub fn new(node: &mut Node, robot: &Robot) -> Result<Self, Failure> {
+        let name = &robot.name;
         let mut subscribe =
-            |topic: Topic| node.subscribe(&format!("/{robot}/{}", topic.name), qos::NEWEST);
+            |topic: Topic| node.subscribe(&format!("/{name}/{}", topic.name), qos::NEWEST);
         Ok(Self {
-            backend,
+            backend: robot.backend,
+            has_battery: robot.has_battery(),
             motions: subscribe(MOTION)?,
             attitudes: subscribe(ATTITUDE)?,
             healths: subscribe(HEALTH)?,
@@ -90,11 +97,17 @@ impl Logs {
     /// The newest health, if one has arrived.
     pub fn health(&mut self) -> Result<Option<Health>, Refusal> {
         let Some(log) = self.healths.take_latest() else { return Ok(None) };
-        let [battery, supervisor, variances @ ..] = HEALTH.values::<5>(&log)?.map(f64::from);
+        let (battery, fitness) = if self.has_battery {
+            let [battery, fitness @ ..] = HEALTH.values::<5>(&log)?;
+            (Some(battery.into()), fitness)
+        } else {
+            (None, HEALTH_WITHOUT_BATTERY.values(&log)?)
+        };
+        let [supervisor, variances @ ..] = fitness.map(f64::from);
         let known =
             variances.map(|variance| if variance.is_nan() { f64::INFINITY } else { variance });
         Ok(Some(Health {
-            battery: Some(battery),
+            battery,
             supervisor: Supervisor(supervisor as u16),
             velocity_variance: known.into_iter().fold(0.0, f64::max),
         }))

@@ -48,7 +48,7 @@ fn relay(node: &mut Node) -> Result<(), Failure> {
     if let Some(warning) = robot.check_scan(&scenario.sources) {
         tracing::warn!("{warning}");
     }
-    let mut session = Session::new(node, &robot.name, backend, flight)?;
+    let mut session = Session::new(node, &robot, flight)?;
     drop(scenario);
     if session.connect(node)? { session.run(node) } else { Ok(()) }
 }

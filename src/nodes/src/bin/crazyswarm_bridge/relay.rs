@@ -69,13 +69,13 @@ pub struct Relay {
 
 impl Relay {
     /// `state_rate` is in Hz.
-    pub fn new(backend: Backend, settings: &Settings, state_rate: f64) -> Self {
+    pub fn new(backend: Backend, settings: &Settings, curve: ThrustCurve, state_rate: f64) -> Self {
         let Settings { airframe, positioning, pads, .. } = settings;
         let mut report = Diagnostics::default();
         report.state_rate = state_rate;
         Self {
             backend,
-            curve: ThrustCurve::linear(airframe),
+            curve,
             positioning: *positioning,
             watchdog: Watchdog::new(airframe, positioning).with_pads(pads.clone()),
             echo: Echo::default(),

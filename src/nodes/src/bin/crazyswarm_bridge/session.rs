@@ -10,6 +10,7 @@ use sidestep_pilot::{Reason, State};
 use sidestep_scenario::Flight;
 
 use crate::backend::Backend;
+use crate::crazyflies::Robot;
 use crate::logs::{Logs, MOTION};
 use crate::relay::Relay;
 use crate::server::Server;
@@ -51,12 +52,9 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(
-        node: &mut Node,
-        robot: &str,
-        backend: Backend,
-        flight: &Flight,
-    ) -> Result<Self, Failure> {
+    pub fn new(node: &mut Node, entry: &Robot, flight: &Flight) -> Result<Self, Failure> {
+        let (robot, backend) = (&entry.name, entry.backend);
+        let curve = entry.thrust_curve(&flight.settings.airframe);
         // The server may publish a frame of the robot's name itself.
         let name = &flight.name;
         let body_frame = if name == robot { format!("{name}_sidestep") } else { name.clone() };
@@ -64,10 +62,10 @@ impl Session {
             robot: robot.to_owned(),
             source: match backend {
                 Backend::Sim => Source::Transforms(Transforms::new(node, robot)?),
-                _ => Source::Logs(Logs::new(node, robot, backend)?),
+                _ => Source::Logs(Logs::new(node, entry)?),
             },
             server: Server::new(node, robot, backend)?,
-            relay: Relay::new(backend, &flight.settings, MOTION.frequency.into()),
+            relay: Relay::new(backend, &flight.settings, curve, MOTION.frequency.into()),
             topics: BridgeTopics::new(node, &body_frame)?,
             commands: node.subscribe("command", qos::NEWEST)?,
             statuses: node.subscribe("status", qos::NEWEST)?,
@@ -92,6 +90,10 @@ impl Session {
                     tracing::info!("connected to `{robot}` through Crazyswarm2");
                     return Ok(true);
                 }
+                Source::Logs(_) if self.last_state.is_some() => format!(
+                    "/{robot}/sidestep_health: for CrazySim's firmware of 2024, take `pm.vbat` \
+                     out of its `vars` in crazyflies.yaml, and restart the server"
+                ),
                 Source::Logs(_) => {
                     format!("/{robot}/sidestep_*: restart the server with this crazyflies.yaml")
                 }

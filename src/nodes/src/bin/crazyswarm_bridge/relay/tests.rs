@@ -17,7 +17,8 @@ impl Bench {
     fn new(backend: Backend, supervisor: u16) -> Self {
         let mut settings = Settings::default();
         settings.airframe = sidestep_pilot::Airframe::CF21_BRUSHLESS;
-        let relay = Relay::new(backend, &settings, 1.0 / PERIOD);
+        let curve = ThrustCurve::linear(&settings.airframe);
+        let relay = Relay::new(backend, &settings, curve, 1.0 / PERIOD);
         let mut bench = Self { relay, time: 0.0 };
         bench.report(supervisor);
         bench
