@@ -234,4 +234,4 @@ def test_the_verdict_rests_on_gazebos_pose(bench, crew, tmp_path):
     assert flight.judge(CLI, bench.roster.folder)[0] == 1
     found = summary(flight.out)
     assert (found["state"], found["outcome"]) == ("true", "distance_broken")
-    assert {row["x"] for row in rows(flight.out / "flight_true.csv")} == {"0.350000"}
+    assert {row["x"] for row in rows(flight.out / "flight_true.csv")} == {"0.35"}
