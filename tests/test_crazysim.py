@@ -153,9 +153,9 @@ def test_clocks_that_part_get_one_warning(firmware, physics, warning):
 
 @pytest.mark.parametrize("number", [signal.SIGHUP, signal.SIGINT, signal.SIGUSR1])
 def test_it_logs_until_the_nodes_have_gone_and_the_vehicle_rests(bench, number):
-    node = bench.start("radio_bridge", ["cat"], stdin=subprocess.PIPE)
-    until(bench.roster.alive)
     bench.start_companion()
+    node = bench.start("radio_bridge", ["cat"], stdin=subprocess.PIPE)
+    until(lambda: node.pid in bench.roster.alive())
     bench.publish(odometry(1, (0, 0, 1)))
     os.killpg(bench.companion.pid, number)
     bench.publish(odometry(2, (0, 0, 1)))
@@ -166,6 +166,14 @@ def test_it_logs_until_the_nodes_have_gone_and_the_vehicle_rests(bench, number):
     bench.publish(odometry(5))
     assert bench.finish() == ""
     assert [float(row["z"]) for row in rows(bench.log)] == [1, 1, 0.5, 0.015, 0.015]
+
+
+def test_the_nodes_wait_for_the_first_pose(bench):
+    bench.start_companion()
+    node = bench.start("radio_bridge", ["cat", str(bench.log)], stdout=subprocess.PIPE)
+    until(lambda: node.pid in bench.roster.alive() or node.poll() is not None)
+    bench.publish(odometry(1))
+    assert node.communicate(timeout=PATIENCE)[0].count(b"\n") == 2
 
 
 def test_gz_does_not_outlive_a_companion_that_is_killed(bench):
@@ -211,7 +219,7 @@ def test_without_the_whole_flight_it_says_so_and_leaves_no_log(bench, fault, cau
     said = bench.finish()
     assert cause in said
     assert "The verdict rests on the vehicle's own estimate" in said
-    assert not bench.log.exists()
+    assert not list(bench.roster.folder.glob("cf.*")), "a log or a hold is left"
 
 
 def test_the_verdict_rests_on_gazebos_pose(bench, crew, tmp_path):

@@ -17,6 +17,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TextIO
 
+from sidestep_launch import tether
 from sidestep_launch.clock_watch import ClockWatch
 from sidestep_launch.crew import Crew
 from sidestep_launch.odometry import COLUMNS, Pose, State
@@ -28,6 +29,8 @@ from sidestep_launch.terminal import say
 ROLE = "true_pose"
 # Between two looks at the record and the other processes, in s.
 _PERIOD = 0.2
+# How long the nodes are kept waiting for the first pose, in s.
+_PATIENCE = 8.0
 # How much of the record may lack poses, in s. `sidestep report` takes up to 1 s at either end.
 _UNCOVERED_MAX = 0.8
 # How long a vehicle gets to come to rest once its nodes have gone, in s.
@@ -40,9 +43,17 @@ class NoTruth(Exception):
 
 
 def companion(flight: Flight, vehicle: str, topic: str, folder: Path) -> Companion:
-    """Logs the gz.msgs.Odometry on `topic` into the flight's temporary `folder`."""
+    """Logs the gz.msgs.Odometry on `topic` into the flight's temporary `folder`.
+
+    The nodes wait for the first pose, because a vehicle can take off before `gz` has started.
+    """
+    _hold(folder, vehicle).touch()
     words = [vehicle, topic, str(folder), str(flight.record(vehicle)), str(flight.planned)]
     return Companion(ROLE, [sys.executable, "-m", __name__, *words])
+
+
+def _hold(folder: Path, vehicle: str) -> Path:
+    return folder / f"{vehicle}.{ROLE}{tether.HOLD}"
 
 
 @contextlib.contextmanager
@@ -77,12 +88,16 @@ class _Logger:
     def end(self, *_: object) -> None:
         self.is_ending = True
 
+    def release(self) -> None:
+        """Lets the nodes start."""
+        _hold(self.roster.folder, self.vehicle).unlink(missing_ok=True)
+
     def warn(self, text: str) -> None:
         say(f"warning: {self.vehicle}: {text}", sys.stderr)
 
     def run(self, source: int, log: TextIO) -> None:
         log.write(f"{COLUMNS}\n")
-        rest, due = b"", 0.0
+        rest, due, patience = b"", 0.0, time.monotonic() + _PATIENCE
         while True:
             if select.select([source], [], [], _PERIOD)[0]:
                 if not (chunk := os.read(source, 65536)):
@@ -93,6 +108,8 @@ class _Logger:
             if time.monotonic() >= due:
                 due = time.monotonic() + _PERIOD
                 log.flush()
+                if self.state or time.monotonic() > patience:
+                    self.release()
                 row = last_row(self.flight, self.vehicle)
                 if row:
                     self._follow(row)
@@ -145,6 +162,8 @@ def main(vehicle: str, topic: str, folder: str, record: str, planned: str) -> No
     except (NoTruth, OSError) as cause:
         file.unlink(missing_ok=True)
         logger.warn(f"no true pose: {cause}. The verdict rests on the vehicle's own estimate")
+    finally:
+        logger.release()
 
 
 if __name__ == "__main__":
