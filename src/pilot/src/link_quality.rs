@@ -77,6 +77,13 @@ impl LinkQuality {
         (BEARABLE[0] / self.hold).sqrt().min(BEARABLE[1] / self.delay).clamp(0.45, 1.0)
     }
 
+    /// Whether the link is neither late nor lossy, and does not stall.
+    pub fn is_prompt(&self) -> bool {
+        const DELAY_MAX: f64 = 0.04; // s
+        const LOSS_MAX: f64 = 0.1;
+        self.delay < DELAY_MAX && self.loss.max(self.usual_loss) < LOSS_MAX && self.agility() == 1.0
+    }
+
     pub fn knows_period(&self) -> bool {
         self.states >= 8
     }

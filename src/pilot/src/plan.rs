@@ -119,6 +119,10 @@ impl Plan {
         }
     }
 
+    pub(crate) fn has_setpoints(&self) -> bool {
+        matches!(self.task, Task::Setpoints { .. })
+    }
+
     pub(crate) fn track(&self) -> Option<&Track> {
         match &self.task {
             Task::Track(track) => Some(track),

@@ -21,7 +21,7 @@ const ARRIVAL: [f64; 2] = [0.04, 0.12];
 const SPEED_STEP: f64 = 1.8;
 
 /// The speed (m/s) at which the stopping point closes on a place `distance` (m) ahead.
-fn stopping_speed(distance: f64) -> f64 {
+pub(super) fn stopping_speed(distance: f64) -> f64 {
     const RATE: f64 = 8.0; // 1/s
     (RATE * distance).min((1.0 + 2.0 * BRAKING * distance).sqrt()).max(0.0)
 }
@@ -145,7 +145,13 @@ impl Navigator {
             }
             (_, Leg::Down { spot, speed }, _) => (Aim::Down { spot, speed }, Passage::Underway),
             (Mode::Following, _, Some(track)) => (Aim::Path, self.follow(track, now)),
-            (Mode::Following, ..) => (hover(self.goal), self.arrival(now)),
+            (Mode::Following, ..) => match &self.dash {
+                Some(dash) => {
+                    self.steering.reference = dash.reference();
+                    (Aim::Reference, self.arrival(now))
+                }
+                None => (hover(self.goal), self.arrival(now)),
+            },
             (Mode::Detouring | Mode::Evading, ..) => {
                 let (route, ahead) = (&self.route, self.steering.stopping_arc());
                 let runs_on =

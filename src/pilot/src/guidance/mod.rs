@@ -8,6 +8,7 @@
 
 mod along_path;
 mod care;
+mod dash;
 mod fade;
 mod flying;
 mod intent;
@@ -24,6 +25,7 @@ use sidestep_control::{Field, Vector, VectorJet};
 
 use self::along_path::Bypass;
 pub(crate) use self::along_path::entry;
+use self::dash::Dash;
 pub(crate) use self::fade::{coast, fade};
 use self::mode::{Event, Mode};
 use self::planning::Planning;
@@ -77,6 +79,8 @@ pub(crate) struct Navigator {
     pub planning: Planning,
     /// The last route that was flown.
     route: Route,
+    /// The dash to the goal, while there is one. The mode is then `Following`.
+    dash: Option<Dash>,
     /// Of the path or the route, whichever is flown.
     survey: Survey,
     stall: Stall,
@@ -113,6 +117,7 @@ impl Navigator {
             steering: Steering::default(),
             planning: Planning::new(),
             route: Route::reserved(),
+            dash: None,
             survey: Survey::default(),
             stall: Stall::default(),
             first_arc: 0.0,
@@ -146,7 +151,7 @@ impl Navigator {
     /// Forgets the leg and the field so far, for a vehicle that moves at `velocity`, in m/s.
     pub fn take_over(&mut self, velocity: Vector) {
         self.begin_leg();
-        self.mode = Mode::Following;
+        (self.mode, self.dash) = (Mode::Following, None);
         self.steering.take_over(velocity);
     }
 
@@ -213,6 +218,7 @@ impl Navigator {
             }
         }
         (self.leg, self.gaze) = (leg, None);
+        self.advance_dash(now);
         let is_guided = !matches!(leg, Leg::Timed(_) | Leg::Down { .. })
             && (track.is_none() || now.settings.law == Law::Hardened);
         if is_guided {
@@ -240,7 +246,7 @@ impl Navigator {
             return;
         }
         self.planning.count += u32::from(before != Mode::Following);
-        (self.mode, self.halt) = (after, now.stopping_point());
+        (self.mode, self.halt, self.dash) = (after, now.stopping_point(), None);
         if after == Mode::Following {
             let rejoin = self.bypass.rejoin.unwrap_or(self.arc);
             (self.passed_over, self.arc) = (self.passed_over + rejoin - self.arc, rejoin);

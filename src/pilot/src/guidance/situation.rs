@@ -1,6 +1,6 @@
 //! What guidance knows at one step.
 
-use sidestep_control::{Vector, VectorJet};
+use sidestep_control::{Dynamics, Envelope, Vector, VectorJet};
 
 use super::fade::{self, FADE_TIME};
 use super::{NEAR, STAY};
@@ -20,6 +20,9 @@ pub(crate) struct Situation<'a> {
     /// Whether the nose carries a sensor, and turns the way that the vehicle goes.
     pub looks: bool,
     pub space: Space<'a>,
+    /// The filter's limits, while the vehicle flies setpoints on a link that is fit for a dash.
+    pub dash_envelope: Option<&'a Envelope>,
+    pub dynamics: &'a Dynamics,
     /// See [`crate::Pilot::set_team_time`].
     pub team_time: Option<f64>,
     /// Since the last step, in s.

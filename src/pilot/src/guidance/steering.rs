@@ -48,7 +48,7 @@ pub(super) enum Aim {
 pub(super) struct Steering {
     /// The guide's place on the curve, in m.
     pub arc: f64,
-    /// The motion that a timed path wants now, in m.
+    /// The motion that a timed path or a dash wants now, in m.
     pub reference: VectorJet<5>,
     aim: Aim,
     /// The last field's velocity, and how long ago that was, in s.
@@ -130,6 +130,11 @@ impl Steering {
     /// Has the next field blend in from `velocity`, in m/s.
     pub fn take_over(&mut self, velocity: Vector) {
         *self = Self { velocity: VectorJet::constant(velocity), cut: true, ..Self::default() };
+    }
+
+    /// Has the next field be that of a reference which starts from rest, with nothing to blend in.
+    pub fn set_off(&mut self) {
+        *self = Self { aim: Aim::Reference, ..Self::default() };
     }
 
     /// From the vehicle to the place that the field steers, in m.

@@ -16,6 +16,9 @@ impl Navigator {
     pub(super) fn review_point(&mut self, goal: &Vector, now: &Situation) {
         /// How a goal in an obstacle is backed away from: steps, and their length in m.
         const BACK: (u8, f64) = (200, 0.05);
+        if self.review_dash(goal, now) {
+            return (self.goal, self.is_short) = (*goal, false);
+        }
         let (space, from) = (&now.space, now.stopping_point());
         self.goal = space.eased(goal);
         self.is_short = !space.is_free(&self.goal);

@@ -109,6 +109,8 @@ impl Pilot {
                 unseen: (has_sensor || looks)
                     .then_some(UNSEEN[usize::from(self.settings.has_only_scanners)]),
             },
+            dash_envelope: None,
+            dynamics: &belief.dynamics,
             team_time: self.team_time,
             elapsed: self.link.elapsed.min(0.1),
         };
@@ -128,6 +130,13 @@ impl Pilot {
         }
         let (law, may_turn) = (self.law(), matches!(phase, Phase::Join | Phase::Follow));
         (now.speed, now.looks) = (self.mission.speed(plan).min(top_speed), looks && may_turn);
+        if plan.has_setpoints()
+            && (phase, law) == (Phase::Follow, Law::Hardened)
+            && self.is_monitored()
+            && self.link.is_prompt()
+        {
+            now.dash_envelope = belief.envelope.as_ref();
+        }
         // The published law plans nothing, so its guidance is shown nothing.
         if law == Law::Published {
             now.space.world.bodies = &[];

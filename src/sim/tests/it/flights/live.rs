@@ -40,6 +40,19 @@ impl Bench {
         bench
     }
 
+    /// `time` (s) into a dash of 4 m along x, at up to `speed` (m/s).
+    fn dashing(speed: f64, time: f64) -> Self {
+        let points = vec![Vector::z(), Vector::new(4.0, 0.0, 1.0)];
+        let course = Course::new(&PathSpec::Setpoints { points, hold: 2.0 }, speed).unwrap();
+        let mut bench = Self::new(Settings::default(), Vector::z());
+        bench.pilot.set_plan(Plan::new(course, &Settings::default()));
+        while bench.pilot.status().target.x == 0.0 {
+            bench.run(0.01);
+        }
+        bench.run(time);
+        bench
+    }
+
     fn run(&mut self, time: f64) {
         self.run_with(time, |state| state);
     }
@@ -204,6 +217,36 @@ fn a_wall_that_appears_inside_the_barriers_horizon_is_not_hit() {
     bench.bodies.push(Body::fixed(Shape::Box { size: Vector::new(0.02, 1.0, 1.0) }, centre));
     assert!(bench.run_with(25.0, |state| state) >= 0.1);
     assert_eq!(bench.pilot.status().outcome, Some(Outcome::Completed));
+}
+
+#[test]
+fn a_wall_that_appears_at_any_time_of_a_dash_is_not_hit() {
+    for time in (0..12).map(|step| 0.07 * f64::from(step)) {
+        let mut bench = Bench::dashing(1.0, time);
+        let centre = bench.remote.truth().position + Vector::x() * 0.55;
+        bench.bodies.push(Body::fixed(Shape::Box { size: Vector::new(0.02, 1.0, 1.0) }, centre));
+        let least = bench.run_with(25.0, |state| state);
+        assert!(least >= 0.1, "{least} m after {time} s");
+        assert_eq!(bench.pilot.status().outcome, Some(Outcome::Completed));
+    }
+}
+
+#[test]
+fn a_hold_ends_a_dash_and_the_setpoint_is_flown_to_afterwards() {
+    for time in [0.1, 0.3, 0.6, 1.0] {
+        let mut bench = Bench::dashing(2.0, time);
+        let before = bench.remote.truth().position;
+        bench.pilot.request(Request::Hold).unwrap();
+        bench.run(4.0);
+        let (held, speed) = (bench.remote.truth().position, bench.remote.truth().velocity.norm());
+        assert!((held - before).norm() < 1.4 && speed < 0.05, "from {before} to {held}");
+        bench.pilot.request(Request::Start).unwrap();
+        bench.run(20.0);
+        assert_eq!(bench.pilot.status().outcome, Some(Outcome::Completed));
+        // Its time is over by then, so it lands as soon as the setpoint is reached.
+        let end = bench.remote.truth().position;
+        assert!((end.x - 4.0).abs() < 0.05, "{end}");
+    }
 }
 
 #[test]

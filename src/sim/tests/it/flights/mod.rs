@@ -12,6 +12,7 @@ mod published;
 mod real_vehicle;
 mod routes;
 mod starved;
+mod steps;
 mod swarms;
 mod take_off;
 mod theorems;
