@@ -4,6 +4,6 @@ path:
   type: setpoints
   points: [[0, 0, 0.5], [0.5, 0, 0.5], [0.5, 0.5, 0.5], [0.5, 0.5, 1], [0, 0, 1], [0, 0, 0.5]]
   hold: 5
-  speed: 1.0
+  speed: 2    # binds only Sidestep, and no step reaches it
 safety:
   fence: {min: [-1.5, -1.5, 0], max: [2, 2, 2]}
