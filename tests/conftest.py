@@ -9,7 +9,7 @@ import sys
 import pytest
 
 from harness import Probe
-from launchers import Terminal
+from launchers import Run, Terminal
 from sidestep_launch.crew import Crew, private_domain
 
 CLONE_NEWNET = 0x40000000
@@ -49,6 +49,16 @@ def crew():
     members = Crew()
     yield members
     members.stop()
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Starts scripts/run with some arguments, in `tmp_path`."""
+    runs = []
+    yield lambda *arguments: runs.append(Run(tmp_path, *arguments)) or runs[-1]
+    for started in runs:
+        started.process.kill()
+        started.process.communicate()
 
 
 @pytest.fixture

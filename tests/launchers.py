@@ -1,4 +1,4 @@
-"""scripts/run and `ros2 launch` in a terminal of their own, as a user has them."""
+"""scripts/run and `ros2 launch`, in a process group or a terminal of their own."""
 
 import contextlib
 import os
@@ -45,6 +45,43 @@ def install(prefix):
     index.mkdir(parents=True)
     (index / "sidestep").touch()
     shutil.copytree(ROOT / "launch", prefix / "share/sidestep/launch")
+
+
+class Run:
+    """scripts/run in a process group of its own, as a terminal would start it."""
+
+    def __init__(self, folder, *arguments):
+        self.mark = uuid.uuid4().hex
+        self.process = subprocess.Popen(
+            [ROOT / "scripts/run", *map(str, arguments)],
+            cwd=folder,
+            env=os.environ | {"SIDESTEP_TEST_RUN": self.mark},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            start_new_session=True,
+        )
+        self.output = ""
+
+    def read_until(self, text):
+        for line in self.process.stdout:
+            self.output += line
+            if text in line:
+                return
+        pytest.fail(f"`{text}` never came:\n{self.output}")
+
+    def descendants(self):
+        """The name of each live process that it has started, by process id."""
+        return marked(self.mark)
+
+    def finish(self):
+        """Its exit code, once it has left nothing running."""
+        self.output += self.process.stdout.read()
+        print(self.output)
+        code = self.process.wait()
+        assert self.descendants() == {}
+        return code
 
 
 class Terminal:

@@ -4,60 +4,11 @@ import math
 import os
 import select
 import signal
-import subprocess
-import uuid
 
 import pytest
 
 from harness import PATIENCE, ROOT, STANDING, rows, summary
-from launchers import marked
 from sidestep_launch.crew import private_domain
-
-
-class Run:
-    """scripts/run in a process group of its own, as a terminal would start it."""
-
-    def __init__(self, folder, *arguments):
-        self.mark = uuid.uuid4().hex
-        self.process = subprocess.Popen(
-            [ROOT / "scripts/run", *map(str, arguments)],
-            cwd=folder,
-            env=os.environ | {"SIDESTEP_TEST_RUN": self.mark},
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-            start_new_session=True,
-        )
-        self.output = ""
-
-    def read_until(self, text):
-        for line in self.process.stdout:
-            self.output += line
-            if text in line:
-                return
-        pytest.fail(f"`{text}` never came:\n{self.output}")
-
-    def descendants(self):
-        """The name of each live process that it has started, by process id."""
-        return marked(self.mark)
-
-    def finish(self):
-        """Its exit code, once it has left nothing running."""
-        self.output += self.process.stdout.read()
-        print(self.output)
-        code = self.process.wait()
-        assert self.descendants() == {}
-        return code
-
-
-@pytest.fixture
-def run(tmp_path):
-    runs = []
-    yield lambda *arguments: runs.append(Run(tmp_path, *arguments)) or runs[-1]
-    for started in runs:
-        started.process.kill()
-        started.process.communicate()
 
 
 def test_the_lemniscate_is_flown_round_its_obstacle_from_the_floor_to_the_floor(run, tmp_path):

@@ -10,8 +10,8 @@ use tokio::{
 };
 
 use crate::{
-    Diagnostics, Echo, Fallback, LinkError, Options, RateSetpoint, Stage, Tag, ThrustCurve, Timebase, Unfit,
-    Watchdog,
+    Diagnostics, Echo, Fallback, LinkError, Options, RateSetpoint, Stage, Tag, ThrustCurve,
+    Timebase, Unfit, Watchdog,
     arming::Arming,
     clock_rate::ClockRate,
     health::HealthBlock,

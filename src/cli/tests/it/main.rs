@@ -2,6 +2,7 @@
 
 mod check;
 mod flights;
+mod gazebo;
 mod init;
 mod obstacles;
 mod sim;

@@ -62,6 +62,26 @@ fn a_live_obstacle_counts_on_the_true_state_too_less_the_estimates_error() {
 }
 
 #[test]
+fn a_contact_is_a_crash_whatever_the_clearance() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("truth.csv");
+    let mut log = TruthLog::create(&file).unwrap();
+    let mut recorder = recorder(folder.path(), Origin::Nodes { vehicle: 0 }, &[]);
+    for (index, sample) in samples().iter().enumerate() {
+        log.push_with_contact(&sample.state, (100..110).contains(&index)).unwrap();
+        recorder.push(0, sample).unwrap();
+    }
+    drop(log);
+    assert!(recorder.finish().unwrap().passed);
+    for _ in 0..2 {
+        add_truth(folder.path(), &file).unwrap();
+        assert_eq!(write_report(folder.path()).unwrap().outcome, Ending::Crash);
+        let events = std::fs::read_to_string(folder.path().join("events.jsonl")).unwrap();
+        assert_eq!(events.matches("it touched an obstacle").count(), 1);
+    }
+}
+
+#[test]
 fn without_the_true_state_the_clearance_is_called_a_belief() {
     let folder = tempfile::tempdir().unwrap();
     let summary =

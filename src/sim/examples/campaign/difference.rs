@@ -33,7 +33,10 @@ impl fmt::Display for Differences<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let pairs = || self.ours.iter().zip(self.gazebo);
         writeln!(formatter, "                      median in  ours less Gazebo's:")?;
-        writeln!(formatter, "figure                   Gazebo  median  median size  largest (seed)")?;
+        writeln!(
+            formatter,
+            "figure                   Gazebo  median  median size  largest (seed)"
+        )?;
         for (name, figure) in FIGURES {
             let rows = Vec::from_iter(pairs().filter_map(|(ours, gazebo)| {
                 let theirs = figure(&gazebo.score)?;

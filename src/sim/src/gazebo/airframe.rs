@@ -53,7 +53,8 @@ impl Model<'_> {
 
     pub fn sdf(&self) -> String {
         let (name, airframe) = (self.name(), &self.plant.airframe);
-        let (position, inertial) = (xyz(&self.position), inertial(airframe, 1.0 - 4.0 * ROTOR_SHARE));
+        let (position, inertial) =
+            (xyz(&self.position), inertial(airframe, 1.0 - 4.0 * ROTOR_SHARE));
         let (shape, camera) = (self.shape(), self.camera().unwrap_or_default());
         let rotors = String::from_iter((0..4).map(|index| self.rotor(index)));
         format!(
@@ -77,7 +78,8 @@ impl Model<'_> {
         // However low the centre stands, the disc is clear of the floor.
         let height = rest_height.max(THICKNESS);
         let (top, middle) = (height - rest_height, height / 2.0 - rest_height);
-        let disc = format!("<cylinder><radius>{reach}</radius><length>{THICKNESS}</length></cylinder>");
+        let disc =
+            format!("<cylinder><radius>{reach}</radius><length>{THICKNESS}</length></cylinder>");
         let block = |x: f64, y: f64, z: f64| format!("<box><size>{x} {y} {z}</size></box>");
         let legs = block(span, span, height);
         let mut shape = format!(

@@ -57,7 +57,8 @@ impl Engine {
         const PERIOD: Duration = Duration::from_millis(20);
         // A socket's path may have only 107 bytes, and a temporary folder's can be longer.
         let handle = File::open(folder).map_err(GazeboError::at(folder))?;
-        let (path, began) = (format!("/proc/self/fd/{}/{SOCKET}", handle.as_raw_fd()), Instant::now());
+        let (path, began) =
+            (format!("/proc/self/fd/{}/{SOCKET}", handle.as_raw_fd()), Instant::now());
         while !given_up() && began.elapsed() < PATIENCE {
             if let Ok(mut socket) = UnixStream::connect(&path) {
                 socket.write_all(&(index as f64).to_ne_bytes()).map_err(|_| GazeboError::Lost)?;

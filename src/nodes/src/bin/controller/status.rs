@@ -30,13 +30,7 @@ impl StatusTopic {
         })
     }
 
-    pub fn publish(
-        &mut self,
-        status: &Status,
-        description: &str,
-        state: &State,
-        paths: &Paths,
-    ) {
+    pub fn publish(&mut self, status: &Status, description: &str, state: &State, paths: &Paths) {
         self.last = Some((*status, Instant::now()));
         // A status that is lost is followed by another, and the flight must go on.
         let _ = self.publisher.publish(&msg::Status {

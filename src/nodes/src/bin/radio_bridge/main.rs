@@ -31,7 +31,9 @@ fn relay(node: &mut Node) -> Result<(), Failure> {
     options.positioning = flight.settings.positioning;
     options.lockstep = Some(node.clock().timebase()).filter(|_| node.clock().is_lockstep());
     if options.lockstep.is_some() && !uri.to_string().starts_with("udp://") {
-        return Err(Failure::refused("`lockstep` is for a simulator: a real vehicle does not wait"));
+        return Err(Failure::refused(
+            "`lockstep` is for a simulator: a real vehicle does not wait",
+        ));
     }
     let session = Session::new(node, flight)?;
     drop(scenario);
