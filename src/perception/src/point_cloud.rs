@@ -139,16 +139,18 @@ impl PointCloud<'_> {
         if points as u64 > Self::POINTS_MAX {
             return Err(DecodeError::TooManyPoints(points as u64));
         }
-        let mut hits = Vec::with_capacity(points);
+        let (mut hits, mut is_covered) = (Vec::with_capacity(points), points > 0);
         for row in self.data.chunks(stride) {
             for point in row[..used.min(row.len())].chunks_exact(step) {
                 let [x, y, z] = read(point);
                 let size = x.abs() + y.abs() + z.abs();
                 if (size > 0.0 || with_origin) && size < f32::INFINITY {
                     hits.push([x, y, z]);
+                } else {
+                    is_covered &= [x, y, z] == [f32::NEG_INFINITY; 3];
                 }
             }
         }
-        Ok(hits)
+        if is_covered && hits.is_empty() { Err(DecodeError::Covered) } else { Ok(hits) }
     }
 }

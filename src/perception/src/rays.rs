@@ -39,6 +39,9 @@ pub enum DecodeError {
     /// There are more points than [`crate::PointCloud::POINTS_MAX`].
     #[error("the cloud has {0} points; the limit is {max}", max = crate::PointCloud::POINTS_MAX)]
     TooManyPoints(u64),
+    /// Every point of a cloud is −∞, which is nearer than the sensor can measure.
+    #[error("all of its points are too near to measure: something covers the sensor")]
+    Covered,
     /// A scan's angles, or a pose, hold NaN or infinity.
     #[error("the message's {0} is not finite")]
     NotFinite(&'static str),

@@ -35,6 +35,15 @@ fn encode(value: i8, datatype: u8, is_bigendian: bool) -> (f32, Vec<u8>) {
     (number, bytes)
 }
 
+#[test]
+fn a_camera_that_is_covered_is_not_taken_for_one_that_sees_nothing() {
+    let decode = |points: [f32; 2]| cloud(2, 1, &packed(&points.map(|it| [it; 3]))).decode();
+    assert_eq!(decode([f32::NEG_INFINITY; 2]), Err(DecodeError::Covered));
+    for other in [f32::INFINITY, f32::NAN, 1.0] {
+        assert!(decode([f32::NEG_INFINITY, other]).is_ok());
+    }
+}
+
 proptest! {
     #![proptest_config(crate::seeded())]
 

@@ -93,7 +93,7 @@ impl Itinerary {
         match &plan.task {
             Task::Track(track) => self.along(track, now, navigator),
             Task::Timed(schedule) => self.on_time(schedule, now, navigator),
-            Task::Setpoints { points, hold } => self.through(points, *hold, navigator),
+            Task::Setpoints { points, hold } => self.through(points, *hold, now, navigator),
         }
     }
 
@@ -187,15 +187,24 @@ impl Itinerary {
         Some(leg)
     }
 
-    fn through(&mut self, points: &[Vector], hold: f64, navigator: &mut Navigator) -> Option<Leg> {
+    fn through(
+        &mut self,
+        points: &[Vector],
+        hold: f64,
+        now: &Situation,
+        navigator: &mut Navigator,
+    ) -> Option<Leg> {
         if self.is_joining() {
             self.enter(Part::Follow, navigator);
         }
         self.reached |= navigator.passage() == Passage::Arrived;
         if self.part == Part::Follow && self.reached && self.time >= hold {
             if self.setpoint + 1 < points.len() {
+                // What this step has run over counts for the next setpoint, or each would be later.
+                let overrun = Some(self.time - hold).filter(|overrun| *overrun < now.elapsed);
                 self.setpoint += 1;
                 self.enter(Part::Follow, navigator);
+                self.time = overrun.unwrap_or(0.0);
             } else {
                 self.part = Part::Rest;
             }

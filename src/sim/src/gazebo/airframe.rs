@@ -6,7 +6,7 @@ use sidestep_control::{Attitude, Vector};
 use sidestep_perception::DepthSensor;
 use sidestep_pilot::Airframe;
 
-use super::world::{SEEN_BY_CAMERA, UNSEEN, visual, xyz};
+use super::world::{visual, xyz};
 use crate::motors::TORQUE_SIGNS;
 use crate::plant::Plant;
 
@@ -20,8 +20,6 @@ const ROTOR_SHARE: f64 = 1e-3;
 const PROPELLER: f64 = 0.5;
 /// Of the disc that the propellers sweep, in m.
 const THICKNESS: f64 = 0.02;
-/// The camera sees nothing nearer, in m.
-const NEAREST: f64 = 0.03;
 
 /// The speed at which a rotor gives `thrust` (N), in rad/s.
 pub(super) fn rotor_speed(airframe: &Airframe, thrust: f64) -> f64 {
@@ -71,10 +69,15 @@ impl Model<'_> {
         )
     }
 
+    /// From the centre to a propeller's tip, in m.
+    fn reach(&self) -> f64 {
+        self.plant.airframe.arm * (1.0 + PROPELLER)
+    }
+
     /// It touches things with the disc that its propellers sweep, and stands on a block of legs.
     fn shape(&self) -> String {
         let Plant { airframe: Airframe { arm, .. }, rest_height, .. } = self.plant;
-        let (span, reach) = (2.0 * arm * FRAC_1_SQRT_2, arm * (1.0 + PROPELLER));
+        let (span, reach) = (2.0 * arm * FRAC_1_SQRT_2, self.reach());
         // However low the centre stands, the disc is clear of the floor.
         let height = rest_height.max(THICKNESS);
         let (top, middle) = (height - rest_height, height / 2.0 - rest_height);
@@ -87,7 +90,7 @@ impl Model<'_> {
     <collision name="legs"><pose>0 0 {middle} 0 0 0</pose><geometry>{legs}</geometry></collision>"#
         );
         const DARK: &str = "0.1 0.1 0.12";
-        shape += &visual("board", "0 0 0 0 0 0", &block(0.03, 0.03, 0.012), DARK, UNSEEN);
+        shape += &visual("board", "0 0 0 0 0 0", &block(0.03, 0.03, 0.012), DARK);
         for (index, signs) in TORQUE_SIGNS.iter().enumerate() {
             let (motor, yaw) = (self.motor(index) / 2.0, signs.x.atan2(-signs.y));
             let parts = [
@@ -97,7 +100,7 @@ impl Model<'_> {
                 }),
             ];
             for (part, pose, geometry) in parts {
-                shape += &visual(&format!("{part}_{index}"), &pose, &geometry, DARK, UNSEEN);
+                shape += &visual(&format!("{part}_{index}"), &pose, &geometry, DARK);
             }
         }
         shape
@@ -126,7 +129,6 @@ impl Model<'_> {
             &format!("0 0 {} 0 0 0", THICKNESS - raised),
             &format!("<box><size>{} 0.008 0.001</size></box>", 2.0 * PROPELLER * airframe.arm),
             if is_front { "0.1 0.5 0.9" } else { "0.1 0.1 0.12" },
-            UNSEEN,
         );
         let direction = if TORQUE_SIGNS[index].z < 0.0 { "ccw" } else { "cw" };
         let thrust_constant = airframe.motor_thrust_max / FULL_SPEED.powi(2);
@@ -166,14 +168,15 @@ impl Model<'_> {
         let density = (resolution[0] as f64 / wide).max(resolution[1] as f64 / high);
         let [columns, rows] = [wide, high].map(|half| (half * density).round().max(2.0));
         let (name, angle) = (self.name(), field_of_view[0]);
+        // A depth camera heeds no visibility mask, so its view begins beyond the propellers.
+        let nearest = self.reach();
         Some(format!(
             r#"<sensor name="camera" type="depth_camera">
       <topic>/{name}/depth</topic><update_rate>{rate}</update_rate>
       <camera>
         <horizontal_fov>{angle}</horizontal_fov>
         <image><width>{columns}</width><height>{rows}</height><format>R_FLOAT32</format></image>
-        <clip><near>{NEAREST}</near><far>{range}</far></clip>
-        <visibility_mask>{SEEN_BY_CAMERA}</visibility_mask>
+        <clip><near>{nearest}</near><far>{range}</far></clip>
       </camera>
     </sensor>"#
         ))

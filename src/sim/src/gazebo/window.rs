@@ -4,7 +4,7 @@ use sidestep_control::{Attitude, Vector};
 use sidestep_geometry::{CourseShape, Stations};
 use sidestep_scenario::{Flight, Scenario};
 
-use super::world::{UNSEEN, visual, xyz};
+use super::world::{visual, xyz};
 
 /// A path is drawn as this many rods.
 const RODS: usize = 120;
@@ -24,7 +24,7 @@ fn rod(name: &str, ends: &[Vector]) -> String {
     let pose = format!("{} {roll} {pitch} {yaw}", xyz(&(ends[0] + along / 2.0)));
     let length = along.norm().max(0.001);
     let geometry = format!("<cylinder><radius>0.003</radius><length>{length}</length></cylinder>");
-    visual(name, &pose, &geometry, PATH_COLOUR, UNSEEN)
+    visual(name, &pose, &geometry, PATH_COLOUR)
 }
 
 /// The pose from which all of `points` are in view, from the south-west and above.
@@ -37,11 +37,12 @@ fn view_of(points: &[Vector]) -> String {
     format!("{} 0 {PITCH} {YAW}", xyz(&(middle - looking * 1.6 * radius)))
 }
 
-pub(super) fn furniture(scenario: &Scenario) -> String {
+/// A depth camera would take the drawn paths for obstacles.
+pub(super) fn furniture(scenario: &Scenario, draws_paths: bool) -> String {
     let (mut points, mut rods) = (Vec::new(), String::new());
     for flight in &scenario.flights {
         let corners = corners(flight);
-        for (index, ends) in corners.windows(2).enumerate() {
+        for (index, ends) in corners.windows(2).enumerate().filter(|_| draws_paths) {
             rods += &rod(&format!("{}_{index}", flight.name), ends);
         }
         points.extend(corners.into_iter().chain([flight.start]));

@@ -11,9 +11,6 @@ use super::{GazeboError, Launch, SOCKET, window};
 use crate::plant::Plant;
 use crate::{Conditions, TICK};
 
-/// The visibility flags of what the depth cameras see, and of what only the window shows.
-pub(super) const SEEN_BY_CAMERA: u32 = 1;
-pub(super) const UNSEEN: u32 = 2;
 /// How far the floor reaches, in m. A plane would be Gazebo's box of 2 km, in which contacts are
 /// coarse.
 const FLOOR_SIZE: f64 = 400.0;
@@ -22,11 +19,10 @@ pub(super) fn xyz(vector: &Vector) -> String {
     format!("{} {} {}", vector.x, vector.y, vector.z)
 }
 
-pub(super) fn visual(name: &str, pose: &str, geometry: &str, colour: &str, flags: u32) -> String {
+pub(super) fn visual(name: &str, pose: &str, geometry: &str, colour: &str) -> String {
     format!(
         "\n    <visual name=\"{name}\"><pose>{pose}</pose><geometry>{geometry}</geometry>\
-         <material><ambient>{colour} 1</ambient><diffuse>{colour} 1</diffuse></material>\
-         <visibility_flags>{flags}</visibility_flags></visual>"
+         <material><ambient>{colour} 1</ambient><diffuse>{colour} 1</diffuse></material></visual>"
     )
 }
 
@@ -82,16 +78,16 @@ pub(super) fn write(
     }
     if launch.has_window {
         systems += &system("scene-broadcaster", "SceneBroadcaster", "");
-        systems += &window::furniture(scenario);
+        systems += &window::furniture(scenario, models[0].camera.is_none());
     }
     let entries = obstacle_entries(scenario) + &String::from_iter(models.iter().map(Model::entry));
     let mut bodies = String::from_iter(models.iter().map(Model::sdf));
     for index in 0..scenario.obstacles.len() {
-        bodies += &sdf::obstacle_model(scenario, index, launch.folder, Some(SEEN_BY_CAMERA))?;
+        bodies += &sdf::obstacle_model(scenario, index, launch.folder)?;
     }
     let (plugin, wind) = (sdf::escaped(&plugin.to_string_lossy()), xyz(&scenario.simulation.wind));
     let slab = format!("<box><size>{FLOOR_SIZE} {FLOOR_SIZE} 1</size></box>");
-    let floor = visual("floor", "0 0 0 0 0 0", &slab, "0.75 0.75 0.75", SEEN_BY_CAMERA);
+    let floor = visual("floor", "0 0 0 0 0 0", &slab, "0.75 0.75 0.75");
     // The vehicles keep real time, so Gazebo is to step as soon as they let it.
     Ok(format!(
         r#"<?xml version="1.0"?>

@@ -26,10 +26,9 @@ pub fn obstacle_model(
     scenario: &Scenario,
     index: usize,
     meshes: &Path,
-    visibility_flags: Option<u32>,
 ) -> Result<String, SdfError> {
     let (obstacle, name) = (&scenario.obstacles[index], obstacle_name(index));
-    let parts = Parts::of(obstacle, &name, meshes, visibility_flags, None)?;
+    let parts = Parts::of(obstacle, &name, meshes, None)?;
     Ok(parts.static_model(&name, &obstacle.body.position))
 }
 
@@ -50,15 +49,11 @@ impl Parts {
         obstacle: &Obstacle,
         name: &str,
         meshes: &Path,
-        visibility_flags: Option<u32>,
         collide_bitmask: Option<u16>,
     ) -> Result<Self, SdfError> {
         let color = color(obstacle);
-        let mut look =
+        let look =
             format!("<material><ambient>{color}</ambient><diffuse>{color}</diffuse></material>");
-        if let Some(flags) = visibility_flags {
-            look += &format!("<visibility_flags>{flags}</visibility_flags>");
-        }
         let (collisions, visuals) = Default::default();
         let mut parts =
             Self { collisions, visuals, look, surface: surface(collide_bitmask), count: 0 };

@@ -107,7 +107,7 @@ fn models(
         let shape = Shape::Cloud(Cloud::of_solids(obstacles.iter().filter_map(plain)).into());
         let body = Body::fixed(shape, Vector::zeros());
         let all = Obstacle { body, sensed: false, appears: None, is_pad: false };
-        let parts = Parts::of(&all, "obstacles", meshes, None, fixed_mask)?;
+        let parts = Parts::of(&all, "obstacles", meshes, fixed_mask)?;
         text += &parts.static_model("obstacles", &Vector::zeros());
     }
     for (index, obstacle) in obstacles.iter().enumerate() {
@@ -115,10 +115,9 @@ fn models(
         if moves(obstacle) {
             let mask = Some(2 << (moving % 15));
             moving += 1;
-            text += &Parts::of(obstacle, &name, meshes, None, mask)?
-                .moving_model(&name, &obstacle.body);
+            text += &Parts::of(obstacle, &name, meshes, mask)?.moving_model(&name, &obstacle.body);
         } else if !are_merged || plain(obstacle).is_none() {
-            let parts = Parts::of(obstacle, &name, meshes, None, fixed_mask)?;
+            let parts = Parts::of(obstacle, &name, meshes, fixed_mask)?;
             text += &parts.static_model(&name, &obstacle.body.position);
         }
     }

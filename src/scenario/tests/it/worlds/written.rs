@@ -93,9 +93,6 @@ fn what_changes_in_time_is_warned_of_and_a_lone_model_is_static() {
     let world = sdf::world(&scenario, "w", "unused".as_ref()).unwrap();
     assert_says(&world.text, &["<initial_linear>0 1 0<"]);
     assert_says(&world.warnings.concat(), &["`velocity`", "`appears`", "`sensed`"]);
-    let model = sdf::obstacle_model(&scenario, 0, "unused".as_ref(), Some(2)).unwrap();
-    assert_says(
-        &model,
-        &["\"obstacle_0\"", "<static>true", "<pose>3 0 1 0 0 0<", "<visibility_flags>2<"],
-    );
+    let model = sdf::obstacle_model(&scenario, 0, "unused".as_ref()).unwrap();
+    assert_says(&model, &["\"obstacle_0\"", "<static>true", "<pose>3 0 1 0 0 0<"]);
 }

@@ -74,6 +74,16 @@ fn steps_in_open_space_settle_soon_and_do_not_overshoot() {
 }
 
 #[test]
+fn setpoints_that_are_reached_in_time_keep_to_their_schedule() {
+    let points = "[0, 0, 1], [0.2, 0, 1], ".repeat(10);
+    let text = format!("path: {{type: setpoints, points: [{points}], hold: 3.005, speed: 1}}");
+    let flown = fly(written(&text, &[]), 1);
+    let samples = Vec::from_iter(flown.following());
+    let last = samples.chunk_by(|a, b| a.status.target == b.status.target).nth(19).unwrap();
+    assert!((last[0].status.path_time - 19.0 * 3.005).abs() < 0.03);
+}
+
+#[test]
 fn there_is_no_dash_near_anything_or_on_a_poor_link() {
     const STEP: &str = "path: {type: setpoints, points: [[0, 0, 1], [0.5, 0, 1]], speed: 2}";
     // The share of the step that is flown after 0.45 s.
