@@ -126,7 +126,7 @@ impl Model<'_> {
         let is_front = TORQUE_SIGNS[index].y < 0.0;
         let blade = visual(
             "blade",
-            &format!("0 0 {} 0 0 0", THICKNESS - raised),
+            &format!("0 0 {} 0 0 0", THICKNESS / 4.0 - raised),
             &format!("<box><size>{} 0.008 0.001</size></box>", 2.0 * PROPELLER * airframe.arm),
             if is_front { "0.1 0.5 0.9" } else { "0.1 0.1 0.12" },
         );

@@ -144,15 +144,18 @@ fn partition() -> String {
     })
 }
 
-/// The process does not hear the signals that land a flight, dies with this thread, and yields the
-/// processor to the controller, which it does not wait for.
+/// The process does not hear the signals that land a flight, inherits none of DDS's sockets, dies
+/// with this thread, and yields the processor to the controller, which it does not wait for.
 fn spawn_tethered(mut command: Command) -> io::Result<Process> {
     const NICENESS: i32 = 5;
-    // SAFETY: both calls are system calls that touch no memory, and so may follow a fork.
+    // SAFETY: these are system calls that touch no memory, and so may follow a fork.
     unsafe {
         command.process_group(0).pre_exec(|| {
             #[cfg(target_os = "linux")]
-            libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
+            {
+                libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
+                libc::syscall(libc::SYS_close_range, 3, u32::MAX, libc::CLOSE_RANGE_CLOEXEC);
+            }
             libc::nice(NICENESS);
             Ok(())
         });

@@ -29,12 +29,15 @@ fn rod(name: &str, ends: &[Vector]) -> String {
 
 /// The pose from which all of `points` are in view, from the south-west and above.
 fn view_of(points: &[Vector]) -> String {
-    const PITCH: f64 = 0.4; // rad
+    const PITCH: f64 = 0.7; // rad
     const YAW: f64 = 1.0; // rad
-    let middle = points.iter().sum::<Vector>() / points.len() as f64;
+    let corner = |pick: fn(&Vector, &Vector) -> Vector| {
+        points.iter().fold(points[0], |corner, point| pick(&corner, point))
+    };
+    let middle = (corner(Vector::inf) + corner(Vector::sup)) / 2.0;
     let radius = points.iter().map(|point| (point - middle).norm()).fold(0.5, f64::max);
     let looking = Attitude::from_euler_angles(0.0, PITCH, YAW) * Vector::x();
-    format!("{} 0 {PITCH} {YAW}", xyz(&(middle - looking * 1.6 * radius)))
+    format!("{} 0 {PITCH} {YAW}", xyz(&(middle - looking * 2.0 * radius)))
 }
 
 /// A depth camera would take the drawn paths for obstacles.
@@ -64,7 +67,6 @@ pub(super) fn furniture(scenario: &Scenario, draws_paths: bool) -> String {
   <gz-gui>
     <property key="state" type="string">floating</property><property key="showTitleBar" type="bool">false</property>
     <property key="width" type="double">290</property><property key="height" type="double">110</property><property key="z" type="double">1</property>
-    <anchors target="3D View"><line own="right" target="right"/><line own="bottom" target="bottom"/></anchors>
   </gz-gui>
   <sim_time>true</sim_time><real_time>true</real_time><real_time_factor>true</real_time_factor>
 </plugin>
