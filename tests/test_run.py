@@ -4,11 +4,13 @@ import math
 import os
 import select
 import signal
+import subprocess
 
 import pytest
 
 from harness import PATIENCE, ROOT, STANDING, rows, summary
 from sidestep_launch.crew import private_domain
+from sidestep_launch.processes import CLI
 
 
 def test_the_lemniscate_is_flown_round_its_obstacle_from_the_floor_to_the_floor(run, tmp_path):
@@ -38,6 +40,15 @@ def test_two_vehicles_swap_places(run, tmp_path):
     for vehicle, goal in (("cf1", (1, 0)), ("cf2", (-1, 0))):
         last = rows(tmp_path / "out" / vehicle / "flight_true.csv")[-1]
         assert math.dist((float(last["x"]), float(last["y"])), goal) < 0.1
+
+
+@pytest.mark.parametrize("earlier", ["out", "out/cf3"])
+def test_several_vehicles_never_get_the_verdict_of_an_earlier_flight(run, tmp_path, earlier):
+    simulate = [CLI, "sim", ROOT / "config/circle.yaml", "--set", "duration=1", "--out", earlier]
+    subprocess.run(simulate, cwd=tmp_path, check=True)
+    flight = run("pair", "--out", "out", "--force")
+    assert flight.finish() == 2
+    assert f"{earlier} holds the record of another flight" in flight.output
 
 
 def test_a_timed_team_starts_together_and_keeps_its_times(run, tmp_path):

@@ -79,6 +79,15 @@ class Flight:
     def __post_init__(self) -> None:
         if self.land_button == self.stop_button >= 0:
             raise Refused(f"button {self.stop_button} cannot both land and stop the motors")
+        # The report on several vehicles is made from every record in their folder.
+        if len(self.vehicles) > 1:
+            records = [*self.out.glob("record.json"), *self.out.glob("*/record.json")]
+            others = {file.parent for file in records} - set(map(self.record, self.vehicles))
+            if others:
+                raise Refused(
+                    f"{min(others)} holds the record of another flight, which these vehicles' "
+                    "records would not replace: move it, or choose another folder"
+                )
 
     def record(self, vehicle: str) -> Path:
         """The folder of a vehicle's record."""
