@@ -49,6 +49,7 @@ def load(monkeypatch):
         monkeypatch.setitem(sys.modules, name, SimpleNamespace(**members))
     check = processes.check
     monkeypatch.setattr(processes, "check", lambda _, *rest: check(processes.CLI, *rest))
+    monkeypatch.setattr(processes, "prepare_gazebo", lambda _: None)
 
     sessions, begin = [], Session.__init__
     monkeypatch.setattr(
@@ -128,10 +129,10 @@ def test_every_launch_file_has_the_common_arguments_and_nodes(load, name):
     bridge = "crazyswarm_bridge" if name == "crazyswarm2" else "radio_bridge"
     nodes = nodes_in(actions)
     common = {"controller", "obstacle_aggregator", "path_publisher", "rviz2", "visualizer"}
-    assert set(nodes) == common | {bridge}
+    assert set(nodes) == common | {bridge} | ({"gazebo_bridge"} if name == "gazebo" else set())
     assert str(ROOT / "config/sidestep.rviz") in nodes["rviz2"].arguments
     # Where the vehicle may be real, nothing spins unasked.
-    assert nodes["controller"].parameters[0]["autostart"] == (name in ("sim", "crazysim"))
+    assert nodes["controller"].parameters[0]["autostart"] == (name not in REQUIRED)
 
 
 def test_each_vehicle_gets_its_own_body_of_motion_capture(load):

@@ -141,7 +141,7 @@ def test_ctrl_c_under_ros2_launch_lands(workspace, tmp_path):
 
 
 @needs_ros2_launch
-@pytest.mark.parametrize("name", ["crazysim", "radio", "crazyswarm2"])
+@pytest.mark.parametrize("name", ["gazebo", "crazysim", "radio", "crazyswarm2"])
 def test_ros2_launch_loads(workspace, name):
     code, output = workspace.run("ros2", "launch", "sidestep", f"{name}.launch.py", "--show-args")
     assert code == 0

@@ -192,6 +192,7 @@ mod tests {
 
     #[test]
     fn the_point_comes_to_its_goal_within_the_filters_limits_and_does_not_pass_it() {
+        const BODY_RATE: f64 = 3.5; // rad/s
         for length in (0..50).map(|step| 0.1 * 1.1_f64.powi(step)) {
             for (speed, acceleration_max) in [(0.3, 4.2), (1.0, 4.2), (3.2, 4.2), (3.2, 0.5)] {
                 let mut dash = Dash {
@@ -212,7 +213,7 @@ mod tests {
                     let is_within = distance < length + 1e-3
                         && (0.0..1.01 * speed).contains(&(velocity + 1e-3))
                         && acceleration.abs() < 4.3
-                        && jerk.abs() < 30.0;
+                        && jerk.abs() < SHARE * BODY_RATE * GRAVITY;
                     assert!(is_within, "{length} m at {speed} m/s: {:?}", dash.motion);
                 }
                 assert!(dash.is_over());

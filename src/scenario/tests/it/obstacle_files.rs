@@ -155,7 +155,7 @@ fn a_file_of_another_kind_is_refused_by_name() {
         ("m.PNG", b"\x89PNG\r\n\x1a\n", ["PNG image", "`type: map`"]),
         ("m.bt", b"# Octomap OcTree binary file\nsize 0\n", ["an OctoMap", "`type: map`"]),
         ("m.ot", b"# Octomap OcTree file\nsize 0\n", ["`.ot`", "convert_octree"]),
-        ("m.world", b"<?xml version='1.0'?>\n<sdf>\n1 2 3\n</sdf>", ["Gazebo", "`type: mesh`"]),
+        ("m.world", b"<?xml version='1.0'?>\n<sdf>\n1 2 3\n</sdf>", ["Gazebo", "`type: world`"]),
         ("m.dae", b"<COLLADA>\n1 2 3\n</COLLADA>", ["COLLADA", "`type: mesh`"]),
         ("m.json", b"{\"asset\": {\"version\": \"2.0\"}}", ["glTF", "`type: mesh`"]),
         ("m.glb", b"glTF\x02\0\0\0", ["glTF", "`type: mesh`"]),
