@@ -19,3 +19,6 @@ geometry_msgs/Point reference_position
 geometry_msgs/Vector3 reference_velocity
 geometry_msgs/Vector3 reference_acceleration
 float64 reference_yaw
+
+# With `command: onboard`, the packets of 30 bytes that the vehicle is sent in place of the above.
+uint8[] onboard_packets

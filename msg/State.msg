@@ -22,3 +22,6 @@ float64 hover_thrust
 float64 battery
 # Whether the position source has gone silent, or the estimator doubts itself.
 bool position_lost
+
+# With `command: onboard`, the word in which the vehicle says what it is doing. Otherwise empty.
+uint32[<=1] onboard_report

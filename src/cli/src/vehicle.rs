@@ -131,6 +131,7 @@ impl Arguments {
                 _ => Protocol::CrazySim2024,
             },
             torque_controller: flight.command == Actuation::Torque,
+            onboard_law: flight.settings.is_onboard,
             airframe: flight.settings.airframe,
             source,
             estimate_errors: scenario.estimate_errors.clone(),

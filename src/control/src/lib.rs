@@ -2,53 +2,27 @@
 //!
 //! `docs/control.md` states each equation under the name of the function that holds it.
 #![no_std]
+#![allow(clippy::duplicate_mod, reason = "`maths` is compiled once for each precision")]
 
-mod backstepping;
-mod barrier;
-mod curve;
-mod dynamics;
-mod ellipsoid;
-mod envelope;
-mod field;
-mod guide;
-mod hardened_filter;
-mod jet;
-mod obstacle;
-mod program;
-mod published_filter;
-mod rotation;
-mod series;
-mod smooth_distance;
-mod vector_jet;
-mod yaw;
-
-pub use backstepping::{Backstepping, BacksteppingGains, backstepping};
-pub use curve::{Curve, CurveJets};
-pub use dynamics::{Dynamics, Input, Motion};
-pub use field::{Field, FieldGains, published_field, regulation_field};
-pub use jet::Jet;
-pub use published_filter::{Case, PublishedDecision, PublishedFilter};
-pub use smooth_distance::{Sharpness, SmoothDistance, SmoothSum};
-pub use vector_jet::VectorJet;
-pub use yaw::{bearing, yaw, yaw_law};
-// The hardened law and the kernels' plumbing, which change with the pilot.
+mod double;
 #[doc(hidden)]
-pub use {
-    ellipsoid::Ellipsoid,
-    envelope::Envelope,
-    field::paced_field,
-    guide::{Guide, guided_field, per_regular_norm},
-    hardened_filter::{HardenedDecision, HardenedFilter},
-    obstacle::{Ball, Obstacle},
-    rotation::{angle_of, body_axes, body_up, rotation_by},
-    series::exp,
-    smooth_distance::{Lanes, Moments, SmoothKernel},
-    yaw::yaw_law_from,
-};
+pub mod single;
+#[cfg(test)]
+mod tests;
 
-/// A vector in three dimensions. SI units; the world has z up, the body is forward-left-up.
-pub type Vector = nalgebra::Vector3<f64>;
-/// A rotation from the body frame to the world frame.
-pub type Attitude = nalgebra::UnitQuaternion<f64>;
-/// Gravity, in m/s².
-pub const GRAVITY: f64 = 9.81;
+pub use double::maths::{
+    Attitude, Backstepping, BacksteppingGains, Case, Curve, CurveJets, Dynamics, Field, FieldGains,
+    GRAVITY, Input, Jet, Motion, PublishedDecision, PublishedFilter, Sharpness, SmoothDistance,
+    SmoothSum, Vector, VectorJet, backstepping, bearing, published_field, regulation_field, yaw,
+    yaw_law,
+};
+// The hardened law, the vehicle's model and the kernels' plumbing, which change with the pilot.
+#[doc(hidden)]
+pub use double::maths::{
+    Actuators, Ball, Belief, Craft, Decision, Demand, Ellipsoid, Envelope, FADE_TIME, Fading,
+    Feedback, GAIN_RANGE, Guide, HardenedDecision, HardenedFilter, Lanes, Lateness, Lift, LiftOff,
+    Mean, Measured, Moments, OFFSET_REACH, Observer, Obstacle, RateLoop, SmoothKernel, Spool,
+    Touchdown, Tuning, YAW_ACCELERATION_MAX, YAW_RATE_MAX, angle_of, body_axes, body_up, coast,
+    exp, fade, guided_field, paced_field, per_regular_norm, rotation_by, steps_over,
+    stopping_point, with_snap, yaw_law_from,
+};

@@ -6,7 +6,7 @@ mod stations;
 
 pub use obstacle::{Body, Cloud, Epoch, Placed, Shape};
 #[doc(hidden)]
-pub use obstacle::{Instructions, Sketch, Solid, gathered};
+pub use obstacle::{Cut, Instructions, Intruder, Intrusion, Sketch, Solid, gathered};
 pub use path::{
     Course, CourseShape, ExpressionError, ExpressionFault, Path, PathError, PathSpec, Piece,
 };

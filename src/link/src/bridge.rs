@@ -1,7 +1,8 @@
 //! The handle on a vehicle that is set up for a pilot.
 
 use sidestep_control::{Attitude, Vector};
-use sidestep_pilot::{Actuation, Airframe, Command, Positioning, State};
+use sidestep_onboard::protocol::Report;
+use sidestep_pilot::{Actuation, Airframe, Command, Frames, Positioning, State};
 use tokio::{
     sync::{mpsc, watch},
     task::JoinHandle,
@@ -33,13 +34,24 @@ pub struct Options {
     /// The time of the simulator that the vehicle is in lockstep with. The watchdog goes by it.
     #[doc(hidden)]
     pub lockstep: Option<&'static Timebase>,
+    /// Whether the vehicle runs the law itself. The actuation is then [`Actuation::Torque`].
+    #[doc(hidden)]
+    pub is_onboard: bool,
 }
 
 impl Options {
     /// Connecting checks them.
     pub fn new(airframe: Airframe, actuation: Actuation, state_rate: f64) -> Self {
         let positioning = Positioning::default();
-        Self { airframe, actuation, state_rate, positioning, pads: &[], lockstep: None }
+        Self {
+            airframe,
+            actuation,
+            state_rate,
+            positioning,
+            pads: &[],
+            lockstep: None,
+            is_onboard: false,
+        }
     }
 
     fn check(&self) -> Result<(), LinkError> {
@@ -56,9 +68,11 @@ impl Options {
 /// States out and commands in. A task of its own keeps the vehicle safe whatever the caller does;
 /// if the handle is dropped, that task lands the vehicle for as long as the runtime lives.
 pub struct Bridge {
-    states: watch::Receiver<State>,
+    states: watch::Receiver<(State, Option<Report>)>,
+    /// What came with the state that was last given.
+    report: Option<Report>,
     diagnostics: watch::Receiver<Diagnostics>,
-    commands: watch::Sender<Command>,
+    commands: watch::Sender<(Command, Frames)>,
     poses: watch::Sender<(Vector, Option<Attitude>)>,
     orders: mpsc::UnboundedSender<Order>,
     relay: JoinHandle<Result<(), LinkError>>,
@@ -98,9 +112,9 @@ impl Bridge {
 
     async fn set_up(vehicle: Vehicle, options: Options) -> Result<Self, LinkError> {
         let relay = Relay::set_up(vehicle, options).await?;
-        let states = watch::channel(State::default());
+        let states = watch::channel(Default::default());
         let diagnostics = watch::channel(relay.diagnostics());
-        let commands = watch::channel(Command::default());
+        let commands = watch::channel(Default::default());
         let poses = watch::channel(Default::default());
         let orders = mpsc::unbounded_channel();
         let channels = Channels {
@@ -112,6 +126,7 @@ impl Bridge {
         };
         Ok(Self {
             states: states.1,
+            report: None,
             diagnostics: diagnostics.1,
             commands: commands.0,
             poses: poses.0,
@@ -125,12 +140,26 @@ impl Bridge {
         if self.states.changed().await.is_err() {
             std::future::pending::<()>().await;
         }
-        *self.states.borrow_and_update()
+        let state;
+        (state, self.report) = *self.states.borrow_and_update();
+        state
+    }
+
+    /// What came with that state, from a vehicle that runs the law.
+    #[doc(hidden)]
+    pub fn onboard_report(&self) -> Option<Report> {
+        self.report
     }
 
     /// Sends a command, in place of any that has not left yet.
     pub fn command(&self, command: &Command) {
-        self.commands.send_replace(*command);
+        self.command_with(command, Frames::new());
+    }
+
+    /// The same, with the `frames` that a vehicle which runs the law is sent in its place.
+    #[doc(hidden)]
+    pub fn command_with(&self, command: &Command, frames: Frames) {
+        self.commands.send_replace((*command, frames));
     }
 
     /// Passes a motion-capture measurement to the vehicle's estimator: m, in the world frame.

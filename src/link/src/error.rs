@@ -68,6 +68,18 @@ pub enum LinkError {
     #[error("no Crazyflie is at usb://{name}: {}", on_cables(found))]
     #[non_exhaustive]
     NoSuchCable { name: String, found: Vec<String> },
+    #[error(
+        "`command: onboard` needs Sidestep's law in the firmware, and this firmware lacks it. Build \
+         the law with scripts/onboard and flash it as firmware/README.md describes, or fly stock \
+         firmware with `command: rates`"
+    )]
+    NoOnboardLaw,
+    #[error(
+        "the law in the firmware speaks version {found} and this bridge version {needed}: build it \
+         again with scripts/onboard, and flash it as firmware/README.md describes"
+    )]
+    #[non_exhaustive]
+    LawVersion { found: f64, needed: u8 },
 }
 
 fn on_cables(serials: &[String]) -> String {

@@ -44,7 +44,8 @@ impl FirmwareFlight {
     pub async fn connect(uri: &Uri) -> Result<Self, LinkError> {
         let mut vehicle = Vehicle::connect(Devices::system(), uri, RadioLoad::default()).await?;
         let (reports, health) = HealthBlock::start_when_fit(&vehicle).await?;
-        let states = StateBlock::start(&vehicle, StateBlock::BASE_RATE).await?;
+        let states =
+            StateBlock::start(&vehicle, StateBlock::BASE_RATE, crate::Tag::VARIABLE).await?;
         let controller = FirmwareController::Pid;
         vehicle.estimate_position().await?;
         vehicle.set(CONTROLLER, controller.into()).await?;

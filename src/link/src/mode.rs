@@ -2,10 +2,11 @@
 
 use std::f64::consts::SQRT_2;
 
+use sidestep_onboard::protocol::{Report, VERSION};
 use sidestep_pilot::{Actuation, Airframe, FAILSAFE_PARAMETERS};
 
 use crate::{
-    LinkError, Options, ThrustCurve,
+    LinkError, Options, Tag, ThrustCurve,
     state_block::StateBlock,
     vehicle::Vehicle,
     wire::{Packet, Wire, port},
@@ -34,6 +35,14 @@ pub(crate) async fn configure(
     curve: ThrustCurve,
 ) -> Result<StateBlock, LinkError> {
     let airframe = &options.airframe;
+    if options.is_onboard {
+        match vehicle.read("sidestep.law").await {
+            Ok(version) if version == f64::from(VERSION) => {}
+            Ok(version) => return Err(LinkError::LawVersion { found: version, needed: VERSION }),
+            Err(LinkError::Missing(_)) => return Err(LinkError::NoOnboardLaw),
+            Err(error) => return Err(error),
+        }
+    }
     let mut parameters = match options.actuation {
         Actuation::Torque => match vehicle.read("sidestep.version").await {
             Ok(1.0) => torque_mode_parameters(airframe, curve, vehicle.protocol),
@@ -51,7 +60,8 @@ pub(crate) async fn configure(
     for (name, value) in parameters {
         vehicle.set(name, value).await?;
     }
-    StateBlock::start(vehicle, options.state_rate).await
+    let echo = if options.is_onboard { Report::VARIABLE } else { Tag::VARIABLE };
+    StateBlock::start(vehicle, options.state_rate, echo).await
 }
 
 /// Names and values that turn stock firmware into a follower of thrust and body rates, with the

@@ -9,6 +9,8 @@ use crate::{LinkError, Options, state_block::StateBlock, wire::Wire};
 
 /// Up: the hover thrust for the firmware's hold. In packets a second, as all here.
 const HOVER_THRUSTS: f64 = 10.0;
+/// Up, in place of those and the commands, to a vehicle that runs the law.
+const LAW_PACKETS: f64 = 150.0;
 /// Down: the health reports, and the echoes of the hover thrust.
 const REPORTS: f64 = 20.0;
 /// The firmware's estimator runs at this rate. Further poses only use turns that are spare.
@@ -19,19 +21,21 @@ const CATCHING_UP: f64 = 1.5;
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct RadioLoad {
     poses: f64,
+    is_onboard: bool,
 }
 
 impl RadioLoad {
     pub fn new(options: &Options) -> Self {
         let source = options.positioning.source;
         let is_external = matches!(source, PositionSource::Mocap | PositionSource::MocapPosition);
-        Self { poses: if is_external { POSES } else { 0.0 } }
+        Self { poses: if is_external { POSES } else { 0.0 }, is_onboard: options.is_onboard }
     }
 
     /// Whether the link has turns enough for `state_rate`, in Hz, with a command for each state.
     /// One that is no radio has.
     pub fn check(self, wire: &Wire, state_rate: f64) -> Result<(), LinkError> {
-        let (up, down) = (state_rate + self.poses + HOVER_THRUSTS, state_rate + REPORTS);
+        let commands = if self.is_onboard { LAW_PACKETS } else { state_rate + HOVER_THRUSTS };
+        let (up, down) = (commands + self.poses, state_rate + REPORTS);
         let needed = up.max(CATCHING_UP * down);
         match wire.share() {
             Some(share) if share.rate < needed => Err(LinkError::RadioTooSlow {

@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use sidestep_control::{Attitude, Vector};
-use sidestep_pilot::{Actuation, Command, Positioning, Reason, State};
+use sidestep_onboard::protocol::Report;
+use sidestep_pilot::{Actuation, Command, EchoClock, Frames, Positioning, Reason, State};
 use tokio::{
     sync::{mpsc, watch},
     time::MissedTickBehavior,
@@ -35,9 +36,9 @@ pub(crate) enum Order {
 }
 
 pub(crate) struct Channels {
-    pub states: watch::Sender<State>,
+    pub states: watch::Sender<(State, Option<Report>)>,
     pub diagnostics: watch::Sender<Diagnostics>,
-    pub commands: watch::Receiver<Command>,
+    pub commands: watch::Receiver<(Command, Frames)>,
     pub poses: watch::Receiver<(Vector, Option<Attitude>)>,
     /// Closing this closes the bridge.
     pub orders: mpsc::UnboundedReceiver<Order>,
@@ -56,6 +57,8 @@ pub(crate) struct Relay {
     curve: ThrustCurve,
     watchdog: Watchdog,
     echo: Echo,
+    /// Takes its place where the vehicle runs the law.
+    echo_clock: Option<EchoClock>,
     report: Diagnostics,
     /// The last one, and how many had come by then.
     state: Option<(State, u64)>,
@@ -96,6 +99,7 @@ impl Relay {
             watchdog: Watchdog::new(&options.airframe, &options.positioning)
                 .with_pads(options.pads.into()),
             echo: Echo::default(),
+            echo_clock: options.is_onboard.then(EchoClock::default),
             report: Diagnostics {
                 protocol,
                 state_rate,
@@ -140,8 +144,8 @@ impl Relay {
                     self.obey(order).await;
                 }
                 Ok(()) = channels.commands.changed() => {
-                    let command = *channels.commands.borrow_and_update();
-                    self.relay_command(&command).await;
+                    let (command, frames) = channels.commands.borrow_and_update().clone();
+                    self.relay_command(&command, &frames).await;
                 }
                 (state, echo) = self.states.next() => {
                     channels.states.send_replace(self.complete(state, echo));
@@ -185,12 +189,17 @@ impl Relay {
     }
 
     /// Adds what the state packet itself does not carry.
-    fn complete(&mut self, mut state: State, echo: f32) -> State {
-        let tag = match self.actuation {
-            Actuation::Torque => Tag::of_torque_setpoint(echo),
-            _ => Tag::of_rate_setpoint(echo),
+    fn complete(&mut self, mut state: State, echo: f64) -> (State, Option<Report>) {
+        let mut onboard = None;
+        state.answered = match (&mut self.echo_clock, self.actuation) {
+            (Some(clock), _) => {
+                let report = onboard.insert(Report::decode(echo as u32));
+                self.watchdog.hear(*report);
+                clock.answered(report, state.time)
+            }
+            (None, Actuation::Torque) => self.echo.answered(Tag::of_torque_setpoint(echo as f32)),
+            (None, _) => self.echo.answered(Tag::of_rate_setpoint(echo as f32)),
         };
-        state.answered = self.echo.answered(tag);
         self.last_answered = state.answered.or(self.last_answered);
         state.battery = self.report.health.battery;
         state.position_lost = self.report.position_lost;
@@ -203,17 +212,24 @@ impl Relay {
             self.report.clock_rate = self.clock_rate.observe(state.time);
         }
         self.ticks_since_state = 0;
-        state
+        (state, onboard)
     }
 
-    async fn relay_command(&mut self, command: &Command) {
+    async fn relay_command(&mut self, command: &Command, frames: &Frames) {
         if command.arm && !self.wants_arming {
             self.check_radio();
         }
-        if self.watchdog.admit(command) {
-            self.wants_arming = command.arm;
+        if !self.watchdog.admit(command) {
+            return;
+        }
+        self.wants_arming = command.arm;
+        if self.echo_clock.is_none() {
             let tag = self.echo.tag(command.answers);
             self.send(command, Some(tag)).await;
+        } else if frames.is_empty() && command.thrust <= 0.0 {
+            self.vehicle.send_motors_off().await;
+        } else {
+            frames.iter().for_each(|frame| self.vehicle.send_to_law(frame));
         }
     }
 
@@ -282,7 +298,7 @@ impl Relay {
 
     /// Keeps the firmware told what thrust hovers, so that it loses no height if it must take over.
     fn prepare_hold(&self) {
-        if Stage::of(&self.watchdog) == Stage::Piloted {
+        if Stage::of(&self.watchdog) == Stage::Piloted && self.echo_clock.is_none() {
             let thrust = self.curve.command(self.watchdog.hover_thrust());
             self.vehicle.send_parameter(THRUST_BASE, thrust.into());
         }
@@ -320,6 +336,12 @@ impl Relay {
         self.report.fault = fault;
         match (before, stage, fault) {
             _ if before == stage => {}
+            (_, Stage::Holding, _) if self.echo_clock.is_some() => {
+                tracing::warn!("no fresh route: the vehicle brakes, and holds by itself");
+            }
+            (_, Stage::Landing, Some(why)) if self.echo_clock.is_some() => {
+                tracing::error!("the vehicle lands by itself: {why}");
+            }
             (_, Stage::Holding, _) => tracing::warn!("no fresh command: the firmware is holding"),
             (Stage::Holding, Stage::Piloted, _) => tracing::info!("commands are back"),
             (_, Stage::Landing, Some(why)) => tracing::error!("landing straight down: {why}"),

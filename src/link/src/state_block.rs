@@ -8,7 +8,7 @@ use sidestep_pilot::State;
 use tokio::time::Instant;
 
 use crate::{
-    Clock, LinkError, Tag,
+    Clock, LinkError,
     backlog::Backlog,
     log_block::{LogBlock, Recipe, Sample},
     vehicle::Vehicle,
@@ -68,12 +68,17 @@ impl StateBlock {
     /// A state that has waited longer than this in the vehicle, in s, is stale and is dropped.
     const LONGEST_WAIT: f64 = 0.04;
 
-    /// Starts at `rate` in Hz, and falls back to the base rate if the link cannot carry that.
-    pub async fn start(vehicle: &Vehicle, rate: f64) -> Result<Self, LinkError> {
+    /// Starts at `rate` in Hz, and falls back to the base rate if the link cannot carry that. `echo`
+    /// is the log variable that tells which command is obeyed.
+    pub async fn start(
+        vehicle: &Vehicle,
+        rate: f64,
+        echo: &'static str,
+    ) -> Result<Self, LinkError> {
         const TRIAL: f64 = 0.5; // s
         const LEAST_SHARE: f64 = 0.7;
         const WAITING: &str = "waiting for its state";
-        let names = [&MOTION_VARIABLES[..], &["stateEstimateZ.quat", Tag::VARIABLE]].concat();
+        let names = [&MOTION_VARIABLES[..], &["stateEstimateZ.quat", echo]].concat();
         let block = LogBlock::start(&vehicle.wire, 0, &names, period(rate)).await?;
         let (clock, backlog) = Default::default();
         let mut this = Self { block, clock, backlog, seen: 0, fresh: 0, stale: None };
@@ -121,7 +126,7 @@ impl StateBlock {
     }
 
     /// The newest fresh state not yet seen, and its echo. Cancel-safe.
-    pub async fn next(&mut self) -> (State, f32) {
+    pub async fn next(&mut self) -> (State, f64) {
         loop {
             let next = self.next_of_any_age().await;
             if self.stale.is_none() {
@@ -130,7 +135,7 @@ impl StateBlock {
         }
     }
 
-    async fn next_of_any_age(&mut self) -> (State, f32) {
+    async fn next_of_any_age(&mut self) -> (State, f64) {
         loop {
             let Sample { stamp, values, arrival, was_awaited } = self.block.next().await;
             let Ok([motion @ .., quaternion, echo]) = <[f64; 11]>::try_from(values) else {
@@ -150,7 +155,7 @@ impl StateBlock {
             let attitude = decompress(quaternion as u32);
             let state =
                 State { time, position, velocity, attitude, body_rates, ..State::default() };
-            return (state, echo as f32);
+            return (state, echo);
         }
     }
 }

@@ -13,7 +13,7 @@ use crate::{
     radio_load::RadioLoad,
     setpoint::TorqueSetpoint,
     task::Task,
-    wire::{Adapter, Packet, Wire, port, within_patience},
+    wire::{APP_CHANNEL, Adapter, Packet, Wire, port, within_patience},
 };
 
 /// The first protocol known to have the supervisor's port. Before it, CrazySim reads that port's
@@ -141,6 +141,11 @@ impl Vehicle {
         let _ = commander
             .setpoint_full_state(position, velocity, acceleration, LEVEL, angular_velocity)
             .await;
+    }
+
+    /// A packet for the law on the vehicle.
+    pub fn send_to_law(&self, frame: &[u8]) {
+        self.wire.outbox.push(Packet::new(port::PLATFORM, APP_CHANNEL, frame.to_vec()));
     }
 
     /// For the firmware's own position controller: m and rad, in the world frame.

@@ -109,7 +109,8 @@ fn measure(rate: u32) -> Result<[Vec<Duration>; 2]> {
             due = (due + turn).max(Instant::now());
             thread::sleep(due.saturating_duration_since(Instant::now()));
             let stamp = Clock::to_builtin_time(&clock.get_now()?);
-            let message = convert::state_message(Header { stamp, ..Header::default() }, &state);
+            let message =
+                convert::state_message(Header { stamp, ..Header::default() }, &state, None);
             let (time, answer) = side.ask(&mut node, &message)?;
             times[index].extend((path_time > 0.0).then_some(time));
             if let Some(command) = answer.as_ref().and_then(convert::command).filter(|_| index == 0)

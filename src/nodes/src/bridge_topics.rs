@@ -9,6 +9,7 @@ use r2r::nav_msgs::msg::Odometry;
 use r2r::std_msgs::msg::{Header, String as Text};
 use r2r::tf2_msgs::msg::TFMessage;
 use sidestep_link::{Diagnostics, Severity};
+use sidestep_onboard::protocol::Report;
 use sidestep_pilot::{Reason, State};
 use sidestep_record::Event;
 
@@ -64,10 +65,10 @@ impl BridgeTopics {
         })
     }
 
-    /// Publishes a state that has just arrived.
-    pub fn state(&mut self, state: &State) {
+    /// Publishes a state that has just arrived, with the `report` of a vehicle that runs the law.
+    pub fn state(&mut self, state: &State, report: Option<Report>) {
         let header = self.clock.header_at(&self.world_frame, state.time);
-        let _ = self.states.publish(&convert::state_message(header.clone(), state));
+        let _ = self.states.publish(&convert::state_message(header.clone(), state, report));
         if state.time - self.odometry_time >= ODOMETRY_GAP {
             self.odometry_time = state.time;
             self.odometry(header, state);

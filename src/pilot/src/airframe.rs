@@ -1,8 +1,11 @@
 //! The nominal vehicle: what the pilot is told, not what is true.
 
-use std::f64::consts::SQRT_2;
+use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 
-use sidestep_control::{GRAVITY, Vector};
+use sidestep_control::{Craft, GRAVITY, RateLoop, Vector};
+use sidestep_onboard::protocol::Report;
+
+use crate::Limits;
 
 /// A Crazyflie's nominal physics. Masses and inertias are the fits of `utiasDSL/drone-models`,
 /// motor lags and drag are measured in flight logs, and the rest comes from Bitcraze's firmware.
@@ -105,6 +108,33 @@ impl Airframe {
         let slowness = (self.motor_lag / SLOWEST_LAG).max(1.0);
         let derivative = (1.0 + proportional * kd / kp) * slowness - 1.0;
         RateGains { proportional, integral: 2.0 * proportional, derivative }
+    }
+
+    /// The nominal thrust that a `report` tells of, in N.
+    pub(crate) fn thrust_of(&self, report: &Report) -> f64 {
+        f64::from(report.thrust) * 4.0 * self.motor_thrust_max
+    }
+
+    /// What the law's model is made from.
+    pub(crate) fn craft(&self) -> Craft {
+        /// The filter's speeds, over those that guidance plans with.
+        const LEEWAY: f64 = 1.2;
+        let (limits, RateGains { proportional, integral, derivative }) =
+            (Limits::new(self), self.rate_gains());
+        let full_thrust = 4.0 * self.motor_thrust_max;
+        Craft {
+            mass: self.mass,
+            inertia: self.inertia,
+            drag: self.drag / self.mass,
+            motor_lag: self.motor_lag,
+            thrust_min: 4.0 * self.motor_thrust_min,
+            thrust_max: self.thrust_max(),
+            full_thrust,
+            authority: full_thrust * (self.arm * FRAC_1_SQRT_2) / self.inertia.xy().max(),
+            rate_loop: RateLoop { proportional, integral, derivative },
+            speed_max: LEEWAY * limits.speed_max,
+            sink_max: LEEWAY * limits.sink_max,
+        }
     }
 }
 

@@ -1,26 +1,22 @@
 //! Where the nose is turned, no faster than the motors' weak yaw torque allows.
 
-use sidestep_control::{Jet, VectorJet, bearing, yaw_law_from};
+use sidestep_control::{Jet, Tuning, VectorJet, bearing};
 
 use crate::Heading;
 
-/// In rad/s.
-pub(crate) const YAW_RATE_MAX: f64 = 1.5;
-/// In rad/s².
-pub(crate) const YAW_ACCELERATION_MAX: f64 = 3.0;
 /// A shorter level vector gives no direction, in m or m/s.
 pub(crate) const LEAST_POINTER: f64 = 0.08;
 
 pub(crate) struct Nose {
     heading: Heading,
-    gain: f64,
+    tuning: Tuning,
     /// The last heading that was aimed at, in rad.
     held: Option<f64>,
 }
 
 impl Nose {
-    pub fn new(heading: Heading, gain: f64) -> Self {
-        Self { heading, gain, held: None }
+    pub fn new(heading: Heading, tuning: Tuning) -> Self {
+        Self { heading, tuning, held: None }
     }
 
     /// ω_yaw and its rate, for a vehicle at `yaw` that is going this `way`. Unless it `may_turn`, the
@@ -45,8 +41,6 @@ impl Nose {
         let held = || Jet::constant(self.held.unwrap_or(yaw.value()));
         let heading = wanted.unwrap_or_else(held);
         self.held = Some(heading.value());
-        let rate = yaw_law_from(yaw, heading, self.gain);
-        let saturated = Jet::constant(YAW_RATE_MAX.copysign(rate.value()));
-        if rate.value().abs() > YAW_RATE_MAX { saturated } else { rate }
+        self.tuning.yaw_rate(yaw, heading)
     }
 }

@@ -2,6 +2,7 @@
 //! command comes out; there is no I/O here.
 
 mod airframe;
+mod echo_clock;
 mod guidance;
 mod heading;
 mod law;
@@ -22,6 +23,7 @@ mod status;
 mod supervisor;
 mod swarm;
 mod timed;
+mod uplink;
 mod world;
 
 pub use airframe::{Airframe, RateGains};
@@ -38,6 +40,7 @@ pub use world::Surroundings;
 // For the nodes and the simulator.
 #[doc(hidden)]
 pub use {
+    echo_clock::EchoClock,
     monitor::STANDING_HEIGHT,
     pad::Pad,
     planner::{Reach, RouteAnswer, RouteJob, RoutePlanner},
@@ -45,4 +48,5 @@ pub use {
     supervisor::{FAILSAFE_PARAMETERS, Fallback, Stage, Watchdog},
     swarm::{Intent, Precedence, Swarm},
     timed::{Excess, Teammate, team_time},
+    uplink::Frames,
 };

@@ -1,13 +1,11 @@
 //! What the pilot can fly on an airframe.
 
-use sidestep_control::GRAVITY;
+use sidestep_control::{Craft, GRAVITY};
 
-use crate::Airframe;
+use crate::{Airframe, Settings};
 
 /// The weakest motors that plans allow for, as true thrust over nominal thrust.
 const WEAKEST_THRUST: f64 = 0.85;
-/// The tangent of the greatest tilt that the filter allows.
-pub(crate) const TILT_SLOPE: f64 = 0.47;
 /// The share of the level thrust that braking may use. The rest is left for torque.
 const BRAKING_SHARE: f64 = 0.55;
 /// The tail wind that braking allows for, in m/s.
@@ -45,7 +43,7 @@ impl Limits {
         const BRAKING_TIME: f64 = 0.4; // s
         let lift = (WEAKEST_THRUST * airframe.thrust_max() / airframe.mass - GRAVITY).max(0.75);
         let level = ((lift + GRAVITY).powi(2) - GRAVITY * GRAVITY).sqrt();
-        let braking = (BRAKING_SHARE * level).min(TILT_SLOPE * GRAVITY)
+        let braking = (BRAKING_SHARE * level).min(Craft::TILT_SLOPE * GRAVITY)
             - WIND * airframe.drag / airframe.mass;
         Self {
             speed_max: (braking / BARRIER_BRAKING).max(SPEED_MAX_LEAST),
@@ -56,6 +54,12 @@ impl Limits {
             lift,
             sink_max: (BRAKING_TIME * lift).min(1.2),
         }
+    }
+
+    /// [`Self::delay_max`], or the longer one of a vehicle that runs the law itself. In s.
+    #[doc(hidden)]
+    pub fn delay_max_with(&self, settings: &Settings) -> f64 {
+        if settings.is_onboard { 0.25 } else { self.delay_max }
     }
 
     /// `speed`, or less where `direction`, a unit vector, leads down too steeply for it.

@@ -1,5 +1,7 @@
 //! The link's period, loss and delay, measured from the states alone.
 
+use sidestep_control::Lateness;
+
 use crate::State;
 
 const WINDOW: usize = 32;
@@ -75,6 +77,11 @@ impl LinkQuality {
         /// The longest hold and delay that the full gains bear, in s.
         const BEARABLE: [f64; 2] = [0.04, 0.075];
         (BEARABLE[0] / self.hold).sqrt().min(BEARABLE[1] / self.delay).clamp(0.45, 1.0)
+    }
+
+    pub fn lateness(&self) -> Lateness {
+        let Self { elapsed, delay, loss, .. } = *self;
+        Lateness { elapsed, delay, loss, agility: self.agility() }
     }
 
     /// Whether the link is neither late nor lossy, and does not stall.

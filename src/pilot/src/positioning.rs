@@ -65,6 +65,11 @@ impl Positioning {
         (self.error - Self::default().error).max(0.0)
     }
 
+    /// How wrong a height over the ground may be, in m. The ground was measured with the same error.
+    pub(crate) fn height_doubt(&self) -> f64 {
+        2.0 * self.excess()
+    }
+
     /// Names and values for the firmware's Kalman filter. Older firmware lacks some of them.
     ///
     /// At its defaults the filter trusts an external attitude more than an external position, and

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use sidestep_control::Vector;
+use sidestep_control::{Tuning, Vector};
 
 use crate::swarm::DOWNWASH_WIDTH;
 use crate::{Airframe, Battery, Pad, Positioning};
@@ -55,6 +55,10 @@ pub struct Settings {
     /// Whether those sensors are all scanners, whose level beams look all round.
     #[doc(hidden)]
     pub has_only_scanners: bool,
+    /// Whether the law runs on the vehicle. The actuation is then [`Actuation::Torque`], and the
+    /// vehicle is sent [`crate::Pilot::frames`] in place of commands.
+    #[doc(hidden)]
+    pub is_onboard: bool,
 }
 
 impl Settings {
@@ -104,6 +108,7 @@ impl Default for Settings {
             downwash: 0.6,
             sensor_range: None,
             has_only_scanners: false,
+            is_onboard: false,
         }
     }
 }
@@ -169,6 +174,14 @@ pub struct Gains {
     pub yaw: f64,
     /// Every α and β of the barrier, in 1/s. Larger brakes later and harder.
     pub barrier: f64,
+}
+
+impl Gains {
+    #[inline]
+    pub(crate) fn tuning(&self) -> Tuning {
+        let Self { convergence, position, velocity, attitude, rate, yaw, barrier } = *self;
+        Tuning { convergence, position, velocity, attitude, rate, yaw, barrier }
+    }
 }
 
 impl Default for Gains {

@@ -1,6 +1,6 @@
 //! What goes into a pilot and what comes out, at each step.
 
-use sidestep_control::{Attitude, Vector};
+use sidestep_control::{Attitude, Measured, Vector};
 
 use crate::Reason;
 
@@ -26,6 +26,14 @@ pub struct State {
     pub battery: Option<f64>,
     /// Whether the vehicle's position source has gone silent, or its estimator doubts itself.
     pub position_lost: bool,
+}
+
+impl State {
+    #[inline]
+    pub(crate) fn measured(&self) -> Measured {
+        let Self { position, velocity, attitude, body_rates, .. } = *self;
+        Measured { position, velocity, attitude, body_rates }
+    }
 }
 
 /// What the vehicle is to do until the next command. Always finite.

@@ -82,6 +82,7 @@ named! {
         UnknownFault = "unknown_fault": "the bridge reported a fault that this controller does not know",
         WaitingForTeam = "waiting_for_team": "the vehicle is at the start of its timed path, and waits for the others to reach theirs",
         SearchTimedOut = "search_timed_out": "the search for a way round ran out of time before it found one or ruled one out",
+        TooManyMovers = "too_many_movers": "more moving obstacles are within reach than the vehicle can be told of",
     }
 }
 

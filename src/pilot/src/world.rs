@@ -41,7 +41,8 @@ pub(crate) struct Sighting<'a> {
     pub placed: Placed<'a>,
     /// Whether it moves, or may.
     pub transient: bool,
-    padding: f64,
+    /// What it is grown by, in m.
+    pub padding: f64,
 }
 
 impl<'a> World<'a> {
@@ -86,6 +87,11 @@ impl<'a> World<'a> {
         };
         let seen = self.sight(body);
         (Some(index) != self.underfoot && (seen.transient || !self.settles)).then_some(seen)
+    }
+
+    /// Those of the threats that stand still.
+    pub fn still(&self) -> impl Iterator<Item = Sighting<'a>> {
+        (0..self.bodies.len()).filter_map(|index| self.threat(index)).filter(|seen| !seen.moves())
     }
 
     /// The world as it will be when the `follow` phase starts, if it has not yet.
@@ -167,6 +173,10 @@ impl Obstacle for Sighting<'_> {
 }
 
 impl Sighting<'_> {
+    pub fn moves(&self) -> bool {
+        self.placed.velocity != Vector::zeros()
+    }
+
     /// See [`Placed::clearance`].
     pub fn clearance(&self, point: &Vector, within: f64) -> Option<f64> {
         Some(self.placed.clearance(point, within + self.padding)? - self.padding)

@@ -116,6 +116,12 @@ impl Crazyflie {
     }
 
     pub fn step(&mut self) {
+        if self.onboard.law.is_some() {
+            let (estimate, variance) = (self.estimate(), self.estimator.filter.velocity_variance());
+            if self.onboard.step_law(self.tick, &estimate, variance) {
+                self.release();
+            }
+        }
         if self.hover.is_none() {
             self.onboard.step(self.tick, &self.estimate(), &self.imu.filtered.specific_force);
         }

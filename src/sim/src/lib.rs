@@ -36,6 +36,7 @@ pub use {
     crtp::Protocol,
     faults::Schedule,
     gazebo::{Cloud, Gazebo, GazeboError, Installation, Launch, Report},
+    onboard::law::{LawCall, LawWitness},
     sidestep_scenario::Fault,
     vehicle::{Server, ServerError, Snapshot, VehicleOptions, VirtualCrazyflie},
 };

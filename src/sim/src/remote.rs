@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use sidestep_control::Vector;
-use sidestep_pilot::{Actuation, Airframe, Command, Fallback, Settings, State};
+use sidestep_onboard::protocol::{Frame, Report};
+use sidestep_pilot::{Actuation, Airframe, Command, EchoClock, Fallback, Settings, State};
 use sidestep_scenario::{ErrorLog, Fault};
 
 use crate::body::{RigidBody, TrueState, Wrench};
@@ -12,6 +13,7 @@ use crate::crazyflie::{Build, Crazyflie};
 use crate::estimator::Imposed;
 use crate::faults::{Cuts, inject};
 use crate::gazebo::Engine;
+use crate::onboard::law::{LawTask, LawWitness};
 use crate::onboard::mixer::{FULL_SCALE, Mixer, ThrustCurve};
 use crate::onboard::setpoint::{Setpoint, Turn};
 use crate::plant::Plant;
@@ -55,12 +57,16 @@ pub struct Remote {
     health: (Option<f64>, bool),
     cuts: Cuts,
     uplink: Channel<Packet>,
-    downlink: Channel<State>,
+    downlink: Channel<(State, Option<Report>)>,
+    /// What came with the last state that was received, from a vehicle that runs the law.
+    report: Option<Report>,
+    echo_clock: EchoClock,
 }
 
 /// What goes up to the vehicle.
 enum Packet {
     Pilot(Command),
+    Law(Frame),
     /// With the nominal thrust that hovers, in N.
     Watchdog(Fallback, f64),
 }
@@ -91,6 +97,11 @@ impl Remote {
             crazyflie.onboard.stock.tune(&airframe);
             crazyflie.onboard.torque_selected = actuation == Actuation::Torque;
             crazyflie.onboard.supervisor.start_armed();
+            if settings.is_onboard {
+                let mut law = LawTask::default();
+                crazyflie.hover_thrust().inspect(|&it| law.autopilot.start_in_air(it as f32));
+                crazyflie.onboard.law = Some(Box::new(law));
+            }
             (Model::Realistic(Box::new(crazyflie)), conditions.delay, conditions.loss, 10)
         };
         let mut remote = Self {
@@ -105,6 +116,8 @@ impl Remote {
             cuts: Cuts::default(),
             uplink: Channel::new(delay, loss, Random::new(seed, Stream::Uplink)),
             downlink: Channel::new(delay, loss, Random::new(seed, Stream::Downlink)),
+            report: None,
+            echo_clock: EchoClock::default(),
         };
         remote.report();
         remote
@@ -174,7 +187,32 @@ impl Remote {
 
     /// The next state that has arrived by now.
     pub fn receive(&mut self) -> Option<State> {
-        self.downlink.receive(self.tick)
+        let (mut state, report) = self.downlink.receive(self.tick)?;
+        self.report = report;
+        if let Some(report) = report {
+            state.answered = self.echo_clock.answered(&report, state.time);
+        }
+        Some(state)
+    }
+
+    /// What came with that state, from a vehicle that runs the law.
+    #[doc(hidden)]
+    pub fn onboard_report(&self) -> Option<Report> {
+        self.report
+    }
+
+    /// Puts packets for the law on their way.
+    #[doc(hidden)]
+    pub fn send_frames(&mut self, frames: &[Frame]) {
+        frames.iter().for_each(|frame| self.send_up(Packet::Law(*frame)));
+    }
+
+    pub(crate) fn witness_law(&mut self, witness: LawWitness) {
+        if let Model::Realistic(crazyflie) = &mut self.model
+            && let Some(law) = &mut crazyflie.onboard.law
+        {
+            law.witness = Some(witness);
+        }
     }
 
     /// Puts a command on its way.
@@ -228,7 +266,11 @@ impl Remote {
                     obey_fallback(crazyflie, fallback, hover_thrust, actuation, told);
                     None
                 }
-                (Packet::Watchdog(..), Model::Ideal { .. }) => None,
+                (Packet::Law(frame), Model::Realistic(crazyflie)) => {
+                    crazyflie.onboard.law.iter_mut().for_each(|law| law.receive(&frame));
+                    None
+                }
+                (Packet::Watchdog(..) | Packet::Law(_), Model::Ideal { .. }) => None,
             };
         }
         match &mut self.model {
@@ -244,6 +286,7 @@ impl Remote {
     fn report(&mut self) {
         /// The bridge hears of the battery and the variance this seldom, in ticks.
         const HEALTH_PERIOD: u64 = 100;
+        let mut report = None;
         let (seen, hover_thrust) = match &mut self.model {
             Model::Ideal { body, wrench } => {
                 (body.state, (self.answered.is_none() && !body.on_floor).then_some(wrench.thrust))
@@ -253,6 +296,7 @@ impl Remote {
                     let variance = crazyflie.estimator.filter.velocity_variance();
                     self.health = (Some(crazyflie.battery.volts()), variance > self.most_variance);
                 }
+                report = crazyflie.onboard.law.as_ref().map(|law| law.autopilot.report().encode());
                 (crazyflie.report().expand(), crazyflie.hover_thrust())
             }
         };
@@ -260,7 +304,7 @@ impl Remote {
         let state =
             State { answered, hover_thrust, battery, position_lost, ..seen.at(self.time()) };
         if !self.cuts.downlink {
-            self.downlink.send(self.tick, state);
+            self.downlink.send(self.tick, (state, report.map(Report::decode)));
         }
     }
 }

@@ -24,6 +24,7 @@ pub async fn fly(
     let mut options = Options::new(settings.airframe, settings.actuation, scenario.state_rate);
     options.positioning = settings.positioning;
     let plan = Plan::new(flight.course.clone(), &settings);
+    options.is_onboard = settings.is_onboard;
     let mut pilot = Pilot::new(settings);
     pilot.set_plan(plan);
 
@@ -63,7 +64,9 @@ async fn follow(
             // It is refused only once the flight is ending anyway.
             let _ = pilot.request(Request::Land);
         }
-        bridge.command(&pilot.step(&state, &Surroundings { bodies: &[], blind: false }));
+        pilot.hear(bridge.onboard_report());
+        let command = pilot.step(&state, &Surroundings { bodies: &[], blind: false });
+        bridge.command_with(&command, pilot.frames());
         let status = pilot.status();
         if status.phase == Phase::Follow && status.path_time < steps.duration() {
             samples.push(Sample { time: status.path_time, position: state.position });

@@ -2,11 +2,13 @@
 
 use std::fmt;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use sidestep_control::{Attitude, Ball, Sharpness, SmoothSum, Vector, VectorJet};
 
 use super::balls::Balls;
 use super::instructions::Instructions;
+use super::intrusion::{Intrusion, View};
 use super::solids::{Item, Solid, Solids};
 
 /// The spacing of the balls that cover a small set of solids, in m.
@@ -31,6 +33,12 @@ const COVER_SPACING: f64 = 0.005;
 pub struct Cloud {
     content: Content,
     instructions: Instructions,
+    identity: u64,
+}
+
+fn new_identity() -> u64 {
+    static MADE: AtomicU64 = AtomicU64::new(0);
+    MADE.fetch_add(1, Ordering::Relaxed)
 }
 
 #[derive(Clone)]
@@ -89,7 +97,7 @@ impl Cloud {
     }
 
     fn of(content: Content) -> Self {
-        Self { content, instructions: Instructions::best() }
+        Self { content, instructions: Instructions::best(), identity: new_identity() }
     }
 
     /// The same cloud with each ball's radius, or each solid, larger by `margin` (m).
@@ -102,7 +110,13 @@ impl Cloud {
                 cover.take();
             }
         }
-        self
+        Self { identity: new_identity(), ..self }
+    }
+
+    /// A number that only its copies share. It shows at once whether a cloud has been replaced.
+    #[doc(hidden)]
+    pub fn identity(&self) -> u64 {
+        self.identity
     }
 
     /// The same cloud, asked with other instructions than the widest. The answers do not change.
@@ -143,6 +157,13 @@ impl Cloud {
     #[doc(hidden)]
     pub fn growth(&self) -> f64 {
         self.exact().map_or(0.0, Solids::growth)
+    }
+
+    /// Its balls, if it is made of those alone.
+    #[doc(hidden)]
+    pub fn loose_balls(&self) -> Option<impl Iterator<Item = Ball>> {
+        let Content::Points(Balls { centers, radius, .. }) = &self.content else { return None };
+        Some(centers.points().map(|center| Ball { center, radius: *radius }))
     }
 
     /// The solid, if it is just one, such as a turned box.
@@ -187,7 +208,7 @@ impl Cloud {
             Content::Points(balls) => Content::Points(balls.turned(rotation)),
             Content::Solids(solids, _) => Content::Solids(solids.turned(rotation), OnceLock::new()),
         };
-        Self { content, instructions: self.instructions }
+        Self { content, instructions: self.instructions, identity: new_identity() }
     }
 
     pub(super) fn bounds(&self) -> Option<[Vector; 2]> {
@@ -201,6 +222,17 @@ impl Cloud {
         match &self.content {
             Content::Points(balls) => balls.nearest(self.instructions, point, within),
             Content::Solids(solids, _) => solids.nearest(self.instructions, point, within),
+        }
+    }
+
+    pub(super) fn intrude(&self, intrusion: &mut Intrusion, view: View) {
+        match &self.content {
+            Content::Points(balls) => {
+                balls
+                    .centers
+                    .intrude(intrusion, View { growth: view.growth + balls.radius, ..view });
+            }
+            Content::Solids(solids, _) => solids.intrude(intrusion, view),
         }
     }
 

@@ -1,10 +1,12 @@
 //! The index of a cloud: a tree of bounding boxes, eight to a node, over leaves of columns.
 
+use nalgebra::Matrix3;
 use pulp::{Simd, WithSimd};
 use sidestep_control::Vector;
 
 use super::block::{self, Block, FAR, LANES};
 use super::instructions::{Instructions, Wide};
+use super::intrusion::{Intrusion, View};
 use super::screen::{Pass, Screen};
 
 /// Points in a full leaf.
@@ -56,6 +58,12 @@ impl Node {
             node.max.set(lane, &child.max);
         }
         node
+    }
+
+    /// The least and the greatest corner of a child's box.
+    #[inline]
+    pub fn corners(&self, lane: usize) -> [Vector; 2] {
+        [self.min.get(lane), self.max.get(lane)]
     }
 
     /// For each child, the bits of its box's squared distance from `query`, with the lowest three
@@ -206,6 +214,25 @@ impl Tree {
     #[inline(always)]
     fn leaf(&self, leaf: usize) -> &[Block] {
         &self.blocks[self.starts[leaf] as usize..self.starts[leaf + 1] as usize]
+    }
+
+    /// Puts its points to `intrusion`.
+    pub fn intrude(&self, intrusion: &mut Intrusion, view: View) {
+        match self.levels.is_empty() {
+            true => self.points().for_each(|point| intrusion.point(&point, view)),
+            false => self.intrude_from(0, 0, intrusion, view),
+        }
+    }
+
+    /// The same for the points below one node, or one leaf, of the level at `depth`.
+    fn intrude_from(&self, depth: usize, index: usize, intrusion: &mut Intrusion, view: View) {
+        let Some(level) = self.levels.get(depth) else {
+            let points = self.leaf(index).iter().flat_map(Block::points);
+            return points.for_each(|point| intrusion.point(&point, view));
+        };
+        intrusion.boxes(&level[index], &Matrix3::identity(), view, |intrusion, lane| {
+            self.intrude_from(depth + 1, index * LANES + lane, intrusion, view);
+        });
     }
 
     /// The point nearest to `query`, if one is at most `reach` (m) away.

@@ -50,6 +50,9 @@ pub(crate) mod port {
     pub const LINK: u8 = 15;
 }
 
+/// The channel of the platform port that the firmware leaves to applications.
+pub(crate) const APP_CHANNEL: u8 = 2;
+
 /// How long a vehicle may take over one reply, repeats included.
 const PATIENCE: Duration = Duration::from_secs(3);
 const REPEAT_AFTER: Duration = Duration::from_millis(40);

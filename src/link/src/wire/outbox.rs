@@ -1,16 +1,21 @@
-//! What waits to be sent: at most one setpoint, one pose and one copy of anything else.
+//! What waits to be sent: at most one setpoint, one pose, the last few packets for the law, and one
+//! copy of anything else.
 
 use std::{collections::VecDeque, sync::Mutex};
 
 use tokio::sync::Notify;
 
-use super::{Packet, lock, port};
+use super::{APP_CHANNEL, Packet, lock, port};
+
+/// Older packets for the law are dropped, as if lost.
+const LAW_PACKETS_MAX: usize = 6;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     EmergencyStop,
     Setpoint,
     Pose,
+    Law,
     Other,
 }
 
@@ -21,6 +26,7 @@ impl Kind {
             (SUPERVISOR | port::LOCALIZATION, 1, [3]) => Self::EmergencyStop,
             (port::COMMANDER | port::GENERIC_COMMANDER, 0, _) => Self::Setpoint,
             (port::LOCALIZATION, ..) => Self::Pose,
+            (port::PLATFORM, APP_CHANNEL, _) => Self::Law,
             _ => Self::Other,
         }
     }
@@ -46,6 +52,10 @@ impl Outbox {
         match queue.iter_mut().find(|old| supersedes(&packet, old)) {
             Some(old) => *old = packet,
             None => queue.push_back(packet),
+        }
+        let is_for_law = |packet: &Packet| Kind::of(packet) == Kind::Law;
+        while queue.iter().filter(|it| is_for_law(it)).count() > LAW_PACKETS_MAX {
+            queue.iter().position(is_for_law).and_then(|oldest| queue.remove(oldest));
         }
         self.filled.notify_one();
     }

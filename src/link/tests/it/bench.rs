@@ -105,6 +105,7 @@ impl Bench {
         let vehicle = VirtualCrazyflie::new(&VehicleOptions {
             protocol,
             torque_controller: flight.command == Actuation::Torque,
+            onboard_law: flight.settings.is_onboard,
             airframe: flight.settings.airframe,
             start: flight.start,
             yaw,

@@ -14,5 +14,5 @@ pub use primitives::{
     ForeignFrame, Xyz, attitude, check_frame, point, pose, quaternion, seconds, seconds_or, stamp,
     transform, vector3,
 };
-pub use signals::{command, command_message, state, state_message};
+pub use signals::{command, command_message, frames, report, state, state_message};
 pub use solids::solids;

@@ -1,7 +1,8 @@
 //! States and commands.
 
 use r2r::std_msgs::msg::Header;
-use sidestep_pilot::{Command, Reference, State};
+use sidestep_onboard::protocol::Report;
+use sidestep_pilot::{Command, Frames, Reference, State};
 
 use super::{Xyz, attitude, point, quaternion, vector3};
 use crate::msg;
@@ -28,8 +29,13 @@ pub fn state(message: &msg::State) -> Option<State> {
         .then_some(state)
 }
 
-/// The inverse of [`state`].
-pub fn state_message(header: Header, state: &State) -> msg::State {
+/// What came with a state, from a vehicle that runs the law.
+pub fn report(message: &msg::State) -> Option<Report> {
+    message.onboard_report.first().copied().map(Report::decode)
+}
+
+/// The inverse of [`state`] and [`report`].
+pub fn state_message(header: Header, state: &State, report: Option<Report>) -> msg::State {
     msg::State {
         header,
         time: state.time,
@@ -41,6 +47,7 @@ pub fn state_message(header: Header, state: &State) -> msg::State {
         hover_thrust: state.hover_thrust.unwrap_or(f64::NAN),
         battery: state.battery.unwrap_or(f64::NAN),
         position_lost: state.position_lost,
+        onboard_report: report.map(Report::encode).into_iter().collect(),
     }
 }
 
@@ -66,8 +73,15 @@ pub fn command(message: &msg::Command) -> Option<Command> {
     })
 }
 
-/// The inverse of [`command`].
-pub fn command_message(header: Header, command: &Command) -> msg::Command {
+/// The whole packets that came with a command, as many as one state is answered with.
+pub fn frames(message: &msg::Command) -> Frames {
+    let mut frames = Frames::new();
+    frames.extend(message.onboard_packets.as_chunks().0.iter().copied().take(frames.capacity()));
+    frames
+}
+
+/// The inverse of [`command`] and [`frames`].
+pub fn command_message(header: Header, command: &Command, frames: &Frames) -> msg::Command {
     msg::Command {
         header,
         answers: command.answers,
@@ -79,5 +93,6 @@ pub fn command_message(header: Header, command: &Command) -> msg::Command {
         reference_velocity: vector3(&command.reference.velocity),
         reference_acceleration: vector3(&command.reference.acceleration),
         reference_yaw: command.reference.yaw,
+        onboard_packets: frames.as_flattened().to_vec(),
     }
 }

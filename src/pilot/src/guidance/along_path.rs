@@ -1,9 +1,8 @@
 //! A leg along the path: where to wait for traffic, where to leave the path, and where to rejoin it.
 
-use sidestep_control::Vector;
+use sidestep_control::{FADE_TIME, Vector};
 
 use super::care::Care;
-use super::fade::FADE_TIME;
 use super::mode::{Event, Mode};
 use super::survey::{FORESIGHT, Mark, TIGHT, Way, horizon, is_taken};
 use super::{NEAR, Navigator, Situation};

@@ -1,9 +1,8 @@
 //! Taking up a route, flying it or the path at the right speed, and coming to its end.
 
-use sidestep_control::{Attitude, Vector};
+use sidestep_control::{Attitude, FADE_TIME, Vector};
 
 use super::care::Care;
-use super::fade::FADE_TIME;
 use super::mode::{Event, Mode};
 use super::steering::Aim;
 use super::survey::{FORESIGHT, Way};

@@ -1,8 +1,7 @@
 //! What guidance tells others of where it leads.
 
-use sidestep_control::Vector;
+use sidestep_control::{FADE_TIME, Vector};
 
-use super::fade::FADE_TIME;
 use super::mode::Mode;
 use super::{Leg, Navigator};
 use crate::plan::Track;

@@ -9,7 +9,6 @@
 mod along_path;
 mod care;
 mod dash;
-mod fade;
 mod flying;
 mod intent;
 mod mode;
@@ -26,7 +25,6 @@ use sidestep_control::{Field, Vector, VectorJet};
 use self::along_path::Bypass;
 pub(crate) use self::along_path::entry;
 use self::dash::Dash;
-pub(crate) use self::fade::{coast, fade};
 use self::mode::{Event, Mode};
 use self::planning::Planning;
 pub(crate) use self::situation::Situation;

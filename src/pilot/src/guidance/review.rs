@@ -1,6 +1,7 @@
 //! Looking ahead, and deciding when to ask the planner for a route.
 
-use super::fade::FADE_TIME;
+use sidestep_control::FADE_TIME;
+
 use super::mode::{Event, Mode};
 use super::{Leg, Navigator, STAY, Situation};
 use crate::plan::Track;

@@ -1,8 +1,7 @@
 //! What guidance knows at one step.
 
-use sidestep_control::{Dynamics, Envelope, Vector, VectorJet};
+use sidestep_control::{Dynamics, Envelope, FADE_TIME, Vector, VectorJet, stopping_point};
 
-use super::fade::{self, FADE_TIME};
 use super::{NEAR, STAY};
 use crate::plan::Track;
 use crate::planner::{Goal, Query, Space};
@@ -40,7 +39,7 @@ impl Situation<'_> {
 
     /// Where the vehicle would come to rest, in m.
     pub fn stopping_point(&self) -> Vector {
-        fade::stopping_point(self.position)
+        stopping_point(self.position)
     }
 
     /// How near to a place of the path the vehicle must come to have flown it, in m.

@@ -1,13 +1,10 @@
 //! The field that the law follows. It stays smooth however often its aim changes.
 
-use std::f64::consts::FRAC_PI_2;
-
 use sidestep_control::{
-    Curve, Field, FieldGains, Guide, Jet, Vector, VectorJet, guided_field, paced_field,
-    regulation_field,
+    Curve, Fading, Field, FieldGains, Guide, Jet, OFFSET_REACH, Vector, VectorJet, coast,
+    guided_field, paced_field,
 };
 
-use super::fade::{Fading, coast};
 use super::{Navigator, Situation};
 use crate::Law;
 use crate::plan::{Place, Track};
@@ -20,10 +17,6 @@ const CRAWLING: f64 = 0.2;
 /// The most acceleration, jerk and snap that a curve may ask for, in SI units. Off a very tight
 /// bend the field's own are without bound.
 const MOST_FEED_FORWARD: [f64; 3] = [5.0, 40.0, 400.0];
-/// The offset beyond which k_p D fades out, in m.
-const OFFSET_REACH: f64 = 0.05;
-/// The most speed at which the vehicle closes on a moving reference, in m/s.
-const CLOSING_SPEED: f64 = 0.6;
 /// The longest step that the guide's series is trusted for, in s.
 const LONGEST_STEP: f64 = 0.05;
 
@@ -172,11 +165,7 @@ impl Steering {
     }
 
     fn evaluate(&self, aim: Aim, now: &Situation, route: &Route) -> (Field, Option<Sighted>) {
-        let convergence = now.settings.gains.convergence;
-        let gains = |speed: f64| FieldGains { speed, convergence: convergence * FRAC_PI_2 / speed };
-        let regulate = |goal, position, speed| {
-            regulation_field(goal, position, &gains(speed)).faded(OFFSET_REACH)
-        };
+        let tuning = now.settings.gains.tuning();
         let lead = |axis: Jet<4>| (-axis).integral(coast(axis));
         let position = now.position + VectorJet(self.momentum.0.map(lead));
         let field = match (aim, now.track) {
@@ -184,7 +173,7 @@ impl Steering {
                 let place = self.moved_to.filter(|place| place.arc == self.arc);
                 let Place { parameter, speed, .. } =
                     place.unwrap_or_else(|| track.at_arc(self.arc));
-                let gains = gains(now.speed);
+                let gains = tuning.field_gains(now.speed);
                 let pace = self.speed.0 * (1.0 / gains.speed);
                 if now.settings.law == Law::Published
                     && let Some(published) = published(track, parameter, pace, &gains, now)
@@ -196,20 +185,17 @@ impl Steering {
                 return along(&track.path, &guide, now.path_time(), position, &gains);
             }
             (Aim::Route, _) => {
-                let gains = gains(now.speed);
+                let gains = tuning.field_gains(now.speed);
                 let guide = self.guide(self.arc, route.length(), route.speed(self.arc), &gains);
                 return along(route, &guide, 0.0, position, &gains);
             }
             (Aim::Path, None) | (Aim::Stop, _) => Field::default(),
-            (Aim::Reference, _) => {
-                let offset = position - self.reference.resize();
-                let field = regulate(Vector::zeros(), offset, CLOSING_SPEED);
-                Field { velocity: field.velocity + self.reference.rate().resize(), ..field }
-            }
-            (Aim::Point { goal, speed }, _) => regulate(goal, position, speed),
+            (Aim::Reference, _) => tuning.field_with(self.reference, position),
+            (Aim::Point { goal, speed }, _) => tuning.field_to(goal, position, speed),
             (Aim::Down { spot, speed }, _) => {
                 let VectorJet([x, y, _]) = position;
-                let mut field = regulate(spot, VectorJet([x, y, Jet::constant(spot.z)]), speed);
+                let mut field =
+                    tuning.field_to(spot, VectorJet([x, y, Jet::constant(spot.z)]), speed);
                 field.velocity.0[2] = Jet::constant(-speed);
                 field
             }

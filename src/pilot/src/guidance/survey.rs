@@ -1,9 +1,8 @@
 //! Looking along a way: how fast it may be flown, where it is closed, and where it opens again.
 
-use sidestep_control::Vector;
+use sidestep_control::{FADE_TIME, Vector};
 
 use super::care::Care;
-use super::fade::FADE_TIME;
 use crate::planner::{BRAKING, Space};
 
 /// A way with less slack than this is closed, in m.

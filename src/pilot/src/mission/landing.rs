@@ -1,45 +1,18 @@
 //! The way down: to a clear spot, straight down on it, and knowing when the vehicle stands.
 
-use sidestep_control::Vector;
+use sidestep_control::{Feedback, Touchdown, Vector};
 
 use super::Perch;
 use crate::Pad;
 use crate::guidance::{Leg, Navigator, Passage, Situation};
 use crate::supervisor::table::{DESCENT_GRACE, SEARCH_TIME, SLOWEST_DESCENT};
 
-/// In m/s.
-const SINK: f64 = 0.3;
-/// The height over the ground at which the motors stop, in m.
-const CUT_HEIGHT: f64 = 0.005;
-/// A vehicle that is told to sink and does not for this long stands on something, or is held up by
-/// the filter, in s.
-const STANDING_TIME: f64 = 0.8;
-/// Below this height over the ground it is the floor, whatever the filter does, in m.
-const FLOOR_HEIGHT: f64 = 0.08;
-/// Near the floor, thrust that seems this many times as strong as at the start of the descent has
-/// the floor's help. That shows sooner than the standing does, and with any position. Motors that
-/// run on would tip the vehicle over.
-const BORNE: f64 = 1.2;
-/// How near, beyond the position's error, in m.
-const BORNE_HEIGHT: f64 = 0.12;
-/// The time constant with which the rate of descent is averaged, in s.
-const SINK_LAG: f64 = 0.15;
 /// For how long a pad is made for and waited for, in s. Then the vehicle lands on the floor.
 const PAD_TIME: f64 = 20.0;
 /// This near to its spot on a pad, seen from above, the vehicle is over it, in m.
 const OVER_SPOT: f64 = 0.06;
 /// After this many descents that were held up, or three searches in vain with no traffic about, it goes down regardless.
 const MOST_ATTEMPTS: u8 = 12;
-
-/// What the last step showed.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Feedback {
-    /// The vertical velocity that was asked for, in m/s.
-    pub climb: f64,
-    pub filtered: bool,
-    /// True thrust over nominal thrust, as it seems.
-    pub thrust_gain: f64,
-}
 
 /// How the flight in the air goes on.
 pub(crate) enum Next {
@@ -67,12 +40,7 @@ pub(super) struct Landing {
     /// Whether there is no clear spot, so that the vehicle settles on whatever is under it.
     pub forced: bool,
     attempts: u8,
-    /// The vertical velocity of late, in m/s.
-    climb: f64,
-    /// The thrust gain when the vehicle came over its spot.
-    thrust_gain: f64,
-    /// For how long it has not sunk, and for how much of that the filter has acted, in s.
-    still: [f64; 2],
+    touchdown: Touchdown,
     /// Since the landing began, in s.
     time: f64,
     /// By when the descent over the spot must be over, on that clock.
@@ -109,24 +77,15 @@ impl Landing {
         navigator: &mut Navigator,
     ) -> Next {
         let [position, velocity, ..] = now.position.derivatives();
-        let sinking = feedback.climb < -SINK / 2.0;
-        self.climb += (velocity.z - self.climb) * now.elapsed / (SINK_LAG + now.elapsed);
-        if self.spot.is_none() {
-            self.thrust_gain = feedback.thrust_gain;
-        }
-        let [still, filtered] = self.still;
-        self.still = match sinking && self.climb > -SINK / 4.0 {
-            true => [still + now.elapsed, filtered + f64::from(feedback.filtered) * now.elapsed],
-            false => [0.0; 2],
-        };
-        // The ground was measured with the same error as the height is now.
-        let doubt = 2.0 * now.settings.positioning.excess();
+        self.touchdown.observe(velocity.z, feedback, now.elapsed, self.spot.is_some());
+        let doubt = now.settings.positioning.height_doubt();
         let height = position.z - ground - self.pad().map_or(0.0, Pad::top);
-        let free = filtered < still / 2.0 || self.forced || height < FLOOR_HEIGHT;
-        let stands = still > STANDING_TIME && free;
-        let is_low = height < BORNE_HEIGHT + doubt;
-        let borne = feedback.thrust_gain > BORNE * self.thrust_gain;
-        if (self.spot.is_some() && height < CUT_HEIGHT - doubt) || (is_low && (borne || stands)) {
+        let (stands, is_still) =
+            (self.touchdown.stands(height, self.forced), self.touchdown.is_still());
+        let is_down = (self.spot.is_some() && Touchdown::is_at_ground(height, doubt))
+            || self.touchdown.is_borne(height, doubt, self.forced);
+        // A vehicle that runs the law stops its own motors, and sooner than it could be told to.
+        if is_down && !now.settings.is_onboard {
             return Next::Stop;
         }
         self.time += now.elapsed;
@@ -135,9 +94,7 @@ impl Landing {
             return Next::Descend;
         }
         if let Surface::Pad(perch) = self.surface {
-            if let Some(leg) =
-                self.onto(&perch, height, now, navigator).filter(|_| still <= STANDING_TIME)
-            {
+            if let Some(leg) = self.onto(&perch, height, now, navigator).filter(|_| !is_still) {
                 return Next::Fly(leg);
             }
             *self = Self { surface: Surface::Floor, ..Self::default() };
@@ -151,12 +108,12 @@ impl Landing {
                 self.retry(1, position, navigator)
             }
             (None, Passage::Blocked) => self.retry(MOST_ATTEMPTS / 3, position, navigator),
-            (Some(_), _) if still > STANDING_TIME => self.retry(1, position, navigator),
-            (Some(spot), _) => return Next::Fly(Leg::Down { spot, speed: SINK }),
+            (Some(_), _) if is_still => self.retry(1, position, navigator),
+            (Some(spot), _) => return Next::Fly(Leg::Down { spot, speed: Touchdown::SINK }),
             (None, _) => {}
         }
         self.deadline = self.time + DESCENT_GRACE + height.max(0.0) / SLOWEST_DESCENT;
-        let down = |spot| Leg::Down { spot, speed: SINK };
+        let down = |spot| Leg::Down { spot, speed: Touchdown::SINK };
         Next::Fly(self.spot.map_or(Leg::Landing { ground }, down))
     }
 
@@ -179,14 +136,16 @@ impl Landing {
             self.spot = Some(approach);
             self.deadline = self.time + DESCENT_GRACE + height.max(0.0) / SLOWEST_DESCENT;
         }
-        (perch.pad.inset(&position) >= 0.0).then_some(Leg::Down { spot: approach, speed: SINK })
+        (perch.pad.inset(&position) >= 0.0)
+            .then_some(Leg::Down { spot: approach, speed: Touchdown::SINK })
     }
 
     /// Looks for another spot at a `cost` in attempts, or settles where it is if none are left.
     fn retry(&mut self, cost: u8, position: Vector, navigator: &mut Navigator) {
         self.attempts = self.attempts.saturating_add(cost);
         self.forced = self.attempts >= MOST_ATTEMPTS;
-        (self.spot, self.still) = (self.forced.then_some(position), [0.0; 2]);
+        self.spot = self.forced.then_some(position);
+        self.touchdown.restart();
         navigator.begin_leg();
     }
 }

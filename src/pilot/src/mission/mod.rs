@@ -4,11 +4,11 @@ mod itinerary;
 mod landing;
 mod perch;
 
-use sidestep_control::{Jet, Vector};
+use sidestep_control::{Feedback, Jet, Vector};
 
 use self::itinerary::Itinerary;
 use self::landing::Landing;
-pub(crate) use self::landing::{Feedback, Next};
+pub(crate) use self::landing::Next;
 pub(crate) use self::perch::Perch;
 use crate::guidance::{Leg, Navigator, Passage, Situation};
 use crate::monitor::STANDING_HEIGHT;
@@ -88,6 +88,16 @@ impl Mission {
             Stage::Land(landing) => landing.pad(),
             Stage::Plan | Stage::Hold(_) => None,
         }
+    }
+
+    /// The height at which the vehicle stands on the floor, or on the pad that is under it, in m.
+    pub fn standing_height(&self, pad: Option<&Pad>) -> f64 {
+        self.ground.unwrap_or(0.0) + pad.map_or(0.0, Pad::top)
+    }
+
+    /// Whether the vehicle is on its way straight down.
+    pub fn is_touching_down(&self) -> bool {
+        matches!(self.stage, Stage::Land(Landing { spot: Some(_), .. }))
     }
 
     fn enter(&mut self, stage: Stage, reason: Option<Reason>) {

@@ -1,11 +1,10 @@
 //! A vehicle that obeys the paper's equations: the simulator's ideal one, or an imagined one that
 //! a real vehicle's own position controller trails.
 
-use sidestep_control::{Dynamics, Input, Motion, Vector, yaw};
+use sidestep_control::{Belief, Craft, Dynamics, Input, Motion, Vector, yaw};
 
-use super::{Belief, envelope, nominal_dynamics};
 use crate::link_quality::LinkQuality;
-use crate::{Actuation, Airframe, Command, Reason, Settings, State};
+use crate::{Actuation, Command, Reason, Settings, State};
 
 /// For the steps between which the input is held, in m.
 const SAMPLING_MARGIN: f64 = 0.003;
@@ -15,7 +14,7 @@ const TRAILING_MARGIN: f64 = 0.03;
 const ASTRAY: f64 = 0.5;
 
 pub(crate) struct Exact {
-    airframe: Airframe,
+    craft: Craft,
     imagined: bool,
     dynamics: Dynamics,
     motion: Motion,
@@ -25,14 +24,18 @@ pub(crate) struct Exact {
     trailing: f64,
     /// How much more wrong its position is than motion capture's, in m.
     position_error: f64,
+    /// Why the imagined vehicle no longer stands for the real one.
+    pub lost: Option<Reason>,
 }
 
 impl Exact {
     pub fn new(settings: &Settings) -> Self {
+        let craft = settings.airframe.craft();
         Self {
-            airframe: settings.airframe,
+            craft,
+            lost: None,
             imagined: settings.actuation == Actuation::Reference,
-            dynamics: nominal_dynamics(&settings.airframe),
+            dynamics: craft.dynamics(),
             motion: Motion::default(),
             input: Input::default(),
             time: 0.0,
@@ -46,7 +49,7 @@ impl Exact {
         self.motion = Motion {
             position: state.position,
             attitude: sidestep_control::Attitude::from_scaled_axis(Vector::z() * heading),
-            thrust: self.airframe.weight(),
+            thrust: self.craft.weight(),
             ..Motion::default()
         };
         self.time = state.time;
@@ -66,6 +69,7 @@ impl Exact {
             let State { position, velocity, attitude, body_rates, .. } = *state;
             self.motion = Motion { position, velocity, attitude, body_rates, ..self.motion };
         }
+        self.lost = lost;
         let trailing = TRAILING_MARGIN + self.position_error + self.trailing.min(ASTRAY);
         Belief {
             motion: self.motion,
@@ -73,11 +77,10 @@ impl Exact {
             yaw: yaw(&self.motion),
             dynamics: self.dynamics,
             lead: 0.0,
-            envelope: self.imagined.then(|| envelope(&self.airframe)),
+            envelope: self.imagined.then(|| self.craft.envelope(self.craft.mass)),
             margin: if self.imagined { trailing } else { SAMPLING_MARGIN },
             agility: 1.0,
             thrust_gain: 1.0,
-            lost,
         }
     }
 

@@ -1,9 +1,7 @@
 //! The commands that have been sent, and when each is in force.
 
 use nalgebra::Vector2;
-
-use super::actuators::{Actuators, Demand};
-use super::steps_over;
+use sidestep_control::{Actuators, Demand, steps_over};
 
 /// Enough for the longest delay at 500 Hz.
 const CAPACITY: usize = 128;

@@ -1,13 +1,12 @@
 //! Compares each reported state with a reckoning that follows those states only slowly.
 
-use sidestep_control::{Attitude, GRAVITY, Vector, angle_of, rotation_by};
+use sidestep_control::{Attitude, GAIN_RANGE, GRAVITY, Vector, angle_of, rotation_by};
 
 use super::Trust;
 use super::reckoning::Reckoning;
 use super::slip::Slip;
 use super::stillness::Stillness;
 use super::upset::{Cause, Upset};
-use crate::model::GAIN_RANGE;
 use crate::{Positioning, Reason, State};
 
 /// How fast the tracker's position and velocity follow the reported position, in rad/s.

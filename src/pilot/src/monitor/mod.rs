@@ -19,13 +19,12 @@ mod upset;
 
 use std::sync::Arc;
 
-use sidestep_control::{Attitude, GRAVITY, Vector, body_up, rotation_by};
+use sidestep_control::{Attitude, GRAVITY, LiftOff, Vector, body_up, rotation_by};
 
 use self::checks::Checks;
 use self::descent::Descent;
 use self::reckoning::Reckoning;
 use self::thrust::Thrust;
-use crate::model::LiftOff;
 use crate::{Airframe, Command, Pad, Positioning, Reason, Settings, State};
 
 /// A vehicle with markers stands on the floor at up to this height, in m.
@@ -112,6 +111,8 @@ pub(crate) struct Monitor {
     /// The height over the floor or the pad at which the vehicle last stood, in m.
     stood: f64,
     pub pads: Arc<[Pad]>,
+    /// The thrust that a vehicle which runs the law itself says that it commands, in N.
+    pub reported_thrust: Option<f64>,
 }
 
 impl Monitor {
@@ -140,6 +141,7 @@ impl Monitor {
             flown: 0.0,
             stood: STANDING_HEIGHT,
             pads: Arc::default(),
+            reported_thrust: None,
         }
     }
 
@@ -216,6 +218,11 @@ impl Monitor {
         self.airframe.weight() / self.checks.steady().gain
     }
 
+    /// The nominal thrust that the motors give, in N.
+    pub fn thrust(&self) -> f64 {
+        self.thrust.now
+    }
+
     /// Stops using the position, for a fault that was seen elsewhere.
     pub fn fail(&mut self, reason: Reason) {
         if self.fault().is_none() {
@@ -228,7 +235,7 @@ impl Monitor {
         let before =
             self.last.replace(*state).filter(|last| last.time < state.time).unwrap_or(*state);
         let step = state.time - before.time;
-        let asked = self.descent_thrust.or(self.thrust.echoed(state));
+        let asked = self.reported_thrust.or(self.descent_thrust).or(self.thrust.echoed(state));
         let usual = if matches!(self.mode, Mode::Standing(_)) { 0.0 } else { self.hover_thrust() };
         let thrust = self.thrust.advance(asked.unwrap_or(usual), step);
         let thrust = asked.map(|_| thrust / self.airframe.mass);
@@ -308,9 +315,9 @@ impl Monitor {
         }
         let mut lift_off = lift_off.unwrap_or_else(|| {
             self.stood = self.height(state);
-            LiftOff::new(state, self.positioning.error)
+            LiftOff::new(&state.measured(), self.positioning.error)
         });
-        match lift_off.gain(state, self.thrust.now / self.airframe.weight()) {
+        match lift_off.gain(&state.measured(), self.thrust.now / self.airframe.weight()) {
             Some(gain) => self.lift(state, gain),
             None => self.mode = Mode::Standing(Some(lift_off)),
         }

@@ -1,12 +1,11 @@
 //! One step of a vehicle in the air.
 
-use sidestep_control::{Vector, VectorJet};
+use sidestep_control::{Belief, Decision, Feedback, Vector, VectorJet};
 
 use super::{Pilot, Stage};
 use crate::guidance::{Leg, Situation};
-use crate::law::{Decision, Vacancy};
-use crate::mission::{Feedback, Next};
-use crate::model::Belief;
+use crate::law::Vacancy;
+use crate::mission::Next;
 use crate::monitor::Trust;
 use crate::planner::{STOPPING_TIME, Space};
 use crate::supervisor::{Action, Triggers};
@@ -17,17 +16,22 @@ use crate::{
 };
 
 /// How far beyond the safety distance [`Status::clearance`] is looked for, in m.
-const SIGHT: f64 = 0.5;
+pub(super) const SIGHT: f64 = 0.5;
 /// The slack that is left to what a camera has seen, and to the few points of a scanner, in m.
 const UNSEEN: [f64; 2] = [0.09, 0.4];
 
 impl Pilot {
     /// Applies the failsafes. `belief` is `None` where the position is not used.
-    fn supervise(&mut self, state: &State, surroundings: &Surroundings, belief: Option<&Belief>) {
+    pub(super) fn supervise(
+        &mut self,
+        state: &State,
+        surroundings: &Surroundings,
+        belief: Option<&Belief>,
+    ) {
         self.sag.load(state.battery, self.link.elapsed);
         let mut readings = self.readings(state, surroundings);
         if let Some(belief) = belief {
-            (readings.position, readings.distrust) = (belief.motion.position, belief.lost);
+            (readings.position, readings.distrust) = (belief.motion.position, self.model.lost());
         }
         let triggers = Triggers::of(&readings);
         match self.supervisor.watch(triggers) {
@@ -55,6 +59,9 @@ impl Pilot {
             self.stage = Stage::Descending;
             return None;
         }
+        if self.escort.is_some() {
+            return self.fly_onboard(state, surroundings, swarm, trust);
+        }
         let state = match trust {
             Trust::Suspended => &State { attitude: self.monitor.attitude(), ..*state },
             _ => state,
@@ -64,7 +71,36 @@ impl Pilot {
         if self.stage == Stage::Done {
             return None;
         }
+        self.guide(state, (surroundings, swarm), &belief, self.link.elapsed.min(0.1))
+    }
 
+    /// The free space of a vehicle on its own, in `world`.
+    #[inline(always)]
+    pub(super) fn space<'a>(&self, world: World<'a>, belief: &Belief) -> Space<'a> {
+        // A burst of loss in a tight turn holds the turn's rates for too long, and then the gains
+        // drop. So a lossy link plans wider and slower before that happens.
+        let loss = if self.settings.is_onboard { 0.0 } else { self.link.usual_loss };
+        Space {
+            world,
+            neighbours: Neighbourhood::default(),
+            limits: self.limits,
+            keep: self.settings.distance + belief.margin,
+            margin: belief.margin,
+            alpha: self.settings.gains.barrier * belief.agility * (1.0 - loss),
+            unseen: None,
+        }
+    }
+
+    /// The command for a vehicle that is as believed, `elapsed` (s) after the last, or `None` if
+    /// the flight no longer goes on so.
+    #[inline(always)]
+    pub(super) fn guide(
+        &mut self,
+        state: &State,
+        (surroundings, swarm): (&Surroundings, &Swarm),
+        belief: &Belief,
+        elapsed: f64,
+    ) -> Option<Command> {
         let here = belief.motion.position;
         let mut world = self.world(state.time + belief.lead, surroundings);
         // A vehicle that stands may be believed to sink on, so its height does not decide this.
@@ -98,21 +134,15 @@ impl Pilot {
             yaw: belief.yaw.value(),
             looks,
             space: Space {
-                world,
                 neighbours,
-                limits: self.limits,
-                keep,
-                margin: belief.margin,
-                // A burst of loss in a tight turn holds the turn's rates for too long, and then the
-                // gains drop. So a lossy link plans wider and slower before that happens.
-                alpha: self.settings.gains.barrier * belief.agility * (1.0 - self.link.usual_loss),
                 unseen: (has_sensor || looks)
                     .then_some(UNSEEN[usize::from(self.settings.has_only_scanners)]),
+                ..self.space(world, belief)
             },
             dash_envelope: None,
             dynamics: &belief.dynamics,
             team_time: self.team_time,
-            elapsed: self.link.elapsed.min(0.1),
+            elapsed,
         };
         self.predicted = world.time;
         let leg = match self.mission.step(plan, self.feedback, &now) {
@@ -165,9 +195,9 @@ impl Pilot {
             if judged.underfoot == world.underfoot { nearest.unwrap_or(reach) } else { 0.0 };
         let known = (&world, &Vacancy { center: here, radius });
         let Some(decision) =
-            law::decide(&self.settings, law, &belief, &field, yaw_rate, known, downwash)
+            law::decide(&self.settings, law, belief, &field, yaw_rate, known, downwash)
         else {
-            return self.fall_back(&belief, &world);
+            return self.fall_back(belief, &world);
         };
 
         let velocity = field.velocity.value();
@@ -186,7 +216,7 @@ impl Pilot {
             thrust_gain: belief.thrust_gain,
             ..self.status
         };
-        self.obey(&belief, &decision)
+        self.obey(belief, &decision)
     }
 
     /// One step down without the position, or `None` if it ends the flight.
@@ -202,6 +232,9 @@ impl Pilot {
         (self.status.filter_active, self.status.recovering) = (false, false);
         (self.status.field, self.status.clearance) = (Vector::zeros(), None);
         let command = self.monitor.descend(self.link.elapsed.min(1.0), true);
+        // Only a vehicle that runs the law flies on so slow a link, where full rates would swing it.
+        let calm = (self.limits.delay_max * 1.5 / self.link.delay).powi(2).min(1.0);
+        let command = command.map(|it| Command { body_rates: it.body_rates * calm, ..it });
         command.or_else(|| self.stop(self.mission.reason))
     }
 
@@ -227,7 +260,14 @@ impl Pilot {
     fn obey(&mut self, belief: &Belief, decision: &Decision) -> Option<Command> {
         let [position, velocity, acceleration, _] = belief.position.derivatives();
         let reference = Reference { position, velocity, acceleration, yaw: belief.yaw.value() };
-        let command = Command { reference, ..self.model.command(belief, decision, &self.link) };
+        let command = match &mut self.escort {
+            Some(escort) => {
+                escort.forerunner.obey(decision);
+                let (torque, body_rates) = (decision.input.torque, belief.motion.body_rates);
+                Command { reference, torque, body_rates, ..Command::default() }
+            }
+            None => Command { reference, ..self.model.command(belief, decision, &self.link) },
+        };
         let sum =
             command.thrust + (command.torque + command.body_rates + position + velocity).sum();
         if sum.is_finite() { Some(command) } else { self.stop(Some(Reason::LawFailed)) }

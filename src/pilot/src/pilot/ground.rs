@@ -33,10 +33,14 @@ impl Pilot {
         }
         self.sag.rest(state.battery);
         if let Some(thrust) = state.hover_thrust.filter(|_| !state.position_lost) {
+            // A vehicle that runs the law has its setup once it echoes.
+            if self.escort.is_some() && !self.link.knows_delay() {
+                return self.give_up_after(PREFLIGHT_TIME, waited);
+            }
             self.model.take_over(state, thrust);
             self.monitor.take_over(state, thrust);
             (self.stage, self.status.reason) = (Stage::Airborne, None);
-            return;
+            return self.start_forerunner(state);
         }
         let unrest = self.monitor.unrest();
         let readings = Readings { distrust: unrest, ..self.readings(state, surroundings) };
@@ -48,14 +52,25 @@ impl Pilot {
                 self.mission.take_off(state.position, &self.settings);
                 self.stage = Stage::Spooling;
                 (self.status.phase, self.status.reason) = (Phase::TakeOff, None);
+                self.start_forerunner(state);
             }
             failed if waited > patience => self.end(failed.or(Some(Reason::StateTooSlow))),
             failed => self.status.reason = failed.filter(|_| known),
         }
     }
 
+    fn give_up_after(&mut self, patience: f64, waited: f64) {
+        if waited > patience {
+            self.end(Some(Reason::UplinkLost));
+        }
+    }
+
     pub(super) fn spool(&mut self, state: &State, surroundings: &Surroundings) -> Command {
-        match self.model.spool(state, &self.link) {
+        let spooling = match self.settings.is_onboard {
+            true => self.spool_onboard(state, surroundings),
+            false => self.model.spool(state, &self.link),
+        };
+        match spooling {
             // On the floor or just off it, stopping the motors is the gentlest way down.
             Spooling::Airborne(_) if self.monitor.fault().is_some() => {
                 self.end(self.monitor.fault())

@@ -2,13 +2,15 @@
 
 mod air;
 mod ground;
+mod onboard;
 mod routes;
 
-use sidestep_control::Vector;
+use sidestep_control::{Feedback, Vector};
 
+use self::onboard::Escort;
 use crate::heading::Nose;
 use crate::link_quality::LinkQuality;
-use crate::mission::{Feedback, Mission};
+use crate::mission::Mission;
 use crate::model::Model;
 use crate::monitor::{Monitor, Trust};
 use crate::supervisor::{Readings, Sag, Supervisor};
@@ -30,6 +32,8 @@ enum Stage {
     Airborne,
     /// Coming down without the position.
     Descending,
+    /// The vehicle lands by itself, as one that runs the law does without its link.
+    Watching,
     Done,
 }
 
@@ -45,6 +49,8 @@ pub struct Pilot {
     plan: Option<Plan>,
     link: LinkQuality,
     model: Model,
+    /// Where the vehicle runs the law itself. The model is then not used.
+    escort: Option<Box<Escort>>,
     monitor: Monitor,
     supervisor: Supervisor,
     sag: Sag,
@@ -71,6 +77,7 @@ impl Pilot {
             plan: None,
             link: LinkQuality::new(),
             model: Model::new(&settings),
+            escort: settings.is_onboard.then(|| Box::new(Escort::new(&settings))),
             monitor: Monitor::of(&settings),
             supervisor: Supervisor::default(),
             sag: Sag::default(),
@@ -78,7 +85,7 @@ impl Pilot {
             mission: Mission::new(),
             team_time: Some(0.0),
             predicted: 0.0,
-            nose: Nose::new(settings.heading, settings.gains.yaw),
+            nose: Nose::new(settings.heading, settings.gains.tuning()),
             feedback: Feedback::default(),
             command: Command::default(),
             status: Status { thrust_gain: 1.0, ..Status::default() },
@@ -116,7 +123,9 @@ impl Pilot {
             (_, Stage::Done) => return Err(Refusal::Over),
             (Request::Stop, _) => self.end(Some(Reason::Stopped)),
             (Request::Land, _) => self.abort(Reason::Requested),
-            (_, Stage::Airborne | Stage::Descending) if self.mission.is_landing() => {
+            (_, Stage::Airborne | Stage::Descending | Stage::Watching)
+                if self.mission.is_landing() =>
+            {
                 return Err(fault.map_or(Refusal::Over, Refusal::Failsafe));
             }
             (Request::Start, Stage::Idle) => self.stage = Stage::Preflight(0.0),
@@ -138,7 +147,7 @@ impl Pilot {
     pub fn abort(&mut self, reason: Reason) {
         match self.stage {
             Stage::Done => {}
-            Stage::Airborne | Stage::Descending => self.mission.land(reason),
+            Stage::Airborne | Stage::Descending | Stage::Watching => self.mission.land(reason),
             _ => self.end(Some(reason)),
         }
     }
@@ -154,7 +163,7 @@ impl Pilot {
     /// How the flight stands.
     pub fn status(&self) -> Status {
         let mut status = self.status;
-        if matches!(self.stage, Stage::Airborne | Stage::Descending) {
+        if matches!(self.stage, Stage::Airborne | Stage::Descending | Stage::Watching) {
             self.mission.report(&mut status);
         }
         status
@@ -174,6 +183,9 @@ impl Pilot {
         surroundings: &Surroundings,
         swarm: &Swarm,
     ) -> Command {
+        if let Some(escort) = &mut self.escort {
+            escort.uplink.frames.clear();
+        }
         let finite = |vector: &Vector| vector.sum().is_finite();
         if !(state.time + state.attitude.coords.sum() + state.body_rates.sum()).is_finite() {
             return self.command;
@@ -189,9 +201,10 @@ impl Pilot {
             return self.command;
         }
         let placed = finite(&state.position) && finite(&state.velocity);
+        let is_reported = self.escort.as_ref().is_none_or(|escort| escort.report.is_some());
         let state = &State {
             position_lost: state.position_lost || !placed,
-            answered: state.answered.filter(|time| time.is_finite()),
+            answered: state.answered.filter(|time| time.is_finite() && is_reported),
             hover_thrust: state.hover_thrust.filter(|thrust| thrust.is_normal() && *thrust > 0.0),
             ..*state
         };
@@ -199,6 +212,7 @@ impl Pilot {
         self.status.delay = if self.link.knows_delay() { self.link.delay } else { 0.0 };
         self.status.loss = self.link.loss;
         let trust = self.check_position(state);
+        self.heed_vehicle();
 
         let mut command = Command::default();
         if let Stage::Preflight(waited) = self.stage {
@@ -213,6 +227,11 @@ impl Pilot {
         if self.stage == Stage::Descending {
             command = self.descend(state, surroundings).unwrap_or_default();
         }
+        if self.stage == Stage::Watching {
+            self.status.filter_active = false;
+            self.watch(state, surroundings);
+        }
+        self.send_up(state, &mut command);
         self.status.path_time = self.mission.began.map_or(0.0, |began| state.time - began);
         let arm = !matches!(self.stage, Stage::Idle | Stage::Done);
         self.command = Command { answers: state.time, arm, ..command };
@@ -234,6 +253,7 @@ impl Pilot {
         if trust == Trust::Regained && self.stage == Stage::Descending {
             self.stage = Stage::Airborne;
             self.mission.navigator.take_over(state.velocity);
+            self.start_forerunner(state);
         }
         self.settings.positioning.error = self.stated_error + self.monitor.steps();
         trust
@@ -260,6 +280,7 @@ impl Pilot {
             uprightness: if self.is_monitored() { monitor.uprightness() } else { reported() },
             distrust: monitor.fault(),
             sag: self.sag.volts,
+            is_overfull: self.escort.as_ref().is_some_and(|escort| escort.uplink.is_overfull()),
             stood_still: self.mission.stood_still,
         }
     }

@@ -2,7 +2,7 @@
 
 use sidestep_control::Vector;
 
-use super::table::{SILENCE_TO_HOLD, UPRIGHT_TO_LAND};
+use super::table::{SILENCE_TO_HOLD, SILENCE_TO_LAND, UPRIGHT_TO_LAND};
 use crate::link_quality::LinkQuality;
 use crate::world::{World, depth};
 use crate::{Actuation, Limits, Reason, Settings, StartRoom, State};
@@ -31,6 +31,8 @@ pub(crate) struct Readings<'a> {
     pub distrust: Option<Reason>,
     /// What the load of flight takes off the battery's voltage, in V.
     pub sag: f64,
+    /// Whether a vehicle that runs the law cannot be told of all that moves within its reach.
+    pub is_overfull: bool,
     /// For how long the flight has made no progress, in s.
     pub stood_still: f64,
 }
@@ -40,20 +42,29 @@ impl Readings<'_> {
         matches!(self.settings.actuation, Actuation::Rates | Actuation::Torque)
     }
 
-    /// Since the vehicle last echoed a new command, in s.
+    /// Since the vehicle last echoed a new command, in s, where it depends on those.
     pub fn silence(&self) -> f64 {
-        if self.needs_echo() { self.link.silence } else { 0.0 }
+        if self.needs_echo() && !self.settings.is_onboard { self.link.silence } else { 0.0 }
+    }
+
+    /// Whether states have failed for too long to go on. A vehicle that runs the law decides that.
+    pub fn was_unseen(&self) -> bool {
+        self.link.elapsed > SILENCE_TO_LAND && !self.settings.is_onboard
+    }
+
+    /// Whether a vehicle that runs the law has run out of route.
+    pub fn is_unled(&self) -> bool {
+        self.settings.is_onboard && self.link.silence > SILENCE_TO_HOLD
     }
 
     /// Whether the delay is over so many `times` the longest to take off with.
     pub fn is_delay_over(&self, times: f64) -> bool {
-        self.needs_echo()
-            && self.link.knows_delay()
-            && self.link.delay > times * self.limits.delay_max
+        let most = self.limits.delay_max_with(self.settings);
+        self.needs_echo() && self.link.knows_delay() && self.link.delay > times * most
     }
 
     pub fn is_link_halting(&self) -> bool {
-        self.needs_echo() && self.link.hold > LONGEST_HOLD
+        self.needs_echo() && !self.settings.is_onboard && self.link.hold > LONGEST_HOLD
     }
 
     fn is_battery_under(&self, volts: f64) -> bool {

@@ -77,7 +77,7 @@ const fn row(
 
 /// The gravest action wins, and among equals the first row.
 #[rustfmt::skip] // one failsafe a line
-pub(crate) const TABLE: [Failsafe; 19] = {
+pub(crate) const TABLE: [Failsafe; 21] = {
     use Action::{Descend, Hold, Land, Stop};
     [
         row(ExcessTilt,       |now| now.uprightness < UPRIGHT_TO_STOP,     0.0, Stop),
@@ -89,7 +89,7 @@ pub(crate) const TABLE: [Failsafe; 19] = {
         row(PositionMismatch, |now| now.distrust == Some(PositionMismatch), 0.0, Descend),
         row(AttitudeMismatch, |now| now.distrust == Some(AttitudeMismatch), 0.0, Descend),
         row(NoLift,           |now| now.distrust == Some(NoLift),           0.0, Descend),
-        row(LateState,        |now| now.link.elapsed > SILENCE_TO_LAND,    0.0, Land),
+        row(LateState,        |now| now.was_unseen(),                      0.0, Land),
         row(ExcessTilt,       |now| now.uprightness < UPRIGHT_TO_LAND,     0.0, Land),
         // The voltage sags for a moment whenever the thrust peaks.
         row(LowBattery,       |now| now.is_battery_critical(),             2.0, Land),
@@ -100,6 +100,9 @@ pub(crate) const TABLE: [Failsafe; 19] = {
         row(LateState,        |now| now.link.elapsed > SILENCE_TO_HOLD,    0.0, Hold { limit: 3.0 }),
         row(LateState,        |now| now.is_link_halting(),                 0.0, Hold { limit: 3.0 }),
         row(UplinkLost,       |now| now.silence() > SILENCE_TO_HOLD,       0.0, Hold { limit: SILENCE_TO_LAND - SILENCE_TO_HOLD }),
+        // The vehicle begins its own landing sooner than this.
+        row(UplinkLost,       |now| now.is_unled(),                        0.0, Hold { limit: 3.0 }),
+        row(TooManyMovers,    |now| now.is_overfull,                       0.0, Hold { limit: 3.0 }),
         row(Blind,            |now| now.blind,                             0.0, Hold { limit: 3.0 }),
     ]
 };

@@ -32,6 +32,7 @@ fn verdicts(fault: impl Fn(&mut Flight)) -> Vec<(u32, &'static str, Reason)> {
             position: Vector::zeros(),
             uprightness: 1.0,
             distrust: None,
+            is_overfull: false,
             sag: 0.5,
             stood_still: 0.0,
         };

@@ -2,10 +2,9 @@
 
 use std::f64::consts::{PI, TAU};
 
-use sidestep_control::{GRAVITY, Vector};
+use sidestep_control::{GRAVITY, Vector, YAW_RATE_MAX};
 
 use crate::Limits;
-use crate::heading::YAW_RATE_MAX;
 
 /// In m/s². It leaves a quarter of the greatest tilt for drag and corrections.
 const ACCELERATION_MAX: f64 = 3.5;

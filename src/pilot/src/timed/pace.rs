@@ -1,8 +1,6 @@
 //! How far the vehicle is behind its schedule, and how fast it makes that up.
 
-use sidestep_control::Jet;
-
-use crate::guidance::{coast, fade};
+use sidestep_control::{Jet, coast, fade};
 
 /// How fast the last of a delay is made up, in 1/s.
 const RECOVERY: f64 = 2.0;

@@ -15,9 +15,11 @@ use crate::{Flight, Model};
 const LONE_NAME: &str = "cf";
 
 pub fn flights(root: &mut Value, model: Model, files: &mut Files) -> Result<Vec<Flight>, Problem> {
-    let torque = root["command"].text() == "torque";
-    let command = if torque { Actuation::Torque } else { Actuation::Rates };
+    // The law onboard drives the same loop that `torque` does.
+    let command =
+        if root["command"].text() == "rates" { Actuation::Rates } else { Actuation::Torque };
     let mut shared = Settings::default();
+    shared.is_onboard = root["command"].text() == "onboard";
     shared.airframe = airframe(&root["vehicle"])?;
     shared.positioning = positioning(&root["positioning"]);
     shared.actuation = if model == Model::Ideal { Actuation::Ideal } else { command };
@@ -26,6 +28,9 @@ pub fn flights(root: &mut Value, model: Model, files: &mut Files) -> Result<Vec<
     shared.gains = gains(&root["gains"]);
     shared.heading = heading(&root["yaw"]);
     shared.distance = root["safety"]["distance"].number();
+    if shared.is_onboard {
+        check_onboard(root, model, &shared)?;
+    }
     shared.downwash = root["safety"]["downwash"].number();
     shared.fence = root["safety"]["fence"].given().map(fence).transpose()?;
     shared.hold_time = root["safety"]["hold_time"].number();
@@ -59,6 +64,25 @@ pub fn flights(root: &mut Value, model: Model, files: &mut Files) -> Result<Vec<
         path::check_motion(flight, &values["path"])?;
     }
     Ok(flights)
+}
+
+/// Refuses what cannot be flown with `command: onboard`.
+fn check_onboard(root: &Value, model: Model, settings: &Settings) -> Result<(), Problem> {
+    /// The free space that the vehicle is told of is not much wider than this allows, in m.
+    const DISTANCE_MAX: f64 = 0.8;
+    let command = &root["command"];
+    if model == Model::Ideal {
+        let problem = command.problem("the `ideal` model has no firmware to run the law onboard");
+        Err(problem.fix("use `simulation: {model: realistic}`, or `command: torque`"))
+    } else if settings.law == Law::Published {
+        let problem = command.problem("only the hardened law runs onboard");
+        Err(problem.fix("use `law: hardened`, or `command: torque`"))
+    } else if settings.distance > DISTANCE_MAX {
+        let cause = format!("`command: onboard` keeps a distance of at most {DISTANCE_MAX} m");
+        Err(root["safety"]["distance"].problem(cause).fix("lower it, or use `command: torque`"))
+    } else {
+        Ok(())
+    }
 }
 
 fn has_laps(flight: &Flight) -> bool {

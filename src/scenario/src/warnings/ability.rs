@@ -93,7 +93,8 @@ fn mass(subject: &Subject<'_>, limits: &Limits) -> Option<Problem> {
 }
 
 fn delay(subject: &Subject<'_>, limits: &Limits) -> Option<Problem> {
-    let (value, limit) = (&subject.scenario.values["simulation"]["delay"], limits.delay_max);
+    let value = &subject.scenario.values["simulation"]["delay"];
+    let limit = limits.delay_max_with(&subject.flight.settings);
     let cause = format!("the pilot does not take off with a delay of more than {limit} s");
     (value.number() > limit).then(|| value.problem(cause))
 }

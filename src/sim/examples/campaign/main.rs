@@ -2,6 +2,7 @@
 //! `docs/simulation.md` has the method.
 
 mod checkpoints;
+mod cuts;
 mod difference;
 mod draw;
 mod fill;
@@ -25,6 +26,7 @@ use rayon::prelude::*;
 use sidestep_scenario::Scenario;
 use sidestep_sim::{Conditions, Installation, Run};
 
+use crate::cuts::{Cut, CutTotals, is_survived};
 use crate::difference::Differences;
 use crate::draw::Draw;
 use crate::kind::Kind;
@@ -52,9 +54,13 @@ struct Arguments {
     /// Which form of the law flies
     #[arg(long, default_value = "hardened", value_parser = ["hardened", "published"])]
     law: String,
-    /// The command mode [default: either, by seed]
-    #[arg(long, value_parser = ["rates", "torque"])]
+    /// The command mode [default: rates or torque, by seed]
+    #[arg(long, value_parser = ["rates", "torque", "onboard"])]
     command: Option<String>,
+    /// Cuts this at a random moment, in wind and among fixed obstacles. Exits with 1 unless every
+    /// flight keeps the distance and lands at under 1 m/s
+    #[arg(long)]
+    cut: Option<Cut>,
     /// Changes a value of every scenario
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
@@ -107,8 +113,13 @@ fn write_scenario(seed: u64, arguments: &Arguments, folder: &Path) -> Fallible<P
         }
         yaml += &format!("{safety}path:\n{}  speed: {speed}\n", path.yaml);
         let bare = Scenario::parse(&yaml, &file, &[])?;
-        yaml +=
-            &obstacles::start_and_obstacles(&mut draw, &bare.flights[0], berth, conditions.loss);
+        yaml += &obstacles::start_and_obstacles(
+            &mut draw,
+            &bare.flights[0],
+            berth,
+            conditions.loss,
+            arguments.cut.is_none(),
+        );
     }
     yaml += &nested(&conditions.overrides());
     fs::write(&file, yaml)?;
@@ -130,12 +141,23 @@ fn nested(overrides: &[String]) -> String {
     yaml + "\n"
 }
 
+/// What is changed of the scenario of `seed`, which is in `file`.
+fn overrides(file: &Path, seed: u64, arguments: &Arguments) -> Fallible<Vec<String>> {
+    let mut overrides = arguments.set.clone();
+    if let Some(cut) = arguments.cut {
+        overrides.insert(0, cuts::wind(seed));
+        overrides.push(cut.fault(&Scenario::load(file, &overrides)?, seed));
+    }
+    Ok(overrides)
+}
+
 fn fly(arguments: &Arguments, progress: &ProgressBar) -> Fallible<Vec<Verdict>> {
     let folder = tempfile::tempdir()?;
     let gazebo = arguments.gazebo.then(Installation::prepare).transpose()?;
     let flight = |seed| {
         let file = write_scenario(seed, arguments, folder.path())?;
-        let (scenario, kind) = (Scenario::load(&file, &arguments.set)?, Kind::of(seed));
+        let scenario = Scenario::load(&file, &overrides(&file, seed, arguments)?)?;
+        let kind = Kind::of(seed);
         let verdict = match &gazebo {
             None => Verdict::fly(&scenario, kind, seed),
             Some(gazebo) => {
@@ -156,14 +178,20 @@ fn run(arguments: &Arguments) -> Fallible<bool> {
     if let Some(seed) = arguments.dump {
         fs::create_dir_all(&arguments.out)?;
         let file = write_scenario(seed, arguments, &arguments.out)?;
+        let sets = overrides(&file, seed, arguments)?;
+        let sets: Vec<_> = sets.iter().map(|set| format!(" --set '{set}'")).collect();
         let (file, out) = (file.display(), file.with_extension(""));
-        let sets: Vec<_> = arguments.set.iter().map(|set| format!(" --set '{set}'")).collect();
         println!("sidestep sim {file}{} --seed {seed} --out {}", sets.concat(), out.display());
         return Ok(true);
     }
     let progress = ProgressBar::new(arguments.flights);
     let verdicts = fly(arguments, &progress)?;
     progress.finish_and_clear();
+    if arguments.cut.is_some() {
+        verdicts.iter().filter(|it| !is_survived(it)).for_each(|verdict| println!("{verdict}"));
+        println!("{}", CutTotals(&verdicts));
+        return Ok(verdicts.iter().all(is_survived));
+    }
     for verdict in verdicts.iter().filter(|verdict| !verdict.is_good()) {
         println!("{verdict}");
     }

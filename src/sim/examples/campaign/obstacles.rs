@@ -23,10 +23,18 @@ const START_HEIGHTS: [f64; 2] = [0.06, 0.16];
 const ROOM_AT_CUE: f64 = 0.3;
 
 /// The scenario's lines for the start, the duration and the obstacles. `distance` is the safety
-/// distance plus the position's stated error, in m, and `loss` is the link's.
-pub fn start_and_obstacles(draw: &mut Draw, flight: &Flight, distance: f64, loss: f64) -> String {
+/// distance plus the position's stated error, in m, and `loss` is the link's. Obstacles move only if
+/// they `may_move`.
+pub fn start_and_obstacles(
+    draw: &mut Draw,
+    flight: &Flight,
+    distance: f64,
+    loss: f64,
+    may_move: bool,
+) -> String {
     let (course, pace) = (&flight.course, flight.course.speed.min(PACE_MAX));
     let fastest = Limits::new(&flight.settings.airframe).obstacle_speed_max.min(course.speed / 2.0);
+    let fastest = if may_move { fastest } else { 0.0 };
     let route = along(course);
     let first = route[0].at(0.0);
     let height = if draw.chance(0.2) { draw.between(0.5, 1.5) } else { 0.0 };

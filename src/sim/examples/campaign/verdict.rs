@@ -25,6 +25,10 @@ pub struct Verdict {
     /// The time (s) and the phase of the closest approach.
     closest: (f64, Phase),
     passable: bool,
+    /// Whether a fault was injected while the vehicle was in the air.
+    pub was_cut: bool,
+    /// Whether it ended at rest on the floor.
+    pub is_down: bool,
 }
 
 fn label(scenario: &Scenario) -> String {
@@ -41,7 +45,11 @@ fn label(scenario: &Scenario) -> String {
          thrust {:.2}, {:?} within {} m{}",
         flight.course.speed,
         scenario.obstacles.len(),
-        if flight.command == Actuation::Torque { "torque" } else { "rates" },
+        match flight.command {
+            _ if flight.settings.is_onboard => "onboard",
+            Actuation::Torque => "torque",
+            _ => "rates",
+        },
         flight.settings.airframe.mass * 1e3,
         scenario.simulation.delay * 1e3,
         scenario.simulation.loss * 1e2,
@@ -65,11 +73,14 @@ impl Verdict {
     ) -> Self {
         let flight = &scenario.flights[0];
         let mut scorer = Scorer::new(scenario, flight);
-        let mut crash = None;
+        let (mut crash, mut was_cut, mut is_down) = (None, false, false);
         let (mut least, mut closest) = (f64::INFINITY, (0.0, Phase::Idle));
 
         for Observation { sample, event, .. } in run {
             scorer.push(&sample);
+            let height = sample.state.position.z - scenario.simulation.rest_height;
+            was_cut |= matches!(event, Some(Event::Note { .. })) && height > 0.0;
+            is_down = height < 1e-3 && sample.status.phase == Phase::Done;
             if let Some(Event::Crash { cause }) = event.inspect(|event| scorer.event(event)) {
                 crash = Some(cause);
             }
@@ -84,6 +95,8 @@ impl Verdict {
             score: scorer.finish(),
             crash,
             closest,
+            was_cut,
+            is_down,
             passable: is_passable(scenario),
         }
     }
@@ -103,7 +116,7 @@ impl Verdict {
     }
 
     /// The closest approach less the safety distance, in m.
-    fn spare(&self) -> f64 {
+    pub fn spare(&self) -> f64 {
         self.score.min_clearance.unwrap_or(f64::INFINITY) - self.score.safety_distance
     }
 }

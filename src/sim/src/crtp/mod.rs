@@ -33,6 +33,8 @@ pub enum Protocol {
     CrazySim2024,
 }
 
+const APP_CHANNEL: u8 = 2;
+
 const ARM: u8 = 1;
 const RECOVER: u8 = 2;
 const EMERGENCY_STOP: u8 = 3;
@@ -53,12 +55,13 @@ impl Device {
         crazyflie.onboard.torque_selected = has_torque_controller;
         crazyflie.onboard.stock.winds_up = protocol != Protocol::Current;
         crazyflie.onboard.supervisor.checks_rotors &= protocol == Protocol::Current;
+        let has_law = crazyflie.onboard.law.is_some();
         Self {
             crazyflie,
             protocol,
             has_torque_controller,
             values: parameters::Values::default(),
-            log: Log::new(variables::table(protocol, has_torque_controller)),
+            log: Log::new(variables::table(protocol, has_torque_controller, has_law)),
             planner: Planner::default(),
         }
     }
@@ -134,6 +137,10 @@ impl Device {
                 self.supervisor_bits(query).map(as_response)
             }
             (port::PLATFORM, 1, &[query, ..]) => self.version(query),
+            (port::PLATFORM, APP_CHANNEL, _) => {
+                self.crazyflie.onboard.law.as_mut()?.receive(request);
+                None
+            }
             (port::MEMORY, 0, [1, ..]) => Some(vec![1, 0]),
             (port::LINK, 0, _) => Some(request.to_vec()),
             (port::LINK, 1, _) => Some(format!("{:\0<PAYLOAD_MAX$}", "Bitcraze Crazyflie").into()),

@@ -1,5 +1,7 @@
 //! The parameter port, and the parameters.
 
+use sidestep_onboard::protocol::VERSION;
+
 use super::packet::{Fields, errno};
 use super::toc::{self, Kind};
 use super::{Device, Protocol};
@@ -104,6 +106,10 @@ const TORQUE_CONTROLLER: &[Parameter] = &[
     field!("sidestep.mass", F32, crazyflie.onboard.torque.parameters.mass),
 ];
 
+/// That of `firmware/sidestep_law_task.c`.
+const LAW: &[Parameter] =
+    &[Parameter { name: "sidestep.law", kind: Kind::U8, get: |_| VERSION.into(), set: None }];
+
 const PID: f64 = 1.0;
 
 fn out_of_tree(device: &Device) -> f64 {
@@ -149,7 +155,8 @@ impl Device {
     fn parameters(&self) -> impl Iterator<Item = &'static Parameter> + use<> {
         let drag = if self.protocol == Protocol::CrazySim2024 { &[] } else { FILTER_DRAG };
         let torque = if self.has_torque_controller { TORQUE_CONTROLLER } else { &[] };
-        STOCK.iter().chain(drag).chain(torque)
+        let law = if self.crazyflie.onboard.law.is_some() { LAW } else { &[] };
+        STOCK.iter().chain(drag).chain(torque).chain(law)
     }
 
     pub fn parameter(&self, name: &str) -> Option<f64> {

@@ -1,6 +1,7 @@
 //! The log variables, in the firmware's units and signs.
 
 use sidestep_control::{GRAVITY, Vector};
+use sidestep_onboard::protocol::Report;
 
 use super::toc::Kind::{self, F32, I8, I16, U8, U16, U32};
 use super::{Device, Protocol};
@@ -103,7 +104,17 @@ const HARDWARE: &[Variable] = &[
 const TORQUE_CONTROLLER: &[Variable] =
     &[("sidestep.mode", U32, |now| now.device.crazyflie.onboard.torque.mode().into())];
 
-pub(super) fn table(protocol: Protocol, has_torque_controller: bool) -> Vec<Variable> {
+const LAW: &[Variable] = &[(Report::VARIABLE, U32, |now| {
+    let law = now.device.crazyflie.onboard.law.as_ref();
+    law.map_or(0, |law| law.autopilot.report().encode()).into()
+})];
+
+pub(super) fn table(
+    protocol: Protocol,
+    has_torque_controller: bool,
+    has_law: bool,
+) -> Vec<Variable> {
     let hardware = if protocol == Protocol::CrazySim2024 { &[] } else { HARDWARE };
-    [STOCK, hardware, if has_torque_controller { TORQUE_CONTROLLER } else { &[] }].concat()
+    let torque = if has_torque_controller { TORQUE_CONTROLLER } else { &[] };
+    [STOCK, hardware, torque, if has_law { LAW } else { &[] }].concat()
 }

@@ -1,5 +1,6 @@
 //! The firmware's stabiliser: a setpoint and an estimate go in, motor commands come out.
 
+pub(crate) mod law;
 pub(crate) mod mixer;
 pub(crate) mod setpoint;
 pub(crate) mod stock;
@@ -7,19 +8,23 @@ pub(crate) mod supervisor;
 mod torque;
 
 use sidestep_control::Vector;
+use sidestep_onboard::Command;
 use sidestep_pilot::Airframe;
 
+use self::law::{LawTask, Standing};
 use self::mixer::{FULL_SCALE, Mixer, ThrustCurve};
 use self::setpoint::{Setpoint, Turn, Vertical};
 use self::stock::Stock;
 use self::supervisor::{Signs, Stage, Supervisor};
-use self::torque::{Command, TorqueLoop};
+use self::torque::TorqueLoop;
 use crate::body::TrueState;
 
 pub(crate) struct Onboard {
     pub mixer: Mixer,
     pub stock: Stock,
     pub torque: TorqueLoop,
+    /// Where the firmware has the law.
+    pub law: Option<Box<LawTask>>,
     /// Whether Sidestep's controller is the selected one. It leaves to the stock cascade any
     /// setpoint without its marker.
     pub torque_selected: bool,
@@ -30,6 +35,8 @@ pub(crate) struct Onboard {
     setpoint_tick: u64,
     /// Whether the setpoint is one for Sidestep's controller.
     following_torque: bool,
+    /// Whether it is the one by which the law has asked for the motors.
+    following_law: bool,
     thrust_locked: bool,
 }
 
@@ -40,6 +47,7 @@ impl Onboard {
             mixer,
             stock: Stock::new(&mixer.airframe),
             torque: TorqueLoop::new(told),
+            law: None,
             torque_selected: false,
             supervisor: Supervisor::new(
                 !mixer.airframe.brushless || mixer.curve == ThrustCurve::RotorSpeed,
@@ -48,6 +56,7 @@ impl Onboard {
             setpoint: Setpoint::default(),
             setpoint_tick: 0,
             following_torque: false,
+            following_law: false,
             thrust_locked: true,
         }
     }
@@ -67,7 +76,7 @@ impl Onboard {
     }
 
     fn torque_command(&self, setpoint: &Setpoint) -> Option<Command> {
-        Command::decode(setpoint).filter(|_| self.torque_selected)
+        torque::decode(setpoint).filter(|_| self.torque_selected)
     }
 
     pub fn would_lift(&self, setpoint: &Setpoint) -> bool {
@@ -79,7 +88,7 @@ impl Onboard {
 
     pub fn accept(&mut self, tick: u64, setpoint: Setpoint) {
         let command = self.torque_command(&setpoint);
-        self.following_torque = command.is_some();
+        (self.following_torque, self.following_law) = (command.is_some(), false);
         self.torque.accept(&command.unwrap_or_default());
         (self.setpoint, self.setpoint_tick) = (setpoint, tick);
     }
@@ -95,6 +104,24 @@ impl Onboard {
 
     pub fn is_above_idle(&self) -> bool {
         self.commands.iter().any(|&command| command > self.mixer.idle())
+    }
+
+    /// One tick of the law, for an estimate whose velocity has this `variance` (m²/s²). Says whether
+    /// the law has the motors run.
+    pub fn step_law(&mut self, tick: u64, estimate: &TrueState, variance: f64) -> bool {
+        let Some(law) = &mut self.law else { return false };
+        let is_obeyed = self.following_law && self.torque_selected && self.supervisor.can_fly();
+        let command = law.take_command().filter(|_| is_obeyed);
+        command.inspect(|command| self.torque.accept(command));
+        if law.tick(
+            tick,
+            estimate,
+            &Standing { is_obeyed, is_stopped: self.torque.mode() == 0, variance },
+        ) {
+            (self.setpoint, self.setpoint_tick) = (Setpoint::default(), tick);
+            (self.following_torque, self.following_law) = (true, true);
+        }
+        command.is_some_and(|command| command.thrust > 0.0)
     }
 
     /// One tick. `specific_force` is in m/s², in the body frame.

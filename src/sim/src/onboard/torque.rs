@@ -1,6 +1,7 @@
 //! The loop in `firmware/sidestep_loop.c`. The structs mirror its header.
 
 use sidestep_control::Vector;
+use sidestep_onboard::Command;
 use sidestep_pilot::Airframe;
 
 use super::setpoint::Setpoint;
@@ -15,14 +16,6 @@ pub(crate) struct Parameters {
     pub kd: f32,
     pub inertia: [f32; 3],
     pub mass: f32,
-}
-
-#[repr(C)]
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Command {
-    pub thrust: f32,
-    torque: [f32; 3],
-    rates: [f32; 3],
 }
 
 #[repr(C)]
@@ -72,18 +65,16 @@ unsafe extern "C" {
     );
 }
 
-fn single(vector: &Vector) -> [f32; 3] {
+pub(super) fn single(vector: &Vector) -> [f32; 3] {
     [vector.x as f32, vector.y as f32, vector.z as f32]
 }
 
-impl Command {
-    /// The command inside `setpoint`, if it has Sidestep's marker.
-    pub fn decode(setpoint: &Setpoint) -> Option<Self> {
-        let [position, velocity, acceleration] =
-            [&setpoint.position, &setpoint.velocity, &setpoint.acceleration].map(single);
-        let mut command = Self::default();
-        sidestepDecode(&position, &velocity, &acceleration, &mut command).then_some(command)
-    }
+/// The command inside `setpoint`, if it has Sidestep's marker.
+pub(super) fn decode(setpoint: &Setpoint) -> Option<Command> {
+    let [position, velocity, acceleration] =
+        [&setpoint.position, &setpoint.velocity, &setpoint.acceleration].map(single);
+    let mut command = Command::default();
+    sidestepDecode(&position, &velocity, &acceleration, &mut command).then_some(command)
 }
 
 pub(crate) struct TorqueLoop {

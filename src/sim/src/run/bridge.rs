@@ -1,5 +1,6 @@
 //! What a bridge does between the pilot and the vehicle, with the bridges' own [`Watchdog`].
 
+use sidestep_onboard::protocol::Frame;
 use sidestep_pilot::{Actuation, Command, Reason, Settings, Stage, State, Watchdog};
 
 use crate::{Remote, SLOW_TICK, SLOW_TICKS};
@@ -17,13 +18,20 @@ impl Bridge {
         Self { watchdog: has_firmware.then_some(watchdog) }
     }
 
-    pub fn state(&mut self, state: &State) {
-        self.watchdog.iter_mut().for_each(|watchdog| watchdog.state(state));
+    pub fn state(&mut self, state: &State, remote: &Remote) {
+        if let Some(watchdog) = &mut self.watchdog {
+            remote.onboard_report().inspect(|report| watchdog.hear(*report));
+            watchdog.state(state);
+        }
     }
 
-    pub fn command(&mut self, command: &Command, remote: &mut Remote) {
+    /// A vehicle that runs the law is sent the `frames` in place of the `command`.
+    pub fn command(&mut self, command: &Command, frames: &[Frame], remote: &mut Remote) {
         if self.watchdog.as_mut().is_none_or(|watchdog| watchdog.admit(command)) {
-            remote.send(command);
+            match remote.onboard_report() {
+                Some(_) => remote.send_frames(frames),
+                None => remote.send(command),
+            }
         }
     }
 

@@ -174,12 +174,13 @@ impl Flyer {
     fn answer(&mut self, state: &State, world: &mut World<'_>) {
         world.reports[self.vehicle] = Some(*state);
         self.last_heard = world.time();
-        self.bridge.state(state);
+        self.bridge.state(state, &self.remote);
+        self.pilot.hear(self.remote.onboard_report());
         let (surroundings, swarm) = self.sight.surroundings(world);
         let began = Instant::now();
         self.command = self.pilot.step_in(state, &surroundings, &swarm);
         self.step_time = Some(began.elapsed());
-        self.bridge.command(&self.command, &mut self.remote);
+        self.bridge.command(&self.command, &self.pilot.frames(), &mut self.remote);
         if let Some(job) = self.pilot.route_job(&surroundings, &swarm) {
             self.planning.give(job);
         }

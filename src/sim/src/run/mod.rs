@@ -14,7 +14,7 @@ use sidestep_scenario::Scenario;
 use self::flyer::Flyer;
 use self::world::World;
 use crate::gazebo::{Engine, Gazebo, GazeboError, Installation, Launch};
-use crate::{Conditions, TICK};
+use crate::{Conditions, LawWitness, TICK};
 
 /// Ticks between two observations of a vehicle: 100 Hz.
 const OBSERVATION_PERIOD: u32 = 10;
@@ -80,6 +80,12 @@ impl<'a> Run<'a> {
             run.world.cue.inspect(|cue| gazebo.start_path(cue.time + SETTLING as f64 * TICK));
             run.next()
         }))
+    }
+
+    /// Shows `witness` all that goes into the law on the first vehicle, and all that comes out.
+    #[doc(hidden)]
+    pub fn witness_law(&mut self, witness: LawWitness) {
+        self.flyers[0].remote.witness_law(witness);
     }
 
     /// Flies to the end, and scores each vehicle as its record would.

@@ -33,6 +33,8 @@ pub struct VehicleOptions {
     pub protocol: Protocol,
     /// Whether the firmware has the controller in `firmware/`.
     pub torque_controller: bool,
+    /// Whether that has the law in it, for `command: onboard`.
+    pub onboard_law: bool,
     /// The nominal vehicle.
     pub airframe: Airframe,
     /// What measures its position, until a client sends it one.
@@ -56,6 +58,7 @@ impl Default for VehicleOptions {
         Self {
             protocol: Protocol::Current,
             torque_controller: false,
+            onboard_law: false,
             airframe: Airframe::CF21,
             source: PositionSource::default(),
             estimate_errors: None,
@@ -124,6 +127,7 @@ impl VirtualCrazyflie {
         if let Some(log) = &options.estimate_errors {
             crazyflie.estimator.imposed = Some(Imposed::logged(log.clone()));
         }
+        crazyflie.onboard.law = options.onboard_law.then(Box::default);
         Self {
             device: Device::new(crazyflie, protocol, options.torque_controller),
             radio: Radio::new(is_old, &conditions, seed),

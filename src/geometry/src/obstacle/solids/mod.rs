@@ -13,13 +13,14 @@ use std::sync::Arc;
 
 pub(super) use item::Item;
 use nalgebra::Matrix3;
-use search::{Branch, Distance, Estimate, Hit, Nearest, Question, Walk};
+use search::{Branch, Distance, Estimate, Hit, ITEM, Nearest, Question, Walk};
 use sidestep_control::{Attitude, Ball, Sharpness, SmoothSum, Vector, VectorJet};
 pub use sketch::Sketch;
 pub use solid::Solid;
 
 use super::block::{FAR, is_near};
 use super::instructions::Instructions;
+use super::intrusion::{Intrusion, View};
 use super::tree::Bounds;
 
 #[derive(Clone, Debug)]
@@ -116,6 +117,28 @@ impl Solids {
         let valid = reach >= 0.0 && is_near(point);
         let least = valid.then(|| self.ask(instructions, Estimate::new(point, reach)).least)?;
         (least <= reach.min(FAR / 4.0).powi(2)).then(|| least.sqrt() - self.margin)
+    }
+
+    /// Puts its items to `intrusion`.
+    pub fn intrude(&self, intrusion: &mut Intrusion, view: View) {
+        if let Some(root) = self.branches.first() {
+            self.intrude_from(root, intrusion, View { growth: view.growth + self.margin, ..view });
+        }
+    }
+
+    fn intrude_from(&self, branch: &Branch, intrusion: &mut Intrusion, view: View) {
+        intrusion.boxes(&branch.boxes, &branch.axes, view, |intrusion, lane| {
+            let child = branch.children[lane];
+            if child & ITEM == 0 {
+                return self.intrude_from(&self.branches[child as usize], intrusion, view);
+            }
+            match &self.items[(child & !ITEM) as usize] {
+                Item::Solid(solid) => intrusion.solid(solid, view),
+                Item::Nested(cloud, position) => {
+                    cloud.intrude(intrusion, View { center: view.center - position, ..view });
+                }
+            }
+        });
     }
 
     /// The least of the items' distances from `point`, in m; negative inside one.

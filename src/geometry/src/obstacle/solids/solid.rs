@@ -113,6 +113,26 @@ impl Solid {
         Bounds::EMPTY.with(&(center - reach)).with(&(center + reach))
     }
 
+    /// The least that any of its points lies along the unit `direction`, in m.
+    pub(in crate::obstacle) fn least_along(&self, direction: &Vector) -> f64 {
+        let (shape, center, rotation) = match self.form() {
+            Form::Triangle(corners) => {
+                return corners.iter().map(|it| direction.dot(it)).fold(f64::INFINITY, f64::min);
+            }
+            Form::Turned(shape, center, rotation) => (shape, center, rotation),
+        };
+        let local = rotation.inverse_transform_vector(direction).abs();
+        let reach = match shape {
+            Shape::Sphere { radius } => radius,
+            Shape::Box { size } => local.dot(&size) / 2.0,
+            Shape::Cylinder { radius, height } => {
+                local.xy().norm() * radius + local.z * height / 2.0
+            }
+            Shape::Cloud(_) => f64::INFINITY,
+        };
+        direction.dot(center) - reach
+    }
+
     /// From `point` to the surface, in m; negative inside.
     #[inline]
     pub fn distance(&self, point: &Vector) -> f64 {
@@ -126,7 +146,7 @@ impl Solid {
 
     /// Its nearest point to `point`, which is `point` itself, to the last bit, inside it.
     #[inline]
-    pub(super) fn nearest(&self, point: &Vector) -> Vector {
+    pub(in crate::obstacle) fn nearest(&self, point: &Vector) -> Vector {
         let (shape, center, rotation) = match self.form() {
             Form::Triangle(corners) => return triangle::nearest(corners, point),
             Form::Turned(shape, center, rotation) => (shape, center, rotation),

@@ -6,7 +6,7 @@ use r2r::Publisher;
 use r2r::std_msgs::msg::{Header, String as Text};
 use sidestep_nodes::{Clock, Failure, Inbox, Interrupt, Node, convert, msg, qos};
 use sidestep_pilot::{
-    Command, Outcome, Phase, Pilot, Reason, Request, Settings, State, Status, Swarm,
+    Command, Frames, Outcome, Phase, Pilot, Reason, Request, Settings, State, Status, Swarm,
 };
 use sidestep_record::{Event, Sample};
 use sidestep_scenario::Scenario;
@@ -122,7 +122,8 @@ impl Flight {
             self.intents.receive();
             self.routes.answer(&mut self.pilot);
             self.pilot.set_team_time(self.team.time(&self.pilot.status()));
-            if let Some((header, state)) = state {
+            if let Some((header, state, report)) = state {
+                self.pilot.hear(report);
                 self.step(header, state);
             }
             services.answer(|request| self.obey(request));
@@ -158,7 +159,7 @@ impl Flight {
         let began = Instant::now();
         let command = self.pilot.step_in(&state, &surroundings, &swarm);
         let step_time = Some(began.elapsed());
-        send(&self.commands, header, &command);
+        send(&self.commands, header, &command, &self.pilot.frames());
         self.routes.ask(&mut self.pilot, &surroundings, &swarm);
         self.intents.send(&self.pilot, state.time);
         let status = self.pilot.status();
@@ -200,6 +201,7 @@ impl Flight {
                 &self.commands,
                 Header::default(),
                 &Command { answers: state.time, ..Command::default() },
+                &Frames::new(),
             );
         }
         Ok(())
@@ -322,7 +324,7 @@ impl Flight {
     }
 }
 
-fn send(commands: &Publisher<msg::Command>, header: Header, command: &Command) {
+fn send(commands: &Publisher<msg::Command>, header: Header, command: &Command, frames: &Frames) {
     // To the bridge this is a late command, and it has a failsafe for those.
-    let _ = commands.publish(&convert::command_message(header, command));
+    let _ = commands.publish(&convert::command_message(header, command, frames));
 }

@@ -60,6 +60,7 @@ fn fly(node: &mut Node) -> Result<(), Failure> {
     let mut settings = scenario.flights[vehicle].settings.clone();
     settings.actuation =
         if reference { Actuation::Reference } else { scenario.flights[vehicle].command };
+    settings.is_onboard &= !reference;
     let folder = Some(PathBuf::from(&out)).filter(|_| !out.is_empty());
     let existing = if force { Existing::Replace } else { Existing::Refuse };
     let destination =

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use r2r::std_msgs::msg::Header;
 use sidestep_link::Timebase;
 use sidestep_nodes::{Failure, Inbox, Node, convert, msg, qos};
+use sidestep_onboard::protocol::Report;
 use sidestep_pilot::State;
 
 /// The longest wait for a message, so that signals and timeouts are seen without any.
@@ -34,7 +35,7 @@ impl States {
 
     /// Spins the node, and gives the newest state if one came. One that is not finite, or no later
     /// than the last, counts as lost.
-    pub fn wait(&mut self, node: &mut Node) -> Option<(Header, State)> {
+    pub fn wait(&mut self, node: &mut Node) -> Option<(Header, State, Option<Report>)> {
         node.spin(TICK);
         let mut message = self.inbox.take_latest()?;
         // After a stall of the whole process, DDS delivers what it has missed one by one.
@@ -51,7 +52,8 @@ impl States {
         }
         let stamp = convert::seconds(&message.header.stamp);
         self.last = Some(Arrival { state, stamp, at: self.timebase.now() });
-        Some((message.header, state))
+        let report = convert::report(&message);
+        Some((message.header, state, report))
     }
 
     fn is_backlog(&self, message: &msg::State) -> bool {

@@ -16,7 +16,9 @@ pub enum Refusal {
          other way round: pass backend:={running}"
     )]
     OtherBackend { given: Backend, running: Backend },
-    #[error("Crazyswarm2 has no topic for torque: set `command: rates` in the scenario")]
+    #[error(
+        "Crazyswarm2 has no topic for `torque` or `onboard`: set `command: rates` in the scenario"
+    )]
     Torque,
     #[error("cannot read {}: {cause}", file.display())]
     Unreadable { file: PathBuf, cause: String },

@@ -174,7 +174,7 @@ impl Session {
             self.relay.notified();
         }
         match self.receive() {
-            Ok(Some(state)) => self.topics.state(&state),
+            Ok(Some(state)) => self.topics.state(&state, None),
             // In the air, a message that cannot be read counts as lost.
             Err(refusal) if self.relay.is_closed() => return Err(refusal),
             _ => {}

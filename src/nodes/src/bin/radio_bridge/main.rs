@@ -29,6 +29,7 @@ fn relay(node: &mut Node) -> Result<(), Failure> {
     let mut options = Options::new(flight.settings.airframe, flight.command, scenario.state_rate);
     options.pads = flight.settings.pads.to_vec().leak();
     options.positioning = flight.settings.positioning;
+    options.is_onboard = flight.settings.is_onboard;
     options.lockstep = Some(node.clock().timebase()).filter(|_| node.clock().is_lockstep());
     if options.lockstep.is_some() && !uri.to_string().starts_with("udp://") {
         return Err(Failure::refused(

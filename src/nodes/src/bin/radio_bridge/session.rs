@@ -63,9 +63,12 @@ impl Session {
                     (leave_at, has_stopped) = (Some(self.timebase.now() + LINGER), true);
                 }
                 Some(message) = self.commands.latest() => {
-                    convert::command(&message).inspect(|command| bridge.command(command));
+                    let frames = convert::frames(&message);
+                    convert::command(&message).inspect(|it| bridge.command_with(it, frames));
                 }
-                state = bridge.state() => self.topics.state(&self.poses.check(state)),
+                state = bridge.state() => {
+                    self.topics.state(&self.poses.check(state), bridge.onboard_report());
+                }
                 // While the bridge holds or lands, zero thrust alone does not stop the motors.
                 Some(status) = self.statuses.latest() => {
                     if status.outcome == Reason::Stopped.name() && !bridge.is_at_rest() {

@@ -52,7 +52,7 @@ pub(super) fn scenario() -> Kind {
         Key::optional("name", Kind::Text, "The report's title. By default, the file's name."),
         vehicle().or("cf21"),
         positioning().or("mocap"),
-        Key::optional("command", choice(&["rates", "torque"]), "`rates` flies stock firmware; `torque` needs Sidestep's controller flashed.").or("rates"),
+        Key::optional("command", choice(&["rates", "torque", "onboard"]), "`rates` flies stock firmware; `torque` needs Sidestep's controller flashed; `onboard` needs that with the law in it, and keeps the distance without the radio.").or("rates"),
         Key::optional("law", choice(&["hardened", "published"]), "`published` is the paper's law, for comparison: it does not keep the distance.").or("hardened"),
         Key::optional("state_rate", number(100.0, 500.0, "Hz"), "How often the vehicle sends its state.").or(100),
         start(),

@@ -1,0 +1,286 @@
+//! The hardened safety filter: the paper's barrier on every obstacle point at once, with the
+//! fence, the floor and the vehicle's limits in the same program.
+
+use super::barrier::{Approach, Tier};
+use super::program::Program;
+use super::{
+    Dynamics, Ellipsoid, Envelope, Input, Length, Motion, Obstacle, Real, Vector, VectorJet,
+};
+
+/// The most times that the filter looks for a violated barrier and solves again.
+const MOST_ROUNDS: usize = 6;
+/// The most walls that meet in a corner.
+const MOST_WALLS: usize = 3;
+/// Two barriers whose normals have a greater cosine than this are of one wall.
+const SAME_WALL: Real = 0.95;
+/// A barrier that falls short by less than this, in m of look-ahead, counts as met.
+const TOLERANCE: Real = 5e-4;
+/// One that falls short by more than this has given way to another, or to a limit.
+const CONFLICT: Real = 2e-3;
+/// The weights of the usual barriers and of the last resort.
+const WEIGHTS: [Real; 2] = [1e3, 3e4];
+/// The last resort's α and margin, over the usual ones.
+const LAST_RESORT: [Real; 2] = [1.6, 0.6];
+/// The downwash's α over the usual one, and its weight: it gives way to the distance.
+const DOWNWASH: [Real; 2] = [1.2, 50.0];
+
+/// The hardened filter's parameters.
+#[derive(Clone, Copy, Debug)]
+pub struct HardenedFilter {
+    /// The distance that is promised, in m.
+    pub distance: Real,
+    /// What is kept beyond `distance` and inside `bounds`, for errors of the model, in m.
+    pub margin: Real,
+    /// Every α, in 1/s.
+    pub alpha: Real,
+    /// The corners of the box to stay in, in m. A side at infinity is open.
+    pub bounds: [Vector; 2],
+    /// `None` for a vehicle without limits.
+    pub envelope: Option<Envelope>,
+}
+
+/// The hardened filter at one state.
+#[derive(Clone, Copy, Debug)]
+pub struct HardenedDecision {
+    /// The input nearest to the nominal one, by snap, that keeps limits and barriers.
+    pub input: Input,
+    /// Whether an obstacle or a bound changed it.
+    pub active: bool,
+}
+
+impl HardenedFilter {
+    /// Corrects `nominal`, leaving its yaw acceleration alone.
+    pub fn apply<O: Obstacle>(
+        &self,
+        dynamics: &Dynamics,
+        motion: &Motion,
+        nominal: &Input,
+        obstacles: impl Iterator<Item = O> + Clone,
+    ) -> HardenedDecision {
+        self.apply_among(dynamics, motion, nominal, obstacles, core::iter::empty())
+    }
+
+    /// The same, keeping out of `downwash` too where the obstacles let it. That has the margin in it.
+    pub fn apply_among<O: Obstacle>(
+        &self,
+        dynamics: &Dynamics,
+        motion: &Motion,
+        nominal: &Input,
+        obstacles: impl Iterator<Item = O> + Clone,
+        downwash: impl Iterator<Item = Ellipsoid>,
+    ) -> HardenedDecision {
+        let turning = dynamics.angular_acceleration(motion, &nominal.torque);
+        let snap = dynamics.snap_by(motion, &turning, nominal.thrust_acceleration);
+        let position = dynamics.position_jet(motion);
+        match self.correct(dynamics, motion, (position, snap), obstacles, downwash) {
+            Some((snap, active)) => {
+                HardenedDecision { input: dynamics.input_for(motion, &snap, turning.z), active }
+            }
+            None => HardenedDecision { input: *nominal, active: false },
+        }
+    }
+
+    /// [`Self::apply_among`] for the `position` of `motion` and a nominal `snap` (m/s⁴). Gives the
+    /// snap to fly in its place, and whether an obstacle or a bound changed it; or `None` if it meets
+    /// everything.
+    #[inline(always)]
+    pub fn correct<O: Obstacle>(
+        &self,
+        dynamics: &Dynamics,
+        motion: &Motion,
+        (position, mut snap): (VectorJet<4>, Vector),
+        obstacles: impl Iterator<Item = O> + Clone,
+        downwash: impl Iterator<Item = Ellipsoid>,
+    ) -> Option<(Vector, bool)> {
+        let mut program = Program::new(snap);
+        let usual = Tier { alpha: self.alpha, margin: self.margin, weight: WEIGHTS[0] };
+        let wake = Tier { alpha: DOWNWASH[0] * self.alpha, weight: DOWNWASH[1], ..usual };
+        for barrier in downwash.filter_map(|ellipsoid| ellipsoid.barrier(position, wake)) {
+            program.add(barrier, &snap);
+        }
+        self.add_recoveries(usual, &mut program, position, obstacles.clone(), &snap);
+
+        // Mostly the nominal input meets everything, and then the limits need not be stored.
+        let mut is_met = program.constraints().all(|barrier| barrier.is_met(&snap));
+        if let Some(envelope) = &self.envelope {
+            is_met &= envelope.admits(dynamics, motion, position, self.alpha, &snap);
+        }
+        is_met &= self.is_in_bounds(usual, position, &snap);
+        if is_met && !self.add_violations(usual, &mut program, position, obstacles.clone(), &snap) {
+            return None;
+        }
+
+        if let Some(envelope) = &self.envelope {
+            program.add_all(envelope.input_limits(dynamics, motion), &snap);
+            program.add_all(envelope.tilt_limits(dynamics, motion), &snap);
+            program.add_all(envelope.speed_limits(position, self.alpha), &snap);
+        }
+        let rounds = MOST_ROUNDS - usize::from(is_met);
+        snap = self.keep(usual, rounds, &mut program, position, obstacles.clone(), snap);
+        let barriers = program.constraints().filter(|c| c.weight == usual.weight);
+        let shortfall = barriers.map(|barrier| barrier.shortfall(&snap)).fold(0.0, Real::max);
+        // Barriers that conflict share the shortfall, though one may have room to spare. Sharper
+        // ones conflict only where the room has really run out.
+        if shortfall > CONFLICT * usual.stiffness() && !program.is_spent() {
+            let (alpha, margin) = (LAST_RESORT[0] * self.alpha, LAST_RESORT[1] * self.margin);
+            let last_resort = Tier { alpha, margin, weight: WEIGHTS[1] };
+            self.add_recoveries(last_resort, &mut program, position, obstacles.clone(), &snap);
+            snap = self.keep(last_resort, MOST_ROUNDS, &mut program, position, obstacles, snap);
+        }
+        Some((snap, shortfall > 0.0))
+    }
+
+    /// Adds to `program` the bounds of `tier`, and in so many `rounds` at most the barriers that
+    /// matter. Gives its solution.
+    fn keep<O: Obstacle>(
+        &self,
+        tier: Tier,
+        rounds: usize,
+        program: &mut Program,
+        position: VectorJet<4>,
+        obstacles: impl Iterator<Item = O> + Clone,
+        mut snap: Vector,
+    ) -> Vector {
+        self.add_bounds(tier, program, position, &snap);
+        snap = program.solve(snap);
+        for _ in 0..rounds {
+            if program.is_spent()
+                || !self.add_violations(tier, program, position, obstacles.clone(), &snap)
+            {
+                break;
+            }
+            snap = program.solve(snap);
+        }
+        snap
+    }
+
+    /// Whether `snap` (m/s⁴) keeps the look-ahead point the margin inside the box. It then meets
+    /// every barrier of [`Self::add_bounds`].
+    #[inline(always)]
+    fn is_in_bounds(&self, tier: Tier, position: VectorJet<4>, snap: &Vector) -> bool {
+        let ahead = Approach::new(position, Vector::zeros(), tier).look_ahead(4, snap, 0.0).point;
+        let [least, most] = self.bounds;
+        (0..3).all(|axis| {
+            ahead[axis] - least[axis] >= tier.margin && most[axis] - ahead[axis] >= tier.margin
+        })
+    }
+
+    fn add_bounds(&self, tier: Tier, program: &mut Program, position: VectorJet<4>, snap: &Vector) {
+        let approach = Approach::new(position, Vector::zeros(), tier);
+        for (corner, inward) in self.bounds.iter().zip([1.0, -1.0]) {
+            for axis in 0..3 {
+                if corner[axis].is_finite() {
+                    // From outside, a bound pulls no harder than at its edge, lest it outweigh an obstacle.
+                    let edge = (inward * corner[axis]).min(inward * approach.position[axis]);
+                    let normal = Vector::ith(axis, inward);
+                    program.add(approach.plane_barrier(normal, edge + tier.margin), snap);
+                }
+            }
+        }
+    }
+
+    /// [`Self::add_recovery`] for each of `obstacles`.
+    #[inline(always)]
+    fn add_recoveries<O: Obstacle>(
+        &self,
+        tier: Tier,
+        program: &mut Program,
+        position: VectorJet<4>,
+        obstacles: impl Iterator<Item = O>,
+        snap: &Vector,
+    ) {
+        for obstacle in obstacles {
+            let approach = Approach::new(position, obstacle.velocity(), tier);
+            self.add_recovery(program, &approach, &obstacle, snap);
+        }
+    }
+
+    /// [`Self::add_violated`] for each of `obstacles`. Says if there was any.
+    #[inline(always)]
+    fn add_violations<O: Obstacle>(
+        &self,
+        tier: Tier,
+        program: &mut Program,
+        position: VectorJet<4>,
+        obstacles: impl Iterator<Item = O>,
+        snap: &Vector,
+    ) -> bool {
+        let mut violated = false;
+        for obstacle in obstacles {
+            let approach = Approach::new(position, obstacle.velocity(), tier);
+            violated |= self.add_violated(program, &approach, &obstacle, snap);
+        }
+        violated
+    }
+
+    /// ψ₄ ≥ 0 is safe only while the lower ψ are not negative. A new obstacle, a gust or a start
+    /// inside the distance can make them so.
+    #[inline(always)]
+    fn add_recovery(
+        &self,
+        program: &mut Program,
+        approach: &Approach,
+        obstacle: &impl Obstacle,
+        snap: &Vector,
+    ) {
+        // The two look-ahead points lie close together, so one query mostly answers for both.
+        let look_ahead = |order| approach.look_ahead(order, snap, self.distance);
+        let [near, far] = [look_ahead(1), look_ahead(2)];
+        let both = near.reach + (far.point - near.point).length();
+        let Some(second) = obstacle.nearest(&far.point, far.reach.max(both)) else { return };
+        let first = (second.distance(&far.point) <= both)
+            .then(|| obstacle.nearest(&near.point, near.reach))
+            .flatten();
+        let distance = self.distance + approach.tier.margin;
+        let walls = if obstacle.has_corners() { MOST_WALLS } else { 1 };
+        for (order, mut ahead, mut ball) in [(1, near, first), (2, far, Some(second))] {
+            let mut normals = [Vector::zeros(); MOST_WALLS];
+            for wall in 0..walls {
+                let threat = ball.filter(|ball| approach.psi(order, ball, self.distance) < 0.0);
+                let Some(threat) = threat else { break };
+                let Some(barrier) = approach.recovery_barrier(&threat, distance) else { break };
+                if normals.iter().any(|normal| normal.dot(&barrier.normal) > SAME_WALL) {
+                    break;
+                }
+                program.add(barrier, snap);
+                normals[wall] = barrier.normal;
+                // In a corner the nearest wall hides the next, which is found from clear of it.
+                if wall + 1 < walls {
+                    let height = barrier.normal.dot(&(ahead.point - threat.center)) - threat.radius;
+                    let lift = (ahead.reach - height).max(0.0);
+                    ahead.point += barrier.normal * lift;
+                    ball = obstacle.nearest(&ahead.point, ahead.reach + lift);
+                }
+            }
+        }
+    }
+
+    /// Adds the barrier of `obstacle` that `snap` violates most, and says if there was one.
+    #[inline(always)]
+    fn add_violated(
+        &self,
+        program: &mut Program,
+        approach: &Approach,
+        obstacle: &impl Obstacle,
+        snap: &Vector,
+    ) -> bool {
+        let distance = self.distance + approach.tier.margin;
+        let ahead = approach.look_ahead(4, snap, distance);
+        let nearest = obstacle.nearest(&ahead.point, ahead.reach);
+        let Some(barrier) = nearest.and_then(|ball| approach.ball_barrier(&ball, distance)) else {
+            return false;
+        };
+        let tolerance = TOLERANCE * approach.tier.stiffness();
+        // One that is in the program already, and falls short, has given way to a limit.
+        let known = program.constraints().any(|other| {
+            other.weight >= barrier.weight
+                && (other.normal - barrier.normal).norm_squared() < 1e-6
+                && other.least > barrier.least - tolerance
+        });
+        let violated = barrier.shortfall(snap) > tolerance && !known;
+        if violated {
+            program.add(barrier, snap);
+        }
+        violated
+    }
+}

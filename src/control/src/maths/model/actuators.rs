@@ -1,0 +1,127 @@
+//! A model of the motors and of the onboard rate loop, and its inverse.
+//!
+//! It is driven by the commands alone. Closing the law's rate loop on a delayed gyro, round an
+//! onboard loop that is lightly damped already, makes it ring.
+
+use nalgebra::Vector2;
+
+use super::{Craft, RateLoop, Real, Vector, exp};
+
+/// The time constant with which the angular acceleration is made to follow the law's, in s. Hurrying
+/// the motors by more than four times would spend their range on noise.
+pub fn turning_lag(motor_lag: Real) -> Real {
+    (motor_lag / 4.0).max(0.025)
+}
+
+/// What the onboard loop is asked for.
+#[derive(Clone, Copy, Default)]
+pub struct Demand {
+    /// Nominal, in N.
+    pub thrust: Real,
+    /// In rad/s.
+    pub rates: Vector,
+    /// Nominal torque over inertia for roll and pitch, in rad/s².
+    pub feed_forward: Vector2<Real>,
+}
+
+/// The motors and the rate loop at one instant.
+#[derive(Clone, Copy)]
+pub struct Actuators {
+    /// Nominal, in N.
+    pub thrust: Real,
+    /// In rad/s.
+    pub rates: Vector,
+    /// Of roll and pitch, in rad/s².
+    pub turning: Vector2<Real>,
+    /// What the air adds to that, in rad/s². The onboard loop works against it.
+    pub load: Vector2<Real>,
+    integral: Vector2<Real>,
+    gains: RateLoop,
+    lag: Real,
+    /// The nominal angular acceleration of the motors' whole range, in rad/s².
+    authority: Real,
+    /// Of all four motors, in N.
+    full_thrust: Real,
+}
+
+impl Actuators {
+    /// Settled at a nominal `thrust`, in N.
+    pub fn new(craft: &Craft, thrust: Real) -> Self {
+        Self {
+            thrust,
+            rates: Vector::zeros(),
+            turning: Vector2::zeros(),
+            load: Vector2::zeros(),
+            integral: Vector2::zeros(),
+            gains: craft.rate_loop,
+            lag: craft.lag(),
+            authority: craft.authority,
+            full_thrust: craft.full_thrust,
+        }
+    }
+
+    /// Moves on by a short `step` (s), by the midpoint rule. `gain` is true thrust over nominal.
+    #[inline(always)]
+    pub fn advance(&mut self, demand: &Demand, gain: Real, step: Real) {
+        let middle = self.moved(self, demand, gain, step / 2.0);
+        *self = self.moved(&middle, demand, gain, step);
+    }
+
+    /// `self`, moved for `step` at the rates that hold `at` another state.
+    #[inline(always)]
+    fn moved(&self, at: &Self, demand: &Demand, gain: Real, step: Real) -> Self {
+        let RateLoop { proportional, integral, derivative } = self.gains;
+        let (asked, rates) = (demand.rates.xy(), at.rates.xy());
+        // What the loop asks of the motors, less what they give. The terms of `at` come in last.
+        let steady = (demand.feed_forward + asked * proportional) * gain + self.load;
+        let feedback = rates * (proportional * gain) + at.turning * (1.0 + derivative * gain);
+        let shortfall = steady + at.integral * gain - feedback;
+        Self {
+            thrust: self.thrust + at.thrust_rate(demand) * step,
+            rates: (self.rates.xy() + at.turning * step).push(demand.rates.z),
+            turning: self.turning + shortfall * (step * (1.0 / self.lag)),
+            integral: self.integral + (asked - rates) * (integral * step),
+            ..*self
+        }
+    }
+
+    /// In N/s.
+    #[inline]
+    pub fn thrust_rate(&self, demand: &Demand) -> Real {
+        (demand.thrust - self.thrust) * (1.0 / self.lag)
+    }
+
+    /// The thrust to ask for so that its rate is `rate` (N/s) after `interval` (s).
+    #[inline]
+    pub fn thrust_for(&self, rate: Real, interval: Real) -> Real {
+        self.thrust + rate * self.lag * exp(interval / self.lag)
+    }
+
+    /// The roll and pitch rates, and the feed-forward, that bring on the angular acceleration
+    /// `wanted` (rad/s²) when they stand for `interval` (s).
+    #[inline]
+    pub fn turning_for(
+        &self,
+        wanted: Vector2<Real>,
+        gain: Real,
+        interval: Real,
+    ) -> [Vector2<Real>; 2] {
+        /// Of a motor's full thrust, for each of roll and pitch.
+        const TORQUE_SHARES: [Real; 2] = [0.04, 0.14];
+        // The firmware pays for torque with thrust, so the two axes share what the thrust leaves.
+        let left = (1.0 - self.thrust / self.full_thrust) / 2.0;
+        let most = self.authority * left.clamp(TORQUE_SHARES[0], TORQUE_SHARES[1]);
+        let (haste, per_gain) = (self.lag / turning_lag(self.lag), 1.0 / gain);
+        let lead = (self.turning + (wanted - self.turning) * haste) * per_gain;
+        let lead = lead.map(|value| value.min(most).max(-most));
+        let mean = self.turning + (lead * gain - self.turning) * (interval / 2.0 / self.lag);
+        let rates = self.rates.xy() + self.turning * (interval / 2.0);
+        [rates, lead + mean * self.gains.derivative - self.integral - self.load * per_gain]
+    }
+
+    /// The rate error that stands in for `feed_forward` in a loop that takes none, in rad/s.
+    #[inline]
+    pub fn as_rate_error(&self, feed_forward: Vector2<Real>) -> Vector2<Real> {
+        feed_forward / self.gains.proportional
+    }
+}

@@ -1,0 +1,61 @@
+//! Notices when a vehicle whose thrust rises at a known rate leaves the floor.
+
+use super::spool::{FIRST_THRUST, THRUST_RATE};
+use super::{GRAVITY, Measured, Real, sqrt};
+
+/// A vehicle that has risen this far, in m, and climbs this fast, in m/s, has lifted.
+const RISE: Real = 0.0005;
+const CLIMB: Real = 0.04;
+/// So has one that climbs this many times as fast, whatever its height reads.
+const FELT_CLIMB: Real = 1.5;
+/// So has one that skims the floor: this far, in m, and this fast, in m/s.
+const SKIM: Real = 0.01;
+const SKIM_SPEED: Real = 0.15;
+/// One that has sunk this far, in m, and sinks this fast, in m/s, was never on the floor.
+const DROP: Real = 0.01;
+const FALL: Real = 0.15;
+/// A position that is wrong by 1 m takes its velocity with it by this much, in m/s.
+const CLIMB_PER_ERROR: Real = 2.0;
+
+/// Watches one start.
+#[derive(Clone, Copy)]
+pub struct LiftOff {
+    first: Measured,
+    /// At the last state, in m/s.
+    climb: Real,
+    /// The most that the position is wrong, in m.
+    stated_error: Real,
+}
+
+impl LiftOff {
+    /// For a vehicle that stands at `state`, with a position wrong by up to `stated_error` (m).
+    pub fn new(state: &Measured, stated_error: Real) -> Self {
+        Self { first: *state, climb: state.velocity.z, stated_error }
+    }
+
+    /// About the true thrust over the nominal thrust, once the vehicle has lifted. The motors should
+    /// be giving a `share` of the weight at `state`.
+    pub fn gain(&mut self, state: &Measured, share: Real) -> Option<Real> {
+        let (rise, climb) = (state.position.z - self.first.position.z, state.velocity.z);
+        let before = core::mem::replace(&mut self.climb, climb);
+        let doubt = CLIMB_PER_ERROR * self.stated_error;
+        let least = CLIMB.max(doubt);
+        // One state alone may be noise, or a step of the position.
+        let climbs = rise > RISE && climb > least && before > least / 2.0;
+        // The rate comes from the accelerometer too, and shows a climb that a wrong source hides.
+        let climbs = climbs || before.min(climb) > FELT_CLIMB * least;
+        let moved = sqrt((state.position - self.first.position).xy().norm_squared());
+        let speed = sqrt(state.velocity.xy().norm_squared());
+        let skims = moved > SKIM + self.stated_error && speed > SKIM_SPEED + doubt;
+        // Where the source's axes are wrong, the firmware's velocity follows neither it nor the climb.
+        if share > FIRST_THRUST && (skims || moved > SKIM + 2.0 * self.stated_error) {
+            return Some(1.0 / share);
+        }
+        if share > FIRST_THRUST && climbs {
+            // The climb rate gives the acceleration, since the thrust rises at a known rate.
+            let jerk = GRAVITY * THRUST_RATE / share;
+            return Some((1.0 + sqrt(2.0 * jerk * climb) / GRAVITY) / share);
+        }
+        (climb < -FALL - doubt && rise < -DROP - self.stated_error).then_some(0.9)
+    }
+}

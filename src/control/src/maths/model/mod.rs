@@ -1,0 +1,71 @@
+//! What is believed of the vehicle, and how the law's input becomes a command. The offboard pilot
+//! predicts across the link with it, and the onboard one has no link to predict across.
+
+mod actuators;
+mod craft;
+mod estimator;
+mod lift_off;
+pub(crate) mod margin;
+mod moments;
+pub(crate) mod noise;
+mod observer;
+mod spool;
+mod touchdown;
+
+pub use self::actuators::{Actuators, Demand};
+pub use self::craft::{Craft, RateLoop};
+pub use self::estimator::{GAIN_RANGE, Mean};
+pub use self::lift_off::LiftOff;
+pub use self::margin::Lateness;
+pub use self::observer::Observer;
+pub use self::spool::{Lift, Spool};
+pub use self::touchdown::{Feedback, Touchdown};
+use super::{
+    Attitude, Decision, Dynamics, Envelope, GRAVITY, IS_SINGLE, Jet, Length, Motion, Real, Vector,
+    VectorJet, body_axes, body_up, exp, sqrt, yaw,
+};
+
+/// The firmware's estimate at one instant.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Measured {
+    /// In m, in the world frame.
+    pub position: Vector,
+    /// In m/s, in the world frame.
+    pub velocity: Vector,
+    /// From the body to the world.
+    pub attitude: Attitude,
+    /// In rad/s, in the body frame.
+    pub body_rates: Vector,
+}
+
+/// The vehicle as it will be when the next command takes effect.
+#[derive(Clone, Copy, Debug)]
+pub struct Belief {
+    /// Its state.
+    pub motion: Motion,
+    /// That of `motion`, in m.
+    pub position: VectorJet<4>,
+    /// That of `motion`, in rad.
+    pub yaw: Jet<2>,
+    /// With the drag and the disturbance.
+    pub dynamics: Dynamics,
+    /// How far `motion` is ahead of the last state, in s.
+    pub lead: Real,
+    /// `None` for a vehicle without limits.
+    pub envelope: Option<Envelope>,
+    /// How far the true position may stray from `motion`, in m.
+    pub margin: Real,
+    /// The share of its bandwidth that the law may use on this link.
+    pub agility: Real,
+    /// True thrust over nominal thrust.
+    pub thrust_gain: Real,
+}
+
+/// The fewest steps of `longest` or less that cover `length`, from one to `most`.
+///
+/// They are few, and mostly as many as the last time. So the processor guesses the count, where it
+/// would have to wait for a quotient.
+#[inline]
+pub fn steps_over(length: Real, longest: Real, most: u32) -> u32 {
+    (1..most).find(|&steps| length <= steps as Real * longest).unwrap_or(most)
+}

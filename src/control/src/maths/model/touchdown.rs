@@ -1,0 +1,90 @@
+//! Notices when a vehicle that is told to sink stands, or is held up.
+
+use super::Real;
+
+/// The height over the ground at which the motors stop, in m.
+const CUT_HEIGHT: Real = 0.005;
+/// A vehicle that is told to sink and does not for this long stands on something, or is held up by
+/// the filter, in s.
+const STANDING_TIME: Real = 0.8;
+/// Below this height over the ground it is the floor, whatever the filter does, in m.
+const FLOOR_HEIGHT: Real = 0.08;
+/// Near the floor, thrust that seems this many times as strong as at the start of the descent has
+/// the floor's help. That shows sooner than the standing does, and with any position. Motors that
+/// run on would tip the vehicle over.
+const BORNE: Real = 1.2;
+/// How near, beyond the position's error, in m.
+const BORNE_HEIGHT: Real = 0.12;
+/// The time constant with which the rate of descent is averaged, in s.
+const SINK_LAG: Real = 0.15;
+
+/// What the last step showed.
+#[derive(Clone, Copy, Default)]
+pub struct Feedback {
+    /// The vertical velocity that was asked for, in m/s.
+    pub climb: Real,
+    /// Whether the filter changed the command.
+    pub filtered: bool,
+    /// True thrust over nominal thrust, as it seems.
+    pub thrust_gain: Real,
+}
+
+/// Watches one landing. Heights are over the ground, in m, and may be wrong by a `doubt`.
+#[derive(Clone, Copy, Default)]
+pub struct Touchdown {
+    /// The vertical velocity of late, in m/s.
+    climb: Real,
+    /// The thrust gain when the descent began, and now.
+    thrust_gains: [Real; 2],
+    /// For how long it has not sunk, and for how much of that the filter has acted, in s.
+    still: [Real; 2],
+}
+
+impl Touchdown {
+    /// The speed of the last descent, in m/s.
+    pub const SINK: Real = 0.3;
+
+    /// Takes in the vertical velocity `climb` (m/s) after `elapsed` (s), and whether the last
+    /// descent `has_begun`.
+    #[inline]
+    pub fn observe(&mut self, climb: Real, feedback: Feedback, elapsed: Real, has_begun: bool) {
+        let sinking = feedback.climb < -Self::SINK / 2.0;
+        self.climb += (climb - self.climb) * elapsed / (SINK_LAG + elapsed);
+        self.thrust_gains[1] = feedback.thrust_gain;
+        if !has_begun {
+            self.thrust_gains[0] = feedback.thrust_gain;
+        }
+        let [still, filtered] = self.still;
+        self.still = match sinking && self.climb > -Self::SINK / 4.0 {
+            true => [still + elapsed, filtered + Real::from(feedback.filtered) * elapsed],
+            false => [0.0; 2],
+        };
+    }
+
+    /// Has the time without sinking count from now.
+    pub fn restart(&mut self) {
+        self.still = [0.0; 2];
+    }
+
+    /// Whether it has stopped sinking.
+    pub fn is_still(&self) -> bool {
+        self.still[0] > STANDING_TIME
+    }
+
+    /// Whether it has, and the filter is not the cause. One that is `forced` down has no filter.
+    pub fn stands(&self, height: Real, forced: bool) -> bool {
+        let [still, filtered] = self.still;
+        self.is_still() && (filtered < still / 2.0 || forced || height < FLOOR_HEIGHT)
+    }
+
+    /// Whether it is so low that the motors may stop.
+    pub fn is_at_ground(height: Real, doubt: Real) -> bool {
+        height < CUT_HEIGHT - doubt
+    }
+
+    /// Whether the ground bears it.
+    pub fn is_borne(&self, height: Real, doubt: Real, forced: bool) -> bool {
+        let [first, now] = self.thrust_gains;
+        height < BORNE_HEIGHT + doubt && (now > BORNE * first || self.stands(height, forced))
+    }
+}

@@ -1,0 +1,122 @@
+//! The nearest part of an obstacle that some planes do not cut off. Convex free space is grown by
+//! asking for that, and adding a plane for it.
+
+use nalgebra::Matrix3;
+use sidestep_control::{Ball, Vector};
+
+use super::block::LANES;
+use super::tree::Node;
+use super::{Placed, Shape, Solid};
+
+/// Cuts off whatever lies wholly beyond it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Cut {
+    /// Of unit length, away from the centre.
+    pub normal: Vector,
+    /// From the centre, in m.
+    pub offset: f64,
+}
+
+/// A convex part that reaches into the space.
+#[derive(Clone, Copy, Debug)]
+pub struct Intruder {
+    /// Its ball that is nearest to the centre, in m from the centre.
+    pub ball: Ball,
+    /// Whether that ball is all of it.
+    pub is_point: bool,
+}
+
+/// A search round a centre, which any number of obstacles may be put to.
+pub struct Intrusion<'a> {
+    cuts: &'a [Cut],
+    /// To the nearest intruder so far, or as far as the search goes, in m.
+    pub distance: f64,
+    /// The nearest so far.
+    pub found: Option<Intruder>,
+}
+
+/// The centre in the frame of what is searched, and how much that is grown. In m.
+#[derive(Clone, Copy)]
+pub(super) struct View {
+    pub center: Vector,
+    pub growth: f64,
+}
+
+impl<'a> Intrusion<'a> {
+    /// Within `radius`, in m.
+    pub fn new(cuts: &'a [Cut], radius: f64) -> Self {
+        Self { cuts, distance: radius, found: None }
+    }
+
+    /// Looks at `placed`, grown by `growth`, from `center`. In m, in the world frame.
+    pub fn search(&mut self, center: &Vector, placed: &Placed, growth: f64) {
+        let view = View { center: center - placed.position, growth };
+        match placed.shape {
+            Shape::Cloud(cloud) => cloud.intrude(self, view),
+            shape => Solid::of(shape, Vector::zeros()).iter().for_each(|it| self.solid(it, view)),
+        }
+    }
+
+    pub(super) fn solid(&mut self, solid: &Solid, view: View) {
+        let offset = solid.nearest(&view.center) - view.center;
+        self.offer(offset, view, false, |normal| {
+            solid.least_along(normal) - normal.dot(&view.center)
+        });
+    }
+
+    pub(super) fn point(&mut self, point: &Vector, view: View) {
+        let offset = point - view.center;
+        self.offer(offset, view, true, |normal| normal.dot(&offset));
+    }
+
+    /// Takes a part whose nearest point is at `offset`, and which reaches no lower than `least`
+    /// gives along any direction. In m from the centre.
+    #[inline(always)]
+    fn offer(
+        &mut self,
+        offset: Vector,
+        view: View,
+        is_point: bool,
+        least: impl Fn(&Vector) -> f64,
+    ) {
+        if offset.norm_squared() < (self.distance + view.growth).max(0.0).powi(2)
+            && self.cuts.iter().all(|cut| least(&cut.normal) - view.growth < cut.offset)
+        {
+            self.distance = offset.norm() - view.growth;
+            self.found =
+                Some(Intruder { ball: Ball { center: offset, radius: view.growth }, is_point });
+        }
+    }
+
+    /// Calls `open` with the lane of each of a node's boxes that may hold a nearer intruder, nearest
+    /// first. The boxes lie along the rows of `axes`.
+    pub(super) fn boxes(
+        &mut self,
+        node: &Node,
+        axes: &Matrix3<f64>,
+        view: View,
+        mut open: impl FnMut(&mut Self, usize),
+    ) {
+        let center = axes * view.center;
+        let corners = |lane| node.corners(lane).map(|corner| corner - center);
+        let mut order: [_; LANES] = std::array::from_fn(|lane| {
+            let [least, most] = corners(lane);
+            (least.sup(&-most).sup(&Vector::zeros()).norm() - view.growth, lane)
+        });
+        order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        for (distance, lane) in order {
+            if distance >= self.distance {
+                break;
+            }
+            let [least, most] = corners(lane);
+            let is_cut_off = |cut: &Cut| {
+                let normal = axes * cut.normal;
+                let lowest = normal.component_mul(&least).inf(&normal.component_mul(&most));
+                lowest.sum() - view.growth >= cut.offset
+            };
+            if !self.cuts.iter().any(is_cut_off) {
+                open(self, lane);
+            }
+        }
+    }
+}

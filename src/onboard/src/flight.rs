@@ -1,0 +1,156 @@
+//! The law at work: from the senses and a reference to a demand, from the floor up.
+
+use sidestep_control::single::{
+    Belief, Decision, Demand, Feedback, Field, Jet, Lateness, Lift, Measured, Observer, Obstacle,
+    Spool, Vector,
+};
+
+use crate::PERIOD;
+use crate::free_space::FreeSpace;
+use crate::knowledge::Knowledge;
+use crate::protocol::Setup;
+use crate::reference::Reference;
+use crate::senses::Senses;
+
+pub(crate) struct Flight {
+    pub senses: Senses,
+    /// The last one.
+    pub demand: Demand,
+    pub feedback: Feedback,
+    /// In m.
+    pub margin: f32,
+    spool: Spool,
+}
+
+/// What one step of the law is asked.
+pub struct Problem<'a> {
+    pub setup: &'a Setup,
+    pub belief: Belief,
+    pub field: Field,
+    /// ω_yaw and its rate.
+    pub yaw_rate: Jet<2>,
+    /// The corners of the box to stay in, in m.
+    pub bounds: [Vector; 2],
+    knowledge: &'a Knowledge,
+    space: FreeSpace<'a>,
+}
+
+impl Problem<'_> {
+    /// What the filter keeps away from.
+    pub fn obstacles(&self) -> impl Iterator<Item = impl Obstacle> + Clone {
+        self.knowledge.threats(&self.space, self.belief.lead)
+    }
+
+    /// Backstepping, and then the filter.
+    #[inline(never)]
+    pub fn decide(&self) -> Decision {
+        let Self { setup: Setup { tuning, distance, .. }, belief, .. } = self;
+        let filter = tuning.filter(belief, *distance, self.bounds);
+        let nominal = tuning.nominal(belief, &self.field, self.yaw_rate);
+        nominal.made_safe(&filter, belief, self.obstacles(), core::iter::empty())
+    }
+}
+
+/// Where a vehicle in the air may be.
+pub(crate) struct Limits<'a> {
+    pub knowledge: &'a Knowledge,
+    /// Whether the link is lost, so that the escape counts.
+    pub is_alone: bool,
+    /// The least height, in m.
+    pub floor: f32,
+}
+
+impl Flight {
+    pub fn new(setup: &Setup, measured: &Measured) -> Self {
+        let observer = Observer::new(setup.craft, setup.error, setup.tuning.barrier);
+        Self {
+            senses: Senses::new(observer, setup.error, measured.attitude),
+            demand: Demand::default(),
+            feedback: Feedback::default(),
+            margin: 0.0,
+            spool: Spool::new(measured, setup.error),
+        }
+    }
+
+    /// One step of raising the thrust, `elapsed` (s) after the last.
+    pub fn spool(&mut self, measured: &Measured, elapsed: f32) -> Lift {
+        self.senses.drive(&self.demand, elapsed);
+        self.senses.attitude = measured.attitude;
+        let observer = &mut self.senses.observer;
+        observer.stand(measured, elapsed);
+        let lift = self.spool.step(measured, elapsed, observer.actuators.thrust, &observer.craft);
+        match lift {
+            Lift::Standing(thrust) => {
+                let rates =
+                    self.spool.levelling(Default::default(), observer.rate_bias().xy(), 1.0);
+                let rates = Vector::new(rates.x, rates.y, 0.0);
+                self.demand = Demand { thrust, rates, ..Demand::default() };
+            }
+            Lift::Lifted(gain) => observer.start(measured, gain),
+            Lift::Stuck => {}
+        }
+        lift
+    }
+
+    /// Goes on with a vehicle that something else has been flying.
+    pub fn resume(&mut self, measured: &Measured) {
+        self.senses.observer.resume(measured);
+        self.settle(measured);
+    }
+
+    /// Begins with a vehicle that hovers on a nominal `thrust`, in N.
+    pub fn take_over(&mut self, measured: &Measured, thrust: f32) {
+        self.senses.observer.take_over(measured, thrust);
+        self.settle(measured);
+    }
+
+    fn settle(&mut self, measured: &Measured) {
+        self.senses.attitude = measured.attitude;
+        self.demand = Demand { thrust: self.senses.observer.actuators.thrust, ..Demand::default() };
+    }
+
+    /// The demand that follows `reference`, `elapsed` (s) after the last, or `None` if the law has
+    /// no finite one. `witness` is shown the problem.
+    pub fn fly(
+        &mut self,
+        setup: &Setup,
+        reference: &Reference,
+        limits: &Limits,
+        elapsed: f32,
+        witness: &mut impl FnMut(&Problem),
+    ) -> Option<Demand> {
+        let Senses { observer, attitude, .. } = &mut self.senses;
+        let (actuators, mean) = (observer.actuators, *observer.mean());
+        let lateness = Lateness { elapsed, delay: PERIOD, loss: 0.0, agility: 1.0 };
+        let belief = observer.believe((&actuators, &mean, *attitude), &self.demand, 0.0, &lateness);
+
+        let mut ahead = *reference;
+        ahead.advance(belief.lead);
+        let space = limits.knowledge.fixed(limits.is_alone);
+        let is_left = space.depth(&belief.motion.position, 1e-3) <= 0.0;
+        let mut bounds = setup.bounds;
+        bounds[0].z = limits.floor;
+        let problem = Problem {
+            setup,
+            field: setup.tuning.field_with(ahead.motion(), belief.position),
+            yaw_rate: setup.tuning.yaw_rate(belief.yaw, ahead.heading),
+            belief,
+            bounds,
+            knowledge: limits.knowledge,
+            space: FreeSpace { is_left, ..space },
+        };
+        witness(&problem);
+        let (decision, belief) = (problem.decide(), &problem.belief);
+
+        self.feedback = Feedback {
+            climb: problem.field.velocity.value().z,
+            filtered: decision.filtered,
+            thrust_gain: belief.thrust_gain,
+        };
+        self.margin = belief.margin;
+        self.demand = observer.demand(&actuators, (belief, &decision), &self.demand, PERIOD);
+        let Demand { thrust, rates, feed_forward } = &self.demand;
+        (decision.is_finite() && (thrust + rates.sum() + feed_forward.sum()).is_finite())
+            .then_some(self.demand)
+    }
+}

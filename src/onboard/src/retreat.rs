@@ -1,0 +1,91 @@
+//! The vehicle's own landing: along the escape's legs, and then straight down.
+
+use sidestep_control::single::{Length, Touchdown, Vector};
+
+use crate::protocol::Escape;
+
+/// In m/s.
+const SPEED: f32 = 0.4;
+/// Without a position it hurries, as each second doubles its drift. In m/s.
+const BLIND_SINK: f32 = 0.6;
+/// How fast the stopping point closes on a corner, in 1/s.
+const CLOSING: f32 = 4.0;
+/// This near to a corner is at it, in m. That grows by so many m/s once the corner is overdue, since
+/// the filter may keep the vehicle off it.
+const ARRIVAL: [f32; 2] = [0.05, 0.04];
+/// For how long the legs are tried, in s.
+const WAY_TIME: f32 = 15.0;
+/// A descent that is slower than this on average, in m/s, after a grace in s, is given up.
+const SLOWEST_DESCENT: f32 = 0.15;
+const DESCENT_GRACE: f32 = 4.0;
+
+/// The longest that the law takes to land from `height` (m) once it has begun, in s.
+pub fn longest_landing(height: f32) -> f32 {
+    WAY_TIME + descent_time(height)
+}
+
+fn descent_time(height: f32) -> f32 {
+    DESCENT_GRACE + height.max(0.0) / SLOWEST_DESCENT
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Retreat {
+    escape: Escape,
+    /// The index of the corner that it makes for.
+    corner: u8,
+    /// Since it began, in s.
+    time: f32,
+    /// When that corner is overdue, or the descent is given up, on that clock.
+    deadline: Option<f32>,
+    /// The speed of the descent, once that has begun, in m/s.
+    sink: Option<f32>,
+}
+
+impl Retreat {
+    /// `None` if `escape` knows no clear floor.
+    pub fn along(escape: Escape) -> Option<Self> {
+        let is_usable = (1..=Escape::CORNERS as u8).contains(&escape.count);
+        is_usable.then_some(Self { escape, corner: 0, time: 0.0, deadline: None, sink: None })
+    }
+
+    /// Straight down over `spot` onto the height `ground`, in m.
+    pub fn down(spot: Vector, ground: f32, is_blind: bool) -> Self {
+        let escape = Escape { count: 1, corners: [(spot, 0.0); _], ground };
+        let sink = Some(if is_blind { BLIND_SINK } else { Touchdown::SINK });
+        Self { escape, corner: 0, time: 0.0, deadline: None, sink }
+    }
+
+    /// The height at which the vehicle will stand, in m, once it is on its way straight down.
+    pub fn ground(&self) -> Option<f32> {
+        self.sink.map(|_| self.escape.ground)
+    }
+
+    /// The velocity to ask for after `elapsed` (s), in m/s, or `None` if time has run out. The
+    /// vehicle is at `position`, and its reference would `stop` there, in m.
+    pub fn step(&mut self, position: &Vector, stop: &Vector, elapsed: f32) -> Option<Vector> {
+        self.time += elapsed;
+        let corner = self.escape.corners.get(usize::from(self.corner))?.0;
+        let mut way = corner - stop;
+        if self.sink.is_some() {
+            way.z = 0.0;
+        }
+        let velocity = way * CLOSING.min(SPEED / way.length());
+        if let Some(sink) = self.sink {
+            let height = position.z - self.escape.ground;
+            let deadline = *self.deadline.get_or_insert(self.time + descent_time(height));
+            return (self.time < deadline).then_some(velocity - Vector::z() * sink);
+        }
+
+        let gap = (corner - position).length();
+        let overdue = self.time - *self.deadline.get_or_insert(self.time + 1.0 + 2.0 * gap / SPEED);
+        if gap < ARRIVAL[0] + ARRIVAL[1] * overdue.max(0.0) || self.time > WAY_TIME {
+            self.deadline = None;
+            if self.corner + 1 < self.escape.count {
+                self.corner += 1;
+            } else {
+                self.sink = Some(Touchdown::SINK);
+            }
+        }
+        Some(velocity)
+    }
+}

@@ -1,0 +1,125 @@
+//! The firmware's estimate, made fit to fly on between its updates and across its jumps.
+
+use nalgebra::Quaternion;
+use sidestep_control::single::{
+    Attitude, Demand, Length, Measured, Observer, Vector, body_axes, steps_over,
+};
+
+/// The estimate is taken in at most this often, in s: the firmware predicts at 100 Hz.
+const CORRECTION_GAP: f32 = 0.007;
+/// And at least this often, in s.
+const LONGEST_CORRECTION_GAP: f32 = 0.02;
+/// A position this far from its prediction, beyond its stated error, has jumped. In m.
+const JUMP: f32 = 0.03;
+/// So has an attitude that is this far from where the gyro puts it, in rad.
+const SWERVE: f32 = 0.15;
+/// For how long the firmware's filter is then given to settle, in s.
+const SETTLING_TIME: f32 = 0.35;
+
+/// What the firmware tells the law at each step. `SidestepReading` in `sidestep_law.h`.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Reading {
+    /// In m, in the world frame.
+    pub position: [f32; 3],
+    /// In m/s, in the world frame.
+    pub velocity: [f32; 3],
+    /// x, y, z and w, from the body to the world.
+    pub attitude: [f32; 4],
+    /// From the gyro, in rad/s, in the body frame.
+    pub rates: [f32; 3],
+    /// How long ago the firmware last changed its estimate, in s.
+    pub age: f32,
+    /// Of its velocity, in m²/s².
+    pub variance: f32,
+    /// Since the last step, in s.
+    pub elapsed: f32,
+    /// Whether the law's commands reach the motors. Any other setpoint, and the supervisor, end that.
+    pub is_obeyed: bool,
+    /// Whether the rate loop has the motors off.
+    pub is_stopped: bool,
+}
+
+impl Reading {
+    /// The estimate as of now.
+    pub(crate) fn measured(&self) -> Measured {
+        let (velocity, body_rates) = (Vector::from(self.velocity), Vector::from(self.rates));
+        let [x, y, z, w] = self.attitude;
+        let age = self.age.clamp(0.0, LONGEST_CORRECTION_GAP);
+        Measured {
+            position: Vector::from(self.position) + velocity * age,
+            velocity,
+            attitude: turned(Quaternion::new(w, x, y, z), body_rates * age),
+            body_rates,
+        }
+    }
+}
+
+/// `attitude` after a small turn by `angle`, in rad in the body frame.
+fn turned(attitude: Quaternion<f32>, angle: Vector) -> Attitude {
+    let turned = attitude * Quaternion::from_parts(1.0, angle * 0.5);
+    Attitude::new_unchecked(turned * (1.0 / sidestep_control::single::sqrt(turned.norm_squared())))
+}
+
+#[derive(Clone)]
+pub(crate) struct Senses {
+    pub observer: Observer,
+    /// The attitude to fly on.
+    pub attitude: Attitude,
+    /// The most that the position is wrong, in m.
+    stated_error: f32,
+    /// Since the estimate was last taken in, in s.
+    uncorrected: f32,
+    /// For how much longer it is not believed, in s.
+    suspended: Option<f32>,
+}
+
+impl Senses {
+    pub fn new(observer: Observer, stated_error: f32, attitude: Attitude) -> Self {
+        Self { observer, attitude, stated_error, uncorrected: 0.0, suspended: None }
+    }
+
+    /// Moves the motors' model on by `elapsed` (s) under `demand`. Gives their mean thrust, in N.
+    pub fn drive(&mut self, demand: &Demand, elapsed: f32) -> f32 {
+        const LONGEST_STEP: f32 = 0.005;
+        let (gain, steps) = (self.observer.mean().gain, steps_over(elapsed, LONGEST_STEP, 4));
+        let actuators = &mut self.observer.actuators;
+        let before = actuators.thrust;
+        (0..steps).for_each(|_| actuators.advance(demand, gain, elapsed / steps as f32));
+        (before + actuators.thrust) / 2.0
+    }
+
+    /// Moves on to `measured`, which is `age` (s) after the firmware's last update and `elapsed`
+    /// (s) after the last step. `demand` has been in force.
+    pub fn observe(&mut self, measured: &Measured, age: f32, demand: &Demand, elapsed: f32) {
+        let by_gyro = turned(*self.attitude, measured.body_rates * elapsed);
+        let [nose, _, up] = body_axes(&by_gyro);
+        let [measured_nose, _, measured_up] = body_axes(&measured.attitude);
+        let swerve = (nose - measured_nose).length().max((up - measured_up).length());
+        let surprise =
+            measured.position - self.observer.position() - self.observer.mean().velocity * elapsed;
+
+        match &mut self.suspended {
+            None if swerve > SWERVE || surprise.length() > JUMP + self.stated_error => {
+                self.suspended = Some(SETTLING_TIME);
+            }
+            None => {}
+            Some(left) if *left > 0.0 => *left -= elapsed,
+            Some(_) => {
+                self.suspended = None;
+                self.observer.jump(&surprise);
+            }
+        }
+        let attitude = if self.suspended.is_some() { by_gyro } else { measured.attitude };
+        let (before, measured) = (self.attitude, Measured { attitude, ..*measured });
+        let thrust = self.drive(demand, elapsed);
+        let thrust = self.observer.advance(&before, &measured, thrust, elapsed);
+        self.attitude = attitude;
+
+        self.uncorrected = (self.uncorrected + elapsed).min(LONGEST_CORRECTION_GAP);
+        let is_new = age < self.uncorrected && self.uncorrected > CORRECTION_GAP;
+        if self.suspended.is_none() && (is_new || self.uncorrected >= LONGEST_CORRECTION_GAP) {
+            self.observer.correct(&measured, &thrust, core::mem::take(&mut self.uncorrected), true);
+        }
+    }
+}

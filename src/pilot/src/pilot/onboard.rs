@@ -1,0 +1,194 @@
+//! The steps of a pilot whose vehicle runs the law itself.
+
+use sidestep_control::{Belief, Vector};
+use sidestep_onboard::protocol::{Report, Stage as Onboard};
+
+use super::air::SIGHT;
+use super::{Pilot, Stage};
+use crate::model::{Forerunner, Spooling};
+use crate::monitor::Trust;
+use crate::supervisor::table::{SILENCE_TO_HOLD, UPRIGHT_TO_LAND};
+use crate::uplink::{Frames, Outlook, Uplink};
+use crate::{Command, Pad, Reason, Settings, State, Surroundings, Swarm};
+
+/// How far the vehicle climbs by itself once it has lifted, in m.
+const FIRST_CLIMB: f64 = 0.08;
+/// For how long the vehicle may leave its motors off after it is asked to start them, in s.
+const START_TIME: f64 = 2.0;
+/// What the margin is taken to be beyond the position's error until the vehicle reports it, in m.
+const FIRST_MARGIN: f64 = 0.02;
+
+pub(super) struct Escort {
+    pub forerunner: Forerunner,
+    pub uplink: Uplink,
+    /// That of the last state.
+    pub report: Option<Report>,
+    /// For how long the vehicle has been asked to fly, in s, until it has started its motors.
+    waiting: Option<f64>,
+}
+
+impl Escort {
+    pub fn new(settings: &Settings) -> Self {
+        let (forerunner, uplink) = (Forerunner::new(settings), Uplink::new(settings));
+        Self { forerunner, uplink, report: None, waiting: Some(0.0) }
+    }
+}
+
+#[doc(hidden)]
+impl Pilot {
+    /// Takes in the `report` that came with the state of the next step.
+    pub fn hear(&mut self, report: Option<Report>) {
+        if let Some(escort) = &mut self.escort {
+            escort.report = report;
+            self.monitor.reported_thrust = report.map(|it| self.settings.airframe.thrust_of(&it));
+        }
+    }
+
+    /// What the last step sends to a vehicle that runs the law, in place of its command.
+    pub fn frames(&self) -> Frames {
+        self.escort.as_ref().map(|escort| escort.uplink.frames.clone()).unwrap_or_default()
+    }
+}
+
+impl Pilot {
+    fn report(&self) -> Report {
+        self.escort.as_ref().and_then(|escort| escort.report).unwrap_or_default()
+    }
+
+    /// Follows the vehicle where that has ended the flight, or is ending it, by itself.
+    pub(super) fn heed_vehicle(&mut self) {
+        let (report, elapsed) = (self.report(), self.link.elapsed.min(0.1));
+        let Some(escort) = &mut self.escort else { return };
+        if matches!(self.stage, Stage::Idle | Stage::Preflight(_) | Stage::Done) {
+            escort.waiting = Some(0.0);
+            return;
+        }
+        escort.waiting =
+            escort.waiting.filter(|_| report.stage == Onboard::Off).map(|it| it + elapsed);
+        let is_heard = self.link.silence < SILENCE_TO_HOLD;
+        match (report.stage, escort.waiting) {
+            (Onboard::Off, Some(waited)) if waited < START_TIME => {}
+            (Onboard::Off, Some(_)) => self.end(Some(Reason::UplinkLost)),
+            (Onboard::Off, None) if self.mission.is_landing() => self.end(self.mission.reason),
+            (Onboard::Off, None) if !is_heard => self.end(Some(Reason::UplinkLost)),
+            (Onboard::Off, None) if self.stage == Stage::Spooling => self.end(Some(Reason::NoLift)),
+            (Onboard::Off, None) => {
+                let is_upright = self.monitor.uprightness() > UPRIGHT_TO_LAND;
+                self.end(Some(if is_upright { Reason::NotArmed } else { Reason::ExcessTilt }));
+            }
+            (Onboard::Landing | Onboard::Sinking, _) if self.stage != Stage::Watching => {
+                let was_unseen = self.link.elapsed > SILENCE_TO_HOLD;
+                self.mission.land(match () {
+                    () if was_unseen => Reason::LateState,
+                    () if is_heard && report.stage == Onboard::Sinking => Reason::LawFailed,
+                    () => Reason::UplinkLost,
+                });
+                self.stage = Stage::Watching;
+            }
+            _ => {}
+        }
+    }
+
+    /// Has the first stretch begin at a vehicle that hovers, or just over one that stands.
+    pub(super) fn start_forerunner(&mut self, state: &State) {
+        let climb = if self.stage == Stage::Spooling { FIRST_CLIMB } else { 0.0 };
+        let position = state.position + Vector::z() * climb;
+        if let Some(escort) = &mut self.escort {
+            escort.forerunner.start(position, Vector::zeros(), state, &self.link);
+        }
+    }
+
+    /// One step while the vehicle raises its own thrust.
+    pub(super) fn spool_onboard(&mut self, state: &State, surroundings: &Surroundings) -> Spooling {
+        if self.report().stage > Onboard::Spooling {
+            return Spooling::Airborne(self.settings.airframe.weight() / self.monitor.thrust());
+        }
+        if let Some(escort) = &mut self.escort {
+            escort.forerunner.keep_ahead(state, &self.link);
+            while escort.forerunner.advance().is_some() {}
+            self.lead(state, surroundings);
+        }
+        Spooling::Grounded(Command::default())
+    }
+
+    fn forerunner_belief(&self, state: &State) -> Option<Belief> {
+        let margin = match self.report().margin {
+            0.0 => self.settings.positioning.error + FIRST_MARGIN,
+            margin => margin.into(),
+        };
+        let gain = self.settings.airframe.weight() / self.monitor.hover_thrust();
+        Some(self.escort.as_ref()?.forerunner.belief(state, margin, gain))
+    }
+
+    /// One step in the air, or `None` if the flight no longer goes on so.
+    pub(super) fn fly_onboard(
+        &mut self,
+        state: &State,
+        surroundings: &Surroundings,
+        swarm: &Swarm,
+        trust: Trust,
+    ) -> Option<Command> {
+        self.supervise(state, surroundings, None);
+        let forerunner = &mut self.escort.as_mut()?.forerunner;
+        if !forerunner.keep_ahead(state, &self.link) {
+            self.mission.navigator.take_over(state.velocity);
+        } else if trust != Trust::Suspended {
+            forerunner.stay_near(state);
+        }
+        let mut command = Command { reference: self.command.reference, ..Command::default() };
+        while self.stage == Stage::Airborne
+            && let Some(step) = self.escort.as_mut()?.forerunner.advance()
+        {
+            let belief = self.forerunner_belief(state)?;
+            command = self.guide(state, (surroundings, swarm), &belief, step)?;
+        }
+        (self.stage == Stage::Airborne).then_some(())?;
+        self.lead(state, surroundings);
+        self.watch(state, surroundings);
+        Some(command)
+    }
+
+    /// Sends the forerunner's motion, and what is round it.
+    fn lead(&mut self, state: &State, surroundings: &Surroundings) {
+        let Some(belief) = self.forerunner_belief(state) else { return };
+        let pad = self.mission.pad().filter(|pad| pad.inset(&state.position) >= 0.0);
+        let world = self.world(state.time, surroundings).without(pad);
+        let (space, ground) = (self.space(world, &belief), self.mission.standing_height(pad));
+        let Some(Escort { forerunner, uplink, .. }) = self.escort.as_deref_mut() else { return };
+        uplink.lead(&Outlook {
+            state,
+            belief: &belief,
+            snap: forerunner.snap(),
+            space,
+            distance: self.settings.distance,
+            ground,
+            is_touching_down: self.mission.is_touching_down(),
+        });
+    }
+
+    /// Has the status tell of the real vehicle.
+    pub(super) fn watch(&mut self, state: &State, surroundings: &Surroundings) {
+        let (report, settings) = (self.report(), &self.settings);
+        let exempt = Pad::exempt(&settings.pads, self.mission.phase(), &state.position);
+        let world = self.world(state.time, surroundings).without(exempt);
+        let clearance = world.clearance(&state.position, settings.distance + SIGHT);
+        let margin = f64::from(report.margin);
+        self.status.recovering = clearance.is_some_and(|it| it < settings.distance + margin / 2.0);
+        (self.status.clearance, self.status.margin) = (clearance, margin);
+        self.status.filter_active |= report.is_filtered;
+    }
+
+    /// Sends what the stage calls for, and has the `command` say what the vehicle does.
+    pub(super) fn send_up(&mut self, state: &State, command: &mut Command) {
+        let reported = self.monitor.reported_thrust.unwrap_or(0.0);
+        let Some(escort) = &mut self.escort else { return };
+        match self.stage {
+            Stage::Idle | Stage::Preflight(_) | Stage::Done => escort.uplink.rest(state.time),
+            Stage::Descending => escort.uplink.steer(state.time, command),
+            // A bridge takes no thrust for the end of the flight.
+            Stage::Spooling | Stage::Airborne | Stage::Watching => {
+                command.thrust = reported.max(f64::MIN_POSITIVE);
+            }
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! The watchdog of a vehicle that runs the law itself. That holds and lands by itself, so the
+//! watchdog only follows it, and must not turn the motors off while it may still be in the air.
+
+use sidestep_onboard::protocol::{Report, Stage as Onboard, Stretch};
+use sidestep_onboard::{HOLD_TIME, SINKING_TIME, longest_landing};
+
+use super::{Stage, Watchdog};
+use crate::Reason;
+use crate::supervisor::table::{COMMAND_LIFE, UPRIGHT_TO_STOP};
+
+impl Watchdog {
+    /// Notes the report that comes with the next state.
+    pub fn hear(&mut self, report: Report) {
+        if !self.has_taken_over {
+            self.onboard = Some(report);
+            self.monitor.reported_thrust = Some(self.airframe.thrust_of(&report));
+        }
+    }
+
+    pub(super) fn follow_vehicle(&mut self, report: &Report) {
+        if !self.unlocked {
+            return;
+        }
+        let is_heard = self.since_state < f64::from(Stretch::DURATION);
+        let (cause, height) = (self.onboard_cause(), self.monitor.height(&self.state) as f32);
+        match (self.stage, is_heard.then_some(report.stage)) {
+            (Stage::MotorsOff, None | Some(Onboard::Off)) => {}
+            (Stage::Piloted, Some(Onboard::Off)) if cause != Reason::LateCommand => {
+                self.enter(Stage::MotorsOff);
+            }
+            (_, Some(Onboard::Off)) => self.stop(cause),
+            (_, Some(Onboard::Holding | Onboard::Landing)) if self.is_misled() => {
+                (self.onboard, self.monitor.reported_thrust) = (None, None);
+                self.has_taken_over = true;
+                self.land(self.cause());
+            }
+            (Stage::Landing, Some(_)) if self.monitor.uprightness() < UPRIGHT_TO_STOP => {
+                self.stop(Reason::ExcessTilt);
+            }
+            (Stage::Landing, _) => {
+                self.target.z = self.target.z.max(height.into());
+                let longest = HOLD_TIME + longest_landing(self.target.z as f32) + SINKING_TIME;
+                if self.in_stage > longest.into() {
+                    self.stop(cause);
+                }
+            }
+            (
+                Stage::MotorsOff | Stage::Holding,
+                Some(Onboard::Spooling | Onboard::Following | Onboard::Steered),
+            ) => {
+                self.enter(Stage::Piloted);
+            }
+            (Stage::Piloted, Some(Onboard::Spooling | Onboard::Following | Onboard::Steered)) => {}
+            (Stage::MotorsOff, Some(_)) | (Stage::Piloted, None | Some(Onboard::Holding)) => {
+                self.take_over(Stage::Holding);
+            }
+            (Stage::Holding, None) if self.since_state < HOLD_TIME.into() => {}
+            (Stage::Holding, Some(Onboard::Holding)) => {}
+            (Stage::Holding, None) | (_, Some(Onboard::Landing | Onboard::Sinking)) => {
+                self.land(cause)
+            }
+        }
+    }
+
+    /// Whether the vehicle flies on a wrong position, with no controller to tell it so. One that is
+    /// only lost, it knows of.
+    fn is_misled(&self) -> bool {
+        self.since_command > COMMAND_LIFE
+            && self.monitor.fault().is_some_and(|fault| fault != Reason::PositionLost)
+    }
+
+    fn onboard_cause(&self) -> Reason {
+        match (self.hears_states(), self.since_command > COMMAND_LIFE) {
+            (false, _) => Reason::LateState,
+            (true, true) => Reason::LateCommand,
+            (true, false) => Reason::UplinkLost,
+        }
+    }
+}

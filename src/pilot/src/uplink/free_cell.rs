@@ -1,0 +1,109 @@
+//! One convex cell of free space, grown round a point by cutting off the nearest obstacle each time.
+
+use arrayvec::ArrayVec;
+use sidestep_control::{Ball, Vector};
+use sidestep_geometry::{Cut, Intruder, Intrusion};
+use sidestep_onboard::protocol::{Cell, Face, on_grid};
+
+use super::single;
+use crate::world::World;
+
+/// A face stands this far before a solid, in m. It spares the next cell of a map a face of its own.
+const SOLID_GAP: f64 = 0.001;
+/// And before points, which are scattered: so many m, and this share of their distance.
+const POINT_GAP: [f64; 2] = [0.003, 0.03];
+/// A face may come nearer by this share in order to cut off further points.
+const GIVE: f64 = 0.05;
+/// How often that, or a new face, is tried.
+const MOST_ROUNDS: usize = 16;
+/// The radius is so many times the clearance, and at least so many m. A packet rounds a larger cell
+/// more coarsely.
+const SIZE: [f64; 2] = [5.0, 0.6];
+
+pub(super) struct FreeCell {
+    /// As the vehicle gets it.
+    pub cell: Cell,
+    /// A little larger than `cell`, and not rounded.
+    cuts: ArrayVec<Cut, { Cell::FACES }>,
+}
+
+/// The points that a face rests on.
+#[derive(Clone, Copy)]
+struct Footing {
+    /// The nearest ball of their hull, from the centre.
+    ball: Ball,
+    /// The least offset that the face may come to, in m.
+    least: f64,
+}
+
+/// The nearest part of a fixed obstacle within `radius` of `center` (m) that `cuts` leave.
+fn intrusion<'a>(world: &World, center: &Vector, cuts: &'a [Cut], radius: f64) -> Intrusion<'a> {
+    let mut intrusion = Intrusion::new(cuts, radius);
+    world.still().for_each(|seen| intrusion.search(center, &seen.placed, seen.padding));
+    intrusion
+}
+
+/// The cut before a `ball` that is given from the centre.
+fn cut_before(ball: &Ball, is_point: bool) -> Cut {
+    let range = ball.center.norm();
+    let gap = if is_point { POINT_GAP[0] + POINT_GAP[1] * range } else { SOLID_GAP };
+    Cut { normal: ball.center / range, offset: range - ball.radius - gap }
+}
+
+impl Footing {
+    /// With one more `ball` behind the face, if that costs little. This is a step of Gilbert's
+    /// algorithm, and turns a face that rests on one point of a wall parallel to the wall.
+    fn with(self, ball: &Ball) -> Option<Self> {
+        let (from, way) = (self.ball.center, ball.center - self.ball.center);
+        let share = (-from.dot(&way) / way.norm_squared()).clamp(0.0, 1.0);
+        let ball = Ball { center: from + way * share, radius: self.ball.radius.max(ball.radius) };
+        (share > 0.0 && cut_before(&ball, true).offset >= self.least)
+            .then_some(Self { ball, ..self })
+    }
+}
+
+impl FreeCell {
+    /// Round the nearest place to `point` (m) that a packet can name. `None` if that is not free.
+    pub fn grown(world: &World, point: &Vector) -> Option<Self> {
+        let center: Vector = on_grid(&single(point)).cast();
+        let mut cuts = ArrayVec::<Cut, { Cell::FACES }>::new();
+        let mut footings = [None::<Footing>; Cell::FACES];
+        let (mut most, mut radius) = (f64::from(Cell::RADIUS_MAX), 0.0);
+        for round in 0..=MOST_ROUNDS {
+            let Intrusion { distance, found, .. } = intrusion(world, &center, &cuts, most);
+            radius = distance;
+            let Some(Intruder { ball, is_point }) = found.filter(|_| round < MOST_ROUNDS) else {
+                break;
+            };
+            let cut = cut_before(&ball, is_point);
+            if cut.offset <= 0.0 {
+                return None;
+            }
+            most = most.min((SIZE[0] * distance).max(SIZE[1]));
+            let refitted =
+                footings.iter().enumerate().filter(|_| is_point).find_map(|(index, it)| {
+                    Some((index, it.and_then(|footing| footing.with(&ball))?))
+                });
+            if let Some((index, footing)) = refitted {
+                (footings[index], cuts[index]) = (Some(footing), cut_before(&footing.ball, true));
+            } else if cuts.try_push(cut).is_ok() {
+                let least = cut.offset - GIVE * distance;
+                footings[cuts.len() - 1] = is_point.then_some(Footing { ball, least });
+            } else {
+                break;
+            }
+        }
+        let face = |cut: &Cut| Face { normal: single(&cut.normal), offset: cut.offset as f32 };
+        let faces = std::array::from_fn(|index| cuts.get(index).map(face).unwrap_or_default());
+        let cell = Cell { center: single(&center), radius: radius as f32, faces }.narrowed();
+        (cell.radius > 0.0).then_some(Self { cell, cuts })
+    }
+
+    /// Whether no fixed obstacle of `world` reaches into it.
+    pub fn is_free(&self, world: &World) -> bool {
+        /// For the rounding of the radius, in m.
+        const SPARE: f64 = 1e-5;
+        let (center, radius) = (self.cell.center.cast(), f64::from(self.cell.radius) - SPARE);
+        intrusion(world, &center, &self.cuts, radius).found.is_none()
+    }
+}

@@ -1,0 +1,92 @@
+//! The law on the vehicle, with what `firmware/sidestep_law_task.c` does round it.
+
+use sidestep_onboard::protocol::Report;
+use sidestep_onboard::{Autopilot, Command, Problem, Reading};
+
+use super::torque::single;
+use crate::TICK;
+use crate::body::TrueState;
+
+/// Between two steps, in ticks.
+const PERIOD: u64 = 4;
+/// How many packets the firmware's app channel holds. It drops the newest.
+const QUEUE: usize = 10;
+/// How many of them one step takes in.
+const PACKETS_PER_STEP: usize = 2;
+
+/// What the law is given, and gives. For benchmarks and tests.
+pub enum LawCall<'a> {
+    /// A packet, at a time in ms.
+    Receive(&'a [u8], u32),
+    /// What a step is asked, before it is answered.
+    Problem(&'a Problem<'a>),
+    /// A whole step, and the report after it.
+    Step(&'a Reading, Option<Command>, Report),
+}
+
+/// Is shown every [`LawCall`].
+pub type LawWitness =
+    Box<dyn FnMut(LawCall) + Send + Sync + std::panic::UnwindSafe + std::panic::RefUnwindSafe>;
+
+#[derive(Default)]
+pub(crate) struct LawTask {
+    pub autopilot: Autopilot,
+    pub witness: Option<LawWitness>,
+    inbox: std::collections::VecDeque<Vec<u8>>,
+    /// The firmware's attitude, and the tick at which that last changed.
+    estimated: ([f32; 4], u64),
+    /// The last step's command. The step takes a tick.
+    command: Option<Command>,
+}
+
+/// What the stabiliser knows of the law's hold on the motors.
+pub(crate) struct Standing {
+    pub is_obeyed: bool,
+    pub is_stopped: bool,
+    /// Of the estimate's velocity, in m²/s².
+    pub variance: f64,
+}
+
+impl LawTask {
+    pub fn receive(&mut self, payload: &[u8]) {
+        if self.inbox.len() < QUEUE {
+            self.inbox.push_back(payload.to_vec());
+        }
+    }
+
+    /// The command that has become ready, if any.
+    pub fn take_command(&mut self) -> Option<Command> {
+        self.command.take()
+    }
+
+    /// One tick. Says whether the law asks for the motors.
+    pub fn tick(&mut self, tick: u64, estimate: &TrueState, standing: &Standing) -> bool {
+        let attitude = estimate.attitude.coords.map(|part| part as f32).into();
+        if attitude != self.estimated.0 {
+            self.estimated = (attitude, tick);
+        }
+        if !tick.is_multiple_of(PERIOD) {
+            return false;
+        }
+        let reading = Reading {
+            position: single(&estimate.position),
+            velocity: single(&estimate.velocity),
+            attitude,
+            rates: single(&estimate.body_rates),
+            age: ((tick - self.estimated.1) as f64 * TICK) as f32,
+            variance: standing.variance as f32,
+            elapsed: (PERIOD as f64 * TICK) as f32,
+            is_obeyed: standing.is_obeyed,
+            is_stopped: standing.is_stopped,
+        };
+        let mut tell = |call: LawCall| self.witness.as_mut().map_or((), |witness| witness(call));
+        self.command = self.autopilot.step_witnessed(&reading, |it| tell(LawCall::Problem(it)));
+        tell(LawCall::Step(&reading, self.command, self.autopilot.report()));
+        let mut claims = false;
+        for payload in self.inbox.drain(..self.inbox.len().min(PACKETS_PER_STEP)) {
+            tell(LawCall::Receive(&payload, tick as u32));
+            claims |= self.autopilot.receive(&payload, tick as u32);
+        }
+        claims
+    }
+}
