@@ -34,7 +34,7 @@ impl Pilot {
         self.sag.rest(state.battery);
         if let Some(thrust) = state.hover_thrust.filter(|_| !state.position_lost) {
             // A vehicle that runs the law has its setup once it echoes.
-            if self.escort.is_some() && !self.link.knows_delay() {
+            if self.settings.is_onboard && !self.link.knows_delay() {
                 return self.give_up_after(PREFLIGHT_TIME, waited);
             }
             self.model.take_over(state, thrust);

@@ -249,6 +249,10 @@ impl Pilot {
         if !self.is_monitored() || self.stage == Stage::Done {
             return Trust::Whole;
         }
+        if let Some(thrust) = state.hover_thrust.filter(|_| self.awaits_hand_over(state)) {
+            self.monitor.take_over(state, thrust);
+            return Trust::Whole;
+        }
         let trust = self.monitor.observe(state);
         if trust == Trust::Regained && self.stage == Stage::Descending {
             self.stage = Stage::Airborne;

@@ -103,12 +103,22 @@ impl Pilot {
         if self.report().stage > Onboard::Spooling {
             return Spooling::Airborne(self.settings.airframe.weight() / self.monitor.thrust());
         }
+        self.stand_by(state, surroundings);
+        Spooling::Grounded(Command::default())
+    }
+
+    /// Has the forerunner wait at its start.
+    fn stand_by(&mut self, state: &State, surroundings: &Surroundings) {
         if let Some(escort) = &mut self.escort {
             escort.forerunner.keep_ahead(state, &self.link);
             while escort.forerunner.advance().is_some() {}
             self.lead(state, surroundings);
         }
-        Spooling::Grounded(Command::default())
+    }
+
+    /// Whether a vehicle that is handed over in the air has yet to take its route up.
+    pub(super) fn awaits_hand_over(&self, state: &State) -> bool {
+        self.settings.is_onboard && self.stage == Stage::Airborne && state.hover_thrust.is_some()
     }
 
     fn forerunner_belief(&self, state: &State) -> Option<Belief> {
@@ -128,6 +138,10 @@ impl Pilot {
         swarm: &Swarm,
         trust: Trust,
     ) -> Option<Command> {
+        if self.awaits_hand_over(state) {
+            self.stand_by(state, surroundings);
+            return Some(Command::default());
+        }
         self.supervise(state, surroundings, None);
         let forerunner = &mut self.escort.as_mut()?.forerunner;
         if !forerunner.keep_ahead(state, &self.link) {

@@ -15,8 +15,8 @@ use crate::verdict::Verdict;
 /// In m/s.
 const WINDS: [f64; 2] = [0.5, 1.0];
 const TOUCHDOWN_MAX: f64 = 1.0;
-/// The cut comes no later than this after lift-off, in s.
-const LATEST: f64 = 40.0;
+/// The cut comes no later than this after lift-off, in samples of 0.01 s.
+const LATEST: usize = 4000;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Cut {
@@ -45,11 +45,12 @@ impl Cut {
         let run = Run::new(scenario, &(&scenario.simulation).into(), seed);
         let samples = run.map(|it| it.sample).take_while(|it| it.status.phase != Phase::Done);
         let floor = scenario.simulation.rest_height + 0.005;
-        let airborne =
-            samples.filter(|it| it.state.position.z > floor).take((LATEST * 1e2) as usize);
-        let (length, mut draw) = (airborne.count() as f64 / 1e2, draw(seed.rotate_left(32)));
-        // At zero a fault would be there from the start.
-        let time = draw.between(0.001, length.max(0.001));
+        let airborne = samples.filter(|it| it.state.position.z > floor);
+        let speeds: Vec<_> = airborne.map(|it| it.state.velocity.norm()).take(LATEST).collect();
+        // A start in the air hangs still until it is flown, and at zero a fault is there from the start.
+        let first = speeds.iter().position(|speed| *speed > 0.0).unwrap_or(0) + 1;
+        let mut draw = draw(seed.rotate_left(32));
+        let time = draw.between(first as f64 / 1e2, speeds.len().max(first) as f64 / 1e2);
         match (self, draw.one_of(["uplink-cut", "downlink-cut"])) {
             (Self::Link, fault) => format!("simulation.faults=[{time}:{fault}]"),
             (Self::LinkAndPosition, _) => {
