@@ -1,5 +1,5 @@
 /* Makes Sidestep's loop the out-of-tree controller of Bitcraze's firmware. A setpoint with
- * Sidestep's marker goes to the loop, and every other one to the stock PID controller. */
+ * Sidestep's marker goes to the loop, as do the law's commands, and every other one to the stock PID controller. */
 
 #include "FreeRTOS.h"
 #include "task.h"
@@ -31,8 +31,23 @@ static SidestepLoop loop;
 static uint32_t lastStamp;
 static float lastTag;
 
+/* For a firmware without the law. sidestep_law_task.c replaces these three. */
+
+__attribute__((weak)) void sidestepLawStart(void) {}
+
+/* Whether this is the setpoint by which the law asks for the motors. */
+__attribute__((weak)) bool sidestepLawClaims(const setpoint_t *setpoint) { return false; }
+
+/* Shows the law one tick. Returns true if it has written a new command. */
+__attribute__((weak)) bool sidestepLawTick(bool isObeyed, const state_t *state,
+                                           const SidestepMeasurement *measured,
+                                           SidestepCommand *command) {
+  return false;
+}
+
 void controllerOutOfTreeInit(void) {
   loop = (SidestepLoop){0};
+  sidestepLawStart();
   controllerPidInit();
 }
 
@@ -71,18 +86,20 @@ void controllerOutOfTree(control_t *control, const setpoint_t *setpoint,
                          const stabilizerStep_t stabilizerStep) {
   static const setpoint_t motorsOff;
   SidestepCommand command = {0};
-  const bool isOurs = decode(setpoint, &command);
+  const SidestepMeasurement measured = measure(sensors, state);
+  const bool isLaws = sidestepLawClaims(setpoint);
+  const bool lawCommands = sidestepLawTick(isLaws, state, &measured, &command);
+  const bool isOurs = isLaws || decode(setpoint, &command);
   const bool isNew = setpoint->timestamp != lastStamp || setpoint->attitudeRate.yaw != lastTag;
   /* An old setpoint comes back when the supervisor allows flight again. It must not spin up. */
   const bool isStale = xTaskGetTickCount() - setpoint->timestamp > STALE_AGE;
-  if (!isOurs || (isNew && !isStale)) {
+  if (isLaws ? lawCommands : !isOurs || (isNew && !isStale)) {
     sidestepAccept(&loop, &parameters, &command);
   }
   lastStamp = isOurs && isStale ? feedWatchdog(setpoint) : setpoint->timestamp;
   lastTag = setpoint->attitudeRate.yaw;
 
   /* Both run at all times, so that either takes over with fresh filters and empty integrals. */
-  const SidestepMeasurement measured = measure(sensors, state);
   SidestepOutput output;
   sidestepStep(&loop, &parameters, &measured, PERIOD, &output);
   static control_t stock; /* the PID writes its torques only at every other step */

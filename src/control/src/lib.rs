@@ -19,10 +19,10 @@ pub use double::maths::{
 // The hardened law, the vehicle's model and the kernels' plumbing, which change with the pilot.
 #[doc(hidden)]
 pub use double::maths::{
-    Actuators, Ball, Belief, Craft, Decision, Demand, Ellipsoid, Envelope, FADE_TIME, Fading,
-    Feedback, GAIN_RANGE, Guide, HardenedDecision, HardenedFilter, Lanes, Lateness, Lift, LiftOff,
-    Mean, Measured, Moments, OFFSET_REACH, Observer, Obstacle, RateLoop, SmoothKernel, Spool,
-    Touchdown, Tuning, YAW_ACCELERATION_MAX, YAW_RATE_MAX, angle_of, body_axes, body_up, coast,
-    exp, fade, guided_field, paced_field, per_regular_norm, rotation_by, steps_over,
-    stopping_point, with_snap, yaw_law_from,
+    Actuators, Ball, Belief, Craft, Decision, Demand, Descent, Drift, Ellipsoid, Envelope,
+    FADE_TIME, Fading, Feedback, GAIN_RANGE, Guide, HardenedDecision, HardenedFilter, Lanes,
+    Lateness, Lift, LiftOff, Mean, Measured, Moments, OFFSET_REACH, Observer, Obstacle, RateLoop,
+    SmoothKernel, Spool, Touchdown, Tuning, YAW_ACCELERATION_MAX, YAW_RATE_MAX, angle_of,
+    body_axes, body_up, coast, exp, fade, guided_field, paced_field, per_regular_norm, rotation_by,
+    steps_over, stopping_point, with_snap, yaw_law_from,
 };

@@ -14,12 +14,19 @@ type Real = f32;
 pub fn sqrt(x: f32) -> f32 {
     #[cfg(all(target_arch = "arm", target_abi = "eabihf"))]
     {
-        let root;
+        let mut bits = x.to_bits();
         // SAFETY: this ABI has the instruction, and it touches nothing but its two registers.
         unsafe {
-            core::arch::asm!("vsqrt.f32 {}, {}", lateout(sreg) root, in(sreg) x, options(pure, nomem, nostack));
+            core::arch::asm!(
+                "vmov s15, {0}",
+                "vsqrt.f32 s15, s15",
+                "vmov {0}, s15",
+                inout(reg) bits,
+                out("s15") _,
+                options(pure, nomem, nostack, preserves_flags),
+            );
         }
-        root
+        f32::from_bits(bits)
     }
     #[cfg(not(all(target_arch = "arm", target_abi = "eabihf")))]
     libm::sqrtf(x)

@@ -11,16 +11,12 @@ use crate::senses::Reading;
 
 /// For how long after its last stretch the vehicle waits for another before it lands, in s.
 pub const HOLD_TIME: f32 = 2.5;
-/// The longest that the rate loop descends by itself, in s.
-pub const SINKING_TIME: f32 = 15.0;
 /// A packet that answers an older state is dropped, in ms.
 const OLDEST_PACKET: u16 = 600;
 /// On the floor the motors stop after this long without a stretch, in s.
 const GROUND_SILENCE: f32 = 0.45;
 /// The cosine of the tilt that stops the motors: 75°.
 const UPRIGHT_TO_STOP: f32 = 0.259;
-/// How wrong a height may be that is reckoned without a position, in m.
-const BLIND_DOUBT: f32 = 0.5;
 /// A longer time between two steps counts as this, in s.
 const LONGEST_STEP: f32 = 0.02;
 
@@ -56,10 +52,6 @@ pub struct Autopilot {
     /// The stamp of the last command, in ms.
     stamp: Option<u32>,
     echo: Option<u16>,
-    /// A command that is to be given once.
-    pending: Option<Command>,
-    /// The thrust of the last command, in N.
-    thrust: f32,
     measured: Measured,
     is_obeyed: bool,
     is_blind: bool,
@@ -80,7 +72,7 @@ impl Autopilot {
         Report {
             stage: self.stage,
             echo: self.echo,
-            thrust: self.setup.map_or(0.0, |setup| self.thrust / setup.craft.full_thrust),
+            thrust: flight.map_or(0.0, Flight::thrust_share),
             margin: flight.map_or(0.0, |flight| flight.margin),
             is_filtered: flight.is_some_and(|flight| flight.feedback.filtered),
         }
@@ -157,6 +149,7 @@ impl Autopilot {
         }
         self.reference.follow(stretch, late);
         (self.stretch, self.stretch_left) = (*stretch, Stretch::DURATION - late);
+        self.retreat = None;
         let flight = self.flight.get_or_insert_with(|| Flight::new(&setup, &self.measured));
         self.stage = match (self.stage, self.hand_over.take()) {
             (Stage::Off | Stage::Spooling, None) => Stage::Spooling,
@@ -177,29 +170,21 @@ impl Autopilot {
 
     fn steer(&mut self, thrust: f32, rates: Vector) -> bool {
         let is_flying = matches!(self.stage, Stage::Following | Stage::Holding | Stage::Steered);
-        if is_flying {
-            self.stage = Stage::Steered;
-            self.pending = Some(Command { thrust, torque: [0.0; 3], rates: rates.into() });
-        }
-        is_flying
+        let Some(flight) = self.flight.as_mut().filter(|_| is_flying) else { return false };
+        self.stage = Stage::Steered;
+        flight.senses.disbelieve();
+        flight.demand = Demand { thrust, rates, ..Demand::default() };
+        true
     }
 
     /// Turns the motors off. It takes another setup to start them.
     fn stop(&mut self) {
-        (self.stage, self.setup, self.pending) = (Stage::Off, None, None);
-        (self.flight, self.retreat, self.touchdown) = (None, None, Touchdown::default());
+        (self.stage, self.setup, self.touchdown) = (Stage::Off, None, Touchdown::default());
+        (self.flight, self.retreat) = (None, None);
     }
 
-    /// Leaves the descent to the rate loop, which begins it when no more commands come.
-    fn give_up(&mut self) -> Option<Command> {
-        let observer = &self.flight.as_ref()?.senses.observer;
-        let (weight, gain) = (observer.craft.weight(), observer.mean().gain);
-        self.stage = Stage::Sinking;
-        Some(Command { thrust: weight / if gain > 0.0 { gain } else { 1.0 }, ..Command::default() })
-    }
-
-    /// One step. Gives the rate loop's next command, if it has one.
-    pub fn step(&mut self, reading: &Reading) -> Option<Command> {
+    /// One step. Gives the rate loop's next command.
+    pub fn step(&mut self, reading: &Reading) -> Command {
         self.step_witnessed(reading, |_| {})
     }
 
@@ -208,9 +193,13 @@ impl Autopilot {
         &mut self,
         reading: &Reading,
         mut witness: impl FnMut(&Problem),
-    ) -> Option<Command> {
+    ) -> Command {
         let elapsed = reading.elapsed.max(1e-4).min(LONGEST_STEP);
-        (self.measured, self.is_obeyed) = (reading.measured(), reading.is_obeyed);
+        let measured = reading.measured();
+        // Without an estimate the gyro may still be good.
+        let body_rates = Vector::from(reading.rates).map(|it| if it.is_finite() { it } else { 0.0 });
+        self.measured = measured.unwrap_or(Measured { body_rates, ..self.measured });
+        self.is_obeyed = reading.is_obeyed && (measured.is_some() || self.stage > Stage::Spooling);
         self.is_blind = self.setup.is_some_and(|setup| reading.variance > setup.variance);
         self.silence += elapsed;
         self.stretch_left -= elapsed;
@@ -219,36 +208,34 @@ impl Autopilot {
         if !self.is_obeyed && self.stage != Stage::Off {
             self.stop();
         }
-        let command = match self.stage {
+        if measured.is_none() && !matches!(self.stage, Stage::Off | Stage::Sinking) {
+            self.sink(0.0);
+        }
+        let demand = match self.stage {
             Stage::Off => None,
             Stage::Spooling => self.spool(elapsed),
-            Stage::Following | Stage::Holding | Stage::Landing => {
-                self.fly(reading.age, elapsed, &mut witness)
-            }
-            Stage::Steered if self.silence < Stretch::DURATION => self.pending.take(),
-            Stage::Steered | Stage::Sinking => {
-                self.stage = Stage::Sinking;
-                if reading.is_stopped {
-                    self.stop();
-                }
-                None
-            }
+            _ => self.fly(reading.age, elapsed, &mut witness),
         };
-        let command = if self.stage == Stage::Off { Some(Command::default()) } else { command };
-        self.thrust = command.map_or(self.thrust, |command| command.thrust);
-        command
+        let command = demand.zip(self.setup.as_ref()).map(|(it, setup)| command_for(setup, &it));
+        let command = command.filter(Command::is_finite);
+        if command.is_none() && self.stage != Stage::Off {
+            self.stop();
+        }
+        command.unwrap_or_default()
     }
 
-    fn spool(&mut self, elapsed: f32) -> Option<Command> {
-        match self.flight.as_mut()?.spool(&self.measured, elapsed) {
+    /// Gives `None` to stop the motors, as the next two do.
+    fn spool(&mut self, elapsed: f32) -> Option<Demand> {
+        let flight = self.flight.as_mut()?;
+        match flight.spool(&self.measured, elapsed) {
             Lift::Lifted(_) => {
                 self.reference.start_from(self.measured.position, self.measured.velocity);
                 self.stage = Stage::Following;
             }
             Lift::Standing(_) if self.silence < GROUND_SILENCE => {}
-            Lift::Standing(_) | Lift::Stuck => self.stop(),
+            Lift::Standing(_) | Lift::Stuck => return None,
         }
-        Some(command_for(self.setup.as_ref()?, &self.flight.as_ref()?.demand))
+        Some(flight.demand)
     }
 
     fn fly(
@@ -256,35 +243,38 @@ impl Autopilot {
         age: f32,
         elapsed: f32,
         witness: &mut impl FnMut(&Problem),
-    ) -> Option<Command> {
+    ) -> Option<Demand> {
         let flight = self.flight.as_mut()?;
         flight.senses.observe(&self.measured, age, &flight.demand, elapsed);
-        let (position, climb) =
-            (flight.senses.observer.position(), flight.senses.observer.mean().velocity.z);
         if body_up(&flight.senses.attitude).z < UPRIGHT_TO_STOP {
-            self.stop();
             return None;
         }
-        let feedback = flight.feedback;
+        match self.stage {
+            Stage::Sinking => return flight.descend(elapsed),
+            Stage::Steered if self.silence < Stretch::DURATION => return Some(flight.demand),
+            Stage::Steered => return self.sink(elapsed),
+            _ => {}
+        }
+        let (observer, feedback) = (&flight.senses.observer, flight.feedback);
+        let (position, climb) = (observer.position(), observer.mean().velocity.z);
         if self.guide(&position, elapsed).is_none() {
-            return self.give_up();
+            return self.sink(elapsed);
         }
 
-        let told = (self.stretch.is_touchdown).then_some(self.stretch.floor);
+        let told = self.stretch.is_touchdown.then_some(self.stretch.floor);
         let ground = self.retreat.map_or(told, |retreat| retreat.ground());
         self.touchdown.observe(climb, feedback, elapsed, ground.is_some());
+        let setup = self.setup.as_ref()?;
         if let Some(ground) = ground {
-            let doubt = if self.is_blind { BLIND_DOUBT } else { self.setup?.height_doubt };
-            let height = position.z - ground;
+            let (height, doubt) = (position.z - ground, setup.height_doubt);
             if Touchdown::is_at_ground(height, doubt)
                 || self.touchdown.is_borne(height, doubt, false)
             {
-                self.stop();
                 return None;
             }
             // It stands on something that it was not told of.
             if self.stage == Stage::Landing && self.touchdown.stands(height, false) {
-                return self.give_up();
+                return self.sink(elapsed);
             }
         }
 
@@ -293,15 +283,21 @@ impl Autopilot {
             is_alone: self.stage != Stage::Following,
             floor: if ground.is_some() { f32::NEG_INFINITY } else { self.stretch.floor },
         };
-        let setup = self.setup.as_ref()?;
-        match self.flight.as_mut()?.fly(setup, &self.reference, &limits, elapsed, witness) {
-            Some(demand) => Some(command_for(setup, &demand)),
-            None => self.give_up(),
-        }
+        let demand = self.flight.as_mut()?.fly(setup, &self.reference, &limits, elapsed, witness);
+        demand.or_else(|| self.sink(elapsed))
+    }
+
+    /// Comes down without the position from now on.
+    fn sink(&mut self, elapsed: f32) -> Option<Demand> {
+        self.stage = Stage::Sinking;
+        let flight = self.flight.as_mut()?;
+        // It may have drifted off a pad.
+        flight.begin_descent(0.0);
+        flight.descend(elapsed)
     }
 
     /// Moves the reference on where no stretch does, for a vehicle at `position` (m). Gives `None`
-    /// if there is no way down.
+    /// if the position is lost as well, or there is no way down.
     fn guide(&mut self, position: &Vector, elapsed: f32) -> Option<()> {
         if self.stage == Stage::Following {
             if self.stretch_left > 0.0 {
@@ -310,22 +306,26 @@ impl Autopilot {
             self.stage = Stage::Holding;
             self.reference.cruise(Vector::zeros());
         }
+        (!self.is_blind).then_some(())?;
         self.reference.stay_near(position);
-        let (stop, escape) = (self.reference.stopping_point(), self.knowledge.escape?);
-        let is_sinking = self.retreat.is_some_and(|retreat| retreat.ground().is_some());
-        if self.stage == Stage::Holding && self.stretch.is_touchdown {
-            self.retreat = Some(Retreat::down(stop, self.stretch.floor, self.is_blind));
-        } else if self.is_blind && !is_sinking {
-            // A position that is only reckoned will not find the refuge.
-            self.retreat = Some(Retreat::down(stop, escape.ground, true));
-        } else if self.stage == Stage::Holding && self.silence > HOLD_TIME {
-            self.retreat = Some(Retreat::along(escape)?);
+        let stop = self.reference.stopping_point();
+        if self.stretch.is_touchdown {
+            self.retreat.get_or_insert(Retreat::down(stop, self.stretch.floor));
+        }
+        if self.stage == Stage::Holding && self.silence > HOLD_TIME {
+            self.stage = Stage::Landing;
+            self.retreat = Some(self.retreat.or_else(|| Retreat::along(self.knowledge.escape?))?);
         }
         if let Some(retreat) = &mut self.retreat {
-            self.stage = Stage::Landing;
             self.reference.cruise(retreat.step(position, &stop, elapsed)?);
         }
         Some(())
+    }
+}
+
+impl Command {
+    fn is_finite(&self) -> bool {
+        self.torque.iter().chain(&self.rates).fold(self.thrust, |sum, it| sum + it).is_finite()
     }
 }
 

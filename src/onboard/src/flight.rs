@@ -1,8 +1,8 @@
 //! The law at work: from the senses and a reference to a demand, from the floor up.
 
 use sidestep_control::single::{
-    Belief, Decision, Demand, Feedback, Field, Jet, Lateness, Lift, Measured, Observer, Obstacle,
-    Spool, Vector,
+    Belief, Decision, Demand, Descent, Drift, Feedback, Field, Jet, Lateness, Lift, Mean, Measured,
+    Observer, Obstacle, Spool, Vector,
 };
 
 use crate::PERIOD;
@@ -20,6 +20,7 @@ pub(crate) struct Flight {
     /// In m.
     pub margin: f32,
     spool: Spool,
+    descent: Option<Descent>,
 }
 
 /// What one step of the law is asked.
@@ -68,6 +69,7 @@ impl Flight {
             demand: Demand::default(),
             feedback: Feedback::default(),
             margin: 0.0,
+            descent: None,
             spool: Spool::new(measured, setup.error),
         }
     }
@@ -92,6 +94,30 @@ impl Flight {
         lift
     }
 
+    /// The nominal thrust that the motors should be giving, as a share of their full thrust.
+    pub fn thrust_share(&self) -> f32 {
+        let observer = &self.senses.observer;
+        observer.actuators.thrust / observer.craft.full_thrust
+    }
+
+    /// Begins the way down without a position, onto the height `ground`, in m.
+    pub fn begin_descent(&mut self, ground: f32) {
+        /// How wrong the thrust gain may be, as a share of it.
+        const GAIN_DOUBT: f32 = 0.01;
+        self.senses.disbelieve();
+        let (observer, mean) = (&self.senses.observer, self.senses.observer.mean());
+        let hover = observer.craft.weight() / (mean.gain * (1.0 + GAIN_DOUBT));
+        self.descent = Some(Descent::new(observer.position().z - ground, mean.velocity.z, hover));
+    }
+
+    /// The demand of that descent after `elapsed` (s), or `None` once the motors are to stop.
+    pub fn descend(&mut self, elapsed: f32) -> Option<Demand> {
+        let Mean { velocity, disturbance: push, drag, .. } = *self.senses.observer.mean();
+        let drift = Drift { attitude: self.senses.attitude, velocity, push };
+        self.demand = self.descent.as_mut()?.step(Some(&drift), drag, elapsed)?;
+        Some(self.demand)
+    }
+
     /// Goes on with a vehicle that something else has been flying.
     pub fn resume(&mut self, measured: &Measured) {
         self.senses.observer.resume(measured);
@@ -105,7 +131,7 @@ impl Flight {
     }
 
     fn settle(&mut self, measured: &Measured) {
-        self.senses.attitude = measured.attitude;
+        self.senses.believe(measured.attitude);
         self.demand = Demand { thrust: self.senses.observer.actuators.thrust, ..Demand::default() };
     }
 

@@ -40,9 +40,9 @@ unsafe extern "C" fn sidestepLawReceive(bytes: *const u8, length: usize, now: u3
 ///
 /// As for [`autopilot`].
 #[unsafe(no_mangle)]
-unsafe extern "C" fn sidestepLawStep(reading: &Reading, command: &mut Command) -> bool {
+unsafe extern "C" fn sidestepLawStep(reading: &Reading, command: &mut Command) {
     // SAFETY: the caller's promise.
-    unsafe { autopilot() }.step(reading).map(|next| *command = next).is_some()
+    *command = unsafe { autopilot() }.step(reading);
 }
 
 /// # Safety

@@ -16,7 +16,7 @@ mod reference;
 mod retreat;
 mod senses;
 
-pub use autopilot::{Autopilot, Command, HOLD_TIME, SINKING_TIME};
+pub use autopilot::{Autopilot, Command, HOLD_TIME};
 pub use flight::Problem;
 pub use retreat::longest_landing;
 pub use senses::Reading;

@@ -6,8 +6,6 @@ use crate::protocol::Escape;
 
 /// In m/s.
 const SPEED: f32 = 0.4;
-/// Without a position it hurries, as each second doubles its drift. In m/s.
-const BLIND_SINK: f32 = 0.6;
 /// How fast the stopping point closes on a corner, in 1/s.
 const CLOSING: f32 = 4.0;
 /// This near to a corner is at it, in m. That grows by so many m/s once the corner is overdue, since
@@ -19,9 +17,10 @@ const WAY_TIME: f32 = 15.0;
 const SLOWEST_DESCENT: f32 = 0.15;
 const DESCENT_GRACE: f32 = 4.0;
 
-/// The longest that the law takes to land from `height` (m) once it has begun, in s.
+/// The longest that the vehicle takes to land from `height` (m) once it has begun, in s. That
+/// includes a descent without the position at the very end.
 pub fn longest_landing(height: f32) -> f32 {
-    WAY_TIME + descent_time(height)
+    WAY_TIME + descent_time(height) + 3.0 + 2.0 * height.max(0.0)
 }
 
 fn descent_time(height: f32) -> f32 {
@@ -37,27 +36,32 @@ pub(crate) struct Retreat {
     time: f32,
     /// When that corner is overdue, or the descent is given up, on that clock.
     deadline: Option<f32>,
-    /// The speed of the descent, once that has begun, in m/s.
-    sink: Option<f32>,
+    /// Whether it is on its way straight down.
+    is_sinking: bool,
 }
 
 impl Retreat {
     /// `None` if `escape` knows no clear floor.
     pub fn along(escape: Escape) -> Option<Self> {
         let is_usable = (1..=Escape::CORNERS as u8).contains(&escape.count);
-        is_usable.then_some(Self { escape, corner: 0, time: 0.0, deadline: None, sink: None })
+        is_usable.then_some(Self {
+            escape,
+            corner: 0,
+            time: 0.0,
+            deadline: None,
+            is_sinking: false,
+        })
     }
 
     /// Straight down over `spot` onto the height `ground`, in m.
-    pub fn down(spot: Vector, ground: f32, is_blind: bool) -> Self {
+    pub fn down(spot: Vector, ground: f32) -> Self {
         let escape = Escape { count: 1, corners: [(spot, 0.0); _], ground };
-        let sink = Some(if is_blind { BLIND_SINK } else { Touchdown::SINK });
-        Self { escape, corner: 0, time: 0.0, deadline: None, sink }
+        Self { escape, corner: 0, time: 0.0, deadline: None, is_sinking: true }
     }
 
     /// The height at which the vehicle will stand, in m, once it is on its way straight down.
     pub fn ground(&self) -> Option<f32> {
-        self.sink.map(|_| self.escape.ground)
+        self.is_sinking.then_some(self.escape.ground)
     }
 
     /// The velocity to ask for after `elapsed` (s), in m/s, or `None` if time has run out. The
@@ -66,14 +70,14 @@ impl Retreat {
         self.time += elapsed;
         let corner = self.escape.corners.get(usize::from(self.corner))?.0;
         let mut way = corner - stop;
-        if self.sink.is_some() {
+        if self.is_sinking {
             way.z = 0.0;
         }
         let velocity = way * CLOSING.min(SPEED / way.length());
-        if let Some(sink) = self.sink {
+        if self.is_sinking {
             let height = position.z - self.escape.ground;
             let deadline = *self.deadline.get_or_insert(self.time + descent_time(height));
-            return (self.time < deadline).then_some(velocity - Vector::z() * sink);
+            return (self.time < deadline).then_some(velocity - Vector::z() * Touchdown::SINK);
         }
 
         let gap = (corner - position).length();
@@ -83,7 +87,7 @@ impl Retreat {
             if self.corner + 1 < self.escape.count {
                 self.corner += 1;
             } else {
-                self.sink = Some(Touchdown::SINK);
+                self.is_sinking = true;
             }
         }
         Some(velocity)

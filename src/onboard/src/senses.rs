@@ -36,22 +36,25 @@ pub struct Reading {
     pub elapsed: f32,
     /// Whether the law's commands reach the motors. Any other setpoint, and the supervisor, end that.
     pub is_obeyed: bool,
-    /// Whether the rate loop has the motors off.
-    pub is_stopped: bool,
 }
 
 impl Reading {
-    /// The estimate as of now.
-    pub(crate) fn measured(&self) -> Measured {
+    /// The estimate as of now, unless it is no number or absurd.
+    pub(crate) fn measured(&self) -> Option<Measured> {
+        /// Of any of its numbers.
+        const LARGEST: f32 = 1e3;
         let (velocity, body_rates) = (Vector::from(self.velocity), Vector::from(self.rates));
         let [x, y, z, w] = self.attitude;
         let age = self.age.clamp(0.0, LONGEST_CORRECTION_GAP);
-        Measured {
+        let measured = Measured {
             position: Vector::from(self.position) + velocity * age,
             velocity,
             attitude: turned(Quaternion::new(w, x, y, z), body_rates * age),
             body_rates,
-        }
+        };
+        let squares = (measured.position.norm_squared() + velocity.norm_squared())
+            + (measured.attitude.norm_squared() + body_rates.norm_squared());
+        (squares < LARGEST * LARGEST).then_some(measured)
     }
 }
 
@@ -77,6 +80,18 @@ pub(crate) struct Senses {
 impl Senses {
     pub fn new(observer: Observer, stated_error: f32, attitude: Attitude) -> Self {
         Self { observer, attitude, stated_error, uncorrected: 0.0, suspended: None }
+    }
+
+    /// Goes on by thrust and gyro alone, until [`Self::believe`].
+    pub fn disbelieve(&mut self) {
+        if self.suspended.replace(f32::INFINITY) != Some(f32::INFINITY) {
+            self.observer.distrust();
+        }
+    }
+
+    /// Starts afresh from the firmware's `attitude`.
+    pub fn believe(&mut self, attitude: Attitude) {
+        (self.attitude, self.suspended) = (attitude, None);
     }
 
     /// Moves the motors' model on by `elapsed` (s) under `demand`. Gives their mean thrust, in N.

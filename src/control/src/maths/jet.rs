@@ -100,14 +100,17 @@ impl<const N: usize> Jet<N> {
     }
 
     /// `self` to a real power, given `power`, the value of the result.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn raised(self, exponent: Real, power: Real) -> Self {
         let inverse = 1.0 / self.value();
         let mut out = Self::constant(power);
         for k in 1..N {
-            let term =
-                |i: usize| (exponent * i as Real - (k - i) as Real) * self.0[i] * out.0[k - i];
-            out.0[k] = (1..k + 1).rev().map(term).sum::<Real>() * (inverse * (1.0 / k as Real));
+            let mut sum = -0.0;
+            for lower in 0..k {
+                let i = k - lower;
+                sum += (exponent * i as Real - lower as Real) * self.0[i] * out.0[lower];
+            }
+            out.0[k] = sum * (inverse * (1.0 / k as Real));
         }
         out
     }

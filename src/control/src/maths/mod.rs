@@ -34,8 +34,8 @@ pub use self::guide::{Guide, guided_field, per_regular_norm};
 pub use self::hardened_filter::{HardenedDecision, HardenedFilter};
 pub use self::jet::Jet;
 pub use self::model::{
-    Actuators, Belief, Craft, Demand, Feedback, GAIN_RANGE, Lateness, Lift, LiftOff, Mean,
-    Measured, Observer, RateLoop, Spool, Touchdown, steps_over,
+    Actuators, Belief, Craft, Demand, Descent, Drift, Feedback, GAIN_RANGE, Lateness, Lift,
+    LiftOff, Mean, Measured, Observer, RateLoop, Spool, Touchdown, steps_over,
 };
 pub use self::obstacle::{Ball, Obstacle};
 pub use self::published_filter::{Case, PublishedDecision, PublishedFilter};

@@ -3,7 +3,7 @@
 use nalgebra::Quaternion;
 
 use super::series::polynomial;
-use super::{Attitude, Real, Vector};
+use super::{IS_SINGLE, Attitude, Real, Vector};
 
 /// Below this square of half an angle, in rad², the series here are exact to rounding.
 const SMALL: Real = 2.5e-3;
@@ -32,11 +32,18 @@ pub fn rotation_by(angle: Vector) -> Attitude {
     const COSINE: [Real; 5] = [1.0, -1.0 / 2.0, 1.0 / 24.0, -1.0 / 720.0, 1.0 / 40_320.0];
     const SINE_OVER_ANGLE: [Real; 5] =
         [1.0, -1.0 / 6.0, 1.0 / 120.0, -1.0 / 5040.0, 1.0 / 362_880.0];
-    let half = angle * 0.5;
-    let square = half.norm_squared();
-    if square < SMALL {
+    let by_series = |half: Vector| {
+        let square = half.norm_squared();
         let vector = half * polynomial(SINE_OVER_ANGLE, square);
         Attitude::new_unchecked(Quaternion::from_parts(polynomial(COSINE, square), vector))
+    };
+    let half = angle * 0.5;
+    if half.norm_squared() < SMALL {
+        by_series(half)
+    } else if IS_SINGLE {
+        // `libm`'s sine takes doubles, which the vehicle has no hardware for. In single precision
+        // the series is exact for an eighth of any turn up to a whole one.
+        (0..3).fold(by_series(half / 8.0), |turn, _| turn * turn)
     } else {
         Attitude::from_scaled_axis(angle)
     }

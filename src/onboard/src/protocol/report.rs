@@ -16,7 +16,7 @@ pub enum Stage {
     Landing,
     /// It follows the controller's thrust and rates.
     Steered,
-    /// The law has given up, and the rate loop descends by itself.
+    /// It comes down without its position, blind to obstacles.
     Sinking,
 }
 
@@ -25,7 +25,7 @@ pub struct Report {
     pub stage: Stage,
     /// The lowest ten bits of the stamp of the last command that was heeded.
     pub echo: Option<u16>,
-    /// The commanded thrust, as a share of the motors' full thrust.
+    /// The nominal thrust behind the motors' lag, as a share of their full thrust.
     pub thrust: f32,
     /// In m.
     pub margin: f32,

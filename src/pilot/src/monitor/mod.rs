@@ -10,7 +10,6 @@
 //!   The descent starts from it.
 
 mod checks;
-mod descent;
 mod reckoning;
 mod slip;
 mod stillness;
@@ -19,10 +18,11 @@ mod upset;
 
 use std::sync::Arc;
 
-use sidestep_control::{Attitude, GRAVITY, LiftOff, Vector, body_up, rotation_by};
+use sidestep_control::{
+    Attitude, Demand, Descent, Drift, GRAVITY, LiftOff, Vector, body_up, rotation_by,
+};
 
 use self::checks::Checks;
-use self::descent::Descent;
 use self::reckoning::Reckoning;
 use self::thrust::Thrust;
 use crate::{Airframe, Command, Pad, Positioning, Reason, Settings, State};
@@ -111,7 +111,7 @@ pub(crate) struct Monitor {
     /// The height over the floor or the pad at which the vehicle last stood, in m.
     stood: f64,
     pub pads: Arc<[Pad]>,
-    /// The thrust that a vehicle which runs the law itself says that it commands, in N.
+    /// The thrust that a vehicle which runs the law itself says that its motors give, in N.
     pub reported_thrust: Option<f64>,
 }
 
@@ -237,7 +237,10 @@ impl Monitor {
         let step = state.time - before.time;
         let asked = self.reported_thrust.or(self.descent_thrust).or(self.thrust.echoed(state));
         let usual = if matches!(self.mode, Mode::Standing(_)) { 0.0 } else { self.hover_thrust() };
-        let thrust = self.thrust.advance(asked.unwrap_or(usual), step);
+        let thrust = match self.reported_thrust {
+            Some(reported) => self.thrust.follow(reported),
+            None => self.thrust.advance(asked.unwrap_or(usual), step),
+        };
         let thrust = asked.map(|_| thrust / self.airframe.mass);
         let turn = self.turn(&before, state);
         if !self.was_handed_over
@@ -377,10 +380,16 @@ impl Monitor {
         let Reserve { reckoning, gain_doubt, .. } = &self.reserves[0];
         let descent = self.descent.get_or_insert_with(|| {
             let floor = self.stood.min(STANDING_HEIGHT) - self.checks.steps.z.abs();
-            Descent::new(reckoning, reckoning.position.z - floor, *gain_doubt, &self.airframe)
+            let hover = self.airframe.weight() / (reckoning.gain * (1.0 + gain_doubt));
+            Descent::new(reckoning.position.z - floor, reckoning.velocity.z, hover)
         });
-        let command = descent.step(hears.then_some(reckoning), reckoning.drag, step);
-        self.descent_thrust = command.map(|command| command.thrust);
-        command
+        let Reckoning { attitude, velocity, push, drag, .. } = *reckoning;
+        let demand = descent.step(hears.then_some(&Drift { attitude, velocity, push }), drag, step);
+        self.descent_thrust = demand.map(|demand| demand.thrust);
+        demand.map(|Demand { thrust, rates, .. }| Command {
+            thrust,
+            body_rates: rates,
+            ..Command::default()
+        })
     }
 }

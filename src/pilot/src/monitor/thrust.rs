@@ -45,6 +45,13 @@ impl Thrust {
         sent.find(|(answers, _)| *answers < answered + ROUNDING).map(|(_, thrust)| thrust)
     }
 
+    /// Moves on to where the motors are known to give `thrust` (N). Gives the mean thrust on the way.
+    pub fn follow(&mut self, thrust: f64) -> f64 {
+        let before = self.now;
+        self.settle(thrust);
+        (before + thrust) / 2.0
+    }
+
     /// Moves on by `step` (s), at the end of which the motors are `asked` for so many N. Gives the
     /// mean thrust on the way.
     pub fn advance(&mut self, asked: f64, step: f64) -> f64 {

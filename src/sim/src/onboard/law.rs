@@ -21,7 +21,7 @@ pub enum LawCall<'a> {
     /// What a step is asked, before it is answered.
     Problem(&'a Problem<'a>),
     /// A whole step, and the report after it.
-    Step(&'a Reading, Option<Command>, Report),
+    Step(&'a Reading, Command, Report),
 }
 
 /// Is shown every [`LawCall`].
@@ -39,14 +39,6 @@ pub(crate) struct LawTask {
     command: Option<Command>,
 }
 
-/// What the stabiliser knows of the law's hold on the motors.
-pub(crate) struct Standing {
-    pub is_obeyed: bool,
-    pub is_stopped: bool,
-    /// Of the estimate's velocity, in m²/s².
-    pub variance: f64,
-}
-
 impl LawTask {
     pub fn receive(&mut self, payload: &[u8]) {
         if self.inbox.len() < QUEUE {
@@ -59,8 +51,8 @@ impl LawTask {
         self.command.take()
     }
 
-    /// One tick. Says whether the law asks for the motors.
-    pub fn tick(&mut self, tick: u64, estimate: &TrueState, standing: &Standing) -> bool {
+    /// One tick, with an estimate whose velocity has this `variance` (m²/s²). Says whether the law asks for the motors.
+    pub fn tick(&mut self, tick: u64, estimate: &TrueState, variance: f64, is_obeyed: bool) -> bool {
         let attitude = estimate.attitude.coords.map(|part| part as f32).into();
         if attitude != self.estimated.0 {
             self.estimated = (attitude, tick);
@@ -74,14 +66,14 @@ impl LawTask {
             attitude,
             rates: single(&estimate.body_rates),
             age: ((tick - self.estimated.1) as f64 * TICK) as f32,
-            variance: standing.variance as f32,
+            variance: variance as f32,
             elapsed: (PERIOD as f64 * TICK) as f32,
-            is_obeyed: standing.is_obeyed,
-            is_stopped: standing.is_stopped,
+            is_obeyed,
         };
         let mut tell = |call: LawCall| self.witness.as_mut().map_or((), |witness| witness(call));
-        self.command = self.autopilot.step_witnessed(&reading, |it| tell(LawCall::Problem(it)));
-        tell(LawCall::Step(&reading, self.command, self.autopilot.report()));
+        let command = self.autopilot.step_witnessed(&reading, |it| tell(LawCall::Problem(it)));
+        tell(LawCall::Step(&reading, command, self.autopilot.report()));
+        self.command = Some(command);
         let mut claims = false;
         for payload in self.inbox.drain(..self.inbox.len().min(PACKETS_PER_STEP)) {
             tell(LawCall::Receive(&payload, tick as u32));

@@ -11,7 +11,7 @@ use sidestep_control::Vector;
 use sidestep_onboard::Command;
 use sidestep_pilot::Airframe;
 
-use self::law::{LawTask, Standing};
+use self::law::LawTask;
 use self::mixer::{FULL_SCALE, Mixer, ThrustCurve};
 use self::setpoint::{Setpoint, Turn, Vertical};
 use self::stock::Stock;
@@ -113,11 +113,7 @@ impl Onboard {
         let is_obeyed = self.following_law && self.torque_selected && self.supervisor.can_fly();
         let command = law.take_command().filter(|_| is_obeyed);
         command.inspect(|command| self.torque.accept(command));
-        if law.tick(
-            tick,
-            estimate,
-            &Standing { is_obeyed, is_stopped: self.torque.mode() == 0, variance },
-        ) {
+        if law.tick(tick, estimate, variance, is_obeyed) {
             (self.setpoint, self.setpoint_tick) = (Setpoint::default(), tick);
             (self.following_torque, self.following_law) = (true, true);
         }

@@ -3,6 +3,7 @@
 
 mod actuators;
 mod craft;
+mod descent;
 mod estimator;
 mod lift_off;
 pub(crate) mod margin;
@@ -14,6 +15,7 @@ mod touchdown;
 
 pub use self::actuators::{Actuators, Demand};
 pub use self::craft::{Craft, RateLoop};
+pub use self::descent::{Descent, Drift};
 pub use self::estimator::{GAIN_RANGE, Mean};
 pub use self::lift_off::LiftOff;
 pub use self::margin::Lateness;
@@ -21,8 +23,8 @@ pub use self::observer::Observer;
 pub use self::spool::{Lift, Spool};
 pub use self::touchdown::{Feedback, Touchdown};
 use super::{
-    Attitude, Decision, Dynamics, Envelope, GRAVITY, IS_SINGLE, Jet, Length, Motion, Real, Vector,
-    VectorJet, body_axes, body_up, exp, sqrt, yaw,
+    Attitude, Decision, Dynamics, Envelope, GRAVITY, IS_SINGLE, Jet, Length, Libm, Motion, Real,
+    Vector, VectorJet, body_axes, body_up, consts, exp, sqrt, yaw,
 };
 
 /// The firmware's estimate at one instant.

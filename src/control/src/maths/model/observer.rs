@@ -104,6 +104,12 @@ impl Observer {
         self.actuators = Actuators::new(&self.craft, self.craft.weight() / gain);
     }
 
+    /// Has the gain and the disturbance be those of the last seconds, when a failing position may
+    /// have spoilt the newest.
+    pub fn distrust(&mut self) {
+        (self.estimator.mean.gain, self.estimator.mean.disturbance) = self.steady;
+    }
+
     /// Flies on from a position that has jumped by `step` (m), with the margin that much wider.
     pub fn jump(&mut self, step: &Vector) {
         self.estimator.mean.position += step;

@@ -2,7 +2,7 @@
 //! watchdog only follows it, and must not turn the motors off while it may still be in the air.
 
 use sidestep_onboard::protocol::{Report, Stage as Onboard, Stretch};
-use sidestep_onboard::{HOLD_TIME, SINKING_TIME, longest_landing};
+use sidestep_onboard::{HOLD_TIME, longest_landing};
 
 use super::{Stage, Watchdog};
 use crate::Reason;
@@ -39,7 +39,7 @@ impl Watchdog {
             }
             (Stage::Landing, _) => {
                 self.target.z = self.target.z.max(height.into());
-                let longest = HOLD_TIME + longest_landing(self.target.z as f32) + SINKING_TIME;
+                let longest = HOLD_TIME + longest_landing(self.target.z as f32);
                 if self.in_stage > longest.into() {
                     self.stop(cause);
                 }
