@@ -21,7 +21,7 @@
 
 /* Under the sensors and the stabilizer, and over the Kalman filter. */
 #define PRIORITY 3
-#define STACK_WORDS (10 * configMINIMAL_STACK_SIZE)
+#define STACK_WORDS (12 * configMINIMAL_STACK_SIZE)
 /* Three times what the controller sends, and a bound on a step's time. */
 #define PACKETS_PER_STEP 2
 #define CLAIM_MARKER 22.001f

@@ -17,7 +17,7 @@ const FORESTS: usize = 3;
 const TREES: usize = 128;
 
 /// The fence is as wide and as high as the forest, so the only way is through it.
-fn scenario(random: &mut Pcg64) -> Result<Scenario, ScenarioError> {
+pub fn yaml(random: &mut Pcg64) -> String {
     let mut yaml = "vehicle: cf21_brushless\nstart: [-1, 4, 1.2]\n\
         path: {type: setpoints, points: [[21, 4, 1.2], [-1, 4, 1.2]], hold: 1, speed: 3}\n\
         safety: {fence: {min: [-2, 0, 0], max: [22, 8, 2.5]}}\nobstacles:\n"
@@ -26,7 +26,11 @@ fn scenario(random: &mut Pcg64) -> Result<Scenario, ScenarioError> {
         let center = [random.random_range(0.0..20.0), random.random_range(0.0..8.0), 1.25];
         format!("  - {{type: cylinder, center: {center:.3?}, radius: 0.1, height: 2.5}}\n")
     }));
-    Scenario::parse(&yaml, "forest.yaml".as_ref(), &[])
+    yaml
+}
+
+fn scenario(random: &mut Pcg64) -> Result<Scenario, ScenarioError> {
+    Scenario::parse(&yaml(random), "forest.yaml".as_ref(), &[])
 }
 
 pub fn run() -> Outcome {

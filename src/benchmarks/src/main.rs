@@ -7,6 +7,7 @@ mod forest;
 mod law;
 mod map;
 mod measure;
+mod onboard;
 mod peer;
 mod planner;
 mod scaling;
@@ -26,9 +27,12 @@ type Outcome = Result<(), Box<dyn std::error::Error>>;
 struct Arguments {
     /// All, by default
     benchmarks: Vec<Benchmark>,
-    /// A Python that has cbfpy
+    /// A Python that has cbfpy, or the emulator
     #[arg(long, default_value = "python3")]
     python: PathBuf,
+    /// The image that scripts/onboard links
+    #[arg(long, default_value = "target/onboard/thumbv7em-none-eabihf/sidestep_law.elf")]
+    image: PathBuf,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -51,10 +55,12 @@ enum Benchmark {
     Swarm,
     /// The route planner's time in a maze, and in one with ten times the floor area
     Planner,
+    /// The instructions, time and memory of the law onboard, on an emulated Cortex-M4F
+    Onboard,
 }
 
 fn main() -> Outcome {
-    let Arguments { benchmarks, python } = Arguments::parse();
+    let Arguments { benchmarks, python, image } = Arguments::parse();
     for benchmark in if benchmarks.is_empty() { Benchmark::value_variants() } else { &benchmarks } {
         println!("\n## {benchmark:?}\n");
         match benchmark {
@@ -67,6 +73,7 @@ fn main() -> Outcome {
             Benchmark::Forest => forest::run()?,
             Benchmark::Swarm => swarm::run()?,
             Benchmark::Planner => planner::run()?,
+            Benchmark::Onboard => onboard::run(&python, &image)?,
         }
     }
     Ok(())

@@ -197,7 +197,8 @@ impl Autopilot {
         let elapsed = reading.elapsed.max(1e-4).min(LONGEST_STEP);
         let measured = reading.measured();
         // Without an estimate the gyro may still be good.
-        let body_rates = Vector::from(reading.rates).map(|it| if it.is_finite() { it } else { 0.0 });
+        let body_rates =
+            Vector::from(reading.rates).map(|it| if it.is_finite() { it } else { 0.0 });
         self.measured = measured.unwrap_or(Measured { body_rates, ..self.measured });
         self.is_obeyed = reading.is_obeyed && (measured.is_some() || self.stage > Stage::Spooling);
         self.is_blind = self.setup.is_some_and(|setup| reading.variance > setup.variance);

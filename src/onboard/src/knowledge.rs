@@ -165,7 +165,11 @@ impl Moving {
         let Mover { center, velocity, waits, is_round, reach, skin, .. } = &self.mover;
         let center = center + velocity * if *waits { 0.0 } else { lead };
         let local = Vector::from(self.axes.map(|axis| axis.dot(&(point - center))));
-        let mut inside = local.zip_map(reach, |along, most| along.min(most).max(-most));
+        let mut inside =
+            local.zip_map(
+                reach,
+                |along, most| if along.abs() > most { most.copysign(along) } else { along },
+            );
         if *is_round {
             let scale = (reach.x / sqrt(local.x * local.x + local.y * local.y)).min(1.0);
             (inside.x, inside.y) = (local.x * scale, local.y * scale);

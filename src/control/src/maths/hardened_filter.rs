@@ -24,6 +24,9 @@ const LAST_RESORT: [Real; 2] = [1.6, 0.6];
 /// The downwash's α over the usual one, and its weight: it gives way to the distance.
 const DOWNWASH: [Real; 2] = [1.2, 50.0];
 
+/// What a look at an obstacle is [charged](Program::charge): at a solid, and at one with corners.
+const QUERY_WORK: [usize; 2] = [30, 80];
+
 /// The hardened filter's parameters.
 #[derive(Clone, Copy, Debug)]
 pub struct HardenedFilter {
@@ -191,6 +194,7 @@ impl HardenedFilter {
     ) {
         for obstacle in obstacles {
             let approach = Approach::new(position, obstacle.velocity(), tier);
+            program.charge(2 * QUERY_WORK[usize::from(obstacle.has_corners())]);
             self.add_recovery(program, &approach, &obstacle, snap);
         }
     }
@@ -208,6 +212,7 @@ impl HardenedFilter {
         let mut violated = false;
         for obstacle in obstacles {
             let approach = Approach::new(position, obstacle.velocity(), tier);
+            program.charge(QUERY_WORK[usize::from(obstacle.has_corners())]);
             violated |= self.add_violated(program, &approach, &obstacle, snap);
         }
         violated

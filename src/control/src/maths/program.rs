@@ -6,11 +6,12 @@ use nalgebra::Matrix3;
 
 use super::{IS_SINGLE, Real, Vector, sqrt};
 
-const CAPACITY: usize = 64;
+const CAPACITY: usize = u64::BITS as usize;
 const MOST_NEWTON_STEPS: usize = 24;
 const MOST_LINE_STEPS: usize = 12;
-/// How many looks at a constraint one program may take onboard, where a step has a deadline.
-const MOST_WORK: usize = 2500;
+/// How much one program may do onboard, where a step has a deadline: in looks at a constraint, of
+/// about 25 cycles each. It then gives the best that it has.
+const MOST_WORK: usize = 4000;
 
 /// `normal · x ≥ least`, at a cost of `weight` times the squared shortfall.
 #[derive(Clone, Copy, Debug)]
@@ -36,7 +37,6 @@ impl Constraint {
 
 /// Minimises ‖x − nominal‖² + Σ weight · shortfall². That has exactly one solution, which is
 /// continuous in the data, however the constraints conflict.
-#[derive(Clone)]
 pub(crate) struct Program {
     nominal: Vector,
     constraints: ArrayVec<Constraint, CAPACITY>,
@@ -90,13 +90,21 @@ impl Program {
         }
     }
 
+    /// Counts `work` that was done for it elsewhere.
+    #[inline(always)]
+    pub fn charge(&mut self, work: usize) {
+        if IS_SINGLE {
+            self.work += work;
+        }
+    }
+
     /// Whether it may do no more work. Only single precision has such a limit.
     #[inline]
     pub fn is_spent(&self) -> bool {
         IS_SINGLE && self.work >= MOST_WORK
     }
 
-    fn solve_by_normal_equations(&mut self, mut x: Vector) -> Vector {
+    fn solve_by_normal_equations(&self, mut x: Vector) -> Vector {
         for _ in 0..MOST_NEWTON_STEPS {
             let (mut hessian, mut descent) = (Matrix3::identity(), self.nominal - x);
             for constraint in self.constraints() {
@@ -112,7 +120,7 @@ impl Program {
             }
             let Some(inverse) = hessian.try_inverse() else { break };
             let step = inverse * descent;
-            x += step * self.best_length(&x, &step);
+            x += step * best_length(&self.nominal, self.constraints.iter(), &x, &step).0;
         }
         x
     }
@@ -123,23 +131,40 @@ impl Program {
     fn solve_by_rotations(&mut self, mut x: Vector) -> Vector {
         /// A shorter step that meets and leaves no constraint ends the search.
         const SETTLED: Real = 0.5;
-        let (origin, mut moved) = (Vector::zeros(), self.clone());
-        moved.move_origin(&x);
+        let (nominal, mut leasts) = (self.nominal, [0.0; CAPACITY]);
+        leasts.iter_mut().zip(&self.constraints).for_each(|(least, one)| *least = one.least);
+        self.move_origin(&x);
         for _ in 0..MOST_NEWTON_STEPS {
-            if moved.is_spent() {
+            if self.is_spent() {
                 break;
             }
-            let step = moved.newton_step();
-            let is_exact = moved.constraints().all(|one| one.is_met(&step) == one.is_met(&origin));
+            let step = self.newton_step();
+            // A bit for each constraint that falls short at an end of the step. No other does between.
+            let (mut short, mut is_exact) = (0_u64, true);
+            for (index, one) in self.constraints().enumerate() {
+                let (here, there) = (one.least > 0.0, !one.is_met(&step));
+                short |= u64::from(here || there) << index;
+                is_exact &= here == there;
+            }
             if is_exact && step.norm_squared() < SETTLED * SETTLED {
                 x += step;
                 break;
             }
-            let step = if is_exact { step } else { step * moved.best_length(&origin, &step) };
+            let without_lowest = |bits: &u64| Some(bits & bits.wrapping_sub(1));
+            let bits = core::iter::successors(Some(short), without_lowest);
+            let short = bits.map_while(|bits| self.constraints.get(bits.trailing_zeros() as usize));
+            let (length, looks) = match is_exact {
+                true => (1.0, 0),
+                false => best_length(&self.nominal, short, &Vector::zeros(), &step),
+            };
+            let step = step * length.min(1.0);
             x += step;
-            moved.move_origin(&step);
+            self.move_origin(&step);
+            self.work += 2 * looks;
         }
-        self.work = moved.work;
+        self.nominal = nominal;
+        self.constraints.iter_mut().zip(&leasts).for_each(|(one, least)| one.least = *least);
+        self.work += 2 * self.constraints.len();
         x
     }
 
@@ -174,30 +199,36 @@ impl Program {
         let y = (second[3] - second[2] * z) / second[1];
         Vector::new((first[3] - first[1] * y - first[2] * z) / first[0], y, z)
     }
+}
 
-    /// The minimum along `step`: the root of a rising, piecewise linear slope.
-    fn best_length(&mut self, x: &Vector, step: &Vector) -> Real {
-        let (mut short, mut long, mut length) = (0.0, Real::INFINITY, 1.0);
-        for _ in 0..MOST_LINE_STEPS {
-            self.work += self.constraints.len();
-            let there = x + step * length;
-            let (mut slope, mut curvature) =
-                ((there - self.nominal).dot(step), step.norm_squared());
-            for constraint in self.constraints() {
-                let shortfall = constraint.shortfall(&there);
-                if shortfall > 0.0 {
-                    let along = constraint.normal.dot(step);
-                    slope -= constraint.weight * shortfall * along;
-                    curvature += constraint.weight * along * along;
-                }
+/// The minimum along `step` from `x`: the root of a rising, piecewise linear slope. Also gives how
+/// many looks at a constraint that took.
+#[inline(always)]
+fn best_length<'a>(
+    nominal: &Vector,
+    constraints: impl Iterator<Item = &'a Constraint> + Clone,
+    x: &Vector,
+    step: &Vector,
+) -> (Real, usize) {
+    let (mut short, mut long, mut length, mut looks) = (0.0, Real::INFINITY, 1.0, 0);
+    for _ in 0..MOST_LINE_STEPS {
+        let there = x + step * length;
+        let (mut slope, mut curvature) = ((there - nominal).dot(step), step.norm_squared());
+        for constraint in constraints.clone() {
+            looks += 1;
+            let shortfall = constraint.shortfall(&there);
+            if shortfall > 0.0 {
+                let along = constraint.normal.dot(step);
+                slope -= constraint.weight * shortfall * along;
+                curvature += constraint.weight * along * along;
             }
-            let next = length - slope / curvature;
-            if (next - length).abs() < if IS_SINGLE { 1e-5 * length } else { 1e-9 } {
-                break;
-            }
-            *(if slope > 0.0 { &mut long } else { &mut short }) = length;
-            length = if short < next && next < long { next } else { (short + long) / 2.0 };
         }
-        if length.is_finite() { length } else { 0.0 }
+        let next = length - slope / curvature;
+        if (next - length).abs() < if IS_SINGLE { 1e-5 * length } else { 1e-9 } {
+            break;
+        }
+        *(if slope > 0.0 { &mut long } else { &mut short }) = length;
+        length = if short < next && next < long { next } else { (short + long) / 2.0 };
     }
+    (if length.is_finite() { length } else { 0.0 }, looks)
 }

@@ -3,7 +3,7 @@
 use nalgebra::Quaternion;
 
 use super::series::polynomial;
-use super::{IS_SINGLE, Attitude, Real, Vector};
+use super::{Attitude, IS_SINGLE, Real, Vector};
 
 /// Below this square of half an angle, in rad², the series here are exact to rounding.
 const SMALL: Real = 2.5e-3;

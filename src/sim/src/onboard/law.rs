@@ -52,7 +52,13 @@ impl LawTask {
     }
 
     /// One tick, with an estimate whose velocity has this `variance` (m²/s²). Says whether the law asks for the motors.
-    pub fn tick(&mut self, tick: u64, estimate: &TrueState, variance: f64, is_obeyed: bool) -> bool {
+    pub fn tick(
+        &mut self,
+        tick: u64,
+        estimate: &TrueState,
+        variance: f64,
+        is_obeyed: bool,
+    ) -> bool {
         let attitude = estimate.attitude.coords.map(|part| part as f32).into();
         if attitude != self.estimated.0 {
             self.estimated = (attitude, tick);
