@@ -6,7 +6,7 @@ version: 1
 
 vehicle: cf21              # cf21_plus, cf21_thrust_upgrade, cf21_brushless, or {base: cf21, mass: 0.034}
 positioning: mocap         # mocap_position, lighthouse, flow, or {type: lighthouse, error: 0.03} in m
-command: rates             # rates: stock firmware. torque: with Sidestep's controller flashed
+command: rates             # rates: stock firmware. torque, onboard: with Sidestep's controller flashed
 start: [0, -0.8, 0]        # m, in simulation: on the floor where z is 0, else hovering there
 duration: 30               # s of path following, then it lands
 yaw: initial               # along_path, {type: fixed, angle: pi/2}, or {type: towards, point: [0, 0, 1]}

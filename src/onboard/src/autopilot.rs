@@ -173,6 +173,7 @@ impl Autopilot {
         let Some(flight) = self.flight.as_mut().filter(|_| is_flying) else { return false };
         self.stage = Stage::Steered;
         flight.senses.disbelieve();
+        let thrust = thrust.min(flight.senses.observer.craft.thrust_max);
         flight.demand = Demand { thrust, rates, ..Demand::default() };
         true
     }

@@ -1,8 +1,8 @@
 //! The law at work: from the senses and a reference to a demand, from the floor up.
 
 use sidestep_control::single::{
-    Belief, Decision, Demand, Descent, Drift, Feedback, Field, Jet, Lateness, Lift, Mean, Measured,
-    Observer, Obstacle, Spool, Vector,
+    Belief, Decision, Demand, Descent, Drift, Feedback, Jet, Lateness, Lift, Mean, Measured,
+    Observer, Obstacle, Spool, Vector, VectorJet,
 };
 
 use crate::PERIOD;
@@ -27,9 +27,9 @@ pub(crate) struct Flight {
 pub struct Problem<'a> {
     pub setup: &'a Setup,
     pub belief: Belief,
-    pub field: Field,
-    /// ω_yaw and its rate.
-    pub yaw_rate: Jet<2>,
+    /// What to follow, in m and in rad.
+    pub reference: VectorJet<5>,
+    pub heading: Jet<3>,
     /// The corners of the box to stay in, in m.
     pub bounds: [Vector; 2],
     knowledge: &'a Knowledge,
@@ -42,12 +42,13 @@ impl Problem<'_> {
         self.knowledge.threats(&self.space, self.belief.lead)
     }
 
-    /// Backstepping, and then the filter.
+    /// The field, backstepping, and then the filter.
     #[inline(never)]
     pub fn decide(&self) -> Decision {
         let Self { setup: Setup { tuning, distance, .. }, belief, .. } = self;
         let filter = tuning.filter(belief, *distance, self.bounds);
-        let nominal = tuning.nominal(belief, &self.field, self.yaw_rate);
+        let field = tuning.field_with(self.reference, belief.position);
+        let nominal = tuning.nominal(belief, &field, tuning.yaw_rate(belief.yaw, self.heading));
         nominal.made_safe(&filter, belief, self.obstacles(), core::iter::empty())
     }
 }
@@ -158,8 +159,8 @@ impl Flight {
         bounds[0].z = limits.floor;
         let problem = Problem {
             setup,
-            field: setup.tuning.field_with(ahead.motion(), belief.position),
-            yaw_rate: setup.tuning.yaw_rate(belief.yaw, ahead.heading),
+            reference: ahead.motion(),
+            heading: ahead.heading,
             belief,
             bounds,
             knowledge: limits.knowledge,
@@ -169,7 +170,7 @@ impl Flight {
         let (decision, belief) = (problem.decide(), &problem.belief);
 
         self.feedback = Feedback {
-            climb: problem.field.velocity.value().z,
+            climb: problem.reference.rate().value().z,
             filtered: decision.filtered,
             thrust_gain: belief.thrust_gain,
         };

@@ -1,9 +1,7 @@
 //! The firmware's estimate, made fit to fly on between its updates and across its jumps.
 
 use nalgebra::Quaternion;
-use sidestep_control::single::{
-    Attitude, Demand, Length, Measured, Observer, Vector, body_axes, steps_over,
-};
+use sidestep_control::single::{Attitude, Demand, Length, Measured, Observer, Vector, steps_over};
 
 /// The estimate is taken in at most this often, in s: the firmware predicts at 100 Hz.
 const CORRECTION_GAP: f32 = 0.007;
@@ -11,8 +9,6 @@ const CORRECTION_GAP: f32 = 0.007;
 const LONGEST_CORRECTION_GAP: f32 = 0.02;
 /// A position this far from its prediction, beyond its stated error, has jumped. In m.
 const JUMP: f32 = 0.03;
-/// So has an attitude that is this far from where the gyro puts it, in rad.
-const SWERVE: f32 = 0.15;
 /// For how long the firmware's filter is then given to settle, in s.
 const SETTLING_TIME: f32 = 0.35;
 
@@ -108,14 +104,11 @@ impl Senses {
     /// (s) after the last step. `demand` has been in force.
     pub fn observe(&mut self, measured: &Measured, age: f32, demand: &Demand, elapsed: f32) {
         let by_gyro = turned(*self.attitude, measured.body_rates * elapsed);
-        let [nose, _, up] = body_axes(&by_gyro);
-        let [measured_nose, _, measured_up] = body_axes(&measured.attitude);
-        let swerve = (nose - measured_nose).length().max((up - measured_up).length());
         let surprise =
             measured.position - self.observer.position() - self.observer.mean().velocity * elapsed;
 
         match &mut self.suspended {
-            None if swerve > SWERVE || surprise.length() > JUMP + self.stated_error => {
+            None if surprise.length() > JUMP + self.stated_error => {
                 self.suspended = Some(SETTLING_TIME);
             }
             None => {}

@@ -18,7 +18,7 @@ fn white_noise_is_not_taken_for_a_wander_nor_the_reverse() {
     let (mut white, mut walk) = (Noise::default(), Noise::default());
     for _ in 0..1000 {
         let value = draw();
-        white.observe(value - std::mem::replace(&mut last, value), 0.01);
+        white.observe(value - core::mem::replace(&mut last, value), 0.01);
         walk.observe(value, 0.01);
     }
     assert!((white.white() - 1.0).abs() < 0.25 && white.wander() < 25.0);

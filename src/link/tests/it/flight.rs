@@ -14,11 +14,13 @@ use tokio::time::{Instant, timeout};
 use crate::bench::Bench;
 
 /// Each protocol in each mode.
-pub const SETUPS: [(Protocol, &str); 4] = [
+pub const SETUPS: [(Protocol, &str); 6] = [
     (Protocol::Current, "command=rates"),
     (Protocol::Current, "command=torque"),
     (Protocol::CrazySim2024, "command=rates"),
     (Protocol::CrazySim2024, "command=torque"),
+    (Protocol::Current, "command=onboard"),
+    (Protocol::CrazySim2024, "command=onboard"),
 ];
 
 const CIRCLE: &str = "
@@ -39,6 +41,7 @@ pub fn options(scenario: &Scenario) -> Options {
     let flight = &scenario.flights[0];
     let mut options = Options::new(flight.settings.airframe, flight.command, scenario.state_rate);
     options.positioning = flight.settings.positioning;
+    options.is_onboard = flight.settings.is_onboard;
     options
 }
 
@@ -125,8 +128,9 @@ impl Flight {
         }
         let Some(state) = state.ok().filter(|_| !self.stalled) else { return };
         let bodies = self.scenario.known_bodies();
+        self.pilot.hear(self.bridge.onboard_report());
         let command = self.pilot.step(&state, &Surroundings { bodies: &bodies, blind: false });
-        self.bridge.command(&command);
+        self.bridge.command_with(&command, self.pilot.frames());
         let status = self.pilot.status();
         let sample =
             Sample { state, command, status, clearance: status.clearance, step_time: None };

@@ -13,6 +13,7 @@ mod firmware;
 mod flight;
 mod flying;
 mod mock_usb;
+mod onboard;
 mod queued_downlink;
 mod random_faults;
 mod shared_radio;

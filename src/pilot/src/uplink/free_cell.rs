@@ -107,3 +107,83 @@ impl FreeCell {
         intrusion(world, &center, &self.cuts, radius).found.is_none()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+    use sidestep_control::{Attitude, Obstacle};
+    use sidestep_geometry::{Body, Cloud, Shape, Solid, gathered};
+
+    use super::*;
+
+    fn vector(reach: f64) -> impl Strategy<Value = Vector> + Clone {
+        prop::array::uniform3(-reach..reach).prop_map(Vector::from)
+    }
+
+    fn body() -> impl Strategy<Value = Body> {
+        let cloud = |cloud: Cloud| Shape::Cloud(Arc::new(cloud));
+        let triangle =
+            move |corners: [Vector; 3]| Solid::Triangle(corners.map(|it| corners[0] + it / 3.0));
+        let shape = prop_oneof![
+            (0.0..0.4).prop_map(|radius| Shape::Sphere { radius }),
+            vector(0.8).prop_map(|size| Shape::Box { size: size.abs() }),
+            (0.0..0.3, 0.0..3.0).prop_map(|(radius, height)| Shape::Cylinder { radius, height }),
+            prop::collection::vec(vector(0.4), 1..700)
+                .prop_map(move |it| cloud(Cloud::new(it, 0.01))),
+            prop::collection::vec(
+                [vector(0.5), vector(0.5), vector(0.5)].prop_map(triangle),
+                1..40
+            )
+            .prop_map(move |it| cloud(Cloud::of_solids(it).inflated(0.02))),
+        ];
+        (shape, vector(2.0), vector(1.5)).prop_map(|(shape, turn, position)| {
+            Body::fixed(shape.turned(Attitude::from_scaled_axis(turn)), position)
+        })
+    }
+
+    fn world(bodies: &[Body]) -> World<'_> {
+        let (underfoot, bounds) = Default::default();
+        World {
+            bodies,
+            underfoot,
+            settles: false,
+            time: 0.0,
+            path_time: Some(0.0),
+            bounds,
+            tracking_error: 0.0,
+        }
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 150, rng_seed: RngSeed::Fixed(2), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn no_obstacle_is_nearer_to_a_place_than_the_edge_of_the_cell(
+            bodies in prop::collection::vec(body(), 1..60),
+            seed in vector(1.5),
+            offsets in prop::collection::vec(vector(1.0), 60),
+        ) {
+            let indexed = gathered(&bodies);
+            let clearance = |place: &Vector| {
+                let balls = bodies.iter().filter_map(|body| body.after(0.0).nearest(place, 9.0));
+                balls.map(|ball| ball.distance(place)).fold(9.0, f64::min)
+            };
+            let Some(free) = FreeCell::grown(&world(&indexed), &seed) else {
+                prop_assert!(clearance(&seed) < 0.03);
+                return Ok(());
+            };
+            let depth = |place: &Vector| f64::from(free.cell.depth(&single(place)));
+            prop_assert!(free.is_free(&world(&bodies)));
+            prop_assert!(depth(&seed) > 0.85 * clearance(&seed).min(3.0) - 0.025);
+            for offset in offsets {
+                let place = seed + offset * f64::from(free.cell.radius);
+                prop_assert!(depth(&place) <= clearance(&place).max(0.0) + 1e-5);
+            }
+            let speck = [Body::fixed(Shape::Sphere { radius: 0.0 }, free.cell.center.cast())];
+            prop_assert!(!free.is_free(&world(&speck)));
+        }
+    }
+}

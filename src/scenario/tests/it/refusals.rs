@@ -154,3 +154,14 @@ fn input_past_a_limit_is_refused() {
     let late = "{type: sphere, center: [0, 0, 0], radius: 1, appears: 1},".repeat(1001);
     refused(&format!("{CIRCLE}obstacles: [{late}]"), 2, &["more than 1000 obstacles have"]);
 }
+
+#[test]
+fn what_cannot_run_onboard_is_refused() {
+    for (rest, line, part) in [
+        ("simulation: {model: ideal}", 2, "has no firmware"),
+        ("law: published", 2, "only the hardened law"),
+        ("safety: {distance: 0.9}", 3, "at most 0.8 m"),
+    ] {
+        refused(&format!("{CIRCLE}command: onboard\n{rest}\n"), line, &[part]);
+    }
+}

@@ -229,6 +229,17 @@ mod tests {
     }
 
     #[test]
+    fn so_does_a_slice_with_the_law_onboard_and_one_whose_links_are_cut() {
+        let arguments = Arguments::parse_from(["campaign", "--flights=12", "--command=onboard"]);
+        let verdicts = fly(&arguments, &ProgressBar::hidden()).unwrap();
+        assert!(Totals(&verdicts).keep_the_promise(), "{}", Totals(&verdicts));
+        let cut = Arguments { cut: Some(Cut::Link), ..arguments };
+        for verdict in fly(&cut, &ProgressBar::hidden()).unwrap() {
+            assert!(verdict.was_cut && is_survived(&verdict), "{verdict}");
+        }
+    }
+
+    #[test]
     fn it_does_not_dodge_into_the_dead_end_under_a_moving_cylinder() {
         let yaml = include_str!("dead_end.yaml");
         let scenario = Scenario::parse(yaml, "dead_end.yaml".as_ref(), &[]).unwrap();

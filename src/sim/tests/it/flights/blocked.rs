@@ -8,7 +8,7 @@ const FENCE: &str =
     "safety: {fence: {min: [-1.5, -0.6, 0], max: [1.5, 0.6, 1.4]}}\nstart: [-1, 0, 0]";
 const WALL: &str = "obstacles: [{type: box, center: [0, 0, 1], size: [0.02, 3, 3]}]";
 
-fn assert_blocked(yaml: &str) -> [Flown; 2] {
+fn assert_blocked(yaml: &str) -> [Flown; 3] {
     MODES.map(|mode| {
         let flown = fly(written(yaml, &[mode]), 1);
         flown.assert_ends(Outcome::Aborted(Reason::Blocked));

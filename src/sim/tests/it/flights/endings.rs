@@ -33,7 +33,7 @@ fn random_faults_at_random_times_end_with_the_motors_off_and_a_whole_record() {
         let faults: Vec<_> = (0..1 + seed % 3).map(|_| random_fault(&mut random)).collect();
         let source = ["mocap", "mocap_position", "lighthouse", "flow"][random.random_range(0..4)];
         let sets = [
-            MODES[random.random_range(0..2)],
+            MODES[random.random_range(0..MODES.len())],
             &format!("positioning={source}"),
             &format!("simulation.faults=[{}]", faults.join(", ")),
         ];

@@ -5,6 +5,7 @@ mod blocked;
 mod endings;
 mod laps;
 mod live;
+mod onboard;
 mod pads;
 mod paths;
 mod position_faults;
@@ -29,7 +30,7 @@ use sidestep_record::{Event, Sample, Score, Scorer};
 use sidestep_scenario::Scenario;
 use sidestep_sim::{Observation, Run};
 
-const MODES: [&str; 2] = ["command=rates", "command=torque"];
+const MODES: [&str; 3] = ["command=rates", "command=torque", "command=onboard"];
 
 struct Flown {
     scenario: Scenario,
@@ -69,7 +70,7 @@ fn fly(scenario: Scenario, seed: u64) -> Flown {
 }
 
 /// Flies `yaml` in each command mode, and checks that it is completed at a safe distance.
-fn complete(yaml: &str) -> [Flown; 2] {
+fn complete(yaml: &str) -> [Flown; 3] {
     MODES.map(|mode| {
         let flown = fly(written(yaml, &[mode]), 1);
         flown.assert_ends(Outcome::Completed);
