@@ -24,8 +24,10 @@ typedef struct {
   bool isObeyed;     /* whether the law's commands have reached the motors ever since the last step */
 } SidestepReading;
 
-/* Returns the version of the protocol. */
-uint8_t sidestepLawInit(void);
+/* Of the protocol. */
+extern const uint8_t sidestepLawVersion;
+
+void sidestepLawInit(void);
 
 /* Takes in whatever has come on the app channel at `now`: ms on the clock that stamps the logs.
  * Returns true if the law asks for the motors. */

@@ -27,7 +27,6 @@
 #define CLAIM_MARKER 22.001f
 #define TICK 0.001f /* s */
 
-static uint8_t version;
 static uint32_t report;
 static TaskHandle_t task;
 
@@ -55,7 +54,7 @@ static float velocityVariance(const logVarId_t axes[3]) {
 }
 
 static void run(void *unused) {
-  version = sidestepLawInit();
+  sidestepLawInit();
   ulTaskNotifyTake(pdTRUE, portMAX_DELAY); /* the logs are ready once the stabilizer runs */
   const logVarId_t variances[3] = {logGetVarId("kalman", "varPX"), logGetVarId("kalman", "varPY"),
                                    logGetVarId("kalman", "varPZ")};
@@ -131,7 +130,7 @@ bool sidestepLawTick(bool isObeyed, const state_t *state, const SidestepMeasurem
 }
 
 PARAM_GROUP_START(sidestep)
-PARAM_ADD(PARAM_UINT8 | PARAM_RONLY, law, &version)
+PARAM_ADD(PARAM_UINT8 | PARAM_RONLY, law, &sidestepLawVersion)
 PARAM_GROUP_STOP(sidestep)
 
 LOG_GROUP_START(sidestep)

@@ -56,6 +56,18 @@ def test_the_obstacle_course_keeps_its_distance_in_a_wind(run, tmp_path):
     assert max(truth[0][2], truth[-1][2]) < STANDING + 0.02
 
 
+def test_the_law_onboard_keeps_the_distance_and_lands_after_its_link_is_cut(run, tmp_path):
+    sets = ["command=onboard", "simulation.wind=[0.5, 0, 0]", "simulation.faults=[5:uplink-cut]"]
+    flight = run("--gazebo", "--out", "out", *(part for it in sets for part in ("--set", it)))
+    assert flight.finish() == 1
+
+    result, truth = summary(tmp_path / "out"), true_positions(tmp_path / "out")
+    assert (result["outcome"], result["state"], result["crashed"]) == ("uplink_lost", "true", False)
+    assert 0.10 <= min(math.dist(position, (0.35, 0, 0.8)) for position in truth) - 0.05 < 0.25
+    assert result["touchdown_speed"] < 1
+    assert truth[-1][2] < STANDING + 0.02
+
+
 def test_a_pole_that_only_the_camera_sees_is_flown_round(run, probe, domain, tmp_path):
     clouds = probe.listen(PointCloud2, "/cf/camera/points")
     flight = run("sensor", "--gazebo", "--out", "out", "--domain", domain)

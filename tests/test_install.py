@@ -70,7 +70,7 @@ def test_an_install_from_a_git_url_flies(repository, tmp_path):
     with pytest.raises(AssertionError, match="could not find `nothing`"):
         tool(*install, "nothing", CARGO_NET_OFFLINE="false")
     # The flights are short, and optimising for them would take most of the time.
-    for name in ("control", "geometry", "perception", "pilot", "sim"):
+    for name in ("control", "geometry", "onboard", "perception", "pilot", "sim"):
         install += ["--config", f"profile.dev.package.sidestep-{name}.opt-level=0"]
     tool(*install, "sidestep", "--locked", "--debug", "--root", tmp_path)
     use(tmp_path, tmp_path)

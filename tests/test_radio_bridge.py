@@ -1,5 +1,6 @@
 """The radio_bridge node, and the faults that take real processes. The rest are in src/link."""
 
+import math
 import signal
 import subprocess
 import sys
@@ -83,6 +84,25 @@ def test_crazyswarm_588_a_killed_bridge_ends_on_the_floor(crew, probe, tmp_path,
     assert "late_state" in [event.get("reason") for event in events(flight.out)]
     if mode == "torque":  # stock firmware drops
         assert result["touchdown_speed"] < 1
+
+
+@pytest.mark.parametrize("node", ["controller", "radio_bridge"])
+def test_with_the_law_onboard_a_killed_node_above_a_crate_lands_beside_it(
+    crew, probe, tmp_path, node
+):
+    crate = {"type": "box", "center": [0.6, 0, 0.15], "size": [0.5, 0.5, 0.3]}
+    path = HOVER["path"] | {"points": [[0.6, 0, 0.6]], "hold": 60}
+    flight = hover(crew, probe, tmp_path, command="onboard", path=path, obstacles=[crate])
+    odometry = probe.listen(Odometry, "/cf/odom")
+    probe.until(lambda: odometry and odometry[-1].pose.pose.position.x > 0.55, "the crate")
+    crew.members["cf", node].kill()
+    result = judge(crew, flight, tmp_path)
+    assert result["touchdown_speed"] < 1
+    # The record may end with the node, so the distance is taken from the vehicle's own log.
+    for row in rows(tmp_path / "cf.csv"):
+        offsets = [abs(float(row[axis]) - at) for axis, at in zip("xyz", crate["center"], strict=True)]
+        gaps = [max(offset - size / 2, 0) for offset, size in zip(offsets, crate["size"], strict=True)]
+        assert math.hypot(*gaps) >= 0.1
 
 
 def test_ctrl_c_on_the_bridge_alone_has_the_controller_land(crew, probe, tmp_path):
@@ -200,11 +220,18 @@ def test_the_bridges_of_two_vehicles_fly_on_one_crazyradio(crew, probe, tmp_path
 
 
 @pytest.mark.parametrize(
-    ("uri", "cause"), [("udp://127.0.0.1", "the port is missing"), (None, "firmware/README.md")]
+    ("uri", "mode", "cause"),
+    [
+        ("udp://127.0.0.1", "torque", "the port is missing"),
+        (None, "torque", "firmware/README.md"),
+        (None, "onboard", "Build the law with scripts/onboard"),
+    ],
 )
-def test_a_bad_address_or_torque_on_stock_firmware_is_refused(crew, tmp_path, uri, cause):
+def test_a_bad_address_or_a_mode_that_the_firmware_lacks_is_refused(
+    crew, tmp_path, uri, mode, cause
+):
     uri = uri or crew.start_vehicle(flight_of(tmp_path, HOVER), "cf", tmp_path)
-    node = flight_of(tmp_path, HOVER | {"command": "torque"}).radio_bridge("cf", uri)
+    node = flight_of(tmp_path, HOVER | {"command": mode}).radio_bridge("cf", uri)
     command = [node.executable, *node.arguments()]
     result = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE)
     assert result.returncode == 2

@@ -2,7 +2,7 @@
 
 use sidestep_control::single::{Demand, Lift, Measured, Touchdown, Vector, body_up};
 
-use crate::flight::{Flight, Limits, Problem};
+use crate::flight::{Command, Flight, Limits, Problem};
 use crate::knowledge::{Knowledge, is_in_order};
 use crate::protocol::{Assembly, Content, Packet, Report, Setup, SetupPart, Stage, Stretch};
 use crate::reference::Reference;
@@ -19,18 +19,6 @@ const GROUND_SILENCE: f32 = 0.45;
 const UPRIGHT_TO_STOP: f32 = 0.259;
 /// A longer time between two steps counts as this, in s.
 const LONGEST_STEP: f32 = 0.02;
-
-/// For the rate loop. `SidestepCommand` in `sidestep_loop.h`.
-#[repr(C)]
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Command {
-    /// In N. Zero turns the motors off.
-    pub thrust: f32,
-    /// In N m, in the body frame.
-    pub torque: [f32; 3],
-    /// In rad/s, in the body frame.
-    pub rates: [f32; 3],
-}
 
 /// All that runs onboard. It is given each packet, and a step every [`crate::PERIOD`].
 #[derive(Default)]
@@ -99,7 +87,8 @@ impl Autopilot {
                 false
             }
             _ if is_alone => false,
-            Content::Escape(escape) => {
+            Content::Escape(escape, steps) => {
+                self.flight.iter_mut().for_each(|flight| flight.senses.observer.widen(steps));
                 self.knowledge.add_escape(escape, stamp);
                 false
             }
@@ -218,7 +207,7 @@ impl Autopilot {
             Stage::Spooling => self.spool(elapsed),
             _ => self.fly(reading.age, elapsed, &mut witness),
         };
-        let command = demand.zip(self.setup.as_ref()).map(|(it, setup)| command_for(setup, &it));
+        let command = demand.zip(self.flight.as_mut()).map(|(it, flight)| flight.command(&it));
         let command = command.filter(Command::is_finite);
         if command.is_none() && self.stage != Stage::Off {
             self.stop();
@@ -323,16 +312,4 @@ impl Autopilot {
         }
         Some(())
     }
-}
-
-impl Command {
-    fn is_finite(&self) -> bool {
-        self.torque.iter().chain(&self.rates).fold(self.thrust, |sum, it| sum + it).is_finite()
-    }
-}
-
-fn command_for(setup: &Setup, demand: &Demand) -> Command {
-    let (turning, inertia) = (demand.feed_forward, setup.craft.inertia);
-    let torque = [turning.x * inertia.x, turning.y * inertia.y, 0.0];
-    Command { thrust: demand.thrust, torque, rates: demand.rates.into() }
 }

@@ -12,10 +12,30 @@ use crate::protocol::Setup;
 use crate::reference::Reference;
 use crate::senses::Senses;
 
+/// For the rate loop. `SidestepCommand` in `sidestep_loop.h`.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Command {
+    /// In N. Zero turns the motors off.
+    pub thrust: f32,
+    /// In N m, in the body frame.
+    pub torque: [f32; 3],
+    /// In rad/s, in the body frame.
+    pub rates: [f32; 3],
+}
+
+impl Command {
+    pub(crate) fn is_finite(&self) -> bool {
+        self.torque.iter().chain(&self.rates).fold(self.thrust, |sum, it| sum + it).is_finite()
+    }
+}
+
 pub(crate) struct Flight {
     pub senses: Senses,
     /// The last one.
     pub demand: Demand,
+    /// What the law asked for with it, in rad/s².
+    yaw_acceleration: f32,
     pub feedback: Feedback,
     /// In m.
     pub margin: f32,
@@ -68,6 +88,7 @@ impl Flight {
         Self {
             senses: Senses::new(observer, setup.error, measured.attitude),
             demand: Demand::default(),
+            yaw_acceleration: 0.0,
             feedback: Feedback::default(),
             margin: 0.0,
             descent: None,
@@ -93,6 +114,14 @@ impl Flight {
             Lift::Stuck => {}
         }
         lift
+    }
+
+    /// The rate loop's command for `demand`.
+    pub fn command(&mut self, demand: &Demand) -> Command {
+        let (turning, yawing) = (demand.feed_forward, core::mem::take(&mut self.yaw_acceleration));
+        let torque = Vector::new(turning.x, turning.y, yawing)
+            .component_mul(&self.senses.observer.craft.inertia);
+        Command { thrust: demand.thrust, torque: torque.into(), rates: demand.rates.into() }
     }
 
     /// The nominal thrust that the motors should be giving, as a share of their full thrust.
@@ -174,7 +203,7 @@ impl Flight {
             filtered: decision.filtered,
             thrust_gain: belief.thrust_gain,
         };
-        self.margin = belief.margin;
+        (self.margin, self.yaw_acceleration) = (belief.margin, decision.turning.z);
         self.demand = observer.demand(&actuators, (belief, &decision), &self.demand, PERIOD);
         let Demand { thrust, rates, feed_forward } = &self.demand;
         (decision.is_finite() && (thrust + rates.sum() + feed_forward.sum()).is_finite())

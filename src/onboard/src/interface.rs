@@ -15,16 +15,16 @@ unsafe fn autopilot() -> &'static mut Autopilot {
     unsafe { &mut *(&raw mut AUTOPILOT).cast() }
 }
 
-/// Gives the version of the protocol.
-///
+#[unsafe(export_name = "sidestepLawVersion")]
+static LAW_VERSION: u8 = VERSION;
+
 /// # Safety
 ///
 /// No other call is under way.
 #[unsafe(no_mangle)]
-unsafe extern "C" fn sidestepLawInit() -> u8 {
+unsafe extern "C" fn sidestepLawInit() {
     // SAFETY: the caller's promise.
     unsafe { (&raw mut AUTOPILOT).cast::<Autopilot>().write(Autopilot::default()) };
-    VERSION
 }
 
 /// # Safety

@@ -16,8 +16,8 @@ mod reference;
 mod retreat;
 mod senses;
 
-pub use autopilot::{Autopilot, Command, HOLD_TIME};
-pub use flight::Problem;
+pub use autopilot::{Autopilot, HOLD_TIME};
+pub use flight::{Command, Problem};
 pub use retreat::longest_landing;
 pub use senses::Reading;
 

@@ -11,12 +11,12 @@ pub(crate) struct Nose {
     heading: Heading,
     tuning: Tuning,
     /// The last heading that was aimed at, in rad.
-    held: Option<f64>,
+    pub aimed: Option<Jet<3>>,
 }
 
 impl Nose {
     pub fn new(heading: Heading, tuning: Tuning) -> Self {
-        Self { heading, tuning, held: None }
+        Self { heading, tuning, aimed: None }
     }
 
     /// ω_yaw and its rate, for a vehicle at `yaw` that is going this `way`. Unless it `may_turn`, the
@@ -38,9 +38,9 @@ impl Nose {
                 bearing((VectorJet::constant(point) - position).resize(), LEAST_POINTER)
             }
         };
-        let held = || Jet::constant(self.held.unwrap_or(yaw.value()));
+        let held = || Jet::constant(self.aimed.map_or(yaw.value(), Jet::value));
         let heading = wanted.unwrap_or_else(held);
-        self.held = Some(heading.value());
+        self.aimed = Some(heading);
         self.tuning.yaw_rate(yaw, heading)
     }
 }

@@ -1,6 +1,7 @@
 //! The hardened law as it is flown, offboard and onboard: from a belief and a field to an input.
 
 use super::consts::FRAC_PI_2;
+use super::hardened_filter::Correction;
 use super::{
     BacksteppingGains, Belief, Ellipsoid, Field, FieldGains, HardenedFilter, Input, Jet, Obstacle,
     Real, Vector, VectorJet, backstepping, regulation_field, yaw_law_from,
@@ -77,7 +78,7 @@ impl Tuning {
             input.torque = dynamics.torque(motion, &turning);
         }
         let snap = dynamics.snap_by(motion, &turning, input.thrust_acceleration);
-        Decision { input, turning, snap, filtered: false }
+        Decision { input, turning, snap, filtered: false, is_cut_short: false }
     }
 
     /// The filter that keeps `distance` (m) and stays between the corners `bounds` (m).
@@ -99,6 +100,8 @@ pub struct Decision {
     pub snap: Vector,
     /// Whether an obstacle or a bound changed it.
     pub filtered: bool,
+    /// Whether the filter ran out of the work that a step may do onboard.
+    pub is_cut_short: bool,
 }
 
 impl Decision {
@@ -106,7 +109,7 @@ impl Decision {
     #[inline]
     pub fn new(Belief { motion, dynamics, .. }: &Belief, input: Input, filtered: bool) -> Self {
         let turning = dynamics.angular_acceleration(motion, &input.torque);
-        Self { input, turning, snap: dynamics.snap(motion, &input), filtered }
+        Self { input, turning, snap: dynamics.snap(motion, &input), filtered, is_cut_short: false }
     }
 
     /// The nearest decision that `filter` allows.
@@ -120,8 +123,9 @@ impl Decision {
     ) -> Self {
         let Belief { motion, dynamics, position, .. } = belief;
         match filter.correct(dynamics, motion, (*position, self.snap), obstacles, downwash) {
-            Some((snap, filtered)) => {
-                Self::new(belief, dynamics.input_for(motion, &snap, self.turning.z), filtered)
+            Some(Correction { snap, active, is_cut_short }) => {
+                let input = dynamics.input_for(motion, &snap, self.turning.z);
+                Self { is_cut_short, ..Self::new(belief, input, active) }
             }
             None => self,
         }

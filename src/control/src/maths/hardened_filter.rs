@@ -24,6 +24,9 @@ const LAST_RESORT: [Real; 2] = [1.6, 0.6];
 /// The downwash's α over the usual one, and its weight: it gives way to the distance.
 const DOWNWASH: [Real; 2] = [1.2, 50.0];
 
+/// Onboard, no further round of the usual barriers or of the last resort begins once this share of
+/// the work has been done. So each round that begins is finished.
+const WORK_SHARES: [Real; 2] = [0.45, 0.8];
 /// What a look at an obstacle is [charged](Program::charge): at a solid, and at one with corners.
 const QUERY_WORK: [usize; 2] = [30, 80];
 
@@ -51,6 +54,16 @@ pub struct HardenedDecision {
     pub active: bool,
 }
 
+/// What the filter makes of a nominal snap that does not meet everything.
+pub(crate) struct Correction {
+    /// In m/s⁴.
+    pub snap: Vector,
+    /// Whether an obstacle or a bound changed it.
+    pub active: bool,
+    /// Whether the work that a step may do onboard ran out, so that it is only the best yet.
+    pub is_cut_short: bool,
+}
+
 impl HardenedFilter {
     /// Corrects `nominal`, leaving its yaw acceleration alone.
     pub fn apply<O: Obstacle>(
@@ -76,25 +89,24 @@ impl HardenedFilter {
         let snap = dynamics.snap_by(motion, &turning, nominal.thrust_acceleration);
         let position = dynamics.position_jet(motion);
         match self.correct(dynamics, motion, (position, snap), obstacles, downwash) {
-            Some((snap, active)) => {
+            Some(Correction { snap, active, .. }) => {
                 HardenedDecision { input: dynamics.input_for(motion, &snap, turning.z), active }
             }
             None => HardenedDecision { input: *nominal, active: false },
         }
     }
 
-    /// [`Self::apply_among`] for the `position` of `motion` and a nominal `snap` (m/s⁴). Gives the
-    /// snap to fly in its place, and whether an obstacle or a bound changed it; or `None` if it meets
-    /// everything.
+    /// [`Self::apply_among`] for the `position` of `motion` and a nominal `snap` (m/s⁴). Gives
+    /// `None` if that meets everything.
     #[inline(always)]
-    pub fn correct<O: Obstacle>(
+    pub(crate) fn correct<O: Obstacle>(
         &self,
         dynamics: &Dynamics,
         motion: &Motion,
         (position, mut snap): (VectorJet<4>, Vector),
         obstacles: impl Iterator<Item = O> + Clone,
         downwash: impl Iterator<Item = Ellipsoid>,
-    ) -> Option<(Vector, bool)> {
+    ) -> Option<Correction> {
         let mut program = Program::new(snap);
         let usual = Tier { alpha: self.alpha, margin: self.margin, weight: WEIGHTS[0] };
         let wake = Tier { alpha: DOWNWASH[0] * self.alpha, weight: DOWNWASH[1], ..usual };
@@ -124,13 +136,13 @@ impl HardenedFilter {
         let shortfall = barriers.map(|barrier| barrier.shortfall(&snap)).fold(0.0, Real::max);
         // Barriers that conflict share the shortfall, though one may have room to spare. Sharper
         // ones conflict only where the room has really run out.
-        if shortfall > CONFLICT * usual.stiffness() && !program.is_spent() {
+        if shortfall > CONFLICT * usual.stiffness() {
             let (alpha, margin) = (LAST_RESORT[0] * self.alpha, LAST_RESORT[1] * self.margin);
             let last_resort = Tier { alpha, margin, weight: WEIGHTS[1] };
             self.add_recoveries(last_resort, &mut program, position, obstacles.clone(), &snap);
             snap = self.keep(last_resort, MOST_ROUNDS, &mut program, position, obstacles, snap);
         }
-        Some((snap, shortfall > 0.0))
+        Some(Correction { snap, active: shortfall > 0.0, is_cut_short: program.is_cut_short })
     }
 
     /// Adds to `program` the bounds of `tier`, and in so many `rounds` at most the barriers that
@@ -147,7 +159,7 @@ impl HardenedFilter {
         self.add_bounds(tier, program, position, &snap);
         snap = program.solve(snap);
         for _ in 0..rounds {
-            if program.is_spent()
+            if program.stops_at(WORK_SHARES[usize::from(tier.weight > WEIGHTS[0])])
                 || !self.add_violations(tier, program, position, obstacles.clone(), &snap)
             {
                 break;

@@ -8,7 +8,7 @@ use super::{Libm, Real, sqrt};
 /// A quantity with its first `N - 1` derivatives. Entry k is the k-th derivative over k!.
 ///
 /// ```
-/// use super::Jet;
+/// use sidestep_control::Jet;
 /// let x = Jet::<4>::variable(2.0);
 /// assert_eq!((x * x * x).derivatives(), [8.0, 12.0, 12.0, 6.0]);
 /// ```

@@ -9,6 +9,7 @@ mod ellipsoid;
 mod envelope;
 mod fade;
 mod field;
+mod givens;
 mod guide;
 mod hardened_filter;
 mod jet;

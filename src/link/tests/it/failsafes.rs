@@ -5,7 +5,7 @@ use sidestep_link::{Bridge, LinkError, Severity, Stage, Unfit};
 use sidestep_pilot::{Outcome, Outcome::Aborted, Phase, Reason, Request};
 use sidestep_sim::{Fault, Protocol};
 
-use crate::flight::{Flight, SETUPS, options, pilot, scenario};
+use crate::flight::{Flight, OFFBOARD, SETUPS, options, pilot, scenario};
 
 const HOLD_LAND_OFF: [Stage; 5] =
     [Stage::MotorsOff, Stage::Piloted, Stage::Holding, Stage::Landing, Stage::MotorsOff];
@@ -24,7 +24,7 @@ async fn late_states_are_waited_for_and_the_flight_goes_on() {
 
 #[tokio::test(start_paused = true)]
 async fn a_cut_downlink_holds_then_lands_unseen() {
-    for (protocol, mode) in SETUPS {
+    for (protocol, mode) in OFFBOARD {
         let mut flight = Flight::in_the_air(protocol, &[mode]).await;
         let above = flight.bench.truth().position;
         flight.bench.inject(Fault::DownlinkCut);
@@ -41,7 +41,7 @@ async fn a_cut_downlink_holds_then_lands_unseen() {
 
 #[tokio::test(start_paused = true)]
 async fn a_cut_uplink_ends_with_the_motors_off_and_in_torque_mode_softly() {
-    for (protocol, mode) in SETUPS {
+    for (protocol, mode) in OFFBOARD {
         let mut flight = Flight::in_the_air(protocol, &[mode]).await;
         flight.bench.inject(Fault::UplinkCut);
         flight.end().await;
@@ -88,7 +88,7 @@ async fn a_stall_on_the_floor_ends_the_take_off_only_if_it_lasts() {
 
 #[tokio::test(start_paused = true)]
 async fn a_controller_that_wakes_too_late_does_not_take_off_again() {
-    for (protocol, mode) in SETUPS {
+    for (protocol, mode) in OFFBOARD {
         let mut flight = Flight::in_the_air(protocol, &[mode]).await;
         flight.stalled = true;
         flight.during(1.5).await;

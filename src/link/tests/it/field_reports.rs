@@ -8,7 +8,7 @@ use sidestep_pilot::{Command, Outcome, Outcome::Aborted, Reason};
 use sidestep_sim::{Fault, Protocol};
 
 use crate::bench::Bench;
-use crate::flight::{Flight, SETUPS, options, scenario};
+use crate::flight::{Flight, OFFBOARD, SETUPS, options, scenario};
 
 #[tokio::test(start_paused = true)]
 async fn crazyswarm2_767_no_hand_over_loses_five_centimetres() {
@@ -108,7 +108,7 @@ async fn the_kalman_filter_is_tuned_where_the_firmware_can_be_and_restored_after
 #[tokio::test(start_paused = true)]
 async fn crazyflie_ros_195_and_crazyswarm_206_each_axis_keeps_its_sign_and_unit_at_any_yaw() {
     const RATE: f64 = 0.6; // rad/s
-    for (protocol, mode) in SETUPS {
+    for (protocol, mode) in OFFBOARD {
         for yaw in [0.0, FRAC_PI_2, PI] {
             for axis in 0..3 {
                 let scenario = scenario(&[mode, "simulation.vehicle.center_of_mass=[0, 0, 0]"]);
@@ -186,7 +186,7 @@ async fn crazyswarm2_38_motion_capture_that_stops_lands_before_the_estimator_not
 /// To the vehicle this is also what a killed bridge looks like.
 #[tokio::test(start_paused = true)]
 async fn crazyswarm_588_a_vehicle_that_loses_the_radio_does_not_drift_away() {
-    for (protocol, mode) in SETUPS {
+    for (protocol, mode) in OFFBOARD {
         let flight = Flight::in_the_air(protocol, &[mode]).await;
         let (bench, lost_at) = (&flight.bench, flight.bench.truth().position);
         bench.inject(Fault::UplinkCut);

@@ -23,6 +23,9 @@ pub const SETUPS: [(Protocol, &str); 6] = [
     (Protocol::CrazySim2024, "command=onboard"),
 ];
 
+/// Those in which the bridge and the firmware's own loops act when the pilot cannot.
+pub const OFFBOARD: [(Protocol, &str); 4] = [SETUPS[0], SETUPS[1], SETUPS[2], SETUPS[3]];
+
 const CIRCLE: &str = "
 version: 1
 start: [0.4, 0, 0]

@@ -46,6 +46,7 @@ async fn a_cut_either_way_or_a_dead_controller_lands_on_clear_floor() {
             flight.stalled = true;
             lands_beside_the_crate(&flight.bench).await;
             flight.until(|flight| flight.bridge.is_at_rest()).await;
+            flight.step().await;
             assert_eq!(flight.stages[2..], [Stage::Holding, Stage::Landing, Stage::MotorsOff]);
             assert_eq!(flight.bridge.diagnostics().fault, Some(reason));
             assert!(!flight.bench.now().locked);

@@ -52,7 +52,8 @@ pub enum Content {
     Steer(f32, Vector),
     Cell(CellUpdate),
     Mover(Mover),
-    Escape(Escape),
+    /// With the sum of the position's jumps that the controller has seen, in m.
+    Escape(Escape, f32),
 }
 
 impl Content {
@@ -63,7 +64,7 @@ impl Content {
             Self::Steer(..) => 3,
             Self::Cell(_) => 4,
             Self::Mover(_) => 5,
-            Self::Escape(_) => 6,
+            Self::Escape(..) => 6,
         }
     }
 
@@ -74,7 +75,7 @@ impl Content {
             3 => Self::Steer(0.0, Vector::zeros()),
             4 => Self::Cell(CellUpdate::default()),
             5 => Self::Mover(Mover::default()),
-            6 => Self::Escape(Escape::default()),
+            6 => Self::Escape(Escape::default(), 0.0),
             _ => return None,
         })
     }
@@ -89,7 +90,10 @@ impl Content {
             }
             Self::Cell(update) => update.fields(wire),
             Self::Mover(mover) => mover.fields(wire),
-            Self::Escape(escape) => escape.fields(wire),
+            Self::Escape(escape, steps) => {
+                escape.fields(wire);
+                wire.positive(steps, 10, 0.002);
+            }
         }
     }
 

@@ -11,7 +11,7 @@ pub struct Stretch {
     pub lead: f32,
     /// The position at its start (m), and four derivatives.
     pub derivatives: [Vector; 5],
-    /// In rad and rad/s.
+    /// Where the nose is to point, in rad and rad/s.
     pub yaw: [f32; 2],
     /// Whether it leads down onto the ground, where the vehicle stops its own motors.
     pub is_touchdown: bool,

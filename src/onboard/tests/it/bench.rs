@@ -52,7 +52,7 @@ pub fn cell(number: u8, valid: u16, gap: f32) -> Content {
 }
 
 pub fn escape() -> Content {
-    Content::Escape(Escape { count: 1, corners: [(HERE, 0.3); _], ground: 0.0 })
+    Content::Escape(Escape { count: 1, corners: [(HERE, 0.3); _], ground: 0.0 }, 0.0)
 }
 
 pub struct Bench {

@@ -71,11 +71,14 @@ fn version_1_keeps_its_layout() {
             skin: 0.1,
             ..Mover::default()
         }),
-        Content::Escape(Escape {
-            count: 2,
-            corners: [(place, 0.3), (place + way, 0.2), (place, 0.0), (place, 0.0)],
-            ground: 0.06,
-        }),
+        Content::Escape(
+            Escape {
+                count: 2,
+                corners: [(place, 0.3), (place + way, 0.2), (place, 0.0), (place, 0.0)],
+                ground: 0.06,
+            },
+            0.2,
+        ),
     ];
     let checksums = contents.map(|content| {
         let [.., low, high] = Packet { stamp: 54_321, content }.encode();

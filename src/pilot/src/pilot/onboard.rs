@@ -173,6 +173,8 @@ impl Pilot {
             state,
             belief: &belief,
             snap: forerunner.snap(),
+            heading: self.nose.aimed.map_or(belief.yaw, |heading| heading.resize()),
+            steps: self.monitor.steps(),
             space,
             distance: self.settings.distance,
             ground,

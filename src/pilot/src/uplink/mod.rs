@@ -7,8 +7,10 @@ mod free_cell;
 mod movers;
 mod repeats;
 
+use std::f64::consts::{PI, TAU};
+
 use arrayvec::ArrayVec;
-use sidestep_control::{Belief, Vector, single};
+use sidestep_control::{Belief, Jet, Vector, single};
 use sidestep_onboard::protocol::{Content, Frame, Packet, Setup, Stretch};
 
 use self::cells::Cells;
@@ -34,6 +36,10 @@ pub(crate) struct Outlook<'a> {
     pub belief: &'a Belief,
     /// Its snap, in m/s⁴.
     pub snap: Vector,
+    /// Where its nose is to point, in rad.
+    pub heading: Jet<2>,
+    /// The sum of the position's jumps, in m.
+    pub steps: f64,
     /// At the time of `state`.
     pub space: Space<'a>,
     /// The safety distance, in m.
@@ -120,7 +126,7 @@ impl Uplink {
         let most = (MOST_FRAMES - 1) as f64;
         let mut allowance = (self.allowance.0 + (time - self.allowance.1) * NEWS_RATE).min(most);
         while allowance >= 1.0
-            && let Some(content) = self.most_overdue(time)
+            && let Some(content) = self.most_overdue(time, outlook.steps)
         {
             allowance -= 1.0;
             self.send(time, content);
@@ -133,20 +139,20 @@ impl Uplink {
         }
     }
 
-    fn most_overdue(&mut self, time: f64) -> Option<Content> {
+    fn most_overdue(&mut self, time: f64, steps: f64) -> Option<Content> {
         let due = [self.cells.due(), self.movers.due(), self.escapes.due()];
         let first = due.into_iter().fold(f64::INFINITY, f64::min);
         match first {
             _ if first > time => None,
             _ if first == due[0] => self.cells.take(time).map(Content::Cell),
             _ if first == due[1] => self.movers.take(time).map(Content::Mover),
-            _ => Some(Content::Escape(self.escapes.take(time))),
+            _ => Some(Content::Escape(self.escapes.take(time), steps as f32)),
         }
     }
 }
 
 fn stretch(
-    Outlook { belief, snap, space, ground, is_touching_down, .. }: &Outlook,
+    Outlook { belief, snap, heading, space, ground, is_touching_down, .. }: &Outlook,
     movers: u8,
 ) -> Stretch {
     let step = f64::from(Stretch::LEAD_STEP);
@@ -158,7 +164,7 @@ fn stretch(
     Stretch {
         lead: lead as f32,
         derivatives: std::array::from_fn(|order| single(&at_lead(order))),
-        yaw: belief.yaw.0.map(|term| term as f32),
+        yaw: [(heading.value() + PI).rem_euclid(TAU) - PI, heading.0[1]].map(|term| term as f32),
         is_touchdown: *is_touching_down,
         floor: if *is_touching_down { *ground } else { space.world.bounds[0].z } as f32,
         movers,

@@ -91,6 +91,9 @@ impl Device {
         }
         self.crazyflie.onboard.supervisor.rotors_turn = self.crazyflie.motors.thrust_scale > 0.0;
         self.crazyflie.step();
+        if std::mem::take(&mut self.crazyflie.onboard.has_claimed) {
+            self.planner.give_way();
+        }
         if let Some(line) = self.crazyflie.onboard.supervisor.complaint.take() {
             let text =
                 |part: &[u8]| Packet { port: port::CONSOLE, channel: 0, payload: part.into() };

@@ -37,6 +37,8 @@ pub(crate) struct Onboard {
     following_torque: bool,
     /// Whether it is the one by which the law has asked for the motors.
     following_law: bool,
+    /// Whether the law has asked for them since this was last cleared.
+    pub has_claimed: bool,
     thrust_locked: bool,
 }
 
@@ -57,6 +59,7 @@ impl Onboard {
             setpoint_tick: 0,
             following_torque: false,
             following_law: false,
+            has_claimed: false,
             thrust_locked: true,
         }
     }
@@ -115,7 +118,7 @@ impl Onboard {
         command.inspect(|command| self.torque.accept(command));
         if law.tick(tick, estimate, variance, is_obeyed) {
             (self.setpoint, self.setpoint_tick) = (Setpoint::default(), tick);
-            (self.following_torque, self.following_law) = (true, true);
+            (self.following_torque, self.following_law, self.has_claimed) = (true, true, true);
         }
         command.is_some_and(|command| command.thrust > 0.0)
     }

@@ -35,6 +35,8 @@ pub struct Observer {
     doubt: Real,
     /// The sum of the position's jumps, in m.
     steps: Vector,
+    /// Its length as it was told, in m.
+    told_steps: Real,
 }
 
 impl Observer {
@@ -52,6 +54,7 @@ impl Observer {
             age: 0.0,
             doubt: 0.0,
             steps: Vector::zeros(),
+            told_steps: 0.0,
         }
     }
 
@@ -114,7 +117,15 @@ impl Observer {
     pub fn jump(&mut self, step: &Vector) {
         self.estimator.mean.position += step;
         self.steps += step;
-        self.margin.widen(self.stated_error + self.steps.length());
+        self.margin.widen(self.stated_error + self.steps.length().max(self.told_steps));
+    }
+
+    /// Widens the margin for jumps that add up to `steps` (m), and were seen elsewhere.
+    pub fn widen(&mut self, steps: Real) {
+        if steps > self.told_steps {
+            self.told_steps = steps;
+            self.jump(&Vector::zeros());
+        }
     }
 
     /// Learns what turns a vehicle that is still on its legs, `elapsed` (s) after the last time.

@@ -35,7 +35,7 @@ fn a_flat_figure_eight_does_not_switch_branch_at_its_crossing() {
 fn an_open_path_is_not_overrun() {
     for flown in complete("path: {type: waypoints, points: [[0, 0, 1], [4, 0, 1]], speed: 1.5}") {
         let last = flown.following().next_back().unwrap().state;
-        assert!((last.position - Vector::new(4.0, 0.0, 1.0)).norm() < 0.02);
+        assert!((last.position - Vector::new(4.0, 0.0, 1.0)).norm() < 0.02, "{last:?}");
         assert!(last.velocity.norm() < 0.1);
         assert!(flown.most(|sample| sample.state.position.x) < 4.03);
         assert!(flown.most(|sample| sample.state.velocity.x) > 1.4);

@@ -7,13 +7,14 @@ use super::{Flown, MODES, fly, written};
 const CIRCLE: &str = "path: {x: cos(s), y: sin(s), z: 1, speed: 1}\nstart: [1, 0, 0]\nduration: 12";
 const HOVER: &str = "path={type: setpoints, points: [[1, 0, 1]], hold: 20}";
 
-/// Ten flights with `fault`, in both modes.
+/// Five flights with `fault` in each mode.
 fn flights(fault: &str, sets: &[&str]) -> impl Iterator<Item = Flown> {
     let faults = format!("simulation.faults=['{fault}']");
-    MODES
+    let [rates, torque, onboard] = MODES;
+    [[rates, torque].repeat(5), vec![onboard; 5]]
+        .concat()
         .into_iter()
-        .cycle()
-        .zip(0..10)
+        .zip(0..)
         .map(move |(mode, seed)| fly(written(CIRCLE, &[&[mode, &faults], sets].concat()), seed))
 }
 

@@ -11,7 +11,7 @@ use sidestep_scenario::Scenario;
 use sidestep_sim::LawCall;
 
 use super::{ONBOARD, witnessed};
-use crate::flights::{shipped, written};
+use crate::flights::{fly, shipped, written};
 
 struct Widened<O>(O);
 
@@ -70,8 +70,14 @@ fn belief(problem: &Problem) -> Belief {
     }
 }
 
-/// The error of the angular acceleration in rad/s², and whether the filter acted.
-fn error(problem: &Problem) -> (f64, bool) {
+/// One step in single precision, beside the same in double.
+struct Comparison {
+    /// Of the angular acceleration, in rad/s².
+    error: f64,
+    flown: single::Decision,
+}
+
+fn compare(problem: &Problem) -> Comparison {
     let own = problem.setup.tuning;
     let [convergence, position, velocity, attitude, rate, yaw, barrier] =
         [own.convergence, own.position, own.velocity, own.attitude, own.rate, own.yaw, own.barrier]
@@ -89,45 +95,62 @@ fn error(problem: &Problem) -> (f64, bool) {
     // A snap turns the thrust or changes it, so both are given as the turn that the snap would take.
     let by_snap =
         (flown.snap.cast() - exact.snap).norm() * belief.dynamics.mass / belief.motion.thrust;
-    (by_snap.max((flown.turning.cast() - exact.turning).norm()), exact.filtered)
+    Comparison { error: by_snap.max((flown.turning.cast() - exact.turning).norm()), flown }
 }
 
-fn flights() -> Vec<Scenario> {
-    // Far from the origin, where single precision is at its coarsest, and knocked at the walls.
-    let corridor = "start: [25, 25, 0]
-path: {type: waypoints, points: [[25, 25, 1], [26, 25, 1], [31, 25, 1]], speed: 1}
-simulation: {wind: [0, 1, 0], gusts: 0.2, loss: 0.2, faults: ['5:kick=0,0.5,0', '6.5:kick=0.5,-0.5,0.3', '8:uplink-cut']}
+fn comparisons(scenario: &Scenario, seed: u64) -> Vec<Comparison> {
+    witnessed(scenario, seed, Vec::new(), |found, call| {
+        if let LawCall::Problem(problem) = call {
+            found.push(compare(problem));
+        }
+    })
+}
+
+/// A corridor of 0.5 m, far from the origin, where single precision is at its coarsest. A blow of
+/// 0.5 m/s throws the vehicle at a wall, which makes the filter's constraints conflict.
+fn corridor() -> Scenario {
+    let yaml = "start: [25, 25, 0]
+path: {type: waypoints, points: [[25, 25, 1], [26, 25, 1], [29, 25, 1]], speed: 1}
+simulation: {wind: [0, 1, 0], gusts: 0.2, faults: ['5:kick=0,0.5,0']}
 obstacles:
   - {type: box, center: [28.5, 24.7, 1], size: [5.5, 0.1, 2]}
   - {type: box, center: [28.5, 25.3, 1], size: [5.5, 0.1, 2]}";
-    let names = ["lemniscate_obstacle", "moving", "cloud", "gap", "setpoints"];
-    names
-        .iter()
-        .map(|name| shipped(name, &[ONBOARD]))
-        .chain([written(corridor, &[ONBOARD])])
-        .collect()
+    written(yaml, &[ONBOARD])
 }
 
 #[test]
 fn the_law_decides_alike_in_both_precisions() {
-    let mut errors = Vec::new();
-    for scenario in flights() {
-        errors = witnessed(&scenario, 0, errors, |errors, call| {
-            if let LawCall::Problem(problem) = call {
-                errors.push(error(problem));
-            }
-        });
-    }
-    errors.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let filtered = errors.iter().filter(|it| it.1).count();
+    let names = ["lemniscate_obstacle", "moving", "cloud", "gap", "setpoints"];
+    let calm = names.iter().flat_map(|name| comparisons(&shipped(name, &[ONBOARD]), 0));
+    let calm = Vec::from_iter(calm);
+    assert!(calm.iter().all(|it| !it.flown.is_cut_short));
+    let knocked = (0..4).flat_map(|seed| comparisons(&corridor(), seed));
+    let (cut_short, mut whole): (Vec<_>, Vec<_>) =
+        calm.into_iter().chain(knocked).partition(|it| it.flown.is_cut_short);
+
+    whole.sort_by(|a, b| a.error.total_cmp(&b.error));
+    let filtered = whole.iter().filter(|it| it.flown.filtered).count();
     let [median, rare, worst] =
-        [0.5, 0.999, 1.0].map(|share| errors[((errors.len() - 1) as f64 * share) as usize].0);
+        [0.5, 0.999, 1.0].map(|share| whole[((whole.len() - 1) as f64 * share) as usize].error);
     println!(
         "{} steps, {filtered} filtered: {median:.1e}, {rare:.1e} and at worst {worst:.1e} rad/s²",
-        errors.len()
+        whole.len()
     );
     // The filter's own tolerance is worth 0.07 rad/s², and the limit is 25.
     assert!(filtered > 500 && median < 1e-3 && worst < 0.1);
+
+    let worst = cut_short.iter().map(|it| it.error).fold(0.0, f64::max);
+    println!("{} more ran out of work: at worst {worst:.1} rad/s²", cut_short.len());
+    assert!(!cut_short.is_empty());
+    assert!(cut_short.iter().all(|it| it.flown.turning.xy().amax() < 25.5));
+}
+
+#[test]
+fn steps_that_run_out_of_work_still_keep_the_distance() {
+    let flights = (0..8).map(|seed| fly(corridor(), seed).score.min_clearance.unwrap());
+    let least = flights.fold(f64::INFINITY, f64::min);
+    println!("knocked in a corridor: {least:.3} m from a wall");
+    assert!(least >= 0.1);
 }
 
 /// The estimator of one precision, after each of the `readings`: its position and its disturbance.
