@@ -248,6 +248,7 @@ impl Autopilot {
         }
         let (observer, feedback) = (&flight.senses.observer, flight.feedback);
         let (position, climb) = (observer.position(), observer.mean().velocity.z);
+        let steps = observer.steps();
         if self.guide(&position, elapsed).is_none() {
             return self.sink(elapsed);
         }
@@ -257,7 +258,7 @@ impl Autopilot {
         self.touchdown.observe(climb, feedback, elapsed, ground.is_some());
         let setup = self.setup.as_ref()?;
         if let Some(ground) = ground {
-            let (height, doubt) = (position.z - ground, setup.height_doubt);
+            let (height, doubt) = (position.z - ground, setup.height_doubt + 2.0 * steps);
             if Touchdown::is_at_ground(height, doubt)
                 || self.touchdown.is_borne(height, doubt, false)
             {

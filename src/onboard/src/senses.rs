@@ -11,6 +11,11 @@ const LONGEST_CORRECTION_GAP: f32 = 0.02;
 const JUMP: f32 = 0.03;
 /// For how long the firmware's filter is then given to settle, in s.
 const SETTLING_TIME: f32 = 0.35;
+/// A position has frozen if it stays within the first, while the firmware's velocity goes the second.
+/// In m.
+const FROZEN: [f32; 2] = [0.004, 0.02];
+/// A slower velocity may be a bias, in m/s.
+const LEAST_SPEED: f32 = 0.3;
 
 /// What the firmware tells the law at each step. `SidestepReading` in `sidestep_law.h`.
 #[repr(C)]
@@ -71,11 +76,14 @@ pub(crate) struct Senses {
     uncorrected: f32,
     /// For how much longer it is not believed, in s.
     suspended: Option<f32>,
+    /// Where the position last came to rest, and how far the velocity has gone since, in m.
+    rest: (Vector, f32),
 }
 
 impl Senses {
     pub fn new(observer: Observer, stated_error: f32, attitude: Attitude) -> Self {
-        Self { observer, attitude, stated_error, uncorrected: 0.0, suspended: None }
+        let rest = Default::default();
+        Self { observer, attitude, stated_error, uncorrected: 0.0, suspended: None, rest }
     }
 
     /// Goes on by thrust and gyro alone, until [`Self::believe`].
@@ -100,6 +108,19 @@ impl Senses {
         (before + actuators.thrust) / 2.0
     }
 
+    /// Whether the position has just frozen, for the arguments of [`Self::observe`].
+    fn has_frozen(&mut self, measured: &Measured, age: f32, elapsed: f32) -> bool {
+        let (position, speed) =
+            (measured.position - measured.velocity * age, measured.velocity.length());
+        let (place, way) = &mut self.rest;
+        *way += speed * elapsed;
+        let is_frozen = *way > FROZEN[1];
+        if is_frozen || speed < LEAST_SPEED || (position - *place).length() > FROZEN[0] {
+            self.rest = (position, 0.0);
+        }
+        is_frozen
+    }
+
     /// Moves on to `measured`, which is `age` (s) after the firmware's last update and `elapsed`
     /// (s) after the last step. `demand` has been in force.
     pub fn observe(&mut self, measured: &Measured, age: f32, demand: &Demand, elapsed: f32) {
@@ -107,7 +128,13 @@ impl Senses {
         let surprise =
             measured.position - self.observer.position() - self.observer.mean().velocity * elapsed;
 
+        let has_frozen = self.has_frozen(measured, age, elapsed);
         match &mut self.suspended {
+            // The law would fight it, sooner than the controller can step in.
+            None if has_frozen => {
+                self.observer.start_again(measured);
+                self.suspended = Some(SETTLING_TIME);
+            }
             None if surprise.length() > JUMP + self.stated_error => {
                 self.suspended = Some(SETTLING_TIME);
             }

@@ -47,7 +47,7 @@ pub struct Setup {
     pub distance: f32,
     /// The most that the position is wrong, in m.
     pub error: f32,
-    /// How wrong a height over the ground may be, in m.
+    /// How wrong a height over the ground may be, in m. Twice the position's jumps are added.
     pub height_doubt: f32,
     /// Over this variance of its velocity the firmware's filter has lost its source, in m²/s².
     pub variance: f32,

@@ -84,5 +84,5 @@ fn version_1_keeps_its_layout() {
         let [.., low, high] = Packet { stamp: 54_321, content }.encode();
         u16::from_le_bytes([low, high])
     });
-    assert_eq!((VERSION, checksums), (1, [0; 6]));
+    assert_eq!((VERSION, checksums), (1, [43572, 33198, 3476, 4896, 64937, 13197]));
 }

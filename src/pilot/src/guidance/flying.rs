@@ -191,7 +191,8 @@ impl Navigator {
         } else {
             self.steering.set_speed(speed.min(self.survey.speed));
         }
-        if left < if self.stall.is_stuck() { ARRIVAL[1] } else { NEAR } {
+        // The guide trails the vehicle, so `left` is about twice what that has left.
+        if left + 2.0 * now.lag < if self.stall.is_stuck() { ARRIVAL[1] } else { NEAR } {
             Passage::Arrived
         } else if stop - ahead < 2.0 * NEAR {
             Passage::Waiting
@@ -223,7 +224,7 @@ impl Navigator {
         let offset = now.position.value() - self.goal;
         let distance = match self.leg {
             Leg::Landing { .. } => offset.xy().norm().max(offset.z - LANDING_HEIGHT / 2.0),
-            _ => offset.norm(),
+            _ => offset.norm() + now.lag,
         };
         // Gusts or a restless position can keep it circling.
         let has_settled = self.stall.is_stuck() || !self.stall.makes_headway();

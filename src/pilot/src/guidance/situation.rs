@@ -14,6 +14,8 @@ pub(crate) struct Situation<'a> {
     /// The speed to fly at, in m/s.
     pub speed: f64,
     pub position: VectorJet<4>,
+    /// How far the real vehicle is from there, where guidance flies a forerunner, in m.
+    pub lag: f64,
     /// In rad.
     pub yaw: f64,
     /// Whether the nose carries a sensor, and turns the way that the vehicle goes.

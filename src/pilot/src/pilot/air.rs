@@ -131,6 +131,7 @@ impl Pilot {
             track: plan.track(),
             speed: self.mission.speed(plan).min(top_speed),
             position,
+            lag: self.escort.as_ref().map_or(0.0, |_| (here - state.position).norm()),
             yaw: belief.yaw.value(),
             looks,
             space: Space {

@@ -1,6 +1,6 @@
 //! The steps of a pilot whose vehicle runs the law itself.
 
-use sidestep_control::{Belief, Vector};
+use sidestep_control::{Belief, LiftOff, Vector};
 use sidestep_onboard::protocol::{Report, Stage as Onboard};
 
 use super::air::SIGHT;
@@ -101,7 +101,8 @@ impl Pilot {
     /// One step while the vehicle raises its own thrust.
     pub(super) fn spool_onboard(&mut self, state: &State, surroundings: &Surroundings) -> Spooling {
         if self.report().stage > Onboard::Spooling {
-            return Spooling::Airborne(self.settings.airframe.weight() / self.monitor.thrust());
+            let share = self.monitor.thrust() / self.settings.airframe.weight();
+            return Spooling::Airborne(LiftOff::gain_by(state.velocity.z, share));
         }
         self.stand_by(state, surroundings);
         Spooling::Grounded(Command::default())

@@ -52,10 +52,15 @@ impl LiftOff {
             return Some(1.0 / share);
         }
         if share > FIRST_THRUST && climbs {
-            // The climb rate gives the acceleration, since the thrust rises at a known rate.
-            let jerk = GRAVITY * THRUST_RATE / share;
-            return Some((1.0 + sqrt(2.0 * jerk * climb) / GRAVITY) / share);
+            return Some(Self::gain_by(climb, share));
         }
         (climb < -FALL - doubt && rise < -DROP - self.stated_error).then_some(0.9)
+    }
+
+    /// That gain for a vehicle that has just lifted, and climbs at `climb` (m/s). This gives its
+    /// acceleration, since the thrust rises at a known rate.
+    pub fn gain_by(climb: Real, share: Real) -> Real {
+        let jerk = GRAVITY * THRUST_RATE / share;
+        (1.0 + sqrt(2.0 * jerk * climb.max(0.0)) / GRAVITY) / share
     }
 }

@@ -99,11 +99,17 @@ impl Observer {
         self.actuators = Actuators::new(&self.craft, thrust);
     }
 
-    /// Starts afresh after something else has flown the vehicle, keeping what was learnt of it.
-    pub fn resume(&mut self, measured: &Measured) {
+    /// Starts afresh, keeping what was learnt of the vehicle and the air.
+    pub fn start_again(&mut self, measured: &Measured) {
         let (gain, disturbance) = self.steady;
         self.start(measured, gain);
         self.estimator.mean.disturbance = disturbance;
+    }
+
+    /// The same, after something else has flown the vehicle.
+    pub fn resume(&mut self, measured: &Measured) {
+        let gain = self.steady.0;
+        self.start_again(measured);
         self.actuators = Actuators::new(&self.craft, self.craft.weight() / gain);
     }
 
@@ -117,7 +123,12 @@ impl Observer {
     pub fn jump(&mut self, step: &Vector) {
         self.estimator.mean.position += step;
         self.steps += step;
-        self.margin.widen(self.stated_error + self.steps.length().max(self.told_steps));
+        self.margin.widen(self.stated_error + self.steps());
+    }
+
+    /// The sum of the position's jumps, in m.
+    pub fn steps(&self) -> Real {
+        self.steps.length().max(self.told_steps)
     }
 
     /// Widens the margin for jumps that add up to `steps` (m), and were seen elsewhere.

@@ -152,3 +152,12 @@ fn a_knock_is_not_taken_for_a_fault() {
         flights(&format!("5:kick={kick}"), &[]).for_each(|one| one.assert_ends(Outcome::Completed));
     }
 }
+
+#[test]
+fn the_law_onboard_does_not_fight_a_position_that_freezes_on_the_way_down() {
+    let sets = ["command=onboard", "simulation.faults=[15.43:position-frozen]"];
+    for flown in (0..4).map(|seed| fly(written(CIRCLE, &sets), seed)) {
+        let sinking = flown.samples[flown.struck.unwrap()].state.velocity.z;
+        assert!(sinking < -0.5 && flown.score.touchdown_speed.unwrap() < 0.9, "{:?}", flown.score);
+    }
+}

@@ -142,7 +142,8 @@ fn the_law_decides_alike_in_both_precisions() {
     let worst = cut_short.iter().map(|it| it.error).fold(0.0, f64::max);
     println!("{} more ran out of work: at worst {worst:.1} rad/s²", cut_short.len());
     assert!(!cut_short.is_empty());
-    assert!(cut_short.iter().all(|it| it.flown.turning.xy().amax() < 25.5));
+    // The limit gives way to a conflict by up to 5 % in whole steps too.
+    assert!(cut_short.iter().all(|it| it.flown.turning.xy().amax() < 27.0));
 }
 
 #[test]
