@@ -29,6 +29,9 @@ const TICK: Duration = Duration::from_millis(10);
 const SILENT_TICKS: u32 = 25;
 /// How often an unacknowledged order is repeated, at most: once a tick.
 const REPEATS: u32 = 100;
+const POSES_SHARE_THE_LINK: &str = "the poses travel over this link. If the uplink dies or this \
+    bridge is killed, the vehicle loses its position too and comes down blind to obstacles, even \
+    with `command: onboard`";
 
 pub(crate) enum Order {
     Stop,
@@ -166,7 +169,9 @@ impl Relay {
                 }
                 Ok(()) = channels.poses.changed() => {
                     let (position, attitude) = *channels.poses.borrow_and_update();
-                    self.ticks_since_pose = Some(0);
+                    if self.ticks_since_pose.replace(0).is_none() && self.echo_clock.is_some() {
+                        tracing::warn!("{POSES_SHARE_THE_LINK}");
+                    }
                     self.vehicle.send_pose(position, attitude).await;
                 }
             }

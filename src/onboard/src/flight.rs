@@ -12,6 +12,9 @@ use crate::protocol::Setup;
 use crate::reference::Reference;
 use crate::senses::Senses;
 
+/// Between two of the firmware's estimates, in s.
+const ESTIMATE_PERIOD: f32 = 0.01;
+
 /// For the rate loop. `SidestepCommand` in `sidestep_loop.h`.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -40,6 +43,8 @@ pub(crate) struct Flight {
     /// In m.
     pub margin: f32,
     spool: Spool,
+    /// Since that last took a step, in s.
+    unspooled: f32,
     descent: Option<Descent>,
 }
 
@@ -93,6 +98,7 @@ impl Flight {
             margin: 0.0,
             descent: None,
             spool: Spool::new(measured, setup.error),
+            unspooled: ESTIMATE_PERIOD,
         }
     }
 
@@ -102,6 +108,12 @@ impl Flight {
         self.senses.attitude = measured.attitude;
         let observer = &mut self.senses.observer;
         observer.stand(measured, elapsed);
+        // Two estimates in a row show a lift-off, so one must not count twice.
+        self.unspooled += elapsed;
+        if self.unspooled < ESTIMATE_PERIOD {
+            return Lift::Standing(self.demand.thrust);
+        }
+        let elapsed = core::mem::take(&mut self.unspooled);
         let lift = self.spool.step(measured, elapsed, observer.actuators.thrust, &observer.craft);
         match lift {
             Lift::Standing(thrust) => {

@@ -16,6 +16,8 @@ const SETTLING_TIME: f32 = 0.35;
 const FROZEN: [f32; 2] = [0.004, 0.02];
 /// A slower velocity may be a bias, in m/s.
 const LEAST_SPEED: f32 = 0.3;
+/// Every position stands between the firmware's updates, so it must do so for longer than this, in s.
+const FROZEN_TIME: f32 = 0.035;
 
 /// What the firmware tells the law at each step. `SidestepReading` in `sidestep_law.h`.
 #[repr(C)]
@@ -76,7 +78,7 @@ pub(crate) struct Senses {
     uncorrected: f32,
     /// For how much longer it is not believed, in s.
     suspended: Option<f32>,
-    /// Where the position last came to rest, and how far the velocity has gone since, in m.
+    /// Where the position last came to rest, in m, and how long ago, in s.
     rest: (Vector, f32),
 }
 
@@ -112,10 +114,11 @@ impl Senses {
     fn has_frozen(&mut self, measured: &Measured, age: f32, elapsed: f32) -> bool {
         let (position, speed) =
             (measured.position - measured.velocity * age, measured.velocity.length());
-        let (place, way) = &mut self.rest;
-        *way += speed * elapsed;
-        let is_frozen = *way > FROZEN[1];
-        if is_frozen || speed < LEAST_SPEED || (position - *place).length() > FROZEN[0] {
+        let (place, time) = &mut self.rest;
+        *time += elapsed;
+        let is_suspect = speed > LEAST_SPEED && (position - *place).length() < FROZEN[0];
+        let is_frozen = is_suspect && *time > FROZEN_TIME && speed * *time > FROZEN[1];
+        if is_frozen || !is_suspect {
             self.rest = (position, 0.0);
         }
         is_frozen

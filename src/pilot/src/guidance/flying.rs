@@ -191,8 +191,7 @@ impl Navigator {
         } else {
             self.steering.set_speed(speed.min(self.survey.speed));
         }
-        // The guide trails the vehicle, so `left` is about twice what that has left.
-        if left + 2.0 * now.lag < if self.stall.is_stuck() { ARRIVAL[1] } else { NEAR } {
+        if left < if self.stall.is_stuck() { ARRIVAL[1] } else { NEAR } {
             Passage::Arrived
         } else if stop - ahead < 2.0 * NEAR {
             Passage::Waiting

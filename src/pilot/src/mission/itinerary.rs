@@ -143,7 +143,7 @@ impl Itinerary {
                 let trails = track.path.is_moving() && distance() < ROUGH_JOIN[0] / 2.0;
                 let late = self.time > SETTLING_TIME || navigator.passage() == Passage::Blocked;
                 let settled = late && (arrived || trails);
-                self.reached |= distance() < AT_REST || settled;
+                self.reached |= distance() + now.lag < AT_REST || settled;
             }
             Part::Join | Part::Follow => {}
         }

@@ -230,7 +230,7 @@ impl Mission {
                 let late = self.time > CLIMB[1] * (top.z - start.z) / CLIMB[0];
                 // No floor bounds a climb, so one that cannot go on would let the vehicle sink back.
                 let is_barred = self.navigator.is_short() && self.time > CLIMB[1] / 6.0;
-                if now.position.value().z > top.z - CLIMB[0] / 2.0 || late || is_barred {
+                if now.position.value().z - now.lag > top.z - CLIMB[0] / 2.0 || late || is_barred {
                     self.enter(Stage::Plan, None);
                 }
                 return Next::Fly(Leg::Point(top));

@@ -15,6 +15,9 @@ const SLEW: f64 = 0.2;
 const LEASH: [f64; 2] = [0.08, 0.35];
 /// What it keeps beyond the real vehicle's margin, so that the filter onboard seldom acts. In m.
 const ALLOWANCE: f64 = 0.012;
+/// It knows no gust or trim, so it flies more gently for a real vehicle that has less than this
+/// share of its weight to spare in thrust.
+const AMPLE_THRUST: f64 = 0.18;
 /// Enough places for the longest delay at 500 Hz.
 const TRAIL: usize = 256;
 
@@ -130,7 +133,7 @@ impl Forerunner {
             lead: self.time - state.time,
             envelope: Some(craft.envelope(craft.mass)),
             margin: margin + ALLOWANCE,
-            agility: 1.0,
+            agility: ((craft.thrust_max / craft.weight() - 1.0) / AMPLE_THRUST).clamp(0.5, 1.0),
             thrust_gain,
         }
     }

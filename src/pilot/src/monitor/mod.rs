@@ -257,7 +257,11 @@ impl Monitor {
                 self.fail(Reason::PositionLost);
             }
             Mode::Flying if step > LONGEST_GAP => self.resume(state),
-            Mode::Flying if step > LONG_GAP && self.checks.is_calm() => self.resume(state),
+            Mode::Flying
+                if step > LONG_GAP && (self.checks.is_calm() || self.has_manoeuvred(step)) =>
+            {
+                self.resume(state)
+            }
             Mode::Flying if step > 0.0 => return self.fly(state, &turn, thrust, step),
             Mode::Flying => {}
             Mode::Failed(reason) => {
@@ -284,6 +288,12 @@ impl Monitor {
         self.agreed > TIME && !self.descent.is_some_and(|descent| descent.is_fading())
     }
 
+    /// Whether a vehicle that runs the law itself may have turned any way in a gap of `step` (s).
+    fn has_manoeuvred(&self, step: f64) -> bool {
+        let is_believed = self.fault().is_none() && !self.checks.is_suspended();
+        self.reported_thrust.is_some() && step > RATE_LAG && is_believed
+    }
+
     /// How the body has turned between two states: by the gyro, wherever that tells.
     fn turn(&self, before: &State, state: &State) -> Attitude {
         // No new command is sent during a gap, so the rates soon settle at those that end it.
@@ -297,7 +307,11 @@ impl Monitor {
         let is_untold =
             step > GYRO_GAP || turn.norm_squared() > (GYRO_RATE * step).powi(2) || is_blow;
         let is_trusted = || self.fault().is_none() && self.checks.is_in_place(state, step);
-        if is_untold && is_trusted() { before.attitude.inverse() * state.attitude } else { by_gyro }
+        if self.has_manoeuvred(step) || (is_untold && is_trusted()) {
+            before.attitude.inverse() * state.attitude
+        } else {
+            by_gyro
+        }
     }
 
     fn stand(

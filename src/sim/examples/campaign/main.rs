@@ -284,6 +284,16 @@ mod tests {
         assert_completed(&[7_004_055, 7_006_601, 7_004_156]);
     }
 
+    #[test]
+    fn the_law_onboard_flies_with_little_thrust_to_spare_and_turns_during_a_gap_in_the_states() {
+        let arguments = Arguments::parse_from(["campaign", "--flights=1", "--command=onboard"]);
+        for first_seed in [11_004_171, 12_000_458] {
+            let arguments = Arguments { first_seed, ..arguments.clone() };
+            let verdicts = fly(&arguments, &ProgressBar::hidden()).unwrap();
+            assert!(verdicts[0].is_good(), "{}", verdicts[0]);
+        }
+    }
+
     fn courses(kind: Kind, count: usize) -> impl Iterator<Item = (u64, Scenario)> {
         let (arguments, folder) =
             (Arguments::parse_from(["campaign"]), tempfile::tempdir().unwrap());

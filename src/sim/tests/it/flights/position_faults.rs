@@ -161,3 +161,13 @@ fn the_law_onboard_does_not_fight_a_position_that_freezes_on_the_way_down() {
         assert!(sinking < -0.5 && flown.score.touchdown_speed.unwrap() < 0.9, "{:?}", flown.score);
     }
 }
+
+#[test]
+fn the_law_onboard_does_not_take_the_pause_between_two_estimates_for_a_freeze() {
+    let yaml = "vehicle: cf21_brushless
+path: {type: waypoints, points: [[0, 0, 1], [15, 0, 1]], speed: 3}
+simulation: {drawn_errors: {position: 0.005}}";
+    let flown = fly(written(yaml, &["command=onboard"]), 0);
+    flown.assert_ends(Outcome::Completed);
+    assert!(flown.most(|it| it.state.velocity.x) > 2.8 && flown.most(|it| it.status.margin) < 0.08);
+}

@@ -136,8 +136,9 @@ fn the_law_decides_alike_in_both_precisions() {
         "{} steps, {filtered} filtered: {median:.1e}, {rare:.1e} and at worst {worst:.1e} rad/s²",
         whole.len()
     );
-    // The filter's own tolerance is worth 0.07 rad/s², and the limit is 25.
-    assert!(filtered > 500 && median < 1e-3 && worst < 0.1);
+    // Rounding can tip a barrier over the filter's tolerance, as 10 µm more margin does in double
+    // precision. That is worth under 1 rad/s² for one step, and the limit is 25.
+    assert!(filtered > 500 && rare < 1e-3 && worst < 1.0);
 
     let worst = cut_short.iter().map(|it| it.error).fold(0.0, f64::max);
     println!("{} more ran out of work: at worst {worst:.1} rad/s²", cut_short.len());
