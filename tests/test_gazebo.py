@@ -57,7 +57,7 @@ def test_the_obstacle_course_keeps_its_distance_in_a_wind(run, tmp_path):
 
 
 def test_the_law_onboard_keeps_the_distance_and_lands_after_its_link_is_cut(run, tmp_path):
-    sets = ["command=onboard", "simulation.wind=[0.5, 0, 0]", "simulation.faults=[5:uplink-cut]"]
+    sets = ["command=onboard", "simulation.wind=[0.5, 0, 0]", "simulation.faults=[7:uplink-cut]"]
     flight = run("--gazebo", "--out", "out", *(part for it in sets for part in ("--set", it)))
     assert flight.finish() == 1
 

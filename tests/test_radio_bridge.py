@@ -100,8 +100,12 @@ def test_with_the_law_onboard_a_killed_node_above_a_crate_lands_beside_it(
     assert result["touchdown_speed"] < 1
     # The record may end with the node, so the distance is taken from the vehicle's own log.
     for row in rows(tmp_path / "cf.csv"):
-        offsets = [abs(float(row[axis]) - at) for axis, at in zip("xyz", crate["center"], strict=True)]
-        gaps = [max(offset - size / 2, 0) for offset, size in zip(offsets, crate["size"], strict=True)]
+        offsets = [
+            abs(float(row[axis]) - at) for axis, at in zip("xyz", crate["center"], strict=True)
+        ]
+        gaps = [
+            max(offset - size / 2, 0) for offset, size in zip(offsets, crate["size"], strict=True)
+        ]
         assert math.hypot(*gaps) >= 0.1
 
 

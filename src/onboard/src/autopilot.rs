@@ -184,6 +184,7 @@ impl Autopilot {
         reading: &Reading,
         mut witness: impl FnMut(&Problem),
     ) -> Command {
+        #[allow(clippy::manual_clamp, reason = "`clamp` would let a NaN through")]
         let elapsed = reading.elapsed.max(1e-4).min(LONGEST_STEP);
         let measured = reading.measured();
         // Without an estimate the gyro may still be good.

@@ -33,7 +33,7 @@ fn path(case: &Value) -> Path {
 
 /// The largest relative error of any value that `evaluate` gives, and what it is of.
 fn worst_error<Real: Into<f64> + Copy>(
-    evaluate: fn(&Value) -> Vec<(&'static str, Vec<Real>)>,
+    evaluate: impl Fn(&Value) -> Vec<(&'static str, Vec<Real>)>,
 ) -> (f64, String) {
     let cases: Vec<Value> = serde_json::from_str(include_str!("vectors.json")).unwrap();
     assert_eq!(cases.len(), 36);
