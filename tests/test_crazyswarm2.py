@@ -395,6 +395,7 @@ def test_another_airframe_gets_its_own_gains(tmp_path):
         ({"backend": "rust"}, "cpp, cflib or sim"),
         ({"file": "missing.yaml"}, "missing.yaml"),
         ({"scenario": HOVER | {"command": "torque"}}, "command: rates"),
+        ({"scenario": HOVER | {"command": "onboard"}}, "command: rates"),
         ({"scenario": HOVER | {"command": "torque"}, "backend": "sim"}, "command: rates"),
     ],
 )

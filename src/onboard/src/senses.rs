@@ -18,6 +18,8 @@ const FROZEN: [f32; 2] = [0.004, 0.02];
 const LEAST_SPEED: f32 = 0.3;
 /// Every position stands between the firmware's updates, so it must do so for longer than this, in s.
 const FROZEN_TIME: f32 = 0.035;
+/// With a greater stated error, in m, the controller sees a freeze sooner if the law fights it.
+const FROZEN_ERROR_MAX: f32 = 0.01;
 
 /// What the firmware tells the law at each step. `SidestepReading` in `sidestep_law.h`.
 #[repr(C)]
@@ -131,7 +133,8 @@ impl Senses {
         let surprise =
             measured.position - self.observer.position() - self.observer.mean().velocity * elapsed;
 
-        let has_frozen = self.has_frozen(measured, age, elapsed);
+        let has_frozen =
+            self.stated_error <= FROZEN_ERROR_MAX && self.has_frozen(measured, age, elapsed);
         match &mut self.suspended {
             // The law would fight it, sooner than the controller can step in.
             None if has_frozen => {
