@@ -237,14 +237,16 @@ impl Autopilot {
         witness: &mut impl FnMut(&Problem),
     ) -> Option<Demand> {
         let flight = self.flight.as_mut()?;
-        flight.senses.observe(&self.measured, age, &flight.demand, elapsed);
+        let is_alone = matches!(self.stage, Stage::Holding | Stage::Landing);
+        flight.senses.observe(&self.measured, age, &flight.demand, elapsed, is_alone);
         if body_up(&flight.senses.attitude).z < UPRIGHT_TO_STOP {
             return None;
         }
         match self.stage {
             Stage::Sinking => return flight.descend(elapsed),
             Stage::Steered if self.silence < Stretch::DURATION => return Some(flight.demand),
-            Stage::Steered => return self.sink(elapsed),
+            // As it does while it is steered.
+            _ if flight.senses.disbelieves() => return self.sink(elapsed),
             _ => {}
         }
         let (observer, feedback) = (&flight.senses.observer, flight.feedback);

@@ -9,7 +9,9 @@ const CORRECTION_GAP: f32 = 0.007;
 const LONGEST_CORRECTION_GAP: f32 = 0.02;
 /// A position this far from its prediction, beyond its stated error, has jumped. In m.
 const JUMP: f32 = 0.03;
-/// For how long the firmware's filter is then given to settle, in s.
+/// No knock explains a longer jump, in m. Without a controller to judge that, it is not believed.
+const LONGEST_JUMP: f32 = 0.5;
+/// For how long the firmware's filter is given to settle after a jump, in s.
 const SETTLING_TIME: f32 = 0.35;
 /// A position has frozen if it stays within the first, while the firmware's velocity goes the second.
 /// In m.
@@ -97,6 +99,11 @@ impl Senses {
         }
     }
 
+    /// Whether it goes on so.
+    pub fn disbelieves(&self) -> bool {
+        self.suspended == Some(f32::INFINITY)
+    }
+
     /// Starts afresh from the firmware's `attitude`.
     pub fn believe(&mut self, attitude: Attitude) {
         (self.attitude, self.suspended) = (attitude, None);
@@ -127,8 +134,15 @@ impl Senses {
     }
 
     /// Moves on to `measured`, which is `age` (s) after the firmware's last update and `elapsed`
-    /// (s) after the last step. `demand` has been in force.
-    pub fn observe(&mut self, measured: &Measured, age: f32, demand: &Demand, elapsed: f32) {
+    /// (s) after the last step. `demand` has been in force, and the vehicle `is_alone` without its link.
+    pub fn observe(
+        &mut self,
+        measured: &Measured,
+        age: f32,
+        demand: &Demand,
+        elapsed: f32,
+        is_alone: bool,
+    ) {
         let by_gyro = turned(*self.attitude, measured.body_rates * elapsed);
         let surprise =
             measured.position - self.observer.position() - self.observer.mean().velocity * elapsed;
@@ -146,6 +160,7 @@ impl Senses {
             }
             None => {}
             Some(left) if *left > 0.0 => *left -= elapsed,
+            Some(_) if is_alone && surprise.length() > LONGEST_JUMP => self.disbelieve(),
             Some(_) => {
                 self.suspended = None;
                 self.observer.jump(&surprise);

@@ -260,6 +260,8 @@ impl Flyer {
         }
         if !self.ended && self.status.phase == Phase::Done {
             (self.ended, self.deadline) = (true, time + FALL_TIME_MAX);
+            // With no state to answer, its last command would stand.
+            self.command.thrust = 0.0;
         }
         let is_down = self.remote.body().on_floor && !self.remote.motors_run();
         let at_rest = self.ended && (is_down || self.remote.is_waiting());

@@ -112,6 +112,17 @@ fn a_cut_that_takes_the_position_with_it_still_comes_down_softly_and_near() {
 }
 
 #[test]
+fn a_position_that_jumps_far_after_a_cut_is_not_followed() {
+    for jump in ["0.8,0,-1.3", "0,1,0", "0,0,1"] {
+        let faults = format!("simulation.faults=['5:uplink-cut', '6.5:position-jump={jump}']");
+        let flown = fly(shipped("circle", &[ONBOARD, &faults]), 0);
+        let (score, after) = (&flown.score, &flown.samples[flown.struck.unwrap()..]);
+        assert!(!score.crashed && score.touchdown_speed.unwrap() < 1.0, "{jump}: {score:?}");
+        assert!(after.iter().all(|it| it.state.position.z < 1.15) && after.len() < 800);
+    }
+}
+
+#[test]
 fn it_flies_with_200_ms_of_delay_which_the_offboard_modes_refuse() {
     for mode in MODES {
         let sets = [mode, "simulation.delay=0.2", "duration=15"];
