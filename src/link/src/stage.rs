@@ -21,10 +21,10 @@ impl Stage {
     #[doc(hidden)]
     pub fn of(watchdog: &sidestep_pilot::Watchdog) -> Self {
         match watchdog.stage() {
-            sidestep_pilot::Stage::MotorsOff => Self::MotorsOff,
-            sidestep_pilot::Stage::Piloted => Self::Piloted,
-            sidestep_pilot::Stage::Holding => Self::Holding,
-            sidestep_pilot::Stage::Landing => Self::Landing,
+            sidestep_pilot::WatchdogState::MotorsOff => Self::MotorsOff,
+            sidestep_pilot::WatchdogState::Piloted => Self::Piloted,
+            sidestep_pilot::WatchdogState::Holding => Self::Holding,
+            sidestep_pilot::WatchdogState::Landing => Self::Landing,
         }
     }
 }

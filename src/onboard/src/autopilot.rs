@@ -4,7 +4,9 @@ use sidestep_control::single::{Demand, Lift, Measured, Touchdown, Vector, body_u
 
 use crate::flight::{Command, Flight, Limits, Problem};
 use crate::knowledge::{Knowledge, is_in_order};
-use crate::protocol::{Assembly, Content, Packet, Report, Setup, SetupPart, Stage, Stretch};
+use crate::protocol::{
+    Assembly, AutopilotState, Content, Packet, Report, Setup, SetupPart, Stretch,
+};
 use crate::reference::Reference;
 use crate::retreat::Retreat;
 use crate::senses::Reading;
@@ -23,7 +25,7 @@ const LONGEST_STEP: f32 = 0.02;
 /// All that runs onboard. It is given each packet, and a step every [`crate::PERIOD`].
 #[derive(Default)]
 pub struct Autopilot {
-    stage: Stage,
+    stage: AutopilotState,
     assembly: Assembly,
     /// From a whole setup until the flight that it is for ends.
     setup: Option<Setup>,
@@ -76,7 +78,7 @@ impl Autopilot {
         }
         let (stamp, late) = (now.wrapping_sub(age.into()), f32::from(age) * 1e-3);
         let (position, keep) = (self.measured.position, self.keep());
-        let is_alone = matches!(self.stage, Stage::Landing | Stage::Sinking);
+        let is_alone = matches!(self.stage, AutopilotState::Landing | AutopilotState::Sinking);
         let is_heeded = match content {
             Content::Cell(update) => {
                 self.knowledge.add_cell(&update, stamp, &position, keep);
@@ -102,7 +104,7 @@ impl Autopilot {
             self.silence = 0.0;
             self.echo = self.is_obeyed.then_some(stamp as u16);
         }
-        is_heeded && self.stage == Stage::Off && matches!(content, Content::Rest(_))
+        is_heeded && self.stage == AutopilotState::Off && matches!(content, Content::Rest(_))
     }
 
     /// The safety distance and the margin, in m.
@@ -112,7 +114,7 @@ impl Autopilot {
 
     fn rest(&mut self, part: &SetupPart, stamp: u32) -> bool {
         // A controller that has been started again must not drop the vehicle.
-        if self.stage == Stage::Holding {
+        if self.stage == AutopilotState::Holding {
             return false;
         }
         self.stop();
@@ -128,7 +130,7 @@ impl Autopilot {
             return false;
         };
         let Measured { position, velocity, .. } = self.measured;
-        if self.stage == Stage::Off {
+        if self.stage == AutopilotState::Off {
             let is_placed = self.knowledge.fixed(false).depth(&position, 1e-3) > 0.0;
             if !(knows_movers && is_placed && self.knowledge.escape.is_some() && self.is_obeyed) {
                 return true;
@@ -141,26 +143,29 @@ impl Autopilot {
         self.retreat = None;
         let flight = self.flight.get_or_insert_with(|| Flight::new(&setup, &self.measured));
         self.stage = match (self.stage, self.hand_over.take()) {
-            (Stage::Off | Stage::Spooling, None) => Stage::Spooling,
-            (Stage::Off, Some(thrust)) => {
+            (AutopilotState::Off | AutopilotState::Spooling, None) => AutopilotState::Spooling,
+            (AutopilotState::Off, Some(thrust)) => {
                 flight.take_over(&self.measured, thrust);
                 self.reference.start_from(position, velocity);
-                Stage::Following
+                AutopilotState::Following
             }
-            (Stage::Steered, _) => {
+            (AutopilotState::Steered, _) => {
                 flight.resume(&self.measured);
                 self.reference.start_from(position, velocity);
-                Stage::Following
+                AutopilotState::Following
             }
-            _ => Stage::Following,
+            _ => AutopilotState::Following,
         };
         true
     }
 
     fn steer(&mut self, thrust: f32, rates: Vector) -> bool {
-        let is_flying = matches!(self.stage, Stage::Following | Stage::Holding | Stage::Steered);
+        let is_flying = matches!(
+            self.stage,
+            AutopilotState::Following | AutopilotState::Holding | AutopilotState::Steered
+        );
         let Some(flight) = self.flight.as_mut().filter(|_| is_flying) else { return false };
-        self.stage = Stage::Steered;
+        self.stage = AutopilotState::Steered;
         flight.senses.disbelieve();
         let thrust = thrust.min(flight.senses.observer.craft.thrust_max);
         flight.demand = Demand { thrust, rates, ..Demand::default() };
@@ -169,7 +174,8 @@ impl Autopilot {
 
     /// Turns the motors off. It takes another setup to start them.
     fn stop(&mut self) {
-        (self.stage, self.setup, self.touchdown) = (Stage::Off, None, Touchdown::default());
+        (self.stage, self.setup, self.touchdown) =
+            (AutopilotState::Off, None, Touchdown::default());
         (self.flight, self.retreat) = (None, None);
     }
 
@@ -191,26 +197,29 @@ impl Autopilot {
         let body_rates =
             Vector::from(reading.rates).map(|it| if it.is_finite() { it } else { 0.0 });
         self.measured = measured.unwrap_or(Measured { body_rates, ..self.measured });
-        self.is_obeyed = reading.is_obeyed && (measured.is_some() || self.stage > Stage::Spooling);
+        self.is_obeyed =
+            reading.is_obeyed && (measured.is_some() || self.stage > AutopilotState::Spooling);
         self.is_blind = self.setup.is_some_and(|setup| reading.variance > setup.variance);
         self.silence += elapsed;
         self.stretch_left -= elapsed;
         self.knowledge.advance(elapsed);
         self.reference.advance(elapsed);
-        if !self.is_obeyed && self.stage != Stage::Off {
+        if !self.is_obeyed && self.stage != AutopilotState::Off {
             self.stop();
         }
-        if measured.is_none() && !matches!(self.stage, Stage::Off | Stage::Sinking) {
+        if measured.is_none()
+            && !matches!(self.stage, AutopilotState::Off | AutopilotState::Sinking)
+        {
             self.sink(0.0);
         }
         let demand = match self.stage {
-            Stage::Off => None,
-            Stage::Spooling => self.spool(elapsed),
+            AutopilotState::Off => None,
+            AutopilotState::Spooling => self.spool(elapsed),
             _ => self.fly(reading.age, elapsed, &mut witness),
         };
         let command = demand.zip(self.flight.as_mut()).map(|(it, flight)| flight.command(&it));
         let command = command.filter(Command::is_finite);
-        if command.is_none() && self.stage != Stage::Off {
+        if command.is_none() && self.stage != AutopilotState::Off {
             self.stop();
         }
         command.unwrap_or_default()
@@ -222,7 +231,7 @@ impl Autopilot {
         match flight.spool(&self.measured, elapsed) {
             Lift::Lifted(_) => {
                 self.reference.start_from(self.measured.position, self.measured.velocity);
-                self.stage = Stage::Following;
+                self.stage = AutopilotState::Following;
             }
             Lift::Standing(_) if self.silence < GROUND_SILENCE => {}
             Lift::Standing(_) | Lift::Stuck => return None,
@@ -237,14 +246,16 @@ impl Autopilot {
         witness: &mut impl FnMut(&Problem),
     ) -> Option<Demand> {
         let flight = self.flight.as_mut()?;
-        let is_alone = matches!(self.stage, Stage::Holding | Stage::Landing);
+        let is_alone = matches!(self.stage, AutopilotState::Holding | AutopilotState::Landing);
         flight.senses.observe(&self.measured, age, &flight.demand, elapsed, is_alone);
         if body_up(&flight.senses.attitude).z < UPRIGHT_TO_STOP {
             return None;
         }
         match self.stage {
-            Stage::Sinking => return flight.descend(elapsed),
-            Stage::Steered if self.silence < Stretch::DURATION => return Some(flight.demand),
+            AutopilotState::Sinking => return flight.descend(elapsed),
+            AutopilotState::Steered if self.silence < Stretch::DURATION => {
+                return Some(flight.demand);
+            }
             // As it does while it is steered.
             _ if flight.senses.disbelieves() => return self.sink(elapsed),
             _ => {}
@@ -268,14 +279,14 @@ impl Autopilot {
                 return None;
             }
             // It stands on something that it was not told of.
-            if self.stage == Stage::Landing && self.touchdown.stands(height, false) {
+            if self.stage == AutopilotState::Landing && self.touchdown.stands(height, false) {
                 return self.sink(elapsed);
             }
         }
 
         let limits = Limits {
             knowledge: &self.knowledge,
-            is_alone: self.stage != Stage::Following,
+            is_alone: self.stage != AutopilotState::Following,
             floor: if ground.is_some() { f32::NEG_INFINITY } else { self.stretch.floor },
         };
         let demand = self.flight.as_mut()?.fly(setup, &self.reference, &limits, elapsed, witness);
@@ -284,7 +295,7 @@ impl Autopilot {
 
     /// Comes down without the position from now on.
     fn sink(&mut self, elapsed: f32) -> Option<Demand> {
-        self.stage = Stage::Sinking;
+        self.stage = AutopilotState::Sinking;
         let flight = self.flight.as_mut()?;
         // It may have drifted off a pad.
         flight.begin_descent(0.0);
@@ -294,11 +305,11 @@ impl Autopilot {
     /// Moves the reference on where no stretch does, for a vehicle at `position` (m). Gives `None`
     /// if the position is lost as well, or there is no way down.
     fn guide(&mut self, position: &Vector, elapsed: f32) -> Option<()> {
-        if self.stage == Stage::Following {
+        if self.stage == AutopilotState::Following {
             if self.stretch_left > 0.0 {
                 return Some(());
             }
-            self.stage = Stage::Holding;
+            self.stage = AutopilotState::Holding;
             self.reference.cruise(Vector::zeros());
         }
         (!self.is_blind).then_some(())?;
@@ -307,8 +318,8 @@ impl Autopilot {
         if self.stretch.is_touchdown {
             self.retreat.get_or_insert(Retreat::down(stop, self.stretch.floor));
         }
-        if self.stage == Stage::Holding && self.silence > HOLD_TIME {
-            self.stage = Stage::Landing;
+        if self.stage == AutopilotState::Holding && self.silence > HOLD_TIME {
+            self.stage = AutopilotState::Landing;
             self.retreat = Some(self.retreat.or_else(|| Retreat::along(self.knowledge.escape?))?);
         }
         if let Some(retreat) = &mut self.retreat {

@@ -45,7 +45,7 @@ pub use {
     pad::Pad,
     planner::{Reach, RouteAnswer, RouteJob, RoutePlanner},
     start_room::StartRoom,
-    supervisor::{FAILSAFE_PARAMETERS, Fallback, Stage, Watchdog},
+    supervisor::{FAILSAFE_PARAMETERS, Fallback, Watchdog, WatchdogState},
     swarm::{Intent, Precedence, Swarm},
     timed::{Excess, Teammate, team_time},
     uplink::Frames,

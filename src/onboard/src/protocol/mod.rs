@@ -17,7 +17,7 @@ use sidestep_control::single::Vector;
 pub use self::cell::{Cell, CellUpdate, Face};
 pub use self::escape::Escape;
 pub use self::mover::Mover;
-pub use self::report::{Report, Stage};
+pub use self::report::{AutopilotState, Report};
 pub use self::setup::{Assembly, Setup, SetupPart};
 pub use self::stretch::Stretch;
 use self::wire::Wire;

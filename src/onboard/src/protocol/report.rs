@@ -2,7 +2,7 @@
 
 /// What the vehicle is doing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Stage {
+pub enum AutopilotState {
     /// The motors are off.
     #[default]
     Off,
@@ -22,7 +22,7 @@ pub enum Stage {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Report {
-    pub stage: Stage,
+    pub stage: AutopilotState,
     /// The lowest ten bits of the stamp of the last command that was heeded.
     pub echo: Option<u16>,
     /// The nominal thrust behind the motors' lag, as a share of their full thrust.
@@ -52,7 +52,7 @@ impl Report {
     }
 
     pub fn decode(word: u32) -> Self {
-        use Stage::*;
+        use AutopilotState::*;
         let stages = [Off, Spooling, Following, Holding, Landing, Steered, Sinking, Sinking];
         Self {
             stage: stages[word as usize % 8],

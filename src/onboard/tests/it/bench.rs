@@ -92,7 +92,7 @@ impl Bench {
         let mut bench = Self::resting();
         bench.autopilot.start_in_air(0.314);
         [cell(1, 1, 2.0), escape(), hover(0)].into_iter().for_each(|content| bench.tell(content));
-        assert_eq!(bench.stage(), Stage::Following);
+        assert_eq!(bench.stage(), AutopilotState::Following);
         bench
     }
 
@@ -120,7 +120,7 @@ impl Bench {
         (0..(time / PERIOD) as u32).for_each(|_| self.step());
     }
 
-    pub fn stage(&self) -> Stage {
+    pub fn stage(&self) -> AutopilotState {
         self.autopilot.report().stage
     }
 

@@ -55,7 +55,7 @@ proptest! {
             let command = bench.command;
             prop_assert!(command.torque.iter().chain(&command.rates).all(|it| it.is_finite()));
             prop_assert!((0.0..=0.44).contains(&command.thrust), "{command:?}");
-            if bench.stage() == Stage::Off {
+            if bench.stage() == AutopilotState::Off {
                 bench = Bench::hovering();
             }
         }

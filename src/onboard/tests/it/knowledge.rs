@@ -59,10 +59,10 @@ fn a_stretch_is_not_flown_without_the_movers_that_it_names() {
     let mut bench = Bench::hovering();
     bench.tell(ball(0, 1.0));
     (0..100).for_each(|_| bench.tell(hover(0b11)));
-    assert_eq!(bench.stage(), Stage::Holding);
+    assert_eq!(bench.stage(), AutopilotState::Holding);
     bench.tell(ball(1, -0.7));
     bench.tell(hover(0b11));
-    assert_eq!(bench.stage(), Stage::Following);
+    assert_eq!(bench.stage(), AutopilotState::Following);
     assert!((bench.clearance(HERE) - 0.6).abs() < 0.01);
 }
 

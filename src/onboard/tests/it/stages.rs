@@ -9,35 +9,35 @@ use crate::bench::{Bench, cell, escape, hover, setup};
 fn spooling() -> Bench {
     let mut bench = Bench::resting();
     [cell(1, 1, 2.0), escape(), hover(0)].into_iter().for_each(|content| bench.tell(content));
-    assert!(bench.stage() == Stage::Spooling && bench.command.thrust > 0.0);
+    assert!(bench.stage() == AutopilotState::Spooling && bench.command.thrust > 0.0);
     bench
 }
 
 fn holding() -> Bench {
     let mut bench = Bench::hovering();
     bench.wait(Stretch::DURATION + 0.01);
-    assert_eq!(bench.stage(), Stage::Holding);
+    assert_eq!(bench.stage(), AutopilotState::Holding);
     bench
 }
 
 fn landing() -> Bench {
     let mut bench = holding();
     bench.wait(HOLD_TIME - Stretch::DURATION);
-    assert_eq!(bench.stage(), Stage::Landing);
+    assert_eq!(bench.stage(), AutopilotState::Landing);
     bench
 }
 
 fn steered() -> Bench {
     let mut bench = Bench::hovering();
     bench.tell(Content::Steer(0.25, Vector::new(0.5, 0.0, 0.0)));
-    assert_eq!((bench.stage(), bench.command.rates[0]), (Stage::Steered, 0.5));
+    assert_eq!((bench.stage(), bench.command.rates[0]), (AutopilotState::Steered, 0.5));
     bench
 }
 
 fn sinking() -> Bench {
     let mut bench = steered();
     bench.wait(Stretch::DURATION + 0.01);
-    assert_eq!(bench.stage(), Stage::Sinking);
+    assert_eq!(bench.stage(), AutopilotState::Sinking);
     bench
 }
 
@@ -60,7 +60,7 @@ fn parts_of_two_setups_make_none() {
     [Content::Rest(other.part(0)), cell(1, 1, 2.0), escape(), hover(0)]
         .into_iter()
         .for_each(|it| bench.tell(it));
-    assert_eq!(bench.stage(), Stage::Off);
+    assert_eq!(bench.stage(), AutopilotState::Off);
 }
 
 #[test]
@@ -68,16 +68,16 @@ fn on_the_floor_silence_stops_the_motors_and_a_stretch_does_not_start_them_again
     let mut bench = spooling();
     bench.wait(0.5);
     bench.tell(hover(0));
-    assert_eq!((bench.stage(), bench.command.thrust), (Stage::Off, 0.0));
+    assert_eq!((bench.stage(), bench.command.thrust), (AutopilotState::Off, 0.0));
 }
 
 #[test]
 fn a_stretch_ends_a_hold_or_the_steering_but_not_a_landing() {
     for (mut bench, stage) in [
-        (holding(), Stage::Following),
-        (steered(), Stage::Following),
-        (landing(), Stage::Landing),
-        (sinking(), Stage::Sinking),
+        (holding(), AutopilotState::Following),
+        (steered(), AutopilotState::Following),
+        (landing(), AutopilotState::Landing),
+        (sinking(), AutopilotState::Sinking),
     ] {
         bench.tell(hover(0));
         assert_eq!(bench.stage(), stage);
@@ -89,7 +89,7 @@ fn a_repeated_or_an_old_stretch_does_not_keep_the_vehicle_going() {
     let mut bench = Bench::hovering();
     let stretch = bench.frame(hover(0));
     (0..700).for_each(|_| bench.deliver(&stretch));
-    assert_eq!(bench.stage(), Stage::Landing);
+    assert_eq!(bench.stage(), AutopilotState::Landing);
 }
 
 #[test]
@@ -110,7 +110,7 @@ fn the_supervisor_or_another_setpoint_ends_every_stage_for_good() {
         bench.step();
         bench.reading.is_obeyed = true;
         bench.tell(hover(0));
-        assert_eq!((bench.stage(), bench.command.thrust), (Stage::Off, 0.0));
+        assert_eq!((bench.stage(), bench.command.thrust), (AutopilotState::Off, 0.0));
     }
 }
 
@@ -119,7 +119,7 @@ fn a_vehicle_on_its_side_stops_its_own_motors() {
     for mut bench in [Bench::hovering(), holding(), landing()] {
         bench.reading.attitude = [0.7, 0.0, 0.0, 0.7];
         bench.step();
-        assert_eq!((bench.stage(), bench.command.thrust), (Stage::Off, 0.0));
+        assert_eq!((bench.stage(), bench.command.thrust), (AutopilotState::Off, 0.0));
     }
 }
 
@@ -132,9 +132,9 @@ fn alone_and_without_a_position_it_sinks_at_once_and_the_motors_stop() {
         let mut bench = holding();
         spoil(&mut bench);
         bench.step();
-        assert!(bench.stage() == Stage::Sinking && bench.command.thrust > 0.0);
+        assert!(bench.stage() == AutopilotState::Sinking && bench.command.thrust > 0.0);
         bench.wait(6.0);
-        assert_eq!(bench.stage(), Stage::Off);
+        assert_eq!(bench.stage(), AutopilotState::Off);
     }
 }
 
@@ -142,5 +142,5 @@ fn alone_and_without_a_position_it_sinks_at_once_and_the_motors_stop() {
 fn a_landing_that_never_reaches_the_floor_ends_in_its_time() {
     let mut bench = landing();
     bench.wait(sidestep_onboard::longest_landing(1.0));
-    assert_eq!((bench.stage(), bench.command.thrust), (Stage::Off, 0.0));
+    assert_eq!((bench.stage(), bench.command.thrust), (AutopilotState::Off, 0.0));
 }

@@ -23,7 +23,7 @@ const LEAST_HEIGHT: f64 = 0.03;
 const LEAST_CRUISE: f64 = 0.4;
 
 #[derive(Clone, Copy)]
-enum Stage {
+enum MissionState {
     /// From this point, in m, which may be on a pad.
     Climb(Vector, Option<Pad>),
     Plan,
@@ -33,7 +33,7 @@ enum Stage {
 }
 
 pub(crate) struct Mission {
-    stage: Stage,
+    stage: MissionState,
     /// In this stage, or since the fault that it holds for was last seen, in s.
     time: f64,
     /// Why it holds or lands early.
@@ -58,7 +58,7 @@ pub(crate) struct Mission {
 impl Mission {
     pub fn new() -> Self {
         Self {
-            stage: Stage::Plan,
+            stage: MissionState::Plan,
             time: 0.0,
             reason: None,
             began: None,
@@ -78,15 +78,15 @@ impl Mission {
         let pad = StartRoom::pad(settings, &start).copied();
         let height = start.z - pad.map_or(0.0, |pad| pad.top());
         self.ground = (height < STANDING_HEIGHT + settings.positioning.error).then_some(height);
-        self.stage = Stage::Climb(start, pad);
+        self.stage = MissionState::Climb(start, pad);
     }
 
     /// The pad that the vehicle is climbing from or going down onto.
     pub fn pad(&self) -> Option<&Pad> {
         match &self.stage {
-            Stage::Climb(_, pad) => pad.as_ref(),
-            Stage::Land(landing) => landing.pad(),
-            Stage::Plan | Stage::Hold(_) => None,
+            MissionState::Climb(_, pad) => pad.as_ref(),
+            MissionState::Land(landing) => landing.pad(),
+            MissionState::Plan | MissionState::Hold(_) => None,
         }
     }
 
@@ -97,10 +97,10 @@ impl Mission {
 
     /// Whether the vehicle is on its way straight down.
     pub fn is_touching_down(&self) -> bool {
-        matches!(self.stage, Stage::Land(Landing { spot: Some(_), .. }))
+        matches!(self.stage, MissionState::Land(Landing { spot: Some(_), .. }))
     }
 
-    fn enter(&mut self, stage: Stage, reason: Option<Reason>) {
+    fn enter(&mut self, stage: MissionState, reason: Option<Reason>) {
         (self.stage, self.reason, self.time) = (stage, reason, 0.0);
         self.held[0] = 0.0;
         self.itinerary.interrupt();
@@ -108,24 +108,24 @@ impl Mission {
     }
 
     pub fn is_landing(&self) -> bool {
-        matches!(self.stage, Stage::Land(_))
+        matches!(self.stage, MissionState::Land(_))
     }
 
     /// Whether the vehicle goes down regardless of obstacles, since nowhere is clear.
     pub fn is_forced_down(&self) -> bool {
-        matches!(self.stage, Stage::Land(landing) if landing.forced)
+        matches!(self.stage, MissionState::Land(landing) if landing.forced)
     }
 
     /// Holds, unless it is landing. A user's hold, or a blocked way, outlasts a passing fault.
     pub fn hold(&mut self, reason: Reason) {
         match (self.stage, self.reason) {
-            (Stage::Land(_), _) => {}
-            (Stage::Hold(_), Some(held))
+            (MissionState::Land(_), _) => {}
+            (MissionState::Hold(_), Some(held))
                 if reason != Reason::Requested
                     && (held == Reason::Requested || held.is_blockage()) => {}
-            (Stage::Hold(_), _) => (self.reason, self.time) = (Some(reason), 0.0),
+            (MissionState::Hold(_), _) => (self.reason, self.time) = (Some(reason), 0.0),
             _ => {
-                self.enter(Stage::Hold(None), Some(reason));
+                self.enter(MissionState::Hold(None), Some(reason));
                 // A user's hold has its whole time. Faults that keep coming back must not renew it.
                 if reason == Reason::Requested {
                     self.stood_still = 0.0;
@@ -135,8 +135,8 @@ impl Mission {
     }
 
     pub fn resume(&mut self) {
-        if matches!(self.stage, Stage::Hold(_)) {
-            self.enter(Stage::Plan, None);
+        if matches!(self.stage, MissionState::Hold(_)) {
+            self.enter(MissionState::Plan, None);
         }
     }
 
@@ -146,7 +146,7 @@ impl Mission {
         if !self.is_landing() {
             let blocked = self.reason.filter(|&held| requested && held.is_blockage());
             let reason = (!(requested && self.itinerary.is_flown())).then_some(reason);
-            self.enter(Stage::Land(Landing::default()), blocked.or(reason));
+            self.enter(MissionState::Land(Landing::default()), blocked.or(reason));
         } else if !requested && self.reason.is_none_or(|first| first == Reason::Requested) {
             self.reason = Some(reason);
         }
@@ -156,8 +156,8 @@ impl Mission {
     /// at `path_time` (s). A planner's next path goes on from where the vehicle is.
     pub fn replan(&mut self, plan: &Plan, last: Option<&Plan>, position: &Vector, path_time: f64) {
         let is_stream = std::mem::replace(&mut self.since_plan, 0.0) < Plan::PAUSE;
-        let is_blocked =
-            matches!(self.stage, Stage::Hold(_)) && self.reason.is_some_and(Reason::is_blockage);
+        let is_blocked = matches!(self.stage, MissionState::Hold(_))
+            && self.reason.is_some_and(Reason::is_blockage);
         let goes_on = !self.is_landing() && (is_stream || !self.itinerary.is_flown());
         self.live = true;
         let tracks = plan.track().zip(last.and_then(Plan::track)).filter(|_| goes_on);
@@ -185,17 +185,17 @@ impl Mission {
         let floor = self.ground.map_or(unknown, |ground| ground + settings.positioning.error);
         let floor = floor + LEAST_HEIGHT;
         least.z = match self.stage {
-            Stage::Climb(start, _) => start.z - 0.1,
-            Stage::Land(Landing { spot: Some(_), .. }) => f64::NEG_INFINITY,
-            Stage::Land(_) => floor,
-            Stage::Plan | Stage::Hold(_) => least.z.max(floor),
+            MissionState::Climb(start, _) => start.z - 0.1,
+            MissionState::Land(Landing { spot: Some(_), .. }) => f64::NEG_INFINITY,
+            MissionState::Land(_) => floor,
+            MissionState::Plan | MissionState::Hold(_) => least.z.max(floor),
         };
         [least, most]
     }
 
     /// The speed to fly at now, in m/s.
     pub fn speed(&self, plan: &Plan) -> f64 {
-        let follows = matches!(self.stage, Stage::Plan) && !self.itinerary.is_joining();
+        let follows = matches!(self.stage, MissionState::Plan) && !self.itinerary.is_joining();
         if follows { plan.speed } else { plan.speed.max(LEAST_CRUISE) }
     }
 
@@ -204,10 +204,10 @@ impl Mission {
         /// A smaller share of the plan is no progress.
         const LEAST_PROGRESS: f64 = 1e-4;
         let waits = match self.stage {
-            Stage::Hold(_) => true,
-            Stage::Plan if self.itinerary.timekeeper.is_waiting() => true,
-            Stage::Plan => self.itinerary.is_finished() && now.settings.duration.is_none(),
-            Stage::Climb(..) | Stage::Land(_) => false,
+            MissionState::Hold(_) => true,
+            MissionState::Plan if self.itinerary.timekeeper.is_waiting() => true,
+            MissionState::Plan => self.itinerary.is_finished() && now.settings.duration.is_none(),
+            MissionState::Climb(..) | MissionState::Land(_) => false,
         };
         if self.itinerary.progress > self.furthest + LEAST_PROGRESS {
             (self.furthest, self.stood_still) = (self.itinerary.progress, 0.0);
@@ -222,7 +222,7 @@ impl Mission {
         self.since_plan += now.elapsed;
         self.count_standstill(now);
         match self.stage {
-            Stage::Climb(start, pad) => {
+            MissionState::Climb(start, pad) => {
                 let lowest = now.settings.fence.map_or(0.0, |fence| fence.min.z + CLIMB[0] / 2.0);
                 let clear =
                     pad.map_or(0.0, |pad| pad.top() + Perch::berth(now.settings) + CLIMB[0] / 2.0);
@@ -231,21 +231,23 @@ impl Mission {
                 // No floor bounds a climb, so one that cannot go on would let the vehicle sink back.
                 let is_barred = self.navigator.is_short() && self.time > CLIMB[1] / 6.0;
                 if now.position.value().z - now.lag > top.z - CLIMB[0] / 2.0 || late || is_barred {
-                    self.enter(Stage::Plan, None);
+                    self.enter(MissionState::Plan, None);
                 }
                 return Next::Fly(Leg::Point(top));
             }
-            Stage::Plan => {
+            MissionState::Plan => {
                 if let Some(leg) = self.fly_plan(plan, now) {
                     return Next::Fly(leg);
                 }
             }
-            Stage::Hold(_) => self.review_hold(now),
-            Stage::Land(_) => {}
+            MissionState::Hold(_) => self.review_hold(now),
+            MissionState::Land(_) => {}
         }
         match &mut self.stage {
-            Stage::Hold(point) => Next::Fly(Leg::Point(*point.get_or_insert(now.stopping_point()))),
-            Stage::Land(landing) => {
+            MissionState::Hold(point) => {
+                Next::Fly(Leg::Point(*point.get_or_insert(now.stopping_point())))
+            }
+            MissionState::Land(landing) => {
                 let planned = plan.perch.filter(|_| self.itinerary.is_flown());
                 landing.choose_pad(planned, now);
                 if landing.forced || (planned.is_some() && landing.is_for_floor()) {
@@ -254,7 +256,9 @@ impl Mission {
                 let ground = self.ground.unwrap_or(0.0);
                 landing.step(ground, feedback, now, &mut self.navigator)
             }
-            Stage::Climb(..) | Stage::Plan => Next::Fly(Leg::Point(now.stopping_point())),
+            MissionState::Climb(..) | MissionState::Plan => {
+                Next::Fly(Leg::Point(now.stopping_point()))
+            }
         }
     }
 
@@ -296,7 +300,7 @@ impl Mission {
         } else if leg.is_none() || (passage == Passage::Blocked && !finished) {
             self.hold(self.navigator.failure);
         } else if over && self.began.is_some() {
-            self.enter(Stage::Land(Landing::default()), None);
+            self.enter(MissionState::Land(Landing::default()), None);
         } else {
             return leg;
         }
@@ -310,11 +314,11 @@ impl Mission {
 
     pub fn phase(&self) -> Phase {
         match self.stage {
-            Stage::Climb(..) => Phase::TakeOff,
-            Stage::Plan if self.itinerary.is_joining() => Phase::Join,
-            Stage::Plan => Phase::Follow,
-            Stage::Hold(_) => Phase::Hold,
-            Stage::Land(_) => Phase::Land,
+            MissionState::Climb(..) => Phase::TakeOff,
+            MissionState::Plan if self.itinerary.is_joining() => Phase::Join,
+            MissionState::Plan => Phase::Follow,
+            MissionState::Hold(_) => Phase::Hold,
+            MissionState::Land(_) => Phase::Land,
         }
     }
 
@@ -323,7 +327,7 @@ impl Mission {
         (status.phase, status.reason) = (self.phase(), self.reason);
         status.progress = self.itinerary.progress;
         status.detouring = self.navigator.is_detouring();
-        let on_plan = matches!(self.stage, Stage::Plan);
+        let on_plan = matches!(self.stage, MissionState::Plan);
         if on_plan && self.itinerary.timekeeper.is_waiting() {
             status.reason = Some(Reason::WaitingForTeam);
         }

@@ -2,7 +2,7 @@
 
 use sidestep_control::{Belief, Decision, Feedback, Vector, VectorJet};
 
-use super::{Pilot, Stage};
+use super::{Pilot, PilotState};
 use crate::guidance::{Leg, Situation};
 use crate::law::Vacancy;
 use crate::mission::Next;
@@ -56,7 +56,7 @@ impl Pilot {
         trust: Trust,
     ) -> Option<Command> {
         if matches!(trust, Trust::Failed(_)) {
-            self.stage = Stage::Descending;
+            self.stage = PilotState::Descending;
             return None;
         }
         if self.escort.is_some() {
@@ -68,7 +68,7 @@ impl Pilot {
         };
         let belief = self.model.observe(state, &self.link, trust);
         self.supervise(state, surroundings, Some(&belief));
-        if self.stage == Stage::Done {
+        if self.stage == PilotState::Done {
             return None;
         }
         self.guide(state, (surroundings, swarm), &belief, self.link.elapsed.min(0.1))
@@ -149,7 +149,7 @@ impl Pilot {
         let leg = match self.mission.step(plan, self.feedback, &now) {
             Next::Fly(leg) => leg,
             Next::Descend if self.is_monitored() => {
-                self.stage = Stage::Descending;
+                self.stage = PilotState::Descending;
                 return None;
             }
             Next::Descend | Next::Stop => return self.stop(self.mission.reason),
@@ -227,7 +227,7 @@ impl Pilot {
         surroundings: &Surroundings,
     ) -> Option<Command> {
         self.supervise(state, surroundings, None);
-        if self.stage == Stage::Done {
+        if self.stage == PilotState::Done {
             return None;
         }
         (self.status.filter_active, self.status.recovering) = (false, false);

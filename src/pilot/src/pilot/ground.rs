@@ -1,6 +1,6 @@
 //! From the request to start until the vehicle lifts.
 
-use super::{Pilot, Stage};
+use super::{Pilot, PilotState};
 use crate::model::{Model, Spooling};
 use crate::supervisor::Readings;
 use crate::world::World;
@@ -18,7 +18,7 @@ const REST_TIME: f64 = 1.0;
 
 impl Pilot {
     pub(super) fn preflight(&mut self, waited: f64, state: &State, surroundings: &Surroundings) {
-        self.stage = Stage::Preflight(waited + self.link.elapsed.min(0.5));
+        self.stage = PilotState::Preflight(waited + self.link.elapsed.min(0.5));
         if self.plan.is_none() {
             self.status.reason = Some(Reason::NoPath);
             if waited > self.settings.hold_time {
@@ -28,7 +28,7 @@ impl Pilot {
         }
         if self.status.reason == Some(Reason::NoPath) {
             // The checks' own time starts with the path.
-            (self.stage, self.status.reason) = (Stage::Preflight(0.0), None);
+            (self.stage, self.status.reason) = (PilotState::Preflight(0.0), None);
             return;
         }
         self.sag.rest(state.battery);
@@ -39,7 +39,7 @@ impl Pilot {
             }
             self.model.take_over(state, thrust);
             self.monitor.take_over(state, thrust);
-            (self.stage, self.status.reason) = (Stage::Airborne, None);
+            (self.stage, self.status.reason) = (PilotState::Airborne, None);
             return self.start_forerunner(state);
         }
         let unrest = self.monitor.unrest();
@@ -50,7 +50,7 @@ impl Pilot {
         match readings.preflight(world) {
             None if known && (self.restarts == 0 || waited > REST_TIME) => {
                 self.mission.take_off(state.position, &self.settings);
-                self.stage = Stage::Spooling;
+                self.stage = PilotState::Spooling;
                 (self.status.phase, self.status.reason) = (Phase::TakeOff, None);
                 self.start_forerunner(state);
             }
@@ -77,7 +77,7 @@ impl Pilot {
             }
             Spooling::Airborne(gain) => {
                 self.monitor.lift(state, gain);
-                self.stage = Stage::Airborne;
+                self.stage = PilotState::Airborne;
             }
             Spooling::Stuck => self.end(Some(Reason::NoLift)),
             Spooling::Grounded(command) => match self
@@ -86,7 +86,7 @@ impl Pilot {
             {
                 Some(Reason::Blind) if self.restarts < RESTARTS_MAX => {
                     self.restarts += 1;
-                    self.stand_down(Stage::Preflight(0.0), Some(Reason::Blind));
+                    self.stand_down(PilotState::Preflight(0.0), Some(Reason::Blind));
                 }
                 Some(reason) => self.end(Some(reason)),
                 None => return command,
@@ -102,7 +102,7 @@ impl Pilot {
     }
 
     /// Gives up a start that has not left the floor, without ending the flight.
-    pub(super) fn stand_down(&mut self, stage: Stage, reason: Option<Reason>) {
+    pub(super) fn stand_down(&mut self, stage: PilotState, reason: Option<Reason>) {
         (self.stage, self.model) = (stage, Model::new(&self.settings));
         (self.status.phase, self.status.reason) = (Phase::Idle, reason);
         self.monitor.rest();

@@ -24,7 +24,7 @@ use crate::{
 const REBOOT: f64 = 1.0;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Stage {
+enum PilotState {
     Idle,
     /// For this long, in s.
     Preflight(f64),
@@ -43,7 +43,7 @@ enum Stage {
 pub struct Pilot {
     settings: Settings,
     limits: Limits,
-    stage: Stage,
+    stage: PilotState,
     /// How often a start has gone back from spooling to the preflight checks.
     restarts: u8,
     plan: Option<Plan>,
@@ -72,7 +72,7 @@ impl Pilot {
         let limits = Limits::new(&settings.airframe);
         Self {
             limits,
-            stage: Stage::Idle,
+            stage: PilotState::Idle,
             restarts: 0,
             plan: None,
             link: LinkQuality::new(),
@@ -96,7 +96,7 @@ impl Pilot {
     /// Sets the course, before the flight or during it. Gives back the last one, so that the caller
     /// can free it away from the control loop.
     pub fn set_plan(&mut self, plan: Plan) -> Option<Plan> {
-        if self.stage == Stage::Airborne {
+        if self.stage == PilotState::Airborne {
             let Reference { position, velocity, .. } = self.command.reference;
             self.mission.replan(
                 &plan,
@@ -119,24 +119,24 @@ impl Pilot {
     pub fn request(&mut self, request: Request) -> Result<(), Refusal> {
         let fault = self.mission.reason.filter(|&reason| reason != Reason::Requested);
         match (request, self.stage) {
-            (Request::Land | Request::Stop, Stage::Done) => {}
-            (_, Stage::Done) => return Err(Refusal::Over),
+            (Request::Land | Request::Stop, PilotState::Done) => {}
+            (_, PilotState::Done) => return Err(Refusal::Over),
             (Request::Stop, _) => self.end(Some(Reason::Stopped)),
             (Request::Land, _) => self.abort(Reason::Requested),
-            (_, Stage::Airborne | Stage::Descending | Stage::Watching)
+            (_, PilotState::Airborne | PilotState::Descending | PilotState::Watching)
                 if self.mission.is_landing() =>
             {
                 return Err(fault.map_or(Refusal::Over, Refusal::Failsafe));
             }
-            (Request::Start, Stage::Idle) => self.stage = Stage::Preflight(0.0),
-            (Request::Start, Stage::Airborne) => match fault {
+            (Request::Start, PilotState::Idle) => self.stage = PilotState::Preflight(0.0),
+            (Request::Start, PilotState::Airborne) => match fault {
                 Some(fault) if !fault.is_blockage() => return Err(Refusal::Failsafe(fault)),
                 _ => self.mission.resume(),
             },
             (Request::Start, _) => {}
-            (Request::Hold, Stage::Airborne) => self.mission.hold(Reason::Requested),
-            (Request::Hold, Stage::Preflight(_) | Stage::Spooling) => {
-                self.stand_down(Stage::Idle, None);
+            (Request::Hold, PilotState::Airborne) => self.mission.hold(Reason::Requested),
+            (Request::Hold, PilotState::Preflight(_) | PilotState::Spooling) => {
+                self.stand_down(PilotState::Idle, None);
             }
             (Request::Hold, _) => return Err(Refusal::NotFlying),
         }
@@ -146,8 +146,10 @@ impl Pilot {
     /// Ends the flight for a fault that was seen elsewhere: lands, or stays on the ground.
     pub fn abort(&mut self, reason: Reason) {
         match self.stage {
-            Stage::Done => {}
-            Stage::Airborne | Stage::Descending | Stage::Watching => self.mission.land(reason),
+            PilotState::Done => {}
+            PilotState::Airborne | PilotState::Descending | PilotState::Watching => {
+                self.mission.land(reason)
+            }
             _ => self.end(Some(reason)),
         }
     }
@@ -155,7 +157,7 @@ impl Pilot {
     /// Ends the flight at once, since something else has turned the motors off.
     #[doc(hidden)]
     pub fn cut_short(&mut self, reason: Reason) {
-        if self.stage != Stage::Done {
+        if self.stage != PilotState::Done {
             self.end(self.mission.reason.filter(|_| self.mission.is_landing()).or(Some(reason)));
         }
     }
@@ -163,7 +165,10 @@ impl Pilot {
     /// How the flight stands.
     pub fn status(&self) -> Status {
         let mut status = self.status;
-        if matches!(self.stage, Stage::Airborne | Stage::Descending | Stage::Watching) {
+        if matches!(
+            self.stage,
+            PilotState::Airborne | PilotState::Descending | PilotState::Watching
+        ) {
             self.mission.report(&mut status);
         }
         status
@@ -191,10 +196,10 @@ impl Pilot {
             return self.command;
         }
         let elapsed = self.link.time().map_or(1.0, |last| state.time - last);
-        if elapsed < -REBOOT && self.stage == Stage::Idle {
+        if elapsed < -REBOOT && self.stage == PilotState::Idle {
             self.link = LinkQuality::new();
             self.monitor = Monitor::of(&self.settings);
-        } else if elapsed < -REBOOT && self.stage != Stage::Done {
+        } else if elapsed < -REBOOT && self.stage != PilotState::Done {
             self.end(Some(Reason::LateState));
         }
         if elapsed <= 0.0 {
@@ -215,25 +220,25 @@ impl Pilot {
         self.heed_vehicle();
 
         let mut command = Command::default();
-        if let Stage::Preflight(waited) = self.stage {
+        if let PilotState::Preflight(waited) = self.stage {
             self.preflight(waited, state, surroundings);
         }
-        if self.stage == Stage::Spooling {
+        if self.stage == PilotState::Spooling {
             command = self.spool(state, surroundings);
         }
-        if self.stage == Stage::Airborne {
+        if self.stage == PilotState::Airborne {
             command = self.fly(state, surroundings, swarm, trust).unwrap_or_default();
         }
-        if self.stage == Stage::Descending {
+        if self.stage == PilotState::Descending {
             command = self.descend(state, surroundings).unwrap_or_default();
         }
-        if self.stage == Stage::Watching {
+        if self.stage == PilotState::Watching {
             self.status.filter_active = false;
             self.watch(state, surroundings);
         }
         self.send_up(state, &mut command);
         self.status.path_time = self.mission.began.map_or(0.0, |began| state.time - began);
-        let arm = !matches!(self.stage, Stage::Idle | Stage::Done);
+        let arm = !matches!(self.stage, PilotState::Idle | PilotState::Done);
         self.command = Command { answers: state.time, arm, ..command };
         self.monitor.note(&self.command);
         self.command
@@ -246,7 +251,7 @@ impl Pilot {
     }
 
     fn check_position(&mut self, state: &State) -> Trust {
-        if !self.is_monitored() || self.stage == Stage::Done {
+        if !self.is_monitored() || self.stage == PilotState::Done {
             return Trust::Whole;
         }
         if let Some(thrust) = state.hover_thrust.filter(|_| self.awaits_hand_over(state)) {
@@ -254,8 +259,8 @@ impl Pilot {
             return Trust::Whole;
         }
         let trust = self.monitor.observe(state);
-        if trust == Trust::Regained && self.stage == Stage::Descending {
-            self.stage = Stage::Airborne;
+        if trust == Trust::Regained && self.stage == PilotState::Descending {
+            self.stage = PilotState::Airborne;
             self.mission.navigator.take_over(state.velocity);
             self.start_forerunner(state);
         }
@@ -267,7 +272,7 @@ impl Pilot {
         let outcome = Some(reason.map_or(Outcome::Completed, Outcome::Aborted));
         self.status = Status { phase: Phase::Done, reason, outcome, ..self.status() };
         (self.status.filter_active, self.status.detouring) = (false, false);
-        self.stage = Stage::Done;
+        self.stage = PilotState::Done;
         self.command = Command { answers: self.command.answers, ..Command::default() };
     }
 

@@ -1,10 +1,10 @@
 //! The steps of a pilot whose vehicle runs the law itself.
 
 use sidestep_control::{Belief, LiftOff, Vector};
-use sidestep_onboard::protocol::{Report, Stage as Onboard};
+use sidestep_onboard::protocol::{AutopilotState, Report};
 
 use super::air::SIGHT;
-use super::{Pilot, Stage};
+use super::{Pilot, PilotState};
 use crate::model::{Forerunner, Spooling};
 use crate::monitor::Trust;
 use crate::supervisor::table::{SILENCE_TO_HOLD, UPRIGHT_TO_LAND};
@@ -59,31 +59,37 @@ impl Pilot {
     pub(super) fn heed_vehicle(&mut self) {
         let (report, elapsed) = (self.report(), self.link.elapsed.min(0.1));
         let Some(escort) = &mut self.escort else { return };
-        if matches!(self.stage, Stage::Idle | Stage::Preflight(_) | Stage::Done) {
+        if matches!(self.stage, PilotState::Idle | PilotState::Preflight(_) | PilotState::Done) {
             escort.waiting = Some(0.0);
             return;
         }
         escort.waiting =
-            escort.waiting.filter(|_| report.stage == Onboard::Off).map(|it| it + elapsed);
+            escort.waiting.filter(|_| report.stage == AutopilotState::Off).map(|it| it + elapsed);
         let is_heard = self.link.silence < SILENCE_TO_HOLD;
         match (report.stage, escort.waiting) {
-            (Onboard::Off, Some(waited)) if waited < START_TIME => {}
-            (Onboard::Off, Some(_)) => self.end(Some(Reason::UplinkLost)),
-            (Onboard::Off, None) if self.mission.is_landing() => self.end(self.mission.reason),
-            (Onboard::Off, None) if !is_heard => self.end(Some(Reason::UplinkLost)),
-            (Onboard::Off, None) if self.stage == Stage::Spooling => self.end(Some(Reason::NoLift)),
-            (Onboard::Off, None) => {
+            (AutopilotState::Off, Some(waited)) if waited < START_TIME => {}
+            (AutopilotState::Off, Some(_)) => self.end(Some(Reason::UplinkLost)),
+            (AutopilotState::Off, None) if self.mission.is_landing() => {
+                self.end(self.mission.reason)
+            }
+            (AutopilotState::Off, None) if !is_heard => self.end(Some(Reason::UplinkLost)),
+            (AutopilotState::Off, None) if self.stage == PilotState::Spooling => {
+                self.end(Some(Reason::NoLift))
+            }
+            (AutopilotState::Off, None) => {
                 let is_upright = self.monitor.uprightness() > UPRIGHT_TO_LAND;
                 self.end(Some(if is_upright { Reason::NotArmed } else { Reason::ExcessTilt }));
             }
-            (Onboard::Landing | Onboard::Sinking, _) if self.stage != Stage::Watching => {
+            (AutopilotState::Landing | AutopilotState::Sinking, _)
+                if self.stage != PilotState::Watching =>
+            {
                 let was_unseen = self.link.elapsed > SILENCE_TO_HOLD;
                 self.mission.land(match () {
                     () if was_unseen => Reason::LateState,
-                    () if is_heard && report.stage == Onboard::Sinking => Reason::LawFailed,
+                    () if is_heard && report.stage == AutopilotState::Sinking => Reason::LawFailed,
                     () => Reason::UplinkLost,
                 });
-                self.stage = Stage::Watching;
+                self.stage = PilotState::Watching;
             }
             _ => {}
         }
@@ -91,7 +97,7 @@ impl Pilot {
 
     /// Has the first stretch begin at a vehicle that hovers, or just over one that stands.
     pub(super) fn start_forerunner(&mut self, state: &State) {
-        let climb = if self.stage == Stage::Spooling { FIRST_CLIMB } else { 0.0 };
+        let climb = if self.stage == PilotState::Spooling { FIRST_CLIMB } else { 0.0 };
         let position = state.position + Vector::z() * climb;
         if let Some(escort) = &mut self.escort {
             escort.forerunner.start(position, Vector::zeros(), state, &self.link);
@@ -100,7 +106,7 @@ impl Pilot {
 
     /// One step while the vehicle raises its own thrust.
     pub(super) fn spool_onboard(&mut self, state: &State, surroundings: &Surroundings) -> Spooling {
-        if self.report().stage > Onboard::Spooling {
+        if self.report().stage > AutopilotState::Spooling {
             let share = self.monitor.thrust() / self.settings.airframe.weight();
             return Spooling::Airborne(LiftOff::gain_by(state.velocity.z, share));
         }
@@ -119,7 +125,9 @@ impl Pilot {
 
     /// Whether a vehicle that is handed over in the air has yet to take its route up.
     pub(super) fn awaits_hand_over(&self, state: &State) -> bool {
-        self.settings.is_onboard && self.stage == Stage::Airborne && state.hover_thrust.is_some()
+        self.settings.is_onboard
+            && self.stage == PilotState::Airborne
+            && state.hover_thrust.is_some()
     }
 
     fn forerunner_belief(&self, state: &State) -> Option<Belief> {
@@ -151,13 +159,13 @@ impl Pilot {
             forerunner.stay_near(state);
         }
         let mut command = Command { reference: self.command.reference, ..Command::default() };
-        while self.stage == Stage::Airborne
+        while self.stage == PilotState::Airborne
             && let Some(step) = self.escort.as_mut()?.forerunner.advance()
         {
             let belief = self.forerunner_belief(state)?;
             command = self.guide(state, (surroundings, swarm), &belief, step)?;
         }
-        (self.stage == Stage::Airborne).then_some(())?;
+        (self.stage == PilotState::Airborne).then_some(())?;
         self.lead(state, surroundings);
         self.watch(state, surroundings);
         Some(command)
@@ -200,10 +208,12 @@ impl Pilot {
         let reported = self.monitor.reported_thrust.unwrap_or(0.0);
         let Some(escort) = &mut self.escort else { return };
         match self.stage {
-            Stage::Idle | Stage::Preflight(_) | Stage::Done => escort.uplink.rest(state.time),
-            Stage::Descending => escort.uplink.steer(state.time, command),
+            PilotState::Idle | PilotState::Preflight(_) | PilotState::Done => {
+                escort.uplink.rest(state.time)
+            }
+            PilotState::Descending => escort.uplink.steer(state.time, command),
             // A bridge takes no thrust for the end of the flight.
-            Stage::Spooling | Stage::Airborne | Stage::Watching => {
+            PilotState::Spooling | PilotState::Airborne | PilotState::Watching => {
                 command.thrust = reported.max(f64::MIN_POSITIVE);
             }
         }

@@ -13,7 +13,7 @@ pub(crate) use self::battery::Sag;
 pub(crate) use self::readings::Readings;
 pub(crate) use self::table::Action;
 use self::table::TABLE;
-pub use self::watchdog::{FAILSAFE_PARAMETERS, Fallback, Stage, Watchdog};
+pub use self::watchdog::{FAILSAFE_PARAMETERS, Fallback, Watchdog, WatchdogState};
 use crate::Reason;
 
 /// For how long each failsafe's trigger has lasted, in s.

@@ -15,7 +15,7 @@ use self::law::LawTask;
 use self::mixer::{FULL_SCALE, Mixer, ThrustCurve};
 use self::setpoint::{Setpoint, Turn, Vertical};
 use self::stock::Stock;
-use self::supervisor::{Signs, Stage, Supervisor};
+use self::supervisor::{Signs, Supervisor, SupervisorState};
 use self::torque::TorqueLoop;
 use crate::body::TrueState;
 
@@ -99,7 +99,7 @@ impl Onboard {
     /// The setpoint as the supervisor lets the controller see it.
     pub fn setpoint(&self) -> Setpoint {
         match self.supervisor.stage {
-            Stage::LevellingOut => self.setpoint.levelled(),
+            SupervisorState::LevellingOut => self.setpoint.levelled(),
             _ if self.supervisor.can_fly() => self.setpoint,
             _ => Setpoint::default(),
         }

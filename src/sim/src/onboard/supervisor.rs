@@ -23,7 +23,7 @@ const UPSIDE_DOWN: f64 = -0.2;
 const FREE_FALL: f64 = 0.1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Stage {
+pub(crate) enum SupervisorState {
     Disarmed,
     /// Armed, and deaf to setpoints until all rotors have idled at the right speed.
     CheckingRotors,
@@ -45,7 +45,7 @@ pub(crate) struct Signs {
 }
 
 pub(crate) struct Supervisor {
-    pub stage: Stage,
+    pub stage: SupervisorState,
     pub checks_tumble: bool,
     pub stop_requested: bool,
     /// When the optional emergency stop watchdog was last fed.
@@ -66,7 +66,7 @@ pub(crate) struct Supervisor {
 impl Supervisor {
     pub fn new(arms_itself: bool) -> Self {
         Self {
-            stage: if arms_itself { Stage::Ready } else { Stage::Disarmed },
+            stage: if arms_itself { SupervisorState::Ready } else { SupervisorState::Disarmed },
             checks_tumble: true,
             stop_requested: false,
             stop_watchdog_tick: None,
@@ -89,7 +89,7 @@ impl Supervisor {
 
     /// Arms at once, for a flight that begins with no link to ask over.
     pub fn start_armed(&mut self) {
-        (self.armed, self.stage) = (true, Stage::Ready);
+        (self.armed, self.stage) = (true, SupervisorState::Ready);
     }
 
     /// Returns whether the request was granted.
@@ -102,14 +102,14 @@ impl Supervisor {
 
     /// Returns whether the vehicle is now clear of a crash.
     pub fn request_recovery(&mut self) -> bool {
-        if self.stage == Stage::Crashed && !self.tumbled {
-            self.stage = Stage::Disarmed;
+        if self.stage == SupervisorState::Crashed && !self.tumbled {
+            self.stage = SupervisorState::Disarmed;
         }
-        self.stage != Stage::Crashed
+        self.stage != SupervisorState::Crashed
     }
 
     fn can_arm(&self) -> bool {
-        self.stage == Stage::Disarmed && !self.tumbled && !self.deck_fault
+        self.stage == SupervisorState::Disarmed && !self.tumbled && !self.deck_fault
     }
 
     pub fn is_armed(&self) -> bool {
@@ -117,7 +117,13 @@ impl Supervisor {
     }
 
     pub fn can_fly(&self) -> bool {
-        matches!(self.stage, Stage::Ready | Stage::Flying | Stage::LevellingOut | Stage::Landed)
+        matches!(
+            self.stage,
+            SupervisorState::Ready
+                | SupervisorState::Flying
+                | SupervisorState::LevellingOut
+                | SupervisorState::Landed
+        )
     }
 
     /// Whether a motor has run above idle of late, on the floor or off it.
@@ -132,10 +138,10 @@ impl Supervisor {
             self.armed,
             self.arms_itself,
             self.can_fly(),
-            matches!(self.stage, Stage::Flying | Stage::LevellingOut),
+            matches!(self.stage, SupervisorState::Flying | SupervisorState::LevellingOut),
             self.tumbled,
-            self.stage == Stage::Locked,
-            self.stage == Stage::Crashed,
+            self.stage == SupervisorState::Locked,
+            self.stage == SupervisorState::Crashed,
         ];
         const DECK_FAULT_BIT: u16 = 11;
         bits.iter().rev().fold(0, |info, &bit| info << 1 | u16::from(bit))
@@ -151,56 +157,70 @@ impl Supervisor {
         let next = self.next_stage(tick, tick - signs.setpoint_tick);
         if next != self.stage {
             self.complaint = match (self.stage, next) {
-                (Stage::CheckingRotors, Stage::Disarmed) if !self.rotors_turn => {
+                (SupervisorState::CheckingRotors, SupervisorState::Disarmed)
+                    if !self.rotors_turn =>
+                {
                     Some("SUP: the rotors did not reach their idling speed [FAIL]\n")
                 }
-                (_, Stage::Locked) => Some("SUP: Locked until a reboot\n"),
+                (_, SupervisorState::Locked) => Some("SUP: Locked until a reboot\n"),
                 _ => None,
             };
             (self.stage, self.stage_tick) = (next, tick);
-            self.armed &= self.can_fly() || next == Stage::CheckingRotors;
+            self.armed &= self.can_fly() || next == SupervisorState::CheckingRotors;
         }
         self.armed |= self.arms_itself && self.can_arm();
     }
 
-    fn next_stage(&self, tick: u64, setpoint_age: u64) -> Stage {
+    fn next_stage(&self, tick: u64, setpoint_age: u64) -> SupervisorState {
         let flying = self.is_flying(tick);
         let starved =
             self.stop_watchdog_tick.is_some_and(|fed| tick - fed >= STOP_WATCHDOG_TIMEOUT);
         let waited = tick - self.stage_tick;
         match self.stage {
-            _ if self.stop_requested || starved => Stage::Locked,
-            Stage::Disarmed if self.armed && self.can_arm() => {
+            _ if self.stop_requested || starved => SupervisorState::Locked,
+            SupervisorState::Disarmed if self.armed && self.can_arm() => {
                 if self.checks_rotors {
-                    Stage::CheckingRotors
+                    SupervisorState::CheckingRotors
                 } else {
-                    Stage::Ready
+                    SupervisorState::Ready
                 }
             }
-            Stage::CheckingRotors
+            SupervisorState::CheckingRotors
                 if self.tumbled || !self.armed || waited > ROTOR_CHECK_TIMEOUT =>
             {
-                Stage::Disarmed
+                SupervisorState::Disarmed
             }
-            Stage::CheckingRotors
+            SupervisorState::CheckingRotors
                 if self.rotors_turn && waited >= SPIN_UP_TIME + ROTOR_CHECK_TIME =>
             {
-                Stage::Ready
+                SupervisorState::Ready
             }
-            Stage::Ready if self.deck_fault => Stage::Disarmed,
-            Stage::Flying | Stage::LevellingOut if self.deck_fault => Stage::Locked,
-            Stage::Ready if self.tumbled || !self.armed || waited > PREFLIGHT_TIMEOUT => {
-                Stage::Disarmed
+            SupervisorState::Ready if self.deck_fault => SupervisorState::Disarmed,
+            SupervisorState::Flying | SupervisorState::LevellingOut if self.deck_fault => {
+                SupervisorState::Locked
             }
-            Stage::Landed if !self.armed || waited > LANDED_TIMEOUT => Stage::Disarmed,
-            Stage::Ready | Stage::Landed if flying => Stage::Flying,
-            Stage::Flying | Stage::LevellingOut if setpoint_age > SHUTDOWN_AGE => Stage::Locked,
-            Stage::Flying if self.tumbled => Stage::Crashed,
-            Stage::Flying if !self.armed => Stage::Disarmed,
-            Stage::Flying if setpoint_age > LEVEL_OUT_AGE => Stage::LevellingOut,
-            Stage::Flying if !flying => Stage::Landed,
-            Stage::LevellingOut if self.tumbled => Stage::Locked,
-            Stage::LevellingOut if setpoint_age <= LEVEL_OUT_AGE => Stage::Flying,
+            SupervisorState::Ready if self.tumbled || !self.armed || waited > PREFLIGHT_TIMEOUT => {
+                SupervisorState::Disarmed
+            }
+            SupervisorState::Landed if !self.armed || waited > LANDED_TIMEOUT => {
+                SupervisorState::Disarmed
+            }
+            SupervisorState::Ready | SupervisorState::Landed if flying => SupervisorState::Flying,
+            SupervisorState::Flying | SupervisorState::LevellingOut
+                if setpoint_age > SHUTDOWN_AGE =>
+            {
+                SupervisorState::Locked
+            }
+            SupervisorState::Flying if self.tumbled => SupervisorState::Crashed,
+            SupervisorState::Flying if !self.armed => SupervisorState::Disarmed,
+            SupervisorState::Flying if setpoint_age > LEVEL_OUT_AGE => {
+                SupervisorState::LevellingOut
+            }
+            SupervisorState::Flying if !flying => SupervisorState::Landed,
+            SupervisorState::LevellingOut if self.tumbled => SupervisorState::Locked,
+            SupervisorState::LevellingOut if setpoint_age <= LEVEL_OUT_AGE => {
+                SupervisorState::Flying
+            }
             stage => stage,
         }
     }

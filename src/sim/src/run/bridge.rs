@@ -1,7 +1,7 @@
 //! What a bridge does between the pilot and the vehicle, with the bridges' own [`Watchdog`].
 
 use sidestep_onboard::protocol::Frame;
-use sidestep_pilot::{Actuation, Command, Reason, Settings, Stage, State, Watchdog};
+use sidestep_pilot::{Actuation, Command, Reason, Settings, State, Watchdog, WatchdogState};
 
 use crate::{Remote, SLOW_TICK, SLOW_TICKS};
 
@@ -51,6 +51,6 @@ impl Bridge {
 
     /// Whether it has the motors off.
     pub fn is_at_rest(&self) -> bool {
-        self.watchdog.as_ref().is_none_or(|watchdog| watchdog.stage() == Stage::MotorsOff)
+        self.watchdog.as_ref().is_none_or(|watchdog| watchdog.stage() == WatchdogState::MotorsOff)
     }
 }

@@ -23,7 +23,7 @@ use crate::crtp::Device;
 use crate::estimator::Imposed;
 use crate::gazebo::{Engine, GazeboError};
 use crate::onboard::mixer::ThrustCurve;
-use crate::onboard::supervisor::Stage;
+use crate::onboard::supervisor::SupervisorState;
 use crate::{Conditions, Protocol, TICK, TrueState};
 
 /// What a [`VirtualCrazyflie`] is, and where it starts.
@@ -204,7 +204,7 @@ impl VirtualCrazyflie {
             on_floor: body.on_floor,
             motors_on: onboard.is_above_idle(),
             armed: onboard.supervisor.is_armed(),
-            locked: onboard.supervisor.stage == Stage::Locked,
+            locked: onboard.supervisor.stage == SupervisorState::Locked,
             touchdown_speed: body.touchdown_speed,
             has_contact: crazyflie.engine.as_ref().is_some_and(|engine| engine.has_contact),
             has_lost_gazebo: crazyflie.engine.as_ref().is_some_and(Engine::is_lost),

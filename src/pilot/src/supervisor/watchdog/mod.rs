@@ -43,7 +43,7 @@ pub const FAILSAFE_PARAMETERS: [(&str, f64); 4] = [
 
 /// Who flies the vehicle.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Stage {
+pub enum WatchdogState {
     /// Nobody: the motors are off.
     #[default]
     MotorsOff,
@@ -74,7 +74,7 @@ pub enum Fallback {
 /// Sees every state and command, and is ticked about 100 times a second.
 #[derive(Clone)]
 pub struct Watchdog {
-    stage: Stage,
+    stage: WatchdogState,
     fault: Option<Reason>,
     /// Thrust is refused until a command without it: only a pilot that starts from rest may fly.
     unlocked: bool,
@@ -100,7 +100,7 @@ impl Watchdog {
     /// For a vehicle with its motors off.
     pub fn new(airframe: &Airframe, positioning: &Positioning) -> Self {
         Self {
-            stage: Stage::MotorsOff,
+            stage: WatchdogState::MotorsOff,
             fault: None,
             unlocked: false,
             state: State::default(),
@@ -125,7 +125,7 @@ impl Watchdog {
     }
 
     /// Who flies the vehicle.
-    pub fn stage(&self) -> Stage {
+    pub fn stage(&self) -> WatchdogState {
         self.stage
     }
 
@@ -146,18 +146,22 @@ impl Watchdog {
 
     /// Notes a state on its way to the pilot.
     pub fn state(&mut self, state: &State) {
-        if let (Stage::MotorsOff, None, Some(thrust)) = (self.stage, self.fault, state.hover_thrust)
+        if let (WatchdogState::MotorsOff, None, Some(thrust)) =
+            (self.stage, self.fault, state.hover_thrust)
         {
             self.unlocked = true;
             self.monitor.take_over(state, thrust);
         } else if self.monitor.observe(state) == Trust::Regained {
             self.target = state.position;
         }
-        if state.position_lost && self.stage != Stage::MotorsOff {
+        if state.position_lost && self.stage != WatchdogState::MotorsOff {
             self.monitor.fail(Reason::PositionLost);
         }
         let height = self.monitor.height(state);
-        if self.stage == Stage::MotorsOff && !state.position_lost && height < STANDING_HEIGHT {
+        if self.stage == WatchdogState::MotorsOff
+            && !state.position_lost
+            && height < STANDING_HEIGHT
+        {
             self.ground = height.max(0.0);
         }
         (self.state, self.since_state) = (*state, 0.0);
@@ -173,16 +177,19 @@ impl Watchdog {
         }
         match (self.stage, command.thrust > 0.0) {
             // The vehicle says when it has taken the route up.
-            (Stage::MotorsOff | Stage::Holding, true)
+            (WatchdogState::MotorsOff | WatchdogState::Holding, true)
                 if self.unlocked && self.onboard.is_some() => {}
             // A restarted controller sends zero thrust, which must not drop the vehicle.
-            (Stage::Landing, _) | (Stage::Holding, false) => return false,
-            (Stage::MotorsOff, true) if !self.unlocked => return false,
-            (Stage::MotorsOff, false) if self.fault.is_some() && self.in_stage < FAULT_LIFE => {}
-            (Stage::MotorsOff, false) => (self.unlocked, self.fault) = (true, None),
-            (Stage::Piloted, false) => self.enter(Stage::MotorsOff),
-            (Stage::MotorsOff | Stage::Holding, true) => self.enter(Stage::Piloted),
-            (Stage::Piloted, true) => {}
+            (WatchdogState::Landing, _) | (WatchdogState::Holding, false) => return false,
+            (WatchdogState::MotorsOff, true) if !self.unlocked => return false,
+            (WatchdogState::MotorsOff, false)
+                if self.fault.is_some() && self.in_stage < FAULT_LIFE => {}
+            (WatchdogState::MotorsOff, false) => (self.unlocked, self.fault) = (true, None),
+            (WatchdogState::Piloted, false) => self.enter(WatchdogState::MotorsOff),
+            (WatchdogState::MotorsOff | WatchdogState::Holding, true) => {
+                self.enter(WatchdogState::Piloted)
+            }
+            (WatchdogState::Piloted, true) => {}
         }
         self.monitor.note(command);
         self.since_command = 0.0;
@@ -198,26 +205,28 @@ impl Watchdog {
         self.since_state += elapsed;
         self.since_command += elapsed;
         self.distrusted = self.distrust().map_or(0.0, |_| self.distrusted + elapsed);
-        if self.stage == Stage::Piloted && self.distrusted > LONGEST_DISTRUST {
+        if self.stage == WatchdogState::Piloted && self.distrusted > LONGEST_DISTRUST {
             self.monitor.take_over(&self.state, self.hover_thrust());
         }
         let late = self.since_command > COMMAND_LIFE;
         match self.stage {
             _ if let Some(report) = self.onboard => self.follow_vehicle(&report),
-            Stage::Holding | Stage::Landing if self.is_overturned() => {
+            WatchdogState::Holding | WatchdogState::Landing if self.is_overturned() => {
                 self.stop(Reason::ExcessTilt)
             }
-            Stage::Piloted if late && !self.is_down() => self.take_over(Stage::Holding),
-            Stage::Piloted if self.since_command > GROUND_LIFE => self.stop(self.cause()),
-            Stage::Holding if self.monitor.fault().is_some() => self.land(self.cause()),
-            Stage::Holding if self.in_stage > SILENCE_TO_LAND => self.land(self.cause()),
-            Stage::Landing if self.monitor.fault().is_some() => {
+            WatchdogState::Piloted if late && !self.is_down() => {
+                self.take_over(WatchdogState::Holding)
+            }
+            WatchdogState::Piloted if self.since_command > GROUND_LIFE => self.stop(self.cause()),
+            WatchdogState::Holding if self.monitor.fault().is_some() => self.land(self.cause()),
+            WatchdogState::Holding if self.in_stage > SILENCE_TO_LAND => self.land(self.cause()),
+            WatchdogState::Landing if self.monitor.fault().is_some() => {
                 match self.monitor.descend(elapsed, self.hears_states()) {
                     Some(command) => return Some(Fallback::Sink(command)),
                     None => self.stop(self.cause()),
                 }
             }
-            Stage::Landing => {
+            WatchdogState::Landing => {
                 self.target.z -= DESCENT_SPEED * elapsed;
                 if self.is_down() || self.target.z < -BLIND_OVERRUN {
                     self.stop(self.cause());
@@ -226,8 +235,8 @@ impl Watchdog {
             _ => {}
         }
         match self.stage {
-            Stage::Piloted => None,
-            Stage::MotorsOff => (late || !self.unlocked).then_some(Fallback::MotorsOff),
+            WatchdogState::Piloted => None,
+            WatchdogState::MotorsOff => (late || !self.unlocked).then_some(Fallback::MotorsOff),
             // The descent begins at the next tick.
             _ if self.monitor.fault().is_some() || self.onboard.is_some() => None,
             _ => Some(Fallback::Position { position: self.target, yaw: self.yaw }),
@@ -236,9 +245,9 @@ impl Watchdog {
 
     /// Lands straight down, without the pilot.
     pub fn land(&mut self, reason: Reason) {
-        if matches!(self.stage, Stage::Piloted | Stage::Holding) {
+        if matches!(self.stage, WatchdogState::Piloted | WatchdogState::Holding) {
             self.fault.get_or_insert(reason);
-            self.take_over(Stage::Landing);
+            self.take_over(WatchdogState::Landing);
         }
     }
 
@@ -246,19 +255,19 @@ impl Watchdog {
     pub fn stop(&mut self, reason: Reason) {
         self.fault.get_or_insert(reason);
         self.unlocked = false;
-        self.enter(Stage::MotorsOff);
+        self.enter(WatchdogState::MotorsOff);
     }
 
-    fn enter(&mut self, stage: Stage) {
-        if stage == Stage::MotorsOff {
+    fn enter(&mut self, stage: WatchdogState) {
+        if stage == WatchdogState::MotorsOff {
             self.monitor.rest();
             self.has_taken_over = false;
         }
         (self.stage, self.in_stage) = (stage, 0.0);
     }
 
-    fn take_over(&mut self, stage: Stage) {
-        if self.stage == Stage::Piloted {
+    fn take_over(&mut self, stage: WatchdogState) {
+        if self.stage == WatchdogState::Piloted {
             (self.target, self.yaw) = (self.state.position, self.state.attitude.euler_angles().2);
         }
         self.enter(stage);

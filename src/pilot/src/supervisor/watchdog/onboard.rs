@@ -1,10 +1,10 @@
 //! The watchdog of a vehicle that runs the law itself. That holds and lands by itself, so the
 //! watchdog only follows it, and must not turn the motors off while it may still be in the air.
 
-use sidestep_onboard::protocol::{Report, Stage as Onboard, Stretch};
+use sidestep_onboard::protocol::{AutopilotState, Report, Stretch};
 use sidestep_onboard::{HOLD_TIME, longest_landing};
 
-use super::{Stage, Watchdog};
+use super::{Watchdog, WatchdogState};
 use crate::Reason;
 use crate::supervisor::table::{COMMAND_LIFE, UPRIGHT_TO_STOP};
 
@@ -24,20 +24,20 @@ impl Watchdog {
         let is_heard = self.since_state < f64::from(Stretch::DURATION);
         let (cause, height) = (self.onboard_cause(), self.monitor.height(&self.state) as f32);
         match (self.stage, is_heard.then_some(report.stage)) {
-            (Stage::MotorsOff, None | Some(Onboard::Off)) => {}
-            (Stage::Piloted, Some(Onboard::Off)) if cause != Reason::LateCommand => {
-                self.enter(Stage::MotorsOff);
+            (WatchdogState::MotorsOff, None | Some(AutopilotState::Off)) => {}
+            (WatchdogState::Piloted, Some(AutopilotState::Off)) if cause != Reason::LateCommand => {
+                self.enter(WatchdogState::MotorsOff);
             }
-            (_, Some(Onboard::Off)) => self.stop(cause),
-            (_, Some(Onboard::Holding | Onboard::Landing)) if self.is_misled() => {
+            (_, Some(AutopilotState::Off)) => self.stop(cause),
+            (_, Some(AutopilotState::Holding | AutopilotState::Landing)) if self.is_misled() => {
                 (self.onboard, self.monitor.reported_thrust) = (None, None);
                 self.has_taken_over = true;
                 self.land(self.cause());
             }
-            (Stage::Landing, Some(_)) if self.monitor.uprightness() < UPRIGHT_TO_STOP => {
+            (WatchdogState::Landing, Some(_)) if self.monitor.uprightness() < UPRIGHT_TO_STOP => {
                 self.stop(Reason::ExcessTilt);
             }
-            (Stage::Landing, _) => {
+            (WatchdogState::Landing, _) => {
                 self.target.z = self.target.z.max(height.into());
                 let longest = HOLD_TIME + longest_landing(self.target.z as f32);
                 if self.in_stage > longest.into() {
@@ -45,20 +45,27 @@ impl Watchdog {
                 }
             }
             (
-                Stage::MotorsOff | Stage::Holding,
-                Some(Onboard::Spooling | Onboard::Following | Onboard::Steered),
+                WatchdogState::MotorsOff | WatchdogState::Holding,
+                Some(
+                    AutopilotState::Spooling | AutopilotState::Following | AutopilotState::Steered,
+                ),
             ) => {
-                self.enter(Stage::Piloted);
+                self.enter(WatchdogState::Piloted);
             }
-            (Stage::Piloted, Some(Onboard::Spooling | Onboard::Following | Onboard::Steered)) => {}
-            (Stage::MotorsOff, Some(_)) | (Stage::Piloted, None | Some(Onboard::Holding)) => {
-                self.take_over(Stage::Holding);
+            (
+                WatchdogState::Piloted,
+                Some(
+                    AutopilotState::Spooling | AutopilotState::Following | AutopilotState::Steered,
+                ),
+            ) => {}
+            (WatchdogState::MotorsOff, Some(_))
+            | (WatchdogState::Piloted, None | Some(AutopilotState::Holding)) => {
+                self.take_over(WatchdogState::Holding);
             }
-            (Stage::Holding, None) if self.since_state < HOLD_TIME.into() => {}
-            (Stage::Holding, Some(Onboard::Holding)) => {}
-            (Stage::Holding, None) | (_, Some(Onboard::Landing | Onboard::Sinking)) => {
-                self.land(cause)
-            }
+            (WatchdogState::Holding, None) if self.since_state < HOLD_TIME.into() => {}
+            (WatchdogState::Holding, Some(AutopilotState::Holding)) => {}
+            (WatchdogState::Holding, None)
+            | (_, Some(AutopilotState::Landing | AutopilotState::Sinking)) => self.land(cause),
         }
     }
 
