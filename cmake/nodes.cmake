@@ -66,8 +66,9 @@ add_dependencies(nodes
   ${PROJECT_NAME}__rosidl_typesupport_c
   ${PROJECT_NAME}__rosidl_typesupport_introspection_c)
 
+file(GLOB examples CONFIGURE_DEPENDS examples/*.py)
 list(TRANSFORM programs PREPEND "${binaries}/")
-install(PROGRAMS ${programs} examples/send_path_and_cloud.py DESTINATION lib/${PROJECT_NAME})
+install(PROGRAMS ${programs} ${examples} DESTINATION lib/${PROJECT_NAME})
 install(PROGRAMS "${binaries}/sidestep" DESTINATION bin)
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME}
   PATTERN sidestep_launch EXCLUDE PATTERN __pycache__ EXCLUDE)

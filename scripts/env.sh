@@ -37,7 +37,7 @@ fi
 # The folder is named after what it holds, because r2r notices a new path but not a new message.
 SIDESTEP_INTERFACES=$SIDESTEP_RUNTIME/interfaces-$SIDESTEP_ROS-$(
     LC_ALL=C
-    grep -hv '^#' "$SIDESTEP_ROOT"/msg/* "$SIDESTEP_ROOT"/scripts/stand-ins/*/*/* | cksum | cut -d' ' -f1
+    grep -hv '^#' "$SIDESTEP_ROOT"/{action/*,msg/*,scripts/stand-ins/*/*/*} | cksum | cut -d' ' -f1
 )
 export SIDESTEP_INTERFACES
 sidestep_prepend AMENT_PREFIX_PATH "$SIDESTEP_INTERFACES"

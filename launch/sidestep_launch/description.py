@@ -109,6 +109,7 @@ def describe(
         argument("namespace", namespace, "What goes before each vehicle's name."),
         argument("world_frame", "world", "The frame of the scenario's positions."),
         switch("use_sim_time", False, "Whether to stamp messages by /clock:"),
+        switch("enable_stamped_cmd_vel", False, "Whether `cmd_vel` is TwistStamped, not Twist:"),
         argument("joy", processes.JOY, "The gamepad's topic, of sensor_msgs/Joy."),
         argument("land_button", str(processes.LAND_BUTTON), "It lands. -1 for none."),
         argument("stop_button", str(processes.STOP_BUTTON), "It stops the motors. -1 for none."),
@@ -150,6 +151,7 @@ class _Launch:
             land_button=_button(values, "land_button"),
             stop_button=_button(values, "stop_button"),
             gazebo=gazebo,
+            stamped_cmd_vel=is_on(values, "enable_stamped_cmd_vel"),
         )
         if gazebo:
             processes.prepare_gazebo(self.cli)

@@ -74,6 +74,7 @@ class Flight:
     land_button: int = LAND_BUTTON
     stop_button: int = STOP_BUTTON
     gazebo: bool = False
+    stamped_cmd_vel: bool = False
     planned: float = field(default_factory=time.time)
 
     def __post_init__(self) -> None:
@@ -134,6 +135,7 @@ class Flight:
             force=self.force,
             mcap=self.mcap,
             reference=self.reference,
+            enable_stamped_cmd_vel=self.stamped_cmd_vel,
         )
         sources = [self.node(name, vehicle) for name in ("path_publisher", "obstacle_aggregator")]
         return [*sources, controller]

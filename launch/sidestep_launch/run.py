@@ -52,6 +52,7 @@ def parse(words: list[str]) -> argparse.Namespace:
     add("--rviz", action="store_true", help="show the flight in RViz")
     add("--gazebo", action="store_true", help="fly in Gazebo Harmonic, which is fetched if need be")
     add("--gui", action="store_true", help="fly in Gazebo, and open its window")
+    add("--stamped-cmd-vel", action="store_true", help="cmd_vel is TwistStamped, not Twist")
     add("--domain", type=int, choices=range(233), metavar="N", help="ROS domain (default: its own)")
     for name, button in (("land", processes.LAND_BUTTON), ("stop", processes.STOP_BUTTON)):
         meaning = f"the gamepad's {name} button on /joy (default: {button}; -1 for none)"
@@ -75,6 +76,7 @@ def plan(options: argparse.Namespace) -> Flight:
         land_button=options.land_button,
         stop_button=options.stop_button,
         gazebo=options.gazebo or options.gui,
+        stamped_cmd_vel=options.stamped_cmd_vel,
     )
 
 

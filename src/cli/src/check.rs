@@ -122,6 +122,7 @@ fn describe_goal(goal: &Goal) -> String {
 
 fn describe_flight(flight: &Flight) -> String {
     let course = match &flight.course.shape {
+        _ if flight.settings.commanded.is_some() => "the commands on `cmd_vel`".to_owned(),
         CourseShape::Curve(path) => {
             let kind = if path.is_closed() { "a closed" } else { "an open" };
             let moving = if path.is_moving() { ", moving" } else { "" };
@@ -140,6 +141,7 @@ fn describe_flight(flight: &Flight) -> String {
     });
     let pace = match &flight.course.shape {
         CourseShape::Curve(path) if flight.is_timed() => format!("in {:.2} s", path.domain().1),
+        _ if flight.settings.commanded.is_some() => format!("at up to {} m/s", flight.course.speed),
         _ => format!("at {} m/s", flight.course.speed),
     };
     format!("{}: {course}, {pace}{}", flight.name, duration.unwrap_or_default())

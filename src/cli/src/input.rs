@@ -34,6 +34,11 @@ impl ScenarioArguments {
                 "warning: only the ROS 2 nodes read `{topic}`, so its obstacles are left out"
             );
         }
+        if scenario.flights.iter().any(|flight| flight.settings.commanded.is_some()) {
+            eprintln!(
+                "warning: only the ROS 2 nodes read `cmd_vel`, so here the vehicle only hovers"
+            );
+        }
         Ok(scenario)
     }
 }

@@ -2,6 +2,7 @@
 //! command comes out; there is no I/O here.
 
 mod airframe;
+mod commanded;
 mod echo_clock;
 mod guidance;
 mod heading;
@@ -17,6 +18,7 @@ mod plan;
 mod planner;
 mod positioning;
 mod settings;
+mod shield;
 mod signals;
 mod start_room;
 mod status;
@@ -40,6 +42,7 @@ pub use world::Surroundings;
 // For the nodes and the simulator.
 #[doc(hidden)]
 pub use {
+    commanded::{Commanded, Twist, TwistFrame},
     echo_clock::EchoClock,
     monitor::STANDING_HEIGHT,
     pad::Pad,

@@ -32,7 +32,12 @@ pub struct Plan {
 pub(crate) enum Task {
     Track(Track),
     Timed(Schedule),
-    Setpoints { points: Vec<Vector>, hold: f64 },
+    Setpoints {
+        points: Vec<Vector>,
+        hold: f64,
+    },
+    /// Velocity commands.
+    Commanded,
 }
 
 /// A curve with a table over evenly spaced values of its parameter. Parameter and arc both go on
@@ -74,6 +79,7 @@ impl Plan {
         let limits = Limits::new(&settings.airframe);
         let mut speed = course.speed.min(limits.speed_max);
         let mut task = match course.shape {
+            _ if settings.commanded.is_some() => Task::Commanded,
             CourseShape::Curve(path) if path.timing().is_some() => {
                 let schedule = Schedule::new(path, &limits);
                 speed = speed.max(schedule.detour_speed());
@@ -92,6 +98,12 @@ impl Plan {
         Perch::at_end(settings, end).is_some()
     }
 
+    /// Whether it ends with a landing on a pad.
+    #[doc(hidden)]
+    pub fn ends_on_pad(&self) -> bool {
+        self.perch.is_some()
+    }
+
     /// About how long the path or one lap takes with nothing in the way, bends included, in s.
     #[doc(hidden)]
     pub fn time(&self) -> f64 {
@@ -102,6 +114,7 @@ impl Plan {
                 let length: f64 = points.windows(2).map(|leg| (leg[1] - leg[0]).norm()).sum();
                 length / self.speed + hold * points.len() as f64
             }
+            Task::Commanded => 0.0,
         }
     }
 
@@ -115,7 +128,7 @@ impl Plan {
         match &self.task {
             Task::Track(track) => track.path.is_closed(),
             Task::Timed(schedule) => schedule.is_closed(),
-            Task::Setpoints { .. } => false,
+            Task::Setpoints { .. } | Task::Commanded => false,
         }
     }
 
@@ -126,7 +139,7 @@ impl Plan {
     pub(crate) fn track(&self) -> Option<&Track> {
         match &self.task {
             Task::Track(track) => Some(track),
-            Task::Timed(_) | Task::Setpoints { .. } => None,
+            Task::Timed(_) | Task::Setpoints { .. } | Task::Commanded => None,
         }
     }
 }
@@ -150,6 +163,7 @@ impl Task {
     /// Leaves the last part to the landing, if that leads onto a pad.
     fn end_on_pad(&mut self, settings: &Settings) -> Option<Perch> {
         match self {
+            Self::Commanded => None,
             Self::Track(track) if track.path.is_closed() || track.path.is_moving() => None,
             Self::Track(track) => {
                 let perch = Perch::at_end(settings, &track.point(track.length(), 0.0))?;

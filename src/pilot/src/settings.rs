@@ -5,7 +5,7 @@ use std::sync::Arc;
 use sidestep_control::{Tuning, Vector};
 
 use crate::swarm::DOWNWASH_WIDTH;
-use crate::{Airframe, Battery, Pad, Positioning};
+use crate::{Airframe, Battery, Commanded, Pad, Positioning};
 
 /// Everything that stays fixed during a flight.
 #[derive(Clone, Debug, PartialEq)]
@@ -59,6 +59,10 @@ pub struct Settings {
     /// vehicle is sent [`crate::Pilot::frames`] in place of commands.
     #[doc(hidden)]
     pub is_onboard: bool,
+    /// Set where the vehicle flies [`crate::Pilot::command_velocity`]. Of a course, only its speed
+    /// is then used, as the limit.
+    #[doc(hidden)]
+    pub commanded: Option<Commanded>,
 }
 
 impl Settings {
@@ -109,6 +113,7 @@ impl Default for Settings {
             sensor_range: None,
             has_only_scanners: false,
             is_onboard: false,
+            commanded: None,
         }
     }
 }

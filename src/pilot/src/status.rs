@@ -83,6 +83,8 @@ named! {
         WaitingForTeam = "waiting_for_team": "the vehicle is at the start of its timed path, and waits for the others to reach theirs",
         SearchTimedOut = "search_timed_out": "the search for a way round ran out of time before it found one or ruled one out",
         TooManyMovers = "too_many_movers": "more moving obstacles are within reach than the vehicle can be told of",
+        NoCommand = "no_command": "no velocity command is arriving",
+        BadCommand = "bad_command": "the last velocity command was not finite, far too large, or in an unknown frame",
     }
 }
 
@@ -137,6 +139,9 @@ pub struct Status {
     pub margin: f64,
     /// Whether an obstacle, the fence or the floor changed the command in this step.
     pub filter_active: bool,
+    /// Whether a vehicle that flies velocity commands does something other than the last one asks.
+    #[doc(hidden)]
+    pub command_changed: bool,
     /// Whether the vehicle is inside the distance plus half the margin, and backing out.
     pub recovering: bool,
     /// Whether the vehicle has left the path to go round something.

@@ -34,6 +34,9 @@ pub struct Vehicle {
     #[serde(default)]
     pub positioning_error: Option<f64>,
     pub speed: f64,
+    /// Whether it flies velocity commands in place of a path.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub commanded: bool,
     pub fence: Option<[Point; 2]>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub pads: Vec<Pad>,
@@ -89,6 +92,7 @@ impl Vehicle {
             distance: flight.settings.distance,
             positioning_error: Some(flight.settings.positioning.error),
             speed: flight.course.speed,
+            commanded: flight.settings.commanded.is_some(),
             fence: flight.settings.fence.map(|fence| [fence.min.into(), fence.max.into()]),
             pads: flight.settings.pads.to_vec(),
             thrust_max: airframe.thrust_max(),

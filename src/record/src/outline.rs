@@ -68,6 +68,11 @@ pub struct Outliner {
 
 impl Outliner {
     pub fn new(scenario: &Scenario, flight: &Flight) -> Self {
+        Self::among(scenario.fixed_bodies(), flight)
+    }
+
+    /// `listed` are the obstacles that stand still.
+    pub fn among(listed: Vec<Body>, flight: &Flight) -> Self {
         let waypoints = match &flight.spec {
             PathSpec::Waypoints { points, .. } => thinned(points, points.len()),
             _ => Vec::new(),
@@ -78,7 +83,7 @@ impl Outliner {
             is_sent: false,
             waypoints,
             distance: flight.settings.distance,
-            listed: scenario.fixed_bodies(),
+            listed,
             reported: None,
             drawn: None,
         }

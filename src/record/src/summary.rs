@@ -102,6 +102,7 @@ fn worse(one: Score, other: Score) -> Score {
         positioning_error: closer.positioning_error,
         path_flown: shorter.path_flown,
         path_closed: one.path_closed.max(other.path_closed),
+        commands_changed: pick(|score| score.commands_changed, f64::max),
         left_out: shorter.left_out.clone(),
         missed_waypoints: shorter.missed_waypoints.clone(),
         path_error_rms: pick(|score| score.path_error_rms, f64::max),

@@ -99,13 +99,15 @@ impl Summary {
         let remarks = [(self.path_closed >= 0.01, closed), (self.laps > 1.005, laps)];
         let remarks: Vec<_> =
             remarks.into_iter().filter_map(|(holds, it)| holds.then_some(it)).collect();
+        let has_path = self.vehicles.iter().any(|it| it.score.commands_changed.is_none());
         let figures = [
             (
                 clearance_label,
                 self.min_clearance.map(clearance),
                 Some(format!("safety distance {:.3} m{doubt}", self.safety_distance)),
             ),
-            ("path flown", Some(percent(self.path_flown)), Some(remarks.join(", "))),
+            ("path flown", has_path.then(|| percent(self.path_flown)), Some(remarks.join(", "))),
+            ("commands changed", self.commands_changed.map(percent), Some("of the time".into())),
             (
                 "path error, RMS",
                 self.path_error_rms.map(millimetres),

@@ -17,7 +17,7 @@ use crate::planner::{BRAKING, Goal};
 const ARRIVAL: [f64; 2] = [0.04, 0.12];
 /// The most that the stopping point's speed may be ahead of the vehicle's, in m/s. The vehicle makes
 /// that up at under 3 m/s².
-const SPEED_STEP: f64 = 1.8;
+pub(crate) const SPEED_STEP: f64 = 1.8;
 
 /// The speed (m/s) at which the stopping point closes on a place `distance` (m) ahead.
 pub(super) fn stopping_speed(distance: f64) -> f64 {
@@ -142,6 +142,10 @@ impl Navigator {
                 self.steering.reference = reference;
                 (Aim::Reference, Passage::Arrived)
             }
+            (_, Leg::Commanded { reference, gaze }, _) => {
+                (self.steering.reference, self.gaze) = (reference, gaze);
+                (Aim::Reference, Passage::Arrived)
+            }
             (_, Leg::Down { spot, speed }, _) => (Aim::Down { spot, speed }, Passage::Underway),
             (Mode::Following, _, Some(track)) => (Aim::Path, self.follow(track, now)),
             (Mode::Following, ..) => match &self.dash {
@@ -203,17 +207,13 @@ impl Navigator {
     /// Has the guide tend to `speed` (m/s), as far as the vehicle can follow and see. The points are
     /// of the curve: just behind the stopping point, just ahead of it, and a little farther.
     fn set_speed(&mut self, speed: f64, [behind, ahead, far]: [Vector; 3], now: &Situation) {
-        /// It flies on with the nose this near to its way, and stands with it that far off, in rad.
-        const OFF_AXIS: [f64; 2] = [0.25, 0.65];
         let [position, velocity, ..] = now.position.derivatives();
         let direction = (ahead - behind).try_normalize(1e-9).unwrap_or_default();
         let reachable = (velocity.dot(&direction) + SPEED_STEP).max(0.0);
         let mut speed = speed.min(self.survey.speed).min(reachable);
         if now.looks && self.mode != Mode::Evading {
             let gaze = gaze((far - behind + (ahead - position) / 2.0).xy().push(0.0), now);
-            let nose = Vector::new(now.yaw.cos(), now.yaw.sin(), 0.0);
-            let off_axis = if gaze.norm() < LEAST_POINTER { 0.0 } else { nose.angle(&gaze) };
-            speed *= ((OFF_AXIS[1] - off_axis) / (OFF_AXIS[1] - OFF_AXIS[0])).clamp(0.0, 1.0);
+            speed *= facing_share(&gaze, now.yaw);
             self.gaze = Some(gaze);
         }
         self.steering.set_speed(speed);
@@ -250,4 +250,13 @@ fn gaze(way: Vector, now: &Situation) -> Vector {
     let slack = |side: f64| now.space.slack(&(now.position.value() + left * side), PROBE[1]);
     let turn = ASIDE * (slack(-PROBE[0]) - slack(PROBE[0])) / (2.0 * PROBE[0]);
     Attitude::from_scaled_axis(Vector::z() * turn) * way
+}
+
+/// The share of its speed that a vehicle at `yaw` (rad) may fly while its sensor turns to `gaze`.
+pub(crate) fn facing_share(gaze: &Vector, yaw: f64) -> f64 {
+    /// It flies on with the nose this near to its way, and stands with it that far off, in rad.
+    const OFF_AXIS: [f64; 2] = [0.25, 0.65];
+    let nose = Vector::new(yaw.cos(), yaw.sin(), 0.0);
+    let off_axis = if gaze.norm() < LEAST_POINTER { 0.0 } else { nose.angle(gaze) };
+    ((OFF_AXIS[1] - off_axis) / (OFF_AXIS[1] - OFF_AXIS[0])).clamp(0.0, 1.0)
 }

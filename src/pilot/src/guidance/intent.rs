@@ -36,7 +36,9 @@ impl Navigator {
         match self.leg {
             Leg::Timed(_) | Leg::Down { .. } => Precedence::Committed,
             Leg::Point(_) if self.has_arrived => Precedence::Parked,
-            Leg::Track | Leg::Point(_) | Leg::Landing { .. } => Precedence::Underway,
+            Leg::Track | Leg::Commanded { .. } | Leg::Point(_) | Leg::Landing { .. } => {
+                Precedence::Underway
+            }
         }
     }
 
@@ -44,7 +46,7 @@ impl Navigator {
     pub fn destination(&self) -> Option<Vector> {
         match self.leg {
             Leg::Point(goal) => Some(goal),
-            Leg::Timed(reference) => Some(reference.value()),
+            Leg::Timed(reference) | Leg::Commanded { reference, .. } => Some(reference.value()),
             Leg::Track | Leg::Landing { .. } | Leg::Down { .. } => None,
         }
     }
@@ -66,7 +68,9 @@ impl Navigator {
         };
         let stop = bypass.wait.or(bypass.departure);
         let hover = match self.leg {
-            Leg::Timed(reference) => (1.5, position + reference.rate().value() * 1.5),
+            Leg::Timed(reference) | Leg::Commanded { reference, .. } => {
+                (1.5, position + reference.rate().value() * 1.5)
+            }
             Leg::Down { spot, speed } => (position.z.max(0.1) / speed, spot.xy().push(0.0)),
             _ => (FADE_TIME, if self.mode == Mode::Following { self.goal } else { self.halt }),
         };

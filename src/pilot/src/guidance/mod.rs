@@ -25,6 +25,7 @@ use sidestep_control::{Field, Vector, VectorJet};
 use self::along_path::Bypass;
 pub(crate) use self::along_path::entry;
 use self::dash::Dash;
+pub(crate) use self::flying::{SPEED_STEP, facing_share};
 use self::mode::{Event, Mode};
 use self::planning::Planning;
 pub(crate) use self::situation::Situation;
@@ -39,7 +40,7 @@ use crate::{Law, Reason};
 /// This near to a place on a curve is at it, in m.
 const NEAR: f64 = 0.03;
 /// For how long ahead a hovering vehicle's place must be free of traffic, in s.
-const STAY: f64 = 3.5;
+pub(crate) const STAY: f64 = 3.5;
 
 /// What the mission asks for. Positions and heights are in m.
 #[derive(Clone, Copy)]
@@ -48,6 +49,12 @@ pub(crate) enum Leg {
     Track,
     /// With a point that moves so. Nothing is gone round or evaded on this leg.
     Timed(VectorJet<5>),
+    /// With the shield's `reference`, which starts from rest at the stopping point.
+    Commanded {
+        reference: VectorJet<5>,
+        /// Where a sensor on the nose is to look, in m from the vehicle.
+        gaze: Option<Vector>,
+    },
     Point(Vector),
     /// To just above the nearest clear spot on the `ground`.
     Landing {
@@ -206,6 +213,16 @@ impl Navigator {
         self.goal
     }
 
+    /// Whether the last leg was a [`Leg::Commanded`].
+    pub fn is_commanded(&self) -> bool {
+        matches!(self.leg, Leg::Commanded { .. })
+    }
+
+    /// How far the velocity that the vehicle had at the start of the leg will yet carry it, in m.
+    pub fn lead(&self) -> Vector {
+        self.steering.lead()
+    }
+
     pub fn field(&mut self, leg: Leg, now: &Situation) -> Field {
         self.steering.advance(now.elapsed, now.track, &self.route);
         let track = now.track.filter(|_| matches!(leg, Leg::Track));
@@ -215,9 +232,12 @@ impl Navigator {
                 _ => self.steering.restart(self.arc, now),
             }
         }
+        if self.is_commanded() != matches!(leg, Leg::Commanded { .. }) {
+            self.steering.restart(0.0, now);
+        }
         (self.leg, self.gaze) = (leg, None);
         self.advance_dash(now);
-        let is_guided = !matches!(leg, Leg::Timed(_) | Leg::Down { .. })
+        let is_guided = !matches!(leg, Leg::Timed(_) | Leg::Commanded { .. } | Leg::Down { .. })
             && (track.is_none() || now.settings.law == Law::Hardened);
         if is_guided {
             self.review(track, now);

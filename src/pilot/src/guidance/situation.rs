@@ -5,7 +5,7 @@ use sidestep_control::{Dynamics, Envelope, FADE_TIME, Vector, VectorJet, stoppin
 use super::{NEAR, STAY};
 use crate::plan::Track;
 use crate::planner::{Goal, Query, Space};
-use crate::{Limits, Settings};
+use crate::{Limits, Settings, Twist};
 
 pub(crate) struct Situation<'a> {
     pub settings: &'a Settings,
@@ -26,6 +26,8 @@ pub(crate) struct Situation<'a> {
     pub dynamics: &'a Dynamics,
     /// See [`crate::Pilot::set_team_time`].
     pub team_time: Option<f64>,
+    /// What a vehicle that flies velocity commands is asked for.
+    pub command: Twist,
     /// Since the last step, in s.
     pub elapsed: f64,
 }

@@ -5,6 +5,7 @@ use sidestep_control::Vector;
 use crate::guidance::{Leg, Navigator, Passage, Situation, entry};
 use crate::plan::{Plan, Task, Track};
 use crate::planner::Space;
+use crate::shield::Shield;
 use crate::timed::{Schedule, Timekeeper};
 
 /// This near to the end of an open path is at rest there, in m.
@@ -16,6 +17,8 @@ const SETTLING_TIME: f64 = 2.0;
 const ROUGH_JOIN: [f64; 2] = [0.4, 2.0];
 /// From how far a curve is begun where its entry is in the way of a moving obstacle, in m.
 const AMBUSH_REACH: f64 = 2.0;
+/// The longest that a vehicle climbs to its height before it obeys velocity commands, in s.
+const CLIMB_TO_COMMANDS: f64 = 15.0;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Part {
@@ -26,6 +29,8 @@ enum Part {
     Follow,
     /// At the end of an open path or of the setpoints.
     Rest,
+    /// Flying velocity commands.
+    Commanded,
 }
 
 #[derive(Default)]
@@ -39,6 +44,9 @@ pub(super) struct Itinerary {
     /// Whether the vehicle has been at the setpoint, or has settled at the end.
     reached: bool,
     pub timekeeper: Timekeeper,
+    pub shield: Shield,
+    /// The height to climb to before velocity commands are obeyed, in m.
+    pub least_height: f64,
     /// See [`crate::Status::progress`].
     pub progress: f64,
     /// See [`crate::Status::target`].
@@ -65,9 +73,13 @@ impl Itinerary {
         matches!(self.part, Part::Unbegun | Part::Join)
     }
 
-    /// Whether nothing is left but to settle at the end.
+    /// Whether a landing now leaves nothing out: the plan is at its end, or has none.
     pub fn is_flown(&self) -> bool {
-        self.part == Part::Rest
+        matches!(self.part, Part::Rest | Part::Commanded)
+    }
+
+    pub fn is_commanded(&self) -> bool {
+        self.part == Part::Commanded
     }
 
     pub fn is_finished(&self) -> bool {
@@ -76,12 +88,17 @@ impl Itinerary {
 
     /// Whether a lap of a closed `plan` is behind the vehicle, or all of any other.
     pub fn has_flown_once(&self, plan: &Plan) -> bool {
-        if plan.is_closed() { self.progress >= 1.0 } else { self.is_finished() }
+        if plan.is_closed() {
+            self.progress >= 1.0
+        } else {
+            self.is_finished() || self.is_commanded()
+        }
     }
 
     /// Has the plan taken up again where it was left.
     pub fn interrupt(&mut self) {
-        if self.part != Part::Rest {
+        self.shield.interrupt();
+        if !self.is_flown() {
             self.part = Part::Unbegun;
             self.timekeeper.interrupt();
         }
@@ -94,7 +111,27 @@ impl Itinerary {
             Task::Track(track) => self.along(track, now, navigator),
             Task::Timed(schedule) => self.on_time(schedule, now, navigator),
             Task::Setpoints { points, hold } => self.through(points, *hold, now, navigator),
+            Task::Commanded => Some(self.as_commanded(now, navigator)),
         }
+    }
+
+    fn as_commanded(&mut self, now: &Situation, navigator: &mut Navigator) -> Leg {
+        if self.part == Part::Unbegun {
+            let here = now.stopping_point();
+            self.target = now.space.inside(&here.xy().push(here.z.max(self.least_height)));
+            self.enter(Part::Join, navigator);
+        }
+        // Under a table, the vehicle obeys from as high as it gets.
+        let is_held_back = navigator.is_short() || self.time > CLIMB_TO_COMMANDS;
+        let has_ended = matches!(navigator.passage(), Passage::Arrived | Passage::Blocked);
+        if self.part == Part::Join && !(has_ended || (is_held_back && self.time > 0.0)) {
+            return Leg::Point(self.target);
+        }
+        self.part = Part::Commanded;
+        let leg = self.shield.step(now, navigator);
+        self.target =
+            if let Leg::Point(_) = leg { now.position.value() } else { self.shield.position() };
+        leg
     }
 
     fn enter(&mut self, part: Part, navigator: &mut Navigator) {
@@ -145,7 +182,7 @@ impl Itinerary {
                 let settled = late && (arrived || trails);
                 self.reached |= distance() + now.lag < AT_REST || settled;
             }
-            Part::Join | Part::Follow => {}
+            Part::Join | Part::Follow | Part::Commanded => {}
         }
         let arc = if self.part == Part::Rest { track.length() } else { navigator.arc() };
         self.progress = ((arc - self.first_arc.unwrap_or(arc)) / track.length()).max(0.0);
@@ -153,7 +190,7 @@ impl Itinerary {
         Some(match self.part {
             Part::Follow => Leg::Track,
             Part::Join => Leg::Point(now.beside(&self.target)),
-            Part::Unbegun | Part::Rest => Leg::Point(self.target),
+            Part::Unbegun | Part::Rest | Part::Commanded => Leg::Point(self.target),
         })
     }
 

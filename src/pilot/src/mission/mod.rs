@@ -12,8 +12,9 @@ pub(crate) use self::landing::Next;
 pub(crate) use self::perch::Perch;
 use crate::guidance::{Leg, Navigator, Passage, Situation};
 use crate::monitor::STANDING_HEIGHT;
+use crate::shield::Change;
 use crate::supervisor::table::{BLOCKED_TIME, CALM_TIME, FAULT_TIME};
-use crate::{Actuation, Pad, Phase, Plan, Reason, Settings, StartRoom, Status};
+use crate::{Actuation, Pad, Phase, Plan, Reason, Settings, StartRoom, Status, Twist};
 
 /// How far the vehicle climbs straight up, in m, and the most time that it gives to that, in s.
 const CLIMB: [f64; 2] = [0.22, 3.0];
@@ -41,8 +42,10 @@ pub(crate) struct Mission {
     /// When the `follow` phase first began, in s on the vehicle's clock.
     pub began: Option<f64>,
     itinerary: Itinerary,
-    /// Whether the plan was sent in flight.
-    live: bool,
+    /// Whether plans come in flight, so that the vehicle waits for another at the end of each.
+    pub live: bool,
+    /// Whether the plan has been withdrawn, so that the vehicle holds until it has another.
+    is_withdrawn: bool,
     /// The height at which the vehicle stands over the floor or a pad, in m, if it has been seen to.
     ground: Option<f64>,
     /// Since a plan last came in flight, in s.
@@ -64,6 +67,7 @@ impl Mission {
             began: None,
             itinerary: Itinerary::default(),
             live: false,
+            is_withdrawn: false,
             ground: None,
             since_plan: f64::INFINITY,
             held: [0.0; 2],
@@ -79,6 +83,9 @@ impl Mission {
         let height = start.z - pad.map_or(0.0, |pad| pad.top());
         self.ground = (height < STANDING_HEIGHT + settings.positioning.error).then_some(height);
         self.stage = MissionState::Climb(start, pad);
+        if let Some(commanded) = settings.commanded {
+            self.itinerary.least_height = start.z - height + commanded.height;
+        }
     }
 
     /// The pad that the vehicle is climbing from or going down onto.
@@ -152,6 +159,24 @@ impl Mission {
         }
     }
 
+    /// Gives the plan up. The vehicle holds until it has another.
+    pub fn withdraw_plan(&mut self) {
+        self.is_withdrawn = true;
+    }
+
+    /// Notes that a plan has come, and tells whether the last one had been withdrawn.
+    pub fn end_withdrawal(&mut self) -> bool {
+        if self.reason == Some(Reason::NoPath) {
+            self.resume();
+        }
+        std::mem::take(&mut self.is_withdrawn)
+    }
+
+    /// Whether all of `plan` is behind the vehicle, or one lap of a closed one.
+    pub fn has_flown(&self, plan: &Plan) -> bool {
+        !self.is_withdrawn && self.itinerary.has_flown_once(plan)
+    }
+
     /// Takes up a `plan` that has replaced the `last` in flight, with the vehicle at `position` (m)
     /// at `path_time` (s). A planner's next path goes on from where the vehicle is.
     pub fn replan(&mut self, plan: &Plan, last: Option<&Plan>, position: &Vector, path_time: f64) {
@@ -206,6 +231,13 @@ impl Mission {
         let waits = match self.stage {
             MissionState::Hold(_) => true,
             MissionState::Plan if self.itinerary.timekeeper.is_waiting() => true,
+            MissionState::Plan if self.itinerary.is_commanded() => {
+                let Twist { linear, angular, .. } = now.command;
+                if linear.norm() + angular.z.abs() > 0.0 {
+                    self.stood_still = 0.0;
+                }
+                now.settings.duration.is_none()
+            }
             MissionState::Plan => self.itinerary.is_finished() && now.settings.duration.is_none(),
             MissionState::Climb(..) | MissionState::Land(_) => false,
         };
@@ -235,6 +267,7 @@ impl Mission {
                 }
                 return Next::Fly(Leg::Point(top));
             }
+            MissionState::Plan if self.is_withdrawn => self.hold(Reason::NoPath),
             MissionState::Plan => {
                 if let Some(leg) = self.fly_plan(plan, now) {
                     return Next::Fly(leg);
@@ -271,7 +304,8 @@ impl Mission {
             {
                 self.land(reason)
             }
-            Some(reason) if reason.is_blockage() || reason == Reason::Requested => {}
+            Some(reason) if reason.is_blockage() => {}
+            Some(Reason::Requested | Reason::NoPath) => {}
             Some(fault) if self.held[0] > FAULT_TIME => self.land(fault),
             _ if self.time > CALM_TIME => self.resume(),
             _ => {}
@@ -297,7 +331,9 @@ impl Mission {
             self.land(Reason::PathUndefined);
         } else if drift >= plan.speed {
             self.land(Reason::PathTooFast);
-        } else if leg.is_none() || (passage == Passage::Blocked && !finished) {
+        } else if leg.is_none()
+            || (passage == Passage::Blocked && !finished && !self.itinerary.is_commanded())
+        {
             self.hold(self.navigator.failure);
         } else if over && self.began.is_some() {
             self.enter(MissionState::Land(Landing::default()), None);
@@ -307,9 +343,9 @@ impl Mission {
         None
     }
 
-    /// The yaw that a timed plan wants now, in rad.
-    pub fn timed_yaw(&self) -> Option<Jet<3>> {
-        self.itinerary.timekeeper.yaw
+    /// The yaw that a timed plan or the velocity commands want now, in rad.
+    pub fn planned_yaw(&self) -> Option<Jet<3>> {
+        self.itinerary.timekeeper.yaw.or(self.itinerary.shield.yaw())
     }
 
     pub fn phase(&self) -> Phase {
@@ -330,6 +366,11 @@ impl Mission {
         let on_plan = matches!(self.stage, MissionState::Plan);
         if on_plan && self.itinerary.timekeeper.is_waiting() {
             status.reason = Some(Reason::WaitingForTeam);
+        }
+        if on_plan && self.itinerary.is_commanded() {
+            status.filter_active |= self.itinerary.shield.change == Change::Deflected;
+            status.command_changed =
+                status.filter_active || self.itinerary.shield.change != Change::None;
         }
         status.target = if on_plan { self.itinerary.target } else { self.navigator.goal() };
     }

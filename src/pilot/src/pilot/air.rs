@@ -143,6 +143,7 @@ impl Pilot {
             dash_envelope: None,
             dynamics: &belief.dynamics,
             team_time: self.team_time,
+            command: self.input.twist(),
             elapsed,
         };
         self.predicted = world.time;
@@ -182,7 +183,7 @@ impl Pilot {
         let holds_beams = self.settings.has_only_scanners && navigator.is_detouring();
         let may_turn = may_turn && !(holds_beams && self.settings.heading == Heading::AlongPath);
         let way = navigator.gaze.map_or(field.velocity, VectorJet::constant);
-        let timed = self.mission.timed_yaw();
+        let timed = self.mission.planned_yaw();
         let yaw_rate = self.nose.yaw_rate(belief.yaw, position, way, timed, may_turn);
         let exempt = world.index_of(Pad::exempt(&self.settings.pads, phase, &here));
         let judged = World { underfoot: if is_on_pad { world.underfoot } else { exempt }, ..world };

@@ -8,6 +8,7 @@ mod routes;
 use sidestep_control::{Feedback, Vector};
 
 use self::onboard::Escort;
+use crate::commanded::CommandInput;
 use crate::heading::Nose;
 use crate::link_quality::LinkQuality;
 use crate::mission::Mission;
@@ -17,7 +18,7 @@ use crate::supervisor::{Readings, Sag, Supervisor};
 use crate::world::World;
 use crate::{
     Actuation, Command, Limits, Outcome, Phase, Plan, Reason, Reference, Refusal, Request,
-    Settings, State, Status, Surroundings, Swarm,
+    Settings, State, Status, Surroundings, Swarm, Twist,
 };
 
 /// A clock that goes back by more than this belongs to a vehicle that has rebooted, in s.
@@ -57,6 +58,7 @@ pub struct Pilot {
     /// The position's error as it was stated, in m. That of the settings grows with its jumps.
     stated_error: f64,
     mission: Mission,
+    input: CommandInput,
     team_time: Option<f64>,
     /// The instant that the last command was for, in s on the vehicle's clock.
     predicted: f64,
@@ -83,6 +85,7 @@ impl Pilot {
             sag: Sag::default(),
             stated_error: settings.positioning.error,
             mission: Mission::new(),
+            input: CommandInput::new(),
             team_time: Some(0.0),
             predicted: 0.0,
             nose: Nose::new(settings.heading, settings.gains.tuning()),
@@ -96,16 +99,42 @@ impl Pilot {
     /// Sets the course, before the flight or during it. Gives back the last one, so that the caller
     /// can free it away from the control loop.
     pub fn set_plan(&mut self, plan: Plan) -> Option<Plan> {
+        let was_withdrawn = self.mission.end_withdrawal();
         if self.stage == PilotState::Airborne {
             let Reference { position, velocity, .. } = self.command.reference;
             self.mission.replan(
                 &plan,
-                self.plan.as_ref(),
+                self.plan.as_ref().filter(|_| !was_withdrawn),
                 &(position + velocity * self.link.elapsed.min(0.1)),
                 self.status.path_time,
             );
         }
         self.plan.replace(plan)
+    }
+
+    /// Gives the plan up: the vehicle holds until [`Self::set_plan`] gives it another.
+    #[doc(hidden)]
+    pub fn withdraw_plan(&mut self) {
+        self.mission.withdraw_plan();
+    }
+
+    /// Makes the vehicle wait at the end of its plan, as it does after one that came in flight.
+    #[doc(hidden)]
+    pub fn await_plans(&mut self) {
+        self.mission.live = true;
+    }
+
+    /// Whether all of the plan has been flown, or one lap of a closed one.
+    #[doc(hidden)]
+    pub fn has_flown_plan(&self) -> bool {
+        self.plan.as_ref().is_some_and(|plan| self.mission.has_flown(plan))
+    }
+
+    /// Takes a command for a vehicle with [`Settings::commanded`]. `None` stands for one that could
+    /// not be understood, and gives a hover as an implausible one does.
+    #[doc(hidden)]
+    pub fn command_velocity(&mut self, twist: Option<Twist>) {
+        self.input.receive(twist, self.link.time().unwrap_or(f64::MIN));
     }
 
     /// Tells the pilot what [`crate::team_time`] gives. With `None`, it waits at the start of a timed
@@ -170,6 +199,9 @@ impl Pilot {
             PilotState::Airborne | PilotState::Descending | PilotState::Watching
         ) {
             self.mission.report(&mut status);
+            if status.phase == Phase::Follow && self.settings.commanded.is_some() {
+                status.reason = self.input.fault();
+            }
         }
         status
     }
@@ -214,6 +246,9 @@ impl Pilot {
             ..*state
         };
         self.link.observe(state);
+        if let Some(commanded) = &self.settings.commanded {
+            self.input.expire(state.time, commanded.timeout);
+        }
         self.status.delay = if self.link.knows_delay() { self.link.delay } else { 0.0 };
         self.status.loss = self.link.loss;
         let trust = self.check_position(state);
@@ -272,6 +307,7 @@ impl Pilot {
         let outcome = Some(reason.map_or(Outcome::Completed, Outcome::Aborted));
         self.status = Status { phase: Phase::Done, reason, outcome, ..self.status() };
         (self.status.filter_active, self.status.detouring) = (false, false);
+        self.status.command_changed = false;
         self.stage = PilotState::Done;
         self.command = Command { answers: self.command.answers, ..Command::default() };
     }

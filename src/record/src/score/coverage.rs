@@ -89,6 +89,11 @@ impl Coverage {
         }
     }
 
+    /// The first path comes in flight, so the vehicle may take it up part of the way along.
+    pub fn start_in_flight(&mut self) {
+        self.is_replacement = true;
+    }
+
     /// The next outline is of another path.
     pub fn replace_path(&mut self) {
         if let Some(trace) = self.trace.take() {

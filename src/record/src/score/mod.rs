@@ -7,6 +7,7 @@ mod tally;
 mod trace;
 
 use serde::{Serialize, Serializer};
+use sidestep_geometry::{Body, Course};
 use sidestep_pilot::{Reason, Status};
 use sidestep_scenario::{Flight, Scenario};
 
@@ -81,6 +82,10 @@ pub struct Score {
     pub path_flown: f64,
     /// The share that obstacles closed. Over a half, the flight is [`Ending::Incomplete`].
     pub path_closed: f64,
+    /// For a vehicle that flew velocity commands, the share of the time in which an obstacle, the
+    /// fence or the floor changed them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub commands_changed: Option<f64>,
     /// The parts of the last path that the vehicle passed over.
     pub left_out: Vec<Stretch>,
     /// The waypoints or setpoints of the last path that it did not reach.
@@ -119,6 +124,17 @@ impl Scorer {
         Self { outliner: Outliner::new(scenario, flight), status: None, tally }
     }
 
+    /// For a `course` that replaces that of `flight` in the air. It knows only the obstacles that
+    /// [`Self::set_surroundings`] gives it.
+    #[doc(hidden)]
+    pub fn for_sent_course(flight: &Flight, course: Course) -> Self {
+        let mut tally = Tally::new(&Vehicle::new(flight));
+        let mut outliner = Outliner::among(Vec::new(), flight);
+        tally.coverage.start_in_flight();
+        outliner.set_course(course);
+        Self { outliner, status: None, tally }
+    }
+
     /// Takes the next sample. Samples come at a steady rate.
     pub fn push(&mut self, sample: &Sample) {
         let row = Row::new(sample, &self.outliner.course);
@@ -130,6 +146,12 @@ impl Scorer {
             self.tally.event(&event);
         }
         self.status = Some(sample.status);
+    }
+
+    /// Takes all the obstacles that the pilot knows of, to see what they close of the path.
+    #[doc(hidden)]
+    pub fn set_surroundings(&mut self, bodies: Vec<Body>) {
+        self.outliner.set_surroundings(bodies);
     }
 
     /// Takes a crash or a fault.

@@ -2,7 +2,7 @@
 
 use sidestep_pilot::{Pad, Phase};
 
-use super::coverage::Coverage;
+use super::coverage::{Coverage, Covered};
 use super::distance::DistanceWatch;
 use super::{Distance, Ending, Score};
 use crate::Event;
@@ -59,6 +59,8 @@ pub struct Tally {
     distance: DistanceWatch,
     whole: Tracking,
     settled: Tracking,
+    /// For a vehicle that flies velocity commands: 1 in each row in which one was deflected.
+    deflected: Option<Mean>,
     laps: f64,
     start: Option<f64>,
     duration: f64,
@@ -82,6 +84,7 @@ impl Tally {
             distance: DistanceWatch::new(vehicle.distance),
             whole: Tracking::default(),
             settled: Tracking::default(),
+            deflected: vehicle.commanded.then(Mean::default),
             laps: 0.0,
             start: None,
             duration: 0.0,
@@ -112,6 +115,7 @@ impl Tally {
         }
         if row.phase == Phase::Follow {
             self.whole.add(row);
+            self.deflected.iter_mut().for_each(|share| share.add(row.filter));
             if row.path_time >= SETTLING_TIME {
                 self.settled.add(row);
             }
@@ -143,7 +147,11 @@ impl Tally {
     }
 
     pub fn score(&self) -> Score {
-        let covered = self.coverage.finish();
+        // Commands leave no path to fly.
+        let covered = match &self.deflected {
+            Some(share) => Covered { flown: share.count.min(1.0), ..Covered::default() },
+            None => self.coverage.finish(),
+        };
         let outcome = match self.ending {
             Some(aborted @ Ending::Aborted(_)) => aborted,
             _ if self.crashed => Ending::Crash,
@@ -162,6 +170,7 @@ impl Tally {
             positioning_error: self.positioning_error,
             path_flown: covered.flown,
             path_closed: covered.closed,
+            commands_changed: self.deflected.as_ref().and_then(Mean::value),
             left_out: covered.left_out,
             missed_waypoints: covered.missed,
             path_error_rms: self.whole.error_rms(),

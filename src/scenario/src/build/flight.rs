@@ -5,7 +5,7 @@ use sidestep_pilot::{
     Actuation, Airframe, Battery, Fence, Gains, Heading, Law, Positioning, Settings,
 };
 
-use super::{path, start};
+use super::{commanded, path, start};
 use crate::error::{Place, Problem};
 use crate::files::Files;
 use crate::schema::{AIRFRAMES, CLOSED_DURATION, POSITION_SOURCES, Value};
@@ -44,6 +44,7 @@ pub fn flights(root: &mut Value, model: Model, files: &mut Files) -> Result<Vec<
         settings.battery =
             levels.given().map(|levels| battery(levels, &settings.airframe)).transpose()?;
         settings.heading = values["yaw"].given().map_or(shared.heading, heading);
+        settings.commanded = commanded::settings(&values["path"], &settings)?;
         Ok(Flight { name, settings, command, spec, course, start, extras })
     };
     let mut flights = match names(root)? {

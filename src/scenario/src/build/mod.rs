@@ -1,6 +1,7 @@
 //! From checked values to the types that fly. Defaults that depend on other keys are written back
 //! into the values, so that the resolved YAML has them.
 
+mod commanded;
 mod flight;
 mod map;
 mod obstacle;
@@ -53,6 +54,7 @@ pub fn scenario(mut values: Value, file: &Path) -> Result<Scenario, Problem> {
         (settings.pads, settings.sensor_range) = (pads.clone(), sensor_range);
     }
     start::settle(&mut values, &mut flights, &obstacles, &simulation);
+    flights.iter_mut().for_each(commanded::place);
     let state_rate = values["state_rate"].number();
     let (file, files) = (file.to_owned(), files.named);
     Ok(Scenario {

@@ -1,5 +1,6 @@
 //! A vehicle's path.
 
+use sidestep_control::Vector;
 use sidestep_geometry::{Course, ExpressionError, ExpressionFault, PathError, PathSpec};
 
 use super::path_file::{self, Extras};
@@ -28,6 +29,10 @@ pub fn course(
         "setpoints" => {
             let (points, _, extras) = path_file::points(values, false, files)?;
             (PathSpec::Setpoints { points, hold: values["hold"].number() }, None, extras)
+        }
+        "commanded" => {
+            let hover = Vector::z() * values["height"].number();
+            (super::commanded::hover_at(hover), None, Extras::default())
         }
         "trajectory" => {
             let (is_timed, position) = (values["timed"].flag(), values["position"].vector());

@@ -35,6 +35,11 @@ pub(super) fn problems(subject: &Subject<'_>) -> Vec<Problem> {
         return Vec::new();
     };
     let [wide, high] = sensor.field_of_view.map(|angle| angle / 2.0);
+    if flight.settings.commanded.is_some() && flight.settings.heading != Heading::AlongPath {
+        let cause = "a command may lead where the camera does not look, and a `sensed` obstacle there is not seen";
+        let fix = "set `yaw: along_path`, and `frame: world` in the path";
+        return vec![subject.problem(&values["path"], cause).fix(fix)];
+    }
     let routes = routes(flight);
     let problem = |value, how, is_unseen: &dyn Fn(&Stretch) -> bool| {
         let lengths = routes.iter().map(|route| {

@@ -81,6 +81,7 @@ pub(crate) fn of(scenario: &Scenario) -> Vec<Warning> {
                 problems.push(problem);
             }
         }
+        problems.extend(unfenced_commands(&subject));
         let crowded = room::other_vehicles(&subject);
         problems.extend(crowded.or_else(|| timetable.problem(&subject, index)));
     }
@@ -106,4 +107,11 @@ fn published_law(scenario: &Scenario) -> Option<Problem> {
     let law = &scenario.values["law"];
     let cause = "the published law is for comparison, and does not keep the safety distance";
     (law.text() == "published").then(|| law.problem(cause))
+}
+
+fn unfenced_commands(subject: &Subject<'_>) -> Option<Problem> {
+    let settings = &subject.flight.settings;
+    let cause = "nothing keeps a commanded vehicle in the room, or in sight of its position source";
+    (settings.commanded.is_some() && settings.fence.is_none())
+        .then(|| subject.problem(&subject.values["path"], cause).fix("add a `safety.fence`"))
 }

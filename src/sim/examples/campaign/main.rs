@@ -2,6 +2,7 @@
 //! `docs/simulation.md` has the method.
 
 mod checkpoints;
+mod commands;
 mod cuts;
 mod difference;
 mod draw;
@@ -26,6 +27,7 @@ use rayon::prelude::*;
 use sidestep_scenario::Scenario;
 use sidestep_sim::{Conditions, Installation, Run};
 
+use crate::commands::Sender;
 use crate::cuts::{Cut, CutTotals, is_survived};
 use crate::difference::Differences;
 use crate::draw::Draw;
@@ -61,6 +63,9 @@ struct Arguments {
     /// flight keeps the distance and lands at under 1 m/s
     #[arg(long)]
     cut: Option<Cut>,
+    /// Replaces each path by 30 s of velocity commands from this sender
+    #[arg(long, conflicts_with_all = ["cut", "gazebo", "dump"])]
+    commanded: Option<Sender>,
     /// Changes a value of every scenario
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
@@ -144,6 +149,9 @@ fn nested(overrides: &[String]) -> String {
 /// What is changed of the scenario of `seed`, which is in `file`.
 fn overrides(file: &Path, seed: u64, arguments: &Arguments) -> Fallible<Vec<String>> {
     let mut overrides = arguments.set.clone();
+    if arguments.commanded.is_some() {
+        overrides.splice(0..0, commands::overrides(&Scenario::load(file, &[])?));
+    }
     if let Some(cut) = arguments.cut {
         overrides.insert(0, cuts::wind(seed));
         overrides.push(cut.fault(&Scenario::load(file, &overrides)?, seed));
@@ -158,9 +166,10 @@ fn fly(arguments: &Arguments, progress: &ProgressBar) -> Fallible<Vec<Verdict>> 
         let file = write_scenario(seed, arguments, folder.path())?;
         let scenario = Scenario::load(&file, &overrides(&file, seed, arguments)?)?;
         let kind = Kind::of(seed);
-        let verdict = match &gazebo {
-            None => Verdict::fly(&scenario, kind, seed),
-            Some(gazebo) => {
+        let verdict = match (&gazebo, arguments.commanded) {
+            (None, None) => Verdict::fly(&scenario, kind, seed),
+            (None, Some(sender)) => Verdict::of(sender.fly(&scenario, seed), &scenario, kind, seed),
+            (Some(gazebo), _) => {
                 let own = tempfile::tempdir()?;
                 let run = Run::in_gazebo(&scenario, seed, gazebo, own.path())?;
                 Verdict::of(run, &scenario, kind, seed)
@@ -236,6 +245,18 @@ mod tests {
         let cut = Arguments { cut: Some(Cut::Link), ..arguments };
         for verdict in fly(&cut, &ProgressBar::hidden()).unwrap() {
             assert!(verdict.was_cut && is_survived(&verdict), "{verdict}");
+        }
+    }
+
+    #[test]
+    fn so_does_a_slice_that_flies_random_and_hostile_commands() {
+        let offboard = Arguments::parse_from(["campaign", "--flights=24", "--commanded=both"]);
+        let onboard = Arguments { command: Some("onboard".into()), flights: 8, ..offboard.clone() };
+        for arguments in [offboard, onboard] {
+            let verdicts = fly(&arguments, &ProgressBar::hidden()).unwrap();
+            assert!(Totals(&verdicts).keep_the_promise(), "{}", Totals(&verdicts));
+            let met = verdicts.iter().filter(|it| it.score.commands_changed > Some(0.2)).count();
+            assert!(met > verdicts.len() / 2, "only {met} flights were pressed against something");
         }
     }
 

@@ -34,6 +34,7 @@ pub struct Verdict {
 fn label(scenario: &Scenario) -> String {
     let flight = &scenario.flights[0];
     let path = match flight.spec {
+        _ if flight.settings.commanded.is_some() => "commanded",
         PathSpec::Parametric { .. } => "parametric",
         PathSpec::Waypoints { .. } => "waypoints",
         PathSpec::Polynomial { .. } => "trajectory",

@@ -4,7 +4,9 @@ use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
 use sidestep_geometry::CourseShape;
-use sidestep_pilot::{Command, Pad, Phase, Pilot, Plan, Reason, Request, State, Status, Teammate};
+use sidestep_pilot::{
+    Command, Pad, Phase, Pilot, Plan, Reason, Request, State, Status, Teammate, Twist,
+};
 use sidestep_record::{Event, Sample};
 use sidestep_scenario::{Flight, Scenario};
 
@@ -24,6 +26,8 @@ const SILENCE_MAX: f64 = 2.0;
 const FALL_TIME_MAX: f64 = 20.0;
 /// How often a pilot tells the others of its intent, in s.
 const INTENT_PERIOD: f64 = 0.1;
+/// For how long a vehicle waits for velocity commands that nobody sends, in s.
+const UNCOMMANDED_TIME: f64 = 5.0;
 
 pub(super) struct Flyer {
     vehicle: usize,
@@ -39,6 +43,8 @@ pub(super) struct Flyer {
     /// What has happened, and not been told yet.
     events: VecDeque<Event>,
     sight: Sight,
+    /// Whether it would wait for velocity commands until its time limit.
+    lacks_commands: bool,
     command: Command,
     status: Status,
     // All times are in s.
@@ -107,6 +113,8 @@ impl Flyer {
             events: VecDeque::new(),
             status: pilot.status(),
             pilot,
+            lacks_commands: flight.settings.commanded.is_some()
+                && flight.settings.duration.is_none(),
             sight: Sight::new(scenario, world, vehicle),
             command: Command::default(),
             last_heard: 0.0,
@@ -136,6 +144,12 @@ impl Flyer {
     /// See [`Pilot::set_team_time`].
     pub fn set_team_time(&mut self, time: Option<f64>) {
         self.pilot.set_team_time(time);
+    }
+
+    /// See [`Pilot::command_velocity`].
+    pub fn command_velocity(&mut self, twist: Twist) {
+        self.lacks_commands = false;
+        self.pilot.command_velocity(Some(twist));
     }
 
     /// Moves on by one tick. A wreck stays where it is.
@@ -194,6 +208,9 @@ impl Flyer {
         if self.status.phase == Phase::Follow {
             let time = *self.following_since.get_or_insert(state.time - self.status.path_time);
             world.cue.get_or_insert(Cue { vehicle: self.vehicle, time });
+            if self.lacks_commands && self.status.path_time > UNCOMMANDED_TIME {
+                self.pilot.abort(Reason::Requested);
+            }
         }
     }
 

@@ -7,7 +7,7 @@ mod sight;
 mod world;
 
 use sidestep_control::Vector;
-use sidestep_pilot::team_time;
+use sidestep_pilot::{Twist, team_time};
 use sidestep_record::{Event, Sample, Score, Scorer};
 use sidestep_scenario::Scenario;
 
@@ -86,6 +86,13 @@ impl<'a> Run<'a> {
     #[doc(hidden)]
     pub fn witness_law(&mut self, witness: LawWitness) {
         self.flyers[0].remote.witness_law(witness);
+    }
+
+    /// Sends a velocity command to a vehicle whose path is commanded. One that is never sent any
+    /// lands after a short hover, unless its scenario has a duration.
+    #[doc(hidden)]
+    pub fn command_velocity(&mut self, vehicle: usize, twist: Twist) {
+        self.flyers[vehicle].command_velocity(twist);
     }
 
     /// Flies to the end, and scores each vehicle as its record would.

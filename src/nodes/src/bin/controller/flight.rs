@@ -11,10 +11,11 @@ use sidestep_pilot::{
 use sidestep_record::{Event, Sample};
 use sidestep_scenario::Scenario;
 
+use crate::action::Goals;
 use crate::clearance;
 use crate::intents::Intents;
 use crate::journal::{Entry, Journal};
-use crate::paths::Paths;
+use crate::paths::{Judged, Paths};
 use crate::planning::Planner;
 use crate::routes::Routes;
 use crate::services::Services;
@@ -22,6 +23,7 @@ use crate::states::States;
 use crate::status::StatusTopic;
 use crate::surroundings::Obstacles;
 use crate::team::Team;
+use crate::velocity::VelocityTopic;
 
 /// Without a state for this long, the bridge or the link is dead.
 const STATE_TIMEOUT: Duration = Duration::from_secs(3);
@@ -57,6 +59,9 @@ pub struct Flight {
     faults: Inbox<Text>,
     obstacles: Obstacles,
     paths: Paths,
+    goals: Goals,
+    /// Only where the path is commanded.
+    velocity: Option<VelocityTopic>,
     routes: Routes,
     intents: Intents,
     team: Team,
@@ -98,6 +103,8 @@ impl Flight {
             faults: node.subscribe("fault", qos::LATCHED)?,
             obstacles: Obstacles::new(node, scenario, vehicle)?,
             paths: Paths::new(node, planner)?,
+            goals: Goals::new(node)?,
+            velocity: VelocityTopic::new(node, &scenario.flights[vehicle])?,
             team: Team::new(node, scenario, vehicle)?,
             status_topic: StatusTopic::new(node)?,
             journal,
@@ -121,6 +128,7 @@ impl Flight {
             self.obstacles.receive();
             self.intents.receive();
             self.routes.answer(&mut self.pilot);
+            self.take_velocity();
             self.pilot.set_team_time(self.team.time(&self.pilot.status()));
             if let Some((header, state, report)) = state {
                 self.pilot.hear(report);
@@ -138,6 +146,7 @@ impl Flight {
                 self.end(Request::Stop);
             }
             let status = self.status();
+            self.goals.follow(&status, &mut self.pilot, &self.journal);
             self.report(&status);
             if let Some(outcome) = status.outcome
                 && timebase.since(*ended.get_or_insert_with(|| timebase.now())) > LINGER
@@ -274,20 +283,38 @@ impl Flight {
         self.journal.add(Entry::Event(Event::Fault { reason }));
     }
 
+    fn take_velocity(&mut self) {
+        let Some(command) = self.velocity.as_mut().and_then(VelocityTopic::take) else { return };
+        if let Err(fault) = &command {
+            self.journal
+                .add(Entry::Warning(format!("a command on cmd_vel gives a hover: {fault}")));
+        }
+        self.pilot.command_velocity(command.ok());
+    }
+
     fn take_paths(&mut self) {
-        self.paths.receive(self.states.last().map_or(0.0, |state| state.position.z));
-        while let Some(judged) = self.paths.take() {
-            match judged {
+        let height = self.states.last().map_or(0.0, |state| state.position.z);
+        let goal = self.goals.next_to_plan(&self.status());
+        self.paths.receive(goal, height);
+        while let Some(Judged { result, is_from_action }) = self.paths.take() {
+            match result {
                 Ok(accepted) if accepted.changes_nothing(&self.pilot.status()) => {
                     self.paths.free(accepted);
                 }
                 Ok(accepted) => {
+                    self.goals.replace(&self.journal);
+                    if is_from_action {
+                        self.goals.begin(&accepted.course, &mut self.pilot, &self.journal);
+                    }
                     if self.paths.accepted > 1 || !accepted.from_scenario {
                         self.journal.add(Entry::Course(accepted.course));
                     }
                     self.paths.free(self.pilot.set_plan(accepted.plan));
                 }
                 Err(refusal) => {
+                    if is_from_action {
+                        self.goals.refuse(&refusal);
+                    }
                     self.journal.add(Entry::Warning(format!("refused a path: {refusal}")))
                 }
             }
@@ -308,15 +335,19 @@ impl Flight {
             return;
         }
         let phase = status.phase;
+        let is_commanded = self.velocity.is_some() && phase == Phase::Follow;
         let description = match (self.readiness(), status.reason) {
             (Err(lack), None | Some(Reason::Blind | Reason::NoPath)) if phase != Phase::Done => {
                 format!("{phase}: {lack}")
             }
+            (_, Some(reason)) if is_commanded => format!("hovering: {reason}"),
+            (_, None) if is_commanded => "flying cmd_vel".to_owned(),
             (_, Some(reason)) => format!("{phase}: {reason}"),
             (_, None) => phase.to_string(),
         };
         let state = self.states.last().copied().unwrap_or_default();
-        self.status_topic.publish(status, &description, &state, &self.paths);
+        let message = self.status_topic.publish(status, &description, &state, &self.paths);
+        self.goals.send_feedback(message);
         if description != self.description {
             self.journal.add(Entry::Remark(description.clone()));
             self.description = description;

@@ -8,8 +8,10 @@ use std::time::{Duration, Instant};
 
 use sidestep_control::Vector;
 use sidestep_geometry::{Body, Course};
-use sidestep_record::{Event, Existing, Origin, RecordError, Recorder, Sample, Summary};
-use sidestep_scenario::Scenario;
+use sidestep_record::{
+    Event, Existing, Origin, RecordError, Recorder, Sample, Score, Scorer, Summary,
+};
+use sidestep_scenario::{Flight, Scenario};
 
 /// Entries gather for this long, because waking a thread for each would slow the commands.
 const BATCH: Duration = Duration::from_millis(50);
@@ -23,6 +25,10 @@ pub enum Entry {
     Surroundings(Vec<Body>),
     Event(Event),
     Course(Course),
+    /// The course of an action's goal, which is scored on its own from here on.
+    GoalBegun(Course),
+    /// That goal has ended, and its score is to be sent here.
+    GoalEnded(Sender<Score>),
     /// The way round obstacles as a line, in m.
     Route(Vec<Vector>),
     /// For the log alone.
@@ -49,11 +55,11 @@ pub struct Journal {
 impl Journal {
     /// Without a destination there is only the log. The record is started by the first sample,
     /// so a vehicle that never answers leaves the folder as it was.
-    pub fn start(destination: Option<Destination>) -> Self {
+    pub fn start(flight: Flight, destination: Option<Destination>) -> Self {
         let (entries, queue) = mpsc::channel();
         let open = Arc::new(OnceLock::new());
         let writer = Writer { destination, open: open.clone(), ..Writer::default() };
-        Self { entries, open, thread: thread::spawn(move || writer.run(&queue)) }
+        Self { entries, open, thread: thread::spawn(move || writer.run(&flight, &queue)) }
     }
 
     pub fn add(&self, entry: Entry) {
@@ -107,6 +113,8 @@ struct Writer {
     destination: Option<Destination>,
     /// With the vehicle's index.
     recorder: Option<(Recorder, usize)>,
+    /// For the action's goal, while there is one.
+    goal_scorer: Option<Scorer>,
     open: Arc<OnceLock<()>>,
     /// Of the last sample, in s on the vehicle's clock.
     time: f64,
@@ -115,13 +123,18 @@ struct Writer {
 }
 
 impl Writer {
-    fn run(mut self, queue: &Receiver<Entry>) -> Result<Option<Summary>, RecordError> {
+    fn run(
+        mut self,
+        flight: &Flight,
+        queue: &Receiver<Entry>,
+    ) -> Result<Option<Summary>, RecordError> {
         let mut failure = None;
         while let Ok(first) = queue.recv() {
             for entry in std::iter::once(first).chain(queue.try_iter()) {
                 if matches!(entry, Entry::Sample(..)) {
                     self.open()?;
                 }
+                self.score_goal(flight, &entry);
                 // A full disk is no reason to end a flight.
                 if let Err(error) = self.write(entry) {
                     failure.get_or_insert_with(|| {
@@ -134,6 +147,23 @@ impl Writer {
         }
         let summary = self.recorder.map(|(recorder, _)| recorder.finish()).transpose();
         failure.map_or(summary, Err)
+    }
+
+    fn score_goal(&mut self, flight: &Flight, entry: &Entry) {
+        match (entry, &mut self.goal_scorer) {
+            (Entry::GoalBegun(course), scorer) => {
+                *scorer = Some(Scorer::for_sent_course(flight, course.clone()));
+            }
+            (Entry::Sample(sample, _), Some(scorer)) => scorer.push(sample),
+            (Entry::Surroundings(bodies), Some(scorer)) => scorer.set_surroundings(bodies.clone()),
+            (Entry::GoalEnded(reply), Some(scorer)) => {
+                scorer.event(&Event::End { reason: None });
+                // This fails only once the flight is over.
+                let _ = reply.send(scorer.finish());
+                self.goal_scorer = None;
+            }
+            _ => {}
+        }
     }
 
     fn open(&mut self) -> Result<(), RecordError> {
@@ -149,7 +179,10 @@ impl Writer {
     fn write(&mut self, entry: Entry) -> Result<(), RecordError> {
         match &entry {
             Entry::Sample(sample, _) => self.time = sample.state.time,
-            Entry::Surroundings(_) | Entry::Route(_) => {}
+            Entry::Surroundings(_)
+            | Entry::Route(_)
+            | Entry::GoalBegun(_)
+            | Entry::GoalEnded(_) => {}
             Entry::Event(event) => tracing::warn!("{event}"),
             Entry::Course(_) => {
                 self.new_paths
@@ -174,7 +207,9 @@ impl Writer {
                 recorder.set_route(*vehicle, self.time, points);
                 Ok(())
             }
-            Entry::Remark(_) | Entry::Warning(_) => Ok(()),
+            Entry::GoalBegun(_) | Entry::GoalEnded(_) | Entry::Remark(_) | Entry::Warning(_) => {
+                Ok(())
+            }
         }
     }
 }

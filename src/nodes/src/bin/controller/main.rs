@@ -1,5 +1,6 @@
 //! Runs the pilot: a command for each state from the bridge. It exits when the flight is done.
 
+mod action;
 mod clearance;
 mod encoded;
 mod flight;
@@ -15,6 +16,7 @@ mod states;
 mod status;
 mod surroundings;
 mod team;
+mod velocity;
 mod worker;
 
 use std::path::PathBuf;
@@ -65,7 +67,8 @@ fn fly(node: &mut Node) -> Result<(), Failure> {
     let existing = if force { Existing::Replace } else { Existing::Refuse };
     let destination =
         |folder| Destination { folder, existing, scenario: scenario.clone(), vehicle };
-    let journal = Journal::start(folder.clone().map(destination));
+    let journal =
+        Journal::start(scenario.flights[vehicle].clone(), folder.clone().map(destination));
 
     let flight = Flight::new(node, &scenario, vehicle, settings, journal, autostart)?;
     drop(scenario);

@@ -1,9 +1,11 @@
-//! Turns what arrives on `path`, `plan` and `goal_pose` into a plan, or into the reason against it.
+//! Turns what arrives on `path`, `plan`, `goal_pose` and the action into a plan, or into the reason
+//! against it.
 
 use std::time::{Duration, Instant};
 
 use r2r::geometry_msgs::msg::PoseStamped;
 use r2r::nav_msgs::msg::Path as PlannerPath;
+use r2r::sidestep::action::Fly;
 use r2r::std_msgs::msg::Header;
 use sidestep_control::Vector;
 use sidestep_geometry::{Course, CourseShape, PathError, PathSpec};
@@ -25,6 +27,7 @@ pub enum Order {
     Path(Encoded<msg::Path>),
     Planner(Encoded<PlannerPath>),
     Goal(PoseStamped),
+    Action(Box<Fly::Goal>),
 }
 
 /// Why a path is not flown.
@@ -44,6 +47,12 @@ pub enum Refusal {
     BelowFloor(Vector),
     #[error("it leaves the fence, at ({:.2}, {:.2}, {:.2})", .0.x, .0.y, .0.z)]
     OutsideFence(Vector),
+    #[error("the scenario's path is `commanded`, so this vehicle flies only `cmd_vel`")]
+    Commanded,
+    #[error("it needs either `poses` or a `path`, and not both")]
+    NotOneThing,
+    #[error("it ends on a pad. End it above the pad, and then call `land`")]
+    OnPad,
 }
 
 /// A path that may be flown.
@@ -83,6 +92,9 @@ pub struct Planner {
     posed: Instant,
     /// The height of that path, in m, if it came without one.
     flat_height: Option<f64>,
+    /// The header with which the scenario's own path first came.
+    own_header: Option<Header>,
+    has_taken_action: bool,
 }
 
 impl Planner {
@@ -96,6 +108,8 @@ impl Planner {
             poses: Vec::new(),
             posed: Instant::now(),
             flat_height: None,
+            own_header: None,
+            has_taken_action: false,
         }
     }
 
@@ -111,18 +125,50 @@ impl Planner {
                 }
                 let (header, speed, spec) = (path.header.clone(), path.speed, convert::path(path)?);
                 let accepted = self.accept(&header, spec, speed)?;
+                // At start-up, `path_publisher` may be discovered after an action's client.
+                if accepted.from_scenario
+                    && *self.own_header.get_or_insert_with(|| header.clone()) == header
+                    && self.has_taken_action
+                {
+                    return Ok(None);
+                }
                 (self.poses, self.flat_height) = (Vec::new(), None);
                 accepted
             }
             Order::Planner(path) => {
                 let path = path.decode()?;
-                self.accept_poses(&path.header, &path.poses, height)?
+                self.accept_poses(&path.header, &path.poses, 0.0, height)?
             }
             Order::Goal(goal) => {
-                self.accept_poses(&goal.header, std::slice::from_ref(goal), height)?
+                self.accept_poses(&goal.header, std::slice::from_ref(goal), 0.0, height)?
             }
+            Order::Action(goal) => self.accept_action(goal, height)?,
         };
         Ok(Some(accepted))
+    }
+
+    fn accept_action(&mut self, goal: &Fly::Goal, height: f64) -> Result<Accepted, Refusal> {
+        let Fly::Goal { poses, path, speed } = goal;
+        let has_path = !(path.points.is_empty() && path.pieces.is_empty() && path.x.is_empty());
+        if self.settings.commanded.is_some() {
+            return Err(Refusal::Commanded);
+        } else if has_path != poses.is_empty() {
+            return Err(Refusal::NotOneThing);
+        }
+        let accepted = if has_path {
+            let speed = if *speed == 0.0 { path.speed } else { *speed };
+            let accepted = self.accept(&path.header, convert::path(path)?, speed)?;
+            (self.poses, self.flat_height) = (Vec::new(), None);
+            accepted
+        } else {
+            poses.iter().try_for_each(|pose| convert::check_frame(&pose.header, &self.frame))?;
+            self.accept_poses(&Header::default(), poses, *speed, height)?
+        };
+        if accepted.plan.ends_on_pad() {
+            return Err(Refusal::OnPad);
+        }
+        self.has_taken_action = true;
+        Ok(Accepted { repeats_after: None, ..accepted })
     }
 
     /// RViz and 2D planners put everything at z = 0. The first such path is flown at `height` (m),
@@ -131,6 +177,7 @@ impl Planner {
         &mut self,
         header: &Header,
         poses: &[PoseStamped],
+        speed: f64,
         height: f64,
     ) -> Result<Accepted, Refusal> {
         let is_flat = poses.iter().all(|pose| pose.pose.position.z == 0.0);
@@ -139,9 +186,9 @@ impl Planner {
         let poses: Vec<_> = poses.iter().map(|pose| pose.pose.position.vector() + lift).collect();
         // A plan that runs along the fence may be smoothed across it.
         let smooth = smoothed(&poses).and_then(|points| {
-            self.accept(header, PathSpec::Waypoints { points, closed: false }, 0.0).ok()
+            self.accept(header, PathSpec::Waypoints { points, closed: false }, speed).ok()
         });
-        let accepted = smooth.map_or_else(|| self.accept(header, through(&poses), 0.0), Ok)?;
+        let accepted = smooth.map_or_else(|| self.accept(header, through(&poses), speed), Ok)?;
         let repeats_after = (poses == self.poses).then(|| self.posed.elapsed());
         (self.poses, self.posed, self.flat_height) = (poses, Instant::now(), flat_height);
         Ok(Accepted { repeats_after, ..accepted })
@@ -169,6 +216,9 @@ impl Planner {
     }
 
     fn check(&self, course: &Course) -> Result<(), Refusal> {
+        if self.settings.commanded.is_some() {
+            return Err(Refusal::Commanded);
+        }
         let limit = Limits::new(&self.settings.airframe).speed_max;
         if course.speed > limit {
             return Err(Refusal::TooFast { speed: course.speed, limit });

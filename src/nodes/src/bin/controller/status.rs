@@ -30,10 +30,16 @@ impl StatusTopic {
         })
     }
 
-    pub fn publish(&mut self, status: &Status, description: &str, state: &State, paths: &Paths) {
+    /// Gives the message that it has sent.
+    pub fn publish(
+        &mut self,
+        status: &Status,
+        description: &str,
+        state: &State,
+        paths: &Paths,
+    ) -> msg::Status {
         self.last = Some((*status, Instant::now()));
-        // A status that is lost is followed by another, and the flight must go on.
-        let _ = self.publisher.publish(&msg::Status {
+        let message = msg::Status {
             header: self.clock.header_at(&self.frame, state.time),
             phase: status.phase.name().to_owned(),
             reason: status.reason.map_or("", Reason::name).to_owned(),
@@ -55,6 +61,10 @@ impl StatusTopic {
             paths_accepted: paths.accepted,
             paths_refused: paths.refused,
             path_refusal: paths.refusal.clone(),
-        });
+            command_changed: status.command_changed,
+        };
+        // A status that is lost is followed by another, and the flight must go on.
+        let _ = self.publisher.publish(&message);
+        message
     }
 }

@@ -1,6 +1,6 @@
 //! The keys of a path.
 
-use super::{Key, Kind, TIME_MAX, Tagged, list, number, point, tuple, typed};
+use super::{Key, Kind, TIME_MAX, Tagged, choice, list, number, point, tuple, typed};
 
 #[rustfmt::skip]
 pub(super) fn path() -> Kind {
@@ -30,6 +30,12 @@ pub(super) fn path() -> Kind {
             points(), table(), id(), position(),
             Key::optional("hold", number(0.0, TIME_MAX, "s"), "The time for each setpoint.").or(5),
             speed(),
+        ]),
+        ("commanded", vec![
+            Key::optional("speed", number(0.01, 20.0, "m/s"), "The most speed that `cmd_vel` is flown at.").or(0.3),
+            Key::optional("frame", choice(&["body", "world"]), "The axes of a command that names no frame.").or("body"),
+            Key::optional("timeout", number(0.05, 5.0, "s"), "After this long without a command, the vehicle hovers.").or(0.5),
+            Key::optional("height", number(0.3, 30.0, "m"), "How high over its start the vehicle climbs before it obeys.").or(0.5),
         ]),
     ];
     Kind::Tagged(Tagged { first_is_default: true, ..typed(variants) })
