@@ -1,8 +1,8 @@
 //! `flight.mcap`: a record as a ROS 2 bag of standard messages.
 
-mod cdr;
-mod messages;
+mod msg;
 mod schema;
+mod topics;
 
 use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, HashMap};
@@ -14,7 +14,7 @@ use mcap::{McapError, McapResult, WriteOptions, Writer};
 
 use crate::record::Record;
 use crate::{RecordError, folder};
-use messages::Message;
+use topics::BagMessage;
 
 /// Writes `flight.mcap` into the record in `folder`, whole or cut short, and gives its path.
 pub fn write_bag(folder: &Path) -> Result<PathBuf, RecordError> {
@@ -25,7 +25,7 @@ pub fn write_bag(folder: &Path) -> Result<PathBuf, RecordError> {
         let options = WriteOptions::new().profile("ros2").library("sidestep").compression(None);
         let writer = options.create(out).map_err(failed)?;
         let mut bag = Bag { writer, channels: HashMap::new() };
-        messages::send_all(&record, |message| bag.write(message).map_err(failed))?;
+        topics::send_all(&record, |message| bag.write(message).map_err(failed))?;
         bag.writer.finish().map(drop).map_err(failed)
     })?;
     Ok(file)
@@ -33,18 +33,19 @@ pub fn write_bag(folder: &Path) -> Result<PathBuf, RecordError> {
 
 struct Bag<W: Write + Seek> {
     writer: Writer<W>,
-    /// By topic.
+    /// The id of each topic's channel.
     channels: HashMap<String, u16>,
 }
 
 impl<W: Write + Seek> Bag<W> {
-    fn write(&mut self, Message { stamp, topic, kind, content }: Message) -> McapResult<()> {
+    fn write(&mut self, message: BagMessage) -> McapResult<()> {
+        let BagMessage { stamp, topic, type_name, cdr } = message;
         let channel_id = match self.channels.entry(topic) {
             Entry::Occupied(known) => *known.get(),
             Entry::Vacant(new) => {
                 // rosbag2 looks for this key on every channel.
                 let metadata = BTreeMap::from([("offered_qos_profiles".to_owned(), String::new())]);
-                let (name, text) = (kind.replace('/', "/msg/"), schema::schema(kind));
+                let (name, text) = (type_name.replace('/', "/msg/"), schema::schema(type_name));
                 let schema = self.writer.add_schema(&name, "ros2msg", text.as_bytes())?;
                 let channel = self.writer.add_channel(schema, new.key(), "cdr", &metadata)?;
                 *new.insert(channel)
@@ -52,6 +53,6 @@ impl<W: Write + Seek> Bag<W> {
         };
         let header =
             MessageHeader { channel_id, sequence: 0, log_time: stamp, publish_time: stamp };
-        self.writer.write_to_known_channel(&header, content.bytes())
+        self.writer.write_to_known_channel(&header, &cdr)
     }
 }
