@@ -121,12 +121,9 @@ impl Drop for Appender {
     }
 }
 
-/// A file's bytes, without the byte-order mark that an editor may have added.
-pub fn read(file: &Path) -> Result<Vec<u8>, RecordError> {
-    const MARK: &[u8] = "\u{feff}".as_bytes();
-    let mut bytes = fs::read(file).map_err(RecordError::reading(file))?;
-    if bytes.starts_with(MARK) {
-        bytes.drain(..MARK.len());
-    }
-    Ok(bytes)
+/// A file's text. An editor may have saved it with a byte-order mark.
+pub fn read_text(file: &Path) -> Result<String, RecordError> {
+    let bytes = fs::read(file).map_err(RecordError::reading(file))?;
+    let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
+    Ok(text.into_owned())
 }

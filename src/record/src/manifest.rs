@@ -65,13 +65,13 @@ impl Manifest {
             version: u32,
         }
         let file = folder.join(folder::MANIFEST);
-        let text = folder::read(&file)?;
+        let text = folder::read_text(&file)?;
         let damaged = |cause: serde_json::Error| RecordError::damaged(&file, cause.line(), cause);
-        let Versioned { version } = serde_json::from_slice(&text).map_err(damaged)?;
+        let Versioned { version } = serde_json::from_str(&text).map_err(damaged)?;
         if version > VERSION {
             return Err(RecordError::TooNew { file, found: version });
         }
-        let manifest: Self = serde_json::from_slice(&text).map_err(damaged)?;
+        let manifest: Self = serde_json::from_str(&text).map_err(damaged)?;
         if manifest.vehicles.is_empty() {
             return Err(RecordError::damaged(&file, 1, "it lists no vehicle"));
         }

@@ -58,8 +58,7 @@ impl Record {
         // The events are written last, so the rows that are read after them are no older.
         let events = lines::json_lines(&folder.join(folder::EVENTS))?;
         let sources = vec![Source::open(folder, flight, &manifest)?];
-        let scenario = folder::read(&folder.join(folder::SCENARIO))?;
-        let scenario = String::from_utf8_lossy(&scenario).into_owned();
+        let scenario = folder::read_text(&folder.join(folder::SCENARIO))?;
         Ok(Self { manifest, sources, events, scenario })
     }
 

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
 /// Why bytes are not text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum TextError {
@@ -16,17 +18,17 @@ pub enum TextError {
 /// Decodes UTF-8, UTF-16 or UTF-32, drops byte-order marks, and ends every line with `\n` or
 /// `\r\n`.
 ///
-/// Other bytes are taken for Latin-1. That keeps all of ASCII in any legacy code page, and only
-/// comments and titles hold anything else.
+/// Other bytes are taken for Windows-1252. That keeps all of ASCII in any legacy code page, and
+/// only comments and titles hold anything else.
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, TextError> {
     let mut text = match bytes {
         [0xff, 0xfe, 0, 0, ..] => utf32(bytes, u32::from_le_bytes)?.into(),
         [0, 0, 0xfe, 0xff, ..] => utf32(bytes, u32::from_be_bytes)?.into(),
-        [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(bytes, u16::from_le_bytes)?.into(),
-        [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes)?.into(),
-        _ => narrow(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes)),
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(bytes, UTF_16LE)?,
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(bytes, UTF_16BE)?,
+        _ => utf8_or_windows_1252(bytes),
     };
-    // Joining two files leaves a mark in the middle, and DOS ends a file with Ctrl-Z.
+    // Joined files have a byte-order mark in the middle too, and DOS ends a file with Ctrl-Z.
     if text.contains('\u{feff}') || text.ends_with('\u{1a}') {
         text = text.trim_end_matches('\u{1a}').replace('\u{feff}', "").into();
     }
@@ -39,28 +41,43 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, TextError> {
     Ok(text)
 }
 
-fn narrow(bytes: &[u8]) -> Cow<'_, str> {
+/// Keeps what is valid UTF-8, since a legacy editor may have added only one comment to the file.
+fn utf8_or_windows_1252(bytes: &[u8]) -> Cow<'_, str> {
     if let Ok(text) = str::from_utf8(bytes) {
         return text.into();
     }
-    let mut text = String::with_capacity(bytes.len());
-    for chunk in bytes.utf8_chunks() {
-        text.push_str(chunk.valid());
-        // YAML forbids Latin-1's control characters, where Windows has its dashes and quotes.
-        let latin =
-            |&byte: &u8| if byte < 0xa0 { char::REPLACEMENT_CHARACTER } else { byte.into() };
-        text.extend(chunk.invalid().iter().map(latin));
-    }
-    text.into()
+    let parts = bytes.utf8_chunks().flat_map(|chunk| {
+        let (legacy, _) = WINDOWS_1252.decode_without_bom_handling(chunk.invalid());
+        // Five unassigned bytes decode to control characters, which YAML forbids.
+        [chunk.valid().into(), Cow::from(legacy.replace(char::is_control, "\u{fffd}"))]
+    });
+    parts.collect::<String>().into()
 }
 
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, TextError> {
-    let (units, []) = bytes.as_chunks() else { return Err(TextError::Damaged) };
-    let characters = char::decode_utf16(units.iter().copied().map(unit));
-    characters.collect::<Result<_, _>>().map_err(|_| TextError::Damaged)
+fn utf16<'a>(bytes: &'a [u8], encoding: &'static Encoding) -> Result<Cow<'a, str>, TextError> {
+    encoding.decode_without_bom_handling_and_without_replacement(bytes).ok_or(TextError::Damaged)
 }
 
+/// YAML allows UTF-32, which `encoding_rs` does not have.
 fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Result<String, TextError> {
     let (units, []) = bytes.as_chunks() else { return Err(TextError::Damaged) };
     units.iter().map(|&bytes| char::from_u32(unit(bytes)).ok_or(TextError::Damaged)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_legacy_comment_does_not_garble_the_utf8_beside_it() {
+        let bytes = [b"# \x93H\xf6he\x94 \x81\n", "\u{2212}1".as_bytes()].concat();
+        assert_eq!(decode(&bytes).unwrap(), "# \u{201c}H\u{f6}he\u{201d} \u{fffd}\n\u{2212}1");
+    }
+
+    #[test]
+    fn utf16_that_ends_within_a_character_is_refused() {
+        for bytes in [&b"\xff\xfea\0b"[..], b"\xff\xfea\0\x3d\xd8"] {
+            assert_eq!(decode(bytes), Err(TextError::Damaged));
+        }
+    }
 }
