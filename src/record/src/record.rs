@@ -4,11 +4,12 @@
 use std::path::Path;
 
 use crate::event::Entry;
+use crate::joint_rows::JointRows;
 use crate::manifest::{Manifest, Vehicle};
 use crate::outline::Outline;
 use crate::row::Row;
 use crate::source::{Extent, Source};
-use crate::{RecordError, StateSource, folder, group, lines};
+use crate::{RecordError, StateSource, folder, lines};
 
 pub struct Record {
     /// Its `state` says what the rows hold.
@@ -29,19 +30,6 @@ pub enum Item<'a> {
 }
 
 impl Record {
-    /// The record in `folder`, or the records in its folders as one.
-    pub fn open(folder: &Path) -> Result<Self, RecordError> {
-        let is_record = |folder: &Path| folder.join(folder::MANIFEST).exists();
-        match folder.parent().filter(|parent| folder.is_file() && is_record(parent)) {
-            Some(parent) => {
-                let record = if parent.as_os_str().is_empty() { Path::new(".") } else { parent };
-                Err(RecordError::BesideARecord { given: folder.into(), record: record.into() })
-            }
-            None if is_record(folder) => Self::read(folder),
-            None => group::read(folder),
-        }
-    }
-
     /// The record in `folder`, with true states where it has them.
     pub fn read(folder: &Path) -> Result<Self, RecordError> {
         if !folder.join(folder::TRUE_FLIGHT).exists() {
@@ -91,7 +79,7 @@ impl Record {
             }
             row.map_or(Ok(()), |row| take(vehicle, Item::Row(row)))
         };
-        let mut rows = group::JointRows::open(&self.sources)?;
+        let mut rows = JointRows::open(&self.sources)?;
         while let Some((source, own, row)) = rows.next()? {
             advance(source, own, Some(&row))?;
         }

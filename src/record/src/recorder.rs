@@ -15,27 +15,11 @@ use crate::manifest::Manifest;
 use crate::outline::Outliner;
 use crate::route::RouteLog;
 use crate::row::{Row, rounded_down};
-use crate::{Event, Existing, RecordError, Sample, Summary, decimal, write_report};
+use crate::{Event, Existing, Origin, RecordError, Sample, Summary, decimal, write_report};
 
 /// The longest that a row waits in memory while rows keep coming, by the host's clock or by the
 /// vehicle's: what a kill can lose.
 pub const FLUSH_PERIOD: Duration = Duration::from_millis(200);
-
-/// What flies.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Origin {
-    /// All the scenario's vehicles, in process. The samples hold true states.
-    Simulation {
-        /// The simulation's seed.
-        seed: u64,
-    },
-    /// One vehicle, through the ROS 2 nodes. The samples hold its own estimates.
-    Nodes {
-        /// Its index in the scenario's flights.
-        vehicle: usize,
-    },
-}
 
 struct Track {
     outliner: Outliner,

@@ -1,0 +1,17 @@
+//! Where the samples of a record come from.
+
+/// What flies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Origin {
+    /// All the scenario's vehicles, in process. The samples hold true states.
+    Simulation {
+        /// The simulation's seed.
+        seed: u64,
+    },
+    /// One vehicle, through the ROS 2 nodes. The samples hold its own estimates.
+    Nodes {
+        /// Its index in the scenario's flights.
+        vehicle: usize,
+    },
+}
