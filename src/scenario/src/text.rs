@@ -41,6 +41,11 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, TextError> {
     Ok(text)
 }
 
+/// Whether text that begins with `head` is UTF-16 or UTF-32.
+pub fn is_wide(head: &[u8]) -> bool {
+    matches!(head, [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [0, _, ..] | [_, 0, ..])
+}
+
 /// Keeps what is valid UTF-8, since a legacy editor may have added only one comment to the file.
 fn utf8_or_windows_1252(bytes: &[u8]) -> Cow<'_, str> {
     if let Ok(text) = str::from_utf8(bytes) {

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use sidestep_control::{Attitude, Vector};
 use sidestep_geometry::{Cloud, Shape};
 
-use super::obstacle::{floor, rotation};
+use super::obstacle::placement::{floor, rotation};
 use crate::error::{Place, Problem};
 use crate::files::{self, Files};
 use crate::map::nav2::{self, Description};

@@ -5,11 +5,10 @@ use std::sync::Arc;
 use sidestep_control::Vector;
 use sidestep_geometry::{Cloud, Shape};
 
-use super::obstacle::{floor, rotation};
+use super::obstacle::placement::{floor, rotation};
 use crate::error::Problem;
 use crate::files::Files;
-use crate::mesh::Mesh;
-use crate::reading::{self, Geometry, Opened, Tally};
+use crate::reading::{self, Geometry, Mesh, Opened, Tally};
 use crate::schema::Value;
 
 /// The farthest that a mesh may reach from its origin, in m. A building in mm is within it, and is

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use sidestep_control::Vector;
 use sidestep_geometry::{Cloud, Shape, Solid};
 
-use super::obstacle::{floor, rotation};
+use super::obstacle::placement::{floor, rotation};
 use crate::error::Problem;
 use crate::files::Files;
 use crate::reading::Tally;

@@ -5,8 +5,8 @@ use std::io::{BufRead, Seek};
 use sidestep_control::Vector;
 
 use super::layout::{ByteOrder, Field, Layout, Scalar};
-use super::{lzf, within_limit};
-use crate::reading::{BYTES_MAX, Input, ReadError};
+use super::lzf;
+use crate::reading::{Input, ReadError, bytes_within_limit, points_within_limit};
 
 #[derive(Default)]
 struct Header {
@@ -22,7 +22,7 @@ struct Header {
 
 pub fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Vec<Vector>, ReadError> {
     let header = Header::read(input)?;
-    let count = within_limit(header.count()?)?;
+    let count = points_within_limit(header.count()?)?;
     let layout = Layout::new(&header.fields(input)?)?;
     let points = match header.data.as_str() {
         "ascii" => {
@@ -51,9 +51,8 @@ fn read_compressed(
     let needed = layout.bytes(count);
     if stated != needed {
         return Err(ReadError::PackedSize { stated, needed });
-    } else if needed > BYTES_MAX {
-        return Err(ReadError::TooManyBytes(needed));
     }
+    bytes_within_limit(needed)?;
     let columns = lzf::unpack(input.take(packed)?, needed as usize).ok_or(ReadError::Damaged)?;
     Ok(layout.read_columns(&columns, count as usize))
 }

@@ -4,9 +4,8 @@ use std::io::{BufRead, Seek};
 
 use super::layout::{ByteOrder, Layout};
 use super::ply_header::{Element, Header};
-use super::within_limit;
-use crate::mesh::{self, Faces};
-use crate::reading::{Geometry, Input, ReadError};
+use crate::mesh::Faces;
+use crate::reading::{Geometry, Input, ReadError, points_within_limit, triangles_within_limit};
 
 /// Which of an element's properties name vertices, by their places.
 #[derive(Clone, Copy)]
@@ -20,7 +19,7 @@ enum Role {
 pub fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Geometry, ReadError> {
     let Header { order, elements } = Header::read(input)?;
     let vertices = elements.iter().find(|element| element.is_vertex());
-    let count = within_limit(vertices.ok_or(ReadError::Missing("`element vertex`"))?.count)?;
+    let count = points_within_limit(vertices.ok_or(ReadError::Missing("`element vertex`"))?.count)?;
     let roles = elements.iter().map(Role::of).collect::<Result<Vec<_>, _>>()?;
     let total = |size: fn(&Element) -> u64| elements.iter().map(size).fold(0, u64::saturating_add);
     let stated = total(|element| if element.name == "face" { element.count } else { 0 });
@@ -71,7 +70,7 @@ impl Role {
             }
             _ => return Ok(Self::Other),
         };
-        mesh::within_limit(element.count).map(|_| role)
+        triangles_within_limit(element.count).map(|_| role)
     }
 
     fn has(self, property: usize) -> bool {
@@ -138,7 +137,7 @@ fn binary_row(
         if role.has(at) {
             input.require(bytes)?;
             // A strip has an index for each triangle, and up to three more.
-            mesh::within_limit(length / 4)?;
+            triangles_within_limit(length / 4)?;
             let numbers = input.take(bytes)?.chunks(size);
             indices.extend(numbers.map(|bytes| scalar.read(bytes, order)));
         } else {

@@ -4,9 +4,9 @@ use std::path::Path;
 use proptest::prelude::*;
 use sidestep_control::Vector;
 
-use super::*;
+use super::lzf;
 use crate::reading::testing::{as_saved, assert_refused, in_little_memory, noise, refusal, seeded};
-use crate::reading::{self, BYTES_MAX, Geometry};
+use crate::reading::{self, BYTES_MAX, Geometry, ReadError};
 
 type Points = Vec<[f32; 3]>;
 

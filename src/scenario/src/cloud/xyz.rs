@@ -5,8 +5,7 @@ use std::io::{BufRead, Seek};
 
 use sidestep_control::Vector;
 
-use super::{POINTS_MAX, within_limit};
-use crate::reading::{Geometry, Input, ReadError};
+use crate::reading::{Geometry, Input, POINTS_MAX, ReadError, points_within_limit};
 use crate::table::{Table, TableError, is_annotation};
 
 /// The bytes in the shortest row, `0 0 0` and its end.
@@ -17,7 +16,7 @@ const ROW_MIN: u64 = 6;
 pub fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Geometry, ReadError> {
     if input.left() > POINTS_MAX * ROW_MIN {
         // One of the lines may be a header.
-        within_limit(input.lines_left()?.saturating_sub(1))?;
+        points_within_limit(input.lines_left()?.saturating_sub(1))?;
     }
     let text = crate::text::decode(input.take(input.left())?)?;
     let table = Table::new(&text);

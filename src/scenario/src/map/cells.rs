@@ -1,7 +1,6 @@
 //! Blocks of a grid's cells, and their merging.
 
-use super::BOXES_MAX;
-use crate::reading::ReadError;
+use crate::reading::{BOXES_MAX, ReadError};
 
 /// The cells from `min` up to, but without, `max`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -8,6 +8,3 @@ pub mod octomap;
 mod tests;
 
 pub use cells::{Block, merged};
-
-/// The most boxes that a map's cells may merge into.
-pub const BOXES_MAX: u64 = 2_000_000;

@@ -6,13 +6,14 @@ use super::Block;
 pub use super::image::read as read_image;
 use crate::error::{Place, Problem, nearest};
 use crate::reading::ReadError;
-use crate::schema::{flag, number_within};
+use crate::schema::{self, Range, flag};
 use crate::yaml::{self, Content, Entry, Node};
 
 /// The most runs of cells to avoid, over all rows.
 const RUNS_MAX: u64 = 10_000_000;
 /// The grey that Nav2's map saver gives to unknown cells.
 pub const UNKNOWN_GREY: u8 = 205;
+const RESOLUTION: Range = Range { min: 1e-4, max: 100.0, unit: "m" };
 const KEYS: [&str; 7] =
     ["image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh", "mode"];
 
@@ -75,8 +76,10 @@ impl Description {
         }
         let required =
             |key| find(key).ok_or_else(|| Place::Whole.problem(format!("`{key}` is missing")));
-        let threshold =
-            |key, default| find(key).map_or(Ok(default), |it| number(it, key, (0.0, 1.0, "")));
+        let threshold = |key, default| {
+            find(key)
+                .map_or(Ok(default), |it| number(it, key, Range { min: 0.0, max: 1.0, unit: "" }))
+        };
         let (occupied, free) =
             (threshold("occupied_thresh", 0.65)?, threshold("free_thresh", 0.196)?);
         if free >= occupied {
@@ -85,7 +88,7 @@ impl Description {
         }
         Ok(Self {
             image: scalar(required("image")?, "image")?.to_owned(),
-            resolution: number(required("resolution")?, "resolution", (1e-4, 100.0, "m"))?,
+            resolution: number(required("resolution")?, "resolution", RESOLUTION)?,
             origin: origin(required("origin")?)?,
             mode: find("mode").map_or(Ok(Mode::Trinary), mode)?,
             negate: find("negate").map_or(Ok(false), negate)?,
@@ -142,12 +145,12 @@ fn scalar<'a>(node: &'a Node, key: &str) -> Result<&'a str, Problem> {
     }
 }
 
-fn number(node: &Node, key: &str, range: (f64, f64, &'static str)) -> Result<f64, Problem> {
-    number_within(scalar(node, key)?, node.place, key, range)
+fn number(node: &Node, key: &str, range: Range) -> Result<f64, Problem> {
+    schema::number(scalar(node, key)?, node.place, key, &range)
 }
 
 fn origin(node: &Node) -> Result<[f64; 3], Problem> {
-    const LENGTH: (f64, f64, &str) = (-1e4, 1e4, "m");
+    const LENGTH: Range = Range { min: -1e4, max: 1e4, unit: "m" };
     let Content::List(items) = &node.content else {
         return Err(node.place.problem("`origin` must be `[x, y, yaw]`"));
     };
@@ -156,7 +159,7 @@ fn origin(node: &Node) -> Result<[f64; 3], Problem> {
             .place
             .problem(format!("`origin` needs 3 numbers, but has {}", items.len())));
     };
-    let yaw = number(yaw, "origin", (-6.3, 6.3, "rad"))?;
+    let yaw = number(yaw, "origin", Range { min: -6.3, max: 6.3, unit: "rad" })?;
     Ok([number(x, "origin", LENGTH)?, number(y, "origin", LENGTH)?, yaw])
 }
 

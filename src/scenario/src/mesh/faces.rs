@@ -3,8 +3,7 @@
 use sidestep_control::Vector;
 
 use super::polygon::{self, CORNERS_MAX};
-use super::{Mesh, within_limit};
-use crate::reading::{Geometry, ReadError, is_finite};
+use crate::reading::{Geometry, Mesh, ReadError, is_finite, triangles_within_limit};
 
 /// The faces of a file. Its vertices may come later.
 pub struct Faces {
@@ -32,7 +31,7 @@ impl Faces {
             return Err(polygon::too_many_corners());
         } else if !indices.is_empty() {
             self.triangles += polygon::triangles_in(indices.len());
-            within_limit(self.triangles).map_err(|error| error.to_string())?;
+            triangles_within_limit(self.triangles).map_err(|error| error.to_string())?;
             self.corners.extend(indices.iter().map(|&index| index as u32));
             self.sizes.push(indices.len() as u32);
         }
@@ -56,7 +55,7 @@ impl Faces {
         }
         let unused = vertices.iter().zip(is_used).filter(|(point, used)| !used && is_finite(point));
         let loose = unused.clone().count();
-        let count = within_limit(self.triangles + loose as u64)?;
+        let count = triangles_within_limit(self.triangles + loose as u64)?;
         let mut triangles = Vec::with_capacity(count as usize);
         let (mut corners, mut face) = (self.corners.iter(), Vec::new());
         for size in self.sizes {

@@ -2,9 +2,10 @@
 
 use std::io::{BufRead, Seek};
 
-use super::{Faces, polygon, within_limit};
-use crate::cloud;
-use crate::reading::{Geometry, Input, ReadError, quoted};
+use super::{Faces, polygon};
+use crate::reading::{
+    Geometry, Input, ReadError, points_within_limit, quoted, triangles_within_limit,
+};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Statement {
@@ -85,9 +86,9 @@ fn count_vertices(input: &mut Input<impl BufRead + Seek>) -> Result<u64, ReadErr
             Statement::Line => triangles += input.words().skip(2).count() as u64,
             _ => {}
         }
-        within_limit(triangles).map(drop)
+        triangles_within_limit(triangles).map(drop)
     })?;
-    cloud::within_limit(vertices)
+    points_within_limit(vertices)
 }
 
 /// Visits each line that has vertices or names them.

@@ -2,9 +2,8 @@
 
 use std::io::{BufRead, Seek};
 
-use super::{Faces, within_limit};
-use crate::cloud;
-use crate::reading::{Geometry, Input, ReadError};
+use super::Faces;
+use crate::reading::{Geometry, Input, ReadError, points_within_limit, triangles_within_limit};
 
 /// The letters before `off` in a first word, and the count that some files join on after it.
 fn split_keyword(word: &str) -> Option<(&str, &str)> {
@@ -20,7 +19,7 @@ pub fn is_keyword(word: &str) -> bool {
 
 pub fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Geometry, ReadError> {
     let (vertex_count, face_count) = counts(input)?;
-    let rows = cloud::within_limit(vertex_count)? + within_limit(face_count)?;
+    let rows = points_within_limit(vertex_count)? + triangles_within_limit(face_count)?;
     input.require_lines(rows, ReadError::Surplus(rows, "vertices and faces"))?;
     let (mut vertices, mut width) = (Vec::new(), None);
     for _ in 0..vertex_count {

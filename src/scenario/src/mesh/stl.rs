@@ -5,8 +5,7 @@ use std::io::{BufRead, Seek};
 use sidestep_control::Vector;
 
 use super::polygon::{self, CORNERS_MAX};
-use super::{Mesh, within_limit};
-use crate::reading::{Geometry, Input, ReadError, is_finite, quoted};
+use crate::reading::{Geometry, Input, Mesh, ReadError, is_finite, quoted, triangles_within_limit};
 
 /// The bytes before a binary file's triangles: a title, and their count.
 const HEADER: usize = 84;
@@ -25,7 +24,7 @@ pub fn binary_length(head: &[u8]) -> Option<u64> {
 pub fn read_binary(input: &mut Input<impl BufRead + Seek>) -> Result<Geometry, ReadError> {
     let count = stated_count(input.take(HEADER as u64)?).unwrap_or_default();
     input.require(count * RECORD)?;
-    within_limit(count)?;
+    triangles_within_limit(count)?;
     // Exporters leave padding or a last line there, but a triangle would go unseen.
     input.look_ahead(|input| {
         input.skip(count * RECORD)?;
@@ -67,7 +66,7 @@ pub fn read_text(input: &mut Input<impl BufRead + Seek>) -> Result<Geometry, Rea
     input.look_ahead(|input| {
         let add = |corners: &[Vector]| {
             count += polygon::triangles_in(corners.len());
-            within_limit(count).map(drop)
+            triangles_within_limit(count).map(drop)
         };
         for_each_facet(input, |_, _| Ok(0.0), add)
     })?;

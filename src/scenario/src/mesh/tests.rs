@@ -1,10 +1,11 @@
 use proptest::prelude::*;
+use sidestep_control::Vector;
 
-use super::*;
-use crate::reading::Geometry;
+use super::polygon;
 use crate::reading::testing::{
     as_saved, assert_refused, geometry, in_little_memory, noise, refusal, seeded,
 };
+use crate::reading::{Geometry, Mesh};
 
 type Triangles = Vec<[Vector; 3]>;
 type Writer = fn(&Triangles) -> Vec<u8>;

@@ -1,7 +1,6 @@
 //! Why an obstacle's file is refused.
 
-use super::{BYTES_MAX, FileKind};
-use crate::cloud::POINTS_MAX;
+use super::FileKind;
 use crate::table::TableError;
 use crate::text::TextError;
 
@@ -27,10 +26,10 @@ pub enum ReadError {
     NotAnImage,
     #[error("it has more than {limit} {unit}, which is the limit: crop or simplify it")]
     TooMany { limit: u64, unit: &'static str },
-    #[error("it holds {0} bytes of data, and the limit is {BYTES_MAX}: crop or downsample it")]
-    TooManyBytes(u64),
-    #[error("it has {0} points, and the limit is {POINTS_MAX}: crop or downsample it")]
-    TooManyPoints(u64),
+    #[error("it holds {found} bytes of data, and the limit is {limit}: crop or downsample it")]
+    TooManyBytes { found: u64, limit: u64 },
+    #[error("it has {found} points, and the limit is {limit}: crop or downsample it")]
+    TooManyPoints { found: u64, limit: u64 },
     #[error("line {line}: {cause}")]
     Line { line: u64, cause: String },
     #[error("its header has no {0}")]

@@ -4,8 +4,11 @@ use std::io::{BufRead, Seek};
 
 use sidestep_control::Vector;
 
-use super::{HEAD, MARK, ReadError};
+use super::ReadError;
+use super::limits::HEAD_BYTES;
 
+/// UTF-8's byte-order mark.
+const BOM: &[u8] = "\u{feff}".as_bytes();
 /// The most bytes in a line.
 const LINE_MAX: usize = 1 << 16;
 
@@ -23,7 +26,7 @@ impl<R: BufRead + Seek> Input<R> {
     /// `bytes` is at its start and holds `length` bytes.
     pub fn new(mut bytes: R, length: u64) -> Result<Self, ReadError> {
         let head = bytes.fill_buf()?;
-        let mark = if head.starts_with(MARK) { MARK.len() } else { 0 };
+        let mark = if head.starts_with(BOM) { BOM.len() } else { 0 };
         let first_end = head.iter().position(|byte| b"\r\n".contains(byte)).unwrap_or(head.len());
         let ends_with_return = matches!(head[first_end..], [b'\r', next, ..] if next != b'\n');
         bytes.consume(mark);
@@ -54,8 +57,8 @@ impl<R: BufRead + Seek> Input<R> {
                 return Ok(false);
             }
             // Joining two files leaves a mark in the middle, and DOS ends a file with Ctrl-Z.
-            if self.buffer.starts_with(MARK) {
-                self.buffer.drain(..MARK.len());
+            if self.buffer.starts_with(BOM) {
+                self.buffer.drain(..BOM.len());
             }
             self.buffer.pop_if(|byte| self.left == 0 && *byte == 0x1a);
             if self.buffer.trim_ascii_start().first().is_some_and(|&first| first != b'#') {
@@ -213,7 +216,7 @@ impl<R: BufRead + Seek> Input<R> {
     /// Whether all that is left is padding: PCL fills a file's last page with zeros.
     pub fn only_padding_left(&mut self) -> Result<bool, ReadError> {
         while self.left > 0 {
-            let bytes = self.take(self.left.min(HEAD as u64))?;
+            let bytes = self.take(self.left.min(HEAD_BYTES as u64))?;
             if bytes.iter().any(|&byte| byte != 0 && !byte.is_ascii_whitespace()) {
                 return Ok(false);
             }

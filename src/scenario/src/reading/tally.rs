@@ -1,8 +1,6 @@
 //! What an obstacle's file held, for the limits and the warnings.
 
-use crate::cloud::POINTS_MAX;
-use crate::map::BOXES_MAX;
-use crate::mesh::TRIANGLES_MAX;
+use super::limits::{BOXES_MAX, POINTS_MAX, TRIANGLES_MAX};
 use crate::sdf::read::Notes;
 
 /// What an obstacle's file held. A solid has no file, and all of its tally is zero.

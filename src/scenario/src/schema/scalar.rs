@@ -33,16 +33,6 @@ pub fn number(text: &str, place: Place, name: &str, range: &Range) -> Result<f64
     })
 }
 
-/// As [`number`], for a key of another format than the scenario's.
-pub fn number_within(
-    text: &str,
-    place: Place,
-    name: &str,
-    (min, max, unit): (f64, f64, &'static str),
-) -> Result<f64, Problem> {
-    number(text, place, name, &Range { min, max, unit })
-}
-
 fn evaluate(text: &str, place: Place, name: &str, unit: &str) -> Result<f64, Problem> {
     // YAML spells them `.nan` and `-.inf`.
     let special =

@@ -3,7 +3,8 @@
 use sidestep_geometry::{PathError, PathSpec};
 use sidestep_pilot::Limits;
 
-use super::{Subject, timing};
+use super::subject::Subject;
+use super::timing;
 use crate::Model;
 use crate::error::Problem;
 

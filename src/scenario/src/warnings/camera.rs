@@ -7,7 +7,7 @@ use sidestep_control::Vector;
 use sidestep_geometry::CourseShape;
 use sidestep_pilot::Heading;
 
-use super::Subject;
+use super::subject::Subject;
 use crate::Flight;
 use crate::error::Problem;
 

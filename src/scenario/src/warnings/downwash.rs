@@ -4,8 +4,8 @@ use sidestep_control::Vector;
 use sidestep_geometry::CourseShape;
 use sidestep_pilot::Settings;
 
-use super::room::goals;
-use super::{Subject, show};
+use super::points::{goals, show};
+use super::subject::Subject;
 use crate::Flight;
 use crate::error::Problem;
 

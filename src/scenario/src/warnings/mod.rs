@@ -4,24 +4,24 @@ mod ability;
 mod camera;
 mod downwash;
 mod obstacles;
+mod points;
 mod position;
 mod reach;
 mod room;
 mod spacing;
 mod start;
+mod subject;
 mod timing;
 mod world;
 
 use std::fmt::{self, Display, Formatter};
 use std::path::PathBuf;
 
-use sidestep_geometry::Body;
-
-pub(crate) use self::room::goals;
-pub use self::room::show;
+pub(crate) use self::points::goals;
+pub use self::points::show;
+use self::subject::Subject;
 use crate::error::{Place, Problem};
-use crate::schema::Value;
-use crate::{Flight, Goal, Scenario, Way};
+use crate::{Goal, Scenario, Way};
 
 /// Something that is likely to end a flight or to change it. It displays as one line, with the file
 /// and the place.
@@ -39,31 +39,6 @@ impl Display for Warning {
         }
         write!(out, ": {}", self.problem.cause)?;
         self.problem.fix.iter().try_for_each(|fix| write!(out, "; {fix}"))
-    }
-}
-
-/// One vehicle, and where the scenario describes it.
-struct Subject<'a> {
-    scenario: &'a Scenario,
-    flight: &'a Flight,
-    /// The mapping that holds its `path` and its `start`.
-    values: &'a Value,
-    /// The obstacles that stand still.
-    fixed: &'a [Body],
-}
-
-impl<'a> Subject<'a> {
-    fn new(scenario: &'a Scenario, index: usize, fixed: &'a [Body]) -> Self {
-        let values = scenario.values["vehicles"].items().get(index).unwrap_or(&scenario.values);
-        Self { scenario, flight: &scenario.flights[index], values, fixed }
-    }
-
-    /// A problem with one of the vehicle's keys. It names the vehicle if there are several.
-    fn problem(&self, value: &Value, cause: impl Display) -> Problem {
-        match self.scenario.flights.len() {
-            1 => value.problem(cause),
-            _ => value.problem(format_args!("{}: {cause}", self.flight.name)),
-        }
     }
 }
 

@@ -1,7 +1,8 @@
 //! Goals to which no route was found.
 
+use super::points::show;
 use super::room::is_closed;
-use super::{Subject, show};
+use super::subject::Subject;
 use crate::error::Problem;
 use crate::{Goal, Way};
 

@@ -2,10 +2,12 @@
 //! an obstacle.
 
 use sidestep_control::{Obstacle, Vector};
-use sidestep_geometry::{Body, CLOSED_SHARE_MAX, Course, CourseShape, Path, PathSpec, Shape};
-use sidestep_pilot::{Fence, Pad, Plan, StartRoom};
+use sidestep_geometry::{Body, CLOSED_SHARE_MAX, CourseShape, Path, PathSpec, Shape};
+use sidestep_pilot::{Pad, Plan, StartRoom};
 
-use super::{Subject, start};
+use super::points::{beyond, goals, show};
+use super::start;
+use super::subject::Subject;
 use crate::crowding::Stance;
 use crate::error::Problem;
 use crate::{Flight, Model, VEHICLE_RADIUS};
@@ -40,27 +42,6 @@ fn path_points(subject: &Subject<'_>) -> Vec<Vector> {
 fn samples(path: &Path, time: f64, count: usize) -> impl Iterator<Item = Vector> {
     let (from, to) = path.domain();
     (0..=count).map(move |index| path.point(from + (to - from) * index as f64 / count as f64, time))
-}
-
-/// The points that the vehicle is to come to rest at.
-pub fn goals(course: &Course) -> Vec<Vector> {
-    match &course.shape {
-        CourseShape::Setpoints { points, .. } => points.clone(),
-        CourseShape::Curve(path) if path.is_closed() || path.is_moving() => Vec::new(),
-        CourseShape::Curve(path) => vec![path.point(path.domain().1, 0.0)],
-    }
-}
-
-/// A point, in m, as a scenario has it, to the centimetre.
-pub fn show(point: &Vector) -> String {
-    // Adding zero turns -0 into 0.
-    let [x, y, z] = [point.x, point.y, point.z].map(|value| (value * 100.0).round() / 100.0 + 0.0);
-    format!("[{x}, {y}, {z}]")
-}
-
-/// How far `point` is beyond the fence along an axis, in m.
-pub(super) fn beyond(fence: &Fence, point: &Vector) -> f64 {
-    (fence.min - point).max().max((point - fence.max).max())
 }
 
 /// Whether an obstacle stays for good within the safety distance of `point`.

@@ -2,8 +2,8 @@
 
 use sidestep_pilot::Fence;
 
-use super::room::beyond;
-use super::{Subject, show};
+use super::points::{beyond, show};
+use super::subject::Subject;
 use crate::crowding::Stance;
 use crate::error::Problem;
 

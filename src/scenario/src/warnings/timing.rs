@@ -4,7 +4,7 @@
 use sidestep_geometry::PathSpec;
 use sidestep_pilot::{Excess, Heading, Plan};
 
-use super::Subject;
+use super::subject::Subject;
 use crate::Flight;
 use crate::error::Problem;
 

@@ -1,8 +1,10 @@
 //! Obstacles.
 
-use sidestep_control::Attitude;
+pub mod placement;
+
 use sidestep_geometry::{Body, Epoch, Shape};
 
+use self::placement::rotation;
 use super::{map, surface, world};
 use crate::Obstacle;
 use crate::error::Problem;
@@ -37,17 +39,7 @@ pub fn obstacle(
     ))
 }
 
-/// The obstacle's `rotation`.
-pub fn rotation(values: &Value) -> Attitude {
-    let [roll, pitch, yaw] = values["rotation"].numbers();
-    Attitude::from_euler_angles(roll, pitch, yaw)
-}
-
-/// The obstacle's `floor` as a height over its `position`, in m. Without one, nothing is below it.
-pub fn floor(values: &Value) -> f64 {
-    values["floor"].given().map_or(f64::NEG_INFINITY, Value::number) - values["position"].vector().z
-}
-
+/// The shape of a `sphere`, a `box` or a `cylinder`, before its rotation.
 pub fn solid(values: &Value) -> Shape {
     match values["type"].text() {
         "sphere" => Shape::Sphere { radius: values["radius"].number() },

@@ -1,8 +1,8 @@
 //! `<include>`: a model from another file.
 
-use super::Reader;
+use super::content::Nested;
+use super::reader::{Reader, actor_problem, check_root};
 use super::resources::missing;
-use super::scope::{Nested, actor};
 use super::xml::{self, Element, shown};
 use crate::error::Problem;
 
@@ -48,7 +48,7 @@ impl Reader<'_> {
         if self.open_files.contains(&file) {
             return Err(refuse("is in a cycle: it includes itself"));
         }
-        super::check_root(&root)?;
+        check_root(&root)?;
         let is_part = |it: &&std::rc::Rc<Element>| matches!(&*it.name, "model" | "actor" | "world");
         let model = match Vec::from_iter(root.children.iter().filter(is_part))[..] {
             [] if root.child("light").is_some() => return Ok(None),
@@ -59,7 +59,7 @@ impl Reader<'_> {
         if self.ignores(&format!("{prefix}{name}")) {
             return Ok(None);
         } else if model.name == "actor" {
-            return Err(actor(include, &format!("{prefix}{name}")));
+            return Err(actor_problem(include, &format!("{prefix}{name}")));
         }
         let is_merged = include.flag(include.attribute("merge"))?;
         self.open_files.push(file);

@@ -5,9 +5,10 @@ use std::path::Path;
 
 use sidestep_control::Vector;
 
+use super::collada;
+use super::reader::Reader;
 use super::resources::missing;
 use super::xml::{self, Element, shown, unreadable};
-use super::{Reader, collada};
 use crate::error::Problem;
 use crate::files;
 use crate::reading::{self, BYTES_MAX, FileKind, Geometry, Opened};

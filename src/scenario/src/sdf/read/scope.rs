@@ -1,41 +1,15 @@
 //! A world or a model: its links, frames and nested models, each placed in its frame.
 
-use std::collections::HashMap;
 use std::rc::Rc;
 
 use sidestep_control::Vector;
 
+use super::content::{Content, Link, Nested};
 use super::pose::{Frames, Parent, Pose, relative_to};
+use super::reader::{Reader, actor_problem};
+use super::state;
 use super::xml::{Element, shown};
-use super::{Reader, classic};
 use crate::error::Problem;
-
-/// A link that has something to avoid.
-pub struct Link {
-    /// With those of its models before it, as in `shelf::top::link`.
-    pub name: String,
-    pub pose: Pose,
-    /// What Gazebo Classic's `<state>` stretches each shape by.
-    pub scale: Vector,
-    /// Each collision or visual, with its pose in the link.
-    pub shapes: Vec<(Pose, Rc<Element>)>,
-}
-
-/// What a world or a model holds, in its own frame.
-#[derive(Default)]
-pub struct Content {
-    pub links: Vec<Link>,
-    pub frames: HashMap<String, Pose>,
-}
-
-/// A model, and where it goes in the scope that holds it.
-pub struct Nested {
-    /// A merged include has none: its frames keep their own names.
-    pub name: Option<String>,
-    pub content: Content,
-    pub pose: Pose,
-    pub parent: Parent,
-}
 
 /// Frames that are still to be resolved, by their indices.
 struct Pending {
@@ -50,7 +24,7 @@ impl Reader<'_> {
         let is_model = scope.name == "model";
         let frames = Frames::new(if is_model { "__model__" } else { "world" });
         let mut pending = Pending { frames, links: Vec::new(), models: Vec::new() };
-        for child in scope.children.iter().chain(classic::insertions(scope)) {
+        for child in scope.children.iter().chain(state::insertions(scope)) {
             self.spend(1, child)?;
             let name = child.attribute("name").unwrap_or_default();
             let full_name = format!("{prefix}{name}");
@@ -61,7 +35,7 @@ impl Reader<'_> {
                 "include" => nested.extend(self.include(child, prefix)?),
                 "population" => nested = self.population(child, scope)?,
                 "link" if is_model => self.link(child, full_name, &mut pending)?,
-                "actor" => return Err(actor(child, &full_name)),
+                "actor" => return Err(actor_problem(child, &full_name)),
                 "frame" | "joint" => {
                     let default = child.attribute("attached_to").or(child.text_of("child"));
                     let parent = relative_to(child).or(default).into();
@@ -164,11 +138,6 @@ impl Pending {
         }
         Ok(Content { links, frames: self.frames.resolved() })
     }
-}
-
-pub fn actor(element: &Element, name: &str) -> Problem {
-    let problem = element.refuse(format!("the actor {} follows a script", shown(name)));
-    problem.fix(format!("leave it out with `ignore: [{name:?}]`, and list an obstacle for it"))
 }
 
 /// Refuses a `child` that is not read, if it looks meant to be or to hold an obstacle.

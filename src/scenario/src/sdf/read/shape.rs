@@ -3,9 +3,10 @@
 use sidestep_control::{Attitude, Vector};
 use sidestep_geometry::Solid;
 
-use super::scope::Link;
+use super::content::Link;
+use super::polyline;
+use super::reader::Reader;
 use super::xml::{Element, shown};
-use super::{Reader, polyline};
 use crate::error::Problem;
 use crate::sdf::round;
 

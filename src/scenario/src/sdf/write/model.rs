@@ -5,7 +5,8 @@ use std::path::Path;
 use sidestep_control::{Attitude, Vector};
 use sidestep_geometry::{Body, Cloud, Shape, Solid};
 
-use super::{SdfError, escaped, faces, spaced, stl};
+use super::text::{escaped, spaced};
+use super::{SdfError, faces, stl};
 use crate::{Obstacle, Scenario};
 
 /// Up to so many solids of one kind are written as they are. More become a mesh.

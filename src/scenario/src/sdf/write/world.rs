@@ -5,8 +5,9 @@ use std::path::Path;
 use sidestep_control::Vector;
 use sidestep_geometry::{Body, Cloud, Shape, Solid};
 
+use super::SdfError;
 use super::model::{Parts, obstacle_name};
-use super::{SdfError, escaped, spaced};
+use super::text::{escaped, spaced};
 use crate::{Obstacle, Scenario};
 
 /// With more plain obstacles than this, they share one model.

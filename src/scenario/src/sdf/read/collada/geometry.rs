@@ -2,10 +2,10 @@
 
 use sidestep_control::Vector;
 
-use super::Index;
+use super::index::Index;
 use crate::error::Problem;
 use crate::mesh::polygon::{self, CORNERS_MAX};
-use crate::mesh::within_limit;
+use crate::reading::triangles_within_limit;
 use crate::sdf::read::xml::Element;
 
 pub fn triangles<'a>(
@@ -26,7 +26,9 @@ pub fn triangles<'a>(
             }
             found += 1;
             polygon::cover(corners, &mut triangles);
-            within_limit(triangles.len() as u64).map(drop).map_err(|error| faces.refuse(error))
+            triangles_within_limit(triangles.len() as u64)
+                .map(drop)
+                .map_err(|error| faces.refuse(error))
         };
         let all = lists.concat();
         let unfit =

@@ -1,14 +1,16 @@
 //! COLLADA (`.dae`): the meshes of a scene, each where its nodes put it.
 
 mod geometry;
+mod index;
 
 use std::collections::HashMap;
 
 use sidestep_control::{Attitude, Vector};
 
-use super::xml::{Element, shown};
+use self::index::Index;
+use super::xml::Element;
 use crate::error::Problem;
-use crate::mesh::within_limit;
+use crate::reading::triangles_within_limit;
 
 /// Nodes may stand for other nodes, so a small file can have a cycle or a vast tree.
 const DEPTH_MAX: usize = 128;
@@ -56,30 +58,6 @@ impl Transform {
     }
 }
 
-/// The elements that have an `id`, by their name and that.
-struct Index<'a>(HashMap<(&'a str, &'a str), &'a Element>);
-
-impl<'a> Index<'a> {
-    fn add(&mut self, element: &'a Element) {
-        if let Some(id) = element.attribute("id") {
-            self.0.entry((&element.name, id)).or_insert(element);
-        }
-        element.children.iter().for_each(|child| self.add(child));
-    }
-
-    /// The element of the `kind` that an attribute of `from` names.
-    fn target(
-        &self,
-        from: &'a Element,
-        attribute: &str,
-        kind: &'a str,
-    ) -> Result<&'a Element, Problem> {
-        let url = from.attribute(attribute).unwrap_or_default();
-        let found = self.0.get(&(kind, url.trim_start_matches('#'))).copied();
-        found.ok_or_else(|| from.refuse(format!("{} names no <{kind}> in this file", shown(url))))
-    }
-}
-
 struct Walk<'a> {
     index: Index<'a>,
     /// The name of the only nodes that are wanted.
@@ -97,8 +75,7 @@ pub fn is_z_up(root: &Element) -> bool {
 
 /// The scene's triangles in m, or those of the nodes named `part`.
 pub fn triangles(root: &Element, part: Option<&str>) -> Result<Vec<[Vector; 3]>, Problem> {
-    let mut index = Index(HashMap::new());
-    index.add(root);
+    let index = Index::new(root);
     let mut metres = 1.0;
     if let Some(unit) = root.child("asset").and_then(|asset| asset.child("unit")) {
         let number = unit.attribute("meter").unwrap_or("1").parse().ok();
@@ -154,7 +131,7 @@ impl<'a> Walk<'a> {
             self.geometries.insert(url, geometry::triangles(geometry, &self.index)?);
         }
         let own = &self.geometries[&url];
-        within_limit((self.triangles.len() + own.len()) as u64)
+        triangles_within_limit((self.triangles.len() + own.len()) as u64)
             .map_err(|it| instance.refuse(it))?;
         self.triangles.extend(own.iter().map(|corners| corners.map(|it| transform.apply(it))));
         Ok(())
