@@ -1,4 +1,4 @@
-//! A scenario's obstacles as a record draws them, in a size that does not grow with a building's.
+//! A scenario's obstacles as a record draws them. Large ones are thinned, so the size is bounded.
 
 use std::borrow::Cow;
 use std::cell::LazyCell;
@@ -8,24 +8,24 @@ use nalgebra::Quaternion;
 use serde::{Deserialize, Serialize};
 use sidestep_control::{Attitude, Vector};
 use sidestep_geometry::{Body, Cloud, CourseShape, Shape, Sketch, Solid};
-use sidestep_scenario::{Flight, Scenario, gathered_obstacles};
+use sidestep_scenario::{Flight, Obstacle, Scenario, gathered_obstacles};
 
 use crate::outline::{self, Point};
 
-/// Up to so many obstacles have an entry each. Of more, the fixed ones share a few entries.
+/// With more obstacles than this, the fixed ones are merged into a few entries.
 const ENTRIES_MAX: usize = 1000;
 /// The most points that a record keeps for display, over all its obstacles.
 const POINTS_MAX: usize = 30_000;
-/// The same for [`Part`]s, counted in [`Solid::faces`]: 4,000 boxes, or 1,000 cylinders.
+/// The most faces of [`DrawnSolid`]s that it keeps: 4,000 boxes, or 1,000 cylinders.
 const FACES_MAX: usize = 48_000;
-/// A part that is a triangle counts as so many faces, since each is stored and painted alone.
+/// A lone triangle counts as this many faces, since each is stored and painted alone.
 const TRIANGLE_COST: usize = 6;
 
 /// An obstacle as it is drawn. It is at `position` when the path's clock starts.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Obstacle {
+pub struct DrawnObstacle {
     #[serde(flatten)]
-    pub form: Form,
+    pub form: DrawnShape,
     pub position: Point,
     pub velocity: Point,
     /// The path time from which it is there, in s.
@@ -34,7 +34,7 @@ pub struct Obstacle {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(tag = "type", rename_all = "snake_case")]
-pub enum Form {
+pub enum DrawnShape {
     Sphere {
         radius: f64,
     },
@@ -45,26 +45,28 @@ pub enum Form {
         radius: f64,
         height: f64,
     },
-    /// Also a mesh, a map, a turned solid or many solids. What is not among `parts` is `points`.
+    /// A cloud, a mesh, a map, a turned solid or many solids. Solids that do not fit into `parts`
+    /// are drawn as `points` on their surface.
     Cloud {
         points: Vec<Point>,
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
-        parts: Vec<Part>,
+        parts: Vec<DrawnSolid>,
     },
 }
 
 /// A [`Solid`] in its obstacle's frame. A rotation is a quaternion's x, y, z and w.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(tag = "type", rename_all = "snake_case")]
-pub enum Part {
+pub enum DrawnSolid {
     Triangle { corners: [Point; 3] },
     Sphere { center: Point, radius: f64 },
     Box { center: Point, size: Point, rotation: [f64; 4] },
     Cylinder { center: Point, radius: f64, height: f64, rotation: [f64; 4] },
 }
 
-/// Where there are too many solids to draw, those nearest to the paths of `flights` are kept whole.
-pub fn obstacles(scenario: &Scenario, flights: &[Flight]) -> Vec<Obstacle> {
+/// The scenario's obstacles as they are drawn. Where there are too many solids, those nearest to
+/// the paths of `flights` are kept whole.
+pub fn obstacles(scenario: &Scenario, flights: &[Flight]) -> Vec<DrawnObstacle> {
     let listed = match scenario.obstacles.len() {
         ..=ENTRIES_MAX => Cow::from(&scenario.obstacles),
         _ => gathered_obstacles(&scenario.obstacles),
@@ -78,15 +80,15 @@ pub fn obstacles(scenario: &Scenario, flights: &[Flight]) -> Vec<Obstacle> {
     let share = fair_share(costs.clone(), FACES_MAX);
     let dotted = clouds.zip(&costs).filter(|(cloud, cost)| cloud.is_points() || **cost > share);
     let points_max = POINTS_MAX / dotted.count().max(1);
-    let draw = |obstacle: &sidestep_scenario::Obstacle| {
+    let draw = |obstacle: &Obstacle| {
         let (body, appears) = (&obstacle.body, obstacle.appears);
         let form = match &body.shape {
-            &Shape::Sphere { radius } => Form::Sphere { radius },
-            &Shape::Box { size } => Form::Box { size: size.into() },
-            &Shape::Cylinder { radius, height } => Form::Cylinder { radius, height },
+            &Shape::Sphere { radius } => DrawnShape::Sphere { radius },
+            &Shape::Box { size } => DrawnShape::Box { size: size.into() },
+            &Shape::Cylinder { radius, height } => DrawnShape::Cylinder { radius, height },
             Shape::Cloud(cloud) if cloud.is_points() => {
                 let points = outline::thinned(&body.shape.sample(0.0), points_max);
-                Form::Cloud { points, parts: Vec::new() }
+                DrawnShape::Cloud { points, parts: Vec::new() }
             }
             Shape::Cloud(cloud) => {
                 let sketch = Sketch::new(cloud.solids(), share, points_max, cost, |solid| {
@@ -94,11 +96,16 @@ pub fn obstacles(scenario: &Scenario, flights: &[Flight]) -> Vec<Obstacle> {
                     let middle = body.position + (least + most) / 2.0;
                     paths.after(0.0).distance(&middle) - (most - least).norm() / 2.0
                 });
-                let parts = sketch.solids.iter().map(Part::new).collect();
-                Form::Cloud { points: outline::thinned(&sketch.points, points_max), parts }
+                let parts = sketch.solids.iter().map(DrawnSolid::new).collect();
+                DrawnShape::Cloud { points: outline::thinned(&sketch.points, points_max), parts }
             }
         };
-        Obstacle { form, position: body.position.into(), velocity: body.velocity.into(), appears }
+        DrawnObstacle {
+            form,
+            position: body.position.into(),
+            velocity: body.velocity.into(),
+            appears,
+        }
     };
     listed.iter().map(draw).collect()
 }
@@ -107,7 +114,8 @@ fn cost(solid: Solid) -> usize {
     solid.face_count().max(TRIANGLE_COST)
 }
 
-/// The most that each may have of `total`, if those that want less get what they want.
+/// Shares `total` out by max-min fairness, and returns the cap on each share. Any of `wants` that
+/// is below the cap is met in full.
 fn fair_share(mut wants: Vec<usize>, mut total: usize) -> usize {
     wants.sort_unstable();
     for (served, &want) in wants.iter().enumerate() {
@@ -130,7 +138,7 @@ fn paths(flights: &[Flight]) -> Body {
     Body::fixed(Shape::Cloud(Arc::new(Cloud::new(points, 0.0))), Vector::zeros())
 }
 
-impl Part {
+impl DrawnSolid {
     /// Rounded to 0.1 mm.
     fn new(solid: &Solid) -> Self {
         let round = |length: f64| (length * 1e4).round() / 1e4;

@@ -88,7 +88,7 @@ impl fmt::Display for Event {
 
 /// A line of `events.jsonl`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Entry {
+pub struct LoggedEvent {
     #[serde(rename = "t")]
     pub time: f64,
     pub vehicle: String,
@@ -102,7 +102,7 @@ pub fn append_event(folder: &Path, time: f64, event: &Event) -> Result<(), Recor
     let manifest = Manifest::read(folder)?;
     let mut events = Appender::open(folder.join(folder::EVENTS))?;
     for vehicle in manifest.vehicles {
-        events.push_json(&Entry { time, vehicle: vehicle.name, event: event.clone() });
+        events.push_json(&LoggedEvent { time, vehicle: vehicle.name, event: event.clone() });
     }
     events.flush()
 }

@@ -1,4 +1,4 @@
-//! The files of a record, and the care that keeps them from being lost.
+//! The names of a record's files, and ways to write them that survive a crash.
 
 use std::fs::{self, File};
 use std::io::{BufWriter, ErrorKind, Write};
@@ -69,12 +69,12 @@ pub fn same_file(one: &Path, other: &Path) -> bool {
     one.canonicalize().is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
 }
 
-/// Writes a whole file so that a reader, or a kill, finds either the old one or the new.
+/// Writes a whole file atomically: even after a crash, a reader finds the old content or the new.
 pub fn replace(file: &Path, content: &[u8]) -> Result<(), RecordError> {
     replace_with(file, |out| out.write_all(content).map_err(RecordError::writing(file)))
 }
 
-/// The same, for content that `write` gives piece by piece.
+/// As [`replace`], for content that `write` gives piece by piece.
 pub fn replace_with(
     file: &Path,
     write: impl FnOnce(&mut BufWriter<File>) -> Result<(), RecordError>,

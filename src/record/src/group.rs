@@ -50,7 +50,7 @@ fn read_group(folder: &Path) -> Result<Record, RecordError> {
             joint.manifest.state = StateSource::Estimated;
         }
         joint.manifest.vehicles.extend(record.manifest.vehicles);
-        joint.sources.extend(record.sources);
+        joint.members.extend(record.members);
         joint.events.extend(record.events);
     }
     Ok(joint)

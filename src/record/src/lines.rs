@@ -8,13 +8,13 @@ use serde::de::DeserializeOwned;
 
 use crate::RecordError;
 
-/// The lines of a file, without a last one that a kill cut off, and without the byte-order mark
-/// and the carriage returns that an editor may have added.
+/// The lines of a file, without the byte-order mark and the carriage returns that an editor may
+/// have added. A last line with no line end is left out: its writer was killed in the middle of it.
 pub struct Lines {
     file: PathBuf,
     reader: BufReader<File>,
     line: String,
-    /// Of `line`, from 1.
+    /// The number of `line` in the file, from 1.
     number: usize,
 }
 
@@ -51,7 +51,7 @@ impl Lines {
         &self.line
     }
 
-    /// An error that names the file and that line.
+    /// An error that names the file and the current line.
     pub fn damaged(&self, cause: impl ToString) -> RecordError {
         RecordError::damaged(&self.file, self.number, cause)
     }

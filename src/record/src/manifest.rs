@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use sidestep_pilot::Pad;
 use sidestep_scenario::{Flight, Scenario};
 
-use crate::drawing::{self, Obstacle};
+use crate::drawing::{self, DrawnObstacle};
 use crate::outline::Point;
 use crate::{Origin, RecordError, StateSource, VERSION, folder};
 
@@ -18,11 +18,11 @@ pub struct Manifest {
     pub sidestep: String,
     /// The scenario's name.
     pub title: String,
-    /// What `flight.csv` holds.
+    /// Whether `flight.csv` holds true states or estimates.
     pub state: StateSource,
     pub seed: Option<u64>,
     pub vehicles: Vec<Vehicle>,
-    pub obstacles: Vec<Obstacle>,
+    pub obstacles: Vec<DrawnObstacle>,
 }
 
 /// A vehicle's settings and limits, in SI units.
@@ -38,7 +38,7 @@ pub struct Vehicle {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub pads: Vec<Pad>,
     pub thrust_max: f64,
-    /// With two motors at their most and two at their least.
+    /// The torque about each axis with two motors at full thrust and two at their least.
     pub torque_max: Point,
 }
 

@@ -8,12 +8,12 @@ use sidestep_scenario::{Flight, Scenario};
 use crate::row::Row;
 
 const POINTS_MAX: usize = 4000;
-/// How far the outline of a path that came in flight may be from it, in m. A planner sends several
-/// a second, so they are written with few points.
+/// How far an outline may deviate from a path that was sent in flight, in m. A planner sends
+/// several paths a second, so their outlines are written with few points.
 const SENT_TOLERANCE: f64 = 0.001;
 /// How often a moving path is drawn anew, in s.
 const PERIOD: f64 = 0.2;
-/// A body that is no faster stands still, though it is tracked with noise. In m/s.
+/// Up to this speed a tracked body counts as standing still, since tracking is noisy. In m/s.
 const STILL: f64 = 0.02;
 
 /// In m, in the world frame.
@@ -28,17 +28,18 @@ pub struct Outline {
     /// Whether the points are separate goals, and not the corners of a line.
     pub setpoints: bool,
     pub points: Vec<Point>,
-    /// Those that the scenario gives for the line, in the first outline of its path.
+    /// The scenario's waypoints. Only the first outline of a path has them.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub waypoints: Vec<Point>,
-    /// The parts that lie within the safety distance of an obstacle that stands still, each from
-    /// and to a share of the path.
+    /// The parts that lie within the safety distance of an obstacle that stands still. Each
+    /// has its start and its end, as shares of the path's length.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub obstructed: Vec<[f64; 2]>,
 }
 
 impl Outline {
-    /// The setpoints, or the line's cells: `count` of them, if that is given.
+    /// The places at which the flight is judged: the setpoints, or evenly spaced points along the
+    /// line. `count` fixes the number of the latter.
     pub fn stations(&self, count: Option<usize>) -> Stations {
         let points: Vec<Vector> = self.points.iter().map(|&point| point.into()).collect();
         if self.setpoints {
@@ -60,10 +61,12 @@ pub struct Outliner {
     distance: f64,
     /// The scenario's obstacles that stand still.
     listed: Vec<Body>,
-    /// What else stands still, as the pilot knows it. `None` once that has been looked at.
+    /// The still obstacles that the pilot last reported. `None` once an outline has used them.
     reported: Option<Vec<Body>>,
-    /// The last outline, and its path time in s.
-    drawn: Option<(Outline, f64)>,
+    /// The last outline that was drawn of `course`.
+    drawn: Option<Outline>,
+    /// The path time at which it was drawn, in s.
+    drawn_at: f64,
 }
 
 impl Outliner {
@@ -81,6 +84,7 @@ impl Outliner {
             listed: scenario.fixed_bodies(),
             reported: None,
             drawn: None,
+            drawn_at: 0.0,
         }
     }
 
@@ -89,26 +93,27 @@ impl Outliner {
         self.is_sent = true;
     }
 
-    /// Takes all that the pilot knows of now, live obstacles too.
+    /// Sets the obstacles that the pilot knows of now, including those from live sources.
     pub fn set_surroundings(&mut self, mut bodies: Vec<Body>) {
         bodies.retain(|body| body.velocity.norm() <= STILL);
         self.reported = Some(bodies);
     }
 
-    /// The outline that holds from `row` on, if the last one no longer does.
+    /// Returns a new outline if the path, or what obstructs it, has changed by the time of `row`.
     pub fn update(&mut self, row: &Row) -> Option<&Outline> {
         let moves = matches!(&self.course.shape, CourseShape::Curve(path) if path.is_moving());
-        let is_stale = |(_, time): &(_, f64)| moves && (row.path_time - time).abs() >= PERIOD;
-        let is_due = self.drawn.as_ref().is_none_or(is_stale);
+        let is_stale = moves && (row.path_time - self.drawn_at).abs() >= PERIOD;
+        let is_due = self.drawn.is_none() || is_stale;
         if !is_due && self.reported.is_none() {
             return None;
         }
         let outline = self.draw(row);
-        let is_same = |(last, _): &(Outline, _)| last.obstructed == outline.obstructed;
+        let is_same = |last: &Outline| last.obstructed == outline.obstructed;
         if !is_due && self.drawn.as_ref().is_some_and(is_same) {
             return None;
         }
-        Some(&self.drawn.insert((outline, row.path_time)).0)
+        self.drawn_at = row.path_time;
+        Some(self.drawn.insert(outline))
     }
 
     fn draw(&mut self, row: &Row) -> Outline {
@@ -148,8 +153,8 @@ pub fn runs(flags: impl Iterator<Item = bool>) -> Vec<[usize; 2]> {
     runs
 }
 
-/// Those of `points` that keep the line through them within `tolerance` (m) of all: the method of
-/// Ramer, Douglas and Peucker.
+/// Simplifies a line by the method of Ramer, Douglas and Peucker. None of `points` is farther than
+/// `tolerance` (m) from the result.
 pub fn simplified(points: &[Vector], tolerance: f64) -> Vec<Vector> {
     let Some(&first) = points.first() else { return Vec::new() };
     let (mut kept, mut from) = (vec![first], 0);
@@ -183,7 +188,7 @@ pub fn thinned(points: &[Vector], count_max: usize) -> Vec<Point> {
         .collect()
 }
 
-/// To 0.1 mm.
+/// Rounds a point to 0.1 mm.
 pub fn rounded(point: Vector) -> Point {
     point.map(|coordinate| (coordinate * 1e4).round() / 1e4).into()
 }

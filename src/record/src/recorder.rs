@@ -9,7 +9,7 @@ use sidestep_geometry::{Body, Course};
 use sidestep_pilot::Status;
 use sidestep_scenario::Scenario;
 
-use crate::event::Entry;
+use crate::event::LoggedEvent;
 use crate::folder::{self, Appender};
 use crate::manifest::Manifest;
 use crate::outline::Outliner;
@@ -17,11 +17,12 @@ use crate::route::RouteLog;
 use crate::row::{Row, rounded_down};
 use crate::{Event, Existing, Origin, RecordError, Sample, Summary, decimal, write_report};
 
-/// The longest that a row waits in memory while rows keep coming, by the host's clock or by the
-/// vehicle's: what a kill can lose.
+/// How often rows are written to disk, by the host's clock or by the vehicle's. A process that is
+/// killed loses at most this much of its flight.
 pub const FLUSH_PERIOD: Duration = Duration::from_millis(200);
 
-struct Track {
+/// What the recorder remembers of one vehicle from one sample to the next.
+struct VehicleLog {
     outliner: Outliner,
     routes: RouteLog,
     status: Option<Status>,
@@ -34,7 +35,7 @@ struct Track {
 pub struct Recorder {
     folder: PathBuf,
     origin: Origin,
-    tracks: Vec<Track>,
+    logs: Vec<VehicleLog>,
     flight: Appender,
     steps: Appender,
     events: Appender,
@@ -73,7 +74,7 @@ impl Recorder {
         folder::replace(&folder.join(folder::SCENARIO), scenario.resolved_yaml().as_bytes())?;
 
         let open = |name| Appender::open(folder.join(name));
-        let tracks = flights.iter().map(|flight| Track {
+        let logs = flights.iter().map(|flight| VehicleLog {
             outliner: Outliner::new(scenario, flight),
             routes: RouteLog::default(),
             status: None,
@@ -81,7 +82,7 @@ impl Recorder {
         let mut recorder = Self {
             folder: folder.to_owned(),
             origin,
-            tracks: tracks.collect(),
+            logs: logs.collect(),
             flight: open(folder::FLIGHT)?,
             steps: open(folder::STEPS)?,
             events: open(folder::EVENTS)?,
@@ -105,8 +106,8 @@ impl Recorder {
         self.push_with(vehicle, sample, None)
     }
 
-    /// The same, with the least distance (m) since the last sample to the obstacles that the
-    /// scenario does not list. A verdict on the true state cannot work that out.
+    /// As [`Self::push`], with the least distance (m) since the last sample to the obstacles that
+    /// the scenario does not list. It is recorded because it cannot be computed from the scenario.
     #[doc(hidden)]
     pub fn push_with(
         &mut self,
@@ -115,27 +116,27 @@ impl Recorder {
         live_clearance: Option<f64>,
     ) -> Result<(), RecordError> {
         let index = self.index(vehicle);
-        let track = &mut self.tracks[index];
-        let mut row = Row::new(sample, &track.outliner.course);
+        let log = &mut self.logs[index];
+        let mut row = Row::new(sample, &log.outliner.course);
         row.live_clearance = live_clearance.map_or(f64::NAN, rounded_down);
         row.clearance = row.clearance.min(row.live_clearance);
         if matches!(self.origin, Origin::Nodes { .. }) {
             row.unix_time = unix_time();
         }
-        row.push_line(&mut self.flight.pending, &track.outliner.vehicle);
+        row.push_line(&mut self.flight.pending, &log.outliner.vehicle);
         if let Some(step_time) = sample.step_time {
             decimal::push(&mut self.steps.pending, step_time.as_secs_f64() * 1e6, 2);
             self.steps.pending.push(b'\n');
         }
 
-        if let Some(outline) = track.outliner.update(&row) {
+        if let Some(outline) = log.outliner.update(&row) {
             self.paths.push_json(outline);
         }
-        if let Some(route) = track.routes.take(&track.outliner.vehicle, row.time) {
+        if let Some(route) = log.routes.take(&log.outliner.vehicle, row.time) {
             self.routes.push_json(&route);
         }
 
-        let before = track.status.replace(sample.status);
+        let before = log.status.replace(sample.status);
         for event in Event::between(before.as_ref(), &sample.status) {
             self.event(vehicle, row.time, event)?;
         }
@@ -146,8 +147,8 @@ impl Recorder {
 
     /// Adds an event, which reaches the disk at once. `time` is in s on the vehicle's clock.
     pub fn event(&mut self, vehicle: usize, time: f64, event: Event) -> Result<(), RecordError> {
-        let vehicle = self.tracks[self.index(vehicle)].outliner.vehicle.clone();
-        self.events.push_json(&Entry { time, vehicle, event });
+        let vehicle = self.logs[self.index(vehicle)].outliner.vehicle.clone();
+        self.events.push_json(&LoggedEvent { time, vehicle, event });
         self.flush()
     }
 
@@ -159,28 +160,29 @@ impl Recorder {
         course: Course,
     ) -> Result<(), RecordError> {
         let index = self.index(vehicle);
-        self.tracks[index].outliner.set_course(course);
+        self.logs[index].outliner.set_course(course);
         self.event(vehicle, time, Event::NewPath)
     }
 
-    /// From `time` (s on the vehicle's clock) on, its way round obstacles is the line through
-    /// `points` (m). With none, it needs no way round.
+    /// Records the line through `points` (m) as the vehicle's route round obstacles from `time` on,
+    /// in s on its clock. No points mean that it no longer needs a route.
     #[doc(hidden)]
     pub fn set_route(&mut self, vehicle: usize, time: f64, points: Vec<Vector>) {
         let index = self.index(vehicle);
-        self.tracks[index].routes.offer(time, points);
+        self.logs[index].routes.offer(time, points);
     }
 
-    /// Takes the obstacles that the vehicle's pilot knows of now, to see what they close of its path.
+    /// Sets the obstacles that the vehicle's pilot knows of now, so that the record can tell which
+    /// parts of the path they obstruct.
     #[doc(hidden)]
     pub fn set_surroundings(&mut self, vehicle: usize, bodies: Vec<Body>) {
         let index = self.index(vehicle);
-        self.tracks[index].outliner.set_surroundings(bodies);
+        self.logs[index].outliner.set_surroundings(bodies);
     }
 
     /// Closes the record, and writes its summary and its report.
     pub fn finish(mut self) -> Result<Summary, RecordError> {
-        for Track { routes, outliner, .. } in &mut self.tracks {
+        for VehicleLog { routes, outliner, .. } in &mut self.logs {
             if let Some(route) = routes.take(&outliner.vehicle, f64::INFINITY) {
                 self.routes.push_json(&route);
             }

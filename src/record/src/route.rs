@@ -18,7 +18,7 @@ const DRAWN_MAX: usize = 400;
 
 /// The way round that a vehicle flies from `time` on.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Route {
+pub struct LoggedRoute {
     /// In s.
     #[serde(rename = "t")]
     pub time: f64,
@@ -27,25 +27,25 @@ pub struct Route {
     pub points: Vec<Point>,
 }
 
-/// Picks those of one vehicle's routes that are written.
+/// Limits how often one vehicle's routes are written, and skips those that have not changed.
 #[derive(Default)]
 pub struct RouteLog {
     /// The newest route that is not written, with its time in s.
     waiting: Option<(f64, Vec<Vector>)>,
     /// When the last one was written, in s.
     written: Option<f64>,
-    /// That one's points.
+    /// The points of the last route that was written.
     last: Vec<Point>,
 }
 
 impl RouteLog {
-    /// Takes the route that holds from `time` (s) on.
+    /// Notes a route that is flown from `time` (s) on. It replaces any that is not written yet.
     pub fn offer(&mut self, time: f64, points: Vec<Vector>) {
         self.waiting = Some((time, points));
     }
 
     /// The route to write `now` (s), if one is due and differs from the last.
-    pub fn take(&mut self, vehicle: &str, now: f64) -> Option<Route> {
+    pub fn take(&mut self, vehicle: &str, now: f64) -> Option<LoggedRoute> {
         let (time, points) =
             self.waiting.take_if(|_| self.written.is_none_or(|then| now >= then + PERIOD))?;
         let points = thinned(&simplified(&points, TOLERANCE), POINTS_MAX);
@@ -53,43 +53,44 @@ impl RouteLog {
             return None;
         }
         (self.written, self.last) = (Some(now), points.clone());
-        Some(Route { time, vehicle: vehicle.to_owned(), points })
+        Some(LoggedRoute { time, vehicle: vehicle.to_owned(), points })
     }
 }
 
-/// What a page draws of the routes of each of the record's vehicles. Their times count from the
+/// The routes that the report draws, for each of the record's vehicles. Their times count from the
 /// record's first row.
-pub fn drawn(record: &Record) -> Result<Vec<Vec<Route>>, RecordError> {
+pub fn drawn(record: &Record) -> Result<Vec<Vec<LoggedRoute>>, RecordError> {
     let (vehicles, start) = (&record.manifest.vehicles, record.start());
-    let mut samples = Vec::from_iter(vehicles.iter().map(|_| Sampled::default()));
-    for source in &record.sources {
-        let file = source.folder.join(folder::ROUTES);
+    let mut samples = Vec::from_iter(vehicles.iter().map(|_| ThinnedRoutes::default()));
+    for member in &record.members {
+        let file = member.folder.join(folder::ROUTES);
         if !file.exists() {
             continue;
         }
         let mut lines = Lines::open(&file)?;
-        while let Some(route) = lines.next_json::<Route>()? {
+        while let Some(route) = lines.next_json::<LoggedRoute>()? {
             if let Some(owner) = vehicles.iter().position(|known| known.name == route.vehicle) {
-                samples[owner].push(Route { time: route.time + source.shift - start, ..route });
+                samples[owner]
+                    .push(LoggedRoute { time: route.time + member.shift - start, ..route });
             }
         }
     }
-    Ok(samples.into_iter().map(Sampled::finish).collect())
+    Ok(samples.into_iter().map(ThinnedRoutes::finish).collect())
 }
 
 /// At most [`DRAWN_MAX`] of a vehicle's routes, evenly spread, and the last.
 #[derive(Default)]
-struct Sampled {
-    kept: Vec<Route>,
-    /// The newest, if it is not among them.
-    last: Option<Route>,
+struct ThinnedRoutes {
+    kept: Vec<LoggedRoute>,
+    /// The newest route, if it is not in `kept`.
+    last: Option<LoggedRoute>,
     count: usize,
-    /// How often every second one has been dropped.
+    /// How many times `kept` has been halved, by dropping every second route.
     halvings: u32,
 }
 
-impl Sampled {
-    fn push(&mut self, route: Route) {
+impl ThinnedRoutes {
+    fn push(&mut self, route: LoggedRoute) {
         if self.kept.len() == DRAWN_MAX {
             self.kept = std::mem::take(&mut self.kept).into_iter().step_by(2).collect();
             self.halvings += 1;
@@ -101,7 +102,7 @@ impl Sampled {
         self.count += 1;
     }
 
-    fn finish(mut self) -> Vec<Route> {
+    fn finish(mut self) -> Vec<LoggedRoute> {
         self.kept.extend(self.last);
         self.kept
     }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use crate::record::Record;
-use crate::table::{Column, Reader};
+use crate::table::{Column, TableReader};
 use crate::{RecordError, folder};
 
 const COLUMNS: &[Column<f64>] = &[Column {
@@ -31,8 +31,8 @@ impl StepTime {
     /// The times are rounded in the file, so few differ. Each is held once, with its count.
     pub(crate) fn of(record: &Record) -> Result<Self, RecordError> {
         let mut counts = BTreeMap::<u64, usize>::new();
-        for source in &record.sources {
-            let mut table = Reader::open(&source.folder.join(folder::STEPS), COLUMNS, [])?;
+        for member in &record.members {
+            let mut table = TableReader::open(&member.folder.join(folder::STEPS), COLUMNS, [])?;
             while let Some(time) = table.next()? {
                 *counts.entry(time.to_bits()).or_default() += 1;
             }

@@ -15,7 +15,7 @@ pub struct Column<T> {
     pub set: fn(&mut T, f64),
 }
 
-/// Columns that the first records lack. They then read as empty.
+/// Columns that older records lack. In those they read as empty.
 const ADDED: &[&str] = &["live_clearance", "contact"];
 
 /// `columns!["x", 6: position.x; ...]` gives each column's name, decimals and field.
@@ -50,7 +50,7 @@ pub fn header<T>(columns: &[Column<T>]) -> String {
 }
 
 /// Reads a table row by row. Columns are found by name, and unknown ones are passed over.
-pub struct Reader<T: 'static, const LABELS: usize> {
+pub struct TableReader<T: 'static, const LABELS: usize> {
     lines: Lines,
     columns: &'static [Column<T>],
     /// How many cells the header has.
@@ -62,7 +62,7 @@ pub struct Reader<T: 'static, const LABELS: usize> {
     cells: Vec<Range<usize>>,
 }
 
-impl<T: Default, const LABELS: usize> Reader<T, LABELS> {
+impl<T: Default, const LABELS: usize> TableReader<T, LABELS> {
     /// `labels` name the columns of text that are wanted.
     pub fn open(
         file: &Path,
@@ -94,7 +94,7 @@ impl<T: Default, const LABELS: usize> Reader<T, LABELS> {
         self.next_with(|row, _| Ok(row))
     }
 
-    /// What `take` makes of the next row and its labels. An error from it is the line's fault.
+    /// Passes the next row and its labels to `take`. An error from `take` is given that row's line.
     pub fn next_with<U>(
         &mut self,
         take: impl FnOnce(T, [&str; LABELS]) -> Result<U, String>,

@@ -9,22 +9,22 @@ use std::time::Instant;
 use sidestep_pilot::{Pad, Phase, State};
 use sidestep_scenario::{Scenario, gathered_obstacles};
 
+use crate::flight_files::{FlightFiles, Rows};
 use crate::folder::{self, Appender};
 use crate::record::Record;
 use crate::recorder::{FLUSH_PERIOD, unix_time};
 use crate::row::{COLUMNS, Row, STATE_COLUMNS, rounded_down};
-use crate::source::{Rows, Source};
-use crate::table::{Column, Reader, columns};
+use crate::table::{Column, TableReader, columns};
 use crate::{Event, RecordError, append_event, table};
 
-/// Between the rows of `flight_true.csv`, in s.
+/// The time between the rows of `flight_true.csv`, in s.
 const ROW_PERIOD: f64 = 0.01;
 /// A command older than this is not shown as the pilot's, in s.
 const COMMAND_LIFE: f64 = 0.2;
-/// The most that true and estimated positions differ by on average, in one flight. In m.
+/// If true and estimated positions differ by more on average, the log is of another flight. In m.
 const MISMATCH_MAX: f64 = 0.5;
 
-/// Those of a [`TruthLog`].
+/// The columns of a [`TruthLog`].
 static LOG_COLUMNS: LazyLock<Vec<Column<Row>>> = LazyLock::new(|| {
     let contact: &[Column<Row>] = columns!["contact", 0: contact;];
     [&COLUMNS[..STATE_COLUMNS], contact].concat()
@@ -75,12 +75,12 @@ pub fn add_truth(folder: &Path, log: &Path) -> Result<(), RecordError> {
     let record = Record::read_with(folder, folder::FLIGHT)?;
     let scenario = Scenario::load(&folder.join(folder::SCENARIO), &[]).map_err(Box::new)?;
     let foreign = || RecordError::ForeignTruth(log.to_owned());
-    let (vehicle, source) = (&record.manifest.vehicles[0], &record.sources[0]);
+    let (vehicle, files) = (&record.manifest.vehicles[0], &record.members[0]);
     let flight = scenario.flights.iter().find(|flight| flight.name == vehicle.name);
     let new_path = record.events.iter().find(|entry| entry.event == Event::NewPath);
 
-    let sides = Sides { source, log, pads: &vehicle.pads };
-    let clock = sides.common_clock()?.ok_or_else(foreign)?;
+    let inputs = PairingInputs { files, log, pads: &vehicle.pads };
+    let clock = inputs.common_clock()?.ok_or_else(foreign)?;
 
     let listed = gathered_obstacles(&scenario.obstacles);
     let file = folder.join(folder::TRUE_FLIGHT);
@@ -88,12 +88,12 @@ pub fn add_truth(folder: &Path, log: &Path) -> Result<(), RecordError> {
     folder::replace_with(&file, |out| {
         let mut text = Row::header().into_bytes();
         let (mut clearance, mut due) = (f64::NAN, f64::NEG_INFINITY);
-        let mut pairs = Pairs::open(sides, clock)?;
+        let mut pairs = Pairs::open(inputs, clock)?;
         let mut next = pairs.next()?;
         while let Some(pair) = next {
             next = pairs.next()?;
             let mut row = pair.merged();
-            // What comes to a vehicle that has landed is not of its flight.
+            // A contact after the vehicle has landed is no fault of the flight.
             let has_landed = row.phase == Phase::Done && row.on_floor(&vehicle.pads);
             if pair.truth.contact > 0.0 && !has_landed {
                 first_contact.get_or_insert(row.time);
@@ -134,7 +134,7 @@ pub fn add_truth(folder: &Path, log: &Path) -> Result<(), RecordError> {
 struct Pair {
     truth: Row,
     recorded: Row,
-    /// From the row to the state, in s.
+    /// How much older `recorded` is than `truth`, in s.
     age: f64,
     /// Whether no earlier state was paired with this row.
     is_first: bool,
@@ -166,25 +166,26 @@ impl Pair {
     }
 }
 
-/// A row's time on one clock, in s.
-type Clock = fn(&Row) -> f64;
+/// Reads a row's time on one clock, the vehicle's or the host's. In s.
+type TimeOf = fn(&Row) -> f64;
 
 /// A record of one vehicle, and the log of true states that it is to be paired with.
 #[derive(Clone, Copy)]
-struct Sides<'a> {
-    source: &'a Source,
+struct PairingInputs<'a> {
+    files: &'a FlightFiles,
     log: &'a Path,
     pads: &'a [Pad],
 }
 
-impl Sides<'_> {
-    /// The clock that pairs them, if they are of one flight. The virtual Crazyflie shares its
-    /// clock with the record; a SITL firmware has its own, and then only the host's clock is common.
-    fn common_clock(self) -> Result<Option<Clock>, RecordError> {
+impl PairingInputs<'_> {
+    /// The clock on which the log matches the record, or `None` if they are of different flights.
+    /// The virtual Crazyflie shares its clock with the record. A SITL firmware has its own, and
+    /// then only the host's clock is common.
+    fn common_clock(self) -> Result<Option<TimeOf>, RecordError> {
         if !self.log_spans_the_flight()? {
             return Ok(None);
         }
-        let clocks: [Clock; 2] = [|row| row.time, |row| row.unix_time];
+        let clocks: [TimeOf; 2] = [|row| row.time, |row| row.unix_time];
         let (mut best, mut least) = (None, MISMATCH_MAX);
         for clock in clocks {
             let mismatch = Pairs::open(self, clock)?.mismatch()?;
@@ -196,9 +197,9 @@ impl Sides<'_> {
     }
 
     fn log_spans_the_flight(self) -> Result<bool, RecordError> {
-        /// What a kill may cut off, in s.
+        /// How much the log may lack at either end, as when its writer is killed. In s.
         const UNCOVERED_MAX: f64 = 1.0;
-        let (mut rows, mut states) = (self.source.rows()?, self.states()?);
+        let (mut rows, mut states) = (self.files.rows()?, self.states()?);
         let (Some(first_row), Some(first_state)) = (next_own(&mut rows)?, states.next()?) else {
             return Ok(false);
         };
@@ -215,8 +216,8 @@ impl Sides<'_> {
         Ok(lead > -UNCOVERED_MAX && tail > -UNCOVERED_MAX)
     }
 
-    fn states(self) -> Result<Reader<Row, 0>, RecordError> {
-        Reader::open(self.log, &LOG_COLUMNS, [])
+    fn states(self) -> Result<TableReader<Row, 0>, RecordError> {
+        TableReader::open(self.log, &LOG_COLUMNS, [])
     }
 }
 
@@ -233,8 +234,8 @@ fn next_own(rows: &mut Rows<'_>) -> Result<Option<Row>, RecordError> {
 /// The pairs from the record's first row to its last, and on until the vehicle rests on the floor.
 struct Pairs<'a> {
     rows: Rows<'a>,
-    states: Reader<Row, 0>,
-    clock: Clock,
+    states: TableReader<Row, 0>,
+    clock: TimeOf,
     pads: &'a [Pad],
     /// The rows either side of the last state.
     before: Option<Row>,
@@ -243,10 +244,10 @@ struct Pairs<'a> {
 }
 
 impl<'a> Pairs<'a> {
-    fn open(sides: Sides<'a>, clock: Clock) -> Result<Self, RecordError> {
-        let (mut rows, states) = (sides.source.rows()?, sides.states()?);
+    fn open(inputs: PairingInputs<'a>, clock: TimeOf) -> Result<Self, RecordError> {
+        let (mut rows, states) = (inputs.files.rows()?, inputs.states()?);
         let after = next_own(&mut rows)?;
-        Ok(Self { rows, states, clock, pads: sides.pads, before: None, after, is_at_rest: false })
+        Ok(Self { rows, states, clock, pads: inputs.pads, before: None, after, is_at_rest: false })
     }
 
     fn next(&mut self) -> Result<Option<Pair>, RecordError> {

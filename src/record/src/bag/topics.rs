@@ -8,7 +8,7 @@ use sidestep_geometry::{Shape, Sketch};
 
 use super::msg::{self, Header, Message};
 use crate::RecordError;
-use crate::drawing::{Form, Obstacle, Part};
+use crate::drawing::{DrawnObstacle, DrawnShape, DrawnSolid};
 use crate::manifest::Manifest;
 use crate::outline::{self, Outline};
 use crate::record::{Item, Record};
@@ -91,7 +91,7 @@ impl Queue {
         self.added += 1;
     }
 
-    fn add_row(&mut self, name: &str, row: &Row, obstacles: &[Obstacle]) {
+    fn add_row(&mut self, name: &str, row: &Row, obstacles: &[DrawnObstacle]) {
         let stamp = stamp(row.time);
         self.add(stamp, "/tf".into(), &transforms(name, row, obstacles));
         self.add(stamp, topic(name, "odom"), &odometry(name, row));
@@ -131,7 +131,7 @@ fn pose(position: Vector, attitude: Quaternion<f64>) -> msg::Pose {
     msg::Pose { position: position.into(), orientation: attitude.coords.into() }
 }
 
-fn transforms(vehicle: &str, row: &Row, obstacles: &[Obstacle]) -> msg::TfMessage<'static> {
+fn transforms(vehicle: &str, row: &Row, obstacles: &[DrawnObstacle]) -> msg::TfMessage<'static> {
     let header = Header::new(stamp(row.time), WORLD);
     let stamped =
         |child_frame_id, transform| msg::TransformStamped { header, child_frame_id, transform };
@@ -165,18 +165,19 @@ fn path(outline: &Outline) -> msg::Path<'static> {
 }
 
 /// Points on an obstacle's surface, in its own frame.
-fn cloud<'a>(stamp: u64, frame: &'a str, obstacle: &Obstacle) -> msg::PointCloud2<'a> {
+fn cloud<'a>(stamp: u64, frame: &'a str, obstacle: &DrawnObstacle) -> msg::PointCloud2<'a> {
     const FLOAT32: u8 = 7;
     const POINT_SIZE: u32 = 12;
     const SPACING: f64 = 0.02; // m
     const SAMPLES_MAX: usize = 30_000;
     let surface = |shape: Shape| outline::thinned(&shape.sample(SPACING), SAMPLES_MAX);
     let points = match obstacle.form {
-        Form::Sphere { radius } => surface(Shape::Sphere { radius }),
-        Form::Box { size } => surface(Shape::Box { size: size.into() }),
-        Form::Cylinder { radius, height } => surface(Shape::Cylinder { radius, height }),
-        Form::Cloud { ref points, ref parts } => {
-            let dots = Sketch::new(parts.iter().map(Part::solid), 0, SAMPLES_MAX, |_| 1, |_| 0.0);
+        DrawnShape::Sphere { radius } => surface(Shape::Sphere { radius }),
+        DrawnShape::Box { size } => surface(Shape::Box { size: size.into() }),
+        DrawnShape::Cylinder { radius, height } => surface(Shape::Cylinder { radius, height }),
+        DrawnShape::Cloud { ref points, ref parts } => {
+            let dots =
+                Sketch::new(parts.iter().map(DrawnSolid::solid), 0, SAMPLES_MAX, |_| 1, |_| 0.0);
             [points.clone(), outline::thinned(&dots.points, SAMPLES_MAX)].concat()
         }
     };

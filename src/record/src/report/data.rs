@@ -3,29 +3,29 @@
 use serde::Serialize;
 use serde_json::value::RawValue;
 
-use super::thinning::Thinned;
-use crate::drawing::Obstacle;
+use super::thinning::ThinnedFlight;
+use crate::drawing::DrawnObstacle;
 use crate::manifest::Vehicle;
 use crate::outline::Outline;
 use crate::record::Record;
-use crate::route::Route;
+use crate::route::LoggedRoute;
 use crate::{Event, MissedWaypoint, Score, Stretch, Summary, decimal};
 
 #[derive(Serialize)]
-struct Data<'a> {
-    obstacles: &'a [Obstacle],
-    vehicles: Vec<Track<'a>>,
+struct PageData<'a> {
+    obstacles: &'a [DrawnObstacle],
+    vehicles: Vec<VehicleData<'a>>,
 }
 
 #[derive(Serialize)]
-struct Track<'a> {
+struct VehicleData<'a> {
     #[serde(flatten)]
     vehicle: &'a Vehicle,
     series: std::collections::BTreeMap<&'static str, Box<RawValue>>,
     /// When each phase began.
     phases: Vec<(f64, &'static str)>,
     outlines: &'a [Outline],
-    routes: &'a [Route],
+    routes: &'a [LoggedRoute],
     /// What was left out of the last path, which holds from the time `last_path` on.
     left_out: &'a [Stretch],
     missed_waypoints: &'a [MissedWaypoint],
@@ -33,26 +33,26 @@ struct Track<'a> {
 }
 
 /// JSON with no `<` in it, which can therefore stand in a `script` element.
-pub fn json(record: &Record, summary: &Summary, tracks: &[Thinned]) -> String {
-    let vehicles = record.manifest.vehicles.iter().zip(tracks).zip(&summary.vehicles);
+pub fn json(record: &Record, summary: &Summary, flights: &[ThinnedFlight]) -> String {
+    let vehicles = record.manifest.vehicles.iter().zip(flights).zip(&summary.vehicles);
     let vehicles = vehicles
-        .map(|((vehicle, thinned), own)| track(record, vehicle, thinned, &own.score))
+        .map(|((vehicle, thinned), own)| vehicle_data(record, vehicle, thinned, &own.score))
         .collect();
-    let data = Data { obstacles: &record.manifest.obstacles, vehicles };
+    let data = PageData { obstacles: &record.manifest.obstacles, vehicles };
     serde_json::to_string(&data).expect("plain data has a JSON form").replace('<', "\\u003c")
 }
 
-fn track<'a>(
+fn vehicle_data<'a>(
     record: &Record,
     vehicle: &'a Vehicle,
-    thinned: &'a Thinned,
+    thinned: &'a ThinnedFlight,
     score: &'a Score,
-) -> Track<'a> {
+) -> VehicleData<'a> {
     let start = record.start();
     let series = thinned.series().map(|(name, decimals, values)| (name, array(values, decimals)));
     let times = ("t", array(thinned.times.iter().copied(), 3));
     let new_path = record.events_of(vehicle).filter(|entry| entry.event == Event::NewPath).last();
-    Track {
+    VehicleData {
         vehicle,
         series: series.chain([times]).collect(),
         phases: thinned.phases.iter().map(|&(time, phase)| (time, phase.name())).collect(),

@@ -1,9 +1,9 @@
-//! The page's text. All of it reads without scripts, which only draw.
+//! The page's text. It can all be read with scripts turned off, since they only draw.
 
 use std::collections::HashMap;
 
-use super::thinning::Thinned;
-use crate::event::Entry;
+use super::thinning::ThinnedFlight;
+use crate::event::LoggedEvent;
 use crate::record::Record;
 use crate::verdict::{Figure, percent};
 use crate::{Event, Summary, VehicleScore};
@@ -16,7 +16,7 @@ const SCRIPTS: [&str; 5] = [
     include_str!("page/main.js"),
 ];
 
-pub fn page(record: &Record, summary: &Summary, tracks: &[Thinned]) -> String {
+pub fn page(record: &Record, summary: &Summary, flights: &[ThinnedFlight]) -> String {
     let manifest = &record.manifest;
     let seed = manifest.seed.map(|seed| format!(" Seed {seed}.")).unwrap_or_default();
     format!(
@@ -33,12 +33,13 @@ pub fn page(record: &Record, summary: &Summary, tracks: &[Thinned]) -> String {
         events = events(record),
         scenario = escaped(&shortened(&record.scenario)),
         version = escaped(&manifest.sidestep),
-        data = super::data::json(record, summary, tracks),
+        data = super::data::json(record, summary, flights),
         script = SCRIPTS.concat(),
     )
 }
 
-/// A scenario without the middle of a very long list. Its end has the settings after that list.
+/// Cuts the middle out of a very long scenario. The end is kept, since it has the settings that
+/// follow the list of obstacles.
 fn shortened(scenario: &str) -> String {
     const LINES_KEPT: usize = 2500;
     let lines: Vec<_> = scenario.split_inclusive('\n').collect();
@@ -47,7 +48,7 @@ fn shortened(scenario: &str) -> String {
     format!("{head}# {cut} more lines are in scenario.yaml, beside this page.\n{tail}")
 }
 
-/// Text that stays text, in an element or in an attribute.
+/// Escapes text for an HTML element or attribute.
 fn escaped(text: &str) -> String {
     let entities = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;"), ('\'', "&#39;")];
     entities.iter().fold(text.to_owned(), |text, (sign, entity)| text.replace(*sign, entity))
@@ -101,7 +102,7 @@ fn events(record: &Record) -> String {
         is_same && one.event != Event::NewPath && next.time - one.time < 1.0
     });
     let (start, several) = (record.start(), record.manifest.vehicles.len() > 1);
-    let rows = runs_of_new_paths(entries).into_iter().map(|Run { first, count, until }| {
+    let rows = runs_of_new_paths(entries).into_iter().map(|EventLine { first, count, until }| {
         let time = (first.time - start).max(0.0);
         let who = if several { format!("{}: ", first.vehicle) } else { String::new() };
         let text = escaped(&match count {
@@ -113,19 +114,19 @@ fn events(record: &Record) -> String {
     rows.collect()
 }
 
-/// An event, and those like it that it stands for.
-struct Run<'a> {
-    first: &'a Entry,
+/// One line in the list of events: a single event, or a run of new paths.
+struct EventLine<'a> {
+    first: &'a LoggedEvent,
     count: usize,
     /// The time of the last, in s.
     until: f64,
 }
 
 /// A planner sends several paths a second, and a line for each would bury the other events.
-fn runs_of_new_paths(entries: Vec<&Entry>) -> Vec<Run<'_>> {
+fn runs_of_new_paths(entries: Vec<&LoggedEvent>) -> Vec<EventLine<'_>> {
     /// A longer pause ends a run, in s.
     const PAUSE: f64 = 1.5;
-    let mut runs: Vec<Run<'_>> = Vec::new();
+    let mut runs: Vec<EventLine<'_>> = Vec::new();
     // By vehicle, the index of its last run of new paths.
     let mut open = HashMap::new();
     for entry in entries {
@@ -137,7 +138,7 @@ fn runs_of_new_paths(entries: Vec<&Entry>) -> Vec<Run<'_>> {
             }
             open.insert(&entry.vehicle, runs.len());
         }
-        runs.push(Run { first: entry, count: 1, until: entry.time });
+        runs.push(EventLine { first: entry, count: 1, until: entry.time });
     }
     runs
 }

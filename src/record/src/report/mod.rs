@@ -6,7 +6,7 @@ mod thinning;
 
 use std::path::Path;
 
-use self::thinning::Thinned;
+use self::thinning::ThinnedFlight;
 use crate::record::Record;
 use crate::score::Judge;
 use crate::{RecordError, StepTime, Summary, folder, route};
@@ -17,14 +17,14 @@ pub fn write_report(folder: &Path) -> Result<Summary, RecordError> {
     let record = Record::open(folder)?;
     let vehicles = record.manifest.vehicles.iter();
     let mut judges: Vec<_> = vehicles.map(|vehicle| Judge::new(&record, vehicle)).collect();
-    let mut tracks: Vec<_> = record
+    let mut flights: Vec<_> = record
         .extents()
         .zip(route::drawn(&record)?)
-        .map(|(extent, routes)| Thinned::new(extent, record.start(), routes))
+        .map(|(extent, routes)| ThinnedFlight::new(extent, record.start(), routes))
         .collect();
     record.replay(|vehicle, item| {
         judges[vehicle].take(item);
-        tracks[vehicle].take(item);
+        flights[vehicle].take(item);
         Ok(())
     })?;
     let scores = judges.iter().map(Judge::score);
@@ -32,6 +32,6 @@ pub fn write_report(folder: &Path) -> Result<Summary, RecordError> {
     let mut json = serde_json::to_vec_pretty(&summary).expect("plain data has a JSON form");
     json.push(b'\n');
     folder::replace(&folder.join(folder::SUMMARY), &json)?;
-    folder::replace(&summary.report, html::page(&record, &summary, &tracks).as_bytes())?;
+    folder::replace(&summary.report, html::page(&record, &summary, &flights).as_bytes())?;
     Ok(summary)
 }

@@ -2,11 +2,11 @@
 
 use sidestep_pilot::Phase;
 
+use crate::flight_files::Extent;
 use crate::outline::Outline;
 use crate::record::Item;
-use crate::route::Route;
+use crate::route::LoggedRoute;
 use crate::row::Row;
-use crate::source::Extent;
 
 /// The most rows of one vehicle, and the most outlines, that a page holds.
 const ROWS_MAX: usize = 4000;
@@ -20,52 +20,60 @@ enum Keep {
     Largest,
 }
 
-/// A name, the decimals, what to keep of a run, and the value.
-type Series = (&'static str, usize, Keep, fn(&Row) -> f64);
+/// One quantity that the page plots or animates.
+struct Series {
+    /// The name that the page's scripts use.
+    name: &'static str,
+    decimals: usize,
+    keep: Keep,
+    value: fn(&Row) -> f64,
+}
 
 const SERIES: &[Series] = &[
-    ("x", 4, Keep::First, |row| row.position.x),
-    ("y", 4, Keep::First, |row| row.position.y),
-    ("z", 4, Keep::First, |row| row.position.z),
-    ("qw", 3, Keep::First, |row| row.attitude.w),
-    ("qx", 3, Keep::First, |row| row.attitude.i),
-    ("qy", 3, Keep::First, |row| row.attitude.j),
-    ("qz", 3, Keep::First, |row| row.attitude.k),
-    ("pathTime", 3, Keep::First, |row| row.path_time),
-    ("clearance", 5, Keep::Least, |row| row.clearance),
-    ("margin", 4, Keep::First, |row| row.margin),
-    ("pathError", 4, Keep::Largest, |row| row.path_error),
-    ("speed", 3, Keep::Largest, |row| row.velocity.norm()),
-    ("thrust", 4, Keep::Largest, |row| row.thrust),
-    ("torqueX", 6, Keep::Largest, |row| row.torque.x),
-    ("torqueY", 6, Keep::Largest, |row| row.torque.y),
-    ("torqueZ", 6, Keep::Largest, |row| row.torque.z),
-    ("delay", 4, Keep::Largest, |row| row.delay),
-    ("filter", 0, Keep::Largest, |row| row.filter),
+    Series { name: "x", decimals: 4, keep: Keep::First, value: |row| row.position.x },
+    Series { name: "y", decimals: 4, keep: Keep::First, value: |row| row.position.y },
+    Series { name: "z", decimals: 4, keep: Keep::First, value: |row| row.position.z },
+    Series { name: "qw", decimals: 3, keep: Keep::First, value: |row| row.attitude.w },
+    Series { name: "qx", decimals: 3, keep: Keep::First, value: |row| row.attitude.i },
+    Series { name: "qy", decimals: 3, keep: Keep::First, value: |row| row.attitude.j },
+    Series { name: "qz", decimals: 3, keep: Keep::First, value: |row| row.attitude.k },
+    Series { name: "pathTime", decimals: 3, keep: Keep::First, value: |row| row.path_time },
+    Series { name: "clearance", decimals: 5, keep: Keep::Least, value: |row| row.clearance },
+    Series { name: "margin", decimals: 4, keep: Keep::First, value: |row| row.margin },
+    Series { name: "pathError", decimals: 4, keep: Keep::Largest, value: |row| row.path_error },
+    Series { name: "speed", decimals: 3, keep: Keep::Largest, value: |row| row.velocity.norm() },
+    Series { name: "thrust", decimals: 4, keep: Keep::Largest, value: |row| row.thrust },
+    Series { name: "torqueX", decimals: 6, keep: Keep::Largest, value: |row| row.torque.x },
+    Series { name: "torqueY", decimals: 6, keep: Keep::Largest, value: |row| row.torque.y },
+    Series { name: "torqueZ", decimals: 6, keep: Keep::Largest, value: |row| row.torque.z },
+    Series { name: "delay", decimals: 4, keep: Keep::Largest, value: |row| row.delay },
+    Series { name: "filter", decimals: 0, keep: Keep::Largest, value: |row| row.filter },
 ];
 
 /// What the page draws of one vehicle. Its times are in s from the record's first row.
-pub struct Thinned {
+pub struct ThinnedFlight {
     /// When each run of rows began.
     pub times: Vec<f64>,
     /// When each phase began.
     pub phases: Vec<(f64, Phase)>,
     pub outlines: Vec<Outline>,
-    pub routes: Vec<Route>,
+    pub routes: Vec<LoggedRoute>,
     /// For each run of rows, its value in each of [`SERIES`].
     runs: Vec<[f64; SERIES.len()]>,
     /// The time of the record's first row, in s.
     start: f64,
-    /// How many rows make a run, and of how many outlines one is kept.
+    /// How many rows are merged into one run, and the step between the outlines that are kept.
     strides: Extent,
+    /// How many rows and outlines have been taken so far.
     taken: Extent,
-    /// How many outlines there are. The last is kept, since what was left out is drawn on it.
+    /// How many outlines there are. The last is always kept: the unflown parts are drawn on it.
     outline_count: usize,
 }
 
-impl Thinned {
-    /// `extent` is how much will come, and `start` the time of the record's first row, in s.
-    pub fn new(extent: Extent, start: f64, routes: Vec<Route>) -> Self {
+impl ThinnedFlight {
+    /// `extent` counts the rows and outlines that the replay will give. `start` is the time of the
+    /// record's first row, in s.
+    pub fn new(extent: Extent, start: f64, routes: Vec<LoggedRoute>) -> Self {
         let strides = Extent {
             rows: extent.rows.div_ceil(ROWS_MAX).max(1),
             outlines: extent.outlines.div_ceil(OUTLINES_MAX).max(1),
@@ -92,7 +100,7 @@ impl Thinned {
 
     /// The name, the decimals and the values of each series. NaN stands for no value.
     pub fn series(&self) -> impl Iterator<Item = (&'static str, usize, impl Iterator<Item = f64>)> {
-        SERIES.iter().enumerate().map(move |(index, &(name, decimals, ..))| {
+        SERIES.iter().enumerate().map(move |(index, &Series { name, decimals, .. })| {
             (name, decimals, self.runs.iter().map(move |run| run[index]))
         })
     }
@@ -117,7 +125,7 @@ impl Thinned {
         }
         self.taken.rows += 1;
         let run = self.runs.last_mut().into_iter().flatten();
-        for (kept, &(_, _, keep, value)) in run.zip(SERIES) {
+        for (kept, &Series { keep, value, .. }) in run.zip(SERIES) {
             *kept = keep.of(*kept, value(row));
         }
     }

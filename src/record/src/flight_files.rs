@@ -10,7 +10,7 @@ use crate::lines::Lines;
 use crate::manifest::Manifest;
 use crate::outline::Outline;
 use crate::row::{COLUMNS, Row};
-use crate::table::{Column, Reader, columns};
+use crate::table::{Column, TableReader, columns};
 use crate::{RecordError, folder};
 
 const TIME_COLUMNS: &[Column<Row>] = columns!["t", 6: time; "unix_time", 4: unix_time;];
@@ -23,7 +23,7 @@ pub struct Extent {
 }
 
 /// Where a record's rows and outlines are, and how many. A vehicle is an index in its manifest.
-pub struct Source {
+pub struct FlightFiles {
     pub folder: PathBuf,
     /// The table of rows.
     flight: PathBuf,
@@ -38,14 +38,14 @@ pub struct Source {
     pub shift: f64,
 }
 
-impl Source {
-    /// Counts what the record in `folder` holds, with the rows of its file `flight`.
+impl FlightFiles {
+    /// Counts the rows and outlines of the record in `folder`. `flight` names the file of rows.
     pub fn open(folder: &Path, flight: &str, manifest: &Manifest) -> Result<Self, RecordError> {
         #[derive(Deserialize)]
         struct Owner {
             vehicle: String,
         }
-        let mut source = Self {
+        let mut files = Self {
             folder: folder.to_owned(),
             flight: folder.join(flight),
             names: manifest.vehicles.iter().map(|vehicle| vehicle.name.clone()).collect(),
@@ -54,9 +54,9 @@ impl Source {
             host_offset: 0.0,
             shift: 0.0,
         };
-        let mut extents = vec![Extent::default(); source.names.len()];
+        let mut extents = vec![Extent::default(); files.names.len()];
         let mut firsts = Vec::new();
-        let mut rows = source.rows_with(TIME_COLUMNS)?;
+        let mut rows = files.rows_with(TIME_COLUMNS)?;
         while let Some((vehicle, row)) = rows.next()? {
             if extents[vehicle].rows == 0 {
                 firsts.push(row);
@@ -65,14 +65,14 @@ impl Source {
         }
         let mut outlines = Lines::open(&folder.join(folder::PATHS))?;
         while let Some(Owner { vehicle }) = outlines.next_json()? {
-            if let Some(vehicle) = source.vehicle(&vehicle) {
+            if let Some(vehicle) = files.vehicle(&vehicle) {
                 extents[vehicle].outlines += 1;
             }
         }
         let offset = firsts.first().map(|row| row.unix_time - row.time);
-        source.host_offset = offset.filter(|offset| offset.is_finite()).unwrap_or(0.0);
-        source.start = firsts.iter().map(|row| row.time).reduce(f64::min);
-        Ok(Self { extents, ..source })
+        files.host_offset = offset.filter(|offset| offset.is_finite()).unwrap_or(0.0);
+        files.start = firsts.iter().map(|row| row.time).reduce(f64::min);
+        Ok(Self { extents, ..files })
     }
 
     pub fn rows(&self) -> Result<Rows<'_>, RecordError> {
@@ -82,11 +82,14 @@ impl Source {
     pub fn outlines(&self) -> Result<Outlines<'_>, RecordError> {
         let lines = Some(Lines::open(&self.folder.join(folder::PATHS))?);
         let waiting = vec![VecDeque::new(); self.names.len()];
-        Ok(Outlines { source: self, lines, read_until: f64::NEG_INFINITY, waiting })
+        Ok(Outlines { files: self, lines, read_until: f64::NEG_INFINITY, waiting })
     }
 
     fn rows_with(&self, columns: &'static [Column<Row>]) -> Result<Rows<'_>, RecordError> {
-        Ok(Rows { source: self, table: Reader::open(&self.flight, columns, ["phase", "vehicle"])? })
+        Ok(Rows {
+            files: self,
+            table: TableReader::open(&self.flight, columns, ["phase", "vehicle"])?,
+        })
     }
 
     fn vehicle(&self, name: &str) -> Option<usize> {
@@ -94,10 +97,10 @@ impl Source {
     }
 }
 
-/// The rows of a [`Source`], in the order of its file.
+/// One record's rows, in the order of their file.
 pub struct Rows<'a> {
-    source: &'a Source,
-    table: Reader<Row, 2>,
+    files: &'a FlightFiles,
+    table: TableReader<Row, 2>,
 }
 
 impl Rows<'_> {
@@ -105,29 +108,29 @@ impl Rows<'_> {
     pub fn next(&mut self) -> Result<Option<(usize, Row)>, RecordError> {
         self.table.next_with(|row, [phase, name]| {
             let phase = Phase::from_name(phase).ok_or_else(|| format!("{phase:?} is no phase"))?;
-            let vehicle = self.source.vehicle(name);
+            let vehicle = self.files.vehicle(name);
             let vehicle = vehicle.ok_or_else(|| format!("the record has no vehicle {name:?}"))?;
             if row.time.is_nan() {
                 return Err("this row has no time".into());
             }
-            Ok((vehicle, Row { time: row.time + self.source.shift, phase, ..row }))
+            Ok((vehicle, Row { time: row.time + self.files.shift, phase, ..row }))
         })
     }
 }
 
-/// The outlines of a [`Source`]. Their file is written in step with the rows, so few of them wait.
+/// One record's outlines. Their file is written in step with the rows, so few are buffered.
 pub struct Outlines<'a> {
-    source: &'a Source,
+    files: &'a FlightFiles,
     /// `None` at the file's end.
     lines: Option<Lines>,
     /// The time of the last outline that was read, in s.
     read_until: f64,
-    /// For each vehicle, those that were read and not yet asked for.
+    /// For each vehicle, the outlines that were read and not yet asked for.
     waiting: Vec<VecDeque<Outline>>,
 }
 
 impl Outlines<'_> {
-    /// The vehicle's next outline, if that holds by `time`, in s.
+    /// The vehicle's next outline, unless it takes effect after `time`, in s.
     pub fn next_by(&mut self, vehicle: usize, time: f64) -> Result<Option<Outline>, RecordError> {
         /// What a table's rounding may move a time by, in s.
         const ROUNDING: f64 = 1e-6;
@@ -139,8 +142,8 @@ impl Outlines<'_> {
                 self.lines = None;
                 break;
             };
-            outline.time += self.source.shift;
-            if let Some(owner) = self.source.vehicle(&outline.vehicle) {
+            outline.time += self.files.shift;
+            if let Some(owner) = self.files.vehicle(&outline.vehicle) {
                 self.read_until = outline.time;
                 self.waiting[owner].push_back(outline);
             }
