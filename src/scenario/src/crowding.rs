@@ -5,11 +5,11 @@ use sidestep_pilot::{Pad, Settings, StartRoom};
 
 use crate::{Model, Obstacle, Simulation, VEHICLE_RADIUS};
 
-/// A vehicle at its start.
+/// A vehicle at its start, and the room that it needs there.
 pub struct Stance<'a> {
-    /// What must be clear, in m.
+    /// The points that must be clear of obstacles, in m. The first is the vehicle's centre.
     places: Vec<Vector>,
-    /// By how much, in m.
+    /// How far each of `places` must be from any obstacle, in m.
     pub clearance: f64,
     /// The pad that it stands on.
     pad: Option<&'a Pad>,
@@ -57,10 +57,10 @@ impl<'a> Stance<'a> {
     }
 
     pub fn is_near_pads_edge(&self) -> bool {
-        self.pad.is_some_and(|pad| pad.inset(&self.places[0]) < self.inset)
+        self.pad.is_some_and(|pad| pad.inset(&self.position()) < self.inset)
     }
 
-    /// Of the vehicle's centre, in m.
+    /// The position of the vehicle's centre, in m.
     pub fn position(&self) -> Vector {
         self.places[0]
     }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 /// Where a value was written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Place {
-    /// In the file, or nowhere: a default.
+    /// No particular line: the file as a whole, or a default.
     Whole,
     /// In the file. Both count from one.
     At { line: usize, column: usize },
@@ -33,7 +33,7 @@ impl Problem {
         Self { fix: Some(fix.to_string()), ..self }
     }
 
-    /// Suggests the name that `found` is likely to be a slip for, or else lists them all.
+    /// Suggests the one of `names` that `found` is probably a typo of, or else lists them all.
     pub fn suggest(self, found: &str, names: &[&str]) -> Self {
         match nearest(found, names) {
             Some(name) => self.fix(format_args!("did you mean `{name}`?")),
@@ -42,7 +42,7 @@ impl Problem {
     }
 }
 
-/// The name that `found` is likely to be a slip for.
+/// The one of `names` that `found` is probably a typo of.
 pub(crate) fn nearest<'a>(found: &str, names: &[&'a str]) -> Option<&'a str> {
     let found: String = found.chars().take(64).collect();
     let edits = |name: &str| strsim::damerau_levenshtein(&found, name);

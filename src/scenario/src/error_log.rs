@@ -5,8 +5,10 @@ use sidestep_control::Vector;
 use crate::table::{Table, TableError};
 
 const COLUMNS: [&str; 10] = ["t", "x", "y", "z", "vx", "vy", "vz", "roll", "pitch", "yaw"];
-/// No error in SI units is larger: in m, in m/s and in rad. A larger one is in mm or in degrees.
-const LARGEST: [f64; 3] = [10.0, 10.0, 6.3];
+/// The largest errors that are accepted. A file with larger ones is probably in mm or in degrees.
+const POSITION_MAX: f64 = 10.0; // m
+const VELOCITY_MAX: f64 = 10.0; // m/s
+const ANGLE_MAX: f64 = 6.3; // rad
 
 /// Why a file of errors is refused.
 #[derive(Debug, thiserror::Error)]
@@ -52,9 +54,18 @@ impl EstimateError {
     }
 }
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct TimedError {
+    /// In s.
+    time: f64,
+    error: EstimateError,
+}
+
 /// Errors at rising times. There is at least one.
 #[derive(Clone, Debug, PartialEq)]
-pub struct ErrorLog(Vec<(f64, EstimateError)>);
+pub struct ErrorLog {
+    rows: Vec<TimedError>,
+}
 
 impl ErrorLog {
     pub(crate) fn parse(text: &str) -> Result<Self, ErrorLogError> {
@@ -68,7 +79,7 @@ impl ErrorLog {
             Some(header) => COLUMNS.map(|name| find(header, name)).into_iter().collect(),
             None => Ok(Vec::from_iter(0..COLUMNS.len())),
         }?;
-        let mut rows: Vec<(f64, EstimateError)> = Vec::new();
+        let mut rows: Vec<TimedError> = Vec::new();
         table.for_each_row(|row| {
             let (line, found) = (row.line, row.len());
             let wanted = header.map_or(COLUMNS.len(), Vec::len);
@@ -78,44 +89,51 @@ impl ErrorLog {
             let numbers = columns.iter().map(|&column| row.number(column));
             let numbers = numbers.collect::<Result<Vec<_>, _>>()?;
             let time = numbers[0];
-            if !time.is_finite() || rows.last().is_some_and(|last| last.0 >= time) {
+            if !time.is_finite() || rows.last().is_some_and(|last| last.time >= time) {
                 return Err(ErrorLogError::Time { line });
             }
-            for (index, &value) in numbers[1..].iter().enumerate() {
-                if value.is_nan() || value.abs() > LARGEST[index / 3] {
-                    return Err(ErrorLogError::Size { line, name: COLUMNS[index + 1], value });
+            let vector = |first: usize, largest: f64| {
+                for (&name, &value) in COLUMNS.iter().zip(&numbers).skip(first).take(3) {
+                    if value.is_nan() || value.abs() > largest {
+                        return Err(ErrorLogError::Size { line, name, value });
+                    }
                 }
-            }
-            let [position, velocity, angles] =
-                [1, 4, 7].map(|first| Vector::from_column_slice(&numbers[first..first + 3]));
-            rows.push((time, EstimateError { position, velocity, angles }));
+                Ok(Vector::from_column_slice(&numbers[first..first + 3]))
+            };
+            let error = EstimateError {
+                position: vector(1, POSITION_MAX)?,
+                velocity: vector(4, VELOCITY_MAX)?,
+                angles: vector(7, ANGLE_MAX)?,
+            };
+            rows.push(TimedError { time, error });
             Ok(())
         })?;
-        if rows.is_empty() { Err(ErrorLogError::Empty) } else { Ok(Self(rows)) }
+        if rows.is_empty() { Err(ErrorLogError::Empty) } else { Ok(Self { rows }) }
     }
 
     /// The error at `time`, in s from the first row. The table repeats, and its last row leads back
     /// to its first in one mean interval.
     pub fn at(&self, time: f64) -> EstimateError {
-        let (rows, (start, first)) = (&self.0, self.0[0]);
-        let span = rows[rows.len() - 1].0 - start;
+        let (rows, first) = (&self.rows, self.rows[0]);
+        let span = rows[rows.len() - 1].time - first.time;
         if span == 0.0 {
-            return first;
+            return first.error;
         }
         let period = span + span / (rows.len() - 1) as f64;
-        let time = start + time.rem_euclid(period);
-        let next = rows.partition_point(|row| row.0 <= time).max(1);
-        let (before, after) = (rows[next - 1], *rows.get(next).unwrap_or(&(start + period, first)));
-        before.1.towards(&after.1, (time - before.0) / (after.0 - before.0))
+        let time = first.time + time.rem_euclid(period);
+        let next = rows.partition_point(|row| row.time <= time).max(1);
+        let repeated_first = TimedError { time: first.time + period, ..first };
+        let (before, after) = (rows[next - 1], *rows.get(next).unwrap_or(&repeated_first));
+        before.error.towards(&after.error, (time - before.time) / (after.time - before.time))
     }
 
     /// The length of the largest position error, in m.
     pub(crate) fn largest_position_error(&self) -> f64 {
-        self.0.iter().map(|row| row.1.position.norm()).fold(0.0, f64::max)
+        self.rows.iter().map(|row| row.error.position.norm()).fold(0.0, f64::max)
     }
 }
 
-/// A unit in brackets is no part of a name.
+/// A header's cell without its unit in brackets.
 fn bare(cell: &str) -> &str {
     cell.split(['(', '[']).next().unwrap_or_default().trim()
 }

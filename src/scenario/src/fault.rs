@@ -84,7 +84,7 @@ impl FromStr for TimedFault {
     type Err = String;
 
     fn from_str(whole: &str) -> Result<Self, String> {
-        /// No value is larger, in its own unit.
+        /// The largest magnitude of a fault's value, in that value's unit.
         const LARGEST: f64 = 100.0;
         let (after, text) = whole.split_once(':').ok_or("write it as in 5:uplink-cut")?;
         let text = text.trim();

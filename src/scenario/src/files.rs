@@ -27,7 +27,7 @@ pub fn read_text_up_to(file: &Path, mebibytes: u64) -> io::Result<String> {
     text::decode(&bytes).map(Into::into).map_err(io::Error::other)
 }
 
-/// The name in `file`'s folder that its own name is likely to be a slip for, among those that fit.
+/// The name in `file`'s folder that `file` is probably a typo of, among those that `fits` accepts.
 pub fn similar_name(file: &Path, fits: fn(&str) -> bool) -> Option<String> {
     let folder = file.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
     let entries = fs::read_dir(folder).ok()?.take(10_000).flatten();
@@ -65,18 +65,18 @@ impl Files {
         Self { folder: scenario.parent().unwrap_or(scenario).to_owned(), named: Vec::new() }
     }
 
-    /// Where the scenario's `written` is, whether or not it exists.
+    /// The path of a file that the scenario names as `written`. The file need not exist.
     pub fn path(&self, written: &str) -> PathBuf {
         resolve(&self.folder, written)
     }
 
-    /// The file that `name` stands for. `name` becomes its name in a record.
+    /// Finds the file that the key `name` gives, and sets the key to the name of a record's copy.
     pub fn find(&mut self, name: &mut Value) -> Result<PathBuf, Problem> {
         let file = resolve(&self.folder, name.text());
         self.take(file, name, "a file's name is relative to the scenario's folder")
     }
 
-    /// The file that `other` calls `written`. `name` becomes its name in a record.
+    /// As [`Self::find`], for a file that the file `other` names as `written`.
     pub fn find_from(
         &mut self,
         other: &Path,

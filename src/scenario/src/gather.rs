@@ -1,4 +1,4 @@
-//! A scenario's obstacles in the form that is quick to ask.
+//! Merges a scenario's obstacles so that distance queries are fast, and measures clearance.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;

@@ -6,7 +6,7 @@ use crate::error::{Place, Problem};
 use crate::schema::{Data, Value};
 
 pub const OBSTACLES_MAX: usize = 100_000;
-/// The most obstacles that move or appear. No index holds those, so each step asks every one.
+/// The most obstacles that move or appear. They are not indexed, so each step checks every one.
 const CHANGING_MAX: usize = 1000;
 /// The most values in a file: enough for [`OBSTACLES_MAX`] with every key written out.
 pub const VALUES_MAX: usize = 5_000_000;
@@ -22,7 +22,7 @@ pub fn check(scenario: &Value) -> Result<(), Problem> {
         let cause = format!("more than {CHANGING_MAX} obstacles have a `velocity` or `appears`");
         return Err(extra.problem(cause).fix("save those that move together as one mesh"));
     }
-    let [values, bytes] = written_size(scenario, 0);
+    let WrittenSize { values, bytes } = written_size(scenario, 0);
     let excess = match () {
         () if values > VALUES_MAX => format!("{VALUES_MAX} values"),
         () if bytes as u64 > MEBIBYTES_MAX << 20 => format!("{MEBIBYTES_MAX} MiB"),
@@ -34,25 +34,41 @@ pub fn check(scenario: &Value) -> Result<(), Problem> {
     )))
 }
 
-/// The values in the resolved YAML of `value`, and no fewer than its bytes.
-fn written_size(value: &Value, depth: usize) -> [usize; 2] {
-    let add = |sum: [usize; 2], more: [usize; 2]| [sum[0] + more[0], sum[1] + more[1]];
-    // What indents a line, marks it and ends it.
+/// The size of a value in the resolved YAML.
+struct WrittenSize {
+    values: usize,
+    /// An upper bound.
+    bytes: usize,
+}
+
+fn written_size(value: &Value, depth: usize) -> WrittenSize {
+    let scalar = |bytes| WrittenSize { values: 1, bytes };
+    // The bytes of a line's indentation, its `- ` or `: `, and its end.
     let line = 2 * depth + 3;
     match &value.data {
-        Data::Unset => [0, 0],
-        Data::Flag(_) => [1, "false".len()],
-        Data::Number(number) => [1, number.to_string().len()],
-        Data::Text(text) => [1, serde_json::Value::from(text.as_str()).to_string().len()],
-        Data::List(items) => items.iter().fold([1, 2], |sum, item| {
-            let between = if matches!(item.data, Data::Number(_)) { 2 } else { line };
-            add(add(sum, [0, between]), written_size(item, depth + 1))
-        }),
+        Data::Unset => WrittenSize { values: 0, bytes: 0 },
+        Data::Flag(_) => scalar("false".len()),
+        Data::Number(number) => scalar(number.to_string().len()),
+        Data::Text(text) => scalar(serde_json::Value::from(text.as_str()).to_string().len()),
+        Data::List(items) => {
+            let mut sum = WrittenSize { values: 1, bytes: "[]".len() };
+            for item in items {
+                let separator =
+                    if matches!(item.data, Data::Number(_)) { ", ".len() } else { line };
+                let size = written_size(item, depth + 1);
+                sum.values += size.values;
+                sum.bytes += separator + size.bytes;
+            }
+            sum
+        }
         Data::Map(entries) => {
-            let given = entries.iter().filter(|(_, value)| value.given().is_some());
-            given.fold([1, 0], |sum, (key, value)| {
-                add(add(sum, [1, line + key.len()]), written_size(value, depth + 1))
-            })
+            let mut sum = WrittenSize { values: 1, bytes: 0 };
+            for (key, value) in entries.iter().filter(|(_, value)| value.given().is_some()) {
+                let size = written_size(value, depth + 1);
+                sum.values += 1 + size.values;
+                sum.bytes += line + key.len() + size.bytes;
+            }
+            sum
         }
     }
 }

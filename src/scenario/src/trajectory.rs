@@ -3,7 +3,7 @@
 use sidestep_control::Vector;
 use sidestep_geometry::Piece;
 
-use crate::table::{Row, Table, TableError};
+use crate::table::{Table, TableError, TableRow};
 
 /// The columns that every file has: the duration, x, y and z.
 const COLUMNS: usize = 25;
@@ -32,10 +32,19 @@ pub enum TrajectoryError {
 /// The coefficients of the yaw for each piece, or none.
 pub type Yaw = Vec<[f64; 8]>;
 
-/// What a file holds.
+/// A time for which a trajectory stays at one point.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Pause {
+    /// In s from the trajectory's start.
+    pub start: f64,
+    /// In s.
+    pub duration: f64,
+}
+
+/// The content of a trajectory file.
 pub struct Trajectory {
     pub pieces: Vec<Piece>,
-    /// A fault in it only matters to a timed path.
+    /// An error in the yaw columns refuses only a timed path, since no other path uses them.
     pub yaw: Result<Yaw, TrajectoryError>,
 }
 
@@ -48,11 +57,10 @@ impl Trajectory {
         yaws.map(f64::abs).fold(0.0, f64::max)
     }
 
-    /// When its longest pause begins, and how long it lasts, in s. A pause is a run of pieces that
-    /// stay at one point.
-    pub fn longest_pause(&self) -> (f64, f64) {
+    /// The longest run of pieces that stay at one point. With none, the duration is zero.
+    pub fn longest_pause(&self) -> Pause {
         const SAME_PLACE: f64 = 0.005; // m
-        let (mut time, mut longest, mut pause) = (0.0, (0.0, 0.0), None);
+        let (mut time, mut longest, mut pause) = (0.0, Pause::default(), None);
         for piece in &self.pieces {
             let stays_at = |place: &Vector| {
                 probes(piece).all(|time| (piece.point(time) - place).norm() < SAME_PLACE)
@@ -60,15 +68,16 @@ impl Trajectory {
             let goes_on = pause.filter(|(_, place)| stays_at(place));
             pause = goes_on.or(Some((time, piece.point(0.0))).filter(|(_, place)| stays_at(place)));
             time += piece.duration;
-            if let Some((since, _)) = pause.filter(|(since, _)| time - since > longest.1) {
-                longest = (since, time - since);
+            if let Some((since, _)) = pause.filter(|(since, _)| time - since > longest.duration) {
+                longest = Pause { start: since, duration: time - since };
             }
         }
         longest
     }
 }
 
-/// More times within a piece than a polynomial of its degree has roots.
+/// Nine times at which to sample a piece. A polynomial of degree 7 that is constant at all of
+/// them is constant throughout.
 fn probes(piece: &Piece) -> impl Iterator<Item = f64> {
     (0..=8).map(|probe| piece.duration * f64::from(probe) / 8.0)
 }
@@ -123,7 +132,7 @@ fn yaw_columns(header: Option<&Vec<String>>) -> Result<Option<Vec<usize>>, Traje
     header.iter().any(|cell| cell.starts_with("yaw")).then(columns).transpose()
 }
 
-fn yaw_in(row: &Row<'_>, columns: &[usize]) -> Result<[f64; 8], TrajectoryError> {
+fn yaw_in(row: &TableRow<'_>, columns: &[usize]) -> Result<[f64; 8], TrajectoryError> {
     let mut yaw = [0.0; 8];
     for (coefficient, &column) in yaw.iter_mut().zip(columns) {
         *coefficient = row.number(column)?;

@@ -2,9 +2,9 @@
 
 use sidestep_control::Vector;
 
-use crate::table::{Row, Table, TableError};
+use crate::table::{Table, TableError, TableRow};
 
-/// The names that a header may give each column, without their punctuation. The first is ours.
+/// The names that a header may give each column, without punctuation. Messages use the first.
 const AXES: [&[&str]; 3] = [
     &["x", "px", "posx", "positionx"],
     &["y", "py", "posy", "positiony"],
@@ -48,7 +48,7 @@ pub enum WaypointError {
 }
 
 /// One row of a file.
-pub struct Waypoint {
+pub struct WaypointRow {
     /// Counts from one.
     pub line: usize,
     /// In m.
@@ -59,24 +59,24 @@ pub struct Waypoint {
     pub id: Option<String>,
 }
 
-/// What a file holds.
-pub struct Waypoints {
+/// The content of a file of waypoints.
+pub struct WaypointFile {
     /// In the file's order. Never empty.
-    pub rows: Vec<Waypoint>,
+    pub rows: Vec<WaypointRow>,
     /// The names of the columns that are not read.
     pub unread: Vec<String>,
 }
 
 /// A column of numbers.
 #[derive(Clone, Copy)]
-struct Column {
+struct NumberColumn {
     index: usize,
     /// How many of its unit make the SI unit.
     divisor: f64,
 }
 
-impl Column {
-    fn read(self, row: &Row<'_>) -> Result<f64, WaypointError> {
+impl NumberColumn {
+    fn read(self, row: &TableRow<'_>) -> Result<f64, WaypointError> {
         let number = row.number(self.index)? / self.divisor;
         if number.is_finite() {
             Ok(number)
@@ -86,21 +86,23 @@ impl Column {
     }
 }
 
-struct Layout {
-    axes: [Column; 3],
-    time: Option<Column>,
+struct WaypointColumns {
+    axes: [NumberColumn; 3],
+    time: Option<NumberColumn>,
     id: Option<usize>,
     width: usize,
     unread: Vec<String>,
 }
 
 /// The waypoints in a file's text.
-pub fn parse(text: &str) -> Result<Waypoints, WaypointError> {
+pub fn parse(text: &str) -> Result<WaypointFile, WaypointError> {
     let table = Table::new(text);
-    // Any other line above the numbers is a title. Three unknown names may be other axes than ours.
+    // A line with a known name is a header. So is one with three unknown names, which may be axes
+    // in another order and must be refused. Any other line above the numbers is a title.
     let is_header = |cells: &&Vec<String>| {
         let names = || AXES.into_iter().flatten().chain(TIME);
-        cells.len() == 3 || cells.iter().any(|cell| names().any(|name| *name == split(cell).0))
+        cells.len() == 3
+            || cells.iter().any(|cell| names().any(|name| *name == HeaderCell::of(cell).name))
     };
     let layout = match table.header.as_ref().filter(is_header) {
         Some(header) => layout(header)?,
@@ -118,13 +120,13 @@ pub fn parse(text: &str) -> Result<Waypoints, WaypointError> {
             id => Ok(plain_id(id)),
         });
         let (point, time) = (Vector::new(x?, y?, z?), layout.time.map(|time| time.read(row)));
-        rows.push(Waypoint { line, point, time: time.transpose()?, id: id.transpose()? });
+        rows.push(WaypointRow { line, point, time: time.transpose()?, id: id.transpose()? });
         Ok(())
     })?;
     let first = rows.first().ok_or(WaypointError::Empty)?.line;
     match (1..first).zip(text.lines()).find(|(_, title)| is_garbled_row(title)) {
         Some((line, _)) => Err(WaypointError::Garbled { line }),
-        None => Ok(Waypoints { rows, unread: layout.unread }),
+        None => Ok(WaypointFile { rows, unread: layout.unread }),
     }
 }
 
@@ -135,7 +137,7 @@ fn is_garbled_row(line: &str) -> bool {
     !is_comment && count(char::is_numeric) > count(char::is_alphabetic)
 }
 
-/// An id in the one way that it is compared in: `1.0` and `01` are `1`, and `CF1` is `cf1`.
+/// Normalises a vehicle's id for comparison: `1.0` and `01` are `1`, and `CF1` is `cf1`.
 pub fn plain_id(id: &str) -> String {
     /// Beyond this, two whole numbers may be the same float.
     const EXACT: f64 = 1e15;
@@ -143,19 +145,20 @@ pub fn plain_id(id: &str) -> String {
     number.map_or_else(|| id.to_lowercase(), |number| number.to_string())
 }
 
-fn layout(header: &[String]) -> Result<Layout, WaypointError> {
+fn layout(header: &[String]) -> Result<WaypointColumns, WaypointError> {
     if header.iter().any(|cell| cell.parse::<f64>().is_ok()) {
         return Err(WaypointError::Header);
     }
     let find = |names: &[&'static str]| {
-        let mut matches = (0..header.len()).filter(|&at| names.contains(&&*split(&header[at]).0));
+        let mut matches =
+            (0..header.len()).filter(|&at| names.contains(&&*HeaderCell::of(&header[at]).name));
         let first = matches.next();
         matches.next().map_or(Ok(first), |_| Err(WaypointError::TwoColumns(names[0])))
     };
     let column = |index: usize, units: &[(&str, f64)]| {
-        let unit = units.iter().find(|(unit, _)| *unit == split(&header[index]).1);
+        let unit = units.iter().find(|(unit, _)| *unit == HeaderCell::of(&header[index]).unit);
         let (_, divisor) = *unit.ok_or_else(|| WaypointError::Unit(header[index].clone()))?;
-        Ok::<_, WaypointError>(Column { index, divisor })
+        Ok::<_, WaypointError>(NumberColumn { index, divisor })
     };
     let [x, y, z] =
         AXES.map(|names| column(find(names)?.ok_or(WaypointError::NoColumn(names[0]))?, &LENGTHS));
@@ -167,13 +170,25 @@ fn layout(header: &[String]) -> Result<Layout, WaypointError> {
         name => format!("`{}`", name.chars().take(40).collect::<String>()),
     };
     let unread = (0..header.len()).filter(|&at| !is_read(at)).map(name).collect();
-    Ok(Layout { axes, time, id, width: header.len(), unread })
+    Ok(WaypointColumns { axes, time, id, width: header.len(), unread })
 }
 
-/// A header's cell as a name without punctuation and a unit, as in `pos_x [mm]` or `x_mm`.
-fn split(cell: &str) -> (String, &str) {
-    let is_unit = |word: &str| LENGTHS.iter().chain(&TIMES).any(|(unit, _)| *unit == word);
-    let suffixed = || cell.rsplit_once(['_', ' ', '/']).filter(|(_, unit)| is_unit(unit));
-    let (name, unit) = cell.split_once(['[', '(']).or_else(suffixed).unwrap_or((cell, ""));
-    (name.chars().filter(|c| c.is_alphanumeric()).collect(), unit.trim_matches([']', ')', ' ']))
+/// A header's cell, such as `pos_x [mm]` or `x_mm`, taken apart.
+struct HeaderCell<'a> {
+    /// Without punctuation.
+    name: String,
+    /// Empty if the cell gives none.
+    unit: &'a str,
+}
+
+impl<'a> HeaderCell<'a> {
+    fn of(cell: &'a str) -> Self {
+        let is_unit = |word: &str| LENGTHS.iter().chain(&TIMES).any(|(unit, _)| *unit == word);
+        let suffixed = || cell.rsplit_once(['_', ' ', '/']).filter(|(_, unit)| is_unit(unit));
+        let (name, unit) = cell.split_once(['[', '(']).or_else(suffixed).unwrap_or((cell, ""));
+        Self {
+            name: name.chars().filter(|c| c.is_alphanumeric()).collect(),
+            unit: unit.trim_matches([']', ')', ' ']),
+        }
+    }
 }

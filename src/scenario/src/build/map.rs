@@ -11,8 +11,8 @@ use sidestep_geometry::{Cloud, Shape};
 use super::obstacle::placement::{floor, rotation};
 use crate::error::{Place, Problem};
 use crate::files::{self, Files};
-use crate::map::nav2::{self, Description};
-use crate::map::{self, Block, octomap};
+use crate::map::nav2::{self, MapYaml};
+use crate::map::{self, CellBlock, octomap};
 use crate::reading::{self, FileKind, Input, Opened, Tally};
 use crate::schema::{Data, Value};
 
@@ -21,8 +21,8 @@ use crate::schema::{Data, Value};
 const HEIGHT: f64 = 10.0;
 
 /// The cells to avoid, and where their grid is in the map's frame.
-struct Cells {
-    blocks: Vec<Block>,
+struct MapCells {
+    blocks: Vec<CellBlock>,
     /// A cell's edges, in m.
     size: Vector,
     /// The corner of cell zero, in m.
@@ -36,20 +36,21 @@ pub fn shape(values: &mut Value, files: &mut Files) -> Result<(Shape, Tally), Pr
     let file = files.find(&mut values["file"])?;
     let opened = reading::open(&file).map_err(unreadable(&values["file"], &file))?;
     let is_yaml = files::is_yaml(&file.to_string_lossy().to_lowercase());
-    let Cells { mut blocks, size, origin, yaw, tally } = match opened.kind {
-        FileKind::OctoMap => tree(opened, &file, values)?,
-        FileKind::Nav2Map => grid(&file, values, files)?,
-        FileKind::Table if is_yaml => grid(&file, values, files)?,
+    let MapCells { mut blocks, size, origin, yaw, tally } = match opened.kind {
+        FileKind::OctoMap => octomap_cells(opened, &file, values)?,
+        FileKind::Nav2Map => nav2_cells(&file, values, files)?,
+        FileKind::Table if is_yaml => nav2_cells(&file, values, files)?,
         other => return Err(unreadable(&values["file"], &file)(other)),
     };
     let turn = Attitude::from_euler_angles(0.0, 0.0, yaw);
     let (rotation, offset) = (rotation(values) * turn, turn.inverse() * origin);
-    let corners = |block: &Block| {
+    let corners = |block: &CellBlock| {
         [block.min, block.max]
             .map(|at| offset + Vector::from(at.map(f64::from)).component_mul(&size))
     };
     let (up, floor) = (rotation.inverse() * Vector::z(), floor(values));
-    // Before they are merged, so that a wall does not keep the floor beside it.
+    // Blocks below the `floor` are dropped before merging. A floor cell that had been merged into
+    // a wall would be kept.
     blocks.retain(|block| {
         let [low, high] = corners(block).map(|corner| corner.component_mul(&up));
         low.sup(&high).sum() > floor + 1e-9
@@ -64,7 +65,8 @@ fn unreadable<E: Display>(name: &Value, file: &Path) -> impl Fn(E) -> Problem + 
     move |cause| place.problem(format!("cannot read `{file}`: {cause}"))
 }
 
-/// Whether unknown cells are avoided. The answer is written down.
+/// Whether unknown cells are avoided. If the key `unknown` was left out, it is set to `default`, so
+/// that the resolved YAML has it.
 fn avoids_unknown(unknown: &mut Value, default: &str) -> bool {
     if unknown.given().is_none() {
         unknown.data = Data::Text(default.into());
@@ -72,11 +74,11 @@ fn avoids_unknown(unknown: &mut Value, default: &str) -> bool {
     unknown.text() == "occupied"
 }
 
-fn tree(
+fn octomap_cells(
     opened: Opened<impl BufRead + Seek>,
     file: &Path,
     values: &mut Value,
-) -> Result<Cells, Problem> {
+) -> Result<MapCells, Problem> {
     for key in ["height", "image"] {
         if let Some(value) = values[key].given() {
             let cause = format!("`{key}` goes with a Nav2 map, and this is an OctoMap");
@@ -89,7 +91,7 @@ fn tree(
         .and_then(|mut input| octomap::read(&mut input, avoid_unknown))
         .map_err(unreadable(&values["file"], file))?;
     let assumed_free = if is_assumed { tree.unknown_share } else { 0.0 };
-    Ok(Cells {
+    Ok(MapCells {
         blocks: tree.blocks,
         size: Vector::repeat(tree.resolution),
         origin: Vector::zeros(),
@@ -98,19 +100,20 @@ fn tree(
     })
 }
 
-fn grid(file: &Path, values: &mut Value, files: &mut Files) -> Result<Cells, Problem> {
+fn nav2_cells(file: &Path, values: &mut Value, files: &mut Files) -> Result<MapCells, Problem> {
     let text = files::read_text(file).map_err(unreadable(&values["file"], file))?;
-    let description = Description::parse(&text).map_err(|Problem { place, cause, fix }| {
+    let map_yaml = MapYaml::parse(&text).map_err(|Problem { place, cause, fix }| {
         let cause = match place {
             Place::At { line, .. } => format!("line {line}: {cause}"),
             _ => cause,
         };
         Problem { fix, ..unreadable(&values["file"], file)(cause) }
     })?;
-    // A record renames its copy of the image, so its scenario names that, and not the map's YAML.
+    // A record may rename its copy of the image. Its scenario then has the key `image`, which
+    // overrides the name in the map's YAML.
     let image = match values["image"].given() {
         Some(_) => files.find(&mut values["image"])?,
-        None => files.find_from(file, &description.image, &mut values["image"])?,
+        None => files.find_from(file, &map_yaml.image, &mut values["image"])?,
     };
     if values["height"].given().is_none() {
         values["height"].data = Data::Number(HEIGHT);
@@ -118,11 +121,11 @@ fn grid(file: &Path, values: &mut Value, files: &mut Files) -> Result<Cells, Pro
     let avoid_unknown = avoids_unknown(&mut values["unknown"], "occupied");
     let grid = reading::open(&image)
         .and_then(nav2::read_image)
-        .and_then(|image| description.grid(&image, avoid_unknown))
+        .and_then(|image| map_yaml.grid(&image, avoid_unknown))
         .map_err(unreadable(&values["image"], &image))?;
-    let ([x, y, yaw], edge) = (description.origin, description.resolution);
+    let ([x, y, yaw], edge) = (map_yaml.origin, map_yaml.resolution);
     let frees_unknown_grey = avoid_unknown && grid.frees_unknown_grey;
-    Ok(Cells {
+    Ok(MapCells {
         blocks: grid.blocks,
         size: Vector::new(edge, edge, values["height"].number()),
         origin: Vector::new(x, y, 0.0),

@@ -6,7 +6,7 @@ use sidestep_pilot::Pad;
 use crate::error::Problem;
 use crate::schema::Value;
 
-/// One for each vehicle. Each step looks at all of them.
+/// Enough for one pad for each vehicle. There is a limit because each control step checks them all.
 const PADS_MAX: usize = 64;
 
 pub fn is_pad(obstacle: &Value) -> bool {

@@ -10,8 +10,8 @@ use sidestep_geometry::Piece;
 use crate::error::Problem;
 use crate::files::{self, Files};
 use crate::schema::Value;
-use crate::trajectory::Yaw;
-use crate::waypoints::Waypoint;
+use crate::trajectory::{Pause, Yaw};
+use crate::waypoints::WaypointRow;
 use crate::{trajectory, waypoints};
 
 /// What a path's file holds beyond its curve, for the warnings.
@@ -21,25 +21,26 @@ pub struct Extras {
     pub has_times: bool,
     /// The names of the columns that are not read.
     pub unread: Vec<String>,
-    /// When a trajectory's longest pause begins, and how long it lasts, in s.
-    pub pause: (f64, f64),
+    /// A trajectory's longest pause.
+    pub pause: Pause,
     /// The greatest yaw of a trajectory, in rad.
     pub yaw: f64,
 }
 
 /// The text of the file that a path names.
-struct Source<'a> {
+struct PathFile<'a> {
     key: &'a Value,
     file: PathBuf,
     text: String,
 }
 
-impl<'a> Source<'a> {
+impl<'a> PathFile<'a> {
     fn read(key: &'a mut Value, files: &mut Files) -> Result<Self, Problem> {
         let file = files.find(key)?;
-        let mut source = Self { key, file, text: String::new() };
-        source.text = files::read_text(&source.file).map_err(|error| source.refuse(error))?;
-        Ok(source)
+        let mut path_file = Self { key, file, text: String::new() };
+        path_file.text =
+            files::read_text(&path_file.file).map_err(|error| path_file.refuse(error))?;
+        Ok(path_file)
     }
 
     fn refuse(&self, cause: impl Display) -> Problem {
@@ -53,17 +54,19 @@ pub fn pieces(
     is_timed: bool,
     files: &mut Files,
 ) -> Result<(Vec<Piece>, Yaw, Extras), Problem> {
-    let source = Source::read(&mut values["file"], files)?;
-    let read =
-        trajectory::parse(&source.text).map_err(|error| match waypoints::parse(&source.text) {
+    let path_file = PathFile::read(&mut values["file"], files)?;
+    let read = trajectory::parse(&path_file.text).map_err(|error| {
+        match waypoints::parse(&path_file.text) {
             Ok(_) => {
-                source.refuse("it holds waypoints, not polynomials").fix("use `type: waypoints`")
+                path_file.refuse("it holds waypoints, not polynomials").fix("use `type: waypoints`")
             }
-            Err(_) => source.refuse(error),
-        })?;
+            Err(_) => path_file.refuse(error),
+        }
+    })?;
     let extras =
         Extras { pause: read.longest_pause(), yaw: read.greatest_yaw(), ..Extras::default() };
-    let yaw = if is_timed { read.yaw.map_err(|error| source.refuse(error))? } else { Vec::new() };
+    let yaw =
+        if is_timed { read.yaw.map_err(|error| path_file.refuse(error))? } else { Vec::new() };
     Ok((read.pieces, yaw, extras))
 }
 
@@ -81,16 +84,17 @@ pub fn points(
     if values["points"].given().is_some() {
         return Err(values["file"].problem("a path has `points` or a `file`, but not both"));
     }
-    let source = Source::read(&mut values["file"], files)?;
-    let read =
-        waypoints::parse(&source.text).map_err(|error| match trajectory::parse(&source.text) {
-            Ok(_) => {
-                source.refuse("it holds polynomials, not waypoints").fix("use `type: trajectory`")
-            }
-            Err(_) => source.refuse(error),
-        })?;
-    let rows = rows_of(read.rows, &id, &source)?;
-    let times = if is_timed { times(&rows, &source)? } else { Vec::new() };
+    let path_file = PathFile::read(&mut values["file"], files)?;
+    let read = waypoints::parse(&path_file.text).map_err(|error| {
+        match trajectory::parse(&path_file.text) {
+            Ok(_) => path_file
+                .refuse("it holds polynomials, not waypoints")
+                .fix("use `type: trajectory`"),
+            Err(_) => path_file.refuse(error),
+        }
+    })?;
+    let rows = rows_of(read.rows, &id, &path_file)?;
+    let times = if is_timed { times(&rows, &path_file)? } else { Vec::new() };
     let has_times = rows.iter().any(|row| row.time.is_some());
     let extras = Extras { has_times, unread: read.unread, ..Extras::default() };
     Ok((rows.iter().map(|row| row.point + position).collect(), times, extras))
@@ -111,19 +115,19 @@ fn listed(values: &Value, is_timed: bool) -> Result<impl Iterator<Item = Vector>
     Ok(points.items().iter().map(Value::vector))
 }
 
-/// The rows of the vehicle that `id` picks, or of the only one.
+/// The rows of the vehicle that `id` picks. Without an `id`, the file must have only one vehicle.
 fn rows_of(
-    mut rows: Vec<Waypoint>,
+    mut rows: Vec<WaypointRow>,
     id: &Value,
-    source: &Source<'_>,
-) -> Result<Vec<Waypoint>, Problem> {
+    path_file: &PathFile<'_>,
+) -> Result<Vec<WaypointRow>, Problem> {
     /// The most ids that a message lists.
     const LISTED: usize = 64;
     let mut seen = HashSet::new();
     let ids: Vec<_> =
         rows.iter().filter_map(|row| row.id.as_deref()).filter(|id| seen.insert(*id)).collect();
     let more = if ids.len() > LISTED { " and more" } else { "" };
-    let (file, list) = (source.file.display(), ids[..ids.len().min(LISTED)].join(", ") + more);
+    let (file, list) = (path_file.file.display(), ids[..ids.len().min(LISTED)].join(", ") + more);
     match id.given().map(|id| waypoints::plain_id(id.text())) {
         None if ids.len() > 1 => {
             let cause =
@@ -132,7 +136,7 @@ fn rows_of(
             if ids.len() == rows.len() {
                 fix += "; if that column only numbers the points, give it another name";
             }
-            return Err(source.key.problem(cause).fix(fix));
+            return Err(path_file.key.problem(cause).fix(fix));
         }
         None => {}
         Some(_) if ids.is_empty() => return Err(id.problem(format!("`{file}` has no column `id`"))),
@@ -145,16 +149,16 @@ fn rows_of(
     Ok(rows)
 }
 
-fn times(rows: &[Waypoint], source: &Source<'_>) -> Result<Vec<f64>, Problem> {
+fn times(rows: &[WaypointRow], path_file: &PathFile<'_>) -> Result<Vec<f64>, Problem> {
     let mut times: Vec<f64> = Vec::with_capacity(rows.len());
-    for Waypoint { line, time, .. } in rows {
+    for WaypointRow { line, time, .. } in rows {
         let Some(time) = *time else {
-            let problem = source.refuse("it has no column `t`, so there are no times to keep");
+            let problem = path_file.refuse("it has no column `t`, so there are no times to keep");
             return Err(problem.fix("add one, under a header such as `x,y,z,t`, or remove `timed`"));
         };
         if time < 0.0 || times.last().is_some_and(|&before| time <= before) {
             let rule = "a time must not be negative, and must be later than the one before";
-            return Err(source.refuse(format_args!("line {line} has the time {time} s; {rule}")));
+            return Err(path_file.refuse(format_args!("line {line} has the time {time} s; {rule}")));
         }
         times.push(time);
     }

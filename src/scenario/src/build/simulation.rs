@@ -40,7 +40,10 @@ pub fn simulation(values: &Value) -> Simulation {
 fn true_vehicle(values: &Value) -> TrueVehicle {
     let number = |key| values[key].given().map(Value::number);
     TrueVehicle {
-        base: AIRFRAMES.iter().find(|(name, _)| *name == values["base"].text()).map(|base| base.1),
+        base: AIRFRAMES
+            .iter()
+            .find(|(name, _)| *name == values["base"].text())
+            .map(|&(_, base)| base),
         mass: number("mass"),
         inertia: values["inertia"].given().map(Value::vector),
         arm: number("arm"),

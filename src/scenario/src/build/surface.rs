@@ -11,12 +11,12 @@ use crate::files::Files;
 use crate::reading::{self, Geometry, Mesh, Opened, Tally};
 use crate::schema::Value;
 
-/// The farthest that a mesh may reach from its origin, in m. A building in mm is within it, and is
-/// warned of.
+/// The farthest that a mesh may reach from its origin, in m. A building in mm stays within
+/// this, so that it gets the warning about units.
 const REACH: f64 = 1e7;
 
-/// The shape of a `cloud` or a `mesh`. A file with faces is a mesh as either. `distance` is the
-/// safety distance, in m.
+/// The shape of a `cloud` or a `mesh`. A file with faces gives a mesh under either `type`.
+/// `distance` is the safety distance, in m.
 pub fn shape(
     values: &mut Value,
     distance: f64,
@@ -37,8 +37,8 @@ pub fn shape(
             let fix = "if it is a cloud, give it `type: cloud`; if not, it may be cut short";
             return Err(refuse(&cause).fix(fix));
         }
-        Geometry::Points(mut points, doubt) => {
-            let tally = Tally { points: points.len(), doubt, ..Tally::default() };
+        Geometry::Points(mut points, ambiguity) => {
+            let tally = Tally { points: points.len(), ambiguity, ..Tally::default() };
             points.iter_mut().for_each(place);
             points.retain(|point| point.z >= floor);
             (Cloud::new(points, Cloud::tolerance_for(distance)), tally)

@@ -10,7 +10,7 @@ use crate::error::Problem;
 use crate::files::Files;
 use crate::reading::Tally;
 use crate::schema::{Data, Value};
-use crate::sdf::read::{self, Found, Request, Resource, shown};
+use crate::sdf::read::{self, LoadedWorld, Resource, WorldRequest, shown};
 
 /// A collision that lies wholly below this height is the ground, in m.
 const GROUND: f64 = 0.01;
@@ -22,7 +22,7 @@ pub fn shape(values: &mut Value, files: &mut Files) -> Result<(Shape, Tally), Pr
         from: entry["from"].given().map(|from| files.path(from.text())),
         file: files.path(entry["file"].text()),
     };
-    let request = Request {
+    let request = WorldRequest {
         file: &file,
         ignore: values["ignore"].items().iter().map(Value::text).collect(),
         visuals: values["visuals"].flag(),
@@ -31,19 +31,22 @@ pub fn shape(values: &mut Value, files: &mut Files) -> Result<(Shape, Tally), Pr
     let place = values["file"].place;
     let found = read::read(&request).map_err(|problem| Problem { place, ..problem })?;
     refuse_unused(values, &found)?;
-    let Found { parts, mut notes, resources, .. } = found;
-    write_down(&resources, &mut values["resources"], files);
+    let LoadedWorld { collisions, mut notes, resources, .. } = found;
+    set_resources(&resources, &mut values["resources"], files);
 
     let (rotation, height) = (rotation(values), values["position"].vector().z);
-    let top = |solid: &Solid| solid.bounds()[1].z;
+    let top = |solid: &Solid| {
+        let [_, highest] = solid.bounds();
+        highest.z
+    };
     let mut solids = Vec::new();
-    for mut part in parts {
-        let is_own_floor = part.is_plane && part.solids.iter().all(|it| top(it) < GROUND);
-        part.solids.iter_mut().for_each(|it| *it = it.moved(&rotation, &Vector::zeros()));
-        match (part.solids.iter().all(|it| top(it) + height < GROUND), is_own_floor) {
+    for mut collision in collisions {
+        let is_own_floor = collision.is_plane && collision.solids.iter().all(|it| top(it) < GROUND);
+        collision.solids.iter_mut().for_each(|it| *it = it.moved(&rotation, &Vector::zeros()));
+        match (collision.solids.iter().all(|it| top(it) + height < GROUND), is_own_floor) {
             (true, _) => {}
             (false, true) => notes.has_moved_floor = true,
-            (false, false) => solids.append(&mut part.solids),
+            (false, false) => solids.append(&mut collision.solids),
         }
     }
     let floor = floor(values);
@@ -53,9 +56,10 @@ pub fn shape(values: &mut Value, files: &mut Files) -> Result<(Shape, Tally), Pr
 }
 
 /// Refuses a name in `ignore` or a URI in `resources` that the world does not have.
-fn refuse_unused(values: &Value, found: &Found) -> Result<(), Problem> {
+fn refuse_unused(values: &Value, found: &LoadedWorld) -> Result<(), Problem> {
     let names = values["ignore"].items().iter().filter(|name| !found.ignored.contains(name.text()));
-    // An entry with `from` is a record's, and stays when the record is flown with more ignored.
+    // An entry with `from` was written into a record. It may be unused, if the record is flown
+    // again with a longer `ignore`.
     let entries = values["resources"].items().iter().filter(|it| it["from"].given().is_none());
     let is_unused = |uri: &&Value| found.resources.iter().all(|used| used.uri != uri.text());
     match names.chain(entries.map(|entry| &entry["uri"]).filter(is_unused)).next() {
@@ -66,8 +70,9 @@ fn refuse_unused(values: &Value, found: &Found) -> Result<(), Problem> {
     }
 }
 
-/// Makes `list` name a record's copy of each file, so that the record needs no resource path.
-fn write_down(resources: &[Resource], list: &mut Value, files: &mut Files) {
+/// Sets the key `resources`, which is `list`, to a record's copies of the files that the world
+/// used. The record then loads without Gazebo's resource path.
+fn set_resources(resources: &[Resource], list: &mut Value, files: &mut Files) {
     let place = list.place;
     let text = |text: Option<String>| Value { place, data: text.map_or(Data::Unset, Data::Text) };
     let entry = |Resource { uri, from, file }: &Resource| {

@@ -8,7 +8,7 @@ use crate::reading::{Input, ReadError};
 
 /// The type of a binary number.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Scalar {
+pub(super) enum NumberType {
     /// Of this many bytes, from 1 to 8.
     Signed(usize),
     /// Of this many bytes, from 1 to 8.
@@ -23,7 +23,7 @@ pub(super) enum ByteOrder {
     Big,
 }
 
-impl Scalar {
+impl NumberType {
     pub fn size(self) -> usize {
         match self {
             Self::Signed(size) | Self::Unsigned(size) => size,
@@ -49,15 +49,15 @@ impl Scalar {
 }
 
 /// `count` numbers under one name.
-pub(super) struct Field {
+pub(super) struct PointField {
     pub name: String,
-    pub scalar: Scalar,
+    pub scalar: NumberType,
     pub count: u32,
 }
 
 #[derive(Clone, Copy)]
 struct Axis {
-    scalar: Scalar,
+    scalar: NumberType,
     /// Bytes before it in a binary point.
     offset: usize,
     /// Words before it in a line.
@@ -65,22 +65,22 @@ struct Axis {
 }
 
 /// The layout of one point.
-pub(super) struct Layout {
+pub(super) struct PointLayout {
     axes: [Axis; 3],
     size: u64,
     words: u64,
 }
 
-fn size_of_fields(fields: &[Field]) -> u64 {
+fn size_of_fields(fields: &[PointField]) -> u64 {
     fields.iter().map(|field| field.scalar.size() as u64 * u64::from(field.count)).sum()
 }
 
-fn words_of_fields(fields: &[Field]) -> u64 {
+fn words_of_fields(fields: &[PointField]) -> u64 {
     fields.iter().map(|field| u64::from(field.count)).sum()
 }
 
-impl Layout {
-    pub fn new(fields: &[Field]) -> Result<Self, ReadError> {
+impl PointLayout {
+    pub fn new(fields: &[PointField]) -> Result<Self, ReadError> {
         let find = |axis| {
             let Some(at) = fields.iter().position(|field| field.name == axis && field.count == 1)
             else {

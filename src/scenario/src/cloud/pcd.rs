@@ -4,12 +4,12 @@ use std::io::{BufRead, Seek};
 
 use sidestep_control::Vector;
 
-use super::layout::{ByteOrder, Field, Layout, Scalar};
+use super::layout::{ByteOrder, NumberType, PointField, PointLayout};
 use super::lzf;
 use crate::reading::{Input, ReadError, bytes_within_limit, points_within_limit};
 
 #[derive(Default)]
-struct Header {
+struct PcdHeader {
     names: Vec<String>,
     sizes: Option<Vec<u64>>,
     types: Option<Vec<String>>,
@@ -21,9 +21,9 @@ struct Header {
 }
 
 pub fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Vec<Vector>, ReadError> {
-    let header = Header::read(input)?;
+    let header = PcdHeader::read(input)?;
     let count = points_within_limit(header.count()?)?;
-    let layout = Layout::new(&header.fields(input)?)?;
+    let layout = PointLayout::new(&header.fields(input)?)?;
     let points = match header.data.as_str() {
         "ascii" => {
             input.require_lines(count, ReadError::Surplus(count, "points"))?;
@@ -42,12 +42,12 @@ pub fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Vec<Vector>, ReadE
 
 fn read_compressed(
     input: &mut Input<impl BufRead + Seek>,
-    layout: &Layout,
+    layout: &PointLayout,
     count: u64,
 ) -> Result<Vec<Vector>, ReadError> {
     let sizes = input.take(8)?;
     let [packed, stated] =
-        [0, 4].map(|at| Scalar::Unsigned(4).read(&sizes[at..], ByteOrder::Little) as u64);
+        [0, 4].map(|at| NumberType::Unsigned(4).read(&sizes[at..], ByteOrder::Little) as u64);
     let needed = layout.bytes(count);
     if stated != needed {
         return Err(ReadError::PackedSize { stated, needed });
@@ -57,7 +57,7 @@ fn read_compressed(
     Ok(layout.read_columns(&columns, count as usize))
 }
 
-impl Header {
+impl PcdHeader {
     fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Self, ReadError> {
         let mut header = Self::default();
         loop {
@@ -77,7 +77,7 @@ impl Header {
                 "data" if !header.names.is_empty() => {
                     return Ok(Self { data: values.join(" "), ..header });
                 }
-                // A title.
+                // An unknown line above FIELDS is a title.
                 _ if header.names.is_empty() => {}
                 _ => return Err(input.refuse(format!("`{key:.40}` is not a PCD header entry"))),
             }
@@ -97,7 +97,7 @@ impl Header {
     }
 
     /// The oldest files state no sizes, types or counts: each field is one float.
-    fn fields(&self, input: &Input<impl BufRead + Seek>) -> Result<Vec<Field>, ReadError> {
+    fn fields(&self, input: &Input<impl BufRead + Seek>) -> Result<Vec<PointField>, ReadError> {
         let length = self.names.len();
         let sizes = self.sizes.clone().unwrap_or_else(|| vec![4; length]);
         let types = self.types.clone().unwrap_or_else(|| vec!["f".into(); length]);
@@ -108,14 +108,14 @@ impl Header {
         let field = |(index, name): (usize, &String)| {
             let refuse = |what| input.refuse(format!("field `{name:.40}` above has {what}"));
             let scalar = match (types[index].as_str(), sizes[index] as usize) {
-                ("f", 4) => Scalar::Float,
-                ("f", 8) => Scalar::Double,
-                ("i", size @ (1 | 2 | 4 | 8)) => Scalar::Signed(size),
-                ("u", size @ (1 | 2 | 4 | 8)) => Scalar::Unsigned(size),
+                ("f", 4) => NumberType::Float,
+                ("f", 8) => NumberType::Double,
+                ("i", size @ (1 | 2 | 4 | 8)) => NumberType::Signed(size),
+                ("u", size @ (1 | 2 | 4 | 8)) => NumberType::Unsigned(size),
                 _ => return Err(refuse("an unknown TYPE or SIZE")),
             };
             let count = u32::try_from(counts[index]).map_err(|_| refuse("too large a COUNT"))?;
-            Ok(Field { name: name.clone(), scalar, count })
+            Ok(PointField { name: name.clone(), scalar, count })
         };
         self.names.iter().enumerate().map(field).collect()
     }

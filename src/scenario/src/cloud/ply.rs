@@ -2,12 +2,12 @@
 
 use std::io::{BufRead, Seek};
 
-use super::layout::{ByteOrder, Layout};
-use super::ply_header::{Element, Header};
+use super::layout::{ByteOrder, PointLayout};
+use super::ply_header::{PlyElement, PlyHeader};
 use crate::mesh::Faces;
 use crate::reading::{Geometry, Input, ReadError, points_within_limit, triangles_within_limit};
 
-/// Which of an element's properties name vertices, by their places.
+/// What an element describes, with the indices of its properties that refer to vertices.
 #[derive(Clone, Copy)]
 enum Role {
     Face(usize),
@@ -17,23 +17,24 @@ enum Role {
 }
 
 pub fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Geometry, ReadError> {
-    let Header { order, elements } = Header::read(input)?;
+    let PlyHeader { order, elements } = PlyHeader::read(input)?;
     let vertices = elements.iter().find(|element| element.is_vertex());
     let count = points_within_limit(vertices.ok_or(ReadError::Missing("`element vertex`"))?.count)?;
     let roles = elements.iter().map(Role::of).collect::<Result<Vec<_>, _>>()?;
-    let total = |size: fn(&Element) -> u64| elements.iter().map(size).fold(0, u64::saturating_add);
+    let total =
+        |size: fn(&PlyElement) -> u64| elements.iter().map(size).fold(0, u64::saturating_add);
     let stated = total(|element| if element.name == "face" { element.count } else { 0 });
     let unit = if stated > 0 { "points and faces" } else { "points" };
     let surplus = || ReadError::Surplus(count.saturating_add(stated), unit);
     match order {
-        Some(_) => input.require(total(Element::least_bytes))?,
+        Some(_) => input.require(total(PlyElement::least_bytes))?,
         None => input.require_lines(total(|element| element.count), surplus())?,
     }
     let (mut points, mut faces) = (Vec::new(), Faces::among(count));
     for (element, role) in elements.into_iter().zip(roles) {
         if element.is_vertex() {
             let fields: Vec<_> = element.properties.into_iter().map(|each| each.field).collect();
-            let layout = Layout::new(&fields)?;
+            let layout = PointLayout::new(&fields)?;
             points = match order {
                 Some(order) => layout.read_binary(input, count, order)?,
                 None => layout.read_text(input, count)?,
@@ -49,7 +50,7 @@ pub fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Geometry, ReadErro
 }
 
 impl Role {
-    fn of(element: &Element) -> Result<Self, ReadError> {
+    fn of(element: &PlyElement) -> Result<Self, ReadError> {
         let properties = || element.properties.iter();
         let named = |name| properties().position(|property| property.field.name == name);
         let is_list = |&at: &usize| element.properties[at].length.is_some();
@@ -84,7 +85,7 @@ impl Role {
 
 fn read_element(
     input: &mut Input<impl BufRead + Seek>,
-    element: &Element,
+    element: &PlyElement,
     role: Role,
     order: Option<ByteOrder>,
     faces: &mut Faces,
@@ -122,7 +123,7 @@ fn read_element(
 
 fn binary_row(
     input: &mut Input<impl BufRead + Seek>,
-    element: &Element,
+    element: &PlyElement,
     role: Role,
     order: ByteOrder,
     indices: &mut Vec<f64>,
@@ -149,7 +150,7 @@ fn binary_row(
 
 fn text_row(
     input: &mut Input<impl BufRead + Seek>,
-    element: &Element,
+    element: &PlyElement,
     role: Role,
     indices: &mut Vec<f64>,
 ) -> Result<(), ReadError> {

@@ -2,31 +2,31 @@
 
 use std::io::{BufRead, Seek};
 
-use super::layout::{ByteOrder, Field, Scalar};
+use super::layout::{ByteOrder, NumberType, PointField};
 use crate::reading::{Input, ReadError};
 
 /// The most elements and properties in a header.
 const ENTRIES_MAX: usize = 1000;
 
 pub(super) struct Property {
-    pub field: Field,
+    pub field: PointField,
     /// For a list, the type of its length.
-    pub length: Option<Scalar>,
+    pub length: Option<NumberType>,
 }
 
-pub(super) struct Element {
+pub(super) struct PlyElement {
     pub name: String,
     pub count: u64,
     pub properties: Vec<Property>,
 }
 
-pub(super) struct Header {
+pub(super) struct PlyHeader {
     /// `None` for text.
     pub order: Option<ByteOrder>,
-    pub elements: Vec<Element>,
+    pub elements: Vec<PlyElement>,
 }
 
-impl Element {
+impl PlyElement {
     pub fn is_vertex(&self) -> bool {
         self.name == "vertex"
     }
@@ -38,10 +38,10 @@ impl Element {
     }
 }
 
-impl Header {
+impl PlyHeader {
     pub fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Self, ReadError> {
         while input.header_line("first line `ply`")? != ["ply"] {}
-        let (mut format, mut elements) = (None, Vec::<Element>::new());
+        let (mut format, mut elements) = (None, Vec::<PlyElement>::new());
         let mut entries = 0;
         while entries < ENTRIES_MAX {
             let words = input.header_line("`end_header`")?;
@@ -55,10 +55,10 @@ impl Header {
                 (["format", "binary_big_endian", _], _) => format = Some(Some(ByteOrder::Big)),
                 (["element", name, count], _) => {
                     let (name, count) = (name.to_string(), input.count(count)?);
-                    if name == "vertex" && elements.iter().any(Element::is_vertex) {
+                    if name == "vertex" && elements.iter().any(PlyElement::is_vertex) {
                         return Err(input.refuse("there is an `element vertex` already"));
                     }
-                    elements.push(Element { name, count, properties: Vec::new() });
+                    elements.push(PlyElement { name, count, properties: Vec::new() });
                 }
                 (["property", "list", ..], Some(element)) if element.is_vertex() => {
                     return Err(input.refuse("a vertex with a list is not read: save it without"));
@@ -86,22 +86,26 @@ impl Header {
     }
 }
 
-fn field(input: &Input<impl BufRead + Seek>, kind: &str, name: &str) -> Result<Field, ReadError> {
-    Ok(Field { name: name.to_owned(), scalar: scalar(input, kind)?, count: 1 })
+fn field(
+    input: &Input<impl BufRead + Seek>,
+    kind: &str,
+    name: &str,
+) -> Result<PointField, ReadError> {
+    Ok(PointField { name: name.to_owned(), scalar: scalar(input, kind)?, count: 1 })
 }
 
-fn scalar(input: &Input<impl BufRead + Seek>, kind: &str) -> Result<Scalar, ReadError> {
+fn scalar(input: &Input<impl BufRead + Seek>, kind: &str) -> Result<NumberType, ReadError> {
     Ok(match kind {
-        "char" | "int8" => Scalar::Signed(1),
-        "uchar" | "uint8" => Scalar::Unsigned(1),
-        "short" | "int16" => Scalar::Signed(2),
-        "ushort" | "uint16" => Scalar::Unsigned(2),
-        "int" | "int32" => Scalar::Signed(4),
-        "uint" | "uint32" => Scalar::Unsigned(4),
-        "int64" => Scalar::Signed(8),
-        "uint64" => Scalar::Unsigned(8),
-        "float" | "float32" => Scalar::Float,
-        "double" | "float64" => Scalar::Double,
+        "char" | "int8" => NumberType::Signed(1),
+        "uchar" | "uint8" => NumberType::Unsigned(1),
+        "short" | "int16" => NumberType::Signed(2),
+        "ushort" | "uint16" => NumberType::Unsigned(2),
+        "int" | "int32" => NumberType::Signed(4),
+        "uint" | "uint32" => NumberType::Unsigned(4),
+        "int64" => NumberType::Signed(8),
+        "uint64" => NumberType::Unsigned(8),
+        "float" | "float32" => NumberType::Float,
+        "double" | "float64" => NumberType::Double,
         _ => return Err(input.refuse(format!("`{kind:.40}` is not a PLY type"))),
     })
 }

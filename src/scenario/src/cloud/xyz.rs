@@ -1,4 +1,4 @@
-//! Tables with a point in each row: XYZ, CSV and their kin.
+//! Tables with a point in each row: XYZ, CSV and the like.
 
 use std::cell::OnceCell;
 use std::io::{BufRead, Seek};
@@ -11,8 +11,8 @@ use crate::table::{Table, TableError, is_annotation};
 /// The bytes in the shortest row, `0 0 0` and its end.
 const ROW_MIN: u64 = 6;
 
-/// A line that can be read in two ways is not refused, since scenarios of version 1 may name such a
-/// file. The first of them is the geometry's doubt.
+/// Reads a table of points. An ambiguous line is not refused, since scenarios of version 1 may name
+/// such a file. The first such line is returned with the points, for a warning.
 pub fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Geometry, ReadError> {
     if input.left() > POINTS_MAX * ROW_MIN {
         // One of the lines may be a header.
@@ -25,12 +25,12 @@ pub fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Geometry, ReadErro
     let named = named_columns(&names);
     let names_axes = named.is_some();
     let (mut points, mut known) = (Vec::new(), None);
-    let doubt = OnceCell::new();
+    let ambiguity = OnceCell::new();
     let note = |error: TableError| {
-        doubt.get_or_init(|| error.to_string());
+        ambiguity.get_or_init(|| error.to_string());
         Ok(())
     };
-    table.for_each_row_doubting(note, |row| {
+    table.for_each_row_with(note, |row| {
         let ([x, y, z], width) = match known {
             Some(known) => known,
             None => {
@@ -48,7 +48,7 @@ pub fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Geometry, ReadErro
         // Two rows on one line, or a delimiter in a label, which moves the numbers after it.
         if row.has_number_after(width) {
             let (line, count) = (row.line, row.len());
-            doubt.get_or_init(|| {
+            ambiguity.get_or_init(|| {
                 format!("line {line} has {count} values for {width} columns, and gives one point")
             });
         }
@@ -62,7 +62,7 @@ pub fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Geometry, ReadErro
     if points.is_empty() && table.has_text_above() && !has_header {
         return Err(ReadError::Prose);
     }
-    Ok(Geometry::doubted(points, doubt.into_inner()))
+    Ok(Geometry::ambiguous_points(points, ambiguity.into_inner()))
 }
 
 /// Which of `width` columns hold x, y and z: those so named, or else the first three.
@@ -71,7 +71,7 @@ fn columns(names: &[&str], width: usize) -> Result<[usize; 3], ReadError> {
         return Ok(named);
     }
     match ["x", "y", "z"].map(|axis| find(names, axis)) {
-        // Not a name for each column, so a title.
+        // The line does not have a name for each column, so it is a title.
         _ if names.len() != width => Ok([0, 1, 2]),
         [Err(_), Err(_), Err(_)] if width == 3 => Ok([0, 1, 2]),
         [Err(error), ..] | [_, Err(error), _] | [.., Err(error)] => Err(error),

@@ -2,14 +2,22 @@
 
 use crate::reading::{BOXES_MAX, ReadError};
 
-/// The cells from `min` up to, but without, `max`.
+/// What a map says of one cell.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Occupancy {
+    Free,
+    Unknown,
+    Occupied,
+}
+
+/// A box of cells. It includes `min` and excludes `max`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Block {
+pub struct CellBlock {
     pub min: [i32; 3],
     pub max: [i32; 3],
 }
 
-impl Block {
+impl CellBlock {
     /// How many cells it has.
     pub fn volume(&self) -> u64 {
         (0..3).map(|axis| (self.max[axis] - self.min[axis]).max(0) as u64).product()
@@ -32,7 +40,7 @@ fn each(a: [i32; 3], b: [i32; 3], pick: fn(i32, i32) -> i32) -> [i32; 3] {
 }
 
 /// The same cells in fewer blocks: two that share a whole face become one.
-pub fn merged(mut blocks: Vec<Block>) -> Result<Vec<Block>, ReadError> {
+pub fn merged(mut blocks: Vec<CellBlock>) -> Result<Vec<CellBlock>, ReadError> {
     /// Later rounds gain little.
     const ROUNDS: usize = 3;
     for _ in 0..ROUNDS {
@@ -40,7 +48,7 @@ pub fn merged(mut blocks: Vec<Block>) -> Result<Vec<Block>, ReadError> {
         // Upwards first, since most of a room is upright.
         for axis in [2, 1, 0] {
             let (a, b) = ((axis + 1) % 3, (axis + 2) % 3);
-            let face = |block: &Block| [block.min[a], block.min[b], block.max[a], block.max[b]];
+            let face = |block: &CellBlock| [block.min[a], block.min[b], block.max[a], block.max[b]];
             blocks.sort_unstable_by_key(|block| (face(block), block.min[axis]));
             blocks.dedup_by(|next, kept| {
                 let touches = face(next) == face(kept) && next.min[axis] == kept.max[axis];

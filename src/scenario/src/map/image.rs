@@ -1,4 +1,4 @@
-//! A map's image: PGM, PNG or BMP. Its pixels are shown to be there before they are given memory.
+//! A map's image: PGM, PNG or BMP. Memory is allocated only for pixels that the file really holds.
 
 use std::io::{BufRead, Cursor, Seek, SeekFrom};
 
@@ -23,7 +23,7 @@ pub fn read(file: Opened<impl BufRead + Seek>) -> Result<DynamicImage, ReadError
         [0x89, b'P', b'N', b'G', ..] => png(bytes),
         [b'B', b'M', ..] => bmp(bytes, length),
         [b'P', b'4'..=b'6', ..] => binary_netpbm(bytes, length),
-        // Or else it is text, which may be in any encoding.
+        // A plain-text PGM may be in any encoding, so its first bytes do not tell.
         _ if kind == FileKind::PGM => text_netpbm(bytes),
         _ => Err(ReadError::NotAnImage),
     }
@@ -125,7 +125,7 @@ fn binary_netpbm(mut bytes: impl BufRead + Seek, length: u64) -> Result<DynamicI
         && input.look_ahead(|input| Ok(input.take(1)? == b"\n"))?;
     let start = start + u64::from(is_long);
     input.skip(u64::from(is_long) + needed)?;
-    // A black pixel is a zero, so only a line's end may follow.
+    // Trailing zeros could be black pixels, so only a line's end is accepted as padding.
     if input.left() > 2 || !input.take(input.left())?.trim_ascii().is_empty() {
         return Err(ReadError::Surplus(count, "pixels"));
     }
@@ -155,7 +155,7 @@ fn text_netpbm(mut bytes: impl BufRead) -> Result<DynamicImage, ReadError> {
     if found > needed {
         return Err(ReadError::Surplus(count, "pixels"));
     }
-    // The decoder would make such a pixel white, and so free.
+    // The decoder would make a pixel over the maximum white, which counts as free space.
     let most = decoder.header().maximal_sample();
     let is_wrong = |word: &&str| !word.parse().is_ok_and(|value: u32| value <= most);
     if let Some(word) = plain.split_whitespace().skip(4).find(is_wrong) {

@@ -7,4 +7,4 @@ pub mod octomap;
 #[cfg(test)]
 mod tests;
 
-pub use cells::{Block, merged};
+pub use cells::{CellBlock, merged};

@@ -2,7 +2,7 @@
 
 use image::{DynamicImage, GenericImageView, Rgba};
 
-use super::Block;
+use super::cells::{CellBlock, Occupancy};
 pub use super::image::read as read_image;
 use crate::error::{Place, Problem, nearest};
 use crate::reading::ReadError;
@@ -19,7 +19,7 @@ const KEYS: [&str; 7] =
 
 /// How a pixel's shade becomes an occupancy.
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Mode {
+enum ShadeMode {
     /// Between the thresholds it is unknown.
     Trinary,
     /// Between the thresholds it is partly occupied.
@@ -28,23 +28,16 @@ enum Mode {
     Raw,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Cell {
-    Free,
-    Unknown,
-    Occupied,
-}
-
 /// What the YAML file says.
 #[derive(Debug, PartialEq)]
-pub struct Description {
+pub struct MapYaml {
     /// As it is written.
     pub image: String,
     /// A pixel's edge, in m.
     pub resolution: f64,
     /// The x and y (m) of the image's lower left corner, and its yaw (rad) about that corner.
     pub origin: [f64; 3],
-    mode: Mode,
+    mode: ShadeMode,
     negate: bool,
     occupied: f64,
     free: f64,
@@ -52,21 +45,21 @@ pub struct Description {
 
 /// What an image says is to be avoided.
 #[derive(Debug)]
-pub struct Grid {
+pub struct ImageCells {
     /// One cell high. x counts from the image's left, and y from its bottom.
-    pub blocks: Vec<Block>,
+    pub blocks: Vec<CellBlock>,
     /// Whether the thresholds make cells free that the map saver wrote as unknown.
     pub frees_unknown_grey: bool,
 }
 
-impl Description {
+impl MapYaml {
     /// A problem's place is in `text`.
     pub fn parse(text: &str) -> Result<Self, Problem> {
         let Content::Map(entries) = yaml::parse(text, None)?.content else {
             return Err(Place::Whole.problem("it is not a mapping of keys to values"));
         };
         let find = |key: &str| entries.iter().find(|entry| entry.key == key).map(|it| &it.value);
-        // Other programs add keys of their own, but a slip must not turn into a default.
+        // Other programs add keys of their own, but a typo must not silently give a default.
         for Entry { key, place, .. } in &entries {
             if let Some(meant) = nearest(key, &KEYS).filter(|meant| find(meant).is_none()) {
                 return Err(place
@@ -90,7 +83,7 @@ impl Description {
             image: scalar(required("image")?, "image")?.to_owned(),
             resolution: number(required("resolution")?, "resolution", RESOLUTION)?,
             origin: origin(required("origin")?)?,
-            mode: find("mode").map_or(Ok(Mode::Trinary), mode)?,
+            mode: find("mode").map_or(Ok(ShadeMode::Trinary), mode)?,
             negate: find("negate").map_or(Ok(false), negate)?,
             occupied,
             free,
@@ -98,42 +91,45 @@ impl Description {
     }
 
     /// The occupied cells of `image` and, with `avoid_unknown`, the unknown ones.
-    pub fn grid(&self, image: &DynamicImage, avoid_unknown: bool) -> Result<Grid, ReadError> {
+    pub fn grid(&self, image: &DynamicImage, avoid_unknown: bool) -> Result<ImageCells, ReadError> {
         let (width, height) = (image.width() as i32, image.height() as i32);
-        let (mut blocks, mut has_grey, mut is_saved) = (Vec::<Block>::new(), false, true);
+        let (mut blocks, mut has_grey, mut is_saved) = (Vec::<CellBlock>::new(), false, true);
         for (y, x) in (0..height).flat_map(|y| (0..width).map(move |x| (y, x))) {
             let pixel = image.get_pixel(x as u32, (height - 1 - y) as u32);
             has_grey |= pixel[0] == UNKNOWN_GREY;
             is_saved &= matches!(pixel[0], 0 | UNKNOWN_GREY | 254 | 255);
-            match (self.cell(pixel), blocks.last_mut()) {
-                (Cell::Free, _) => {}
-                (Cell::Unknown, _) if !avoid_unknown => {}
+            match (self.occupancy(pixel), blocks.last_mut()) {
+                (Occupancy::Free, _) => {}
+                (Occupancy::Unknown, _) if !avoid_unknown => {}
                 (_, Some(run)) if run.max == [x, y + 1, 1] => run.max[0] += 1,
-                _ => blocks.push(Block { min: [x, y, 0], max: [x + 1, y + 1, 1] }),
+                _ => blocks.push(CellBlock { min: [x, y, 0], max: [x + 1, y + 1, 1] }),
             }
             if blocks.len() as u64 > RUNS_MAX {
                 return Err(ReadError::TooMany { limit: RUNS_MAX, unit: "separate runs of cells" });
             }
         }
-        let grey = self.cell(Rgba([UNKNOWN_GREY, UNKNOWN_GREY, UNKNOWN_GREY, u8::MAX]));
-        Ok(Grid { blocks, frees_unknown_grey: has_grey && is_saved && grey == Cell::Free })
+        let grey = self.occupancy(Rgba([UNKNOWN_GREY, UNKNOWN_GREY, UNKNOWN_GREY, u8::MAX]));
+        Ok(ImageCells {
+            blocks,
+            frees_unknown_grey: has_grey && is_saved && grey == Occupancy::Free,
+        })
     }
 
-    fn cell(&self, Rgba([red, green, blue, alpha]): Rgba<u8>) -> Cell {
+    fn occupancy(&self, Rgba([red, green, blue, alpha]): Rgba<u8>) -> Occupancy {
         let shade = (f64::from(red) + f64::from(green) + f64::from(blue)) / 3.0;
         let occupancy = match self.mode {
-            Mode::Raw if shade.round() > 100.0 => return Cell::Unknown,
-            Mode::Raw => shade.round() / 100.0,
-            _ if alpha < u8::MAX => return Cell::Unknown,
+            ShadeMode::Raw if shade.round() > 100.0 => return Occupancy::Unknown,
+            ShadeMode::Raw => shade.round() / 100.0,
+            _ if alpha < u8::MAX => return Occupancy::Unknown,
             _ if self.negate => shade / 255.0,
             _ => (255.0 - shade) / 255.0,
         };
         if occupancy <= self.free {
-            Cell::Free
-        } else if occupancy < self.occupied && self.mode == Mode::Trinary {
-            Cell::Unknown
+            Occupancy::Free
+        } else if occupancy < self.occupied && self.mode == ShadeMode::Trinary {
+            Occupancy::Unknown
         } else {
-            Cell::Occupied
+            Occupancy::Occupied
         }
     }
 }
@@ -163,11 +159,11 @@ fn origin(node: &Node) -> Result<[f64; 3], Problem> {
     Ok([number(x, "origin", LENGTH)?, number(y, "origin", LENGTH)?, yaw])
 }
 
-fn mode(node: &Node) -> Result<Mode, Problem> {
+fn mode(node: &Node) -> Result<ShadeMode, Problem> {
     match scalar(node, "mode")?.to_lowercase().as_str() {
-        "trinary" => Ok(Mode::Trinary),
-        "scale" => Ok(Mode::Scale),
-        "raw" => Ok(Mode::Raw),
+        "trinary" => Ok(ShadeMode::Trinary),
+        "scale" => Ok(ShadeMode::Scale),
+        "raw" => Ok(ShadeMode::Raw),
         other => {
             let problem = node.place.problem(format!("`mode` cannot be `{other:.40}`"));
             Err(problem.suggest(other, &["trinary", "scale", "raw"]))

@@ -5,27 +5,20 @@
 
 use std::io::{BufRead, Seek};
 
-use super::Block;
+use super::cells::{CellBlock, Occupancy};
 use crate::reading::{Input, ReadError};
 
 /// The most nodes in a tree.
 pub const NODES_MAX: u64 = 20_000_000;
 /// The root's cube is 2^16 cells wide, and has the origin at its middle.
-const ROOT: Block = Block { min: [-(1 << 15); 3], max: [1 << 15; 3] };
-
-#[derive(Clone, Copy, PartialEq)]
-enum Leaf {
-    Unknown,
-    Free,
-    Occupied,
-}
+const ROOT: CellBlock = CellBlock { min: [-(1 << 15); 3], max: [1 << 15; 3] };
 
 /// What a tree says is to be avoided.
 #[derive(Debug)]
-pub struct Tree {
+pub struct OctreeCells {
     /// A cell's edge, in m.
     pub resolution: f64,
-    pub blocks: Vec<Block>,
+    pub blocks: Vec<CellBlock>,
     /// The share of the box round all known cells that is unknown. It is zero where no cell is
     /// marked free, as in a tree that was made from a model.
     pub unknown_share: f64,
@@ -35,30 +28,32 @@ pub struct Tree {
 pub fn read(
     input: &mut Input<impl BufRead + Seek>,
     avoid_unknown: bool,
-) -> Result<Tree, ReadError> {
+) -> Result<OctreeCells, ReadError> {
     let (size, resolution) = header(input)?;
     if size > NODES_MAX {
         return Err(ReadError::TooMany { limit: NODES_MAX, unit: "nodes" });
     }
-    let (mut bounds, mut known, mut has_free) = (None::<Block>, 0, false);
+    let (mut bounds, mut known, mut has_free) = (None::<CellBlock>, 0, false);
     input.look_ahead(|input| {
         walk_tree(input, size, &mut |leaf, block| {
-            if leaf != Leaf::Unknown {
+            if leaf != Occupancy::Unknown {
                 bounds = Some(bounds.map_or(block, |bounds| bounds.hull(block)));
                 known += block.volume();
-                has_free |= leaf == Leaf::Free;
+                has_free |= leaf == Occupancy::Free;
             }
         })
     })?;
     let mut blocks = Vec::new();
     walk_tree(input, size, &mut |leaf, block| match leaf {
-        Leaf::Occupied => blocks.push(block),
-        Leaf::Unknown if avoid_unknown => blocks.extend(bounds.and_then(|it| it.common(block))),
+        Occupancy::Occupied => blocks.push(block),
+        Occupancy::Unknown if avoid_unknown => {
+            blocks.extend(bounds.and_then(|it| it.common(block)))
+        }
         _ => {}
     })?;
     let whole = bounds.filter(|_| has_free).map(|bounds| bounds.volume());
     let unknown_share = whole.map_or(0.0, |whole| (whole - known) as f64 / whole as f64);
-    Ok(Tree { resolution, blocks, unknown_share })
+    Ok(OctreeCells { resolution, blocks, unknown_share })
 }
 
 /// The number of nodes, and the resolution.
@@ -86,7 +81,7 @@ fn header(input: &mut Input<impl BufRead + Seek>) -> Result<(u64, f64), ReadErro
 fn walk_tree(
     input: &mut Input<impl BufRead + Seek>,
     size: u64,
-    visit: &mut impl FnMut(Leaf, Block),
+    visit: &mut impl FnMut(Occupancy, CellBlock),
 ) -> Result<(), ReadError> {
     let mut nodes = size.min(1);
     if size > 0 {
@@ -100,10 +95,10 @@ fn walk_tree(
 
 fn walk(
     input: &mut Input<impl BufRead + Seek>,
-    parent: Block,
+    parent: CellBlock,
     size: u64,
     nodes: &mut u64,
-    visit: &mut impl FnMut(Leaf, Block),
+    visit: &mut impl FnMut(Occupancy, CellBlock),
 ) -> Result<(), ReadError> {
     if input.left() < 2 {
         return Err(ReadError::CutShort { needed: size, found: *nodes, unit: "nodes" });
@@ -119,13 +114,13 @@ fn walk(
     for child in 0..8 {
         let min = std::array::from_fn(|axis| parent.min[axis] + half * (child >> axis & 1));
         let (block, bits) =
-            (Block { min, max: min.map(|at| at + half) }, children >> (2 * child) & 3);
+            (CellBlock { min, max: min.map(|at| at + half) }, children >> (2 * child) & 3);
         *nodes += u64::from(bits != 0);
         match bits {
             _ if *nodes > size => return Err(ReadError::Surplus(size, "nodes")),
-            0 => visit(Leaf::Unknown, block),
-            1 => visit(Leaf::Free, block),
-            2 => visit(Leaf::Occupied, block),
+            0 => visit(Occupancy::Unknown, block),
+            1 => visit(Occupancy::Free, block),
+            2 => visit(Occupancy::Occupied, block),
             _ => walk(input, block, size, nodes, visit)?,
         }
     }

@@ -4,7 +4,7 @@ use std::io::Cursor;
 use ::image::{DynamicImage, GrayImage, ImageFormat, RgbaImage};
 use proptest::prelude::*;
 
-use super::nav2::{Description, read_image};
+use super::nav2::{MapYaml, read_image};
 use super::*;
 use crate::reading::testing::{as_saved, in_little_memory, noise, opened, refusal, seeded};
 use crate::reading::{Input, ReadError};
@@ -14,9 +14,9 @@ type Cells = BTreeSet<[i32; 3]>;
 const YAML: &str = "image: a.pgm\nresolution: 0.5\norigin: [1, 2, 0.25]\n";
 
 /// The cells of blocks that must not overlap.
-fn cells(blocks: &[Block]) -> Cells {
+fn cells(blocks: &[CellBlock]) -> Cells {
     let mut cells = Cells::new();
-    for Block { min, max } in blocks {
+    for CellBlock { min, max } in blocks {
         for (x, y) in (min[0]..max[0]).flat_map(|x| (min[1]..max[1]).map(move |y| (x, y))) {
             (min[2]..max[2]).for_each(|z| assert!(cells.insert([x, y, z])));
         }
@@ -100,14 +100,14 @@ fn tree_file((free, occupied): &(Cells, Cells)) -> Vec<u8> {
     [tree_header(below + 1), bytes].concat()
 }
 
-fn tree(bytes: &[u8], avoid_unknown: bool) -> Result<octomap::Tree, ReadError> {
+fn tree(bytes: &[u8], avoid_unknown: bool) -> Result<octomap::OctreeCells, ReadError> {
     octomap::read(&mut Input::new(Cursor::new(bytes), bytes.len() as u64)?, avoid_unknown)
 }
 
 fn some_cells() -> impl Strategy<Value = Cells> {
     let block = (prop::array::uniform3(-5..3), prop::array::uniform3(1..5));
-    let block =
-        block.prop_map(|(min, size)| Block { min, max: [0, 1, 2].map(|it| min[it] + size[it]) });
+    let block = block
+        .prop_map(|(min, size)| CellBlock { min, max: [0, 1, 2].map(|it| min[it] + size[it]) });
     let blocks = prop::collection::vec(block, 1..4);
     blocks.prop_map(|blocks| blocks.iter().flat_map(|block| cells(&[*block])).collect())
 }
@@ -117,8 +117,8 @@ fn rooms() -> impl Strategy<Value = (Cells, Cells)> {
     (some_cells(), some_cells()).prop_map(|(free, occupied)| (&free - &occupied, occupied))
 }
 
-fn single(min: [i32; 3]) -> Block {
-    Block { min, max: min.map(|at| at + 1) }
+fn single(min: [i32; 3]) -> CellBlock {
+    CellBlock { min, max: min.map(|at| at + 1) }
 }
 
 proptest! {
@@ -135,7 +135,7 @@ proptest! {
     fn a_tree_gives_back_its_cells(room in rooms()) {
         let (bytes, (free, occupied)) = (tree_file(&room), &room);
         prop_assert_eq!(&cells(&tree(&bytes, false)?.blocks), occupied);
-        let hull = free.union(occupied).copied().map(single).reduce(Block::hull).unwrap();
+        let hull = free.union(occupied).copied().map(single).reduce(CellBlock::hull).unwrap();
         prop_assert_eq!(cells(&merged(tree(&bytes, true)?.blocks)?), &cells(&[hull]) - free);
     }
 
@@ -181,8 +181,8 @@ proptest! {
             let _ = in_little_memory(|| image(&bytes));
         }
         let text = String::from_utf8_lossy(&damaged(YAML.into())).into_owned();
-        if let Ok(description) = in_little_memory(|| Description::parse(&text)) {
-            prop_assert!(description.resolution > 0.0);
+        if let Ok(map_yaml) = in_little_memory(|| MapYaml::parse(&text)) {
+            prop_assert!(map_yaml.resolution > 0.0);
         }
     }
 }
@@ -244,10 +244,10 @@ fn an_image_whose_header_lies_is_refused() {
 
 /// A letter for each pixel: free, unknown or occupied.
 fn classes(keys: &str, pixels: &[[u8; 4]]) -> String {
-    let description = Description::parse(&format!("{YAML}{keys}")).unwrap();
+    let map_yaml = MapYaml::parse(&format!("{YAML}{keys}")).unwrap();
     let image = RgbaImage::from_raw(pixels.len() as u32, 1, pixels.concat()).unwrap().into();
     let [occupied, avoided] =
-        [false, true].map(|it| cells(&description.grid(&image, it).unwrap().blocks));
+        [false, true].map(|it| cells(&map_yaml.grid(&image, it).unwrap().blocks));
     let class = |x| match (occupied.contains(&[x, 0, 0]), avoided.contains(&[x, 0, 0])) {
         (true, _) => 'o',
         (_, true) => 'u',
@@ -285,8 +285,8 @@ fn a_mistake_in_a_maps_yaml_is_refused() {
         (format!("{YAML}occupied_thresh: 65"), "from 0 to 1"),
         (format!("{YAML}mode: binary"), "cannot be `binary`"),
     ] {
-        let problem = Description::parse(&text).unwrap_err();
+        let problem = MapYaml::parse(&text).unwrap_err();
         assert!(problem.cause.contains(cause), "{problem:?}");
     }
-    assert_eq!(Description::parse(&format!("{YAML}robot: a")), Description::parse(YAML));
+    assert_eq!(MapYaml::parse(&format!("{YAML}robot: a")), MapYaml::parse(YAML));
 }

@@ -15,7 +15,7 @@ enum Statement {
     Points,
     /// A curved surface, or another file.
     Unread,
-    /// It does not change where the surface is.
+    /// A statement that does not affect the surface, such as a material.
     Other,
 }
 
@@ -96,7 +96,8 @@ fn for_each_statement<R: BufRead + Seek>(
     input: &mut Input<R>,
     mut visit: impl FnMut(&Input<R>, Statement) -> Result<(), ReadError>,
 ) -> Result<(), ReadError> {
-    // A name may end with a backslash too, so the line after one is not passed over unread.
+    // A trailing backslash may continue a line, or be the end of a name. So after a skipped
+    // statement that has one, the next line is still read if it starts with a keyword.
     let mut may_continue = false;
     while input.advance()? {
         let word = input.words().next().unwrap_or_default();

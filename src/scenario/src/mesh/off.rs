@@ -12,7 +12,7 @@ fn split_keyword(word: &str) -> Option<(&str, &str)> {
     (is_known && count.bytes().all(|byte| byte.is_ascii_digit())).then_some((letters, count))
 }
 
-/// Whether `word`, in lower case, is `off` or one of its kin, such as `coff`.
+/// Whether `word`, in lower case, is `off` or a variant of it, such as `coff`.
 pub fn is_keyword(word: &str) -> bool {
     split_keyword(word).is_some()
 }
@@ -25,7 +25,7 @@ pub fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Geometry, ReadErro
     for _ in 0..vertex_count {
         input.advance()?;
         vertices.push(input.point(input.words())?);
-        // Or else a face has been taken for a vertex.
+        // A line of another length is probably a face, and the count of vertices is too high.
         let found = input.words().count();
         let first = *width.get_or_insert(found);
         if found != first {

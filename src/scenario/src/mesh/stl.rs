@@ -25,7 +25,8 @@ pub fn read_binary(input: &mut Input<impl BufRead + Seek>) -> Result<Geometry, R
     let count = stated_count(input.take(HEADER as u64)?).unwrap_or_default();
     input.require(count * RECORD)?;
     triangles_within_limit(count)?;
-    // Exporters leave padding or a last line there, but a triangle would go unseen.
+    // Exporters leave padding or text after the last triangle, which is accepted. A further
+    // triangle is refused, since it would not be avoided.
     input.look_ahead(|input| {
         input.skip(count * RECORD)?;
         while input.left() >= RECORD {
@@ -91,7 +92,7 @@ fn for_each_facet<R: BufRead + Seek>(
     let (mut corners, mut in_facet, mut has_ended) = (Vec::new(), false, false);
     while input.advance()? {
         let mut words = input.words().peekable();
-        // Names, normals and colours last to the next keyword that is expected.
+        // A name, a normal or a colour is skipped as free text, up to the next expected keyword.
         let mut is_free_text = false;
         while let Some(word) = words.next() {
             let is = |keyword: &str| word.eq_ignore_ascii_case(keyword.as_bytes());

@@ -16,7 +16,7 @@ pub struct Mesh {
 /// What a cloud's or a mesh's file holds, in its own units.
 #[derive(Debug, PartialEq)]
 pub enum Geometry {
-    /// The finite points of a file that has no faces, and any doubt that they are what was meant.
+    /// The finite points of a file that has no faces, and a warning if a line of it is ambiguous.
     Points(Vec<Vector>, Option<String>),
     Mesh(Mesh),
 }
@@ -24,13 +24,13 @@ pub enum Geometry {
 impl Geometry {
     /// Leaves out points that are NaN or infinite, as sensors mark a missing return.
     pub fn points(points: Vec<Vector>) -> Self {
-        Self::doubted(points, None)
+        Self::ambiguous_points(points, None)
     }
 
-    /// The same, with a `doubt` to warn of.
-    pub fn doubted(mut points: Vec<Vector>, doubt: Option<String>) -> Self {
+    /// As [`Self::points`], with an `ambiguity` to warn of.
+    pub fn ambiguous_points(mut points: Vec<Vector>, ambiguity: Option<String>) -> Self {
         points.retain(is_finite);
-        Self::Points(points, doubt)
+        Self::Points(points, ambiguity)
     }
 }
 

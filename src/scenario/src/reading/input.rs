@@ -34,7 +34,7 @@ impl<R: BufRead + Seek> Input<R> {
         Ok(Self { ends_with_return, ..Self::binary(bytes, left) })
     }
 
-    /// The same for a file that does not begin with text.
+    /// As [`Self::new`], for a file that does not begin with text.
     pub fn binary(bytes: R, length: u64) -> Self {
         Self { bytes, left: length, line: 0, ends_with_return: false, buffer: Vec::new() }
     }
@@ -56,7 +56,7 @@ impl<R: BufRead + Seek> Input<R> {
             if !self.append_line()? {
                 return Ok(false);
             }
-            // Joining two files leaves a mark in the middle, and DOS ends a file with Ctrl-Z.
+            // Joining two files leaves a byte-order mark inside, and DOS ends a file with Ctrl-Z.
             if self.buffer.starts_with(BOM) {
                 self.buffer.drain(..BOM.len());
             }
@@ -72,7 +72,7 @@ impl<R: BufRead + Seek> Input<R> {
         self.buffer.trim_ascii_end().ends_with(b"\\") && !self.buffer.contains(&b'#')
     }
 
-    /// Adds to the current line those that its backslashes continue it on.
+    /// While the current line ends with a backslash, appends the next line to it.
     pub fn join_continued(&mut self) -> Result<(), ReadError> {
         while self.is_continued() {
             self.buffer.truncate(self.buffer.trim_ascii_end().len() - 1);
@@ -156,7 +156,7 @@ impl<R: BufRead + Seek> Input<R> {
         Ok(point)
     }
 
-    /// Lets `read` go through what is left, which then is unread again.
+    /// Calls `read` on the rest of the file, and then returns to the current position.
     pub fn look_ahead<T>(
         &mut self,
         read: impl FnOnce(&mut Self) -> Result<T, ReadError>,
@@ -230,7 +230,7 @@ pub fn quoted(word: &[u8]) -> String {
     format!("`{:.40}`", String::from_utf8_lossy(word).replace(char::is_control, "?"))
 }
 
-/// Spaces part the values, so a comma can only be a decimal one, as some locales write it.
+/// Parses a number. The values are separated by spaces, so a comma can only be a decimal comma.
 fn number(word: &[u8]) -> Option<f64> {
     let word = str::from_utf8(word).ok()?;
     word.parse().ok().or_else(|| {

@@ -1,27 +1,27 @@
 //! What an obstacle's file held, for the limits and the warnings.
 
 use super::limits::{BOXES_MAX, POINTS_MAX, TRIANGLES_MAX};
-use crate::sdf::read::Notes;
+use crate::sdf::read::WorldNotes;
 
 /// What an obstacle's file held. A solid has no file, and all of its tally is zero.
 #[derive(Clone, Debug, Default)]
 pub struct Tally {
     /// A cloud's finite points, or a mesh's vertices.
     pub points: usize,
-    /// Each solid of a world counts as one.
+    /// A mesh's triangles. Each solid of a world counts as one.
     pub triangles: usize,
-    /// Those that a map's cells were merged into.
+    /// The boxes that a map's cells were merged into.
     pub boxes: usize,
     /// A mesh's vertices that no face uses.
     pub loose: usize,
     /// A line of a table that can be read in two ways.
-    pub doubt: Option<String>,
+    pub ambiguity: Option<String>,
     /// The share of a map that is unknown, and is free because the scenario does not say.
     pub assumed_free: f64,
     /// Whether unknown cells are to be avoided, but the map's thresholds make them free.
     pub frees_unknown_grey: bool,
     /// What to warn of in a world.
-    pub notes: Option<Box<Notes>>,
+    pub notes: Option<Box<WorldNotes>>,
 }
 
 impl Tally {

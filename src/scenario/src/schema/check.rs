@@ -139,12 +139,12 @@ impl Checker<'_> {
         place: Place,
     ) -> Result<Data, Problem> {
         let Tagged { tag, first_is_default, variants } = tagged;
-        let words: Vec<_> = variants.iter().map(|variant| variant.0).collect();
+        let words: Vec<_> = variants.iter().map(|(word, _)| *word).collect();
         let (word, keys) = match entries.iter().find(|entry| entry.key == *tag) {
             Some(entry) => &variants[choose(&entry.value, &words, &format!("{name}.{tag}"))?],
             None if *first_is_default => &variants[0],
             None => {
-                let any: Vec<_> = variants.iter().flat_map(|variant| variant.1.clone()).collect();
+                let any: Vec<_> = variants.iter().flat_map(|(_, keys)| keys.clone()).collect();
                 self.refuse_unknown(entries, &any, Some(tagged), name)?;
                 return Err(place
                     .problem(format!("`{name}.{tag}` is missing"))
@@ -192,7 +192,7 @@ impl Checker<'_> {
         })
     }
 
-    /// The top-level key that `key` stands under, which is empty if it is one itself.
+    /// The top-level key under which `key` belongs, or `""` if `key` is a top-level key itself.
     fn home_of(&self, key: &str) -> Option<&'static str> {
         let has_key = |kind: &Kind| kind.keys().iter().any(|other| other.name == key);
         if has_key(self.format) {
@@ -206,7 +206,7 @@ impl Checker<'_> {
     }
 }
 
-/// The index of the word that `node` holds.
+/// The index in `words` of the word that `node` holds.
 fn choose(node: &Node, words: &[&'static str], name: &str) -> Result<usize, Problem> {
     let Content::Scalar(text) = &node.content else {
         return Err(mismatch(node, &Kind::Text, name).suggest("", words));

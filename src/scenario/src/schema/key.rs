@@ -13,7 +13,8 @@ pub enum Kind {
     /// A list of at most this many.
     List(usize, Box<Kind>),
     Map(Vec<Key>),
-    /// A mapping whose keys depend on one of them. A bare word stands for a mapping of that key.
+    /// A mapping whose allowed keys depend on its tag, such as `type`. A bare word is short for a
+    /// mapping with only the tag: `yaw: along_path` means `yaw: {type: along_path}`.
     Tagged(Tagged),
 }
 
@@ -45,9 +46,9 @@ pub struct Key {
 #[derive(Clone)]
 pub enum Absent {
     Refused,
-    /// It has no value, or one that depends on other keys.
+    /// The key has no value, or its default depends on other keys and is filled in later.
     Unset,
-    /// It is as if this had been written.
+    /// The key takes this value, which is YAML.
     Default(String),
 }
 

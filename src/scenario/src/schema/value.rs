@@ -31,6 +31,7 @@ impl Value {
         self.place.problem(cause)
     }
 
+    /// The value, unless its key was left out and has no default.
     pub fn given(&self) -> Option<&Self> {
         (self.data != Data::Unset).then_some(self)
     }
@@ -50,7 +51,7 @@ impl Value {
         text
     }
 
-    /// An unset list has none.
+    /// The items of a list. A list that was left out has none.
     pub fn items(&self) -> &[Self] {
         if let Data::List(items) = &self.data { items } else { &[] }
     }
@@ -78,13 +79,17 @@ impl Index<&str> for Value {
 
     fn index(&self, key: &str) -> &Self {
         let Data::Map(entries) = &self.data else { unreachable!("{self:?} is no mapping") };
-        &entries.iter().find(|entry| entry.0 == key).expect("the format has this key").1
+        let (_, value) =
+            entries.iter().find(|(name, _)| *name == key).expect("the format has this key");
+        value
     }
 }
 
 impl IndexMut<&str> for Value {
     fn index_mut(&mut self, key: &str) -> &mut Self {
         let Data::Map(entries) = &mut self.data else { unreachable!("`{key}` has no mapping") };
-        &mut entries.iter_mut().find(|entry| entry.0 == key).expect("the format has this key").1
+        let (_, value) =
+            entries.iter_mut().find(|(name, _)| *name == key).expect("the format has this key");
+        value
     }
 }

@@ -12,7 +12,7 @@ fn lines(value: &Value) -> Vec<String> {
     match (inline(value), &value.data) {
         (Some(text), _) => all.push(text),
         (None, Data::Map(entries)) => {
-            for (key, value) in entries.iter().filter(|entry| entry.1.given().is_some()) {
+            for (key, value) in entries.iter().filter(|(_, value)| value.given().is_some()) {
                 if let Some(text) = inline(value) {
                     all.push(format!("{key}: {text}"));
                 } else {

@@ -38,7 +38,8 @@ pub fn ellipsoid(radii: &Vector) -> Vec<[Vector; 3]> {
     triangles
 }
 
-/// Turns an `outline` of radii and heights, from the bottom up, so that the faces touch its circles.
+/// Revolves an `outline` of `[radius, z]`, listed from the bottom up, about the z axis. The faces
+/// are tangent to the true surface, so they enclose it.
 fn revolved(outline: &[[f64; 2]], sides: usize) -> Vec<[Vector; 3]> {
     let step = TAU / sides as f64;
     let corner = |[radius, z]: [f64; 2], side: usize| {
@@ -48,11 +49,12 @@ fn revolved(outline: &[[f64; 2]], sides: usize) -> Vec<[Vector; 3]> {
     };
     let mut triangles = Vec::new();
     for (&low, &high) in outline.iter().zip(&outline[1..]) {
+        let ([low_radius, _], [high_radius, _]) = (low, high);
         for side in 0..sides {
-            if low[0] > 0.0 {
+            if low_radius > 0.0 {
                 triangles.push([corner(low, side), corner(low, side + 1), corner(high, side + 1)]);
             }
-            if high[0] > 0.0 {
+            if high_radius > 0.0 {
                 triangles.push([corner(low, side), corner(high, side + 1), corner(high, side)]);
             }
         }

@@ -1,4 +1,7 @@
 //! From text to records, and from a record to its cells.
+//!
+//! The `csv` crate does not fit here. It cannot split at runs of spaces, and after a stray quote it
+//! reads the following rows as one cell, which would drop obstacles without a word.
 
 /// The most cells in a row.
 pub const CELLS_MAX: usize = 1000;
@@ -44,7 +47,7 @@ fn quoted_length(text: &str) -> Option<usize> {
         }
         let closes =
             after.is_empty() || after.starts_with(DELIMITERS) || after.starts_with(['\r', '\n']);
-        // Two ditto marks, one below the other, must not swallow a row.
+        // A lone `"` can mean "as above". Two of them in successive rows are not a quoted cell.
         let is_ditto = || {
             (inside.starts_with(DELIMITERS) || inside.starts_with(['\r', '\n']))
                 && inside.contains('\n')
@@ -72,6 +75,7 @@ pub fn split<'a>(record: &'a str, delimiter: char, cells: &mut Vec<&'a str>) {
     while cells.pop_if(|cell| cell.is_empty()).is_some() {}
 }
 
+/// Guesses the delimiter of a table from one of its records.
 pub fn delimiter_of(record: &str) -> char {
     let mut parts: Vec<&str> = record.split('"').collect();
     // With an odd number of quotes, one is stray and hides nothing.
@@ -100,7 +104,7 @@ fn is_several(cell: &str) -> bool {
     cell.split_whitespace().filter_map(number).count() > 1
 }
 
-/// What stands between any delimiters and quotes.
+/// The words of `record`, split at every delimiter and quote, whichever the table uses.
 pub fn words(record: &str) -> impl Iterator<Item = &str> {
     let parts = record.split(|c: char| DELIMITERS.contains(&c) || c == '"' || c.is_whitespace());
     parts.filter(|word| !word.is_empty())

@@ -50,7 +50,7 @@ pub struct Table<'a> {
 }
 
 /// A row of a [`Table`], without the empty cells at its end.
-pub struct Row<'a> {
+pub struct TableRow<'a> {
     /// Counts from one.
     pub line: usize,
     cells: &'a [&'a str],
@@ -78,17 +78,17 @@ impl<'a> Table<'a> {
     /// Visits every row from the first row of numbers on, but for blank rows and comments.
     pub fn for_each_row<E: From<TableError>>(
         &self,
-        visit: impl FnMut(&Row<'_>) -> Result<(), E>,
+        visit: impl FnMut(&TableRow<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
-        self.for_each_row_doubting(Err, visit)
+        self.for_each_row_with(Err, visit)
     }
 
-    /// The same, but `doubt` decides whether a line that can be read in two ways is refused. If it
-    /// is not, what looks like a comment is one, and what looks like a sum is a row.
-    pub fn for_each_row_doubting<E: From<TableError>>(
+    /// As [`Self::for_each_row`], but `on_ambiguity` decides whether an ambiguous line is refused.
+    /// If it accepts the line, a possible comment is skipped, and a possible sum is read as a row.
+    pub fn for_each_row_with<E: From<TableError>>(
         &self,
-        mut doubt: impl FnMut(TableError) -> Result<(), TableError>,
-        mut visit: impl FnMut(&Row<'_>) -> Result<(), E>,
+        mut on_ambiguity: impl FnMut(TableError) -> Result<(), TableError>,
+        mut visit: impl FnMut(&TableRow<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
         let skipped = self.preamble.records.len();
         if skipped == PREAMBLE_MAX {
@@ -98,7 +98,7 @@ impl<'a> Table<'a> {
         for (index, (line, record)) in records(self.text).enumerate() {
             if is_comment(record) {
                 if self.may_be_row(record, &mut cells) {
-                    doubt(TableError::CommentOrRow { line })?;
+                    on_ambiguity(TableError::CommentOrRow { line })?;
                 }
                 continue;
             }
@@ -112,9 +112,9 @@ impl<'a> Table<'a> {
             let is_summary =
                 |cell: &&&str| SUMMARIES.iter().any(|it| cell.eq_ignore_ascii_case(it));
             if let Some(label) = cells.iter().find(is_summary) {
-                doubt(TableError::Summary { line, label: label.to_string() })?;
+                on_ambiguity(TableError::Summary { line, label: label.to_string() })?;
             }
-            visit(&Row { line, cells: &cells, mark: &mark })?;
+            visit(&TableRow { line, cells: &cells, mark: &mark })?;
         }
         Ok(())
     }
@@ -135,7 +135,7 @@ impl<'a> Table<'a> {
     }
 }
 
-impl Row<'_> {
+impl TableRow<'_> {
     pub fn len(&self) -> usize {
         self.cells.len()
     }

@@ -70,7 +70,7 @@ fn units<'a>(record: &'a str, delimiter: char, names: &[&str]) -> Option<Vec<&'a
     if is_comment(record) || cells.iter().filter(is_length).count() < 2 {
         return None;
     }
-    // Spaces cannot show that the labels before x have no unit.
+    // A row that is split at spaces has no empty cells, so they are added for the columns before x.
     if delimiter == ' ' && cells.len() < names.len() {
         let first_length = cells.iter().position(|cell| is_length(&cell))?;
         let first_axis = ["x", "y", "z"].iter().filter_map(|axis| place(names, axis)).min()?;
@@ -90,7 +90,8 @@ fn with_units(names: &[&str], units: &[&str]) -> Vec<String> {
     names.iter().enumerate().map(|named| name(named).to_lowercase()).collect()
 }
 
-/// Where spaces part a header's cells, a unit or a label is a cell of its own.
+/// Whether a header's cell is a unit such as `(m)` or a label such as `columns:`. In a header
+/// that is split at spaces, these are cells without a column.
 pub fn is_annotation(cell: &str) -> bool {
     cell.starts_with(['(', '[']) || cell.ends_with(':')
 }
@@ -112,7 +113,8 @@ fn place(names: &[&str], axis: &str) -> Option<usize> {
     })
 }
 
-/// A row with one bad cell still counts, so that it is refused and not skipped as a title.
+/// Whether `record` is a row of numbers. A row with one bad cell still counts, so that it is
+/// refused and not skipped as a title.
 pub fn is_numbers<'a>(record: &'a str, cells: &mut Vec<&'a str>) -> bool {
     let delimiter = delimiter_of(record);
     split(record, delimiter, cells);
@@ -138,8 +140,8 @@ fn has_value(record: &str) -> bool {
     })
 }
 
-/// Whether `record` has as many cells as `row`, and numbers where that has them. Where spaces part
-/// the cells, a title's words may happen to, so it takes more of them.
+/// Whether `record` has as many cells as `row`, and numbers where that has them. In a table that is
+/// split at spaces a title can match by chance, so over half of the numbers must match.
 fn is_like(record: &str, delimiter: char, row: &[&str]) -> bool {
     let mut cells = Vec::new();
     split(record, delimiter, &mut cells);

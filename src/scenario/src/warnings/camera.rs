@@ -11,17 +11,17 @@ use super::subject::Subject;
 use crate::Flight;
 use crate::error::Problem;
 
-/// The stretches that a curve is cut into, and those that a straight leg is.
-const STRETCHES: usize = 1000;
-const LEG_STRETCHES: usize = 20;
+/// How many segments a curve is cut into, and how many a straight leg.
+const SEGMENTS: usize = 1000;
+const LEG_SEGMENTS: usize = 20;
 /// The times at which a moving curve is looked at.
 const INSTANTS: usize = 10;
-/// Less than this may be flown unseen, in m: about the room that a start must have.
+/// Flying up to this far unseen gives no warning, in m. A start must have about as much room.
 const UNSEEN_MAX: f64 = 0.25;
 
 /// A short straight part of a flight, in m.
 #[derive(Clone, Copy)]
-struct Stretch {
+struct Segment {
     from: Vector,
     step: Vector,
     /// The yaw that a timed path has there, in rad.
@@ -35,11 +35,11 @@ pub(super) fn problems(subject: &Subject<'_>) -> Vec<Problem> {
         return Vec::new();
     };
     let [wide, high] = sensor.field_of_view.map(|angle| angle / 2.0);
-    let routes = routes(flight);
-    let problem = |value, how, is_unseen: &dyn Fn(&Stretch) -> bool| {
-        let lengths = routes.iter().map(|route| {
-            let unseen = route.iter().filter(|stretch| is_unseen(stretch));
-            (length(unseen), length(route.iter()))
+    let polylines = polylines(flight);
+    let problem = |value, how, is_unseen: &dyn Fn(&Segment) -> bool| {
+        let lengths = polylines.iter().map(|polyline| {
+            let unseen = polyline.iter().filter(|segment| is_unseen(segment));
+            (length(unseen), length(polyline.iter()))
         });
         let (unseen, all) = lengths.max_by(|a, b| a.0.total_cmp(&b.0))?;
         let cause = format!(
@@ -49,15 +49,15 @@ pub(super) fn problems(subject: &Subject<'_>) -> Vec<Problem> {
         (unseen > UNSEEN_MAX).then(|| subject.problem(value, cause))
     };
 
-    let is_steep = |Stretch { step, .. }: &Stretch| step.z.abs().atan2(step.xy().norm()) > high;
+    let is_steep = |Segment { step, .. }: &Segment| step.z.abs().atan2(step.xy().norm()) > high;
     // Out of view, though a turn of the nose would bring it in.
-    let is_aside = |stretch: &Stretch| {
-        let Some(nose) = nose(flight, stretch) else { return false };
+    let is_aside = |segment: &Segment| {
+        let Some(nose) = nose(flight, segment) else { return false };
         let (sin, cos) = nose.sin_cos();
-        let Stretch { step, .. } = stretch;
+        let Segment { step, .. } = segment;
         let (ahead, left) = (cos * step.x + sin * step.y, cos * step.y - sin * step.x);
         let is_in_view = left.abs() <= wide.tan() * ahead && step.z.abs() <= high.tan() * ahead;
-        !is_in_view && !is_steep(stretch)
+        !is_in_view && !is_steep(segment)
     };
     let yaw = values["yaw"].given().unwrap_or(&scenario.values["yaw"]);
     let how = format!("lead out of its view, {:.0}° to each side of the nose", wide.to_degrees());
@@ -68,19 +68,20 @@ pub(super) fn problems(subject: &Subject<'_>) -> Vec<Problem> {
     aside.into_iter().chain(steep).collect()
 }
 
-/// The nose's yaw on a `stretch`, in rad, or `None` where it points along it.
-fn nose(flight: &Flight, stretch: &Stretch) -> Option<f64> {
+/// The nose's yaw on a `segment`, in rad, or `None` where it points along it.
+fn nose(flight: &Flight, segment: &Segment) -> Option<f64> {
     match flight.settings.heading {
         // A simulated vehicle starts with its nose along x.
-        Heading::Initial => stretch.timed_yaw.or(Some(0.0)),
+        Heading::Initial => segment.timed_yaw.or(Some(0.0)),
         Heading::Fixed(angle) => Some(angle),
         Heading::AlongPath => None,
-        Heading::Towards(point) => Some((point.y - stretch.from.y).atan2(point.x - stretch.from.x)),
+        Heading::Towards(point) => Some((point.y - segment.from.y).atan2(point.x - segment.from.x)),
     }
 }
 
-/// The level part of the way to the path, and then the path: one for each time that is looked at.
-fn routes(flight: &Flight) -> Vec<Vec<Stretch>> {
+/// The flight as segments: the level part of the way to the path, and then the path. A moving path
+/// gives one polyline for each of [`INSTANTS`].
+fn polylines(flight: &Flight) -> Vec<Vec<Segment>> {
     let join = |entry: Vector| leg(flight.start.xy().push(entry.z), entry);
     match &flight.course.shape {
         CourseShape::Setpoints { points, .. } => {
@@ -92,36 +93,36 @@ fn routes(flight: &Flight) -> Vec<Vec<Stretch>> {
             let entry = if path.is_closed() { path.closest(&flight.start, 0.0) } else { from };
             let yaw =
                 move |share: f64| Some(path.timing()?.yaw(from + (to - from) * share)?.value());
-            let route = |instant: usize| {
+            let polyline = |instant: usize| {
                 let time = flight.horizon() * instant as f64 / INSTANTS as f64;
                 let point = move |share: f64| path.point(from + (to - from) * share, time);
                 let join = join(path.point(entry, 0.0));
-                let join = join.map(|stretch| Stretch { timed_yaw: yaw(0.0), ..stretch });
-                join.chain(cut(STRETCHES, point, yaw)).collect()
+                let join = join.map(|segment| Segment { timed_yaw: yaw(0.0), ..segment });
+                join.chain(cut(SEGMENTS, point, yaw)).collect()
             };
-            (0..if path.is_moving() { INSTANTS } else { 1 }).map(route).collect()
+            (0..if path.is_moving() { INSTANTS } else { 1 }).map(polyline).collect()
         }
     }
 }
 
-fn leg(from: Vector, to: Vector) -> impl Iterator<Item = Stretch> {
-    cut(LEG_STRETCHES, move |share| from.lerp(&to, share), |_| None)
+fn leg(from: Vector, to: Vector) -> impl Iterator<Item = Segment> {
+    cut(LEG_SEGMENTS, move |share| from.lerp(&to, share), |_| None)
 }
 
-/// The `count` stretches of the way that `point` runs along from 0 to 1, with its timed `yaw`.
+/// The `count` segments of the way that `point` runs along from 0 to 1, with its timed `yaw`.
 fn cut(
     count: usize,
     point: impl Fn(f64) -> Vector,
     yaw: impl Fn(f64) -> Option<f64>,
-) -> impl Iterator<Item = Stretch> {
-    let stretches = (0..count).map(move |index| {
+) -> impl Iterator<Item = Segment> {
+    let segments = (0..count).map(move |index| {
         let [from, to] = [index, index + 1].map(|end| point(end as f64 / count as f64));
-        Stretch { from, step: to - from, timed_yaw: yaw(index as f64 / count as f64) }
+        Segment { from, step: to - from, timed_yaw: yaw(index as f64 / count as f64) }
     });
     // A moving path may have no value at a later time.
-    stretches.filter(|stretch| stretch.step.sum().is_finite())
+    segments.filter(|segment| segment.step.sum().is_finite())
 }
 
-fn length<'a>(stretches: impl Iterator<Item = &'a Stretch>) -> f64 {
-    stretches.map(|stretch| stretch.step.norm()).sum()
+fn length<'a>(segments: impl Iterator<Item = &'a Segment>) -> f64 {
+    segments.map(|segment| segment.step.norm()).sum()
 }

@@ -13,7 +13,7 @@ use crate::error::Problem;
 const STEP: f64 = 0.05;
 const INSTANTS_MAX: f64 = 4000.0;
 
-/// Where the scenario wants each vehicle at each instant, if it says.
+/// Where each vehicle should be at each instant, as far as the scenario fixes that.
 pub(super) struct Timetable {
     /// In s.
     step: f64,

@@ -23,7 +23,7 @@ const MESH_WIDTH_MIN: f64 = 0.01;
 const FLOOR: f64 = 0.05;
 
 /// An obstacle that has a file.
-struct Subject<'a> {
+struct FileObstacle<'a> {
     scenario: &'a Scenario,
     body: &'a Body,
     values: &'a Value,
@@ -36,21 +36,21 @@ pub fn problems(scenario: &Scenario) -> Vec<Problem> {
     all.filter(|(_, (values, _))| {
         matches!(values["type"].text(), "cloud" | "mesh" | "map" | "world")
     })
-    .flat_map(|(body, (values, tally))| Subject { scenario, body, values, tally }.problems())
+    .flat_map(|(body, (values, tally))| FileObstacle { scenario, body, values, tally }.problems())
     .collect()
 }
 
-impl Subject<'_> {
+impl FileObstacle<'_> {
     fn problems(&self) -> Vec<Problem> {
         let of_shape = match (self.empty().or_else(|| self.units()), &self.body.shape) {
-            // Any other would only follow from this one.
+            // Other warnings about the shape would only be consequences of this one.
             (Some(problem), _) => [Some(problem), None],
             (None, Shape::Cloud(cloud)) if self.is_points() => {
                 [self.points_on_floor(cloud), self.sparse(cloud)]
             }
             (None, _) => [self.ground(), None],
         };
-        let of_file = [self.doubt(), self.loose(), self.unknown()];
+        let of_file = [self.ambiguity(), self.loose(), self.unknown()];
         let notes = self.tally.notes.iter();
         let of_world = notes.flat_map(|notes| world::problems(notes, &self.values["file"]));
         of_shape.into_iter().chain(of_file).flatten().chain(of_world).collect()
@@ -68,7 +68,7 @@ impl Subject<'_> {
         self.values["type"].text() == "cloud" && self.tally.triangles == 0
     }
 
-    /// `cause` follows the obstacle's kind.
+    /// A problem with the file. `cause` completes a sentence that begins as in "the mesh".
     fn problem(&self, cause: impl std::fmt::Display) -> Problem {
         let is_mesh = self.tally.triangles > 0 && !self.is_world();
         let kind = if is_mesh { "mesh" } else { self.values["type"].text() };
@@ -90,7 +90,7 @@ impl Subject<'_> {
     fn units(&self) -> Option<Problem> {
         let [min, max] = self.body.shape.bounds().filter(|_| !self.is_map() && !self.is_world())?;
         let (size, scale) = (max - min, &self.values["scale"]);
-        // A default has the place of its mapping.
+        // A `scale` that was left out has the same place in the file as the obstacle itself.
         let is_unscaled_mesh =
             !self.is_points() && scale.number() == 1.0 && scale.place == self.values.place;
         let is_large_mesh = size.max() > MESH_WIDTH_MAX || size.z > MESH_HEIGHT_MAX;
@@ -146,8 +146,11 @@ impl Subject<'_> {
         Some(self.problem(cause).fix(format!("`floor: {:.2}` drops it", top + FLOOR)))
     }
 
-    fn doubt(&self) -> Option<Problem> {
-        self.tally.doubt.as_ref().map(|doubt| self.problem(format!("may be misread: {doubt}")))
+    fn ambiguity(&self) -> Option<Problem> {
+        self.tally
+            .ambiguity
+            .as_ref()
+            .map(|ambiguity| self.problem(format!("may be misread: {ambiguity}")))
     }
 
     fn loose(&self) -> Option<Problem> {

@@ -13,7 +13,7 @@ pub fn goals(course: &Course) -> Vec<Vector> {
     }
 }
 
-/// A point, in m, as a scenario has it, to the centimetre.
+/// Formats a point (m) as a scenario writes it, rounded to the centimetre.
 pub fn show(point: &Vector) -> String {
     // Adding zero turns -0 into 0.
     let [x, y, z] = [point.x, point.y, point.z].map(|value| (value * 100.0).round() / 100.0 + 0.0);

@@ -1,4 +1,4 @@
-//! What the position source leaves unpromised.
+//! Where the position source is too poor for the safety distance to be guaranteed.
 
 use sidestep_pilot::PositionSource;
 

@@ -23,7 +23,7 @@ pub(super) fn problems(subject: &Subject<'_>) -> Vec<Problem> {
     problems.extend(outside_fence(subject, &points));
     problems.extend(out_of_range(subject, &points));
     problems.extend(on_floor(subject, &points));
-    problems.extend(buried(subject).or_else(|| blocked_goal(subject)));
+    problems.extend(mostly_obstructed(subject).or_else(|| blocked_goal(subject)));
     problems.extend(closed_waypoints(subject));
     problems
 }
@@ -90,8 +90,8 @@ fn on_floor(subject: &Subject<'_>, points: &[Vector]) -> Option<Problem> {
     Some(subject.problem(path, cause).fix(fix))
 }
 
-/// A curve may well run through an obstacle, but little is left of one that mostly does.
-fn buried(subject: &Subject<'_>) -> Option<Problem> {
+/// Warns of a path that is mostly inside obstacles. One that only passes through them is normal.
+fn mostly_obstructed(subject: &Subject<'_>) -> Option<Problem> {
     let share = subject.flight.closed_share(subject.fixed);
     let cause = format!(
         "{:.0} % of the path is inside an obstacle or within the safety distance of one, for good",
@@ -129,8 +129,8 @@ fn blocked_goal(subject: &Subject<'_>) -> Option<Problem> {
     Some(subject.problem(&subject.values["path"], cause).fix(fix))
 }
 
-/// The waypoints that the vehicle goes round. An open path's end is a goal, and a first point on a
-/// pad is where it starts.
+/// Warns of waypoints that obstacles keep the vehicle from. The end of an open path has its own
+/// warning, and a waypoint at the start may be on a pad, so both are left out.
 fn closed_waypoints(subject: &Subject<'_>) -> Option<Problem> {
     const NAMED_MAX: usize = 10;
     let Flight { spec: PathSpec::Waypoints { points, closed }, start, settings, .. } =

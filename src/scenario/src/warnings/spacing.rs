@@ -11,9 +11,10 @@ use sidestep_geometry::{Body, Cloud, Placed, Shape};
 const SAMPLES: usize = 500;
 /// A point with no neighbour within this distance, in m, is no part of a surface.
 const REACH: f64 = 3.0;
-/// A cloud is coarse if one in so many of its points is...
+/// A cloud is coarse if at least one in this many of its points has a hole beside it.
 const ONE_IN: usize = 4;
-/// ...or if so many are in a coarse grid. Stray points round a dense scan are in none.
+/// It is also coarse if this many points lie in a regular grid with holes. Stray points round a
+/// dense scan form no grid.
 const GRID_POINTS: usize = 6;
 /// Fewer points than this make no surface.
 const POINTS_MIN: usize = 4;
@@ -26,8 +27,8 @@ struct Hole {
     is_in_grid: bool,
 }
 
-/// The spacing (m) of the coarse part of `cloud`, which is `shape`, if it has one for the safety
-/// `distance` (m).
+/// The spacing (m) of the part of `cloud` that is too coarse for the safety `distance` (m), if any.
+/// `shape` is the shape that holds `cloud`.
 pub fn coarse(shape: &Shape, cloud: &Cloud, distance: f64) -> Option<f64> {
     let body = Body::fixed(shape.clone(), Vector::zeros());
     let holes = |points: &[Vector]| -> Vec<Hole> {
@@ -66,7 +67,7 @@ fn hole(cloud: &Placed<'_>, point: &Vector, distance: f64) -> Option<Hole> {
         nearest.is_some_and(|ball| (ball.center - other_side).norm() < 0.15 * step.norm())
     };
     let is_in_grid = across.is_some_and(|across| is_mirrored(&across) && is_mirrored(&along));
-    // Two dense lines are two poles. Only a row of them is a scan of a wall.
+    // Two dense lines of points may be two poles. Only a regular row of lines is a scanned wall.
     (a > distance || is_in_grid).then_some(Hole { spacing: a.max(b), is_in_grid })
 }
 
@@ -100,7 +101,7 @@ fn off_line(step: &Vector, along: &Vector) -> f64 {
     step.cross(along).norm() / along.norm()
 }
 
-/// Towards the 26 cubes round a cube.
+/// The unit vectors from a grid's cell towards its 26 neighbours.
 fn directions() -> impl Iterator<Item = Vector> {
     let offset = |at: i32| Vector::from([at % 3, at / 3 % 3, at / 9].map(|it| f64::from(it - 1)));
     (0..27).filter_map(move |at| offset(at).try_normalize(0.0))

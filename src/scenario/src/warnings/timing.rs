@@ -7,6 +7,7 @@ use sidestep_pilot::{Excess, Heading, Plan};
 use super::subject::Subject;
 use crate::Flight;
 use crate::error::Problem;
+use crate::trajectory::Pause;
 
 /// A shorter stop is no pause, in s.
 const LEAST_PAUSE: f64 = 0.3;
@@ -51,9 +52,10 @@ fn dropped_times(subject: &Subject<'_>) -> Option<Problem> {
 }
 
 fn dropped_timing(subject: &Subject<'_>) -> Option<Problem> {
-    let (yaw, (start, pause)) = (subject.flight.extras.yaw, subject.flight.extras.pause);
+    let Pause { start, duration } = subject.flight.extras.pause;
+    let yaw = subject.flight.extras.yaw;
     let pause =
-        (pause >= LEAST_PAUSE).then(|| format!("pause of {pause:.1} s at t = {start:.1} s"));
+        (duration >= LEAST_PAUSE).then(|| format!("pause of {duration:.1} s at t = {start:.1} s"));
     let yaw = (yaw >= LEAST_YAW).then(|| format!("yaw of up to {yaw:.2} rad"));
     let cause = match (pause, yaw) {
         (Some(pause), Some(yaw)) => format!("the file's {pause} and its {yaw} are dropped"),

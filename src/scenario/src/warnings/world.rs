@@ -2,16 +2,16 @@
 
 use crate::error::Problem;
 use crate::schema::Value;
-use crate::sdf::read::{Notes, shown};
+use crate::sdf::read::{WorldNotes, shown};
 
 /// The most names in one warning.
 const NAMES_MAX: usize = 5;
 
 /// `file` is the obstacle's key.
-pub fn problems(notes: &Notes, file: &Value) -> Vec<Problem> {
+pub fn problems(notes: &WorldNotes, file: &Value) -> Vec<Problem> {
     let kinds = [
         (
-            &notes.only_seen,
+            &notes.visual_only,
             "links with a visual and no collision, which are not avoided",
             "`visuals: true` avoids them",
         ),

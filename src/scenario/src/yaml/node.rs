@@ -21,7 +21,7 @@ pub enum Content {
 pub struct Entry {
     /// As [`normal_name`] gives it.
     pub key: String,
-    /// The key's.
+    /// Where the key was written.
     pub place: Place,
     pub value: Node,
 }

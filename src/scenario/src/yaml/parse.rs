@@ -23,7 +23,7 @@ pub fn parse(text: &str, place: Option<Place>) -> Result<Node, Problem> {
     let text = &text.replace('\u{a0}', " ");
     let parser = Parser::new_from_str(text);
     let mut builder =
-        Builder { parser, text, place, anchors: HashMap::new(), copies: 0, values: 0 };
+        TreeBuilder { parser, text, place, anchors: HashMap::new(), copies: 0, values: 0 };
     let mut root = Node { place: place.unwrap_or(Place::Whole), content: Content::Null };
     loop {
         match builder.next()? {
@@ -44,7 +44,7 @@ pub fn parse(text: &str, place: Option<Place>) -> Result<Node, Problem> {
     }
 }
 
-struct Builder<'a> {
+struct TreeBuilder<'a> {
     parser: Parser<'a, StrInput<'a>>,
     text: &'a str,
     place: Option<Place>,
@@ -53,7 +53,7 @@ struct Builder<'a> {
     values: usize,
 }
 
-impl<'a> Builder<'a> {
+impl<'a> TreeBuilder<'a> {
     fn next(&mut self) -> Result<(Event<'a>, Place), Problem> {
         match self.parser.next_event() {
             Some(Ok((event, span))) => Ok((event, self.place_of(&span.start))),
@@ -170,7 +170,8 @@ fn merge(source: Node, merged: &mut Vec<Entry>) -> Result<(), Problem> {
     Ok(())
 }
 
-/// A copy of `node`, paid for before it is made.
+/// Copies `node` for an anchor or an alias. Its size is added to `copies`, and checked against the
+/// limits, before anything is allocated.
 fn copy(
     node: &Node,
     place: Place,

@@ -6,7 +6,7 @@ use std::path::Path;
 use sidestep_control::Vector;
 use sidestep_geometry::Solid;
 
-use super::reader::{Notes, Reader, Request, check_root};
+use super::reader::{WorldNotes, WorldReader, WorldRequest, check_root};
 use super::resources::Resource;
 use super::state;
 use super::xml::{self, shown, unreadable};
@@ -17,21 +17,21 @@ use crate::reading::{self, FileKind, triangles_within_limit};
 const REACH: f64 = 1e7;
 
 /// One collision, in the world's frame.
-pub struct Part {
+pub struct Collision {
     pub solids: Vec<Solid>,
     pub is_plane: bool,
 }
 
-pub struct Found {
-    pub parts: Vec<Part>,
-    pub notes: Notes,
+pub struct LoadedWorld {
+    pub collisions: Vec<Collision>,
+    pub notes: WorldNotes,
     /// Every file that was read but the world's own.
     pub resources: Vec<Resource>,
-    /// Those of [`Request::ignore`] that named something.
+    /// The entries of [`WorldRequest::ignore`] that matched something in the world.
     pub ignored: HashSet<String>,
 }
 
-pub fn read(request: &Request) -> Result<Found, Problem> {
+pub fn read(request: &WorldRequest) -> Result<LoadedWorld, Problem> {
     let root =
         xml::load(request.file).map_err(|problem| other_kind(request.file).unwrap_or(problem))?;
     check_root(&root)?;
@@ -43,10 +43,10 @@ pub fn read(request: &Request) -> Result<Found, Problem> {
         return Err(root.refuse("it has no <world> and no <model>"));
     }
     let world = root.child("world").unwrap_or(&root);
-    let mut reader = Reader::new(request);
+    let mut reader = WorldReader::new(request);
     let mut content = reader.scope(world, "")?;
     state::apply_state(world, &mut content)?;
-    let (mut parts, mut count) = (Vec::new(), 0);
+    let (mut collisions, mut count) = (Vec::new(), 0);
     for link in &content.links {
         for (pose, element) in &link.shapes {
             let (pose, mut solids) = (link.pose * *pose, reader.solids(element, link)?);
@@ -58,11 +58,12 @@ pub fn read(request: &Request) -> Result<Found, Problem> {
             count = triangles_within_limit(count + solids.len() as u64)
                 .map_err(|it| element.refuse(it))?;
             let shapes = &element.required("geometry")?.children;
-            parts.push(Part { solids, is_plane: shapes.iter().all(|it| it.name == "plane") });
+            collisions
+                .push(Collision { solids, is_plane: shapes.iter().all(|it| it.name == "plane") });
         }
     }
-    let Reader { notes, resources, ignored, .. } = reader;
-    Ok(Found { parts, notes, resources: resources.used, ignored })
+    let WorldReader { notes, resources, ignored, .. } = reader;
+    Ok(LoadedWorld { collisions, notes, resources: resources.used, ignored })
 }
 
 fn is_within_reach(solid: &Solid) -> bool {

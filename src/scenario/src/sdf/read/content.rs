@@ -9,8 +9,8 @@ use super::pose::{Parent, Pose};
 use super::xml::Element;
 
 /// A link that has something to avoid.
-pub struct Link {
-    /// With those of its models before it, as in `shelf::top::link`.
+pub struct SdfLink {
+    /// Its full name, which begins with its models' names, as in `shelf::top::link`.
     pub name: String,
     pub pose: Pose,
     /// What Gazebo Classic's `<state>` stretches each shape by.
@@ -21,16 +21,16 @@ pub struct Link {
 
 /// What a world or a model holds, in its own frame.
 #[derive(Default)]
-pub struct Content {
-    pub links: Vec<Link>,
+pub struct ScopeContent {
+    pub links: Vec<SdfLink>,
     pub frames: HashMap<String, Pose>,
 }
 
 /// A model, and where it goes in the scope that holds it.
-pub struct Nested {
-    /// A merged include has none: its frames keep their own names.
+pub struct NestedModel {
+    /// `None` for a merged include, whose frames keep their own names.
     pub name: Option<String>,
-    pub content: Content,
+    pub content: ScopeContent,
     pub pose: Pose,
     pub parent: Parent,
 }

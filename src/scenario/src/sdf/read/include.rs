@@ -1,7 +1,7 @@
 //! `<include>`: a model from another file.
 
-use super::content::Nested;
-use super::reader::{Reader, actor_problem, check_root};
+use super::content::NestedModel;
+use super::reader::{WorldReader, actor_problem, check_root};
 use super::resources::missing;
 use super::xml::{self, Element, shown};
 use crate::error::Problem;
@@ -21,13 +21,13 @@ fn stock(uri: &str) -> Option<&'static str> {
     }
 }
 
-impl Reader<'_> {
+impl WorldReader<'_> {
     /// The model that `include` names. A light gives none, as does what is ignored.
     pub(super) fn include(
         &mut self,
         include: &Element,
         prefix: &str,
-    ) -> Result<Option<Nested>, Problem> {
+    ) -> Result<Option<NestedModel>, Problem> {
         let (uri, given_name) = (include.required("uri")?, include.text_of("name"));
         let full_name = given_name.map(|name| format!("{prefix}{name}"));
         if self.ignores(&uri.text) | full_name.as_ref().is_some_and(|name| self.ignores(name)) {

@@ -6,14 +6,14 @@ use std::path::Path;
 use sidestep_control::Vector;
 
 use super::collada;
-use super::reader::Reader;
+use super::reader::WorldReader;
 use super::resources::missing;
 use super::xml::{self, Element, shown, unreadable};
 use crate::error::Problem;
 use crate::files;
 use crate::reading::{self, BYTES_MAX, FileKind, Geometry, Opened};
 
-impl Reader<'_> {
+impl WorldReader<'_> {
     /// `owner` is the name of the mesh's model.
     pub(super) fn mesh(
         &mut self,

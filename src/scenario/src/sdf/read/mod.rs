@@ -19,7 +19,7 @@ mod shape;
 mod state;
 mod xml;
 
-pub use collisions::{Found, read};
-pub use reader::{Notes, Request};
+pub use collisions::{LoadedWorld, read};
+pub use reader::{WorldNotes, WorldRequest};
 pub use resources::{RESOURCES_MAX, Resource};
 pub use xml::shown;

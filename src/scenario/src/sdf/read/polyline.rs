@@ -1,4 +1,4 @@
-//! `<polyline>`: outlines that are drawn up along z. One that lies in another is a hole in it.
+//! `<polyline>`: outlines that are extruded along z. An outline inside another is a hole.
 
 use earcut::Earcut;
 use sidestep_control::Vector;

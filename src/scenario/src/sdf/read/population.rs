@@ -4,23 +4,23 @@ use std::collections::HashSet;
 
 use sidestep_control::Vector;
 
-use super::content::Nested;
+use super::content::NestedModel;
 use super::pose::{Parent, Pose};
-use super::reader::Reader;
+use super::reader::WorldReader;
 use super::xml::{Element, shown};
 use crate::error::Problem;
 
 const POPULATION_MAX: f64 = 100_000.0;
 
-impl Reader<'_> {
+impl WorldReader<'_> {
     /// The copies of a population's model, but for those that were saved into `world`.
     pub(super) fn population(
         &mut self,
         population: &Element,
         world: &Element,
-    ) -> Result<Vec<Nested>, Problem> {
+    ) -> Result<Vec<NestedModel>, Problem> {
         let model = population.required("model")?;
-        self.spend(world.children.len(), population)?;
+        self.count_visits(world.children.len(), population)?;
         let saved: HashSet<_> = world.all("model").filter_map(|it| it.attribute("name")).collect();
         let origin = Pose::of(population)?;
         let mut copies = Vec::new();
@@ -37,7 +37,7 @@ impl Reader<'_> {
             };
             let pose = Pose::at((origin * Pose::at(offset)).position);
             let copy = self.model(model, None, Some(&name), "")?;
-            copies.push(Nested { pose, parent: Parent::Scope, ..copy });
+            copies.push(NestedModel { pose, parent: Parent::Scope, ..copy });
         }
         Ok(copies)
     }

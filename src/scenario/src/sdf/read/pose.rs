@@ -9,7 +9,7 @@ use sidestep_control::{Attitude, Vector};
 use super::xml::{Element, shown};
 use crate::error::Problem;
 
-/// The most frames between a pose and its model. A cycle has more.
+/// The most frames between a pose and its model. A longer chain is taken for a cycle.
 const CHAIN_MAX: usize = 1000;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -84,23 +84,32 @@ impl From<Option<&str>> for Parent {
     }
 }
 
+/// A frame as its element describes it.
+struct DeclaredFrame {
+    /// In `parent`.
+    pose: Pose,
+    parent: Parent,
+    /// Gives an error its file and line.
+    element: Rc<Element>,
+}
+
 /// The frames of one model or of the world.
-pub struct Frames {
+pub struct ScopeFrames {
     /// What the scope calls itself: `__model__` or `world`.
     own_name: &'static str,
-    frames: Vec<(Pose, Parent, Rc<Element>)>,
-    /// A name that several frames have stands for none.
+    frames: Vec<DeclaredFrame>,
+    /// The index of each named frame, or `None` where several frames have the name.
     names: HashMap<String, Option<usize>>,
 }
 
-impl Frames {
+impl ScopeFrames {
     pub fn new(own_name: &'static str) -> Self {
         Self { own_name, frames: Vec::new(), names: HashMap::new() }
     }
 
     /// Adds a frame that `element` describes, and gives its index.
     pub fn add(&mut self, pose: Pose, parent: Parent, element: &Rc<Element>) -> usize {
-        self.frames.push((pose, parent, element.clone()));
+        self.frames.push(DeclaredFrame { pose, parent, element: element.clone() });
         self.frames.len() - 1
     }
 
@@ -112,7 +121,7 @@ impl Frames {
     pub fn resolve(&self, mut index: usize) -> Result<Pose, Problem> {
         let mut pose = Pose::default();
         for _ in 0..CHAIN_MAX {
-            let (step, parent, element) = &self.frames[index];
+            let DeclaredFrame { pose: step, parent, element } = &self.frames[index];
             pose = *step * pose;
             index = match parent {
                 Parent::Scope => return Ok(pose),
@@ -129,10 +138,10 @@ impl Frames {
                 }
             };
         }
-        Err(self.frames[index].2.refuse("its pose is in a cycle of `relative_to`"))
+        Err(self.frames[index].element.refuse("its pose is in a cycle of `relative_to`"))
     }
 
-    /// Each name that stands for one pose in the scope.
+    /// The pose in the scope of each frame that has a name of its own.
     pub fn resolved(&self) -> HashMap<String, Pose> {
         let pose = |index: Option<usize>| self.resolve(index?).ok();
         self.names.iter().filter_map(|(name, &index)| Some((name.clone(), pose(index)?))).collect()

@@ -16,21 +16,21 @@ const DEPTH_MAX: usize = 32;
 const VISITS_MAX: usize = 3_000_000;
 
 /// What a scenario says about its world.
-pub struct Request<'a> {
+pub struct WorldRequest<'a> {
     pub file: &'a Path,
     /// The names and URIs of what is left out.
     pub ignore: HashSet<&'a str>,
     /// Whether a link with no collision is avoided by its visuals.
     pub visuals: bool,
-    /// Files that are not to be searched for.
+    /// The URIs whose files the scenario gives, so that they are not searched for.
     pub resources: Vec<Resource>,
 }
 
-/// The names of what may not be avoided as the user expects.
+/// The parts of a world that may not be avoided as the user expects, for the warnings.
 #[derive(Clone, Debug, Default)]
-pub struct Notes {
+pub struct WorldNotes {
     /// Links with visuals and no collision.
-    pub only_seen: Vec<String>,
+    pub visual_only: Vec<String>,
     /// Models that a plugin may move.
     pub driven: Vec<String>,
     /// COLLADA files whose up axis is not z.
@@ -39,10 +39,10 @@ pub struct Notes {
     pub has_moved_floor: bool,
 }
 
-pub struct Reader<'a> {
-    pub request: &'a Request<'a>,
+pub struct WorldReader<'a> {
+    pub request: &'a WorldRequest<'a>,
     pub resources: Resources,
-    pub notes: Notes,
+    pub notes: WorldNotes,
     pub ignored: HashSet<String>,
     /// The chain of includes that is being read.
     pub open_files: Vec<PathBuf>,
@@ -52,12 +52,12 @@ pub struct Reader<'a> {
     visits: usize,
 }
 
-impl<'a> Reader<'a> {
-    pub fn new(request: &'a Request<'a>) -> Self {
+impl<'a> WorldReader<'a> {
+    pub fn new(request: &'a WorldRequest<'a>) -> Self {
         Self {
             request,
             resources: Resources::new(request.file, request.resources.clone()),
-            notes: Notes::default(),
+            notes: WorldNotes::default(),
             ignored: HashSet::new(),
             open_files: Vec::from_iter(request.file.canonicalize()),
             meshes: HashMap::new(),
@@ -72,7 +72,7 @@ impl<'a> Reader<'a> {
         is_ignored
     }
 
-    pub fn spend(&mut self, visits: usize, at: &Element) -> Result<(), Problem> {
+    pub fn count_visits(&mut self, visits: usize, at: &Element) -> Result<(), Problem> {
         self.visits += visits;
         if self.visits > VISITS_MAX {
             let cause = format!("with its includes, the world has more than {VISITS_MAX} parts");
@@ -81,8 +81,8 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// Lets `read` go into `model`, unless that is too deep.
-    pub fn deeper<T>(
+    /// Calls `read` one level of nesting down, or refuses `model` if that is past [`DEPTH_MAX`].
+    pub fn descend_into<T>(
         &mut self,
         model: &Element,
         read: impl FnOnce(&mut Self) -> Result<T, Problem>,

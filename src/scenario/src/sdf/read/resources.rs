@@ -15,16 +15,16 @@ pub const RESOURCES_MAX: usize = 10_000;
 #[derive(Clone)]
 pub struct Resource {
     pub uri: String,
-    /// The file in which the URI stands. With none, it may stand in any.
+    /// The file that has the URI. With `None`, the entry applies to the URI in any file.
     pub from: Option<PathBuf>,
     pub file: PathBuf,
 }
 
 pub struct Resources {
     world: PathBuf,
-    /// Those that the scenario gives. They are not searched for.
+    /// The resources that the scenario gives. They are not searched for.
     given: Vec<Resource>,
-    /// Those that the world needed.
+    /// The resources that the world has needed so far.
     pub used: Vec<Resource>,
     found: HashMap<(String, Rc<Path>), PathBuf>,
     documents: HashMap<PathBuf, Rc<Element>>,

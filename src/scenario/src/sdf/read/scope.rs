@@ -4,28 +4,43 @@ use std::rc::Rc;
 
 use sidestep_control::Vector;
 
-use super::content::{Content, Link, Nested};
-use super::pose::{Frames, Parent, Pose, relative_to};
-use super::reader::{Reader, actor_problem};
+use super::content::{NestedModel, ScopeContent, SdfLink};
+use super::pose::{Parent, Pose, ScopeFrames, relative_to};
+use super::reader::{WorldReader, actor_problem};
 use super::state;
 use super::xml::{Element, shown};
 use crate::error::Problem;
 
-/// Frames that are still to be resolved, by their indices.
-struct Pending {
-    frames: Frames,
-    links: Vec<(usize, Link, Vec<usize>)>,
-    models: Vec<(usize, Vec<Link>)>,
+/// A scope whose poses are not known yet, since a frame may be named before it is defined.
+struct UnresolvedScope {
+    frames: ScopeFrames,
+    links: Vec<UnresolvedLink>,
+    models: Vec<UnresolvedModel>,
 }
 
-impl Reader<'_> {
+/// A link, with the indices in [`UnresolvedScope::frames`] that will give it its poses.
+struct UnresolvedLink {
+    link: SdfLink,
+    frame: usize,
+    /// One for each of the link's shapes.
+    shape_frames: Vec<usize>,
+}
+
+/// A nested model, with the index of its frame.
+struct UnresolvedModel {
+    /// In the model's own frame.
+    links: Vec<SdfLink>,
+    frame: usize,
+}
+
+impl WorldReader<'_> {
     /// The content of a `<world>` or a `<model>`. `prefix` goes before the names in it.
-    pub(super) fn scope(&mut self, scope: &Element, prefix: &str) -> Result<Content, Problem> {
+    pub(super) fn scope(&mut self, scope: &Element, prefix: &str) -> Result<ScopeContent, Problem> {
         let is_model = scope.name == "model";
-        let frames = Frames::new(if is_model { "__model__" } else { "world" });
-        let mut pending = Pending { frames, links: Vec::new(), models: Vec::new() };
+        let frames = ScopeFrames::new(if is_model { "__model__" } else { "world" });
+        let mut pending = UnresolvedScope { frames, links: Vec::new(), models: Vec::new() };
         for child in scope.children.iter().chain(state::insertions(scope)) {
-            self.spend(1, child)?;
+            self.count_visits(1, child)?;
             let name = child.attribute("name").unwrap_or_default();
             let full_name = format!("{prefix}{name}");
             let mut nested = Vec::new();
@@ -42,27 +57,28 @@ impl Reader<'_> {
                     let index = pending.frames.add(Pose::of(child)?, parent, child);
                     pending.frames.name(index, name.into());
                 }
-                _ => refuse_strays(child, scope)?,
+                _ => refuse_misplaced(child, scope)?,
             }
             for model in nested {
-                self.spend(model.content.frames.len() + model.content.links.len(), child)?;
+                self.count_visits(model.content.frames.len() + model.content.links.len(), child)?;
                 pending.add_model(model, child);
             }
         }
         pending.resolved()
     }
 
-    /// A `<model>`, as `include` places it if there is one. With no `name` it is merged.
+    /// Reads a `<model>`. The `include` that brought it in, if any, may override its pose. With no
+    /// `name`, it is merged into the scope that holds it.
     pub(super) fn model(
         &mut self,
         model: &Element,
         include: Option<&Element>,
         name: Option<&str>,
         prefix: &str,
-    ) -> Result<Nested, Problem> {
+    ) -> Result<NestedModel, Problem> {
         let full_name = format!("{prefix}{}", name.unwrap_or_default());
         let inner_prefix = if name.is_some() { format!("{full_name}::") } else { prefix.into() };
-        let content = self.deeper(model, |reader| reader.scope(model, &inner_prefix))?;
+        let content = self.descend_into(model, |reader| reader.scope(model, &inner_prefix))?;
 
         let owners = || include.into_iter().chain([model]);
         let is_static = model.flag(owners().find_map(|owner| owner.text_of("static")))?;
@@ -80,22 +96,32 @@ impl Reader<'_> {
             let frame = content.frames.get(frame).ok_or_else(|| placer.refuse(unknown()))?;
             pose = pose * frame.inverse();
         }
-        Ok(Nested { name: name.map(Into::into), content, pose, parent: relative_to(placer).into() })
+        Ok(NestedModel {
+            name: name.map(Into::into),
+            content,
+            pose,
+            parent: relative_to(placer).into(),
+        })
     }
 
-    fn link(&mut self, link: &Rc<Element>, name: String, to: &mut Pending) -> Result<(), Problem> {
+    fn link(
+        &mut self,
+        link: &Rc<Element>,
+        name: String,
+        to: &mut UnresolvedScope,
+    ) -> Result<(), Problem> {
         let index = to.frames.add(Pose::of(link)?, relative_to(link).into(), link);
         to.frames.name(index, link.attribute("name").unwrap_or_default().into());
-        self.spend(link.children.len(), link)?;
+        self.count_visits(link.children.len(), link)?;
         for child in link.children.iter().filter(|it| !matches!(&*it.name, "collision" | "visual"))
         {
-            refuse_strays(child, link)?;
+            refuse_misplaced(child, link)?;
         }
-        let is_only_seen = link.child("collision").is_none() && link.child("visual").is_some();
-        if is_only_seen && !self.request.visuals {
-            self.notes.only_seen.push(name.clone());
+        let is_visual_only = link.child("collision").is_none() && link.child("visual").is_some();
+        if is_visual_only && !self.request.visuals {
+            self.notes.visual_only.push(name.clone());
         }
-        let kind = if is_only_seen && self.request.visuals { "visual" } else { "collision" };
+        let kind = if is_visual_only && self.request.visuals { "visual" } else { "collision" };
         let (mut shapes, mut indices) = (Vec::new(), Vec::new());
         for shape in link.all(kind) {
             let parent = relative_to(shape).map_or(Parent::Frame(index), |name| Some(name).into());
@@ -103,15 +129,19 @@ impl Reader<'_> {
             shapes.push((Pose::default(), shape.clone()));
         }
         if !shapes.is_empty() {
-            let link = Link { name, pose: Pose::default(), scale: Vector::repeat(1.0), shapes };
-            to.links.push((index, link, indices));
+            let link = SdfLink { name, pose: Pose::default(), scale: Vector::repeat(1.0), shapes };
+            to.links.push(UnresolvedLink { link, frame: index, shape_frames: indices });
         }
         Ok(())
     }
 }
 
-impl Pending {
-    fn add_model(&mut self, Nested { name, content, pose, parent }: Nested, element: &Rc<Element>) {
+impl UnresolvedScope {
+    fn add_model(
+        &mut self,
+        NestedModel { name, content, pose, parent }: NestedModel,
+        element: &Rc<Element>,
+    ) {
         let index = self.frames.add(pose, parent, element);
         let prefix = name.as_ref().map(|name| format!("{name}::")).unwrap_or_default();
         let own = name.iter().map(|_| ("__model__".to_owned(), Pose::default()));
@@ -120,28 +150,28 @@ impl Pending {
             self.frames.name(frame, format!("{prefix}{inner}"));
         }
         name.into_iter().for_each(|name| self.frames.name(index, name));
-        self.models.push((index, content.links));
+        self.models.push(UnresolvedModel { links: content.links, frame: index });
     }
 
-    fn resolved(self) -> Result<Content, Problem> {
+    fn resolved(self) -> Result<ScopeContent, Problem> {
         let mut links = Vec::new();
-        for (index, mut link, shapes) in self.links {
-            link.pose = self.frames.resolve(index)?;
-            for ((pose, _), index) in link.shapes.iter_mut().zip(shapes) {
+        for UnresolvedLink { mut link, frame, shape_frames } in self.links {
+            link.pose = self.frames.resolve(frame)?;
+            for ((pose, _), index) in link.shapes.iter_mut().zip(shape_frames) {
                 *pose = link.pose.inverse() * self.frames.resolve(index)?;
             }
             links.push(link);
         }
-        for (index, inner) in self.models {
-            let pose = self.frames.resolve(index)?;
-            links.extend(inner.into_iter().map(|link| Link { pose: pose * link.pose, ..link }));
+        for UnresolvedModel { links: inner, frame } in self.models {
+            let pose = self.frames.resolve(frame)?;
+            links.extend(inner.into_iter().map(|link| SdfLink { pose: pose * link.pose, ..link }));
         }
-        Ok(Content { links, frames: self.frames.resolved() })
+        Ok(ScopeContent { links, frames: self.frames.resolved() })
     }
 }
 
-/// Refuses a `child` that is not read, if it looks meant to be or to hold an obstacle.
-fn refuse_strays(child: &Element, parent: &Element) -> Result<(), Problem> {
+/// Refuses an element that the reader would skip, if it seems to describe an obstacle.
+fn refuse_misplaced(child: &Element, parent: &Element) -> Result<(), Problem> {
     fn holds_shapes(element: &Element) -> bool {
         let name = element.name.to_lowercase();
         matches!(&*name, "model" | "include" | "link" | "collision" | "geometry" | "actor")

@@ -21,7 +21,7 @@ pub fn is_url(uri: &str) -> bool {
     uri.starts_with("https://") || uri.starts_with("http://")
 }
 
-/// The file or the folder that `uri` names, where it stands in the file `from` of `world`.
+/// The file or the folder that `uri` names, where `from` is the file of `world` that has the URI.
 pub fn find(uri: &str, from: &Path, world: &Path) -> Option<PathBuf> {
     let uri = uri.replace('\\', "/");
     let (scheme, path) = uri.split_once("://").unwrap_or(("file", &uri));

@@ -3,9 +3,9 @@
 use sidestep_control::{Attitude, Vector};
 use sidestep_geometry::Solid;
 
-use super::content::Link;
+use super::content::SdfLink;
 use super::polyline;
-use super::reader::Reader;
+use super::reader::WorldReader;
 use super::xml::{Element, shown};
 use crate::error::Problem;
 use crate::sdf::round;
@@ -13,9 +13,9 @@ use crate::sdf::round;
 /// Gazebo collides with a plane far beyond its `<size>`. So one is at least this wide, in m.
 const PLANE_WIDTH: f64 = 200.0;
 
-impl Reader<'_> {
+impl WorldReader<'_> {
     /// The solids of `part`, which is a collision or a visual of `link`.
-    pub(super) fn solids(&mut self, part: &Element, link: &Link) -> Result<Vec<Solid>, Problem> {
+    pub(super) fn solids(&mut self, part: &Element, link: &SdfLink) -> Result<Vec<Solid>, Problem> {
         let geometry = part.required("geometry")?;
         let owner = link.name.rsplit_once("::").map_or(link.name.as_str(), |(model, _)| model);
         let (center, rotation, scale) = (Vector::zeros(), Attitude::identity(), link.scale.abs());

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
-use super::content::Content;
+use super::content::ScopeContent;
 use super::pose::Pose;
 use super::xml::{Element, shown};
 use crate::error::Problem;
@@ -14,7 +14,7 @@ pub fn insertions(world: &Element) -> impl Iterator<Item = &Rc<Element>> {
 }
 
 /// Moves, stretches and deletes links as the state of `world` says.
-pub fn apply_state(world: &Element, content: &mut Content) -> Result<(), Problem> {
+pub fn apply_state(world: &Element, content: &mut ScopeContent) -> Result<(), Problem> {
     let Some(state) = world.child("state") else { return Ok(()) };
     let mut saved = HashMap::new();
     collect(state, "", &mut saved);

@@ -50,8 +50,9 @@ pub fn unreadable(file: &Path, cause: impl Display) -> Problem {
     Place::Whole.problem(format!("cannot read `{}`: {cause}", file.display()))
 }
 
-/// `text` without what Gazebo's parser lets pass and a strict one does not: `--` in a comment, a
-/// declaration that is not first, and a prefix with no namespace. A `:` in a name becomes a `.`.
+/// Rewrites `text` so that a strict XML parser accepts what Gazebo's does: `--` in a comment, a
+/// declaration that is not first, and a prefix with no namespace. Comments and declarations are
+/// removed, a `:` in a name becomes a `.`, and the line numbers stay the same.
 fn plain(text: &str) -> Result<String, String> {
     let (mut out, mut rest, mut depth) = (String::with_capacity(text.len()), text, 0_usize);
     while let Some(start) = rest.find('<') {
@@ -129,7 +130,7 @@ impl Element {
         unreadable(&self.file, format!("line {}: {cause}", self.line))
     }
 
-    /// An empty one counts as absent.
+    /// The value of the attribute `name`. An empty value counts as absent.
     pub fn attribute(&self, name: &str) -> Option<&str> {
         let found = self.attributes.iter().find(|(key, _)| key == name);
         found.map(|(_, value)| value.trim()).filter(|value| !value.is_empty())
@@ -152,7 +153,7 @@ impl Element {
         self.child(name).map(|child| child.text.as_str()).filter(|text| !text.is_empty())
     }
 
-    /// Whether `value`, which is one of this element's, is given and true.
+    /// Parses `value`, an attribute or a child's text, as a boolean that is false if absent.
     pub fn flag(&self, value: Option<&str>) -> Result<bool, Problem> {
         match value.map(str::to_lowercase).as_deref() {
             None | Some("false" | "0") => Ok(false),

@@ -9,7 +9,7 @@ use crate::sdf::round;
 const SPECK: f64 = 0.001;
 /// How far a visual reaches from a point, in m. A camera would see through specks.
 const BEAD: f64 = 0.015;
-/// A cloud with more points has one triangle for each, and not four.
+/// In a cloud with more points, each becomes one triangle in place of a tetrahedron.
 const TETRAHEDRA_MAX: usize = 100_000;
 
 pub fn of_solid(solid: &Solid) -> Vec<[Vector; 3]> {
@@ -27,7 +27,7 @@ pub fn of_solid(solid: &Solid) -> Vec<[Vector; 3]> {
     triangles
 }
 
-/// A cloud's collision: a speck round each of the points that it had before thinning.
+/// A cloud's collision: a tiny solid (a speck) round each point that it had before thinning.
 pub fn specks(cloud: &Cloud) -> Vec<[Vector; 3]> {
     if cloud.points().count() <= TETRAHEDRA_MAX {
         return cloud.points().flat_map(speck).collect();

@@ -9,7 +9,7 @@ use super::text::{escaped, spaced};
 use super::{SdfError, faces, stl};
 use crate::{Obstacle, Scenario};
 
-/// Up to so many solids of one kind are written as they are. More become a mesh.
+/// Up to this many solids of one kind are written as SDF shapes. More become a mesh.
 const PRIMITIVES_MAX: usize = 100;
 
 /// The name of the model of `scenario.obstacles[index]`.
@@ -29,12 +29,12 @@ pub fn obstacle_model(
     meshes: &Path,
 ) -> Result<String, SdfError> {
     let (obstacle, name) = (&scenario.obstacles[index], obstacle_name(index));
-    let parts = Parts::of(obstacle, &name, meshes, None)?;
-    Ok(parts.static_model(&name, &obstacle.body.position))
+    let link = LinkXml::of(obstacle, &name, meshes, None)?;
+    Ok(link.static_model(&name, &obstacle.body.position))
 }
 
 /// The collisions and the visuals of a link.
-pub struct Parts {
+pub struct LinkXml {
     collisions: String,
     visuals: String,
     /// What follows each visual's geometry.
@@ -44,7 +44,7 @@ pub struct Parts {
     count: usize,
 }
 
-impl Parts {
+impl LinkXml {
     /// The names of any files that it writes into `meshes` begin with `name`.
     pub fn of(
         obstacle: &Obstacle,
@@ -56,16 +56,16 @@ impl Parts {
         let look =
             format!("<material><ambient>{color}</ambient><diffuse>{color}</diffuse></material>");
         let (collisions, visuals) = Default::default();
-        let mut parts =
+        let mut link =
             Self { collisions, visuals, look, surface: surface(collide_bitmask), count: 0 };
         match &obstacle.body.shape {
-            Shape::Cloud(cloud) if cloud.is_points() => parts.add_points(cloud, name, meshes)?,
-            Shape::Cloud(cloud) => parts.add_solids(cloud.solids().collect(), name, meshes)?,
+            Shape::Cloud(cloud) if cloud.is_points() => link.add_points(cloud, name, meshes)?,
+            Shape::Cloud(cloud) => link.add_solids(cloud.solids().collect(), name, meshes)?,
             shape => {
-                parts.add_solids(Vec::from_iter(Solid::of(shape, Vector::zeros())), name, meshes)?
+                link.add_solids(Vec::from_iter(Solid::of(shape, Vector::zeros())), name, meshes)?
             }
         }
-        Ok(parts)
+        Ok(link)
     }
 
     pub fn static_model(&self, name: &str, position: &Vector) -> String {

@@ -6,7 +6,7 @@ use sidestep_control::Vector;
 use sidestep_geometry::{Body, Cloud, Shape, Solid};
 
 use super::SdfError;
-use super::model::{Parts, obstacle_name};
+use super::model::{LinkXml, obstacle_name};
 use super::text::{escaped, spaced};
 use crate::{Obstacle, Scenario};
 
@@ -108,18 +108,19 @@ fn models(
         let shape = Shape::Cloud(Cloud::of_solids(obstacles.iter().filter_map(plain)).into());
         let body = Body::fixed(shape, Vector::zeros());
         let all = Obstacle { body, sensed: false, appears: None, is_pad: false };
-        let parts = Parts::of(&all, "obstacles", meshes, fixed_mask)?;
-        text += &parts.static_model("obstacles", &Vector::zeros());
+        let link = LinkXml::of(&all, "obstacles", meshes, fixed_mask)?;
+        text += &link.static_model("obstacles", &Vector::zeros());
     }
     for (index, obstacle) in obstacles.iter().enumerate() {
         let name = obstacle_name(index);
         if moves(obstacle) {
             let mask = Some(2 << (moving % 15));
             moving += 1;
-            text += &Parts::of(obstacle, &name, meshes, mask)?.moving_model(&name, &obstacle.body);
+            text +=
+                &LinkXml::of(obstacle, &name, meshes, mask)?.moving_model(&name, &obstacle.body);
         } else if !are_merged || plain(obstacle).is_none() {
-            let parts = Parts::of(obstacle, &name, meshes, fixed_mask)?;
-            text += &parts.static_model(&name, &obstacle.body.position);
+            let link = LinkXml::of(obstacle, &name, meshes, fixed_mask)?;
+            text += &link.static_model(&name, &obstacle.body.position);
         }
     }
     Ok(text)

@@ -2,7 +2,7 @@
 
 use sidestep_control::Vector;
 
-use super::index::Index;
+use super::index::IdIndex;
 use crate::error::Problem;
 use crate::mesh::polygon::{self, CORNERS_MAX};
 use crate::reading::triangles_within_limit;
@@ -10,7 +10,7 @@ use crate::sdf::read::xml::Element;
 
 pub fn triangles<'a>(
     geometry: &'a Element,
-    index: &Index<'a>,
+    index: &IdIndex<'a>,
 ) -> Result<Vec<[Vector; 3]>, Problem> {
     let mesh = geometry.required("mesh")?;
     let points = points(mesh.required("vertices")?, index)?;
@@ -80,7 +80,7 @@ fn input<'a>(owner: &'a Element, semantic: &str) -> Result<&'a Element, Problem>
     Ok(found.ok_or_else(|| owner.refuse(format!("<{}> has no {semantic} input", owner.name)))?)
 }
 
-fn points<'a>(vertices: &'a Element, index: &Index<'a>) -> Result<Vec<Vector>, Problem> {
+fn points<'a>(vertices: &'a Element, index: &IdIndex<'a>) -> Result<Vec<Vector>, Problem> {
     let source = index.target(input(vertices, "POSITION")?, "source", "source")?;
     let numbers = source.required("float_array")?.list()?;
     let accessor = source.required("technique_common")?.required("accessor")?;

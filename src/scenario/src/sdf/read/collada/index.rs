@@ -6,9 +6,9 @@ use crate::error::Problem;
 use crate::sdf::read::xml::{Element, shown};
 
 /// The elements that have an `id`, by their tag's name and their `id`.
-pub struct Index<'a>(HashMap<(&'a str, &'a str), &'a Element>);
+pub struct IdIndex<'a>(HashMap<(&'a str, &'a str), &'a Element>);
 
-impl<'a> Index<'a> {
+impl<'a> IdIndex<'a> {
     pub fn new(root: &'a Element) -> Self {
         let mut index = Self(HashMap::new());
         index.add(root);

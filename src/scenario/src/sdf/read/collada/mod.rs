@@ -7,38 +7,45 @@ use std::collections::HashMap;
 
 use sidestep_control::{Attitude, Vector};
 
-use self::index::Index;
+use self::index::IdIndex;
 use super::xml::Element;
 use crate::error::Problem;
 use crate::reading::triangles_within_limit;
 
-/// Nodes may stand for other nodes, so a small file can have a cycle or a vast tree.
+/// A node may refer to other nodes, so a small file can have a cycle or a vast tree.
 const DEPTH_MAX: usize = 128;
 const VISITS_MAX: usize = 2_000_000;
 
-/// Where the three axes and the origin go.
+/// An affine transform, as the images of the three unit vectors and of the origin.
 #[derive(Clone, Copy)]
-struct Transform([Vector; 4]);
+struct Transform {
+    x: Vector,
+    y: Vector,
+    z: Vector,
+    origin: Vector,
+}
 
 impl Transform {
     fn linear(axis: impl Fn(Vector) -> Vector, origin: Vector) -> Self {
-        Self([axis(Vector::x()), axis(Vector::y()), axis(Vector::z()), origin])
+        Self { x: axis(Vector::x()), y: axis(Vector::y()), z: axis(Vector::z()), origin }
     }
 
     fn apply(&self, point: Vector) -> Vector {
-        self.turn(point) + self.0[3]
+        self.turn(point) + self.origin
     }
 
     fn turn(&self, vector: Vector) -> Vector {
-        self.0[0] * vector.x + self.0[1] * vector.y + self.0[2] * vector.z
+        self.x * vector.x + self.y * vector.y + self.z * vector.z
     }
 
-    /// This transform, after the one that `element` gives, if it gives one.
+    /// Composes this transform with that of `element`, which applies first. An element that is not
+    /// a transform changes nothing.
     fn after(self, element: &Element) -> Result<Self, Problem> {
         let inner = match element.name.as_str() {
             "matrix" => {
                 let rows = element.numbers::<16>()?;
-                Self([0, 1, 2, 3].map(|column| Vector::from_fn(|row, _| rows[4 * row + column])))
+                let column = |column: usize| Vector::from_fn(|row, _| rows[4 * row + column]);
+                Self { x: column(0), y: column(1), z: column(2), origin: column(3) }
             }
             "translate" => Self::linear(|axis| axis, element.numbers::<3>()?.into()),
             "scale" => {
@@ -53,13 +60,13 @@ impl Transform {
             }
             _ => return Ok(self),
         };
-        let [x, y, z, origin] = inner.0;
-        Ok(Self([self.turn(x), self.turn(y), self.turn(z), self.apply(origin)]))
+        let Self { x, y, z, origin } = inner;
+        Ok(Self { x: self.turn(x), y: self.turn(y), z: self.turn(z), origin: self.apply(origin) })
     }
 }
 
-struct Walk<'a> {
-    index: Index<'a>,
+struct SceneWalk<'a> {
+    index: IdIndex<'a>,
     /// The name of the only nodes that are wanted.
     part: Option<&'a str>,
     geometries: HashMap<Option<&'a str>, Vec<[Vector; 3]>>,
@@ -75,7 +82,7 @@ pub fn is_z_up(root: &Element) -> bool {
 
 /// The scene's triangles in m, or those of the nodes named `part`.
 pub fn triangles(root: &Element, part: Option<&str>) -> Result<Vec<[Vector; 3]>, Problem> {
-    let index = Index::new(root);
+    let index = IdIndex::new(root);
     let mut metres = 1.0;
     if let Some(unit) = root.child("asset").and_then(|asset| asset.child("unit")) {
         let number = unit.attribute("meter").unwrap_or("1").parse().ok();
@@ -86,12 +93,12 @@ pub fn triangles(root: &Element, part: Option<&str>) -> Result<Vec<[Vector; 3]>,
     let instance = root.required("scene")?.required("instance_visual_scene")?;
     let scene = index.target(instance, "url", "visual_scene")?;
     let mut walk =
-        Walk { index, part, geometries: HashMap::new(), triangles: Vec::new(), visits: 0 };
+        SceneWalk { index, part, geometries: HashMap::new(), triangles: Vec::new(), visits: 0 };
     walk.node(scene, Transform::linear(|axis| axis * metres, Vector::zeros()), "", 0)?;
     Ok(walk.triangles)
 }
 
-impl<'a> Walk<'a> {
+impl<'a> SceneWalk<'a> {
     fn node(
         &mut self,
         node: &'a Element,
