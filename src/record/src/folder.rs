@@ -1,4 +1,4 @@
-//! The files of a record, and the care that keeps them from being lost.
+//! The names of a record's files, and ways to write them that survive a crash.
 
 use std::fs::{self, File};
 use std::io::{BufWriter, ErrorKind, Write};
@@ -69,12 +69,12 @@ pub fn same_file(one: &Path, other: &Path) -> bool {
     one.canonicalize().is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
 }
 
-/// Writes a whole file so that a reader, or a kill, finds either the old one or the new.
+/// Writes a whole file atomically: even after a crash, a reader finds the old content or the new.
 pub fn replace(file: &Path, content: &[u8]) -> Result<(), RecordError> {
     replace_with(file, |out| out.write_all(content).map_err(RecordError::writing(file)))
 }
 
-/// The same, for content that `write` gives piece by piece.
+/// As [`replace`], for content that `write` gives piece by piece.
 pub fn replace_with(
     file: &Path,
     write: impl FnOnce(&mut BufWriter<File>) -> Result<(), RecordError>,
@@ -121,12 +121,9 @@ impl Drop for Appender {
     }
 }
 
-/// A file's bytes, without the byte-order mark that an editor may have added.
-pub fn read(file: &Path) -> Result<Vec<u8>, RecordError> {
-    const MARK: &[u8] = "\u{feff}".as_bytes();
-    let mut bytes = fs::read(file).map_err(RecordError::reading(file))?;
-    if bytes.starts_with(MARK) {
-        bytes.drain(..MARK.len());
-    }
-    Ok(bytes)
+/// A file's text. An editor may have saved it with a byte-order mark.
+pub fn read_text(file: &Path) -> Result<String, RecordError> {
+    let bytes = fs::read(file).map_err(RecordError::reading(file))?;
+    let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
+    Ok(text.into_owned())
 }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use sidestep_pilot::Pad;
 use sidestep_scenario::{Flight, Scenario};
 
-use crate::drawing::{self, Obstacle};
+use crate::drawing::{self, DrawnObstacle};
 use crate::outline::Point;
 use crate::{Origin, RecordError, StateSource, VERSION, folder};
 
@@ -18,11 +18,11 @@ pub struct Manifest {
     pub sidestep: String,
     /// The scenario's name.
     pub title: String,
-    /// What `flight.csv` holds.
+    /// Whether `flight.csv` holds true states or estimates.
     pub state: StateSource,
     pub seed: Option<u64>,
     pub vehicles: Vec<Vehicle>,
-    pub obstacles: Vec<Obstacle>,
+    pub obstacles: Vec<DrawnObstacle>,
 }
 
 /// A vehicle's settings and limits, in SI units.
@@ -41,7 +41,7 @@ pub struct Vehicle {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub pads: Vec<Pad>,
     pub thrust_max: f64,
-    /// With two motors at their most and two at their least.
+    /// The torque about each axis with two motors at full thrust and two at their least.
     pub torque_max: Point,
 }
 
@@ -68,13 +68,13 @@ impl Manifest {
             version: u32,
         }
         let file = folder.join(folder::MANIFEST);
-        let text = folder::read(&file)?;
+        let text = folder::read_text(&file)?;
         let damaged = |cause: serde_json::Error| RecordError::damaged(&file, cause.line(), cause);
-        let Versioned { version } = serde_json::from_slice(&text).map_err(damaged)?;
+        let Versioned { version } = serde_json::from_str(&text).map_err(damaged)?;
         if version > VERSION {
             return Err(RecordError::TooNew { file, found: version });
         }
-        let manifest: Self = serde_json::from_slice(&text).map_err(damaged)?;
+        let manifest: Self = serde_json::from_str(&text).map_err(damaged)?;
         if manifest.vehicles.is_empty() {
             return Err(RecordError::damaged(&file, 1, "it lists no vehicle"));
         }

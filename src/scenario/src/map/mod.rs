@@ -7,7 +7,4 @@ pub mod octomap;
 #[cfg(test)]
 mod tests;
 
-pub use cells::{Block, merged};
-
-/// The most boxes that a map's cells may merge into.
-pub const BOXES_MAX: u64 = 2_000_000;
+pub use cells::{CellBlock, merged};

@@ -2,9 +2,10 @@
 
 use std::io::{BufRead, Seek};
 
-use super::{Faces, polygon, within_limit};
-use crate::cloud;
-use crate::reading::{Geometry, Input, ReadError, quoted};
+use super::{Faces, polygon};
+use crate::reading::{
+    Geometry, Input, ReadError, points_within_limit, quoted, triangles_within_limit,
+};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Statement {
@@ -14,7 +15,7 @@ enum Statement {
     Points,
     /// A curved surface, or another file.
     Unread,
-    /// It does not change where the surface is.
+    /// A statement that does not affect the surface, such as a material.
     Other,
 }
 
@@ -85,9 +86,9 @@ fn count_vertices(input: &mut Input<impl BufRead + Seek>) -> Result<u64, ReadErr
             Statement::Line => triangles += input.words().skip(2).count() as u64,
             _ => {}
         }
-        within_limit(triangles).map(drop)
+        triangles_within_limit(triangles).map(drop)
     })?;
-    cloud::within_limit(vertices)
+    points_within_limit(vertices)
 }
 
 /// Visits each line that has vertices or names them.
@@ -95,7 +96,8 @@ fn for_each_statement<R: BufRead + Seek>(
     input: &mut Input<R>,
     mut visit: impl FnMut(&Input<R>, Statement) -> Result<(), ReadError>,
 ) -> Result<(), ReadError> {
-    // A name may end with a backslash too, so the line after one is not passed over unread.
+    // A trailing backslash may continue a line, or be the end of a name. So after a skipped
+    // statement that has one, the next line is still read if it starts with a keyword.
     let mut may_continue = false;
     while input.advance()? {
         let word = input.words().next().unwrap_or_default();

@@ -2,9 +2,8 @@
 
 use std::io::{BufRead, Seek};
 
-use super::{Faces, within_limit};
-use crate::cloud;
-use crate::reading::{Geometry, Input, ReadError};
+use super::Faces;
+use crate::reading::{Geometry, Input, ReadError, points_within_limit, triangles_within_limit};
 
 /// The letters before `off` in a first word, and the count that some files join on after it.
 fn split_keyword(word: &str) -> Option<(&str, &str)> {
@@ -13,20 +12,20 @@ fn split_keyword(word: &str) -> Option<(&str, &str)> {
     (is_known && count.bytes().all(|byte| byte.is_ascii_digit())).then_some((letters, count))
 }
 
-/// Whether `word`, in lower case, is `off` or one of its kin, such as `coff`.
+/// Whether `word`, in lower case, is `off` or a variant of it, such as `coff`.
 pub fn is_keyword(word: &str) -> bool {
     split_keyword(word).is_some()
 }
 
 pub fn read(input: &mut Input<impl BufRead + Seek>) -> Result<Geometry, ReadError> {
     let (vertex_count, face_count) = counts(input)?;
-    let rows = cloud::within_limit(vertex_count)? + within_limit(face_count)?;
+    let rows = points_within_limit(vertex_count)? + triangles_within_limit(face_count)?;
     input.require_lines(rows, ReadError::Surplus(rows, "vertices and faces"))?;
     let (mut vertices, mut width) = (Vec::new(), None);
     for _ in 0..vertex_count {
         input.advance()?;
         vertices.push(input.point(input.words())?);
-        // Or else a face has been taken for a vertex.
+        // A line of another length is probably a face, and the count of vertices is too high.
         let found = input.words().count();
         let first = *width.get_or_insert(found);
         if found != first {

@@ -5,8 +5,7 @@ use std::io::{BufRead, Seek};
 use sidestep_control::Vector;
 
 use super::polygon::{self, CORNERS_MAX};
-use super::{Mesh, within_limit};
-use crate::reading::{Geometry, Input, ReadError, is_finite, quoted};
+use crate::reading::{Geometry, Input, Mesh, ReadError, is_finite, quoted, triangles_within_limit};
 
 /// The bytes before a binary file's triangles: a title, and their count.
 const HEADER: usize = 84;
@@ -25,8 +24,9 @@ pub fn binary_length(head: &[u8]) -> Option<u64> {
 pub fn read_binary(input: &mut Input<impl BufRead + Seek>) -> Result<Geometry, ReadError> {
     let count = stated_count(input.take(HEADER as u64)?).unwrap_or_default();
     input.require(count * RECORD)?;
-    within_limit(count)?;
-    // Exporters leave padding or a last line there, but a triangle would go unseen.
+    triangles_within_limit(count)?;
+    // Exporters leave padding or text after the last triangle, which is accepted. A further
+    // triangle is refused, since it would not be avoided.
     input.look_ahead(|input| {
         input.skip(count * RECORD)?;
         while input.left() >= RECORD {
@@ -67,7 +67,7 @@ pub fn read_text(input: &mut Input<impl BufRead + Seek>) -> Result<Geometry, Rea
     input.look_ahead(|input| {
         let add = |corners: &[Vector]| {
             count += polygon::triangles_in(corners.len());
-            within_limit(count).map(drop)
+            triangles_within_limit(count).map(drop)
         };
         for_each_facet(input, |_, _| Ok(0.0), add)
     })?;
@@ -92,7 +92,7 @@ fn for_each_facet<R: BufRead + Seek>(
     let (mut corners, mut in_facet, mut has_ended) = (Vec::new(), false, false);
     while input.advance()? {
         let mut words = input.words().peekable();
-        // Names, normals and colours last to the next keyword that is expected.
+        // A name, a normal or a colour is skipped as free text, up to the next expected keyword.
         let mut is_free_text = false;
         while let Some(word) = words.next() {
             let is = |keyword: &str| word.eq_ignore_ascii_case(keyword.as_bytes());

@@ -4,8 +4,11 @@ use std::io::{BufRead, Seek};
 
 use sidestep_control::Vector;
 
-use super::{HEAD, MARK, ReadError};
+use super::ReadError;
+use super::limits::HEAD_BYTES;
 
+/// UTF-8's byte-order mark.
+const BOM: &[u8] = "\u{feff}".as_bytes();
 /// The most bytes in a line.
 const LINE_MAX: usize = 1 << 16;
 
@@ -23,7 +26,7 @@ impl<R: BufRead + Seek> Input<R> {
     /// `bytes` is at its start and holds `length` bytes.
     pub fn new(mut bytes: R, length: u64) -> Result<Self, ReadError> {
         let head = bytes.fill_buf()?;
-        let mark = if head.starts_with(MARK) { MARK.len() } else { 0 };
+        let mark = if head.starts_with(BOM) { BOM.len() } else { 0 };
         let first_end = head.iter().position(|byte| b"\r\n".contains(byte)).unwrap_or(head.len());
         let ends_with_return = matches!(head[first_end..], [b'\r', next, ..] if next != b'\n');
         bytes.consume(mark);
@@ -31,7 +34,7 @@ impl<R: BufRead + Seek> Input<R> {
         Ok(Self { ends_with_return, ..Self::binary(bytes, left) })
     }
 
-    /// The same for a file that does not begin with text.
+    /// As [`Self::new`], for a file that does not begin with text.
     pub fn binary(bytes: R, length: u64) -> Self {
         Self { bytes, left: length, line: 0, ends_with_return: false, buffer: Vec::new() }
     }
@@ -53,9 +56,9 @@ impl<R: BufRead + Seek> Input<R> {
             if !self.append_line()? {
                 return Ok(false);
             }
-            // Joining two files leaves a mark in the middle, and DOS ends a file with Ctrl-Z.
-            if self.buffer.starts_with(MARK) {
-                self.buffer.drain(..MARK.len());
+            // Joining two files leaves a byte-order mark inside, and DOS ends a file with Ctrl-Z.
+            if self.buffer.starts_with(BOM) {
+                self.buffer.drain(..BOM.len());
             }
             self.buffer.pop_if(|byte| self.left == 0 && *byte == 0x1a);
             if self.buffer.trim_ascii_start().first().is_some_and(|&first| first != b'#') {
@@ -69,7 +72,7 @@ impl<R: BufRead + Seek> Input<R> {
         self.buffer.trim_ascii_end().ends_with(b"\\") && !self.buffer.contains(&b'#')
     }
 
-    /// Adds to the current line those that its backslashes continue it on.
+    /// While the current line ends with a backslash, appends the next line to it.
     pub fn join_continued(&mut self) -> Result<(), ReadError> {
         while self.is_continued() {
             self.buffer.truncate(self.buffer.trim_ascii_end().len() - 1);
@@ -153,7 +156,7 @@ impl<R: BufRead + Seek> Input<R> {
         Ok(point)
     }
 
-    /// Lets `read` go through what is left, which then is unread again.
+    /// Calls `read` on the rest of the file, and then returns to the current position.
     pub fn look_ahead<T>(
         &mut self,
         read: impl FnOnce(&mut Self) -> Result<T, ReadError>,
@@ -213,7 +216,7 @@ impl<R: BufRead + Seek> Input<R> {
     /// Whether all that is left is padding: PCL fills a file's last page with zeros.
     pub fn only_padding_left(&mut self) -> Result<bool, ReadError> {
         while self.left > 0 {
-            let bytes = self.take(self.left.min(HEAD as u64))?;
+            let bytes = self.take(self.left.min(HEAD_BYTES as u64))?;
             if bytes.iter().any(|&byte| byte != 0 && !byte.is_ascii_whitespace()) {
                 return Ok(false);
             }
@@ -227,7 +230,7 @@ pub fn quoted(word: &[u8]) -> String {
     format!("`{:.40}`", String::from_utf8_lossy(word).replace(char::is_control, "?"))
 }
 
-/// Spaces part the values, so a comma can only be a decimal one, as some locales write it.
+/// Parses a number. The values are separated by spaces, so a comma can only be a decimal comma.
 fn number(word: &[u8]) -> Option<f64> {
     let word = str::from_utf8(word).ok()?;
     word.parse().ok().or_else(|| {
