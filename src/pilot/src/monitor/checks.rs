@@ -2,63 +2,28 @@
 
 use sidestep_control::{Attitude, GAIN_RANGE, GRAVITY, Vector, angle_of, rotation_by};
 
-use super::Trust;
+use super::climb::ClimbCheck;
+use super::discontinuity::{Cause, Discontinuity};
 use super::reckoning::Reckoning;
-use super::slip::Slip;
 use super::stillness::Stillness;
-use super::upset::{Cause, Upset};
+use super::trust::Trust;
+use super::tuning::{
+    ATTITUDE_LAG, CALM_SHARE, CLIMBING_SPEED, FLOOR_REACH, FROZEN_TIME, JUMP, JUMP_PER_ERROR,
+    JUMP_SPEED, KNOCK_PAUSE, KNOCK_TIME, MOST_HEADING, MOST_QUICK_RESIDUAL, MOST_RESIDUAL,
+    MOST_TILT, QUICK_BANDWIDTH, QUICK_RESIDUAL_PER_ERROR, RESIDUAL_PER_ERROR, SINKING_ALLOWANCE,
+    STANDING_ATTITUDE_LAG, STANDING_TURN_SHARE, STEADY_LAG, STEADY_LAG_DIVISOR, TRACKER_BANDWIDTH,
+    UNREST_TIME,
+};
 use crate::{Positioning, Reason, State};
 
-/// How fast the tracker's position and velocity follow the reported position, in rad/s.
-const BANDWIDTH: f64 = 3.0;
-/// The time constant with which its attitude follows the reported one, in s: in the air, and on the
-/// floor.
-const ATTITUDE_LAG: f64 = 2.0;
-const STANDING_ATTITUDE_LAG: f64 = 0.5;
-/// The time constant over which the thrust gain and the wind are averaged, in s.
-const STEADY_LAG: f64 = 1.5;
-
-/// The most that the reported tilt and heading may be from the tracker's, in rad. A heading that is
-/// 0.4 rad wrong comes to this, and the pilot cannot fly with much more.
-const MOST_TILT: f64 = 0.25;
-const MOST_HEADING: f64 = 0.16;
-/// The share of those that a vehicle on the floor may show.
-const MOST_STANDING_TURN: f64 = 0.35;
-/// The most that the reported position may be from the tracker's, in m, and how much more for each m
-/// of its stated error.
-const MOST_RESIDUAL: f64 = 0.06;
-const RESIDUAL_PER_ERROR: f64 = 1.2;
-/// A vehicle may be this many times as far below it. Real thrust falls short by a tenth after
-/// lift-off, as the battery sags and the floor's help ends.
-const SAGGING: f64 = 2.0;
-/// A quicker tracker has this bandwidth, in rad/s. Its residual is the unexplained acceleration over
-/// the square of that.
-const QUICK_BANDWIDTH: f64 = 8.0;
-/// The most of that residual, in m, and how much more for each m of the stated error.
-const MOST_QUICK_RESIDUAL: f64 = 0.016;
-const QUICK_RESIDUAL_PER_ERROR: f64 = 0.8;
-/// Under this share of each limit, the flight is calm.
-const CALM: f64 = 0.35;
-
-/// A residual that changes by this much between two states is a jump, in m. A share of the stated
-/// error is added, and the way of a speed in m/s.
-const JUMP: f64 = 0.025;
-const JUMP_PER_ERROR: f64 = 0.4;
-const JUMP_SPEED: f64 = 1.0;
-
-/// A mismatch that arises this soon after a calm is a knock, in s. A frozen position has been still
-/// for this long by then, in s.
-const KNOCK_TIME: f64 = 0.3;
-const FROZEN_TIME: f64 = 0.05;
-/// No knock is believed so soon after another, or after lift-off, in s.
-const KNOCK_PAUSE: f64 = 2.0;
-
-/// For how long a jump counts against a vehicle that stands, in s.
-const UNREST_TIME: f64 = 1.0;
-/// Within this height of where it stood, the floor may bear the vehicle, in m.
-const FLOOR_REACH: f64 = 0.15;
-/// It does not bear one that climbs faster than this, in m/s.
-const CLIMBING: f64 = 0.12;
+/// The quicker tracker's state, less the tracker's.
+#[derive(Clone, Copy, Default)]
+struct QuickTracker {
+    /// In m.
+    position: Vector,
+    /// In m/s.
+    velocity: Vector,
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Checks {
@@ -66,17 +31,17 @@ pub(super) struct Checks {
     pub steps: Vector,
     positioning: Positioning,
     tracker: Reckoning,
-    /// The tracker's gain and push over the last seconds.
-    steady: (f64, Vector),
+    /// The means of the tracker's gain and disturbance over the last seconds.
+    mean_gain: f64,
+    mean_disturbance: Vector,
     /// The reported position less the tracker's, in m, at the last state that was believed.
     residual: Vector,
-    /// The quicker tracker's position (m) and velocity (m/s), less the tracker's.
-    quick: [Vector; 2],
-    /// From the tracker's attitude to the reported one, as a share of its limit.
-    turned: f64,
-    upset: Option<Upset>,
+    quick: QuickTracker,
+    /// The residual of the attitude, as a share of its limit.
+    attitude_mismatch: f64,
+    discontinuity: Option<Discontinuity>,
     stillness: Stillness,
-    slip: Slip,
+    climb: ClimbCheck,
     // In s.
     flown: f64,
     since_calm: f64,
@@ -90,13 +55,14 @@ impl Checks {
             steps: Vector::zeros(),
             positioning: *positioning,
             tracker,
-            steady: (tracker.gain, tracker.push),
+            mean_gain: tracker.gain,
+            mean_disturbance: tracker.disturbance,
             residual: Vector::zeros(),
             quick: Default::default(),
-            turned: 0.0,
-            upset: None,
+            attitude_mismatch: 0.0,
+            discontinuity: None,
             stillness: Stillness::default(),
-            slip: Slip::default(),
+            climb: ClimbCheck::default(),
             flown: 0.0,
             since_calm: 0.0,
             since_knock: 0.0,
@@ -104,23 +70,24 @@ impl Checks {
         }
     }
 
-    /// The tracker, with the usual gain and push in place of the latest.
+    /// The tracker, with the mean gain and disturbance in place of the latest.
     pub fn steady(&self) -> Reckoning {
-        Reckoning { gain: self.steady.0, push: self.steady.1, ..self.tracker }
+        Reckoning { gain: self.mean_gain, disturbance: self.mean_disturbance, ..self.tracker }
     }
 
+    /// Whether a sudden change of the position is being watched.
     pub fn is_suspended(&self) -> bool {
-        self.upset.is_some()
+        self.discontinuity.is_some()
     }
 
     /// Whether nothing hints at a fault.
     pub fn is_calm(&self) -> bool {
-        let agrees = self.mismatch() < CALM && self.turned < CALM;
+        let agrees = self.mismatch() < CALM_SHARE && self.attitude_mismatch < CALM_SHARE;
         let is_recovering = self.since_knock < self.flown.min(KNOCK_PAUSE / 2.0);
-        agrees && !is_recovering && self.upset.is_none() && !self.stillness.is_suspect()
+        agrees && !is_recovering && self.discontinuity.is_none() && !self.stillness.is_suspect()
     }
 
-    /// The rate of descent to ask for, so that a position that is dead still shows itself. In m/s.
+    /// The rate of descent to ask for, in m/s, to find out whether a dead still position is frozen.
     pub fn probe(&self) -> f64 {
         self.stillness.probe()
     }
@@ -135,12 +102,13 @@ impl Checks {
         let expected = self.tracker.position + self.tracker.velocity * step + self.residual;
         let is_near = (state.position - expected).norm() < self.least_jump(0.0);
         let keeps_pace = (state.velocity - self.tracker.velocity).norm() < JUMP_SPEED / 2.0;
-        is_near && keeps_pace && self.upset.is_none() && self.mismatch() < CALM
+        is_near && keeps_pace && self.discontinuity.is_none() && self.mismatch() < CALM_SHARE
     }
 
+    /// Why the estimate of a standing vehicle is not fit for take-off.
     pub fn unrest(&self) -> Option<Reason> {
         let jumps = (self.since_jump < UNREST_TIME).then_some(Reason::PositionJump);
-        jumps.or((self.turned > MOST_STANDING_TURN).then_some(Reason::AttitudeMismatch))
+        jumps.or((self.attitude_mismatch > STANDING_TURN_SHARE).then_some(Reason::AttitudeMismatch))
     }
 
     fn most_residual(&self) -> f64 {
@@ -150,27 +118,29 @@ impl Checks {
     /// The larger of the two residuals, as a share of its limit.
     fn mismatch(&self) -> f64 {
         let most = MOST_QUICK_RESIDUAL + QUICK_RESIDUAL_PER_ERROR * self.positioning.error;
-        let quick = (self.residual - self.quick[0]).norm() * (1.0 / most);
-        let residual = self.residual.xy().push(self.residual.z.max(self.residual.z / SAGGING));
+        let quick = (self.residual - self.quick.position).norm() * (1.0 / most);
+        let residual =
+            self.residual.xy().push(self.residual.z.max(self.residual.z / SINKING_ALLOWANCE));
         quick.max(residual.norm() * (1.0 / self.most_residual()))
     }
 
+    /// The least change of the residual within `step` (s) that counts as a jump, in m.
     fn least_jump(&self, step: f64) -> f64 {
         JUMP + JUMP_PER_ERROR * self.positioning.error + JUMP_SPEED * step
     }
 
-    /// Takes the climb from the state `before`. Gives whether the vehicle rises, by its
-    /// accelerometer, while its position does not.
+    /// Whether the vehicle rises from `before` to `state`, by its accelerometer, while its reported
+    /// position does not. Call it once for each state.
     pub fn climbs_unseen(&mut self, before: &State, state: &State) -> bool {
         let rise = state.position.z - before.position.z;
-        if self.upset.is_some() || rise.abs() > self.least_jump(state.time - before.time) {
-            self.slip = Slip::default();
+        if self.discontinuity.is_some() || rise.abs() > self.least_jump(state.time - before.time) {
+            self.climb = ClimbCheck::default();
             return false;
         }
-        self.slip.is_excessive(before, state, self.positioning.error, self.flown)
+        self.climb.is_excessive(before, state, self.positioning.error, self.flown)
     }
 
-    /// Takes a state of a vehicle on the floor, which has made a `turn` in the last `step` (s).
+    /// Follows a vehicle on the floor, which has made a `turn` in the last `step` (s).
     pub fn stand(&mut self, state: &State, turn: &Attitude, step: f64) {
         let moved = (state.position - self.tracker.position).norm();
         self.since_jump += step;
@@ -185,18 +155,20 @@ impl Checks {
 
     /// Starts the flight with about this thrust `gain`.
     pub fn lift(&mut self, state: &State, gain: f64) {
-        self.steady.0 = gain.clamp(GAIN_RANGE[0], GAIN_RANGE[1]);
+        self.mean_gain = within_range(gain);
         self.restart(state);
     }
 
+    /// Puts the tracker at `state`, and forgets the residuals.
     pub fn restart(&mut self, state: &State) {
         self.tracker = self.steady();
         self.tracker.place(state);
-        (self.residual, self.quick, self.upset) = Default::default();
+        (self.residual, self.quick, self.discontinuity) = Default::default();
     }
 
-    /// Takes a state of a vehicle in the air, which has made a `turn` in the last `step` (s) under a
-    /// nominal specific `thrust` (m/s²), where that is known. `is_low` is whether it may be standing.
+    /// Checks a state of a vehicle in the air, which has made a `turn` in the last `step` (s) under
+    /// a nominal specific `thrust` (m/s²), where that is known. `driven` is the acceleration that
+    /// those imply (m/s²), and `is_low` is whether the vehicle may be on the floor.
     pub fn fly(
         &mut self,
         state: &State,
@@ -211,37 +183,38 @@ impl Checks {
         self.tracker.advance(turn, thrust, step);
         let residual = state.position - self.tracker.position;
         self.stillness.observe(&state.position, driven, step);
-        if self.upset.is_none() && (residual - self.residual).norm() > self.least_jump(step) {
-            self.upset = Some(Upset::new(state.position, true));
+        if self.discontinuity.is_none() && (residual - self.residual).norm() > self.least_jump(step)
+        {
+            self.discontinuity = Some(Discontinuity::new(state.position, true));
         }
-        let share = if self.upset.is_some() { 0.0 } else { step / (ATTITUDE_LAG + step) };
+        let share = if self.discontinuity.is_some() { 0.0 } else { step / (ATTITUDE_LAG + step) };
         self.follow_attitude(state, share);
-        if self.upset.is_some() {
+        if self.discontinuity.is_some() {
             return self.wait_out(state, step);
         }
 
         self.follow_position(residual, thrust, step);
-        let is_borne = is_low && self.residual.z > 0.0 && state.velocity.z < CLIMBING;
-        if thrust.is_none() || is_borne {
+        let is_on_floor = is_low && self.residual.z > 0.0 && state.velocity.z < CLIMBING_SPEED;
+        if thrust.is_none() || is_on_floor {
             // The firmware holds the height, or the floor does.
             self.tracker.position.z += std::mem::take(&mut self.residual.z);
             self.tracker.velocity.z = state.velocity.z;
         }
         if thrust.is_none() || is_low || self.since_knock < KNOCK_PAUSE {
-            // The thrust is too uncertain for the quicker tracker to fail the height. It only
-            // shows a step or a knock.
-            (self.quick[0].z, self.quick[1].z) = (self.residual.z, 0.0);
+            // The thrust is too uncertain to judge the height by the quicker tracker. So that
+            // forgets its vertical error at each state, and shows only a step or a knock.
+            (self.quick.position.z, self.quick.velocity.z) = (self.residual.z, 0.0);
         }
         let mismatch = self.mismatch();
-        self.since_calm = if mismatch < CALM { 0.0 } else { self.since_calm + step };
+        self.since_calm = if mismatch < CALM_SHARE { 0.0 } else { self.since_calm + step };
         let is_knock = self.since_calm < KNOCK_TIME && self.since_knock > KNOCK_PAUSE;
         Trust::Failed(match mismatch > 1.0 {
-            _ if self.turned > 1.0 => Reason::AttitudeMismatch,
+            _ if self.attitude_mismatch > 1.0 => Reason::AttitudeMismatch,
             _ if self.stillness.is_frozen(is_low) => Reason::PositionFrozen,
             false => return Trust::Whole,
             true if self.stillness.time() > FROZEN_TIME && !is_low => Reason::PositionFrozen,
             true if is_knock => {
-                self.upset = Some(Upset::new(state.position, false));
+                self.discontinuity = Some(Discontinuity::new(state.position, false));
                 self.since_knock = 0.0;
                 return Trust::Suspended;
             }
@@ -249,23 +222,27 @@ impl Checks {
         })
     }
 
-    /// Takes a state during an upset.
+    /// Watches a sudden change of the position until its cause is known.
     fn wait_out(&mut self, state: &State, step: f64) -> Trust {
         let offset = state.position - self.tracker.position;
-        if offset.norm() < CALM * self.most_residual() {
+        if offset.norm() < CALM_SHARE * self.most_residual() {
             // A stray measurement.
-            self.upset = None;
+            self.discontinuity = None;
             return Trust::Whole;
         }
         let (expected, error) = (self.tracker.velocity, self.positioning.error);
-        let watch = |upset: &mut Upset| upset.watch(state.position, expected, error, step);
-        let Some(cause) = self.upset.as_mut().and_then(watch) else { return Trust::Suspended };
+        let watch = |discontinuity: &mut Discontinuity| {
+            discontinuity.watch(state.position, expected, error, step)
+        };
+        let Some(cause) = self.discontinuity.as_mut().and_then(watch) else {
+            return Trust::Suspended;
+        };
         let (velocity, trust) = match cause {
             Cause::Freeze => return Trust::Failed(Reason::PositionFrozen),
             Cause::Step if (self.steps + offset).norm() > self.positioning.jump => {
                 return Trust::Failed(Reason::PositionJump);
             }
-            _ if self.turned > 1.0 => return Trust::Failed(Reason::AttitudeMismatch),
+            _ if self.attitude_mismatch > 1.0 => return Trust::Failed(Reason::AttitudeMismatch),
             Cause::Step => {
                 self.steps += offset;
                 (expected, Trust::Stepped(offset))
@@ -281,32 +258,38 @@ impl Checks {
     fn follow_attitude(&mut self, state: &State, share: f64) {
         let turn = angle_of(&(self.tracker.attitude.inverse() * state.attitude));
         self.tracker.attitude *= rotation_by(turn * share);
-        self.turned = (turn.xy().norm() / MOST_TILT).max(turn.z.abs() / MOST_HEADING);
+        self.attitude_mismatch = (turn.xy().norm() / MOST_TILT).max(turn.z.abs() / MOST_HEADING);
     }
 
-    /// A third-order observer with all its poles at [`BANDWIDTH`]. What is left of the acceleration
-    /// goes to the push where it is level, and to the gain where it is upright.
+    /// A third-order observer with all its poles at [`TRACKER_BANDWIDTH`]. The level part of the
+    /// unexplained acceleration goes into the disturbance, and the vertical part into the gain.
     fn follow_position(&mut self, residual: Vector, thrust: Option<f64>, step: f64) {
-        let pull = residual * (BANDWIDTH * step / (1.0 + 3.0 * BANDWIDTH * step));
+        let pull = residual * (TRACKER_BANDWIDTH * step / (1.0 + 3.0 * TRACKER_BANDWIDTH * step));
         let tracker = &mut self.tracker;
         tracker.position += pull * 3.0;
-        tracker.velocity += pull * (3.0 * BANDWIDTH);
+        tracker.velocity += pull * (3.0 * TRACKER_BANDWIDTH);
         self.residual = residual - pull * 3.0;
-        let [position, velocity] = &mut self.quick;
+        let QuickTracker { position, velocity } = &mut self.quick;
         *position += *velocity * step;
         let share = QUICK_BANDWIDTH * step / (1.0 + 2.0 * QUICK_BANDWIDTH * step);
         let quick_pull = (residual - *position) * share;
         *position += quick_pull * 2.0 - pull * 3.0;
-        *velocity += quick_pull * QUICK_BANDWIDTH - pull * (3.0 * BANDWIDTH);
-        let unexplained = pull * (BANDWIDTH * BANDWIDTH);
-        tracker.push += unexplained.xy().push(0.0);
+        *velocity += quick_pull * QUICK_BANDWIDTH - pull * (3.0 * TRACKER_BANDWIDTH);
+        let unexplained = pull * (TRACKER_BANDWIDTH * TRACKER_BANDWIDTH);
+        tracker.disturbance += unexplained.xy().push(0.0);
         if thrust.is_some() {
             let gain = tracker.gain * (1.0 + unexplained.z / GRAVITY);
-            tracker.gain = gain.clamp(GAIN_RANGE[0], GAIN_RANGE[1]);
+            tracker.gain = within_range(gain);
         }
         // The mean is short at first, since the gain at lift-off is a guess.
-        let share = step / ((self.flown / 3.0).min(STEADY_LAG) + step);
-        self.steady.0 += (tracker.gain - self.steady.0) * share;
-        self.steady.1 += (tracker.push - self.steady.1) * share;
+        let share = step / ((self.flown / STEADY_LAG_DIVISOR).min(STEADY_LAG) + step);
+        self.mean_gain += (tracker.gain - self.mean_gain) * share;
+        self.mean_disturbance += (tracker.disturbance - self.mean_disturbance) * share;
     }
+}
+
+/// The nearest thrust gain to `gain` that real motors may have.
+fn within_range(gain: f64) -> f64 {
+    let [least, most] = GAIN_RANGE;
+    gain.clamp(least, most)
 }

@@ -2,6 +2,7 @@
 
 use sidestep_control::{Attitude, GRAVITY, Vector, body_up};
 
+use super::tuning::LEAST_UPRIGHTNESS;
 use crate::State;
 
 #[derive(Clone, Copy)]
@@ -11,8 +12,8 @@ pub(super) struct Reckoning {
     pub position: Vector,
     /// In m/s.
     pub velocity: Vector,
-    /// What wind and a crooked frame add, in m/s². It is level.
-    pub push: Vector,
+    /// The level acceleration that wind and a crooked frame add, in m/s².
+    pub disturbance: Vector,
     /// True thrust over nominal thrust.
     pub gain: f64,
     /// Drag over mass, in 1/s.
@@ -39,8 +40,9 @@ impl Reckoning {
         self.attitude *= turn;
         self.attitude.renormalize_fast();
         let up = (before + self.up()) / 2.0;
-        let thrust = thrust.map_or_else(|| GRAVITY / up.z.max(0.5), |thrust| thrust * self.gain);
-        let driven = up * thrust - Vector::z() * GRAVITY + self.push;
+        let thrust = thrust
+            .map_or_else(|| GRAVITY / up.z.max(LEAST_UPRIGHTNESS), |thrust| thrust * self.gain);
+        let driven = up * thrust - Vector::z() * GRAVITY + self.disturbance;
         let change = (driven - self.velocity * self.drag) * step;
         self.position += (self.velocity + change / 2.0) * step;
         self.velocity += change;

@@ -1,37 +1,38 @@
 //! The thrust that the motors give, from the commands that the vehicle has echoed.
 
+use super::tuning::LONGEST_ECHO;
 use crate::{Airframe, Command, State};
 
-/// Enough for the longest delay at 500 Hz.
+/// How many commands are remembered. At 500 Hz they span more than [`LONGEST_ECHO`].
 const CAPACITY: usize = 128;
-/// An echo may be rounded, in s.
+/// Half of the millisecond that an echo may be rounded to, in s.
 const ROUNDING: f64 = 5e-4;
-/// A vehicle that echoes one command for longer is flying by itself, in s.
-const LONGEST_ECHO: f64 = 0.25;
 
 #[derive(Clone)]
-pub(super) struct Thrust {
+pub(super) struct ThrustModel {
     /// Nominal, in N, behind the motors' lag.
     pub now: f64,
-    /// [`Command::answers`] and [`Command::thrust`] of the last commands.
+    /// [`Command::answers`] and [`Command::thrust`] of the last commands, as a ring.
     sent: [(f64, f64); CAPACITY],
     count: usize,
     /// What the motors were asked for at the last state, in N.
     asked: f64,
+    /// The motors' time constant, in s.
     lag: f64,
 }
 
-impl Thrust {
+impl ThrustModel {
     pub fn new(airframe: &Airframe) -> Self {
         let sent = [(f64::MIN, 0.0); CAPACITY];
         Self { now: 0.0, sent, count: 0, asked: 0.0, lag: airframe.motor_lag }
     }
 
-    /// Has the motors run at `thrust`, in N.
+    /// Sets the motors' thrust at once, in N.
     pub fn settle(&mut self, thrust: f64) {
         (self.now, self.asked) = (thrust, thrust);
     }
 
+    /// Remembers a command on its way to the vehicle.
     pub fn note(&mut self, command: &Command) {
         self.sent[self.count % CAPACITY] = (command.answers, command.thrust);
         self.count += 1;
