@@ -1,5 +1,8 @@
 //! When a battery is too empty to take off with, or to fly on.
 
+use super::tuning::{
+    BRUSHLESS_LOW_VOLTAGE, CRITICAL_VOLTAGE, LOW_VOLTAGE, SAG_LAG, SAGGING_TIME, TAKE_OFF_VOLTAGE,
+};
 use crate::Airframe;
 
 /// The battery's levels, in V.
@@ -19,7 +22,11 @@ impl Battery {
     /// The firmware's low and critical levels for `airframe`, and about a fifth of the charge to
     /// take off with.
     pub fn new(airframe: &Airframe) -> Self {
-        Self { take_off: 3.82, low: if airframe.brushless { 3.35 } else { 3.2 }, critical: 3.0 }
+        Self {
+            take_off: TAKE_OFF_VOLTAGE,
+            low: if airframe.brushless { BRUSHLESS_LOW_VOLTAGE } else { LOW_VOLTAGE },
+            critical: CRITICAL_VOLTAGE,
+        }
     }
 }
 
@@ -35,19 +42,16 @@ pub(crate) struct Sag {
 }
 
 impl Sag {
-    /// Takes the voltage before the motors start.
+    /// Notes the voltage before the motors start.
     pub fn rest(&mut self, volts: Option<f64>) {
         self.rested = volts.or(self.rested);
     }
 
-    /// Takes the voltage after another `step` (s) of flight.
+    /// Notes the voltage after another `step` (s) of flight.
     pub fn load(&mut self, volts: Option<f64>, step: f64) {
-        /// Real batteries have sagged fully after this long, in s.
-        const SAGGING_TIME: f64 = 10.0;
-        const LAG: f64 = 1.0; // s
         self.flown += step;
         if let (Some(rested), Some(volts), true) = (self.rested, volts, self.flown < SAGGING_TIME) {
-            self.volts += (rested - volts - self.volts) * step / (LAG + step);
+            self.volts += (rested - volts - self.volts) * step / (SAG_LAG + step);
         }
     }
 }

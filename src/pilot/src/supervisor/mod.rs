@@ -6,6 +6,7 @@
 mod battery;
 mod readings;
 pub(crate) mod table;
+mod tuning;
 mod watchdog;
 
 pub use self::battery::Battery;
@@ -13,12 +14,16 @@ pub(crate) use self::battery::Sag;
 pub(crate) use self::readings::Readings;
 pub(crate) use self::table::Action;
 use self::table::TABLE;
+use self::tuning::LONGEST_STEP;
 pub use self::watchdog::{FAILSAFE_PARAMETERS, Fallback, Watchdog, WatchdogState};
 use crate::Reason;
 
-/// For how long each failsafe's trigger has lasted, in s.
+/// Times the failsafes' triggers, and picks the action.
 #[derive(Default)]
-pub(crate) struct Supervisor([f64; TABLE.len()]);
+pub(crate) struct Supervisor {
+    /// For how long the trigger of each row has held, in s.
+    lasted: [f64; TABLE.len()],
+}
 
 /// Which failsafes' triggers hold at one state.
 pub(crate) struct Triggers {
@@ -30,8 +35,6 @@ pub(crate) struct Triggers {
 
 impl Triggers {
     pub fn of(readings: &Readings) -> Self {
-        /// A gap between states counts as no more than this, in s.
-        const LONGEST_STEP: f64 = 0.1;
         const { assert!(TABLE.len() <= u32::BITS as usize) };
         let bit = |row: usize| u32::from((TABLE[row].trigger)(readings)) << row;
         Self {
@@ -45,11 +48,11 @@ impl Supervisor {
     /// What the gravest fault of a vehicle in the air calls for.
     pub fn watch(&mut self, triggers: Triggers) -> Option<(Action, Reason)> {
         if triggers.rows == 0 {
-            self.0.fill(0.0);
+            self.lasted.fill(0.0);
             return None;
         }
         let mut gravest: Option<(Action, Reason)> = None;
-        for (row, (failsafe, lasted)) in TABLE.iter().zip(&mut self.0).enumerate() {
+        for (row, (failsafe, lasted)) in TABLE.iter().zip(&mut self.lasted).enumerate() {
             if triggers.rows >> row & 1 == 0 {
                 *lasted = 0.0;
                 continue;
@@ -60,7 +63,7 @@ impl Supervisor {
                 Action::Hold { limit } if *lasted > failsafe.after + limit => Action::Land,
                 action => action,
             };
-            if gravest.is_none_or(|(other, _)| action.gravity() > other.gravity()) {
+            if gravest.is_none_or(|(other, _)| action.severity() > other.severity()) {
                 gravest = Some((action, failsafe.reason));
             }
         }

@@ -2,20 +2,15 @@
 
 use sidestep_control::Vector;
 
-use super::table::{SILENCE_TO_HOLD, SILENCE_TO_LAND, UPRIGHT_TO_LAND};
+use super::tuning::{
+    FENCE_TOLERANCE, FLOOR_TOLERANCE, LONGEST_COMMAND_HOLD, LONGEST_PERIOD, SILENCE_TO_HOLD,
+    SILENCE_TO_LAND, UPRIGHT_TO_LAND, UPRIGHT_TO_TAKE_OFF, WORST_LOSS,
+};
 use crate::link_quality::LinkQuality;
 use crate::world::{World, depth};
 use crate::{Actuation, Limits, Reason, Settings, StartRoom, State};
 
-/// The longest time between states that can be flown on, in s.
-const LONGEST_PERIOD: f64 = 0.021;
-/// The longest that commands may usually stand while the vehicle moves on, in s.
-const LONGEST_HOLD: f64 = 0.14;
-/// How far below zero the floor may read, in m.
-const FLOOR_TOLERANCE: f64 = 0.1;
-/// How far outside the fence counts as outside, in m.
-const FENCE_TOLERANCE: f64 = 0.02;
-
+/// Everything that a failsafe's trigger or a preflight check may depend on, at one state.
 pub(crate) struct Readings<'a> {
     pub settings: &'a Settings,
     pub limits: &'a Limits,
@@ -31,29 +26,33 @@ pub(crate) struct Readings<'a> {
     pub distrust: Option<Reason>,
     /// What the load of flight takes off the battery's voltage, in V.
     pub sag: f64,
-    /// Whether a vehicle that runs the law cannot be told of all that moves within its reach.
+    /// Whether more moving obstacles are near than can be sent to a vehicle that runs the law.
     pub is_overfull: bool,
     /// For how long the flight has made no progress, in s.
     pub stood_still: f64,
 }
 
 impl Readings<'_> {
+    /// Whether the vehicle echoes the commands that it obeys, so that the uplink can be judged.
     fn needs_echo(&self) -> bool {
         matches!(self.settings.actuation, Actuation::Rates | Actuation::Torque)
     }
 
-    /// Since the vehicle last echoed a new command, in s, where it depends on those.
+    /// The time since the vehicle last echoed a new command, in s. It is zero for a vehicle that
+    /// does not depend on a stream of commands.
     pub fn silence(&self) -> f64 {
         if self.needs_echo() && !self.settings.is_onboard { self.link.silence } else { 0.0 }
     }
 
-    /// Whether states have failed for too long to go on. A vehicle that runs the law decides that.
-    pub fn was_unseen(&self) -> bool {
+    /// Whether the gap before this state was too long to fly on after. A vehicle that runs the law
+    /// decides that by itself.
+    pub fn was_gap_too_long(&self) -> bool {
         self.link.elapsed > SILENCE_TO_LAND && !self.settings.is_onboard
     }
 
-    /// Whether a vehicle that runs the law has run out of route.
-    pub fn is_unled(&self) -> bool {
+    /// Whether a vehicle that runs the law has heard nothing for so long that its route has run
+    /// out.
+    pub fn is_route_stale(&self) -> bool {
         self.settings.is_onboard && self.link.silence > SILENCE_TO_HOLD
     }
 
@@ -63,14 +62,16 @@ impl Readings<'_> {
         self.needs_echo() && self.link.knows_delay() && self.link.delay > times * most
     }
 
+    /// Whether states or commands come in bursts, so that each command stays in force for too long.
     pub fn is_link_halting(&self) -> bool {
-        self.needs_echo() && !self.settings.is_onboard && self.link.hold > LONGEST_HOLD
+        self.needs_echo() && !self.settings.is_onboard && self.link.hold > LONGEST_COMMAND_HOLD
     }
 
     fn is_battery_under(&self, volts: f64) -> bool {
         self.state.battery.is_some_and(|battery| battery < volts)
     }
 
+    /// Whether the voltage is under the low level, and would be under the take-off level at rest.
     pub fn is_battery_low(&self) -> bool {
         let levels = self.settings.battery();
         self.is_battery_under(levels.low.min(levels.take_off - self.sag))
@@ -99,7 +100,6 @@ impl Readings<'_> {
     /// Whether enough of the link has been seen to judge it. The loss takes longest, and matters
     /// only near an obstacle.
     pub fn knows_link(&self, world: World) -> bool {
-        const WORST_LOSS: f64 = 0.5;
         let knows_echo = || {
             self.link.knows_delay()
                 && (self.link.knows_loss() || !self.is_crowded(world, WORST_LOSS))
@@ -109,7 +109,6 @@ impl Readings<'_> {
 
     /// Why a vehicle on the ground must stay there.
     pub fn preflight(&self, world: World) -> Option<Reason> {
-        const LEVEL: f64 = 0.94; // the cosine of 20°
         let Self { state, link, .. } = self;
         let slow = link.knows_period() && link.period > LONGEST_PERIOD;
         let unheard = !link.knows_delay() || link.silence > SILENCE_TO_HOLD;
@@ -120,7 +119,7 @@ impl Readings<'_> {
             (state.position_lost, Reason::PositionLost),
             (self.distrust.is_some(), self.distrust.unwrap_or(Reason::PositionLost)),
             (self.is_battery_under(self.settings.battery().take_off), Reason::LowBattery),
-            (self.uprightness < LEVEL, Reason::ExcessTilt),
+            (self.uprightness < UPRIGHT_TO_TAKE_OFF, Reason::ExcessTilt),
             (self.is_outside_fence(), Reason::OutsideFence),
             (self.blind, Reason::Blind),
             (state.position.z < -FLOOR_TOLERANCE, Reason::BelowFloor),

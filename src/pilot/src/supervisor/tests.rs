@@ -38,7 +38,7 @@ fn verdicts(fault: impl Fn(&mut Flight)) -> Vec<(u32, &'static str, Reason)> {
         };
         (flight.change)(&mut readings);
         if let Some((action, reason)) = supervisor.watch(Triggers::of(&readings)) {
-            let name = ["hold", "land", "descend", "stop"][usize::from(action.gravity())];
+            let name = ["hold", "land", "descend", "stop"][usize::from(action.severity())];
             verdicts.push((step / 10, name, reason));
         }
     }

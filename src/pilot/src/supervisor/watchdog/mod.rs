@@ -13,19 +13,12 @@ use sidestep_control::Vector;
 use sidestep_onboard::protocol::Report;
 
 use crate::monitor::{Monitor, STANDING_HEIGHT, Trust};
-use crate::supervisor::table::{COMMAND_LIFE, GROUND_LIFE, SILENCE_TO_LAND, UPRIGHT_TO_STOP};
-use crate::{Airframe, Command, Pad, Positioning, Reason, State};
+use crate::supervisor::tuning::{
+    BLIND_OVERRUN, COMMAND_LIFE, DESCENT_SPEED, FAULT_LIFE, GROUND_LIFE, LONGEST_DISTRUST,
+    LONGEST_TICK, SILENCE_TO_LAND, TOUCHDOWN_HEIGHT, UPRIGHT_TO_STOP,
+};
 
-/// In m/s.
-const DESCENT_SPEED: f64 = 0.25;
-/// Below this height over where it stood, in m, the motors may simply stop.
-const TOUCHDOWN_HEIGHT: f64 = 0.025;
-/// A descent that cannot be watched ends when its target is this far below the floor, in m.
-const BLIND_OVERRUN: f64 = 0.4;
-/// No descent without a position lasts this long, in s. A pilot that still flies has found no fault.
-const LONGEST_DISTRUST: f64 = 25.0;
-/// How long a fault is reported after the motors stop, at least, in s.
-const FAULT_LIFE: f64 = 0.5;
+use crate::{Airframe, Command, Pad, Positioning, Reason, State};
 
 /// What the failsafes need of the firmware, by the names of its parameters.
 ///
@@ -79,15 +72,16 @@ pub struct Watchdog {
     /// Thrust is refused until a command without it: only a pilot that starts from rest may fly.
     unlocked: bool,
     state: State,
+    /// The setpoint for the firmware's position controller, in m and in rad.
     target: Vector,
     yaw: f64,
     monitor: Monitor,
     airframe: Airframe,
     /// What a vehicle that runs the law itself has last reported.
     onboard: Option<Report>,
-    /// Whether such a vehicle is being brought down as any other, since its position is wrong.
+    /// Whether the watchdog is bringing such a vehicle down itself, since its position is wrong.
     has_taken_over: bool,
-    /// The height at which it last stood over the floor or a pad, in m.
+    /// The height at which the vehicle last stood over the floor or a pad, in m.
     ground: f64,
     // In s.
     in_stage: f64,
@@ -198,8 +192,6 @@ impl Watchdog {
 
     /// Lets `elapsed` s pass, and gives what to send now if the pilot is not in control.
     pub fn tick(&mut self, elapsed: f64) -> Option<Fallback> {
-        // After a stall of this process, what it missed is still waiting to be read.
-        const LONGEST_TICK: f64 = 0.02;
         let elapsed = elapsed.min(LONGEST_TICK);
         self.in_stage += elapsed;
         self.since_state += elapsed;
@@ -266,6 +258,7 @@ impl Watchdog {
         (self.stage, self.in_stage) = (stage, 0.0);
     }
 
+    /// Enters `stage`, with the setpoint where the pilot left the vehicle.
     fn take_over(&mut self, stage: WatchdogState) {
         if self.stage == WatchdogState::Piloted {
             (self.target, self.yaw) = (self.state.position, self.state.attitude.euler_angles().2);
@@ -286,6 +279,7 @@ impl Watchdog {
         self.hears_states() && self.monitor.uprightness() < UPRIGHT_TO_STOP
     }
 
+    /// Why the watchdog, and not the pilot, is flying.
     fn cause(&self) -> Reason {
         let late = if self.hears_states() { Reason::LateCommand } else { Reason::LateState };
         self.monitor.fault().unwrap_or(late)

@@ -1,12 +1,13 @@
-//! The watchdog of a vehicle that runs the law itself. That holds and lands by itself, so the
-//! watchdog only follows it, and must not turn the motors off while it may still be in the air.
+//! The watchdog of a vehicle that runs the law itself. Such a vehicle holds and lands without help,
+//! so the watchdog only mirrors its state, and must not turn the motors off while it may be in the
+//! air.
 
 use sidestep_onboard::protocol::{AutopilotState, Report, Stretch};
 use sidestep_onboard::{HOLD_TIME, longest_landing};
 
 use super::{Watchdog, WatchdogState};
 use crate::Reason;
-use crate::supervisor::table::{COMMAND_LIFE, UPRIGHT_TO_STOP};
+use crate::supervisor::tuning::{COMMAND_LIFE, UPRIGHT_TO_STOP};
 
 impl Watchdog {
     /// Notes the report that comes with the next state.
@@ -17,6 +18,7 @@ impl Watchdog {
         }
     }
 
+    /// Brings the watchdog's state into line with the one in the vehicle's last `report`.
     pub(super) fn follow_vehicle(&mut self, report: &Report) {
         if !self.unlocked {
             return;
@@ -69,8 +71,8 @@ impl Watchdog {
         }
     }
 
-    /// Whether the vehicle flies on a wrong position, with no controller to tell it so. One that is
-    /// only lost, it knows of.
+    /// Whether the vehicle flies on a wrong position, with no controller to tell it so. A position
+    /// that is merely lost does not count, since the vehicle notices that by itself.
     fn is_misled(&self) -> bool {
         self.since_command > COMMAND_LIFE
             && self.monitor.fault().is_some_and(|fault| fault != Reason::PositionLost)
