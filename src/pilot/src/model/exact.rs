@@ -1,20 +1,18 @@
-//! A vehicle that obeys the paper's equations: the simulator's ideal one, or an imagined one that
-//! a real vehicle's own position controller trails.
+//! A vehicle that obeys the paper's equations. It is either the simulator's ideal one, or an
+//! imagined one whose motion is the reference for a real vehicle's own position controller.
 
 use sidestep_control::{Belief, Craft, Dynamics, Input, Motion, Vector, yaw};
 
+use super::tuning::{
+    LONGEST_EXACT_STEP, MOST_TRAILING, NO_LIFT_HEIGHT, SAMPLING_MARGIN, TRAILING_DECAY,
+    TRAILING_MARGIN,
+};
 use crate::link_quality::LinkQuality;
 use crate::{Actuation, Command, Reason, Settings, State};
 
-/// For the steps between which the input is held, in m.
-const SAMPLING_MARGIN: f64 = 0.003;
-/// For a tracking error that has not been seen yet, in m.
-const TRAILING_MARGIN: f64 = 0.03;
-/// A vehicle this far from its reference does not follow it, in m.
-const ASTRAY: f64 = 0.5;
-
 pub(crate) struct Exact {
     craft: Craft,
+    /// Whether this is only the reference for a real vehicle.
     imagined: bool,
     dynamics: Dynamics,
     motion: Motion,
@@ -24,7 +22,7 @@ pub(crate) struct Exact {
     trailing: f64,
     /// How much more wrong its position is than motion capture's, in m.
     position_error: f64,
-    /// Why the imagined vehicle no longer stands for the real one.
+    /// Why the real vehicle is no longer where this one is, if it is not.
     pub lost: Option<Reason>,
 }
 
@@ -56,21 +54,26 @@ impl Exact {
     }
 
     pub fn observe(&mut self, state: &State, link: &LinkQuality) -> Belief {
-        const FORGETTING: f64 = 0.1; // 1/s
-        let step = (state.time - std::mem::replace(&mut self.time, state.time)).min(0.03);
+        let step =
+            (state.time - std::mem::replace(&mut self.time, state.time)).min(LONGEST_EXACT_STEP);
         self.motion = self.dynamics.advance(&self.motion, &self.input, step);
         let mut lost = state.position_lost.then_some(Reason::PositionLost);
         if self.imagined {
             let error = (state.position - self.motion.position).norm();
-            self.trailing = error.max(self.trailing * (1.0 - FORGETTING * link.elapsed.min(1.0)));
-            let reason = if state.position.z < 0.1 { Reason::NoLift } else { Reason::PositionJump };
-            lost = lost.or((error > ASTRAY).then_some(reason));
+            self.trailing =
+                error.max(self.trailing * (1.0 - TRAILING_DECAY * link.elapsed.min(1.0)));
+            let reason = if state.position.z < NO_LIFT_HEIGHT {
+                Reason::NoLift
+            } else {
+                Reason::PositionJump
+            };
+            lost = lost.or((error > MOST_TRAILING).then_some(reason));
         } else if lost.is_none() {
             let State { position, velocity, attitude, body_rates, .. } = *state;
             self.motion = Motion { position, velocity, attitude, body_rates, ..self.motion };
         }
         self.lost = lost;
-        let trailing = TRAILING_MARGIN + self.position_error + self.trailing.min(ASTRAY);
+        let trailing = TRAILING_MARGIN + self.position_error + self.trailing.min(MOST_TRAILING);
         Belief {
             motion: self.motion,
             position: self.dynamics.position_jet(&self.motion),
@@ -86,7 +89,8 @@ impl Exact {
 
     pub fn command(&mut self, input: &Input, link: &LinkQuality) -> Command {
         self.input = *input;
-        let middle = self.dynamics.advance(&self.motion, input, link.period.min(0.03) / 2.0);
+        let middle =
+            self.dynamics.advance(&self.motion, input, link.period.min(LONGEST_EXACT_STEP) / 2.0);
         let Motion { thrust, body_rates, .. } = middle;
         Command { thrust, torque: input.torque, body_rates, ..Command::default() }
     }

@@ -4,26 +4,19 @@
 use sidestep_control::{Attitude, Belief, Craft, Decision, Dynamics, Input, Motion, Vector, yaw};
 use sidestep_onboard::protocol::Stretch;
 
+use super::tuning::{
+    AMPLE_THRUST, CLOCK_SLEW, EXTRA_MARGIN, LEAST_AGILITY, LONGEST_FORERUNNER_STEP,
+    MOST_POSITION_OFFSET, MOST_VELOCITY_OFFSET,
+};
 use crate::link_quality::LinkQuality;
 use crate::{Settings, State};
 
-/// The longest step that it is flown in, in s. After a lost state it takes several.
-const LONGEST_STEP: f64 = 0.0125;
-/// It speeds up or slows down by this share to follow a change of the delay.
-const SLEW: f64 = 0.2;
-/// It is kept this near to the real vehicle, in m and in m/s.
-const LEASH: [f64; 2] = [0.08, 0.35];
-/// What it keeps beyond the real vehicle's margin, so that the filter onboard seldom acts. In m.
-const ALLOWANCE: f64 = 0.012;
-/// It knows no gust or trim, so it flies more gently for a real vehicle that has less than this
-/// share of its weight to spare in thrust.
-const AMPLE_THRUST: f64 = 0.18;
-/// Enough places for the longest delay at 500 Hz.
+/// How many past states are remembered: 0.512 s at 500 Hz, which is more than the longest delay.
 const TRAIL: usize = 256;
 
-/// Where it was.
+/// A past state of the forerunner.
 #[derive(Clone, Copy, Default)]
-struct Place {
+struct TrailPoint {
     /// In s on the vehicle's clock, in m and in m/s.
     time: f64,
     position: Vector,
@@ -37,11 +30,12 @@ pub(crate) struct Forerunner {
     input: Input,
     /// That of `input`, in m/s⁴.
     snap: Vector,
-    /// Of `motion`, and what it is to be flown up to, in s on the vehicle's clock.
+    /// The time of `motion`, in s on the vehicle's clock.
     time: f64,
+    /// The time that [`Self::advance`] integrates up to, in s on that clock.
     target: f64,
     /// A ring, and how many places have been put into it.
-    trail: [Place; TRAIL],
+    trail: [TrailPoint; TRAIL],
     count: usize,
 }
 
@@ -58,7 +52,7 @@ impl Forerunner {
             snap: Vector::zeros(),
             time: 0.0,
             target: 0.0,
-            trail: [Place::default(); TRAIL],
+            trail: [TrailPoint::default(); TRAIL],
             count: 0,
         }
     }
@@ -72,27 +66,28 @@ impl Forerunner {
         (self.time, self.target) = (state.time + link.delay, state.time + link.delay);
     }
 
-    /// Sets how far it is to be flown for `state`. Gives `false` if it had to start afresh, as the
-    /// real vehicle has run out of route and braked.
+    /// Sets the time to integrate up to: one delay after `state`. Gives `false` if the forerunner
+    /// had to start afresh, because the real vehicle has run out of route and braked.
     pub fn keep_ahead(&mut self, state: &State, link: &LinkQuality) -> bool {
         if link.elapsed > f64::from(Stretch::DURATION) {
             self.start(state.position + state.velocity * link.delay, state.velocity, state, link);
             return false;
         }
-        let (due, most) = (self.target + link.elapsed, SLEW * link.elapsed);
+        let (due, most) = (self.target + link.elapsed, CLOCK_SLEW * link.elapsed);
         self.target = due + (state.time + link.delay - due).clamp(-most, most);
         true
     }
 
-    /// Pulls it towards the real vehicle, where that was farther from it at `state` than the leash.
+    /// Shifts the forerunner towards the real vehicle, if at the time of `state` they differed by
+    /// more than [`MOST_POSITION_OFFSET`] or [`MOST_VELOCITY_OFFSET`].
     pub fn stay_near(&mut self, state: &State) {
         let newest_first = (self.count.saturating_sub(TRAIL)..self.count).rev();
         let mut places = newest_first.map(|index| &self.trail[index % TRAIL]);
         let Some(then) = places.find(|place| place.time <= state.time) else { return };
         let beyond = |offset: Vector, most: f64| offset - offset.cap_magnitude(most);
         let expected = then.position + then.velocity * (state.time - then.time);
-        let shift = beyond(state.position - expected, LEASH[0]);
-        let push = beyond(state.velocity - then.velocity, LEASH[1]);
+        let shift = beyond(state.position - expected, MOST_POSITION_OFFSET);
+        let push = beyond(state.velocity - then.velocity, MOST_VELOCITY_OFFSET);
         if shift == Vector::zeros() && push == Vector::zeros() {
             return;
         }
@@ -102,7 +97,7 @@ impl Forerunner {
             *velocity += push;
         };
         correct(self.time, &mut self.motion.position, &mut self.motion.velocity);
-        for Place { time, position, velocity } in &mut self.trail {
+        for TrailPoint { time, position, velocity } in &mut self.trail {
             correct(*time, position, velocity);
         }
     }
@@ -113,16 +108,17 @@ impl Forerunner {
         if left < 1e-6 {
             return None;
         }
-        let step = left / (left / LONGEST_STEP).ceil();
+        let step = left / (left / LONGEST_FORERUNNER_STEP).ceil();
         self.motion = self.dynamics.advance(&self.motion, &self.input, step);
         self.time += step;
         let Motion { position, velocity, .. } = self.motion;
-        self.trail[self.count % TRAIL] = Place { time: self.time, position, velocity };
+        self.trail[self.count % TRAIL] = TrailPoint { time: self.time, position, velocity };
         self.count += 1;
         Some(step)
     }
 
-    /// For a real vehicle at `state`, with this `margin` (m) and true thrust over nominal thrust.
+    /// The state that the law is to act on, for a real vehicle at `state` with this `margin` (m)
+    /// and this ratio of true to nominal thrust.
     pub fn belief(&self, state: &State, margin: f64, thrust_gain: f64) -> Belief {
         let craft = Craft { thrust_max: self.craft.thrust_max * thrust_gain, ..self.craft };
         Belief {
@@ -132,12 +128,14 @@ impl Forerunner {
             dynamics: self.dynamics,
             lead: self.time - state.time,
             envelope: Some(craft.envelope(craft.mass)),
-            margin: margin + ALLOWANCE,
-            agility: ((craft.thrust_max / craft.weight() - 1.0) / AMPLE_THRUST).clamp(0.5, 1.0),
+            margin: margin + EXTRA_MARGIN,
+            agility: ((craft.thrust_max / craft.weight() - 1.0) / AMPLE_THRUST)
+                .clamp(LEAST_AGILITY, 1.0),
             thrust_gain,
         }
     }
 
+    /// Holds the input of `decision` from now on.
     pub fn obey(&mut self, decision: &Decision) {
         (self.input, self.snap) = (decision.input, decision.snap);
     }

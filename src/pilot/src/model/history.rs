@@ -3,15 +3,15 @@
 use nalgebra::Vector2;
 use sidestep_control::{Actuators, Demand, steps_over};
 
-/// Enough for the longest delay at 500 Hz.
+use super::tuning::LONGEST_REPLAY_STEP;
+
+/// How many commands are remembered: 0.256 s at 500 Hz, which is more than the longest delay.
 const CAPACITY: usize = 128;
-/// The longest step that the actuators' model is moved by, in s.
-const LONGEST_STEP: f64 = 0.005;
-/// Enough of those for a second, which is longer than any gap or delay that is replayed.
+/// The most steps for one command. They span a second, which is more than is ever replayed.
 const MOST_STEPS: u32 = 200;
 
 #[derive(Clone, Copy, Default)]
-struct Sent {
+struct SentCommand {
     /// The time of the state that it answers.
     time: f64,
     demand: Demand,
@@ -19,7 +19,7 @@ struct Sent {
 }
 
 pub(super) struct History {
-    ring: [Sent; CAPACITY],
+    ring: [SentCommand; CAPACITY],
     /// How many have ever been pushed. Never zero.
     count: usize,
 }
@@ -27,11 +27,11 @@ pub(super) struct History {
 impl History {
     /// A history in which `demand` has always been in force.
     pub fn new(demand: Demand) -> Self {
-        Self { ring: [Sent { time: f64::MIN, demand, lost: false }; CAPACITY], count: 1 }
+        Self { ring: [SentCommand { time: f64::MIN, demand, lost: false }; CAPACITY], count: 1 }
     }
 
     pub fn push(&mut self, time: f64, demand: Demand) {
-        self.ring[self.count % CAPACITY] = Sent { time, demand, lost: false };
+        self.ring[self.count % CAPACITY] = SentCommand { time, demand, lost: false };
         self.count += 1;
     }
 
@@ -39,10 +39,10 @@ impl History {
         &self.at(self.count - 1).demand
     }
 
-    /// Notes that commands newer than `answered` had not arrived, though those up to `due` should
-    /// have.
+    /// Marks as lost the commands that are newer than the echo, `answered`, and older than `due`.
+    /// Both are times of the states that commands answer, in s.
     pub fn confirm(&mut self, answered: f64, due: f64) {
-        /// An echo may be rounded, in s.
+        /// Half of the millisecond that an echo may be rounded to, in s.
         const ROUNDING: f64 = 5e-4;
         for index in self.kept().rev() {
             let sent = &mut self.ring[index % CAPACITY];
@@ -53,7 +53,8 @@ impl History {
         }
     }
 
-    /// Cuts the time `from` .. `to` (s) into short steps, each with the demand then in force.
+    /// Calls `step` with the demand in force and a short duration (s), until those cover `from` to
+    /// `to` (s). Each command takes effect `delay` (s) after its state.
     #[inline(always)]
     pub fn replay(&self, [from, to]: [f64; 2], delay: f64, mut step: impl FnMut(&Demand, f64)) {
         let arrived = |&index: &usize| !self.at(index).lost && self.at(index).time + delay <= from;
@@ -65,7 +66,8 @@ impl History {
             let next = later.next().filter(|sent| sent.time + delay < to);
             let span = next.map_or(to, |sent| sent.time + delay) - time;
             if span > 1e-6 {
-                let steps = steps_over(span - 1e-3 * LONGEST_STEP, LONGEST_STEP, MOST_STEPS);
+                let steps =
+                    steps_over(span - 1e-3 * LONGEST_REPLAY_STEP, LONGEST_REPLAY_STEP, MOST_STEPS);
                 let length = span / f64::from(steps);
                 for _ in 0..steps {
                     step(demand, length);
@@ -98,7 +100,7 @@ impl History {
         self.count.saturating_sub(CAPACITY)..self.count
     }
 
-    fn at(&self, index: usize) -> &Sent {
+    fn at(&self, index: usize) -> &SentCommand {
         &self.ring[index % CAPACITY]
     }
 }

@@ -4,25 +4,17 @@ mod exact;
 mod forerunner;
 mod history;
 mod predictor;
+mod tuning;
 
 use sidestep_control::{Belief, Decision};
 
 use self::exact::Exact;
 pub(crate) use self::forerunner::Forerunner;
 use self::predictor::Predictor;
+pub(crate) use self::predictor::Spooling;
 use crate::link_quality::LinkQuality;
 use crate::monitor::Trust;
 use crate::{Actuation, Command, Reason, Settings, State};
-
-/// How a vehicle on the ground is doing.
-pub(crate) enum Spooling {
-    /// Still standing: send this.
-    Grounded(Command),
-    /// With about this much true thrust over nominal thrust.
-    Airborne(f64),
-    /// Full thrust has not lifted it.
-    Stuck,
-}
 
 pub(crate) enum Model {
     /// A real vehicle at the far end of a link.
@@ -60,6 +52,7 @@ impl Model {
         }
     }
 
+    /// Takes in `state`, and gives the state that the law is to act on.
     pub fn observe(&mut self, state: &State, link: &LinkQuality, trust: Trust) -> Belief {
         match self {
             Self::Remote(predictor) => predictor.observe(state, link, trust),
@@ -67,7 +60,7 @@ impl Model {
         }
     }
 
-    /// Why an imagined vehicle no longer stands for the real one.
+    /// Why the real vehicle is no longer where an imagined one is, if it is not.
     pub fn lost(&self) -> Option<Reason> {
         match self {
             Self::Remote(_) => None,

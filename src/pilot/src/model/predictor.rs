@@ -6,18 +6,21 @@ use sidestep_control::{
     Actuators, Attitude, Belief, Decision, Demand, Lift, Observer, Spool, Vector,
 };
 
-use super::Spooling;
 use super::history::History;
+use super::tuning::{LEAST_AGE_TO_RESUME, LONGEST_GAP, LONGEST_LEAD, OVERDUE};
 use crate::link_quality::LinkQuality;
 use crate::monitor::Trust;
 use crate::{Actuation, Command, Settings, State};
 
-/// After a longer gap between states, something else has been flying the vehicle, in s.
-const LONGEST_GAP: f64 = 0.25;
-/// A command that is this late has been lost, in s.
-const OVERDUE: f64 = 0.005;
-/// The longest delay that is predicted over, in s.
-const LONGEST_LEAD: f64 = 0.15;
+/// The result of one step of raising the thrust on the ground.
+pub(crate) enum Spooling {
+    /// The vehicle still stands, and is to be sent this command.
+    Grounded(Command),
+    /// It has lifted, with about this ratio of true to nominal thrust.
+    Airborne(f64),
+    /// Full thrust has not lifted it.
+    Stuck,
+}
 
 pub(crate) struct Predictor {
     /// At the last state.
@@ -26,7 +29,7 @@ pub(crate) struct Predictor {
     /// The most that the position is wrong, in m.
     stated_error: f64,
     history: History,
-    /// When the next command arrives.
+    /// The motors and the rate loop as they will be when the next command arrives.
     predicted: Actuators,
     last: State,
     spool: Option<Spool>,
@@ -92,17 +95,18 @@ impl Predictor {
         if let Some(answered) = state.answered {
             self.history.confirm(answered, state.time - link.delay - OVERDUE);
         }
-        let span = [self.last.time.max(state.time - LONGEST_GAP), state.time];
+        let (from, to) = (self.last.time.max(state.time - LONGEST_GAP), state.time);
         let (gain, mut impulse) = (self.observer.mean().gain, 0.0);
         let actuators = &mut self.observer.actuators;
-        self.history.replay(span, link.delay, |demand, step| {
+        self.history.replay([from, to], link.delay, |demand, step| {
             let before = actuators.thrust;
             actuators.advance(demand, gain, step);
             impulse += (before + actuators.thrust) / 2.0 * step;
         });
-        impulse * (1.0 / (span[1] - span[0]))
+        impulse * (1.0 / (to - from))
     }
 
+    /// Updates the estimate with `state`, as far as that is trusted, and predicts from there.
     pub fn observe(&mut self, state: &State, link: &LinkQuality, trust: Trust) -> Belief {
         if let Trust::Stepped(step) = trust {
             self.observer.jump(&step);
@@ -110,7 +114,9 @@ impl Predictor {
         let (measured, elapsed) = (state.measured(), state.time - self.last.time);
         let handed_back = self.last.answered.is_none() && state.answered.is_some();
         let is_believed = trust != Trust::Suspended;
-        if is_believed && (elapsed > LONGEST_GAP || (handed_back && self.observer.age() > 0.5)) {
+        if is_believed
+            && (elapsed > LONGEST_GAP || (handed_back && self.observer.age() > LEAST_AGE_TO_RESUME))
+        {
             self.observer.resume(&measured);
             self.forget_commands();
         } else if elapsed > 0.0 {
@@ -124,6 +130,7 @@ impl Predictor {
         self.predict(link)
     }
 
+    /// The state at the time when the next command will reach the vehicle.
     fn predict(&mut self, link: &LinkQuality) -> Belief {
         let (mut actuators, mut mean) = (self.observer.actuators, *self.observer.mean());
         let (rate_bias, mass) = (self.observer.rate_bias(), self.observer.craft.mass);
@@ -140,6 +147,7 @@ impl Predictor {
         self.observer.believe((&actuators, &mean, attitude), newest, delay, &link.lateness())
     }
 
+    /// Inverts the model of the actuators for `decision`, and remembers the command.
     pub fn command(&mut self, belief: &Belief, decision: &Decision, link: &LinkQuality) -> Command {
         let (newest, interval) = (self.history.newest(), link.interval());
         let mut demand =
