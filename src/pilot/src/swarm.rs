@@ -7,12 +7,24 @@ use sidestep_geometry::Shape;
 
 use crate::world::{Sighting, World};
 
-/// An intent that is older than this says nothing any more, in s.
+// Chosen in simulation
+
+/// An intent that is older than this is ignored, and its sender counts as a moving obstacle. In s.
 const INTENT_LIFE: f64 = 0.6;
+/// A silent vehicle below this height stands on the floor, and has no downwash. In m.
+const AIRBORNE_HEIGHT: f64 = 0.15;
 /// The downwash's reach to each side, over its reach up and down.
 pub(crate) const DOWNWASH_WIDTH: f64 = 0.4;
-/// A silent vehicle below this height stands on the floor, and has no downwash. In m.
-const AIRBORNE: f64 = 0.15;
+/// What the downwash is grown by, in m. The other vehicle is seen late, and does not keep its
+/// velocity.
+const DOWNWASH_PADDING: f64 = 0.02;
+/// A downwash that shrinks to fit two goals reaches this share of the way between them.
+const DOWNWASH_FIT: f64 = 0.95;
+/// It shrinks to no less than this share of its size.
+const LEAST_DOWNWASH_SCALE: f64 = 0.1;
+/// The filter ignores the downwash of a vehicle that is this much farther away than it reaches, in
+/// m.
+const DOWNWASH_LOOKOUT: f64 = 2.5;
 
 /// Who gives way: the lesser, and among equals the one that the scenario lists later.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -35,7 +47,7 @@ pub struct Intent {
     pub points: [Vector; Self::POINTS],
     /// Where it means to hover, in m.
     pub goal: Option<Vector>,
-    /// Its claim to the way.
+    /// Decides whether it gives way to another vehicle.
     pub precedence: Precedence,
 }
 
@@ -79,7 +91,7 @@ impl Swarm<'_> {
     pub const RANGE: f64 = 5.0;
 }
 
-/// A swarm, and this vehicle's standing in it.
+/// A swarm, and what decides who gives way to this vehicle.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Neighbourhood<'a> {
     pub swarm: Swarm<'a>,
@@ -100,8 +112,8 @@ pub(crate) struct Neighbour<'a> {
     pub radius: f64,
     /// `None` for one that has fallen silent.
     pub intent: Option<&'a Intent>,
-    /// How far to keep from it for the downwash, sideways and vertically, in m.
-    pub downwash: Option<[f64; 2]>,
+    /// Its downwash, or `None` if it stands on the floor or downwash is turned off.
+    pub downwash: Option<Downwash>,
     /// Whether it gives way to this vehicle.
     pub yields: bool,
 }
@@ -125,37 +137,51 @@ impl<'a> Neighbourhood<'a> {
             let yields = intent
                 .zip(self.precedence)
                 .is_some_and(|(intent, own)| (intent.precedence, self.swarm.own) < (own, index));
-            let flies = self.downwash > 0.0 && (intent.is_some() || body.position.z > AIRBORNE);
+            let flies =
+                self.downwash > 0.0 && (intent.is_some() || body.position.z > AIRBORNE_HEIGHT);
             let downwash = flies.then(|| self.downwash_of(intent, margin));
             let radius = if let Shape::Sphere { radius } = body.shape { radius } else { 0.0 };
             Neighbour { body: world.sight(body), radius, intent, downwash, yields }
         })
     }
 
-    /// It shrinks to fit where the two vehicles' own goals put one in the other's downwash.
-    fn downwash_of(&self, intent: Option<&Intent>, margin: f64) -> [f64; 2] {
-        const FIT: f64 = 0.95;
-        /// The other vehicle is seen late, and does not keep its velocity. In m.
-        const PADDING: f64 = 0.02;
-        let margin = margin + PADDING;
-        let radii = [DOWNWASH_WIDTH * self.downwash + margin, self.downwash + margin];
+    /// The downwash of a vehicle with this `intent`, grown by `margin` (m). It shrinks to fit where
+    /// the two vehicles' own goals put one in the other's downwash.
+    fn downwash_of(&self, intent: Option<&Intent>, margin: f64) -> Downwash {
+        let margin = margin + DOWNWASH_PADDING;
+        let full = Downwash {
+            width: DOWNWASH_WIDTH * self.downwash + margin,
+            height: self.downwash + margin,
+        };
         let apart = intent.and_then(|intent| Some(intent.goal? - self.goal?));
-        let scale = apart.map_or(1.0, |apart| FIT * ellipsoid_norm(&apart, radii));
-        radii.map(|radius| radius * scale.clamp(0.1, 1.0))
+        let scale = apart
+            .map_or(1.0, |apart| DOWNWASH_FIT * full.norm(&apart))
+            .clamp(LEAST_DOWNWASH_SCALE, 1.0);
+        Downwash { width: full.width * scale, height: full.height * scale }
     }
 
-    /// What the filter keeps out of, beside the vehicles themselves.
+    /// The other vehicles' downwash, grown by `margin` (m), for the filter to keep out of.
     pub fn downwash(&self, world: &World<'a>, margin: f64) -> impl Iterator<Item = Ellipsoid> {
-        /// A vehicle that is this much farther than the downwash reaches cannot matter yet, in m.
-        const REACH: f64 = 2.5;
-        self.within(self.downwash + REACH, world, margin).filter_map(|neighbour| {
-            let ([width, height], placed) = (neighbour.downwash?, neighbour.body.placed);
+        self.within(self.downwash + DOWNWASH_LOOKOUT, world, margin).filter_map(|neighbour| {
+            let (Downwash { width, height }, placed) = (neighbour.downwash?, neighbour.body.placed);
             Some(Ellipsoid { center: placed.position, velocity: placed.velocity, width, height })
         })
     }
 }
 
-/// The length of `offset` in units of the ellipsoid with these level and vertical radii.
-pub(crate) fn ellipsoid_norm(offset: &Vector, [width, height]: [f64; 2]) -> f64 {
-    (offset.xy().norm_squared() / (width * width) + (offset.z / height).powi(2)).sqrt()
+/// The half axes of the ellipsoid round a vehicle that the others keep out of.
+#[derive(Clone, Copy)]
+pub(crate) struct Downwash {
+    /// Sideways, in m.
+    pub width: f64,
+    /// Up and down, in m.
+    pub height: f64,
+}
+
+impl Downwash {
+    /// The length of `offset` (m) from the centre, on a scale where the surface is at 1.
+    pub fn norm(self, offset: &Vector) -> f64 {
+        let Self { width, height } = self;
+        (offset.xy().norm_squared() / (width * width) + (offset.z / height).powi(2)).sqrt()
+    }
 }

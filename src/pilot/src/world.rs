@@ -5,6 +5,24 @@ use sidestep_geometry::{Body, Epoch, Placed, Shape};
 
 use crate::Pad;
 
+// Chosen in simulation
+
+/// What a tracked body is grown by, since it may turn and is seen late. In m.
+pub(crate) const TRACKED_PADDING_AT_REST: f64 = 0.04;
+/// It is also grown by the distance that it moves in this time, in s.
+const TRACKED_PADDING_TIME: f64 = 0.1;
+/// Approximates the room that the filter keeps in front of a body that is about to start moving.
+const FRONT_ROOM: [Front; 2] =
+    [Front { ahead: 0.35, wider: 0.1 }, Front { ahead: 0.7, wider: 0.2 }];
+
+/// A larger copy of a body, farther along its way.
+struct Front {
+    /// It lies ahead by the distance that the body moves in this time, in s.
+    ahead: f64,
+    /// It is grown by the distance that the body moves in this time, in s.
+    wider: f64,
+}
+
 /// What is known of the obstacles, at each step.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Surroundings<'a> {
@@ -14,9 +32,7 @@ pub struct Surroundings<'a> {
     pub blind: bool,
 }
 
-/// What a tracked body is grown by, since it may turn and is seen late: in m, and in s of its speed.
-pub(crate) const TRACKED_PADDING: [f64; 2] = [0.04, 0.1];
-
+/// The obstacles and the bounds as the filter and the planner see them at one step.
 #[derive(Clone, Copy)]
 pub(crate) struct World<'a> {
     pub bodies: &'a [Body],
@@ -62,11 +78,13 @@ impl<'a> World<'a> {
         obstacles.map(|(_, body)| body)
     }
 
+    /// Every obstacle as it is now.
     pub fn sightings(self) -> impl Iterator<Item = Sighting<'a>> + Clone {
         self.obstacles().map(move |body| self.sight(body))
     }
 
-    /// A `body` that waits for the `follow` phase, as it will be when that starts.
+    /// If `body` starts to move with the `follow` phase and that has not begun: the body as it will
+    /// be then.
     #[inline(always)]
     fn waiting(&self, body: &'a Body) -> Option<Sighting<'a>> {
         let waits = self.path_time.is_none() && body.epoch == Epoch::PathStart;
@@ -78,8 +96,9 @@ impl<'a> World<'a> {
         self.bodies.len() * if self.path_time.is_none() { 2 } else { 1 }
     }
 
-    /// One of the things that the filter keeps away from. A body that waits will start with a jump
-    /// in velocity, so it counts twice: at rest, and after all the others in motion.
+    /// One of the things that the filter keeps away from. A body that waits for the `follow` phase
+    /// will start with a jump in velocity, so it counts twice: at rest under its own index, and in
+    /// motion under that index plus the number of bodies.
     #[inline(always)]
     pub fn threat(&self, index: usize) -> Option<Sighting<'a>> {
         let Some(body) = self.bodies.get(index) else {
@@ -99,14 +118,12 @@ impl<'a> World<'a> {
         Self { path_time: self.path_time.or(Some(0.0)), ..self }
     }
 
-    /// What closes a place for good, as far as guidance can tell. That includes the room which the
-    /// filter keeps in front of a body that waits.
+    /// The obstacles that guidance must route round, as waiting will not clear them. They include
+    /// the room that the filter keeps in front of a body that has yet to start moving.
     pub fn fixtures(&self) -> impl Iterator<Item = Sighting<'a>> {
-        /// How far ahead that room lies, and how much wider it is, in s of the body's speed.
-        const FRONT: [[f64; 2]; 2] = [[0.35, 0.1], [0.7, 0.2]];
         let fronts = self.bodies.iter().filter_map(|body| self.waiting(body)).flat_map(|body| {
             let Placed { shape, position, velocity } = body.placed;
-            FRONT.map(|[ahead, wider]| Sighting {
+            FRONT_ROOM.map(|Front { ahead, wider }| Sighting {
                 placed: Placed { shape, position: position + velocity * ahead, velocity },
                 padding: wider * velocity.norm(),
                 transient: false,
@@ -136,6 +153,7 @@ impl<'a> World<'a> {
         least
     }
 
+    /// Where `body` is now, and what it is grown by.
     #[inline(always)]
     pub fn sight(&self, body: &'a Body) -> Sighting<'a> {
         let (placed, tracked) = match (body.epoch, self.path_time) {
@@ -147,7 +165,7 @@ impl<'a> World<'a> {
                 (body.after(self.time - epoch), !body.shape.is_points())
             }
         };
-        let padding = || TRACKED_PADDING[0] + TRACKED_PADDING[1] * body.velocity.norm();
+        let padding = || TRACKED_PADDING_AT_REST + TRACKED_PADDING_TIME * body.velocity.norm();
         Sighting {
             placed,
             transient: tracked || placed.velocity != Vector::zeros(),
@@ -183,7 +201,7 @@ impl Sighting<'_> {
     }
 }
 
-/// How far `point` is inside the box with the corners `bounds`, in m; negative outside.
-pub(crate) fn depth(bounds: &[Vector; 2], point: &Vector) -> f64 {
-    (point - bounds[0]).min().min((bounds[1] - point).min())
+/// How far `point` is inside the box with these corners, in m; negative outside.
+pub(crate) fn depth([least, most]: &[Vector; 2], point: &Vector) -> f64 {
+    (point - least).min().min((most - point).min())
 }

@@ -3,16 +3,17 @@
 use sidestep_control::Vector;
 use sidestep_geometry::Body;
 
-use super::{Goal, Query, Route, RoutePlanner, Space};
-use crate::swarm::Neighbourhood;
-use crate::world::World;
-use crate::{Intent, Limits, Reason, Settings, Swarm};
+use super::RoutePlanner;
+use super::query::{Goal, Query};
+use super::route::Route;
+use super::space::Space;
+use crate::{Intent, Reason, Settings, Swarm};
 
 /// A pilot's question, with its own copy of what the pilot knew.
 pub struct RouteJob {
     id: u32,
     query: Query,
-    /// Without what it borrows, which follows.
+    /// With no bodies and no swarm. The fields below own those.
     space: Space<'static>,
     bodies: Vec<Body>,
     members: Vec<usize>,
@@ -39,52 +40,6 @@ pub enum Reach {
     NoWay,
     /// The search gave up before it knew.
     TimedOut,
-}
-
-impl Space<'_> {
-    /// Before a flight, with the margin of a good link.
-    pub(super) fn among_fixed<'a>(settings: &Settings, fixed: &'a [Body]) -> Space<'a> {
-        /// What the margin is beyond the position's error on such a link, in m.
-        const MARGIN: f64 = 0.02;
-        let (limits, margin) =
-            (Limits::new(&settings.airframe), settings.positioning.error + MARGIN);
-        let mut bounds = settings.bounds();
-        bounds[0].z = bounds[0].z.max(0.0);
-        let world = World {
-            bodies: fixed,
-            underfoot: None,
-            settles: false,
-            time: 0.0,
-            path_time: Some(0.0),
-            bounds,
-            tracking_error: 0.0,
-        };
-        Space {
-            world,
-            neighbours: Neighbourhood::default(),
-            limits,
-            keep: settings.distance + margin,
-            margin,
-            alpha: settings.gains.barrier,
-            unseen: None,
-        }
-    }
-
-    /// The same limits and bounds, among other bodies and vehicles.
-    pub(crate) fn among<'a>(&self, bodies: &'a [Body], swarm: Swarm<'a>) -> Space<'a> {
-        let Neighbourhood { position, goal, precedence, downwash, .. } = self.neighbours;
-        let World { underfoot, settles, time, path_time, bounds, tracking_error, .. } = self.world;
-        let Self { limits, keep, margin, alpha, unseen, .. } = *self;
-        Space {
-            world: World { bodies, underfoot, settles, time, path_time, bounds, tracking_error },
-            neighbours: Neighbourhood { swarm, position, goal, precedence, downwash },
-            limits,
-            keep,
-            margin,
-            alpha,
-            unseen,
-        }
-    }
 }
 
 impl RouteJob {
@@ -136,7 +91,9 @@ impl RoutePlanner {
         }
     }
 
-    fn complete(&mut self, query: Query, space: &Space) -> Result<(), Reason> {
+    /// Searches until `query` is answered.
+    pub(super) fn complete(&mut self, query: Query, space: &Space) -> Result<(), Reason> {
+        /// The nodes between two looks at a pass's limit on them.
         const SLICE: usize = 1000;
         self.begin(query, space);
         loop {

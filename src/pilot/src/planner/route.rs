@@ -2,13 +2,13 @@
 
 use sidestep_control::{Curve, CurveJets, Jet, Vector, VectorJet};
 
-use super::{Query, Space, Waypoint};
+use super::query::{Query, Waypoint};
+use super::space::Space;
+use super::tuning::{BRAKING, LEAST_BEND_SPEED};
 use crate::plan::bend_speed;
 
 /// The most control points of a route, and the most waypoints after its stop.
 pub(super) const POINTS_MAX: usize = 2048;
-/// The deceleration that speeds are planned with, in m/s².
-pub(crate) const BRAKING: f64 = 2.5;
 /// 120 times the uniform quintic B-spline's basis: a row for each power, a column for each point.
 const BASIS: [[f64; 6]; 6] = [
     [1.0, 26.0, 66.0, 26.0, 1.0, 0.0],
@@ -19,14 +19,22 @@ const BASIS: [[f64; 6]; 6] = [
     [-1.0, 5.0, -10.0, 10.0, -5.0, 1.0],
 ];
 
-/// Its parameter is its arc, in m.
+#[derive(Clone, Copy, Debug)]
+struct ControlPoint {
+    /// In m.
+    position: Vector,
+    /// The speed that is planned there, in m/s.
+    speed: f64,
+}
+
+/// A curve for guidance to fly. Its parameter is the arc length, in m.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Route {
-    /// Evenly spaced, each with its speed in m/s.
-    points: Vec<(Vector, f64)>,
+    /// Evenly spaced.
+    points: Vec<ControlPoint>,
     /// In m.
     spacing: f64,
-    /// The rest of the way, if the curve ends at a stop for traffic, which comes first. Its times
+    /// If the curve ends at a stop for traffic: that stop, and the waypoints after it. Their times
     /// are on the vehicle's clock.
     pub rest: Vec<Waypoint>,
     /// Whether it is one straight line to the goal.
@@ -42,6 +50,7 @@ impl Route {
         Self { points, rest, ..Self::default() }
     }
 
+    /// Copies `other` into this route's own memory.
     pub fn copy_from(&mut self, other: &Self) {
         self.points.clone_from(&other.points);
         self.rest.clone_from(&other.rest);
@@ -57,23 +66,22 @@ impl Route {
         query: &Query,
         space: &Space,
     ) {
-        /// However tight a bend is, in m/s.
-        const CRAWL: f64 = 0.1;
         self.points.clear();
-        self.points.extend(points.iter().map(|&point| (point, query.speed)));
+        self.points
+            .extend(points.iter().map(|&position| ControlPoint { position, speed: query.speed }));
         self.spacing = spacing.max(1e-6);
         let roomy = space.slack_for(query.speed);
         for index in 0..points.len() {
             let arc = Jet::variable(self.spacing * index as f64);
             let jets = self.jets(arc, Jet::default());
             let barrier = space.speed(space.slack(&jets.point.value(), roomy));
-            let bend = bend_speed(jets.tangent, query.speed, &space.limits).max(CRAWL);
-            self.points[index].1 = query.speed.min(bend).min(barrier);
+            let bend = bend_speed(jets.tangent, query.speed, &space.limits).max(LEAST_BEND_SPEED);
+            self.points[index].speed = query.speed.min(bend).min(barrier);
         }
         let forwards = (1..points.len()).map(|index| (index - 1, index));
         for (from, to) in forwards.clone().chain(forwards.rev().map(|(a, b)| (b, a))) {
-            let reachable = (self.points[from].1.powi(2) + 2.0 * BRAKING * self.spacing).sqrt();
-            self.points[to].1 = self.points[to].1.min(reachable);
+            let reachable = (self.points[from].speed.powi(2) + 2.0 * BRAKING * self.spacing).sqrt();
+            self.points[to].speed = self.points[to].speed.min(reachable);
         }
     }
 
@@ -89,7 +97,7 @@ impl Route {
 
     /// The whole way as a line, in m.
     pub fn line(&self) -> impl Iterator<Item = Vector> {
-        self.points.iter().map(|it| it.0).chain(self.rest.iter().skip(1).map(|it| it.point))
+        self.points.iter().map(|it| it.position).chain(self.rest.iter().skip(1).map(|it| it.point))
     }
 
     /// The control point before `arc`, and the share of the way to the next.
@@ -98,9 +106,12 @@ impl Route {
         (index, arc / self.spacing - index as f64)
     }
 
-    /// Beyond an end the points are mirrored through it, so that the curve ends there, and straight.
+    /// The control point at `index`. Beyond an end the points are mirrored through it, so that the
+    /// curve ends exactly there, with no curvature.
     fn control(&self, index: isize) -> Vector {
-        let at = |index: isize| self.points.get(index as usize).map_or(Vector::zeros(), |it| it.0);
+        let at = |index: isize| {
+            self.points.get(index as usize).map_or(Vector::zeros(), |it| it.position)
+        };
         let nearest = index.min(self.points.len() as isize - 1).max(0);
         if nearest == index { at(index) } else { at(nearest) * 2.0 - at(2 * nearest - index) }
     }
@@ -114,7 +125,8 @@ impl Route {
     /// In m/s.
     pub fn speed(&self, arc: f64) -> f64 {
         let (index, share) = self.locate(arc);
-        let [from, to] = [index, index + 1].map(|at| self.points.get(at).map_or(0.0, |it| it.1));
+        let [from, to] =
+            [index, index + 1].map(|at| self.points.get(at).map_or(0.0, |it| it.speed));
         from + (to - from) * share.clamp(0.0, 1.0)
     }
 }

@@ -10,37 +10,29 @@ use std::hash::{BuildHasherDefault, Hasher};
 
 use sidestep_control::Vector;
 
-use super::traffic::{COLLISION_COST, Occupancy, SLOT};
-use super::{Goal, Pace, Query, Space, Waypoint};
+use super::query::{Goal, Query, UnitCost, Waypoint};
+use super::space::Space;
+use super::traffic::{Occupancy, SLOT};
+use super::tuning::{
+    CELL_SLACK, CELLS_MAX, COLLIDING_REFINEMENT_NODES, COLLISION_COST, HEURISTIC_SPEED,
+    HEURISTIC_WEIGHT, INTERVALS, REFINEMENT_NODES, START_SLACK_CELLS, STRIDE_MAX, TRAFFIC_STEP,
+};
 
-/// The memory of a search: it gives up beyond so many cells.
-const CELLS_MAX: usize = 400_000;
-/// How many of a cell's free intervals are told apart.
-const INTERVALS: usize = 3;
-/// The widest step, in cells.
-const STRIDE_MAX: i32 = 16;
-/// The widest step where there is traffic, in m.
-const TRAFFIC_STEP: f64 = 0.33;
-/// The slack that a cell's point is moved to have, in m.
-const CELL_SLACK: f64 = 0.04;
-/// How much the way still to go counts against the way so far.
-const HEURISTIC_WEIGHT: f64 = 1.4;
-/// Among obstacles the vehicle is seldom faster than this, in m/s.
-const HEURISTIC_SPEED: f64 = 1.5;
-/// Once the goal is in reach, a better way is looked for in so many more nodes: if the best so far
-/// is clear of the traffic, and if it is not.
-const REFINEMENT: [usize; 2] = [1500, 15_000];
+/// The index that stands for no cell or no node.
 const NONE: u32 = u32::MAX;
 
+/// A cell's coordinates on the lattice, whose origin is the start.
 type Key = [i32; 3];
 
+/// A free cell of the lattice, with the one point in it that ways pass through.
 #[derive(Clone, Copy)]
-struct Cell {
+struct GridCell {
     key: Key,
     point: Vector,
     slack: f64,
-    pace: Pace,
+    unit_cost: UnitCost,
     occupancy: Occupancy,
+    /// The best arrival in each free interval of time.
     nodes: [u32; INTERVALS],
     is_goal: bool,
 }
@@ -57,7 +49,8 @@ struct Node {
     closed: bool,
 }
 
-/// A multiplicative hash: the keys are the search's own, and the default hash is most of its time.
+/// A multiplicative hash. The default one would take most of the search's time, and these keys do
+/// not come from outside.
 #[derive(Default)]
 struct KeyHasher(u64);
 
@@ -75,7 +68,7 @@ impl Hasher for KeyHasher {
     }
 }
 
-pub(super) enum Progress {
+pub(super) enum SearchStatus {
     Searching,
     Found,
     /// Every cell that can be reached has been.
@@ -83,10 +76,10 @@ pub(super) enum Progress {
     OutOfMemory,
 }
 
-/// All of its memory is taken at the start.
+/// One search. All of its memory is allocated when it is made.
 pub(super) struct Search {
     index: HashMap<u64, u32, BuildHasherDefault<KeyHasher>>,
-    cells: Vec<Cell>,
+    cells: Vec<GridCell>,
     nodes: Vec<Node>,
     /// Priorities are the bits of positive numbers, which sort as the numbers do.
     open: BinaryHeap<Reverse<(u32, u32)>>,
@@ -97,7 +90,8 @@ pub(super) struct Search {
     heeds_traffic: bool,
     /// In m.
     widest_step: f64,
-    /// The best arrival at the goal so far, and the expansions at the first.
+    /// The node of the best arrival at the goal so far, and the count of expansions at the first
+    /// one.
     best: Option<(u32, usize)>,
     pub expansions: usize,
 }
@@ -136,7 +130,7 @@ impl Search {
             let corner = (space.inside(&Vector::repeat(far)) - query.start) / size;
             corner.map(|along| if far < 0.0 { along.floor() } else { along.ceil() } as i32).into()
         });
-        let slack = space.slack(&query.start, 4.0 * size);
+        let slack = space.slack(&query.start, START_SLACK_CELLS * size);
         let cell = self.add_cell([0; 3], (query.start, slack), query, space);
         let time = query.delay as f32;
         self.nodes.push(Node {
@@ -151,33 +145,36 @@ impl Search {
     }
 
     /// Expands up to `budget` nodes.
-    pub fn proceed(&mut self, query: &Query, space: &Space, budget: usize) -> Progress {
-        /// One expansion adds no more cells, nodes or entries than this.
+    pub fn proceed(&mut self, query: &Query, space: &Space, budget: usize) -> SearchStatus {
+        /// One expansion adds no more cells, nodes or entries than this: 27 neighbours and the
+        /// goal, each with its departures.
         const GROWTH: usize = 28 * (INTERVALS + 1);
         let end = self.expansions.saturating_add(budget);
         while self.expansions < end {
             if let Some((best, since)) = self.best {
                 let Node { cost, time, .. } = self.nodes[best as usize];
-                let refinement = REFINEMENT[usize::from(f64::from(cost - time) > COLLISION_COST)];
+                let collides = f64::from(cost - time) > COLLISION_COST;
+                let refinement =
+                    if collides { COLLIDING_REFINEMENT_NODES } else { REFINEMENT_NODES };
                 if self.expansions > since + refinement {
-                    return Progress::Found;
+                    return SearchStatus::Found;
                 }
             }
             if self.cells.len().max(self.nodes.len()).max(self.open.len() / 4) + GROWTH > CELLS_MAX
             {
-                return Progress::OutOfMemory;
+                return SearchStatus::OutOfMemory;
             }
-            let Some(Reverse((_, index))) = self.open.pop() else { return Progress::Exhausted };
+            let Some(Reverse((_, index))) = self.open.pop() else { return SearchStatus::Exhausted };
             let node = &mut self.nodes[index as usize];
             if self.cells[node.cell as usize].is_goal {
-                return Progress::Found;
+                return SearchStatus::Found;
             }
             if !std::mem::replace(&mut node.closed, true) {
                 self.expansions += 1;
                 self.expand(index, query, space);
             }
         }
-        Progress::Searching
+        SearchStatus::Searching
     }
 
     /// The way that was found, from the goal back to the start.
@@ -244,11 +241,11 @@ impl Search {
     fn add_cell(&mut self, key: Key, place: (Vector, f64), query: &Query, space: &Space) -> u32 {
         let (point, slack) = place;
         let occupancy = self.heeds_traffic.then(|| query.occupancy(&point, space));
-        self.cells.push(Cell {
+        self.cells.push(GridCell {
             key,
             point,
             slack,
-            pace: Pace::new(slack, query, space),
+            unit_cost: UnitCost::new(slack, query, space),
             occupancy: occupancy.unwrap_or_default(),
             nodes: [NONE; INTERVALS],
             is_goal: false,
@@ -256,15 +253,16 @@ impl Search {
         self.cells.len() as u32 - 1
     }
 
-    /// Tries the step from a node to the cell `next`: at once, and whenever that comes free.
-    fn relax(&mut self, parent: u32, from: &Cell, next: u32, query: &Query, space: &Space) {
+    /// Relaxes the edge from the node `parent` to the cell `next`, for a departure at once and for
+    /// one at each time that `next` comes free.
+    fn relax(&mut self, parent: u32, from: &GridCell, next: u32, query: &Query, space: &Space) {
         let (node, to) = (self.nodes[parent as usize], &self.cells[next as usize]);
         let is_closed = |index: u32| self.nodes.get(index as usize).is_some_and(|node| node.closed);
         if next == node.cell || (is_closed(to.nodes[0]) && to.occupancy.is_empty()) {
             return;
         }
         let (to, time) = (*to, f64::from(node.time));
-        let (duration, effort) = from.pace.to(to.pace, &(to.point - from.point), space);
+        let (duration, effort) = from.unit_cost.to(to.unit_cost, &(to.point - from.point), space);
         let later =
             to.occupancy.free_times(time + duration / 2.0).map(|free| free - duration / 2.0);
         let mut is_open = None;

@@ -3,18 +3,20 @@
 
 use sidestep_control::Vector;
 
+use super::query::{Query, UnitCost, Waypoint};
 use super::route::POINTS_MAX;
+use super::space::Space;
 use super::traffic::slot;
-use super::{Pace, Query, Space, Waypoint};
+use super::tuning::{
+    END_WEIGHT, EXTRA_SLACK, GIVE_PER_SLACK, LEAST_GIVE, LINE_TOLERANCE, LONGEST_LINE_STEP,
+    LONGEST_LINE_STEP_IN_TRAFFIC, MISSES_MAX, ROD_PUSH_MAX, ROD_ROUNDS, SHORTCUT_COST_FACTOR,
+    SHORTEST_LINE_STEP, SLACK_MAX, SLACK_SLOPE_FROM_END, SLACK_SLOPE_FROM_START, SPACING_AT_REST,
+    SPACING_MAX, SPACING_TIME, STIFF_LENGTH_AT_REST, STIFF_LENGTH_MAX, STIFF_LENGTH_TIME,
+    TIMING_TOLERANCE, TURN_BACK_ANGLE, UNTENSIONED_ROUNDS,
+};
 
-const ROUNDS: usize = 12;
-/// In the last rounds the rod has no tension, and only its bends are evened out.
-const SLACK_ROUNDS: usize = 2;
-/// The most slack that a route goes out of its way for, in m.
-const SLACK_MAX: f64 = 0.5;
-
-/// Straight from `from` to `to` (m), if that is free. `None` too if it costs over `most` (s), or
-/// leads into a place that traffic has taken.
+/// The arrival at `to` (m) along a straight line from `from`, with the cost of that line alone.
+/// `None` if the line is not free, or costs over `most` (s), as it does through traffic.
 pub(super) fn straight(
     from: &Waypoint,
     to: &Vector,
@@ -24,16 +26,17 @@ pub(super) fn straight(
 ) -> Option<Waypoint> {
     let (length, roomy) = ((to - from.point).norm(), space.slack_for(query.speed));
     let has_traffic = space.traffic_speed().is_some();
-    let longest = if has_traffic { 0.15 } else { 1.0 };
+    let longest = if has_traffic { LONGEST_LINE_STEP_IN_TRAFFIC } else { LONGEST_LINE_STEP };
     let place = |point: Vector| (point, space.slack(&point, roomy + longest));
     let (mut last, mut along) = (place(from.point), 0.0);
     let (mut time, mut cost) = (from.time + from.wait, 0.0);
-    let least = last.1.min(space.slack(to, 0.0)).min(0.0) - 1e-3;
+    let least = last.1.min(space.slack(to, 0.0)).min(0.0) - LINE_TOLERANCE;
     while along < length {
-        along = (along + (last.1 / 2.0).max(last.1 - roomy).clamp(0.05, longest)).min(length);
+        along = (along + (last.1 / 2.0).max(last.1 - roomy).clamp(SHORTEST_LINE_STEP, longest))
+            .min(length);
         let next = place(from.point.lerp(to, along / length));
-        let paces = [last, next].map(|(_, slack)| Pace::new(slack, query, space));
-        let (duration, effort) = paces[0].to(paces[1], &(next.0 - last.0), space);
+        let [here, there] = [last, next].map(|(_, slack)| UnitCost::new(slack, query, space));
+        let (duration, effort) = here.to(there, &(next.0 - last.0), space);
         let occupancy = has_traffic.then(|| query.occupancy(&next.0, space));
         cost += effort + occupancy.map_or(0.0, |it| it.cost(time, time + duration));
         if next.1 < least || cost > most || !space.is_open(last, next) {
@@ -44,11 +47,9 @@ pub(super) fn straight(
     Some(Waypoint { point: *to, time, wait: 0.0, cost })
 }
 
-/// Leaves out the waypoints that a straight line passes at no greater cost, up to the first at
-/// which the vehicle must stop. Gives that one's index.
+/// Removes the waypoints that a straight line can skip at no greater cost, up to the first at which
+/// the vehicle must stop. Gives the index of that one.
 pub(super) fn shorten(way: &mut Vec<Waypoint>, query: &Query, space: &Space) -> usize {
-    /// So many waypoints in a row may be out of reach before the farther ones are given up.
-    const MISSES_MAX: usize = 3;
     let is_taken =
         |it: &Waypoint| query.occupancy(&it.point, space).taken >> slot(it.time) & 1 == 1;
     let stops =
@@ -57,7 +58,7 @@ pub(super) fn shorten(way: &mut Vec<Waypoint>, query: &Query, space: &Space) -> 
     while kept < stop {
         let (from, mut reached) = (way[kept], kept + 1);
         for (index, to) in way.iter().enumerate().take(stop + 1).skip(kept + 2) {
-            let most = 1.02 * (to.cost - from.cost);
+            let most = SHORTCUT_COST_FACTOR * (to.cost - from.cost);
             if straight(&from, &to.point, most, query, space).is_some() {
                 reached = index;
             } else if index >= reached + MISSES_MAX {
@@ -67,9 +68,9 @@ pub(super) fn shorten(way: &mut Vec<Waypoint>, query: &Query, space: &Space) -> 
         way.drain(kept + 1..reached);
         (stop, kept) = (stop - (reached - kept - 1), kept + 1);
     }
-    // A way that turns back has let traffic by, and no curve is flown through that.
+    // A way turns back where it has stepped aside for traffic. The vehicle stops at such a turn.
     let turns_back = |it: &[Waypoint]| {
-        (it[1].point - it[0].point).angle(&(it[2].point - it[1].point)) > 2.3
+        (it[1].point - it[0].point).angle(&(it[2].point - it[1].point)) > TURN_BACK_ANGLE
             && !query.occupancy(&it[2].point, space).is_empty()
     };
     way[..=stop].windows(3).position(turns_back).map_or(stop, |before| before + 1)
@@ -92,41 +93,52 @@ impl Smoother {
 
     /// Makes [`Self::points`] from `way`, and gives their spacing in m.
     pub fn smooth(&mut self, way: &[Waypoint], query: &Query, space: &Space) -> f64 {
-        let wanted = (0.04 + 0.04 * query.speed).min(0.12);
+        let wanted = (SPACING_AT_REST + SPACING_TIME * query.speed).min(SPACING_MAX);
         let mut spacing = resample(way.iter().map(|it| it.point), wanted, &mut self.points);
         let [Some(first), Some(last)] = [way.first(), way.last()] else { return spacing };
-        let roomy = space.slack_for(query.speed).min(SLACK_MAX) + 0.015;
-        let ends = [first, last].map(|end| space.slack(&end.point, roomy).max(0.0));
-        // The length over which the rod is stiff where nothing is near, in m.
-        let stiff = (0.1 + 0.25 * query.speed).min(0.7);
+        let roomy = space.slack_for(query.speed).min(SLACK_MAX) + EXTRA_SLACK;
+        let [first_slack, last_slack] =
+            [first, last].map(|end| space.slack(&end.point, roomy).max(0.0));
+
+        let stiff = (STIFF_LENGTH_AT_REST + STIFF_LENGTH_TIME * query.speed).min(STIFF_LENGTH_MAX);
         let has_traffic = space.traffic_speed().is_some();
-        for round in 0..if way.len() > 2 { ROUNDS } else { 0 } {
+        for round in 0..if way.len() > 2 { ROD_ROUNDS } else { 0 } {
             self.targets.clear();
             self.bands.clear();
             let count = self.points.len() - 1;
             for (index, point) in self.points.iter().enumerate() {
                 let [behind, ahead] = [index, count - index].map(|steps| spacing * steps as f64);
-                let wanted = roomy.min(ends[0] + 0.7 * behind).min(ends[1] + ahead / 2.0);
+                let wanted = roomy
+                    .min(first_slack + SLACK_SLOPE_FROM_START * behind)
+                    .min(last_slack + SLACK_SLOPE_FROM_END * ahead);
                 let (mut target, mut slack) = (space.inside(point), space.slack(point, stiff));
                 if slack < wanted {
                     let (height, is_free) = (target.z, slack > 0.0);
-                    (target, slack) = space.pushed(&target, wanted, 0.1);
+                    (target, slack) = space.pushed(&target, wanted, ROD_PUSH_MAX);
                     // A sensor does not show that there is more room above or below.
                     target.z = if space.unseen.is_some() && is_free { height } else { target.z };
                 }
                 if has_traffic {
                     let time = first.time + (last.time - first.time) * behind / (behind + ahead);
                     let time = time + query.time - space.world.time;
-                    slack = slack.min(space.traffic_slack(point, [time - 0.2, time + 0.2]));
+                    slack =
+                        slack.min(space.traffic_slack(
+                            point,
+                            [time - TIMING_TOLERANCE, time + TIMING_TOLERANCE],
+                        ));
                 }
                 // A point is held the more firmly, the less room it has to move in.
-                let give = (0.03 + 0.8 * slack.max(0.0)).min(stiff);
+                let give = (LEAST_GIVE + GIVE_PER_SLACK * slack.max(0.0)).min(stiff);
                 let is_end = index == 0 || index == count;
-                let weight = if is_end { 1e9 } else { (spacing / give).powi(4) };
+                let weight = if is_end { END_WEIGHT } else { (spacing / give).powi(4) };
                 self.targets.push(if is_end { *point } else { target } * weight);
                 self.bands.push([weight, 0.0, 0.0]);
             }
-            self.solve(if round + SLACK_ROUNDS < ROUNDS { (spacing / stiff).powi(2) } else { 0.0 });
+            self.solve(if round + UNTENSIONED_ROUNDS < ROD_ROUNDS {
+                (spacing / stiff).powi(2)
+            } else {
+                0.0
+            });
             spacing = resample(self.targets.iter().copied(), wanted, &mut self.points);
         }
         spacing

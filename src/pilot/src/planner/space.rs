@@ -4,24 +4,18 @@
 //! distance and the margin.
 
 use sidestep_control::{Ball, Obstacle, Vector};
+use sidestep_geometry::Body;
 
-use crate::Limits;
+use super::tuning::{
+    BARRIER_SHARE, BOUNDS_TOLERANCE, CORNER_CUT, CORNER_SPEED, CREASE_COSINE, CREEP_SPEED,
+    EASED_SLACK, EASING_REACH, GOOD_LINK_MARGIN, LEAST_BISECTOR, LEAST_PUSH_GAIN, PUSH_ROUNDS,
+    PUSH_TOLERANCE, SAME_DIRECTION_COSINE,
+};
 use crate::swarm::Neighbourhood;
 use crate::world::{World, depth};
+use crate::{Limits, Settings, Swarm};
 
-/// The speed with no slack, in m/s.
-const CREEP: f64 = 0.12;
-/// At a steady speed v, ψ₄ ≥ 0 needs a clearance of √(keep² + (2v/α)²). This share of that speed
-/// is planned with.
-const BARRIER_SHARE: f64 = 0.9;
-/// Beside what a sensor has seen, the speed at which the vehicle can stop for what a corner reveals,
-/// in m/s. It may be as much faster as it has slack, in m.
-pub(crate) const CORNER_SPEED: f64 = 0.4;
-/// The barrier stops the vehicle within what it flies in this time, with the sensor's delay. In s.
-pub(crate) const STOPPING_TIME: f64 = 1.2;
-/// How far a straight line may cut into the margin, in m.
-const CORNER_CUT: f64 = 0.004;
-
+/// All that the planner knows of the surroundings and of the vehicle's limits.
 #[derive(Clone, Copy)]
 pub(crate) struct Space<'a> {
     pub world: World<'a>,
@@ -33,8 +27,8 @@ pub(crate) struct Space<'a> {
     pub margin: f64,
     /// The barrier's α, in 1/s.
     pub alpha: f64,
-    /// Where obstacles come from a sensor on the vehicle, so that they may go on out of its sight:
-    /// the slack that they are given at [`CORNER_SPEED`], in m.
+    /// The slack to leave to obstacles at [`CORNER_SPEED`], in m. It is set where they come from a
+    /// sensor on the vehicle, and so may extend beyond its view.
     pub unseen: Option<f64>,
 }
 
@@ -59,10 +53,10 @@ impl Space<'_> {
         let slack = slack.max(0.0);
         let barrier = BARRIER_SHARE * self.alpha / 2.0 * (slack * (slack + 2.0 * self.keep)).sqrt();
         let seen = self.unseen.map_or(f64::INFINITY, |unseen| match slack < unseen {
-            true => CREEP + (CORNER_SPEED - CREEP) * slack / unseen,
+            true => CREEP_SPEED + (CORNER_SPEED - CREEP_SPEED) * slack / unseen,
             false => CORNER_SPEED + slack - unseen,
         });
-        barrier.min(seen).max(CREEP)
+        barrier.min(seen).max(CREEP_SPEED)
     }
 
     /// The slack, in m, beyond which [`Self::speed`] allows `speed` (m/s).
@@ -82,8 +76,9 @@ impl Space<'_> {
         self.keeps(least.max(CORNER_CUT), from, to)
     }
 
-    /// No obstacle is inside the ball round either end, so none is nearer to the line than the
-    /// circle in which those balls meet. Where that is too near, the line is halved.
+    /// Whether the line between two points, each with its slack, keeps `clearance` (m). No obstacle
+    /// is inside the ball round either end, so none is nearer to the line than the circle in which
+    /// those balls meet. Where that circle is too small, the line is halved.
     fn keeps(&self, clearance: f64, from: (Vector, f64), to: (Vector, f64)) -> bool {
         let length = (to.0 - from.0).norm();
         let [first, second] = [from.1, to.1].map(|slack| (slack + self.keep).powi(2));
@@ -102,29 +97,30 @@ impl Space<'_> {
     /// `point`, moved by up to `reach` away from the obstacles until it has the `wanted` slack, and
     /// the slack that it then has. In a narrow passage it ends near the middle. All in m.
     pub fn pushed(&self, point: &Vector, wanted: f64, reach: f64) -> (Vector, f64) {
-        const ROUNDS: usize = 8;
         let slack_of =
             |at: &Vector, ball: Option<Ball>| ball.map_or(wanted, |it| it.distance(at) - self.keep);
         let normal = |at: &Vector, ball: Option<Ball>| (at - ball?.center).try_normalize(1e-9);
         let (mut best, mut ball, mut stride) = (*point, self.nearest(point, wanted), reach);
         let mut crease = None;
-        for _ in 0..ROUNDS {
+        for _ in 0..PUSH_ROUNDS {
             let Some(outwards) = normal(&best, ball) else { break };
             let (away, slack): (Vector, _) = (crease.unwrap_or(outwards), slack_of(&best, ball));
-            stride = stride.min((wanted - slack) / away.dot(&outwards).max(0.2));
-            if stride < 1e-3 {
+            stride = stride.min((wanted - slack) / away.dot(&outwards).max(LEAST_PUSH_GAIN));
+            if stride < PUSH_TOLERANCE {
                 break;
             }
             let next = self.inside(&(point + (best + away * stride - point).cap_magnitude(reach)));
             let nearest = self.nearest(&next, wanted);
             let gain = slack_of(&next, nearest) - slack;
             // The way out of a crease between two obstacles lies between their normals.
-            let other = normal(&next, nearest).filter(|other| other.dot(&outwards) < 0.9);
-            crease = other.and_then(|other| (other + outwards).try_normalize(0.3));
+            let other = normal(&next, nearest).filter(|other| other.dot(&outwards) < CREASE_COSINE);
+            crease = other.and_then(|other| (other + outwards).try_normalize(LEAST_BISECTOR));
             if gain > 0.0 {
                 (best, ball) = (next, nearest);
             }
-            if crease.map_or(gain < stride / 2.0, |it| gain <= 0.0 && it.dot(&away) >= 0.95) {
+            if crease.map_or(gain < stride / 2.0, |it| {
+                gain <= 0.0 && it.dot(&away) >= SAME_DIRECTION_COSINE
+            }) {
                 stride /= 2.0;
             }
         }
@@ -140,11 +136,10 @@ impl Space<'_> {
 
     /// `point`, moved out of the margins of obstacles and bounds if it is only in those.
     pub fn eased(&self, point: &Vector) -> Vector {
-        const SPARE: f64 = 0.012; // m
-        if !self.is_in_bounds(point) || self.slack(point, SPARE) < -self.margin {
+        if !self.is_in_bounds(point) || self.slack(point, EASED_SLACK) < -self.margin {
             return *point;
         }
-        self.pushed(&self.inside(point), SPARE, 1.5 * (self.margin + SPARE)).0
+        self.pushed(&self.inside(point), EASED_SLACK, EASING_REACH * (self.margin + EASED_SLACK)).0
     }
 
     /// The nearest point to `point` that is inside the bounds by the margin.
@@ -153,10 +148,10 @@ impl Space<'_> {
         point.sup(&least.add_scalar(self.margin)).inf(&most.add_scalar(-self.margin))
     }
 
-    /// Whether the vehicle can come near enough to `point`, for all that the bounds care. A path
-    /// may touch the fence or the floor: the filter slides the vehicle along them.
+    /// Whether the fence and the floor let the vehicle come near enough to `point`. A path may
+    /// touch them: the filter slides the vehicle along.
     pub fn is_in_bounds(&self, point: &Vector) -> bool {
-        depth(&self.world.bounds, point) > -0.035
+        depth(&self.world.bounds, point) > -BOUNDS_TOLERANCE
     }
 
     /// Whether the vehicle can be at `point`, as far as fixed obstacles and bounds go.
@@ -164,22 +159,54 @@ impl Space<'_> {
         self.slack(point, CORNER_CUT) >= -CORNER_CUT && self.is_in_bounds(point)
     }
 
-    /// Whether there is `spare` slack (m) from `point` straight down to the height `ground` (m), and
-    /// no traffic there within `window` (s from now).
-    pub fn can_land(&self, point: &Vector, ground: f64, spare: f64, window: [f64; 2]) -> bool {
-        let below = |third| point.xy().push(ground + (point.z - ground) * f64::from(third) / 3.0);
-        depth(&self.world.bounds, point) >= self.margin / 2.0
-            && (0..=3).map(below).all(|at| self.slack(&at, 2.0 * spare) >= spare)
-            && [0, 3].map(below).iter().all(|at| self.traffic_slack(at, window) >= spare)
+    /// The space among `fixed` bodies before a flight, with the margin of a good link.
+    pub(super) fn among_fixed<'a>(settings: &Settings, fixed: &'a [Body]) -> Space<'a> {
+        let (limits, margin) =
+            (Limits::new(&settings.airframe), settings.positioning.error + GOOD_LINK_MARGIN);
+        let mut bounds = settings.bounds();
+        bounds[0].z = bounds[0].z.max(0.0);
+        let world = World {
+            bodies: fixed,
+            underfoot: None,
+            settles: false,
+            time: 0.0,
+            path_time: Some(0.0),
+            bounds,
+            tracking_error: 0.0,
+        };
+        Space {
+            world,
+            neighbours: Neighbourhood::default(),
+            limits,
+            keep: settings.distance + margin,
+            margin,
+            alpha: settings.gains.barrier,
+            unseen: None,
+        }
+    }
+
+    /// The same limits and bounds, among other bodies and vehicles.
+    pub(crate) fn among<'a>(&self, bodies: &'a [Body], swarm: Swarm<'a>) -> Space<'a> {
+        let Neighbourhood { position, goal, precedence, downwash, .. } = self.neighbours;
+        let World { underfoot, settles, time, path_time, bounds, tracking_error, .. } = self.world;
+        let Self { limits, keep, margin, alpha, unseen, .. } = *self;
+        Space {
+            world: World { bodies, underfoot, settles, time, path_time, bounds, tracking_error },
+            neighbours: Neighbourhood { swarm, position, goal, precedence, downwash },
+            limits,
+            keep,
+            margin,
+            alpha,
+            unseen,
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use sidestep_geometry::{Body, Shape};
+    use sidestep_geometry::Shape;
 
     use super::*;
-    use crate::Settings;
 
     #[test]
     fn a_point_in_the_crease_between_two_balls_is_moved_out_along_it() {

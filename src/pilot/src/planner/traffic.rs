@@ -2,30 +2,28 @@
 
 use sidestep_control::{Obstacle, Vector};
 
-use super::Space;
-use crate::swarm::{Neighbour, ellipsoid_norm};
-use crate::world::{Sighting, TRACKED_PADDING};
+use super::space::Space;
+use super::tuning::{
+    BUFFER_AT_REST, BUFFER_TIME, CLAIMED_PENALTY, CLOSE_PENALTY, COLLISION_COST, FOLLOWING_ANGLE,
+    FOLLOWING_GAIN, FOLLOWING_SPEED, HIT_COLLISIONS, HIT_DEPTH, NEAR_BUFFERS, NEAR_PENALTY,
+    NEAR_TIME, PASSING_SPEED, TAKEN_COLLISIONS, TRAFFIC_REACH,
+};
+use crate::swarm::Neighbour;
+use crate::world::{Sighting, TRACKED_PADDING_AT_REST, depth};
 use crate::{Intent, Swarm};
 
-/// Time is cut into slots of this length, in s. There are as many as a `u64` has bits, and what
-/// holds in the last is taken to last.
+/// Time is cut into slots of this length, in s. What holds in the last slot is taken to hold for
+/// ever.
 pub(super) const SLOT: f64 = Intent::STEP;
+/// One for each bit of a `u64`.
 const SLOTS: usize = 64;
-/// The slack that a route leaves to a moving thing: in m, and in s of that thing's speed.
-const BERTH: [f64; 2] = [0.04, 0.2];
-/// The speed at which the vehicle is taken to pass a moving obstacle, in m/s.
-const PASSING_SPEED: f64 = 0.7;
-/// A way that costs this much more than its time runs into something, in s.
-pub(super) const COLLISION_COST: f64 = 50.0;
-/// Traffic is not looked for beyond this slack, in m.
-pub(super) const REACH: f64 = 0.6;
 
 /// A moving thing that is near to a place in one slot.
 struct Encounter {
     slot: usize,
     /// The slack that it leaves, and the slack that it is given, in m.
     slack: f64,
-    berth: f64,
+    buffer: f64,
     /// Whether it is a vehicle that will give way.
     yields: bool,
 }
@@ -33,11 +31,11 @@ struct Encounter {
 /// The slots in which a place is occupied, as bits.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Occupancy {
-    /// It would be hit there, and not just within the distance.
+    /// Something would hit the vehicle there, and not just come within the distance.
     hit: u64,
-    /// The vehicle could not be there.
+    /// The vehicle would have no slack there.
     pub taken: u64,
-    /// It would be within a moving thing's berth.
+    /// It would be within a moving thing's buffer.
     close: u64,
     /// It would be near enough for the filter to slow it.
     near: u64,
@@ -45,10 +43,12 @@ pub(super) struct Occupancy {
     claimed: u64,
 }
 
-fn berth(speed: f64) -> f64 {
-    BERTH[0] + BERTH[1] * speed
+/// The slack that a route leaves to a thing that moves at `speed` (m/s), in m.
+fn buffer(speed: f64) -> f64 {
+    BUFFER_AT_REST + BUFFER_TIME * speed
 }
 
+/// The slot that is nearest to `time` (s).
 pub(super) fn slot(time: f64) -> usize {
     ((time / SLOT + 0.5) as usize).min(SLOTS - 1)
 }
@@ -65,11 +65,11 @@ impl Occupancy {
             return 0.0;
         }
         let rates = [
-            (self.hit, COLLISION_COST / SLOT * 20.0),
-            (self.taken, COLLISION_COST / SLOT * 2.0),
-            (self.close, 8.0),
-            (self.near, 0.4),
-            (self.claimed, 2.0),
+            (self.hit, COLLISION_COST / SLOT * HIT_COLLISIONS),
+            (self.taken, COLLISION_COST / SLOT * TAKEN_COLLISIONS),
+            (self.close, CLOSE_PENALTY),
+            (self.near, NEAR_PENALTY),
+            (self.claimed, CLAIMED_PENALTY),
         ];
         let sum: f64 =
             rates.iter().map(|(it, rate)| rate * f64::from((it & span).count_ones())).sum();
@@ -88,8 +88,8 @@ impl Occupancy {
         (self.openings() << (SLOTS - 1 - slot(time))).count_ones() as usize
     }
 
-    /// `time`, or the end of the encounter that is going on then, in s. To be at a place when
-    /// something begins to pass is to be there until it has.
+    /// `time`, or the end of the encounter that is going on then, in s. A vehicle that is at a
+    /// place when something begins to pass cannot count on leaving before it has passed.
     pub fn end_of_encounter(&self, time: f64) -> f64 {
         let left = (self.close >> slot(time)).trailing_ones();
         time + SLOT * f64::from(if self.close == u64::MAX { 0 } else { left })
@@ -111,26 +111,23 @@ impl Space<'_> {
         bodies.map(|body| body.velocity().norm()).reduce(f64::max)
     }
 
-    /// The speed at which a vehicle at `position` (m) leaves those ahead of it, along `heading`, the
-    /// time to give way, in m/s. Chased any faster, they may be driven into a corner.
+    /// The speed, in m/s, that leaves the vehicles ahead the time to give way to one at `position`
+    /// (m) that flies along `heading`. Chased any faster, they may be driven into a corner.
     pub fn following_speed(&self, position: &Vector, heading: &Vector) -> f64 {
-        /// With no slack, in m/s, and what each m of slack adds, in 1/s.
-        const SPEED: [f64; 2] = [0.15, 2.0];
-        let ahead = self
-            .neighbours
-            .within(Swarm::RANGE, self.world, self.margin)
-            .filter(|it| it.yields && (it.body.placed.position - position).angle(heading) < 1.0);
+        let ahead = self.neighbours.within(Swarm::RANGE, self.world, self.margin).filter(|it| {
+            it.yields && (it.body.placed.position - position).angle(heading) < FOLLOWING_ANGLE
+        });
         let slacks = ahead.filter_map(|it| it.body.clearance(position, Swarm::RANGE));
         let least = slacks.fold(f64::INFINITY, f64::min) - self.keep;
-        SPEED[0] + SPEED[1] * least.max(0.0)
+        FOLLOWING_SPEED + FOLLOWING_GAIN * least.max(0.0)
     }
 
     /// The least slack that traffic leaves at `point` within `window` (s from now), in m, with half
-    /// of the moving part of its berth taken off. Vehicles that give way do not count.
+    /// of the moving part of its buffer taken off. Vehicles that give way do not count.
     pub fn traffic_slack(&self, point: &Vector, [from, to]: [f64; 2]) -> f64 {
-        let mut least = REACH;
+        let mut least = TRAFFIC_REACH;
         self.encounters(point, from, slot(to - from) + 1, false, |it| {
-            least = least.min(it.slack - (it.berth - BERTH[0]) / 2.0);
+            least = least.min(it.slack - (it.buffer - BUFFER_AT_REST) / 2.0);
         });
         least
     }
@@ -140,19 +137,21 @@ impl Space<'_> {
         self.traffic_slack(point, window) < 0.0
     }
 
-    /// Of `point` from `start` (s from now) on, for a vehicle that passes at `speed` (m/s).
+    /// When traffic occupies `point` from `start` (s from now) on, for a vehicle that passes at
+    /// `speed` (m/s).
     pub(super) fn occupancy(&self, point: &Vector, start: f64, speed: f64) -> Occupancy {
         let mut sum = Occupancy::default();
-        self.encounters(point, start, SLOTS, true, |Encounter { slot, slack, berth, yields }| {
-            // The vehicle does not keep its times exactly, and is more often late than early.
+        self.encounters(point, start, SLOTS, true, |Encounter { slot, slack, buffer, yields }| {
+            // The vehicle does not keep its times exactly, and is more often late than early. So
+            // an encounter, at bit 3 of each mask, also marks slots before it and one after.
             let [exactly, about, late] =
                 [0b001000, 0b011110, 0b011111].map(|bits: u128| (bits << slot >> 3) as u64);
             let when = |holds: bool, slots: u64| if holds { slots } else { 0 };
-            sum.claimed |= when(yields && slack < berth, about);
-            sum.hit |= when(!yields && slack < -0.7 * self.keep, exactly);
+            sum.claimed |= when(yields && slack < buffer, about);
+            sum.hit |= when(!yields && slack < -HIT_DEPTH * self.keep, exactly);
             sum.taken |= when(!yields && slack < 0.0, exactly);
-            sum.close |= when(!yields && slack < berth, about);
-            sum.near |= when(!yields && slack < 1.5 * berth + 0.12 * speed, late);
+            sum.close |= when(!yields && slack < buffer, about);
+            sum.near |= when(!yields && slack < NEAR_BUFFERS * buffer + NEAR_TIME * speed, late);
         });
         sum
     }
@@ -164,7 +163,8 @@ impl Space<'_> {
         world.sightings().filter(|sighting| sighting.transient)
     }
 
-    /// Visits all that comes within [`REACH`] of `point`, in `slots` from `start` (s from now) on.
+    /// Visits all that comes within [`TRAFFIC_REACH`] of `point`, in `slots` from `start` (s from
+    /// now) on.
     fn encounters(
         &self,
         point: &Vector,
@@ -175,23 +175,24 @@ impl Space<'_> {
     ) {
         for body in self.moving_bodies() {
             let (speed, mut slot) = (body.velocity().norm(), 0);
-            // It will not give way, and the faster the two pass, the more room the filter insists on.
+            // An obstacle does not give way, and the filter needs more room the faster they pass.
             let passing = 2.0 * (speed + (2.0 * speed).min(PASSING_SPEED)) / self.alpha;
-            let berth = berth(speed).max(BERTH[0] + self.keep.hypot(passing) - self.keep);
+            let buffer = buffer(speed).max(BUFFER_AT_REST + self.keep.hypot(passing) - self.keep);
             while slot < slots {
                 let relative = point - body.velocity() * (start + SLOT * slot as f64);
-                let within = self.keep + REACH + speed * SLOT * (slots - slot) as f64;
+                let within = self.keep + TRAFFIC_REACH + speed * SLOT * (slots - slot) as f64;
                 let Some(clearance) = body.clearance(&relative, within) else { break };
                 let slack = clearance - self.keep;
-                visit(Encounter { slot, slack, berth, yields: false });
-                slot += (((slack - REACH) / (speed * SLOT)) as usize).clamp(1, SLOTS);
+                visit(Encounter { slot, slack, buffer, yields: false });
+                slot += (((slack - TRAFFIC_REACH) / (speed * SLOT)) as usize).clamp(1, SLOTS);
             }
         }
         let neighbours = self.neighbours.within(Swarm::RANGE, self.world, self.margin);
         for neighbour in neighbours.filter(|neighbour| with_yielding || !neighbour.yields) {
             let Neighbour { body, radius, intent, downwash, yields } = neighbour;
-            let least = self.keep + radius + TRACKED_PADDING[0] + self.world.tracking_error;
-            let reach = REACH + downwash.map_or(least, |[_, height]| height.max(least));
+            let least = self.keep + radius + TRACKED_PADDING_AT_REST + self.world.tracking_error;
+            let reach =
+                TRAFFIC_REACH + downwash.map_or(least, |downwash| downwash.height.max(least));
             let first = intent.map_or(0, |intent| slot(self.world.time + start - intent.time));
             let place = |slot: usize| match intent {
                 Some(intent) => intent.points[(first + slot).min(Intent::POINTS - 1)],
@@ -201,12 +202,21 @@ impl Space<'_> {
                 let offset = point - place(slot);
                 if offset.norm_squared() < reach * reach {
                     let distance = offset.norm();
-                    let wake = downwash.map(|radii| distance / ellipsoid_norm(&offset, radii));
+                    let wake = downwash.map(|downwash| distance / downwash.norm(&offset));
                     let speed = (place(slot + 1) - place(slot)).norm() / SLOT;
                     let slack = distance - least.max(wake.unwrap_or(0.0));
-                    visit(Encounter { slot, slack, berth: berth(speed), yields });
+                    visit(Encounter { slot, slack, buffer: buffer(speed), yields });
                 }
             }
         }
+    }
+
+    /// Whether there is `spare` slack (m) from `point` straight down to the height `ground` (m), and
+    /// no traffic there within `window` (s from now).
+    pub fn can_land(&self, point: &Vector, ground: f64, spare: f64, window: [f64; 2]) -> bool {
+        let below = |third| point.xy().push(ground + (point.z - ground) * f64::from(third) / 3.0);
+        depth(&self.world.bounds, point) >= self.margin / 2.0
+            && (0..=3).map(below).all(|at| self.slack(&at, 2.0 * spare) >= spare)
+            && [0, 3].map(below).iter().all(|at| self.traffic_slack(at, window) >= spare)
     }
 }
