@@ -1,19 +1,13 @@
-//! What a timed path asks of the vehicle, beside what the pilot flies.
+//! What a timed path asks of the vehicle, compared with the pilot's limits.
 
 use std::f64::consts::{PI, TAU};
 
 use sidestep_control::{GRAVITY, Vector, YAW_RATE_MAX};
 
+use super::tuning::{ACCELERATION_MAX, JERK_MAX, VELOCITY_STEP_MAX};
 use crate::Limits;
 
-/// In m/s². It leaves a quarter of the greatest tilt for drag and corrections.
-const ACCELERATION_MAX: f64 = 3.5;
-/// In m/s³. It leaves as much of the greatest body rate.
-const JERK_MAX: f64 = 25.0;
-/// The most that the velocity may change by at once, in m/s.
-pub(super) const VELOCITY_STEP_MAX: f64 = 0.2;
-
-/// What a timed path asks for at one time, and the most of that which the pilot flies.
+/// One quantity that a timed path asks for at one time, and the pilot's limit on it.
 #[derive(Clone, Copy, Debug)]
 pub struct Excess {
     /// Such as "a speed".
@@ -28,12 +22,12 @@ pub struct Excess {
     pub time: f64,
     /// Whether only the nose falls behind for it. Otherwise the path is flown more slowly.
     pub is_yaw: bool,
-    /// It grows with this power of the rate at which the path is flown.
+    /// `asked` grows with this power of the rate at which the path is flown.
     power: f64,
 }
 
 impl Excess {
-    /// The fastest that the path can be flown here, against its own timing.
+    /// The highest rate of the path at which the quantity stays within its limit.
     pub(super) fn rate_max(&self) -> f64 {
         let rate = (self.limit / self.asked.max(0.0).abs()).powf(1.0 / self.power);
         if self.is_yaw { rate.max(1.0) } else { rate }
@@ -53,8 +47,9 @@ pub(super) struct Sample {
 /// two show what happens at a joint of two polynomials.
 pub(super) fn between(before: &Sample, now: &Sample, limits: &Limits) -> [Excess; 7] {
     let ([_, velocity, acceleration, jerk, _], time) = (now.motion, now.time);
+    let [_, velocity_before, acceleration_before, ..] = before.motion;
     let step = time - before.time;
-    let expected = before.motion[1] + (before.motion[2] + acceleration) * (step / 2.0);
+    let expected = velocity_before + (acceleration_before + acceleration) * (step / 2.0);
     let lift = (acceleration + Vector::z() * GRAVITY).norm() - GRAVITY;
     let turn = (now.yaw - before.yaw + PI).rem_euclid(TAU) - PI;
     let demand = |quantity, unit, asked, limit, power| Excess {

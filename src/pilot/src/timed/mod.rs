@@ -10,43 +10,36 @@ mod demands;
 mod pace;
 mod schedule;
 mod team;
+mod tuning;
 
 use std::f64::consts::{PI, TAU};
 
 use sidestep_control::{Jet, Vector};
 
-use self::ahead::Outlook;
+use self::ahead::PathAhead;
 pub use self::demands::Excess;
 use self::pace::Pace;
 pub(crate) use self::schedule::Schedule;
 pub use self::team::{Teammate, team_time};
+use self::tuning::{
+    AT_REST, FACING, LOOK_EARLINESS, LOOK_PERIOD, MOST_TRACKING_ERROR, NEAR, ON_TIME_START,
+    RESTING_SPEED, SETTLING_TIME, TURNING_TIME,
+};
 use crate::Heading;
 use crate::guidance::{Leg, Navigator, Passage, Situation};
 
-/// Between looks at the path ahead, in s.
-const LOOK_PERIOD: f64 = 0.05;
-/// This near to a point is at rest there, in m, and this near to a yaw is facing it, in rad.
-const AT_REST: f64 = 0.015;
-const FACING: f64 = 0.03;
-/// The longest waits for those two once the vehicle is about the point, in s.
-const SETTLING_TIME: f64 = 2.0;
-const TURNING_TIME: f64 = 6.0;
-/// From this near, the path is taken up again without a stop, in m.
-const NEAR: f64 = 0.2;
-/// This far from the moving point, the path no longer says what is in the vehicle's way, in m.
-const ASTRAY: f64 = 0.45;
-
 #[derive(Clone, Copy, Default, PartialEq)]
-enum State {
+enum TimekeeperState {
     /// Flying to the first point.
     #[default]
     Joining,
     /// Waiting there for the team.
     Ready,
+    /// Following the point that moves along the path.
     Following,
     /// Flying to a later point, after an obstacle or a hold.
     Rejoining,
-    /// At the last point.
+    /// Settling at the last point.
     Ending,
     Finished,
 }
@@ -54,21 +47,23 @@ enum State {
 /// Flies one timed path. Times are the path's own, in s.
 #[derive(Default)]
 pub(crate) struct Timekeeper {
-    state: State,
+    state: TimekeeperState,
     /// Whether there have been others to wait for.
     has_team: bool,
     /// The path time of the flight at which this path's clock read zero, in s.
     started: f64,
     /// The time of the point that the vehicle follows or flies to.
     time: f64,
-    /// The path is not joined before this time, and was last followed at that one.
+    /// The path is not joined before this time.
     earliest: f64,
+    /// The time at which the vehicle last left the path.
     left: f64,
     pace: Pace,
     /// The highest rate that the obstacles ahead allow.
     clear_rate: f64,
-    /// Until the next look ahead, and for how long the vehicle has been about its point, in s.
+    /// Until the next look ahead, in s.
     next_look: f64,
+    /// For how long the vehicle has been near its point, in s.
     lingered: f64,
     /// See [`crate::Status::progress`].
     pub progress: f64,
@@ -80,28 +75,30 @@ pub(crate) struct Timekeeper {
 
 impl Timekeeper {
     pub fn is_waiting(&self) -> bool {
-        self.state == State::Ready
+        self.state == TimekeeperState::Ready
     }
 
     pub fn has_started(&self) -> bool {
-        !matches!(self.state, State::Joining | State::Ready)
+        !matches!(self.state, TimekeeperState::Joining | TimekeeperState::Ready)
     }
 
     /// Whether nothing is left but to settle at the last point.
     pub fn is_at_end(&self) -> bool {
-        matches!(self.state, State::Ending | State::Finished)
+        matches!(self.state, TimekeeperState::Ending | TimekeeperState::Finished)
     }
 
     pub fn is_finished(&self) -> bool {
-        self.state == State::Finished
+        self.state == TimekeeperState::Finished
     }
 
-    /// Notes that the vehicle stops. The path is taken up again where that happens.
+    /// Notes that the vehicle is stopping, as for a hold. It will rejoin the path where it stops.
     pub fn interrupt(&mut self) {
         match self.state {
-            State::Joining | State::Ready => self.enter(State::Joining),
-            State::Following => self.rejoin_at(self.time + self.pace.run_out()),
-            State::Rejoining | State::Ending | State::Finished => {}
+            TimekeeperState::Joining | TimekeeperState::Ready => {
+                self.enter(TimekeeperState::Joining)
+            }
+            TimekeeperState::Following => self.rejoin_at(self.time + self.pace.run_out()),
+            TimekeeperState::Rejoining | TimekeeperState::Ending | TimekeeperState::Finished => {}
         }
     }
 
@@ -115,27 +112,31 @@ impl Timekeeper {
         self.next_look -= now.elapsed;
         let looks = self.next_look <= 0.0;
         if looks {
-            self.next_look = 0.9 * LOOK_PERIOD;
+            self.next_look = LOOK_EARLINESS * LOOK_PERIOD;
         }
         let before = (self.state, self.earliest);
         match self.state {
-            State::Joining | State::Ready => self.join(schedule, now, navigator),
-            State::Following => self.follow(schedule, now, looks),
-            State::Rejoining => self.rejoin(schedule, now, navigator, looks),
-            State::Ending | State::Finished => {
+            TimekeeperState::Joining | TimekeeperState::Ready => {
+                self.join(schedule, now, navigator)
+            }
+            TimekeeperState::Following => self.follow(schedule, now, looks),
+            TimekeeperState::Rejoining => self.rejoin(schedule, now, navigator, looks),
+            TimekeeperState::Ending | TimekeeperState::Finished => {
                 if self.has_settled(now, navigator) && self.clock(now) >= schedule.end() {
-                    self.state = State::Finished;
+                    self.state = TimekeeperState::Finished;
                 }
             }
         }
-        if matches!(self.state, State::Joining | State::Rejoining) {
+        if matches!(self.state, TimekeeperState::Joining | TimekeeperState::Rejoining) {
             self.pass_over_hollow(schedule, now, navigator);
         }
         let changed = (self.state, self.earliest) != before;
-        if changed && !matches!(self.state, State::Ready | State::Finished) {
+        if changed && !matches!(self.state, TimekeeperState::Ready | TimekeeperState::Finished) {
             navigator.begin_leg();
         }
-        if matches!(self.state, State::Joining | State::Rejoining) && (looks || changed) {
+        if matches!(self.state, TimekeeperState::Joining | TimekeeperState::Rejoining)
+            && (looks || changed)
+        {
             // A teammate may only be passing the first point, so that is tried anew each time.
             let from =
                 if self.has_started() { self.time.max(self.earliest) } else { self.earliest };
@@ -144,8 +145,9 @@ impl Timekeeper {
         Some(self.leg(schedule, self.clock(now)))
     }
 
+    /// What guidance is to fly now. Also updates the target, the yaw and the progress.
     fn leg(&mut self, schedule: &Schedule, clock: f64) -> Leg {
-        let follows = self.state == State::Following;
+        let follows = self.state == TimekeeperState::Following;
         let rate = if follows { self.pace.rate } else { Jet::default() };
         let time = rate.resize::<5>().integral(self.time);
         let motion = schedule.motion(time);
@@ -159,20 +161,23 @@ impl Timekeeper {
         if follows { Leg::Timed(motion) } else { Leg::Point(self.target) }
     }
 
-    fn enter(&mut self, state: State) {
+    fn enter(&mut self, state: TimekeeperState) {
         (self.state, self.lingered, self.next_look) = (state, 0.0, 0.0);
     }
 
+    /// Leaves the path, to join it again at `time` or later.
     fn rejoin_at(&mut self, time: f64) {
         (self.left, self.earliest) = (self.time, time);
-        self.enter(State::Rejoining);
+        self.enter(TimekeeperState::Rejoining);
     }
 
+    /// The time of the path that the vehicle should be at now.
     fn clock(&self, now: &Situation) -> f64 {
         now.path_time() - self.started
     }
 
-    /// Whether the vehicle rests at its point and faces as it should, or has had its time to.
+    /// Whether the vehicle rests at its point and faces as it should, or has run out of time for
+    /// that.
     fn has_settled(&mut self, now: &Situation, navigator: &Navigator) -> bool {
         let distance = (self.target - now.position.value()).norm();
         let is_there = navigator.passage() == Passage::Arrived;
@@ -184,32 +189,28 @@ impl Timekeeper {
     }
 
     fn join(&mut self, schedule: &Schedule, now: &Situation, navigator: &Navigator) {
-        /// A path that starts slower than this starts at rest, in m/s.
-        const RESTING: f64 = 0.05;
-        /// A vehicle that hears of its team's start this soon starts on time, in s.
-        const PROMPT: f64 = 0.1;
         self.has_team |= now.team_time.is_none();
         if self.has_settled(now, navigator) {
-            self.state = State::Ready;
+            self.state = TimekeeperState::Ready;
         }
         // Only the first path of a flight is flown by the team's clock.
         let clock = if now.space.world.path_time.is_none() { now.team_time } else { Some(0.0) };
-        let (State::Ready, Some(clock)) = (self.state, clock) else { return };
-        let can_keep_up = schedule.speed(0.0) < RESTING && schedule.rate_max(0.0) >= 1.0;
-        let is_on_time = self.time == 0.0 && clock < PROMPT && can_keep_up;
+        let (TimekeeperState::Ready, Some(clock)) = (self.state, clock) else { return };
+        let can_keep_up = schedule.speed(0.0) < RESTING_SPEED && schedule.rate_max(0.0) >= 1.0;
+        let is_on_time = self.time == 0.0 && clock < ON_TIME_START && can_keep_up;
         self.pace = if is_on_time { Pace::on_time() } else { Pace::standing(clock - self.time) };
         self.started = now.path_time();
-        self.enter(State::Following);
+        self.enter(TimekeeperState::Following);
     }
 
     fn follow(&mut self, schedule: &Schedule, now: &Situation, looks: bool) {
         let stop = (self.time + self.pace.run_out()).min(schedule.end());
         if looks {
             let rate = (self.pace.rate.value() + self.pace.wanted) / 2.0;
-            let is_astray = (self.target - now.position.value()).norm() > ASTRAY;
-            match ahead::outlook(schedule, stop, now) {
-                Outlook::Closed(time) => return self.rejoin_at(time),
-                Outlook::Open(rate) => self.clear_rate = rate,
+            let is_astray = (self.target - now.position.value()).norm() > MOST_TRACKING_ERROR;
+            match ahead::look(schedule, stop, now) {
+                PathAhead::Closed(time) => return self.rejoin_at(time),
+                PathAhead::Open(rate) => self.clear_rate = rate,
             }
             let collision = ahead::collision(schedule, [self.time, rate], self.has_team, now);
             if let Some(time) = collision.or(is_astray.then_some(stop)) {
@@ -219,7 +220,7 @@ impl Timekeeper {
         self.pace.advance(now.elapsed, schedule.rate_max(self.time).min(self.clear_rate));
         self.time = (self.clock(now) - self.pace.delay).max(0.0).min(schedule.end());
         if self.time >= schedule.end() {
-            self.enter(State::Ending);
+            self.enter(TimekeeperState::Ending);
         }
     }
 
@@ -235,7 +236,7 @@ impl Timekeeper {
             return;
         }
         if self.time >= schedule.end() {
-            return self.enter(State::Ending);
+            return self.enter(TimekeeperState::Ending);
         }
         if schedule.is_closed() {
             // Whole laps are not made up.
@@ -249,11 +250,12 @@ impl Timekeeper {
             Some(_) => {}
             None => {
                 self.pace = Pace::standing(delay);
-                self.enter(State::Following);
+                self.enter(TimekeeperState::Following);
             }
         }
     }
 
+    /// Moves the place to rejoin at beyond an obstacle, if no route leads to it since it is inside.
     fn pass_over_hollow(&mut self, schedule: &Schedule, now: &Situation, navigator: &Navigator) {
         if navigator.passage() == Passage::Blocked && now.space.world.has_shell() {
             let far_side = ahead::far_side(schedule, self.left, self.time, now);

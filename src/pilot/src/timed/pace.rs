@@ -2,8 +2,7 @@
 
 use sidestep_control::{Jet, coast, fade};
 
-/// How fast the last of a delay is made up, in 1/s.
-const RECOVERY: f64 = 2.0;
+use super::tuning::RECOVERY_GAIN;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Pace {
@@ -20,7 +19,7 @@ impl Pace {
         Self { delay: 0.0, rate: Jet::constant(1.0), wanted: 1.0 }
     }
 
-    /// Standing at a place that was due `delay` (s) ago.
+    /// For a vehicle that stands at a place where it was due `delay` (s) ago.
     pub fn standing(delay: f64) -> Self {
         Self { delay, ..Self::default() }
     }
@@ -31,9 +30,9 @@ impl Pace {
         let after = fade(before, elapsed);
         self.delay += (1.0 - self.wanted) * elapsed - (coast(before) - coast(after));
         self.rate = after + self.wanted;
-        // The rate follows with a lag. Counting what that will still gain keeps it from overshooting.
+        // The rate follows with a lag. Allow for what it makes up meanwhile, or it overshoots.
         let left = self.delay - coast(self.rate - 1.0);
-        self.wanted = (1.0 + RECOVERY * left).min(most).max(0.0);
+        self.wanted = (1.0 + RECOVERY_GAIN * left).min(most).max(0.0);
     }
 
     /// How much more of the schedule would be flown if it were stopped now, in s.

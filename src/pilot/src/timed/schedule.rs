@@ -3,17 +3,12 @@
 use sidestep_control::{Jet, Vector, VectorJet};
 use sidestep_geometry::Path;
 
-use super::demands::{self, Excess, Sample, VELOCITY_STEP_MAX};
+use super::demands::{self, Excess, Sample};
+use super::tuning::{
+    DETOUR_SPEED_MAX, LEAST_LENGTH, LEAST_STATIONS, RATE_MAX, STATION_SPACING, VELOCITY_STEP_MAX,
+    WARNING_TIME,
+};
 use crate::Limits;
-
-/// The fastest that a delay is made up: the seconds of the path that are flown in each second.
-const RATE_MAX: f64 = 1.5;
-/// About the time between the stations of the table, in s.
-const SPACING: f64 = 0.025;
-/// The rate changes with a lag, so it comes down this long before it must be down, in s.
-const WARNING_TIME: f64 = 1.5;
-/// The path's own top speed is used for flying off it up to this, in m/s.
-const DETOUR_SPEED_MAX: f64 = 1.0;
 
 /// A table over evenly spaced times. Time and arc go on counting through the laps of a closed path.
 #[derive(Clone, Debug)]
@@ -21,7 +16,7 @@ pub(crate) struct Schedule {
     path: Path,
     /// The length of the path up to each station, in m.
     arcs: Vec<f64>,
-    /// The fastest that it may be flown from each station on, against its own timing.
+    /// The highest rate from each station on.
     rates: Vec<f64>,
     /// The time at the end that is left to a landing on a pad, in s.
     landing: f64,
@@ -41,21 +36,21 @@ impl Schedule {
             top_speed: 0.0,
             excesses: vec![],
         };
-        let count = ((schedule.duration() / SPACING) as usize).max(16);
+        let count = ((schedule.duration() / STATION_SPACING) as usize).max(LEAST_STATIONS);
         let step = schedule.duration() / count as f64;
         // The vehicle stands before the first station, and after the last of an open path.
         let standing = |sample: Sample, time| {
-            let mut motion = [Vector::zeros(); 5];
-            motion[0] = sample.motion[0];
-            Sample { time, motion, ..sample }
+            let ([position, ..], zero) = (sample.motion, Vector::zeros());
+            Sample { time, motion: [position, zero, zero, zero, zero], ..sample }
         };
         let (mut before, mut arc) = (standing(schedule.sample(0.0), -step), 0.0);
         let mut rates = Vec::with_capacity(count + 1);
         for station in 0..=count {
             let now = schedule.sample(step * station as f64);
-            arc += (now.motion[0] - before.motion[0]).norm();
+            let ([position, velocity, ..], [position_before, ..]) = (now.motion, before.motion);
+            arc += (position - position_before).norm();
             schedule.arcs.push(arc);
-            schedule.top_speed = schedule.top_speed.max(now.motion[1].norm());
+            schedule.top_speed = schedule.top_speed.max(velocity.norm());
             // Setting off at speed delays the vehicle once, and must not slow every lap.
             let rate = schedule.judge(&before, &now, limits);
             rates.push(if station == 0 { RATE_MAX } else { rate });
@@ -161,7 +156,7 @@ impl Schedule {
         self.motion(Jet::variable(time)).rate().value().norm()
     }
 
-    /// The fastest that the path may be flown at `time` (s), against its own timing.
+    /// The highest rate at which the path may be flown at `time` (s).
     pub fn rate_max(&self, time: f64) -> f64 {
         self.rates[self.locate(time).1]
     }
@@ -190,7 +185,6 @@ impl Schedule {
 
     /// See [`crate::Status::progress`]. A path that stays at one point counts by its time.
     pub fn progress(&self, time: f64) -> f64 {
-        const LEAST_LENGTH: f64 = 1e-3; // m
         match self.length() {
             _ if time >= self.end() => 1.0,
             length if length < LEAST_LENGTH => time / self.duration(),
