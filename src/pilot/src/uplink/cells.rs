@@ -7,24 +7,18 @@ use sidestep_geometry::Shape;
 use sidestep_onboard::protocol::{Cell, CellUpdate};
 
 use super::free_cell::FreeCell;
+use super::outlook::{Outlook, single};
 use super::repeats::Repeats;
-use super::{Outlook, single};
+use super::tuning::{
+    BARRIER_ROOM_FACTOR, CELL_LEAD_LATER, CELL_LEAD_SOON, EXTRA_ROOM, LEAST_DEPTH_GAIN,
+    LEAST_DEPTH_GAIN_SHARE, SAME_PLACE, SPARE_CELLS,
+};
 use crate::world::World;
 
-/// Only so many of the newest cells are counted on, so that one is replaced before the vehicle
-/// drops it.
-const COUNTED: usize = Cell::KEPT - 4;
-/// How far beyond the filter's own look ahead the free space is known, in s. Repeats get a cell
-/// through in that time.
-const FORESIGHT: [f64; 2] = [0.15, 0.3];
-/// The room that is wanted beyond what the barrier needs, in m.
-const SPARE: f64 = 0.1;
-/// A new cell must add so many m to a place's depth, and this share of its slack.
-const LEAST_GAIN: [f64; 2] = [0.004, 0.1];
-/// A cell whose centre is this share of the clearance from a place is as good as one round it.
-const SAME_PLACE: f64 = 0.12;
+/// How many of the newest cells are counted on.
+const COUNTED: usize = Cell::KEPT - SPARE_CELLS;
 
-struct Sent {
+struct SentCell {
     free: FreeCell,
     repeats: Repeats,
     /// The [`fingerprint`] of the world that it was grown in.
@@ -34,12 +28,12 @@ struct Sent {
 #[derive(Default)]
 pub(super) struct Cells {
     /// The newest first. `None` where a cell is no longer free.
-    sent: [Option<Sent>; Cell::KEPT],
+    sent: [Option<SentCell>; Cell::KEPT],
     /// The number of the newest.
     newest: u8,
     /// The [`fingerprint`] of the world in which all are known to be free.
     world: u64,
-    /// The index of the place that was last given a try.
+    /// The index in [`places`] to look at first, so that each place gets its turn.
     turn: usize,
 }
 
@@ -64,7 +58,8 @@ fn places(Outlook { state, belief, space, .. }: &Outlook) -> [Vector; 7] {
     let ahead = |motion: sidestep_control::VectorJet<4>| motion + motion.rate() * time;
     let first = ahead(belief.position);
     let (second, fourth) = (ahead(first), ahead(ahead(ahead(first))));
-    let [soon, later] = FORESIGHT.map(|time| fourth.value() + second.rate().value() * time);
+    let [soon, later] =
+        [CELL_LEAD_SOON, CELL_LEAD_LATER].map(|time| fourth.value() + second.rate().value() * time);
     [
         state.position,
         fourth.value(),
@@ -84,7 +79,7 @@ impl Cells {
         if std::mem::replace(&mut self.world, now) != now {
             let entered =
                 self.sent.iter_mut().filter_map(|it| it.take_if(|it| !it.free.is_free(world)));
-            // Any cell's packet tells of that.
+            // Every cell's packet says which cells are withdrawn, so one repeat is enough.
             if entered.count() > 0 {
                 self.turn = 0;
                 self.sent.iter_mut().flatten().take(1).for_each(|it| it.repeats.renew(time));
@@ -93,11 +88,12 @@ impl Cells {
 
         let places = places(outlook);
         let speed = outlook.belief.motion.velocity.norm().max(outlook.state.velocity.norm());
-        let wanted = outlook.space.keep.hypot(2.5 * speed / outlook.space.alpha) + SPARE;
+        let wanted = outlook.space.keep.hypot(BARRIER_ROOM_FACTOR * speed / outlook.space.alpha)
+            + EXTRA_ROOM;
         let order = (0..places.len()).map(|index| (self.turn + index) % places.len());
         let lacking = order
             .into_iter()
-            .find_map(|index| Some((index, self.lack(&places[index], wanted, outlook)?)));
+            .find_map(|index| Some((index, self.depth_to_beat(&places[index], wanted, outlook)?)));
         // A place that no cell can help must not keep the others waiting.
         self.turn = lacking.map_or(0, |(index, _)| index + 1);
         if let Some((index, least)) = lacking
@@ -105,36 +101,43 @@ impl Cells {
             && f64::from(free.cell.depth(&single(&places[index]))) >= least
         {
             self.sent.rotate_right(1);
-            self.sent[0] = Some(Sent { free, repeats: Repeats::starting(time), world: now });
+            self.sent[0] = Some(SentCell { free, repeats: Repeats::starting(time), world: now });
             self.newest = self.newest.wrapping_add(1);
         }
     }
 
-    /// The depth that a new cell must give `place` to be worth sending, if one may. In m.
-    fn lack(&self, place: &Vector, wanted: f64, Outlook { space, .. }: &Outlook) -> Option<f64> {
+    /// How deep `place` must lie in a new cell for that to be worth sending, in m. `None` if the
+    /// known cells give it the `wanted` depth, or no new one could do better.
+    fn depth_to_beat(
+        &self,
+        place: &Vector,
+        wanted: f64,
+        Outlook { space, .. }: &Outlook,
+    ) -> Option<f64> {
         let (counted, at) = (self.sent[..COUNTED].iter().flatten(), single(place));
         let known =
             counted.clone().map(|it| f64::from(it.free.cell.depth(&at))).fold(0.0, f64::max);
         if known >= wanted {
             return None;
         }
-        let least = known + LEAST_GAIN[0] + LEAST_GAIN[1] * (known - space.keep).max(0.0);
+        let least =
+            known + LEAST_DEPTH_GAIN + LEAST_DEPTH_GAIN_SHARE * (known - space.keep).max(0.0);
         let nearer =
             |most: f64, seen: crate::world::Sighting| seen.clearance(place, most).unwrap_or(most);
         let clearance = space.world.still().fold(2.0 * wanted, nearer);
-        let is_tried = |it: &Sent| {
+        let is_tried = |it: &SentCell| {
             it.world == self.world
                 && f64::from((it.free.cell.center - at).norm()) < SAME_PLACE * clearance
         };
         (clearance > least && !counted.into_iter().any(is_tried)).then_some(least)
     }
 
-    /// When the next is to be sent, in s.
+    /// When the next cell is to be sent, in s.
     pub fn due(&self) -> f64 {
         self.sent.iter().flatten().map(|it| it.repeats.due).fold(f64::INFINITY, f64::min)
     }
 
-    /// The most overdue, which is sent at `time` (s).
+    /// The most overdue cell, which the caller sends at `time` (s).
     pub fn take(&mut self, time: f64) -> Option<CellUpdate> {
         let valid = self.sent.iter().rev().fold(0, |bits, it| bits << 1 | u16::from(it.is_some()));
         let sent = self.sent.iter_mut().zip(0..).filter_map(|(it, age)| Some((it.as_mut()?, age)));

@@ -6,21 +6,14 @@ use arrayvec::ArrayVec;
 use sidestep_control::{Vector, stopping_point};
 use sidestep_onboard::protocol::{Escape, on_grid};
 
-use super::{Outlook, single};
+use super::outlook::{Outlook, single};
+use super::tuning::{
+    AMPLE_SLACK, CLEARANCE_STRIDE, ESCAPE_SEARCH_GAP, ESCAPE_SEND_GAP, LEAST_SLACK,
+    LEG_KEEP_ALLOWANCE, LEG_SLACK_SHARE, RUN_ON_TIME, SEARCH_DIRECTIONS, SEARCH_STEP, SEARCH_STEPS,
+    START_EXTRA_SLACK, START_SHIFT_MAX, WANTED_SLACK,
+};
 use crate::planner::Space;
 use crate::world::depth;
-
-/// Between two searches, and between two packets, in s.
-const PERIODS: [f64; 2] = [0.095, 0.045];
-/// For about this long the vehicle flies on after the last packet, before it brakes, in s.
-const RUN_ON: f64 = 0.25;
-/// The slack that a way down is to have, and the least that will do, in m.
-const SLACKS: [f64; 2] = [0.08, 0.0];
-/// Clear floor is looked for in so many directions, at so many steps of so many m.
-const DIRECTIONS: u8 = 16;
-const STEPS: (u8, f64) = (20, 0.15);
-/// More slack than this is not measured, in m.
-const AMPLE: f64 = 0.4;
 
 type Corners = ArrayVec<Vector, { Escape::CORNERS }>;
 
@@ -32,25 +25,24 @@ pub(super) struct Escapes {
     sent: Option<f64>,
 }
 
+/// The nearest point to `point` that a packet can hold.
 fn snapped(point: &Vector) -> Vector {
     on_grid(&single(point)).cast()
 }
 
-/// No more than the least clearance along a straight leg, if that is at least `least`. In m.
+/// A lower bound on the clearance along a straight leg, or `None` if that is under `least`. In m.
 fn clearance(space: &Space, [from, to]: [Vector; 2], least: f64) -> Option<f64> {
-    /// Of the clearance. Between two such places it is at most 2 % less.
-    const STRIDE: f64 = 0.4;
     let at = |point: &Vector| {
         let nearer = |most: f64, seen: crate::world::Sighting| {
             sidestep_control::Obstacle::nearest(&seen, point, most)
                 .map_or(most, |it| it.distance(point))
         };
-        space.world.still().fold(space.keep + AMPLE, nearer)
+        space.world.still().fold(space.keep + AMPLE_SLACK, nearer)
     };
     let (length, mut along, mut last) = ((to - from).norm(), 0.0, at(&from));
     let mut lowest = last;
     while lowest >= least && along < length {
-        let stride = (STRIDE * last).min(length - along);
+        let stride = (CLEARANCE_STRIDE * last).min(length - along);
         along += stride;
         let next = at(&from.lerp(&to, along / length));
         // No obstacle is inside the ball round either place.
@@ -61,7 +53,7 @@ fn clearance(space: &Space, [from, to]: [Vector; 2], least: f64) -> Option<f64> 
     (lowest >= least).then_some(lowest)
 }
 
-struct Search<'a> {
+struct EscapeSearch<'a> {
     space: &'a Space<'a>,
     start: Vector,
     /// The height at which the vehicle stands, in m.
@@ -70,27 +62,30 @@ struct Search<'a> {
     least: f64,
 }
 
-impl Search<'_> {
+impl EscapeSearch<'_> {
     fn is_open(&self, leg: [Vector; 2]) -> bool {
         let is_short = (leg[1] - leg[0]).amax() < f64::from(Escape::LEG_MAX);
         is_short && clearance(self.space, leg, self.least).is_some()
     }
 
+    /// Whether the way straight down from `point` has `slack` (m).
     fn has_floor(&self, point: &Vector, slack: f64) -> bool {
         let column = [point.xy().push(self.ground), *point];
         clearance(self.space, column, self.space.keep + slack).is_some()
     }
 
-    /// To the nearest place in sight, at the same height, whose way down has `slack` (m).
+    /// A level leg to the nearest place in sight whose way down has `slack` (m).
     fn in_sight(&self, slack: f64) -> Option<Corners> {
         if self.has_floor(&self.start, slack) {
             return Some(Corners::from_iter([self.start]));
         }
-        let mut reached = [Some(self.start); DIRECTIONS as usize];
-        for step in 1..=STEPS.0 {
+        let mut reached = [Some(self.start); SEARCH_DIRECTIONS as usize];
+        for step in 1..=SEARCH_STEPS {
             for (direction, last) in (0..).zip(&mut reached) {
-                let (sin, cos) = (TAU * f64::from(direction) / f64::from(DIRECTIONS)).sin_cos();
-                let next = self.start + Vector::new(cos, sin, 0.0) * (STEPS.1 * f64::from(step));
+                let (sin, cos) =
+                    (TAU * f64::from(direction) / f64::from(SEARCH_DIRECTIONS)).sin_cos();
+                let next =
+                    self.start + Vector::new(cos, sin, 0.0) * (SEARCH_STEP * f64::from(step));
                 let [least, most] = self.space.world.bounds;
                 let is_inside =
                     depth(&[least.xy().push(f64::MIN), most], &next) >= self.space.margin;
@@ -103,8 +98,8 @@ impl Search<'_> {
         None
     }
 
-    /// Back along the `last` escape, from the farthest of its corners that is in sight. If none is,
-    /// or the way has too many corners, it stays as it is.
+    /// A way that joins the `last` escape at the farthest of its corners that is in sight. If none
+    /// is, or the way would have too many corners, this gives the last escape's corners.
     fn back_along(&self, last: &Escape) -> Corners {
         let corners: Corners = last.legs().map(|([from, _], _)| from.cast()).collect();
         let joined = (0..corners.len()).rfind(|&index| self.is_open([self.start, corners[index]]));
@@ -116,7 +111,8 @@ impl Search<'_> {
         }
     }
 
-    /// `None` unless each leg keeps the safety `distance` (m).
+    /// The escape through `corners` with each leg's clearance, or `None` unless each leg keeps the
+    /// safety `distance` (m).
     fn measured(&self, corners: &Corners, distance: f64) -> Option<Escape> {
         let mut escape =
             Escape { count: corners.len() as u8, ground: self.ground as f32, ..Escape::default() };
@@ -133,43 +129,50 @@ impl Search<'_> {
 /// About where the vehicle would come to rest, moved a little away from obstacles. In m.
 fn start(Outlook { belief, space, distance, .. }: &Outlook) -> Vector {
     let (here, stop) = (belief.motion.position, stopping_point(belief.position));
-    let ahead = [stop + belief.motion.velocity * RUN_ON, stop].map(|it| space.inside(&it));
+    let ahead = [stop + belief.motion.velocity * RUN_ON_TIME, stop].map(|it| space.inside(&it));
     let is_reached = |to: &Vector| {
         space.slack(to, 0.01) >= 0.0 && clearance(space, [here, *to], distance / 2.0).is_some()
     };
     let start = ahead.into_iter().find(is_reached).unwrap_or(here);
-    snapped(&space.pushed(&start, SLACKS[0] + 0.02, 0.15).0)
+    snapped(&space.pushed(&start, WANTED_SLACK + START_EXTRA_SLACK, START_SHIFT_MAX).0)
 }
 
 impl Escapes {
     pub fn update(&mut self, outlook: &Outlook) {
         let Outlook { state, space, distance, ground, .. } = *outlook;
-        if self.found.is_some_and(|found| state.time - found < PERIODS[0]) {
+        if self.found.is_some_and(|found| state.time - found < ESCAPE_SEARCH_GAP) {
             return;
         }
         self.found = Some(state.time);
         // Over a pad that is floor for now, no other place will do.
         let is_over_pad = space.world.underfoot.is_some();
         let start = if is_over_pad { snapped(&state.position) } else { start(outlook) };
-        let slack =
-            (0.95 * space.slack(&start, SLACKS[0]) - 0.05 * space.keep).min(SLACKS[0] / 2.0);
-        let search =
-            Search { space: &space, start, ground, least: (space.keep + slack).max(distance) };
+        let slack = (LEG_SLACK_SHARE * space.slack(&start, WANTED_SLACK)
+            - LEG_KEEP_ALLOWANCE * space.keep)
+            .min(WANTED_SLACK / 2.0);
+        let search = EscapeSearch {
+            space: &space,
+            start,
+            ground,
+            least: (space.keep + slack).max(distance),
+        };
         let measured = |corners: Corners| search.measured(&corners, distance);
         let escape = match is_over_pad {
             true => measured(Corners::from_iter([start])),
-            false => (SLACKS.into_iter().find_map(|slack| measured(search.in_sight(slack)?)))
-                .or_else(|| measured(search.back_along(&self.escape))),
+            false => ([WANTED_SLACK, LEAST_SLACK]
+                .into_iter()
+                .find_map(|slack| measured(search.in_sight(slack)?)))
+            .or_else(|| measured(search.back_along(&self.escape))),
         };
         self.escape = escape.unwrap_or(Escape { ground: ground as f32, ..Escape::default() });
     }
 
-    /// When it is next to be sent, in s.
+    /// When the escape is next to be sent, in s.
     pub fn due(&self) -> f64 {
-        self.sent.map_or(f64::MIN, |sent| sent + PERIODS[1])
+        self.sent.map_or(f64::MIN, |sent| sent + ESCAPE_SEND_GAP)
     }
 
-    /// It is sent at `time`, in s.
+    /// The escape, which the caller sends at `time` (s).
     pub fn take(&mut self, time: f64) -> Escape {
         self.sent = Some(time);
         self.escape

@@ -5,20 +5,12 @@ use sidestep_control::{Ball, Vector};
 use sidestep_geometry::{Cut, Intruder, Intrusion};
 use sidestep_onboard::protocol::{Cell, Face, on_grid};
 
-use super::single;
+use super::outlook::single;
+use super::tuning::{
+    FACE_GIVE, LEAST_RADIUS_LIMIT, MOST_ROUNDS, POINT_GAP_LEAST, POINT_GAP_SHARE,
+    RADIUS_PER_CLEARANCE, SOLID_GAP,
+};
 use crate::world::World;
-
-/// A face stands this far before a solid, in m. It spares the next cell of a map a face of its own.
-const SOLID_GAP: f64 = 0.001;
-/// And before points, which are scattered: so many m, and this share of their distance.
-const POINT_GAP: [f64; 2] = [0.003, 0.03];
-/// A face may come nearer by this share in order to cut off further points.
-const GIVE: f64 = 0.05;
-/// How often that, or a new face, is tried.
-const MOST_ROUNDS: usize = 16;
-/// The radius is so many times the clearance, and at least so many m. A packet rounds a larger cell
-/// more coarsely.
-const SIZE: [f64; 2] = [5.0, 0.6];
 
 pub(super) struct FreeCell {
     /// As the vehicle gets it.
@@ -29,7 +21,7 @@ pub(super) struct FreeCell {
 
 /// The points that a face rests on.
 #[derive(Clone, Copy)]
-struct Footing {
+struct Support {
     /// The nearest ball of their hull, from the centre.
     ball: Ball,
     /// The least offset that the face may come to, in m.
@@ -43,14 +35,14 @@ fn intrusion<'a>(world: &World, center: &Vector, cuts: &'a [Cut], radius: f64) -
     intrusion
 }
 
-/// The cut before a `ball` that is given from the centre.
+/// The plane that cuts off a `ball`, whose centre is relative to the cell's.
 fn cut_before(ball: &Ball, is_point: bool) -> Cut {
     let range = ball.center.norm();
-    let gap = if is_point { POINT_GAP[0] + POINT_GAP[1] * range } else { SOLID_GAP };
+    let gap = if is_point { POINT_GAP_LEAST + POINT_GAP_SHARE * range } else { SOLID_GAP };
     Cut { normal: ball.center / range, offset: range - ball.radius - gap }
 }
 
-impl Footing {
+impl Support {
     /// With one more `ball` behind the face, if that costs little. This is a step of Gilbert's
     /// algorithm, and turns a face that rests on one point of a wall parallel to the wall.
     fn with(self, ball: &Ball) -> Option<Self> {
@@ -63,11 +55,12 @@ impl Footing {
 }
 
 impl FreeCell {
-    /// Round the nearest place to `point` (m) that a packet can name. `None` if that is not free.
+    /// A cell round the nearest place to `point` (m) that a packet can hold. `None` if that place
+    /// is not free.
     pub fn grown(world: &World, point: &Vector) -> Option<Self> {
         let center: Vector = on_grid(&single(point)).cast();
         let mut cuts = ArrayVec::<Cut, { Cell::FACES }>::new();
-        let mut footings = [None::<Footing>; Cell::FACES];
+        let mut supports = [None::<Support>; Cell::FACES];
         let (mut most, mut radius) = (f64::from(Cell::RADIUS_MAX), 0.0);
         for round in 0..=MOST_ROUNDS {
             let Intrusion { distance, found, .. } = intrusion(world, &center, &cuts, most);
@@ -79,16 +72,16 @@ impl FreeCell {
             if cut.offset <= 0.0 {
                 return None;
             }
-            most = most.min((SIZE[0] * distance).max(SIZE[1]));
+            most = most.min((RADIUS_PER_CLEARANCE * distance).max(LEAST_RADIUS_LIMIT));
             let refitted =
-                footings.iter().enumerate().filter(|_| is_point).find_map(|(index, it)| {
-                    Some((index, it.and_then(|footing| footing.with(&ball))?))
+                supports.iter().enumerate().filter(|_| is_point).find_map(|(index, it)| {
+                    Some((index, it.and_then(|support| support.with(&ball))?))
                 });
-            if let Some((index, footing)) = refitted {
-                (footings[index], cuts[index]) = (Some(footing), cut_before(&footing.ball, true));
+            if let Some((index, support)) = refitted {
+                (supports[index], cuts[index]) = (Some(support), cut_before(&support.ball, true));
             } else if cuts.try_push(cut).is_ok() {
-                let least = cut.offset - GIVE * distance;
-                footings[cuts.len() - 1] = is_point.then_some(Footing { ball, least });
+                let least = cut.offset - FACE_GIVE * distance;
+                supports[cuts.len() - 1] = is_point.then_some(Support { ball, least });
             } else {
                 break;
             }

@@ -5,49 +5,32 @@ mod cells;
 mod escape;
 mod free_cell;
 mod movers;
+mod outlook;
 mod repeats;
+mod tuning;
 
 use std::f64::consts::{PI, TAU};
 
 use arrayvec::ArrayVec;
-use sidestep_control::{Belief, Jet, Vector, single};
+use sidestep_control::Vector;
 use sidestep_onboard::protocol::{Content, Frame, Packet, Setup, Stretch};
 
 use self::cells::Cells;
 use self::escape::Escapes;
 use self::movers::Movers;
-use crate::planner::Space;
-use crate::{Command, Settings, State};
+pub(crate) use self::outlook::Outlook;
+use self::outlook::single;
+use self::tuning::{STRETCH_GAP, UPDATE_RATE};
+use crate::{Command, Settings};
 
 /// The most packets that answer one state.
 const MOST_FRAMES: usize = 4;
-/// The least time between two commands in flight, in s.
-const COMMAND_GAP: f64 = 0.019;
-/// How many other packets may be sent in a second.
-const NEWS_RATE: f64 = 100.0;
+
+/// The most steps of [`Stretch::LEAD_STEP`] that a packet can hold.
+const MOST_LEAD_STEPS: f64 = 127.0;
 
 /// The packets that answer one state, in the order in which they are to be sent.
 pub type Frames = ArrayVec<Frame, MOST_FRAMES>;
-
-/// What one step has to tell the vehicle.
-pub(crate) struct Outlook<'a> {
-    pub state: &'a State,
-    /// Of the vehicle that the real one is to follow.
-    pub belief: &'a Belief,
-    /// Its snap, in m/s⁴.
-    pub snap: Vector,
-    /// Where its nose is to point, in rad.
-    pub heading: Jet<2>,
-    /// The sum of the position's jumps, in m.
-    pub steps: f64,
-    /// At the time of `state`.
-    pub space: Space<'a>,
-    /// The safety distance, in m.
-    pub distance: f64,
-    /// The height at which the vehicle would stand, in m.
-    pub ground: f64,
-    pub is_touching_down: bool,
-}
 
 pub(crate) struct Uplink {
     pub frames: Frames,
@@ -59,12 +42,10 @@ pub(crate) struct Uplink {
     escapes: Escapes,
     /// When the last stretch was sent, in s on the vehicle's clock.
     commanded: f64,
-    /// How many other packets may be sent, and when that was so.
-    allowance: (f64, f64),
-}
-
-fn single(vector: &Vector) -> single::Vector {
-    vector.cast()
+    /// How many other packets may be sent: a token bucket that fills at [`UPDATE_RATE`].
+    tokens: f64,
+    /// When that was last filled, in s on the vehicle's clock.
+    filled: f64,
 }
 
 impl Uplink {
@@ -89,11 +70,12 @@ impl Uplink {
             movers: Movers::default(),
             escapes: Escapes::default(),
             commanded: f64::MIN,
-            allowance: (0.0, f64::MIN),
+            tokens: 0.0,
+            filled: f64::MIN,
         }
     }
 
-    /// Whether something that moves is within reach, and the vehicle cannot be told of it.
+    /// Whether a moving obstacle is within reach that the vehicle cannot be told of.
     pub fn is_overfull(&self) -> bool {
         self.movers.is_overfull
     }
@@ -102,7 +84,8 @@ impl Uplink {
         let _ = self.frames.try_push(Packet { stamp: Packet::stamp_of(time), content }.encode());
     }
 
-    /// Has the vehicle stand by, which makes it forget its surroundings. `time` is that of the state.
+    /// Tells the vehicle to stand by with its motors off, and sends a part of the setup. The
+    /// vehicle then forgets its surroundings. `time` is that of the state, in s.
     pub fn rest(&mut self, time: f64) {
         if self.commanded > f64::MIN {
             *self = Self::with(self.setup, self.rests);
@@ -111,12 +94,12 @@ impl Uplink {
         self.send(time, Content::Rest(self.setup.part(self.rests)));
     }
 
-    /// Has the vehicle follow the thrust and the rates of `command`.
+    /// Tells the vehicle to follow the thrust and the rates of `command`.
     pub fn steer(&mut self, time: f64, command: &Command) {
         self.send(time, Content::Steer(command.thrust as f32, single(&command.body_rates)));
     }
 
-    /// Has the vehicle fly on.
+    /// Sends the updates of the surroundings that are due, and the next stretch of the route.
     pub fn lead(&mut self, outlook: &Outlook) {
         let time = outlook.state.time;
         self.cells.update(outlook);
@@ -124,39 +107,40 @@ impl Uplink {
         self.escapes.update(outlook);
 
         let most = (MOST_FRAMES - 1) as f64;
-        let mut allowance = (self.allowance.0 + (time - self.allowance.1) * NEWS_RATE).min(most);
-        while allowance >= 1.0
+        let mut tokens = (self.tokens + (time - self.filled) * UPDATE_RATE).min(most);
+        while tokens >= 1.0
             && let Some(content) = self.most_overdue(time, outlook.steps)
         {
-            allowance -= 1.0;
+            tokens -= 1.0;
             self.send(time, content);
         }
-        self.allowance = (allowance, time);
-        // Last, since it is not flown without the movers that it names.
-        if time - self.commanded >= COMMAND_GAP {
+        (self.tokens, self.filled) = (tokens, time);
+        // The stretch goes last, since the vehicle does not fly it without the movers that it names.
+        if time - self.commanded >= STRETCH_GAP {
             self.commanded = time;
             self.send(time, Content::Stretch(stretch(outlook, self.movers.slots())));
         }
     }
 
     fn most_overdue(&mut self, time: f64, steps: f64) -> Option<Content> {
-        let due = [self.cells.due(), self.movers.due(), self.escapes.due()];
-        let first = due.into_iter().fold(f64::INFINITY, f64::min);
+        let (cell, mover) = (self.cells.due(), self.movers.due());
+        let first = [cell, mover, self.escapes.due()].into_iter().fold(f64::INFINITY, f64::min);
         match first {
             _ if first > time => None,
-            _ if first == due[0] => self.cells.take(time).map(Content::Cell),
-            _ if first == due[1] => self.movers.take(time).map(Content::Mover),
+            _ if first == cell => self.cells.take(time).map(Content::Cell),
+            _ if first == mover => self.movers.take(time).map(Content::Mover),
             _ => Some(Content::Escape(self.escapes.take(time), steps as f32)),
         }
     }
 }
 
+/// The forerunner's motion as a packet. `movers` has a bit for each slot that is in use.
 fn stretch(
     Outlook { belief, snap, heading, space, ground, is_touching_down, .. }: &Outlook,
     movers: u8,
 ) -> Stretch {
     let step = f64::from(Stretch::LEAD_STEP);
-    let lead = (belief.lead / step).round().clamp(0.0, 127.0) * step;
+    let lead = (belief.lead / step).round().clamp(0.0, MOST_LEAD_STEPS) * step;
     let [position, velocity, acceleration, jerk] = belief.position.derivatives();
     let (motion, shift) = ([position, velocity, acceleration, jerk, *snap], lead - belief.lead);
     let at_lead =

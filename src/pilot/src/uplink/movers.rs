@@ -5,41 +5,36 @@ use sidestep_control::{Attitude, Vector};
 use sidestep_geometry::{Cloud, Shape, Solid};
 use sidestep_onboard::protocol::{Content, Mover};
 
+use super::outlook::{Outlook, single};
 use super::repeats::Repeats;
-use super::{Outlook, single};
+use super::tuning::{
+    LINGERING_TIME, MOVER_GAP, MOVER_RANGE, MOVER_RANGE_TIME, MOVER_TOLERANCE, SAME_MOVER,
+    SLOT_HYSTERESIS, URGENT_MOVER_GAP, URGENT_ROOM,
+};
 use crate::planner::STOPPING_TIME;
 use crate::world::Sighting;
 
-/// One slot is left for the change from one mover to another.
+/// How many movers are sent. One slot is kept free for the change from one mover to another.
 const SENT_MAX: usize = Mover::SLOTS - 1;
-/// A mover matters while it is within so many m, and so many s of its speed. That is about as far
-/// and as long as the vehicle flies by itself.
-const RANGE: [f64; 2] = [3.0, 8.0];
-/// A mover this near to where a slot's is expected is that one, in m.
-const SAME: f32 = 0.3;
-/// One that has a slot counts as this much nearer, in m.
-const INCUMBENCY: f64 = 0.2;
-/// It is sent afresh once it is this far off, in m. Its skin is that much thicker, and as much again
-/// for a packet's rounding.
-const TOLERANCE: f64 = 0.005;
-/// But no more often than this, in s: with less than [`URGENT`] to spare, and with more.
-const LEAST_GAPS: [f64; 2] = [0.04, 0.2];
-const URGENT: f64 = 0.5; // m
-/// One that has vanished stays for this long, in s, since it may have stopped and become a fixed
-/// obstacle. A slot that has been freed rests as long, so that the vehicle learns of that first.
-const LINGERING: f64 = 0.4;
+
+/// A mover as it was at one time.
+#[derive(Clone, Copy)]
+struct Stamped {
+    mover: Mover,
+    /// In s.
+    time: f64,
+}
 
 #[derive(Clone, Copy)]
-struct Slot {
-    /// As last seen, and as last sent, each with its time in s.
-    seen: (Mover, f64),
-    sent: (Mover, f64),
+struct MoverSlot {
+    seen: Stamped,
+    sent: Stamped,
     repeats: Repeats,
 }
 
 /// A convex solid round a shape.
 #[derive(Clone, Copy)]
-struct Cover {
+struct BoundingSolid {
     /// From the shape's origin, in m.
     center: Vector,
     reach: Vector,
@@ -50,16 +45,16 @@ struct Cover {
 
 #[derive(Default)]
 pub(super) struct Movers {
-    slots: [Option<Slot>; Mover::SLOTS],
-    /// Until when each slot rests, in s.
+    slots: [Option<MoverSlot>; Mover::SLOTS],
+    /// Until when each freed slot must stay empty, in s.
     resting: [Option<f64>; Mover::SLOTS],
-    /// The covers of the last clouds, by their identities.
-    covers: ArrayVec<(u64, Cover), { Mover::SLOTS }>,
-    /// Whether one that the vehicle may meet before it stops has no slot.
+    /// The bounding_solids of the last clouds, by their identities.
+    bounding_solids: ArrayVec<(u64, BoundingSolid), { Mover::SLOTS }>,
+    /// Whether a mover that the vehicle may meet before it can stop has no slot.
     pub is_overfull: bool,
 }
 
-impl Cover {
+impl BoundingSolid {
     fn of_solid(solid: Solid) -> Self {
         let (zero, upright) = (Vector::zeros(), Attitude::identity());
         let (center, reach, is_round, skin, rotation) = match solid {
@@ -103,28 +98,35 @@ impl Cover {
 }
 
 /// Where a `mover` of time `then` is at `time` (s), in m.
-fn expected((mover, then): &(Mover, f64), time: f64) -> sidestep_control::single::Vector {
+fn expected(
+    Stamped { mover, time: then }: &Stamped,
+    time: f64,
+) -> sidestep_control::single::Vector {
     mover.center + mover.velocity * if mover.waits { 0.0 } else { (time - then) as f32 }
 }
 
 impl Movers {
-    fn cover(&mut self, shape: &Shape) -> Option<Cover> {
+    fn bounding_solid(&mut self, shape: &Shape) -> Option<BoundingSolid> {
         let Shape::Cloud(cloud) = shape else {
-            return Solid::of(shape, Vector::zeros()).map(Cover::of_solid);
+            return Solid::of(shape, Vector::zeros()).map(BoundingSolid::of_solid);
         };
-        let known = self.covers.iter().position(|it| it.0 == cloud.identity());
-        let cover =
-            known.map_or_else(|| Cover::of_cloud(cloud, shape), |at| self.covers.remove(at).1);
-        self.covers.truncate(Mover::SLOTS - 1);
-        self.covers.insert(0, (cloud.identity(), cover));
-        Some(cover)
+        let known = self.bounding_solids.iter().position(|it| it.0 == cloud.identity());
+        let bounding_solid = known.map_or_else(
+            || BoundingSolid::of_cloud(cloud, shape),
+            |at| self.bounding_solids.remove(at).1,
+        );
+        self.bounding_solids.truncate(Mover::SLOTS - 1);
+        self.bounding_solids.insert(0, (cloud.identity(), bounding_solid));
+        Some(bounding_solid)
     }
 
-    /// `None` if no packet can hold it.
+    /// `seen` in the form that is sent, or `None` if no packet can hold it. `waits` is whether it
+    /// has yet to start moving.
     fn mover(&mut self, seen: &Sighting, waits: bool) -> Option<Mover> {
-        /// How far a packet may turn it, in rad.
+        /// How far a packet's rounding may turn it, in rad.
         const TURN: f64 = 3e-4;
-        let Cover { center, reach, is_round, skin, rotation } = self.cover(seen.placed.shape)?;
+        let BoundingSolid { center, reach, is_round, skin, rotation } =
+            self.bounding_solid(seen.placed.shape)?;
         let mover = Mover {
             slot: 0,
             center: single(&(seen.placed.position + center)),
@@ -132,11 +134,11 @@ impl Movers {
             waits,
             is_round,
             reach: single(&reach),
-            skin: (skin + seen.padding + 2.0 * TOLERANCE + TURN * reach.norm()) as f32,
+            skin: (skin + seen.padding + 2.0 * MOVER_TOLERANCE + TURN * reach.norm()) as f32,
             rotation: rotation.cast(),
         };
         let Content::Mover(rounded) = Content::Mover(mover).rounded() else { return None };
-        let is_held = difference(&mover, &rounded) < TOLERANCE as f32 * 1.1
+        let is_held = difference(&mover, &rounded) < MOVER_TOLERANCE as f32 * 1.1
             && (mover.velocity - rounded.velocity).amax() < 1e-3;
         is_held.then_some(mover)
     }
@@ -144,10 +146,10 @@ impl Movers {
     /// The slot whose mover is expected nearest to `center` (m) at `time` (s), of those not yet seen then.
     fn slot_at(&self, center: &sidestep_control::single::Vector, time: f64) -> Option<usize> {
         let gaps = self.slots.iter().enumerate().filter_map(|(index, slot)| {
-            let seen = &slot.as_ref().filter(|slot| slot.seen.1 < time)?.seen;
+            let seen = &slot.as_ref().filter(|slot| slot.seen.time < time)?.seen;
             Some((index, (expected(seen, time) - center).norm()))
         });
-        gaps.filter(|it| it.1 < SAME).min_by(|a, b| a.1.total_cmp(&b.1)).map(|it| it.0)
+        gaps.filter(|it| it.1 < SAME_MOVER).min_by(|a, b| a.1.total_cmp(&b.1)).map(|it| it.0)
     }
 
     pub fn update(&mut self, Outlook { state, space, .. }: &Outlook) {
@@ -159,15 +161,16 @@ impl Movers {
         for index in 0..world.threat_count() {
             let Some(seen) = world.threat(index).filter(Sighting::moves) else { continue };
             let velocity = seen.placed.velocity;
-            let range =
-                RANGE[0] + RANGE[1] * velocity.norm() + STOPPING_TIME * state.velocity.norm();
+            let range = MOVER_RANGE
+                + MOVER_RANGE_TIME * velocity.norm()
+                + STOPPING_TIME * state.velocity.norm();
             let Some(gap) = seen.clearance(&state.position, range) else { continue };
             let spare = gap - space.keep - STOPPING_TIME * (state.velocity - velocity).norm();
             let Some(mover) = self.mover(&seen, index >= world.bodies.len()) else {
                 self.is_overfull |= spare < 0.0;
                 continue;
             };
-            let rank = spare - self.slot_at(&mover.center, time).map_or(0.0, |_| INCUMBENCY);
+            let rank = spare - self.slot_at(&mover.center, time).map_or(0.0, |_| SLOT_HYSTERESIS);
             nearest.insert(nearest.partition_point(|it| it.0 <= rank), (rank, spare, mover));
             if nearest.len() > SENT_MAX
                 && let Some((_, spare, dropped)) = nearest.pop()
@@ -185,28 +188,30 @@ impl Movers {
                 self.is_overfull |= spare < 0.0;
                 continue;
             };
-            let seen = (Mover { slot: index as u8, ..mover }, time);
-            let slot = self.slots[index].get_or_insert(Slot {
+            let seen = Stamped { mover: Mover { slot: index as u8, ..mover }, time };
+            let slot = self.slots[index].get_or_insert(MoverSlot {
                 seen,
                 sent: seen,
                 repeats: Repeats::starting(time),
             });
-            let sent = Mover { center: expected(&slot.sent, time), ..slot.sent.0 };
-            let is_off = difference(&mover, &sent) > TOLERANCE as f32 || mover.waits != sent.waits;
-            if is_off && time - slot.sent.1 >= LEAST_GAPS[usize::from(spare > URGENT)] {
+            let sent = Mover { center: expected(&slot.sent, time), ..slot.sent.mover };
+            let is_off =
+                difference(&mover, &sent) > MOVER_TOLERANCE as f32 || mover.waits != sent.waits;
+            let least_gap = if spare > URGENT_ROOM { MOVER_GAP } else { URGENT_MOVER_GAP };
+            if is_off && time - slot.sent.time >= least_gap {
                 slot.repeats.renew(time);
             }
             slot.seen = seen;
         }
         for index in 0..Mover::SLOTS {
-            if self.slots[index].is_some_and(|slot| time - slot.seen.1 > LINGERING) {
+            if self.slots[index].is_some_and(|slot| time - slot.seen.time > LINGERING_TIME) {
                 self.free(index, time);
             }
         }
     }
 
     fn free(&mut self, slot: usize, time: f64) {
-        (self.slots[slot], self.resting[slot]) = (None, Some(time + LINGERING));
+        (self.slots[slot], self.resting[slot]) = (None, Some(time + LINGERING_TIME));
     }
 
     /// A bit for each slot in use.
@@ -214,22 +219,25 @@ impl Movers {
         self.slots.iter().rev().fold(0, |bits, slot| bits << 1 | u8::from(slot.is_some()))
     }
 
-    /// When the next is to be sent, in s.
+    /// When the next mover is to be sent, in s.
     pub fn due(&self) -> f64 {
         self.slots.iter().flatten().map(|it| it.repeats.due).fold(f64::INFINITY, f64::min)
     }
 
-    /// The most overdue, as it is at `time` (s), when it is sent.
+    /// The most overdue mover as it is at `time` (s), when the caller sends it.
     pub fn take(&mut self, time: f64) -> Option<Mover> {
         let slots = self.slots.iter_mut().flatten();
         let slot = slots.min_by(|a, b| a.repeats.due.total_cmp(&b.repeats.due))?;
         slot.repeats.sent(time);
-        slot.sent = (Mover { center: expected(&slot.seen, time), ..slot.seen.0 }, time);
-        Some(slot.sent.0)
+        slot.sent = Stamped {
+            mover: Mover { center: expected(&slot.seen, time), ..slot.seen.mover },
+            time,
+        };
+        Some(slot.sent.mover)
     }
 }
 
-/// The most that a point of one's surface is from the other's, in m.
+/// The most that a point of one mover's surface is from the other's, in m.
 fn difference(one: &Mover, other: &Mover) -> f32 {
     (one.center - other.center).norm()
         + (one.reach - other.reach).norm()

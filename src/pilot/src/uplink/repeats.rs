@@ -1,9 +1,6 @@
-//! When a piece of news is sent. Nothing is acknowledged, so each is repeated, ever more seldom.
+//! When an update is sent. Nothing is acknowledged, so each is repeated, at ever longer intervals.
 
-/// Between the first two sendings, and at most between any two, in s.
-const GAPS: [f64; 2] = [0.02, 0.4];
-/// Fresh news goes ahead of repeats that are less overdue than this, in s.
-const HEAD_START: f64 = 0.1;
+use super::tuning::{FIRST_REPEAT_GAP, HEAD_START, LONGEST_REPEAT_GAP};
 
 /// Times are in s on the vehicle's clock. The default is never due.
 #[derive(Clone, Copy)]
@@ -14,23 +11,24 @@ pub(super) struct Repeats {
 
 impl Default for Repeats {
     fn default() -> Self {
-        Self { due: f64::INFINITY, gap: GAPS[0] }
+        Self { due: f64::INFINITY, gap: FIRST_REPEAT_GAP }
     }
 }
 
 impl Repeats {
-    /// For news that is fresh at `time`.
+    /// For an update that is new at `time`.
     pub fn starting(time: f64) -> Self {
-        Self { due: time - HEAD_START, gap: GAPS[0] }
+        Self { due: time - HEAD_START, gap: FIRST_REPEAT_GAP }
     }
 
-    /// The news has changed at `time`. What was overdue keeps its place in the queue.
+    /// Starts the repeats afresh, as the content has changed at `time`. An overdue update keeps its
+    /// place in the queue.
     pub fn renew(&mut self, time: f64) {
-        *self = Self { due: self.due.min(time - HEAD_START), gap: GAPS[0] };
+        *self = Self { due: self.due.min(time - HEAD_START), gap: FIRST_REPEAT_GAP };
     }
 
-    /// It has been sent at `time`.
+    /// Notes that the update was sent at `time`.
     pub fn sent(&mut self, time: f64) {
-        *self = Self { due: time + self.gap, gap: (2.0 * self.gap).min(GAPS[1]) };
+        *self = Self { due: time + self.gap, gap: (2.0 * self.gap).min(LONGEST_REPEAT_GAP) };
     }
 }
