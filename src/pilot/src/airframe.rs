@@ -1,11 +1,33 @@
 //! The nominal vehicle: what the pilot is told, not what is true.
 
-use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
+use std::f64::consts::SQRT_2;
 
-use sidestep_control::{Craft, GRAVITY, RateLoop, Vector};
+use sidestep_control::{GRAVITY, Vector};
 use sidestep_onboard::protocol::Report;
 
-use crate::Limits;
+// From Bitcraze's firmware
+
+/// The motor command that gives full thrust.
+const FULL_COMMAND: f64 = 65535.0;
+/// The share of that which a setpoint may ask for (`crtp_commander_rpyt.c`).
+const COMMANDED_SHARE: f64 = 60000.0 / FULL_COMMAND;
+/// The default `pid_rate` gain on the roll and pitch rates, in motor command for each deg/s.
+const STOCK_RATE_KP: f64 = 250.0;
+/// The same on a Brushless.
+const STOCK_BRUSHLESS_RATE_KP: f64 = 200.0;
+/// The default derivative gain on both, in motor command for each deg/s².
+const STOCK_RATE_KD: f64 = 2.5;
+/// The default integral gain over the proportional one on both, in 1/s.
+const STOCK_KI_PER_KP: f64 = 2.0;
+
+// Chosen in simulation
+
+/// The least of [`RateGains::proportional`], in 1/s.
+const PROPORTIONAL_MIN: f64 = 80.0;
+/// The most of it, in 1/s.
+const PROPORTIONAL_MAX: f64 = 160.0;
+/// Motors with a longer time constant get more derivative gain, in s.
+const SLOWEST_LAG: f64 = 0.1;
 
 /// A Crazyflie's nominal physics. Masses and inertias are the fits of `utiasDSL/drone-models`,
 /// motor lags and drag are measured in flight logs, and the rest comes from Bitcraze's firmware.
@@ -87,7 +109,6 @@ impl Airframe {
 
     /// The most thrust that a command may ask for, in N. The firmware keeps the rest for torque.
     pub fn thrust_max(&self) -> f64 {
-        const COMMANDED_SHARE: f64 = 60000.0 / 65535.0;
         4.0 * self.motor_thrust_max * COMMANDED_SHARE
     }
 
@@ -98,43 +119,19 @@ impl Airframe {
     /// lag. On an airframe that is far from a Crazyflie they are scaled into a Crazyflie's range.
     /// Motors that lag by over 0.1 s would make that loop ring, and get more derivative gain.
     pub fn rate_gains(&self) -> RateGains {
-        const PROPORTIONAL_RANGE: [f64; 2] = [80.0, 160.0]; // 1/s
-        const SLOWEST_LAG: f64 = 0.1; // s
-        let (kp, kd) = (if self.brushless { 200.0 } else { 250.0 }, 2.5);
+        let kp = if self.brushless { STOCK_BRUSHLESS_RATE_KP } else { STOCK_RATE_KP };
         // The firmware's PID takes deg/s, and half of its output goes to each motor, out of 65535.
-        let torque = SQRT_2 * self.arm * self.motor_thrust_max / 65535.0;
+        let torque = SQRT_2 * self.arm * self.motor_thrust_max / FULL_COMMAND;
         let own = kp * torque / self.inertia.xy().mean().to_radians();
-        let proportional = own.clamp(PROPORTIONAL_RANGE[0], PROPORTIONAL_RANGE[1]);
+        let proportional = own.clamp(PROPORTIONAL_MIN, PROPORTIONAL_MAX);
         let slowness = (self.motor_lag / SLOWEST_LAG).max(1.0);
-        let derivative = (1.0 + proportional * kd / kp) * slowness - 1.0;
-        RateGains { proportional, integral: 2.0 * proportional, derivative }
+        let derivative = (1.0 + proportional * STOCK_RATE_KD / kp) * slowness - 1.0;
+        RateGains { proportional, integral: STOCK_KI_PER_KP * proportional, derivative }
     }
 
-    /// The nominal thrust that a `report` tells of, in N.
+    /// The nominal thrust in a `report` from a vehicle that runs the law, in N.
     pub(crate) fn thrust_of(&self, report: &Report) -> f64 {
         f64::from(report.thrust) * 4.0 * self.motor_thrust_max
-    }
-
-    /// What the law's model is made from.
-    pub(crate) fn craft(&self) -> Craft {
-        /// The filter's speeds, over those that guidance plans with.
-        const LEEWAY: f64 = 1.2;
-        let (limits, RateGains { proportional, integral, derivative }) =
-            (Limits::new(self), self.rate_gains());
-        let full_thrust = 4.0 * self.motor_thrust_max;
-        Craft {
-            mass: self.mass,
-            inertia: self.inertia,
-            drag: self.drag / self.mass,
-            motor_lag: self.motor_lag,
-            thrust_min: 4.0 * self.motor_thrust_min,
-            thrust_max: self.thrust_max(),
-            full_thrust,
-            authority: full_thrust * (self.arm * FRAC_1_SQRT_2) / self.inertia.xy().max(),
-            rate_loop: RateLoop { proportional, integral, derivative },
-            speed_max: LEEWAY * limits.speed_max,
-            sink_max: LEEWAY * limits.sink_max,
-        }
     }
 }
 

@@ -1,12 +1,19 @@
-//! Which command a vehicle that runs the law has last heeded, from the echo in its reports.
+//! Finds which command a vehicle that runs the law last obeyed, from the echo in its reports.
 
 use sidestep_onboard::protocol::{Packet, Report};
 
 /// Turns each report's echo into [`crate::State::answered`].
 #[derive(Clone, Copy, Debug, Default)]
 pub struct EchoClock {
-    /// The last report's echo, and the time that it stands for, in s.
-    last: Option<(Option<u16>, Option<f64>)>,
+    last: Option<LastEcho>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct LastEcho {
+    /// As it was reported: a time in ms, which wraps.
+    echo: Option<u16>,
+    /// The time that it stands for, in s.
+    answered: Option<f64>,
 }
 
 impl EchoClock {
@@ -14,14 +21,14 @@ impl EchoClock {
     pub fn answered(&mut self, report: &Report, time: f64) -> Option<f64> {
         let answered = match self.last {
             // The echo wraps, so only one that has just changed tells its time.
-            Some((echo, answered)) if echo == report.echo => answered,
+            Some(LastEcho { echo, answered }) if echo == report.echo => answered,
             Some(_) => report.echo.map(|echo| {
                 let age = Packet::stamp_of(time).wrapping_sub(echo) % Report::ECHO_WRAP;
                 time - f64::from(age) / 1e3
             }),
             None => None,
         };
-        self.last = Some((report.echo, answered));
+        self.last = Some(LastEcho { echo: report.echo, answered });
         answered
     }
 }

@@ -1,19 +1,48 @@
 //! What the pilot can fly on an airframe.
 
-use sidestep_control::{Craft, GRAVITY};
+use std::f64::consts::FRAC_1_SQRT_2;
 
-use crate::{Airframe, Settings};
+use sidestep_control::{Craft, GRAVITY, RateLoop};
+
+use crate::{Airframe, RateGains, Settings};
+
+// The conditions that the promise is tested over (`docs/safety.md`)
 
 /// The weakest motors that plans allow for, as true thrust over nominal thrust.
 const WEAKEST_THRUST: f64 = 0.85;
-/// The share of the level thrust that braking may use. The rest is left for torque.
-const BRAKING_SHARE: f64 = 0.55;
 /// The tail wind that braking allows for, in m/s.
-const WIND: f64 = 1.0;
-/// The default barrier stops the vehicle with a peak deceleration of 0.224 α for each m/s, in 1/s.
-const BARRIER_BRAKING: f64 = 0.224 * 6.0;
+const TAIL_WIND: f64 = 1.0;
 /// No airframe is held to less, in m/s: a path of this speed is never refused.
 const SPEED_MAX_LEAST: f64 = 2.0;
+/// See [`Limits::obstacle_speed_max`]. In m/s.
+const OBSTACLE_SPEED_MAX: f64 = 0.75;
+/// See [`Limits::thrust_to_weight_min`].
+const THRUST_TO_WEIGHT_MIN: f64 = 1.15;
+
+// Derived
+
+/// The barrier stops the vehicle with a peak deceleration of 0.224 α for each m/s, and α is 6/s by
+/// default. In 1/s.
+const BARRIER_BRAKING: f64 = 0.224 * 6.0;
+
+// Chosen in simulation
+
+/// See [`Limits::delay_max`]. In s.
+const DELAY_MAX: f64 = 0.08;
+/// The same for a vehicle that runs the law itself, in s.
+const ONBOARD_DELAY_MAX: f64 = 0.25;
+/// See [`Limits::take_off_room`]. In m.
+const TAKE_OFF_ROOM: f64 = 0.14;
+/// The share of the level thrust that braking may use. The rest is left for torque.
+const BRAKING_SHARE: f64 = 0.55;
+/// The upward acceleration that even an overloaded airframe is planned with, in m/s².
+const LIFT_MIN: f64 = 0.75;
+/// Weak motors must be able to stop a descent within this time, in s.
+const SINK_BRAKING_TIME: f64 = 0.4;
+/// The fastest descent of any airframe, in m/s.
+const SINK_MAX: f64 = 1.2;
+/// The filter's speed limits, over those that guidance plans with.
+const FILTER_SPEED_FACTOR: f64 = 1.2;
 
 /// The conditions under which the pilot keeps its promise.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -40,30 +69,51 @@ pub struct Limits {
 impl Limits {
     /// The limits for `airframe`.
     pub fn new(airframe: &Airframe) -> Self {
-        const BRAKING_TIME: f64 = 0.4; // s
-        let lift = (WEAKEST_THRUST * airframe.thrust_max() / airframe.mass - GRAVITY).max(0.75);
+        let lift = (WEAKEST_THRUST * airframe.thrust_max() / airframe.mass - GRAVITY).max(LIFT_MIN);
         let level = ((lift + GRAVITY).powi(2) - GRAVITY * GRAVITY).sqrt();
         let braking = (BRAKING_SHARE * level).min(Craft::TILT_SLOPE * GRAVITY)
-            - WIND * airframe.drag / airframe.mass;
+            - TAIL_WIND * airframe.drag / airframe.mass;
         Self {
             speed_max: (braking / BARRIER_BRAKING).max(SPEED_MAX_LEAST),
-            obstacle_speed_max: 0.75,
-            thrust_to_weight_min: 1.15,
-            delay_max: 0.08,
-            take_off_room: 0.14,
+            obstacle_speed_max: OBSTACLE_SPEED_MAX,
+            thrust_to_weight_min: THRUST_TO_WEIGHT_MIN,
+            delay_max: DELAY_MAX,
+            take_off_room: TAKE_OFF_ROOM,
             lift,
-            sink_max: (BRAKING_TIME * lift).min(1.2),
+            sink_max: (SINK_BRAKING_TIME * lift).min(SINK_MAX),
         }
     }
 
     /// [`Self::delay_max`], or the longer one of a vehicle that runs the law itself. In s.
     #[doc(hidden)]
     pub fn delay_max_with(&self, settings: &Settings) -> f64 {
-        if settings.is_onboard { 0.25 } else { self.delay_max }
+        if settings.is_onboard { ONBOARD_DELAY_MAX } else { self.delay_max }
     }
 
     /// `speed`, or less where `direction`, a unit vector, leads down too steeply for it.
     pub(crate) fn speed_along(&self, direction: &sidestep_control::Vector, speed: f64) -> f64 {
         if -direction.z * speed > self.sink_max { self.sink_max / -direction.z } else { speed }
+    }
+}
+
+impl Airframe {
+    /// The airframe and its speed limits, in the form that the law takes.
+    pub(crate) fn craft(&self) -> Craft {
+        let (limits, RateGains { proportional, integral, derivative }) =
+            (Limits::new(self), self.rate_gains());
+        let full_thrust = 4.0 * self.motor_thrust_max;
+        Craft {
+            mass: self.mass,
+            inertia: self.inertia,
+            drag: self.drag / self.mass,
+            motor_lag: self.motor_lag,
+            thrust_min: 4.0 * self.motor_thrust_min,
+            thrust_max: self.thrust_max(),
+            full_thrust,
+            authority: full_thrust * (self.arm * FRAC_1_SQRT_2) / self.inertia.xy().max(),
+            rate_loop: RateLoop { proportional, integral, derivative },
+            speed_max: FILTER_SPEED_FACTOR * limits.speed_max,
+            sink_max: FILTER_SPEED_FACTOR * limits.sink_max,
+        }
     }
 }

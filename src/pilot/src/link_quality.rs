@@ -4,15 +4,64 @@ use sidestep_control::Lateness;
 
 use crate::State;
 
+// Every value here was chosen in simulation: no real log gives the radio's round trip.
+
+// The period and the loss
+
+/// The period and the loss are measured over this many of the last times between states.
 const WINDOW: usize = 32;
-/// The delay that is assumed until an echo arrives, in s.
+/// The period until two states have come, in s.
+const ASSUMED_PERIOD: f64 = 0.01;
+/// How many states it takes to trust the period.
+const ENOUGH_STATES_FOR_PERIOD: usize = 8;
+/// How many states it takes to have seen a few bursts of loss.
+const ENOUGH_STATES_FOR_LOSS: usize = 100;
+/// A gap counts as no more than this many periods, so that one outage does not pass for loss.
+const LONGEST_BURST: f64 = 6.0;
+/// The weight of each new state in [`LinkQuality::loss`].
+const LOSS_SMOOTHING: f64 = 0.02;
+/// Its weight in [`LinkQuality::usual_loss`].
+const USUAL_LOSS_SMOOTHING: f64 = 0.002;
+/// The most loss that lengthens [`LinkQuality::interval`].
+const MOST_PLANNED_LOSS: f64 = 0.5;
+
+// The delay
+
+/// The delay until an echo arrives, in s.
 const ASSUMED_DELAY: f64 = 0.03;
-/// A command that stands for longer is an outage, and says nothing of the link otherwise, in s.
-const LONGEST_HOLD: f64 = 0.3;
-/// In s.
-const HOLD_MEMORY: f64 = 1.0;
-/// Enough echoes to trust the delay.
+/// How many echoes it takes to trust the delay.
 const ENOUGH_ECHOES: u32 = 12;
+/// About how many echoes the delay is averaged over.
+const DELAY_ECHOES: u32 = 50;
+/// The same for the short mean, which shows a change of the link.
+const RECENT_DELAY_ECHOES: u32 = 5;
+/// A gap of this many periods means that a state was lost.
+const LOST_STATE_PERIODS: f64 = 1.5;
+/// Until the delay is trusted, an echo counts as no later than this, in s.
+const LONGEST_FIRST_DELAY: f64 = 0.5;
+/// After that, it counts as no more than this over the mean, in s. One stall must not pass for a
+/// slow link.
+const MOST_DELAY_RISE: f64 = 0.03;
+
+// For how long a command stays in force
+
+/// A longer hold is an outage, and counts as only this long, in s.
+const LONGEST_HOLD: f64 = 0.3;
+/// The time constant over which holds are averaged, in s.
+const HOLD_MEMORY: f64 = 1.0;
+
+// What the law makes of the link
+
+/// The longest hold that the full gains bear, in s.
+const FULL_GAIN_HOLD: f64 = 0.04;
+/// The longest delay that they bear, in s.
+const FULL_GAIN_DELAY: f64 = 0.075;
+/// The least share of the gains that is left on a worse link.
+const LEAST_AGILITY: f64 = 0.45;
+/// A prompt link has less delay than this, in s.
+const PROMPT_DELAY: f64 = 0.04;
+/// It loses less than this share of its states.
+const PROMPT_LOSS: f64 = 0.1;
 
 pub(crate) struct LinkQuality {
     /// From the last state to this one, in s.
@@ -27,7 +76,7 @@ pub(crate) struct LinkQuality {
     pub delay: f64,
     /// Since the vehicle last echoed a new command, in s.
     pub silence: f64,
-    /// For how long the command that is in force at a random instant stands, of late, in s.
+    /// The recent mean of how long a command stays in force, weighted by that time. In s.
     pub hold: f64,
     /// The delay of the last few echoes alone, in s.
     recent_delay: f64,
@@ -45,7 +94,7 @@ impl LinkQuality {
     pub fn new() -> Self {
         Self {
             elapsed: 0.0,
-            period: 0.01,
+            period: ASSUMED_PERIOD,
             loss: 0.0,
             usual_loss: 0.0,
             delay: ASSUMED_DELAY,
@@ -68,17 +117,19 @@ impl LinkQuality {
 
     /// How long a command will stand before the next is sent, on average, in s.
     pub fn interval(&self) -> f64 {
-        self.period / (1.0 - self.loss.min(0.5))
+        self.period / (1.0 - self.loss.min(MOST_PLANNED_LOSS))
     }
 
     /// The share of its bandwidth that the law may use. A command that stands for too long
     /// overcorrects, and the vehicle swings ever wider.
     pub fn agility(&self) -> f64 {
-        /// The longest hold and delay that the full gains bear, in s.
-        const BEARABLE: [f64; 2] = [0.04, 0.075];
-        (BEARABLE[0] / self.hold).sqrt().min(BEARABLE[1] / self.delay).clamp(0.45, 1.0)
+        (FULL_GAIN_HOLD / self.hold)
+            .sqrt()
+            .min(FULL_GAIN_DELAY / self.delay)
+            .clamp(LEAST_AGILITY, 1.0)
     }
 
+    /// The figures that the margin depends on.
     pub fn lateness(&self) -> Lateness {
         let Self { elapsed, delay, loss, .. } = *self;
         Lateness { elapsed, delay, loss, agility: self.agility() }
@@ -86,25 +137,25 @@ impl LinkQuality {
 
     /// Whether the link is neither late nor lossy, and does not stall.
     pub fn is_prompt(&self) -> bool {
-        const DELAY_MAX: f64 = 0.04; // s
-        const LOSS_MAX: f64 = 0.1;
-        self.delay < DELAY_MAX && self.loss.max(self.usual_loss) < LOSS_MAX && self.agility() == 1.0
+        self.delay < PROMPT_DELAY
+            && self.loss.max(self.usual_loss) < PROMPT_LOSS
+            && self.agility() == 1.0
     }
 
     pub fn knows_period(&self) -> bool {
-        self.states >= 8
+        self.states >= ENOUGH_STATES_FOR_PERIOD
     }
 
     /// Whether enough states have come to have seen a few bursts of loss.
     pub fn knows_loss(&self) -> bool {
-        self.states >= 100
+        self.states >= ENOUGH_STATES_FOR_LOSS
     }
 
     pub fn knows_delay(&self) -> bool {
         self.echoes >= ENOUGH_ECHOES
     }
 
-    /// `state` must be newer than the last one.
+    /// Measures the link by the next `state`, which must be newer than the last one.
     pub fn observe(&mut self, state: &State) {
         let Some(before) = self.time.replace(state.time) else { return };
         self.elapsed = state.time - before;
@@ -116,7 +167,7 @@ impl LinkQuality {
                 self.hold += (stood - self.hold) * stood / (stood + HOLD_MEMORY);
             }
             // After a lost state, nothing tells how long ago the command arrived.
-            if self.elapsed < 1.5 * self.period {
+            if self.elapsed < LOST_STATE_PERIODS * self.period {
                 self.observe_delay(state.time - answered - self.period / 2.0);
             }
         }
@@ -130,21 +181,22 @@ impl LinkQuality {
         let count = self.states.min(WINDOW);
         // The lower third is the period even when half of the states are lost.
         self.period = self.sorted[count / 3];
-        let longest = 6.0 * self.period;
+        let longest = LONGEST_BURST * self.period;
         let spans = capped_sum(&self.sorted, longest) - longest * (WINDOW - count) as f64;
         let loss = (1.0 - self.period * count as f64 / spans).max(0.0);
-        self.loss += (loss - self.loss) * (2.0 / self.states as f64).clamp(0.02, 1.0);
-        self.usual_loss += (loss - self.usual_loss) * (1.0 / self.states as f64).max(0.002);
+        self.loss += (loss - self.loss) * (2.0 / self.states as f64).clamp(LOSS_SMOOTHING, 1.0);
+        self.usual_loss +=
+            (loss - self.usual_loss) * (1.0 / self.states as f64).max(USUAL_LOSS_SMOOTHING);
     }
 
     fn observe_delay(&mut self, delay: f64) {
-        /// One stall must not pass for a slow link, in s.
-        const GREATEST_SURPRISE: f64 = 0.03;
-        let most = if self.knows_delay() { self.delay + GREATEST_SURPRISE } else { 0.5 };
+        let most =
+            if self.knows_delay() { self.delay + MOST_DELAY_RISE } else { LONGEST_FIRST_DELAY };
         self.echoes = self.echoes.saturating_add(1);
         let delay = delay.min(most).max(0.0);
-        self.delay += (delay - self.delay) / f64::from(self.echoes.min(50));
-        self.recent_delay += (delay - self.recent_delay) / f64::from(self.echoes.min(5));
+        self.delay += (delay - self.delay) / f64::from(self.echoes.min(DELAY_ECHOES));
+        self.recent_delay +=
+            (delay - self.recent_delay) / f64::from(self.echoes.min(RECENT_DELAY_ECHOES));
         // The long mean is the more exact, until the link changes.
         let gap = self.recent_delay - self.delay;
         self.delay += gap - gap.clamp(-self.period, self.period);
@@ -153,7 +205,7 @@ impl LinkQuality {
 
 /// The sum of `values`, each counted as no more than `most`.
 fn capped_sum(values: &[f64; WINDOW], most: f64) -> f64 {
-    // Four sums do not wait for each other.
+    // Four independent sums let the processor add in parallel.
     let mut sums = [0.0; 4];
     for values in values.as_chunks::<4>().0 {
         for (sum, &value) in sums.iter_mut().zip(values) {

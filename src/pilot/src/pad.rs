@@ -6,8 +6,11 @@ use sidestep_geometry::Body;
 
 use crate::Phase;
 
-/// How far under a pad's top a position may read while the vehicle stands on it, in m.
+/// How far under a pad's top a position may read while the vehicle stands on it, in m. Chosen in
+/// simulation.
 const SUNK_MAX: f64 = 0.05;
+/// How far a message may have rounded a pad's shape, in m.
+const ROUNDING: f64 = 1e-3;
 
 /// A level box. It is an obstacle like any other, but its top is floor to a vehicle that is over it
 /// and takes off or lands.
@@ -68,7 +71,6 @@ impl Pad {
 
     /// Whether `body` is this pad. A message may have rounded its shape, but not its position.
     pub fn is(&self, body: &Body) -> bool {
-        const ROUNDING: f64 = 1e-3; // m
         let fits = |[least, most]: [Vector; 2]| {
             let reach = self.turn().to_rotation_matrix().matrix().abs() * Vector::from(self.size);
             (most - reach / 2.0).amax().max((least + reach / 2.0).amax()) < ROUNDING

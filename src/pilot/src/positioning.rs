@@ -2,6 +2,29 @@
 
 use crate::Airframe;
 
+// The defaults of `Positioning`, which a scenario may replace
+
+/// In m. Real logs of motion capture show errors of 0.3 to 2 mm.
+const MOCAP_ERROR: f64 = 0.005;
+/// In m. Real logs of Lighthouse show 5 to 16 mm. No figure bounds a Flow deck's drift.
+const DECK_ERROR: f64 = 0.05;
+/// In m. Chosen in simulation.
+const MOCAP_JUMP: f64 = 0.12;
+/// In m. Real logs of Lighthouse show steps of up to 0.2 m.
+const DECK_JUMP: f64 = 0.3;
+/// In m²/s². These three come from the equations of the firmware's filter, and have not been tried
+/// with a real source.
+const MOCAP_VARIANCE: f64 = 0.002;
+const LIGHTHOUSE_VARIANCE: f64 = 0.004;
+const FLOW_VARIANCE: f64 = 0.01;
+
+// What the firmware's filter is told of motion capture, as in Crazyswarm2's own configuration
+
+/// The standard deviation of a position, in m.
+const MOCAP_POSITION_DEVIATION: f64 = 1e-3;
+/// The standard deviation of an attitude, in rad.
+const MOCAP_ATTITUDE_DEVIATION: f64 = 0.05;
+
 /// What measures the vehicle's position.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -52,14 +75,16 @@ impl Positioning {
     /// `source`, with the error that it usually stays within.
     pub fn new(source: PositionSource) -> Self {
         let (error, jump, variance) = match source {
-            PositionSource::Mocap | PositionSource::MocapPosition => (0.005, 0.12, 0.002),
-            PositionSource::Lighthouse => (0.05, 0.3, 0.004),
-            PositionSource::Flow => (0.05, 0.3, 0.01),
+            PositionSource::Mocap | PositionSource::MocapPosition => {
+                (MOCAP_ERROR, MOCAP_JUMP, MOCAP_VARIANCE)
+            }
+            PositionSource::Lighthouse => (DECK_ERROR, DECK_JUMP, LIGHTHOUSE_VARIANCE),
+            PositionSource::Flow => (DECK_ERROR, DECK_JUMP, FLOW_VARIANCE),
         };
         Self { source, error, tune_filter: true, jump, variance }
     }
 
-    /// How much more it is wrong than motion capture, whose error the pilot's limits allow for.
+    /// How far `error` exceeds that of motion capture, which the pilot's limits already allow for.
     /// In m.
     pub(crate) fn excess(&self) -> f64 {
         (self.error - Self::default().error).max(0.0)
@@ -79,7 +104,10 @@ impl Positioning {
         let drag = airframe.drag / airframe.mass;
         let mut parameters = vec![("kalman.dragB_x", drag), ("kalman.dragB_y", drag)];
         if matches!(self.source, PositionSource::Mocap | PositionSource::MocapPosition) {
-            parameters.extend([("locSrv.extPosStdDev", 1e-3), ("locSrv.extQuatStdDev", 0.05)]);
+            parameters.extend([
+                ("locSrv.extPosStdDev", MOCAP_POSITION_DEVIATION),
+                ("locSrv.extQuatStdDev", MOCAP_ATTITUDE_DEVIATION),
+            ]);
         }
         parameters.retain(|_| self.tune_filter);
         parameters

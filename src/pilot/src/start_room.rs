@@ -4,12 +4,15 @@ use sidestep_control::Vector;
 
 use crate::{Limits, Pad, STANDING_HEIGHT, Settings};
 
+// Chosen in simulation
+
 /// How much more room a start needs above it than beside it, in m. The thrust goes on rising until
 /// the lift-off has been seen.
 const HEADROOM: f64 = 0.1;
-/// How much more it needs for each share of lost packets, in m. A vehicle that lifts during a burst
-/// of loss tilts and drifts unseen.
+/// The extra room, in m, is this times the share of lost packets. A vehicle that lifts during a
+/// burst of loss tilts and drifts unseen.
 const ROOM_PER_LOSS: f64 = 0.6;
+/// The most room that loss adds, in m.
 const MOST_ROOM_FOR_LOSS: f64 = 0.09;
 
 /// What must be clear round a vehicle that stands.
@@ -30,7 +33,7 @@ impl StartRoom {
         Self { drift, clearance: settings.distance + drift }
     }
 
-    /// What needs the clearance, for a vehicle that stands at `position`. In m.
+    /// The points that need [`Self::clearance`], for a vehicle that stands at `position`. In m.
     pub fn places(position: &Vector) -> [Vector; 2] {
         [0.0, HEADROOM].map(|height| position + Vector::z() * height)
     }

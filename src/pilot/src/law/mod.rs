@@ -15,8 +15,11 @@ pub(crate) use self::vacancy::Vacancy;
 use crate::world::World;
 use crate::{Law, Settings};
 
-/// The published filter's b₁.
+/// The published filter's b₁, the least rate of circulation round an obstacle. The paper gives no
+/// value, so this one is Sidestep's choice.
 const B_1: f64 = 0.01;
+/// How many points are put on a surface along each safety distance. Chosen in simulation.
+const SAMPLES_PER_DISTANCE: f64 = 4.0;
 
 /// `bodies` with every solid and mesh replaced by points on its surface, which is all that
 /// [`Law::Published`] can see. `distance` is the safety distance, in m.
@@ -25,7 +28,7 @@ pub fn sampled(bodies: &[Body], distance: f64) -> Vec<Body> {
         if body.shape.is_points() {
             return body.clone();
         }
-        let cloud = Cloud::from_balls(body.shape.sample(distance / 4.0), 0.0);
+        let cloud = Cloud::from_balls(body.shape.sample(distance / SAMPLES_PER_DISTANCE), 0.0);
         Body { shape: Shape::Cloud(Arc::new(cloud)), ..body.clone() }
     };
     bodies.iter().map(sample).collect()
@@ -53,6 +56,7 @@ pub(crate) fn decide(
     decision.is_finite().then_some(decision)
 }
 
+/// Passes the `nominal` decision through the paper's filter.
 #[inline(never)]
 fn published(settings: &Settings, belief: &Belief, nominal: Decision, world: &World) -> Decision {
     let Belief { motion, dynamics, .. } = belief;

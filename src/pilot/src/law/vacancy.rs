@@ -1,4 +1,5 @@
-//! Spares the filter the queries that the vehicle's clearance answers already.
+//! Saves nearest-point queries. The vehicle's clearance gives a ball that is known to be empty, and
+//! a query that stays inside that ball cannot find anything.
 
 use std::ops::Range;
 
@@ -16,7 +17,7 @@ pub(crate) struct Vacancy {
 }
 
 impl Vacancy {
-    /// Whether all that is `within` (m) of `point` lies in it.
+    /// Whether the ball of radius `within` (m) round `point` lies inside this one.
     fn holds(&self, point: &Vector, within: f64) -> bool {
         /// For rounding, in m.
         const SPARE: f64 = 1e-6;
