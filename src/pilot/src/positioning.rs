@@ -17,6 +17,11 @@ const DECK_JUMP: f64 = 0.3;
 const MOCAP_VARIANCE: f64 = 0.002;
 const LIGHTHOUSE_VARIANCE: f64 = 0.004;
 const FLOW_VARIANCE: f64 = 0.01;
+/// In rad. Chosen in simulation, and widened until four real flight logs passed.
+const TILT_TOLERANCE: f64 = 0.25;
+/// In rad. A heading that turns wrong by 0.4 rad comes to this, and the pilot cannot fly with much
+/// more.
+const HEADING_TOLERANCE: f64 = 0.16;
 
 // What the firmware's filter is told of motion capture, as in Crazyswarm2's own configuration
 
@@ -63,6 +68,16 @@ pub struct Positioning {
     pub jump: f64,
     /// Over this variance of its velocity, in m²/s², the firmware's filter has lost its source.
     pub variance: f64,
+    /// How far the reported tilt may differ from what the gyro implies over about 2 s, in rad.
+    #[doc(hidden)]
+    pub tilt_tolerance: f64,
+    /// The same for the heading, in rad.
+    #[doc(hidden)]
+    pub heading_tolerance: f64,
+    /// A factor on how far the position may differ from what thrust and tilt imply. It does not
+    /// widen the margin, so a larger one lets a wrong position be flown on for longer.
+    #[doc(hidden)]
+    pub motion_tolerance: f64,
 }
 
 impl Default for Positioning {
@@ -81,7 +96,16 @@ impl Positioning {
             PositionSource::Lighthouse => (DECK_ERROR, DECK_JUMP, LIGHTHOUSE_VARIANCE),
             PositionSource::Flow => (DECK_ERROR, DECK_JUMP, FLOW_VARIANCE),
         };
-        Self { source, error, tune_filter: true, jump, variance }
+        Self {
+            source,
+            error,
+            tune_filter: true,
+            jump,
+            variance,
+            tilt_tolerance: TILT_TOLERANCE,
+            heading_tolerance: HEADING_TOLERANCE,
+            motion_tolerance: 1.0,
+        }
     }
 
     /// How far `error` exceeds that of motion capture, which the pilot's limits already allow for.

@@ -9,10 +9,9 @@ use super::stillness::Stillness;
 use super::trust::Trust;
 use super::tuning::{
     ATTITUDE_LAG, CALM_SHARE, CLIMBING_SPEED, FLOOR_REACH, FROZEN_TIME, JUMP, JUMP_PER_ERROR,
-    JUMP_SPEED, KNOCK_PAUSE, KNOCK_TIME, MOST_HEADING, MOST_QUICK_RESIDUAL, MOST_RESIDUAL,
-    MOST_TILT, QUICK_BANDWIDTH, QUICK_RESIDUAL_PER_ERROR, RESIDUAL_PER_ERROR, SINKING_ALLOWANCE,
-    STANDING_ATTITUDE_LAG, STANDING_TURN_SHARE, STEADY_LAG, STEADY_LAG_DIVISOR, TRACKER_BANDWIDTH,
-    UNREST_TIME,
+    JUMP_SPEED, KNOCK_PAUSE, KNOCK_TIME, MOST_QUICK_RESIDUAL, MOST_RESIDUAL, QUICK_BANDWIDTH,
+    QUICK_RESIDUAL_PER_ERROR, RESIDUAL_PER_ERROR, SINKING_ALLOWANCE, STANDING_ATTITUDE_LAG,
+    STANDING_TURN_SHARE, STEADY_LAG, STEADY_LAG_DIVISOR, TRACKER_BANDWIDTH, UNREST_TIME,
 };
 use crate::{Positioning, Reason, State};
 
@@ -122,6 +121,7 @@ impl Checks {
         let residual =
             self.residual.xy().push(self.residual.z.max(self.residual.z / SINKING_ALLOWANCE));
         quick.max(residual.norm() * (1.0 / self.most_residual()))
+            / self.positioning.motion_tolerance
     }
 
     /// The least change of the residual within `step` (s) that counts as a jump, in m.
@@ -137,7 +137,7 @@ impl Checks {
             self.climb = ClimbCheck::default();
             return false;
         }
-        self.climb.is_excessive(before, state, self.positioning.error, self.flown)
+        self.climb.is_excessive(before, state, &self.positioning, self.flown)
     }
 
     /// Follows a vehicle on the floor, which has made a `turn` in the last `step` (s).
@@ -226,7 +226,8 @@ impl Checks {
     fn wait_out(&mut self, state: &State, step: f64) -> Trust {
         let offset = state.position - self.tracker.position;
         if offset.norm() < CALM_SHARE * self.most_residual() {
-            // A stray measurement.
+            // A stray measurement. `motion_tolerance` must not count here: a step that passed for
+            // one would not widen the margin.
             self.discontinuity = None;
             return Trust::Whole;
         }
@@ -258,7 +259,9 @@ impl Checks {
     fn follow_attitude(&mut self, state: &State, share: f64) {
         let turn = angle_of(&(self.tracker.attitude.inverse() * state.attitude));
         self.tracker.attitude *= rotation_by(turn * share);
-        self.attitude_mismatch = (turn.xy().norm() / MOST_TILT).max(turn.z.abs() / MOST_HEADING);
+        let Positioning { tilt_tolerance, heading_tolerance, .. } = self.positioning;
+        self.attitude_mismatch =
+            (turn.xy().norm() / tilt_tolerance).max(turn.z.abs() / heading_tolerance);
     }
 
     /// A third-order observer with all its poles at [`TRACKER_BANDWIDTH`]. The level part of the

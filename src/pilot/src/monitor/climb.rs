@@ -7,7 +7,7 @@ use super::tuning::{
     CLIMB_EXCESS_GROWTH, CLIMB_EXCESS_LAG, CLIMB_EXCESS_PER_ERROR, CLIMB_EXCESS_SHARE,
     MOST_CLIMB_EXCESS,
 };
-use crate::State;
+use crate::{Positioning, State};
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct ClimbCheck {
@@ -16,18 +16,24 @@ pub(super) struct ClimbCheck {
 }
 
 impl ClimbCheck {
-    /// Takes the climb from `before` to `state`, `flown` (s) after lift-off, of a position with a
-    /// stated `error` (m). Gives whether the vehicle rises while its position does not.
-    pub fn is_excessive(&mut self, before: &State, state: &State, error: f64, flown: f64) -> bool {
+    /// Takes the climb from `before` to `state`, `flown` (s) after lift-off. Gives whether the
+    /// vehicle rises while its position does not.
+    pub fn is_excessive(
+        &mut self,
+        before: &State,
+        state: &State,
+        positioning: &Positioning,
+        flown: f64,
+    ) -> bool {
         let (step, rise) = (state.time - before.time, state.position.z - before.position.z);
         let climb = state.velocity.z;
         let change = ((climb - self.excess) * step - rise) / (CLIMB_EXCESS_LAG + step);
         self.excess =
             if change.is_finite() && step <= CLIMB_EXCESS_LAG { self.excess + change } else { 0.0 };
-        self.excess
-            > MOST_CLIMB_EXCESS
-                + CLIMB_EXCESS_SHARE * climb.abs()
-                + CLIMB_EXCESS_PER_ERROR * error
-                + CLIMB_EXCESS_GROWTH * flown
+        let most = MOST_CLIMB_EXCESS
+            + CLIMB_EXCESS_SHARE * climb.abs()
+            + CLIMB_EXCESS_PER_ERROR * positioning.error
+            + CLIMB_EXCESS_GROWTH * flown;
+        self.excess > most * positioning.motion_tolerance
     }
 }

@@ -36,12 +36,9 @@ pub(super) const STEADY_LAG_DIVISOR: f64 = 3.0;
 /// An unknown thrust is taken to bear the weight, down to this cosine of the tilt (60°).
 pub(super) const LEAST_UPRIGHTNESS: f64 = 0.5;
 
-// Limits on the residuals: the reported state less the tracker's
+// Limits on the residuals: the reported state less the tracker's. `Positioning` has those of the
+// attitude, and a factor on those of the position.
 
-/// The largest residual of the tilt, in rad.
-pub(super) const MOST_TILT: f64 = 0.25;
-/// The largest residual of the heading, in rad.
-pub(super) const MOST_HEADING: f64 = 0.16;
 /// The largest residual of the position, in m.
 pub(super) const MOST_RESIDUAL: f64 = 0.06;
 /// What each m of stated error adds to it, in m.
