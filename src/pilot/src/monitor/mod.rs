@@ -318,3 +318,6 @@ impl Monitor {
         })
     }
 }
+
+#[cfg(test)]
+mod tests;

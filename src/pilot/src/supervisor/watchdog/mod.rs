@@ -285,3 +285,6 @@ impl Watchdog {
         self.monitor.fault().unwrap_or(late)
     }
 }
+
+#[cfg(test)]
+mod tests;
