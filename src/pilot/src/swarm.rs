@@ -185,3 +185,67 @@ impl Downwash {
         (offset.xy().norm_squared() / (width * width) + (offset.z / height).powi(2)).sqrt()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use sidestep_geometry::Body;
+
+    use super::Precedence::*;
+    use super::*;
+
+    fn intent(precedence: Precedence) -> Intent {
+        Intent { time: 0.0, points: [Vector::zeros(); Intent::POINTS], goal: None, precedence }
+    }
+
+    /// Whether the other of two vehicles yields to the one with the index `own`, and its downwash.
+    /// The other is at `height` (m), and the goal of `own` is the origin.
+    fn other(
+        own: usize,
+        precedence: Option<Precedence>,
+        intent: Intent,
+        height: f64,
+    ) -> (bool, Option<Downwash>) {
+        let bodies = [Body::fixed(Shape::Sphere { radius: 0.08 }, Vector::new(1.0, 0.0, height))];
+        let swarm = Swarm { own, members: &[1 - own], intents: &[Some(intent); 2] };
+        let (position, goal) = (Vector::z(), Some(Vector::zeros()));
+        let all = Neighbourhood { swarm, position, goal, precedence, downwash: 0.6 };
+        let other = all.within(Swarm::RANGE, World::of(&bodies), 0.0).next().unwrap();
+        (other.yields, other.downwash)
+    }
+
+    #[test]
+    fn of_two_vehicles_exactly_one_gives_way() {
+        for first in [Parked, Underway, Committed] {
+            for second in [Parked, Underway, Committed] {
+                let (second_yields, _) = other(0, Some(first), intent(second), 1.0);
+                let (first_yields, _) = other(1, Some(second), intent(first), 1.0);
+                assert_eq!((first_yields, second_yields), (first < second, first >= second));
+            }
+        }
+    }
+
+    #[test]
+    fn a_silent_vehicle_is_not_counted_on_to_give_way_and_has_no_downwash_on_the_floor() {
+        let silent =
+            |height| other(0, Some(Committed), Intent { time: -1.0, ..intent(Parked) }, height);
+        assert!(matches!(silent(1.0), (false, Some(_))));
+        assert!(matches!(silent(0.06), (false, None)));
+    }
+
+    #[test]
+    fn the_downwash_does_not_keep_a_vehicle_from_its_own_goal() {
+        let downwash = |height| {
+            let intent = Intent { goal: Some(Vector::z() * height), ..intent(Parked) };
+            other(0, Some(Underway), intent, 1.0).1.unwrap()
+        };
+        assert!((1.0..1.1).contains(&downwash(0.4).norm(&(Vector::z() * 0.4))));
+        assert_eq!(downwash(2.0).height, 0.6 + DOWNWASH_PADDING);
+    }
+
+    #[test]
+    fn an_intent_does_not_run_on_past_its_last_waypoint() {
+        let points = Intent::sampled(Vector::zeros(), [(1.0, Vector::x())].into_iter());
+        assert!((points[2].x - 0.4).abs() < 1e-9);
+        assert!(points[5..].iter().all(|point| *point == Vector::x()));
+    }
+}

@@ -205,3 +205,75 @@ impl Sighting<'_> {
 pub(crate) fn depth([least, most]: &[Vector; 2], point: &Vector) -> f64 {
     (point - least).min().min((most - point).min())
 }
+
+#[cfg(test)]
+impl<'a> World<'a> {
+    /// `bodies` at the start of the `follow` phase, with no bounds.
+    pub fn of(bodies: &'a [Body]) -> Self {
+        let bounds = [f64::NEG_INFINITY, f64::INFINITY].map(Vector::repeat);
+        Self {
+            bodies,
+            underfoot: None,
+            settles: false,
+            time: 0.0,
+            path_time: Some(0.0),
+            bounds,
+            tracking_error: 0.0,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A ball of 0.1 m radius that sets off from the origin at 0.5 m/s along x.
+    fn moving(epoch: Epoch) -> Body {
+        let shape = Shape::Sphere { radius: 0.1 };
+        Body { shape, position: Vector::zeros(), velocity: Vector::x() * 0.5, epoch }
+    }
+
+    fn threats<'a>(world: &World<'a>) -> Vec<Sighting<'a>> {
+        (0..world.threat_count()).filter_map(|index| world.threat(index)).collect()
+    }
+
+    #[test]
+    fn the_start_of_a_waiting_body_does_not_surprise_the_filter_or_the_planner() {
+        let bodies = [moving(Epoch::PathStart)];
+        let world = World { path_time: None, time: 9.0, ..World::of(&bodies) };
+        let speeds: Vec<_> = threats(&world).iter().map(|seen| seen.velocity().x).collect();
+        assert_eq!(speeds, [0.0, 0.5]);
+        let is_closed =
+            |x| world.fixtures().any(|it| it.clearance(&(Vector::x() * x), 0.01).is_some());
+        assert!(is_closed(0.4) && !is_closed(-0.4));
+        assert_eq!(world.started().fixtures().count(), 0);
+    }
+
+    #[test]
+    fn a_tracked_body_is_not_taken_to_be_where_it_was_seen_or_known_exactly() {
+        let bodies = [moving(Epoch::VehicleTime(1.0))];
+        let world = World { time: 3.0, tracking_error: 0.02, ..World::of(&bodies) };
+        let point = Vector::x() * 2.0;
+        assert!((world.clearance(&point, 5.0).unwrap() - 0.9).abs() < 1e-9);
+        assert!((world.sight(&bodies[0]).clearance(&point, 5.0).unwrap() - 0.79).abs() < 1e-9);
+    }
+
+    #[test]
+    fn leaving_a_pad_out_leaves_no_other_body_out() {
+        let pad = Pad { center: [0.0, 0.0, 0.2], size: [0.4; 3], yaw: 0.0 };
+        let cube =
+            |x| Body::fixed(Shape::Box { size: Vector::repeat(0.4) }, Vector::new(x, 0.0, 0.2));
+        let bodies = [cube(1.0), cube(0.0)];
+        let world = World::of(&bodies).without(Some(&pad));
+        assert!((world.clearance(&(Vector::z() * 0.4), 5.0).unwrap() - 0.8).abs() < 1e-9);
+        assert_eq!(threats(&world).len(), 1);
+    }
+
+    #[test]
+    fn a_vehicle_that_settles_still_heeds_what_moves() {
+        let bodies =
+            [Body::fixed(Shape::Sphere { radius: 0.1 }, Vector::y()), moving(Epoch::PathStart)];
+        let threats = threats(&World { settles: true, ..World::of(&bodies) });
+        assert!(matches!(threats[..], [seen] if seen.moves()));
+    }
+}

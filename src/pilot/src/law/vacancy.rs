@@ -88,15 +88,8 @@ mod tests {
     fn it_changes_no_answer_for_a_fixed_or_a_tracked_body() {
         let fixed = Body::fixed(Shape::Sphere { radius: 0.1 }, Vector::x() * 0.6);
         let tracked = Body { epoch: Epoch::VehicleTime(0.0), ..fixed.clone() };
-        let world = World {
-            bodies: &[fixed, tracked],
-            underfoot: None,
-            settles: false,
-            time: 0.0,
-            path_time: Some(0.0),
-            bounds: Default::default(),
-            tracking_error: 0.0,
-        };
+        let bodies = [fixed, tracked];
+        let world = World::of(&bodies);
         let center = Vector::zeros();
         let vacancy = &Vacancy { center, radius: world.clearance(&center, 1.0).unwrap() };
         assert!(vacancy.holds(&(Vector::x() * 0.3), 0.19));

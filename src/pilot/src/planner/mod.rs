@@ -212,3 +212,6 @@ impl RoutePlanner {
         (self.route.is_direct, self.route.is_evasion) = (self.way.len() <= 2, is_evasion);
     }
 }
+
+#[cfg(test)]
+mod tests;

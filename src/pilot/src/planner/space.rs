@@ -160,7 +160,7 @@ impl Space<'_> {
     }
 
     /// The space among `fixed` bodies before a flight, with the margin of a good link.
-    pub(super) fn among_fixed<'a>(settings: &Settings, fixed: &'a [Body]) -> Space<'a> {
+    pub(crate) fn among_fixed<'a>(settings: &Settings, fixed: &'a [Body]) -> Space<'a> {
         let (limits, margin) =
             (Limits::new(&settings.airframe), settings.positioning.error + GOOD_LINK_MARGIN);
         let mut bounds = settings.bounds();

@@ -137,19 +137,6 @@ mod tests {
         })
     }
 
-    fn world(bodies: &[Body]) -> World<'_> {
-        let (underfoot, bounds) = Default::default();
-        World {
-            bodies,
-            underfoot,
-            settles: false,
-            time: 0.0,
-            path_time: Some(0.0),
-            bounds,
-            tracking_error: 0.0,
-        }
-    }
-
     proptest! {
         #![proptest_config(ProptestConfig { cases: 150, rng_seed: RngSeed::Fixed(2), failure_persistence: None, ..ProptestConfig::default() })]
 
@@ -164,19 +151,19 @@ mod tests {
                 let balls = bodies.iter().filter_map(|body| body.after(0.0).nearest(place, 9.0));
                 balls.map(|ball| ball.distance(place)).fold(9.0, f64::min)
             };
-            let Some(free) = FreeCell::grown(&world(&indexed), &seed) else {
+            let Some(free) = FreeCell::grown(&World::of(&indexed), &seed) else {
                 prop_assert!(clearance(&seed) < 0.03);
                 return Ok(());
             };
             let depth = |place: &Vector| f64::from(free.cell.depth(&single(place)));
-            prop_assert!(free.is_free(&world(&bodies)));
+            prop_assert!(free.is_free(&World::of(&bodies)));
             prop_assert!(depth(&seed) > 0.85 * clearance(&seed).min(3.0) - 0.025);
             for offset in offsets {
                 let place = seed + offset * f64::from(free.cell.radius);
                 prop_assert!(depth(&place) <= clearance(&place).max(0.0) + 1e-5);
             }
             let speck = [Body::fixed(Shape::Sphere { radius: 0.0 }, free.cell.center.cast())];
-            prop_assert!(!free.is_free(&world(&speck)));
+            prop_assert!(!free.is_free(&World::of(&speck)));
         }
     }
 }

@@ -154,3 +154,6 @@ fn stretch(
         movers,
     }
 }
+
+#[cfg(test)]
+mod tests;
