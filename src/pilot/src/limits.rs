@@ -117,3 +117,24 @@ impl Airframe {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use sidestep_control::Vector;
+
+    use super::*;
+
+    #[test]
+    fn an_overloaded_airframe_still_has_limits_that_can_be_planned_with() {
+        let limits = Limits::new(&Airframe { mass: 0.06, ..Airframe::CF21 });
+        assert!(limits.speed_max == SPEED_MAX_LEAST && limits.sink_max > 0.2);
+    }
+
+    #[test]
+    fn only_a_descent_that_weak_motors_could_not_brake_is_slowed() {
+        let limits = Limits::new(&Airframe::CF21);
+        let speed = |z| limits.speed_along(&Vector::new(0.8, 0.0, z), 2.0);
+        assert_eq!(speed(0.6), 2.0);
+        assert!((0.6 * speed(-0.6) - 0.76).abs() < 0.01);
+    }
+}

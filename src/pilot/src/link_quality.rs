@@ -248,4 +248,56 @@ mod tests {
             assert_eq!(link.period, last[last.len() / 3]);
         }
     }
+
+    /// Gives `link` those of the `states` at 100 Hz for which `lag` has the age of the echoed
+    /// command, in periods. The others are lost.
+    fn feed(
+        link: &mut LinkQuality,
+        states: std::ops::Range<i32>,
+        lag: impl Fn(i32) -> Option<i32>,
+    ) {
+        let time = |index| f64::from(index) / 100.0;
+        for (index, lag) in states.filter_map(|index| Some((index, lag(index)?))) {
+            link.observe(&State {
+                time: time(index),
+                answered: Some(time(index - lag)),
+                ..State::default()
+            });
+        }
+    }
+
+    fn measured(lag: impl Fn(i32) -> Option<i32>) -> LinkQuality {
+        let mut link = LinkQuality::new();
+        feed(&mut link, 0..500, lag);
+        link
+    }
+
+    #[test]
+    fn lost_states_pass_for_neither_a_longer_period_nor_a_longer_delay() {
+        let link = measured(|index| (index % 4 != 3).then_some(3));
+        assert!((link.period - 0.01).abs() < 1e-9 && (link.delay - 0.025).abs() < 1e-9);
+        assert!((link.loss - 0.25).abs() < 0.02 && !link.is_prompt());
+    }
+
+    #[test]
+    fn one_late_echo_does_not_pass_for_a_slow_link() {
+        let mut link = measured(|_| Some(3));
+        feed(&mut link, 500..501, |_| Some(30));
+        assert!(link.delay < 0.027 && link.is_prompt());
+    }
+
+    #[test]
+    fn a_link_that_turns_slow_lowers_the_gains_within_a_quarter_of_a_second() {
+        let mut link = measured(|_| Some(3));
+        assert_eq!(link.agility(), 1.0);
+        feed(&mut link, 500..525, |_| Some(11));
+        assert!(link.delay > 0.09 && link.agility() < 0.85);
+    }
+
+    #[test]
+    fn a_cut_uplink_shows_although_states_keep_coming() {
+        let mut link = measured(|_| Some(3));
+        feed(&mut link, 500..550, |index| Some(index - 496));
+        assert!((link.silence - 0.5).abs() < 1e-9);
+    }
 }

@@ -88,3 +88,24 @@ impl Pad {
         self.turn().inverse() * (position - Vector::from(self.center))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const PLANK: Pad = Pad { center: [1.0, 0.0, 0.2], size: [1.0, 0.2, 0.4], yaw: 0.8 };
+
+    #[test]
+    fn a_spot_on_a_turned_pad_is_not_over_its_edge() {
+        let spot = PLANK.spot(&Vector::new(3.0, 1.0, 1.0), 0.05);
+        assert!((PLANK.inset(&spot) - 0.05).abs() < 1e-9 && spot.z == PLANK.top());
+        assert_eq!(Pad::ground(&[PLANK], &spot), 0.4);
+        assert_eq!(Pad::ground(&[PLANK], &Vector::new(1.4, 0.0, 1.0)), 0.0);
+    }
+
+    #[test]
+    fn a_pad_stays_an_obstacle_while_the_path_is_flown() {
+        let is_exempt = |phase| Pad::exempt(&[PLANK], phase, &Vector::new(1.0, 0.0, 0.5)).is_some();
+        assert_eq!([Phase::Join, Phase::Follow, Phase::Land].map(is_exempt), [false, false, true]);
+    }
+}

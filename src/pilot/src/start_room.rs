@@ -44,3 +44,32 @@ impl StartRoom {
         Pad::under(&settings.pads, position).filter(|pad| position.z - pad.top() < height_max)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{PositionSource, Positioning};
+
+    #[test]
+    fn loss_and_a_poor_position_add_to_the_room_but_loss_not_without_bound() {
+        let millimetres = |source, loss| {
+            let settings =
+                Settings { positioning: Positioning::new(source), ..Settings::default() };
+            (StartRoom::new(&settings, loss).clearance * 1e3).round()
+        };
+        assert_eq!(
+            [0.0, 0.1, 0.5].map(|loss| millimetres(PositionSource::Mocap, loss)),
+            [240.0, 300.0, 330.0]
+        );
+        assert_eq!(millimetres(PositionSource::Lighthouse, 0.0), 285.0);
+    }
+
+    #[test]
+    fn a_vehicle_over_a_pad_or_beside_it_does_not_stand_on_it() {
+        let pad = Pad { center: [0.0, 0.0, 0.2], size: [0.4; 3], yaw: 0.0 };
+        let settings = Settings { pads: [pad].into(), ..Settings::default() };
+        let stands = |x, z| StartRoom::pad(&settings, &Vector::new(x, 0.0, z)).is_some();
+        assert!(stands(0.1, 0.46));
+        assert!(!stands(0.1, 0.6) && !stands(0.3, 0.46) && !stands(0.1, 0.06));
+    }
+}

@@ -145,3 +145,39 @@ impl Forerunner {
         self.snap
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The forerunner's belief after 0.2 s of hovering at the origin, while the real vehicle
+    /// reports `position` with a state every `period` (s). And whether it never started afresh.
+    fn beside(position: Vector, period: f64) -> (Belief, bool) {
+        let (mut forerunner, mut link) =
+            (Forerunner::new(&Settings::default()), LinkQuality::new());
+        let (mut state, mut went_on) = (State { position, ..State::default() }, true);
+        link.observe(&state);
+        forerunner.start(Vector::zeros(), Vector::zeros(), &state, &link);
+        while state.time < 0.2 {
+            state.time += period;
+            link.observe(&state);
+            went_on &= forerunner.keep_ahead(&state, &link);
+            forerunner.stay_near(&state);
+            while forerunner.advance().is_some() {}
+        }
+        (forerunner.belief(&state, 0.0, 1.0), went_on)
+    }
+
+    #[test]
+    fn one_offset_of_the_real_vehicle_is_not_corrected_twice() {
+        let (belief, went_on) = beside(Vector::x() * 0.2, 0.01);
+        assert!(went_on && (belief.lead - LinkQuality::new().delay).abs() < 1e-9);
+        assert!((belief.motion.position.x - (0.2 - MOST_POSITION_OFFSET)).abs() < 1e-9);
+    }
+
+    #[test]
+    fn it_does_not_fly_on_from_where_a_vehicle_that_ran_out_of_route_is_not() {
+        let (belief, went_on) = beside(Vector::x(), 0.4);
+        assert!(!went_on && belief.motion.position == Vector::x());
+    }
+}

@@ -104,3 +104,48 @@ impl History {
         &self.ring[index % CAPACITY]
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Commands of 1, 2 and 3 N that answer the states of 10, 20 and 30 ms.
+    fn history() -> History {
+        let mut history = History::new(Demand::default());
+        for thrust in [1.0, 2.0, 3.0] {
+            history.push(thrust / 100.0, Demand { thrust, ..Demand::default() });
+        }
+        history
+    }
+
+    /// For how many ms each of 0 to 3 N is in force from 20 to 70 ms, with a delay of 25 ms.
+    fn durations(history: &History) -> [f64; 4] {
+        let mut durations = [0.0; 4];
+        history.replay([0.02, 0.07], 0.025, |demand, step| {
+            assert!(step < 1.01 * LONGEST_REPLAY_STEP);
+            durations[demand.thrust as usize] += step;
+        });
+        durations.map(|duration| (duration * 1e3).round())
+    }
+
+    #[test]
+    fn a_command_does_not_act_before_it_arrives() {
+        assert_eq!(durations(&history()), [15.0, 10.0, 10.0, 15.0]);
+    }
+
+    #[test]
+    fn a_lost_command_leaves_the_one_before_it_in_force() {
+        let mut history = history();
+        history.confirm(0.01, 0.025);
+        assert_eq!(durations(&history), [15.0, 20.0, 0.0, 15.0]);
+    }
+
+    #[test]
+    fn a_command_that_was_only_late_does_not_stay_lost() {
+        let mut history = history();
+        history.confirm(0.01, 0.025);
+        // The echo is rounded down.
+        history.confirm(0.0198, 0.025);
+        assert_eq!(durations(&history), [15.0, 10.0, 10.0, 15.0]);
+    }
+}

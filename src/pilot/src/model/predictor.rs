@@ -195,4 +195,39 @@ mod tests {
         assert!((turn(&mut attitude, angle) - start * half * Vector::z()).norm() < 1e-15);
         assert!((attitude.coords - (start * half * half).coords).norm() < 1e-15);
     }
+
+    /// The belief after one more state, 10 ms after a vehicle was handed over in a hover at a height
+    /// of 1 m. It was sent `thrust` times its weight meanwhile.
+    fn belief(thrust: f64, position: Vector, trust: Trust) -> Belief {
+        let (settings, link) = (Settings::default(), LinkQuality::new());
+        let (mut predictor, weight) = (Predictor::new(&settings), settings.airframe.weight());
+        predictor.take_over(&State { position: Vector::z(), ..State::default() }, weight);
+        predictor.history.push(0.0, Demand { thrust: thrust * weight, ..Demand::default() });
+        predictor.observe(&State { time: 0.01, position, ..State::default() }, &link, trust)
+    }
+
+    #[test]
+    fn a_command_that_is_still_on_its_way_is_not_left_out_of_the_prediction() {
+        let [steady, rising] = [1.0, 1.3].map(|thrust| belief(thrust, Vector::z(), Trust::Whole));
+        assert!(steady.lead >= LinkQuality::new().delay);
+        assert!(steady.motion.velocity.norm() < 1e-9);
+        assert!(
+            rising.motion.thrust > 1.02 * steady.motion.thrust && rising.motion.velocity.z > 0.0
+        );
+    }
+
+    #[test]
+    fn a_position_in_doubt_does_not_move_the_estimate() {
+        let belief = belief(1.0, Vector::new(0.5, 0.0, 1.0), Trust::Suspended);
+        assert!((belief.motion.position - Vector::z()).norm() < 1e-9);
+    }
+
+    #[test]
+    fn a_step_of_the_position_is_not_taken_for_a_velocity() {
+        let step = Vector::x() * 0.1;
+        let belief = belief(1.0, Vector::z() + step, Trust::Stepped(step));
+        assert!(
+            (belief.motion.position.x - 0.1).abs() < 1e-3 && belief.motion.velocity.norm() < 1e-3
+        );
+    }
 }

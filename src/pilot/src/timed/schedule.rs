@@ -192,3 +192,58 @@ impl Schedule {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use sidestep_geometry::{Course, CourseShape, Piece};
+
+    use super::*;
+    use crate::Airframe;
+
+    /// From rest to rest along x: `length` (m) in `duration` (s), with the least jerk.
+    fn line(length: f64, duration: f64) -> Schedule {
+        let shape = [0.0, 0.0, 0.0, 10.0, -15.0, 6.0, 0.0, 0.0];
+        let coefficients = std::array::from_fn(|power| {
+            Vector::x() * length * shape[power] / duration.powi(power as i32)
+        });
+        let course = Course::timed(&[Piece { duration, coefficients }], &Vector::z(), &[], 1.0);
+        let CourseShape::Curve(path) = course.unwrap().shape else { panic!("not a curve") };
+        Schedule::new(path, &Limits::new(&Airframe::CF21))
+    }
+
+    #[test]
+    fn a_path_within_the_limits_is_not_slowed() {
+        let schedule = line(2.0, 5.0);
+        assert!(schedule.excesses.is_empty());
+        assert!((schedule.flying_time() - 5.0).abs() < 1e-9);
+    }
+
+    #[test]
+    fn a_path_that_is_too_fast_is_reported_and_slowed_in_good_time() {
+        let (schedule, most) = (line(16.0, 8.0), Limits::new(&Airframe::CF21).speed_max);
+        let [excess] = schedule.excesses[..] else { panic!("{:?}", schedule.excesses) };
+        assert_eq!((excess.quantity, excess.limit), ("a speed", most));
+        assert!((excess.asked - 3.75).abs() < 1e-3 && (excess.time - 4.0).abs() < 0.03);
+        for time in (0..70).map(|step| f64::from(step) / 10.0) {
+            assert!(schedule.rate_max(time) * schedule.speed(time + 1.0) < 1.001 * most);
+        }
+    }
+
+    #[test]
+    fn a_time_is_found_again_from_its_arc() {
+        let schedule = line(2.0, 5.0);
+        for time in [0.5, 1.234, 2.5, 4.4] {
+            assert!((schedule.arc(time) - schedule.point(time).x).abs() < 1e-4);
+            assert!((schedule.time(schedule.arc(time)) - time).abs() < 1e-9);
+        }
+    }
+
+    #[test]
+    fn a_path_that_is_cut_short_for_a_pad_does_not_end_at_speed() {
+        let mut schedule = line(2.0, 5.0);
+        schedule.end_where(|point| point.x < 1.01);
+        let end = schedule.end();
+        assert!((end - 2.5).abs() < 0.03 && schedule.progress(end) == 1.0);
+        assert!(schedule.rate_max(end - 1.0) * schedule.speed(end) < VELOCITY_STEP_MAX + 1e-9);
+    }
+}
