@@ -6,8 +6,11 @@ use sidestep_geometry::Body;
 
 use crate::Phase;
 
-/// How far under a pad's top a position may read while the vehicle stands on it, in m.
+/// How far under a pad's top a position may read while the vehicle stands on it, in m. Chosen in
+/// simulation.
 const SUNK_MAX: f64 = 0.05;
+/// How far a message may have rounded a pad's shape, in m.
+const ROUNDING: f64 = 1e-3;
 
 /// A level box. It is an obstacle like any other, but its top is floor to a vehicle that is over it
 /// and takes off or lands.
@@ -68,7 +71,6 @@ impl Pad {
 
     /// Whether `body` is this pad. A message may have rounded its shape, but not its position.
     pub fn is(&self, body: &Body) -> bool {
-        const ROUNDING: f64 = 1e-3; // m
         let fits = |[least, most]: [Vector; 2]| {
             let reach = self.turn().to_rotation_matrix().matrix().abs() * Vector::from(self.size);
             (most - reach / 2.0).amax().max((least + reach / 2.0).amax()) < ROUNDING
@@ -84,5 +86,26 @@ impl Pad {
 
     fn local(&self, position: &Vector) -> Vector {
         self.turn().inverse() * (position - Vector::from(self.center))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const PLANK: Pad = Pad { center: [1.0, 0.0, 0.2], size: [1.0, 0.2, 0.4], yaw: 0.8 };
+
+    #[test]
+    fn a_spot_on_a_turned_pad_is_not_over_its_edge() {
+        let spot = PLANK.spot(&Vector::new(3.0, 1.0, 1.0), 0.05);
+        assert!((PLANK.inset(&spot) - 0.05).abs() < 1e-9 && spot.z == PLANK.top());
+        assert_eq!(Pad::ground(&[PLANK], &spot), 0.4);
+        assert_eq!(Pad::ground(&[PLANK], &Vector::new(1.4, 0.0, 1.0)), 0.0);
+    }
+
+    #[test]
+    fn a_pad_stays_an_obstacle_while_the_path_is_flown() {
+        let is_exempt = |phase| Pad::exempt(&[PLANK], phase, &Vector::new(1.0, 0.0, 0.5)).is_some();
+        assert_eq!([Phase::Join, Phase::Follow, Phase::Land].map(is_exempt), [false, false, true]);
     }
 }

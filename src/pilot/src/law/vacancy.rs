@@ -1,4 +1,5 @@
-//! Spares the filter the queries that the vehicle's clearance answers already.
+//! Saves nearest-point queries. The vehicle's clearance gives a ball that is known to be empty, and
+//! a query that stays inside that ball cannot find anything.
 
 use std::ops::Range;
 
@@ -16,7 +17,7 @@ pub(crate) struct Vacancy {
 }
 
 impl Vacancy {
-    /// Whether all that is `within` (m) of `point` lies in it.
+    /// Whether the ball of radius `within` (m) round `point` lies inside this one.
     fn holds(&self, point: &Vector, within: f64) -> bool {
         /// For rounding, in m.
         const SPARE: f64 = 1e-6;
@@ -87,15 +88,8 @@ mod tests {
     fn it_changes_no_answer_for_a_fixed_or_a_tracked_body() {
         let fixed = Body::fixed(Shape::Sphere { radius: 0.1 }, Vector::x() * 0.6);
         let tracked = Body { epoch: Epoch::VehicleTime(0.0), ..fixed.clone() };
-        let world = World {
-            bodies: &[fixed, tracked],
-            underfoot: None,
-            settles: false,
-            time: 0.0,
-            path_time: Some(0.0),
-            bounds: Default::default(),
-            tracking_error: 0.0,
-        };
+        let bodies = [fixed, tracked];
+        let world = World::of(&bodies);
         let center = Vector::zeros();
         let vacancy = &Vacancy { center, radius: world.clearance(&center, 1.0).unwrap() };
         assert!(vacancy.holds(&(Vector::x() * 0.3), 0.19));
