@@ -10,7 +10,7 @@
 //! The spread is the same for all balls. The least ψ_k over a whole obstacle is therefore found by
 //! one nearest-point query at the look-ahead point L^k p.
 
-use super::program::Constraint;
+use super::constraint::Constraint;
 use super::{Ball, Length, Real, Vector, VectorJet, sqrt};
 
 /// How a set of barriers is kept.

@@ -1,7 +1,7 @@
 //! The barrier on another vehicle's downwash: that of a ball, in a space whose heights are shrunk.
 
 use super::barrier::{Approach, Tier};
-use super::program::Constraint;
+use super::constraint::Constraint;
 use super::{Ball, Length, Real, Vector, VectorJet};
 
 /// An upright ellipsoid to stay out of, in the world frame.

@@ -1,7 +1,7 @@
 //! What the vehicle can do, as linear constraints on snap.
 
+use super::constraint::Constraint;
 use super::consts::FRAC_1_SQRT_2;
-use super::program::Constraint;
 use super::{Dynamics, Length, Motion, Real, Vector, VectorJet, body_axes, sqrt};
 
 /// Limits outrank safety in the program, since a command beyond them would not be obeyed.

@@ -4,7 +4,7 @@
 //! constraint's shortfall is less than the rounding of the solution. So each Newton step is found by
 //! Givens rotations, and the shortfalls are carried along from step to step, which keeps them exact.
 
-use super::program::{CAPACITY, Constraint, MOST_NEWTON_STEPS, best_length};
+use super::constraint::{CAPACITY, Constraint, MOST_NEWTON_STEPS, best_length};
 use super::{Real, Vector, sqrt};
 
 /// A shorter step that meets and leaves no constraint ends the search.

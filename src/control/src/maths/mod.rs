@@ -2,6 +2,7 @@
 
 mod backstepping;
 pub(crate) mod barrier;
+pub(crate) mod constraint;
 mod curve;
 mod decision;
 mod dynamics;

@@ -2,7 +2,8 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use crate::Vector;
-use crate::double::maths::program::{Constraint, Program};
+use crate::double::maths::constraint::Constraint;
+use crate::double::maths::program::Program;
 
 fn vector(size: f64) -> impl Strategy<Value = Vector> {
     proptest::array::uniform3(-size..size).prop_map(Vector::from)

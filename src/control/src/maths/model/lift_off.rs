@@ -1,8 +1,11 @@
 //! Notices when a vehicle whose thrust rises at a known rate leaves the floor.
 
-use super::spool::{FIRST_THRUST, THRUST_RATE};
 use super::{GRAVITY, Measured, Real, sqrt};
 
+/// Where the thrust starts, in weights.
+pub const FIRST_THRUST: Real = 0.6;
+/// How fast it rises, in weights a second.
+pub const THRUST_RATE: Real = 0.6;
 /// A vehicle that has risen this far, in m, and climbs this fast, in m/s, has lifted.
 const RISE: Real = 0.0005;
 const CLIMB: Real = 0.04;

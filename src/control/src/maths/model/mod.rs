@@ -23,8 +23,8 @@ pub use self::observer::Observer;
 pub use self::spool::{Lift, Spool};
 pub use self::touchdown::{Feedback, Touchdown};
 use super::{
-    Attitude, Decision, Dynamics, Envelope, GRAVITY, IS_SINGLE, Jet, Length, Libm, Motion, Real,
-    Vector, VectorJet, body_axes, body_up, consts, exp, sqrt, yaw,
+    Attitude, Dynamics, Envelope, GRAVITY, IS_SINGLE, Jet, Length, Libm, Motion, Real, Vector,
+    VectorJet, body_axes, body_up, consts, exp, sqrt, yaw,
 };
 
 /// The firmware's estimate at one instant.

@@ -2,13 +2,14 @@
 
 use nalgebra::Vector2;
 
+use super::super::Decision;
 use super::actuators::turning_lag;
 use super::estimator::Estimator;
 use super::margin::Margin;
 use super::moments::Moments;
 use super::{
-    Actuators, Attitude, Belief, Craft, Decision, Demand, Dynamics, GRAVITY, Lateness, Length,
-    Mean, Measured, Motion, Real, Vector, VectorJet, body_up, yaw,
+    Actuators, Attitude, Belief, Craft, Demand, Dynamics, GRAVITY, Lateness, Length, Mean,
+    Measured, Motion, Real, Vector, VectorJet, body_up, yaw,
 };
 
 /// A velocity this far from its prediction starts the estimator afresh, in m/s.

@@ -3,12 +3,9 @@
 
 use nalgebra::Vector2;
 
+use super::lift_off::{FIRST_THRUST, THRUST_RATE};
 use super::{Craft, LiftOff, Measured, Real};
 
-/// Where the thrust starts, in weights.
-pub const FIRST_THRUST: Real = 0.6;
-/// How fast it rises, in weights a second.
-pub const THRUST_RATE: Real = 0.6;
 /// For how long full thrust is tried, in s.
 const PATIENCE: Real = 1.0;
 /// Trim and wind tip a vehicle that is light on its legs, well before its climb shows. This is the
