@@ -2,11 +2,11 @@
 
 use sidestep_control::{Attitude, Ball, Sharpness, SmoothKernel, SmoothSum, Vector, VectorJet};
 
-use super::block::is_near;
+use super::block::{LEAF, is_near};
 use super::instructions::Instructions;
 use super::smooth_sum::Summation;
 use super::thin::{grouped, thin};
-use super::tree::{LEAF, Tree, arrange};
+use super::tree::{Tree, arrange};
 
 #[derive(Clone)]
 pub(super) struct Balls {

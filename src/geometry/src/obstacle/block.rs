@@ -3,11 +3,10 @@
 use pulp::Simd;
 use sidestep_control::Vector;
 
-use super::instructions::Wide;
+use super::instructions::{LANES, Wide};
 
-/// Points in a block.
-pub(super) const LANES: usize = 8;
-
+/// Points in a full leaf of a cloud's tree.
+pub(super) const LEAF: usize = 64;
 /// The coordinate of an unused lane, in m: too far to matter, yet its square is finite.
 pub(super) const FAR: f64 = 1e30;
 

@@ -9,7 +9,7 @@ use sidestep_control::{Attitude, Ball, Sharpness, SmoothSum, Vector, VectorJet};
 use super::balls::Balls;
 use super::instructions::Instructions;
 use super::intrusion::{Intrusion, View};
-use super::solids::{Item, Solid, Solids};
+use super::solids::{Solid, Solids};
 
 /// The spacing of the balls that cover a small set of solids, in m.
 const COVER_SPACING: f64 = 0.005;
@@ -89,11 +89,11 @@ impl Cloud {
     /// Any solids. Those that are not finite are left out.
     #[doc(hidden)]
     pub fn of_solids(solids: impl IntoIterator<Item = Solid>) -> Self {
-        Self::of_items(solids.into_iter().map(Item::Solid).collect())
+        Self::of_index(Solids::of(solids))
     }
 
-    pub(super) fn of_items(items: Vec<Item>) -> Self {
-        Self::of(Content::Solids(Solids::new(items), OnceLock::new()))
+    pub(super) fn of_index(solids: Solids) -> Self {
+        Self::of(Content::Solids(solids, OnceLock::new()))
     }
 
     fn of(content: Content) -> Self {
@@ -169,10 +169,7 @@ impl Cloud {
     /// The solid, if it is just one, such as a turned box.
     #[doc(hidden)]
     pub fn lone_solid(&self) -> Option<Solid> {
-        match self.exact().filter(|solids| solids.margin == 0.0)?.items() {
-            [Item::Solid(solid)] => Some(*solid),
-            _ => None,
-        }
+        self.exact()?.lone_solid()
     }
 
     /// How far (m) a ray runs from `origin` along the unit `direction` until it meets one of

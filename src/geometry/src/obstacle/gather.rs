@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use sidestep_control::Vector;
 
-use super::solids::{Item, Solid};
+use super::solids::{Item, Solid, Solids};
 use super::{Body, Cloud, Epoch, Shape};
 
 /// Up to so many fixed bodies of one kind stay as they are.
@@ -30,7 +30,8 @@ pub fn gathered(bodies: &[Body]) -> Vec<Body> {
             None => kept.push(body.clone()),
         }
     }
-    let body = |items| Body::fixed(Shape::Cloud(Arc::new(Cloud::of_items(items))), Vector::zeros());
+    let cloud = |items| Arc::new(Cloud::of_index(Solids::new(items)));
+    let body = |items| Body::fixed(Shape::Cloud(cloud(items)), Vector::zeros());
     kept.extend(merged.into_iter().filter(|items| !items.is_empty()).map(body));
     kept
 }

@@ -10,7 +10,8 @@ use std::ops::{Add, Div, Mul, Sub};
 use pulp::{Arch, Simd, WithSimd};
 use sidestep_control::Lanes;
 
-use super::block::LANES;
+/// How many numbers a kernel works on at once, and so how many points a block holds.
+pub(super) const LANES: usize = 8;
 
 /// A set of vector instructions that this processor has.
 #[derive(Clone, Copy)]

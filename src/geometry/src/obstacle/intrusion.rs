@@ -4,8 +4,8 @@
 use nalgebra::Matrix3;
 use sidestep_control::{Ball, Vector};
 
-use super::block::LANES;
-use super::tree::Node;
+use super::bounds::Node;
+use super::instructions::LANES;
 use super::{Placed, Shape, Solid};
 
 /// Cuts off whatever lies wholly beyond it.

@@ -1,8 +1,12 @@
 //! Obstacles: solid shapes, point clouds, meshes, and the bodies that carry them.
+//!
+//! The types are recursive: a [`Shape`] may be a [`Cloud`], whose index of solids may hold further
+//! clouds. That is how [`gathered`] merges many obstacles into one.
 
 mod balls;
 mod block;
 mod body;
+mod bounds;
 mod cloud;
 mod gather;
 mod instructions;
@@ -16,6 +20,7 @@ mod solids;
 mod tests;
 mod thin;
 mod tree;
+mod turn;
 
 pub use body::{Body, Epoch, Placed};
 pub use cloud::Cloud;

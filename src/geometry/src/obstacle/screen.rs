@@ -7,8 +7,9 @@
 use pulp::Simd;
 use sidestep_control::Vector;
 
-use super::block::{Block, LANES};
-use super::tree::{Bounds, LEAF};
+use super::block::{Block, LEAF};
+use super::bounds::Bounds;
+use super::instructions::LANES;
 
 /// Farther from the origin than this, single precision could overflow. In m.
 const EXTENT_MAX: f64 = 1e15;

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use sidestep_control::{Attitude, Ball, Vector};
+use sidestep_control::{Ball, Vector};
 
-use super::{Cloud, Solid};
+use super::Cloud;
 
 /// An obstacle's form, about its own origin. Solids are centred on it and upright. All in m.
 #[derive(Clone, Debug, PartialEq)]
@@ -31,21 +31,6 @@ pub enum Shape {
 }
 
 impl Shape {
-    /// The shape turned about its origin. A box or a cylinder becomes a cloud of one exact solid.
-    #[doc(hidden)]
-    pub fn turned(self, rotation: Attitude) -> Self {
-        let cloud = match &self {
-            _ if rotation.imag() == Vector::zeros() => return self,
-            Self::Sphere { .. } => return self,
-            Self::Cloud(cloud) => cloud.turned(&rotation),
-            solid => {
-                let origin = Vector::zeros();
-                Cloud::of_solids(Solid::of(solid, origin).map(|one| one.moved(&rotation, &origin)))
-            }
-        };
-        Self::Cloud(Arc::new(cloud))
-    }
-
     /// The least and the greatest corner of the upright box round it. An empty cloud has none.
     #[doc(hidden)]
     pub fn bounds(&self) -> Option<[Vector; 2]> {

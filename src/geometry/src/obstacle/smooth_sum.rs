@@ -3,7 +3,8 @@
 use pulp::{Simd, WithSimd};
 use sidestep_control::{Moments, SmoothKernel};
 
-use super::block::{Block, LANES};
+use super::block::Block;
+use super::instructions::LANES;
 
 /// The totals of `kernel` over `blocks`.
 pub(super) struct Summation<'a> {

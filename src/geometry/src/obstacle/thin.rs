@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use sidestep_control::Vector;
 
-use super::tree::Bounds;
+use super::bounds::Bounds;
 
 /// Balls of one radius that cover a set of points.
 pub(super) struct Cover {

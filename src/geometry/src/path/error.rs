@@ -1,7 +1,6 @@
 //! Why a path is refused.
 
-use super::timed::TIME_MAX;
-use super::{ExpressionError, POINTS_MAX, REACH_MAX};
+use super::{ExpressionError, POINTS_MAX, REACH_MAX, TIME_MAX};
 
 /// Why a path is refused. Indices count from zero, and messages from one.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

@@ -1,44 +1,17 @@
 //! Paths that say when the vehicle is to be at each of their points.
 
-use sidestep_control::{Jet, Vector, VectorJet};
+use sidestep_control::Vector;
 
 use super::course::check_points;
 use super::piecewise::{self, Piecewise};
-use super::{Course, CourseShape, Path, PathError, Piece, SAME_POINT, spline};
+use super::{Course, CourseShape, Path, PathError, Piece, SAME_POINT, TIME_MAX, Timing, spline};
 
-/// The longest that a timed path may last, in s.
-pub(super) const TIME_MAX: f64 = 3600.0;
 /// Waypoints that are this long apart are goals to stop at, and closer ones samples of a motion,
 /// in s.
 const GOALS_APART: f64 = 0.999;
 /// The least time between the samples that are used, in s. Between closer ones, the rounding of a
 /// file looks like a violent motion.
 const SAMPLES_APART: f64 = 0.099;
-
-/// The position and the yaw that a timed path wants at each time, from zero to its duration.
-#[derive(Debug)]
-pub struct Timing {
-    position: Piecewise,
-    /// In rad, as the x of each piece.
-    yaw: Option<Piecewise>,
-}
-
-impl Timing {
-    /// The position (m) and its four derivatives at `time` (s).
-    pub fn position(&self, time: f64) -> VectorJet<5> {
-        self.position.series(time)
-    }
-
-    /// The yaw (rad) and its two derivatives at `time` (s), if the path has one.
-    pub fn yaw(&self, time: f64) -> Option<Jet<3>> {
-        self.yaw.as_ref().map(|yaw| yaw.series(time).0[0])
-    }
-
-    /// The polynomials of the position, in the world frame.
-    pub fn pieces(&self) -> &[Piece] {
-        self.position.pieces()
-    }
-}
 
 impl Course {
     /// A course along `pieces`, moved by `position` (m), that keeps their timing. `yaw` has the

@@ -10,8 +10,8 @@ use sidestep_control::Vector;
 
 use super::search::{Branch, DEPTH_MAX, ITEM};
 use super::{Item, Solid, triangle};
-use crate::obstacle::block::LANES;
-use crate::obstacle::tree::{Bounds, Node};
+use crate::obstacle::bounds::{Bounds, Node};
+use crate::obstacle::instructions::LANES;
 
 /// Levels at the top that may be split by space. Those below are split by count, which bounds the
 /// depth: eleven of them hold more items than a `u32` counts.

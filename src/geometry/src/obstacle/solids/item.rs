@@ -7,7 +7,7 @@ use sidestep_control::{Attitude, Vector};
 
 use super::Solid;
 use crate::obstacle::Cloud;
-use crate::obstacle::tree::Bounds;
+use crate::obstacle::bounds::Bounds;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(in crate::obstacle) enum Item {

@@ -19,9 +19,9 @@ pub use sketch::Sketch;
 pub use solid::Solid;
 
 use super::block::{FAR, is_near};
+use super::bounds::Bounds;
 use super::instructions::Instructions;
 use super::intrusion::{Intrusion, View};
-use super::tree::Bounds;
 
 #[derive(Clone, Debug)]
 pub(super) struct Solids {
@@ -45,6 +45,19 @@ impl Solids {
         let of_points = |item: &Item| matches!(item, Item::Nested(cloud, _) if cloud.is_points());
         let is_points = !items.is_empty() && items.iter().all(of_points);
         Self { items, branches, bounds, margin: 0.0, is_points }
+    }
+
+    /// Indexes plain solids, with no nested cloud.
+    pub fn of(solids: impl IntoIterator<Item = Solid>) -> Self {
+        Self::new(solids.into_iter().map(Item::Solid).collect())
+    }
+
+    /// The only item, if that is a solid with no margin.
+    pub fn lone_solid(&self) -> Option<Solid> {
+        match self.items[..] {
+            [Item::Solid(solid)] if self.margin == 0.0 => Some(solid),
+            _ => None,
+        }
     }
 
     pub fn items(&self) -> &[Item] {

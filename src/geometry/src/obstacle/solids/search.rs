@@ -5,8 +5,9 @@ use pulp::{Simd, WithSimd};
 use sidestep_control::Vector;
 
 use super::Item;
-use crate::obstacle::block::{FAR, LANES};
-use crate::obstacle::tree::Node;
+use crate::obstacle::block::FAR;
+use crate::obstacle::bounds::Node;
+use crate::obstacle::instructions::LANES;
 
 /// Levels of nodes that a tree can have.
 pub(super) const DEPTH_MAX: usize = 16;

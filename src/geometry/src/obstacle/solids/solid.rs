@@ -6,7 +6,7 @@ use sidestep_control::{Attitude, Vector};
 use super::triangle;
 use crate::obstacle::Shape;
 use crate::obstacle::block::FAR;
-use crate::obstacle::tree::Bounds;
+use crate::obstacle::bounds::Bounds;
 
 /// A part of a mesh, a map or a turned shape, in its body's frame. Lengths are in m, and each
 /// `rotation` is about the solid's own centre.

@@ -2,7 +2,7 @@
 
 use sidestep_control::Jet;
 
-use super::Function;
+use super::function::Function;
 
 /// The operations that every expression comes down to.
 pub(in crate::path) trait Number: Copy {

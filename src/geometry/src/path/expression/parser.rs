@@ -9,8 +9,10 @@
 
 use std::f64::consts::{E, PI, TAU};
 
+use super::function::Function;
+use super::syntax::{Expression, Operator};
 use super::token::{Token, tokens};
-use super::{Expression, ExpressionError, ExpressionFault, Function, NESTING_MAX, Operator};
+use super::{ExpressionError, ExpressionFault, NESTING_MAX};
 
 const CONSTANTS: [(&str, f64); 3] = [("pi", PI), ("tau", TAU), ("e", E)];
 const OF_TWO: [(&str, Operator); 2] = [("atan2", Operator::Atan2), ("pow", Operator::Power)];
@@ -19,7 +21,22 @@ const NOT_SMOOTH: [&str; 8] = ["abs", "min", "max", "floor", "ceil", "round", "s
 type Parsed = Result<Expression, ExpressionError>;
 type Variable = (&'static str, fn() -> Expression);
 
-pub(super) fn parse(text: &str, variables: &[Variable]) -> Parsed {
+impl Expression {
+    pub fn parse(text: &str) -> Result<Self, ExpressionError> {
+        parse(text, &[("s", || Self::Parameter), ("t", || Self::Time)])
+    }
+}
+
+/// The value of an expression without variables. It need not be finite.
+///
+/// ```
+/// assert_eq!(sidestep_geometry::evaluate_constant("-2^2 + 2**-1"), Ok(-3.5));
+/// ```
+pub fn evaluate_constant(text: &str) -> Result<f64, ExpressionError> {
+    Ok(parse(text, &[])?.at_origin())
+}
+
+fn parse(text: &str, variables: &[Variable]) -> Parsed {
     let mut parser = Parser { tokens: tokens(text)?, at: 0, depth: 0, variables };
     let expression = parser.sum()?;
     match parser.peek() {

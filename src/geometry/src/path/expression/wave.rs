@@ -3,7 +3,8 @@
 
 use sidestep_control::Jet;
 
-use super::{Expression, Function, Operator, Step};
+use super::function::Function;
+use super::syntax::{Expression, Operator, Step};
 
 /// a sin(b s + c) + d, or the same with a cosine.
 #[derive(Clone, Copy, Debug)]
