@@ -2,68 +2,18 @@
 
 use sidestep_control::{Attitude, Vector};
 use sidestep_onboard::protocol::Report;
-use sidestep_pilot::{Actuation, Airframe, Command, Frames, Positioning, State};
+use sidestep_pilot::{Command, Frames, State};
 use tokio::{
     sync::{mpsc, watch},
     task::JoinHandle,
 };
 
 use crate::{
-    Devices, Diagnostics, LinkError, Stage, Timebase, Uri,
+    Devices, Diagnostics, LinkError, Options, Stage, Uri,
     radio_load::RadioLoad,
     relay::{Channels, Order, Relay},
-    state_block::StateBlock,
     vehicle::Vehicle,
 };
-
-/// How to set a vehicle up.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Options {
-    /// The nominal vehicle.
-    pub airframe: Airframe,
-    /// [`Actuation::Rates`] or [`Actuation::Torque`].
-    pub actuation: Actuation,
-    /// States a second, 100 to 500. A link that cannot carry them gets 100, with a warning.
-    pub state_rate: f64,
-    /// Where its position comes from, which decides the parameters of its Kalman filter.
-    pub positioning: Positioning,
-    /// What it may stand on besides the floor.
-    #[doc(hidden)]
-    pub pads: &'static [sidestep_pilot::Pad],
-    /// The time of the simulator that the vehicle is in lockstep with. The watchdog goes by it.
-    #[doc(hidden)]
-    pub lockstep: Option<&'static Timebase>,
-    /// Whether the vehicle runs the law itself. The actuation is then [`Actuation::Torque`].
-    #[doc(hidden)]
-    pub is_onboard: bool,
-}
-
-impl Options {
-    /// Connecting checks them.
-    pub fn new(airframe: Airframe, actuation: Actuation, state_rate: f64) -> Self {
-        let positioning = Positioning::default();
-        Self {
-            airframe,
-            actuation,
-            state_rate,
-            positioning,
-            pads: &[],
-            lockstep: None,
-            is_onboard: false,
-        }
-    }
-
-    fn check(&self) -> Result<(), LinkError> {
-        match self.actuation {
-            _ if !(StateBlock::BASE_RATE..=500.0).contains(&self.state_rate) => {
-                Err(LinkError::BadStateRate(self.state_rate))
-            }
-            Actuation::Rates | Actuation::Torque => Ok(()),
-            other => Err(LinkError::BadActuation(other)),
-        }
-    }
-}
 
 /// States out and commands in. A task of its own keeps the vehicle safe whatever the caller does;
 /// if the handle is dropped, that task lands the vehicle for as long as the runtime lives.

@@ -6,8 +6,9 @@ use sidestep_control::Vector;
 use sidestep_pilot::State;
 
 use crate::{
-    Devices, Health, LinkError, Uri, health::HealthBlock, mode::CONTROLLER, radio_load::RadioLoad,
-    state_block::StateBlock, vehicle::Vehicle, wire::within_patience,
+    Devices, Health, LinkError, Uri, health_block::HealthBlock, mode::CONTROLLER,
+    options::BASE_RATE, radio_load::RadioLoad, state_block::StateBlock, vehicle::Vehicle,
+    wire::within_patience,
 };
 
 /// A position controller of stock firmware. The values are those of `stabilizer.controller`.
@@ -44,8 +45,7 @@ impl FirmwareFlight {
     pub async fn connect(uri: &Uri) -> Result<Self, LinkError> {
         let mut vehicle = Vehicle::connect(Devices::system(), uri, RadioLoad::default()).await?;
         let (reports, health) = HealthBlock::start_when_fit(&vehicle).await?;
-        let states =
-            StateBlock::start(&vehicle, StateBlock::BASE_RATE, crate::Tag::VARIABLE).await?;
+        let states = StateBlock::start(&vehicle, BASE_RATE, crate::Tag::VARIABLE).await?;
         let controller = FirmwareController::Pid;
         vehicle.estimate_position().await?;
         vehicle.set(CONTROLLER, controller.into()).await?;

@@ -17,9 +17,11 @@ mod echo;
 mod error;
 mod firmware_flight;
 mod health;
+mod health_block;
 mod log_block;
 mod log_upkeep;
 mod mode;
+mod options;
 mod radio_load;
 mod relay;
 mod setpoint;
@@ -32,10 +34,11 @@ mod uri;
 mod vehicle;
 mod wire;
 
-pub use bridge::{Bridge, Options};
+pub use bridge::Bridge;
 pub use diagnostics::{Diagnostics, Severity};
 pub use error::LinkError;
 pub use health::{Health, Supervisor, Unfit};
+pub use options::Options;
 pub use stage::Stage;
 pub use uri::Uri;
 // Only for `sidestep compare`, the bridge nodes and the tests.

@@ -5,8 +5,8 @@
 use std::time::Duration;
 
 use crate::{
-    LinkError, health::HealthBlock, mode::keeps_mode, radio_load::RadioLoad,
-    state_block::StateBlock, task::Task, wire::Wire,
+    LinkError, health_block::HealthBlock, mode::keeps_mode, options::BASE_RATE,
+    radio_load::RadioLoad, state_block::StateBlock, task::Task, wire::Wire,
 };
 
 /// After this long without a packet, a block may have been deleted.
@@ -45,7 +45,7 @@ impl LogUpkeep {
             *heard = (count, if heard.0 == count { heard.1 + elapsed } else { Duration::ZERO });
         }
         let rate = states.rate();
-        if rate > StateBlock::BASE_RATE
+        if rate > BASE_RATE
             && (states.stale_for() > LONGEST_BACKLOG || self.load.check(wire, rate).is_err())
         {
             states.fall_back();

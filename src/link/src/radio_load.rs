@@ -5,7 +5,7 @@ use std::time::Duration;
 use sidestep_pilot::PositionSource;
 use tokio::time::{Instant, sleep};
 
-use crate::{LinkError, Options, state_block::StateBlock, wire::Wire};
+use crate::{LinkError, Options, options::BASE_RATE, wire::Wire};
 
 /// Up: the hover thrust for the firmware's hold. In packets a second, as all here.
 const HOVER_THRUSTS: f64 = 10.0;
@@ -53,7 +53,7 @@ impl RadioLoad {
         const PATIENCE: Duration = Duration::from_secs(4);
         let verdict = || match wire.share() {
             None if wire.is_radio => Err(LinkError::Silent("measuring the radio")),
-            _ => self.check(wire, StateBlock::BASE_RATE),
+            _ => self.check(wire, BASE_RATE),
         };
         let began = Instant::now();
         while verdict().is_err() && began.elapsed() < PATIENCE {

@@ -15,9 +15,10 @@ use crate::{
     Timebase, Unfit, Watchdog,
     arming::Arming,
     clock_rate::ClockRate,
-    health::HealthBlock,
+    health_block::HealthBlock,
     log_upkeep::{LogUpkeep, Restarted},
     mode::{THRUST_BASE, configure},
+    options::BASE_RATE,
     radio_load::RadioLoad,
     setpoint::TorqueSetpoint,
     state_block::StateBlock,
@@ -248,7 +249,7 @@ impl Relay {
     /// Refuses a take-off if vehicles have joined the radio since connecting, and left too little.
     fn check_radio(&mut self) {
         if (Stage::of(&self.watchdog), self.watchdog.fault()) == (Stage::MotorsOff, None)
-            && let Err(error) = self.load.check(&self.vehicle.wire, StateBlock::BASE_RATE)
+            && let Err(error) = self.load.check(&self.vehicle.wire, BASE_RATE)
         {
             tracing::error!("{error}");
             self.watchdog.stop(Reason::StateTooSlow);

@@ -11,6 +11,7 @@ use crate::{
     Clock, LinkError,
     backlog::Backlog,
     log_block::{LogBlock, Recipe, Sample},
+    options::BASE_RATE,
     vehicle::Vehicle,
     wire::within_patience,
 };
@@ -64,7 +65,6 @@ pub(crate) struct StateBlock {
 }
 
 impl StateBlock {
-    pub const BASE_RATE: f64 = 100.0;
     /// A state that has waited longer than this in the vehicle, in s, is stale and is dropped.
     const LONGEST_WAIT: f64 = 0.04;
 
@@ -83,7 +83,7 @@ impl StateBlock {
         let (clock, backlog) = Default::default();
         let mut this = Self { block, clock, backlog, seen: 0, fresh: 0, stale: None };
         let first = within_patience(WAITING, this.next_of_any_age()).await?.0.time;
-        if rate > Self::BASE_RATE {
+        if rate > BASE_RATE {
             let before = this.count();
             while within_patience(WAITING, this.next_of_any_age()).await?.0.time < first + TRIAL {}
             if ((this.count() - before) as f64) < LEAST_SHARE * TRIAL * this.rate() {
@@ -96,7 +96,7 @@ impl StateBlock {
 
     /// Puts the base rate into the recipe, which must then be started again.
     pub fn fall_back(&mut self) {
-        let (rate, base) = (self.rate(), Self::BASE_RATE);
+        let (rate, base) = (self.rate(), BASE_RATE);
         tracing::warn!("the link cannot carry {rate:.0} states a second: using {base}");
         self.block.recipe.period = period(base);
     }

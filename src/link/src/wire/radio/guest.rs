@@ -19,7 +19,10 @@ use tokio::{
     time::{sleep, timeout},
 };
 
-use super::{Seat, Turn, host::Host};
+use super::{
+    host::Host,
+    seat::{Seat, Turn},
+};
 use crate::{
     LinkError,
     wire::{REOPEN_AFTER, usb::RadioAddress},

@@ -10,7 +10,7 @@ use std::{
 use async_trait::async_trait;
 use tokio::sync::watch;
 
-use super::{Seat, Turn};
+use super::seat::{Seat, Turn};
 use crate::{
     LinkError,
     task::Task,

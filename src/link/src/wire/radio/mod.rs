@@ -8,43 +8,27 @@
 mod guest;
 mod host;
 mod safelink;
+mod seat;
 mod share;
 
 use std::{
     collections::HashMap,
-    io,
     sync::{Arc, LazyLock, Weak},
     time::Duration,
 };
 
-use async_trait::async_trait;
 use tokio::{
     sync::Mutex,
     time::{Instant, sleep, timeout},
 };
 
 pub(crate) use self::share::{Share, ShareMeter};
-use self::{host::Host, safelink::Safelink};
+use self::{host::Host, safelink::Safelink, seat::Seat};
 use super::{
     REOPEN_AFTER, Wire,
     usb::{RadioAddress, SystemUsb, Usb, is_claimed},
 };
 use crate::LinkError;
-
-/// What came of one transmission.
-struct Turn {
-    /// The acknowledgement's payload, if an acknowledgement came.
-    acknowledgement: Option<Vec<u8>>,
-    /// How many vehicles share the dongle.
-    vehicles: u8,
-}
-
-/// One vehicle's use of a dongle.
-#[async_trait]
-trait Seat: Send {
-    /// Waits for the vehicle's turn, and transmits once. An error is the end of this seat.
-    async fn exchange(&mut self, frame: Vec<u8>, is_flying: bool) -> io::Result<Turn>;
-}
 
 /// The USB devices as one process has them.
 #[derive(Clone)]

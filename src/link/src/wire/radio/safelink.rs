@@ -6,7 +6,7 @@
 
 use std::{convert::Infallible, io};
 
-use super::Seat;
+use super::seat::Seat;
 use crate::wire::Wire;
 
 /// Asks for nothing, and gives the vehicle an acknowledgement to put its own packet in.
@@ -71,7 +71,7 @@ mod tests {
     use tokio::sync::mpsc;
 
     use super::*;
-    use crate::wire::{Packet, port, radio::Turn};
+    use crate::wire::{Packet, port, radio::seat::Turn};
 
     /// A radio whose every exchange the test sees and answers.
     struct Scripted(mpsc::Sender<Vec<u8>>, mpsc::Receiver<Option<Vec<u8>>>);

@@ -1,0 +1,57 @@
+//! What a bridge is told before it connects.
+
+use sidestep_pilot::{Actuation, Airframe, Positioning};
+
+use crate::{LinkError, Timebase};
+
+/// The lowest state rate, in Hz. A link that cannot carry a higher one falls back to it.
+pub(crate) const BASE_RATE: f64 = 100.0;
+
+/// How to set a vehicle up.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Options {
+    /// The nominal vehicle.
+    pub airframe: Airframe,
+    /// [`Actuation::Rates`] or [`Actuation::Torque`].
+    pub actuation: Actuation,
+    /// States a second, 100 to 500. A link that cannot carry them gets 100, with a warning.
+    pub state_rate: f64,
+    /// Where its position comes from, which decides the parameters of its Kalman filter.
+    pub positioning: Positioning,
+    /// What it may stand on besides the floor.
+    #[doc(hidden)]
+    pub pads: &'static [sidestep_pilot::Pad],
+    /// The time of the simulator that the vehicle is in lockstep with. The watchdog goes by it.
+    #[doc(hidden)]
+    pub lockstep: Option<&'static Timebase>,
+    /// Whether the vehicle runs the law itself. The actuation is then [`Actuation::Torque`].
+    #[doc(hidden)]
+    pub is_onboard: bool,
+}
+
+impl Options {
+    /// Connecting checks them.
+    pub fn new(airframe: Airframe, actuation: Actuation, state_rate: f64) -> Self {
+        let positioning = Positioning::default();
+        Self {
+            airframe,
+            actuation,
+            state_rate,
+            positioning,
+            pads: &[],
+            lockstep: None,
+            is_onboard: false,
+        }
+    }
+
+    pub(crate) fn check(&self) -> Result<(), LinkError> {
+        match self.actuation {
+            _ if !(BASE_RATE..=500.0).contains(&self.state_rate) => {
+                Err(LinkError::BadStateRate(self.state_rate))
+            }
+            Actuation::Rates | Actuation::Torque => Ok(()),
+            other => Err(LinkError::BadActuation(other)),
+        }
+    }
+}

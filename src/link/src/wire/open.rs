@@ -1,0 +1,27 @@
+//! Opens the medium that a URI names, and starts the task that carries a wire's packets over it.
+
+use std::sync::Arc;
+
+use super::{Devices, RadioAddress, Wire, cable::Cable, radio::Radio, udp};
+use crate::{LinkError, Uri, task::Task, uri::Medium};
+
+impl Wire {
+    /// Also gives the task that moves the packets. Dropping that closes the medium.
+    pub async fn open(devices: &Devices, uri: &Uri) -> Result<(Arc<Self>, Task), LinkError> {
+        let is_radio = matches!(uri.medium, Medium::Radio { .. });
+        let wire = Arc::new(Self::new(is_radio));
+        let carrier = match &uri.medium {
+            Medium::Udp { host, port } => {
+                Task::spawn(udp::carry(udp::open(host, *port).await?, wire.clone()))
+            }
+            &Medium::Radio { dongle, channel, address } => {
+                let radio = Radio::open(devices, dongle, RadioAddress { channel, address }).await?;
+                Task::spawn(radio.carry(wire.clone()))
+            }
+            Medium::Usb { name } => {
+                Task::spawn(Cable::open(devices.usb.clone(), name).await?.carry(wire.clone()))
+            }
+        };
+        Ok((wire, carrier))
+    }
+}
