@@ -6,27 +6,7 @@ use sidestep_geometry::Body;
 use crate::feed::Feed;
 use crate::frames::History;
 use crate::map_watch::MapWatch;
-use crate::{DecodeError, Fault, Frames, MapCloud, Pose, Rays, Source};
-
-/// What a message says, in its own frame.
-#[derive(Clone, Debug)]
-pub enum Measurement {
-    /// Of a cloud or a scan.
-    Rays(Rays),
-    /// Of a tracked body, in m.
-    Position(Vector),
-}
-
-/// One message of a source.
-#[derive(Clone, Debug)]
-pub struct Reading {
-    /// When it was measured, in s.
-    pub stamp: f64,
-    /// The frame that it is in.
-    pub frame: String,
-    /// What it says.
-    pub measurement: Measurement,
-}
+use crate::{DecodeError, Fault, Frames, MapCloud, Pose, Reading, Source};
 
 /// The obstacles that live sources report. All times are on one clock, in s.
 pub struct Aggregator {

@@ -1,6 +1,7 @@
 //! What makes the vehicle blind.
 
-use crate::{DecodeError, FrameError, map};
+use crate::grid::MAP_CUBES_MAX;
+use crate::{DecodeError, FrameError};
 
 /// Why a source cannot be relied on.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -37,6 +38,6 @@ pub enum Fault {
     #[error("it is silent after a stream of latched clouds; if those are maps, set `map: true`")]
     StreamEnded,
     /// Its map has too many cubes.
-    #[error("its map fills more than {} cubes: raise `voxel`", map::CUBES_MAX)]
+    #[error("its map fills more than {MAP_CUBES_MAX} cubes: raise `voxel`")]
     MapTooLarge,
 }

@@ -2,6 +2,8 @@
 
 use sidestep_control::Vector;
 
+/// The most cubes of a map: 24 MB in a message, or 1,800 m² of wall by default.
+pub(crate) const MAP_CUBES_MAX: usize = 2_000_000;
 /// Of a unit cube, rounded up.
 pub(crate) const HALF_DIAGONAL: f64 = 0.8661;
 

@@ -21,10 +21,11 @@ mod memory;
 mod point_cloud;
 mod range_image;
 mod rays;
+mod reading;
 mod source;
 mod tracker;
 
-pub use aggregator::{Aggregator, Measurement, Reading};
+pub use aggregator::Aggregator;
 pub use depth_sensor::{DepthSensor, SimulatedSensor};
 pub use fault::Fault;
 pub use frames::{FrameError, Frames};
@@ -32,6 +33,7 @@ pub use laser_scan::LaserScan;
 pub use map::MapCloud;
 pub use point_cloud::{PointCloud, PointField};
 pub use rays::{DecodeError, Rays};
+pub use reading::{Measurement, Reading};
 pub use source::{Source, SourceKind};
 
 /// A rigid motion from a child frame to its parent, in m.

@@ -7,11 +7,8 @@ use sidestep_control::Vector;
 use sidestep_geometry::{Body, Cloud, Shape};
 
 use crate::brick::{Brick, Key, bits};
-use crate::grid::{HALF_DIAGONAL, center, cube_of};
+use crate::grid::{HALF_DIAGONAL, MAP_CUBES_MAX, center, cube_of};
 use crate::{Fault, Pose, Source};
-
-/// The most cubes of a map: 24 MB in a message, or 1,800 m² of wall by default.
-pub(crate) const CUBES_MAX: usize = 2_000_000;
 
 /// No flight comes near a point that is farther from the world's origin along an axis, and the grid
 /// does not reach to every such point. In m.
@@ -77,7 +74,7 @@ fn cubes(cloud: &MapCloud, pose: &Pose, source: &Source) -> Result<(Body, f64), 
         count += usize::from(*brick & mask == 0);
         *brick |= mask;
         farthest = farthest.max(local.norm_squared());
-        if count > CUBES_MAX {
+        if count > MAP_CUBES_MAX {
             return Err(Fault::MapTooLarge);
         }
     }

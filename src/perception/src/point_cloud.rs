@@ -1,5 +1,6 @@
 //! Decodes the layout of `sensor_msgs/PointCloud2`, trusting the data over the flags.
 
+use crate::rays::POINTS_MAX;
 use crate::{DecodeError, MapCloud, Rays};
 
 /// One entry of a cloud's `fields`.
@@ -70,9 +71,6 @@ struct Column {
 }
 
 impl PointCloud<'_> {
-    /// The most points that one message may hold.
-    pub const POINTS_MAX: u64 = 20_000_000;
-
     /// The finite points. One at the sensor's origin is left out: drivers mark "no return" so.
     pub fn decode(&self) -> Result<Rays, DecodeError> {
         let hits = self.points(false)?;
@@ -90,7 +88,7 @@ impl PointCloud<'_> {
         let points = u64::from(self.width) * u64::from(self.height);
         if points == 0 && self.data.is_empty() {
             return Ok(Vec::new());
-        } else if points > Self::POINTS_MAX {
+        } else if points > POINTS_MAX {
             return Err(DecodeError::TooManyPoints(points));
         }
         let [x, y, z] = [self.column("x")?, self.column("y")?, self.column("z")?];
@@ -136,7 +134,7 @@ impl PointCloud<'_> {
         // Without padding the data's length counts, so a width or height too small hides nothing.
         let (stride, used) = if padded { (stated, packed) } else { (usize::MAX, usize::MAX) };
         let points = self.data.len() / step;
-        if points as u64 > Self::POINTS_MAX {
+        if points as u64 > POINTS_MAX {
             return Err(DecodeError::TooManyPoints(points as u64));
         }
         let (mut hits, mut is_covered) = (Vec::with_capacity(points), points > 0);

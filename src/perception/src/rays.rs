@@ -1,5 +1,8 @@
 //! What every range sensor's message becomes.
 
+/// The most points that one message may hold.
+pub(crate) const POINTS_MAX: u64 = 20_000_000;
+
 /// The ends of rays from a sensor's origin, in m, in its frame. All are finite.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Rays {
@@ -36,8 +39,8 @@ pub enum DecodeError {
         /// The length of the data.
         bytes: usize,
     },
-    /// There are more points than [`crate::PointCloud::POINTS_MAX`].
-    #[error("the cloud has {0} points; the limit is {max}", max = crate::PointCloud::POINTS_MAX)]
+    /// There are more points than one message may hold.
+    #[error("the cloud has {0} points; the limit is {POINTS_MAX}")]
     TooManyPoints(u64),
     /// Every point of a cloud is −∞, which is nearer than the sensor can measure.
     #[error("all of its points are too near to measure: something covers the sensor")]

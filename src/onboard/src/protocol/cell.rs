@@ -2,8 +2,7 @@
 
 use sidestep_control::single::{Length, Vector};
 
-use super::wire::nearest;
-use super::{GRID, Wire};
+use super::wire::{GRID, Wire, nearest};
 
 /// Of each of a normal's two numbers.
 const NORMAL_BITS: u32 = 9;

@@ -2,7 +2,7 @@
 
 use sidestep_control::single::Vector;
 
-use super::{GRID, Wire};
+use super::wire::{GRID, Wire};
 
 /// Straight legs from near where the vehicle would stop, and then straight down.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -11,7 +11,6 @@ mod setup;
 mod stretch;
 mod wire;
 
-use crc::{CRC_16_IBM_3740, Crc};
 use sidestep_control::single::Vector;
 
 pub use self::cell::{Cell, CellUpdate, Face};
@@ -20,19 +19,11 @@ pub use self::mover::Mover;
 pub use self::report::{AutopilotState, Report};
 pub use self::setup::{Assembly, Setup, SetupPart};
 pub use self::stretch::Stretch;
-use self::wire::Wire;
+use self::wire::{CRC, Wire};
+pub use self::wire::{FRAME_LENGTH, Frame, GRID, on_grid};
 
 /// Of the packets, the report and the C interface.
 pub const VERSION: u8 = 1;
-/// The length of every packet: all that the firmware's app channel carries.
-pub const FRAME_LENGTH: usize = 30;
-/// The grid of the places in a [`Cell`] and an [`Escape`], in m.
-pub const GRID: f32 = 0.008;
-
-/// A packet as it travels.
-pub type Frame = [u8; FRAME_LENGTH];
-
-static CRC: Crc<u16> = Crc::<u16>::new(&CRC_16_IBM_3740);
 
 /// One message to the vehicle.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -140,9 +131,4 @@ fn checksum(frame: &Frame) -> [u8; 2] {
     digest.update(&[VERSION]);
     digest.update(&frame[..FRAME_LENGTH - 2]);
     digest.finalize().to_le_bytes()
-}
-
-/// The nearest place to `point` (m) that a packet can name.
-pub fn on_grid(point: &Vector) -> Vector {
-    point.map(|coordinate| wire::nearest(coordinate / GRID, 13) as f32 * GRID)
 }

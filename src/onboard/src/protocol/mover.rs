@@ -3,7 +3,7 @@
 use nalgebra::Quaternion;
 use sidestep_control::single::{Attitude, Vector, sqrt};
 
-use super::Wire;
+use super::wire::Wire;
 
 /// A box or a cylinder with a rounded skin, at a constant velocity. A ball is all skin.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -2,7 +2,7 @@
 
 use sidestep_control::single::{Craft, Tuning, Vector};
 
-use super::{CRC, Wire};
+use super::wire::{CRC, Wire};
 
 const PARTS: usize = 7;
 const PART_LENGTH: usize = 5;

@@ -2,7 +2,7 @@
 
 use sidestep_control::single::Vector;
 
-use super::Wire;
+use super::wire::Wire;
 
 /// A quartic in time, which the vehicle flies for [`Self::DURATION`] and then brakes from.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -1,9 +1,18 @@
 //! Numbers as runs of bits. One list of fields both writes a packet and reads it, so the two cannot
 //! differ.
 
+use crc::{CRC_16_IBM_3740, Crc};
 use sidestep_control::single::Vector;
 
-use super::{FRAME_LENGTH, Frame};
+/// The length of every packet: all that the firmware's app channel carries.
+pub const FRAME_LENGTH: usize = 30;
+/// The grid of the places in a [`super::Cell`] and an [`super::Escape`], in m.
+pub const GRID: f32 = 0.008;
+
+/// A packet as it travels.
+pub type Frame = [u8; FRAME_LENGTH];
+
+pub(super) static CRC: Crc<u16> = Crc::<u16>::new(&CRC_16_IBM_3740);
 
 pub(super) struct Wire {
     /// With room for a word that begins in the last byte.
@@ -92,4 +101,9 @@ impl Wire {
     pub fn vector(&mut self, value: &mut Vector, bits: u32, step: f32) {
         value.data.0[0].iter_mut().for_each(|part| self.signed(part, bits, step));
     }
+}
+
+/// The nearest place to `point` (m) that a packet can name.
+pub fn on_grid(point: &Vector) -> Vector {
+    point.map(|coordinate| nearest(coordinate / GRID, 13) as f32 * GRID)
 }

@@ -5,6 +5,7 @@ mod log;
 pub(crate) mod packet;
 mod parameters;
 mod planner;
+mod protocol;
 mod toc;
 mod variables;
 
@@ -14,24 +15,11 @@ use sidestep_control::{Attitude, Vector};
 use self::log::Log;
 use self::packet::{Fields, PAYLOAD_MAX, Packet, port};
 use self::planner::Planner;
+pub use self::protocol::Protocol;
 use self::variables::Reading;
 use crate::crazyflie::Crazyflie;
 use crate::estimator::Measurement;
 use crate::onboard::setpoint::Setpoint;
-
-/// Which firmware the virtual Crazyflie behaves like.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Protocol {
-    /// Bitcraze's release 2026.08: protocol 12, and thrust that is linear in the command.
-    Current,
-    /// Bitcraze's release 2026.04. Its velocity integrals wind up under thrust commands, as
-    /// CrazySim's do, and it does not check a Brushless's rotors.
-    April2026,
-    /// CrazySim's of 2024: protocol 7, with no supervisor port, no battery, fewer setpoint types,
-    /// and a rotor speed that is linear in the command.
-    CrazySim2024,
-}
 
 const APP_CHANNEL: u8 = 2;
 
@@ -81,7 +69,7 @@ impl Device {
         let mut packets = Vec::new();
         if self.log.is_due(tick) {
             let report = self.crazyflie.report();
-            packets = self.log.packets(tick, &Reading::new(self, report));
+            packets = self.log.packets(tick, &Reading::new(&self.crazyflie, report));
             self.log.reschedule(tick);
         }
         if tick.is_multiple_of(PLANNER_PERIOD)

@@ -3,15 +3,16 @@
 use sidestep_control::{GRAVITY, Vector};
 use sidestep_onboard::protocol::Report;
 
+use super::Protocol;
 use super::toc::Kind::{self, F32, I8, I16, U8, U16, U32};
-use super::{Device, Protocol};
 use crate::TrueState;
+use crate::crazyflie::Crazyflie;
 use crate::onboard::setpoint::Setpoint;
 use crate::sensors::Compressed;
 
 /// What the variables are read from, at one tick.
 pub(super) struct Reading<'a> {
-    device: &'a Device,
+    crazyflie: &'a Crazyflie,
     compressed: Compressed,
     state: TrueState,
     /// Roll, legacy pitch and yaw, in degrees.
@@ -22,16 +23,16 @@ pub(super) struct Reading<'a> {
 }
 
 impl<'a> Reading<'a> {
-    pub fn new(device: &'a Device, compressed: Compressed) -> Self {
+    pub fn new(crazyflie: &'a Crazyflie, compressed: Compressed) -> Self {
         let state = compressed.expand();
         let (roll, pitch, yaw) = state.attitude.euler_angles();
         Self {
-            device,
+            crazyflie,
             compressed,
             state,
             angles: Vector::new(roll, -pitch, yaw).map(f64::to_degrees),
-            specific_force: device.crazyflie.imu.filtered.specific_force / GRAVITY,
-            setpoint: device.crazyflie.onboard.setpoint(),
+            specific_force: crazyflie.imu.filtered.specific_force / GRAVITY,
+            setpoint: crazyflie.onboard.setpoint(),
         }
     }
 }
@@ -75,14 +76,14 @@ const STOCK: &[Variable] = &[
     ("ctrltarget.y", F32, |now| now.setpoint.position.y),
     ("ctrltarget.z", F32, |now| now.setpoint.position.z),
     ("ctrltarget.yaw", F32, |now| now.setpoint.rates.z),
-    ("motor.m1", U16, |now| now.device.crazyflie.onboard.commands[0]),
-    ("motor.m2", U16, |now| now.device.crazyflie.onboard.commands[1]),
-    ("motor.m3", U16, |now| now.device.crazyflie.onboard.commands[2]),
-    ("motor.m4", U16, |now| now.device.crazyflie.onboard.commands[3]),
-    ("kalman.varPX", F32, |now| now.device.crazyflie.estimator.filter.velocity_variance()),
-    ("kalman.varPY", F32, |now| now.device.crazyflie.estimator.filter.velocity_variance()),
-    ("kalman.varPZ", F32, |now| now.device.crazyflie.estimator.filter.velocity_variance()),
-    ("supervisor.info", U16, |now| now.device.crazyflie.onboard.supervisor.info().into()),
+    ("motor.m1", U16, |now| now.crazyflie.onboard.commands[0]),
+    ("motor.m2", U16, |now| now.crazyflie.onboard.commands[1]),
+    ("motor.m3", U16, |now| now.crazyflie.onboard.commands[2]),
+    ("motor.m4", U16, |now| now.crazyflie.onboard.commands[3]),
+    ("kalman.varPX", F32, |now| now.crazyflie.estimator.filter.velocity_variance()),
+    ("kalman.varPY", F32, |now| now.crazyflie.estimator.filter.velocity_variance()),
+    ("kalman.varPZ", F32, |now| now.crazyflie.estimator.filter.velocity_variance()),
+    ("supervisor.info", U16, |now| now.crazyflie.onboard.supervisor.info().into()),
 ];
 
 const ON_BATTERY: f64 = 0.0;
@@ -90,8 +91,8 @@ const SIGNAL_LOSS: f64 = 40.0; // dB
 
 /// CrazySim's firmware of 2024 has none of these.
 const HARDWARE: &[Variable] = &[
-    ("pm.vbat", F32, |now| now.device.crazyflie.battery.volts()),
-    ("pm.vbatMV", U16, |now| now.device.crazyflie.battery.volts() * 1e3),
+    ("pm.vbat", F32, |now| now.crazyflie.battery.volts()),
+    ("pm.vbatMV", U16, |now| now.crazyflie.battery.volts() * 1e3),
     ("pm.state", I8, |_| ON_BATTERY),
     ("radio.rssi", U8, |_| SIGNAL_LOSS),
     // What the firmware logs without a Multi-ranger deck.
@@ -102,10 +103,10 @@ const HARDWARE: &[Variable] = &[
 ];
 
 const TORQUE_CONTROLLER: &[Variable] =
-    &[("sidestep.mode", U32, |now| now.device.crazyflie.onboard.torque.mode().into())];
+    &[("sidestep.mode", U32, |now| now.crazyflie.onboard.torque.mode().into())];
 
 const LAW: &[Variable] = &[(Report::VARIABLE, U32, |now| {
-    let law = now.device.crazyflie.onboard.law.as_ref();
+    let law = now.crazyflie.onboard.law.as_ref();
     law.map_or(0, |law| law.autopilot.report().encode()).into()
 })];
 

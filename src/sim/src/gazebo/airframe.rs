@@ -6,7 +6,7 @@ use sidestep_control::{Attitude, Vector};
 use sidestep_perception::DepthSensor;
 use sidestep_pilot::Airframe;
 
-use super::world::{visual, xyz};
+use super::markup::{visual, xyz};
 use crate::motors::TORQUE_SIGNS;
 use crate::plant::Plant;
 

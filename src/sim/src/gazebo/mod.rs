@@ -7,6 +7,8 @@ mod airframe;
 mod engine;
 mod error;
 mod installation;
+mod launch;
+mod markup;
 mod plugin;
 mod server;
 mod window;
@@ -15,7 +17,8 @@ mod world;
 pub(crate) use self::engine::Engine;
 pub use self::error::GazeboError;
 pub use self::installation::Installation;
-pub use self::server::{Cloud, Gazebo, Launch, Report};
+pub use self::launch::Launch;
+pub use self::server::{Cloud, Gazebo, Report};
 
 /// Where the vehicles connect, in the folder of a [`Launch`].
 const SOCKET: &str = "gazebo.sock";

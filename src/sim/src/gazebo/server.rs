@@ -13,25 +13,12 @@ use std::{env, io, thread};
 
 use sidestep_scenario::Scenario;
 
-use super::{GazeboError, Installation, receive, world};
+use super::{GazeboError, Installation, Launch, receive, world};
 
 const WORLD: &str = "world.sdf";
 const LOG: &str = "gazebo.log";
 /// How many reports may wait to be read. Later ones are dropped.
 const BACKLOG: usize = 64;
-
-/// How to start Gazebo.
-#[derive(Clone, Copy, Debug)]
-pub struct Launch<'a> {
-    /// An absolute path, for the world, the log and the socket that the vehicles connect to.
-    pub folder: &'a Path,
-    /// That of the vehicles, which picks their hidden mismatch.
-    pub seed: u64,
-    /// Whether to render the scenario's depth camera on each vehicle, if it has one.
-    pub has_cameras: bool,
-    /// Whether to open Gazebo's window.
-    pub has_window: bool,
-}
 
 /// A depth camera's image.
 #[derive(Clone, Debug)]

@@ -4,7 +4,7 @@ use sidestep_control::{Attitude, Vector};
 use sidestep_geometry::{CourseShape, Stations};
 use sidestep_scenario::{Flight, Scenario};
 
-use super::world::{visual, xyz};
+use super::markup::{visual, xyz};
 
 /// A path is drawn as this many rods.
 const RODS: usize = 120;

@@ -7,6 +7,7 @@ use sidestep_pilot::Pad;
 use sidestep_scenario::{Flight, Scenario, sdf};
 
 use super::airframe::Model;
+use super::markup::{visual, xyz};
 use super::{GazeboError, Launch, SOCKET, window};
 use crate::plant::Plant;
 use crate::{Conditions, TICK};
@@ -14,17 +15,6 @@ use crate::{Conditions, TICK};
 /// How far the floor reaches, in m. A plane would be Gazebo's box of 2 km, in which contacts are
 /// coarse.
 const FLOOR_SIZE: f64 = 400.0;
-
-pub(super) fn xyz(vector: &Vector) -> String {
-    format!("{} {} {}", vector.x, vector.y, vector.z)
-}
-
-pub(super) fn visual(name: &str, pose: &str, geometry: &str, colour: &str) -> String {
-    format!(
-        "\n    <visual name=\"{name}\"><pose>{pose}</pose><geometry>{geometry}</geometry>\
-         <material><ambient>{colour} 1</ambient><diffuse>{colour} 1</diffuse></material></visual>"
-    )
-}
 
 fn system(file: &str, name: &str, settings: &str) -> String {
     format!(

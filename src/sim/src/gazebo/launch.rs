@@ -1,0 +1,16 @@
+//! The options of one run of Gazebo.
+
+use std::path::Path;
+
+/// How to start Gazebo.
+#[derive(Clone, Copy, Debug)]
+pub struct Launch<'a> {
+    /// An absolute path, for the world, the log and the socket that the vehicles connect to.
+    pub folder: &'a Path,
+    /// That of the vehicles, which picks their hidden mismatch.
+    pub seed: u64,
+    /// Whether to render the scenario's depth camera on each vehicle, if it has one.
+    pub has_cameras: bool,
+    /// Whether to open Gazebo's window.
+    pub has_window: bool,
+}
