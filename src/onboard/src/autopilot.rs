@@ -25,7 +25,7 @@ const LONGEST_STEP: f32 = 0.02;
 /// All that runs onboard. It is given each packet, and a step every [`crate::PERIOD`].
 #[derive(Default)]
 pub struct Autopilot {
-    stage: AutopilotState,
+    state: AutopilotState,
     assembly: Assembly,
     /// From a whole setup until the flight that it is for ends.
     setup: Option<Setup>,
@@ -60,7 +60,7 @@ impl Autopilot {
     pub fn report(&self) -> Report {
         let flight = self.flight.as_ref();
         Report {
-            stage: self.stage,
+            stage: self.state,
             echo: self.echo,
             thrust: flight.map_or(0.0, Flight::thrust_share),
             margin: flight.map_or(0.0, |flight| flight.margin),
@@ -78,7 +78,6 @@ impl Autopilot {
         }
         let (stamp, late) = (now.wrapping_sub(age.into()), f32::from(age) * 1e-3);
         let (position, keep) = (self.measured.position, self.keep());
-        let is_alone = matches!(self.stage, AutopilotState::Landing | AutopilotState::Sinking);
         let is_heeded = match content {
             Content::Cell(update) => {
                 self.knowledge.add_cell(&update, stamp, &position, keep);
@@ -88,7 +87,7 @@ impl Autopilot {
                 self.knowledge.add_mover(mover, stamp, late);
                 false
             }
-            _ if is_alone => false,
+            _ if self.state.ignores_commands() => false,
             Content::Escape(escape, steps) => {
                 self.flight.iter_mut().for_each(|flight| flight.senses.observer.widen(steps));
                 self.knowledge.add_escape(escape, stamp);
@@ -104,7 +103,7 @@ impl Autopilot {
             self.silence = 0.0;
             self.echo = self.is_obeyed.then_some(stamp as u16);
         }
-        is_heeded && self.stage == AutopilotState::Off && matches!(content, Content::Rest(_))
+        is_heeded && self.state == AutopilotState::Off && matches!(content, Content::Rest(_))
     }
 
     /// The safety distance and the margin, in m.
@@ -114,7 +113,7 @@ impl Autopilot {
 
     fn rest(&mut self, part: &SetupPart, stamp: u32) -> bool {
         // A controller that has been started again must not drop the vehicle.
-        if self.stage == AutopilotState::Holding {
+        if self.state == AutopilotState::Holding {
             return false;
         }
         self.stop();
@@ -130,7 +129,7 @@ impl Autopilot {
             return false;
         };
         let Measured { position, velocity, .. } = self.measured;
-        if self.stage == AutopilotState::Off {
+        if self.state == AutopilotState::Off {
             let is_placed = self.knowledge.fixed(false).depth(&position, 1e-3) > 0.0;
             if !(knows_movers && is_placed && self.knowledge.escape.is_some() && self.is_obeyed) {
                 return true;
@@ -142,7 +141,7 @@ impl Autopilot {
         (self.stretch, self.stretch_left) = (*stretch, Stretch::DURATION - late);
         self.retreat = None;
         let flight = self.flight.get_or_insert_with(|| Flight::new(&setup, &self.measured));
-        self.stage = match (self.stage, self.hand_over.take()) {
+        self.state = match (self.state, self.hand_over.take()) {
             (AutopilotState::Off | AutopilotState::Spooling, None) => AutopilotState::Spooling,
             (AutopilotState::Off, Some(thrust)) => {
                 flight.take_over(&self.measured, thrust);
@@ -161,11 +160,11 @@ impl Autopilot {
 
     fn steer(&mut self, thrust: f32, rates: Vector) -> bool {
         let is_flying = matches!(
-            self.stage,
+            self.state,
             AutopilotState::Following | AutopilotState::Holding | AutopilotState::Steered
         );
         let Some(flight) = self.flight.as_mut().filter(|_| is_flying) else { return false };
-        self.stage = AutopilotState::Steered;
+        self.state = AutopilotState::Steered;
         flight.senses.disbelieve();
         let thrust = thrust.min(flight.senses.observer.craft.thrust_max);
         flight.demand = Demand { thrust, rates, ..Demand::default() };
@@ -174,7 +173,7 @@ impl Autopilot {
 
     /// Turns the motors off. It takes another setup to start them.
     fn stop(&mut self) {
-        (self.stage, self.setup, self.touchdown) =
+        (self.state, self.setup, self.touchdown) =
             (AutopilotState::Off, None, Touchdown::default());
         (self.flight, self.retreat) = (None, None);
     }
@@ -198,28 +197,28 @@ impl Autopilot {
             Vector::from(reading.rates).map(|it| if it.is_finite() { it } else { 0.0 });
         self.measured = measured.unwrap_or(Measured { body_rates, ..self.measured });
         self.is_obeyed =
-            reading.is_obeyed && (measured.is_some() || self.stage > AutopilotState::Spooling);
+            reading.is_obeyed && (measured.is_some() || self.state > AutopilotState::Spooling);
         self.is_blind = self.setup.is_some_and(|setup| reading.variance > setup.variance);
         self.silence += elapsed;
         self.stretch_left -= elapsed;
         self.knowledge.advance(elapsed);
         self.reference.advance(elapsed);
-        if !self.is_obeyed && self.stage != AutopilotState::Off {
+        if !self.is_obeyed && self.state != AutopilotState::Off {
             self.stop();
         }
         if measured.is_none()
-            && !matches!(self.stage, AutopilotState::Off | AutopilotState::Sinking)
+            && !matches!(self.state, AutopilotState::Off | AutopilotState::Sinking)
         {
             self.sink(0.0);
         }
-        let demand = match self.stage {
+        let demand = match self.state {
             AutopilotState::Off => None,
             AutopilotState::Spooling => self.spool(elapsed),
             _ => self.fly(reading.age, elapsed, &mut witness),
         };
         let command = demand.zip(self.flight.as_mut()).map(|(it, flight)| flight.command(&it));
         let command = command.filter(Command::is_finite);
-        if command.is_none() && self.stage != AutopilotState::Off {
+        if command.is_none() && self.state != AutopilotState::Off {
             self.stop();
         }
         command.unwrap_or_default()
@@ -231,7 +230,7 @@ impl Autopilot {
         match flight.spool(&self.measured, elapsed) {
             Lift::Lifted(_) => {
                 self.reference.start_from(self.measured.position, self.measured.velocity);
-                self.stage = AutopilotState::Following;
+                self.state = AutopilotState::Following;
             }
             Lift::Standing(_) if self.silence < GROUND_SILENCE => {}
             Lift::Standing(_) | Lift::Stuck => return None,
@@ -246,12 +245,12 @@ impl Autopilot {
         witness: &mut impl FnMut(&Problem),
     ) -> Option<Demand> {
         let flight = self.flight.as_mut()?;
-        let is_alone = matches!(self.stage, AutopilotState::Holding | AutopilotState::Landing);
-        flight.senses.observe(&self.measured, age, &flight.demand, elapsed, is_alone);
+        let is_unsupervised = self.state.is_unsupervised();
+        flight.senses.observe(&self.measured, age, &flight.demand, elapsed, is_unsupervised);
         if body_up(&flight.senses.attitude).z < UPRIGHT_TO_STOP {
             return None;
         }
-        match self.stage {
+        match self.state {
             AutopilotState::Sinking => return flight.descend(elapsed),
             AutopilotState::Steered if self.silence < Stretch::DURATION => {
                 return Some(flight.demand);
@@ -279,14 +278,14 @@ impl Autopilot {
                 return None;
             }
             // It stands on something that it was not told of.
-            if self.stage == AutopilotState::Landing && self.touchdown.stands(height, false) {
+            if self.state == AutopilotState::Landing && self.touchdown.stands(height, false) {
                 return self.sink(elapsed);
             }
         }
 
         let limits = Limits {
             knowledge: &self.knowledge,
-            is_alone: self.stage != AutopilotState::Following,
+            may_use_escape: self.state.may_use_escape(),
             floor: if ground.is_some() { f32::NEG_INFINITY } else { self.stretch.floor },
         };
         let demand = self.flight.as_mut()?.fly(setup, &self.reference, &limits, elapsed, witness);
@@ -295,7 +294,7 @@ impl Autopilot {
 
     /// Comes down without the position from now on.
     fn sink(&mut self, elapsed: f32) -> Option<Demand> {
-        self.stage = AutopilotState::Sinking;
+        self.state = AutopilotState::Sinking;
         let flight = self.flight.as_mut()?;
         // It may have drifted off a pad.
         flight.begin_descent(0.0);
@@ -305,11 +304,11 @@ impl Autopilot {
     /// Moves the reference on where no stretch does, for a vehicle at `position` (m). Gives `None`
     /// if the position is lost as well, or there is no way down.
     fn guide(&mut self, position: &Vector, elapsed: f32) -> Option<()> {
-        if self.stage == AutopilotState::Following {
+        if self.state == AutopilotState::Following {
             if self.stretch_left > 0.0 {
                 return Some(());
             }
-            self.stage = AutopilotState::Holding;
+            self.state = AutopilotState::Holding;
             self.reference.cruise(Vector::zeros());
         }
         (!self.is_blind).then_some(())?;
@@ -318,8 +317,8 @@ impl Autopilot {
         if self.stretch.is_touchdown {
             self.retreat.get_or_insert(Retreat::down(stop, self.stretch.floor));
         }
-        if self.stage == AutopilotState::Holding && self.silence > HOLD_TIME {
-            self.stage = AutopilotState::Landing;
+        if self.state == AutopilotState::Holding && self.silence > HOLD_TIME {
+            self.state = AutopilotState::Landing;
             self.retreat = Some(self.retreat.or_else(|| Retreat::along(self.knowledge.escape?))?);
         }
         if let Some(retreat) = &mut self.retreat {

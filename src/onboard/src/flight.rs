@@ -81,8 +81,8 @@ impl Problem<'_> {
 /// Where a vehicle in the air may be.
 pub(crate) struct Limits<'a> {
     pub knowledge: &'a Knowledge,
-    /// Whether the link is lost, so that the escape counts.
-    pub is_alone: bool,
+    /// Whether the tubes round the escape's legs count as free space.
+    pub may_use_escape: bool,
     /// The least height, in m.
     pub floor: f32,
 }
@@ -194,7 +194,7 @@ impl Flight {
 
         let mut ahead = *reference;
         ahead.advance(belief.lead);
-        let space = limits.knowledge.fixed(limits.is_alone);
+        let space = limits.knowledge.fixed(limits.may_use_escape);
         let is_left = space.depth(&belief.motion.position, 1e-3) <= 0.0;
         let mut bounds = setup.bounds;
         bounds[0].z = limits.floor;

@@ -134,14 +134,14 @@ impl Senses {
     }
 
     /// Moves on to `measured`, which is `age` (s) after the firmware's last update and `elapsed`
-    /// (s) after the last step. `demand` has been in force, and the vehicle `is_alone` without its link.
+    /// (s) after the last step. `demand` has been in force, and the vehicle `is_unsupervised` without its link.
     pub fn observe(
         &mut self,
         measured: &Measured,
         age: f32,
         demand: &Demand,
         elapsed: f32,
-        is_alone: bool,
+        is_unsupervised: bool,
     ) {
         let by_gyro = turned(*self.attitude, measured.body_rates * elapsed);
         let surprise =
@@ -160,7 +160,7 @@ impl Senses {
             }
             None => {}
             Some(left) if *left > 0.0 => *left -= elapsed,
-            Some(_) if is_alone && surprise.length() > LONGEST_JUMP => self.disbelieve(),
+            Some(_) if is_unsupervised && surprise.length() > LONGEST_JUMP => self.disbelieve(),
             Some(_) => {
                 self.suspended = None;
                 self.observer.jump(&surprise);

@@ -20,6 +20,25 @@ pub enum AutopilotState {
     Sinking,
 }
 
+impl AutopilotState {
+    /// Whether the vehicle is committed to coming down. It then still takes in cells and movers,
+    /// but no command and no new escape.
+    pub(crate) fn ignores_commands(self) -> bool {
+        matches!(self, Self::Landing | Self::Sinking)
+    }
+
+    /// Whether the vehicle flies on its position with no controller to check that position for it.
+    pub(crate) fn is_unsupervised(self) -> bool {
+        matches!(self, Self::Holding | Self::Landing)
+    }
+
+    /// Whether the tubes round the escape's legs count as free space, in addition to the cells.
+    pub(crate) fn may_use_escape(self) -> bool {
+        self != Self::Following
+    }
+}
+
+/// The autopilot's status, which is packed into 32 bits and logged with each state.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Report {
     pub stage: AutopilotState,
