@@ -1,6 +1,6 @@
 //! What a bridge is told before it connects.
 
-use sidestep_pilot::{Actuation, Airframe, Positioning};
+use sidestep_pilot::{Actuation, Airframe, Positioning, Settings};
 
 use crate::{LinkError, Timebase};
 
@@ -42,6 +42,21 @@ impl Options {
             pads: &[],
             lockstep: None,
             is_onboard: false,
+        }
+    }
+
+    /// The options for a vehicle whose pilot has these `settings`.
+    ///
+    /// `actuation` is given apart, because a scenario with the ideal model has
+    /// [`Actuation::Ideal`] in its settings, and no firmware takes that. Any pads are copied and
+    /// never freed, so that the options stay `Copy`.
+    #[doc(hidden)]
+    pub fn from_settings(settings: &Settings, actuation: Actuation, state_rate: f64) -> Self {
+        Self {
+            positioning: settings.positioning,
+            pads: settings.pads.to_vec().leak(),
+            is_onboard: settings.is_onboard,
+            ..Self::new(settings.airframe, actuation, state_rate)
         }
     }
 

@@ -21,10 +21,8 @@ pub async fn fly(
     let flight = &scenario.flights[0];
     let mut settings = flight.settings.clone();
     (settings.actuation, settings.duration) = (flight.command, None);
-    let mut options = Options::new(settings.airframe, settings.actuation, scenario.state_rate);
-    options.positioning = settings.positioning;
+    let options = Options::from_settings(&settings, flight.command, scenario.state_rate);
     let plan = Plan::new(flight.course.clone(), &settings);
-    options.is_onboard = settings.is_onboard;
     let mut pilot = Pilot::new(settings);
     pilot.set_plan(plan);
 

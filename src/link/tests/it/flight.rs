@@ -42,10 +42,7 @@ pub fn scenario(overrides: &[&str]) -> Scenario {
 
 pub fn options(scenario: &Scenario) -> Options {
     let flight = &scenario.flights[0];
-    let mut options = Options::new(flight.settings.airframe, flight.command, scenario.state_rate);
-    options.positioning = flight.settings.positioning;
-    options.is_onboard = flight.settings.is_onboard;
-    options
+    Options::from_settings(&flight.settings, flight.command, scenario.state_rate)
 }
 
 pub fn pilot(scenario: &Scenario) -> Pilot {
