@@ -6,22 +6,32 @@ use sidestep_pilot::{PositionSource, Positioning};
 
 pub(crate) const BATTERY: &str = "pm.vbat";
 
+// The bits of `supervisor.info`. Bits 8 to 10 are about the high-level commander, which is not used.
+const CAN_ARM: usize = 0;
+const ARMED: usize = 1;
+const ARMS_ITSELF: usize = 2;
+const CAN_FLY: usize = 3;
+const FLYING: usize = 4;
+const TUMBLED: usize = 5;
+const LOCKED: usize = 6;
+const CRASHED: usize = 7;
+const DECK_FAULT: usize = 11;
+
 /// The bits of the firmware's `supervisor.info`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Supervisor(pub u16);
 
 impl Supervisor {
-    /// Bits 8 to 10 are about the high-level commander, which is not used.
     const FLAGS: [(usize, &str); 9] = [
-        (0, "can arm"),
-        (1, "armed"),
-        (2, "arms itself"),
-        (3, "can fly"),
-        (4, "flying"),
-        (5, "tumbled"),
-        (6, "locked"),
-        (7, "crashed"),
-        (11, "deck fault"),
+        (CAN_ARM, "can arm"),
+        (ARMED, "armed"),
+        (ARMS_ITSELF, "arms itself"),
+        (CAN_FLY, "can fly"),
+        (FLYING, "flying"),
+        (TUMBLED, "tumbled"),
+        (LOCKED, "locked"),
+        (CRASHED, "crashed"),
+        (DECK_FAULT, "deck fault"),
     ];
 
     fn bit(self, index: usize) -> bool {
@@ -30,39 +40,39 @@ impl Supervisor {
 
     /// Whether the motors stay off until an arming request, as on a Brushless.
     pub fn needs_arming(self) -> bool {
-        !self.bit(1) && !self.bit(2)
+        !self.bit(ARMED) && !self.bit(ARMS_ITSELF)
     }
 
     pub(crate) fn is_armed(self) -> bool {
-        self.bit(1)
+        self.bit(ARMED)
     }
 
     pub(crate) fn is_tumbled(self) -> bool {
-        self.bit(5)
+        self.bit(TUMBLED)
     }
 
     /// Whether setpoints are obeyed. An armed Brushless first checks its rotors.
     pub(crate) fn can_fly(self) -> bool {
-        self.bit(3)
+        self.bit(CAN_FLY)
     }
 
     /// Whether the motors stay off until a reboot.
     pub fn is_locked(self) -> bool {
-        self.bit(6)
+        self.bit(LOCKED)
     }
 
     /// What forbids a take-off, if anything does.
     pub fn unfit(self) -> Option<Unfit> {
         [
-            (11, Unfit::DeckFault),
-            (6, Unfit::Locked),
-            (5, Unfit::Tumbled),
-            (7, Unfit::Crashed),
-            (4, Unfit::Flying),
+            (DECK_FAULT, Unfit::DeckFault),
+            (LOCKED, Unfit::Locked),
+            (TUMBLED, Unfit::Tumbled),
+            (CRASHED, Unfit::Crashed),
+            (FLYING, Unfit::Flying),
         ]
         .into_iter()
         .find_map(|(index, unfit)| self.bit(index).then_some(unfit))
-        .or((!self.bit(0) && !self.bit(1)).then_some(Unfit::NotReady))
+        .or((!self.bit(CAN_ARM) && !self.bit(ARMED)).then_some(Unfit::NotReady))
     }
 }
 

@@ -17,10 +17,19 @@ const LONGEST_BACKLOG: Duration = Duration::from_millis(100);
 /// The vehicle no longer has the parameters that the bridge set.
 pub(crate) struct Restarted;
 
+/// What has arrived from one log block.
+#[derive(Default)]
+struct Heard {
+    /// How many packets have come.
+    count: u64,
+    /// The time since the last one.
+    silence: Duration,
+}
+
 pub(crate) struct LogUpkeep {
     load: RadioLoad,
-    /// How many states and health reports have come, and for how long that has stood.
-    heard: [(u64, Duration); 2],
+    /// For the states and for the health reports.
+    heard: [Heard; 2],
     /// The period that the firmware is known to send states at, in ms.
     period: u16,
     job: Option<Task<Result<Option<u16>, LinkError>>>,
@@ -42,7 +51,9 @@ impl LogUpkeep {
         health: &HealthBlock,
     ) -> Result<(), Restarted> {
         for (heard, count) in self.heard.iter_mut().zip([states.count(), health.count()]) {
-            *heard = (count, if heard.0 == count { heard.1 + elapsed } else { Duration::ZERO });
+            let silence =
+                if heard.count == count { heard.silence + elapsed } else { Duration::ZERO };
+            *heard = Heard { count, silence };
         }
         let rate = states.rate();
         if rate > BASE_RATE
@@ -54,7 +65,7 @@ impl LogUpkeep {
             match job.join().await {
                 Some(Ok(Some(period))) => {
                     self.period = period;
-                    self.heard.iter_mut().for_each(|heard| heard.1 = Duration::ZERO);
+                    self.heard.iter_mut().for_each(|heard| heard.silence = Duration::ZERO);
                 }
                 Some(Ok(None)) => {
                     self.has_restarted = true;
@@ -76,7 +87,7 @@ impl LogUpkeep {
         states: &StateBlock,
         health: &HealthBlock,
     ) -> Option<Task<Result<Option<u16>, LinkError>>> {
-        let is_silent = self.heard.iter().any(|heard| heard.1 > SILENCE);
+        let is_silent = self.heard.iter().any(|heard| heard.silence > SILENCE);
         if !is_silent && states.recipe().period == self.period {
             return None;
         }

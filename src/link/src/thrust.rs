@@ -2,8 +2,10 @@
 
 use sidestep_pilot::Airframe;
 
-/// The firmware reads a smaller command as zero, and cuts a larger one.
-const COMMAND_RANGE: (f64, f64) = (1001.0, 60000.0);
+/// The firmware reads a smaller command as zero.
+const COMMAND_MIN: f64 = 1001.0;
+/// The firmware cuts a larger command to this.
+const COMMAND_MAX: f64 = 60000.0;
 const FULL_SCALE: f64 = 65535.0;
 
 // CrazySim's 2024 motor: speed = GAIN · command + OFFSET in rad/s, and force = LIFT · speed² in N.
@@ -39,7 +41,7 @@ impl ThrustCurve {
             Self::Linear { motor_thrust_max } => FULL_SCALE * force / motor_thrust_max,
             Self::CrazySim2024 => ((force / LIFT).sqrt() - OFFSET) / GAIN,
         };
-        command.clamp(COMMAND_RANGE.0, COMMAND_RANGE.1).round() as u16
+        command.clamp(COMMAND_MIN, COMMAND_MAX).round() as u16
     }
 
     /// One motor's force per unit of command, in N, where all four give `thrust`.

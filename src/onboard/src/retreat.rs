@@ -8,9 +8,11 @@ use crate::protocol::Escape;
 const SPEED: f32 = 0.4;
 /// How fast the stopping point closes on a corner, in 1/s.
 const CLOSING: f32 = 4.0;
-/// This near to a corner is at it, in m. That grows by so many m/s once the corner is overdue, since
-/// the filter may keep the vehicle off it.
-const ARRIVAL: [f32; 2] = [0.05, 0.04];
+/// A vehicle this near to a corner has reached it, in m.
+const ARRIVAL_RADIUS: f32 = 0.05;
+/// How fast that radius grows once the corner is overdue, in m/s. The filter may keep the vehicle
+/// from ever reaching the corner itself.
+const ARRIVAL_GROWTH: f32 = 0.04;
 /// For how long the legs are tried, in s.
 const WAY_TIME: f32 = 15.0;
 /// A descent that is slower than this on average, in m/s, after a grace in s, is given up.
@@ -82,7 +84,7 @@ impl Retreat {
 
         let gap = (corner - position).length();
         let overdue = self.time - *self.deadline.get_or_insert(self.time + 1.0 + 2.0 * gap / SPEED);
-        if gap < ARRIVAL[0] + ARRIVAL[1] * overdue.max(0.0) || self.time > WAY_TIME {
+        if gap < ARRIVAL_RADIUS + ARRIVAL_GROWTH * overdue.max(0.0) || self.time > WAY_TIME {
             self.deadline = None;
             if self.corner + 1 < self.escape.count {
                 self.corner += 1;

@@ -13,9 +13,11 @@ const JUMP: f32 = 0.03;
 const LONGEST_JUMP: f32 = 0.5;
 /// For how long the firmware's filter is given to settle after a jump, in s.
 const SETTLING_TIME: f32 = 0.35;
-/// A position has frozen if it stays within the first, while the firmware's velocity goes the second.
+/// A position has frozen if it stays within this radius, in m, while the firmware's velocity says
+/// that the vehicle has travelled [`FROZEN_TRAVEL`].
+const FROZEN_RADIUS: f32 = 0.004;
 /// In m.
-const FROZEN: [f32; 2] = [0.004, 0.02];
+const FROZEN_TRAVEL: f32 = 0.02;
 /// A slower velocity may be a bias, in m/s.
 const LEAST_SPEED: f32 = 0.3;
 /// Every position stands between the firmware's updates, so it must do so for longer than this, in s.
@@ -125,8 +127,8 @@ impl Senses {
             (measured.position - measured.velocity * age, measured.velocity.length());
         let (place, time) = &mut self.rest;
         *time += elapsed;
-        let is_suspect = speed > LEAST_SPEED && (position - *place).length() < FROZEN[0];
-        let is_frozen = is_suspect && *time > FROZEN_TIME && speed * *time > FROZEN[1];
+        let is_suspect = speed > LEAST_SPEED && (position - *place).length() < FROZEN_RADIUS;
+        let is_frozen = is_suspect && *time > FROZEN_TIME && speed * *time > FROZEN_TRAVEL;
         if is_frozen || !is_suspect {
             self.rest = (position, 0.0);
         }

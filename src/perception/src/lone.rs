@@ -19,8 +19,9 @@ pub(crate) const WAIT_MAX: f64 = 0.3;
 
 /// How far company may be, as a share of the range: 4°, which is over two pixels of a 64 × 48 image.
 const REACH: f64 = 0.07;
-/// The least and the most of that, in edges of a cube. The least takes in every cube that touches.
-const REACH_LIMITS: [f64; 2] = [1.75, 10.0];
+/// The limits of that distance, in edges of a cube. The least takes in every cube that touches.
+const REACH_MIN: f64 = 1.75;
+const REACH_MAX: f64 = 10.0;
 
 /// For each of `bricks`, the mask of the cubes where the current message has only lone returns.
 /// `places` says where each brick is, the cubes have this `edge` (m), and the sensor is at `eye` (m).
@@ -33,7 +34,7 @@ pub(crate) fn find(
     let lone_in = |brick: &Brick| {
         let is_lone = |&cube: &[i32; 3]| {
             let range = (center(cube, edge) - eye).norm();
-            let reach = (REACH * range / edge).clamp(REACH_LIMITS[0], REACH_LIMITS[1]);
+            let reach = (REACH * range / edge).clamp(REACH_MIN, REACH_MAX);
             let others = keys_around(cube, reach as i32).filter(|&key| key != brick.key);
             let others = others.filter_map(|key| places.get(&key).map(|&at| &bricks[at as usize]));
             let returns = std::iter::once(brick).chain(others).flat_map(Brick::returns);

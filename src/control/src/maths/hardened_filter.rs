@@ -17,18 +17,31 @@ const SAME_WALL: Real = 0.95;
 const TOLERANCE: Real = 5e-4;
 /// One that falls short by more than this has given way to another, or to a limit.
 const CONFLICT: Real = 2e-3;
-/// The weights of the usual barriers and of the last resort.
-const WEIGHTS: [Real; 2] = [1e3, 3e4];
-/// The last resort's α and margin, over the usual ones.
-const LAST_RESORT: [Real; 2] = [1.6, 0.6];
-/// The downwash's α over the usual one, and its weight: it gives way to the distance.
-const DOWNWASH: [Real; 2] = [1.2, 50.0];
+/// The weight of the usual barriers in the program.
+const USUAL_WEIGHT: Real = 1e3;
+/// The weight of the last resort: sharper barriers, which are added when the usual ones conflict.
+const LAST_RESORT_WEIGHT: Real = 3e4;
+/// The last resort's α and margin, as multiples of the usual ones.
+const LAST_RESORT_ALPHA: Real = 1.6;
+const LAST_RESORT_MARGIN: Real = 0.6;
+/// The α of a downwash barrier, as a multiple of the usual one.
+const DOWNWASH_ALPHA: Real = 1.2;
+/// The weight of a downwash barrier. It is low, so that the safety distance comes first.
+const DOWNWASH_WEIGHT: Real = 50.0;
 
-/// Onboard, no further round of the usual barriers or of the last resort begins once this share of
-/// the work has been done. So each round that begins is finished.
-const WORK_SHARES: [Real; 2] = [0.45, 0.8];
-/// What a look at an obstacle is [charged](Program::charge): at a solid, and at one with corners.
-const QUERY_WORK: [usize; 2] = [30, 80];
+/// Onboard, no further round of the usual barriers begins once this share of a step's work budget
+/// is spent. That leaves enough to finish each round that begins.
+const USUAL_WORK_SHARE: Real = 0.45;
+/// The same limit for the rounds of the last resort.
+const LAST_RESORT_WORK_SHARE: Real = 0.8;
+
+/// The work that is [charged](Program::charge) for one nearest-point query of `obstacle`.
+#[inline(always)]
+fn query_work(obstacle: &impl Obstacle) -> usize {
+    const ONE_SOLID: usize = 30;
+    const WITH_CORNERS: usize = 80;
+    if obstacle.has_corners() { WITH_CORNERS } else { ONE_SOLID }
+}
 
 /// The hardened filter's parameters.
 #[derive(Clone, Copy, Debug)]
@@ -108,8 +121,8 @@ impl HardenedFilter {
         downwash: impl Iterator<Item = Ellipsoid>,
     ) -> Option<Correction> {
         let mut program = Program::new(snap);
-        let usual = Tier { alpha: self.alpha, margin: self.margin, weight: WEIGHTS[0] };
-        let wake = Tier { alpha: DOWNWASH[0] * self.alpha, weight: DOWNWASH[1], ..usual };
+        let usual = Tier { alpha: self.alpha, margin: self.margin, weight: USUAL_WEIGHT };
+        let wake = Tier { alpha: DOWNWASH_ALPHA * self.alpha, weight: DOWNWASH_WEIGHT, ..usual };
         for barrier in downwash.filter_map(|ellipsoid| ellipsoid.barrier(position, wake)) {
             program.add(barrier, &snap);
         }
@@ -137,8 +150,9 @@ impl HardenedFilter {
         // Barriers that conflict share the shortfall, though one may have room to spare. Sharper
         // ones conflict only where the room has really run out.
         if shortfall > CONFLICT * usual.stiffness() {
-            let (alpha, margin) = (LAST_RESORT[0] * self.alpha, LAST_RESORT[1] * self.margin);
-            let last_resort = Tier { alpha, margin, weight: WEIGHTS[1] };
+            let (alpha, margin) =
+                (LAST_RESORT_ALPHA * self.alpha, LAST_RESORT_MARGIN * self.margin);
+            let last_resort = Tier { alpha, margin, weight: LAST_RESORT_WEIGHT };
             self.add_recoveries(last_resort, &mut program, position, obstacles.clone(), &snap);
             snap = self.keep(last_resort, MOST_ROUNDS, &mut program, position, obstacles, snap);
         }
@@ -156,10 +170,12 @@ impl HardenedFilter {
         obstacles: impl Iterator<Item = O> + Clone,
         mut snap: Vector,
     ) -> Vector {
+        let work_share =
+            if tier.weight > USUAL_WEIGHT { LAST_RESORT_WORK_SHARE } else { USUAL_WORK_SHARE };
         self.add_bounds(tier, program, position, &snap);
         snap = program.solve(snap);
         for _ in 0..rounds {
-            if program.stops_at(WORK_SHARES[usize::from(tier.weight > WEIGHTS[0])])
+            if program.stops_at(work_share)
                 || !self.add_violations(tier, program, position, obstacles.clone(), &snap)
             {
                 break;
@@ -206,7 +222,7 @@ impl HardenedFilter {
     ) {
         for obstacle in obstacles {
             let approach = Approach::new(position, obstacle.velocity(), tier);
-            program.charge(2 * QUERY_WORK[usize::from(obstacle.has_corners())]);
+            program.charge(2 * query_work(&obstacle));
             self.add_recovery(program, &approach, &obstacle, snap);
         }
     }
@@ -224,7 +240,7 @@ impl HardenedFilter {
         let mut violated = false;
         for obstacle in obstacles {
             let approach = Approach::new(position, obstacle.velocity(), tier);
-            program.charge(QUERY_WORK[usize::from(obstacle.has_corners())]);
+            program.charge(query_work(&obstacle));
             violated |= self.add_violated(program, &approach, &obstacle, snap);
         }
         violated

@@ -8,8 +8,13 @@ use super::packet::{Fields, errno};
 use crate::onboard::setpoint::Setpoint;
 use crate::{TICK, TrueState};
 
-/// A position in m, and a yaw in rad.
-type Pose = (Vector, f64);
+#[derive(Clone, Copy, Default)]
+struct Pose {
+    /// In m.
+    position: Vector,
+    /// In rad.
+    yaw: f64,
+}
 
 struct Leg {
     from: Pose,
@@ -30,8 +35,11 @@ impl Leg {
         let u = self.elapsed(tick);
         // At rest at both ends, up to the jerk.
         let share = u.powi(4) * (35.0 + u * (-84.0 + u * (70.0 - 20.0 * u)));
-        let turn = (self.to.1 - self.from.1 + PI).rem_euclid(TAU) - PI;
-        (self.from.0.lerp(&self.to.0, share), self.from.1 + turn * share)
+        let turn = (self.to.yaw - self.from.yaw + PI).rem_euclid(TAU) - PI;
+        Pose {
+            position: self.from.position.lerp(&self.to.position, share),
+            yaw: self.from.yaw + turn * share,
+        }
     }
 }
 
@@ -51,14 +59,14 @@ impl Planner {
     pub fn setpoint(&mut self, tick: u64) -> Option<Setpoint> {
         self.leg.take_if(|leg| leg.lands && leg.elapsed(tick) == 1.0);
         let setpoint = self.leg.as_ref().map(|leg| {
-            let (position, yaw) = leg.pose(tick);
+            let Pose { position, yaw } = leg.pose(tick);
             Setpoint::position(position, yaw.to_degrees())
         });
         (!self.outranked).then(|| setpoint.unwrap_or_default())
     }
 
     pub fn serve(&mut self, tick: u64, estimate: &TrueState, request: &[u8]) -> Vec<u8> {
-        let here = (estimate.position, estimate.attitude.euler_angles().2);
+        let here = Pose { position: estimate.position, yaw: estimate.attitude.euler_angles().2 };
         let from = self.leg.as_ref().map_or(here, |leg| leg.pose(tick));
         let result = self.obey(tick, from, &mut Fields(request));
         let mut reply = request.to_vec();
@@ -81,7 +89,10 @@ impl Planner {
             }
             TAKE_OFF | LAND => {
                 let (height, yaw, keeps_yaw) = (fields.float()?, fields.float()?, fields.flag()?);
-                (from.0.xy().push(height), if keeps_yaw { from.1 } else { yaw })
+                Pose {
+                    position: from.position.xy().push(height),
+                    yaw: if keeps_yaw { from.yaw } else { yaw },
+                }
             }
             GO_TO | GO_TO_2 => {
                 let relative = fields.flag()?;
@@ -89,7 +100,10 @@ impl Planner {
                     let _linear = fields.flag()?;
                 }
                 let origin = if relative { from } else { Pose::default() };
-                (origin.0 + fields.floats()?, origin.1 + fields.float()?)
+                Pose {
+                    position: origin.position + fields.floats()?,
+                    yaw: origin.yaw + fields.float()?,
+                }
             }
             _ => return None,
         };

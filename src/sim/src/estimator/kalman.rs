@@ -16,7 +16,8 @@ const POSITION: usize = 0;
 const VELOCITY: usize = 3;
 const ATTITUDE: usize = 6;
 /// The firmware keeps each variance within these.
-const VARIANCES: [f64; 2] = [1e-6, 100.0];
+const VARIANCE_MIN: f64 = 1e-6;
+const VARIANCE_MAX: f64 = 100.0;
 /// It starts again beyond these, in m and m/s.
 const REACH: f64 = 100.0;
 const TOP_SPEED: f64 = 10.0;
@@ -95,7 +96,7 @@ impl Kalman {
     pub fn reset(&mut self) {
         *self = Self { parameters: self.parameters, ..Self::new(&TrueState::default()) };
         for index in POSITION..VELOCITY {
-            self.covariance[(index, index)] = VARIANCES[1];
+            self.covariance[(index, index)] = VARIANCE_MAX;
         }
     }
 
@@ -187,12 +188,12 @@ impl Kalman {
     fn bound(&mut self) {
         for index in 0..9 {
             let variance = &mut self.covariance[(index, index)];
-            *variance = variance.max(VARIANCES[0]);
+            *variance = variance.max(VARIANCE_MIN);
         }
         // Scaled as a whole, so that it stays a covariance.
         let largest = self.covariance.diagonal().max();
-        if largest > VARIANCES[1] {
-            self.covariance *= VARIANCES[1] / largest;
+        if largest > VARIANCE_MAX {
+            self.covariance *= VARIANCE_MAX / largest;
         }
     }
 }

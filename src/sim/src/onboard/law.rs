@@ -33,8 +33,10 @@ pub(crate) struct LawTask {
     pub autopilot: Autopilot,
     pub witness: Option<LawWitness>,
     inbox: std::collections::VecDeque<Vec<u8>>,
-    /// The firmware's attitude, and the tick at which that last changed.
-    estimated: ([f32; 4], u64),
+    /// The firmware's attitude at the last tick. A change shows that the estimate is new.
+    last_attitude: [f32; 4],
+    /// The tick at which the estimate last changed.
+    estimate_tick: u64,
     /// The last step's command. The step takes a tick.
     command: Option<Command>,
 }
@@ -60,8 +62,8 @@ impl LawTask {
         is_obeyed: bool,
     ) -> bool {
         let attitude = estimate.attitude.coords.map(|part| part as f32).into();
-        if attitude != self.estimated.0 {
-            self.estimated = (attitude, tick);
+        if attitude != self.last_attitude {
+            (self.last_attitude, self.estimate_tick) = (attitude, tick);
         }
         if !tick.is_multiple_of(PERIOD) {
             return false;
@@ -71,7 +73,7 @@ impl LawTask {
             velocity: single(&estimate.velocity),
             attitude,
             rates: single(&estimate.body_rates),
-            age: ((tick - self.estimated.1) as f64 * TICK) as f32,
+            age: ((tick - self.estimate_tick) as f64 * TICK) as f32,
             variance: variance as f32,
             elapsed: (PERIOD as f64 * TICK) as f32,
             is_obeyed,

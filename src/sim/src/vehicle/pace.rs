@@ -5,8 +5,9 @@
 
 /// How much longer a step takes, for each ms that the physics is ahead.
 const GAIN: f64 = 0.01;
-/// How much longer than in real time a step may take.
-const STRETCHES: (f64, f64) = (0.9, 3.0);
+/// The range of a step's duration, as a multiple of its duration in real time.
+const STRETCH_MIN: f64 = 0.9;
+const STRETCH_MAX: f64 = 3.0;
 /// A stamp this many ticks old says nothing any more.
 const STAMP_LIFE: u64 = 300;
 
@@ -36,7 +37,7 @@ impl Pace {
     pub fn stretch(&self, tick: u64) -> f64 {
         match self.last {
             Some((last_tick, _)) if tick - last_tick < STAMP_LIFE => {
-                (1.0 + GAIN * self.lead).clamp(STRETCHES.0, STRETCHES.1)
+                (1.0 + GAIN * self.lead).clamp(STRETCH_MIN, STRETCH_MAX)
             }
             _ => 1.0,
         }

@@ -106,11 +106,12 @@ impl Actuators {
         gain: Real,
         interval: Real,
     ) -> [Vector2<Real>; 2] {
-        /// Of a motor's full thrust, for each of roll and pitch.
-        const TORQUE_SHARES: [Real; 2] = [0.04, 0.14];
+        /// The range of the share of a motor's full thrust that roll, or pitch, may use.
+        const TORQUE_SHARE_MIN: Real = 0.04;
+        const TORQUE_SHARE_MAX: Real = 0.14;
         // The firmware pays for torque with thrust, so the two axes share what the thrust leaves.
         let left = (1.0 - self.thrust / self.full_thrust) / 2.0;
-        let most = self.authority * left.clamp(TORQUE_SHARES[0], TORQUE_SHARES[1]);
+        let most = self.authority * left.clamp(TORQUE_SHARE_MIN, TORQUE_SHARE_MAX);
         let (haste, per_gain) = (self.lag / turning_lag(self.lag), 1.0 / gain);
         let lead = (self.turning + (wanted - self.turning) * haste) * per_gain;
         let lead = lead.map(|value| value.min(most).max(-most));

@@ -11,7 +11,8 @@ const SINK_GAIN: Real = 1.5;
 /// How much harder a climb is stopped, in 1/s.
 const CLIMB_GAIN: Real = 4.0;
 /// The least and the most thrust, as shares of the hover thrust.
-const SHARES: [Real; 2] = [0.6, 0.975];
+const THRUST_SHARE_MIN: Real = 0.6;
+const THRUST_SHARE_MAX: Real = 0.975;
 /// How fast the thrust fades once the vehicle should be down, as a share of the hover thrust in a
 /// second. It fades twice as fast after each [`FADE_DOUBLING`], in s.
 const FADE: Real = 0.08;
@@ -75,7 +76,7 @@ impl Descent {
         let wanted = -SINK_GAIN * (SINK + self.climb) - CLIMB_GAIN * self.climb.max(0.0);
         let uprightness = heard.map_or(1.0, |heard| body_up(&heard.attitude).z).max(0.5);
         let share = (1.0 + (wanted + drag * self.climb) / GRAVITY) / uprightness;
-        let share = share.clamp(SHARES[0], SHARES[1]);
+        let share = share.clamp(THRUST_SHARE_MIN, THRUST_SHARE_MAX);
         self.climb += (GRAVITY * (share * uprightness - 1.0) - drag * self.climb) * step;
         self.height += self.climb * step;
         let is_up = self.height > 0.0 || self.climb > 0.0;
@@ -86,7 +87,7 @@ impl Descent {
         let faded = FADE * FADE_DOUBLING * (Libm::exp2(doublings) - 1.0) / consts::LN_2;
         let rates = heard.map_or(Vector::zeros(), levelling);
         let thrust = self.hover * (share - faded);
-        (faded < SHARES[1] - SHARES[0] && thrust > 0.0).then_some(Demand {
+        (faded < THRUST_SHARE_MAX - THRUST_SHARE_MIN && thrust > 0.0).then_some(Demand {
             thrust,
             rates,
             ..Demand::default()

@@ -34,8 +34,10 @@ const LEAST_POSITION_VARIANCE: Real = 1e-7;
 const LEAST_VELOCITY_VARIANCE: Real = 2e-5; // m²/s²
 const FIRST_BIAS_VARIANCE: Real = 1e-3; // m²/s²
 const FIRST_DISTURBANCE_VARIANCE: Real = 0.2; // m²/s⁴
-/// Of true thrust over nominal thrust.
-pub const GAIN_RANGE: [Real; 2] = [0.4, 1.8];
+const GAIN_MIN: Real = 0.4;
+const GAIN_MAX: Real = 1.8;
+/// The range in which the thrust gain, true thrust over nominal thrust, is estimated.
+pub const GAIN_RANGE: [Real; 2] = [GAIN_MIN, GAIN_MAX];
 
 /// What moves under the thrust.
 #[derive(Clone, Copy)]
@@ -97,7 +99,7 @@ impl Estimator {
 
     /// Starts afresh at `state`. What it has measured of the noise stays.
     pub fn start(&mut self, state: &Measured, gain: Real) {
-        let gain = gain.clamp(GAIN_RANGE[0], GAIN_RANGE[1]);
+        let gain = gain.clamp(GAIN_MIN, GAIN_MAX);
         let (position, velocity, zero) = (state.position, state.velocity, Vector::zeros());
         self.mean = Mean { position, velocity, disturbance: zero, gain, ..self.mean };
         (self.position_error, self.velocity_bias, self.offsets) = (zero, zero, [zero; 2]);
@@ -192,7 +194,7 @@ impl Estimator {
         const RATE: Real = 3.0;
         let Mean { disturbance, gain, .. } = &mut self.mean;
         let change = (RATE * elapsed).min(1.0) / thrust.z.max(GRAVITY / 2.0) * disturbance.z;
-        let changed = (*gain + change).clamp(GAIN_RANGE[0], GAIN_RANGE[1]);
+        let changed = (*gain + change).clamp(GAIN_MIN, GAIN_MAX);
         *disturbance -= thrust * (changed - *gain);
         *gain = changed;
     }

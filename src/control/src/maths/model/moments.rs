@@ -6,7 +6,8 @@ use nalgebra::Vector2;
 use super::{Attitude, RateLoop, Real, Vector, body_axes};
 
 /// The nose-up moment is learnt within this range, in rad/s² for each m/s.
-const NOSE_UP_RANGE: [Real; 2] = [0.0, 70.0];
+const NOSE_UP_MIN: Real = 0.0;
+const NOSE_UP_MAX: Real = 70.0;
 /// What it is taken to be at first. Real vehicles show 20 to 50.
 const FIRST_NOSE_UP: Real = 30.0;
 /// The variance of that guess, and how much it grows in a second.
@@ -70,7 +71,7 @@ impl Moments {
         let variance = prior / (1.0 + prior * weight * sensitivity.norm_squared());
         self.nose_up_variance = variance.min(NOSE_UP_VARIANCE);
         let change = self.nose_up_variance * (weight * sensitivity.dot(&residual.xy()));
-        self.nose_up = (self.nose_up + change).clamp(NOSE_UP_RANGE[0], NOSE_UP_RANGE[1]);
+        self.nose_up = (self.nose_up + change).clamp(NOSE_UP_MIN, NOSE_UP_MAX);
         lever * self.nose_up
     }
 }

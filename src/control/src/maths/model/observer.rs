@@ -15,6 +15,15 @@ use super::{
 /// A velocity this far from its prediction starts the estimator afresh, in m/s.
 const JOLT: Real = 1.0;
 
+/// The estimates that change slowly, averaged over the last seconds.
+#[derive(Clone, Copy)]
+struct Steady {
+    /// True thrust over nominal thrust.
+    gain: Real,
+    /// In m/s².
+    disturbance: Vector,
+}
+
 /// The motors, the rate loop, the motion and the disturbance, as of the last measurement.
 #[derive(Clone)]
 pub struct Observer {
@@ -27,7 +36,7 @@ pub struct Observer {
     stated_error: Real,
     estimator: Estimator,
     /// The estimator's gain and disturbance over the last seconds, to start afresh with.
-    steady: (Real, Vector),
+    steady: Steady,
     moments: Moments,
     margin: Margin,
     /// Since the estimator started, in s.
@@ -49,7 +58,7 @@ impl Observer {
             nominal: craft.dynamics(),
             stated_error,
             estimator: Estimator::new(craft.drag, stated_error),
-            steady: (1.0, Vector::zeros()),
+            steady: Steady { gain: 1.0, disturbance: Vector::zeros() },
             moments: Moments::new(craft.rate_loop),
             margin: Margin::new(stated_error, alpha),
             age: 0.0,
@@ -87,7 +96,7 @@ impl Observer {
     pub fn start(&mut self, measured: &Measured, gain: Real) {
         self.estimator.start(measured, gain);
         self.margin.forget();
-        self.steady = (self.estimator.mean.gain, Vector::zeros());
+        self.steady = Steady { gain: self.estimator.mean.gain, disturbance: Vector::zeros() };
         (self.age, self.doubt) = (0.0, 0.0);
     }
 
@@ -102,14 +111,14 @@ impl Observer {
 
     /// Starts afresh, keeping what was learnt of the vehicle and the air.
     pub fn start_again(&mut self, measured: &Measured) {
-        let (gain, disturbance) = self.steady;
+        let Steady { gain, disturbance } = self.steady;
         self.start(measured, gain);
         self.estimator.mean.disturbance = disturbance;
     }
 
     /// The same, after something else has flown the vehicle.
     pub fn resume(&mut self, measured: &Measured) {
-        let gain = self.steady.0;
+        let gain = self.steady.gain;
         self.start_again(measured);
         self.actuators = Actuators::new(&self.craft, self.craft.weight() / gain);
     }
@@ -117,7 +126,8 @@ impl Observer {
     /// Has the gain and the disturbance be those of the last seconds, when a failing position may
     /// have spoilt the newest.
     pub fn distrust(&mut self) {
-        (self.estimator.mean.gain, self.estimator.mean.disturbance) = self.steady;
+        self.estimator.mean.gain = self.steady.gain;
+        self.estimator.mean.disturbance = self.steady.disturbance;
     }
 
     /// Flies on from a position that has jumped by `step` (m), with the margin that much wider.
@@ -175,11 +185,11 @@ impl Observer {
         const STEADY_LAG: Real = 1.5; // s
         if (measured.velocity - self.estimator.mean.velocity).norm_squared() > JOLT * JOLT {
             // The vehicle has been knocked: no model could foresee that.
-            self.estimator.start(measured, self.steady.0);
+            self.estimator.start(measured, self.steady.gain);
         }
         self.estimator.correct(measured, core::mem::take(&mut self.doubt));
         self.estimator.attribute_to_motors(thrust, elapsed);
-        let (gain, disturbance) = &mut self.steady;
+        let Steady { gain, disturbance } = &mut self.steady;
         let share = elapsed / (self.age.min(STEADY_LAG) + elapsed);
         if obeys {
             *gain += (self.estimator.mean.gain - *gain) * share;

@@ -34,10 +34,14 @@ pub struct Feedback {
 pub struct Touchdown {
     /// The vertical velocity of late, in m/s.
     climb: Real,
-    /// The thrust gain when the descent began, and now.
-    thrust_gains: [Real; 2],
-    /// For how long it has not sunk, and for how much of that the filter has acted, in s.
-    still: [Real; 2],
+    /// The thrust gain when the final descent began.
+    first_thrust_gain: Real,
+    /// The thrust gain now.
+    thrust_gain: Real,
+    /// For how long the vehicle has been told to sink and has not, in s.
+    still_time: Real,
+    /// For how much of `still_time` the filter has changed the command, in s.
+    filtered_time: Real,
 }
 
 impl Touchdown {
@@ -50,31 +54,32 @@ impl Touchdown {
     pub fn observe(&mut self, climb: Real, feedback: Feedback, elapsed: Real, has_begun: bool) {
         let sinking = feedback.climb < -Self::SINK / 2.0;
         self.climb += (climb - self.climb) * elapsed / (SINK_LAG + elapsed);
-        self.thrust_gains[1] = feedback.thrust_gain;
+        self.thrust_gain = feedback.thrust_gain;
         if !has_begun {
-            self.thrust_gains[0] = feedback.thrust_gain;
+            self.first_thrust_gain = feedback.thrust_gain;
         }
-        let [still, filtered] = self.still;
-        self.still = match sinking && self.climb > -Self::SINK / 4.0 {
-            true => [still + elapsed, filtered + Real::from(feedback.filtered) * elapsed],
-            false => [0.0; 2],
-        };
+        if sinking && self.climb > -Self::SINK / 4.0 {
+            self.still_time += elapsed;
+            self.filtered_time += Real::from(feedback.filtered) * elapsed;
+        } else {
+            self.restart();
+        }
     }
 
     /// Has the time without sinking count from now.
     pub fn restart(&mut self) {
-        self.still = [0.0; 2];
+        (self.still_time, self.filtered_time) = (0.0, 0.0);
     }
 
     /// Whether it has stopped sinking.
     pub fn is_still(&self) -> bool {
-        self.still[0] > STANDING_TIME
+        self.still_time > STANDING_TIME
     }
 
     /// Whether it has, and the filter is not the cause. One that is `forced` down has no filter.
     pub fn stands(&self, height: Real, forced: bool) -> bool {
-        let [still, filtered] = self.still;
-        self.is_still() && (filtered < still / 2.0 || forced || height < FLOOR_HEIGHT)
+        self.is_still()
+            && (self.filtered_time < self.still_time / 2.0 || forced || height < FLOOR_HEIGHT)
     }
 
     /// Whether it is so low that the motors may stop.
@@ -84,7 +89,7 @@ impl Touchdown {
 
     /// Whether the ground bears it.
     pub fn is_borne(&self, height: Real, doubt: Real, forced: bool) -> bool {
-        let [first, now] = self.thrust_gains;
-        height < BORNE_HEIGHT + doubt && (now > BORNE * first || self.stands(height, forced))
+        let seems_stronger = self.thrust_gain > BORNE * self.first_thrust_gain;
+        height < BORNE_HEIGHT + doubt && (seems_stronger || self.stands(height, forced))
     }
 }
