@@ -9,7 +9,7 @@ use sidestep_record::TruthLog;
 use sidestep_scenario::{FAULT_FORMS, Model, Scenario, TimedFault, finite};
 use sidestep_sim::{GazeboError, Protocol, Schedule, Server, VehicleOptions, VirtualCrazyflie};
 
-use self::leaving::Leaving;
+use self::leaving::{Leaving, LeavingArguments};
 use crate::failure::Failure;
 use crate::output::{note, say};
 
@@ -59,7 +59,7 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     truth: Option<PathBuf>,
     #[command(flatten)]
-    leaving: leaving::Options,
+    leaving: LeavingArguments,
     #[arg(long = "fault", value_name = "SECONDS:FAULT", help = fault_help())]
     faults: Vec<TimedFault>,
 }

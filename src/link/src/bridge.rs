@@ -11,7 +11,7 @@ use tokio::{
 use crate::{
     Devices, Diagnostics, LinkError, Options, Stage, Uri,
     radio_load::RadioLoad,
-    relay::{Channels, Order, Relay},
+    relay::{Channels, Relay, RelayOrder},
     vehicle::Vehicle,
 };
 
@@ -24,7 +24,7 @@ pub struct Bridge {
     diagnostics: watch::Receiver<Diagnostics>,
     commands: watch::Sender<(Command, Frames)>,
     poses: watch::Sender<(Vector, Option<Attitude>)>,
-    orders: mpsc::UnboundedSender<Order>,
+    orders: mpsc::UnboundedSender<RelayOrder>,
     relay: JoinHandle<Result<(), LinkError>>,
 }
 
@@ -132,12 +132,12 @@ impl Bridge {
 
     /// Turns the motors off now. The vehicle can fly again without a reboot.
     pub fn stop(&self) {
-        let _ = self.orders.send(Order::Stop);
+        let _ = self.orders.send(RelayOrder::Stop);
     }
 
     /// The firmware's emergency stop, ahead of all other packets. It locks until a reboot.
     pub fn emergency_stop(&self) {
-        let _ = self.orders.send(Order::EmergencyStop);
+        let _ = self.orders.send(RelayOrder::EmergencyStop);
     }
 
     /// Lands if the motors still run, restores the firmware's parameters and disconnects.

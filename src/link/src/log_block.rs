@@ -9,7 +9,7 @@ use tokio::{sync::watch, time::Instant};
 
 use crate::{
     LinkError,
-    wire::{Entry, Newest, Packet, Wire, port},
+    wire::{Newest, Packet, TocEntry, Wire, port},
 };
 
 const CONTROL_CHANNEL: u8 = 1;
@@ -33,7 +33,7 @@ pub(crate) struct Recipe {
     /// In ms.
     pub period: u16,
     id: u8,
-    entries: Vec<Entry>,
+    entries: Vec<TocEntry>,
 }
 
 impl Recipe {
@@ -72,7 +72,7 @@ impl Recipe {
 }
 
 /// One packet of a block.
-pub(crate) struct Sample {
+pub(crate) struct LogSample {
     /// In ms on the vehicle's clock.
     pub stamp: u32,
     pub values: Vec<f64>,
@@ -112,14 +112,14 @@ impl LogBlock {
     }
 
     /// The newest packet not yet seen. Cancel-safe.
-    pub async fn next(&mut self) -> Sample {
+    pub async fn next(&mut self) -> LogSample {
         if self.packets.changed().await.is_err() {
             std::future::pending::<()>().await;
         }
         let Newest { payload: ref packet, arrival, idle_turns, .. } =
             *self.packets.borrow_and_update();
         let mut offset = HEAD;
-        let values = self.recipe.entries.iter().map(|&Entry { type_code, .. }| {
+        let values = self.recipe.entries.iter().map(|&TocEntry { type_code, .. }| {
             let bits = little_endian(&packet[offset..][..size(type_code)]);
             offset += size(type_code);
             match type_code {
@@ -131,7 +131,7 @@ impl LogBlock {
             }
         });
         let was_awaited = std::mem::replace(&mut self.idle_turns, idle_turns) != idle_turns;
-        Sample {
+        LogSample {
             stamp: little_endian(&packet[1..HEAD]),
             values: values.collect(),
             arrival,

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use crate::{
     LinkError, health_block::HealthBlock, mode::keeps_mode, options::BASE_RATE,
-    radio_load::RadioLoad, state_block::StateBlock, task::Task, wire::Wire,
+    radio_load::RadioLoad, state_block::StateBlock, task::OwnedTask, wire::Wire,
 };
 
 /// After this long without a packet, a block may have been deleted.
@@ -32,7 +32,7 @@ pub(crate) struct LogUpkeep {
     heard: [Heard; 2],
     /// The period that the firmware is known to send states at, in ms.
     period: u16,
-    job: Option<Task<Result<Option<u16>, LinkError>>>,
+    job: Option<OwnedTask<Result<Option<u16>, LinkError>>>,
     has_restarted: bool,
 }
 
@@ -86,13 +86,13 @@ impl LogUpkeep {
         &self,
         states: &StateBlock,
         health: &HealthBlock,
-    ) -> Option<Task<Result<Option<u16>, LinkError>>> {
+    ) -> Option<OwnedTask<Result<Option<u16>, LinkError>>> {
         let is_silent = self.heard.iter().any(|heard| heard.silence > SILENCE);
         if !is_silent && states.recipe().period == self.period {
             return None;
         }
         let (states, health) = (states.recipe().clone(), health.recipe().clone());
-        Some(Task::spawn(async move {
+        Some(OwnedTask::spawn(async move {
             // First, since every reply waits behind the backlog.
             let started = states.start().await;
             if let Err(silent @ LinkError::Silent(_)) = started {

@@ -34,7 +34,7 @@ const POSES_SHARE_THE_LINK: &str = "the poses travel over this link. If the upli
     bridge is killed, the vehicle loses its position too and comes down blind to obstacles, even \
     with `command: onboard`";
 
-pub(crate) enum Order {
+pub(crate) enum RelayOrder {
     Stop,
     EmergencyStop,
 }
@@ -45,7 +45,7 @@ pub(crate) struct Channels {
     pub commands: watch::Receiver<(Command, Frames)>,
     pub poses: watch::Receiver<(Vector, Option<Attitude>)>,
     /// Closing this closes the bridge.
-    pub orders: mpsc::UnboundedReceiver<Order>,
+    pub orders: mpsc::UnboundedReceiver<RelayOrder>,
 }
 
 pub(crate) struct Relay {
@@ -184,9 +184,9 @@ impl Relay {
         self.vehicle.release().await
     }
 
-    async fn obey(&mut self, order: Option<Order>) {
+    async fn obey(&mut self, order: Option<RelayOrder>) {
         let Some(order) = order else { return self.watchdog.land(Reason::Requested) };
-        if matches!(order, Order::EmergencyStop) {
+        if matches!(order, RelayOrder::EmergencyStop) {
             self.emergency_stops_left = REPEATS;
             self.vehicle.send_emergency_stop().await;
         }

@@ -10,7 +10,7 @@ use tokio::time::Instant;
 use crate::{
     Clock, LinkError,
     backlog::Backlog,
-    log_block::{LogBlock, Recipe, Sample},
+    log_block::{LogBlock, LogSample, Recipe},
     options::BASE_RATE,
     vehicle::Vehicle,
     wire::within_patience,
@@ -137,7 +137,7 @@ impl StateBlock {
 
     async fn next_of_any_age(&mut self) -> (State, f64) {
         loop {
-            let Sample { stamp, values, arrival, was_awaited } = self.block.next().await;
+            let LogSample { stamp, values, arrival, was_awaited } = self.block.next().await;
             let Ok([motion @ .., quaternion, echo]) = <[f64; 11]>::try_from(values) else {
                 continue;
             };

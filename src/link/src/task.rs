@@ -3,9 +3,9 @@
 use tokio::task::JoinHandle;
 
 /// Dropping it ends the task.
-pub(crate) struct Task<T = ()>(JoinHandle<T>);
+pub(crate) struct OwnedTask<T = ()>(JoinHandle<T>);
 
-impl<T: Send + 'static> Task<T> {
+impl<T: Send + 'static> OwnedTask<T> {
     pub fn spawn(work: impl Future<Output = T> + Send + 'static) -> Self {
         Self(tokio::spawn(work))
     }
@@ -20,7 +20,7 @@ impl<T: Send + 'static> Task<T> {
     }
 }
 
-impl<T> Drop for Task<T> {
+impl<T> Drop for OwnedTask<T> {
     fn drop(&mut self) {
         self.0.abort();
     }

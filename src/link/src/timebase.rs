@@ -13,10 +13,10 @@ const ABSENCE: Duration = Duration::from_secs(2);
 
 /// One for a process.
 #[derive(Debug)]
-pub struct Timebase(Mutex<Source>);
+pub struct Timebase(Mutex<TimeSource>);
 
 #[derive(Debug)]
-enum Source {
+enum TimeSource {
     Host { began: Instant },
     Simulator { time: Duration, told: Option<Instant> },
 }
@@ -24,17 +24,17 @@ enum Source {
 impl Timebase {
     /// This machine's time, from now.
     pub fn host() -> Self {
-        Self(Mutex::new(Source::Host { began: Instant::now() }))
+        Self(Mutex::new(TimeSource::Host { began: Instant::now() }))
     }
 
     /// A simulator's, which is zero until it is first told.
     pub fn simulator() -> Self {
-        Self(Mutex::new(Source::Simulator { time: Duration::ZERO, told: None }))
+        Self(Mutex::new(TimeSource::Simulator { time: Duration::ZERO, told: None }))
     }
 
     /// Takes a simulator's time. One that stalls must go on telling it.
     pub fn tell(&self, now: Duration) {
-        if let Source::Simulator { time, told } = &mut *self.source() {
+        if let TimeSource::Simulator { time, told } = &mut *self.source() {
             (*time, *told) = (now, Some(Instant::now()));
         }
     }
@@ -42,8 +42,8 @@ impl Timebase {
     /// It goes back only if a simulator returns that was taken to have ended.
     pub fn now(&self) -> Duration {
         match *self.source() {
-            Source::Host { began } => began.elapsed(),
-            Source::Simulator { time, told } => {
+            TimeSource::Host { began } => began.elapsed(),
+            TimeSource::Simulator { time, told } => {
                 time + told.map_or(Duration::ZERO, |told| told.elapsed().saturating_sub(ABSENCE))
             }
         }
@@ -54,7 +54,7 @@ impl Timebase {
         self.now().saturating_sub(then)
     }
 
-    fn source(&self) -> MutexGuard<'_, Source> {
+    fn source(&self) -> MutexGuard<'_, TimeSource> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -12,7 +12,7 @@ use crate::{
     log_block,
     radio_load::RadioLoad,
     setpoint::TorqueSetpoint,
-    task::Task,
+    task::OwnedTask,
     wire::{APP_CHANNEL, Adapter, Packet, Wire, port, within_patience},
 };
 
@@ -28,7 +28,7 @@ pub(crate) struct Vehicle {
     /// Each parameter that was changed, with the value that it had.
     originals: Vec<(&'static str, f64)>,
     armed_by_us: bool,
-    _carrier: Task,
+    _carrier: OwnedTask,
 }
 
 impl Vehicle {

@@ -2,12 +2,12 @@
 
 use sidestep_control::single::{Demand, Lift, Measured, Touchdown, Vector, body_up};
 
-use crate::flight::{Command, Flight, Limits, Problem};
+use crate::flight::{AllowedSpace, LoopCommand, OnboardFlight, Problem};
 use crate::knowledge::{Knowledge, is_in_order};
 use crate::protocol::{
     Assembly, AutopilotState, Content, Packet, Report, Setup, SetupPart, Stretch,
 };
-use crate::reference::Reference;
+use crate::reference::SmoothReference;
 use crate::retreat::Retreat;
 use crate::senses::Reading;
 
@@ -30,8 +30,8 @@ pub struct Autopilot {
     /// From a whole setup until the flight that it is for ends.
     setup: Option<Setup>,
     knowledge: Knowledge,
-    reference: Reference,
-    flight: Option<Flight>,
+    reference: SmoothReference,
+    flight: Option<OnboardFlight>,
     retreat: Option<Retreat>,
     touchdown: Touchdown,
     /// The last stretch that was heeded, and for how much longer it leads, in s.
@@ -62,7 +62,7 @@ impl Autopilot {
         Report {
             stage: self.state,
             echo: self.echo,
-            thrust: flight.map_or(0.0, Flight::thrust_share),
+            thrust: flight.map_or(0.0, OnboardFlight::thrust_share),
             margin: flight.map_or(0.0, |flight| flight.margin),
             is_filtered: flight.is_some_and(|flight| flight.feedback.filtered),
         }
@@ -140,7 +140,7 @@ impl Autopilot {
         self.reference.follow(stretch, late);
         (self.stretch, self.stretch_left) = (*stretch, Stretch::DURATION - late);
         self.retreat = None;
-        let flight = self.flight.get_or_insert_with(|| Flight::new(&setup, &self.measured));
+        let flight = self.flight.get_or_insert_with(|| OnboardFlight::new(&setup, &self.measured));
         self.state = match (self.state, self.hand_over.take()) {
             (AutopilotState::Off | AutopilotState::Spooling, None) => AutopilotState::Spooling,
             (AutopilotState::Off, Some(thrust)) => {
@@ -179,7 +179,7 @@ impl Autopilot {
     }
 
     /// One step. Gives the rate loop's next command.
-    pub fn step(&mut self, reading: &Reading) -> Command {
+    pub fn step(&mut self, reading: &Reading) -> LoopCommand {
         self.step_witnessed(reading, |_| {})
     }
 
@@ -188,7 +188,7 @@ impl Autopilot {
         &mut self,
         reading: &Reading,
         mut witness: impl FnMut(&Problem),
-    ) -> Command {
+    ) -> LoopCommand {
         #[allow(clippy::manual_clamp, reason = "`clamp` would let a NaN through")]
         let elapsed = reading.elapsed.max(1e-4).min(LONGEST_STEP);
         let measured = reading.measured();
@@ -217,7 +217,7 @@ impl Autopilot {
             _ => self.fly(reading.age, elapsed, &mut witness),
         };
         let command = demand.zip(self.flight.as_mut()).map(|(it, flight)| flight.command(&it));
-        let command = command.filter(Command::is_finite);
+        let command = command.filter(LoopCommand::is_finite);
         if command.is_none() && self.state != AutopilotState::Off {
             self.stop();
         }
@@ -283,7 +283,7 @@ impl Autopilot {
             }
         }
 
-        let limits = Limits {
+        let limits = AllowedSpace {
             knowledge: &self.knowledge,
             may_use_escape: self.state.may_use_escape(),
             floor: if ground.is_some() { f32::NEG_INFINITY } else { self.stretch.floor },

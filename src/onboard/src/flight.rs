@@ -9,7 +9,7 @@ use crate::PERIOD;
 use crate::free_space::FreeSpace;
 use crate::knowledge::Knowledge;
 use crate::protocol::Setup;
-use crate::reference::Reference;
+use crate::reference::SmoothReference;
 use crate::senses::Senses;
 
 /// Between two of the firmware's estimates, in s.
@@ -18,7 +18,7 @@ const ESTIMATE_PERIOD: f32 = 0.01;
 /// For the rate loop. `SidestepCommand` in `sidestep_loop.h`.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Command {
+pub struct LoopCommand {
     /// In N. Zero turns the motors off.
     pub thrust: f32,
     /// In N m, in the body frame.
@@ -27,13 +27,13 @@ pub struct Command {
     pub rates: [f32; 3],
 }
 
-impl Command {
+impl LoopCommand {
     pub(crate) fn is_finite(&self) -> bool {
         self.torque.iter().chain(&self.rates).fold(self.thrust, |sum, it| sum + it).is_finite()
     }
 }
 
-pub(crate) struct Flight {
+pub(crate) struct OnboardFlight {
     pub senses: Senses,
     /// The last one.
     pub demand: Demand,
@@ -79,7 +79,7 @@ impl Problem<'_> {
 }
 
 /// Where a vehicle in the air may be.
-pub(crate) struct Limits<'a> {
+pub(crate) struct AllowedSpace<'a> {
     pub knowledge: &'a Knowledge,
     /// Whether the tubes round the escape's legs count as free space.
     pub may_use_escape: bool,
@@ -87,7 +87,7 @@ pub(crate) struct Limits<'a> {
     pub floor: f32,
 }
 
-impl Flight {
+impl OnboardFlight {
     pub fn new(setup: &Setup, measured: &Measured) -> Self {
         let observer = Observer::new(setup.craft, setup.error, setup.tuning.barrier);
         Self {
@@ -129,11 +129,11 @@ impl Flight {
     }
 
     /// The rate loop's command for `demand`.
-    pub fn command(&mut self, demand: &Demand) -> Command {
+    pub fn command(&mut self, demand: &Demand) -> LoopCommand {
         let (turning, yawing) = (demand.feed_forward, core::mem::take(&mut self.yaw_acceleration));
         let torque = Vector::new(turning.x, turning.y, yawing)
             .component_mul(&self.senses.observer.craft.inertia);
-        Command { thrust: demand.thrust, torque: torque.into(), rates: demand.rates.into() }
+        LoopCommand { thrust: demand.thrust, torque: torque.into(), rates: demand.rates.into() }
     }
 
     /// The nominal thrust that the motors should be giving, as a share of their full thrust.
@@ -182,8 +182,8 @@ impl Flight {
     pub fn fly(
         &mut self,
         setup: &Setup,
-        reference: &Reference,
-        limits: &Limits,
+        reference: &SmoothReference,
+        limits: &AllowedSpace,
         elapsed: f32,
         witness: &mut impl FnMut(&Problem),
     ) -> Option<Demand> {

@@ -3,7 +3,7 @@
 use core::mem::MaybeUninit;
 
 use crate::protocol::VERSION;
-use crate::{Autopilot, Command, Reading};
+use crate::{Autopilot, LoopCommand, Reading};
 
 static mut AUTOPILOT: MaybeUninit<Autopilot> = MaybeUninit::uninit();
 
@@ -40,7 +40,7 @@ unsafe extern "C" fn sidestepLawReceive(bytes: *const u8, length: usize, now: u3
 ///
 /// As for [`autopilot`].
 #[unsafe(no_mangle)]
-unsafe extern "C" fn sidestepLawStep(reading: &Reading, command: &mut Command) {
+unsafe extern "C" fn sidestepLawStep(reading: &Reading, command: &mut LoopCommand) {
     // SAFETY: the caller's promise.
     *command = unsafe { autopilot() }.step(reading);
 }

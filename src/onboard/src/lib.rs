@@ -17,7 +17,7 @@ mod retreat;
 mod senses;
 
 pub use autopilot::{Autopilot, HOLD_TIME};
-pub use flight::{Command, Problem};
+pub use flight::{LoopCommand, Problem};
 pub use retreat::longest_landing;
 pub use senses::Reading;
 

@@ -7,7 +7,7 @@ use sidestep_control::single::{
 use crate::protocol::Stretch;
 
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Reference {
+pub(crate) struct SmoothReference {
     /// A polynomial in the time from now, in m.
     aim: VectorJet<5>,
     /// What is left of the aim's jumps, in m.
@@ -16,7 +16,7 @@ pub(crate) struct Reference {
     pub heading: Jet<3>,
 }
 
-impl Reference {
+impl SmoothReference {
     /// In m.
     pub fn motion(&self) -> VectorJet<5> {
         self.aim + VectorJet(self.blend.0.map(with_snap))

@@ -3,8 +3,8 @@
 use sidestep_control::Vector;
 use sidestep_geometry::Body;
 
-use crate::feed::Feed;
-use crate::frames::History;
+use crate::feed::SourceFeed;
+use crate::frames::PoseHistory;
 use crate::map_watch::MapWatch;
 use crate::{DecodeError, Fault, Frames, MapCloud, Pose, Reading, Source};
 
@@ -12,18 +12,18 @@ use crate::{DecodeError, Fault, Frames, MapCloud, Pose, Reading, Source};
 pub struct Aggregator {
     world: String,
     frames: Frames,
-    vehicle: History,
-    feeds: Vec<Feed>,
+    vehicle: PoseHistory,
+    feeds: Vec<SourceFeed>,
 }
 
 impl Aggregator {
     /// Places `sources` in the frame named `world`. Other calls name a source by its index here.
     pub fn new(world: &str, sources: &[Source]) -> Self {
-        let feeds = sources.iter().map(Feed::new).collect();
+        let feeds = sources.iter().map(SourceFeed::new).collect();
         Self {
             world: world.to_owned(),
             frames: Frames::default(),
-            vehicle: History::default(),
+            vehicle: PoseHistory::default(),
             feeds,
         }
     }
@@ -85,7 +85,7 @@ impl Aggregator {
     /// Clouds are not indexed: their receiver does that. The epoch of a tracked body is on this
     /// clock, not yet on the vehicle's.
     pub fn bodies(&mut self) -> Vec<Body> {
-        self.feeds.iter_mut().flat_map(Feed::bodies).cloned().collect()
+        self.feeds.iter_mut().flat_map(SourceFeed::bodies).cloned().collect()
     }
 
     /// Each source, by its index, that has neither a map nor anything usable within its timeout of

@@ -1,7 +1,7 @@
 //! Four by four by four cubes of a sensor's memory, one bit to a cube.
 
 /// A brick's place in the grid of bricks.
-pub(crate) type Key = [i32; 3];
+pub(crate) type BrickKey = [i32; 3];
 
 /// A cube is forgotten once this many messages saw through it, with no hit in between. One is
 /// not enough: thin things flicker.
@@ -15,7 +15,7 @@ const LONE_MESSAGES: usize = 3;
 
 /// Cubes are named by their place in the whole grid.
 pub(crate) struct Brick {
-    pub key: Key,
+    pub key: BrickKey,
     occupied: u64,
     /// Entry k holds the cubes that the current message has more than k points in.
     hit: [u64; COMPANY],
@@ -42,12 +42,12 @@ impl Brick {
     /// No part of a brick is farther than this many edges from the centre of [`Self::middle`].
     pub const REACH: f32 = 4.4;
 
-    pub fn new(key: Key) -> Self {
+    pub fn new(key: BrickKey) -> Self {
         Self { key, occupied: 0, hit: [0; _], lone: [0; _], missed: [0; _], seen: [0.0; _] }
     }
 
     #[inline]
-    pub fn key_of([x, y, z]: [i32; 3]) -> Key {
+    pub fn key_of([x, y, z]: [i32; 3]) -> BrickKey {
         [x >> 2, y >> 2, z >> 2]
     }
 
@@ -59,7 +59,7 @@ impl Brick {
 
     /// The cube with bit number `bit` of the brick at a key.
     #[inline]
-    pub fn cube_at([x, y, z]: Key, bit: usize) -> [i32; 3] {
+    pub fn cube_at([x, y, z]: BrickKey, bit: usize) -> [i32; 3] {
         let bit = bit as i32;
         [x << 2 | bit & 3, y << 2 | bit >> 2 & 3, z << 2 | bit >> 4]
     }

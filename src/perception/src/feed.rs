@@ -6,7 +6,7 @@ use std::sync::Arc;
 use sidestep_control::Vector;
 use sidestep_geometry::{Body, Shape};
 
-use crate::frames::History;
+use crate::frames::PoseHistory;
 use crate::map_watch::MapWatch;
 use crate::memory::{Full, Memory};
 use crate::tracker::Tracker;
@@ -24,7 +24,7 @@ enum Store {
     Track(Tracker),
 }
 
-pub(crate) struct Feed {
+pub(crate) struct SourceFeed {
     source: Source,
     store: Store,
     /// `None` for a source that is never a map.
@@ -42,7 +42,7 @@ pub(crate) struct Feed {
     new: usize,
 }
 
-impl Feed {
+impl SourceFeed {
     pub fn new(source: &Source) -> Self {
         Self {
             source: source.clone(),
@@ -73,7 +73,7 @@ impl Feed {
     }
 
     /// Takes in the readings that can be placed in `world` by `now` (s).
-    pub fn update(&mut self, now: f64, frames: &Frames, world: &str, vehicle: &History) {
+    pub fn update(&mut self, now: f64, frames: &Frames, world: &str, vehicle: &PoseHistory) {
         for reading in std::mem::take(&mut self.waiting) {
             let age = now - reading.stamp;
             if age.abs() > self.source.timeout {
@@ -178,7 +178,7 @@ impl Feed {
     }
 }
 
-fn position_at(vehicle: &History, time: f64) -> Option<Vector> {
+fn position_at(vehicle: &PoseHistory, time: f64) -> Option<Vector> {
     let newest = vehicle.newest().filter(|(at, _)| (0.0..=VEHICLE_LAG_MAX).contains(&(time - at)));
     newest.map(|sample| sample.1).or_else(|| vehicle.at(time)).map(|pose| pose.translation.vector)
 }

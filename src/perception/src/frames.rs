@@ -35,9 +35,9 @@ pub enum FrameError {
 
 /// A moving pose over the last seconds.
 #[derive(Debug, Default)]
-pub(crate) struct History(VecDeque<(f64, Pose)>);
+pub(crate) struct PoseHistory(VecDeque<(f64, Pose)>);
 
-impl History {
+impl PoseHistory {
     pub fn insert(&mut self, time: f64, pose: Pose) {
         // A clock that jumps back belongs to a restarted simulator or bag.
         if self.0.back().is_some_and(|newest| newest.0 - time > GAP_MAX) {
@@ -67,21 +67,21 @@ impl History {
 }
 
 #[derive(Debug)]
-enum Motion {
+enum LinkMotion {
     Fixed(Pose),
-    Moving(History),
+    Moving(PoseHistory),
 }
 
 #[derive(Debug)]
-struct Link {
+struct FrameLink {
     parent: String,
-    motion: Motion,
+    motion: LinkMotion,
 }
 
 /// The tree of frames. A leading `/` in a name is ignored, as tf2 does.
 #[derive(Debug, Default)]
 pub struct Frames {
-    links: HashMap<String, Link>,
+    links: HashMap<String, FrameLink>,
 }
 
 fn plain(name: &str) -> &str {
@@ -98,12 +98,14 @@ impl Frames {
             return;
         }
         let link = self.links.get_mut(child).filter(|link| link.parent == parent);
-        if let (Some(Link { motion: Motion::Moving(history), .. }), Some(time)) = (link, time) {
+        if let (Some(FrameLink { motion: LinkMotion::Moving(history), .. }), Some(time)) =
+            (link, time)
+        {
             return history.insert(time, pose);
         }
-        let moving = |time| Motion::Moving(History([(time, pose)].into()));
-        let motion = time.map_or(Motion::Fixed(pose), moving);
-        self.links.insert(child.to_owned(), Link { parent: parent.to_owned(), motion });
+        let moving = |time| LinkMotion::Moving(PoseHistory([(time, pose)].into()));
+        let motion = time.map_or(LinkMotion::Fixed(pose), moving);
+        self.links.insert(child.to_owned(), FrameLink { parent: parent.to_owned(), motion });
     }
 
     /// The pose of `frame` in `target` at `time` (s). It interpolates and never extrapolates.
@@ -122,7 +124,7 @@ impl Frames {
     /// sensor on a vehicle does. SLAM's `map`, which lies above `odom`, does not.
     pub(crate) fn is_carried(&self, target: &str, frame: &str) -> Result<bool, FrameError> {
         let [up, _] = self.route(target, frame)?;
-        Ok(up.iter().any(|&name| matches!(self.links[name].motion, Motion::Moving(_))))
+        Ok(up.iter().any(|&name| matches!(self.links[name].motion, LinkMotion::Moving(_))))
     }
 
     /// The frames from `frame` and from `target` up to their first common one, without that.
@@ -151,8 +153,8 @@ impl Frames {
     /// heard.
     fn chain(&self, frames: &[&str], time: Option<f64>) -> Result<Pose, FrameError> {
         frames.iter().try_fold(Pose::identity(), |pose, &name| match &self.links[name].motion {
-            Motion::Fixed(fixed) => Ok(fixed * pose),
-            Motion::Moving(history) => match time
+            LinkMotion::Fixed(fixed) => Ok(fixed * pose),
+            LinkMotion::Moving(history) => match time
                 .map_or(history.newest().map(|newest| newest.1), |time| history.at(time))
             {
                 Some(moving) => Ok(moving * pose),

@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 use sidestep_control::Vector;
 
-use crate::brick::{Brick, COMPANY, Key};
+use crate::brick::{Brick, BrickKey, COMPANY};
 use crate::grid::center;
 
 /// A sensor that has sent this many rays in one message is dense. A planar lidar sends fewer, and
@@ -27,7 +27,7 @@ const REACH_MAX: f64 = 10.0;
 /// `places` says where each brick is, the cubes have this `edge` (m), and the sensor is at `eye` (m).
 pub(crate) fn find(
     bricks: &[Brick],
-    places: &FxHashMap<Key, u32>,
+    places: &FxHashMap<BrickKey, u32>,
     edge: f64,
     eye: &Vector,
 ) -> Vec<u64> {
@@ -47,7 +47,7 @@ pub(crate) fn find(
 }
 
 /// Of the bricks that have a cube within `reach` cubes of `cube` along each axis.
-fn keys_around(cube: [i32; 3], reach: i32) -> impl Iterator<Item = Key> {
+fn keys_around(cube: [i32; 3], reach: i32) -> impl Iterator<Item = BrickKey> {
     let corner = |shift: i32| Brick::key_of(cube.map(|index| index.saturating_add(shift)));
     let (least, most) = (corner(-reach), corner(reach));
     let span = move |axis: usize| least[axis]..most[axis] + 1;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use sidestep_control::Vector;
 use sidestep_geometry::{Body, Cloud, Shape};
 
-use crate::brick::{Brick, Key, bits};
+use crate::brick::{Brick, BrickKey, bits};
 use crate::grid::{HALF_DIAGONAL, MAP_CUBES_MAX, center, cube_of};
 use crate::{Fault, Pose, Source};
 
@@ -61,7 +61,7 @@ impl Map {
 /// The body, and the distance from the frame's origin to the farthest point in it, in m.
 fn cubes(cloud: &MapCloud, pose: &Pose, source: &Source) -> Result<(Body, f64), Fault> {
     let (rotation, origin) = (pose.rotation.to_rotation_matrix(), pose.translation.vector);
-    let mut bricks = FxHashMap::<Key, u64>::default();
+    let mut bricks = FxHashMap::<BrickKey, u64>::default();
     let (mut count, mut farthest) = (0, 0.0_f64);
     for &[x, y, z] in &cloud.points {
         let local = Vector::new(x.into(), y.into(), z.into());

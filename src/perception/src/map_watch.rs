@@ -22,7 +22,7 @@ const FOLLOW_PERIOD: f64 = 1.0;
 
 /// Counts clouds that follow each other closely.
 #[derive(Default)]
-struct Run {
+struct Streak {
     length: usize,
     /// The arrival and the stamp of the last, in s.
     last: [f64; 2],
@@ -30,7 +30,7 @@ struct Run {
     is_stream: bool,
 }
 
-impl Run {
+impl Streak {
     /// A publisher's history arrives all at once, so the stamps must be within `gap` (s) as well.
     fn count(&mut self, times: [f64; 2], gap: f64, enough: usize) {
         let follows = times.iter().zip(self.last).all(|(time, last)| (time - last).abs() <= gap);
@@ -42,8 +42,8 @@ impl Run {
 
 pub(crate) struct MapWatch {
     source: Source,
-    latched: Run,
-    any: Run,
+    latched: Streak,
+    any: Streak,
     /// The newest latched cloud, until it is placed.
     candidate: Option<MapCloud>,
     map: Option<Map>,
@@ -58,8 +58,8 @@ impl MapWatch {
     pub fn new(source: &Source) -> Option<Self> {
         (source.kind == SourceKind::Cloud && source.map != Some(false)).then(|| Self {
             source: source.clone(),
-            latched: Run::default(),
-            any: Run::default(),
+            latched: Streak::default(),
+            any: Streak::default(),
             candidate: None,
             map: None,
             trouble: None,

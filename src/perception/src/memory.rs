@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use sidestep_control::Vector;
 use sidestep_geometry::Cloud;
 
-use crate::brick::{Brick, Key};
+use crate::brick::{Brick, BrickKey};
 use crate::grid::{HALF_DIAGONAL, center, cube_of};
 use crate::range_image::RangeImage;
 use crate::{Pose, Rays, Source, SourceKind, lone};
@@ -27,7 +27,7 @@ pub(crate) struct Memory {
     source: Source,
     bricks: Vec<Brick>,
     /// Where each brick is in `bricks`.
-    places: FxHashMap<Key, u32>,
+    places: FxHashMap<BrickKey, u32>,
     image: RangeImage,
     /// The time of the first message, in s. Bricks count from it, in single precision.
     epoch: Option<f64>,
@@ -153,7 +153,7 @@ impl Memory {
 
     /// Adds the brick if it is new and there is room.
     #[inline]
-    fn place_of(&mut self, key: Key) -> Option<usize> {
+    fn place_of(&mut self, key: BrickKey) -> Option<usize> {
         self.places.get(&key).map(|&place| place as usize).or_else(|| {
             let place = Some(self.bricks.len()).filter(|&count| count < BRICKS_MAX)?;
             self.places.insert(key, place as u32);

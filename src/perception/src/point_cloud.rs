@@ -36,13 +36,13 @@ pub struct PointCloud<'a> {
 const FLOAT32: u8 = 7;
 
 /// Reads a number from the start of a slice that is long enough.
-type Reader = fn(&[u8]) -> f32;
+type NumberReader = fn(&[u8]) -> f32;
 
-fn reader(datatype: u8, big_endian: bool) -> Option<(usize, Reader)> {
+fn reader(datatype: u8, big_endian: bool) -> Option<(usize, NumberReader)> {
     macro_rules! read {
         ($type:ty) => {{
-            let big: Reader = |bytes| <$type>::from_be_bytes(first(bytes)) as f32;
-            let little: Reader = |bytes| <$type>::from_le_bytes(first(bytes)) as f32;
+            let big: NumberReader = |bytes| <$type>::from_be_bytes(first(bytes)) as f32;
+            let little: NumberReader = |bytes| <$type>::from_le_bytes(first(bytes)) as f32;
             Some((size_of::<$type>(), if big_endian { big } else { little }))
         }};
     }
@@ -64,9 +64,9 @@ fn first<const N: usize>(bytes: &[u8]) -> [u8; N] {
     bytes.first_chunk().copied().unwrap_or([0; N])
 }
 
-struct Column {
+struct CoordinateField {
     offset: usize,
-    read: Reader,
+    read: NumberReader,
     is_little_float: bool,
 }
 
@@ -107,7 +107,7 @@ impl PointCloud<'_> {
         }
     }
 
-    fn column(&self, name: &'static str) -> Result<Column, DecodeError> {
+    fn column(&self, name: &'static str) -> Result<CoordinateField, DecodeError> {
         let field = self.fields.iter().find(|field| field.name.eq_ignore_ascii_case(name));
         let &PointField { offset, datatype, .. } = field.ok_or(DecodeError::MissingField(name))?;
         let (size, read) =
@@ -116,7 +116,7 @@ impl PointCloud<'_> {
             return Err(DecodeError::FieldOutsidePoint(name, self.point_step));
         }
         let is_little_float = datatype == FLOAT32 && !self.is_bigendian;
-        Ok(Column { offset: offset as usize, read, is_little_float })
+        Ok(CoordinateField { offset: offset as usize, read, is_little_float })
     }
 
     fn gather(

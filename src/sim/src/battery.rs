@@ -13,7 +13,7 @@ const DISCHARGE_TIME: f64 = 120.0;
 const THRUST_DRIFT: f64 = 0.04;
 const THRUST_DRIFT_TIME: f64 = 20.0;
 
-pub(crate) struct Battery {
+pub(crate) struct SimulatedBattery {
     /// What a fault makes it read, in V.
     pub stuck_at: Option<f64>,
     /// The thrust now, over that half-way through its drift.
@@ -24,13 +24,13 @@ pub(crate) struct Battery {
     used: f64,
 }
 
-impl Default for Battery {
+impl Default for SimulatedBattery {
     fn default() -> Self {
         Self { stuck_at: None, strength: 1.0 + THRUST_DRIFT / 2.0, load: 0.0, used: 0.0 }
     }
 }
 
-impl Battery {
+impl SimulatedBattery {
     /// Moves on by one slow tick, under a `load` in hovers.
     pub fn step(&mut self, load: f64) {
         self.load = load;
@@ -50,7 +50,7 @@ mod tests {
 
     #[test]
     fn it_sags_and_weakens_as_in_the_logs() {
-        let mut battery = Battery::default();
+        let mut battery = SimulatedBattery::default();
         let (rested, fresh) = (battery.volts(), battery.strength);
         for _ in 0..30_000 {
             battery.step(1.0);

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use sidestep_pilot::{Airframe, Pad, PositionSource};
 
 use crate::air::Air;
-use crate::battery::Battery;
+use crate::battery::SimulatedBattery;
 use crate::body::{RigidBody, TrueState};
-use crate::estimator::Estimator;
+use crate::estimator::FirmwareEstimator;
 use crate::gazebo::Engine;
 use crate::motors::Motors;
 use crate::onboard::Onboard;
-use crate::onboard::mixer::{Mixer, ThrustCurve};
+use crate::onboard::mixer::{Mixer, MotorCurve};
 use crate::onboard::setpoint::Setpoint;
 use crate::plant::Plant;
 use crate::random::{Random, Stream};
@@ -27,7 +27,7 @@ const HAND_OVER_ERROR: f64 = 0.05;
 pub(crate) struct Build {
     /// What its pilot is told that it is.
     pub told: Airframe,
-    pub curve: ThrustCurve,
+    pub curve: MotorCurve,
     pub source: PositionSource,
     /// What it can stand on besides the floor.
     pub pads: Arc<[Pad]>,
@@ -39,8 +39,8 @@ pub(crate) struct Crazyflie {
     pub onboard: Onboard,
     /// Since boot.
     pub tick: u64,
-    pub estimator: Estimator,
-    pub battery: Battery,
+    pub estimator: FirmwareEstimator,
+    pub battery: SimulatedBattery,
     pub imu: Imu,
     /// Gazebo, where that moves the body in place of our own physics.
     pub engine: Option<Engine>,
@@ -72,8 +72,8 @@ impl Crazyflie {
             motors,
             onboard,
             tick: 0,
-            estimator: Estimator::new(build.source, &body.state, conditions, seed),
-            battery: Battery::default(),
+            estimator: FirmwareEstimator::new(build.source, &body.state, conditions, seed),
+            battery: SimulatedBattery::default(),
             imu: Imu::new(&body, seed),
             engine: None,
             air: Air::new(&plant, conditions, seed),

@@ -14,15 +14,15 @@ use crate::estimator::Imposed;
 use crate::faults::{Cuts, inject};
 use crate::gazebo::Engine;
 use crate::onboard::law::{LawTask, LawWitness};
-use crate::onboard::mixer::{FULL_SCALE, Mixer, ThrustCurve};
-use crate::onboard::setpoint::{Setpoint, Turn};
+use crate::onboard::mixer::{FULL_SCALE, Mixer, MotorCurve};
+use crate::onboard::setpoint::{AngleMode, Setpoint};
 use crate::plant::Plant;
 use crate::random::{Random, Stream};
 use crate::{Conditions, TICK};
 
 /// What makes a full-state setpoint a command for the loop in `firmware/`.
 const TORQUE_MARKER: f64 = 21.001;
-const LINEAR: ThrustCurve = ThrustCurve::Linear;
+const LINEAR: MotorCurve = MotorCurve::Linear;
 
 /// A simulated vehicle at the far end of a link: states come late, and commands arrive late.
 ///
@@ -44,7 +44,7 @@ const LINEAR: ThrustCurve = ThrustCurve::Linear;
 /// assert!(vehicle.truth().position.z > 0.2);
 /// ```
 pub struct Remote {
-    model: Model,
+    model: VehicleModel,
     /// Turns a thrust into a command as the bridge does, by what the pilot is told.
     told: Mixer,
     actuation: Actuation,
@@ -56,7 +56,7 @@ pub struct Remote {
     /// The battery's voltage and whether the position is lost, as last reported.
     health: (Option<f64>, bool),
     cuts: Cuts,
-    uplink: Channel<Packet>,
+    uplink: Channel<UplinkMessage>,
     downlink: Channel<(State, Option<Report>)>,
     /// What came with the last state that was received, from a vehicle that runs the law.
     report: Option<Report>,
@@ -64,14 +64,14 @@ pub struct Remote {
 }
 
 /// What goes up to the vehicle.
-enum Packet {
+enum UplinkMessage {
     Pilot(Command),
     Law(Frame),
     /// With the nominal thrust that hovers, in N.
     Watchdog(Fallback, f64),
 }
 
-enum Model {
+enum VehicleModel {
     Ideal { body: Box<RigidBody>, wrench: Wrench },
     Realistic(Box<Crazyflie>),
 }
@@ -87,7 +87,7 @@ impl Remote {
             let body = RigidBody::new(&plant, Vector::zeros(), state, pads);
             let thrust = if body.on_floor { 0.0 } else { airframe.weight() };
             let wrench = Wrench { thrust, torque: Vector::zeros() };
-            (Model::Ideal { body: Box::new(body), wrench }, 0.0, 0.0, 1)
+            (VehicleModel::Ideal { body: Box::new(body), wrench }, 0.0, 0.0, 1)
         } else {
             let build = Build { told: airframe, curve: LINEAR, source: positioning.source, pads };
             let mut crazyflie = Crazyflie::new(build, state, conditions, seed);
@@ -102,7 +102,7 @@ impl Remote {
                 crazyflie.hover_thrust().inspect(|&it| law.autopilot.start_in_air(it as f32));
                 crazyflie.onboard.law = Some(Box::new(law));
             }
-            (Model::Realistic(Box::new(crazyflie)), conditions.delay, conditions.loss, 10)
+            (VehicleModel::Realistic(Box::new(crazyflie)), conditions.delay, conditions.loss, 10)
         };
         let mut remote = Self {
             model,
@@ -126,7 +126,7 @@ impl Remote {
     /// Has the realistic model report its state at `rate`, in Hz. The period is rounded to whole
     /// milliseconds.
     pub fn set_state_rate(&mut self, rate: f64) {
-        if matches!(self.model, Model::Realistic(_)) {
+        if matches!(self.model, VehicleModel::Realistic(_)) {
             self.state_period = ((1.0 / rate / TICK).round() as u64).max(1);
         }
     }
@@ -143,45 +143,45 @@ impl Remote {
 
     /// Has the errors of `log` take the place of the estimator's own.
     pub(crate) fn replay(&mut self, log: Arc<ErrorLog>) {
-        if let Model::Realistic(crazyflie) = &mut self.model {
+        if let VehicleModel::Realistic(crazyflie) = &mut self.model {
             crazyflie.estimator.imposed = Some(Imposed::logged(log));
         }
     }
 
     /// See [`Crazyflie::fly_in`]. The ideal model stays as it is.
     pub(crate) fn fly_in(&mut self, engine: Engine, settling: u64) {
-        if let Model::Realistic(crazyflie) = &mut self.model {
+        if let VehicleModel::Realistic(crazyflie) = &mut self.model {
             crazyflie.fly_in(engine, settling);
         }
     }
 
     pub(crate) fn engine(&self) -> Option<&Engine> {
         match &self.model {
-            Model::Ideal { .. } => None,
-            Model::Realistic(crazyflie) => crazyflie.engine.as_ref(),
+            VehicleModel::Ideal { .. } => None,
+            VehicleModel::Realistic(crazyflie) => crazyflie.engine.as_ref(),
         }
     }
 
     /// What the vehicle believes of itself.
     pub(crate) fn estimate(&self) -> TrueState {
         match &self.model {
-            Model::Ideal { body, .. } => body.state,
-            Model::Realistic(crazyflie) => crazyflie.estimate(),
+            VehicleModel::Ideal { body, .. } => body.state,
+            VehicleModel::Realistic(crazyflie) => crazyflie.estimate(),
         }
     }
 
     pub(crate) fn body(&self) -> &RigidBody {
         match &self.model {
-            Model::Ideal { body, .. } => body,
-            Model::Realistic(crazyflie) => &crazyflie.body,
+            VehicleModel::Ideal { body, .. } => body,
+            VehicleModel::Realistic(crazyflie) => &crazyflie.body,
         }
     }
 
     /// Whether a start in the air has had no command yet.
     pub(crate) fn is_waiting(&self) -> bool {
         match &self.model {
-            Model::Ideal { .. } => self.answered.is_none(),
-            Model::Realistic(crazyflie) => crazyflie.hover_thrust().is_some(),
+            VehicleModel::Ideal { .. } => self.answered.is_none(),
+            VehicleModel::Realistic(crazyflie) => crazyflie.hover_thrust().is_some(),
         }
     }
 
@@ -204,11 +204,11 @@ impl Remote {
     /// Puts packets for the law on their way.
     #[doc(hidden)]
     pub fn send_frames(&mut self, frames: &[Frame]) {
-        frames.iter().for_each(|frame| self.send_up(Packet::Law(*frame)));
+        frames.iter().for_each(|frame| self.send_up(UplinkMessage::Law(*frame)));
     }
 
     pub(crate) fn witness_law(&mut self, witness: LawWitness) {
-        if let Model::Realistic(crazyflie) = &mut self.model
+        if let VehicleModel::Realistic(crazyflie) = &mut self.model
             && let Some(law) = &mut crazyflie.onboard.law
         {
             law.witness = Some(witness);
@@ -217,22 +217,22 @@ impl Remote {
 
     /// Puts a command on its way.
     pub fn send(&mut self, command: &Command) {
-        self.send_up(Packet::Pilot(*command));
+        self.send_up(UplinkMessage::Pilot(*command));
     }
 
     /// Sends what a bridge does in place of a command. A nominal `hover_thrust` (N) bears the vehicle.
     pub(crate) fn fall_back(&mut self, fallback: Fallback, hover_thrust: f64) {
-        self.send_up(Packet::Watchdog(fallback, hover_thrust));
+        self.send_up(UplinkMessage::Watchdog(fallback, hover_thrust));
     }
 
-    fn send_up(&mut self, packet: Packet) {
+    fn send_up(&mut self, packet: UplinkMessage) {
         if !self.cuts.uplink {
             self.uplink.send(self.tick, packet);
         }
     }
 
     pub(crate) fn inject(&mut self, fault: Fault) {
-        if let Model::Realistic(crazyflie) = &mut self.model {
+        if let VehicleModel::Realistic(crazyflie) = &mut self.model {
             inject(fault, crazyflie, &mut self.cuts);
             // The first state was sampled before a fault at boot.
             if self.tick == 0 {
@@ -244,8 +244,8 @@ impl Remote {
     /// Whether any motor is commanded above idle.
     pub(crate) fn motors_run(&self) -> bool {
         match &self.model {
-            Model::Ideal { wrench, .. } => wrench.thrust > 0.0,
-            Model::Realistic(crazyflie) => crazyflie.onboard.is_above_idle(),
+            VehicleModel::Ideal { wrench, .. } => wrench.thrust > 0.0,
+            VehicleModel::Realistic(crazyflie) => crazyflie.onboard.is_above_idle(),
         }
     }
 
@@ -254,28 +254,34 @@ impl Remote {
         while let Some(packet) = self.uplink.receive(self.tick) {
             let (actuation, told) = (self.actuation, &self.told);
             self.answered = match (packet, &mut self.model) {
-                (Packet::Pilot(command), Model::Ideal { wrench, .. }) => {
+                (UplinkMessage::Pilot(command), VehicleModel::Ideal { wrench, .. }) => {
                     *wrench = Wrench { thrust: command.thrust, torque: command.torque };
                     Some(command.answers)
                 }
-                (Packet::Pilot(command), Model::Realistic(crazyflie)) => {
+                (UplinkMessage::Pilot(command), VehicleModel::Realistic(crazyflie)) => {
                     obey(crazyflie, &command, actuation, told);
                     Some(command.answers)
                 }
-                (Packet::Watchdog(fallback, hover_thrust), Model::Realistic(crazyflie)) => {
+                (
+                    UplinkMessage::Watchdog(fallback, hover_thrust),
+                    VehicleModel::Realistic(crazyflie),
+                ) => {
                     obey_fallback(crazyflie, fallback, hover_thrust, actuation, told);
                     None
                 }
-                (Packet::Law(frame), Model::Realistic(crazyflie)) => {
+                (UplinkMessage::Law(frame), VehicleModel::Realistic(crazyflie)) => {
                     crazyflie.onboard.law.iter_mut().for_each(|law| law.receive(&frame));
                     None
                 }
-                (Packet::Watchdog(..) | Packet::Law(_), Model::Ideal { .. }) => None,
+                (
+                    UplinkMessage::Watchdog(..) | UplinkMessage::Law(_),
+                    VehicleModel::Ideal { .. },
+                ) => None,
             };
         }
         match &mut self.model {
-            Model::Ideal { body, wrench } => body.step(wrench),
-            Model::Realistic(crazyflie) => crazyflie.step(),
+            VehicleModel::Ideal { body, wrench } => body.step(wrench),
+            VehicleModel::Realistic(crazyflie) => crazyflie.step(),
         }
         self.tick += 1;
         if self.tick.is_multiple_of(self.state_period) {
@@ -288,10 +294,10 @@ impl Remote {
         const HEALTH_PERIOD: u64 = 100;
         let mut report = None;
         let (seen, hover_thrust) = match &mut self.model {
-            Model::Ideal { body, wrench } => {
+            VehicleModel::Ideal { body, wrench } => {
                 (body.state, (self.answered.is_none() && !body.on_floor).then_some(wrench.thrust))
             }
-            Model::Realistic(crazyflie) => {
+            VehicleModel::Realistic(crazyflie) => {
                 if self.tick % HEALTH_PERIOD < self.state_period {
                     let variance = crazyflie.estimator.filter.velocity_variance();
                     self.health = (Some(crazyflie.battery.volts()), variance > self.most_variance);
@@ -348,7 +354,11 @@ fn obey(crazyflie: &mut Crazyflie, command: &Command, actuation: Actuation, told
         _ => {
             let rates = command.body_rates.component_mul(&Vector::new(1.0, -1.0, 1.0));
             let thrust = told.command(command.thrust / 4.0).round() as u16;
-            crazyflie.onboard.unlock_manual(rates.map(f64::to_degrees), [Turn::Rate; 3], thrust)
+            crazyflie.onboard.unlock_manual(
+                rates.map(f64::to_degrees),
+                [AngleMode::Rate; 3],
+                thrust,
+            )
         }
     };
     crazyflie.accept(setpoint);

@@ -10,7 +10,7 @@ use sidestep_link::{FirmwareController, FirmwareFlight, LinkError, Uri};
 use sidestep_pilot::{Reason, State};
 
 use super::operator::Operator;
-use super::run::{Ending, Sample, Steps, is_inside};
+use super::run::{PositionSample, Steps, StepsEnding, is_inside};
 
 /// Of the take-off and the landing, in m/s.
 const TRANSIT_SPEED: f64 = 0.3;
@@ -34,16 +34,16 @@ pub async fn fly(
     controller: FirmwareController,
     steps: &Steps,
     operator: &Operator,
-) -> Result<(Vec<Sample>, Ending), LinkError> {
+) -> Result<(Vec<PositionSample>, StepsEnding), LinkError> {
     let mut link = FirmwareFlight::connect(uri).await?;
     let flown = if link.has(controller).await? {
         let first = link.state(Duration::from_secs(1)).await;
         let state = first.ok_or(LinkError::Silent("waiting for its state"))?;
         let yaw = state.attitude.euler_angles().2;
-        let flight = Flight { link: &mut link, operator, state, yaw, misses: 0 };
+        let flight = StepFlight { link: &mut link, operator, state, yaw, misses: 0 };
         flight.fly(controller, steps).await
     } else {
-        (Vec::new(), Ending::Missing)
+        (Vec::new(), StepsEnding::Missing)
     };
     if let Err(error) = link.close().await {
         eprintln!("warning: {error}");
@@ -51,7 +51,7 @@ pub async fn fly(
     Ok(flown)
 }
 
-struct Flight<'a> {
+struct StepFlight<'a> {
     link: &'a mut FirmwareFlight,
     operator: &'a Operator,
     /// The last one heard, with a time that runs on while none is.
@@ -60,8 +60,12 @@ struct Flight<'a> {
     misses: u32,
 }
 
-impl Flight<'_> {
-    async fn fly(mut self, controller: FirmwareController, steps: &Steps) -> (Vec<Sample>, Ending) {
+impl StepFlight<'_> {
+    async fn fly(
+        mut self,
+        controller: FirmwareController,
+        steps: &Steps,
+    ) -> (Vec<PositionSample>, StepsEnding) {
         let mut samples = Vec::new();
         if let Err(ending) = self.preflight(steps).await {
             return (samples, not_flown(ending));
@@ -69,7 +73,7 @@ impl Flight<'_> {
         let ending = match self.take_off(steps).await {
             Ok(()) => {
                 self.link.select(controller);
-                self.step_through(steps, &mut samples).await.err().unwrap_or(Ending::Completed)
+                self.step_through(steps, &mut samples).await.err().unwrap_or(StepsEnding::Completed)
             }
             Err(ending) => not_flown(ending),
         };
@@ -78,12 +82,12 @@ impl Flight<'_> {
         (samples, ending)
     }
 
-    async fn preflight(&mut self, steps: &Steps) -> Result<(), Ending> {
+    async fn preflight(&mut self, steps: &Steps) -> Result<(), StepsEnding> {
         self.check(steps)?;
-        self.link.arm().await.map_err(|error| Ending::Failed(error.to_string()))
+        self.link.arm().await.map_err(|error| StepsEnding::Failed(error.to_string()))
     }
 
-    async fn take_off(&mut self, steps: &Steps) -> Result<(), Ending> {
+    async fn take_off(&mut self, steps: &Steps) -> Result<(), StepsEnding> {
         let (start, first) = (self.state.position, steps.points[0]);
         let above = Vector::new(start.x, start.y, first.z);
         for (from, to) in [(start, above), (above, first)] {
@@ -104,8 +108,8 @@ impl Flight<'_> {
     async fn step_through(
         &mut self,
         steps: &Steps,
-        samples: &mut Vec<Sample>,
-    ) -> Result<(), Ending> {
+        samples: &mut Vec<PositionSample>,
+    ) -> Result<(), StepsEnding> {
         let began = self.state.time;
         loop {
             let (time, position) = (self.state.time - began, self.state.position);
@@ -113,7 +117,7 @@ impl Flight<'_> {
                 return Ok(());
             }
             if self.misses == 0 {
-                samples.push(Sample { time, position });
+                samples.push(PositionSample { time, position });
             }
             let index = steps.index(time);
             let (before, target) = (steps.points[index.saturating_sub(1)], steps.points[index]);
@@ -165,9 +169,9 @@ impl Flight<'_> {
         (self.state.attitude * Vector::z()).angle(&Vector::z())
     }
 
-    fn check(&self, steps: &Steps) -> Result<(), Ending> {
+    fn check(&self, steps: &Steps) -> Result<(), StepsEnding> {
         if self.operator.wants_landing() {
-            return Err(Ending::Interrupted);
+            return Err(StepsEnding::Interrupted);
         }
         // On the floor, the estimate may be a little below it.
         let position = self.state.position.sup(&Vector::new(f64::MIN, f64::MIN, FLOOR));
@@ -182,14 +186,14 @@ impl Flight<'_> {
     }
 }
 
-fn failed(cause: impl ToString) -> Ending {
-    Ending::Failed(cause.to_string())
+fn failed(cause: impl ToString) -> StepsEnding {
+    StepsEnding::Failed(cause.to_string())
 }
 
 /// What goes wrong before the hand-over is not the controller's failure.
-fn not_flown(ending: Ending) -> Ending {
+fn not_flown(ending: StepsEnding) -> StepsEnding {
     match ending {
-        Ending::Failed(cause) => Ending::NotFlown(cause),
+        StepsEnding::Failed(cause) => StepsEnding::NotFlown(cause),
         other => other,
     }
 }

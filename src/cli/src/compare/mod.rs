@@ -15,7 +15,7 @@ use sidestep_link::{LinkError, Uri};
 use sidestep_scenario::Scenario;
 
 use self::operator::Operator;
-use self::run::{Controller, Ending, Run, Steps};
+use self::run::{Controller, ControllerRun, Steps, StepsEnding};
 use crate::failure::Failure;
 use crate::output::say;
 
@@ -69,7 +69,7 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let runs = runtime.map_err(Failure::fault)?.block_on(fly_all(&arguments, &scenario, &steps))?;
     say!("{}", results::table(&runs, &steps));
     say!("The plot is {}", arguments.out.join(results::PLOT).display());
-    if runs.iter().any(|run| run.ending == Ending::Interrupted) {
+    if runs.iter().any(|run| run.ending == StepsEnding::Interrupted) {
         return Err(Failure::Flight);
     }
     Ok(())
@@ -80,7 +80,7 @@ async fn fly_all(
     arguments: &Arguments,
     scenario: &Scenario,
     steps: &Steps,
-) -> Result<Vec<Run>, Failure> {
+) -> Result<Vec<ControllerRun>, Failure> {
     let (uri, mut operator) = (&arguments.uri, Operator::listen());
     let mut runs = Vec::new();
     for &controller in &arguments.controllers {
@@ -93,14 +93,16 @@ async fn fly_all(
                 Some(which) => firmware::fly(uri, which, steps, &operator).await,
             };
             match flown {
-                Ok((samples, ending)) => Run { controller, samples, ending },
+                Ok((samples, ending)) => ControllerRun { controller, samples, ending },
                 Err(error) if runs.is_empty() => return Err(failure(error)),
-                Err(error) => Run::not_flown(controller, Ending::NotFlown(error.to_string())),
+                Err(error) => {
+                    ControllerRun::not_flown(controller, StepsEnding::NotFlown(error.to_string()))
+                }
             }
         } else if runs.is_empty() {
             return Err(Failure::refused(NotConfirmed));
         } else {
-            Run::not_flown(controller, Ending::Interrupted)
+            ControllerRun::not_flown(controller, StepsEnding::Interrupted)
         };
         eprintln!("{name}: {}", run.ending);
         runs.push(run);

@@ -7,7 +7,7 @@ use sidestep_pilot::{Outcome, Phase, Pilot, Plan, Reason, Request, Surroundings}
 use sidestep_scenario::Scenario;
 
 use super::operator::Operator;
-use super::run::{Ending, Sample, Steps};
+use super::run::{PositionSample, Steps, StepsEnding};
 
 /// Without a state for this long, the bridge has begun to land by itself.
 const SILENCE: Duration = Duration::from_millis(1500);
@@ -17,7 +17,7 @@ pub async fn fly(
     scenario: &Scenario,
     steps: &Steps,
     operator: &Operator,
-) -> Result<(Vec<Sample>, Ending), LinkError> {
+) -> Result<(Vec<PositionSample>, StepsEnding), LinkError> {
     let flight = &scenario.flights[0];
     let mut settings = flight.settings.clone();
     (settings.actuation, settings.duration) = (flight.command, None);
@@ -30,11 +30,11 @@ pub async fn fly(
     let mut samples = Vec::new();
     let ending = match pilot.request(Request::Start) {
         Ok(()) => match follow(&mut pilot, &mut bridge, steps, operator, &mut samples).await {
-            Outcome::Completed => Ending::Completed,
-            Outcome::Aborted(Reason::Requested | Reason::Stopped) => Ending::Interrupted,
-            Outcome::Aborted(reason) => Ending::Failed(reason.to_string()),
+            Outcome::Completed => StepsEnding::Completed,
+            Outcome::Aborted(Reason::Requested | Reason::Stopped) => StepsEnding::Interrupted,
+            Outcome::Aborted(reason) => StepsEnding::Failed(reason.to_string()),
         },
-        Err(refusal) => Ending::NotFlown(refusal.to_string()),
+        Err(refusal) => StepsEnding::NotFlown(refusal.to_string()),
     };
     if let Err(error) = bridge.close().await {
         eprintln!("warning: {error}");
@@ -47,7 +47,7 @@ async fn follow(
     bridge: &mut Bridge,
     steps: &Steps,
     operator: &Operator,
-    samples: &mut Vec<Sample>,
+    samples: &mut Vec<PositionSample>,
 ) -> Outcome {
     loop {
         let state = tokio::time::timeout(SILENCE, bridge.state()).await;
@@ -67,7 +67,7 @@ async fn follow(
         bridge.command_with(&command, pilot.frames());
         let status = pilot.status();
         if status.phase == Phase::Follow && status.path_time < steps.duration() {
-            samples.push(Sample { time: status.path_time, position: state.position });
+            samples.push(PositionSample { time: status.path_time, position: state.position });
         }
         if let Some(outcome) = status.outcome {
             return outcome;

@@ -6,7 +6,7 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use sidestep_control::Vector;
 
-use super::run::{Ending, Run, Steps};
+use super::run::{ControllerRun, Steps, StepsEnding};
 
 /// By controller, from Okabe and Ito's palette for colour-blind readers.
 const COLOURS: [RGBColor; 5] = [
@@ -32,14 +32,14 @@ const PANELS: [(&str, Quantity); 4] = [
 ];
 
 /// An SVG document.
-pub fn draw(runs: &[Run], steps: &Steps) -> io::Result<String> {
+pub fn draw(runs: &[ControllerRun], steps: &Steps) -> io::Result<String> {
     let mut text = String::new();
     let page = SVGBackend::with_string(&mut text, (900, 840)).into_drawing_area();
     draw_page(page, runs, steps).map_err(io::Error::other)?;
     Ok(text)
 }
 
-fn draw_page(page: Area, runs: &[Run], steps: &Steps) -> Drawn {
+fn draw_page(page: Area, runs: &[ControllerRun], steps: &Steps) -> Drawn {
     page.fill(&WHITE)?;
     let (legend, panels) = page.split_vertically(36);
     for (run, x) in runs.iter().filter(|run| !run.samples.is_empty()).zip((70..).step_by(160)) {
@@ -54,8 +54,14 @@ fn draw_page(page: Area, runs: &[Run], steps: &Steps) -> Drawn {
 }
 
 /// The setpoint is grey, and a cross marks where a controller failed.
-fn draw_panel(area: &Area, label: &str, quantity: Quantity, runs: &[Run], steps: &Steps) -> Drawn {
-    let line = |run: &Run| -> Vec<(f64, f64)> {
+fn draw_panel(
+    area: &Area,
+    label: &str,
+    quantity: Quantity,
+    runs: &[ControllerRun],
+    steps: &Steps,
+) -> Drawn {
+    let line = |run: &ControllerRun| -> Vec<(f64, f64)> {
         let kept = run.samples.iter().rev().step_by(1 + run.samples.len() / POINTS_PER_LINE);
         kept.map(|at| (at.time, quantity(&at.position, &steps.points[steps.index(at.time)])))
             .collect()
@@ -85,7 +91,7 @@ fn draw_panel(area: &Area, label: &str, quantity: Quantity, runs: &[Run], steps:
     chart.draw_series(LineSeries::new(stairs, BLACK.mix(0.45)))?;
     for (run, points) in runs.iter().zip(lines).rev() {
         let style = COLOURS[run.controller as usize].stroke_width(2);
-        let end = points.first().filter(|_| matches!(run.ending, Ending::Failed(_)));
+        let end = points.first().filter(|_| matches!(run.ending, StepsEnding::Failed(_)));
         chart.draw_series(end.map(|&end| Cross::new(end, 6, style)))?;
         chart.draw_series(LineSeries::new(points, style))?;
     }

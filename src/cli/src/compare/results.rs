@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::metrics::{Response, responses};
 use super::plot;
-use super::run::{Ending, Run, Steps};
+use super::run::{ControllerRun, Steps, StepsEnding};
 
 pub const PLOT: &str = "comparison.svg";
 const FIGURES: &str = "comparison.json";
@@ -30,7 +30,7 @@ pub fn check_free(folder: &Path, force: bool) -> Result<(), ResultsError> {
     fs::create_dir_all(folder).map_err(|error| ResultsError::Write(folder.to_owned(), error))
 }
 
-pub fn write(folder: &Path, runs: &[Run], steps: &Steps) -> Result<(), ResultsError> {
+pub fn write(folder: &Path, runs: &[ControllerRun], steps: &Steps) -> Result<(), ResultsError> {
     let files = [
         (SAMPLES, Ok(samples(runs, steps))),
         (FIGURES, Ok(figures(runs, steps))),
@@ -43,7 +43,7 @@ pub fn write(folder: &Path, runs: &[Run], steps: &Steps) -> Result<(), ResultsEr
     })
 }
 
-fn samples(runs: &[Run], steps: &Steps) -> String {
+fn samples(runs: &[ControllerRun], steps: &Steps) -> String {
     let mut text = "controller,t,x,y,z,setpoint_x,setpoint_y,setpoint_z\n".to_owned();
     for run in runs {
         for sample in &run.samples {
@@ -58,14 +58,14 @@ fn samples(runs: &[Run], steps: &Steps) -> String {
     text
 }
 
-fn figures(runs: &[Run], steps: &Steps) -> String {
-    let controller = |run: &Run| {
+fn figures(runs: &[ControllerRun], steps: &Steps) -> String {
+    let controller = |run: &ControllerRun| {
         let outcome = match run.ending {
-            Ending::Completed => "completed",
-            Ending::Missing => "missing",
-            Ending::Failed(_) => "failed",
-            Ending::NotFlown(_) => "not_flown",
-            Ending::Interrupted => "interrupted",
+            StepsEnding::Completed => "completed",
+            StepsEnding::Missing => "missing",
+            StepsEnding::Failed(_) => "failed",
+            StepsEnding::NotFlown(_) => "not_flown",
+            StepsEnding::Interrupted => "interrupted",
         };
         json!({
             "name": run.controller.name(),
@@ -79,7 +79,7 @@ fn figures(runs: &[Run], steps: &Steps) -> String {
 }
 
 /// Overshoot, settling time and final error are those of each controller's worst step.
-pub fn table(runs: &[Run], steps: &Steps) -> String {
+pub fn table(runs: &[ControllerRun], steps: &Steps) -> String {
     let line = |cells: [&str; 7]| {
         let [name, count, overshoot, settling, last, rms, result] = cells;
         format!("{name:<12}{count:>7}{overshoot:>11}{settling:>11}{last:>13}{rms:>11}  {result}\n")

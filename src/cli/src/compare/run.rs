@@ -103,13 +103,13 @@ pub fn is_inside(fence: Option<Fence>, point: &Vector) -> bool {
 
 /// The vehicle's estimate of its position, in m, `time` s into the steps.
 #[derive(Clone, Copy, Debug)]
-pub struct Sample {
+pub struct PositionSample {
     pub time: f64,
     pub position: Vector,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Ending {
+pub enum StepsEnding {
     Completed,
     /// The firmware was built without this controller.
     Missing,
@@ -120,7 +120,7 @@ pub enum Ending {
     Interrupted,
 }
 
-impl fmt::Display for Ending {
+impl fmt::Display for StepsEnding {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Completed => formatter.write_str("completed"),
@@ -132,14 +132,14 @@ impl fmt::Display for Ending {
     }
 }
 
-pub struct Run {
+pub struct ControllerRun {
     pub controller: Controller,
-    pub samples: Vec<Sample>,
-    pub ending: Ending,
+    pub samples: Vec<PositionSample>,
+    pub ending: StepsEnding,
 }
 
-impl Run {
-    pub fn not_flown(controller: Controller, ending: Ending) -> Self {
+impl ControllerRun {
+    pub fn not_flown(controller: Controller, ending: StepsEnding) -> Self {
         Self { controller, samples: Vec::new(), ending }
     }
 }

@@ -14,7 +14,7 @@ const LANDING_TIME_MAX: f64 = 30.0;
 const LAUNCH_LANDING_TIME_MAX: f64 = 90.0;
 
 #[derive(clap::Args)]
-pub struct Options {
+pub struct LeavingArguments {
     /// Stay for the landing after SIGTERM too, which a service manager sends to a whole launch
     #[arg(long, hide = true)]
     outlive_landing: bool,
@@ -31,7 +31,7 @@ pub struct Leaving {
 
 impl Leaving {
     /// Catches SIGINT, SIGHUP and SIGTERM.
-    pub fn listen(&Options { outlive_landing }: &Options) -> io::Result<Self> {
+    pub fn listen(&LeavingArguments { outlive_landing }: &LeavingArguments) -> io::Result<Self> {
         let (interrupted, terminated) = (Arc::default(), Arc::default());
         for (signal, flag) in
             [(SIGINT, &interrupted), (SIGHUP, &interrupted), (SIGTERM, &terminated)]

@@ -33,7 +33,7 @@ pub fn guided_field(
     position: VectorJet<4>,
     gains: &FieldGains,
 ) -> (Field, Jet<4>) {
-    let frame = |parameter| Frame::new(curve.jets(parameter, time), guide.resting_tangent);
+    let frame = |parameter| CurveFrame::new(curve.jets(parameter, time), guide.resting_tangent);
     let here = frame(Jet::variable(guide.parameter));
     let chase = Chase::new(here.point.value(), guide, position, gains);
     if curve.is_moving() {
@@ -41,7 +41,7 @@ pub fn guided_field(
         chase.settle(&here.timed(time), moving)
     } else {
         // One series in s holds all that is needed of a curve that stands still.
-        let here = Frame { drift: None, ..here };
+        let here = CurveFrame { drift: None, ..here };
         chase.settle(
             &here,
             #[inline(always)]
@@ -52,7 +52,7 @@ pub fn guided_field(
 
 /// The curve at the guide.
 #[derive(Clone, Copy)]
-struct Frame {
+struct CurveFrame {
     /// In m.
     point: VectorJet<4>,
     /// Of unit length, unless the curve rests.
@@ -63,7 +63,7 @@ struct Frame {
     drift: Option<VectorJet<4>>,
 }
 
-impl Frame {
+impl CurveFrame {
     #[inline(always)]
     fn new(CurveJets { point, tangent, drift }: CurveJets, resting_tangent: Real) -> Self {
         let per_length = per_regular_norm(tangent, resting_tangent);
@@ -117,7 +117,7 @@ impl<'a> Chase<'a> {
     /// The field and the parameter's motion. `frame` gives the curve along such a motion, and `here`
     /// has its present values.
     #[inline(always)]
-    fn settle(&self, here: &Frame, frame: impl Fn(Jet<4>) -> Frame) -> (Field, Jet<4>) {
+    fn settle(&self, here: &CurveFrame, frame: impl Fn(Jet<4>) -> CurveFrame) -> (Field, Jet<4>) {
         let Guide { parameter: start, range: [least, most], .. } = *self.guide;
         let speed = self.round::<1>(here).1.value();
         if (start <= least && speed < 0.0) || (start >= most && speed > 0.0) {
@@ -133,7 +133,7 @@ impl<'a> Chase<'a> {
 
     /// The field and the parameter's rate, each to `N` entries.
     #[inline(always)]
-    fn round<const N: usize>(&self, frame: &Frame) -> (Field, Jet<4>) {
+    fn round<const N: usize>(&self, frame: &CurveFrame) -> (Field, Jet<4>) {
         let offset = (self.position - frame.point).resize::<N>();
         let (tangent, drift) = (frame.tangent.resize(), frame.drift.map(VectorJet::resize));
         let (square, [weight, h]) = (offset.dot(offset), self.weights);

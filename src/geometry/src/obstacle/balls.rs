@@ -6,15 +6,15 @@ use super::block::{LEAF, is_near};
 use super::instructions::Instructions;
 use super::smooth_sum::Summation;
 use super::thin::{grouped, thin};
-use super::tree::{Tree, arrange};
+use super::tree::{PointTree, arrange};
 
 #[derive(Clone)]
 pub(super) struct Balls {
-    pub centers: Tree,
+    pub centers: PointTree,
     /// In m.
     pub radius: f64,
     /// The points before thinning, where they differ from the centres.
-    originals: Option<Tree>,
+    originals: Option<PointTree>,
 }
 
 fn usable(points: &[Vector]) -> impl Iterator<Item = &Vector> + Clone {
@@ -39,19 +39,19 @@ impl Balls {
         let originals =
             cover.owners.iter().map(|&ball| leaves[ball as usize] as usize).zip(&points);
         Self {
-            centers: Tree::from_leaves(centers),
+            centers: PointTree::from_leaves(centers),
             radius: cover.radius,
-            originals: (cover.radius > 0.0).then(|| Tree::from_leaves(originals)),
+            originals: (cover.radius > 0.0).then(|| PointTree::from_leaves(originals)),
         }
     }
 
     pub fn new(centers: &[Vector], radius: f64) -> Self {
-        let centers = Tree::new(usable(centers).copied().collect());
+        let centers = PointTree::new(usable(centers).copied().collect());
         Self { centers, radius: radius.max(0.0), originals: None }
     }
 
     pub fn unindexed(points: &[Vector]) -> Self {
-        Self { centers: Tree::flat(usable(points)), radius: 0.0, originals: None }
+        Self { centers: PointTree::flat(usable(points)), radius: 0.0, originals: None }
     }
 
     /// The points before thinning.
@@ -61,7 +61,9 @@ impl Balls {
 
     /// The same balls, turned about the origin.
     pub fn turned(&self, rotation: &Attitude) -> Self {
-        let turn = |tree: &Tree| Tree::new(tree.points().map(|point| rotation * point).collect());
+        let turn = |tree: &PointTree| {
+            PointTree::new(tree.points().map(|point| rotation * point).collect())
+        };
         let originals = self.originals.as_ref().map(turn);
         Self { centers: turn(&self.centers), radius: self.radius, originals }
     }

@@ -19,9 +19,9 @@ pub(super) fn is_near(point: &Vector) -> bool {
 /// The x, y and z of eight points, in m.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[repr(align(64))]
-pub(super) struct Block(pub [[f64; LANES]; 3]);
+pub(super) struct PointBlock(pub [[f64; LANES]; 3]);
 
-impl Block {
+impl PointBlock {
     pub const EMPTY: Self = Self([[FAR; LANES]; 3]);
 
     pub fn set(&mut self, lane: usize, point: &Vector) {
@@ -57,7 +57,7 @@ impl Block {
 
 /// The least squared distance from `query` to a point of `blocks`, in m².
 #[inline(always)]
-pub(super) fn least_square<S: Simd>(simd: S, blocks: &[Block], query: &Vector) -> f64 {
+pub(super) fn least_square<S: Simd>(simd: S, blocks: &[PointBlock], query: &Vector) -> f64 {
     let mut least = Wide::all(simd, f64::INFINITY);
     for block in blocks {
         let mut squares = block.squares(simd, 0, query);
@@ -73,7 +73,7 @@ pub(super) fn least_square<S: Simd>(simd: S, blocks: &[Block], query: &Vector) -
 #[inline(always)]
 pub(super) fn find<S: Simd>(
     simd: S,
-    blocks: &[Block],
+    blocks: &[PointBlock],
     query: &Vector,
     square: f64,
 ) -> Option<Vector> {

@@ -3,7 +3,7 @@
 use pulp::Simd;
 use sidestep_control::Vector;
 
-use super::block::{Block, FAR};
+use super::block::{FAR, PointBlock};
 use super::instructions::{LANES, Wide};
 
 /// An upright box, in m.
@@ -36,14 +36,14 @@ impl Bounds {
 
 /// The boxes of up to eight children.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Node {
-    min: Block,
-    max: Block,
+pub(super) struct ChildBoxes {
+    min: PointBlock,
+    max: PointBlock,
 }
 
-impl Node {
+impl ChildBoxes {
     pub fn new(children: &[Bounds]) -> Self {
-        let mut node = Self { min: Block::EMPTY, max: Block::EMPTY };
+        let mut node = Self { min: PointBlock::EMPTY, max: PointBlock::EMPTY };
         for (lane, child) in children.iter().enumerate() {
             node.min.set(lane, &child.min);
             node.max.set(lane, &child.max);

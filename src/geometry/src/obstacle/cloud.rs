@@ -31,7 +31,7 @@ const COVER_SPACING: f64 = 0.005;
 /// ```
 #[derive(Clone)]
 pub struct Cloud {
-    content: Content,
+    content: CloudContent,
     instructions: Instructions,
     identity: u64,
 }
@@ -42,7 +42,7 @@ fn new_identity() -> u64 {
 }
 
 #[derive(Clone)]
-enum Content {
+enum CloudContent {
     Points(Balls),
     /// With the balls that cover them.
     Solids(Solids, OnceLock<Box<Balls>>),
@@ -57,17 +57,17 @@ impl Cloud {
 
     /// Thins `points` to balls of at most `tolerance` (m), and indexes them. Zero keeps every point.
     pub fn new(points: impl AsRef<[Vector]>, tolerance: f64) -> Self {
-        Self::of(Content::Points(Balls::thinned(points.as_ref(), tolerance)))
+        Self::of(CloudContent::Points(Balls::thinned(points.as_ref(), tolerance)))
     }
 
     /// Indexes the `centers` of balls of `radius` (m) that already cover an obstacle.
     pub fn from_balls(centers: impl AsRef<[Vector]>, radius: f64) -> Self {
-        Self::of(Content::Points(Balls::new(centers.as_ref(), radius)))
+        Self::of(CloudContent::Points(Balls::new(centers.as_ref(), radius)))
     }
 
     /// Neither thins nor indexes: quick to build, but every query scans every point.
     pub fn unindexed(points: impl AsRef<[Vector]>) -> Self {
-        Self::of(Content::Points(Balls::unindexed(points.as_ref())))
+        Self::of(CloudContent::Points(Balls::unindexed(points.as_ref())))
     }
 
     /// A mesh. It is its faces, which have two sides and no inside: a room is flown in.
@@ -93,10 +93,10 @@ impl Cloud {
     }
 
     pub(super) fn of_index(solids: Solids) -> Self {
-        Self::of(Content::Solids(solids, OnceLock::new()))
+        Self::of(CloudContent::Solids(solids, OnceLock::new()))
     }
 
-    fn of(content: Content) -> Self {
+    fn of(content: CloudContent) -> Self {
         Self { content, instructions: Instructions::best(), identity: new_identity() }
     }
 
@@ -104,8 +104,8 @@ impl Cloud {
     #[doc(hidden)]
     pub fn inflated(mut self, margin: f64) -> Self {
         match &mut self.content {
-            Content::Points(balls) => balls.radius += margin.max(0.0),
-            Content::Solids(solids, cover) => {
+            CloudContent::Points(balls) => balls.radius += margin.max(0.0),
+            CloudContent::Solids(solids, cover) => {
                 solids.margin += margin.max(0.0);
                 cover.take();
             }
@@ -162,7 +162,9 @@ impl Cloud {
     /// Its balls, if it is made of those alone.
     #[doc(hidden)]
     pub fn loose_balls(&self) -> Option<impl Iterator<Item = Ball>> {
-        let Content::Points(Balls { centers, radius, .. }) = &self.content else { return None };
+        let CloudContent::Points(Balls { centers, radius, .. }) = &self.content else {
+            return None;
+        };
         Some(centers.points().map(|center| Ball { center, radius: *radius }))
     }
 
@@ -181,15 +183,15 @@ impl Cloud {
 
     fn exact(&self) -> Option<&Solids> {
         match &self.content {
-            Content::Points(_) => None,
-            Content::Solids(solids, _) => Some(solids),
+            CloudContent::Points(_) => None,
+            CloudContent::Solids(solids, _) => Some(solids),
         }
     }
 
     fn balls(&self) -> &Balls {
         match &self.content {
-            Content::Points(balls) => balls,
-            Content::Solids(solids, cover) => cover.get_or_init(|| {
+            CloudContent::Points(balls) => balls,
+            CloudContent::Solids(solids, cover) => cover.get_or_init(|| {
                 let (centers, radius) = solids.sample(COVER_SPACING);
                 Box::new(Balls::new(&centers, radius))
             }),
@@ -202,34 +204,36 @@ impl Cloud {
 
     pub(super) fn turned(&self, rotation: &Attitude) -> Self {
         let content = match &self.content {
-            Content::Points(balls) => Content::Points(balls.turned(rotation)),
-            Content::Solids(solids, _) => Content::Solids(solids.turned(rotation), OnceLock::new()),
+            CloudContent::Points(balls) => CloudContent::Points(balls.turned(rotation)),
+            CloudContent::Solids(solids, _) => {
+                CloudContent::Solids(solids.turned(rotation), OnceLock::new())
+            }
         };
         Self { content, instructions: self.instructions, identity: new_identity() }
     }
 
     pub(super) fn bounds(&self) -> Option<[Vector; 2]> {
         match &self.content {
-            Content::Points(balls) => balls.centers.bounds().grown(balls.radius),
-            Content::Solids(solids, _) => solids.bounds(),
+            CloudContent::Points(balls) => balls.centers.bounds().grown(balls.radius),
+            CloudContent::Solids(solids, _) => solids.bounds(),
         }
     }
 
     pub(super) fn nearest(&self, point: &Vector, within: f64) -> Option<Ball> {
         match &self.content {
-            Content::Points(balls) => balls.nearest(self.instructions, point, within),
-            Content::Solids(solids, _) => solids.nearest(self.instructions, point, within),
+            CloudContent::Points(balls) => balls.nearest(self.instructions, point, within),
+            CloudContent::Solids(solids, _) => solids.nearest(self.instructions, point, within),
         }
     }
 
     pub(super) fn intrude(&self, intrusion: &mut Intrusion, view: View) {
         match &self.content {
-            Content::Points(balls) => {
+            CloudContent::Points(balls) => {
                 balls
                     .centers
                     .intrude(intrusion, View { growth: view.growth + balls.radius, ..view });
             }
-            Content::Solids(solids, _) => solids.intrude(intrusion, view),
+            CloudContent::Solids(solids, _) => solids.intrude(intrusion, view),
         }
     }
 
@@ -242,8 +246,8 @@ impl Cloud {
 
     pub(super) fn distance(&self, point: &Vector) -> f64 {
         match &self.content {
-            Content::Points(balls) => balls.distance(self.instructions, point),
-            Content::Solids(solids, _) => solids.distance(self.instructions, point),
+            CloudContent::Points(balls) => balls.distance(self.instructions, point),
+            CloudContent::Solids(solids, _) => solids.distance(self.instructions, point),
         }
     }
 
@@ -254,8 +258,8 @@ impl Cloud {
         sharpness: Sharpness,
     ) -> Option<SmoothSum> {
         match &self.content {
-            Content::Points(balls) => balls.smooth_sum(self.instructions, position, sharpness),
-            Content::Solids(solids, _) => solids.smooth_sum(position, sharpness),
+            CloudContent::Points(balls) => balls.smooth_sum(self.instructions, position, sharpness),
+            CloudContent::Solids(solids, _) => solids.smooth_sum(position, sharpness),
         }
     }
 }
@@ -263,8 +267,8 @@ impl Cloud {
 impl PartialEq for Cloud {
     fn eq(&self, other: &Self) -> bool {
         match (&self.content, &other.content) {
-            (Content::Points(one), Content::Points(other)) => one == other,
-            (Content::Solids(one, _), Content::Solids(other, _)) => one == other,
+            (CloudContent::Points(one), CloudContent::Points(other)) => one == other,
+            (CloudContent::Solids(one, _), CloudContent::Solids(other, _)) => one == other,
             _ => false,
         }
     }

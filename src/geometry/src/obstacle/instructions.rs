@@ -15,10 +15,10 @@ pub(super) const LANES: usize = 8;
 
 /// A set of vector instructions that this processor has.
 #[derive(Clone, Copy)]
-pub struct Instructions(Set);
+pub struct Instructions(InstructionSet);
 
 #[derive(Clone, Copy)]
-enum Set {
+enum InstructionSet {
     Native(Arch),
     #[cfg(test)]
     TwoLanes,
@@ -28,15 +28,16 @@ enum Set {
 
 impl Instructions {
     /// One number at a time, on any processor.
-    pub const PORTABLE: Self = Self(Set::Native(Arch::Scalar));
+    pub const PORTABLE: Self = Self(InstructionSet::Native(Arch::Scalar));
 
     /// The widths of NEON and AVX-512 in plain code, so that any processor tests them.
     #[cfg(test)]
-    pub(super) const EMULATED: [Self; 2] = [Self(Set::TwoLanes), Self(Set::EightLanes)];
+    pub(super) const EMULATED: [Self; 2] =
+        [Self(InstructionSet::TwoLanes), Self(InstructionSet::EightLanes)];
 
     /// The widest set.
     pub fn best() -> Self {
-        Self(Set::Native(Arch::new()))
+        Self(InstructionSet::Native(Arch::new()))
     }
 
     /// Every set, narrowest first.
@@ -50,17 +51,17 @@ impl Instructions {
             #[cfg(target_arch = "aarch64")]
             pulp::aarch64::Neon::try_new().map(Arch::Neon),
         ];
-        sets.into_iter().flatten().map(Set::Native).map(Self).collect()
+        sets.into_iter().flatten().map(InstructionSet::Native).map(Self).collect()
     }
 
     #[inline(always)]
     pub(super) fn run<K: WithSimd>(self, kernel: K) -> K::Output {
         match self.0 {
-            Set::Native(arch) => arch.dispatch(kernel),
+            InstructionSet::Native(arch) => arch.dispatch(kernel),
             #[cfg(test)]
-            Set::TwoLanes => pulp::Scalar128b.vectorize(kernel),
+            InstructionSet::TwoLanes => pulp::Scalar128b.vectorize(kernel),
             #[cfg(test)]
-            Set::EightLanes => pulp::Scalar512b.vectorize(kernel),
+            InstructionSet::EightLanes => pulp::Scalar512b.vectorize(kernel),
         }
     }
 }
@@ -69,15 +70,15 @@ impl fmt::Debug for Instructions {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.pad(match self.0 {
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            Set::Native(Arch::V3(_)) => "AVX2",
+            InstructionSet::Native(Arch::V3(_)) => "AVX2",
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            Set::Native(Arch::V4(_)) => "AVX-512",
+            InstructionSet::Native(Arch::V4(_)) => "AVX-512",
             #[cfg(target_arch = "aarch64")]
-            Set::Native(Arch::Neon(_)) => "NEON",
+            InstructionSet::Native(Arch::Neon(_)) => "NEON",
             #[cfg(test)]
-            Set::TwoLanes => "two lanes",
+            InstructionSet::TwoLanes => "two lanes",
             #[cfg(test)]
-            Set::EightLanes => "eight lanes",
+            InstructionSet::EightLanes => "eight lanes",
             _ => "portable",
         })
     }

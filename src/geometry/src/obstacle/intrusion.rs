@@ -4,7 +4,7 @@
 use nalgebra::Matrix3;
 use sidestep_control::{Ball, Vector};
 
-use super::bounds::Node;
+use super::bounds::ChildBoxes;
 use super::instructions::LANES;
 use super::{Placed, Shape, Solid};
 
@@ -92,7 +92,7 @@ impl<'a> Intrusion<'a> {
     /// first. The boxes lie along the rows of `axes`.
     pub(super) fn boxes(
         &mut self,
-        node: &Node,
+        node: &ChildBoxes,
         axes: &Matrix3<f64>,
         view: View,
         mut open: impl FnMut(&mut Self, usize),

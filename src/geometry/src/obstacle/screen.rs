@@ -7,7 +7,7 @@
 use pulp::Simd;
 use sidestep_control::Vector;
 
-use super::block::{Block, LEAF};
+use super::block::{LEAF, PointBlock};
 use super::bounds::Bounds;
 use super::instructions::LANES;
 
@@ -19,7 +19,7 @@ const LEAVES_MAX: usize = 1 << f32::MANTISSA_DIGITS;
 /// The x, y and z (m) and the squared length (m²) of a leaf's points, from [`Screen::origin`].
 #[derive(Clone, Debug, PartialEq)]
 #[repr(align(64))]
-struct Leaf([[f32; LEAF]; 4]);
+struct ScreenLeaf([[f32; LEAF]; 4]);
 
 /// A copy of a cloud's points in which ‖p − q‖² − ‖q‖² = ‖p‖² − 2 p · q takes three operations.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,21 +28,21 @@ pub(super) struct Screen {
     origin: Vector,
     /// No point is farther from `origin`, in m.
     radius: f64,
-    leaves: Vec<Leaf>,
+    leaves: Vec<ScreenLeaf>,
 }
 
 impl Screen {
     /// For `blocks` that are full but for the last, and lie within `bounds`.
-    pub fn new(blocks: &[Block], bounds: &Bounds) -> Self {
+    pub fn new(blocks: &[PointBlock], bounds: &Bounds) -> Self {
         let origin = (bounds.min + bounds.max) / 2.0;
-        let leaf = |blocks: &[Block]| {
+        let leaf = |blocks: &[PointBlock]| {
             let mut rows = [[0.0; LEAF], [0.0; LEAF], [0.0; LEAF], [f32::INFINITY; LEAF]];
-            for (lane, point) in blocks.iter().flat_map(Block::points).enumerate() {
+            for (lane, point) in blocks.iter().flat_map(PointBlock::points).enumerate() {
                 let offset = point - origin;
                 let values = [offset.x, offset.y, offset.z, offset.norm_squared()];
                 rows.iter_mut().zip(values).for_each(|(row, value)| row[lane] = value as f32);
             }
-            Leaf(rows)
+            ScreenLeaf(rows)
         };
         let radius = (bounds.max - origin).sup(&(origin - bounds.min)).norm();
         Self { origin, radius, leaves: blocks.chunks(LEAF / LANES).map(leaf).collect() }
@@ -50,7 +50,7 @@ impl Screen {
 
     /// The pass for one `query` (m), unless its numbers are too large.
     #[inline(always)]
-    pub fn pass(&self, query: &Vector) -> Option<Pass<'_>> {
+    pub fn pass(&self, query: &Vector) -> Option<ScreenPass<'_>> {
         let offset = query - self.origin;
         let (radius, square) = (self.radius, offset.norm_squared());
         let range = square.sqrt();
@@ -59,7 +59,7 @@ impl Screen {
         let error = 4.0 * f64::from(f32::EPSILON) * radius * (radius + 2.0 * range)
             + 16.0 * f64::EPSILON * square
             + 1e-30;
-        (radius + range < EXTENT_MAX && self.leaves.len() < LEAVES_MAX).then(|| Pass {
+        (radius + range < EXTENT_MAX && self.leaves.len() < LEAVES_MAX).then(|| ScreenPass {
             leaves: &self.leaves,
             factors: [offset.x, offset.y, offset.z].map(|along| (-2.0 * along) as f32),
             shift: square - error,
@@ -68,15 +68,15 @@ impl Screen {
 }
 
 /// A [`Screen`], as seen from one point.
-pub(super) struct Pass<'a> {
-    leaves: &'a [Leaf],
+pub(super) struct ScreenPass<'a> {
+    leaves: &'a [ScreenLeaf],
     /// −2 q, in m.
     factors: [f32; 3],
     /// ‖q‖², less the most that rounding can add to a squared distance. In m².
     shift: f64,
 }
 
-impl Pass<'_> {
+impl ScreenPass<'_> {
     /// A squared distance that no point of `leaf` is under, in m².
     #[inline(always)]
     pub fn floor<S: Simd>(&self, simd: S, leaf: usize) -> f64 {
@@ -107,7 +107,7 @@ impl Pass<'_> {
 
     /// The least ‖p‖² − 2 p · q in each lane, in m².
     #[inline(always)]
-    fn least<S: Simd>(&self, simd: S, Leaf(rows): &Leaf) -> S::f32s {
+    fn least<S: Simd>(&self, simd: S, ScreenLeaf(rows): &ScreenLeaf) -> S::f32s {
         let mut least = simd.splat_f32s(f32::INFINITY);
         for part in 0..LEAF / S::F32_LANES {
             let mut sum = S::as_simd_f32s(&rows[3]).0[part];

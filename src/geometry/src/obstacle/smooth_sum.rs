@@ -3,13 +3,13 @@
 use pulp::{Simd, WithSimd};
 use sidestep_control::{Moments, SmoothKernel};
 
-use super::block::Block;
+use super::block::PointBlock;
 use super::instructions::LANES;
 
 /// The totals of `kernel` over `blocks`.
 pub(super) struct Summation<'a> {
     pub kernel: &'a SmoothKernel,
-    pub blocks: &'a [Block],
+    pub blocks: &'a [PointBlock],
 }
 
 impl WithSimd for Summation<'_> {

@@ -8,7 +8,7 @@ use sidestep_control::Vector;
 use super::bounds::Bounds;
 
 /// Balls of one radius that cover a set of points.
-pub(super) struct Cover {
+pub(super) struct BallCover {
     /// In m.
     pub centers: Vec<Vector>,
     /// In m.
@@ -21,7 +21,7 @@ pub(super) struct Cover {
 ///
 /// A ball sits in the middle of its own points, not of its cube, so a surface does not move. The
 /// radius is measured, not assumed, so the cover holds even where the grid's indices saturate.
-pub(super) fn thin(points: &[Vector], tolerance: f64) -> Cover {
+pub(super) fn thin(points: &[Vector], tolerance: f64) -> BallCover {
     let mut cubes = FxHashMap::<[i64; 3], u32>::default();
     let mut boxes = Vec::new();
     let mut place = |point: &Vector| {
@@ -37,7 +37,7 @@ pub(super) fn thin(points: &[Vector], tolerance: f64) -> Cover {
     let reach =
         |(own, center): (&Bounds, &Vector)| (own.max - center).sup(&(center - own.min)).norm();
     let radius = boxes.iter().zip(&centers).map(reach).fold(0.0, f64::max);
-    Cover { centers, radius, owners }
+    BallCover { centers, radius, owners }
 }
 
 /// The same points, with neighbours close together in memory. Without that, thinning a large cloud

@@ -4,23 +4,23 @@ use nalgebra::Matrix3;
 use pulp::{Simd, WithSimd};
 use sidestep_control::Vector;
 
-use super::block::{self, Block, FAR, LEAF};
-use super::bounds::{Bounds, Node};
+use super::block::{self, FAR, LEAF, PointBlock};
+use super::bounds::{Bounds, ChildBoxes};
 use super::instructions::{Instructions, LANES};
 use super::intrusion::{Intrusion, View};
-use super::screen::{Pass, Screen};
+use super::screen::{Screen, ScreenPass};
 
 /// Levels of nodes that `u32::MAX` leaves would need.
 const DEPTH_MAX: usize = 11;
 
 /// Points in leaves. Child k of node i is node, or leaf, 8 i + k of the level below.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Tree {
-    blocks: Vec<Block>,
+pub(super) struct PointTree {
+    blocks: Vec<PointBlock>,
     /// The first block of each leaf, then the number of blocks.
     starts: Vec<u32>,
     /// From the root down. Empty where every leaf is scanned.
-    levels: Vec<Vec<Node>>,
+    levels: Vec<Vec<ChildBoxes>>,
     /// Takes their place in a tree that has several leaves and no index.
     screen: Option<Box<Screen>>,
     bounds: Bounds,
@@ -42,7 +42,7 @@ pub(super) fn arrange<T>(items: &mut [T], point: impl Fn(&T) -> &Vector + Copy) 
     }
 }
 
-impl Tree {
+impl PointTree {
     /// Indexes points that each come with the number of their leaf. No leaf may stay empty.
     pub fn from_leaves<'a>(points: impl Iterator<Item = (usize, &'a Vector)> + Clone) -> Self {
         let mut counts = Vec::<usize>::new();
@@ -54,7 +54,7 @@ impl Tree {
         for (leaf, count) in counts.iter().enumerate() {
             starts.push(starts[leaf] + count.div_ceil(LANES) as u32);
         }
-        let mut blocks = vec![Block::EMPTY; starts[counts.len()] as usize];
+        let mut blocks = vec![PointBlock::EMPTY; starts[counts.len()] as usize];
         let mut next: Vec<usize> = starts.iter().map(|&start| start as usize * LANES).collect();
         let mut boxes = vec![Bounds::EMPTY; counts.len()];
         for (leaf, point) in points {
@@ -64,7 +64,7 @@ impl Tree {
         }
         let mut levels = Vec::new();
         while boxes.len() > 1 {
-            levels.insert(0, boxes.chunks(LANES).map(Node::new).collect());
+            levels.insert(0, boxes.chunks(LANES).map(ChildBoxes::new).collect());
             let merge = |all: Bounds, one: &Bounds| all.with(&one.min).with(&one.max);
             boxes = boxes.chunks(LANES).map(|run| run.iter().fold(Bounds::EMPTY, merge)).collect();
         }
@@ -84,7 +84,7 @@ impl Tree {
         for (index, point) in points.enumerate() {
             bounds = bounds.with(point);
             if index % LANES == 0 {
-                blocks.push(Block::EMPTY);
+                blocks.push(PointBlock::EMPTY);
             }
             blocks[index / LANES].set(index % LANES, point);
         }
@@ -99,15 +99,15 @@ impl Tree {
     }
 
     pub fn points(&self) -> impl Iterator<Item = Vector> {
-        self.blocks.iter().flat_map(Block::points)
+        self.blocks.iter().flat_map(PointBlock::points)
     }
 
-    pub fn blocks(&self) -> &[Block] {
+    pub fn blocks(&self) -> &[PointBlock] {
         &self.blocks
     }
 
     #[inline(always)]
-    fn leaf(&self, leaf: usize) -> &[Block] {
+    fn leaf(&self, leaf: usize) -> &[PointBlock] {
         &self.blocks[self.starts[leaf] as usize..self.starts[leaf + 1] as usize]
     }
 
@@ -122,7 +122,7 @@ impl Tree {
     /// The same for the points below one node, or one leaf, of the level at `depth`.
     fn intrude_from(&self, depth: usize, index: usize, intrusion: &mut Intrusion, view: View) {
         let Some(level) = self.levels.get(depth) else {
-            let points = self.leaf(index).iter().flat_map(Block::points);
+            let points = self.leaf(index).iter().flat_map(PointBlock::points);
             return points.for_each(|point| intrusion.point(&point, view));
         };
         intrusion.boxes(&level[index], &Matrix3::identity(), view, |intrusion, lane| {
@@ -141,19 +141,19 @@ impl Tree {
         // Unused lanes lie beyond any reach, and a query that is not a number finds nothing.
         let valid = reach >= 0.0 && block::is_near(query);
         let limit = reach.min(FAR / 2.0).powi(2).next_up();
-        valid.then(|| instructions.run(Search { tree: self, query, limit, leaf: None }))?
+        valid.then(|| instructions.run(NearestSearch { tree: self, query, limit, leaf: None }))?
     }
 }
 
 /// A query, with the best leaf so far and the squared distance that another must beat.
-struct Search<'a> {
-    tree: &'a Tree,
+struct NearestSearch<'a> {
+    tree: &'a PointTree,
     query: &'a Vector,
     limit: f64,
     leaf: Option<usize>,
 }
 
-impl Search<'_> {
+impl NearestSearch<'_> {
     #[inline(always)]
     fn scan<S: Simd>(&mut self, simd: S, leaf: usize) {
         let square = block::least_square(simd, self.tree.leaf(leaf), self.query);
@@ -164,7 +164,7 @@ impl Search<'_> {
 
     /// Scans only the leaves that `pass` does not rule out. That is mostly one, or none.
     #[inline(always)]
-    fn sift<S: Simd>(&mut self, simd: S, pass: &Pass<'_>) {
+    fn sift<S: Simd>(&mut self, simd: S, pass: &ScreenPass<'_>) {
         let (leaf, floor, others) = pass.lowest(simd);
         if floor >= self.limit {
             return;
@@ -185,7 +185,7 @@ impl Search<'_> {
 
     /// Depth first, nearest child first.
     #[inline(always)]
-    fn descend<S: Simd>(&mut self, simd: S, root: &Node) {
+    fn descend<S: Simd>(&mut self, simd: S, root: &ChildBoxes) {
         let levels = &self.tree.levels;
         let mut waiting = [[0; LANES]; DEPTH_MAX];
         let mut keys = root.keys(simd, self.query);
@@ -214,7 +214,7 @@ impl Search<'_> {
     }
 }
 
-impl WithSimd for Search<'_> {
+impl WithSimd for NearestSearch<'_> {
     type Output = Option<Vector>;
 
     #[inline(always)]

@@ -2,7 +2,7 @@
 
 use sidestep_control::Vector;
 
-use super::form::Form;
+use super::form::Formula;
 use super::piecewise::Piecewise;
 use super::{POINTS_MAX, Path, PathError, Piece, spline, within_reach};
 
@@ -100,7 +100,7 @@ impl Course {
 fn shape(spec: &PathSpec) -> Result<CourseShape, PathError> {
     let path = match spec {
         PathSpec::Parametric { x, y, z, s: [from, to] } => {
-            let form = Form::parse([x, y, z])?;
+            let form = Formula::parse([x, y, z])?;
             if !(from < to && (to - from).is_finite()) {
                 return Err(PathError::Range { from: *from, to: *to });
             }
@@ -110,12 +110,12 @@ fn shape(spec: &PathSpec) -> Result<CourseShape, PathError> {
             check_points(points)?;
             let pieces = spline::through(points, *closed)?;
             let domain = pieces.domain();
-            Path::new(Form::Pieces(pieces), domain, *closed)?
+            Path::new(Formula::Pieces(pieces), domain, *closed)?
         }
         PathSpec::Polynomial { pieces, position } => {
             let pieces = Piecewise::checked(pieces, position)?;
             let domain = pieces.domain();
-            Path::recognising_closure(Form::Pieces(pieces), domain)?
+            Path::recognising_closure(Formula::Pieces(pieces), domain)?
         }
         PathSpec::Setpoints { points, hold } => {
             check_points(points)?;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use sidestep_control::{Curve, CurveJets, Jet, Vector};
 
 use super::closest::{self, SegmentTree};
-use super::form::Form;
+use super::form::Formula;
 use super::piecewise::Piecewise;
 use super::{PathError, SAME_POINT, Timing, outline};
 
@@ -20,7 +20,7 @@ pub struct Path(Arc<Shared>);
 
 #[derive(Debug)]
 struct Shared {
-    form: Form,
+    form: Formula,
     domain: (f64, f64),
     closed: bool,
     length: f64,
@@ -32,19 +32,19 @@ struct Shared {
 }
 
 impl Path {
-    pub(super) fn new(form: Form, domain: (f64, f64), closed: bool) -> Result<Self, PathError> {
+    pub(super) fn new(form: Formula, domain: (f64, f64), closed: bool) -> Result<Self, PathError> {
         Self::traced(form, domain, closed, None)
     }
 
     /// A path whose parameter is the time. It may stay at one point.
     pub(super) fn timed(pieces: Piecewise, timing: Timing) -> Result<Self, PathError> {
-        let (domain, form) = (pieces.domain(), Form::Pieces(pieces));
+        let (domain, form) = (pieces.domain(), Formula::Pieces(pieces));
         let closed = closing_parameter(&form, domain).is_some();
         Self::traced(form, domain, closed, Some(timing))
     }
 
     fn traced(
-        form: Form,
+        form: Formula,
         domain: (f64, f64),
         closed: bool,
         timing: Option<Timing>,
@@ -65,7 +65,10 @@ impl Path {
     }
 
     /// A path that is closed if it ends where it starts, and heads the same way there.
-    pub(super) fn recognising_closure(form: Form, domain: (f64, f64)) -> Result<Self, PathError> {
+    pub(super) fn recognising_closure(
+        form: Formula,
+        domain: (f64, f64),
+    ) -> Result<Self, PathError> {
         match closing_parameter(&form, domain) {
             Some(end) => Self::new(form, (domain.0, end), true),
             None => Self::new(form, domain, false),
@@ -192,7 +195,7 @@ impl Curve for Path {
 
 /// The s at which the curve is back at its start and heads the same way, if that is the end of
 /// the domain or close to it, as when 6.28 stands for 2π.
-fn closing_parameter(form: &Form, (from, to): (f64, f64)) -> Option<f64> {
+fn closing_parameter(form: &Formula, (from, to): (f64, f64)) -> Option<f64> {
     const ROUNDING: f64 = 0.004; // of the domain: takes in 6.3
     const TANGENT_MISMATCH: f64 = 0.01;
     let closes = |end: f64| {
@@ -203,14 +206,16 @@ fn closing_parameter(form: &Form, (from, to): (f64, f64)) -> Option<f64> {
             // A trajectory that rests at its ends is flown once; a formula that turns back there
             // is flown to and fro.
             let scale = match form {
-                Form::Pieces(_) => leaving.norm() - SAME_POINT,
-                Form::Expressions { .. } => leaving.norm() + bend.norm() * (to - from) * ROUNDING,
+                Formula::Pieces(_) => leaving.norm() - SAME_POINT,
+                Formula::Expressions { .. } => {
+                    leaving.norm() + bend.norm() * (to - from) * ROUNDING
+                }
             };
             (finish - start).norm() < SAME_POINT
                 && (arriving - leaving).norm() < TANGENT_MISMATCH * scale
         })
     };
-    if matches!(form, Form::Pieces(_)) {
+    if matches!(form, Formula::Pieces(_)) {
         return closes(to).then_some(to);
     }
     let reach = ROUNDING * (to - from);

@@ -8,12 +8,12 @@ use super::{PathError, within_reach};
 
 /// c(s, t), with no notion of a domain or of laps.
 #[derive(Debug)]
-pub(super) enum Form {
+pub(super) enum Formula {
     Expressions { axes: [Expression; 3], waves: Box<[Option<Wave>; 3]>, moving: bool },
     Pieces(Piecewise),
 }
 
-impl Form {
+impl Formula {
     /// From the expressions for x, y and z.
     pub fn parse([x, y, z]: [&str; 3]) -> Result<Self, PathError> {
         let parse = |axis, text| {

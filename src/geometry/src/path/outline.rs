@@ -3,7 +3,7 @@
 use sidestep_control::Vector;
 
 use super::PathError;
-use super::form::Form;
+use super::form::Formula;
 
 /// How far a chord may stray from a path that stands still, in m.
 pub(super) const FINE: f64 = 1e-4;
@@ -26,7 +26,7 @@ struct Station {
 /// Rising values of s, and their points, whose chords stay within `tolerance` (m) of the curve at
 /// time `t` (s).
 pub(super) fn trace(
-    form: &Form,
+    form: &Formula,
     domain: (f64, f64),
     t: f64,
     tolerance: f64,
@@ -41,13 +41,13 @@ pub(super) fn trace(
         while let Some((next, halvings)) = ahead.pop() {
             let middle = station(0.5 * (last.s + next.s))?;
             let fits = straying(&last, &middle, &next) <= tolerance
-                && (matches!(form, Form::Pieces(_)) || !has_corner(&last, &middle, &next));
+                && (matches!(form, Formula::Pieces(_)) || !has_corner(&last, &middle, &next));
             if !fits && halvings < HALVINGS_MAX {
                 ahead.extend([(next, halvings + 1), (middle, halvings + 1)]);
                 continue;
             }
             // Pieces may meet at a corner, or a rounding error apart.
-            if !fits && matches!(form, Form::Expressions { .. }) {
+            if !fits && matches!(form, Formula::Expressions { .. }) {
                 return Err(PathError::NotSmooth { s: middle.s });
             }
             if stations.len() > chords_max {

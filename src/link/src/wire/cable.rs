@@ -7,7 +7,7 @@ use tokio::time::{Instant, sleep};
 
 use super::{
     REOPEN_AFTER, Wire,
-    outbox::Kind,
+    outbox::PacketKind,
     usb::{Usb, is_claimed},
 };
 use crate::LinkError;
@@ -57,8 +57,8 @@ async fn carry_until_error(connection: Connection, wire: &Wire) -> Error {
     let mut heard = Instant::now();
     loop {
         let result = tokio::select! {
-            packet = wire.outbox.next() => match Kind::of(&packet) {
-                Kind::Setpoint | Kind::Pose if heard.elapsed() > STALLED_AFTER => Ok(()),
+            packet = wire.outbox.next() => match PacketKind::of(&packet) {
+                PacketKind::Setpoint | PacketKind::Pose if heard.elapsed() > STALLED_AFTER => Ok(()),
                 _ => connection.send_packet(packet).await,
             },
             packet = connection.recv_packet() => packet.map(|packet| {

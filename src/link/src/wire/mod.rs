@@ -22,7 +22,7 @@ use std::{
 pub(crate) use adapter::Adapter;
 pub(crate) use crazyflie_lib::crazyflie_link::Packet;
 pub use radio::Devices;
-pub(crate) use replies::Entry;
+pub(crate) use replies::TocEntry;
 pub(crate) use shared::{Newest, Wire};
 use tokio::time::timeout;
 pub use usb::{Dongle, RadioAddress, Usb};

@@ -2,24 +2,25 @@
 
 use std::sync::Arc;
 
-use super::{Devices, RadioAddress, Wire, cable::Cable, radio::Radio, udp};
-use crate::{LinkError, Uri, task::Task, uri::Medium};
+use super::{Devices, RadioAddress, Wire, cable::Cable, radio::RadioLink, udp};
+use crate::{LinkError, Uri, task::OwnedTask, uri::Medium};
 
 impl Wire {
     /// Also gives the task that moves the packets. Dropping that closes the medium.
-    pub async fn open(devices: &Devices, uri: &Uri) -> Result<(Arc<Self>, Task), LinkError> {
+    pub async fn open(devices: &Devices, uri: &Uri) -> Result<(Arc<Self>, OwnedTask), LinkError> {
         let is_radio = matches!(uri.medium, Medium::Radio { .. });
         let wire = Arc::new(Self::new(is_radio));
         let carrier = match &uri.medium {
             Medium::Udp { host, port } => {
-                Task::spawn(udp::carry(udp::open(host, *port).await?, wire.clone()))
+                OwnedTask::spawn(udp::carry(udp::open(host, *port).await?, wire.clone()))
             }
             &Medium::Radio { dongle, channel, address } => {
-                let radio = Radio::open(devices, dongle, RadioAddress { channel, address }).await?;
-                Task::spawn(radio.carry(wire.clone()))
+                let radio =
+                    RadioLink::open(devices, dongle, RadioAddress { channel, address }).await?;
+                OwnedTask::spawn(radio.carry(wire.clone()))
             }
             Medium::Usb { name } => {
-                Task::spawn(Cable::open(devices.usb.clone(), name).await?.carry(wire.clone()))
+                OwnedTask::spawn(Cable::open(devices.usb.clone(), name).await?.carry(wire.clone()))
             }
         };
         Ok((wire, carrier))

@@ -11,7 +11,7 @@ use super::{APP_CHANNEL, Packet, lock, port};
 const LAW_PACKETS_MAX: usize = 6;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum PacketKind {
     EmergencyStop,
     Setpoint,
     Pose,
@@ -19,7 +19,7 @@ pub(super) enum Kind {
     Other,
 }
 
-impl Kind {
+impl PacketKind {
     pub fn of(packet: &Packet) -> Self {
         const SUPERVISOR: u8 = 9;
         match (packet.get_port(), packet.get_channel(), &packet.get_data()[..]) {
@@ -33,8 +33,8 @@ impl Kind {
 }
 
 fn supersedes(new: &Packet, old: &Packet) -> bool {
-    match Kind::of(new) {
-        kind @ (Kind::Setpoint | Kind::Pose) => kind == Kind::of(old),
+    match PacketKind::of(new) {
+        kind @ (PacketKind::Setpoint | PacketKind::Pose) => kind == PacketKind::of(old),
         _ => new.get_header() == old.get_header() && new.get_data() == old.get_data(),
     }
 }
@@ -53,7 +53,7 @@ impl Outbox {
             Some(old) => *old = packet,
             None => queue.push_back(packet),
         }
-        let is_for_law = |packet: &Packet| Kind::of(packet) == Kind::Law;
+        let is_for_law = |packet: &Packet| PacketKind::of(packet) == PacketKind::Law;
         while queue.iter().filter(|it| is_for_law(it)).count() > LAW_PACKETS_MAX {
             queue.iter().position(is_for_law).and_then(|oldest| queue.remove(oldest));
         }
@@ -71,7 +71,8 @@ impl Outbox {
     /// An emergency stop, or else whatever has waited longest.
     pub(super) fn pop(&self) -> Option<Packet> {
         let mut queue = lock(&self.queue);
-        let stop = queue.iter().position(|packet| Kind::of(packet) == Kind::EmergencyStop);
+        let stop =
+            queue.iter().position(|packet| PacketKind::of(packet) == PacketKind::EmergencyStop);
         queue.remove(stop.unwrap_or(0))
     }
 

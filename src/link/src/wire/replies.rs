@@ -12,7 +12,7 @@ const TABLE_SIZE: u8 = 3;
 
 /// A row of the firmware's table of log variables or of parameters.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Entry {
+pub(crate) struct TocEntry {
     pub id: u16,
     pub type_code: u8,
 }
@@ -21,7 +21,7 @@ pub(crate) struct Entry {
 pub(super) struct Replies {
     waiting: Vec<(Packet, oneshot::Sender<Vec<u8>>)>,
     /// By port and name. `crazyflie-lib` keeps the ids to itself, so they are noted in passing.
-    tables: HashMap<(u8, String), Entry>,
+    tables: HashMap<(u8, String), TocEntry>,
 }
 
 impl Replies {
@@ -32,7 +32,7 @@ impl Replies {
         receiver
     }
 
-    pub fn entry(&self, port: u8, name: &str) -> Option<Entry> {
+    pub fn entry(&self, port: u8, name: &str) -> Option<TocEntry> {
         self.tables.get(&(port, name.to_owned())).copied()
     }
 
@@ -79,8 +79,8 @@ impl Replies {
     }
 }
 
-fn table_item(reply: &[u8]) -> Option<(String, Entry)> {
+fn table_item(reply: &[u8]) -> Option<(String, TocEntry)> {
     let &[TABLE_ITEM, low, high, type_code, ref names @ .., 0] = reply else { return None };
     let (group, name) = str::from_utf8(names).ok()?.split_once('\0')?;
-    Some((format!("{group}.{name}"), Entry { id: u16::from_le_bytes([low, high]), type_code }))
+    Some((format!("{group}.{name}"), TocEntry { id: u16::from_le_bytes([low, high]), type_code }))
 }

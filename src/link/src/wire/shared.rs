@@ -21,7 +21,7 @@ use super::{
     outbox::Outbox,
     port,
     radio::{Share, ShareMeter},
-    replies::{Entry, Replies},
+    replies::{Replies, TocEntry},
 };
 
 const REPEAT_AFTER: Duration = Duration::from_millis(40);
@@ -98,7 +98,7 @@ impl Wire {
     }
 
     /// A log variable or a parameter, once `crazyflie-lib` has fetched that port's table.
-    pub fn entry(&self, port: u8, name: &str) -> Option<Entry> {
+    pub fn entry(&self, port: u8, name: &str) -> Option<TocEntry> {
         lock(&self.replies).entry(port, name)
     }
 

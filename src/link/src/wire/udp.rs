@@ -15,15 +15,15 @@ use super::Wire;
 const ATTACH: u8 = 0xF3;
 const DETACH: u8 = 0xF4;
 
-pub(super) struct Socket(UdpSocket);
+pub(super) struct AttachedSocket(UdpSocket);
 
-impl Drop for Socket {
+impl Drop for AttachedSocket {
     fn drop(&mut self) {
         let _ = self.0.try_send(&[DETACH]);
     }
 }
 
-pub(super) async fn open(host: &str, port: u16) -> io::Result<Socket> {
+pub(super) async fn open(host: &str, port: u16) -> io::Result<AttachedSocket> {
     // Simulators listen on IPv4, while `localhost` often resolves to IPv6 first.
     let peer = lookup_host((host, port)).await?.min_by_key(|address| address.is_ipv6());
     let peer = peer.ok_or(io::ErrorKind::AddrNotAvailable)?;
@@ -34,11 +34,11 @@ pub(super) async fn open(host: &str, port: u16) -> io::Result<Socket> {
     };
     let socket = UdpSocket::bind((local, 0)).await?;
     socket.connect(peer).await?;
-    Ok(Socket(socket))
+    Ok(AttachedSocket(socket))
 }
 
 /// Errors are ignored: to UDP, a simulator that is not up yet is one more lost packet.
-pub(super) async fn carry(socket: Socket, wire: Arc<Wire>) {
+pub(super) async fn carry(socket: AttachedSocket, wire: Arc<Wire>) {
     let mut attach = tokio::time::interval(Duration::from_millis(200));
     let mut attached = false;
     let mut frame = [0; 64];

@@ -2,7 +2,7 @@
 
 use sidestep_control::single::{Length, Vector};
 
-use super::wire::{GRID, Wire, nearest};
+use super::wire::{BitCodec, GRID, nearest};
 
 /// Of each of a normal's two numbers.
 const NORMAL_BITS: u32 = 9;
@@ -79,7 +79,7 @@ impl Cell {
 }
 
 impl CellUpdate {
-    pub(super) fn fields(&mut self, wire: &mut Wire) {
+    pub(super) fn fields(&mut self, wire: &mut BitCodec) {
         wire.small(&mut self.newest, 8);
         wire.word(&mut self.valid);
         wire.small(&mut self.age, 4);

@@ -2,7 +2,7 @@
 
 use sidestep_control::single::Vector;
 
-use super::wire::{GRID, Wire};
+use super::wire::{BitCodec, GRID};
 
 /// Straight legs from near where the vehicle would stop, and then straight down.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -33,7 +33,7 @@ impl Escape {
         })
     }
 
-    pub(super) fn fields(&mut self, wire: &mut Wire) {
+    pub(super) fn fields(&mut self, wire: &mut BitCodec) {
         wire.small(&mut self.count, 3);
         wire.signed(&mut self.ground, 16, 0.001);
         let mut before = None;

@@ -19,7 +19,7 @@ pub use self::mover::Mover;
 pub use self::report::{AutopilotState, Report};
 pub use self::setup::{Assembly, Setup, SetupPart};
 pub use self::stretch::Stretch;
-use self::wire::{CRC, Wire};
+use self::wire::{BitCodec, CRC};
 pub use self::wire::{FRAME_LENGTH, Frame, GRID, on_grid};
 
 /// Of the packets, the report and the C interface.
@@ -71,7 +71,7 @@ impl Content {
         })
     }
 
-    fn fields(&mut self, wire: &mut Wire) {
+    fn fields(&mut self, wire: &mut BitCodec) {
         match self {
             Self::Rest(part) => part.fields(wire),
             Self::Stretch(stretch) => stretch.fields(wire),
@@ -101,7 +101,7 @@ impl Packet {
     }
 
     pub fn encode(mut self) -> Frame {
-        let mut wire = Wire::writing();
+        let mut wire = BitCodec::writing();
         wire.bits(&mut self.content.kind(), 3);
         wire.bits(&mut self.stamp.into(), 16);
         self.content.fields(&mut wire);
@@ -117,7 +117,7 @@ impl Packet {
         if frame[FRAME_LENGTH - 2..] != checksum(frame) {
             return None;
         }
-        let (mut wire, mut kind, mut stamp) = (Wire::reading(frame), 0, 0);
+        let (mut wire, mut kind, mut stamp) = (BitCodec::reading(frame), 0, 0);
         wire.bits(&mut kind, 3);
         wire.bits(&mut stamp, 16);
         let mut content = Content::of_kind(kind)?;

@@ -3,7 +3,7 @@
 use nalgebra::Quaternion;
 use sidestep_control::single::{Attitude, Vector, sqrt};
 
-use super::wire::Wire;
+use super::wire::BitCodec;
 
 /// A box or a cylinder with a rounded skin, at a constant velocity. A ball is all skin.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -29,7 +29,7 @@ impl Mover {
     /// How many the vehicle keeps.
     pub const SLOTS: usize = 8;
 
-    pub(super) fn fields(&mut self, wire: &mut Wire) {
+    pub(super) fn fields(&mut self, wire: &mut BitCodec) {
         wire.small(&mut self.slot, 3);
         wire.vector(&mut self.center, 16, 0.001);
         wire.vector(&mut self.velocity, 14, 0.001);

@@ -2,7 +2,7 @@
 
 use sidestep_control::single::{Craft, Tuning, Vector};
 
-use super::wire::{CRC, Wire};
+use super::wire::{BitCodec, CRC};
 
 const PARTS: usize = 7;
 const PART_LENGTH: usize = 5;
@@ -91,7 +91,7 @@ impl Setup {
 }
 
 impl SetupPart {
-    pub(super) fn fields(&mut self, wire: &mut Wire) {
+    pub(super) fn fields(&mut self, wire: &mut BitCodec) {
         wire.small(&mut self.index, 3);
         wire.word(&mut self.digest);
         self.numbers.iter_mut().for_each(|number| wire.float(number));

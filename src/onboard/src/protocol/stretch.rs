@@ -2,7 +2,7 @@
 
 use sidestep_control::single::Vector;
 
-use super::wire::Wire;
+use super::wire::BitCodec;
 
 /// A quartic in time, which the vehicle flies for [`Self::DURATION`] and then brakes from.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -27,7 +27,7 @@ impl Stretch {
     /// What `lead` is a multiple of, in s.
     pub const LEAD_STEP: f32 = 0.004;
 
-    pub(super) fn fields(&mut self, wire: &mut Wire) {
+    pub(super) fn fields(&mut self, wire: &mut BitCodec) {
         const FORMS: [(u32, f32); 5] = [(16, 0.001), (11, 0.004), (10, 0.02), (8, 0.5), (7, 6.0)];
         wire.positive(&mut self.lead, 7, Self::LEAD_STEP);
         for (derivative, (bits, step)) in self.derivatives.iter_mut().zip(FORMS) {

@@ -14,7 +14,7 @@ pub type Frame = [u8; FRAME_LENGTH];
 
 pub(super) static CRC: Crc<u16> = Crc::<u16>::new(&CRC_16_IBM_3740);
 
-pub(super) struct Wire {
+pub(super) struct BitCodec {
     /// With room for a word that begins in the last byte.
     bytes: [u8; FRAME_LENGTH + 4],
     /// How many bits have been passed.
@@ -28,7 +28,7 @@ pub(super) fn nearest(value: f32, bits: u32) -> i32 {
     ((value + 0.5_f32.copysign(value)) as i32).min(most).max(-most)
 }
 
-impl Wire {
+impl BitCodec {
     pub fn writing() -> Self {
         Self { bytes: [0; _], at: 0, is_reading: false }
     }

@@ -2,7 +2,7 @@
 
 use sidestep_control::single::{Craft, Obstacle, RateLoop, Tuning, Vector};
 use sidestep_onboard::protocol::*;
-use sidestep_onboard::{Autopilot, Command, PERIOD, Reading};
+use sidestep_onboard::{Autopilot, LoopCommand, PERIOD, Reading};
 
 pub const HERE: Vector = Vector::new(0.0, 0.0, 1.0);
 
@@ -60,7 +60,7 @@ pub struct Bench {
     pub reading: Reading,
     /// In ms. It wraps soon.
     pub now: u32,
-    pub command: Command,
+    pub command: LoopCommand,
 }
 
 impl Bench {
@@ -76,7 +76,7 @@ impl Bench {
             autopilot: Autopilot::default(),
             reading,
             now: u32::MAX - 500,
-            command: Command::default(),
+            command: LoopCommand::default(),
         }
     }
 

@@ -5,7 +5,7 @@ use sidestep_control::Vector;
 use super::Protocol;
 use super::packet::Fields;
 use crate::onboard::Onboard;
-use crate::onboard::setpoint::{Horizontal, Setpoint, Turn, Vertical};
+use crate::onboard::setpoint::{AngleMode, Horizontal, Setpoint, Vertical};
 use crate::sensors::decompress;
 
 /// Roll, pitch, yaw and thrust. `modes` are the `flightmode` parameters, which make each of the
@@ -13,8 +13,8 @@ use crate::sensors::decompress;
 pub(super) fn legacy(payload: &[u8], modes: [u8; 3], onboard: &mut Onboard) -> Option<Setpoint> {
     let mut fields = Fields(payload);
     let (mut values, thrust) = (fields.floats()?, fields.u16()?);
-    let turns = modes.map(|mode| if mode == 0 { Turn::Rate } else { Turn::Angle });
-    if turns[2] == Turn::Rate {
+    let turns = modes.map(|mode| if mode == 0 { AngleMode::Rate } else { AngleMode::Angle });
+    if turns[2] == AngleMode::Rate {
         values.z = -values.z;
     }
     Some(onboard.unlock_manual(values, turns, thrust))
@@ -50,7 +50,7 @@ pub(super) fn generic(payload: &[u8], protocol: Protocol) -> Option<Setpoint> {
         LEGACY_HEIGHT | HEIGHT | CLIMB => {
             let (turning, up) = (fields.floats()?, Vector::z() * fields.float()?);
             let tilted = Setpoint {
-                horizontal: Horizontal::Manual { roll: Turn::Angle, pitch: Turn::Angle },
+                horizontal: Horizontal::Manual { roll: AngleMode::Angle, pitch: AngleMode::Angle },
                 angles: turning.xy().push(0.0),
                 ..yawing(turning.z)
             };
@@ -73,11 +73,11 @@ pub(super) fn generic(payload: &[u8], protocol: Protocol) -> Option<Setpoint> {
         POSITION => Setpoint::position(fields.floats()?, fields.float()?),
         MANUAL => {
             let (values, thrust) = (fields.floats()?, fields.u16()?);
-            let turn = if fields.flag()? { Turn::Rate } else { Turn::Angle };
+            let turn = if fields.flag()? { AngleMode::Rate } else { AngleMode::Angle };
             // This packet has neither the lock nor the limits of the legacy one.
             Setpoint {
                 thrust: thrust.into(),
-                ..Setpoint::manual(values, [turn, turn, Turn::Rate], 0)
+                ..Setpoint::manual(values, [turn, turn, AngleMode::Rate], 0)
             }
         }
         _ => Setpoint::default(),

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::packet::{Packet, errno, port};
-use super::toc::{self, Kind};
-use super::variables::{Reading, Variable};
+use super::packet::{CrtpPacket, errno, port};
+use super::toc::{self, ValueType};
+use super::variables::{LogSnapshot, LogVariable};
 
 const TABLE_CHANNEL: u8 = 0;
 const CONTROL_CHANNEL: u8 = 1;
@@ -15,21 +15,21 @@ const VARIABLES_MAX: usize = 128;
 const BLOCK_SIZE_MAX: usize = 26;
 
 #[derive(Default)]
-struct Block {
+struct LogBlock {
     /// Each with the type that the client asked for.
-    variables: Vec<Variable>,
+    variables: Vec<LogVariable>,
     /// In ticks. Zero sends the block once.
     period: u64,
     due: Option<u64>,
 }
 
 pub(super) struct Log {
-    table: Vec<Variable>,
-    blocks: BTreeMap<u8, Block>,
+    table: Vec<LogVariable>,
+    blocks: BTreeMap<u8, LogBlock>,
 }
 
 impl Log {
-    pub fn new(table: Vec<Variable>) -> Self {
+    pub fn new(table: Vec<LogVariable>) -> Self {
         Self { table, blocks: BTreeMap::new() }
     }
 
@@ -60,7 +60,7 @@ impl Log {
             (CREATE, [id, ..]) if self.blocks.contains_key(id) => return Err(errno::EXISTS),
             (CREATE, _) if self.blocks.len() == BLOCKS_MAX => return Err(errno::NO_MEMORY),
             (CREATE, &[id, ref list @ ..]) => {
-                self.blocks.insert(id, Block::default());
+                self.blocks.insert(id, LogBlock::default());
                 self.append(id, list)?;
             }
             (APPEND, &[id, ref list @ ..]) => self.append(id, list)?,
@@ -79,7 +79,7 @@ impl Log {
         self.blocks.clear();
     }
 
-    fn block(&mut self, id: u8) -> Result<&mut Block, u8> {
+    fn block(&mut self, id: u8) -> Result<&mut LogBlock, u8> {
         self.blocks.get_mut(&id).ok_or(errno::NOT_FOUND)
     }
 
@@ -91,7 +91,7 @@ impl Log {
 
     fn append(&mut self, id: u8, list: &[u8]) -> Result<(), u8> {
         for &[types, low, high] in list.as_chunks().0 {
-            let kind = Kind::from_log_code(types & 0x0f).ok_or(errno::INVALID)?;
+            let kind = ValueType::from_log_code(types & 0x0f).ok_or(errno::INVALID)?;
             let index = usize::from(u16::from_le_bytes([low, high]));
             let (name, _, read) = *self.table.get(index).ok_or(errno::NOT_FOUND)?;
             let in_use: usize = self.blocks.values().map(|block| block.variables.len()).sum();
@@ -113,14 +113,14 @@ impl Log {
     }
 
     /// The data of the blocks that are due.
-    pub fn packets(&self, tick: u64, reading: &Reading<'_>) -> Vec<Packet> {
+    pub fn packets(&self, tick: u64, reading: &LogSnapshot<'_>) -> Vec<CrtpPacket> {
         let due = self.blocks.iter().filter(|(_, block)| block.due == Some(tick));
-        let packet = |(id, block): (&u8, &Block)| {
+        let packet = |(id, block): (&u8, &LogBlock)| {
             let mut payload = [&[*id], &tick.to_le_bytes()[..3]].concat();
             payload.extend(
                 block.variables.iter().flat_map(|(_, kind, read)| kind.encode(read(reading))),
             );
-            Packet { port: port::LOG, channel: DATA_CHANNEL, payload }
+            CrtpPacket { port: port::LOG, channel: DATA_CHANNEL, payload }
         };
         due.map(packet).collect()
     }

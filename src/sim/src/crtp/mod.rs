@@ -13,12 +13,12 @@ use nalgebra::Quaternion;
 use sidestep_control::{Attitude, Vector};
 
 use self::log::Log;
-use self::packet::{Fields, PAYLOAD_MAX, Packet, port};
-use self::planner::Planner;
+use self::packet::{CrtpPacket, Fields, PAYLOAD_MAX, port};
+use self::planner::HighLevelCommander;
 pub use self::protocol::Protocol;
-use self::variables::Reading;
+use self::variables::LogSnapshot;
 use crate::crazyflie::Crazyflie;
-use crate::estimator::Measurement;
+use crate::estimator::PositionMeasurement;
 use crate::onboard::setpoint::Setpoint;
 
 const APP_CHANNEL: u8 = 2;
@@ -34,7 +34,7 @@ pub(crate) struct Device {
     has_torque_controller: bool,
     values: parameters::Values,
     log: Log,
-    planner: Planner,
+    planner: HighLevelCommander,
 }
 
 impl Device {
@@ -50,7 +50,7 @@ impl Device {
             has_torque_controller,
             values: parameters::Values::default(),
             log: Log::new(variables::table(protocol, has_torque_controller, has_law)),
-            planner: Planner::default(),
+            planner: HighLevelCommander::default(),
         }
     }
 
@@ -63,13 +63,13 @@ impl Device {
     }
 
     /// Moves on by one tick, and returns the log data that is due and the console's text.
-    pub fn step(&mut self) -> Vec<Packet> {
+    pub fn step(&mut self) -> Vec<CrtpPacket> {
         const PLANNER_PERIOD: u64 = 10;
         let tick = self.crazyflie.tick;
         let mut packets = Vec::new();
         if self.log.is_due(tick) {
             let report = self.crazyflie.report();
-            packets = self.log.packets(tick, &Reading::new(&self.crazyflie, report));
+            packets = self.log.packets(tick, &LogSnapshot::new(&self.crazyflie, report));
             self.log.reschedule(tick);
         }
         if tick.is_multiple_of(PLANNER_PERIOD)
@@ -84,14 +84,14 @@ impl Device {
         }
         if let Some(line) = self.crazyflie.onboard.supervisor.complaint.take() {
             let text =
-                |part: &[u8]| Packet { port: port::CONSOLE, channel: 0, payload: part.into() };
+                |part: &[u8]| CrtpPacket { port: port::CONSOLE, channel: 0, payload: part.into() };
             packets.extend(line.as_bytes().chunks(PAYLOAD_MAX).map(text));
         }
         packets
     }
 
     /// Obeys a packet and returns the reply, if it has one. What makes no sense is dropped.
-    pub fn serve(&mut self, packet: &Packet) -> Option<Packet> {
+    pub fn serve(&mut self, packet: &CrtpPacket) -> Option<CrtpPacket> {
         let (tick, request) = (self.crazyflie.tick, &packet.payload[..]);
         let is_current = self.protocol != Protocol::CrazySim2024;
         let payload = match (packet.port, packet.channel, request) {
@@ -137,12 +137,12 @@ impl Device {
             (port::LINK, 1, _) => Some(format!("{:\0<PAYLOAD_MAX$}", "Bitcraze Crazyflie").into()),
             _ => None,
         };
-        Some(Packet { payload: payload?, ..*packet })
+        Some(CrtpPacket { payload: payload?, ..*packet })
     }
 
     /// An external position has no reply.
     fn locate(&mut self, position: Vector, attitude: Option<Attitude>) -> Option<Vec<u8>> {
-        self.crazyflie.estimator.receive(&Measurement::External { position, attitude });
+        self.crazyflie.estimator.receive(&PositionMeasurement::External { position, attitude });
         None
     }
 
@@ -209,7 +209,7 @@ mod tests {
 
     use super::*;
     use crate::crazyflie::Build;
-    use crate::onboard::mixer::ThrustCurve;
+    use crate::onboard::mixer::MotorCurve;
     use crate::random::{Random, Stream};
     use crate::{Conditions, TrueState};
 
@@ -218,8 +218,7 @@ mod tests {
         for seed in 0..40 {
             let protocol = [Protocol::Current, Protocol::CrazySim2024][seed as usize % 2];
             let (told, source) = (Airframe::CF21, Default::default());
-            let build =
-                Build { told, curve: ThrustCurve::Linear, source, pads: Default::default() };
+            let build = Build { told, curve: MotorCurve::Linear, source, pads: Default::default() };
             let start = TrueState::at_rest(Vector::z() * (seed % 3) as f64, 0.0);
             let crazyflie = Crazyflie::new(build, start, &Conditions::default(), seed);
             let mut device = Device::new(crazyflie, protocol, true);
@@ -232,7 +231,7 @@ mod tests {
                     let most = [1.0, 13.0, 256.0][random.between(0.0, 3.0) as usize];
                     datagram.push(random.between(0.0, most) as u8);
                 }
-                let reply = Packet::parse(&datagram).and_then(|packet| device.serve(&packet));
+                let reply = CrtpPacket::parse(&datagram).and_then(|packet| device.serve(&packet));
                 for packet in reply.into_iter().chain(device.step()) {
                     assert!(packet.payload.len() <= PAYLOAD_MAX, "{packet:?}");
                     replies += 1;

@@ -31,13 +31,13 @@ pub(crate) mod errno {
 pub(crate) const PAYLOAD_MAX: usize = 30;
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Packet {
+pub(crate) struct CrtpPacket {
     pub port: u8,
     pub channel: u8,
     pub payload: Vec<u8>,
 }
 
-impl Packet {
+impl CrtpPacket {
     pub fn parse(datagram: &[u8]) -> Option<Self> {
         let (header, payload) = datagram.split_first()?;
         (payload.len() <= PAYLOAD_MAX).then(|| Self {

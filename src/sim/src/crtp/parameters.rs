@@ -3,7 +3,7 @@
 use sidestep_onboard::protocol::VERSION;
 
 use super::packet::{Fields, errno};
-use super::toc::{self, Kind};
+use super::toc::{self, ValueType};
 use super::{Device, Protocol};
 
 /// Values that no other part of the simulator keeps.
@@ -24,7 +24,7 @@ impl Default for Values {
 
 struct Parameter {
     name: &'static str,
-    kind: Kind,
+    kind: ValueType,
     get: fn(&Device) -> f64,
     /// `None` if it is read-only.
     set: Option<fn(&mut Device, f64)>,
@@ -35,7 +35,7 @@ macro_rules! field {
     ($name:literal, $kind:ident, $($place:tt)+) => {
         Parameter {
             name: $name,
-            kind: Kind::$kind,
+            kind: ValueType::$kind,
             get: |device| device.$($place)+.into(),
             set: Some(|device, value| device.$($place)+ = value as _),
         }
@@ -46,7 +46,7 @@ macro_rules! flag {
     ($name:literal, $($place:tt)+) => {
         Parameter {
             name: $name,
-            kind: Kind::U8,
+            kind: ValueType::U8,
             get: |device| device.$($place)+.into(),
             set: Some(|device, value| device.$($place)+ = value != 0.0),
         }
@@ -54,7 +54,12 @@ macro_rules! flag {
 }
 
 const STOCK: &[Parameter] = &[
-    Parameter { name: "stabilizer.controller", kind: Kind::U8, get: controller, set: Some(select) },
+    Parameter {
+        name: "stabilizer.controller",
+        kind: ValueType::U8,
+        get: controller,
+        set: Some(select),
+    },
     field!("stabilizer.estimator", U8, values.estimator),
     field!("flightmode.stabModeRoll", U8, values.modes[0]),
     field!("flightmode.stabModePitch", U8, values.modes[1]),
@@ -96,7 +101,7 @@ const FILTER_DRAG: &[Parameter] = &[
 
 /// Those of `firmware/sidestep_controller.c`.
 const TORQUE_CONTROLLER: &[Parameter] = &[
-    Parameter { name: "sidestep.version", kind: Kind::U8, get: |_| 1.0, set: None },
+    Parameter { name: "sidestep.version", kind: ValueType::U8, get: |_| 1.0, set: None },
     field!("sidestep.kp", F32, crazyflie.onboard.torque.parameters.kp),
     field!("sidestep.ki", F32, crazyflie.onboard.torque.parameters.ki),
     field!("sidestep.kd", F32, crazyflie.onboard.torque.parameters.kd),
@@ -108,7 +113,7 @@ const TORQUE_CONTROLLER: &[Parameter] = &[
 
 /// That of `firmware/sidestep_law_task.c`.
 const LAW: &[Parameter] =
-    &[Parameter { name: "sidestep.law", kind: Kind::U8, get: |_| VERSION.into(), set: None }];
+    &[Parameter { name: "sidestep.law", kind: ValueType::U8, get: |_| VERSION.into(), set: None }];
 
 const PID: f64 = 1.0;
 
@@ -133,17 +138,17 @@ fn select(device: &mut Device, wanted: f64) {
 impl Parameter {
     fn type_code(&self) -> u8 {
         match self.kind {
-            Kind::U8 => 0x08,
-            Kind::U16 => 0x09,
+            ValueType::U8 => 0x08,
+            ValueType::U16 => 0x09,
             _ => 0x06,
         }
     }
 
     fn write(&self, device: &mut Device, bytes: &[u8]) -> Result<(), u8> {
         let value = match (self.kind, bytes) {
-            (Kind::U8, &[byte]) => Some(byte.into()),
-            (Kind::U16, [_, _]) => Fields(bytes).u16().map(f64::from),
-            (Kind::F32, [_, _, _, _]) => Fields(bytes).float(),
+            (ValueType::U8, &[byte]) => Some(byte.into()),
+            (ValueType::U16, [_, _]) => Fields(bytes).u16().map(f64::from),
+            (ValueType::F32, [_, _, _, _]) => Fields(bytes).float(),
             _ => None,
         };
         self.set.ok_or(errno::READ_ONLY)?(device, value.ok_or(errno::INVALID)?);

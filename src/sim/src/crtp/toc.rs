@@ -4,7 +4,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 /// Numbered as the log port numbers them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum ValueType {
     U8 = 1,
     U16,
     U32,
@@ -15,7 +15,7 @@ pub(super) enum Kind {
     F16,
 }
 
-impl Kind {
+impl ValueType {
     pub fn from_log_code(code: u8) -> Option<Self> {
         [Self::U8, Self::U16, Self::U32, Self::I8, Self::I16, Self::I32, Self::F32, Self::F16]
             .into_iter()

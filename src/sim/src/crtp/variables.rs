@@ -4,14 +4,14 @@ use sidestep_control::{GRAVITY, Vector};
 use sidestep_onboard::protocol::Report;
 
 use super::Protocol;
-use super::toc::Kind::{self, F32, I8, I16, U8, U16, U32};
+use super::toc::ValueType::{self, F32, I8, I16, U8, U16, U32};
 use crate::TrueState;
 use crate::crazyflie::Crazyflie;
 use crate::onboard::setpoint::Setpoint;
 use crate::sensors::Compressed;
 
 /// What the variables are read from, at one tick.
-pub(super) struct Reading<'a> {
+pub(super) struct LogSnapshot<'a> {
     crazyflie: &'a Crazyflie,
     compressed: Compressed,
     state: TrueState,
@@ -22,7 +22,7 @@ pub(super) struct Reading<'a> {
     setpoint: Setpoint,
 }
 
-impl<'a> Reading<'a> {
+impl<'a> LogSnapshot<'a> {
     pub fn new(crazyflie: &'a Crazyflie, compressed: Compressed) -> Self {
         let state = compressed.expand();
         let (roll, pitch, yaw) = state.attitude.euler_angles();
@@ -37,9 +37,9 @@ impl<'a> Reading<'a> {
     }
 }
 
-pub(super) type Variable = (&'static str, Kind, fn(&Reading<'_>) -> f64);
+pub(super) type LogVariable = (&'static str, ValueType, fn(&LogSnapshot<'_>) -> f64);
 
-const STOCK: &[Variable] = &[
+const STOCK: &[LogVariable] = &[
     ("stateEstimateZ.x", I16, |now| now.compressed.position[0].into()),
     ("stateEstimateZ.y", I16, |now| now.compressed.position[1].into()),
     ("stateEstimateZ.z", I16, |now| now.compressed.position[2].into()),
@@ -90,7 +90,7 @@ const ON_BATTERY: f64 = 0.0;
 const SIGNAL_LOSS: f64 = 40.0; // dB
 
 /// CrazySim's firmware of 2024 has none of these.
-const HARDWARE: &[Variable] = &[
+const HARDWARE: &[LogVariable] = &[
     ("pm.vbat", F32, |now| now.crazyflie.battery.volts()),
     ("pm.vbatMV", U16, |now| now.crazyflie.battery.volts() * 1e3),
     ("pm.state", I8, |_| ON_BATTERY),
@@ -102,10 +102,10 @@ const HARDWARE: &[Variable] = &[
     ("range.right", U16, |_| 0.0),
 ];
 
-const TORQUE_CONTROLLER: &[Variable] =
+const TORQUE_CONTROLLER: &[LogVariable] =
     &[("sidestep.mode", U32, |now| now.crazyflie.onboard.torque.mode().into())];
 
-const LAW: &[Variable] = &[(Report::VARIABLE, U32, |now| {
+const LAW: &[LogVariable] = &[(Report::VARIABLE, U32, |now| {
     let law = now.crazyflie.onboard.law.as_ref();
     law.map_or(0, |law| law.autopilot.report().encode()).into()
 })];
@@ -114,7 +114,7 @@ pub(super) fn table(
     protocol: Protocol,
     has_torque_controller: bool,
     has_law: bool,
-) -> Vec<Variable> {
+) -> Vec<LogVariable> {
     let hardware = if protocol == Protocol::CrazySim2024 { &[] } else { HARDWARE };
     let torque = if has_torque_controller { TORQUE_CONTROLLER } else { &[] };
     [STOCK, hardware, torque, if has_law { LAW } else { &[] }].concat()

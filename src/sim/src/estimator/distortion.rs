@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_PI_2;
 use nalgebra::Quaternion;
 use sidestep_control::{Attitude, Vector};
 
-use super::Measurement;
+use super::PositionMeasurement;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Distortion {
@@ -18,7 +18,7 @@ pub(crate) struct Distortion {
     /// Added to the heading, in rad.
     pub heading: f64,
     /// What a frozen source repeats.
-    last: Option<Measurement>,
+    last: Option<PositionMeasurement>,
 }
 
 /// From a frame with z up to one with y up.
@@ -28,16 +28,16 @@ fn to_y_up() -> Attitude {
 
 impl Distortion {
     /// What the vehicle gets in place of `measurement`.
-    pub fn apply(&mut self, measurement: Measurement) -> Option<Measurement> {
+    pub fn apply(&mut self, measurement: PositionMeasurement) -> Option<PositionMeasurement> {
         let distorted = match measurement {
-            Measurement::External { position, attitude } => Measurement::External {
+            PositionMeasurement::External { position, attitude } => PositionMeasurement::External {
                 position: self.position(position),
                 attitude: attitude.map(|attitude| self.attitude(attitude)),
             },
-            Measurement::Lighthouse { position } => {
-                Measurement::Lighthouse { position: self.position(position) }
+            PositionMeasurement::Lighthouse { position } => {
+                PositionMeasurement::Lighthouse { position: self.position(position) }
             }
-            Measurement::Flow { velocity, height } => Measurement::Flow {
+            PositionMeasurement::Flow { velocity, height } => PositionMeasurement::Flow {
                 velocity: self.axes(velocity),
                 height: self.position(Vector::z() * height).z,
             },

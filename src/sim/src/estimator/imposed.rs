@@ -18,13 +18,13 @@ const VELOCITY_TIME: [f64; 2] = [0.4, 1.0];
 /// A drawn position error is cut at this many sigmas, so it is at its bound a quarter of the time.
 const POSITION_BOUND: f64 = 2.0;
 
-enum Series {
+enum ErrorSeries {
     Logged(Arc<ErrorLog>),
     Drawn { sizes: DrawnErrors, position: Wander, velocity: Wander, random: Random },
 }
 
 pub(crate) struct Imposed {
-    series: Series,
+    series: ErrorSeries,
     /// Since lift-off, in s.
     time: Option<f64>,
     now: EstimateError,
@@ -32,7 +32,7 @@ pub(crate) struct Imposed {
 
 impl Imposed {
     pub fn logged(log: Arc<ErrorLog>) -> Self {
-        Self::new(Series::Logged(log))
+        Self::new(ErrorSeries::Logged(log))
     }
 
     pub fn drawn(sizes: DrawnErrors, seed: u64) -> Self {
@@ -40,10 +40,10 @@ impl Imposed {
         let mut wander = |sigma, times| Wander::new(sigma, random.within(times), &mut random);
         let position = wander(sizes.position / POSITION_BOUND, POSITION_TIME);
         let velocity = wander(sizes.velocity_wander, VELOCITY_TIME);
-        Self::new(Series::Drawn { sizes, position, velocity, random })
+        Self::new(ErrorSeries::Drawn { sizes, position, velocity, random })
     }
 
-    fn new(series: Series) -> Self {
+    fn new(series: ErrorSeries) -> Self {
         Self { series, time: None, now: EstimateError::default() }
     }
 
@@ -52,8 +52,8 @@ impl Imposed {
         self.time = self.time.map(|time| time + SLOW_TICK).or(airborne.then_some(0.0));
         let Some(time) = self.time else { return };
         let full = match &mut self.series {
-            Series::Logged(log) => log.at(time),
-            Series::Drawn { sizes, position, velocity, random } => {
+            ErrorSeries::Logged(log) => log.at(time),
+            ErrorSeries::Drawn { sizes, position, velocity, random } => {
                 position.step(random);
                 EstimateError {
                     position: position.within(POSITION_BOUND),

@@ -27,7 +27,7 @@ type Covariance = SMatrix<f64, 9, 9>;
 
 /// The firmware's parameters of the same meaning.
 #[derive(Clone, Copy)]
-pub(crate) struct Parameters {
+pub(crate) struct KalmanParameters {
     /// `locSrv.extPosStdDev`, in m.
     pub position_sigma: f64,
     /// `locSrv.extQuatStdDev`, in rad.
@@ -40,7 +40,7 @@ pub(crate) struct Parameters {
     pub vertical_acceleration_sigma: f64,
 }
 
-impl Default for Parameters {
+impl Default for KalmanParameters {
     fn default() -> Self {
         Self {
             position_sigma: 0.01,
@@ -52,7 +52,7 @@ impl Default for Parameters {
     }
 }
 
-impl Parameters {
+impl KalmanParameters {
     /// Sets one by the firmware's name for it, if it is one of these.
     pub fn set(&mut self, name: &str, value: f64) {
         match name {
@@ -66,7 +66,7 @@ impl Parameters {
 }
 
 pub(crate) struct Kalman {
-    pub parameters: Parameters,
+    pub parameters: KalmanParameters,
     /// In m, in the world frame.
     pub position: Vector,
     /// In m/s, in the world frame.
@@ -82,7 +82,7 @@ impl Kalman {
     /// At `state`, as unsure as the firmware is soon after it has found its position.
     pub fn new(state: &TrueState) -> Self {
         Self {
-            parameters: Parameters::default(),
+            parameters: KalmanParameters::default(),
             position: state.position,
             velocity: state.velocity,
             attitude: state.attitude,

@@ -11,8 +11,8 @@ use sidestep_scenario::Fault;
 use self::distortion::{Distortion, heading_turn};
 pub(crate) use self::imposed::Imposed;
 use self::kalman::Kalman;
-pub(crate) use self::source::Measurement;
-use self::source::Source;
+pub(crate) use self::source::PositionMeasurement;
+use self::source::SimulatedSource;
 use crate::body::TrueState;
 use crate::sensors::Inertial;
 use crate::{Conditions, SLOW_TICKS};
@@ -26,20 +26,20 @@ const FLOW_HEIGHT_MIN: f64 = 0.1; // m
 
 /// The vehicle has a position source of its own, until it is sent an external position. From then
 /// on it depends on those.
-pub(crate) struct Estimator {
+pub(crate) struct FirmwareEstimator {
     pub filter: Kalman,
     pub external_positions: u64,
     pub imposed: Option<Imposed>,
     /// Of the last slow tick. Its rates are stale: the loops read the gyro.
     pub estimate: TrueState,
-    source: Source,
+    source: SimulatedSource,
     /// Of the source, whichever it is.
     distortion: Distortion,
     /// Over the ticks since the last prediction.
     sum: Inertial,
 }
 
-impl Estimator {
+impl FirmwareEstimator {
     pub fn new(
         kind: PositionSource,
         start: &TrueState,
@@ -57,7 +57,7 @@ impl Estimator {
             distortion: Distortion::default(),
             external_positions: 0,
             imposed: conditions.drawn_errors.map(|sizes| Imposed::drawn(sizes, seed)),
-            source: Source::new(kind, conditions.loss, seed),
+            source: SimulatedSource::new(kind, conditions.loss, seed),
             sum: Inertial::default(),
         }
     }
@@ -69,7 +69,7 @@ impl Estimator {
     }
 
     /// What the vehicle's own source measures in this slow tick.
-    pub fn measurement(&mut self, truth: &TrueState) -> Option<Measurement> {
+    pub fn measurement(&mut self, truth: &TrueState) -> Option<PositionMeasurement> {
         let measurement = self.source.measure(truth).filter(|_| self.external_positions == 0)?;
         self.distortion.apply(measurement)
     }
@@ -92,7 +92,7 @@ impl Estimator {
     }
 
     /// Takes a measurement that a client has sent.
-    pub fn receive(&mut self, measurement: &Measurement) {
+    pub fn receive(&mut self, measurement: &PositionMeasurement) {
         self.external_positions += 1;
         if let Some(measurement) = self.distortion.apply(*measurement) {
             self.correct(&measurement);
@@ -133,20 +133,20 @@ impl Estimator {
         }
     }
 
-    fn correct(&mut self, measurement: &Measurement) {
+    fn correct(&mut self, measurement: &PositionMeasurement) {
         let filter = &mut self.filter;
         match *measurement {
-            Measurement::External { position, attitude } => {
+            PositionMeasurement::External { position, attitude } => {
                 let sigma = filter.parameters.position_sigma;
                 (0..3).for_each(|axis| filter.measure_position(axis, position[axis], sigma));
                 attitude.inspect(|attitude| filter.measure_attitude(attitude));
             }
-            Measurement::Lighthouse { position } => {
+            PositionMeasurement::Lighthouse { position } => {
                 (0..3).for_each(|axis| {
                     filter.measure_position(axis, position[axis], LIGHTHOUSE_SIGMA)
                 });
             }
-            Measurement::Flow { velocity, height } => {
+            PositionMeasurement::Flow { velocity, height } => {
                 let sigma = FLOW_SIGMA * height.max(FLOW_HEIGHT_MIN);
                 (0..2).for_each(|axis| filter.measure_velocity(axis, velocity[axis], sigma));
                 filter.measure_position(2, height, RANGER_SIGMA);

@@ -25,7 +25,7 @@ const FLOW_DRIFT: [f64; 2] = [0.2 / 60.0, 1.0 / 60.0]; // m/s
 
 /// In m and m/s, in the world frame.
 #[derive(Clone, Copy)]
-pub(crate) enum Measurement {
+pub(crate) enum PositionMeasurement {
     /// From outside, through the firmware's localisation service.
     External {
         position: Vector,
@@ -40,7 +40,7 @@ pub(crate) enum Measurement {
     },
 }
 
-pub(crate) struct Source {
+pub(crate) struct SimulatedSource {
     pub kind: PositionSource,
     error: Wander,
     /// Of a Flow deck, in m/s.
@@ -50,7 +50,7 @@ pub(crate) struct Source {
     random: Random,
 }
 
-impl Source {
+impl SimulatedSource {
     /// `loss` is the share of the radio's packets that are lost.
     pub fn new(kind: PositionSource, loss: f64, seed: u64) -> Self {
         let mut random = Random::new(seed, Stream::Source);
@@ -66,20 +66,20 @@ impl Source {
     }
 
     /// The measurement of this slow tick, unless it is lost.
-    pub fn measure(&mut self, truth: &TrueState) -> Option<Measurement> {
+    pub fn measure(&mut self, truth: &TrueState) -> Option<PositionMeasurement> {
         let random = &mut self.random;
         self.error.step(random);
         let position = truth.position + self.error.within(ERROR_BOUND);
         Some(match self.kind {
-            PositionSource::Lighthouse => Measurement::Lighthouse {
+            PositionSource::Lighthouse => PositionMeasurement::Lighthouse {
                 position: position + random.normal_vector(LIGHTHOUSE_NOISE),
             },
-            PositionSource::Flow => Measurement::Flow {
+            PositionSource::Flow => PositionMeasurement::Flow {
                 velocity: truth.velocity + self.drift + random.normal_vector(FLOW_NOISE),
                 height: position.z + random.normal(RANGER_NOISE),
             },
             _ if self.losses.takes(SLOW_TICK, random) => return None,
-            kind => Measurement::External {
+            kind => PositionMeasurement::External {
                 position: position + random.normal_vector(MOCAP_NOISE),
                 attitude: (kind == PositionSource::Mocap).then(|| {
                     let noise = random.normal_vector(MOCAP_ATTITUDE_NOISE);

@@ -4,7 +4,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use sidestep_control::Vector;
 
-use super::log::{AIRFRAME, Row};
+use super::log::{AIRFRAME, LogRow};
 use crate::SLOW_TICK;
 
 /// A name with its unit, and a value.
@@ -20,19 +20,19 @@ fn sigma(values: &[f64]) -> f64 {
 }
 
 /// The straight line that fits best, and the sigma of what it leaves.
-struct Line {
+struct LineFit {
     slope: f64,
     offset: f64,
     residual: f64,
 }
 
 /// Through means over 50 ms, which leave the vibration out.
-fn fit(x: &[f64], y: &[f64]) -> Line {
+fn fit(x: &[f64], y: &[f64]) -> LineFit {
     let [x, y] = [x, y].map(|values| values.windows(5).map(mean).collect::<Vec<_>>());
     let products: Vec<_> = x.iter().zip(&y).map(|(x, y)| x * y).collect();
     let slope = (mean(&products) - mean(&x) * mean(&y)) / sigma(&x).powi(2);
     let left: Vec<_> = x.iter().zip(&y).map(|(x, y)| y - slope * x).collect();
-    Line { slope, offset: mean(&left), residual: sigma(&left) }
+    LineFit { slope, offset: mean(&left), residual: sigma(&left) }
 }
 
 fn lagged(values: &[f64], lag: f64) -> Vec<f64> {
@@ -49,10 +49,10 @@ fn changes(values: &[f64]) -> Vec<f64> {
     values.windows(11).map(|window| window[10] - window[0]).collect()
 }
 
-struct Cruise(Vec<Row>);
+struct Cruise(Vec<LogRow>);
 
 impl Cruise {
-    fn series(&self, value: impl Fn(&Row) -> f64) -> Vec<f64> {
+    fn series(&self, value: impl Fn(&LogRow) -> f64) -> Vec<f64> {
         self.0.iter().map(value).collect()
     }
 
@@ -71,11 +71,11 @@ impl Cruise {
 
     /// The angular acceleration about `axis` that the motors do not explain, against the airspeed
     /// across that axis.
-    fn turning(&self, axis: usize, lag: f64) -> Line {
+    fn turning(&self, axis: usize, lag: f64) -> LineFit {
         let signs = [[-1.0, -1.0, 1.0, 1.0], [-1.0, 1.0, 1.0, -1.0]][axis];
         let scale = AIRFRAME.weight() * AIRFRAME.arm * FRAC_1_SQRT_2 / AIRFRAME.inertia[axis];
         let hover = mean(&self.series(|row| row.thrusts.iter().sum()));
-        let asked = |row: &Row| row.thrusts.iter().zip(signs).map(|(a, b)| a * b).sum::<f64>();
+        let asked = |row: &LogRow| row.thrusts.iter().zip(signs).map(|(a, b)| a * b).sum::<f64>();
         let motors = lagged(&self.series(|row| asked(row) * scale / hover), lag);
         let rates = self.series(|row| row.imu.rates[axis]);
         let left = rates
@@ -88,21 +88,22 @@ impl Cruise {
         fit(&airspeed, &left)
     }
 
-    /// Of one of [`Row::errors`] along x and y: its mean's length, and its sigma on one axis.
+    /// Of one of [`LogRow::errors`] along x and y: its mean's length, and its sigma on one axis.
     fn level_error(&self, kind: usize) -> [f64; 2] {
         let [x, y] = [0, 1].map(|axis| self.series(|row| row.errors()[kind][axis]));
         [mean(&x).hypot(mean(&y)), sigma(&x).hypot(sigma(&y)) * FRAC_1_SQRT_2]
     }
 }
 
-pub fn of(flight: &[Row]) -> Vec<Figure> {
-    let cruise = Cruise(flight.iter().copied().filter(Row::is_cruising).collect());
+pub fn of(flight: &[LogRow]) -> Vec<Figure> {
+    let cruise = Cruise(flight.iter().copied().filter(LogRow::is_cruising).collect());
     let lag = cruise.motor_lag();
     let forces = [0, 1].map(|axis| {
         fit(&cruise.airspeed(axis), &cruise.series(|row| row.imu.specific_force[axis]))
     });
     let moments = [0, 1].map(|axis| cruise.turning(axis, lag));
-    let both = |lines: &[Line; 2], value: fn(&Line) -> f64| mean(&lines.each_ref().map(value));
+    let both =
+        |lines: &[LineFit; 2], value: fn(&LineFit) -> f64| mean(&lines.each_ref().map(value));
     let trim = Vector::new(moments[0].offset, moments[1].offset, 0.0).norm();
     let [position, velocity, tilt] = [0, 1, 2].map(|kind| cruise.level_error(kind));
     vec![

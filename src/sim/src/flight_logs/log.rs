@@ -7,7 +7,7 @@ use sidestep_control::{Attitude, GRAVITY, Vector};
 use sidestep_pilot::{Airframe, PositionSource};
 
 use crate::crazyflie::{Build, Crazyflie};
-use crate::onboard::mixer::ThrustCurve;
+use crate::onboard::mixer::MotorCurve;
 use crate::onboard::setpoint::{Horizontal, Setpoint};
 use crate::sensors::Inertial;
 use crate::{Conditions, SLOW_TICKS, TrueState};
@@ -16,7 +16,7 @@ use crate::{Conditions, SLOW_TICKS, TrueState};
 pub const AIRFRAME: Airframe = Airframe::CF21_PLUS;
 
 #[derive(Clone, Copy)]
-pub struct Row {
+pub struct LogRow {
     /// In a real log, by motion capture.
     pub truth: TrueState,
     pub estimate: TrueState,
@@ -28,7 +28,7 @@ pub struct Row {
     pub volts: f64,
 }
 
-impl Row {
+impl LogRow {
     pub fn is_cruising(&self) -> bool {
         self.truth.position.z > 0.4
     }
@@ -53,7 +53,7 @@ fn thrust(volts: f64) -> f64 {
         .fold(0.0, |sum, k| sum * volts + k)
 }
 
-pub fn read(file: &Path) -> Vec<Row> {
+pub fn read(file: &Path) -> Vec<LogRow> {
     let text = std::fs::read_to_string(file).unwrap();
     let header: Vec<_> = text.lines().next().unwrap().split(',').collect();
     let row = |line: &str| {
@@ -72,7 +72,7 @@ pub fn read(file: &Path) -> Vec<Row> {
             body_rates: vector("imu_gyro_"),
         };
         let volts = cell("pwr_pm_vbat".into());
-        Row {
+        LogRow {
             truth: state("p", "v", "q"),
             estimate: state("est_stateEstimate_", "est_stateEstimate_v", "att_stateEstimate_q"),
             imu: Inertial {
@@ -92,15 +92,15 @@ pub fn read(file: &Path) -> Vec<Row> {
 
 /// The model's flight along the way that `real` went. As there, the stock PID flies it on a filter
 /// that knows no drag.
-pub fn imitate(real: &[Row], seed: u64) -> Vec<Row> {
+pub fn imitate(real: &[LogRow], seed: u64) -> Vec<LogRow> {
     const CATCHING_UP: f64 = 2.0; // 1/s
     let source = PositionSource::MocapPosition;
     let build =
-        Build { told: AIRFRAME, curve: ThrustCurve::Linear, source, pads: Default::default() };
+        Build { told: AIRFRAME, curve: MotorCurve::Linear, source, pads: Default::default() };
     let conditions = Conditions { rest_height: 0.06, ..Conditions::default() };
     let start = TrueState::at_rest(real[0].truth.position.xy().push(0.0), 0.0);
     let mut vehicle = Crazyflie::new(build, start, &conditions, seed);
-    let follow = |real: &Row| {
+    let follow = |real: &LogRow| {
         let TrueState { position, velocity, .. } = real.truth;
         let setpoint = Setpoint {
             horizontal: Horizontal::WorldVelocity,
@@ -109,7 +109,7 @@ pub fn imitate(real: &[Row], seed: u64) -> Vec<Row> {
         };
         vehicle.accept(if real.thrusts[0] > 0.0 { setpoint } else { Setpoint::default() });
         (0..SLOW_TICKS).for_each(|_| vehicle.step());
-        Row {
+        LogRow {
             truth: vehicle.body.state,
             estimate: vehicle.estimate(),
             imu: vehicle.imu.filtered,

@@ -12,14 +12,14 @@ use sidestep_pilot::{Command, Positioning, Reason, State, Watchdog};
 use sidestep_scenario::Scenario;
 
 use self::figures::Figure;
-use self::log::Row;
+use self::log::LogRow;
 use crate::Run;
 
 const LOGS: [&str; 4] =
     ["B2_circle_fast_rep3", "B3_figure8_medium_rep2", "B7_oval_slow_rep3", "B9_trefoil_slow_rep1"];
 
 /// None where the files are not to be had.
-fn logs() -> Vec<Vec<Row>> {
+fn logs() -> Vec<Vec<LogRow>> {
     let Some(samples) = std::env::var_os("SIDESTEP_SAMPLES").map(PathBuf::from) else {
         eprintln!("skipped: SIDESTEP_SAMPLES does not name a folder of sample files");
         return Vec::new();
@@ -62,7 +62,7 @@ fn the_distance_holds_with_each_real_flights_errors_replayed() {
     for (name, log) in LOGS.iter().zip(logs()) {
         let (mut table, mut largest) = ("t,x,y,z,vx,vy,vz,roll,pitch,yaw\n".to_owned(), 0.0_f64);
         for (index, errors) in
-            log.iter().filter(|row| row.is_cruising()).map(Row::errors).enumerate()
+            log.iter().filter(|row| row.is_cruising()).map(LogRow::errors).enumerate()
         {
             let cells = errors.iter().flatten().map(|error| format!(",{error}"));
             writeln!(table, "{}{}", index as f64 / 100.0, cells.collect::<String>()).unwrap();
@@ -88,7 +88,7 @@ fn the_distance_holds_with_each_real_flights_errors_replayed() {
 }
 
 /// What the checks of the position make of `log`, with this `position` and its stated `error` in m.
-fn distrust(log: &[Row], position: fn(&Row) -> Vector, error: f64) -> Option<(f64, Reason)> {
+fn distrust(log: &[LogRow], position: fn(&LogRow) -> Vector, error: f64) -> Option<(f64, Reason)> {
     let mut positioning = Positioning::default();
     positioning.error = error;
     let mut watchdog = Watchdog::new(&log::AIRFRAME, &positioning);

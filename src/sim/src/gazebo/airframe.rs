@@ -27,7 +27,7 @@ pub(super) fn rotor_speed(airframe: &Airframe, thrust: f64) -> f64 {
 }
 
 /// One vehicle of a world.
-pub(super) struct Model<'a> {
+pub(super) struct SdfModel<'a> {
     /// The scenario's name for it, which has only letters, digits and underscores.
     pub vehicle: &'a str,
     pub plant: Plant,
@@ -36,7 +36,7 @@ pub(super) struct Model<'a> {
     pub camera: Option<DepthSensor>,
 }
 
-impl Model<'_> {
+impl SdfModel<'_> {
     fn name(&self) -> String {
         format!("crazyflie_{}", self.vehicle)
     }

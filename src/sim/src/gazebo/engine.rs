@@ -32,7 +32,7 @@ pub(crate) struct Engine {
 }
 
 /// What Gazebo says after a step.
-struct Measured {
+struct StepResult {
     state: TrueState,
     inertial: Inertial,
     is_supported: bool,
@@ -78,7 +78,7 @@ impl Engine {
     /// `thrusts`, in N.
     pub fn step(&mut self, body: &mut RigidBody, thrusts: [f64; 4]) {
         let mut jolt = None;
-        if let Some(Measured { state, inertial, is_supported, has_contact }) = self.receive() {
+        if let Some(StepResult { state, inertial, is_supported, has_contact }) = self.receive() {
             if let Some(given) = self.given.filter(|given| *given != body.state) {
                 let to = TrueState {
                     position: state.position,
@@ -102,7 +102,7 @@ impl Engine {
     }
 
     /// `None` too in Gazebo's first steps, when it has no attitude to give.
-    fn receive(&mut self) -> Option<Measured> {
+    fn receive(&mut self) -> Option<StepResult> {
         let Ok(values) = receive::<STATE_LENGTH>(self.socket.as_ref()?) else {
             self.socket = None;
             return None;
@@ -110,7 +110,7 @@ impl Engine {
         let vector = |first: usize| Vector::from_column_slice(&values[first..first + 3]);
         let attitude = Attitude::try_new(Quaternion::from_parts(values[4], vector(5)), 0.5)?;
         let body_rates = attitude.inverse() * vector(11);
-        Some(Measured {
+        Some(StepResult {
             state: TrueState { position: vector(1), attitude, velocity: vector(8), body_rates },
             inertial: Inertial { rates: vector(14), specific_force: vector(17) },
             is_supported: values[20] != 0.0,

@@ -6,7 +6,7 @@ use sidestep_control::{GRAVITY, Vector};
 use sidestep_pilot::Pad;
 use sidestep_scenario::{Flight, Scenario, sdf};
 
-use super::airframe::Model;
+use super::airframe::SdfModel;
 use super::markup::{visual, xyz};
 use super::{GazeboError, Launch, SOCKET, window};
 use crate::plant::Plant;
@@ -23,10 +23,10 @@ fn system(file: &str, name: &str, settings: &str) -> String {
 }
 
 /// A vehicle that stands on the floor, or on the pad under its start.
-fn model<'a>(scenario: &Scenario, flight: &'a Flight, launch: &Launch<'_>) -> Model<'a> {
+fn model<'a>(scenario: &Scenario, flight: &'a Flight, launch: &Launch<'_>) -> SdfModel<'a> {
     let conditions = Conditions::from(&scenario.simulation);
     let ground = Pad::ground(&flight.settings.pads, &flight.start);
-    Model {
+    SdfModel {
         vehicle: &flight.name,
         plant: Plant::draw(&flight.settings.airframe, &conditions, launch.seed),
         position: flight.start.xy().push(ground + conditions.rest_height),
@@ -70,8 +70,9 @@ pub(super) fn write(
         systems += &system("scene-broadcaster", "SceneBroadcaster", "");
         systems += &window::furniture(scenario, models[0].camera.is_none());
     }
-    let entries = obstacle_entries(scenario) + &String::from_iter(models.iter().map(Model::entry));
-    let mut bodies = String::from_iter(models.iter().map(Model::sdf));
+    let entries =
+        obstacle_entries(scenario) + &String::from_iter(models.iter().map(SdfModel::entry));
+    let mut bodies = String::from_iter(models.iter().map(SdfModel::sdf));
     for index in 0..scenario.obstacles.len() {
         bodies += &sdf::obstacle_model(scenario, index, launch.folder)?;
     }

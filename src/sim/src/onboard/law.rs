@@ -1,7 +1,7 @@
 //! The law on the vehicle, with what `firmware/sidestep_law_task.c` does round it.
 
 use sidestep_onboard::protocol::Report;
-use sidestep_onboard::{Autopilot, Command, Problem, Reading};
+use sidestep_onboard::{Autopilot, LoopCommand, Problem, Reading};
 
 use super::torque::single;
 use crate::TICK;
@@ -21,7 +21,7 @@ pub enum LawCall<'a> {
     /// What a step is asked, before it is answered.
     Problem(&'a Problem<'a>),
     /// A whole step, and the report after it.
-    Step(&'a Reading, Command, Report),
+    Step(&'a Reading, LoopCommand, Report),
 }
 
 /// Is shown every [`LawCall`].
@@ -38,7 +38,7 @@ pub(crate) struct LawTask {
     /// The tick at which the estimate last changed.
     estimate_tick: u64,
     /// The last step's command. The step takes a tick.
-    command: Option<Command>,
+    command: Option<LoopCommand>,
 }
 
 impl LawTask {
@@ -49,7 +49,7 @@ impl LawTask {
     }
 
     /// The command that has become ready, if any.
-    pub fn take_command(&mut self) -> Option<Command> {
+    pub fn take_command(&mut self) -> Option<LoopCommand> {
         self.command.take()
     }
 

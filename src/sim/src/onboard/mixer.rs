@@ -12,7 +12,7 @@ const BRUSHLESS_IDLE: f64 = 7000.0;
 
 /// How a motor's command becomes its thrust.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum ThrustCurve {
+pub(crate) enum MotorCurve {
     /// Today's firmware makes the command linear in thrust.
     Linear,
     /// CrazySim's simulators of 2024 make it linear in the rotor's speed.
@@ -27,12 +27,12 @@ const TURNING_COMMAND: f64 = 1000.0;
 #[derive(Clone, Copy)]
 pub(crate) struct Mixer {
     pub airframe: Airframe,
-    pub curve: ThrustCurve,
+    pub curve: MotorCurve,
 }
 
 impl Mixer {
     pub fn idle(&self) -> f64 {
-        if self.airframe.brushless && self.curve == ThrustCurve::Linear {
+        if self.airframe.brushless && self.curve == MotorCurve::Linear {
             BRUSHLESS_IDLE
         } else {
             0.0
@@ -42,9 +42,9 @@ impl Mixer {
     /// One motor's nominal thrust, in N.
     pub fn thrust(&self, command: f64) -> f64 {
         match self.curve {
-            ThrustCurve::Linear => command * (self.airframe.motor_thrust_max / FULL_SCALE),
-            ThrustCurve::RotorSpeed if command < TURNING_COMMAND => 0.0,
-            ThrustCurve::RotorSpeed => {
+            MotorCurve::Linear => command * (self.airframe.motor_thrust_max / FULL_SCALE),
+            MotorCurve::RotorSpeed if command < TURNING_COMMAND => 0.0,
+            MotorCurve::RotorSpeed => {
                 THRUST_PER_SQUARED_SPEED * (SPEED_PER_COMMAND * command + SPEED_AT_ZERO).powi(2)
             }
         }
@@ -53,8 +53,8 @@ impl Mixer {
     /// The inverse of [`Self::thrust`].
     pub fn command(&self, thrust: f64) -> f64 {
         let command = match self.curve {
-            ThrustCurve::Linear => thrust * (FULL_SCALE / self.airframe.motor_thrust_max),
-            ThrustCurve::RotorSpeed => {
+            MotorCurve::Linear => thrust * (FULL_SCALE / self.airframe.motor_thrust_max),
+            MotorCurve::RotorSpeed => {
                 ((thrust / THRUST_PER_SQUARED_SPEED).sqrt() - SPEED_AT_ZERO) / SPEED_PER_COMMAND
             }
         };
@@ -81,7 +81,7 @@ mod tests {
 
     #[test]
     fn saturation_costs_thrust_and_not_torque() {
-        let mixer = Mixer { airframe: Airframe::CF21, curve: ThrustCurve::Linear };
+        let mixer = Mixer { airframe: Airframe::CF21, curve: MotorCurve::Linear };
         assert_eq!(
             mixer.limit([66535.0, 60000.0, 50000.0, 6000.0]),
             [65535.0, 59000.0, 49000.0, 0.0]

@@ -8,14 +8,14 @@ pub(crate) mod supervisor;
 mod torque;
 
 use sidestep_control::Vector;
-use sidestep_onboard::Command;
+use sidestep_onboard::LoopCommand;
 use sidestep_pilot::Airframe;
 
 use self::law::LawTask;
-use self::mixer::{FULL_SCALE, Mixer, ThrustCurve};
-use self::setpoint::{Setpoint, Turn, Vertical};
+use self::mixer::{FULL_SCALE, Mixer, MotorCurve};
+use self::setpoint::{AngleMode, Setpoint, Vertical};
 use self::stock::Stock;
-use self::supervisor::{Signs, Supervisor, SupervisorState};
+use self::supervisor::{FirmwareSupervisor, Signs, SupervisorState};
 use self::torque::TorqueLoop;
 use crate::body::TrueState;
 
@@ -28,7 +28,7 @@ pub(crate) struct Onboard {
     /// Whether Sidestep's controller is the selected one. It leaves to the stock cascade any
     /// setpoint without its marker.
     pub torque_selected: bool,
-    pub supervisor: Supervisor,
+    pub supervisor: FirmwareSupervisor,
     /// The motors' commands, out of 65535.
     pub commands: [f64; 4],
     setpoint: Setpoint,
@@ -51,8 +51,8 @@ impl Onboard {
             torque: TorqueLoop::new(told),
             law: None,
             torque_selected: false,
-            supervisor: Supervisor::new(
-                !mixer.airframe.brushless || mixer.curve == ThrustCurve::RotorSpeed,
+            supervisor: FirmwareSupervisor::new(
+                !mixer.airframe.brushless || mixer.curve == MotorCurve::RotorSpeed,
             ),
             commands: [0.0; 4],
             setpoint: Setpoint::default(),
@@ -73,12 +73,17 @@ impl Onboard {
     }
 
     /// The setpoint of a legacy packet. Its thrust counts only once a packet has had none.
-    pub fn unlock_manual(&mut self, values: Vector, turns: [Turn; 3], thrust: u16) -> Setpoint {
+    pub fn unlock_manual(
+        &mut self,
+        values: Vector,
+        turns: [AngleMode; 3],
+        thrust: u16,
+    ) -> Setpoint {
         self.thrust_locked &= thrust != 0;
         Setpoint::manual(values, turns, if self.thrust_locked { 0 } else { thrust })
     }
 
-    fn torque_command(&self, setpoint: &Setpoint) -> Option<Command> {
+    fn torque_command(&self, setpoint: &Setpoint) -> Option<LoopCommand> {
         torque::decode(setpoint).filter(|_| self.torque_selected)
     }
 
@@ -98,7 +103,7 @@ impl Onboard {
 
     /// The setpoint as the supervisor lets the controller see it.
     pub fn setpoint(&self) -> Setpoint {
-        match self.supervisor.stage {
+        match self.supervisor.state {
             SupervisorState::LevellingOut => self.setpoint.levelled(),
             _ if self.supervisor.can_fly() => self.setpoint,
             _ => Setpoint::default(),
@@ -141,7 +146,7 @@ impl Onboard {
             self.commands = if can_fly { self.mixer.limit(commands) } else { [0.0; 4] };
         }
 
-        if Supervisor::is_due(tick) {
+        if FirmwareSupervisor::is_due(tick) {
             let signs = Signs {
                 specific_force: *specific_force,
                 setpoint_tick: self.setpoint_tick,

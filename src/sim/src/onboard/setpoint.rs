@@ -8,7 +8,7 @@ use sidestep_control::Vector;
 pub(crate) struct Setpoint {
     pub horizontal: Horizontal,
     pub vertical: Vertical,
-    pub yaw: Turn,
+    pub yaw: AngleMode,
     /// In m, in the world frame.
     pub position: Vector,
     /// In m/s.
@@ -29,8 +29,8 @@ pub(crate) enum Horizontal {
     #[default]
     Level,
     Manual {
-        roll: Turn,
-        pitch: Turn,
+        roll: AngleMode,
+        pitch: AngleMode,
     },
     Position,
     WorldVelocity,
@@ -48,7 +48,7 @@ pub(crate) enum Vertical {
 
 /// Which field rules one angle.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Turn {
+pub(crate) enum AngleMode {
     Angle,
     #[default]
     Rate,
@@ -56,7 +56,7 @@ pub(crate) enum Turn {
 
 impl Setpoint {
     /// The fields of the legacy packet become a setpoint, with the thrust's dead band and cap.
-    pub fn manual(values: Vector, turns: [Turn; 3], thrust: u16) -> Self {
+    pub fn manual(values: Vector, turns: [AngleMode; 3], thrust: u16) -> Self {
         const THRUST_MIN: u16 = 1000;
         const THRUST_MAX: u16 = 60000;
         let pick =
@@ -64,8 +64,8 @@ impl Setpoint {
         Self {
             horizontal: Horizontal::Manual { roll: turns[0], pitch: turns[1] },
             yaw: turns[2],
-            angles: pick(Turn::Angle),
-            rates: pick(Turn::Rate),
+            angles: pick(AngleMode::Angle),
+            rates: pick(AngleMode::Rate),
             thrust: if thrust < THRUST_MIN { 0.0 } else { thrust.min(THRUST_MAX).into() },
             ..Self::default()
         }
@@ -76,7 +76,7 @@ impl Setpoint {
         Self {
             horizontal: Horizontal::Position,
             vertical: Vertical::Position,
-            yaw: Turn::Angle,
+            yaw: AngleMode::Angle,
             position,
             angles: Vector::z() * yaw,
             ..Self::default()
@@ -85,6 +85,11 @@ impl Setpoint {
 
     /// What the supervisor makes of a stale setpoint: level, with the thrust or height kept.
     pub fn levelled(&self) -> Self {
-        Self { horizontal: Horizontal::Level, yaw: Turn::Rate, rates: Vector::zeros(), ..*self }
+        Self {
+            horizontal: Horizontal::Level,
+            yaw: AngleMode::Rate,
+            rates: Vector::zeros(),
+            ..*self
+        }
     }
 }

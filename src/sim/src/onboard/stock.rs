@@ -5,7 +5,7 @@ use sidestep_control::Vector;
 use sidestep_pilot::{Airframe, FAILSAFE_PARAMETERS};
 
 use super::mixer::FULL_SCALE;
-use super::setpoint::{Horizontal, Setpoint, Turn, Vertical};
+use super::setpoint::{AngleMode, Horizontal, Setpoint, Vertical};
 use crate::body::TrueState;
 use crate::motors::levers;
 
@@ -57,7 +57,7 @@ pub(crate) struct Stock {
     last_rates: Vector,
     is_suspended: bool,
     /// Of the last update, if there has been one.
-    modes: Option<(Horizontal, Vertical, Turn)>,
+    modes: Option<(Horizontal, Vertical, AngleMode)>,
 }
 
 /// The torque, in N m, of one unit of the roll or the pitch rate loop's output.
@@ -197,18 +197,18 @@ impl Stock {
     /// The roll and pitch rates for the rate loops.
     fn tilt_rates(&mut self, setpoint: &Setpoint, state: &TrueState, yaw: f64) -> [f64; 2] {
         let (turns, angles) = match setpoint.horizontal {
-            Horizontal::Manual { roll: Turn::Rate, pitch: Turn::Rate } => {
+            Horizontal::Manual { roll: AngleMode::Rate, pitch: AngleMode::Rate } => {
                 return setpoint.rates.xy().into();
             }
             Horizontal::Manual { roll, pitch } => ([roll, pitch], setpoint.angles.xy().into()),
-            Horizontal::Level => ([Turn::Angle; 2], [0.0; 2]),
-            _ => ([Turn::Angle; 2], self.lean(setpoint, state, yaw)),
+            Horizontal::Level => ([AngleMode::Angle; 2], [0.0; 2]),
+            _ => ([AngleMode::Angle; 2], self.lean(setpoint, state, yaw)),
         };
         let (roll, pitch, _) = state.attitude.euler_angles();
         let measured = [roll.to_degrees(), -pitch.to_degrees()];
         [0, 1].map(|axis| match turns[axis] {
-            Turn::Rate => setpoint.rates[axis],
-            Turn::Angle => self.angle[axis].update(angles[axis] - measured[axis], 0.0),
+            AngleMode::Rate => setpoint.rates[axis],
+            AngleMode::Angle => self.angle[axis].update(angles[axis] - measured[axis], 0.0),
         })
     }
 
@@ -230,11 +230,11 @@ impl Stock {
     /// The firmware has no true yaw rate mode: a rate moves a heading target for the angle loop.
     fn yaw_rate(&mut self, setpoint: &Setpoint, yaw: f64) -> f64 {
         let target = match setpoint.yaw {
-            Turn::Angle => setpoint.angles.z,
-            Turn::Rate => self.heading_target + setpoint.rates.z * PERIOD,
+            AngleMode::Angle => setpoint.angles.z,
+            AngleMode::Rate => self.heading_target + setpoint.rates.z * PERIOD,
         };
         let mut error = wrapped(target - yaw);
-        if setpoint.yaw == Turn::Rate && self.yaw_max_delta > 0.0 {
+        if setpoint.yaw == AngleMode::Rate && self.yaw_max_delta > 0.0 {
             error = error.clamp(-self.yaw_max_delta, self.yaw_max_delta);
         }
         self.heading_target = yaw + error;

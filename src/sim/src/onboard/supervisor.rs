@@ -44,8 +44,8 @@ pub(crate) struct Signs {
     pub above_idle: bool,
 }
 
-pub(crate) struct Supervisor {
-    pub stage: SupervisorState,
+pub(crate) struct FirmwareSupervisor {
+    pub state: SupervisorState,
     pub checks_tumble: bool,
     pub stop_requested: bool,
     /// When the optional emergency stop watchdog was last fed.
@@ -58,15 +58,15 @@ pub(crate) struct Supervisor {
     arms_itself: bool,
     armed: bool,
     tumbled: bool,
-    stage_tick: u64,
+    state_tick: u64,
     thrust_tick: Option<u64>,
     tilted_since: Option<u64>,
 }
 
-impl Supervisor {
+impl FirmwareSupervisor {
     pub fn new(arms_itself: bool) -> Self {
         Self {
-            stage: if arms_itself { SupervisorState::Ready } else { SupervisorState::Disarmed },
+            state: if arms_itself { SupervisorState::Ready } else { SupervisorState::Disarmed },
             checks_tumble: true,
             stop_requested: false,
             stop_watchdog_tick: None,
@@ -77,7 +77,7 @@ impl Supervisor {
             arms_itself,
             armed: arms_itself,
             tumbled: false,
-            stage_tick: 0,
+            state_tick: 0,
             thrust_tick: None,
             tilted_since: None,
         }
@@ -89,7 +89,7 @@ impl Supervisor {
 
     /// Arms at once, for a flight that begins with no link to ask over.
     pub fn start_armed(&mut self) {
-        (self.armed, self.stage) = (true, SupervisorState::Ready);
+        (self.armed, self.state) = (true, SupervisorState::Ready);
     }
 
     /// Returns whether the request was granted.
@@ -102,14 +102,14 @@ impl Supervisor {
 
     /// Returns whether the vehicle is now clear of a crash.
     pub fn request_recovery(&mut self) -> bool {
-        if self.stage == SupervisorState::Crashed && !self.tumbled {
-            self.stage = SupervisorState::Disarmed;
+        if self.state == SupervisorState::Crashed && !self.tumbled {
+            self.state = SupervisorState::Disarmed;
         }
-        self.stage != SupervisorState::Crashed
+        self.state != SupervisorState::Crashed
     }
 
     fn can_arm(&self) -> bool {
-        self.stage == SupervisorState::Disarmed && !self.tumbled && !self.deck_fault
+        self.state == SupervisorState::Disarmed && !self.tumbled && !self.deck_fault
     }
 
     pub fn is_armed(&self) -> bool {
@@ -118,7 +118,7 @@ impl Supervisor {
 
     pub fn can_fly(&self) -> bool {
         matches!(
-            self.stage,
+            self.state,
             SupervisorState::Ready
                 | SupervisorState::Flying
                 | SupervisorState::LevellingOut
@@ -138,10 +138,10 @@ impl Supervisor {
             self.armed,
             self.arms_itself,
             self.can_fly(),
-            matches!(self.stage, SupervisorState::Flying | SupervisorState::LevellingOut),
+            matches!(self.state, SupervisorState::Flying | SupervisorState::LevellingOut),
             self.tumbled,
-            self.stage == SupervisorState::Locked,
-            self.stage == SupervisorState::Crashed,
+            self.state == SupervisorState::Locked,
+            self.state == SupervisorState::Crashed,
         ];
         const DECK_FAULT_BIT: u16 = 11;
         bits.iter().rev().fold(0, |info, &bit| info << 1 | u16::from(bit))
@@ -154,9 +154,9 @@ impl Supervisor {
         }
         self.tumbled =
             self.is_tumbling(tick, &(signs.specific_force / GRAVITY)) && self.checks_tumble;
-        let next = self.next_stage(tick, tick - signs.setpoint_tick);
-        if next != self.stage {
-            self.complaint = match (self.stage, next) {
+        let next = self.next_state(tick, tick - signs.setpoint_tick);
+        if next != self.state {
+            self.complaint = match (self.state, next) {
                 (SupervisorState::CheckingRotors, SupervisorState::Disarmed)
                     if !self.rotors_turn =>
                 {
@@ -165,18 +165,18 @@ impl Supervisor {
                 (_, SupervisorState::Locked) => Some("SUP: Locked until a reboot\n"),
                 _ => None,
             };
-            (self.stage, self.stage_tick) = (next, tick);
+            (self.state, self.state_tick) = (next, tick);
             self.armed &= self.can_fly() || next == SupervisorState::CheckingRotors;
         }
         self.armed |= self.arms_itself && self.can_arm();
     }
 
-    fn next_stage(&self, tick: u64, setpoint_age: u64) -> SupervisorState {
+    fn next_state(&self, tick: u64, setpoint_age: u64) -> SupervisorState {
         let flying = self.is_flying(tick);
         let starved =
             self.stop_watchdog_tick.is_some_and(|fed| tick - fed >= STOP_WATCHDOG_TIMEOUT);
-        let waited = tick - self.stage_tick;
-        match self.stage {
+        let waited = tick - self.state_tick;
+        match self.state {
             _ if self.stop_requested || starved => SupervisorState::Locked,
             SupervisorState::Disarmed if self.armed && self.can_arm() => {
                 if self.checks_rotors {
@@ -221,7 +221,7 @@ impl Supervisor {
             SupervisorState::LevellingOut if setpoint_age <= LEVEL_OUT_AGE => {
                 SupervisorState::Flying
             }
-            stage => stage,
+            state => state,
         }
     }
 

@@ -1,7 +1,7 @@
 //! The loop in `firmware/sidestep_loop.c`. The structs mirror its header.
 
 use sidestep_control::Vector;
-use sidestep_onboard::Command;
+use sidestep_onboard::LoopCommand;
 use sidestep_pilot::Airframe;
 
 use super::setpoint::Setpoint;
@@ -10,7 +10,7 @@ use crate::body::{TrueState, Wrench};
 
 #[repr(C)]
 #[derive(Clone, Copy)]
-pub(crate) struct Parameters {
+pub(crate) struct LoopParameters {
     pub kp: f32,
     pub ki: f32,
     pub kd: f32,
@@ -19,7 +19,7 @@ pub(crate) struct Parameters {
 }
 
 #[repr(C)]
-struct Measurement {
+struct LoopMeasurement {
     rates: [f32; 3],
     attitude: [f32; 4],
     velocity: [f32; 3],
@@ -28,7 +28,7 @@ struct Measurement {
 
 #[repr(C)]
 #[derive(Default)]
-struct Output {
+struct LoopOutput {
     thrust: f32,
     torque: [f32; 3],
 }
@@ -36,7 +36,7 @@ struct Output {
 #[repr(C)]
 #[derive(Default)]
 struct Loop {
-    command: Command,
+    command: LoopCommand,
     silence: f32,
     integral: [f32; 3],
     last_rates: [f32; 3],
@@ -53,15 +53,15 @@ unsafe extern "C" {
         position: &[f32; 3],
         velocity: &[f32; 3],
         acceleration: &[f32; 3],
-        command: &mut Command,
+        command: &mut LoopCommand,
     ) -> bool;
-    safe fn sidestepAccept(state: &mut Loop, parameters: &Parameters, command: &Command);
+    safe fn sidestepAccept(state: &mut Loop, parameters: &LoopParameters, command: &LoopCommand);
     safe fn sidestepStep(
         state: &mut Loop,
-        parameters: &Parameters,
-        measured: &Measurement,
+        parameters: &LoopParameters,
+        measured: &LoopMeasurement,
         period: f32,
-        output: &mut Output,
+        output: &mut LoopOutput,
     );
 }
 
@@ -70,22 +70,22 @@ pub(super) fn single(vector: &Vector) -> [f32; 3] {
 }
 
 /// The command inside `setpoint`, if it has Sidestep's marker.
-pub(super) fn decode(setpoint: &Setpoint) -> Option<Command> {
+pub(super) fn decode(setpoint: &Setpoint) -> Option<LoopCommand> {
     let [position, velocity, acceleration] =
         [&setpoint.position, &setpoint.velocity, &setpoint.acceleration].map(single);
-    let mut command = Command::default();
+    let mut command = LoopCommand::default();
     sidestepDecode(&position, &velocity, &acceleration, &mut command).then_some(command)
 }
 
 pub(crate) struct TorqueLoop {
-    pub parameters: Parameters,
+    pub parameters: LoopParameters,
     state: Loop,
 }
 
 impl TorqueLoop {
     pub fn new(airframe: &Airframe) -> Self {
         let gains = airframe.rate_gains();
-        let parameters = Parameters {
+        let parameters = LoopParameters {
             kp: gains.proportional as f32,
             ki: gains.integral as f32,
             kd: gains.derivative as f32,
@@ -95,7 +95,7 @@ impl TorqueLoop {
         Self { parameters, state: Loop::default() }
     }
 
-    pub fn accept(&mut self, command: &Command) {
+    pub fn accept(&mut self, command: &LoopCommand) {
         sidestepAccept(&mut self.state, &self.parameters, command);
     }
 
@@ -105,13 +105,13 @@ impl TorqueLoop {
     }
 
     pub fn step(&mut self, estimate: &TrueState) -> Wrench {
-        let measured = Measurement {
+        let measured = LoopMeasurement {
             rates: single(&estimate.body_rates),
             attitude: estimate.attitude.coords.map(|part| part as f32).into(),
             velocity: single(&estimate.velocity),
             height: estimate.position.z as f32,
         };
-        let mut output = Output::default();
+        let mut output = LoopOutput::default();
         sidestepStep(&mut self.state, &self.parameters, &measured, TICK as f32, &mut output);
         Wrench { thrust: output.thrust.into(), torque: output.torque.map(f64::from).into() }
     }

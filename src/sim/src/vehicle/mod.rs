@@ -15,14 +15,14 @@ use sidestep_control::Vector;
 use sidestep_pilot::{Airframe, Pad, PositionSource};
 use sidestep_scenario::ErrorLog;
 
-use self::radio::Radio;
+use self::radio::ClientLink;
 pub use self::server::{Server, ServerError};
 use self::sitl::Sitl;
 use crate::crazyflie::{Build, Crazyflie};
 use crate::crtp::Device;
 use crate::estimator::Imposed;
 use crate::gazebo::{Engine, GazeboError};
-use crate::onboard::mixer::ThrustCurve;
+use crate::onboard::mixer::MotorCurve;
 use crate::onboard::supervisor::SupervisorState;
 use crate::{Conditions, Protocol, TICK, TrueState};
 
@@ -110,7 +110,7 @@ pub struct Snapshot {
 /// ```
 pub struct VirtualCrazyflie {
     device: Device,
-    radio: Radio,
+    radio: ClientLink,
     /// With this, `device` lends only its physics.
     sitl: Option<Sitl>,
 }
@@ -120,7 +120,7 @@ impl VirtualCrazyflie {
     pub fn new(options: &VehicleOptions) -> Self {
         let VehicleOptions { airframe, protocol, source, conditions, seed, .. } = *options;
         let is_old = protocol == Protocol::CrazySim2024;
-        let curve = if is_old { ThrustCurve::RotorSpeed } else { ThrustCurve::Linear };
+        let curve = if is_old { MotorCurve::RotorSpeed } else { MotorCurve::Linear };
         let start = TrueState::at_rest(options.start, options.yaw);
         let build = Build { told: airframe, curve, source, pads: options.pads.clone() };
         let mut crazyflie = Crazyflie::new(build, start, &conditions, seed);
@@ -130,7 +130,7 @@ impl VirtualCrazyflie {
         crazyflie.onboard.law = options.onboard_law.then(Box::default);
         Self {
             device: Device::new(crazyflie, protocol, options.torque_controller),
-            radio: Radio::new(is_old, &conditions, seed),
+            radio: ClientLink::new(is_old, &conditions, seed),
             sitl: None,
         }
     }
@@ -204,7 +204,7 @@ impl VirtualCrazyflie {
             on_floor: body.on_floor,
             motors_on: onboard.is_above_idle(),
             armed: onboard.supervisor.is_armed(),
-            locked: onboard.supervisor.stage == SupervisorState::Locked,
+            locked: onboard.supervisor.state == SupervisorState::Locked,
             touchdown_speed: body.touchdown_speed,
             has_contact: crazyflie.engine.as_ref().is_some_and(|engine| engine.has_contact),
             has_lost_gazebo: crazyflie.engine.as_ref().is_some_and(Engine::is_lost),

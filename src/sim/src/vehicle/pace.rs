@@ -12,14 +12,14 @@ const STRETCH_MAX: f64 = 3.0;
 const STAMP_LIFE: u64 = 300;
 
 #[derive(Default)]
-pub(super) struct Pace {
+pub(super) struct SitlPace {
     /// The tick of the last stamp, and that stamp in ms.
     last: Option<(u64, u32)>,
     /// How far the physics has run ahead of the firmware, in ms.
     lead: f64,
 }
 
-impl Pace {
+impl SitlPace {
     /// Takes the stamp of a log packet, in ms.
     pub fn observe(&mut self, tick: u64, stamp: u32) {
         let since = self.last.replace((tick, stamp)).map(|(last_tick, last_stamp)| {
@@ -51,7 +51,7 @@ mod tests {
     #[test]
     fn the_physics_follows_a_firmware_that_loses_ticks_until_it_falls_silent() {
         for speed in [1.0, 0.9, 0.5] {
-            let (mut pace, mut firmware, mut due) = (Pace::default(), 0.0, 0.0);
+            let (mut pace, mut firmware, mut due) = (SitlPace::default(), 0.0, 0.0);
             for tick in 0..10_000 {
                 firmware += speed * pace.stretch(tick);
                 if firmware >= due {

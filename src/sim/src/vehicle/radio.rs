@@ -4,20 +4,20 @@
 use super::transceiver::Transceiver;
 use crate::Conditions;
 use crate::channel::Channel;
-use crate::crtp::packet::Packet;
+use crate::crtp::packet::CrtpPacket;
 use crate::random::{Random, Stream};
 
 /// CrazySim's greeting, from a client or from a firmware. It is echoed.
 pub(super) const ATTACH: u8 = 0xF3;
 const DETACH: u8 = 0xF4;
 
-pub(super) struct Radio {
+pub(super) struct ClientLink {
     pub uplink_cut: bool,
     pub downlink_cut: bool,
     /// Whether a client is deaf and mute until it greets, as with CrazySim in 2024.
     pub needs_greeting: bool,
     greeted: bool,
-    uplink: Channel<Packet>,
+    uplink: Channel<CrtpPacket>,
     downlink: Channel<Vec<u8>>,
     /// From a Crazyradio's first packet on.
     transceiver: Option<Transceiver>,
@@ -25,7 +25,7 @@ pub(super) struct Radio {
     seed: u64,
 }
 
-impl Radio {
+impl ClientLink {
     pub fn new(needs_greeting: bool, conditions: &Conditions, seed: u64) -> Self {
         let Conditions { delay, loss, .. } = *conditions;
         Self {
@@ -55,7 +55,7 @@ impl Radio {
             return None;
         }
         let reception = transceiver.receive(tick, frame);
-        if let Some(packet) = Packet::parse(frame).filter(|_| reception.is_new) {
+        if let Some(packet) = CrtpPacket::parse(frame).filter(|_| reception.is_new) {
             self.uplink.send(tick, packet);
         }
         reception.acknowledgement.filter(|_| !self.downlink_cut)
@@ -81,7 +81,7 @@ impl Radio {
     }
 
     pub fn send_up(&mut self, tick: u64, datagram: &[u8]) {
-        match (datagram, Packet::parse(datagram)) {
+        match (datagram, CrtpPacket::parse(datagram)) {
             _ if self.uplink_cut => {}
             ([ATTACH], _) => {
                 self.greeted = true;
@@ -93,13 +93,13 @@ impl Radio {
         }
     }
 
-    pub fn send_down(&mut self, tick: u64, packet: &Packet) {
+    pub fn send_down(&mut self, tick: u64, packet: &CrtpPacket) {
         if self.transceiver.is_some() || self.is_attached() && !self.downlink_cut {
             self.downlink.send(tick, packet.datagram());
         }
     }
 
-    pub fn arrived_up(&mut self, tick: u64) -> Option<Packet> {
+    pub fn arrived_up(&mut self, tick: u64) -> Option<CrtpPacket> {
         self.uplink.receive(tick)
     }
 

@@ -7,9 +7,9 @@ use std::time::{Duration, Instant};
 
 use super::VirtualCrazyflie;
 use super::sitl::Sitl;
-use super::socket::Socket;
+use super::socket::LoopbackSocket;
 use crate::TICK;
-use crate::crtp::packet::Packet;
+use crate::crtp::packet::CrtpPacket;
 
 /// Why a [`Server`] did not start.
 #[derive(Debug, thiserror::Error)]
@@ -26,7 +26,7 @@ pub enum ServerError {
 pub struct Server {
     /// What is served.
     pub vehicle: VirtualCrazyflie,
-    socket: Socket,
+    socket: LoopbackSocket,
     client: Option<SocketAddr>,
     /// Of real time, for each step.
     period: Duration,
@@ -97,7 +97,7 @@ impl Server {
                 self.socket.send(&datagram, sender);
             } else {
                 self.client = Some(sender);
-                if Packet::parse(&datagram).is_some_and(|packet| packet.writes_parameter()) {
+                if CrtpPacket::parse(&datagram).is_some_and(|packet| packet.writes_parameter()) {
                     self.write_tick = tick;
                 }
                 self.vehicle.receive(&datagram);
@@ -110,6 +110,6 @@ impl Server {
     }
 }
 
-fn listen(port: u16) -> Result<Socket, ServerError> {
-    Socket::bind(port).map_err(|cause| ServerError::Port { port, cause })
+fn listen(port: u16) -> Result<LoopbackSocket, ServerError> {
+    LoopbackSocket::bind(port).map_err(|cause| ServerError::Port { port, cause })
 }

@@ -5,12 +5,12 @@ use std::net::SocketAddr;
 
 use sidestep_control::{GRAVITY, Vector};
 
-use super::pace::Pace;
+use super::pace::SitlPace;
 use super::radio::ATTACH;
-use super::socket::Socket;
+use super::socket::LoopbackSocket;
 use crate::crazyflie::Crazyflie;
-use crate::crtp::packet::{Fields, Packet, port};
-use crate::estimator::Measurement;
+use crate::crtp::packet::{CrtpPacket, Fields, port};
+use crate::estimator::PositionMeasurement;
 use crate::sensors::Inertial;
 
 /// The firmware's port for sensors and motors.
@@ -23,8 +23,8 @@ const COMMAND_LIFE: u64 = 500;
 const BOOT_TIME: u64 = 10_000;
 
 pub(super) struct Sitl {
-    pub pace: Pace,
-    socket: Socket,
+    pub pace: SitlPace,
+    socket: LoopbackSocket,
     firmware: Option<SocketAddr>,
     command_tick: u64,
     /// When the firmware greeted, for as long as it has sent nothing else.
@@ -32,8 +32,14 @@ pub(super) struct Sitl {
 }
 
 impl Sitl {
-    pub fn new(socket: Socket) -> Self {
-        Self { pace: Pace::default(), socket, firmware: None, command_tick: 0, mute_since: None }
+    pub fn new(socket: LoopbackSocket) -> Self {
+        Self {
+            pace: SitlPace::default(),
+            socket,
+            firmware: None,
+            command_tick: 0,
+            mute_since: None,
+        }
     }
 
     /// Whether the firmware has greeted and then hung. It is true once for each greeting.
@@ -42,26 +48,26 @@ impl Sitl {
     }
 
     /// Passes a client's packet on, unless the firmware would take it for a sensor's sample.
-    pub fn relay(&self, packet: &Packet) {
+    pub fn relay(&self, packet: &CrtpPacket) {
         if packet.port != PHYSICS {
             self.send(packet);
         }
     }
 
-    fn send(&self, packet: &Packet) {
+    fn send(&self, packet: &CrtpPacket) {
         if let Some(firmware) = self.firmware {
             self.socket.send(&packet.datagram(), firmware);
         }
     }
 
     /// Moves on by one tick, and returns what the firmware has sent for its client.
-    pub fn step(&mut self, crazyflie: &mut Crazyflie) -> Vec<Packet> {
+    pub fn step(&mut self, crazyflie: &mut Crazyflie) -> Vec<CrtpPacket> {
         let mut for_client = Vec::new();
         for (datagram, sender) in self.socket.drain() {
             if datagram == [ATTACH] || self.firmware == Some(sender) {
                 self.mute_since = (datagram == [ATTACH]).then_some(crazyflie.tick);
             }
-            match Packet::parse(&datagram) {
+            match CrtpPacket::parse(&datagram) {
                 _ if datagram == [ATTACH] => {
                     self.firmware = Some(sender);
                     self.socket.send(&datagram, sender);
@@ -95,17 +101,17 @@ impl Sitl {
     }
 }
 
-fn inertial_sample(raw: &Inertial) -> Packet {
+fn inertial_sample(raw: &Inertial) -> CrtpPacket {
     let counts: [Vector; 2] = [
         raw.specific_force * (COUNTS_PER_G / GRAVITY),
         raw.rates.map(f64::to_degrees) * COUNTS_PER_DEGREE_A_SECOND,
     ];
     let bytes = counts.iter().flatten().flat_map(|count| (count.round() as i16).to_le_bytes());
-    Packet { port: PHYSICS, channel: 0, payload: [0].into_iter().chain(bytes).collect() }
+    CrtpPacket { port: PHYSICS, channel: 0, payload: [0].into_iter().chain(bytes).collect() }
 }
 
 /// In ms, if this is a log block's data.
-fn log_stamp(packet: &Packet) -> Option<u32> {
+fn log_stamp(packet: &CrtpPacket) -> Option<u32> {
     match (packet.port, packet.channel, &packet.payload[..]) {
         (port::LOG, 2, &[_, low, middle, high, ..]) => {
             Some(u32::from_le_bytes([low, middle, high, 0]))
@@ -114,21 +120,21 @@ fn log_stamp(packet: &Packet) -> Option<u32> {
     }
 }
 
-fn motor_commands(packet: &Packet) -> Option<[f64; 4]> {
+fn motor_commands(packet: &CrtpPacket) -> Option<[f64; 4]> {
     let mut fields = Fields(&packet.payload);
     Some([fields.u16()?, fields.u16()?, fields.u16()?, fields.u16()?].map(f64::from))
 }
 
 /// This firmware has no decks, so it gets a Lighthouse's position as an external one.
-fn external_position(measurement: &Measurement) -> Option<Packet> {
+fn external_position(measurement: &PositionMeasurement) -> Option<CrtpPacket> {
     const EXTERNAL_POSE: u8 = 8;
     let (position, attitude) = match *measurement {
-        Measurement::External { position, attitude } => (position, attitude),
-        Measurement::Lighthouse { position } => (position, None),
-        Measurement::Flow { .. } => return None,
+        PositionMeasurement::External { position, attitude } => (position, attitude),
+        PositionMeasurement::Lighthouse { position } => (position, None),
+        PositionMeasurement::Flow { .. } => return None,
     };
     let values = position.iter().chain(attitude.iter().flat_map(|attitude| &attitude.coords));
     let bytes = values.flat_map(|value| (*value as f32).to_le_bytes());
     let payload = attitude.map(|_| EXTERNAL_POSE).into_iter().chain(bytes).collect();
-    Some(Packet { port: port::LOCALIZATION, channel: attitude.is_some().into(), payload })
+    Some(CrtpPacket { port: port::LOCALIZATION, channel: attitude.is_some().into(), payload })
 }

@@ -4,12 +4,12 @@ use std::io;
 use std::net::{Ipv4Addr, SocketAddr, UdpSocket};
 
 /// It never blocks. To it, an error is one more lost datagram.
-pub(super) struct Socket {
+pub(super) struct LoopbackSocket {
     socket: UdpSocket,
     pub address: SocketAddr,
 }
 
-impl Socket {
+impl LoopbackSocket {
     pub fn bind(port: u16) -> io::Result<Self> {
         let socket = UdpSocket::bind((Ipv4Addr::LOCALHOST, port))?;
         socket.set_nonblocking(true)?;

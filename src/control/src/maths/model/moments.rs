@@ -19,7 +19,7 @@ const RATE_NOISE: Real = 2e-3;
 const GYRO_LAG: Real = 0.08;
 
 #[derive(Clone)]
-pub struct Moments {
+pub struct MomentEstimator {
     /// The gyro less the modelled rates, in rad/s.
     pub rate_bias: Vector,
     /// In rad/s² for each m/s.
@@ -36,7 +36,7 @@ fn lever(attitude: &Attitude, velocity: &Vector) -> Vector2<Real> {
     Vector2::new(left.dot(velocity), -nose.dot(velocity))
 }
 
-impl Moments {
+impl MomentEstimator {
     pub fn new(gains: RateLoop) -> Self {
         Self {
             rate_bias: Vector::zeros(),

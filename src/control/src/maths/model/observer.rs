@@ -6,7 +6,7 @@ use super::super::Decision;
 use super::actuators::turning_lag;
 use super::estimator::Estimator;
 use super::margin::Margin;
-use super::moments::Moments;
+use super::moments::MomentEstimator;
 use super::{
     Actuators, Attitude, Belief, Craft, Demand, Dynamics, GRAVITY, Lateness, Length, Mean,
     Measured, Motion, Real, Vector, VectorJet, body_up, yaw,
@@ -37,7 +37,7 @@ pub struct Observer {
     estimator: Estimator,
     /// The estimator's gain and disturbance over the last seconds, to start afresh with.
     steady: Steady,
-    moments: Moments,
+    moments: MomentEstimator,
     margin: Margin,
     /// Since the estimator started, in s.
     age: Real,
@@ -59,7 +59,7 @@ impl Observer {
             stated_error,
             estimator: Estimator::new(craft.drag, stated_error),
             steady: Steady { gain: 1.0, disturbance: Vector::zeros() },
-            moments: Moments::new(craft.rate_loop),
+            moments: MomentEstimator::new(craft.rate_loop),
             margin: Margin::new(stated_error, alpha),
             age: 0.0,
             doubt: 0.0,

@@ -10,7 +10,7 @@ use sidestep_control::Vector;
 
 use super::search::{Branch, DEPTH_MAX, ITEM};
 use super::{Item, Solid, triangle};
-use crate::obstacle::bounds::{Bounds, Node};
+use crate::obstacle::bounds::{Bounds, ChildBoxes};
 use crate::obstacle::instructions::LANES;
 
 /// Levels at the top that may be split by space. Those below are split by count, which bounds the
@@ -22,7 +22,7 @@ const FEW: usize = 512;
 const SAMPLE: usize = 16;
 
 /// An item while it is being sorted.
-struct Entry {
+struct SortEntry {
     center: Vector,
     item: usize,
 }
@@ -31,31 +31,31 @@ struct Entry {
 pub(super) fn build(items: &mut Vec<Item>) -> Vec<Branch> {
     let entry = |(item, one): (usize, &Item)| {
         let Bounds { min, max } = one.span(&Matrix3::identity());
-        Entry { center: (min + max) / 2.0, item }
+        SortEntry { center: (min + max) / 2.0, item }
     };
     let entries = items.iter().enumerate().map(entry).collect();
-    let mut builder = Builder { items, entries, branches: Vec::new() };
+    let mut builder = TreeBuilder { items, entries, branches: Vec::new() };
     builder.branch(0..items.len(), 0);
-    let Builder { entries, mut branches, .. } = builder;
+    let TreeBuilder { entries, mut branches, .. } = builder;
     *items = entries.iter().map(|entry| items[entry.item].clone()).collect();
     branches.shrink_to_fit();
     branches
 }
 
-struct Builder<'a> {
+struct TreeBuilder<'a> {
     items: &'a [Item],
-    entries: Vec<Entry>,
+    entries: Vec<SortEntry>,
     branches: Vec<Branch>,
 }
 
-impl Builder<'_> {
+impl TreeBuilder<'_> {
     /// Adds the node over `range` of the entries and all below it, and gives its number.
     fn branch(&mut self, range: Range<usize>, depth: usize) -> u32 {
         let axes = self.axes(range.clone());
         let parts = self.parts(range, &axes, depth);
         let boxes: Vec<_> = parts.iter().map(|part| self.enclose(part.clone(), &axes)).collect();
         let number = self.branches.len();
-        self.branches.push(Branch { boxes: Node::new(&boxes), axes, children: [0; LANES] });
+        self.branches.push(Branch { boxes: ChildBoxes::new(&boxes), axes, children: [0; LANES] });
         for (lane, part) in parts.into_iter().enumerate() {
             let child = match part.len() {
                 1 => ITEM | part.start as u32,
@@ -148,7 +148,7 @@ fn own_axes<'a>(mut items: impl Iterator<Item = &'a Item>) -> Option<Matrix3<f64
 }
 
 /// The one of `axes` along which the centres spread most, and the middle of that spread.
-fn longest_axis(entries: &[Entry], axes: &Matrix3<f64>) -> (Vector, f64) {
+fn longest_axis(entries: &[SortEntry], axes: &Matrix3<f64>) -> (Vector, f64) {
     let sample = entries.iter().step_by(entries.len().div_ceil(16 * SAMPLE) | 1);
     let Bounds { min, max } =
         sample.fold(Bounds::EMPTY, |all, entry| all.with(&(axes * entry.center)));
@@ -158,7 +158,7 @@ fn longest_axis(entries: &[Entry], axes: &Matrix3<f64>) -> (Vector, f64) {
 
 /// Puts first the entries below `level` along `axis` and counts them, unless that is all or none.
 /// Things that stand apart then get boxes of their own.
-fn split_at(entries: &mut [Entry], axis: &Vector, level: f64) -> Option<usize> {
+fn split_at(entries: &mut [SortEntry], axis: &Vector, level: f64) -> Option<usize> {
     let mut low = 0;
     for index in 0..entries.len() {
         if entries[index].center.dot(axis) < level {
@@ -170,7 +170,7 @@ fn split_at(entries: &mut [Entry], axis: &Vector, level: f64) -> Option<usize> {
 }
 
 /// Puts first the lower half along `axis`, rounded to a multiple of `full`, and counts it.
-fn split_evenly(entries: &mut [Entry], axis: &Vector, full: usize) -> usize {
+fn split_evenly(entries: &mut [SortEntry], axis: &Vector, full: usize) -> usize {
     let low = entries.len().div_ceil(full) / 2 * full;
     entries.select_nth_unstable_by(low, |a, b| a.center.dot(axis).total_cmp(&b.center.dot(axis)));
     low

@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 pub(super) use item::Item;
 use nalgebra::Matrix3;
-use search::{Branch, Distance, Estimate, Hit, ITEM, Nearest, Question, Walk};
+use search::{Branch, Estimate, Hit, ITEM, Nearest, Question, SignedDistance, TreeWalk};
 use sidestep_control::{Attitude, Ball, Sharpness, SmoothSum, Vector, VectorJet};
 pub use sketch::Sketch;
 pub use solid::Solid;
@@ -108,7 +108,7 @@ impl Solids {
 
     #[inline(always)]
     fn ask<Q: Question>(&self, instructions: Instructions, question: Q) -> Q {
-        instructions.run(Walk { branches: &self.branches, items: &self.items, question })
+        instructions.run(TreeWalk { branches: &self.branches, items: &self.items, question })
     }
 
     /// The nearest point, as a ball of the margin's radius, if that is `within` (m).
@@ -159,7 +159,7 @@ impl Solids {
         if !is_near(point) {
             return f64::INFINITY;
         }
-        self.ask(instructions, Distance { point, least: f64::INFINITY }).least - self.margin
+        self.ask(instructions, SignedDistance { point, least: f64::INFINITY }).least - self.margin
     }
 
     /// The published law's sum over the nested clouds of points.

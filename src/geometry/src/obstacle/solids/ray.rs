@@ -2,20 +2,20 @@
 
 use sidestep_control::Vector;
 
-use super::solid::{Form, Solid};
+use super::solid::{Solid, SolidForm};
 use crate::obstacle::Shape;
 
 /// The lengths along a ray at which it enters and leaves something, in m.
-type Stretch = [f64; 2];
+type RaySpan = [f64; 2];
 
-const WHOLE: Stretch = [f64::NEG_INFINITY, f64::INFINITY];
+const WHOLE: RaySpan = [f64::NEG_INFINITY, f64::INFINITY];
 
 impl Solid {
     /// How far (m) a ray runs from `origin` along the unit `direction` until it meets the solid.
     pub(super) fn hit(&self, origin: &Vector, direction: &Vector) -> Option<f64> {
         let (shape, center, rotation) = match self.form() {
-            Form::Triangle(corners) => return through_triangle(corners, origin, direction),
-            Form::Turned(shape, center, rotation) => (shape, center, rotation),
+            SolidForm::Triangle(corners) => return through_triangle(corners, origin, direction),
+            SolidForm::Turned(shape, center, rotation) => (shape, center, rotation),
         };
         let from = rotation.inverse_transform_vector(&(origin - center));
         let along = rotation.inverse_transform_vector(direction);
@@ -33,11 +33,11 @@ impl Solid {
     }
 }
 
-fn both(one: Stretch, other: Stretch) -> Stretch {
+fn both(one: RaySpan, other: RaySpan) -> RaySpan {
     [one[0].max(other[0]), one[1].min(other[1])]
 }
 
-fn through_slab(from: f64, along: f64, half: f64) -> Option<Stretch> {
+fn through_slab(from: f64, along: f64, half: f64) -> Option<RaySpan> {
     if along == 0.0 {
         return (from.abs() <= half).then_some(WHOLE);
     }
@@ -45,7 +45,7 @@ fn through_slab(from: f64, along: f64, half: f64) -> Option<Stretch> {
     Some([one.min(other), one.max(other)])
 }
 
-fn through_ball(from: &Vector, along: &Vector, radius: f64) -> Option<Stretch> {
+fn through_ball(from: &Vector, along: &Vector, radius: f64) -> Option<RaySpan> {
     let square = along.norm_squared();
     if square == 0.0 {
         return (from.norm() <= radius).then_some(WHOLE);

@@ -6,7 +6,7 @@ use sidestep_control::Vector;
 
 use super::Item;
 use crate::obstacle::block::FAR;
-use crate::obstacle::bounds::Node;
+use crate::obstacle::bounds::ChildBoxes;
 use crate::obstacle::instructions::LANES;
 
 /// Levels of nodes that a tree can have.
@@ -18,14 +18,14 @@ pub(super) const ITEM: u32 = 1 << 31;
 /// A node: the boxes of up to eight children, along the rows of `axes`.
 #[derive(Clone, Debug)]
 pub(super) struct Branch {
-    pub boxes: Node,
+    pub boxes: ChildBoxes,
     pub axes: Matrix3<f64>,
     pub children: [u32; LANES],
 }
 
 /// A search for the item of least cost.
 pub(super) trait Question {
-    /// The least cost in each of a node's boxes, in the form of [`Node::keys`].
+    /// The least cost in each of a node's boxes, in the form of [`ChildBoxes::keys`].
     fn keys<S: Simd>(&self, simd: S, branch: &Branch) -> [u64; LANES];
 
     /// The cost from which on a box is not opened.
@@ -39,13 +39,13 @@ pub(super) trait Question {
 }
 
 /// Puts `question` to the items that may answer it: depth first, cheapest child first.
-pub(super) struct Walk<'a, Q> {
+pub(super) struct TreeWalk<'a, Q> {
     pub branches: &'a [Branch],
     pub items: &'a [Item],
     pub question: Q,
 }
 
-impl<Q: Question> WithSimd for Walk<'_, Q> {
+impl<Q: Question> WithSimd for TreeWalk<'_, Q> {
     type Output = Q;
 
     #[inline(always)]
@@ -176,13 +176,13 @@ impl Question for Estimate<'_> {
 }
 
 /// The least signed distance to any item.
-pub(super) struct Distance<'a> {
+pub(super) struct SignedDistance<'a> {
     pub point: &'a Vector,
     /// In m.
     pub least: f64,
 }
 
-impl Question for Distance<'_> {
+impl Question for SignedDistance<'_> {
     #[inline(always)]
     fn keys<S: Simd>(&self, simd: S, branch: &Branch) -> [u64; LANES] {
         branch.boxes.keys(simd, &(branch.axes * self.point))

@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 use sidestep_control::Vector;
 
 use super::Solid;
-use super::solid::Form;
+use super::solid::SolidForm;
 use crate::obstacle::Shape;
 
 /// The sides that a cylinder or a sphere is drawn with.
@@ -56,8 +56,8 @@ impl Solid {
     /// Of its surface, in m².
     pub fn area(&self) -> f64 {
         match self.form() {
-            Form::Triangle(corners) => area(corners),
-            Form::Turned(shape, ..) => shape.area_and_length()[0],
+            SolidForm::Triangle(corners) => area(corners),
+            SolidForm::Turned(shape, ..) => shape.area_and_length()[0],
         }
     }
 
@@ -74,8 +74,8 @@ impl Solid {
     /// Triangles with their corners on its surface, anticlockwise from outside.
     pub fn faces(&self) -> Vec<[Vector; 3]> {
         let (shape, center, rotation) = match self.form() {
-            Form::Triangle(corners) => return vec![*corners],
-            Form::Turned(shape, center, rotation) => (shape, center, rotation),
+            SolidForm::Triangle(corners) => return vec![*corners],
+            SolidForm::Turned(shape, center, rotation) => (shape, center, rotation),
         };
         let faces = match shape {
             Shape::Box { size } => cuboid(size / 2.0),

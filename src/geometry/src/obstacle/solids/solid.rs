@@ -24,7 +24,7 @@ pub enum Solid {
 }
 
 /// A solid, as the queries take it.
-pub(super) enum Form<'a> {
+pub(super) enum SolidForm<'a> {
     Triangle(&'a [Vector; 3]),
     /// An upright shape, its centre and its rotation.
     Turned(Shape, &'a Vector, Attitude),
@@ -65,17 +65,17 @@ impl Solid {
     }
 
     #[inline(always)]
-    pub(super) fn form(&self) -> Form<'_> {
+    pub(super) fn form(&self) -> SolidForm<'_> {
         match *self {
-            Self::Triangle(ref corners) => Form::Triangle(corners),
+            Self::Triangle(ref corners) => SolidForm::Triangle(corners),
             Self::Box { ref center, size, rotation } => {
-                Form::Turned(Shape::Box { size }, center, rotation)
+                SolidForm::Turned(Shape::Box { size }, center, rotation)
             }
             Self::Cylinder { ref center, radius, height, rotation } => {
-                Form::Turned(Shape::Cylinder { radius, height }, center, rotation)
+                SolidForm::Turned(Shape::Cylinder { radius, height }, center, rotation)
             }
             Self::Sphere { ref center, radius } => {
-                Form::Turned(Shape::Sphere { radius }, center, Attitude::identity())
+                SolidForm::Turned(Shape::Sphere { radius }, center, Attitude::identity())
             }
         }
     }
@@ -84,8 +84,8 @@ impl Solid {
     pub(super) fn is_usable(&self) -> bool {
         let near = |point: &Vector| point.iter().all(|coordinate| coordinate.abs() < FAR / 16.0);
         match self.form() {
-            Form::Triangle(corners) => corners.iter().all(near),
-            Form::Turned(shape, center, rotation) => {
+            SolidForm::Triangle(corners) => corners.iter().all(near),
+            SolidForm::Turned(shape, center, rotation) => {
                 let reach = shape.bounds().map(|[_, most]| rotation * most);
                 near(center) && reach.as_ref().is_some_and(near)
             }
@@ -116,10 +116,10 @@ impl Solid {
     /// The least that any of its points lies along the unit `direction`, in m.
     pub(in crate::obstacle) fn least_along(&self, direction: &Vector) -> f64 {
         let (shape, center, rotation) = match self.form() {
-            Form::Triangle(corners) => {
+            SolidForm::Triangle(corners) => {
                 return corners.iter().map(|it| direction.dot(it)).fold(f64::INFINITY, f64::min);
             }
-            Form::Turned(shape, center, rotation) => (shape, center, rotation),
+            SolidForm::Turned(shape, center, rotation) => (shape, center, rotation),
         };
         let local = rotation.inverse_transform_vector(direction).abs();
         let reach = match shape {
@@ -137,8 +137,8 @@ impl Solid {
     #[inline]
     pub fn distance(&self, point: &Vector) -> f64 {
         match self.form() {
-            Form::Triangle(corners) => (triangle::nearest(corners, point) - point).norm(),
-            Form::Turned(shape, center, rotation) => {
+            SolidForm::Triangle(corners) => (triangle::nearest(corners, point) - point).norm(),
+            SolidForm::Turned(shape, center, rotation) => {
                 shape.distance(&rotation.inverse_transform_vector(&(point - center)))
             }
         }
@@ -148,8 +148,8 @@ impl Solid {
     #[inline]
     pub(in crate::obstacle) fn nearest(&self, point: &Vector) -> Vector {
         let (shape, center, rotation) = match self.form() {
-            Form::Triangle(corners) => return triangle::nearest(corners, point),
-            Form::Turned(shape, center, rotation) => (shape, center, rotation),
+            SolidForm::Triangle(corners) => return triangle::nearest(corners, point),
+            SolidForm::Turned(shape, center, rotation) => (shape, center, rotation),
         };
         let upright = *rotation.quaternion() == *Attitude::identity().quaternion();
         let offset = point - center;

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 use sidestep_control::Vector;
 
-use super::solid::Form;
+use super::solid::SolidForm;
 use super::{Item, Solids, triangle};
 use crate::obstacle::sample::{SAMPLES_MAX, widened};
 use crate::obstacle::thin::cube;
@@ -19,8 +19,10 @@ impl Solids {
         let (mut area, mut longest, mut lengths) = (0.0, 0.0_f64, 0.0);
         for solid in self.solids() {
             let length = match solid.form() {
-                Form::Triangle([a, b, c]) => (b - a).norm().max((c - b).norm()).max((a - c).norm()),
-                Form::Turned(shape, ..) => shape.area_and_length()[1],
+                SolidForm::Triangle([a, b, c]) => {
+                    (b - a).norm().max((c - b).norm()).max((a - c).norm())
+                }
+                SolidForm::Turned(shape, ..) => shape.area_and_length()[1],
             };
             (area, longest, lengths) = (area + solid.area(), longest.max(length), lengths + length);
         }
@@ -35,8 +37,8 @@ impl Solids {
         };
         for solid in self.solids() {
             match solid.form() {
-                Form::Triangle(corners) => triangle::sample(corners, spacing, &mut take),
-                Form::Turned(shape, center, rotation) => {
+                SolidForm::Triangle(corners) => triangle::sample(corners, spacing, &mut take),
+                SolidForm::Turned(shape, center, rotation) => {
                     shape.sample(spacing).iter().for_each(|point| take(center + rotation * point));
                 }
             }

@@ -10,12 +10,13 @@
 use std::f64::consts::{E, PI, TAU};
 
 use super::function::Function;
-use super::syntax::{Expression, Operator};
+use super::syntax::{BinaryOperator, Expression};
 use super::token::{Token, tokens};
 use super::{ExpressionError, ExpressionFault, NESTING_MAX};
 
 const CONSTANTS: [(&str, f64); 3] = [("pi", PI), ("tau", TAU), ("e", E)];
-const OF_TWO: [(&str, Operator); 2] = [("atan2", Operator::Atan2), ("pow", Operator::Power)];
+const OF_TWO: [(&str, BinaryOperator); 2] =
+    [("atan2", BinaryOperator::Atan2), ("pow", BinaryOperator::Power)];
 const NOT_SMOOTH: [&str; 8] = ["abs", "min", "max", "floor", "ceil", "round", "sign", "mod"];
 
 type Parsed = Result<Expression, ExpressionError>;
@@ -82,14 +83,18 @@ impl Parser<'_> {
     }
 
     fn sum(&mut self) -> Parsed {
-        self.chain([('+', Operator::Add), ('-', Operator::Subtract)], Self::product)
+        self.chain([('+', BinaryOperator::Add), ('-', BinaryOperator::Subtract)], Self::product)
     }
 
     fn product(&mut self) -> Parsed {
-        self.chain([('*', Operator::Multiply), ('/', Operator::Divide)], Self::signed)
+        self.chain([('*', BinaryOperator::Multiply), ('/', BinaryOperator::Divide)], Self::signed)
     }
 
-    fn chain(&mut self, signs: [(char, Operator); 2], operand: fn(&mut Self) -> Parsed) -> Parsed {
+    fn chain(
+        &mut self,
+        signs: [(char, BinaryOperator); 2],
+        operand: fn(&mut Self) -> Parsed,
+    ) -> Parsed {
         let mut left = operand(self)?;
         while let Some((_, operator)) = signs.into_iter().find(|(sign, _)| self.take(*sign)) {
             left = left.then(operator, operand(self)?);
@@ -108,7 +113,7 @@ impl Parser<'_> {
             self.signed()?
         } else {
             let base = self.atom()?;
-            if self.take('^') { base.then(Operator::Power, self.signed()?) } else { base }
+            if self.take('^') { base.then(BinaryOperator::Power, self.signed()?) } else { base }
         };
         self.depth -= 1;
         Ok(expression)

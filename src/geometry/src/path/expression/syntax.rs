@@ -6,7 +6,7 @@ use super::function::Function;
 use super::number::Number;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::path) enum Operator {
+pub(in crate::path) enum BinaryOperator {
     Add,
     Subtract,
     Multiply,
@@ -15,7 +15,7 @@ pub(in crate::path) enum Operator {
     Atan2,
 }
 
-impl Operator {
+impl BinaryOperator {
     fn of<T: Number>(self, left: T, right: T) -> T {
         match self {
             Self::Add => left.plus(right),
@@ -35,18 +35,18 @@ pub(in crate::path) enum Expression {
     Parameter,
     Time,
     /// A first operand, and what is done to it from left to right.
-    Chain(Box<Self>, Vec<Step>),
+    Chain(Box<Self>, Vec<Operation>),
 }
 
 /// What is done to the value so far.
 #[derive(Debug)]
-pub(in crate::path) enum Step {
+pub(in crate::path) enum Operation {
     Call(Function),
     /// With a right operand.
-    Combine(Operator, Expression),
+    Combine(BinaryOperator, Expression),
 }
 
-impl Step {
+impl Operation {
     fn operand(&self) -> Option<&Expression> {
         if let Self::Combine(_, operand) = self { Some(operand) } else { None }
     }
@@ -58,14 +58,15 @@ impl Expression {
             Self::Constant(_) | Self::Parameter => false,
             Self::Time => true,
             Self::Chain(first, steps) => {
-                first.uses_time() || steps.iter().filter_map(Step::operand).any(Self::uses_time)
+                first.uses_time()
+                    || steps.iter().filter_map(Operation::operand).any(Self::uses_time)
             }
         }
     }
 
     pub fn operations(&self) -> usize {
         let Self::Chain(first, steps) = self else { return 1 };
-        let operands = steps.iter().filter_map(Step::operand).map(Self::operations);
+        let operands = steps.iter().filter_map(Operation::operand).map(Self::operations);
         first.operations() + steps.len() + operands.sum::<usize>()
     }
 
@@ -80,14 +81,18 @@ impl Expression {
         }
     }
 
-    fn evaluate_chain<T: Number>(&self, steps: &[Step], s: &T, t: &T) -> T {
+    fn evaluate_chain<T: Number>(&self, steps: &[Operation], s: &T, t: &T) -> T {
         let mut left = self.evaluate(s, t);
         for step in steps {
             left = match step {
-                Step::Call(function) => left.apply(*function),
-                Step::Combine(Operator::Multiply, Self::Constant(factor)) => left.scaled(*factor),
-                Step::Combine(Operator::Add, Self::Constant(term)) => left.plus(T::constant(*term)),
-                Step::Combine(operator, right) => operator.of(left, right.evaluate(s, t)),
+                Operation::Call(function) => left.apply(*function),
+                Operation::Combine(BinaryOperator::Multiply, Self::Constant(factor)) => {
+                    left.scaled(*factor)
+                }
+                Operation::Combine(BinaryOperator::Add, Self::Constant(term)) => {
+                    left.plus(T::constant(*term))
+                }
+                Operation::Combine(operator, right) => operator.of(left, right.evaluate(s, t)),
             };
         }
         left
@@ -99,24 +104,26 @@ impl Expression {
     }
 
     pub(super) fn call(self, function: Function) -> Self {
-        self.followed_by(Step::Call(function))
+        self.followed_by(Operation::Call(function))
     }
 
-    pub(super) fn then(self, operator: Operator, right: Self) -> Self {
+    pub(super) fn then(self, operator: BinaryOperator, right: Self) -> Self {
         match (self, operator, right) {
-            (base, Operator::Power, Self::Constant(power)) => base.call(Function::Power(power)),
-            (Self::Constant(a), Operator::Divide, Self::Constant(b)) => Self::Constant(a / b),
+            (base, BinaryOperator::Power, Self::Constant(power)) => {
+                base.call(Function::Power(power))
+            }
+            (Self::Constant(a), BinaryOperator::Divide, Self::Constant(b)) => Self::Constant(a / b),
             // A constant goes on the right, where it takes less work and lengthens a chain.
-            (left @ Self::Constant(_), Operator::Add | Operator::Multiply, right)
+            (left @ Self::Constant(_), BinaryOperator::Add | BinaryOperator::Multiply, right)
                 if !right.is_constant() =>
             {
                 right.then(operator, left)
             }
-            (left, _, right) => left.followed_by(Step::Combine(operator, right)),
+            (left, _, right) => left.followed_by(Operation::Combine(operator, right)),
         }
     }
 
-    fn followed_by(self, step: Step) -> Self {
+    fn followed_by(self, step: Operation) -> Self {
         let is_constant = self.is_constant() && step.operand().is_none_or(Self::is_constant);
         let (first, mut steps) = match self {
             Self::Chain(first, steps) => (first, steps),

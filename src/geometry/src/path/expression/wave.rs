@@ -4,7 +4,7 @@
 use sidestep_control::Jet;
 
 use super::function::Function;
-use super::syntax::{Expression, Operator, Step};
+use super::syntax::{BinaryOperator, Expression, Operation};
 
 /// a sin(b s + c) + d, or the same with a cosine.
 #[derive(Clone, Copy, Debug)]
@@ -20,10 +20,11 @@ impl Wave {
     /// `expression`, if it is a wave.
     pub fn of(expression: &Expression) -> Option<Self> {
         let Expression::Chain(first, steps) = expression else { return None };
-        let is_wave = |step: &Step| matches!(step, Step::Call(Function::Sin | Function::Cos));
+        let is_wave =
+            |step: &Operation| matches!(step, Operation::Call(Function::Sin | Function::Cos));
         let call =
             steps.iter().position(is_wave).filter(|_| matches!(**first, Expression::Parameter))?;
-        let is_cosine = matches!(steps[call], Step::Call(Function::Cos));
+        let is_cosine = matches!(steps[call], Operation::Call(Function::Cos));
         Some(Self { inner: line(&steps[..call])?, is_cosine, outer: line(&steps[call + 1..])? })
     }
 
@@ -41,15 +42,15 @@ impl Wave {
 }
 
 /// The factor and the term of `steps`, if they only scale and shift.
-fn line(steps: &[Step]) -> Option<[f64; 2]> {
+fn line(steps: &[Operation]) -> Option<[f64; 2]> {
     steps.iter().try_fold([1.0, 0.0], |[factor, term], step| match *step {
-        Step::Call(Function::Negate) => Some([-factor, -term]),
-        Step::Combine(operator, Expression::Constant(by)) => match operator {
-            Operator::Add => Some([factor, term + by]),
-            Operator::Subtract => Some([factor, term - by]),
-            Operator::Multiply => Some([factor * by, term * by]),
-            Operator::Divide => Some([factor / by, term / by]),
-            Operator::Power | Operator::Atan2 => None,
+        Operation::Call(Function::Negate) => Some([-factor, -term]),
+        Operation::Combine(operator, Expression::Constant(by)) => match operator {
+            BinaryOperator::Add => Some([factor, term + by]),
+            BinaryOperator::Subtract => Some([factor, term - by]),
+            BinaryOperator::Multiply => Some([factor * by, term * by]),
+            BinaryOperator::Divide => Some([factor / by, term / by]),
+            BinaryOperator::Power | BinaryOperator::Atan2 => None,
         },
         _ => None,
     })

@@ -34,9 +34,9 @@ const PAYLOAD_MAX: usize = 32;
 /// In place of a length.
 const NO_PAYLOAD: u8 = 0xFF;
 
-struct Line(UnixStream);
+struct GuestSocket(UnixStream);
 
-impl Line {
+impl GuestSocket {
     fn new(stream: UnixStream) -> io::Result<Self> {
         let own_user = UnixStream::pair()?.0.peer_cred()?.uid();
         if stream.peer_cred()?.uid() == own_user {
@@ -78,13 +78,13 @@ fn unless_blocked(moved: io::Result<usize>) -> io::Result<usize> {
     }
 }
 
-pub(super) struct GuestSeat(Line);
+pub(super) struct GuestSeat(GuestSocket);
 
 /// Asks for a seat. Gives `None` if no host answers at `socket`.
 pub(super) async fn knock(socket: &str, to: RadioAddress) -> Option<Result<GuestSeat, LinkError>> {
     const PATIENCE: Duration = Duration::from_secs(1);
     let greet = async {
-        let line = Line::new(UnixStream::connect(socket).await?)?;
+        let line = GuestSocket::new(UnixStream::connect(socket).await?)?;
         line.send(VERSION, Some(&[&[to.channel], &to.address[..]].concat())).await?;
         let (was_free, _) = line.receive().await?;
         io::Result::Ok((was_free != 0).then_some(GuestSeat(line)).ok_or(LinkError::VehicleTaken))
@@ -115,7 +115,7 @@ pub(super) async fn admit(socket: String, host: Weak<Host>) {
 
 /// Until the guest leaves, or the dongle fails.
 async fn serve(stream: UnixStream, host: Weak<Host>) -> Option<()> {
-    let line = Line::new(stream).ok()?;
+    let line = GuestSocket::new(stream).ok()?;
     let (VERSION, Some(greeting)) = line.receive().await.ok()? else { return None };
     let [channel, address @ ..] = <[u8; 6]>::try_from(greeting).ok()?;
     let seat = host.upgrade()?.seat(RadioAddress { channel, address });

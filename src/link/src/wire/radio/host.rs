@@ -13,7 +13,7 @@ use tokio::sync::watch;
 use super::seat::{Seat, Turn};
 use crate::{
     LinkError,
-    task::Task,
+    task::OwnedTask,
     wire::{
         lock,
         usb::{Dongle, RadioAddress},
@@ -28,7 +28,7 @@ pub(super) struct Host {
     /// Whether each seated vehicle is flying.
     seats: watch::Sender<HashMap<RadioAddress, bool>>,
     /// `None` after an error.
-    tasks: Mutex<Option<Vec<Task>>>,
+    tasks: Mutex<Option<Vec<OwnedTask>>>,
 }
 
 impl Host {
@@ -44,7 +44,7 @@ impl Host {
         lock(&self.tasks).is_some()
     }
 
-    pub fn keep_while_up(&self, task: Task) {
+    pub fn keep_while_up(&self, task: OwnedTask) {
         if let Some(tasks) = &mut *lock(&self.tasks) {
             tasks.push(task);
         }

@@ -83,21 +83,24 @@ impl Devices {
             Err(error) => return Err(error),
         };
         #[cfg(unix)]
-        host.keep_while_up(crate::task::Task::spawn(guest::admit(socket, Arc::downgrade(&host))));
+        host.keep_while_up(crate::task::OwnedTask::spawn(guest::admit(
+            socket,
+            Arc::downgrade(&host),
+        )));
         hosts.insert(index, Arc::downgrade(&host));
         Ok(Box::new(host.seat(to)?))
     }
 }
 
 /// The link to one vehicle.
-pub(super) struct Radio {
+pub(super) struct RadioLink {
     devices: Devices,
     index: usize,
     to: RadioAddress,
     seat: Box<dyn Seat>,
 }
 
-impl Radio {
+impl RadioLink {
     pub async fn open(
         devices: &Devices,
         index: usize,
