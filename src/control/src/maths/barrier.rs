@@ -13,7 +13,8 @@
 use super::constraint::Constraint;
 use super::{Ball, Length, Real, Vector, VectorJet, sqrt};
 
-/// How a set of barriers is kept.
+/// The parameters that one set of barriers shares: the usual ones, the last resort, or those on
+/// downwash.
 #[derive(Clone, Copy)]
 pub(crate) struct Tier {
     /// Every α, in 1/s.

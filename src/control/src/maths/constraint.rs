@@ -28,8 +28,8 @@ impl Constraint {
     }
 }
 
-/// The minimum along `step` from `x`: the root of a rising, piecewise linear slope. Also gives how
-/// many looks at a constraint that took.
+/// An exact line search: the multiple of `step` from `x` with the least cost, which is the root of
+/// a rising, piecewise linear slope. Also returns how many constraint evaluations that took.
 #[inline(always)]
 pub(super) fn best_length(
     nominal: &Vector,

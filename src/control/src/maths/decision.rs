@@ -1,4 +1,5 @@
-//! The hardened law as it is flown, offboard and onboard: from a belief and a field to an input.
+//! The hardened law as it is flown, offboard and onboard: from the predicted state ([`Belief`]) and
+//! a guidance field to a torque and T̈.
 
 use super::consts::FRAC_PI_2;
 use super::hardened_filter::Correction;
@@ -9,7 +10,7 @@ use super::{
 
 /// The fastest that the nose is turned, in rad/s.
 pub const YAW_RATE_MAX: Real = 1.5;
-/// What the motors' weak yaw torque allows, in rad/s².
+/// The largest yaw acceleration that is asked for, in rad/s². The motors have little yaw torque.
 pub const YAW_ACCELERATION_MAX: Real = 3.0;
 /// The offset beyond which k_p D fades out, in m.
 pub const OFFSET_REACH: Real = 0.05;
@@ -89,23 +90,24 @@ impl Tuning {
     }
 }
 
-/// An input, and what it does.
+/// The law's input for one step, with the accelerations that it causes.
 #[derive(Clone, Copy, Debug)]
 pub struct Decision {
     /// The torque and T̈.
     pub input: Input,
-    /// In rad/s².
+    /// The angular acceleration, in rad/s².
     pub turning: Vector,
-    /// In m/s⁴.
+    /// The fourth derivative of the position, in m/s⁴.
     pub snap: Vector,
-    /// Whether an obstacle or a bound changed it.
+    /// Whether an obstacle or a bound changed the nominal input.
     pub filtered: bool,
-    /// Whether the filter ran out of the work that a step may do onboard.
+    /// Whether the filter spent a step's work budget before it had finished. That happens only
+    /// onboard.
     pub is_cut_short: bool,
 }
 
 impl Decision {
-    /// For a vehicle that is as believed.
+    /// Works out the accelerations that `input` causes in the believed state.
     #[inline]
     pub fn new(Belief { motion, dynamics, .. }: &Belief, input: Input, filtered: bool) -> Self {
         let turning = dynamics.angular_acceleration(motion, &input.torque);
@@ -131,7 +133,7 @@ impl Decision {
         }
     }
 
-    /// Whether the input is a number.
+    /// Whether the input is finite.
     #[inline]
     pub fn is_finite(&self) -> bool {
         (self.input.torque.sum() + self.input.thrust_acceleration).is_finite()

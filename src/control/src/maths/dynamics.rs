@@ -52,7 +52,7 @@ impl Dynamics {
         Self { mass, drag: 0.0, disturbance: Vector::zeros(), inertia, inverse_inertia }
     }
 
-    /// The acceleration that thrust has no part in, drag aside.
+    /// Gravity plus the disturbance, in m/s²: the acceleration without thrust and drag.
     #[inline]
     pub fn bias(&self) -> Vector {
         self.disturbance - Vector::z() * GRAVITY

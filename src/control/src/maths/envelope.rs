@@ -33,7 +33,8 @@ pub struct Envelope {
 }
 
 impl Envelope {
-    /// Whether `snap` meets every constraint below. It takes those that mirror each other at once.
+    /// Whether `snap` meets every constraint below. It is quicker than building them, because it
+    /// tests symmetric constraints together.
     #[inline(always)]
     pub(crate) fn admits(
         &self,

@@ -8,7 +8,7 @@ const POLE: Real = 7.0;
 /// How long a signal that fades from a steady value lasts, on average, in s.
 pub const FADE_TIME: Real = 4.0 / POLE;
 
-/// For a unit of each entry of a signal, what N⁰ to N³ make of it. N is d/dt + POLE.
+/// N⁰ to N³ applied to each of the four basis signals, where N is d/dt + POLE.
 const POWERS: [[Jet<4>; 4]; 4] = [powers(0), powers(1), powers(2), powers(3)];
 
 const fn powers(entry: usize) -> [Jet<4>; 4] {
@@ -38,7 +38,7 @@ pub fn with_snap(signal: Jet<4>) -> Jet<5> {
 
 /// One step of [`fade`], for any number of signals.
 pub struct Fading {
-    /// What a unit of each entry of a signal becomes.
+    /// The columns of the transition matrix: the result for each basis signal.
     columns: [Jet<4>; 4],
 }
 
@@ -57,7 +57,7 @@ impl Fading {
         }
     }
 
-    /// What has become of a signal.
+    /// The signal after the step.
     #[inline(always)]
     pub fn of(&self, Jet([a, b, c, d]): Jet<4>) -> Jet<4> {
         let [first, second, third, fourth] = self.columns;

@@ -7,8 +7,8 @@ use super::{Curve, Jet, Real, Vector, VectorJet};
 
 /// Below this (k_G‖D‖)², G/‖D‖ comes from its series, since the closed form is 0/0 on the path.
 const ON_PATH: Real = 1e-2;
-/// The least that may stand under η's root, as a share of v_r². Only a path that moves about as
-/// fast as the vehicle gets there.
+/// A lower limit on the term under η's square root, as a share of v_r². It matters only on a path
+/// that moves about as fast as the vehicle.
 const LEAST_ROOT: Real = 1e-2;
 
 /// Guidance along the vehicle's motion.

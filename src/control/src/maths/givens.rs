@@ -7,7 +7,8 @@
 use super::constraint::{CAPACITY, Constraint, MOST_NEWTON_STEPS, best_length};
 use super::{Real, Vector, sqrt};
 
-/// A shorter step that meets and leaves no constraint ends the search.
+/// The search ends after a Newton step that is shorter than this, in m/s⁴, and leaves the set of
+/// violated constraints as it was.
 const SETTLED: Real = 30.0;
 /// The [work](super::program::Program::charge) of one row's rotations.
 const ROTATIONS: usize = 10;
@@ -16,7 +17,7 @@ const ROTATIONS: usize = 10;
 pub(crate) struct Solution {
     x: Vector,
     shortfalls: [Real; CAPACITY],
-    /// How many of those have been worked out.
+    /// How many entries of `shortfalls` are up to date.
     known: usize,
 }
 
@@ -26,7 +27,7 @@ impl Solution {
         Self { x: Vector::zeros(), shortfalls: [0.0; _], known: 0 }
     }
 
-    /// Goes on from `x`, until the minimum is found or `work` has grown to `most_work`.
+    /// Takes Newton steps from `x`, until the minimum is found or `work` has grown to `most_work`.
     pub fn improve(
         &mut self,
         (nominal, constraints): (&Vector, &[Constraint]),
@@ -57,7 +58,7 @@ impl Solution {
                 self.shortfalls.iter().zip(constraints).rev().fold(0, |bits, (shortfall, one)| {
                     bits << 1 | u64::from(one.normal.dot(&step) < *shortfall)
                 });
-            // Only one that falls short at an end of the step does so between.
+            // Constraints are linear, so only those violated at an end of the step matter along it.
             let either = || self.seen_from_here(constraints, short | short_there);
             let is_exact = short_there == short;
             let (length, looks) = if is_exact {

@@ -1,4 +1,5 @@
-//! The hardened field, which hangs on a guide that moves along the curve.
+//! The hardened guidance field. It is built on a guide point that moves along the curve, where the
+//! paper uses the closest point.
 
 use super::field::{field_about, weights};
 use super::{Curve, CurveJets, Field, FieldGains, Jet, Real, Vector, VectorJet, sqrt};
@@ -13,11 +14,11 @@ pub struct Guide {
     pub parameter: Real,
     /// The share of the speed that goes into progress, from 0 to 1.
     pub pace: Jet<4>,
-    /// How fast it falls in beside the vehicle, in 1/s.
+    /// The rate at which the guide converges on the point of the curve beside the vehicle, in 1/s.
     pub catch_up: Real,
     /// The least and the most that its parameter may be.
     pub range: [Real; 2],
-    /// ε: a ‖∂c/∂s‖ well under this counts as the curve resting.
+    /// ε: where ‖∂c/∂s‖ is well under this, the curve counts as stationary in s, as at a cusp.
     pub resting_tangent: Real,
 }
 
@@ -88,7 +89,8 @@ impl CurveFrame {
     }
 }
 
-/// What the rounds of [`guided_field`] share.
+/// The values that stay fixed while [`guided_field`] solves for the guide's motion, one derivative
+/// in each round.
 struct Chase<'a> {
     guide: &'a Guide,
     position: VectorJet<4>,

@@ -11,11 +11,12 @@ use super::{
 const MOST_ROUNDS: usize = 6;
 /// The most walls that meet in a corner.
 const MOST_WALLS: usize = 3;
-/// Two barriers whose normals have a greater cosine than this are of one wall.
+/// Two barriers belong to the same wall if the cosine between their normals is greater than this.
 const SAME_WALL: Real = 0.95;
 /// A barrier that falls short by less than this, in m of look-ahead, counts as met.
 const TOLERANCE: Real = 5e-4;
-/// One that falls short by more than this has given way to another, or to a limit.
+/// A barrier that falls short by more than this, in m of look-ahead, conflicts with another barrier
+/// or with a limit.
 const CONFLICT: Real = 2e-3;
 /// The weight of the usual barriers in the program.
 const USUAL_WEIGHT: Real = 1e3;
@@ -67,13 +68,13 @@ pub struct HardenedDecision {
     pub active: bool,
 }
 
-/// What the filter makes of a nominal snap that does not meet everything.
+/// The filter's result when the nominal snap violates a constraint.
 pub(crate) struct Correction {
     /// In m/s⁴.
     pub snap: Vector,
     /// Whether an obstacle or a bound changed it.
     pub active: bool,
-    /// Whether the work that a step may do onboard ran out, so that it is only the best yet.
+    /// Whether a step's work budget ran out onboard. `snap` is then the best solution found so far.
     pub is_cut_short: bool,
 }
 
@@ -89,7 +90,8 @@ impl HardenedFilter {
         self.apply_among(dynamics, motion, nominal, obstacles, core::iter::empty())
     }
 
-    /// The same, keeping out of `downwash` too where the obstacles let it. That has the margin in it.
+    /// Like [`Self::apply`], but also keeps out of the `downwash` ellipsoids where the obstacles
+    /// allow. The ellipsoids must already include the margin.
     pub fn apply_among<O: Obstacle>(
         &self,
         dynamics: &Dynamics,
@@ -147,8 +149,8 @@ impl HardenedFilter {
         snap = self.keep(usual, rounds, &mut program, position, obstacles.clone(), snap);
         let barriers = program.constraints().filter(|c| c.weight == usual.weight);
         let shortfall = barriers.map(|barrier| barrier.shortfall(&snap)).fold(0.0, Real::max);
-        // Barriers that conflict share the shortfall, though one may have room to spare. Sharper
-        // ones conflict only where the room has really run out.
+        // Conflicting barriers share the shortfall, even if one obstacle is still far away.
+        // Barriers with a larger α act later, so they conflict only where space has really run out.
         if shortfall > CONFLICT * usual.stiffness() {
             let (alpha, margin) =
                 (LAST_RESORT_ALPHA * self.alpha, LAST_RESORT_MARGIN * self.margin);
@@ -159,8 +161,8 @@ impl HardenedFilter {
         Some(Correction { snap, active: shortfall > 0.0, is_cut_short: program.is_cut_short })
     }
 
-    /// Adds to `program` the bounds of `tier`, and in so many `rounds` at most the barriers that
-    /// matter. Gives its solution.
+    /// Adds the bounds of `tier` to `program`. Then, for at most `rounds` rounds, adds the most
+    /// violated barrier of each obstacle and solves again. Returns the solution.
     fn keep<O: Obstacle>(
         &self,
         tier: Tier,
@@ -277,7 +279,8 @@ impl HardenedFilter {
                 }
                 program.add(barrier, snap);
                 normals[wall] = barrier.normal;
-                // In a corner the nearest wall hides the next, which is found from clear of it.
+                // In a corner the nearest wall hides the next one. So move the query point clear of
+                // this wall, and ask again.
                 if wall + 1 < walls {
                     let height = barrier.normal.dot(&(ahead.point - threat.center)) - threat.radius;
                     let lift = (ahead.reach - height).max(0.0);
@@ -304,7 +307,8 @@ impl HardenedFilter {
             return false;
         };
         let tolerance = TOLERANCE * approach.tier.stiffness();
-        // One that is in the program already, and falls short, has given way to a limit.
+        // A violated barrier that is already in the program has lost to a limit. Adding it again
+        // would not help.
         let known = program.constraints().any(|other| {
             other.weight >= barrier.weight
                 && (other.normal - barrier.normal).norm_squared() < 1e-6

@@ -8,8 +8,9 @@ use super::constraint::{CAPACITY, Constraint, MOST_NEWTON_STEPS, best_length};
 use super::givens::Solution;
 use super::{IS_SINGLE, Real, Vector};
 
-/// How much one program may do onboard, where a step has a deadline: in looks at a constraint, of
-/// about 25 cycles each. It then gives the best that it has.
+/// The work budget of one program onboard, where a step has a deadline. The unit is one evaluation
+/// of a constraint, about 25 cycles. Once the budget is spent, the solver returns its best solution
+/// so far.
 const MOST_WORK: usize = 4000;
 
 /// Minimises ‖x − nominal‖² + Σ weight · shortfall². That has exactly one solution, which is
@@ -17,11 +18,11 @@ const MOST_WORK: usize = 4000;
 pub(crate) struct Program {
     nominal: Vector,
     constraints: ArrayVec<Constraint, CAPACITY>,
-    /// See [`MOST_WORK`].
+    /// The work done so far, in the unit of [`MOST_WORK`].
     work: usize,
-    /// Whether that has stopped a search.
+    /// Whether the work budget has stopped a search.
     pub is_cut_short: bool,
-    /// In single precision, once there is one.
+    /// The state of the single-precision solver, kept from one solve to the next.
     solution: Option<Solution>,
 }
 
@@ -76,7 +77,7 @@ impl Program {
         }
     }
 
-    /// Counts `work` that was done for it elsewhere.
+    /// Charges the budget for `work` that was done outside the solver, such as obstacle queries.
     #[inline(always)]
     pub fn charge(&mut self, work: usize) {
         if IS_SINGLE {

@@ -7,8 +7,8 @@ use nalgebra::Vector2;
 
 use super::{Craft, RateLoop, Real, Vector, exp};
 
-/// The time constant with which the angular acceleration is made to follow the law's, in s. Hurrying
-/// the motors by more than four times would spend their range on noise.
+/// The time constant with which the angular acceleration is made to follow the law's, in s.
+/// Speeding the motors' response up by more than four times would spend their range on noise.
 pub fn turning_lag(motor_lag: Real) -> Real {
     (motor_lag / 4.0).max(0.025)
 }
@@ -31,16 +31,16 @@ pub struct Actuators {
     pub thrust: Real,
     /// In rad/s.
     pub rates: Vector,
-    /// Of roll and pitch, in rad/s².
+    /// The angular acceleration of roll and pitch, in rad/s².
     pub turning: Vector2<Real>,
-    /// What the air adds to that, in rad/s². The onboard loop works against it.
+    /// The aerodynamic part of that acceleration, in rad/s². The onboard loop works against it.
     pub load: Vector2<Real>,
     integral: Vector2<Real>,
     gains: RateLoop,
     lag: Real,
     /// The nominal angular acceleration of the motors' whole range, in rad/s².
     authority: Real,
-    /// Of all four motors, in N.
+    /// The greatest thrust of all four motors together, in N.
     full_thrust: Real,
 }
 
@@ -67,7 +67,7 @@ impl Actuators {
         *self = self.moved(&middle, demand, gain, step);
     }
 
-    /// `self`, moved for `step` at the rates that hold `at` another state.
+    /// One Euler step of length `step` from `self`, with the derivatives taken at the state `at`.
     #[inline(always)]
     fn moved(&self, at: &Self, demand: &Demand, gain: Real, step: Real) -> Self {
         let RateLoop { proportional, integral, derivative } = self.gains;
@@ -97,8 +97,8 @@ impl Actuators {
         self.thrust + rate * self.lag * exp(interval / self.lag)
     }
 
-    /// The roll and pitch rates, and the feed-forward, that bring on the angular acceleration
-    /// `wanted` (rad/s²) when they stand for `interval` (s).
+    /// The roll and pitch rates, and the feed-forward, that produce the angular acceleration
+    /// `wanted` (rad/s²) when they are held for `interval` (s).
     #[inline]
     pub fn turning_for(
         &self,

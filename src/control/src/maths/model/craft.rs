@@ -15,7 +15,8 @@ pub struct RateLoop {
     pub derivative: Real,
 }
 
-/// The vehicle as it is stated. Thrusts are nominal, and of all four motors.
+/// The vehicle's nominal parameters, as the scenario gives them. Thrusts are nominal, and of all
+/// four motors.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Craft {
     /// In kg.
@@ -34,11 +35,11 @@ pub struct Craft {
     pub full_thrust: Real,
     /// The angular acceleration of the motors' whole range, in rad/s².
     pub authority: Real,
-    /// What follows the commanded rates.
+    /// The gains of the firmware's loop that follows the commanded rates.
     pub rate_loop: RateLoop,
     /// The speed that the filter allows, in m/s.
     pub speed_max: Real,
-    /// The descent that it allows, in m/s.
+    /// The speed of descent that the filter allows, in m/s.
     pub sink_max: Real,
 }
 
@@ -63,10 +64,12 @@ impl Craft {
         self.motor_lag.max(0.02)
     }
 
-    /// Its limits, if it takes `mass` (kg) times g of nominal thrust to hover.
+    /// The limits for the filter, for a vehicle that needs `mass` (kg) times g of nominal thrust to
+    /// hover.
     #[inline]
     pub fn envelope(&self, mass: Real) -> Envelope {
-        /// Of the weight. Less leaves no room for torque, and the firmware takes it for a tumble.
+        /// The least thrust, as a share of the weight. Less leaves no room for torque, and the
+        /// firmware takes it for a tumble.
         const LEAST_THRUST: Real = 0.5;
         Envelope {
             speed: self.speed_max,

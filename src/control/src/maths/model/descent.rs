@@ -1,4 +1,5 @@
-//! The way down without a position: level by the gyro, on less than the hover thrust.
+//! An emergency descent without a position: the gyro keeps the vehicle level, and the thrust is
+//! below that of a hover.
 //!
 //! The vehicle cannot tell when it has landed. So once it should have, the thrust fades slowly
 //! enough for a vehicle that is still in the air to reach the floor before the motors stop.
@@ -17,19 +18,22 @@ const THRUST_SHARE_MAX: Real = 0.975;
 /// second. It fades twice as fast after each [`FADE_DOUBLING`], in s.
 const FADE: Real = 0.08;
 const FADE_DOUBLING: Real = 0.5;
-/// The gain with which the reckoned drift is braked, in 1/s, and the most tilt for that, in rad.
+/// The gain with which the dead-reckoned drift is braked, in 1/s, and the most tilt for that, in
+/// rad.
 const BRAKING: Real = 2.5;
 const MOST_TILT: Real = 0.3;
-/// More of a level push than this, in m/s², came from the fault and not from the wind.
+/// The largest horizontal disturbance that is taken for wind, in m/s². Any more is put down to the
+/// failed position.
 const MOST_WIND: Real = 0.7;
 /// The gain of the levelling, in 1/s, and its fastest rate, in rad/s.
 const LEVELLING: Real = 6.0;
 const FASTEST_TURN: Real = 2.0;
-/// No reckoning is trusted to be higher than this, in m, or to climb faster, in m/s.
+/// Limits on the height (m) and the rate of climb (m/s) that a descent starts from, since both come
+/// from a failing estimate.
 const MOST_HEIGHT: Real = 10.0;
 const FASTEST_CLIMB: Real = 3.0;
 
-/// The motion as thrust and gyro alone tell it.
+/// The motion by dead reckoning, from the thrust and the gyro alone.
 #[derive(Clone, Copy)]
 pub struct Drift {
     /// From the body to the world.
@@ -40,14 +44,14 @@ pub struct Drift {
     pub push: Vector,
 }
 
-/// One way down.
+/// The state of one emergency descent.
 #[derive(Clone, Copy)]
 pub struct Descent {
-    /// Over the floor, in m, as it should be by now.
+    /// The dead-reckoned height over the floor, in m.
     height: Real,
     /// In m/s.
     climb: Real,
-    /// The nominal thrust that hovers, at the least, in N.
+    /// A lower bound on the nominal thrust of a hover, in N.
     hover: Real,
     /// For how long the vehicle should have been down, in s.
     fading: Real,
@@ -71,7 +75,7 @@ impl Descent {
     }
 
     /// The command after another `step` (s), or `None` once the motors are to stop. `heard` is the
-    /// reckoning, while the gyro's readings arrive.
+    /// dead-reckoned motion, or `None` if the gyro's readings no longer arrive.
     pub fn step(&mut self, heard: Option<&Drift>, drag: Real, step: Real) -> Option<Demand> {
         let wanted = -SINK_GAIN * (SINK + self.climb) - CLIMB_GAIN * self.climb.max(0.0);
         let uprightness = heard.map_or(1.0, |heard| body_up(&heard.attitude).z).max(0.5);

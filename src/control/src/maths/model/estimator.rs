@@ -24,7 +24,7 @@ const ACCELERATION_NOISE: Real = 2e-3; // m²/s³
 const DISTURBANCE_NOISE: Real = 1.0; // m²/s⁵
 /// The velocity's bias may change smoothly, which its measured noise does not show. In m²/s³.
 const LEAST_BIAS_NOISE: Real = 0.1;
-/// Of the velocity's measured wander.
+/// The noise density of the velocity's bias, as a multiple of the velocity's measured random walk.
 const BIAS_NOISE_FACTOR: Real = 2.0;
 /// The position's measured wander is kept within these shares of the stated error squared, for
 /// each [`ERROR_TIME`].
@@ -39,7 +39,8 @@ const GAIN_MAX: Real = 1.8;
 /// The range in which the thrust gain, true thrust over nominal thrust, is estimated.
 pub const GAIN_RANGE: [Real; 2] = [GAIN_MIN, GAIN_MAX];
 
-/// What moves under the thrust.
+/// The filter's estimate of the translational motion, and the parameters that it is propagated
+/// with.
 #[derive(Clone, Copy)]
 pub struct Mean {
     /// In m.
@@ -65,6 +66,7 @@ impl Mean {
     }
 }
 
+/// The filter's state, with the measured noise of its two inputs.
 #[derive(Clone)]
 pub struct Estimator {
     pub mean: Mean,
@@ -138,7 +140,7 @@ impl Estimator {
         self.offsets = offsets(&self.mean);
     }
 
-    /// Lets the uncertainty grow for `dt`, in s.
+    /// The prediction step of the covariance, over `dt` in s.
     fn spread(&mut self, dt: Real) {
         let lasting = ERROR_TIME / (ERROR_TIME + dt);
         self.position_error *= lasting;
@@ -168,7 +170,8 @@ impl Estimator {
         }
     }
 
-    /// Takes in a measurement of the sum of two `rows`.
+    /// The Kalman update for a measurement of the sum of two states, given by their `rows`.
+    /// `surprise` is the innovation.
     #[inline(always)]
     fn measure(&mut self, rows: [usize; 2], surprise: Vector, variance: Real) {
         let column = self.covariance.column(rows[0]) + self.covariance.column(rows[1]);

@@ -2,29 +2,31 @@
 
 use super::{GRAVITY, Measured, Real, sqrt};
 
-/// Where the thrust starts, in weights.
+/// The thrust at which the ramp starts, as a share of the weight.
 pub const FIRST_THRUST: Real = 0.6;
-/// How fast it rises, in weights a second.
+/// How fast the thrust rises, in weights a second.
 pub const THRUST_RATE: Real = 0.6;
 /// A vehicle that has risen this far, in m, and climbs this fast, in m/s, has lifted.
 const RISE: Real = 0.0005;
 const CLIMB: Real = 0.04;
-/// So has one that climbs this many times as fast, whatever its height reads.
+/// A vehicle that climbs this many times as fast as [`CLIMB`] has lifted, whatever its height
+/// reads.
 const FELT_CLIMB: Real = 1.5;
-/// So has one that skims the floor: this far, in m, and this fast, in m/s.
+/// A vehicle that has slid this far along the floor, in m, and moves this fast, in m/s, counts as
+/// lifted too.
 const SKIM: Real = 0.01;
 const SKIM_SPEED: Real = 0.15;
-/// One that has sunk this far, in m, and sinks this fast, in m/s, was never on the floor.
+/// A vehicle that has sunk this far, in m, and sinks this fast, in m/s, was never on the floor.
 const DROP: Real = 0.01;
 const FALL: Real = 0.15;
-/// A position that is wrong by 1 m takes its velocity with it by this much, in m/s.
+/// The error of the velocity, in m/s, to expect for each m of error in the position.
 const CLIMB_PER_ERROR: Real = 2.0;
 
-/// Watches one start.
+/// Detects the lift-off of one start.
 #[derive(Clone, Copy)]
 pub struct LiftOff {
     first: Measured,
-    /// At the last state, in m/s.
+    /// The vertical velocity at the last state, in m/s.
     climb: Real,
     /// The most that the position is wrong, in m.
     stated_error: Real,
@@ -36,8 +38,8 @@ impl LiftOff {
         Self { first: *state, climb: state.velocity.z, stated_error }
     }
 
-    /// About the true thrust over the nominal thrust, once the vehicle has lifted. The motors should
-    /// be giving a `share` of the weight at `state`.
+    /// Once the vehicle has lifted, returns a first estimate of true thrust over nominal thrust.
+    /// `share` is the nominal thrust at `state`, as a share of the weight.
     pub fn gain(&mut self, state: &Measured, share: Real) -> Option<Real> {
         let (rise, climb) = (state.position.z - self.first.position.z, state.velocity.z);
         let before = core::mem::replace(&mut self.climb, climb);
@@ -60,8 +62,8 @@ impl LiftOff {
         (climb < -FALL - doubt && rise < -DROP - self.stated_error).then_some(0.9)
     }
 
-    /// That gain for a vehicle that has just lifted, and climbs at `climb` (m/s). This gives its
-    /// acceleration, since the thrust rises at a known rate.
+    /// True thrust over nominal thrust, for a vehicle that has just lifted and climbs at `climb`
+    /// (m/s). The thrust rises at a known rate, so the climb tells the acceleration.
     pub fn gain_by(climb: Real, share: Real) -> Real {
         let jerk = GRAVITY * THRUST_RATE / share;
         (1.0 + sqrt(2.0 * jerk * climb.max(0.0)) / GRAVITY) / share

@@ -1,14 +1,14 @@
-//! What the pilot adds to the safety distance for all that it does not know.
+//! The margin that is added to the safety distance for errors of the estimate and of the model.
 //!
-//! Each state shows the last prediction to have been a little wrong. The barrier answers such a
-//! surprise with the dynamics (s + α)⁴, so passing the surprises through those dynamics gives how
-//! far a vehicle that rode the barrier would have strayed from it: the miss.
+//! Each new state differs a little from its prediction. The barrier corrects such an error with the
+//! dynamics (s + α)⁴. Passing the errors through those dynamics gives the *miss*: how far a vehicle
+//! that flew along the barrier's boundary would have strayed from it.
 
 use super::{Length, Real, Vector, sqrt, steps_over};
 
-/// In m.
+/// The margin's constant part, in m.
 const LEAST: Real = 0.005;
-// For what may happen while the vehicle flies unseen.
+// Allowances for each s of delay, for the share of lost states, and for the bandwidth given up.
 const PER_DELAY: Real = 0.15; // m/s
 const PER_LOSS: Real = 0.05; // m
 const PER_LOST_AGILITY: Real = 0.1; // m
@@ -16,9 +16,10 @@ const PER_LOST_AGILITY: Real = 0.1; // m
 const PER_MEAN_MISS: Real = 1.5;
 /// The RMS that is assumed until it has been measured, in m.
 const FIRST_MISS: Real = 0.01;
-/// A blow must not close every way for seconds, in m.
+/// The largest miss that counts, in m. Otherwise one knock would widen the margin enough to close
+/// every gap for seconds.
 const MOST_MISS: Real = 0.1;
-/// In s.
+/// The time constant over which misses are remembered, in s.
 const MISS_MEMORY: Real = 3.0;
 /// An onboard filter whose velocity is biased drifts off its position measurements, until they pull
 /// as hard the other way. At the firmware's defaults that takes about this long, in s.
@@ -41,6 +42,7 @@ pub struct Lateness {
     pub agility: Real,
 }
 
+/// Tracks the miss and the velocity bias, and smooths the margin that follows from them.
 #[derive(Clone)]
 pub struct Margin {
     /// The most that the position is wrong, in m.
@@ -51,7 +53,7 @@ pub struct Margin {
     expected: Option<[Vector; 5]>,
     /// In m, with its three derivatives.
     miss: [Vector; 4],
-    /// Of the miss's length, in m².
+    /// The mean square of the miss's length, in m².
     mean_square: Real,
     /// The longest miss of late, in m.
     peak: Real,
@@ -82,18 +84,19 @@ impl Margin {
         self.expected = Some([position, velocity, acceleration, jerk, snap]);
     }
 
-    /// Has the next belief count as no surprise.
+    /// Drops the last prediction, so that the next state adds nothing to the miss.
     pub fn forget(&mut self) {
         self.expected = None;
     }
 
-    /// Has the position be wrong by up to `error` (m) from now on, after it has jumped.
+    /// Sets the bound on the position's error to `error` (m), after the position has jumped.
     pub fn widen(&mut self, error: Real) {
         self.stated_error = error;
         self.forget();
     }
 
-    /// Moves the miss on, and adds what is surprising in the newly `believed` motion.
+    /// Propagates the miss, and adds the difference between the newly `believed` motion and its
+    /// prediction.
     fn track_miss(&mut self, believed: [Vector; 4], link: &Lateness) {
         /// A longer step would make the miss's dynamics unstable, in units of 1/α.
         const LONGEST_STEP: Real = 0.1;

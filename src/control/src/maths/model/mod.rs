@@ -1,5 +1,5 @@
-//! What is believed of the vehicle, and how the law's input becomes a command. The offboard pilot
-//! predicts across the link with it, and the onboard one has no link to predict across.
+//! The model and state estimate of the vehicle, and the conversion of the law's input into a
+//! command. The offboard pilot also uses the model to predict across the link's delay.
 
 mod actuators;
 mod craft;
@@ -45,11 +45,11 @@ pub struct Measured {
 pub struct Belief {
     /// Its state.
     pub motion: Motion,
-    /// That of `motion`, in m.
+    /// The position of `motion` with three derivatives, in m.
     pub position: VectorJet<4>,
-    /// That of `motion`, in rad.
+    /// The yaw of `motion` with its rate, in rad.
     pub yaw: Jet<2>,
-    /// With the drag and the disturbance.
+    /// The equations of motion, with the estimated drag and disturbance.
     pub dynamics: Dynamics,
     /// How far `motion` is ahead of the last state, in s.
     pub lead: Real,
@@ -65,8 +65,8 @@ pub struct Belief {
 
 /// The fewest steps of `longest` or less that cover `length`, from one to `most`.
 ///
-/// They are few, and mostly as many as the last time. So the processor guesses the count, where it
-/// would have to wait for a quotient.
+/// This loop is quicker than a division: the count is small and rarely changes, so the processor
+/// predicts the branch.
 #[inline]
 pub fn steps_over(length: Real, longest: Real, most: u32) -> u32 {
     (1..most).find(|&steps| length <= steps as Real * longest).unwrap_or(most)

@@ -1,5 +1,5 @@
-//! What turns the vehicle that the model of its rate loop leaves out: trim, gusts, and the moment
-//! that lifts the side which meets the air.
+//! Estimates the moments that the model of the rate loop leaves out: trim, gusts, and the
+//! aerodynamic nose-up moment, which lifts the side that meets the air.
 
 use nalgebra::Vector2;
 
@@ -8,7 +8,7 @@ use super::{Attitude, RateLoop, Real, Vector, body_axes};
 /// The nose-up moment is learnt within this range, in rad/s² for each m/s.
 const NOSE_UP_MIN: Real = 0.0;
 const NOSE_UP_MAX: Real = 70.0;
-/// What it is taken to be at first. Real vehicles show 20 to 50.
+/// The first guess of the nose-up moment, in the same unit. Real vehicles show 20 to 50.
 const FIRST_NOSE_UP: Real = 30.0;
 /// The variance of that guess, and how much it grows in a second.
 const NOSE_UP_VARIANCE: Real = 200.0;

@@ -27,9 +27,10 @@ struct Steady {
 /// The motors, the rate loop, the motion and the disturbance, as of the last measurement.
 #[derive(Clone)]
 pub struct Observer {
-    /// The vehicle as it is stated.
+    /// The vehicle's nominal parameters.
     pub craft: Craft,
-    /// Its owner moves them on, by the commands that are in force.
+    /// The model of the motors and the rate loop. The caller advances it with the commands that are
+    /// in force.
     pub actuators: Actuators,
     nominal: Dynamics,
     /// The most that the position is wrong, in m.
@@ -45,7 +46,7 @@ pub struct Observer {
     doubt: Real,
     /// The sum of the position's jumps, in m.
     steps: Vector,
-    /// Its length as it was told, in m.
+    /// The length of that sum as the controller reports it to the vehicle, in m.
     told_steps: Real,
 }
 
@@ -68,13 +69,13 @@ impl Observer {
         }
     }
 
-    /// The motion that the thrust drives.
+    /// The estimate of the position, the velocity, the disturbance and the thrust gain.
     #[inline]
     pub fn mean(&self) -> &Mean {
         &self.estimator.mean
     }
 
-    /// Where the vehicle's own position should be, in m.
+    /// The prediction of the position that the firmware reports, in m.
     #[inline]
     pub fn position(&self) -> Vector {
         self.estimator.position()
@@ -116,15 +117,16 @@ impl Observer {
         self.estimator.mean.disturbance = disturbance;
     }
 
-    /// The same, after something else has flown the vehicle.
+    /// Like [`Self::start_again`], after another controller has flown the vehicle. It also resets
+    /// the actuators to a hover.
     pub fn resume(&mut self, measured: &Measured) {
         let gain = self.steady.gain;
         self.start_again(measured);
         self.actuators = Actuators::new(&self.craft, self.craft.weight() / gain);
     }
 
-    /// Has the gain and the disturbance be those of the last seconds, when a failing position may
-    /// have spoilt the newest.
+    /// Resets the gain and the disturbance to their averages over the last seconds. A failing
+    /// position may have spoilt the newest estimates.
     pub fn distrust(&mut self) {
         self.estimator.mean.gain = self.steady.gain;
         self.estimator.mean.disturbance = self.steady.disturbance;
@@ -150,7 +152,8 @@ impl Observer {
         }
     }
 
-    /// Learns what turns a vehicle that is still on its legs, `elapsed` (s) after the last time.
+    /// Updates the rate bias of a vehicle that is still on the floor, `elapsed` (s) after the last
+    /// update.
     pub fn stand(&mut self, measured: &Measured, elapsed: Real) {
         let residual = measured.body_rates - self.actuators.rates;
         self.moments.observe(residual, &measured.attitude, &Vector::zeros(), elapsed);
@@ -178,8 +181,9 @@ impl Observer {
         thrust
     }
 
-    /// Takes in a position and a velocity, `elapsed` (s) after the last that were measured. `thrust`
-    /// is what [`Self::advance`] gave. Unless the vehicle `obeys`, it says nothing lasting of the motors.
+    /// Corrects the estimate with a position and a velocity, `elapsed` (s) after the last that were
+    /// measured. `thrust` is what [`Self::advance`] returned. The long-term gain and disturbance
+    /// are updated only while the vehicle `obeys` the commands.
     #[inline]
     pub fn correct(&mut self, measured: &Measured, thrust: &Vector, elapsed: Real, obeys: bool) {
         const STEADY_LAG: Real = 1.5; // s
@@ -207,7 +211,7 @@ impl Observer {
         delay: Real,
         link: &Lateness,
     ) -> Belief {
-        // The law reckons in nominal thrust, so weak motors appear to it as more mass.
+        // The law works in nominal thrust, so weak motors appear to it as more mass.
         let mut dynamics = self.nominal;
         dynamics.mass /= mean.gain;
         (dynamics.drag, dynamics.disturbance) = (mean.drag, mean.disturbance);
@@ -241,8 +245,8 @@ impl Observer {
         }
     }
 
-    /// What makes the `actuators` obey `decision` when it follows `newest` and stands for
-    /// `interval` (s).
+    /// The command that makes the `actuators` carry out `decision`, if it follows the command
+    /// `newest` and is held for `interval` (s).
     #[inline]
     pub fn demand(
         &mut self,

@@ -8,21 +8,22 @@ use super::{Craft, LiftOff, Measured, Real};
 
 /// For how long full thrust is tried, in s.
 const PATIENCE: Real = 1.0;
-/// Trim and wind tip a vehicle that is light on its legs, well before its climb shows. This is the
-/// rate that is asked for against a tilt, in 1/s.
+/// The gain from tilt to the levelling rate, in 1/s. Trim and wind tip a vehicle that is light on
+/// its legs, well before its climb shows.
 const LEVELLING: Real = 9.0;
 /// The share of an unasked-for rate that is cancelled. All of it would wind up against the floor.
 const BIAS_SHARE: Real = 0.5;
 /// For how long a tilt is remembered, in s. A drift of the estimate must not wind the onboard loop up.
 const TILT_MEMORY: Real = 0.5;
-/// No drift is faster than this, in rad/s.
+/// The fastest drift of the attitude estimate, in rad/s. The remembered tilt decays no faster than
+/// this.
 const TILT_DRIFT: Real = 0.04;
 
 /// How a vehicle on the floor is doing.
 pub enum Lift {
     /// Still standing: ask for this nominal thrust, in N.
     Standing(Real),
-    /// With about this much true thrust over nominal thrust.
+    /// It has lifted, with about this much true thrust over nominal thrust.
     Lifted(Real),
     /// Full thrust has not lifted it.
     Stuck,

@@ -1,4 +1,4 @@
-//! Notices when a vehicle that is told to sink stands, or is held up.
+//! Detects that a descending vehicle has touched down, or that the filter holds it up.
 
 use super::Real;
 
@@ -7,18 +7,19 @@ const CUT_HEIGHT: Real = 0.005;
 /// A vehicle that is told to sink and does not for this long stands on something, or is held up by
 /// the filter, in s.
 const STANDING_TIME: Real = 0.8;
-/// Below this height over the ground it is the floor, whatever the filter does, in m.
+/// A vehicle that stops sinking below this height over the ground has landed, whatever the filter
+/// does. In m.
 const FLOOR_HEIGHT: Real = 0.08;
-/// Near the floor, thrust that seems this many times as strong as at the start of the descent has
-/// the floor's help. That shows sooner than the standing does, and with any position. Motors that
-/// run on would tip the vehicle over.
+/// Near the floor, a thrust gain of this many times that at the start of the descent means that the
+/// floor carries part of the weight. This shows sooner than the vehicle standing still, and with
+/// any position source. Motors that ran on would tip the vehicle over.
 const BORNE: Real = 1.2;
-/// How near, beyond the position's error, in m.
+/// The height below which [`BORNE`] applies, in m. The position's error is added to it.
 const BORNE_HEIGHT: Real = 0.12;
 /// The time constant with which the rate of descent is averaged, in s.
 const SINK_LAG: Real = 0.15;
 
-/// What the last step showed.
+/// What the last control step asked for and estimated.
 #[derive(Clone, Copy, Default)]
 pub struct Feedback {
     /// The vertical velocity that was asked for, in m/s.
@@ -66,7 +67,7 @@ impl Touchdown {
         }
     }
 
-    /// Has the time without sinking count from now.
+    /// Restarts the count of the time without sinking.
     pub fn restart(&mut self) {
         (self.still_time, self.filtered_time) = (0.0, 0.0);
     }
@@ -76,7 +77,8 @@ impl Touchdown {
         self.still_time > STANDING_TIME
     }
 
-    /// Whether it has, and the filter is not the cause. One that is `forced` down has no filter.
+    /// Whether the vehicle has stopped sinking because it stands on something, and not because the
+    /// filter holds it up. A `forced` descent has no filter.
     pub fn stands(&self, height: Real, forced: bool) -> bool {
         self.is_still()
             && (self.filtered_time < self.still_time / 2.0 || forced || height < FLOOR_HEIGHT)
@@ -87,7 +89,7 @@ impl Touchdown {
         height < CUT_HEIGHT - doubt
     }
 
-    /// Whether the ground bears it.
+    /// Whether the vehicle is near the ground and the ground carries its weight.
     pub fn is_borne(&self, height: Real, doubt: Real, forced: bool) -> bool {
         let seems_stronger = self.thrust_gain > BORNE * self.first_thrust_gain;
         height < BORNE_HEIGHT + doubt && (seems_stronger || self.stands(height, forced))
