@@ -1,4 +1,5 @@
-//! A path cut into equal cells, by which to measure how much of it is flown or closed.
+//! A path cut into cells of equal length, to measure how much of it is flown, or blocked by
+//! obstacles.
 
 use sidestep_control::{Obstacle, Vector};
 
@@ -21,7 +22,8 @@ pub struct Stations {
 }
 
 impl Stations {
-    /// Of the line through `corners` (m). A line that moves keeps the `count` that it first had.
+    /// The stations of the polyline through `corners` (m). For a path that moves, pass the `count`
+    /// that it first had.
     pub fn along(corners: &[Vector], count: Option<usize>) -> Self {
         let Some(&end) = corners.last() else { return Self { points: Vec::new(), cell: 0.0 } };
         let chords = || corners.windows(2).map(|ends| (ends, (ends[1] - ends[0]).norm()));

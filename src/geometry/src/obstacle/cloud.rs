@@ -44,7 +44,7 @@ fn new_identity() -> u64 {
 #[derive(Clone)]
 enum CloudContent {
     Points(Balls),
-    /// With the balls that cover them.
+    /// Exact solids, with the balls that cover their surface. Those are made on first use.
     Solids(Solids, OnceLock<Box<Balls>>),
 }
 
@@ -70,7 +70,8 @@ impl Cloud {
         Self::of(CloudContent::Points(Balls::unindexed(points.as_ref())))
     }
 
-    /// A mesh. It is its faces, which have two sides and no inside: a room is flown in.
+    /// A mesh. Only its faces are obstacles, from both sides, so a vehicle can fly inside the mesh
+    /// of a room.
     #[doc(hidden)]
     pub fn of_triangles(triangles: Vec<[Vector; 3]>) -> Self {
         Self::of_solids(triangles.into_iter().map(Solid::Triangle))
@@ -119,7 +120,8 @@ impl Cloud {
         self.identity
     }
 
-    /// The same cloud, asked with other instructions than the widest. The answers do not change.
+    /// The same cloud, queried with other vector instructions than the widest. The answers do not
+    /// change.
     #[doc(hidden)]
     pub fn with_instructions(self, instructions: Instructions) -> Self {
         Self { instructions, ..self }
@@ -251,7 +253,8 @@ impl Cloud {
         }
     }
 
-    /// Only points have a share. Making the balls that cover solids would allocate.
+    /// The cloud's part of the published law's sum. Solids have none: making the balls that cover
+    /// them would allocate.
     pub(super) fn smooth_sum(
         &self,
         position: VectorJet<5>,

@@ -1,4 +1,4 @@
-//! Many fixed obstacles as one, so that a query does not ask each of them.
+//! Merges many fixed obstacles into one index, so that a query need not visit each of them.
 
 use std::sync::Arc;
 

@@ -1,8 +1,8 @@
 //! The choice of vector instructions, made at run time.
 //!
 //! Every kernel works on eight lanes in one fixed order and fuses no multiplication with an
-//! addition, so all instruction sets give the same bits. The screen alone is free of that, since
-//! it decides no answer.
+//! addition, so all instruction sets give the same bits. Only the first pass in `screen.rs` is
+//! exempt, since it rules leaves out and never gives the answer.
 
 use std::fmt;
 use std::ops::{Add, Div, Mul, Sub};

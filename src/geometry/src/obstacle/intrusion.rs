@@ -1,5 +1,6 @@
-//! The nearest part of an obstacle that some planes do not cut off. Convex free space is grown by
-//! asking for that, and adding a plane for it.
+//! Finds the nearest part of an obstacle that reaches into a convex region, which is a ball cut by
+//! planes. A region of free space is built by repeating this search, and adding a plane for each
+//! part that it finds.
 
 use nalgebra::Matrix3;
 use sidestep_control::{Ball, Vector};
@@ -8,7 +9,7 @@ use super::bounds::ChildBoxes;
 use super::instructions::LANES;
 use super::{Placed, Shape, Solid};
 
-/// Cuts off whatever lies wholly beyond it.
+/// A plane that bounds the region. The search ignores parts that lie wholly beyond it.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Cut {
     /// Of unit length, away from the centre.
@@ -17,16 +18,16 @@ pub struct Cut {
     pub offset: f64,
 }
 
-/// A convex part that reaches into the space.
+/// A convex part of an obstacle that reaches into the region.
 #[derive(Clone, Copy, Debug)]
 pub struct Intruder {
     /// Its ball that is nearest to the centre, in m from the centre.
     pub ball: Ball,
-    /// Whether that ball is all of it.
+    /// Whether the part is only that ball, as a point of a cloud is.
     pub is_point: bool,
 }
 
-/// A search round a centre, which any number of obstacles may be put to.
+/// A search for the nearest [`Intruder`] round a centre. Call [`Self::search`] for each obstacle.
 pub struct Intrusion<'a> {
     cuts: &'a [Cut],
     /// To the nearest intruder so far, or as far as the search goes, in m.
@@ -35,7 +36,8 @@ pub struct Intrusion<'a> {
     pub found: Option<Intruder>,
 }
 
-/// The centre in the frame of what is searched, and how much that is grown. In m.
+/// The search's centre in the frame of the obstacle, and how much the obstacle is inflated by. In
+/// m.
 #[derive(Clone, Copy)]
 pub(super) struct View {
     pub center: Vector,
@@ -69,8 +71,8 @@ impl<'a> Intrusion<'a> {
         self.offer(offset, view, true, |normal| normal.dot(&offset));
     }
 
-    /// Takes a part whose nearest point is at `offset`, and which reaches no lower than `least`
-    /// gives along any direction. In m from the centre.
+    /// Keeps a part if it is the nearest so far and no plane cuts it off. `offset` is its nearest
+    /// point, and `least` gives its lowest extent along a direction. Both are in m from the centre.
     #[inline(always)]
     fn offer(
         &mut self,

@@ -29,7 +29,8 @@ impl Shape {
         }
     }
 
-    /// In m² and m. A cloud minds its own spacing, and gives zeros.
+    /// The surface's area (m²) and greatest length (m). A cloud limits its own spacing, and gives
+    /// zeros.
     pub(super) fn area_and_length(&self) -> [f64; 2] {
         match *self {
             Self::Sphere { radius } => [2.0 * TAU * radius * radius, 0.0],

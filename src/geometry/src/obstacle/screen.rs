@@ -1,8 +1,8 @@
 //! A first pass, in single precision, over a cloud that has no index.
 //!
-//! It visits every point, and gives for each leaf a squared distance that none of its points is
-//! under. Only leaves that may hold the nearest point are then scanned in double precision, so the
-//! answer is that of a full scan, to the last bit.
+//! It visits every point, and gives a lower bound on the squared distance for each leaf. Only
+//! leaves that may hold the nearest point are then scanned in double precision, so the answer is
+//! that of a full scan, to the last bit.
 
 use pulp::Simd;
 use sidestep_control::Vector;
@@ -13,7 +13,7 @@ use super::instructions::LANES;
 
 /// Farther from the origin than this, single precision could overflow. In m.
 const EXTENT_MAX: f64 = 1e15;
-/// It counts no further than this.
+/// The most leaves. Their indices are counted in an `f32`, which is exact only up to this.
 const LEAVES_MAX: usize = 1 << f32::MANTISSA_DIGITS;
 
 /// The x, y and z (m) and the squared length (m²) of a leaf's points, from [`Screen::origin`].
@@ -77,7 +77,7 @@ pub(super) struct ScreenPass<'a> {
 }
 
 impl ScreenPass<'_> {
-    /// A squared distance that no point of `leaf` is under, in m².
+    /// A lower bound on the squared distance to the points of `leaf`, in m².
     #[inline(always)]
     pub fn floor<S: Simd>(&self, simd: S, leaf: usize) -> f64 {
         f64::from(simd.reduce_min_f32s(self.least(simd, &self.leaves[leaf]))) + self.shift

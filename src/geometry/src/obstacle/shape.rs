@@ -49,7 +49,7 @@ impl Shape {
         matches!(self, Self::Cloud(cloud) if cloud.is_points())
     }
 
-    /// The point of a solid that is nearest to `point`. A cloud is not asked, and gives `point`.
+    /// The point of a solid that is nearest to `point`. A cloud returns `point` unchanged.
     #[inline(always)]
     pub(super) fn clamp(&self, point: &Vector) -> Vector {
         let clamp = |value: f64, length: f64| value.max(-length / 2.0).min(length / 2.0);

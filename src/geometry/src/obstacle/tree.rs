@@ -19,9 +19,9 @@ pub(super) struct PointTree {
     blocks: Vec<PointBlock>,
     /// The first block of each leaf, then the number of blocks.
     starts: Vec<u32>,
-    /// From the root down. Empty where every leaf is scanned.
+    /// The levels of nodes, from the root down. Empty where every leaf is scanned.
     levels: Vec<Vec<ChildBoxes>>,
-    /// Takes their place in a tree that has several leaves and no index.
+    /// Stands in for `levels` in a tree that has several leaves and no index.
     screen: Option<Box<Screen>>,
     bounds: Bounds,
 }
@@ -111,7 +111,7 @@ impl PointTree {
         &self.blocks[self.starts[leaf] as usize..self.starts[leaf + 1] as usize]
     }
 
-    /// Puts its points to `intrusion`.
+    /// Searches the points for a nearer intruder than `intrusion` has found.
     pub fn intrude(&self, intrusion: &mut Intrusion, view: View) {
         match self.levels.is_empty() {
             true => self.points().for_each(|point| intrusion.point(&point, view)),

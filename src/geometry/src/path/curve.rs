@@ -9,7 +9,8 @@ use super::form::Formula;
 use super::piecewise::Piecewise;
 use super::{PathError, SAME_POINT, Timing, outline};
 
-/// Times at which a moving path's shape is looked at, in s. No usual period divides them.
+/// Times at which a moving path's shape is sampled, in s. They are no multiples of any usual
+/// period.
 const PROBE_TIMES: [f64; 4] = [0.0, 1.37, 4.61, 11.93];
 
 /// A smooth curve c(s, t), in m, in the world frame. Cheap to clone.

@@ -22,8 +22,8 @@ const SPACING_MIN: f64 = 0.049;
 const FITS_MAX: usize = 30;
 /// The most waypoints and pins together.
 const KNOTS_MAX: usize = 2 * POINTS_MAX;
-/// A knot's pull fades by more than half with each knot, so that a closed spline is an open one
-/// that runs this many knots past each end, to the last bit.
+/// A closed spline is fitted as an open one that runs this many knots past each end. A knot's
+/// influence more than halves with each knot, so the result is exact to the last bit.
 const OVERLAP: usize = 64;
 
 #[derive(Clone, Copy)]

@@ -6,8 +6,8 @@ use super::course::check_points;
 use super::piecewise::{self, Piecewise};
 use super::{Course, CourseShape, Path, PathError, Piece, SAME_POINT, TIME_MAX, Timing, spline};
 
-/// Waypoints that are this long apart are goals to stop at, and closer ones samples of a motion,
-/// in s.
+/// Waypoints that are at least this far apart in time, in s, are goals to stop at. Closer ones are
+/// samples of a continuous motion.
 const GOALS_APART: f64 = 0.999;
 /// The least time between the samples that are used, in s. Between closer ones, the rounding of a
 /// file looks like a violent motion.
@@ -72,7 +72,8 @@ impl Course {
     }
 }
 
-/// The pieces, with each jump taken up by the piece after it. A piece of its own would take time.
+/// The pieces, with each gap between two closed by bending the later one. An extra piece across the
+/// gap would change the timing.
 fn joined(pieces: &[Piece]) -> Vec<Piece> {
     /// From 1 at 0 to 0 at 1, with three derivatives that vanish at both.
     const FADE: [f64; 8] = [1.0, 0.0, 0.0, 0.0, -35.0, 84.0, -70.0, 20.0];

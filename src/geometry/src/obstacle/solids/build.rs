@@ -27,7 +27,8 @@ struct SortEntry {
     item: usize,
 }
 
-/// The nodes, with the root first. Reorders `items`, which must not be empty, as they refer to them.
+/// Builds the nodes, with the root first. It reorders `items`, which must not be empty, into the
+/// order in which the nodes number them.
 pub(super) fn build(items: &mut Vec<Item>) -> Vec<Branch> {
     let entry = |(item, one): (usize, &Item)| {
         let Bounds { min, max } = one.span(&Matrix3::identity());
@@ -137,7 +138,8 @@ fn own_axes<'a>(mut items: impl Iterator<Item = &'a Item>) -> Option<Matrix3<f64
                 }
                 _ => sum,
             });
-            // The edge of middle length is a grid's line, and a sliver's length.
+            // Align with the edge of middle length. In a meshed grid that is a grid line, and in a
+            // sliver it runs lengthwise.
             let [_, b, c] = triangle::sorted(first);
             let z = sum.try_normalize(1e-100)?;
             let y = z.cross(&(c - b).try_normalize(1e-100)?).try_normalize(0.1)?;

@@ -27,7 +27,7 @@ use super::intrusion::{Intrusion, View};
 pub(super) struct Solids {
     items: Vec<Item>,
     branches: Vec<Branch>,
-    /// Round the items, without the margin.
+    /// The box round the items, without the margin.
     bounds: Bounds,
     /// What every item is grown by, in m.
     pub margin: f64,
@@ -36,7 +36,7 @@ pub(super) struct Solids {
 }
 
 impl Solids {
-    /// Indexes `items`, but for those that are not finite.
+    /// Indexes `items`, and leaves out those that are not finite.
     pub fn new(mut items: Vec<Item>) -> Self {
         items.retain(Item::is_usable);
         let branches = if items.is_empty() { Vec::new() } else { build::build(&mut items) };
@@ -132,7 +132,7 @@ impl Solids {
         (least <= reach.min(FAR / 4.0).powi(2)).then(|| least.sqrt() - self.margin)
     }
 
-    /// Puts its items to `intrusion`.
+    /// Searches the items for a nearer intruder than `intrusion` has found.
     pub fn intrude(&self, intrusion: &mut Intrusion, view: View) {
         if let Some(root) = self.branches.first() {
             self.intrude_from(root, intrusion, View { growth: view.growth + self.margin, ..view });

@@ -1,4 +1,4 @@
-//! The walk through the tree over a set of solids, and the questions that it answers.
+//! The traversal of the tree over a set of solids, and the queries that it answers.
 
 use nalgebra::Matrix3;
 use pulp::{Simd, WithSimd};
@@ -33,12 +33,12 @@ pub(super) trait Question {
 
     fn visit(&mut self, item: &Item);
 
-    /// Tells of the least cost among boxes that stay closed.
+    /// Receives the least cost among a node's boxes that are not opened.
     #[inline(always)]
     fn pass_over(&mut self, _cost: f64) {}
 }
 
-/// Puts `question` to the items that may answer it: depth first, cheapest child first.
+/// Visits the items that may answer `question`: depth first, cheapest child first.
 pub(super) struct TreeWalk<'a, Q> {
     pub branches: &'a [Branch],
     pub items: &'a [Item],
@@ -124,9 +124,11 @@ impl Question for Nearest<'_> {
     }
 }
 
-/// No more than the distance to the nearest item, and no less than [`Self::SHARE`] of it.
+/// A lower bound on the distance to the nearest item, which is at least [`Self::SHARE`] of that
+/// distance.
 ///
-/// Hundreds of a fine mesh's faces are all but equally near. This does not tell them apart.
+/// Hundreds of a fine mesh's faces are almost equally near. This query saves the time of telling
+/// them apart.
 pub(super) struct Estimate<'a> {
     point: &'a Vector,
     /// In m², as is `least`.

@@ -1,4 +1,4 @@
-//! Solids as they are drawn, in a bounded size. Nothing here is used to keep a distance.
+//! Simplifies solids for drawing, to a bounded size. Nothing here is used to keep a distance.
 
 use std::f64::consts::{PI, TAU};
 
@@ -53,7 +53,7 @@ impl Sketch {
 }
 
 impl Solid {
-    /// Of its surface, in m².
+    /// The area of its surface, in m².
     pub fn area(&self) -> f64 {
         match self.form() {
             SolidForm::Triangle(corners) => area(corners),

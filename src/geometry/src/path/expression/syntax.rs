@@ -70,7 +70,8 @@ impl Expression {
         first.operations() + steps.len() + operands.sum::<usize>()
     }
 
-    /// Takes a leaf without a call.
+    /// The value at `s` and `t`. It is inlined, so that a constant or a variable costs no function
+    /// call.
     #[inline(always)]
     pub fn evaluate<T: Number>(&self, s: &T, t: &T) -> T {
         match self {
