@@ -1,11 +1,12 @@
-//! Whether the firmware has refused a pilot that wants to take off.
+//! Detects that the firmware refuses to arm while a pilot wants to take off.
 //!
 //! Until it can fly, the firmware zeroes every setpoint, and with it the echo. To the pilot that
 //! looks like a cut uplink, so only the supervisor's bits can tell the two apart.
 
 use crate::Supervisor;
 
-/// A Brushless gives up its check of the rotors after 2 s, and the pilot its start after 3. In s.
+/// How long the firmware may take to arm, in s. It lies between the 2 s after which a Brushless
+/// gives up checking its rotors, and the 3 s after which the pilot gives up its start.
 const ARMING_TIME: f64 = 2.5;
 
 /// One request to take off.
@@ -20,7 +21,8 @@ impl Arming {
         Self { began: time, is_checking_rotors: false }
     }
 
-    /// Takes each report of the supervisor, with its `time` in s.
+    /// Takes each report of the supervisor, with its `time` in s, and says whether arming has been
+    /// refused.
     pub fn is_refused(&mut self, time: f64, supervisor: Supervisor) -> bool {
         if supervisor.can_fly() {
             *self = Self::new(time);

@@ -10,7 +10,8 @@ const DRIFT: f64 = 0.001;
 /// After this many states in a row that the radio had to wait for, the queue is surely empty.
 /// One or two can follow an outage, while the vehicle's two processors start to hand over again.
 const SURELY_EMPTY: u32 = 3;
-/// A state that is later than the last by this much, in s, starts that count again.
+/// A state whose delay exceeds that of the last one by this much, in s, restarts the count towards
+/// [`SURELY_EMPTY`].
 const OUTAGE: f64 = 0.02;
 
 #[derive(Default)]

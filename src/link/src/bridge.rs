@@ -19,7 +19,7 @@ use crate::{
 /// if the handle is dropped, that task lands the vehicle for as long as the runtime lives.
 pub struct Bridge {
     states: watch::Receiver<(State, Option<Report>)>,
-    /// What came with the state that was last given.
+    /// The onboard law's report that came with the last state returned.
     report: Option<Report>,
     diagnostics: watch::Receiver<Diagnostics>,
     commands: watch::Sender<(Command, Frames)>,
@@ -85,7 +85,7 @@ impl Bridge {
         })
     }
 
-    /// The newest state that this has not given before. Cancel-safe.
+    /// Waits for a state that has not been returned before, and returns the newest. Cancel-safe.
     pub async fn state(&mut self) -> State {
         if self.states.changed().await.is_err() {
             std::future::pending::<()>().await;
@@ -95,7 +95,7 @@ impl Bridge {
         state
     }
 
-    /// What came with that state, from a vehicle that runs the law.
+    /// The report that came with the last [`Self::state`], if the vehicle runs the law.
     #[doc(hidden)]
     pub fn onboard_report(&self) -> Option<Report> {
         self.report
@@ -106,7 +106,8 @@ impl Bridge {
         self.command_with(command, Frames::new());
     }
 
-    /// The same, with the `frames` that a vehicle which runs the law is sent in its place.
+    /// Like [`Self::command`]. A vehicle that runs the law is sent `frames` in place of the
+    /// command.
     #[doc(hidden)]
     pub fn command_with(&self, command: &Command, frames: Frames) {
         self.commands.send_replace((*command, frames));
@@ -120,7 +121,7 @@ impl Bridge {
         }
     }
 
-    /// How things stand. Pass its `fault` to `Pilot::abort`.
+    /// The current state of the link and of the vehicle. Pass its `fault` to `Pilot::abort`.
     pub fn diagnostics(&self) -> Diagnostics {
         *self.diagnostics.borrow()
     }

@@ -1,7 +1,7 @@
 //! The vehicle's clock, from the 24-bit millisecond stamps of its log packets.
 
 const WRAP: u32 = 1 << 24;
-/// A longer step, in ms, is believed only when the next stamp bears it out.
+/// A jump of the stamps by more than this, in ms, is accepted only if the next stamp confirms it.
 const PLAUSIBLE_STEP: u32 = 1000;
 
 /// Unwraps stamps, and drops repeated, overtaken and corrupt ones.

@@ -20,8 +20,8 @@ pub(crate) struct ClockRate {
 }
 
 impl ClockRate {
-    /// Takes the time of a state that has just come, in s. Gives the vehicle's seconds in each of
-    /// ours, over the last whole window.
+    /// Takes the time of a state that has just come, in s. Returns the rate of the vehicle's clock
+    /// over that of this machine's, in the last whole window.
     pub fn observe(&mut self, time: f64) -> Option<f64> {
         let (began, first) = *self.began.get_or_insert((Instant::now(), time));
         if began.elapsed() >= WINDOW {

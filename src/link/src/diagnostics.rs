@@ -31,7 +31,7 @@ pub struct Diagnostics {
     pub silent: bool,
     /// Whether the estimator doubts itself, or the external pose has stopped.
     pub position_lost: bool,
-    /// The vehicle's last word on itself.
+    /// The vehicle's latest health report.
     pub health: Health,
     /// Who flies the vehicle.
     pub stage: Stage,
@@ -41,12 +41,12 @@ pub struct Diagnostics {
     pub backlog: Option<f64>,
     /// The packets a second that the vehicle gets of its Crazyradio, each way.
     pub radio_rate: Option<f64>,
-    /// The vehicle's seconds in each of this machine's.
+    /// The rate of the vehicle's clock over that of this machine's.
     pub clock_rate: Option<f64>,
 }
 
 impl Diagnostics {
-    /// The most pressing thing to say.
+    /// The most severe condition, with a message for the user.
     pub fn summary(&self) -> (Severity, String) {
         const NOTABLE_LOSS: f64 = 0.2;
         let unfit = self.health.supervisor.unfit().filter(|unfit| *unfit != crate::Unfit::Flying);

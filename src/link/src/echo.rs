@@ -32,10 +32,12 @@ impl Tag {
     }
 }
 
-/// Hands out tags and remembers what each command answered.
+/// Gives each command a tag, and remembers the time of the state that the command was computed
+/// from.
 #[derive(Clone, Debug)]
 pub struct Echo {
-    /// By tag. Tag 0 is never handed out: it is what an untagged setpoint logs.
+    /// Those times, in s, indexed by tag. Tag 0 is never handed out: it is what an untagged
+    /// setpoint logs.
     answers: Vec<Option<f64>>,
     newest: u16,
     heard: (Tag, Option<f64>),

@@ -89,7 +89,8 @@ impl FirmwareFlight {
                     (state, _) = self.states.next() => return state,
                     health = self.reports.next() => {
                         self.health = health;
-                        // Again and again, since it may have been lost.
+                        // Select the controller again with each report, since the write may have
+                        // been lost.
                         self.select(self.controller);
                     }
                 }
@@ -100,7 +101,7 @@ impl FirmwareFlight {
         Some(State { battery, position_lost, ..state })
     }
 
-    /// The vehicle's last word on itself.
+    /// The vehicle's latest health report.
     pub fn health(&self) -> Health {
         self.health
     }

@@ -6,7 +6,7 @@ use sidestep_pilot::{PositionSource, Positioning};
 
 pub(crate) const BATTERY: &str = "pm.vbat";
 
-// The bits of `supervisor.info`. Bits 8 to 10 are about the high-level commander, which is not used.
+// The bits of `supervisor.info`. Bits 8 to 10 are for the high-level commander, which is not used.
 const CAN_ARM: usize = 0;
 const ARMED: usize = 1;
 const ARMS_ITSELF: usize = 2;
@@ -107,7 +107,7 @@ pub enum Unfit {
     DeckFault,
 }
 
-/// The vehicle's last word on itself.
+/// The vehicle's latest report on its battery, supervisor and estimator.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Health {
     /// In V. CrazySim's 2024 firmware has none.
@@ -125,7 +125,8 @@ impl Health {
         self.has_lost(&Positioning::new(PositionSource::Flow))
     }
 
-    /// [`Self::position_lost`], by the limit of a known source. That one has the widest of any.
+    /// Like [`Self::position_lost`], with the variance limit of a known source. That method uses
+    /// the Flow deck's limit, which is the widest.
     #[doc(hidden)]
     pub fn has_lost(&self, positioning: &Positioning) -> bool {
         self.velocity_variance.is_nan() || self.velocity_variance > positioning.variance

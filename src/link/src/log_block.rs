@@ -18,7 +18,7 @@ const CREATE: u8 = 6;
 const APPEND: u8 = 7;
 const START_IN_MILLISECONDS: u8 = 8;
 const VARIABLES_PER_REQUEST: usize = 9;
-/// The block's number and the time stamp.
+/// The bytes that a log packet begins with: the block's number and the time stamp.
 const HEAD: usize = 4;
 
 /// Asks the firmware to delete every block. It is sent once and not waited for.
@@ -26,7 +26,8 @@ pub(crate) fn delete_all(wire: &Wire) {
     wire.outbox.push(Packet::new(port::LOG, CONTROL_CHANNEL, vec![RESET]));
 }
 
-/// What the firmware is told of a block. Each step may be repeated.
+/// The definition of a block, from which it can be created and started in the firmware. Both
+/// requests can safely be repeated.
 #[derive(Clone)]
 pub(crate) struct Recipe {
     pub wire: Arc<Wire>,
@@ -56,7 +57,7 @@ impl Recipe {
         Ok(())
     }
 
-    /// A block that is running takes the new period.
+    /// Starts the block, or changes its period if it is running.
     pub async fn start(&self) -> Result<(), LinkError> {
         self.control(START_IN_MILLISECONDS, &self.period.to_le_bytes()).await
     }
@@ -88,7 +89,8 @@ pub(crate) struct LogBlock {
 }
 
 impl LogBlock {
-    /// A block of more than nine variables must be full, so that a repeated append is refused.
+    /// Creates and starts a block. One with more than nine variables takes a second request, and
+    /// must fill its packet, so that the firmware refuses a repeat of that request.
     pub async fn start(
         wire: &Arc<Wire>,
         id: u8,

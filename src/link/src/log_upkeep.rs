@@ -11,7 +11,8 @@ use crate::{
 
 /// After this long without a packet, a block may have been deleted.
 const SILENCE: Duration = Duration::from_secs(1);
-/// States that come stale for longer than this are too many for the link.
+/// If states arrive stale for longer than this, the link cannot carry their rate, which is then
+/// lowered.
 const LONGEST_BACKLOG: Duration = Duration::from_millis(100);
 
 /// The vehicle no longer has the parameters that the bridge set.
@@ -42,7 +43,8 @@ impl LogUpkeep {
         Self { load, heard: Default::default(), period, job: None, has_restarted: false }
     }
 
-    /// Lets `elapsed` pass. It never waits for the vehicle, and reports a restart once.
+    /// Advances by `elapsed`, and restarts or slows the blocks if they need it. It never waits for
+    /// the vehicle, and reports a restart once.
     pub async fn tick(
         &mut self,
         elapsed: Duration,
@@ -81,7 +83,8 @@ impl LogUpkeep {
         Ok(())
     }
 
-    /// A job gives the states' period, or `None` if the vehicle has restarted.
+    /// Starts a task that sets the blocks up again, if that is needed. The task returns the states'
+    /// period, or `None` if the vehicle has restarted.
     fn next_job(
         &self,
         states: &StateBlock,
@@ -93,7 +96,7 @@ impl LogUpkeep {
         }
         let (states, health) = (states.recipe().clone(), health.recipe().clone());
         Some(OwnedTask::spawn(async move {
-            // First, since every reply waits behind the backlog.
+            // Set the period first, since every reply waits behind the backlog of states.
             let started = states.start().await;
             if let Err(silent @ LinkError::Silent(_)) = started {
                 return Err(silent);

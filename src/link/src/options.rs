@@ -19,7 +19,7 @@ pub struct Options {
     pub state_rate: f64,
     /// Where its position comes from, which decides the parameters of its Kalman filter.
     pub positioning: Positioning,
-    /// What it may stand on besides the floor.
+    /// The pads that the vehicle may stand on besides the floor.
     #[doc(hidden)]
     pub pads: &'static [sidestep_pilot::Pad],
     /// The time of the simulator that the vehicle is in lockstep with. The watchdog goes by it.
@@ -31,7 +31,7 @@ pub struct Options {
 }
 
 impl Options {
-    /// Connecting checks them.
+    /// Options with the default positioning. They are checked when the bridge connects.
     pub fn new(airframe: Airframe, actuation: Actuation, state_rate: f64) -> Self {
         let positioning = Positioning::default();
         Self {

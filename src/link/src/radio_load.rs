@@ -1,4 +1,5 @@
-//! What a flight asks of a Crazyradio, against what the vehicle gets of it.
+//! Compares the packet rate that a flight needs with the rate that the vehicle gets of its
+//! Crazyradio.
 
 use std::time::Duration;
 
@@ -7,13 +8,15 @@ use tokio::time::{Instant, sleep};
 
 use crate::{LinkError, Options, options::BASE_RATE, wire::Wire};
 
-/// Up: the hover thrust for the firmware's hold. In packets a second, as all here.
+/// Uplink: updates of the hover thrust for the firmware's hold. All rates here are in packets a
+/// second.
 const HOVER_THRUSTS: f64 = 10.0;
-/// Up, in place of those and the commands, to a vehicle that runs the law.
+/// Uplink to a vehicle that runs the law, in place of commands and hover thrusts.
 const LAW_PACKETS: f64 = 150.0;
-/// Down: the health reports, and the echoes of the hover thrust.
+/// Downlink: the health reports, and the replies to the hover thrusts.
 const REPORTS: f64 = 20.0;
-/// The firmware's estimator runs at this rate. Further poses only use turns that are spare.
+/// Uplink: external poses, at the rate of the firmware's estimator. Any more are sent only if the
+/// radio has time to spare.
 const POSES: f64 = 100.0;
 /// The downlink queues, so it needs room to catch up after an outage.
 const CATCHING_UP: f64 = 1.5;
@@ -31,8 +34,8 @@ impl RadioLoad {
         Self { poses: if is_external { POSES } else { 0.0 }, is_onboard: options.is_onboard }
     }
 
-    /// Whether the link has turns enough for `state_rate`, in Hz, with a command for each state.
-    /// One that is no radio has.
+    /// Checks that the radio can carry `state_rate`, in Hz, with a command for each state. A link
+    /// that is not a radio always passes.
     pub fn check(self, wire: &Wire, state_rate: f64) -> Result<(), LinkError> {
         let commands = if self.is_onboard { LAW_PACKETS } else { state_rate + HOVER_THRUSTS };
         let (up, down) = (commands + self.poses, state_rate + REPORTS);

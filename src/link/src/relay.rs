@@ -1,4 +1,5 @@
-//! The task behind a [`crate::Bridge`]: it sets the vehicle up, relays, and falls back.
+//! The task behind a [`crate::Bridge`]. It sets the vehicle up, relays states and commands, and
+//! carries out the watchdog's fallbacks.
 
 use std::time::Duration;
 
@@ -48,6 +49,7 @@ pub(crate) struct Channels {
     pub orders: mpsc::UnboundedReceiver<RelayOrder>,
 }
 
+/// All that the task owns: the connection, its log blocks and the watchdog.
 pub(crate) struct Relay {
     vehicle: Vehicle,
     states: StateBlock,
@@ -61,17 +63,17 @@ pub(crate) struct Relay {
     curve: ThrustCurve,
     watchdog: Watchdog,
     echo: Echo,
-    /// Takes its place where the vehicle runs the law.
+    /// Used in place of `echo` when the vehicle runs the law.
     echo_clock: Option<EchoClock>,
     report: Diagnostics,
-    /// The last one, and how many had come by then.
+    /// The last state, and how many states had come by then.
     state: Option<(State, u64)>,
     /// The time of the last state whose command was echoed, in s.
     last_answered: Option<f64>,
     ticks_since_state: u32,
     ticks_since_pose: Option<u32>,
     wants_arming: bool,
-    /// While a pilot waits on the ground for the firmware.
+    /// Set while a pilot waits on the ground for the firmware to arm.
     arming: Option<Arming>,
     emergency_stops_left: u32,
 }
@@ -258,7 +260,8 @@ impl Relay {
 
     /// Ends the flight if the firmware does not let the motors start, or has locked them.
     fn notice_refusal(&mut self) {
-        /// A lock with an echo this young, in s, has not come of a cut uplink.
+        /// If a command was echoed this recently, in s, a lock of the firmware was not caused by a
+        /// cut uplink.
         const RECENT: f64 = 0.5;
         let Some((state, _)) = self.state else { return };
         let supervisor = self.report.health.supervisor;

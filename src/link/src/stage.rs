@@ -1,6 +1,7 @@
 //! Who flies the vehicle, as the link's users see it.
 //!
-//! The watchdog has a twin of this type. That one is hidden and may change, and this one may not.
+//! This mirrors the pilot's `WatchdogState`. That type is hidden and may change, while this one is
+//! released.
 
 /// Who flies the vehicle.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -17,7 +18,7 @@ pub enum Stage {
 }
 
 impl Stage {
-    /// Where `watchdog` stands.
+    /// The stage that matches the state of `watchdog`.
     #[doc(hidden)]
     pub fn of(watchdog: &sidestep_pilot::Watchdog) -> Self {
         match watchdog.stage() {

@@ -1,4 +1,5 @@
-//! The vehicle's state, which with the echo fills one log packet.
+//! The log block of the vehicle's state. Together with the echo of the last command, it fills one
+//! packet.
 
 use std::{f64::consts::FRAC_1_SQRT_2, time::Duration};
 
@@ -120,7 +121,7 @@ impl StateBlock {
         self.backlog.delay()
     }
 
-    /// For how long states have been coming, and all of them stale.
+    /// For how long only stale states have been arriving.
     pub fn stale_for(&self) -> Duration {
         self.stale.map_or(Duration::ZERO, |[first, last]| last - first)
     }

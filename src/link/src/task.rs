@@ -14,7 +14,7 @@ impl<T: Send + 'static> OwnedTask<T> {
         self.0.is_finished()
     }
 
-    /// What it gave, unless it panicked.
+    /// Waits for the task's result. Returns `None` if it panicked.
     pub async fn join(mut self) -> Option<T> {
         (&mut self.0).await.ok()
     }

@@ -1,17 +1,18 @@
-//! The time by which a silence is measured.
+//! The clock that timeouts are measured on.
 //!
-//! That is this machine's, unless the vehicle flies in a simulator that may stall. Nothing happens
-//! to the vehicle during a stall, so that must not count as a silence.
+//! It is this machine's clock, unless the vehicle flies in a simulator that may stall. Nothing
+//! happens to the vehicle during a stall, so a stall must not run a timeout down.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use tokio::time::Instant;
 
-/// A simulator that has not told its time for this long has ended, and time runs on without it.
+/// A simulator that has not reported its time for this long is taken to have ended. The clock then
+/// runs on in real time.
 const ABSENCE: Duration = Duration::from_secs(2);
 
-/// One for a process.
+/// A clock that follows this machine or a simulator. A process shares one.
 #[derive(Debug)]
 pub struct Timebase(Mutex<TimeSource>);
 
@@ -27,19 +28,20 @@ impl Timebase {
         Self(Mutex::new(TimeSource::Host { began: Instant::now() }))
     }
 
-    /// A simulator's, which is zero until it is first told.
+    /// A simulator's time. It is zero until the first call of [`Self::tell`].
     pub fn simulator() -> Self {
         Self(Mutex::new(TimeSource::Simulator { time: Duration::ZERO, told: None }))
     }
 
-    /// Takes a simulator's time. One that stalls must go on telling it.
+    /// Sets the simulator's time. Keep calling this during a stall, or the simulator is taken to
+    /// have ended.
     pub fn tell(&self, now: Duration) {
         if let TimeSource::Simulator { time, told } = &mut *self.source() {
             (*time, *told) = (now, Some(Instant::now()));
         }
     }
 
-    /// It goes back only if a simulator returns that was taken to have ended.
+    /// The time now. It goes back only if a simulator that was taken to have ended reports again.
     pub fn now(&self) -> Duration {
         match *self.source() {
             TimeSource::Host { began } => began.elapsed(),

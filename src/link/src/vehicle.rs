@@ -20,7 +20,8 @@ use crate::{
 /// packets as sensor samples.
 const TODAYS_PROTOCOL: u8 = 12;
 
-/// Sending never waits and never fails: what the link loses shows as a missing echo.
+/// A connection to the firmware. Sending never waits and never fails: what the link loses shows as
+/// a missing echo.
 pub(crate) struct Vehicle {
     pub wire: Arc<Wire>,
     pub protocol: u8,
@@ -40,7 +41,8 @@ impl Vehicle {
         if !(oldest..=13).contains(&protocol) {
             return Err(LinkError::Protocol(protocol));
         }
-        // Before the tables, so as to give the turns back soon, and after, when all have joined.
+        // Check the radio's capacity twice: before fetching the tables, so that a refused vehicle
+        // frees its share soon, and after, when the other vehicles have joined.
         load.admit(&wire).await?;
         let crazyflie = Adapter::connect(&wire).await?;
         load.admit(&wire).await?;
@@ -72,7 +74,7 @@ impl Vehicle {
         }
     }
 
-    /// Asks the firmware itself: the library would answer from its cache.
+    /// Reads a parameter from the firmware itself. The library would answer from its cache.
     pub async fn read(&self, name: &'static str) -> Result<f64, LinkError> {
         const READ_CHANNEL: u8 = 1;
         let entry = self.wire.entry(port::PARAMETER, name).ok_or(LinkError::Missing(name))?;
@@ -168,13 +170,13 @@ impl Vehicle {
         };
     }
 
-    /// Asks once. The supervisor's bits tell whether it was heard.
+    /// Sends one arming request. The supervisor's bits tell whether it arrived.
     pub async fn arm(&mut self) {
         self.armed_by_us = true;
         self.send_arming(true).await;
     }
 
-    /// Leaves alone a vehicle that armed itself.
+    /// Disarms the vehicle, but only if [`Self::arm`] armed it.
     pub async fn disarm(&self) {
         if self.armed_by_us {
             self.send_arming(false).await;
@@ -189,7 +191,8 @@ impl Vehicle {
         }
     }
 
-    /// Every firmware takes the old form. Today's gets the new one as well.
+    /// Sends the emergency stop on the localisation port, which every firmware accepts. Current
+    /// firmware also gets it on the supervisor's port.
     pub async fn send_emergency_stop(&self) {
         self.wire.outbox.push(Packet::new(port::LOCALIZATION, 1, vec![3]));
         if !self.is_old() {
@@ -224,7 +227,7 @@ impl Vehicle {
     }
 }
 
-/// Asks for a while, as a simulator may still be starting.
+/// Asks for the protocol version several times, as a simulator may still be starting.
 async fn ask_protocol(wire: &Wire, uri: &Uri) -> Result<u8, LinkError> {
     const ATTEMPTS: usize = 4;
     for attempt in 1..=ATTEMPTS {

@@ -58,7 +58,9 @@ async fn carry_until_error(connection: Connection, wire: &Wire) -> Error {
     loop {
         let result = tokio::select! {
             packet = wire.outbox.next() => match PacketKind::of(&packet) {
-                PacketKind::Setpoint | PacketKind::Pose if heard.elapsed() > STALLED_AFTER => Ok(()),
+                PacketKind::Setpoint | PacketKind::Pose if heard.elapsed() > STALLED_AFTER => {
+                    Ok(())
+                }
                 _ => connection.send_packet(packet).await,
             },
             packet = connection.recv_packet() => packet.map(|packet| {

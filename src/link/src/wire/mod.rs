@@ -49,7 +49,8 @@ const PATIENCE: Duration = Duration::from_secs(3);
 /// Between two attempts to open a USB device.
 const REOPEN_AFTER: Duration = Duration::from_millis(20);
 
-/// Awaits something that only the vehicle can bring about. `doing` completes the error's sentence.
+/// Awaits the vehicle for at most [`PATIENCE`]. `doing` completes the message of
+/// [`LinkError::Silent`].
 pub(crate) async fn within_patience<T>(
     doing: &'static str,
     future: impl Future<Output = T>,

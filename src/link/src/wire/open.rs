@@ -6,7 +6,8 @@ use super::{Devices, RadioAddress, Wire, cable::Cable, radio::RadioLink, udp};
 use crate::{LinkError, Uri, task::OwnedTask, uri::Medium};
 
 impl Wire {
-    /// Also gives the task that moves the packets. Dropping that closes the medium.
+    /// Opens the medium. Also returns the task that moves the packets: dropping it closes the
+    /// medium.
     pub async fn open(devices: &Devices, uri: &Uri) -> Result<(Arc<Self>, OwnedTask), LinkError> {
         let is_radio = matches!(uri.medium, Medium::Radio { .. });
         let wire = Arc::new(Self::new(is_radio));

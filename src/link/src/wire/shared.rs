@@ -26,25 +26,27 @@ use super::{
 
 const REPEAT_AFTER: Duration = Duration::from_millis(40);
 
-/// What the two directions of a link share.
+/// One vehicle's link, whatever the medium: the packets that wait to be sent, and the receivers of
+/// those that arrive.
 #[derive(Default)]
 pub(crate) struct Wire {
     pub outbox: Outbox,
     /// Only on a radio do packets queue for long in the vehicle.
     pub is_radio: bool,
-    /// Whether the process that has claimed the radio should stay for this vehicle.
+    /// Whether the vehicle is flying. The process that has claimed the radio delays its exit while
+    /// it is.
     is_flying: AtomicBool,
     meter: Mutex<ShareMeter>,
     /// How often the vehicle has told the radio that it has nothing to send.
     idle_turns: AtomicU64,
     console: Mutex<Console>,
     replies: Mutex<Replies>,
-    /// By log block.
+    /// The receiver of each log block, by the block's number.
     blocks: Mutex<HashMap<u8, Listener>>,
 }
 
 struct Listener {
-    /// Of the block's packets.
+    /// The length of the block's packets, in bytes.
     length: usize,
     newest: watch::Sender<Newest>,
 }
@@ -55,7 +57,7 @@ pub(crate) struct Newest {
     /// How many have come, those that were overtaken unread included.
     pub count: u64,
     pub arrival: Instant,
-    /// How often the vehicle had had nothing to send to the radio by then.
+    /// The value of [`Wire::idle_turns`] when the packet arrived.
     pub idle_turns: u64,
 }
 
@@ -114,7 +116,7 @@ impl Wire {
         receiver
     }
 
-    /// Takes in what the medium received, whatever it is.
+    /// Passes a received frame to its log block, to the console, or to the request that awaits it.
     pub(super) fn deliver(&self, frame: &[u8]) {
         const LOG_DATA_CHANNEL: u8 = 2;
         let [header, payload @ ..] = frame else { return };

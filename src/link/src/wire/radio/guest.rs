@@ -1,4 +1,4 @@
-//! A seat on a dongle that another process has claimed, from both ends.
+//! Use of a dongle that another process has claimed: both the guest's end and the host's.
 //!
 //! They talk over a Unix socket with an abstract name, which ends with its process and cannot be
 //! reached from another machine. Each end deals only with processes of its own user.
@@ -101,7 +101,8 @@ impl Seat for GuestSeat {
     }
 }
 
-/// Seats the guests that knock at `socket`. The last host may hold that name for a moment longer.
+/// Accepts guests that connect to `socket`. Binding is retried, since the previous host may hold
+/// that name for a moment longer.
 pub(super) async fn admit(socket: String, host: Weak<Host>) {
     loop {
         if let Ok(listener) = UnixListener::bind(&socket) {
@@ -113,7 +114,7 @@ pub(super) async fn admit(socket: String, host: Weak<Host>) {
     }
 }
 
-/// Until the guest leaves, or the dongle fails.
+/// Transmits for one guest, until the guest leaves or the dongle fails.
 async fn serve(stream: UnixStream, host: Weak<Host>) -> Option<()> {
     let line = GuestSocket::new(stream).ok()?;
     let (VERSION, Some(greeting)) = line.receive().await.ok()? else { return None };

@@ -20,7 +20,7 @@ use crate::{
     },
 };
 
-/// It lives, and keeps its claim, for as long as a vehicle has a seat.
+/// The owner of a claimed dongle. It keeps the claim for as long as any vehicle has a seat.
 pub(super) struct Host {
     /// This lock is given out in the order in which it is asked for, which makes the turns fair.
     /// It holds nothing after an error.
@@ -59,7 +59,7 @@ impl Host {
     }
 
     pub async fn all_at_rest(&self) {
-        /// For the packets that turn the last motors off.
+        /// Time for the last packets, which turn the motors off, to be sent.
         const LAST_WORDS: Duration = Duration::from_millis(200);
         let _ = self.seats.subscribe().wait_for(|seats| !seats.values().any(|flies| *flies)).await;
         tokio::time::sleep(LAST_WORDS).await;

@@ -30,7 +30,7 @@ use super::{
 };
 use crate::LinkError;
 
-/// The USB devices as one process has them.
+/// The USB devices, with the dongles that this process has claimed.
 #[derive(Clone)]
 pub struct Devices {
     pub(super) usb: Arc<dyn Usb>,
@@ -41,14 +41,14 @@ pub struct Devices {
 }
 
 impl Devices {
-    /// This process's own.
+    /// The machine's real USB devices.
     pub fn system() -> &'static Self {
         static SYSTEM: LazyLock<Devices> =
             LazyLock::new(|| Devices::new(Arc::new(SystemUsb), "sidestep-crazyradio"));
         &SYSTEM
     }
 
-    /// All that have the same `name` share their dongles.
+    /// Devices on `usb`. Those with the same `name` share their dongles, across processes too.
     pub fn new(usb: Arc<dyn Usb>, name: &str) -> Self {
         Self { usb, name: name.to_owned(), hosts: Arc::default() }
     }

@@ -9,17 +9,19 @@ use std::{convert::Infallible, io};
 use super::seat::Seat;
 use crate::wire::Wire;
 
-/// Asks for nothing, and gives the vehicle an acknowledgement to put its own packet in.
+/// An empty packet. It is sent when there is no other, since the vehicle can send only in an
+/// acknowledgement.
 const POLL: u8 = 0xFF;
 /// Turns on the vehicle's one-bit sequence numbers, and sets both to zero.
 const ENABLE_SAFELINK: [u8; 3] = [0xFF, 0x05, 0x01];
 const UP_BIT: u8 = 0x08;
 const DOWN_BIT: u8 = 0x04;
-/// The sequence moves on even unacknowledged, so that a vehicle which hears but is not heard still
-/// takes the frames that land it.
+/// After this many unacknowledged transmissions the sequence bit is toggled anyway. So a vehicle
+/// whose acknowledgements are lost still accepts the frames that land it.
 const TRIES_PER_NUMBER: u32 = 4;
 
-/// It outlasts a seat, as the vehicle's half of it does.
+/// The sequence numbers. They are kept when the dongle is opened again, because the vehicle keeps
+/// its own.
 #[derive(Default)]
 pub(super) struct Safelink {
     is_enabled: bool,
@@ -28,7 +30,7 @@ pub(super) struct Safelink {
 }
 
 impl Safelink {
-    /// Until the seat fails.
+    /// Exchanges the packets of `wire` until the seat fails.
     pub async fn run(&mut self, mut seat: Box<dyn Seat>, wire: &Wire) -> io::Result<Infallible> {
         while !self.is_enabled {
             let turn = seat.exchange(ENABLE_SAFELINK.into(), false).await?;

@@ -1,4 +1,4 @@
-//! A seat is one vehicle's right to transmit on a shared dongle, in this process or through another.
+//! A seat is one vehicle's right to transmit on a shared dongle, directly or through its host.
 
 use std::io;
 
