@@ -22,22 +22,23 @@ const UPRIGHT_TO_STOP: f32 = 0.259;
 /// A longer time between two steps counts as this, in s.
 const LONGEST_STEP: f32 = 0.02;
 
-/// All that runs onboard. It is given each packet, and a step every [`crate::PERIOD`].
+/// Everything that runs on the vehicle. Call [`Self::receive`] with each packet, and [`Self::step`]
+/// every [`crate::PERIOD`].
 #[derive(Default)]
 pub struct Autopilot {
     state: AutopilotState,
     assembly: Assembly,
-    /// From a whole setup until the flight that it is for ends.
+    /// Set from when all its parts have arrived until the flight ends.
     setup: Option<Setup>,
     knowledge: Knowledge,
     reference: SmoothReference,
     flight: Option<OnboardFlight>,
     retreat: Option<Retreat>,
     touchdown: Touchdown,
-    /// The last stretch that was heeded, and for how much longer it leads, in s.
+    /// The last stretch that was accepted, and for how much longer it is valid, in s.
     stretch: Stretch,
     stretch_left: f32,
-    /// Since the last command was heeded, in s.
+    /// The time since the last command was accepted, in s.
     silence: f32,
     /// The stamp of the last command, in ms.
     stamp: Option<u32>,
@@ -50,13 +51,13 @@ pub struct Autopilot {
 }
 
 impl Autopilot {
-    /// Has the first stretch take over a vehicle that hovers on a nominal `thrust` (N), as only a
-    /// simulated one can.
+    /// Starts the flight from a hover on a nominal `thrust` (N), without spooling up, when the
+    /// first stretch comes. Only the simulator uses this.
     pub fn start_in_air(&mut self, thrust: f32) {
         self.hand_over = Some(thrust);
     }
 
-    /// How things stand.
+    /// The status that is sent to the controller with each state.
     pub fn report(&self) -> Report {
         let flight = self.flight.as_ref();
         Report {
@@ -68,8 +69,8 @@ impl Autopilot {
         }
     }
 
-    /// Takes in whatever has come at `now`, in ms on the clock that stamps the states. Says whether
-    /// the law asks for the motors.
+    /// Handles a packet that arrived at `now`, in ms on the clock that stamps the states. Returns
+    /// whether the firmware should hand the motors over to the law.
     pub fn receive(&mut self, bytes: &[u8], now: u32) -> bool {
         let Some(Packet { stamp, content }) = Packet::decode(bytes) else { return false };
         let age = (now as u16).wrapping_sub(stamp);
@@ -106,7 +107,7 @@ impl Autopilot {
         is_heeded && self.state == AutopilotState::Off && matches!(content, Content::Rest(_))
     }
 
-    /// The safety distance and the margin, in m.
+    /// The distance to keep from obstacles: the safety distance plus the margin, in m.
     fn keep(&self) -> f32 {
         self.setup.map_or(0.0, |setup| setup.distance) + self.report().margin
     }
@@ -183,7 +184,8 @@ impl Autopilot {
         self.step_witnessed(reading, |_| {})
     }
 
-    /// [`Self::step`], showing `witness` what the law is asked.
+    /// Like [`Self::step`], but first passes the law's inputs to `witness`. For tests and
+    /// benchmarks.
     pub fn step_witnessed(
         &mut self,
         reading: &Reading,
@@ -224,7 +226,8 @@ impl Autopilot {
         command.unwrap_or_default()
     }
 
-    /// Gives `None` to stop the motors, as the next two do.
+    /// One step on the floor, while the thrust rises. Returns `None` to stop the motors, as `fly`
+    /// and `sink` do.
     fn spool(&mut self, elapsed: f32) -> Option<Demand> {
         let flight = self.flight.as_mut()?;
         match flight.spool(&self.measured, elapsed) {
@@ -255,7 +258,7 @@ impl Autopilot {
             AutopilotState::Steered if self.silence < Stretch::DURATION => {
                 return Some(flight.demand);
             }
-            // As it does while it is steered.
+            // The position is not trusted, as after the controller's steering has stopped.
             _ if flight.senses.disbelieves() => return self.sink(elapsed),
             _ => {}
         }
@@ -292,17 +295,18 @@ impl Autopilot {
         demand.or_else(|| self.sink(elapsed))
     }
 
-    /// Comes down without the position from now on.
+    /// Enters [`AutopilotState::Sinking`], and returns the first demand of that descent.
     fn sink(&mut self, elapsed: f32) -> Option<Demand> {
         self.state = AutopilotState::Sinking;
         let flight = self.flight.as_mut()?;
-        // It may have drifted off a pad.
+        // Descend to the floor's height, since the vehicle may have drifted off a pad.
         flight.begin_descent(0.0);
         flight.descend(elapsed)
     }
 
-    /// Moves the reference on where no stretch does, for a vehicle at `position` (m). Gives `None`
-    /// if the position is lost as well, or there is no way down.
+    /// Once the last stretch has run out, moves the reference to hold and then to land, for a
+    /// vehicle at `position` (m). Returns `None` if the position is lost as well, or there is no
+    /// way down.
     fn guide(&mut self, position: &Vector, elapsed: f32) -> Option<()> {
         if self.state == AutopilotState::Following {
             if self.stretch_left > 0.0 {

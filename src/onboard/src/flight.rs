@@ -1,4 +1,5 @@
-//! The law at work: from the senses and a reference to a demand, from the floor up.
+//! The control loop of one flight: from the state estimate and a reference to a demand for the rate
+//! loop.
 
 use sidestep_control::single::{
     Belief, Decision, Demand, Descent, Drift, Feedback, Jet, Lateness, Lift, Mean, Measured,
@@ -15,7 +16,7 @@ use crate::senses::Senses;
 /// Between two of the firmware's estimates, in s.
 const ESTIMATE_PERIOD: f32 = 0.01;
 
-/// For the rate loop. `SidestepCommand` in `sidestep_loop.h`.
+/// A command for the rate loop. It mirrors `SidestepCommand` in `sidestep_loop.h`.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct LoopCommand {
@@ -33,22 +34,23 @@ impl LoopCommand {
     }
 }
 
+/// The estimator and the control law of one flight, from spooling up until the motors stop.
 pub(crate) struct OnboardFlight {
     pub senses: Senses,
-    /// The last one.
+    /// The last demand that was sent to the rate loop.
     pub demand: Demand,
-    /// What the law asked for with it, in rad/s².
+    /// The yaw acceleration that the law asked for with that demand, in rad/s².
     yaw_acceleration: f32,
     pub feedback: Feedback,
     /// In m.
     pub margin: f32,
     spool: Spool,
-    /// Since that last took a step, in s.
+    /// The time since `spool` last took a step, in s.
     unspooled: f32,
     descent: Option<Descent>,
 }
 
-/// What one step of the law is asked.
+/// The inputs of one step of the law.
 pub struct Problem<'a> {
     pub setup: &'a Setup,
     pub belief: Belief,
@@ -142,7 +144,7 @@ impl OnboardFlight {
         observer.actuators.thrust / observer.craft.full_thrust
     }
 
-    /// Begins the way down without a position, onto the height `ground`, in m.
+    /// Begins a descent without a position, onto the height `ground`, in m.
     pub fn begin_descent(&mut self, ground: f32) {
         /// How wrong the thrust gain may be, as a share of it.
         const GAIN_DOUBT: f32 = 0.01;

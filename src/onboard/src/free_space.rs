@@ -36,12 +36,13 @@ impl Cell {
     }
 }
 
+/// The union of the free cells, as the filter queries it.
 #[derive(Clone, Copy)]
 pub(crate) struct FreeSpace<'a> {
     pub cells: &'a [Option<Cell>],
-    /// The tubes round its legs are free too.
+    /// If set, the tubes round the escape's legs count as free too.
     pub escape: Option<&'a Escape>,
-    /// Whether the vehicle is outside all of it.
+    /// Whether the vehicle is outside all the known free space.
     pub is_left: bool,
 }
 
@@ -85,7 +86,8 @@ impl FreeSpace<'_> {
         let outwards = if length > 1e-6 { outwards * (1.0 / length) } else { Vector::x() };
         Some(match depth > 0.0 {
             true => Ball { center: point + outwards * depth, radius: 0.0 },
-            // From outside, a point would not show the way back in.
+            // A vehicle that is outside gets a large ball, whose surface tells the filter the way
+            // back in. A point would not.
             false if self.is_left => Ball { center: point + outwards * WALL, radius: WALL },
             false => Ball { center: *point, radius: 0.0 },
         })

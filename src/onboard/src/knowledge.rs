@@ -6,12 +6,14 @@ use sidestep_control::single::{Ball, Obstacle, Vector, body_axes, sqrt};
 use crate::free_space::FreeSpace;
 use crate::protocol::{Cell, CellUpdate, Escape, Mover};
 
-/// For how long a withdrawn cell stands in for a better one that may be on its way, in s.
+/// For how long a withdrawn cell is kept while its replacement may be on its way, in s.
 const SPARE_TIME: f32 = 0.3;
 
+/// The free cells, moving obstacles and escape that the controller has sent.
 #[derive(Default)]
 pub(crate) struct Knowledge {
-    /// The newest first. The last is a spare: a withdrawn one, which no other can yet replace.
+    /// The free cells, newest first. The last entry is a spare: a withdrawn cell that is kept
+    /// because the others leave the vehicle less room.
     cells: [Option<Cell>; Cell::KEPT + 1],
     /// For how long there has been a spare, in s.
     spare_time: f32,
@@ -19,7 +21,7 @@ pub(crate) struct Knowledge {
     newest: u8,
     movers: [Option<Moving>; Mover::SLOTS],
     pub escape: Option<Escape>,
-    /// The stamps of the last news of the cells, the escape and each mover, in ms.
+    /// The stamps of the last packets about the cells, the escape and each mover, in ms.
     cells_stamp: Option<u32>,
     escape_stamp: Option<u32>,
     mover_stamps: [Option<u32>; Mover::SLOTS],
@@ -42,7 +44,7 @@ pub(crate) fn is_in_order(last: &mut Option<u32>, stamp: u32) -> bool {
 }
 
 impl Knowledge {
-    /// Knows nothing, and takes in nothing from before `stamp` (ms).
+    /// Forgets everything, and from now on ignores packets from before `stamp` (ms).
     pub fn forget(&mut self, stamp: u32) {
         self.cells.fill(None);
         self.movers.fill(None);
@@ -51,7 +53,8 @@ impl Knowledge {
         self.mover_stamps.fill(Some(stamp));
     }
 
-    /// For a vehicle at `position` that is to `keep` so far from obstacles, in m.
+    /// Stores a cell and drops those that the update withdraws. The vehicle is at `position`, and
+    /// is to stay `keep` from obstacles, both in m.
     pub fn add_cell(&mut self, update: &CellUpdate, stamp: u32, position: &Vector, keep: f32) {
         if !is_in_order(&mut self.cells_stamp, stamp) {
             return;
@@ -67,7 +70,8 @@ impl Knowledge {
             self.cells[age] = cell.filter(|_| update.valid >> age & 1 == 1);
         }
 
-        // Outside all that is known, the filter would throw the vehicle about.
+        // Keep a spare if the vehicle needs it. Outside all known cells, the filter would throw the
+        // vehicle about.
         self.cells[Cell::KEPT] = None;
         let now = self.fixed(false).depth(position, keep);
         let is_needed =
@@ -75,7 +79,7 @@ impl Knowledge {
         self.cells[Cell::KEPT] = deepest.filter(|it| is_needed(it.0)).map(|it| it.1);
     }
 
-    /// The packet left `late` (s) ago.
+    /// Stores a moving obstacle from a packet that is `late` (s) old.
     pub fn add_mover(&mut self, mut mover: Mover, stamp: u32, late: f32) {
         let slot = usize::from(mover.slot) % Mover::SLOTS;
         if is_in_order(&mut self.mover_stamps[slot], stamp) {
@@ -105,7 +109,7 @@ impl Knowledge {
         knows_all
     }
 
-    /// Lets `elapsed` (s) pass.
+    /// Moves the movers and the spare cell's timer on by `elapsed` (s).
     pub fn advance(&mut self, elapsed: f32) {
         self.spare_time = self.cells[Cell::KEPT].map_or(0.0, |_| self.spare_time + elapsed);
         for Moving { mover, .. } in self.movers.iter_mut().flatten() {
@@ -130,6 +134,7 @@ impl Knowledge {
     }
 }
 
+/// An obstacle for the filter: everything outside the free space, or one mover.
 #[derive(Clone, Copy)]
 pub(crate) enum Threat<'a> {
     Fixed(&'a FreeSpace<'a>),

@@ -1,4 +1,5 @@
-//! The point that the vehicle follows. Whatever it is told, it keeps three continuous derivatives.
+//! The point that the vehicle follows. It keeps three continuous derivatives, even when its target
+//! jumps.
 
 use sidestep_control::single::{
     FADE_TIME, Fading, Jet, Length, Vector, VectorJet, coast, with_snap,
@@ -8,9 +9,9 @@ use crate::protocol::Stretch;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct SmoothReference {
-    /// A polynomial in the time from now, in m.
+    /// The target, as a polynomial in the time from now, in m.
     aim: VectorJet<5>,
-    /// What is left of the aim's jumps, in m.
+    /// An offset that cancels each jump of `aim` and then fades, in m.
     blend: VectorJet<4>,
     /// In rad.
     pub heading: Jet<3>,
@@ -22,7 +23,7 @@ impl SmoothReference {
         self.aim + VectorJet(self.blend.0.map(with_snap))
     }
 
-    /// Lets `elapsed` (s) pass.
+    /// Moves the reference on by `elapsed` (s).
     pub fn advance(&mut self, elapsed: f32) {
         let fading = Fading::over(elapsed);
         self.blend = VectorJet(self.blend.0.map(|axis| fading.of(axis)));
@@ -42,7 +43,7 @@ impl SmoothReference {
         self.blend = VectorJet::from_derivatives([position, velocity]).resize() - self.aim.resize();
     }
 
-    /// Has the velocity tend to `velocity` (m/s), and the nose stay as it is.
+    /// Makes the reference's velocity converge on `velocity` (m/s), and holds the heading.
     pub fn cruise(&mut self, velocity: Vector) {
         let motion = self.motion();
         let excess = motion.rate().resize() - VectorJet::constant(velocity);
@@ -51,12 +52,14 @@ impl SmoothReference {
         self.heading.0[1] = 0.0;
     }
 
-    /// Where it would come to rest while it cruises, in m. That moves at the velocity asked for.
+    /// Where the reference would come to rest if it braked from its cruise now, in m. This point
+    /// moves at the velocity that [`Self::cruise`] was given, with no lag.
     pub fn stopping_point(&self) -> Vector {
         self.aim.value() + self.aim.rate().value() * FADE_TIME
     }
 
-    /// Keeps it from running away from a vehicle at `position` (m) that the filter holds back.
+    /// Keeps the reference from running away from a vehicle at `position` (m) that the filter holds
+    /// back.
     pub fn stay_near(&mut self, position: &Vector) {
         const LEASH: f32 = 0.1; // m
         let offset = position - self.aim.value() - self.blend.value();

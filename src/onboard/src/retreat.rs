@@ -4,7 +4,7 @@ use sidestep_control::single::{Length, Touchdown, Vector};
 
 use crate::protocol::Escape;
 
-/// In m/s.
+/// The speed along the escape's legs, in m/s.
 const SPEED: f32 = 0.4;
 /// How fast the stopping point closes on a corner, in 1/s.
 const CLOSING: f32 = 4.0;
@@ -15,7 +15,8 @@ const ARRIVAL_RADIUS: f32 = 0.05;
 const ARRIVAL_GROWTH: f32 = 0.04;
 /// For how long the legs are tried, in s.
 const WAY_TIME: f32 = 15.0;
-/// A descent that is slower than this on average, in m/s, after a grace in s, is given up.
+/// A descent is given up if it takes longer than it would at this speed, in m/s, plus
+/// [`DESCENT_GRACE`], in s.
 const SLOWEST_DESCENT: f32 = 0.15;
 const DESCENT_GRACE: f32 = 4.0;
 
@@ -29,6 +30,7 @@ fn descent_time(height: f32) -> f32 {
     DESCENT_GRACE + height.max(0.0) / SLOWEST_DESCENT
 }
 
+/// The progress of one landing that the vehicle makes by itself.
 #[derive(Clone, Copy)]
 pub(crate) struct Retreat {
     escape: Escape,
@@ -36,7 +38,7 @@ pub(crate) struct Retreat {
     corner: u8,
     /// Since it began, in s.
     time: f32,
-    /// When that corner is overdue, or the descent is given up, on that clock.
+    /// The value of `time` at which that corner is overdue, or the descent is given up.
     deadline: Option<f32>,
     /// Whether it is on its way straight down.
     is_sinking: bool,

@@ -1,15 +1,17 @@
-//! The firmware's estimate, made fit to fly on between its updates and across its jumps.
+//! Filters the firmware's estimate for the law: it predicts between the estimate's updates, and
+//! rides out its jumps and freezes.
 
 use nalgebra::Quaternion;
 use sidestep_control::single::{Attitude, Demand, Length, Measured, Observer, Vector, steps_over};
 
 /// The estimate is taken in at most this often, in s: the firmware predicts at 100 Hz.
 const CORRECTION_GAP: f32 = 0.007;
-/// And at least this often, in s.
+/// The estimate is taken in at least this often, in s.
 const LONGEST_CORRECTION_GAP: f32 = 0.02;
 /// A position this far from its prediction, beyond its stated error, has jumped. In m.
 const JUMP: f32 = 0.03;
-/// No knock explains a longer jump, in m. Without a controller to judge that, it is not believed.
+/// The longest jump that is accepted when no controller is there to judge it, in m. No collision
+/// explains a longer one.
 const LONGEST_JUMP: f32 = 0.5;
 /// For how long the firmware's filter is given to settle after a jump, in s.
 const SETTLING_TIME: f32 = 0.35;
@@ -18,11 +20,13 @@ const SETTLING_TIME: f32 = 0.35;
 const FROZEN_RADIUS: f32 = 0.004;
 /// In m.
 const FROZEN_TRAVEL: f32 = 0.02;
-/// A slower velocity may be a bias, in m/s.
+/// A freeze is looked for only above this speed, in m/s. A lower one may be a bias of the velocity.
 const LEAST_SPEED: f32 = 0.3;
-/// Every position stands between the firmware's updates, so it must do so for longer than this, in s.
+/// The least duration of a freeze, in s. Any position stands still between two of the firmware's
+/// updates.
 const FROZEN_TIME: f32 = 0.035;
-/// With a greater stated error, in m, the controller sees a freeze sooner if the law fights it.
+/// Freezes are handled here only if the stated error is at most this, in m. With a greater one, the
+/// controller detects a freeze sooner if the law goes on reacting to it.
 const FROZEN_ERROR_MAX: f32 = 0.01;
 
 /// What the firmware tells the law at each step. `SidestepReading` in `sidestep_law.h`.
@@ -39,7 +43,7 @@ pub struct Reading {
     pub rates: [f32; 3],
     /// How long ago the firmware last changed its estimate, in s.
     pub age: f32,
-    /// Of its velocity, in m²/s².
+    /// The variance of the firmware's velocity estimate, in m²/s².
     pub variance: f32,
     /// Since the last step, in s.
     pub elapsed: f32,
@@ -48,9 +52,9 @@ pub struct Reading {
 }
 
 impl Reading {
-    /// The estimate as of now, unless it is no number or absurd.
+    /// The estimate, extrapolated to now. `None` if it is not finite, or absurdly large.
     pub(crate) fn measured(&self) -> Option<Measured> {
-        /// Of any of its numbers.
+        /// The limit on the norm of all its numbers together.
         const LARGEST: f32 = 1e3;
         let (velocity, body_rates) = (Vector::from(self.velocity), Vector::from(self.rates));
         let [x, y, z, w] = self.attitude;
@@ -73,6 +77,7 @@ fn turned(attitude: Quaternion<f32>, angle: Vector) -> Attitude {
     Attitude::new_unchecked(turned * (1.0 / sidestep_control::single::sqrt(turned.norm_squared())))
 }
 
+/// The observer, with the checks that decide whether it takes in the firmware's estimate.
 #[derive(Clone)]
 pub(crate) struct Senses {
     pub observer: Observer,
@@ -82,7 +87,7 @@ pub(crate) struct Senses {
     stated_error: f32,
     /// Since the estimate was last taken in, in s.
     uncorrected: f32,
-    /// For how much longer it is not believed, in s.
+    /// For how much longer the estimate is ignored, in s. Infinite after [`Self::disbelieve`].
     suspended: Option<f32>,
     /// Where the position last came to rest, in m, and how long ago, in s.
     rest: (Vector, f32),
@@ -94,14 +99,15 @@ impl Senses {
         Self { observer, attitude, stated_error, uncorrected: 0.0, suspended: None, rest }
     }
 
-    /// Goes on by thrust and gyro alone, until [`Self::believe`].
+    /// Ignores the firmware's estimate, and dead-reckons from thrust and gyro until
+    /// [`Self::believe`].
     pub fn disbelieve(&mut self) {
         if self.suspended.replace(f32::INFINITY) != Some(f32::INFINITY) {
             self.observer.distrust();
         }
     }
 
-    /// Whether it goes on so.
+    /// Whether [`Self::disbelieve`] is in force.
     pub fn disbelieves(&self) -> bool {
         self.suspended == Some(f32::INFINITY)
     }
@@ -136,7 +142,8 @@ impl Senses {
     }
 
     /// Moves on to `measured`, which is `age` (s) after the firmware's last update and `elapsed`
-    /// (s) after the last step. `demand` has been in force, and the vehicle `is_unsupervised` without its link.
+    /// (s) after the last step. `demand` has been in force. A vehicle that `is_unsupervised` has no
+    /// controller to judge a long jump of its position.
     pub fn observe(
         &mut self,
         measured: &Measured,
@@ -152,7 +159,7 @@ impl Senses {
         let has_frozen =
             self.stated_error <= FROZEN_ERROR_MAX && self.has_frozen(measured, age, elapsed);
         match &mut self.suspended {
-            // The law would fight it, sooner than the controller can step in.
+            // The law would react to the frozen position before the controller could step in.
             None if has_frozen => {
                 self.observer.start_again(measured);
                 self.suspended = Some(SETTLING_TIME);

@@ -4,7 +4,7 @@ use sidestep_control::single::{Length, Vector};
 
 use super::wire::{BitCodec, GRID, nearest};
 
-/// Of each of a normal's two numbers.
+/// The bits for each of the two numbers that encode a face's normal.
 const NORMAL_BITS: u32 = 9;
 const NORMAL_STEP: f32 = 1.0 / 255.0;
 const OFFSET_STEPS: f32 = 255.0;
@@ -29,13 +29,13 @@ pub struct Face {
 }
 
 impl Default for Face {
-    /// One that cuts nothing off.
+    /// A face at infinity, which cuts nothing off.
     fn default() -> Self {
         Self { normal: Vector::z(), offset: f32::INFINITY }
     }
 }
 
-/// One cell, and which of the others still hold.
+/// A message with one cell, which also says which of the earlier cells are still free.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct CellUpdate {
     /// The number of the last cell that was made. It wraps.
@@ -49,13 +49,14 @@ pub struct CellUpdate {
 
 impl Cell {
     pub const FACES: usize = 5;
-    /// How many the vehicle keeps.
+    /// How many cells the vehicle keeps.
     pub const KEPT: usize = 16;
     /// In m.
     pub const RADIUS_MAX: f32 = 255.0 * Self::RADIUS_STEP;
     const RADIUS_STEP: f32 = 0.0125;
 
-    /// The largest cell that a packet can hold inside this one, whose centre must be on the grid.
+    /// This cell, shrunk so that a packet holds it exactly and rounding cannot make it larger. Its
+    /// centre must be on the grid.
     pub fn narrowed(self) -> Self {
         let steps = (self.radius.min(Self::RADIUS_MAX) / Self::RADIUS_STEP) as u32;
         let radius = steps as f32 * Self::RADIUS_STEP;
@@ -109,7 +110,8 @@ fn unfolded(flat: [f32; 2]) -> Vector {
     direction * (1.0 / direction.length())
 }
 
-/// Swaps the square's corners with its middle.
+/// Maps between the octahedron's lower half, in the square's corners, and its upper half, in the
+/// middle.
 fn mirrored([x, y]: [f32; 2]) -> [f32; 2] {
     [(1.0 - y.abs()).copysign(x), (1.0 - x.abs()).copysign(y)]
 }

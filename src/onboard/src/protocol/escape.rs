@@ -1,4 +1,4 @@
-//! The way to the floor, should the link die.
+//! The route on which the vehicle lands by itself if the link is lost.
 
 use sidestep_control::single::Vector;
 

@@ -22,7 +22,7 @@ pub use self::stretch::Stretch;
 use self::wire::{BitCodec, CRC};
 pub use self::wire::{FRAME_LENGTH, Frame, GRID, on_grid};
 
-/// Of the packets, the report and the C interface.
+/// The version of the packets, the report and the C interface.
 pub const VERSION: u8 = 1;
 
 /// One message to the vehicle.
@@ -37,13 +37,14 @@ pub struct Packet {
 pub enum Content {
     /// Stand by with the motors off. Only after this does a stretch start them.
     Rest(SetupPart),
-    /// Fly this.
+    /// Fly this stretch of the route.
     Stretch(Stretch),
     /// The position has failed: follow this thrust (N) and these body rates (rad/s).
     Steer(f32, Vector),
     Cell(CellUpdate),
     Mover(Mover),
-    /// With the sum of the position's jumps that the controller has seen, in m.
+    /// The way to land if the link is lost, and the sum of the position's jumps that the controller
+    /// has seen, in m.
     Escape(Escape, f32),
 }
 
@@ -88,7 +89,8 @@ impl Content {
         }
     }
 
-    /// As the vehicle will read it: each number rounded, and cut to its field's range.
+    /// The content as the vehicle will decode it: each number rounded, and clamped to its field's
+    /// range.
     pub fn rounded(self) -> Self {
         Packet::decode(&Packet { stamp: 0, content: self }.encode()).map_or(self, |it| it.content)
     }

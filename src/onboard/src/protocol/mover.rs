@@ -5,10 +5,11 @@ use sidestep_control::single::{Attitude, Vector, sqrt};
 
 use super::wire::BitCodec;
 
-/// A box or a cylinder with a rounded skin, at a constant velocity. A ball is all skin.
+/// A box or a cylinder that is inflated by `skin`, and moves at a constant velocity. A ball has a
+/// `reach` of zero, and its radius as `skin`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Mover {
-    /// Where the vehicle keeps it.
+    /// Which of the vehicle's [`Self::SLOTS`] it is stored in.
     pub slot: u8,
     /// At the packet's stamp, in m.
     pub center: Vector,
@@ -26,7 +27,7 @@ pub struct Mover {
 }
 
 impl Mover {
-    /// How many the vehicle keeps.
+    /// How many movers the vehicle keeps.
     pub const SLOTS: usize = 8;
 
     pub(super) fn fields(&mut self, wire: &mut BitCodec) {

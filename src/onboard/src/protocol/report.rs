@@ -1,4 +1,4 @@
-//! The word that goes down with each state, in the log variable `sidestep.report`.
+//! The 32-bit status that the vehicle sends with each state, in the log variable `sidestep.report`.
 
 /// What the vehicle is doing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -10,7 +10,7 @@ pub enum AutopilotState {
     Spooling,
     /// It flies the controller's stretches.
     Following,
-    /// The last stretch has run out. It brakes and hovers, and a new one takes it on.
+    /// The last stretch has run out. The vehicle brakes and hovers until a new one comes.
     Holding,
     /// It flies to clear floor and lands, and no longer obeys the controller.
     Landing,

@@ -65,7 +65,7 @@ pub struct SetupPart {
 }
 
 impl Setup {
-    /// With these in single precision, and the rest zero.
+    /// A setup with `craft` and `tuning` converted to single precision, and every other field zero.
     pub fn new(mut craft: sidestep_control::Craft, mut tuning: sidestep_control::Tuning) -> Self {
         let mut setup = Self::default();
         let doubles = figures!(craft, tuning);
@@ -81,7 +81,7 @@ impl Setup {
         figures!(self.craft, self.tuning).into_iter().chain(own).chain(bounds)
     }
 
-    /// The part to send for the `turn`th time. They come round.
+    /// The part to send in the `turn`th packet. The parts repeat in a cycle.
     pub fn part(mut self, turn: usize) -> SetupPart {
         let mut parts = [[0.0; PART_LENGTH]; PARTS];
         parts.as_flattened_mut().iter_mut().zip(self.numbers()).for_each(|(to, from)| *to = *from);
@@ -104,7 +104,7 @@ fn digest(parts: &[[f32; PART_LENGTH]; PARTS]) -> u16 {
     digest.finalize()
 }
 
-/// The parts that have come.
+/// Collects the parts of a [`Setup`] as they arrive.
 #[derive(Default)]
 pub struct Assembly {
     parts: [[f32; PART_LENGTH]; PARTS],

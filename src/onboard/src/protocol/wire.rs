@@ -1,5 +1,5 @@
-//! Numbers as runs of bits. One list of fields both writes a packet and reads it, so the two cannot
-//! differ.
+//! The frame's format, and the packing of numbers into its bits. One list of fields both writes a
+//! packet and reads it, so the two cannot differ.
 
 use crc::{CRC_16_IBM_3740, Crc};
 use sidestep_control::single::Vector;
@@ -14,10 +14,11 @@ pub type Frame = [u8; FRAME_LENGTH];
 
 pub(super) static CRC: Crc<u16> = Crc::<u16>::new(&CRC_16_IBM_3740);
 
+/// A cursor over a frame's bits, which either reads or writes each field that it is given.
 pub(super) struct BitCodec {
     /// With room for a word that begins in the last byte.
     bytes: [u8; FRAME_LENGTH + 4],
-    /// How many bits have been passed.
+    /// How many bits have been read or written.
     at: usize,
     is_reading: bool,
 }
@@ -44,7 +45,7 @@ impl BitCodec {
         core::array::from_fn(|index| self.bytes[index])
     }
 
-    /// The lowest `bits` of `value`: 24 at most.
+    /// Reads or writes the lowest `bits` of `value`: 24 at most.
     pub fn bits(&mut self, value: &mut u32, bits: u32) {
         let (shift, mask) = (self.at % 8, (1 << bits) - 1);
         let word = self.bytes.get_mut(self.at / 8..).and_then(<[u8]>::first_chunk_mut);
@@ -76,7 +77,7 @@ impl BitCodec {
         *value = wide != 0;
     }
 
-    /// Every bit of it.
+    /// Reads or writes a float without rounding, in 32 bits.
     pub fn float(&mut self, value: &mut f32) {
         let [mut low, mut high] = [value.to_bits() as u16, (value.to_bits() >> 16) as u16];
         self.word(&mut low);
@@ -84,14 +85,14 @@ impl BitCodec {
         *value = f32::from_bits(u32::from(high) << 16 | u32::from(low));
     }
 
-    /// The nearest whole number of `step`s from zero up.
+    /// Reads or writes `value` as an unsigned whole number of `step`s.
     pub fn positive(&mut self, value: &mut f32, bits: u32, step: f32) {
         let mut steps = nearest(*value / step, bits + 1).max(0) as u32;
         self.bits(&mut steps, bits);
         *value = steps as f32 * step;
     }
 
-    /// The nearest whole number of `step`s.
+    /// Reads or writes `value` as a signed whole number of `step`s.
     pub fn signed(&mut self, value: &mut f32, bits: u32, step: f32) {
         let mut steps = nearest(*value / step, bits) as u32;
         self.bits(&mut steps, bits);
