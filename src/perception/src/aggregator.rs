@@ -28,7 +28,7 @@ impl Aggregator {
         }
     }
 
-    /// Where transforms go.
+    /// The buffer to insert TF transforms into.
     pub fn frames_mut(&mut self) -> &mut Frames {
         &mut self.frames
     }

@@ -7,13 +7,13 @@ pub(crate) type BrickKey = [i32; 3];
 /// not enough: thin things flicker.
 const MISSES_TO_CLEAR: usize = 3;
 
-/// This many returns near to each other are no lone ones.
+/// A return is not lone if at least this many, itself included, lie close together.
 pub(crate) const COMPANY: usize = 3;
 
-/// For how many messages a lone return can still be company for a later one.
+/// For how many messages a lone return is remembered, so that it can confirm a later one nearby.
 const LONE_MESSAGES: usize = 3;
 
-/// Cubes are named by their place in the whole grid.
+/// The occupancy of 64 cubes. Methods identify a cube by its indices in the whole grid.
 pub(crate) struct Brick {
     pub key: BrickKey,
     occupied: u64,
@@ -97,8 +97,8 @@ impl Brick {
         }
     }
 
-    /// The cubes that are new in the current message, and hold too few of its points to be company
-    /// for each other.
+    /// The cubes that are new in the current message and have fewer than [`COMPANY`] of its points.
+    /// They may be lone returns.
     pub fn doubtful(&self) -> impl Iterator<Item = [i32; 3]> {
         bits(self.hit[0] & !self.hit[COMPANY - 1] & !self.occupied).map(|bit| self.cube(bit))
     }

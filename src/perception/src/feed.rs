@@ -1,4 +1,5 @@
-//! One source: its readings that wait, what it has told, and whether it can be relied on.
+//! The state of one source: its queued readings, the obstacles that it has reported, and whether it
+//! can be relied on.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -29,12 +30,12 @@ pub(crate) struct SourceFeed {
     store: Store,
     /// `None` for a source that is never a map.
     pub watch: Option<MapWatch>,
-    /// `None` when the store has changed since they were made.
+    /// The bodies made from `store`, or `None` if it has changed since.
     bodies: Option<Vec<Body>>,
     waiting: VecDeque<Reading>,
     /// The stamp of the newest reading that was taken in whole.
     used: f64,
-    /// What was wrong with a later one.
+    /// What was wrong with a reading after that one, if anything.
     trouble: Option<Fault>,
     /// When a reading was last taken in, on this clock.
     taken: f64,
@@ -123,7 +124,8 @@ impl SourceFeed {
             _ if (now - self.used).abs() <= self.source.timeout => None,
             watch => {
                 let silence = watch.as_ref().and_then(MapWatch::silence);
-                // No stamp is too old for a map, so a stamp is not why a cloud is none.
+                // A map may have any stamp. So for a cloud that was refused as a map, report that
+                // refusal and not the stamp.
                 let is_refused = silence.as_ref().is_some_and(|why| *why != Fault::StreamEnded);
                 let trouble = self.trouble.clone();
                 let trouble = trouble.filter(|why| !(is_refused && matches!(why, Fault::Stamp(_))));
@@ -145,7 +147,8 @@ impl SourceFeed {
             Measurement::Rays(rays) => rays.hits.capacity() + rays.misses.capacity(),
             Measurement::Position(_) => 0,
         };
-        // The oldest is nearest to getting its transform, so the newest makes room.
+        // When the queue is full, drop its newest reading: the oldest will get its transform
+        // soonest.
         if self.waiting.len() >= WAITING_MAX
             || self.waiting.len() > 1
                 && self.waiting.iter().map(size).sum::<usize>() > WAITING_POINTS_MAX

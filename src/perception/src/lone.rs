@@ -1,8 +1,8 @@
-//! Tells a dense sensor's lone returns, which are mostly false, from those of a thing.
+//! Finds a dense sensor's lone returns: isolated points, which are mostly false.
 //!
-//! A thing gives returns next to each other, as a pole does from top to bottom, or gives one in the
-//! same place again and again. A false return does neither. The test is on cubes, not on pixels, so
-//! the order of a cloud's points does not matter, and it costs little for each point.
+//! A real object gives returns next to each other, as a pole does from top to bottom, or gives one
+//! in the same place again and again. A false return does neither. The test is on cubes, not on
+//! pixels, so the order of a cloud's points does not matter, and it costs little for each point.
 
 use rustc_hash::FxHashMap;
 use sidestep_control::Vector;
@@ -17,7 +17,8 @@ pub(crate) const DENSE_RAYS: usize = 2000;
 /// Lone returns are taken in if no message follows theirs within this time, in s.
 pub(crate) const WAIT_MAX: f64 = 0.3;
 
-/// How far company may be, as a share of the range: 4°, which is over two pixels of a 64 × 48 image.
+/// How far apart returns may be and still confirm each other, as a share of the range. That is 4°,
+/// or over two pixels of a 64 × 48 image.
 const REACH: f64 = 0.07;
 /// The limits of that distance, in edges of a cube. The least takes in every cube that touches.
 const REACH_MIN: f64 = 1.75;
@@ -46,7 +47,7 @@ pub(crate) fn find(
     bricks.iter().map(lone_in).collect()
 }
 
-/// Of the bricks that have a cube within `reach` cubes of `cube` along each axis.
+/// The keys of the bricks that have a cube within `reach` cubes of `cube` along each axis.
 fn keys_around(cube: [i32; 3], reach: i32) -> impl Iterator<Item = BrickKey> {
     let corner = |shift: i32| Brick::key_of(cube.map(|index| index.saturating_add(shift)));
     let (least, most) = (corner(-reach), corner(reach));
@@ -54,7 +55,7 @@ fn keys_around(cube: [i32; 3], reach: i32) -> impl Iterator<Item = BrickKey> {
     span(0).flat_map(move |x| span(1).flat_map(move |y| span(2).map(move |z| [x, y, z])))
 }
 
-/// Of the distance between two cubes, in edges.
+/// The square of the distance between two cubes, in edges.
 fn square(a: [i32; 3], b: [i32; 3]) -> f64 {
     (0..3).map(|axis| f64::from(a[axis] - b[axis]).powi(2)).sum()
 }

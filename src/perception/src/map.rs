@@ -10,8 +10,8 @@ use crate::brick::{Brick, BrickKey, bits};
 use crate::grid::{HALF_DIAGONAL, MAP_CUBES_MAX, center, cube_of};
 use crate::{Fault, Pose, Source};
 
-/// No flight comes near a point that is farther from the world's origin along an axis, and the grid
-/// does not reach to every such point. In m.
+/// Points that are farther than this from the world's origin along an axis are dropped, in m. No
+/// flight comes near them, and the grid cannot index them all.
 const EXTENT: f64 = 10_000.0;
 
 /// A cloud that may be a map.

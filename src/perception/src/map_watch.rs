@@ -1,21 +1,23 @@
 //! Whether a cloud topic carries a map, which may fall silent, or a sensor, which may not.
 //!
-//! Being latched does not settle it, since some drivers latch what they send. So where the user has
-//! not said, a latched cloud is a map only if it looks like one and stands alone, and a topic that
-//! has ever streamed must go on streaming.
+//! Being latched (transient local) does not settle it, since some sensor drivers latch what they
+//! send. So where the user has not said, a latched cloud is a map only if it looks like one and no
+//! other follows it soon. A topic that has ever streamed must go on streaming.
 
 use sidestep_geometry::Body;
 
 use crate::map::Map;
 use crate::{DecodeError, Fault, Frames, MapCloud, Source, SourceKind};
 
-/// For how long the first latched cloud must stand alone to be a map, in s.
+/// The first latched cloud becomes a map if no other follows within this time, in s.
 const ALONE: f64 = 1.5;
-/// The same for one whose stamp is older than that. The rest of a history comes within it.
+/// The shorter wait, in s, for a cloud whose stamp is older than [`ALONE`]. The rest of a
+/// publisher's history arrives within it.
 const ALONE_IF_OLD: f64 = 0.3;
 /// This many latched clouds in a row are a stream.
 const LATCHED_RUN: usize = 3;
-/// This many clouds of any kind are. One may come by each of two subscriptions.
+/// This many clouds in a row, latched or not, are a stream. Each may arrive twice, once by each
+/// subscription.
 const ANY_RUN: usize = 2 * LATCHED_RUN;
 /// Between two looks at whether a map's frame has moved, in s.
 const FOLLOW_PERIOD: f64 = 1.0;
@@ -26,7 +28,7 @@ struct Streak {
     length: usize,
     /// The arrival and the stamp of the last, in s.
     last: [f64; 2],
-    /// Whether it has ever been long enough.
+    /// Whether the streak has ever been long enough to be a stream.
     is_stream: bool,
 }
 
@@ -158,7 +160,7 @@ impl MapWatch {
         Ok(true)
     }
 
-    /// Why `cloud` is no map, or none yet.
+    /// Checks that `cloud` can be taken for a map now. The error says why not.
     fn judge(&self, cloud: &MapCloud, now: f64, frames: &Frames, world: &str) -> Result<(), Fault> {
         let arrival = self.latched.last[0];
         let wait = if arrival - cloud.stamp > ALONE { ALONE_IF_OLD } else { ALONE };

@@ -107,8 +107,8 @@ impl Memory {
         self.bricks.iter_mut().zip(masks).for_each(|(brick, mask)| brick.set_aside(mask));
     }
 
-    /// Takes in the last message's lone returns, since no other has come to judge them by. Says
-    /// whether there were any.
+    /// Accepts the last message's lone returns as obstacles, since no later message has come to
+    /// confirm or refute them. Says whether there were any.
     pub fn admit_lone(&mut self) -> bool {
         let (Some(time), Some(epoch)) = (self.lone_since.take(), self.epoch) else { return false };
         for brick in &mut self.bricks {
@@ -124,7 +124,8 @@ impl Memory {
         too_close.iter().map(place).collect()
     }
 
-    /// Hits within `own_radius` (m) of the vehicle are left out.
+    /// Marks the cubes that `hits` fall in. Hits within `own_radius` (m) of the vehicle are left
+    /// out.
     fn mark(&mut self, pose: &Pose, hits: &[[f32; 3]], own_radius: f64) -> Result<(), Full> {
         let Source { range, voxel, floor, .. } = self.source;
         let (rotation, origin) = (pose.rotation.to_rotation_matrix(), pose.translation.vector);
