@@ -93,7 +93,7 @@ struct UnknownVehicle {
 struct NoFlowDeck;
 
 impl Arguments {
-    /// With the vehicle's index in the scenario.
+    /// The vehicle's index in the scenario, its options, and the faults to inject.
     fn options(&self) -> Result<(usize, VehicleOptions, Schedule), Failure> {
         const DEFAULTS: &str = "path: {type: setpoints, points: [[0, 0, 1]]}\nstart: [0, 0, 0]\n";
         let scenario = match &self.scenario {

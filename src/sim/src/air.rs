@@ -1,4 +1,5 @@
-//! The air round one vehicle: wind, gusts, and the pushes that no model of the logs explains.
+//! The air round one vehicle: wind, gusts, and the random accelerations that real flight logs show
+//! beyond any model.
 
 use sidestep_control::Vector;
 
@@ -7,7 +8,7 @@ use crate::plant::Plant;
 use crate::random::{Random, Stream};
 use crate::wander::Wander;
 
-// How long each lasts, in s.
+// The correlation times, in s.
 const GUST_TIME: f64 = 1.0;
 const ACCELERATION_TIME: f64 = 0.1;
 const TURNING_TIME: f64 = 0.3;

@@ -16,11 +16,11 @@ const THRUST_DRIFT_TIME: f64 = 20.0;
 pub(crate) struct SimulatedBattery {
     /// What a fault makes it read, in V.
     pub stuck_at: Option<f64>,
-    /// The thrust now, over that half-way through its drift.
+    /// The motors' strength, as a multiple of their strength half-way through the drift.
     pub strength: f64,
-    /// In hovers.
+    /// The thrust, as a multiple of the hover thrust.
     load: f64,
-    /// In s of hovering.
+    /// The charge that has been used, in s of hovering.
     used: f64,
 }
 

@@ -109,7 +109,7 @@ impl RigidBody {
         self.on_floor && self.state.uprightness() < TOPPLING_UPRIGHTNESS
     }
 
-    /// Moves on to where another physics has put it.
+    /// Takes the result of a step of an external physics engine, in place of [`Self::step`].
     pub fn take(&mut self, state: TrueState, specific_force: Vector, on_floor: bool) {
         if on_floor && !self.on_floor {
             let speed = self.state.velocity.norm();

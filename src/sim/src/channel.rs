@@ -12,7 +12,8 @@ const LOOP_JITTER: f64 = 0.002;
 /// For how long the link stays as good or as bad as it was, in s. With 46 % lost at 100 Hz, this
 /// gives the longest gap that a real vehicle showed in half a minute.
 const BURST_TIME: f64 = 0.0144;
-/// That gap, in s. A longer one is no loss but an outage, which is a fault.
+/// The longest burst of losses, in s, which is that real gap. A longer one is an outage, and is
+/// simulated as a fault.
 const LONGEST_GAP: f64 = 0.21;
 
 /// Decides which packets are lost. They go in bursts.

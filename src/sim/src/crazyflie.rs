@@ -25,7 +25,7 @@ const HAND_OVER_ERROR: f64 = 0.05;
 /// What a vehicle is made from.
 #[derive(Clone)]
 pub(crate) struct Build {
-    /// What its pilot is told that it is.
+    /// The nominal airframe, which the pilot knows. The true one is drawn round it.
     pub told: Airframe,
     pub curve: MotorCurve,
     pub source: PositionSource,
@@ -37,7 +37,7 @@ pub(crate) struct Crazyflie {
     pub body: RigidBody,
     pub motors: Motors,
     pub onboard: Onboard,
-    /// Since boot.
+    /// The ticks since boot.
     pub tick: u64,
     pub estimator: FirmwareEstimator,
     pub battery: SimulatedBattery,
@@ -60,7 +60,8 @@ impl Crazyflie {
         let hover = (!body.on_floor).then(|| {
             motors.trim(&body.trim());
             let error = HAND_OVER_ERROR * Random::new(seed, Stream::HandOver).sign();
-            // A command is a share of full thrust, and the pilot reckons it by what it is told.
+            // A motor command is a share of full thrust, which the pilot converts with the nominal
+            // airframe.
             let told = build.told.motor_thrust_max / plant.airframe.motor_thrust_max;
             motors.thrust() / conditions.thrust_scale * (1.0 + error) * told
         });

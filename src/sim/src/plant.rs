@@ -36,12 +36,12 @@ pub(crate) struct Plant {
     pub gyro_noise: f64,
     /// From a motor's command to its first response, in ticks.
     pub dead_time: usize,
-    /// Of its centre as it stands on the floor, in m.
+    /// The height of its centre when it stands on the floor, in m.
     pub rest_height: f64,
 }
 
 impl Plant {
-    /// The vehicle behind a pilot that is `told` an airframe.
+    /// Draws the true vehicle for a pilot that is `told` this nominal airframe.
     pub fn draw(told: &Airframe, conditions: &Conditions, seed: u64) -> Self {
         let (stated, mut random) = (&conditions.vehicle, Random::new(seed, Stream::Mismatch));
         let mut airframe = stated.over(told);
@@ -65,7 +65,7 @@ impl Plant {
         }
     }
 
-    /// Exactly `airframe`, with nothing that it leaves out.
+    /// A vehicle that is exactly `airframe`, with no mismatch, noise or unmodelled effect.
     pub fn exact(airframe: Airframe) -> Self {
         Self {
             airframe,

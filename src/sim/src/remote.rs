@@ -58,7 +58,7 @@ pub struct Remote {
     cuts: Cuts,
     uplink: Channel<UplinkMessage>,
     downlink: Channel<(State, Option<Report>)>,
-    /// What came with the last state that was received, from a vehicle that runs the law.
+    /// The onboard law's report that came with the last state received.
     report: Option<Report>,
     echo_clock: EchoClock,
 }
@@ -123,8 +123,8 @@ impl Remote {
         remote
     }
 
-    /// Has the realistic model report its state at `rate`, in Hz. The period is rounded to whole
-    /// milliseconds.
+    /// Sets the `rate`, in Hz, at which the realistic model reports its state. The period is
+    /// rounded to whole milliseconds.
     pub fn set_state_rate(&mut self, rate: f64) {
         if matches!(self.model, VehicleModel::Realistic(_)) {
             self.state_period = ((1.0 / rate / TICK).round() as u64).max(1);
@@ -136,12 +136,12 @@ impl Remote {
         self.tick as f64 * TICK
     }
 
-    /// For judging. A pilot must not see it.
+    /// The true state, for judging the flight. A pilot must not see it.
     pub fn truth(&self) -> &TrueState {
         &self.body().state
     }
 
-    /// Has the errors of `log` take the place of the estimator's own.
+    /// Replaces the estimator's own errors with those of `log`.
     pub(crate) fn replay(&mut self, log: Arc<ErrorLog>) {
         if let VehicleModel::Realistic(crazyflie) = &mut self.model {
             crazyflie.estimator.imposed = Some(Imposed::logged(log));
@@ -195,7 +195,8 @@ impl Remote {
         Some(state)
     }
 
-    /// What came with that state, from a vehicle that runs the law.
+    /// The report that came with the last state from [`Self::receive`], if the vehicle runs the
+    /// law.
     #[doc(hidden)]
     pub fn onboard_report(&self) -> Option<Report> {
         self.report
@@ -220,7 +221,8 @@ impl Remote {
         self.send_up(UplinkMessage::Pilot(*command));
     }
 
-    /// Sends what a bridge does in place of a command. A nominal `hover_thrust` (N) bears the vehicle.
+    /// Sends the watchdog's `fallback` in place of a command, as a bridge does. `hover_thrust` is
+    /// the nominal thrust of a hover, in N.
     pub(crate) fn fall_back(&mut self, fallback: Fallback, hover_thrust: f64) {
         self.send_up(UplinkMessage::Watchdog(fallback, hover_thrust));
     }

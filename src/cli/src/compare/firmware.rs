@@ -1,4 +1,4 @@
-//! The steps with one of the firmware's controllers.
+//! Flies the steps with one of the firmware's controllers.
 //!
 //! The PID takes off, lands, and takes the vehicle back from a controller that is losing it. So a
 //! controller is judged on the steps alone, and its failure need not end the comparison.
@@ -12,18 +12,19 @@ use sidestep_pilot::{Reason, State};
 use super::operator::Operator;
 use super::run::{PositionSample, Steps, StepsEnding, is_inside};
 
-/// Of the take-off and the landing, in m/s.
+/// The speed of the take-off and of the landing, in m/s.
 const TRANSIT_SPEED: f64 = 0.3;
 /// How long the PID hovers before it hands over, and after it has taken back, in s.
 const PAUSE: f64 = 1.5;
 /// Below this height, in m, the vehicle is on the floor.
 const FLOOR: f64 = 0.03;
-/// A landing that is not seen to end does so when its target is this far below the floor, in m.
+/// If no touchdown is seen, the landing ends when its setpoint is this far below the floor, in m.
 const OVERRUN: f64 = 0.4;
-/// A vehicle this much further from its setpoint than the step is long, in m, is being lost.
+/// A controller has failed if the vehicle's distance from the setpoint exceeds the step's length by
+/// this much, in m.
 const STRAY: f64 = 0.5;
 const TILT_MAX: f64 = 75f64.to_radians();
-/// In V, under load.
+/// The lowest battery voltage to fly on, in V under load.
 const BATTERY_MIN: f64 = 3.0;
 const STATE_PATIENCE: Duration = Duration::from_millis(50);
 /// After this many waits in a row, states count as lost.
@@ -54,7 +55,8 @@ pub async fn fly(
 struct StepFlight<'a> {
     link: &'a mut FirmwareFlight,
     operator: &'a Operator,
-    /// The last one heard, with a time that runs on while none is.
+    /// The last state received. While states are lost, its time is advanced here so that timeouts
+    /// still expire.
     state: State,
     yaw: f64,
     misses: u32,
@@ -164,7 +166,7 @@ impl StepFlight<'_> {
         }
     }
 
-    /// In rad.
+    /// The angle between the body's z axis and the vertical, in rad.
     fn tilt(&self) -> f64 {
         (self.state.attitude * Vector::z()).angle(&Vector::z())
     }

@@ -9,7 +9,7 @@ const SETTLED: f64 = 0.05;
 /// The final error is that of this last part of a step, in s.
 const FINAL_TIME: f64 = 1.0;
 
-/// In m and s.
+/// The figures of one step, in m and s.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Response {
     /// How far the vehicle went past the setpoint, along the step.
@@ -22,7 +22,7 @@ pub struct Response {
     pub rms_error: f64,
 }
 
-/// One for each step that was flown to its end.
+/// The response to each step that was flown to its end.
 pub fn responses(run: &ControllerRun, steps: &Steps) -> Vec<Response> {
     let reached = run.samples.last().map_or(0, |sample| steps.index(sample.time));
     let end = reached + usize::from(run.ending == StepsEnding::Completed);

@@ -75,7 +75,8 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     Ok(())
 }
 
-/// Writes the files after each flight. An error before the first one refuses the whole.
+/// Flies each controller in turn, and writes the files after each flight. An error before the first
+/// flight refuses the whole comparison.
 async fn fly_all(
     arguments: &Arguments,
     scenario: &Scenario,

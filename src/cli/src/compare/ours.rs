@@ -1,4 +1,4 @@
-//! The steps with Sidestep's pilot, through the same bridge as in any other flight.
+//! Flies the steps with Sidestep's pilot, through the same bridge as in any other flight.
 
 use std::time::Duration;
 

@@ -1,4 +1,4 @@
-//! The steps, and what one controller made of them.
+//! The sequence of position steps, and the result of flying it with one controller.
 
 use std::fmt;
 
@@ -39,7 +39,7 @@ impl Controller {
     }
 }
 
-/// Why a scenario cannot be compared on.
+/// Why a scenario cannot be used for a comparison.
 #[derive(Debug, thiserror::Error)]
 #[error("{file}: {cause}")]
 pub struct Unsuitable {
@@ -47,11 +47,12 @@ pub struct Unsuitable {
     cause: &'static str,
 }
 
-/// The first point is where a controller settles. Each later one ends a step.
+/// The setpoints of a comparison. A controller settles at the first, and each later one is the
+/// target of a step.
 pub struct Steps {
     /// In m.
     pub points: Vec<Vector>,
-    /// The time for each, in s.
+    /// How long each setpoint is held, in s.
     pub hold: f64,
     pub fence: Option<Fence>,
 }
@@ -91,7 +92,7 @@ impl Steps {
         self.hold * self.points.len() as f64
     }
 
-    /// Which point is the setpoint, `time` s after the first became it.
+    /// The index of the setpoint that is in force `time` s after the first one was set.
     pub fn index(&self, time: f64) -> usize {
         ((time / self.hold) as usize).min(self.count())
     }
@@ -115,7 +116,7 @@ pub enum StepsEnding {
     Missing,
     /// It crashed, or was about to. With the cause.
     Failed(String),
-    /// The vehicle was not fit for it. With the cause.
+    /// The vehicle failed before this controller took over. With the cause.
     NotFlown(String),
     Interrupted,
 }

@@ -1,4 +1,5 @@
-//! When a signal ends the virtual Crazyflie. It stays for a landing, unless it is told to go now.
+//! Decides when the virtual Crazyflie exits after a signal. It waits for a landing, except after a
+//! plain SIGTERM.
 
 use std::io;
 use std::sync::Arc;
@@ -8,7 +9,7 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
 /// How long the motors and the parameters must have been left alone before the vehicle goes, in s.
 const QUIET_TIME: f64 = 1.0;
-/// How long it waits for that, in s.
+/// The longest that the vehicle waits for such a quiet spell after a signal, in s.
 const LANDING_TIME_MAX: f64 = 30.0;
 /// The same with `--outlive-landing`: longer than the controller and then the bridge may take.
 const LAUNCH_LANDING_TIME_MAX: f64 = 90.0;
@@ -20,7 +21,7 @@ pub struct LeavingArguments {
     outlive_landing: bool,
 }
 
-/// Times are in s on the vehicle's clock.
+/// Tracks the signals and the client's activity. Times are in s on the vehicle's clock.
 pub struct Leaving {
     interrupted: Arc<AtomicBool>,
     terminated: Arc<AtomicBool>,

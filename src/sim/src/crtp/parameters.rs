@@ -99,7 +99,7 @@ const FILTER_DRAG: &[Parameter] = &[
     field!("kalman.dragB_z", F32, crazyflie.estimator.filter.parameters.drag[2]),
 ];
 
-/// Those of `firmware/sidestep_controller.c`.
+/// The parameters of `firmware/sidestep_controller.c`.
 const TORQUE_CONTROLLER: &[Parameter] = &[
     Parameter { name: "sidestep.version", kind: ValueType::U8, get: |_| 1.0, set: None },
     field!("sidestep.kp", F32, crazyflie.onboard.torque.parameters.kp),
@@ -111,7 +111,7 @@ const TORQUE_CONTROLLER: &[Parameter] = &[
     field!("sidestep.mass", F32, crazyflie.onboard.torque.parameters.mass),
 ];
 
-/// That of `firmware/sidestep_law_task.c`.
+/// The parameter of `firmware/sidestep_law_task.c`.
 const LAW: &[Parameter] =
     &[Parameter { name: "sidestep.law", kind: ValueType::U8, get: |_| VERSION.into(), set: None }];
 

@@ -46,7 +46,8 @@ impl CommandedMove {
 #[derive(Default)]
 pub(super) struct HighLevelCommander {
     leg: Option<CommandedMove>,
-    /// From a streamed setpoint until the client says that its stream has stopped.
+    /// Whether streamed setpoints have priority. That lasts until the client says that its stream
+    /// has stopped.
     pub outranked: bool,
 }
 
@@ -55,7 +56,8 @@ impl HighLevelCommander {
         *self = Self { leg: None, outranked: true };
     }
 
-    /// With no leg to fly it turns the motors off, and so keeps the watchdog fed.
+    /// The setpoint at `tick`, unless streamed setpoints have priority. With no move to fly it
+    /// turns the motors off, which also keeps the watchdog fed.
     pub fn setpoint(&mut self, tick: u64) -> Option<Setpoint> {
         self.leg.take_if(|leg| leg.lands && leg.elapsed(tick) == 1.0);
         let setpoint = self.leg.as_ref().map(|leg| {

@@ -57,7 +57,8 @@ impl Distortion {
         self.axes(position) + self.offset
     }
 
-    /// A body is defined along the axes of its system, so it is level in either at a heading of 0.
+    /// The attitude that the faulty source reports. A rigid body is defined along the axes of its
+    /// motion capture system, so it is level at a heading of 0 whichever axis is up.
     pub fn attitude(&self, attitude: Attitude) -> Attitude {
         // A turn's axis is a pseudovector: a mirror turns it round.
         let axis = self.axes(attitude.imag()) * if self.mirrored { -1.0 } else { 1.0 };

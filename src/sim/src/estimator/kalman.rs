@@ -1,8 +1,8 @@
 //! An error-state Kalman filter with the structure of the firmware's, from the equations of
 //! Mueller, Hamer and D'Andrea (ICRA 2015).
 //!
-//! In flight it takes the thrust for the only force, apart from a drag that knows no wind. So its
-//! velocity and its tilt err in step with the airspeed.
+//! In flight it models only thrust, gravity and a drag that ignores the wind. So the errors of its
+//! velocity and its tilt are correlated with the airspeed.
 
 use nalgebra::{Matrix3, SMatrix, SVector};
 use sidestep_control::{Attitude, GRAVITY, Vector};
@@ -18,7 +18,7 @@ const ATTITUDE: usize = 6;
 /// The firmware keeps each variance within these.
 const VARIANCE_MIN: f64 = 1e-6;
 const VARIANCE_MAX: f64 = 100.0;
-/// It starts again beyond these, in m and m/s.
+/// The filter resets itself beyond this distance from the origin, in m, or this speed, in m/s.
 const REACH: f64 = 100.0;
 const TOP_SPEED: f64 = 10.0;
 

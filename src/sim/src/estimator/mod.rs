@@ -1,4 +1,5 @@
-//! What the firmware believes of its motion. Nothing on the vehicle sees the truth but through this.
+//! The firmware's state estimator. The simulated firmware never reads the true state, only this
+//! estimate.
 
 mod distortion;
 mod imposed;
@@ -30,12 +31,12 @@ pub(crate) struct FirmwareEstimator {
     pub filter: Kalman,
     pub external_positions: u64,
     pub imposed: Option<Imposed>,
-    /// Of the last slow tick. Its rates are stale: the loops read the gyro.
+    /// The estimate at the last slow tick. Its rates are stale: the loops read the gyro.
     pub estimate: TrueState,
     source: SimulatedSource,
-    /// Of the source, whichever it is.
+    /// The faults that act on the measurements, the vehicle's own and external ones alike.
     distortion: Distortion,
-    /// Over the ticks since the last prediction.
+    /// The sum of the IMU's readings since the last prediction.
     sum: Inertial,
 }
 
@@ -74,7 +75,8 @@ impl FirmwareEstimator {
         self.distortion.apply(measurement)
     }
 
-    /// Moves on by one slow tick. `flying` is the firmware's word, and `airborne` the truth.
+    /// Moves on by one slow tick. `flying` is what the firmware's supervisor believes, and
+    /// `airborne` is the truth.
     pub fn step(&mut self, truth: &TrueState, flying: bool, airborne: bool) {
         let Inertial { rates, specific_force } = std::mem::take(&mut self.sum);
         let ticks = SLOW_TICKS as f64;
@@ -99,8 +101,9 @@ impl FirmwareEstimator {
         }
     }
 
-    /// Takes a fault of the position. From then on the filter's own estimate counts, and no imposed
-    /// one. A fault that is there `at_boot` has long been, and the filter has settled on it.
+    /// Injects a fault of the position. From then on the filter's own estimate is used, and no
+    /// imposed one. For a fault `at_boot`, the filter starts out converged on the faulty
+    /// measurements.
     pub fn inject(&mut self, fault: Fault, truth: &TrueState, at_boot: bool) {
         self.imposed = None;
         let (distortion, filter) = (&mut self.distortion, &mut self.filter);

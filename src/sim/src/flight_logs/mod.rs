@@ -1,5 +1,5 @@
-//! Holds the model and the pilot against four real flights of the NanoBench dataset.
-//! `--nocapture` prints the figures.
+//! Checks the model and the pilot against four real flights of the NanoBench dataset. `--nocapture`
+//! prints the figures.
 
 mod figures;
 mod log;
@@ -18,7 +18,7 @@ use crate::Run;
 const LOGS: [&str; 4] =
     ["B2_circle_fast_rep3", "B3_figure8_medium_rep2", "B7_oval_slow_rep3", "B9_trefoil_slow_rep1"];
 
-/// None where the files are not to be had.
+/// Reads the logs. Returns none if the sample files are not available.
 fn logs() -> Vec<Vec<LogRow>> {
     let Some(samples) = std::env::var_os("SIDESTEP_SAMPLES").map(PathBuf::from) else {
         eprintln!("skipped: SIDESTEP_SAMPLES does not name a folder of sample files");
@@ -46,7 +46,8 @@ fn the_model_is_within_a_factor_of_two_of_the_real_flights() {
         println!("{name:42} real {real:7.3?}  simulated {model:7.3?}");
         // Most of the real figure is the radio's: those logs were stamped on the host.
         let is_comparable = !name.contains("position error");
-        // Its range reaches up to other vehicles' logs, so only a kinder model is at fault.
+        // The model's range also covers other vehicles' logs, so only a figure that is too low is
+        // an error.
         let most = if name.contains("level acceleration") { f64::INFINITY } else { 2.0 };
         if is_comparable && !(0.5..=most).contains(&(model[1] / real[1])) {
             astray.push(name);

@@ -10,15 +10,17 @@ use super::markup::{visual, xyz};
 use crate::motors::TORQUE_SIGNS;
 use crate::plant::Plant;
 
-/// Of a rotor at the airframe's greatest thrust, in rad/s. Only its square's share of that counts.
+/// A rotor's speed at the airframe's greatest thrust, in rad/s. The value is arbitrary: thrust
+/// depends only on the ratio of a speed to it.
 const FULL_SPEED: f64 = 2500.0;
-/// Gazebo turns a rotor this many times more slowly than it reckons with.
+/// Gazebo turns a rotor's joint this many times more slowly than the speed that it computes the
+/// thrust from.
 const SLOWDOWN: f64 = 50.0;
 /// Each rotor's share of the mass, and of the inertia.
 const ROTOR_SHARE: f64 = 1e-3;
 /// A propeller's radius over the arm's length.
 const PROPELLER: f64 = 0.5;
-/// Of the disc that the propellers sweep, in m.
+/// The thickness of the disc that the propellers sweep, in m.
 const THICKNESS: f64 = 0.02;
 
 /// The speed at which a rotor gives `thrust` (N), in rad/s.
@@ -31,7 +33,7 @@ pub(super) struct SdfModel<'a> {
     /// The scenario's name for it, which has only letters, digits and underscores.
     pub vehicle: &'a str,
     pub plant: Plant,
-    /// Of its centre of mass, in m.
+    /// The position of its centre of mass, in m.
     pub position: Vector,
     pub camera: Option<DepthSensor>,
 }
@@ -41,7 +43,7 @@ impl SdfModel<'_> {
         format!("crazyflie_{}", self.vehicle)
     }
 
-    /// What the lockstep plugin is told of it.
+    /// The vehicle's entry in the lockstep plugin's configuration.
     pub fn entry(&self) -> String {
         let name = self.name();
         let points = self.camera.map(|_| format!("<points>/{name}/depth/points</points>"));
@@ -74,7 +76,8 @@ impl SdfModel<'_> {
         self.plant.airframe.arm * (1.0 + PROPELLER)
     }
 
-    /// It touches things with the disc that its propellers sweep, and stands on a block of legs.
+    /// The collision shapes and the visuals. The vehicle collides as the disc that its propellers
+    /// sweep, and stands on a block in place of legs.
     fn shape(&self) -> String {
         let Plant { airframe: Airframe { arm, .. }, rest_height, .. } = self.plant;
         let (span, reach) = (2.0 * arm * FRAC_1_SQRT_2, self.reach());
@@ -183,7 +186,7 @@ impl SdfModel<'_> {
     }
 }
 
-/// For a link with this `share` of the airframe's mass and inertia.
+/// The inertial properties of a link with this `share` of the airframe's mass and inertia.
 fn inertial(airframe: &Airframe, share: f64) -> String {
     let (mass, inertia) = (airframe.mass * share, airframe.inertia * share);
     let [x, y, z] = inertia.data.0[0];

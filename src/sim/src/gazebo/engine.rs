@@ -74,8 +74,8 @@ impl Engine {
         self.socket.is_none()
     }
 
-    /// Gives `body` the result of Gazebo's last step, and starts the next. The motors make for
-    /// `thrusts`, in N.
+    /// Gives `body` the result of Gazebo's last step, and starts the next. `thrusts` are the
+    /// motors' targets, in N.
     pub fn step(&mut self, body: &mut RigidBody, thrusts: [f64; 4]) {
         let mut jolt = None;
         if let Some(StepResult { state, inertial, is_supported, has_contact }) = self.receive() {
@@ -101,7 +101,8 @@ impl Engine {
         self.send(body, thrusts, jolt);
     }
 
-    /// `None` too in Gazebo's first steps, when it has no attitude to give.
+    /// Reads the result of a step. Returns `None` once Gazebo has ended, and in its first steps,
+    /// when it has no attitude yet.
     fn receive(&mut self) -> Option<StepResult> {
         let Ok(values) = receive::<STATE_LENGTH>(self.socket.as_ref()?) else {
             self.socket = None;

@@ -1,4 +1,4 @@
-//! Why Gazebo cannot be had, or has ended.
+//! Why Gazebo could not be installed or started, or has ended.
 
 use std::io;
 use std::path::{Path, PathBuf};

@@ -10,7 +10,7 @@ use super::{GazeboError, plugin};
 /// The libraries of Harmonic whose headers the plugin includes.
 const LIBRARIES: [&str; 8] =
     ["sim8", "plugin2", "transport13", "msgs10", "math7", "common5", "utils2", "sdformat14"];
-/// In a fetched Gazebo, once all of it is there.
+/// The file that marks a fetched Gazebo as completely installed.
 const COMPLETE: &str = "sidestep-complete";
 
 /// A Gazebo Harmonic, and Sidestep's plugin built for it.

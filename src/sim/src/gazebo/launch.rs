@@ -7,7 +7,7 @@ use std::path::Path;
 pub struct Launch<'a> {
     /// An absolute path, for the world, the log and the socket that the vehicles connect to.
     pub folder: &'a Path,
-    /// That of the vehicles, which picks their hidden mismatch.
+    /// The vehicles' seed, which picks how each differs from its nominal airframe.
     pub seed: u64,
     /// Whether to render the scenario's depth camera on each vehicle, if it has one.
     pub has_cameras: bool,

@@ -33,7 +33,7 @@ pub struct Cloud {
     pub points: Vec<u8>,
 }
 
-/// What Gazebo tells.
+/// A message from the lockstep plugin.
 #[derive(Clone, Debug)]
 pub enum Report {
     /// Its clock, in s, after every ten steps.
@@ -51,7 +51,7 @@ pub struct Gazebo {
     log: PathBuf,
 }
 
-/// It is killed when this is dropped.
+/// A child process that is killed when this is dropped.
 struct Process(Child);
 
 impl Drop for Process {
@@ -110,7 +110,7 @@ impl Gazebo {
         self.reports.recv_timeout(patience)
     }
 
-    /// Waits for its end, which is in order if it came because the vehicles had left.
+    /// Waits for Gazebo to exit. It exits with success once all the vehicles have left.
     pub fn finish(mut self) -> Result<(), GazeboError> {
         let status = self.server.0.wait().map_err(GazeboError::at(Path::new("gz")))?;
         if status.success() {
@@ -123,7 +123,8 @@ impl Gazebo {
     }
 }
 
-/// The user's, with which `gz topic` can look in, or else one that no other Gazebo has.
+/// The Gazebo transport partition: the user's `GZ_PARTITION`, so that `gz topic` can see the run,
+/// or else a unique one.
 fn partition() -> String {
     env::var("GZ_PARTITION").unwrap_or_else(|_| {
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
@@ -131,8 +132,9 @@ fn partition() -> String {
     })
 }
 
-/// The process does not hear the signals that land a flight, inherits none of DDS's sockets, dies
-/// with this thread, and yields the processor to the controller, which it does not wait for.
+/// Starts a process that does not get the signals that land a flight, inherits none of DDS's
+/// sockets, and dies with this thread. It runs at a lower priority, since the simulation does not
+/// wait for the controller.
 fn spawn_tethered(mut command: Command) -> io::Result<Process> {
     const NICENESS: i32 = 5;
     // SAFETY: these are system calls that touch no memory, and so may follow a fork.

@@ -40,7 +40,8 @@ fn view_of(points: &[Vector]) -> String {
     format!("{} 0 {PITCH} {YAW}", xyz(&(middle - looking * 2.0 * radius)))
 }
 
-/// A depth camera would take the drawn paths for obstacles.
+/// The SDF for the window, the light and, if `draws_paths`, the paths. Leave the paths out where a
+/// depth camera would take them for obstacles.
 pub(super) fn furniture(scenario: &Scenario, draws_paths: bool) -> String {
     let (mut points, mut rods) = (Vec::new(), String::new());
     for flight in &scenario.flights {

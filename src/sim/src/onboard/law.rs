@@ -14,17 +14,17 @@ const QUEUE: usize = 10;
 /// How many of them one step takes in.
 const PACKETS_PER_STEP: usize = 2;
 
-/// What the law is given, and gives. For benchmarks and tests.
+/// One call into the onboard law, as benchmarks and tests observe it.
 pub enum LawCall<'a> {
     /// A packet, at a time in ms.
     Receive(&'a [u8], u32),
-    /// What a step is asked, before it is answered.
+    /// The inputs of a step, before the law solves it.
     Problem(&'a Problem<'a>),
     /// A whole step, and the report after it.
     Step(&'a Reading, LoopCommand, Report),
 }
 
-/// Is shown every [`LawCall`].
+/// A callback that receives every [`LawCall`].
 pub type LawWitness =
     Box<dyn FnMut(LawCall) + Send + Sync + std::panic::UnwindSafe + std::panic::RefUnwindSafe>;
 
@@ -53,7 +53,8 @@ impl LawTask {
         self.command.take()
     }
 
-    /// One tick, with an estimate whose velocity has this `variance` (m²/s²). Says whether the law asks for the motors.
+    /// One tick, with an estimate whose velocity has this `variance` (m²/s²). Says whether the law
+    /// asks for the motors.
     pub fn tick(
         &mut self,
         tick: u64,

@@ -23,7 +23,7 @@ pub(crate) struct Onboard {
     pub mixer: Mixer,
     pub stock: Stock,
     pub torque: TorqueLoop,
-    /// Where the firmware has the law.
+    /// The onboard law's task, if the firmware was built with it.
     pub law: Option<Box<LawTask>>,
     /// Whether Sidestep's controller is the selected one. It leaves to the stock cascade any
     /// setpoint without its marker.
@@ -35,9 +35,9 @@ pub(crate) struct Onboard {
     setpoint_tick: u64,
     /// Whether the setpoint is one for Sidestep's controller.
     following_torque: bool,
-    /// Whether it is the one by which the law has asked for the motors.
+    /// Whether the law has asked for the motors, and no other setpoint has come since.
     following_law: bool,
-    /// Whether the law has asked for them since this was last cleared.
+    /// Whether the law has asked for the motors since this was last cleared.
     pub has_claimed: bool,
     thrust_locked: bool,
 }
@@ -64,7 +64,7 @@ impl Onboard {
         }
     }
 
-    /// Has the motors running at a `share` of their full thrust, with empty integrals.
+    /// Starts with the motors running at a `share` of their full thrust, and with empty integrals.
     pub fn start_in_air(&mut self, share: f64, state: &TrueState) {
         self.stock.start_in_air(share * FULL_SCALE, state);
         self.supervisor.start_armed();

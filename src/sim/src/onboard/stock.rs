@@ -56,7 +56,7 @@ pub(crate) struct Stock {
     last_yaw: f64,
     last_rates: Vector,
     is_suspended: bool,
-    /// Of the last update, if there has been one.
+    /// The setpoint's modes at the last update, if there has been one.
     modes: Option<(Horizontal, Vertical, AngleMode)>,
 }
 
@@ -120,7 +120,7 @@ impl Stock {
         }
     }
 
-    /// Has the height loop start from the motor command `thrust`.
+    /// Sets the height loop's integral so that its output starts at the motor command `thrust`.
     pub fn start_in_air(&mut self, thrust: f64, state: &TrueState) {
         self.reset(yaw_of(state));
         self.velocity[2].integral = (thrust - self.thrust_base) / 1000.0 / self.velocity[2].ki;

@@ -17,7 +17,7 @@ const ROTOR_CHECK_TIMEOUT: u64 = 2000;
 const TILTED_TIME: u64 = 1000;
 const UPSIDE_DOWN_TIME: u64 = 100;
 
-// Of the specific force along the body's z, in g.
+// Thresholds on the specific force along the body's z, in g.
 const TILTED: f64 = 0.5;
 const UPSIDE_DOWN: f64 = -0.2;
 const FREE_FALL: f64 = 0.1;
@@ -225,7 +225,8 @@ impl FirmwareSupervisor {
         }
     }
 
-    /// Sustained low thrust counts too, as in the firmware. `force` is in g.
+    /// Whether the vehicle counts as tumbled. Sustained low thrust counts too, as in the firmware.
+    /// `force` is in g.
     fn is_tumbling(&mut self, tick: u64, force: &Vector) -> bool {
         if force.z >= TILTED || force.amax() < FREE_FALL {
             self.tilted_since = None;

@@ -33,7 +33,7 @@ pub struct VehicleOptions {
     pub protocol: Protocol,
     /// Whether the firmware has the controller in `firmware/`.
     pub torque_controller: bool,
-    /// Whether that has the law in it, for `command: onboard`.
+    /// Whether that controller includes the law, for `command: onboard`.
     pub onboard_law: bool,
     /// The nominal vehicle.
     pub airframe: Airframe,
@@ -83,13 +83,13 @@ pub struct Snapshot {
     pub on_floor: bool,
     /// Whether any motor is commanded above idle.
     pub motors_on: bool,
-    /// Of the built-in firmware.
+    /// Whether the built-in firmware is armed.
     pub armed: bool,
     /// Whether the built-in firmware needs a reboot to fly again.
     pub locked: bool,
-    /// Of the hardest touchdown so far, in m/s.
+    /// The speed of the hardest touchdown so far, in m/s.
     pub touchdown_speed: Option<f64>,
-    /// Whether Gazebo has it touch anything but the floor or the top of a pad.
+    /// Whether, in Gazebo, the vehicle touches anything but the floor or the top of a pad.
     pub has_contact: bool,
     /// Whether the Gazebo that it flew in has ended.
     pub has_lost_gazebo: bool,
@@ -111,12 +111,12 @@ pub struct Snapshot {
 pub struct VirtualCrazyflie {
     device: Device,
     radio: ClientLink,
-    /// With this, `device` lends only its physics.
+    /// CrazySim's firmware, if that flies the vehicle. Only the physics of `device` is then used.
     sitl: Option<Sitl>,
 }
 
 impl VirtualCrazyflie {
-    /// Just booted.
+    /// A vehicle that has just booted.
     pub fn new(options: &VehicleOptions) -> Self {
         let VehicleOptions { airframe, protocol, source, conditions, seed, .. } = *options;
         let is_old = protocol == Protocol::CrazySim2024;
@@ -163,7 +163,7 @@ impl VirtualCrazyflie {
         self.radio.exchange(self.device.crazyflie.tick, frame)
     }
 
-    /// Has a deck report a fault of its hardware to the built-in firmware.
+    /// Simulates a deck that reports a hardware fault to the built-in firmware.
     pub fn fail_deck(&mut self) {
         self.device.crazyflie.onboard.supervisor.deck_fault = true;
     }

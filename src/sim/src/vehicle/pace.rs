@@ -8,7 +8,7 @@ const GAIN: f64 = 0.01;
 /// The range of a step's duration, as a multiple of its duration in real time.
 const STRETCH_MIN: f64 = 0.9;
 const STRETCH_MAX: f64 = 3.0;
-/// A stamp this many ticks old says nothing any more.
+/// A stamp that is this many ticks old is no longer used.
 const STAMP_LIFE: u64 = 300;
 
 #[derive(Default)]

@@ -14,12 +14,13 @@ const DETACH: u8 = 0xF4;
 pub(super) struct ClientLink {
     pub uplink_cut: bool,
     pub downlink_cut: bool,
-    /// Whether a client is deaf and mute until it greets, as with CrazySim in 2024.
+    /// Whether nothing passes to or from a client until it has sent [`ATTACH`], as with CrazySim in
+    /// 2024.
     pub needs_greeting: bool,
     greeted: bool,
     uplink: Channel<CrtpPacket>,
     downlink: Channel<Vec<u8>>,
-    /// From a Crazyradio's first packet on.
+    /// The radio's model, which is made when a Crazyradio's first packet comes.
     transceiver: Option<Transceiver>,
     conditions: Conditions,
     seed: u64,
@@ -45,7 +46,8 @@ impl ClientLink {
     pub fn exchange(&mut self, tick: u64, frame: &[u8]) -> Option<Vec<u8>> {
         let (Conditions { delay, loss, .. }, seed) = (self.conditions, self.seed);
         let transceiver = self.transceiver.get_or_insert_with(|| {
-            // The losses move into the air, before the repeats. The delay stays.
+            // From now on the transceiver loses packets, so that they are repeated. The channels
+            // only delay them.
             self.uplink = Channel::new(delay, 0.0, Random::new(seed, Stream::Uplink));
             self.downlink = Channel::new(delay, 0.0, Random::new(seed, Stream::Downlink));
             self.needs_greeting = false;

@@ -28,7 +28,7 @@ pub struct Server {
     pub vehicle: VirtualCrazyflie,
     socket: LoopbackSocket,
     client: Option<SocketAddr>,
-    /// Of real time, for each step.
+    /// The real time that each step takes.
     period: Duration,
     due: Instant,
     write_tick: u64,
@@ -80,8 +80,8 @@ impl Server {
 
     /// Waits until the next millisecond is due, and simulates it.
     pub fn step(&mut self) {
-        /// After a longer stall of the host the vehicle's clock slips. Catching up would fly on
-        /// with no client awake to answer.
+        /// After a longer stall of the host, the vehicle's clock slips. Catching up would simulate
+        /// a stretch of flight in which the client had no chance to answer.
         const BACKLOG_MAX: Duration = Duration::from_millis(2);
         /// What `cflib` scans with.
         const PROBE: u8 = 0xFF;

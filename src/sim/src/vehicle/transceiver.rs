@@ -1,5 +1,6 @@
-//! The vehicle's end of a Crazyradio link. It speaks only in the acknowledgement of a packet that it
-//! hears, and repeats itself until the client has moved on. So what is not collected queues up.
+//! The vehicle's end of a Crazyradio link. It can send only in the acknowledgement of a packet that
+//! it receives, and repeats that acknowledgement until the client's sequence bit changes. So
+//! packets queue up while the client does not poll.
 
 use std::collections::VecDeque;
 
@@ -34,7 +35,7 @@ pub(super) struct Transceiver {
     ready: VecDeque<Vec<u8>>,
     /// The sequence bits of the last packet, once the client has asked for them to be heeded.
     sequence: Option<u8>,
-    /// Until then this alternates by itself, in the empty acknowledgements alone.
+    /// Without sequence numbers, this bit alternates by itself in the empty acknowledgements.
     own_bit: u8,
     last_acknowledgement: Vec<u8>,
     heard_tick: u64,
