@@ -9,7 +9,7 @@ use sidestep_record::TruthLog;
 use sidestep_scenario::{FAULT_FORMS, Model, Scenario, TimedFault, finite};
 use sidestep_sim::{GazeboError, Protocol, Schedule, Server, VehicleOptions, VirtualCrazyflie};
 
-use self::leaving::Leaving;
+use self::leaving::{Leaving, LeavingArguments};
 use crate::failure::Failure;
 use crate::output::{note, say};
 
@@ -59,7 +59,7 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     truth: Option<PathBuf>,
     #[command(flatten)]
-    leaving: leaving::Options,
+    leaving: LeavingArguments,
     #[arg(long = "fault", value_name = "SECONDS:FAULT", help = fault_help())]
     faults: Vec<TimedFault>,
 }
@@ -93,7 +93,7 @@ struct UnknownVehicle {
 struct NoFlowDeck;
 
 impl Arguments {
-    /// With the vehicle's index in the scenario.
+    /// The vehicle's index in the scenario, its options, and the faults to inject.
     fn options(&self) -> Result<(usize, VehicleOptions, Schedule), Failure> {
         const DEFAULTS: &str = "path: {type: setpoints, points: [[0, 0, 1]]}\nstart: [0, 0, 0]\n";
         let scenario = match &self.scenario {

@@ -2,79 +2,29 @@
 
 use sidestep_control::{Attitude, Vector};
 use sidestep_onboard::protocol::Report;
-use sidestep_pilot::{Actuation, Airframe, Command, Frames, Positioning, State};
+use sidestep_pilot::{Command, Frames, State};
 use tokio::{
     sync::{mpsc, watch},
     task::JoinHandle,
 };
 
 use crate::{
-    Devices, Diagnostics, LinkError, Stage, Timebase, Uri,
+    Devices, Diagnostics, LinkError, Options, Stage, Uri,
     radio_load::RadioLoad,
-    relay::{Channels, Order, Relay},
-    state_block::StateBlock,
+    relay::{Channels, Relay, RelayOrder},
     vehicle::Vehicle,
 };
-
-/// How to set a vehicle up.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Options {
-    /// The nominal vehicle.
-    pub airframe: Airframe,
-    /// [`Actuation::Rates`] or [`Actuation::Torque`].
-    pub actuation: Actuation,
-    /// States a second, 100 to 500. A link that cannot carry them gets 100, with a warning.
-    pub state_rate: f64,
-    /// Where its position comes from, which decides the parameters of its Kalman filter.
-    pub positioning: Positioning,
-    /// What it may stand on besides the floor.
-    #[doc(hidden)]
-    pub pads: &'static [sidestep_pilot::Pad],
-    /// The time of the simulator that the vehicle is in lockstep with. The watchdog goes by it.
-    #[doc(hidden)]
-    pub lockstep: Option<&'static Timebase>,
-    /// Whether the vehicle runs the law itself. The actuation is then [`Actuation::Torque`].
-    #[doc(hidden)]
-    pub is_onboard: bool,
-}
-
-impl Options {
-    /// Connecting checks them.
-    pub fn new(airframe: Airframe, actuation: Actuation, state_rate: f64) -> Self {
-        let positioning = Positioning::default();
-        Self {
-            airframe,
-            actuation,
-            state_rate,
-            positioning,
-            pads: &[],
-            lockstep: None,
-            is_onboard: false,
-        }
-    }
-
-    fn check(&self) -> Result<(), LinkError> {
-        match self.actuation {
-            _ if !(StateBlock::BASE_RATE..=500.0).contains(&self.state_rate) => {
-                Err(LinkError::BadStateRate(self.state_rate))
-            }
-            Actuation::Rates | Actuation::Torque => Ok(()),
-            other => Err(LinkError::BadActuation(other)),
-        }
-    }
-}
 
 /// States out and commands in. A task of its own keeps the vehicle safe whatever the caller does;
 /// if the handle is dropped, that task lands the vehicle for as long as the runtime lives.
 pub struct Bridge {
     states: watch::Receiver<(State, Option<Report>)>,
-    /// What came with the state that was last given.
+    /// The onboard law's report that came with the last state returned.
     report: Option<Report>,
     diagnostics: watch::Receiver<Diagnostics>,
     commands: watch::Sender<(Command, Frames)>,
     poses: watch::Sender<(Vector, Option<Attitude>)>,
-    orders: mpsc::UnboundedSender<Order>,
+    orders: mpsc::UnboundedSender<RelayOrder>,
     relay: JoinHandle<Result<(), LinkError>>,
 }
 
@@ -135,7 +85,7 @@ impl Bridge {
         })
     }
 
-    /// The newest state that this has not given before. Cancel-safe.
+    /// Waits for a state that has not been returned before, and returns the newest. Cancel-safe.
     pub async fn state(&mut self) -> State {
         if self.states.changed().await.is_err() {
             std::future::pending::<()>().await;
@@ -145,7 +95,7 @@ impl Bridge {
         state
     }
 
-    /// What came with that state, from a vehicle that runs the law.
+    /// The report that came with the last [`Self::state`], if the vehicle runs the law.
     #[doc(hidden)]
     pub fn onboard_report(&self) -> Option<Report> {
         self.report
@@ -156,7 +106,8 @@ impl Bridge {
         self.command_with(command, Frames::new());
     }
 
-    /// The same, with the `frames` that a vehicle which runs the law is sent in its place.
+    /// Like [`Self::command`]. A vehicle that runs the law is sent `frames` in place of the
+    /// command.
     #[doc(hidden)]
     pub fn command_with(&self, command: &Command, frames: Frames) {
         self.commands.send_replace((*command, frames));
@@ -170,7 +121,7 @@ impl Bridge {
         }
     }
 
-    /// How things stand. Pass its `fault` to `Pilot::abort`.
+    /// The current state of the link and of the vehicle. Pass its `fault` to `Pilot::abort`.
     pub fn diagnostics(&self) -> Diagnostics {
         *self.diagnostics.borrow()
     }
@@ -182,12 +133,12 @@ impl Bridge {
 
     /// Turns the motors off now. The vehicle can fly again without a reboot.
     pub fn stop(&self) {
-        let _ = self.orders.send(Order::Stop);
+        let _ = self.orders.send(RelayOrder::Stop);
     }
 
     /// The firmware's emergency stop, ahead of all other packets. It locks until a reboot.
     pub fn emergency_stop(&self) {
-        let _ = self.orders.send(Order::EmergencyStop);
+        let _ = self.orders.send(RelayOrder::EmergencyStop);
     }
 
     /// Lands if the motors still run, restores the firmware's parameters and disconnects.

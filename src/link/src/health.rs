@@ -4,33 +4,34 @@ use std::fmt;
 
 use sidestep_pilot::{PositionSource, Positioning};
 
-use crate::{
-    LinkError,
-    log_block::{LogBlock, Recipe},
-    vehicle::Vehicle,
-    wire::{port, within_patience},
-};
-
 pub(crate) const BATTERY: &str = "pm.vbat";
-const SUPERVISOR: &str = "supervisor.info";
-const VARIANCES: [&str; 3] = ["kalman.varPX", "kalman.varPY", "kalman.varPZ"];
+
+// The bits of `supervisor.info`. Bits 8 to 10 are for the high-level commander, which is not used.
+const CAN_ARM: usize = 0;
+const ARMED: usize = 1;
+const ARMS_ITSELF: usize = 2;
+const CAN_FLY: usize = 3;
+const FLYING: usize = 4;
+const TUMBLED: usize = 5;
+const LOCKED: usize = 6;
+const CRASHED: usize = 7;
+const DECK_FAULT: usize = 11;
 
 /// The bits of the firmware's `supervisor.info`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Supervisor(pub u16);
 
 impl Supervisor {
-    /// Bits 8 to 10 are about the high-level commander, which is not used.
     const FLAGS: [(usize, &str); 9] = [
-        (0, "can arm"),
-        (1, "armed"),
-        (2, "arms itself"),
-        (3, "can fly"),
-        (4, "flying"),
-        (5, "tumbled"),
-        (6, "locked"),
-        (7, "crashed"),
-        (11, "deck fault"),
+        (CAN_ARM, "can arm"),
+        (ARMED, "armed"),
+        (ARMS_ITSELF, "arms itself"),
+        (CAN_FLY, "can fly"),
+        (FLYING, "flying"),
+        (TUMBLED, "tumbled"),
+        (LOCKED, "locked"),
+        (CRASHED, "crashed"),
+        (DECK_FAULT, "deck fault"),
     ];
 
     fn bit(self, index: usize) -> bool {
@@ -39,39 +40,39 @@ impl Supervisor {
 
     /// Whether the motors stay off until an arming request, as on a Brushless.
     pub fn needs_arming(self) -> bool {
-        !self.bit(1) && !self.bit(2)
+        !self.bit(ARMED) && !self.bit(ARMS_ITSELF)
     }
 
     pub(crate) fn is_armed(self) -> bool {
-        self.bit(1)
+        self.bit(ARMED)
     }
 
     pub(crate) fn is_tumbled(self) -> bool {
-        self.bit(5)
+        self.bit(TUMBLED)
     }
 
     /// Whether setpoints are obeyed. An armed Brushless first checks its rotors.
     pub(crate) fn can_fly(self) -> bool {
-        self.bit(3)
+        self.bit(CAN_FLY)
     }
 
     /// Whether the motors stay off until a reboot.
     pub fn is_locked(self) -> bool {
-        self.bit(6)
+        self.bit(LOCKED)
     }
 
     /// What forbids a take-off, if anything does.
     pub fn unfit(self) -> Option<Unfit> {
         [
-            (11, Unfit::DeckFault),
-            (6, Unfit::Locked),
-            (5, Unfit::Tumbled),
-            (7, Unfit::Crashed),
-            (4, Unfit::Flying),
+            (DECK_FAULT, Unfit::DeckFault),
+            (LOCKED, Unfit::Locked),
+            (TUMBLED, Unfit::Tumbled),
+            (CRASHED, Unfit::Crashed),
+            (FLYING, Unfit::Flying),
         ]
         .into_iter()
         .find_map(|(index, unfit)| self.bit(index).then_some(unfit))
-        .or((!self.bit(0) && !self.bit(1)).then_some(Unfit::NotReady))
+        .or((!self.bit(CAN_ARM) && !self.bit(ARMED)).then_some(Unfit::NotReady))
     }
 }
 
@@ -106,7 +107,7 @@ pub enum Unfit {
     DeckFault,
 }
 
-/// The vehicle's last word on itself.
+/// The vehicle's latest report on its battery, supervisor and estimator.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Health {
     /// In V. CrazySim's 2024 firmware has none.
@@ -124,65 +125,10 @@ impl Health {
         self.has_lost(&Positioning::new(PositionSource::Flow))
     }
 
-    /// [`Self::position_lost`], by the limit of a known source. That one has the widest of any.
+    /// Like [`Self::position_lost`], with the variance limit of a known source. That method uses
+    /// the Flow deck's limit, which is the widest.
     #[doc(hidden)]
     pub fn has_lost(&self, positioning: &Positioning) -> bool {
         self.velocity_variance.is_nan() || self.velocity_variance > positioning.variance
-    }
-}
-
-/// The running log block of [`Health`].
-pub(crate) struct HealthBlock {
-    block: LogBlock,
-    names: Vec<&'static str>,
-}
-
-impl HealthBlock {
-    async fn start(vehicle: &Vehicle) -> Result<Self, LinkError> {
-        const PERIOD: u16 = 100; // ms
-        let optional = [BATTERY].into_iter().chain(VARIANCES);
-        let present = optional.filter(|name| vehicle.wire.entry(port::LOG, name).is_some());
-        let names: Vec<_> = present.chain([SUPERVISOR]).collect();
-        let block = LogBlock::start(&vehicle.wire, 1, &names, PERIOD).await?;
-        Ok(Self { block, names })
-    }
-
-    pub fn recipe(&self) -> &Recipe {
-        &self.block.recipe
-    }
-
-    /// How many reports have come, read or not.
-    pub fn count(&self) -> u64 {
-        self.block.count()
-    }
-
-    /// Cancel-safe.
-    pub async fn next(&mut self) -> Health {
-        let values = self.block.next().await.values;
-        let mut health = Health::default();
-        for (&name, value) in self.names.iter().zip(values) {
-            match name {
-                BATTERY => health.battery = Some(value),
-                SUPERVISOR => health.supervisor = Supervisor(value as u16),
-                _ if value.is_nan() => health.velocity_variance = f64::INFINITY,
-                _ => health.velocity_variance = health.velocity_variance.max(value),
-            }
-        }
-        health
-    }
-
-    /// The preflight check. It waits for what passes by itself: the gyro's calibration after boot,
-    /// and "flying", which outlasts a landing by two seconds.
-    pub async fn start_when_fit(vehicle: &Vehicle) -> Result<(Self, Health), LinkError> {
-        let mut block = Self::start(vehicle).await?;
-        let mut reports_left = 50;
-        loop {
-            let health = within_patience("checking its health", block.next()).await?;
-            match health.supervisor.unfit() {
-                None => return Ok((block, health)),
-                Some(Unfit::Flying | Unfit::NotReady) if reports_left > 0 => reports_left -= 1,
-                Some(unfit) => return Err(unfit.into()),
-            }
-        }
     }
 }

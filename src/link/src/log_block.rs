@@ -9,7 +9,7 @@ use tokio::{sync::watch, time::Instant};
 
 use crate::{
     LinkError,
-    wire::{Entry, Newest, Packet, Wire, port},
+    wire::{Newest, Packet, TocEntry, Wire, port},
 };
 
 const CONTROL_CHANNEL: u8 = 1;
@@ -18,7 +18,7 @@ const CREATE: u8 = 6;
 const APPEND: u8 = 7;
 const START_IN_MILLISECONDS: u8 = 8;
 const VARIABLES_PER_REQUEST: usize = 9;
-/// The block's number and the time stamp.
+/// The bytes that a log packet begins with: the block's number and the time stamp.
 const HEAD: usize = 4;
 
 /// Asks the firmware to delete every block. It is sent once and not waited for.
@@ -26,14 +26,15 @@ pub(crate) fn delete_all(wire: &Wire) {
     wire.outbox.push(Packet::new(port::LOG, CONTROL_CHANNEL, vec![RESET]));
 }
 
-/// What the firmware is told of a block. Each step may be repeated.
+/// The definition of a block, from which it can be created and started in the firmware. Both
+/// requests can safely be repeated.
 #[derive(Clone)]
 pub(crate) struct Recipe {
     pub wire: Arc<Wire>,
     /// In ms.
     pub period: u16,
     id: u8,
-    entries: Vec<Entry>,
+    entries: Vec<TocEntry>,
 }
 
 impl Recipe {
@@ -56,7 +57,7 @@ impl Recipe {
         Ok(())
     }
 
-    /// A block that is running takes the new period.
+    /// Starts the block, or changes its period if it is running.
     pub async fn start(&self) -> Result<(), LinkError> {
         self.control(START_IN_MILLISECONDS, &self.period.to_le_bytes()).await
     }
@@ -72,7 +73,7 @@ impl Recipe {
 }
 
 /// One packet of a block.
-pub(crate) struct Sample {
+pub(crate) struct LogSample {
     /// In ms on the vehicle's clock.
     pub stamp: u32,
     pub values: Vec<f64>,
@@ -88,7 +89,8 @@ pub(crate) struct LogBlock {
 }
 
 impl LogBlock {
-    /// A block of more than nine variables must be full, so that a repeated append is refused.
+    /// Creates and starts a block. One with more than nine variables takes a second request, and
+    /// must fill its packet, so that the firmware refuses a repeat of that request.
     pub async fn start(
         wire: &Arc<Wire>,
         id: u8,
@@ -112,14 +114,14 @@ impl LogBlock {
     }
 
     /// The newest packet not yet seen. Cancel-safe.
-    pub async fn next(&mut self) -> Sample {
+    pub async fn next(&mut self) -> LogSample {
         if self.packets.changed().await.is_err() {
             std::future::pending::<()>().await;
         }
         let Newest { payload: ref packet, arrival, idle_turns, .. } =
             *self.packets.borrow_and_update();
         let mut offset = HEAD;
-        let values = self.recipe.entries.iter().map(|&Entry { type_code, .. }| {
+        let values = self.recipe.entries.iter().map(|&TocEntry { type_code, .. }| {
             let bits = little_endian(&packet[offset..][..size(type_code)]);
             offset += size(type_code);
             match type_code {
@@ -131,7 +133,7 @@ impl LogBlock {
             }
         });
         let was_awaited = std::mem::replace(&mut self.idle_turns, idle_turns) != idle_turns;
-        Sample {
+        LogSample {
             stamp: little_endian(&packet[1..HEAD]),
             values: values.collect(),
             arrival,

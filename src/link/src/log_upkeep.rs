@@ -5,25 +5,35 @@
 use std::time::Duration;
 
 use crate::{
-    LinkError, health::HealthBlock, mode::keeps_mode, radio_load::RadioLoad,
-    state_block::StateBlock, task::Task, wire::Wire,
+    LinkError, health_block::HealthBlock, mode::keeps_mode, options::BASE_RATE,
+    radio_load::RadioLoad, state_block::StateBlock, task::OwnedTask, wire::Wire,
 };
 
 /// After this long without a packet, a block may have been deleted.
 const SILENCE: Duration = Duration::from_secs(1);
-/// States that come stale for longer than this are too many for the link.
+/// If states arrive stale for longer than this, the link cannot carry their rate, which is then
+/// lowered.
 const LONGEST_BACKLOG: Duration = Duration::from_millis(100);
 
 /// The vehicle no longer has the parameters that the bridge set.
 pub(crate) struct Restarted;
 
+/// What has arrived from one log block.
+#[derive(Default)]
+struct Heard {
+    /// How many packets have come.
+    count: u64,
+    /// The time since the last one.
+    silence: Duration,
+}
+
 pub(crate) struct LogUpkeep {
     load: RadioLoad,
-    /// How many states and health reports have come, and for how long that has stood.
-    heard: [(u64, Duration); 2],
+    /// For the states and for the health reports.
+    heard: [Heard; 2],
     /// The period that the firmware is known to send states at, in ms.
     period: u16,
-    job: Option<Task<Result<Option<u16>, LinkError>>>,
+    job: Option<OwnedTask<Result<Option<u16>, LinkError>>>,
     has_restarted: bool,
 }
 
@@ -33,7 +43,8 @@ impl LogUpkeep {
         Self { load, heard: Default::default(), period, job: None, has_restarted: false }
     }
 
-    /// Lets `elapsed` pass. It never waits for the vehicle, and reports a restart once.
+    /// Advances by `elapsed`, and restarts or slows the blocks if they need it. It never waits for
+    /// the vehicle, and reports a restart once.
     pub async fn tick(
         &mut self,
         elapsed: Duration,
@@ -42,10 +53,12 @@ impl LogUpkeep {
         health: &HealthBlock,
     ) -> Result<(), Restarted> {
         for (heard, count) in self.heard.iter_mut().zip([states.count(), health.count()]) {
-            *heard = (count, if heard.0 == count { heard.1 + elapsed } else { Duration::ZERO });
+            let silence =
+                if heard.count == count { heard.silence + elapsed } else { Duration::ZERO };
+            *heard = Heard { count, silence };
         }
         let rate = states.rate();
-        if rate > StateBlock::BASE_RATE
+        if rate > BASE_RATE
             && (states.stale_for() > LONGEST_BACKLOG || self.load.check(wire, rate).is_err())
         {
             states.fall_back();
@@ -54,7 +67,7 @@ impl LogUpkeep {
             match job.join().await {
                 Some(Ok(Some(period))) => {
                     self.period = period;
-                    self.heard.iter_mut().for_each(|heard| heard.1 = Duration::ZERO);
+                    self.heard.iter_mut().for_each(|heard| heard.silence = Duration::ZERO);
                 }
                 Some(Ok(None)) => {
                     self.has_restarted = true;
@@ -70,19 +83,20 @@ impl LogUpkeep {
         Ok(())
     }
 
-    /// A job gives the states' period, or `None` if the vehicle has restarted.
+    /// Starts a task that sets the blocks up again, if that is needed. The task returns the states'
+    /// period, or `None` if the vehicle has restarted.
     fn next_job(
         &self,
         states: &StateBlock,
         health: &HealthBlock,
-    ) -> Option<Task<Result<Option<u16>, LinkError>>> {
-        let is_silent = self.heard.iter().any(|heard| heard.1 > SILENCE);
+    ) -> Option<OwnedTask<Result<Option<u16>, LinkError>>> {
+        let is_silent = self.heard.iter().any(|heard| heard.silence > SILENCE);
         if !is_silent && states.recipe().period == self.period {
             return None;
         }
         let (states, health) = (states.recipe().clone(), health.recipe().clone());
-        Some(Task::spawn(async move {
-            // First, since every reply waits behind the backlog.
+        Some(OwnedTask::spawn(async move {
+            // Set the period first, since every reply waits behind the backlog of states.
             let started = states.start().await;
             if let Err(silent @ LinkError::Silent(_)) = started {
                 return Err(silent);

@@ -1,4 +1,5 @@
-//! The task behind a [`crate::Bridge`]: it sets the vehicle up, relays, and falls back.
+//! The task behind a [`crate::Bridge`]. It sets the vehicle up, relays states and commands, and
+//! carries out the watchdog's fallbacks.
 
 use std::time::Duration;
 
@@ -15,9 +16,10 @@ use crate::{
     Timebase, Unfit, Watchdog,
     arming::Arming,
     clock_rate::ClockRate,
-    health::HealthBlock,
+    health_block::HealthBlock,
     log_upkeep::{LogUpkeep, Restarted},
     mode::{THRUST_BASE, configure},
+    options::BASE_RATE,
     radio_load::RadioLoad,
     setpoint::TorqueSetpoint,
     state_block::StateBlock,
@@ -33,7 +35,7 @@ const POSES_SHARE_THE_LINK: &str = "the poses travel over this link. If the upli
     bridge is killed, the vehicle loses its position too and comes down blind to obstacles, even \
     with `command: onboard`";
 
-pub(crate) enum Order {
+pub(crate) enum RelayOrder {
     Stop,
     EmergencyStop,
 }
@@ -44,9 +46,10 @@ pub(crate) struct Channels {
     pub commands: watch::Receiver<(Command, Frames)>,
     pub poses: watch::Receiver<(Vector, Option<Attitude>)>,
     /// Closing this closes the bridge.
-    pub orders: mpsc::UnboundedReceiver<Order>,
+    pub orders: mpsc::UnboundedReceiver<RelayOrder>,
 }
 
+/// All that the task owns: the connection, its log blocks and the watchdog.
 pub(crate) struct Relay {
     vehicle: Vehicle,
     states: StateBlock,
@@ -60,17 +63,17 @@ pub(crate) struct Relay {
     curve: ThrustCurve,
     watchdog: Watchdog,
     echo: Echo,
-    /// Takes its place where the vehicle runs the law.
+    /// Used in place of `echo` when the vehicle runs the law.
     echo_clock: Option<EchoClock>,
     report: Diagnostics,
-    /// The last one, and how many had come by then.
+    /// The last state, and how many states had come by then.
     state: Option<(State, u64)>,
     /// The time of the last state whose command was echoed, in s.
     last_answered: Option<f64>,
     ticks_since_state: u32,
     ticks_since_pose: Option<u32>,
     wants_arming: bool,
-    /// While a pilot waits on the ground for the firmware.
+    /// Set while a pilot waits on the ground for the firmware to arm.
     arming: Option<Arming>,
     emergency_stops_left: u32,
 }
@@ -183,9 +186,9 @@ impl Relay {
         self.vehicle.release().await
     }
 
-    async fn obey(&mut self, order: Option<Order>) {
+    async fn obey(&mut self, order: Option<RelayOrder>) {
         let Some(order) = order else { return self.watchdog.land(Reason::Requested) };
-        if matches!(order, Order::EmergencyStop) {
+        if matches!(order, RelayOrder::EmergencyStop) {
             self.emergency_stops_left = REPEATS;
             self.vehicle.send_emergency_stop().await;
         }
@@ -248,7 +251,7 @@ impl Relay {
     /// Refuses a take-off if vehicles have joined the radio since connecting, and left too little.
     fn check_radio(&mut self) {
         if (Stage::of(&self.watchdog), self.watchdog.fault()) == (Stage::MotorsOff, None)
-            && let Err(error) = self.load.check(&self.vehicle.wire, StateBlock::BASE_RATE)
+            && let Err(error) = self.load.check(&self.vehicle.wire, BASE_RATE)
         {
             tracing::error!("{error}");
             self.watchdog.stop(Reason::StateTooSlow);
@@ -257,7 +260,8 @@ impl Relay {
 
     /// Ends the flight if the firmware does not let the motors start, or has locked them.
     fn notice_refusal(&mut self) {
-        /// A lock with an echo this young, in s, has not come of a cut uplink.
+        /// If a command was echoed this recently, in s, a lock of the firmware was not caused by a
+        /// cut uplink.
         const RECENT: f64 = 0.5;
         let Some((state, _)) = self.state else { return };
         let supervisor = self.report.health.supervisor;

@@ -1,4 +1,5 @@
-//! The vehicle's state, which with the echo fills one log packet.
+//! The log block of the vehicle's state. Together with the echo of the last command, it fills one
+//! packet.
 
 use std::{f64::consts::FRAC_1_SQRT_2, time::Duration};
 
@@ -10,7 +11,8 @@ use tokio::time::Instant;
 use crate::{
     Clock, LinkError,
     backlog::Backlog,
-    log_block::{LogBlock, Recipe, Sample},
+    log_block::{LogBlock, LogSample, Recipe},
+    options::BASE_RATE,
     vehicle::Vehicle,
     wire::within_patience,
 };
@@ -64,7 +66,6 @@ pub(crate) struct StateBlock {
 }
 
 impl StateBlock {
-    pub const BASE_RATE: f64 = 100.0;
     /// A state that has waited longer than this in the vehicle, in s, is stale and is dropped.
     const LONGEST_WAIT: f64 = 0.04;
 
@@ -83,7 +84,7 @@ impl StateBlock {
         let (clock, backlog) = Default::default();
         let mut this = Self { block, clock, backlog, seen: 0, fresh: 0, stale: None };
         let first = within_patience(WAITING, this.next_of_any_age()).await?.0.time;
-        if rate > Self::BASE_RATE {
+        if rate > BASE_RATE {
             let before = this.count();
             while within_patience(WAITING, this.next_of_any_age()).await?.0.time < first + TRIAL {}
             if ((this.count() - before) as f64) < LEAST_SHARE * TRIAL * this.rate() {
@@ -96,7 +97,7 @@ impl StateBlock {
 
     /// Puts the base rate into the recipe, which must then be started again.
     pub fn fall_back(&mut self) {
-        let (rate, base) = (self.rate(), Self::BASE_RATE);
+        let (rate, base) = (self.rate(), BASE_RATE);
         tracing::warn!("the link cannot carry {rate:.0} states a second: using {base}");
         self.block.recipe.period = period(base);
     }
@@ -120,7 +121,7 @@ impl StateBlock {
         self.backlog.delay()
     }
 
-    /// For how long states have been coming, and all of them stale.
+    /// For how long only stale states have been arriving.
     pub fn stale_for(&self) -> Duration {
         self.stale.map_or(Duration::ZERO, |[first, last]| last - first)
     }
@@ -137,7 +138,7 @@ impl StateBlock {
 
     async fn next_of_any_age(&mut self) -> (State, f64) {
         loop {
-            let Sample { stamp, values, arrival, was_awaited } = self.block.next().await;
+            let LogSample { stamp, values, arrival, was_awaited } = self.block.next().await;
             let Ok([motion @ .., quaternion, echo]) = <[f64; 11]>::try_from(values) else {
                 continue;
             };

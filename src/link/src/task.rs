@@ -3,9 +3,9 @@
 use tokio::task::JoinHandle;
 
 /// Dropping it ends the task.
-pub(crate) struct Task<T = ()>(JoinHandle<T>);
+pub(crate) struct OwnedTask<T = ()>(JoinHandle<T>);
 
-impl<T: Send + 'static> Task<T> {
+impl<T: Send + 'static> OwnedTask<T> {
     pub fn spawn(work: impl Future<Output = T> + Send + 'static) -> Self {
         Self(tokio::spawn(work))
     }
@@ -14,13 +14,13 @@ impl<T: Send + 'static> Task<T> {
         self.0.is_finished()
     }
 
-    /// What it gave, unless it panicked.
+    /// Waits for the task's result. Returns `None` if it panicked.
     pub async fn join(mut self) -> Option<T> {
         (&mut self.0).await.ok()
     }
 }
 
-impl<T> Drop for Task<T> {
+impl<T> Drop for OwnedTask<T> {
     fn drop(&mut self) {
         self.0.abort();
     }

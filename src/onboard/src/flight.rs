@@ -1,4 +1,5 @@
-//! The law at work: from the senses and a reference to a demand, from the floor up.
+//! The control loop of one flight: from the state estimate and a reference to a demand for the rate
+//! loop.
 
 use sidestep_control::single::{
     Belief, Decision, Demand, Descent, Drift, Feedback, Jet, Lateness, Lift, Mean, Measured,
@@ -9,16 +10,16 @@ use crate::PERIOD;
 use crate::free_space::FreeSpace;
 use crate::knowledge::Knowledge;
 use crate::protocol::Setup;
-use crate::reference::Reference;
+use crate::reference::SmoothReference;
 use crate::senses::Senses;
 
 /// Between two of the firmware's estimates, in s.
 const ESTIMATE_PERIOD: f32 = 0.01;
 
-/// For the rate loop. `SidestepCommand` in `sidestep_loop.h`.
+/// A command for the rate loop. It mirrors `SidestepCommand` in `sidestep_loop.h`.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Command {
+pub struct LoopCommand {
     /// In N. Zero turns the motors off.
     pub thrust: f32,
     /// In N m, in the body frame.
@@ -27,28 +28,29 @@ pub struct Command {
     pub rates: [f32; 3],
 }
 
-impl Command {
+impl LoopCommand {
     pub(crate) fn is_finite(&self) -> bool {
         self.torque.iter().chain(&self.rates).fold(self.thrust, |sum, it| sum + it).is_finite()
     }
 }
 
-pub(crate) struct Flight {
+/// The estimator and the control law of one flight, from spooling up until the motors stop.
+pub(crate) struct OnboardFlight {
     pub senses: Senses,
-    /// The last one.
+    /// The last demand that was sent to the rate loop.
     pub demand: Demand,
-    /// What the law asked for with it, in rad/s².
+    /// The yaw acceleration that the law asked for with that demand, in rad/s².
     yaw_acceleration: f32,
     pub feedback: Feedback,
     /// In m.
     pub margin: f32,
     spool: Spool,
-    /// Since that last took a step, in s.
+    /// The time since `spool` last took a step, in s.
     unspooled: f32,
     descent: Option<Descent>,
 }
 
-/// What one step of the law is asked.
+/// The inputs of one step of the law.
 pub struct Problem<'a> {
     pub setup: &'a Setup,
     pub belief: Belief,
@@ -79,15 +81,15 @@ impl Problem<'_> {
 }
 
 /// Where a vehicle in the air may be.
-pub(crate) struct Limits<'a> {
+pub(crate) struct AllowedSpace<'a> {
     pub knowledge: &'a Knowledge,
-    /// Whether the link is lost, so that the escape counts.
-    pub is_alone: bool,
+    /// Whether the tubes round the escape's legs count as free space.
+    pub may_use_escape: bool,
     /// The least height, in m.
     pub floor: f32,
 }
 
-impl Flight {
+impl OnboardFlight {
     pub fn new(setup: &Setup, measured: &Measured) -> Self {
         let observer = Observer::new(setup.craft, setup.error, setup.tuning.barrier);
         Self {
@@ -129,11 +131,11 @@ impl Flight {
     }
 
     /// The rate loop's command for `demand`.
-    pub fn command(&mut self, demand: &Demand) -> Command {
+    pub fn command(&mut self, demand: &Demand) -> LoopCommand {
         let (turning, yawing) = (demand.feed_forward, core::mem::take(&mut self.yaw_acceleration));
         let torque = Vector::new(turning.x, turning.y, yawing)
             .component_mul(&self.senses.observer.craft.inertia);
-        Command { thrust: demand.thrust, torque: torque.into(), rates: demand.rates.into() }
+        LoopCommand { thrust: demand.thrust, torque: torque.into(), rates: demand.rates.into() }
     }
 
     /// The nominal thrust that the motors should be giving, as a share of their full thrust.
@@ -142,7 +144,7 @@ impl Flight {
         observer.actuators.thrust / observer.craft.full_thrust
     }
 
-    /// Begins the way down without a position, onto the height `ground`, in m.
+    /// Begins a descent without a position, onto the height `ground`, in m.
     pub fn begin_descent(&mut self, ground: f32) {
         /// How wrong the thrust gain may be, as a share of it.
         const GAIN_DOUBT: f32 = 0.01;
@@ -182,8 +184,8 @@ impl Flight {
     pub fn fly(
         &mut self,
         setup: &Setup,
-        reference: &Reference,
-        limits: &Limits,
+        reference: &SmoothReference,
+        limits: &AllowedSpace,
         elapsed: f32,
         witness: &mut impl FnMut(&Problem),
     ) -> Option<Demand> {
@@ -194,7 +196,7 @@ impl Flight {
 
         let mut ahead = *reference;
         ahead.advance(belief.lead);
-        let space = limits.knowledge.fixed(limits.is_alone);
+        let space = limits.knowledge.fixed(limits.may_use_escape);
         let is_left = space.depth(&belief.motion.position, 1e-3) <= 0.0;
         let mut bounds = setup.bounds;
         bounds[0].z = limits.floor;

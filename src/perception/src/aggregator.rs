@@ -3,52 +3,32 @@
 use sidestep_control::Vector;
 use sidestep_geometry::Body;
 
-use crate::feed::Feed;
-use crate::frames::History;
+use crate::feed::SourceFeed;
+use crate::frames::PoseHistory;
 use crate::map_watch::MapWatch;
-use crate::{DecodeError, Fault, Frames, MapCloud, Pose, Rays, Source};
-
-/// What a message says, in its own frame.
-#[derive(Clone, Debug)]
-pub enum Measurement {
-    /// Of a cloud or a scan.
-    Rays(Rays),
-    /// Of a tracked body, in m.
-    Position(Vector),
-}
-
-/// One message of a source.
-#[derive(Clone, Debug)]
-pub struct Reading {
-    /// When it was measured, in s.
-    pub stamp: f64,
-    /// The frame that it is in.
-    pub frame: String,
-    /// What it says.
-    pub measurement: Measurement,
-}
+use crate::{DecodeError, Fault, Frames, MapCloud, Pose, Reading, Source};
 
 /// The obstacles that live sources report. All times are on one clock, in s.
 pub struct Aggregator {
     world: String,
     frames: Frames,
-    vehicle: History,
-    feeds: Vec<Feed>,
+    vehicle: PoseHistory,
+    feeds: Vec<SourceFeed>,
 }
 
 impl Aggregator {
     /// Places `sources` in the frame named `world`. Other calls name a source by its index here.
     pub fn new(world: &str, sources: &[Source]) -> Self {
-        let feeds = sources.iter().map(Feed::new).collect();
+        let feeds = sources.iter().map(SourceFeed::new).collect();
         Self {
             world: world.to_owned(),
             frames: Frames::default(),
-            vehicle: History::default(),
+            vehicle: PoseHistory::default(),
             feeds,
         }
     }
 
-    /// Where transforms go.
+    /// The buffer to insert TF transforms into.
     pub fn frames_mut(&mut self) -> &mut Frames {
         &mut self.frames
     }
@@ -105,7 +85,7 @@ impl Aggregator {
     /// Clouds are not indexed: their receiver does that. The epoch of a tracked body is on this
     /// clock, not yet on the vehicle's.
     pub fn bodies(&mut self) -> Vec<Body> {
-        self.feeds.iter_mut().flat_map(Feed::bodies).cloned().collect()
+        self.feeds.iter_mut().flat_map(SourceFeed::bodies).cloned().collect()
     }
 
     /// Each source, by its index, that has neither a map nor anything usable within its timeout of

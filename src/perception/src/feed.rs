@@ -1,4 +1,5 @@
-//! One source: its readings that wait, what it has told, and whether it can be relied on.
+//! The state of one source: its queued readings, the obstacles that it has reported, and whether it
+//! can be relied on.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -6,7 +7,7 @@ use std::sync::Arc;
 use sidestep_control::Vector;
 use sidestep_geometry::{Body, Shape};
 
-use crate::frames::History;
+use crate::frames::PoseHistory;
 use crate::map_watch::MapWatch;
 use crate::memory::{Full, Memory};
 use crate::tracker::Tracker;
@@ -24,17 +25,17 @@ enum Store {
     Track(Tracker),
 }
 
-pub(crate) struct Feed {
+pub(crate) struct SourceFeed {
     source: Source,
     store: Store,
     /// `None` for a source that is never a map.
     pub watch: Option<MapWatch>,
-    /// `None` when the store has changed since they were made.
+    /// The bodies made from `store`, or `None` if it has changed since.
     bodies: Option<Vec<Body>>,
     waiting: VecDeque<Reading>,
     /// The stamp of the newest reading that was taken in whole.
     used: f64,
-    /// What was wrong with a later one.
+    /// What was wrong with a reading after that one, if anything.
     trouble: Option<Fault>,
     /// When a reading was last taken in, on this clock.
     taken: f64,
@@ -42,7 +43,7 @@ pub(crate) struct Feed {
     new: usize,
 }
 
-impl Feed {
+impl SourceFeed {
     pub fn new(source: &Source) -> Self {
         Self {
             source: source.clone(),
@@ -73,7 +74,7 @@ impl Feed {
     }
 
     /// Takes in the readings that can be placed in `world` by `now` (s).
-    pub fn update(&mut self, now: f64, frames: &Frames, world: &str, vehicle: &History) {
+    pub fn update(&mut self, now: f64, frames: &Frames, world: &str, vehicle: &PoseHistory) {
         for reading in std::mem::take(&mut self.waiting) {
             let age = now - reading.stamp;
             if age.abs() > self.source.timeout {
@@ -123,7 +124,8 @@ impl Feed {
             _ if (now - self.used).abs() <= self.source.timeout => None,
             watch => {
                 let silence = watch.as_ref().and_then(MapWatch::silence);
-                // No stamp is too old for a map, so a stamp is not why a cloud is none.
+                // A map may have any stamp. So for a cloud that was refused as a map, report that
+                // refusal and not the stamp.
                 let is_refused = silence.as_ref().is_some_and(|why| *why != Fault::StreamEnded);
                 let trouble = self.trouble.clone();
                 let trouble = trouble.filter(|why| !(is_refused && matches!(why, Fault::Stamp(_))));
@@ -145,7 +147,8 @@ impl Feed {
             Measurement::Rays(rays) => rays.hits.capacity() + rays.misses.capacity(),
             Measurement::Position(_) => 0,
         };
-        // The oldest is nearest to getting its transform, so the newest makes room.
+        // When the queue is full, drop its newest reading: the oldest will get its transform
+        // soonest.
         if self.waiting.len() >= WAITING_MAX
             || self.waiting.len() > 1
                 && self.waiting.iter().map(size).sum::<usize>() > WAITING_POINTS_MAX
@@ -178,7 +181,7 @@ impl Feed {
     }
 }
 
-fn position_at(vehicle: &History, time: f64) -> Option<Vector> {
+fn position_at(vehicle: &PoseHistory, time: f64) -> Option<Vector> {
     let newest = vehicle.newest().filter(|(at, _)| (0.0..=VEHICLE_LAG_MAX).contains(&(time - at)));
     newest.map(|sample| sample.1).or_else(|| vehicle.at(time)).map(|pose| pose.translation.vector)
 }

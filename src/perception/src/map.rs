@@ -6,15 +6,12 @@ use rustc_hash::FxHashMap;
 use sidestep_control::Vector;
 use sidestep_geometry::{Body, Cloud, Shape};
 
-use crate::brick::{Brick, Key, bits};
-use crate::grid::{HALF_DIAGONAL, center, cube_of};
+use crate::brick::{Brick, BrickKey, bits};
+use crate::grid::{HALF_DIAGONAL, MAP_CUBES_MAX, center, cube_of};
 use crate::{Fault, Pose, Source};
 
-/// The most cubes of a map: 24 MB in a message, or 1,800 m² of wall by default.
-pub(crate) const CUBES_MAX: usize = 2_000_000;
-
-/// No flight comes near a point that is farther from the world's origin along an axis, and the grid
-/// does not reach to every such point. In m.
+/// Points that are farther than this from the world's origin along an axis are dropped, in m. No
+/// flight comes near them, and the grid cannot index them all.
 const EXTENT: f64 = 10_000.0;
 
 /// A cloud that may be a map.
@@ -64,7 +61,7 @@ impl Map {
 /// The body, and the distance from the frame's origin to the farthest point in it, in m.
 fn cubes(cloud: &MapCloud, pose: &Pose, source: &Source) -> Result<(Body, f64), Fault> {
     let (rotation, origin) = (pose.rotation.to_rotation_matrix(), pose.translation.vector);
-    let mut bricks = FxHashMap::<Key, u64>::default();
+    let mut bricks = FxHashMap::<BrickKey, u64>::default();
     let (mut count, mut farthest) = (0, 0.0_f64);
     for &[x, y, z] in &cloud.points {
         let local = Vector::new(x.into(), y.into(), z.into());
@@ -77,7 +74,7 @@ fn cubes(cloud: &MapCloud, pose: &Pose, source: &Source) -> Result<(Body, f64), 
         count += usize::from(*brick & mask == 0);
         *brick |= mask;
         farthest = farthest.max(local.norm_squared());
-        if count > CUBES_MAX {
+        if count > MAP_CUBES_MAX {
             return Err(Fault::MapTooLarge);
         }
     }

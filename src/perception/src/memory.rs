@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use sidestep_control::Vector;
 use sidestep_geometry::Cloud;
 
-use crate::brick::{Brick, Key};
+use crate::brick::{Brick, BrickKey};
 use crate::grid::{HALF_DIAGONAL, center, cube_of};
 use crate::range_image::RangeImage;
 use crate::{Pose, Rays, Source, SourceKind, lone};
@@ -27,7 +27,7 @@ pub(crate) struct Memory {
     source: Source,
     bricks: Vec<Brick>,
     /// Where each brick is in `bricks`.
-    places: FxHashMap<Key, u32>,
+    places: FxHashMap<BrickKey, u32>,
     image: RangeImage,
     /// The time of the first message, in s. Bricks count from it, in single precision.
     epoch: Option<f64>,
@@ -107,8 +107,8 @@ impl Memory {
         self.bricks.iter_mut().zip(masks).for_each(|(brick, mask)| brick.set_aside(mask));
     }
 
-    /// Takes in the last message's lone returns, since no other has come to judge them by. Says
-    /// whether there were any.
+    /// Accepts the last message's lone returns as obstacles, since no later message has come to
+    /// confirm or refute them. Says whether there were any.
     pub fn admit_lone(&mut self) -> bool {
         let (Some(time), Some(epoch)) = (self.lone_since.take(), self.epoch) else { return false };
         for brick in &mut self.bricks {
@@ -124,7 +124,8 @@ impl Memory {
         too_close.iter().map(place).collect()
     }
 
-    /// Hits within `own_radius` (m) of the vehicle are left out.
+    /// Marks the cubes that `hits` fall in. Hits within `own_radius` (m) of the vehicle are left
+    /// out.
     fn mark(&mut self, pose: &Pose, hits: &[[f32; 3]], own_radius: f64) -> Result<(), Full> {
         let Source { range, voxel, floor, .. } = self.source;
         let (rotation, origin) = (pose.rotation.to_rotation_matrix(), pose.translation.vector);
@@ -153,7 +154,7 @@ impl Memory {
 
     /// Adds the brick if it is new and there is room.
     #[inline]
-    fn place_of(&mut self, key: Key) -> Option<usize> {
+    fn place_of(&mut self, key: BrickKey) -> Option<usize> {
         self.places.get(&key).map(|&place| place as usize).or_else(|| {
             let place = Some(self.bricks.len()).filter(|&count| count < BRICKS_MAX)?;
             self.places.insert(key, place as u32);

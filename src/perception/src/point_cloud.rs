@@ -1,5 +1,6 @@
 //! Decodes the layout of `sensor_msgs/PointCloud2`, trusting the data over the flags.
 
+use crate::rays::POINTS_MAX;
 use crate::{DecodeError, MapCloud, Rays};
 
 /// One entry of a cloud's `fields`.
@@ -35,13 +36,13 @@ pub struct PointCloud<'a> {
 const FLOAT32: u8 = 7;
 
 /// Reads a number from the start of a slice that is long enough.
-type Reader = fn(&[u8]) -> f32;
+type NumberReader = fn(&[u8]) -> f32;
 
-fn reader(datatype: u8, big_endian: bool) -> Option<(usize, Reader)> {
+fn reader(datatype: u8, big_endian: bool) -> Option<(usize, NumberReader)> {
     macro_rules! read {
         ($type:ty) => {{
-            let big: Reader = |bytes| <$type>::from_be_bytes(first(bytes)) as f32;
-            let little: Reader = |bytes| <$type>::from_le_bytes(first(bytes)) as f32;
+            let big: NumberReader = |bytes| <$type>::from_be_bytes(first(bytes)) as f32;
+            let little: NumberReader = |bytes| <$type>::from_le_bytes(first(bytes)) as f32;
             Some((size_of::<$type>(), if big_endian { big } else { little }))
         }};
     }
@@ -63,16 +64,13 @@ fn first<const N: usize>(bytes: &[u8]) -> [u8; N] {
     bytes.first_chunk().copied().unwrap_or([0; N])
 }
 
-struct Column {
+struct CoordinateField {
     offset: usize,
-    read: Reader,
+    read: NumberReader,
     is_little_float: bool,
 }
 
 impl PointCloud<'_> {
-    /// The most points that one message may hold.
-    pub const POINTS_MAX: u64 = 20_000_000;
-
     /// The finite points. One at the sensor's origin is left out: drivers mark "no return" so.
     pub fn decode(&self) -> Result<Rays, DecodeError> {
         let hits = self.points(false)?;
@@ -90,7 +88,7 @@ impl PointCloud<'_> {
         let points = u64::from(self.width) * u64::from(self.height);
         if points == 0 && self.data.is_empty() {
             return Ok(Vec::new());
-        } else if points > Self::POINTS_MAX {
+        } else if points > POINTS_MAX {
             return Err(DecodeError::TooManyPoints(points));
         }
         let [x, y, z] = [self.column("x")?, self.column("y")?, self.column("z")?];
@@ -109,7 +107,7 @@ impl PointCloud<'_> {
         }
     }
 
-    fn column(&self, name: &'static str) -> Result<Column, DecodeError> {
+    fn column(&self, name: &'static str) -> Result<CoordinateField, DecodeError> {
         let field = self.fields.iter().find(|field| field.name.eq_ignore_ascii_case(name));
         let &PointField { offset, datatype, .. } = field.ok_or(DecodeError::MissingField(name))?;
         let (size, read) =
@@ -118,7 +116,7 @@ impl PointCloud<'_> {
             return Err(DecodeError::FieldOutsidePoint(name, self.point_step));
         }
         let is_little_float = datatype == FLOAT32 && !self.is_bigendian;
-        Ok(Column { offset: offset as usize, read, is_little_float })
+        Ok(CoordinateField { offset: offset as usize, read, is_little_float })
     }
 
     fn gather(
@@ -136,7 +134,7 @@ impl PointCloud<'_> {
         // Without padding the data's length counts, so a width or height too small hides nothing.
         let (stride, used) = if padded { (stated, packed) } else { (usize::MAX, usize::MAX) };
         let points = self.data.len() / step;
-        if points as u64 > Self::POINTS_MAX {
+        if points as u64 > POINTS_MAX {
             return Err(DecodeError::TooManyPoints(points as u64));
         }
         let (mut hits, mut is_covered) = (Vec::with_capacity(points), points > 0);

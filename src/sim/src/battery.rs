@@ -13,24 +13,24 @@ const DISCHARGE_TIME: f64 = 120.0;
 const THRUST_DRIFT: f64 = 0.04;
 const THRUST_DRIFT_TIME: f64 = 20.0;
 
-pub(crate) struct Battery {
+pub(crate) struct SimulatedBattery {
     /// What a fault makes it read, in V.
     pub stuck_at: Option<f64>,
-    /// The thrust now, over that half-way through its drift.
+    /// The motors' strength, as a multiple of their strength half-way through the drift.
     pub strength: f64,
-    /// In hovers.
+    /// The thrust, as a multiple of the hover thrust.
     load: f64,
-    /// In s of hovering.
+    /// The charge that has been used, in s of hovering.
     used: f64,
 }
 
-impl Default for Battery {
+impl Default for SimulatedBattery {
     fn default() -> Self {
         Self { stuck_at: None, strength: 1.0 + THRUST_DRIFT / 2.0, load: 0.0, used: 0.0 }
     }
 }
 
-impl Battery {
+impl SimulatedBattery {
     /// Moves on by one slow tick, under a `load` in hovers.
     pub fn step(&mut self, load: f64) {
         self.load = load;
@@ -50,7 +50,7 @@ mod tests {
 
     #[test]
     fn it_sags_and_weakens_as_in_the_logs() {
-        let mut battery = Battery::default();
+        let mut battery = SimulatedBattery::default();
         let (rested, fresh) = (battery.volts(), battery.strength);
         for _ in 0..30_000 {
             battery.step(1.0);

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use sidestep_pilot::{Airframe, Pad, PositionSource};
 
 use crate::air::Air;
-use crate::battery::Battery;
+use crate::battery::SimulatedBattery;
 use crate::body::{RigidBody, TrueState};
-use crate::estimator::Estimator;
+use crate::estimator::FirmwareEstimator;
 use crate::gazebo::Engine;
 use crate::motors::Motors;
 use crate::onboard::Onboard;
-use crate::onboard::mixer::{Mixer, ThrustCurve};
+use crate::onboard::mixer::{Mixer, MotorCurve};
 use crate::onboard::setpoint::Setpoint;
 use crate::plant::Plant;
 use crate::random::{Random, Stream};
@@ -25,9 +25,9 @@ const HAND_OVER_ERROR: f64 = 0.05;
 /// What a vehicle is made from.
 #[derive(Clone)]
 pub(crate) struct Build {
-    /// What its pilot is told that it is.
+    /// The nominal airframe, which the pilot knows. The true one is drawn round it.
     pub told: Airframe,
-    pub curve: ThrustCurve,
+    pub curve: MotorCurve,
     pub source: PositionSource,
     /// What it can stand on besides the floor.
     pub pads: Arc<[Pad]>,
@@ -37,10 +37,10 @@ pub(crate) struct Crazyflie {
     pub body: RigidBody,
     pub motors: Motors,
     pub onboard: Onboard,
-    /// Since boot.
+    /// The ticks since boot.
     pub tick: u64,
-    pub estimator: Estimator,
-    pub battery: Battery,
+    pub estimator: FirmwareEstimator,
+    pub battery: SimulatedBattery,
     pub imu: Imu,
     /// Gazebo, where that moves the body in place of our own physics.
     pub engine: Option<Engine>,
@@ -60,7 +60,8 @@ impl Crazyflie {
         let hover = (!body.on_floor).then(|| {
             motors.trim(&body.trim());
             let error = HAND_OVER_ERROR * Random::new(seed, Stream::HandOver).sign();
-            // A command is a share of full thrust, and the pilot reckons it by what it is told.
+            // A motor command is a share of full thrust, which the pilot converts with the nominal
+            // airframe.
             let told = build.told.motor_thrust_max / plant.airframe.motor_thrust_max;
             motors.thrust() / conditions.thrust_scale * (1.0 + error) * told
         });
@@ -72,8 +73,8 @@ impl Crazyflie {
             motors,
             onboard,
             tick: 0,
-            estimator: Estimator::new(build.source, &body.state, conditions, seed),
-            battery: Battery::default(),
+            estimator: FirmwareEstimator::new(build.source, &body.state, conditions, seed),
+            battery: SimulatedBattery::default(),
             imu: Imu::new(&body, seed),
             engine: None,
             air: Air::new(&plant, conditions, seed),

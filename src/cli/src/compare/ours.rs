@@ -1,4 +1,4 @@
-//! The steps with Sidestep's pilot, through the same bridge as in any other flight.
+//! Flies the steps with Sidestep's pilot, through the same bridge as in any other flight.
 
 use std::time::Duration;
 
@@ -7,7 +7,7 @@ use sidestep_pilot::{Outcome, Phase, Pilot, Plan, Reason, Request, Surroundings}
 use sidestep_scenario::Scenario;
 
 use super::operator::Operator;
-use super::run::{Ending, Sample, Steps};
+use super::run::{PositionSample, Steps, StepsEnding};
 
 /// Without a state for this long, the bridge has begun to land by itself.
 const SILENCE: Duration = Duration::from_millis(1500);
@@ -17,14 +17,12 @@ pub async fn fly(
     scenario: &Scenario,
     steps: &Steps,
     operator: &Operator,
-) -> Result<(Vec<Sample>, Ending), LinkError> {
+) -> Result<(Vec<PositionSample>, StepsEnding), LinkError> {
     let flight = &scenario.flights[0];
     let mut settings = flight.settings.clone();
     (settings.actuation, settings.duration) = (flight.command, None);
-    let mut options = Options::new(settings.airframe, settings.actuation, scenario.state_rate);
-    options.positioning = settings.positioning;
+    let options = Options::from_settings(&settings, flight.command, scenario.state_rate);
     let plan = Plan::new(flight.course.clone(), &settings);
-    options.is_onboard = settings.is_onboard;
     let mut pilot = Pilot::new(settings);
     pilot.set_plan(plan);
 
@@ -32,11 +30,11 @@ pub async fn fly(
     let mut samples = Vec::new();
     let ending = match pilot.request(Request::Start) {
         Ok(()) => match follow(&mut pilot, &mut bridge, steps, operator, &mut samples).await {
-            Outcome::Completed => Ending::Completed,
-            Outcome::Aborted(Reason::Requested | Reason::Stopped) => Ending::Interrupted,
-            Outcome::Aborted(reason) => Ending::Failed(reason.to_string()),
+            Outcome::Completed => StepsEnding::Completed,
+            Outcome::Aborted(Reason::Requested | Reason::Stopped) => StepsEnding::Interrupted,
+            Outcome::Aborted(reason) => StepsEnding::Failed(reason.to_string()),
         },
-        Err(refusal) => Ending::NotFlown(refusal.to_string()),
+        Err(refusal) => StepsEnding::NotFlown(refusal.to_string()),
     };
     if let Err(error) = bridge.close().await {
         eprintln!("warning: {error}");
@@ -49,7 +47,7 @@ async fn follow(
     bridge: &mut Bridge,
     steps: &Steps,
     operator: &Operator,
-    samples: &mut Vec<Sample>,
+    samples: &mut Vec<PositionSample>,
 ) -> Outcome {
     loop {
         let state = tokio::time::timeout(SILENCE, bridge.state()).await;
@@ -69,7 +67,7 @@ async fn follow(
         bridge.command_with(&command, pilot.frames());
         let status = pilot.status();
         if status.phase == Phase::Follow && status.path_time < steps.duration() {
-            samples.push(Sample { time: status.path_time, position: state.position });
+            samples.push(PositionSample { time: status.path_time, position: state.position });
         }
         if let Some(outcome) = status.outcome {
             return outcome;

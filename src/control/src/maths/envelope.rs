@@ -1,7 +1,7 @@
 //! What the vehicle can do, as linear constraints on snap.
 
+use super::constraint::Constraint;
 use super::consts::FRAC_1_SQRT_2;
-use super::program::Constraint;
 use super::{Dynamics, Length, Motion, Real, Vector, VectorJet, body_axes, sqrt};
 
 /// Limits outrank safety in the program, since a command beyond them would not be obeyed.
@@ -33,7 +33,8 @@ pub struct Envelope {
 }
 
 impl Envelope {
-    /// Whether `snap` meets every constraint below. It takes those that mirror each other at once.
+    /// Whether `snap` meets every constraint below. It is quicker than building them, because it
+    /// tests symmetric constraints together.
     #[inline(always)]
     pub(crate) fn admits(
         &self,

@@ -1,4 +1,5 @@
-//! The hardened field, which hangs on a guide that moves along the curve.
+//! The hardened guidance field. It is built on a guide point that moves along the curve, where the
+//! paper uses the closest point.
 
 use super::field::{field_about, weights};
 use super::{Curve, CurveJets, Field, FieldGains, Jet, Real, Vector, VectorJet, sqrt};
@@ -13,11 +14,11 @@ pub struct Guide {
     pub parameter: Real,
     /// The share of the speed that goes into progress, from 0 to 1.
     pub pace: Jet<4>,
-    /// How fast it falls in beside the vehicle, in 1/s.
+    /// The rate at which the guide converges on the point of the curve beside the vehicle, in 1/s.
     pub catch_up: Real,
     /// The least and the most that its parameter may be.
     pub range: [Real; 2],
-    /// ε: a ‖∂c/∂s‖ well under this counts as the curve resting.
+    /// ε: where ‖∂c/∂s‖ is well under this, the curve counts as stationary in s, as at a cusp.
     pub resting_tangent: Real,
 }
 
@@ -33,7 +34,7 @@ pub fn guided_field(
     position: VectorJet<4>,
     gains: &FieldGains,
 ) -> (Field, Jet<4>) {
-    let frame = |parameter| Frame::new(curve.jets(parameter, time), guide.resting_tangent);
+    let frame = |parameter| CurveFrame::new(curve.jets(parameter, time), guide.resting_tangent);
     let here = frame(Jet::variable(guide.parameter));
     let chase = Chase::new(here.point.value(), guide, position, gains);
     if curve.is_moving() {
@@ -41,7 +42,7 @@ pub fn guided_field(
         chase.settle(&here.timed(time), moving)
     } else {
         // One series in s holds all that is needed of a curve that stands still.
-        let here = Frame { drift: None, ..here };
+        let here = CurveFrame { drift: None, ..here };
         chase.settle(
             &here,
             #[inline(always)]
@@ -52,7 +53,7 @@ pub fn guided_field(
 
 /// The curve at the guide.
 #[derive(Clone, Copy)]
-struct Frame {
+struct CurveFrame {
     /// In m.
     point: VectorJet<4>,
     /// Of unit length, unless the curve rests.
@@ -63,7 +64,7 @@ struct Frame {
     drift: Option<VectorJet<4>>,
 }
 
-impl Frame {
+impl CurveFrame {
     #[inline(always)]
     fn new(CurveJets { point, tangent, drift }: CurveJets, resting_tangent: Real) -> Self {
         let per_length = per_regular_norm(tangent, resting_tangent);
@@ -88,7 +89,8 @@ impl Frame {
     }
 }
 
-/// What the rounds of [`guided_field`] share.
+/// The values that stay fixed while [`guided_field`] solves for the guide's motion, one derivative
+/// in each round.
 struct Chase<'a> {
     guide: &'a Guide,
     position: VectorJet<4>,
@@ -117,7 +119,7 @@ impl<'a> Chase<'a> {
     /// The field and the parameter's motion. `frame` gives the curve along such a motion, and `here`
     /// has its present values.
     #[inline(always)]
-    fn settle(&self, here: &Frame, frame: impl Fn(Jet<4>) -> Frame) -> (Field, Jet<4>) {
+    fn settle(&self, here: &CurveFrame, frame: impl Fn(Jet<4>) -> CurveFrame) -> (Field, Jet<4>) {
         let Guide { parameter: start, range: [least, most], .. } = *self.guide;
         let speed = self.round::<1>(here).1.value();
         if (start <= least && speed < 0.0) || (start >= most && speed > 0.0) {
@@ -133,7 +135,7 @@ impl<'a> Chase<'a> {
 
     /// The field and the parameter's rate, each to `N` entries.
     #[inline(always)]
-    fn round<const N: usize>(&self, frame: &Frame) -> (Field, Jet<4>) {
+    fn round<const N: usize>(&self, frame: &CurveFrame) -> (Field, Jet<4>) {
         let offset = (self.position - frame.point).resize::<N>();
         let (tangent, drift) = (frame.tangent.resize(), frame.drift.map(VectorJet::resize));
         let (square, [weight, h]) = (offset.dot(offset), self.weights);

@@ -11,24 +11,38 @@ use super::{
 const MOST_ROUNDS: usize = 6;
 /// The most walls that meet in a corner.
 const MOST_WALLS: usize = 3;
-/// Two barriers whose normals have a greater cosine than this are of one wall.
+/// Two barriers belong to the same wall if the cosine between their normals is greater than this.
 const SAME_WALL: Real = 0.95;
 /// A barrier that falls short by less than this, in m of look-ahead, counts as met.
 const TOLERANCE: Real = 5e-4;
-/// One that falls short by more than this has given way to another, or to a limit.
+/// A barrier that falls short by more than this, in m of look-ahead, conflicts with another barrier
+/// or with a limit.
 const CONFLICT: Real = 2e-3;
-/// The weights of the usual barriers and of the last resort.
-const WEIGHTS: [Real; 2] = [1e3, 3e4];
-/// The last resort's α and margin, over the usual ones.
-const LAST_RESORT: [Real; 2] = [1.6, 0.6];
-/// The downwash's α over the usual one, and its weight: it gives way to the distance.
-const DOWNWASH: [Real; 2] = [1.2, 50.0];
+/// The weight of the usual barriers in the program.
+const USUAL_WEIGHT: Real = 1e3;
+/// The weight of the last resort: sharper barriers, which are added when the usual ones conflict.
+const LAST_RESORT_WEIGHT: Real = 3e4;
+/// The last resort's α and margin, as multiples of the usual ones.
+const LAST_RESORT_ALPHA: Real = 1.6;
+const LAST_RESORT_MARGIN: Real = 0.6;
+/// The α of a downwash barrier, as a multiple of the usual one.
+const DOWNWASH_ALPHA: Real = 1.2;
+/// The weight of a downwash barrier. It is low, so that the safety distance comes first.
+const DOWNWASH_WEIGHT: Real = 50.0;
 
-/// Onboard, no further round of the usual barriers or of the last resort begins once this share of
-/// the work has been done. So each round that begins is finished.
-const WORK_SHARES: [Real; 2] = [0.45, 0.8];
-/// What a look at an obstacle is [charged](Program::charge): at a solid, and at one with corners.
-const QUERY_WORK: [usize; 2] = [30, 80];
+/// Onboard, no further round of the usual barriers begins once this share of a step's work budget
+/// is spent. That leaves enough to finish each round that begins.
+const USUAL_WORK_SHARE: Real = 0.45;
+/// The same limit for the rounds of the last resort.
+const LAST_RESORT_WORK_SHARE: Real = 0.8;
+
+/// The work that is [charged](Program::charge) for one nearest-point query of `obstacle`.
+#[inline(always)]
+fn query_work(obstacle: &impl Obstacle) -> usize {
+    const ONE_SOLID: usize = 30;
+    const WITH_CORNERS: usize = 80;
+    if obstacle.has_corners() { WITH_CORNERS } else { ONE_SOLID }
+}
 
 /// The hardened filter's parameters.
 #[derive(Clone, Copy, Debug)]
@@ -54,13 +68,13 @@ pub struct HardenedDecision {
     pub active: bool,
 }
 
-/// What the filter makes of a nominal snap that does not meet everything.
+/// The filter's result when the nominal snap violates a constraint.
 pub(crate) struct Correction {
     /// In m/s⁴.
     pub snap: Vector,
     /// Whether an obstacle or a bound changed it.
     pub active: bool,
-    /// Whether the work that a step may do onboard ran out, so that it is only the best yet.
+    /// Whether a step's work budget ran out onboard. `snap` is then the best solution found so far.
     pub is_cut_short: bool,
 }
 
@@ -76,7 +90,8 @@ impl HardenedFilter {
         self.apply_among(dynamics, motion, nominal, obstacles, core::iter::empty())
     }
 
-    /// The same, keeping out of `downwash` too where the obstacles let it. That has the margin in it.
+    /// Like [`Self::apply`], but also keeps out of the `downwash` ellipsoids where the obstacles
+    /// allow. The ellipsoids must already include the margin.
     pub fn apply_among<O: Obstacle>(
         &self,
         dynamics: &Dynamics,
@@ -108,8 +123,8 @@ impl HardenedFilter {
         downwash: impl Iterator<Item = Ellipsoid>,
     ) -> Option<Correction> {
         let mut program = Program::new(snap);
-        let usual = Tier { alpha: self.alpha, margin: self.margin, weight: WEIGHTS[0] };
-        let wake = Tier { alpha: DOWNWASH[0] * self.alpha, weight: DOWNWASH[1], ..usual };
+        let usual = Tier { alpha: self.alpha, margin: self.margin, weight: USUAL_WEIGHT };
+        let wake = Tier { alpha: DOWNWASH_ALPHA * self.alpha, weight: DOWNWASH_WEIGHT, ..usual };
         for barrier in downwash.filter_map(|ellipsoid| ellipsoid.barrier(position, wake)) {
             program.add(barrier, &snap);
         }
@@ -134,19 +149,20 @@ impl HardenedFilter {
         snap = self.keep(usual, rounds, &mut program, position, obstacles.clone(), snap);
         let barriers = program.constraints().filter(|c| c.weight == usual.weight);
         let shortfall = barriers.map(|barrier| barrier.shortfall(&snap)).fold(0.0, Real::max);
-        // Barriers that conflict share the shortfall, though one may have room to spare. Sharper
-        // ones conflict only where the room has really run out.
+        // Conflicting barriers share the shortfall, even if one obstacle is still far away.
+        // Barriers with a larger α act later, so they conflict only where space has really run out.
         if shortfall > CONFLICT * usual.stiffness() {
-            let (alpha, margin) = (LAST_RESORT[0] * self.alpha, LAST_RESORT[1] * self.margin);
-            let last_resort = Tier { alpha, margin, weight: WEIGHTS[1] };
+            let (alpha, margin) =
+                (LAST_RESORT_ALPHA * self.alpha, LAST_RESORT_MARGIN * self.margin);
+            let last_resort = Tier { alpha, margin, weight: LAST_RESORT_WEIGHT };
             self.add_recoveries(last_resort, &mut program, position, obstacles.clone(), &snap);
             snap = self.keep(last_resort, MOST_ROUNDS, &mut program, position, obstacles, snap);
         }
         Some(Correction { snap, active: shortfall > 0.0, is_cut_short: program.is_cut_short })
     }
 
-    /// Adds to `program` the bounds of `tier`, and in so many `rounds` at most the barriers that
-    /// matter. Gives its solution.
+    /// Adds the bounds of `tier` to `program`. Then, for at most `rounds` rounds, adds the most
+    /// violated barrier of each obstacle and solves again. Returns the solution.
     fn keep<O: Obstacle>(
         &self,
         tier: Tier,
@@ -156,10 +172,12 @@ impl HardenedFilter {
         obstacles: impl Iterator<Item = O> + Clone,
         mut snap: Vector,
     ) -> Vector {
+        let work_share =
+            if tier.weight > USUAL_WEIGHT { LAST_RESORT_WORK_SHARE } else { USUAL_WORK_SHARE };
         self.add_bounds(tier, program, position, &snap);
         snap = program.solve(snap);
         for _ in 0..rounds {
-            if program.stops_at(WORK_SHARES[usize::from(tier.weight > WEIGHTS[0])])
+            if program.stops_at(work_share)
                 || !self.add_violations(tier, program, position, obstacles.clone(), &snap)
             {
                 break;
@@ -206,7 +224,7 @@ impl HardenedFilter {
     ) {
         for obstacle in obstacles {
             let approach = Approach::new(position, obstacle.velocity(), tier);
-            program.charge(2 * QUERY_WORK[usize::from(obstacle.has_corners())]);
+            program.charge(2 * query_work(&obstacle));
             self.add_recovery(program, &approach, &obstacle, snap);
         }
     }
@@ -224,7 +242,7 @@ impl HardenedFilter {
         let mut violated = false;
         for obstacle in obstacles {
             let approach = Approach::new(position, obstacle.velocity(), tier);
-            program.charge(QUERY_WORK[usize::from(obstacle.has_corners())]);
+            program.charge(query_work(&obstacle));
             violated |= self.add_violated(program, &approach, &obstacle, snap);
         }
         violated
@@ -261,7 +279,8 @@ impl HardenedFilter {
                 }
                 program.add(barrier, snap);
                 normals[wall] = barrier.normal;
-                // In a corner the nearest wall hides the next, which is found from clear of it.
+                // In a corner the nearest wall hides the next one. So move the query point clear of
+                // this wall, and ask again.
                 if wall + 1 < walls {
                     let height = barrier.normal.dot(&(ahead.point - threat.center)) - threat.radius;
                     let lift = (ahead.reach - height).max(0.0);
@@ -288,7 +307,8 @@ impl HardenedFilter {
             return false;
         };
         let tolerance = TOLERANCE * approach.tier.stiffness();
-        // One that is in the program already, and falls short, has given way to a limit.
+        // A violated barrier that is already in the program has lost to a limit. Adding it again
+        // would not help.
         let known = program.constraints().any(|other| {
             other.weight >= barrier.weight
                 && (other.normal - barrier.normal).norm_squared() < 1e-6

@@ -3,11 +3,10 @@
 use pulp::Simd;
 use sidestep_control::Vector;
 
-use super::instructions::Wide;
+use super::instructions::{LANES, Wide};
 
-/// Points in a block.
-pub(super) const LANES: usize = 8;
-
+/// Points in a full leaf of a cloud's tree.
+pub(super) const LEAF: usize = 64;
 /// The coordinate of an unused lane, in m: too far to matter, yet its square is finite.
 pub(super) const FAR: f64 = 1e30;
 
@@ -20,9 +19,9 @@ pub(super) fn is_near(point: &Vector) -> bool {
 /// The x, y and z of eight points, in m.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[repr(align(64))]
-pub(super) struct Block(pub [[f64; LANES]; 3]);
+pub(super) struct PointBlock(pub [[f64; LANES]; 3]);
 
-impl Block {
+impl PointBlock {
     pub const EMPTY: Self = Self([[FAR; LANES]; 3]);
 
     pub fn set(&mut self, lane: usize, point: &Vector) {
@@ -58,7 +57,7 @@ impl Block {
 
 /// The least squared distance from `query` to a point of `blocks`, in m².
 #[inline(always)]
-pub(super) fn least_square<S: Simd>(simd: S, blocks: &[Block], query: &Vector) -> f64 {
+pub(super) fn least_square<S: Simd>(simd: S, blocks: &[PointBlock], query: &Vector) -> f64 {
     let mut least = Wide::all(simd, f64::INFINITY);
     for block in blocks {
         let mut squares = block.squares(simd, 0, query);
@@ -74,7 +73,7 @@ pub(super) fn least_square<S: Simd>(simd: S, blocks: &[Block], query: &Vector) -
 #[inline(always)]
 pub(super) fn find<S: Simd>(
     simd: S,
-    blocks: &[Block],
+    blocks: &[PointBlock],
     query: &Vector,
     square: f64,
 ) -> Option<Vector> {

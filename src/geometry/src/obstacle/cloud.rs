@@ -9,7 +9,7 @@ use sidestep_control::{Attitude, Ball, Sharpness, SmoothSum, Vector, VectorJet};
 use super::balls::Balls;
 use super::instructions::Instructions;
 use super::intrusion::{Intrusion, View};
-use super::solids::{Item, Solid, Solids};
+use super::solids::{Solid, Solids};
 
 /// The spacing of the balls that cover a small set of solids, in m.
 const COVER_SPACING: f64 = 0.005;
@@ -31,7 +31,7 @@ const COVER_SPACING: f64 = 0.005;
 /// ```
 #[derive(Clone)]
 pub struct Cloud {
-    content: Content,
+    content: CloudContent,
     instructions: Instructions,
     identity: u64,
 }
@@ -42,9 +42,9 @@ fn new_identity() -> u64 {
 }
 
 #[derive(Clone)]
-enum Content {
+enum CloudContent {
     Points(Balls),
-    /// With the balls that cover them.
+    /// Exact solids, with the balls that cover their surface. Those are made on first use.
     Solids(Solids, OnceLock<Box<Balls>>),
 }
 
@@ -57,20 +57,21 @@ impl Cloud {
 
     /// Thins `points` to balls of at most `tolerance` (m), and indexes them. Zero keeps every point.
     pub fn new(points: impl AsRef<[Vector]>, tolerance: f64) -> Self {
-        Self::of(Content::Points(Balls::thinned(points.as_ref(), tolerance)))
+        Self::of(CloudContent::Points(Balls::thinned(points.as_ref(), tolerance)))
     }
 
     /// Indexes the `centers` of balls of `radius` (m) that already cover an obstacle.
     pub fn from_balls(centers: impl AsRef<[Vector]>, radius: f64) -> Self {
-        Self::of(Content::Points(Balls::new(centers.as_ref(), radius)))
+        Self::of(CloudContent::Points(Balls::new(centers.as_ref(), radius)))
     }
 
     /// Neither thins nor indexes: quick to build, but every query scans every point.
     pub fn unindexed(points: impl AsRef<[Vector]>) -> Self {
-        Self::of(Content::Points(Balls::unindexed(points.as_ref())))
+        Self::of(CloudContent::Points(Balls::unindexed(points.as_ref())))
     }
 
-    /// A mesh. It is its faces, which have two sides and no inside: a room is flown in.
+    /// A mesh. Only its faces are obstacles, from both sides, so a vehicle can fly inside the mesh
+    /// of a room.
     #[doc(hidden)]
     pub fn of_triangles(triangles: Vec<[Vector; 3]>) -> Self {
         Self::of_solids(triangles.into_iter().map(Solid::Triangle))
@@ -89,14 +90,14 @@ impl Cloud {
     /// Any solids. Those that are not finite are left out.
     #[doc(hidden)]
     pub fn of_solids(solids: impl IntoIterator<Item = Solid>) -> Self {
-        Self::of_items(solids.into_iter().map(Item::Solid).collect())
+        Self::of_index(Solids::of(solids))
     }
 
-    pub(super) fn of_items(items: Vec<Item>) -> Self {
-        Self::of(Content::Solids(Solids::new(items), OnceLock::new()))
+    pub(super) fn of_index(solids: Solids) -> Self {
+        Self::of(CloudContent::Solids(solids, OnceLock::new()))
     }
 
-    fn of(content: Content) -> Self {
+    fn of(content: CloudContent) -> Self {
         Self { content, instructions: Instructions::best(), identity: new_identity() }
     }
 
@@ -104,8 +105,8 @@ impl Cloud {
     #[doc(hidden)]
     pub fn inflated(mut self, margin: f64) -> Self {
         match &mut self.content {
-            Content::Points(balls) => balls.radius += margin.max(0.0),
-            Content::Solids(solids, cover) => {
+            CloudContent::Points(balls) => balls.radius += margin.max(0.0),
+            CloudContent::Solids(solids, cover) => {
                 solids.margin += margin.max(0.0);
                 cover.take();
             }
@@ -119,7 +120,8 @@ impl Cloud {
         self.identity
     }
 
-    /// The same cloud, asked with other instructions than the widest. The answers do not change.
+    /// The same cloud, queried with other vector instructions than the widest. The answers do not
+    /// change.
     #[doc(hidden)]
     pub fn with_instructions(self, instructions: Instructions) -> Self {
         Self { instructions, ..self }
@@ -162,17 +164,16 @@ impl Cloud {
     /// Its balls, if it is made of those alone.
     #[doc(hidden)]
     pub fn loose_balls(&self) -> Option<impl Iterator<Item = Ball>> {
-        let Content::Points(Balls { centers, radius, .. }) = &self.content else { return None };
+        let CloudContent::Points(Balls { centers, radius, .. }) = &self.content else {
+            return None;
+        };
         Some(centers.points().map(|center| Ball { center, radius: *radius }))
     }
 
     /// The solid, if it is just one, such as a turned box.
     #[doc(hidden)]
     pub fn lone_solid(&self) -> Option<Solid> {
-        match self.exact().filter(|solids| solids.margin == 0.0)?.items() {
-            [Item::Solid(solid)] => Some(*solid),
-            _ => None,
-        }
+        self.exact()?.lone_solid()
     }
 
     /// How far (m) a ray runs from `origin` along the unit `direction` until it meets one of
@@ -184,15 +185,15 @@ impl Cloud {
 
     fn exact(&self) -> Option<&Solids> {
         match &self.content {
-            Content::Points(_) => None,
-            Content::Solids(solids, _) => Some(solids),
+            CloudContent::Points(_) => None,
+            CloudContent::Solids(solids, _) => Some(solids),
         }
     }
 
     fn balls(&self) -> &Balls {
         match &self.content {
-            Content::Points(balls) => balls,
-            Content::Solids(solids, cover) => cover.get_or_init(|| {
+            CloudContent::Points(balls) => balls,
+            CloudContent::Solids(solids, cover) => cover.get_or_init(|| {
                 let (centers, radius) = solids.sample(COVER_SPACING);
                 Box::new(Balls::new(&centers, radius))
             }),
@@ -205,34 +206,36 @@ impl Cloud {
 
     pub(super) fn turned(&self, rotation: &Attitude) -> Self {
         let content = match &self.content {
-            Content::Points(balls) => Content::Points(balls.turned(rotation)),
-            Content::Solids(solids, _) => Content::Solids(solids.turned(rotation), OnceLock::new()),
+            CloudContent::Points(balls) => CloudContent::Points(balls.turned(rotation)),
+            CloudContent::Solids(solids, _) => {
+                CloudContent::Solids(solids.turned(rotation), OnceLock::new())
+            }
         };
         Self { content, instructions: self.instructions, identity: new_identity() }
     }
 
     pub(super) fn bounds(&self) -> Option<[Vector; 2]> {
         match &self.content {
-            Content::Points(balls) => balls.centers.bounds().grown(balls.radius),
-            Content::Solids(solids, _) => solids.bounds(),
+            CloudContent::Points(balls) => balls.centers.bounds().grown(balls.radius),
+            CloudContent::Solids(solids, _) => solids.bounds(),
         }
     }
 
     pub(super) fn nearest(&self, point: &Vector, within: f64) -> Option<Ball> {
         match &self.content {
-            Content::Points(balls) => balls.nearest(self.instructions, point, within),
-            Content::Solids(solids, _) => solids.nearest(self.instructions, point, within),
+            CloudContent::Points(balls) => balls.nearest(self.instructions, point, within),
+            CloudContent::Solids(solids, _) => solids.nearest(self.instructions, point, within),
         }
     }
 
     pub(super) fn intrude(&self, intrusion: &mut Intrusion, view: View) {
         match &self.content {
-            Content::Points(balls) => {
+            CloudContent::Points(balls) => {
                 balls
                     .centers
                     .intrude(intrusion, View { growth: view.growth + balls.radius, ..view });
             }
-            Content::Solids(solids, _) => solids.intrude(intrusion, view),
+            CloudContent::Solids(solids, _) => solids.intrude(intrusion, view),
         }
     }
 
@@ -245,20 +248,21 @@ impl Cloud {
 
     pub(super) fn distance(&self, point: &Vector) -> f64 {
         match &self.content {
-            Content::Points(balls) => balls.distance(self.instructions, point),
-            Content::Solids(solids, _) => solids.distance(self.instructions, point),
+            CloudContent::Points(balls) => balls.distance(self.instructions, point),
+            CloudContent::Solids(solids, _) => solids.distance(self.instructions, point),
         }
     }
 
-    /// Only points have a share. Making the balls that cover solids would allocate.
+    /// The cloud's part of the published law's sum. Solids have none: making the balls that cover
+    /// them would allocate.
     pub(super) fn smooth_sum(
         &self,
         position: VectorJet<5>,
         sharpness: Sharpness,
     ) -> Option<SmoothSum> {
         match &self.content {
-            Content::Points(balls) => balls.smooth_sum(self.instructions, position, sharpness),
-            Content::Solids(solids, _) => solids.smooth_sum(position, sharpness),
+            CloudContent::Points(balls) => balls.smooth_sum(self.instructions, position, sharpness),
+            CloudContent::Solids(solids, _) => solids.smooth_sum(position, sharpness),
         }
     }
 }
@@ -266,8 +270,8 @@ impl Cloud {
 impl PartialEq for Cloud {
     fn eq(&self, other: &Self) -> bool {
         match (&self.content, &other.content) {
-            (Content::Points(one), Content::Points(other)) => one == other,
-            (Content::Solids(one, _), Content::Solids(other, _)) => one == other,
+            (CloudContent::Points(one), CloudContent::Points(other)) => one == other,
+            (CloudContent::Solids(one, _), CloudContent::Solids(other, _)) => one == other,
             _ => false,
         }
     }

@@ -4,129 +4,24 @@ use nalgebra::Matrix3;
 use pulp::{Simd, WithSimd};
 use sidestep_control::Vector;
 
-use super::block::{self, Block, FAR, LANES};
-use super::instructions::{Instructions, Wide};
+use super::block::{self, FAR, LEAF, PointBlock};
+use super::bounds::{Bounds, ChildBoxes};
+use super::instructions::{Instructions, LANES};
 use super::intrusion::{Intrusion, View};
-use super::screen::{Pass, Screen};
-
-/// Points in a full leaf.
-pub(super) const LEAF: usize = 64;
+use super::screen::{Screen, ScreenPass};
 
 /// Levels of nodes that `u32::MAX` leaves would need.
 const DEPTH_MAX: usize = 11;
 
-/// An upright box, in m.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Bounds {
-    pub min: Vector,
-    pub max: Vector,
-}
-
-impl Bounds {
-    pub const EMPTY: Self =
-        Self { min: Vector::new(FAR, FAR, FAR), max: Vector::new(-FAR, -FAR, -FAR) };
-
-    #[inline]
-    pub fn with(mut self, point: &Vector) -> Self {
-        for axis in 0..3 {
-            let value = point[axis];
-            self.min[axis] = if value < self.min[axis] { value } else { self.min[axis] };
-            self.max[axis] = if value > self.max[axis] { value } else { self.max[axis] };
-        }
-        self
-    }
-
-    /// Its corners, `margin` (m) further out, unless it is empty.
-    pub fn grown(&self, margin: f64) -> Option<[Vector; 2]> {
-        (self.min.x <= self.max.x)
-            .then(|| [self.min.add_scalar(-margin), self.max.add_scalar(margin)])
-    }
-}
-
-/// The boxes of up to eight children.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Node {
-    min: Block,
-    max: Block,
-}
-
-impl Node {
-    pub fn new(children: &[Bounds]) -> Self {
-        let mut node = Self { min: Block::EMPTY, max: Block::EMPTY };
-        for (lane, child) in children.iter().enumerate() {
-            node.min.set(lane, &child.min);
-            node.max.set(lane, &child.max);
-        }
-        node
-    }
-
-    /// The least and the greatest corner of a child's box.
-    #[inline]
-    pub fn corners(&self, lane: usize) -> [Vector; 2] {
-        [self.min.get(lane), self.max.get(lane)]
-    }
-
-    /// For each child, the bits of its box's squared distance from `query`, with the lowest three
-    /// replaced by the child's lane. They sort as the distances do.
-    #[inline(always)]
-    pub fn keys<S: Simd>(&self, simd: S, query: &Vector) -> [u64; LANES] {
-        let zero = Wide::all(simd, 0.0);
-        let mut squares = [0.0; LANES];
-        for part in 0..LANES / S::F64_LANES {
-            let (min, max) = (self.min.load(simd, part), self.max.load(simd, part));
-            let mut square = zero;
-            for axis in 0..3 {
-                let at = Wide::all(simd, query[axis]);
-                let gap = (min[axis] - at).max(at - max[axis]).max(zero);
-                square = square + gap * gap;
-            }
-            square.store(&mut squares, part);
-        }
-        keyed(squares)
-    }
-
-    /// The same for the length at which a ray enters each box, which is infinite if it never does.
-    #[inline(always)]
-    pub fn ray_keys<S: Simd>(&self, simd: S, origin: &Vector, direction: &Vector) -> [u64; LANES] {
-        let (mut enters, mut leaves) = ([0.0; LANES], [0.0; LANES]);
-        let pace = direction.map(|along| (1.0 / along).clamp(-1e100, 1e100));
-        for part in 0..LANES / S::F64_LANES {
-            let (min, max) = (self.min.load(simd, part), self.max.load(simd, part));
-            let (mut first, mut last) = (Wide::all(simd, 0.0), Wide::all(simd, f64::INFINITY));
-            for axis in 0..3 {
-                let (at, pace) = (Wide::all(simd, origin[axis]), Wide::all(simd, pace[axis]));
-                let (one, other) = ((min[axis] - at) * pace, (max[axis] - at) * pace);
-                (first, last) = (first.max(one.min(other)), last.min(one.max(other)));
-            }
-            first.store(&mut enters, part);
-            last.store(&mut leaves, part);
-        }
-        for lane in 0..LANES {
-            let is_met = enters[lane] <= leaves[lane];
-            enters[lane] = if is_met { enters[lane].abs() } else { f64::INFINITY };
-        }
-        keyed(enters)
-    }
-}
-
-#[inline(always)]
-fn keyed(costs: [f64; LANES]) -> [u64; LANES] {
-    let mut keys = [0; LANES];
-    for lane in 0..LANES {
-        keys[lane] = costs[lane].to_bits() & !(LANES as u64 - 1) | lane as u64;
-    }
-    keys
-}
-
 /// Points in leaves. Child k of node i is node, or leaf, 8 i + k of the level below.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Tree {
-    blocks: Vec<Block>,
+pub(super) struct PointTree {
+    blocks: Vec<PointBlock>,
     /// The first block of each leaf, then the number of blocks.
     starts: Vec<u32>,
-    /// From the root down. Empty where every leaf is scanned.
-    levels: Vec<Vec<Node>>,
-    /// Takes their place in a tree that has several leaves and no index.
+    /// The levels of nodes, from the root down. Empty where every leaf is scanned.
+    levels: Vec<Vec<ChildBoxes>>,
+    /// Stands in for `levels` in a tree that has several leaves and no index.
     screen: Option<Box<Screen>>,
     bounds: Bounds,
 }
@@ -147,7 +42,7 @@ pub(super) fn arrange<T>(items: &mut [T], point: impl Fn(&T) -> &Vector + Copy) 
     }
 }
 
-impl Tree {
+impl PointTree {
     /// Indexes points that each come with the number of their leaf. No leaf may stay empty.
     pub fn from_leaves<'a>(points: impl Iterator<Item = (usize, &'a Vector)> + Clone) -> Self {
         let mut counts = Vec::<usize>::new();
@@ -159,7 +54,7 @@ impl Tree {
         for (leaf, count) in counts.iter().enumerate() {
             starts.push(starts[leaf] + count.div_ceil(LANES) as u32);
         }
-        let mut blocks = vec![Block::EMPTY; starts[counts.len()] as usize];
+        let mut blocks = vec![PointBlock::EMPTY; starts[counts.len()] as usize];
         let mut next: Vec<usize> = starts.iter().map(|&start| start as usize * LANES).collect();
         let mut boxes = vec![Bounds::EMPTY; counts.len()];
         for (leaf, point) in points {
@@ -169,7 +64,7 @@ impl Tree {
         }
         let mut levels = Vec::new();
         while boxes.len() > 1 {
-            levels.insert(0, boxes.chunks(LANES).map(Node::new).collect());
+            levels.insert(0, boxes.chunks(LANES).map(ChildBoxes::new).collect());
             let merge = |all: Bounds, one: &Bounds| all.with(&one.min).with(&one.max);
             boxes = boxes.chunks(LANES).map(|run| run.iter().fold(Bounds::EMPTY, merge)).collect();
         }
@@ -189,7 +84,7 @@ impl Tree {
         for (index, point) in points.enumerate() {
             bounds = bounds.with(point);
             if index % LANES == 0 {
-                blocks.push(Block::EMPTY);
+                blocks.push(PointBlock::EMPTY);
             }
             blocks[index / LANES].set(index % LANES, point);
         }
@@ -204,19 +99,19 @@ impl Tree {
     }
 
     pub fn points(&self) -> impl Iterator<Item = Vector> {
-        self.blocks.iter().flat_map(Block::points)
+        self.blocks.iter().flat_map(PointBlock::points)
     }
 
-    pub fn blocks(&self) -> &[Block] {
+    pub fn blocks(&self) -> &[PointBlock] {
         &self.blocks
     }
 
     #[inline(always)]
-    fn leaf(&self, leaf: usize) -> &[Block] {
+    fn leaf(&self, leaf: usize) -> &[PointBlock] {
         &self.blocks[self.starts[leaf] as usize..self.starts[leaf + 1] as usize]
     }
 
-    /// Puts its points to `intrusion`.
+    /// Searches the points for a nearer intruder than `intrusion` has found.
     pub fn intrude(&self, intrusion: &mut Intrusion, view: View) {
         match self.levels.is_empty() {
             true => self.points().for_each(|point| intrusion.point(&point, view)),
@@ -227,7 +122,7 @@ impl Tree {
     /// The same for the points below one node, or one leaf, of the level at `depth`.
     fn intrude_from(&self, depth: usize, index: usize, intrusion: &mut Intrusion, view: View) {
         let Some(level) = self.levels.get(depth) else {
-            let points = self.leaf(index).iter().flat_map(Block::points);
+            let points = self.leaf(index).iter().flat_map(PointBlock::points);
             return points.for_each(|point| intrusion.point(&point, view));
         };
         intrusion.boxes(&level[index], &Matrix3::identity(), view, |intrusion, lane| {
@@ -246,19 +141,19 @@ impl Tree {
         // Unused lanes lie beyond any reach, and a query that is not a number finds nothing.
         let valid = reach >= 0.0 && block::is_near(query);
         let limit = reach.min(FAR / 2.0).powi(2).next_up();
-        valid.then(|| instructions.run(Search { tree: self, query, limit, leaf: None }))?
+        valid.then(|| instructions.run(NearestSearch { tree: self, query, limit, leaf: None }))?
     }
 }
 
 /// A query, with the best leaf so far and the squared distance that another must beat.
-struct Search<'a> {
-    tree: &'a Tree,
+struct NearestSearch<'a> {
+    tree: &'a PointTree,
     query: &'a Vector,
     limit: f64,
     leaf: Option<usize>,
 }
 
-impl Search<'_> {
+impl NearestSearch<'_> {
     #[inline(always)]
     fn scan<S: Simd>(&mut self, simd: S, leaf: usize) {
         let square = block::least_square(simd, self.tree.leaf(leaf), self.query);
@@ -269,7 +164,7 @@ impl Search<'_> {
 
     /// Scans only the leaves that `pass` does not rule out. That is mostly one, or none.
     #[inline(always)]
-    fn sift<S: Simd>(&mut self, simd: S, pass: &Pass<'_>) {
+    fn sift<S: Simd>(&mut self, simd: S, pass: &ScreenPass<'_>) {
         let (leaf, floor, others) = pass.lowest(simd);
         if floor >= self.limit {
             return;
@@ -290,7 +185,7 @@ impl Search<'_> {
 
     /// Depth first, nearest child first.
     #[inline(always)]
-    fn descend<S: Simd>(&mut self, simd: S, root: &Node) {
+    fn descend<S: Simd>(&mut self, simd: S, root: &ChildBoxes) {
         let levels = &self.tree.levels;
         let mut waiting = [[0; LANES]; DEPTH_MAX];
         let mut keys = root.keys(simd, self.query);
@@ -319,7 +214,7 @@ impl Search<'_> {
     }
 }
 
-impl WithSimd for Search<'_> {
+impl WithSimd for NearestSearch<'_> {
     type Output = Option<Vector>;
 
     #[inline(always)]

@@ -1,8 +1,8 @@
-//! The way to the floor, should the link die.
+//! The route on which the vehicle lands by itself if the link is lost.
 
 use sidestep_control::single::Vector;
 
-use super::{GRID, Wire};
+use super::wire::{BitCodec, GRID};
 
 /// Straight legs from near where the vehicle would stop, and then straight down.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -33,7 +33,7 @@ impl Escape {
         })
     }
 
-    pub(super) fn fields(&mut self, wire: &mut Wire) {
+    pub(super) fn fields(&mut self, wire: &mut BitCodec) {
         wire.small(&mut self.count, 3);
         wire.signed(&mut self.ground, 16, 0.001);
         let mut before = None;

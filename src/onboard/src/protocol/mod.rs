@@ -11,7 +11,6 @@ mod setup;
 mod stretch;
 mod wire;
 
-use crc::{CRC_16_IBM_3740, Crc};
 use sidestep_control::single::Vector;
 
 pub use self::cell::{Cell, CellUpdate, Face};
@@ -20,19 +19,11 @@ pub use self::mover::Mover;
 pub use self::report::{AutopilotState, Report};
 pub use self::setup::{Assembly, Setup, SetupPart};
 pub use self::stretch::Stretch;
-use self::wire::Wire;
+use self::wire::{BitCodec, CRC};
+pub use self::wire::{FRAME_LENGTH, Frame, GRID, on_grid};
 
-/// Of the packets, the report and the C interface.
+/// The version of the packets, the report and the C interface.
 pub const VERSION: u8 = 1;
-/// The length of every packet: all that the firmware's app channel carries.
-pub const FRAME_LENGTH: usize = 30;
-/// The grid of the places in a [`Cell`] and an [`Escape`], in m.
-pub const GRID: f32 = 0.008;
-
-/// A packet as it travels.
-pub type Frame = [u8; FRAME_LENGTH];
-
-static CRC: Crc<u16> = Crc::<u16>::new(&CRC_16_IBM_3740);
 
 /// One message to the vehicle.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,13 +37,14 @@ pub struct Packet {
 pub enum Content {
     /// Stand by with the motors off. Only after this does a stretch start them.
     Rest(SetupPart),
-    /// Fly this.
+    /// Fly this stretch of the route.
     Stretch(Stretch),
     /// The position has failed: follow this thrust (N) and these body rates (rad/s).
     Steer(f32, Vector),
     Cell(CellUpdate),
     Mover(Mover),
-    /// With the sum of the position's jumps that the controller has seen, in m.
+    /// The way to land if the link is lost, and the sum of the position's jumps that the controller
+    /// has seen, in m.
     Escape(Escape, f32),
 }
 
@@ -80,7 +72,7 @@ impl Content {
         })
     }
 
-    fn fields(&mut self, wire: &mut Wire) {
+    fn fields(&mut self, wire: &mut BitCodec) {
         match self {
             Self::Rest(part) => part.fields(wire),
             Self::Stretch(stretch) => stretch.fields(wire),
@@ -97,7 +89,8 @@ impl Content {
         }
     }
 
-    /// As the vehicle will read it: each number rounded, and cut to its field's range.
+    /// The content as the vehicle will decode it: each number rounded, and clamped to its field's
+    /// range.
     pub fn rounded(self) -> Self {
         Packet::decode(&Packet { stamp: 0, content: self }.encode()).map_or(self, |it| it.content)
     }
@@ -110,7 +103,7 @@ impl Packet {
     }
 
     pub fn encode(mut self) -> Frame {
-        let mut wire = Wire::writing();
+        let mut wire = BitCodec::writing();
         wire.bits(&mut self.content.kind(), 3);
         wire.bits(&mut self.stamp.into(), 16);
         self.content.fields(&mut wire);
@@ -126,7 +119,7 @@ impl Packet {
         if frame[FRAME_LENGTH - 2..] != checksum(frame) {
             return None;
         }
-        let (mut wire, mut kind, mut stamp) = (Wire::reading(frame), 0, 0);
+        let (mut wire, mut kind, mut stamp) = (BitCodec::reading(frame), 0, 0);
         wire.bits(&mut kind, 3);
         wire.bits(&mut stamp, 16);
         let mut content = Content::of_kind(kind)?;
@@ -140,9 +133,4 @@ fn checksum(frame: &Frame) -> [u8; 2] {
     digest.update(&[VERSION]);
     digest.update(&frame[..FRAME_LENGTH - 2]);
     digest.finalize().to_le_bytes()
-}
-
-/// The nearest place to `point` (m) that a packet can name.
-pub fn on_grid(point: &Vector) -> Vector {
-    point.map(|coordinate| wire::nearest(coordinate / GRID, 13) as f32 * GRID)
 }

@@ -3,12 +3,13 @@
 use nalgebra::Quaternion;
 use sidestep_control::single::{Attitude, Vector, sqrt};
 
-use super::Wire;
+use super::wire::BitCodec;
 
-/// A box or a cylinder with a rounded skin, at a constant velocity. A ball is all skin.
+/// A box or a cylinder that is inflated by `skin`, and moves at a constant velocity. A ball has a
+/// `reach` of zero, and its radius as `skin`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Mover {
-    /// Where the vehicle keeps it.
+    /// Which of the vehicle's [`Self::SLOTS`] it is stored in.
     pub slot: u8,
     /// At the packet's stamp, in m.
     pub center: Vector,
@@ -26,10 +27,10 @@ pub struct Mover {
 }
 
 impl Mover {
-    /// How many the vehicle keeps.
+    /// How many movers the vehicle keeps.
     pub const SLOTS: usize = 8;
 
-    pub(super) fn fields(&mut self, wire: &mut Wire) {
+    pub(super) fn fields(&mut self, wire: &mut BitCodec) {
         wire.small(&mut self.slot, 3);
         wire.vector(&mut self.center, 16, 0.001);
         wire.vector(&mut self.velocity, 14, 0.001);

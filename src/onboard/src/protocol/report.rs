@@ -1,4 +1,4 @@
-//! The word that goes down with each state, in the log variable `sidestep.report`.
+//! The 32-bit status that the vehicle sends with each state, in the log variable `sidestep.report`.
 
 /// What the vehicle is doing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -10,7 +10,7 @@ pub enum AutopilotState {
     Spooling,
     /// It flies the controller's stretches.
     Following,
-    /// The last stretch has run out. It brakes and hovers, and a new one takes it on.
+    /// The last stretch has run out. The vehicle brakes and hovers until a new one comes.
     Holding,
     /// It flies to clear floor and lands, and no longer obeys the controller.
     Landing,
@@ -20,6 +20,25 @@ pub enum AutopilotState {
     Sinking,
 }
 
+impl AutopilotState {
+    /// Whether the vehicle is committed to coming down. It then still takes in cells and movers,
+    /// but no command and no new escape.
+    pub(crate) fn ignores_commands(self) -> bool {
+        matches!(self, Self::Landing | Self::Sinking)
+    }
+
+    /// Whether the vehicle flies on its position with no controller to check that position for it.
+    pub(crate) fn is_unsupervised(self) -> bool {
+        matches!(self, Self::Holding | Self::Landing)
+    }
+
+    /// Whether the tubes round the escape's legs count as free space, in addition to the cells.
+    pub(crate) fn may_use_escape(self) -> bool {
+        self != Self::Following
+    }
+}
+
+/// The autopilot's status, which is packed into 32 bits and logged with each state.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Report {
     pub stage: AutopilotState,

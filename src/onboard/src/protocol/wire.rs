@@ -1,14 +1,24 @@
-//! Numbers as runs of bits. One list of fields both writes a packet and reads it, so the two cannot
-//! differ.
+//! The frame's format, and the packing of numbers into its bits. One list of fields both writes a
+//! packet and reads it, so the two cannot differ.
 
+use crc::{CRC_16_IBM_3740, Crc};
 use sidestep_control::single::Vector;
 
-use super::{FRAME_LENGTH, Frame};
+/// The length of every packet: all that the firmware's app channel carries.
+pub const FRAME_LENGTH: usize = 30;
+/// The grid of the places in a [`super::Cell`] and an [`super::Escape`], in m.
+pub const GRID: f32 = 0.008;
 
-pub(super) struct Wire {
+/// A packet as it travels.
+pub type Frame = [u8; FRAME_LENGTH];
+
+pub(super) static CRC: Crc<u16> = Crc::<u16>::new(&CRC_16_IBM_3740);
+
+/// A cursor over a frame's bits, which either reads or writes each field that it is given.
+pub(super) struct BitCodec {
     /// With room for a word that begins in the last byte.
     bytes: [u8; FRAME_LENGTH + 4],
-    /// How many bits have been passed.
+    /// How many bits have been read or written.
     at: usize,
     is_reading: bool,
 }
@@ -19,7 +29,7 @@ pub(super) fn nearest(value: f32, bits: u32) -> i32 {
     ((value + 0.5_f32.copysign(value)) as i32).min(most).max(-most)
 }
 
-impl Wire {
+impl BitCodec {
     pub fn writing() -> Self {
         Self { bytes: [0; _], at: 0, is_reading: false }
     }
@@ -35,7 +45,7 @@ impl Wire {
         core::array::from_fn(|index| self.bytes[index])
     }
 
-    /// The lowest `bits` of `value`: 24 at most.
+    /// Reads or writes the lowest `bits` of `value`: 24 at most.
     pub fn bits(&mut self, value: &mut u32, bits: u32) {
         let (shift, mask) = (self.at % 8, (1 << bits) - 1);
         let word = self.bytes.get_mut(self.at / 8..).and_then(<[u8]>::first_chunk_mut);
@@ -67,7 +77,7 @@ impl Wire {
         *value = wide != 0;
     }
 
-    /// Every bit of it.
+    /// Reads or writes a float without rounding, in 32 bits.
     pub fn float(&mut self, value: &mut f32) {
         let [mut low, mut high] = [value.to_bits() as u16, (value.to_bits() >> 16) as u16];
         self.word(&mut low);
@@ -75,14 +85,14 @@ impl Wire {
         *value = f32::from_bits(u32::from(high) << 16 | u32::from(low));
     }
 
-    /// The nearest whole number of `step`s from zero up.
+    /// Reads or writes `value` as an unsigned whole number of `step`s.
     pub fn positive(&mut self, value: &mut f32, bits: u32, step: f32) {
         let mut steps = nearest(*value / step, bits + 1).max(0) as u32;
         self.bits(&mut steps, bits);
         *value = steps as f32 * step;
     }
 
-    /// The nearest whole number of `step`s.
+    /// Reads or writes `value` as a signed whole number of `step`s.
     pub fn signed(&mut self, value: &mut f32, bits: u32, step: f32) {
         let mut steps = nearest(*value / step, bits) as u32;
         self.bits(&mut steps, bits);
@@ -92,4 +102,9 @@ impl Wire {
     pub fn vector(&mut self, value: &mut Vector, bits: u32, step: f32) {
         value.data.0[0].iter_mut().for_each(|part| self.signed(part, bits, step));
     }
+}
+
+/// The nearest place to `point` (m) that a packet can name.
+pub fn on_grid(point: &Vector) -> Vector {
+    point.map(|coordinate| nearest(coordinate / GRID, 13) as f32 * GRID)
 }

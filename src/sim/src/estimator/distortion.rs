@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_PI_2;
 use nalgebra::Quaternion;
 use sidestep_control::{Attitude, Vector};
 
-use super::Measurement;
+use super::PositionMeasurement;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Distortion {
@@ -18,7 +18,7 @@ pub(crate) struct Distortion {
     /// Added to the heading, in rad.
     pub heading: f64,
     /// What a frozen source repeats.
-    last: Option<Measurement>,
+    last: Option<PositionMeasurement>,
 }
 
 /// From a frame with z up to one with y up.
@@ -28,16 +28,16 @@ fn to_y_up() -> Attitude {
 
 impl Distortion {
     /// What the vehicle gets in place of `measurement`.
-    pub fn apply(&mut self, measurement: Measurement) -> Option<Measurement> {
+    pub fn apply(&mut self, measurement: PositionMeasurement) -> Option<PositionMeasurement> {
         let distorted = match measurement {
-            Measurement::External { position, attitude } => Measurement::External {
+            PositionMeasurement::External { position, attitude } => PositionMeasurement::External {
                 position: self.position(position),
                 attitude: attitude.map(|attitude| self.attitude(attitude)),
             },
-            Measurement::Lighthouse { position } => {
-                Measurement::Lighthouse { position: self.position(position) }
+            PositionMeasurement::Lighthouse { position } => {
+                PositionMeasurement::Lighthouse { position: self.position(position) }
             }
-            Measurement::Flow { velocity, height } => Measurement::Flow {
+            PositionMeasurement::Flow { velocity, height } => PositionMeasurement::Flow {
                 velocity: self.axes(velocity),
                 height: self.position(Vector::z() * height).z,
             },
@@ -57,7 +57,8 @@ impl Distortion {
         self.axes(position) + self.offset
     }
 
-    /// A body is defined along the axes of its system, so it is level in either at a heading of 0.
+    /// The attitude that the faulty source reports. A rigid body is defined along the axes of its
+    /// motion capture system, so it is level at a heading of 0 whichever axis is up.
     pub fn attitude(&self, attitude: Attitude) -> Attitude {
         // A turn's axis is a pseudovector: a mirror turns it round.
         let axis = self.axes(attitude.imag()) * if self.mirrored { -1.0 } else { 1.0 };

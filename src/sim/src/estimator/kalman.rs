@@ -1,8 +1,8 @@
 //! An error-state Kalman filter with the structure of the firmware's, from the equations of
 //! Mueller, Hamer and D'Andrea (ICRA 2015).
 //!
-//! In flight it takes the thrust for the only force, apart from a drag that knows no wind. So its
-//! velocity and its tilt err in step with the airspeed.
+//! In flight it models only thrust, gravity and a drag that ignores the wind. So the errors of its
+//! velocity and its tilt are correlated with the airspeed.
 
 use nalgebra::{Matrix3, SMatrix, SVector};
 use sidestep_control::{Attitude, GRAVITY, Vector};
@@ -16,8 +16,9 @@ const POSITION: usize = 0;
 const VELOCITY: usize = 3;
 const ATTITUDE: usize = 6;
 /// The firmware keeps each variance within these.
-const VARIANCES: [f64; 2] = [1e-6, 100.0];
-/// It starts again beyond these, in m and m/s.
+const VARIANCE_MIN: f64 = 1e-6;
+const VARIANCE_MAX: f64 = 100.0;
+/// The filter resets itself beyond this distance from the origin, in m, or this speed, in m/s.
 const REACH: f64 = 100.0;
 const TOP_SPEED: f64 = 10.0;
 
@@ -26,7 +27,7 @@ type Covariance = SMatrix<f64, 9, 9>;
 
 /// The firmware's parameters of the same meaning.
 #[derive(Clone, Copy)]
-pub(crate) struct Parameters {
+pub(crate) struct KalmanParameters {
     /// `locSrv.extPosStdDev`, in m.
     pub position_sigma: f64,
     /// `locSrv.extQuatStdDev`, in rad.
@@ -39,7 +40,7 @@ pub(crate) struct Parameters {
     pub vertical_acceleration_sigma: f64,
 }
 
-impl Default for Parameters {
+impl Default for KalmanParameters {
     fn default() -> Self {
         Self {
             position_sigma: 0.01,
@@ -51,7 +52,7 @@ impl Default for Parameters {
     }
 }
 
-impl Parameters {
+impl KalmanParameters {
     /// Sets one by the firmware's name for it, if it is one of these.
     pub fn set(&mut self, name: &str, value: f64) {
         match name {
@@ -65,7 +66,7 @@ impl Parameters {
 }
 
 pub(crate) struct Kalman {
-    pub parameters: Parameters,
+    pub parameters: KalmanParameters,
     /// In m, in the world frame.
     pub position: Vector,
     /// In m/s, in the world frame.
@@ -81,7 +82,7 @@ impl Kalman {
     /// At `state`, as unsure as the firmware is soon after it has found its position.
     pub fn new(state: &TrueState) -> Self {
         Self {
-            parameters: Parameters::default(),
+            parameters: KalmanParameters::default(),
             position: state.position,
             velocity: state.velocity,
             attitude: state.attitude,
@@ -95,7 +96,7 @@ impl Kalman {
     pub fn reset(&mut self) {
         *self = Self { parameters: self.parameters, ..Self::new(&TrueState::default()) };
         for index in POSITION..VELOCITY {
-            self.covariance[(index, index)] = VARIANCES[1];
+            self.covariance[(index, index)] = VARIANCE_MAX;
         }
     }
 
@@ -187,12 +188,12 @@ impl Kalman {
     fn bound(&mut self) {
         for index in 0..9 {
             let variance = &mut self.covariance[(index, index)];
-            *variance = variance.max(VARIANCES[0]);
+            *variance = variance.max(VARIANCE_MIN);
         }
         // Scaled as a whole, so that it stays a covariance.
         let largest = self.covariance.diagonal().max();
-        if largest > VARIANCES[1] {
-            self.covariance *= VARIANCES[1] / largest;
+        if largest > VARIANCE_MAX {
+            self.covariance *= VARIANCE_MAX / largest;
         }
     }
 }

@@ -1,4 +1,5 @@
-//! What the firmware believes of its motion. Nothing on the vehicle sees the truth but through this.
+//! The firmware's state estimator. The simulated firmware never reads the true state, only this
+//! estimate.
 
 mod distortion;
 mod imposed;
@@ -11,8 +12,8 @@ use sidestep_scenario::Fault;
 use self::distortion::{Distortion, heading_turn};
 pub(crate) use self::imposed::Imposed;
 use self::kalman::Kalman;
-pub(crate) use self::source::Measurement;
-use self::source::Source;
+pub(crate) use self::source::PositionMeasurement;
+use self::source::SimulatedSource;
 use crate::body::TrueState;
 use crate::sensors::Inertial;
 use crate::{Conditions, SLOW_TICKS};
@@ -26,20 +27,20 @@ const FLOW_HEIGHT_MIN: f64 = 0.1; // m
 
 /// The vehicle has a position source of its own, until it is sent an external position. From then
 /// on it depends on those.
-pub(crate) struct Estimator {
+pub(crate) struct FirmwareEstimator {
     pub filter: Kalman,
     pub external_positions: u64,
     pub imposed: Option<Imposed>,
-    /// Of the last slow tick. Its rates are stale: the loops read the gyro.
+    /// The estimate at the last slow tick. Its rates are stale: the loops read the gyro.
     pub estimate: TrueState,
-    source: Source,
-    /// Of the source, whichever it is.
+    source: SimulatedSource,
+    /// The faults that act on the measurements, the vehicle's own and external ones alike.
     distortion: Distortion,
-    /// Over the ticks since the last prediction.
+    /// The sum of the IMU's readings since the last prediction.
     sum: Inertial,
 }
 
-impl Estimator {
+impl FirmwareEstimator {
     pub fn new(
         kind: PositionSource,
         start: &TrueState,
@@ -57,7 +58,7 @@ impl Estimator {
             distortion: Distortion::default(),
             external_positions: 0,
             imposed: conditions.drawn_errors.map(|sizes| Imposed::drawn(sizes, seed)),
-            source: Source::new(kind, conditions.loss, seed),
+            source: SimulatedSource::new(kind, conditions.loss, seed),
             sum: Inertial::default(),
         }
     }
@@ -69,12 +70,13 @@ impl Estimator {
     }
 
     /// What the vehicle's own source measures in this slow tick.
-    pub fn measurement(&mut self, truth: &TrueState) -> Option<Measurement> {
+    pub fn measurement(&mut self, truth: &TrueState) -> Option<PositionMeasurement> {
         let measurement = self.source.measure(truth).filter(|_| self.external_positions == 0)?;
         self.distortion.apply(measurement)
     }
 
-    /// Moves on by one slow tick. `flying` is the firmware's word, and `airborne` the truth.
+    /// Moves on by one slow tick. `flying` is what the firmware's supervisor believes, and
+    /// `airborne` is the truth.
     pub fn step(&mut self, truth: &TrueState, flying: bool, airborne: bool) {
         let Inertial { rates, specific_force } = std::mem::take(&mut self.sum);
         let ticks = SLOW_TICKS as f64;
@@ -92,15 +94,16 @@ impl Estimator {
     }
 
     /// Takes a measurement that a client has sent.
-    pub fn receive(&mut self, measurement: &Measurement) {
+    pub fn receive(&mut self, measurement: &PositionMeasurement) {
         self.external_positions += 1;
         if let Some(measurement) = self.distortion.apply(*measurement) {
             self.correct(&measurement);
         }
     }
 
-    /// Takes a fault of the position. From then on the filter's own estimate counts, and no imposed
-    /// one. A fault that is there `at_boot` has long been, and the filter has settled on it.
+    /// Injects a fault of the position. From then on the filter's own estimate is used, and no
+    /// imposed one. For a fault `at_boot`, the filter starts out converged on the faulty
+    /// measurements.
     pub fn inject(&mut self, fault: Fault, truth: &TrueState, at_boot: bool) {
         self.imposed = None;
         let (distortion, filter) = (&mut self.distortion, &mut self.filter);
@@ -133,20 +136,20 @@ impl Estimator {
         }
     }
 
-    fn correct(&mut self, measurement: &Measurement) {
+    fn correct(&mut self, measurement: &PositionMeasurement) {
         let filter = &mut self.filter;
         match *measurement {
-            Measurement::External { position, attitude } => {
+            PositionMeasurement::External { position, attitude } => {
                 let sigma = filter.parameters.position_sigma;
                 (0..3).for_each(|axis| filter.measure_position(axis, position[axis], sigma));
                 attitude.inspect(|attitude| filter.measure_attitude(attitude));
             }
-            Measurement::Lighthouse { position } => {
+            PositionMeasurement::Lighthouse { position } => {
                 (0..3).for_each(|axis| {
                     filter.measure_position(axis, position[axis], LIGHTHOUSE_SIGMA)
                 });
             }
-            Measurement::Flow { velocity, height } => {
+            PositionMeasurement::Flow { velocity, height } => {
                 let sigma = FLOW_SIGMA * height.max(FLOW_HEIGHT_MIN);
                 (0..2).for_each(|axis| filter.measure_velocity(axis, velocity[axis], sigma));
                 filter.measure_position(2, height, RANGER_SIGMA);

@@ -13,25 +13,12 @@ use std::{env, io, thread};
 
 use sidestep_scenario::Scenario;
 
-use super::{GazeboError, Installation, receive, world};
+use super::{GazeboError, Installation, Launch, receive, world};
 
 const WORLD: &str = "world.sdf";
 const LOG: &str = "gazebo.log";
 /// How many reports may wait to be read. Later ones are dropped.
 const BACKLOG: usize = 64;
-
-/// How to start Gazebo.
-#[derive(Clone, Copy, Debug)]
-pub struct Launch<'a> {
-    /// An absolute path, for the world, the log and the socket that the vehicles connect to.
-    pub folder: &'a Path,
-    /// That of the vehicles, which picks their hidden mismatch.
-    pub seed: u64,
-    /// Whether to render the scenario's depth camera on each vehicle, if it has one.
-    pub has_cameras: bool,
-    /// Whether to open Gazebo's window.
-    pub has_window: bool,
-}
 
 /// A depth camera's image.
 #[derive(Clone, Debug)]
@@ -46,7 +33,7 @@ pub struct Cloud {
     pub points: Vec<u8>,
 }
 
-/// What Gazebo tells.
+/// A message from the lockstep plugin.
 #[derive(Clone, Debug)]
 pub enum Report {
     /// Its clock, in s, after every ten steps.
@@ -64,7 +51,7 @@ pub struct Gazebo {
     log: PathBuf,
 }
 
-/// It is killed when this is dropped.
+/// A child process that is killed when this is dropped.
 struct Process(Child);
 
 impl Drop for Process {
@@ -123,7 +110,7 @@ impl Gazebo {
         self.reports.recv_timeout(patience)
     }
 
-    /// Waits for its end, which is in order if it came because the vehicles had left.
+    /// Waits for Gazebo to exit. It exits with success once all the vehicles have left.
     pub fn finish(mut self) -> Result<(), GazeboError> {
         let status = self.server.0.wait().map_err(GazeboError::at(Path::new("gz")))?;
         if status.success() {
@@ -136,7 +123,8 @@ impl Gazebo {
     }
 }
 
-/// The user's, with which `gz topic` can look in, or else one that no other Gazebo has.
+/// The Gazebo transport partition: the user's `GZ_PARTITION`, so that `gz topic` can see the run,
+/// or else a unique one.
 fn partition() -> String {
     env::var("GZ_PARTITION").unwrap_or_else(|_| {
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
@@ -144,8 +132,9 @@ fn partition() -> String {
     })
 }
 
-/// The process does not hear the signals that land a flight, inherits none of DDS's sockets, dies
-/// with this thread, and yields the processor to the controller, which it does not wait for.
+/// Starts a process that does not get the signals that land a flight, inherits none of DDS's
+/// sockets, and dies with this thread. It runs at a lower priority, since the simulation does not
+/// wait for the controller.
 fn spawn_tethered(mut command: Command) -> io::Result<Process> {
     const NICENESS: i32 = 5;
     // SAFETY: these are system calls that touch no memory, and so may follow a fork.

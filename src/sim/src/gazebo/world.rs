@@ -6,7 +6,8 @@ use sidestep_control::{GRAVITY, Vector};
 use sidestep_pilot::Pad;
 use sidestep_scenario::{Flight, Scenario, sdf};
 
-use super::airframe::Model;
+use super::airframe::SdfModel;
+use super::markup::{visual, xyz};
 use super::{GazeboError, Launch, SOCKET, window};
 use crate::plant::Plant;
 use crate::{Conditions, TICK};
@@ -15,17 +16,6 @@ use crate::{Conditions, TICK};
 /// coarse.
 const FLOOR_SIZE: f64 = 400.0;
 
-pub(super) fn xyz(vector: &Vector) -> String {
-    format!("{} {} {}", vector.x, vector.y, vector.z)
-}
-
-pub(super) fn visual(name: &str, pose: &str, geometry: &str, colour: &str) -> String {
-    format!(
-        "\n    <visual name=\"{name}\"><pose>{pose}</pose><geometry>{geometry}</geometry>\
-         <material><ambient>{colour} 1</ambient><diffuse>{colour} 1</diffuse></material></visual>"
-    )
-}
-
 fn system(file: &str, name: &str, settings: &str) -> String {
     format!(
         "<plugin filename=\"gz-sim-{file}-system\" name=\"gz::sim::systems::{name}\">{settings}</plugin>\n"
@@ -33,10 +23,10 @@ fn system(file: &str, name: &str, settings: &str) -> String {
 }
 
 /// A vehicle that stands on the floor, or on the pad under its start.
-fn model<'a>(scenario: &Scenario, flight: &'a Flight, launch: &Launch<'_>) -> Model<'a> {
+fn model<'a>(scenario: &Scenario, flight: &'a Flight, launch: &Launch<'_>) -> SdfModel<'a> {
     let conditions = Conditions::from(&scenario.simulation);
     let ground = Pad::ground(&flight.settings.pads, &flight.start);
-    Model {
+    SdfModel {
         vehicle: &flight.name,
         plant: Plant::draw(&flight.settings.airframe, &conditions, launch.seed),
         position: flight.start.xy().push(ground + conditions.rest_height),
@@ -80,8 +70,9 @@ pub(super) fn write(
         systems += &system("scene-broadcaster", "SceneBroadcaster", "");
         systems += &window::furniture(scenario, models[0].camera.is_none());
     }
-    let entries = obstacle_entries(scenario) + &String::from_iter(models.iter().map(Model::entry));
-    let mut bodies = String::from_iter(models.iter().map(Model::sdf));
+    let entries =
+        obstacle_entries(scenario) + &String::from_iter(models.iter().map(SdfModel::entry));
+    let mut bodies = String::from_iter(models.iter().map(SdfModel::sdf));
     for index in 0..scenario.obstacles.len() {
         bodies += &sdf::obstacle_model(scenario, index, launch.folder)?;
     }

@@ -1,7 +1,7 @@
 //! The law on the vehicle, with what `firmware/sidestep_law_task.c` does round it.
 
 use sidestep_onboard::protocol::Report;
-use sidestep_onboard::{Autopilot, Command, Problem, Reading};
+use sidestep_onboard::{Autopilot, LoopCommand, Problem, Reading};
 
 use super::torque::single;
 use crate::TICK;
@@ -14,17 +14,17 @@ const QUEUE: usize = 10;
 /// How many of them one step takes in.
 const PACKETS_PER_STEP: usize = 2;
 
-/// What the law is given, and gives. For benchmarks and tests.
+/// One call into the onboard law, as benchmarks and tests observe it.
 pub enum LawCall<'a> {
     /// A packet, at a time in ms.
     Receive(&'a [u8], u32),
-    /// What a step is asked, before it is answered.
+    /// The inputs of a step, before the law solves it.
     Problem(&'a Problem<'a>),
     /// A whole step, and the report after it.
-    Step(&'a Reading, Command, Report),
+    Step(&'a Reading, LoopCommand, Report),
 }
 
-/// Is shown every [`LawCall`].
+/// A callback that receives every [`LawCall`].
 pub type LawWitness =
     Box<dyn FnMut(LawCall) + Send + Sync + std::panic::UnwindSafe + std::panic::RefUnwindSafe>;
 
@@ -33,10 +33,12 @@ pub(crate) struct LawTask {
     pub autopilot: Autopilot,
     pub witness: Option<LawWitness>,
     inbox: std::collections::VecDeque<Vec<u8>>,
-    /// The firmware's attitude, and the tick at which that last changed.
-    estimated: ([f32; 4], u64),
+    /// The firmware's attitude at the last tick. A change shows that the estimate is new.
+    last_attitude: [f32; 4],
+    /// The tick at which the estimate last changed.
+    estimate_tick: u64,
     /// The last step's command. The step takes a tick.
-    command: Option<Command>,
+    command: Option<LoopCommand>,
 }
 
 impl LawTask {
@@ -47,11 +49,12 @@ impl LawTask {
     }
 
     /// The command that has become ready, if any.
-    pub fn take_command(&mut self) -> Option<Command> {
+    pub fn take_command(&mut self) -> Option<LoopCommand> {
         self.command.take()
     }
 
-    /// One tick, with an estimate whose velocity has this `variance` (m²/s²). Says whether the law asks for the motors.
+    /// One tick, with an estimate whose velocity has this `variance` (m²/s²). Says whether the law
+    /// asks for the motors.
     pub fn tick(
         &mut self,
         tick: u64,
@@ -60,8 +63,8 @@ impl LawTask {
         is_obeyed: bool,
     ) -> bool {
         let attitude = estimate.attitude.coords.map(|part| part as f32).into();
-        if attitude != self.estimated.0 {
-            self.estimated = (attitude, tick);
+        if attitude != self.last_attitude {
+            (self.last_attitude, self.estimate_tick) = (attitude, tick);
         }
         if !tick.is_multiple_of(PERIOD) {
             return false;
@@ -71,7 +74,7 @@ impl LawTask {
             velocity: single(&estimate.velocity),
             attitude,
             rates: single(&estimate.body_rates),
-            age: ((tick - self.estimated.1) as f64 * TICK) as f32,
+            age: ((tick - self.estimate_tick) as f64 * TICK) as f32,
             variance: variance as f32,
             elapsed: (PERIOD as f64 * TICK) as f32,
             is_obeyed,

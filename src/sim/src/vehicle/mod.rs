@@ -15,14 +15,14 @@ use sidestep_control::Vector;
 use sidestep_pilot::{Airframe, Pad, PositionSource};
 use sidestep_scenario::ErrorLog;
 
-use self::radio::Radio;
+use self::radio::ClientLink;
 pub use self::server::{Server, ServerError};
 use self::sitl::Sitl;
 use crate::crazyflie::{Build, Crazyflie};
 use crate::crtp::Device;
 use crate::estimator::Imposed;
 use crate::gazebo::{Engine, GazeboError};
-use crate::onboard::mixer::ThrustCurve;
+use crate::onboard::mixer::MotorCurve;
 use crate::onboard::supervisor::SupervisorState;
 use crate::{Conditions, Protocol, TICK, TrueState};
 
@@ -33,7 +33,7 @@ pub struct VehicleOptions {
     pub protocol: Protocol,
     /// Whether the firmware has the controller in `firmware/`.
     pub torque_controller: bool,
-    /// Whether that has the law in it, for `command: onboard`.
+    /// Whether that controller includes the law, for `command: onboard`.
     pub onboard_law: bool,
     /// The nominal vehicle.
     pub airframe: Airframe,
@@ -83,13 +83,13 @@ pub struct Snapshot {
     pub on_floor: bool,
     /// Whether any motor is commanded above idle.
     pub motors_on: bool,
-    /// Of the built-in firmware.
+    /// Whether the built-in firmware is armed.
     pub armed: bool,
     /// Whether the built-in firmware needs a reboot to fly again.
     pub locked: bool,
-    /// Of the hardest touchdown so far, in m/s.
+    /// The speed of the hardest touchdown so far, in m/s.
     pub touchdown_speed: Option<f64>,
-    /// Whether Gazebo has it touch anything but the floor or the top of a pad.
+    /// Whether, in Gazebo, the vehicle touches anything but the floor or the top of a pad.
     pub has_contact: bool,
     /// Whether the Gazebo that it flew in has ended.
     pub has_lost_gazebo: bool,
@@ -110,17 +110,17 @@ pub struct Snapshot {
 /// ```
 pub struct VirtualCrazyflie {
     device: Device,
-    radio: Radio,
-    /// With this, `device` lends only its physics.
+    radio: ClientLink,
+    /// CrazySim's firmware, if that flies the vehicle. Only the physics of `device` is then used.
     sitl: Option<Sitl>,
 }
 
 impl VirtualCrazyflie {
-    /// Just booted.
+    /// A vehicle that has just booted.
     pub fn new(options: &VehicleOptions) -> Self {
         let VehicleOptions { airframe, protocol, source, conditions, seed, .. } = *options;
         let is_old = protocol == Protocol::CrazySim2024;
-        let curve = if is_old { ThrustCurve::RotorSpeed } else { ThrustCurve::Linear };
+        let curve = if is_old { MotorCurve::RotorSpeed } else { MotorCurve::Linear };
         let start = TrueState::at_rest(options.start, options.yaw);
         let build = Build { told: airframe, curve, source, pads: options.pads.clone() };
         let mut crazyflie = Crazyflie::new(build, start, &conditions, seed);
@@ -130,7 +130,7 @@ impl VirtualCrazyflie {
         crazyflie.onboard.law = options.onboard_law.then(Box::default);
         Self {
             device: Device::new(crazyflie, protocol, options.torque_controller),
-            radio: Radio::new(is_old, &conditions, seed),
+            radio: ClientLink::new(is_old, &conditions, seed),
             sitl: None,
         }
     }
@@ -163,7 +163,7 @@ impl VirtualCrazyflie {
         self.radio.exchange(self.device.crazyflie.tick, frame)
     }
 
-    /// Has a deck report a fault of its hardware to the built-in firmware.
+    /// Simulates a deck that reports a hardware fault to the built-in firmware.
     pub fn fail_deck(&mut self) {
         self.device.crazyflie.onboard.supervisor.deck_fault = true;
     }
@@ -204,7 +204,7 @@ impl VirtualCrazyflie {
             on_floor: body.on_floor,
             motors_on: onboard.is_above_idle(),
             armed: onboard.supervisor.is_armed(),
-            locked: onboard.supervisor.stage == SupervisorState::Locked,
+            locked: onboard.supervisor.state == SupervisorState::Locked,
             touchdown_speed: body.touchdown_speed,
             has_contact: crazyflie.engine.as_ref().is_some_and(|engine| engine.has_contact),
             has_lost_gazebo: crazyflie.engine.as_ref().is_some_and(Engine::is_lost),

@@ -5,20 +5,21 @@
 
 /// How much longer a step takes, for each ms that the physics is ahead.
 const GAIN: f64 = 0.01;
-/// How much longer than in real time a step may take.
-const STRETCHES: (f64, f64) = (0.9, 3.0);
-/// A stamp this many ticks old says nothing any more.
+/// The range of a step's duration, as a multiple of its duration in real time.
+const STRETCH_MIN: f64 = 0.9;
+const STRETCH_MAX: f64 = 3.0;
+/// A stamp that is this many ticks old is no longer used.
 const STAMP_LIFE: u64 = 300;
 
 #[derive(Default)]
-pub(super) struct Pace {
+pub(super) struct SitlPace {
     /// The tick of the last stamp, and that stamp in ms.
     last: Option<(u64, u32)>,
     /// How far the physics has run ahead of the firmware, in ms.
     lead: f64,
 }
 
-impl Pace {
+impl SitlPace {
     /// Takes the stamp of a log packet, in ms.
     pub fn observe(&mut self, tick: u64, stamp: u32) {
         let since = self.last.replace((tick, stamp)).map(|(last_tick, last_stamp)| {
@@ -36,7 +37,7 @@ impl Pace {
     pub fn stretch(&self, tick: u64) -> f64 {
         match self.last {
             Some((last_tick, _)) if tick - last_tick < STAMP_LIFE => {
-                (1.0 + GAIN * self.lead).clamp(STRETCHES.0, STRETCHES.1)
+                (1.0 + GAIN * self.lead).clamp(STRETCH_MIN, STRETCH_MAX)
             }
             _ => 1.0,
         }
@@ -50,7 +51,7 @@ mod tests {
     #[test]
     fn the_physics_follows_a_firmware_that_loses_ticks_until_it_falls_silent() {
         for speed in [1.0, 0.9, 0.5] {
-            let (mut pace, mut firmware, mut due) = (Pace::default(), 0.0, 0.0);
+            let (mut pace, mut firmware, mut due) = (SitlPace::default(), 0.0, 0.0);
             for tick in 0..10_000 {
                 firmware += speed * pace.stretch(tick);
                 if firmware >= due {

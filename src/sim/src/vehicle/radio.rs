@@ -4,28 +4,29 @@
 use super::transceiver::Transceiver;
 use crate::Conditions;
 use crate::channel::Channel;
-use crate::crtp::packet::Packet;
+use crate::crtp::packet::CrtpPacket;
 use crate::random::{Random, Stream};
 
 /// CrazySim's greeting, from a client or from a firmware. It is echoed.
 pub(super) const ATTACH: u8 = 0xF3;
 const DETACH: u8 = 0xF4;
 
-pub(super) struct Radio {
+pub(super) struct ClientLink {
     pub uplink_cut: bool,
     pub downlink_cut: bool,
-    /// Whether a client is deaf and mute until it greets, as with CrazySim in 2024.
+    /// Whether nothing passes to or from a client until it has sent [`ATTACH`], as with CrazySim in
+    /// 2024.
     pub needs_greeting: bool,
     greeted: bool,
-    uplink: Channel<Packet>,
+    uplink: Channel<CrtpPacket>,
     downlink: Channel<Vec<u8>>,
-    /// From a Crazyradio's first packet on.
+    /// The radio's model, which is made when a Crazyradio's first packet comes.
     transceiver: Option<Transceiver>,
     conditions: Conditions,
     seed: u64,
 }
 
-impl Radio {
+impl ClientLink {
     pub fn new(needs_greeting: bool, conditions: &Conditions, seed: u64) -> Self {
         let Conditions { delay, loss, .. } = *conditions;
         Self {
@@ -45,7 +46,8 @@ impl Radio {
     pub fn exchange(&mut self, tick: u64, frame: &[u8]) -> Option<Vec<u8>> {
         let (Conditions { delay, loss, .. }, seed) = (self.conditions, self.seed);
         let transceiver = self.transceiver.get_or_insert_with(|| {
-            // The losses move into the air, before the repeats. The delay stays.
+            // From now on the transceiver loses packets, so that they are repeated. The channels
+            // only delay them.
             self.uplink = Channel::new(delay, 0.0, Random::new(seed, Stream::Uplink));
             self.downlink = Channel::new(delay, 0.0, Random::new(seed, Stream::Downlink));
             self.needs_greeting = false;
@@ -55,7 +57,7 @@ impl Radio {
             return None;
         }
         let reception = transceiver.receive(tick, frame);
-        if let Some(packet) = Packet::parse(frame).filter(|_| reception.is_new) {
+        if let Some(packet) = CrtpPacket::parse(frame).filter(|_| reception.is_new) {
             self.uplink.send(tick, packet);
         }
         reception.acknowledgement.filter(|_| !self.downlink_cut)
@@ -81,7 +83,7 @@ impl Radio {
     }
 
     pub fn send_up(&mut self, tick: u64, datagram: &[u8]) {
-        match (datagram, Packet::parse(datagram)) {
+        match (datagram, CrtpPacket::parse(datagram)) {
             _ if self.uplink_cut => {}
             ([ATTACH], _) => {
                 self.greeted = true;
@@ -93,13 +95,13 @@ impl Radio {
         }
     }
 
-    pub fn send_down(&mut self, tick: u64, packet: &Packet) {
+    pub fn send_down(&mut self, tick: u64, packet: &CrtpPacket) {
         if self.transceiver.is_some() || self.is_attached() && !self.downlink_cut {
             self.downlink.send(tick, packet.datagram());
         }
     }
 
-    pub fn arrived_up(&mut self, tick: u64) -> Option<Packet> {
+    pub fn arrived_up(&mut self, tick: u64) -> Option<CrtpPacket> {
         self.uplink.receive(tick)
     }
 

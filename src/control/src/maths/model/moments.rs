@@ -1,13 +1,14 @@
-//! What turns the vehicle that the model of its rate loop leaves out: trim, gusts, and the moment
-//! that lifts the side which meets the air.
+//! Estimates the moments that the model of the rate loop leaves out: trim, gusts, and the
+//! aerodynamic nose-up moment, which lifts the side that meets the air.
 
 use nalgebra::Vector2;
 
 use super::{Attitude, RateLoop, Real, Vector, body_axes};
 
 /// The nose-up moment is learnt within this range, in rad/s² for each m/s.
-const NOSE_UP_RANGE: [Real; 2] = [0.0, 70.0];
-/// What it is taken to be at first. Real vehicles show 20 to 50.
+const NOSE_UP_MIN: Real = 0.0;
+const NOSE_UP_MAX: Real = 70.0;
+/// The first guess of the nose-up moment, in the same unit. Real vehicles show 20 to 50.
 const FIRST_NOSE_UP: Real = 30.0;
 /// The variance of that guess, and how much it grows in a second.
 const NOSE_UP_VARIANCE: Real = 200.0;
@@ -18,7 +19,7 @@ const RATE_NOISE: Real = 2e-3;
 const GYRO_LAG: Real = 0.08;
 
 #[derive(Clone)]
-pub struct Moments {
+pub struct MomentEstimator {
     /// The gyro less the modelled rates, in rad/s.
     pub rate_bias: Vector,
     /// In rad/s² for each m/s.
@@ -35,7 +36,7 @@ fn lever(attitude: &Attitude, velocity: &Vector) -> Vector2<Real> {
     Vector2::new(left.dot(velocity), -nose.dot(velocity))
 }
 
-impl Moments {
+impl MomentEstimator {
     pub fn new(gains: RateLoop) -> Self {
         Self {
             rate_bias: Vector::zeros(),
@@ -70,7 +71,7 @@ impl Moments {
         let variance = prior / (1.0 + prior * weight * sensitivity.norm_squared());
         self.nose_up_variance = variance.min(NOSE_UP_VARIANCE);
         let change = self.nose_up_variance * (weight * sensitivity.dot(&residual.xy()));
-        self.nose_up = (self.nose_up + change).clamp(NOSE_UP_RANGE[0], NOSE_UP_RANGE[1]);
+        self.nose_up = (self.nose_up + change).clamp(NOSE_UP_MIN, NOSE_UP_MAX);
         lever * self.nose_up
     }
 }

@@ -2,32 +2,43 @@
 
 use nalgebra::Vector2;
 
+use super::super::Decision;
 use super::actuators::turning_lag;
 use super::estimator::Estimator;
 use super::margin::Margin;
-use super::moments::Moments;
+use super::moments::MomentEstimator;
 use super::{
-    Actuators, Attitude, Belief, Craft, Decision, Demand, Dynamics, GRAVITY, Lateness, Length,
-    Mean, Measured, Motion, Real, Vector, VectorJet, body_up, yaw,
+    Actuators, Attitude, Belief, Craft, Demand, Dynamics, GRAVITY, Lateness, Length, Mean,
+    Measured, Motion, Real, Vector, VectorJet, body_up, yaw,
 };
 
 /// A velocity this far from its prediction starts the estimator afresh, in m/s.
 const JOLT: Real = 1.0;
 
+/// The estimates that change slowly, averaged over the last seconds.
+#[derive(Clone, Copy)]
+struct Steady {
+    /// True thrust over nominal thrust.
+    gain: Real,
+    /// In m/s².
+    disturbance: Vector,
+}
+
 /// The motors, the rate loop, the motion and the disturbance, as of the last measurement.
 #[derive(Clone)]
 pub struct Observer {
-    /// The vehicle as it is stated.
+    /// The vehicle's nominal parameters.
     pub craft: Craft,
-    /// Its owner moves them on, by the commands that are in force.
+    /// The model of the motors and the rate loop. The caller advances it with the commands that are
+    /// in force.
     pub actuators: Actuators,
     nominal: Dynamics,
     /// The most that the position is wrong, in m.
     stated_error: Real,
     estimator: Estimator,
     /// The estimator's gain and disturbance over the last seconds, to start afresh with.
-    steady: (Real, Vector),
-    moments: Moments,
+    steady: Steady,
+    moments: MomentEstimator,
     margin: Margin,
     /// Since the estimator started, in s.
     age: Real,
@@ -35,7 +46,7 @@ pub struct Observer {
     doubt: Real,
     /// The sum of the position's jumps, in m.
     steps: Vector,
-    /// Its length as it was told, in m.
+    /// The length of that sum as the controller reports it to the vehicle, in m.
     told_steps: Real,
 }
 
@@ -48,8 +59,8 @@ impl Observer {
             nominal: craft.dynamics(),
             stated_error,
             estimator: Estimator::new(craft.drag, stated_error),
-            steady: (1.0, Vector::zeros()),
-            moments: Moments::new(craft.rate_loop),
+            steady: Steady { gain: 1.0, disturbance: Vector::zeros() },
+            moments: MomentEstimator::new(craft.rate_loop),
             margin: Margin::new(stated_error, alpha),
             age: 0.0,
             doubt: 0.0,
@@ -58,13 +69,13 @@ impl Observer {
         }
     }
 
-    /// The motion that the thrust drives.
+    /// The estimate of the position, the velocity, the disturbance and the thrust gain.
     #[inline]
     pub fn mean(&self) -> &Mean {
         &self.estimator.mean
     }
 
-    /// Where the vehicle's own position should be, in m.
+    /// The prediction of the position that the firmware reports, in m.
     #[inline]
     pub fn position(&self) -> Vector {
         self.estimator.position()
@@ -86,7 +97,7 @@ impl Observer {
     pub fn start(&mut self, measured: &Measured, gain: Real) {
         self.estimator.start(measured, gain);
         self.margin.forget();
-        self.steady = (self.estimator.mean.gain, Vector::zeros());
+        self.steady = Steady { gain: self.estimator.mean.gain, disturbance: Vector::zeros() };
         (self.age, self.doubt) = (0.0, 0.0);
     }
 
@@ -101,22 +112,24 @@ impl Observer {
 
     /// Starts afresh, keeping what was learnt of the vehicle and the air.
     pub fn start_again(&mut self, measured: &Measured) {
-        let (gain, disturbance) = self.steady;
+        let Steady { gain, disturbance } = self.steady;
         self.start(measured, gain);
         self.estimator.mean.disturbance = disturbance;
     }
 
-    /// The same, after something else has flown the vehicle.
+    /// Like [`Self::start_again`], after another controller has flown the vehicle. It also resets
+    /// the actuators to a hover.
     pub fn resume(&mut self, measured: &Measured) {
-        let gain = self.steady.0;
+        let gain = self.steady.gain;
         self.start_again(measured);
         self.actuators = Actuators::new(&self.craft, self.craft.weight() / gain);
     }
 
-    /// Has the gain and the disturbance be those of the last seconds, when a failing position may
-    /// have spoilt the newest.
+    /// Resets the gain and the disturbance to their averages over the last seconds. A failing
+    /// position may have spoilt the newest estimates.
     pub fn distrust(&mut self) {
-        (self.estimator.mean.gain, self.estimator.mean.disturbance) = self.steady;
+        self.estimator.mean.gain = self.steady.gain;
+        self.estimator.mean.disturbance = self.steady.disturbance;
     }
 
     /// Flies on from a position that has jumped by `step` (m), with the margin that much wider.
@@ -139,7 +152,8 @@ impl Observer {
         }
     }
 
-    /// Learns what turns a vehicle that is still on its legs, `elapsed` (s) after the last time.
+    /// Updates the rate bias of a vehicle that is still on the floor, `elapsed` (s) after the last
+    /// update.
     pub fn stand(&mut self, measured: &Measured, elapsed: Real) {
         let residual = measured.body_rates - self.actuators.rates;
         self.moments.observe(residual, &measured.attitude, &Vector::zeros(), elapsed);
@@ -167,18 +181,19 @@ impl Observer {
         thrust
     }
 
-    /// Takes in a position and a velocity, `elapsed` (s) after the last that were measured. `thrust`
-    /// is what [`Self::advance`] gave. Unless the vehicle `obeys`, it says nothing lasting of the motors.
+    /// Corrects the estimate with a position and a velocity, `elapsed` (s) after the last that were
+    /// measured. `thrust` is what [`Self::advance`] returned. The long-term gain and disturbance
+    /// are updated only while the vehicle `obeys` the commands.
     #[inline]
     pub fn correct(&mut self, measured: &Measured, thrust: &Vector, elapsed: Real, obeys: bool) {
         const STEADY_LAG: Real = 1.5; // s
         if (measured.velocity - self.estimator.mean.velocity).norm_squared() > JOLT * JOLT {
             // The vehicle has been knocked: no model could foresee that.
-            self.estimator.start(measured, self.steady.0);
+            self.estimator.start(measured, self.steady.gain);
         }
         self.estimator.correct(measured, core::mem::take(&mut self.doubt));
         self.estimator.attribute_to_motors(thrust, elapsed);
-        let (gain, disturbance) = &mut self.steady;
+        let Steady { gain, disturbance } = &mut self.steady;
         let share = elapsed / (self.age.min(STEADY_LAG) + elapsed);
         if obeys {
             *gain += (self.estimator.mean.gain - *gain) * share;
@@ -196,7 +211,7 @@ impl Observer {
         delay: Real,
         link: &Lateness,
     ) -> Belief {
-        // The law reckons in nominal thrust, so weak motors appear to it as more mass.
+        // The law works in nominal thrust, so weak motors appear to it as more mass.
         let mut dynamics = self.nominal;
         dynamics.mass /= mean.gain;
         (dynamics.drag, dynamics.disturbance) = (mean.drag, mean.disturbance);
@@ -230,8 +245,8 @@ impl Observer {
         }
     }
 
-    /// What makes the `actuators` obey `decision` when it follows `newest` and stands for
-    /// `interval` (s).
+    /// The command that makes the `actuators` carry out `decision`, if it follows the command
+    /// `newest` and is held for `interval` (s).
     #[inline]
     pub fn demand(
         &mut self,

@@ -1,4 +1,4 @@
-//! Notices when a vehicle that is told to sink stands, or is held up.
+//! Detects that a descending vehicle has touched down, or that the filter holds it up.
 
 use super::Real;
 
@@ -7,18 +7,19 @@ const CUT_HEIGHT: Real = 0.005;
 /// A vehicle that is told to sink and does not for this long stands on something, or is held up by
 /// the filter, in s.
 const STANDING_TIME: Real = 0.8;
-/// Below this height over the ground it is the floor, whatever the filter does, in m.
+/// A vehicle that stops sinking below this height over the ground has landed, whatever the filter
+/// does. In m.
 const FLOOR_HEIGHT: Real = 0.08;
-/// Near the floor, thrust that seems this many times as strong as at the start of the descent has
-/// the floor's help. That shows sooner than the standing does, and with any position. Motors that
-/// run on would tip the vehicle over.
+/// Near the floor, a thrust gain of this many times that at the start of the descent means that the
+/// floor carries part of the weight. This shows sooner than the vehicle standing still, and with
+/// any position source. Motors that ran on would tip the vehicle over.
 const BORNE: Real = 1.2;
-/// How near, beyond the position's error, in m.
+/// The height below which [`BORNE`] applies, in m. The position's error is added to it.
 const BORNE_HEIGHT: Real = 0.12;
 /// The time constant with which the rate of descent is averaged, in s.
 const SINK_LAG: Real = 0.15;
 
-/// What the last step showed.
+/// What the last control step asked for and estimated.
 #[derive(Clone, Copy, Default)]
 pub struct Feedback {
     /// The vertical velocity that was asked for, in m/s.
@@ -34,10 +35,14 @@ pub struct Feedback {
 pub struct Touchdown {
     /// The vertical velocity of late, in m/s.
     climb: Real,
-    /// The thrust gain when the descent began, and now.
-    thrust_gains: [Real; 2],
-    /// For how long it has not sunk, and for how much of that the filter has acted, in s.
-    still: [Real; 2],
+    /// The thrust gain when the final descent began.
+    first_thrust_gain: Real,
+    /// The thrust gain now.
+    thrust_gain: Real,
+    /// For how long the vehicle has been told to sink and has not, in s.
+    still_time: Real,
+    /// For how much of `still_time` the filter has changed the command, in s.
+    filtered_time: Real,
 }
 
 impl Touchdown {
@@ -50,31 +55,33 @@ impl Touchdown {
     pub fn observe(&mut self, climb: Real, feedback: Feedback, elapsed: Real, has_begun: bool) {
         let sinking = feedback.climb < -Self::SINK / 2.0;
         self.climb += (climb - self.climb) * elapsed / (SINK_LAG + elapsed);
-        self.thrust_gains[1] = feedback.thrust_gain;
+        self.thrust_gain = feedback.thrust_gain;
         if !has_begun {
-            self.thrust_gains[0] = feedback.thrust_gain;
+            self.first_thrust_gain = feedback.thrust_gain;
         }
-        let [still, filtered] = self.still;
-        self.still = match sinking && self.climb > -Self::SINK / 4.0 {
-            true => [still + elapsed, filtered + Real::from(feedback.filtered) * elapsed],
-            false => [0.0; 2],
-        };
+        if sinking && self.climb > -Self::SINK / 4.0 {
+            self.still_time += elapsed;
+            self.filtered_time += Real::from(feedback.filtered) * elapsed;
+        } else {
+            self.restart();
+        }
     }
 
-    /// Has the time without sinking count from now.
+    /// Restarts the count of the time without sinking.
     pub fn restart(&mut self) {
-        self.still = [0.0; 2];
+        (self.still_time, self.filtered_time) = (0.0, 0.0);
     }
 
     /// Whether it has stopped sinking.
     pub fn is_still(&self) -> bool {
-        self.still[0] > STANDING_TIME
+        self.still_time > STANDING_TIME
     }
 
-    /// Whether it has, and the filter is not the cause. One that is `forced` down has no filter.
+    /// Whether the vehicle has stopped sinking because it stands on something, and not because the
+    /// filter holds it up. A `forced` descent has no filter.
     pub fn stands(&self, height: Real, forced: bool) -> bool {
-        let [still, filtered] = self.still;
-        self.is_still() && (filtered < still / 2.0 || forced || height < FLOOR_HEIGHT)
+        self.is_still()
+            && (self.filtered_time < self.still_time / 2.0 || forced || height < FLOOR_HEIGHT)
     }
 
     /// Whether it is so low that the motors may stop.
@@ -82,9 +89,9 @@ impl Touchdown {
         height < CUT_HEIGHT - doubt
     }
 
-    /// Whether the ground bears it.
+    /// Whether the vehicle is near the ground and the ground carries its weight.
     pub fn is_borne(&self, height: Real, doubt: Real, forced: bool) -> bool {
-        let [first, now] = self.thrust_gains;
-        height < BORNE_HEIGHT + doubt && (now > BORNE * first || self.stands(height, forced))
+        let seems_stronger = self.thrust_gain > BORNE * self.first_thrust_gain;
+        height < BORNE_HEIGHT + doubt && (seems_stronger || self.stands(height, forced))
     }
 }

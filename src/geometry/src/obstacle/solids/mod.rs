@@ -13,21 +13,21 @@ use std::sync::Arc;
 
 pub(super) use item::Item;
 use nalgebra::Matrix3;
-use search::{Branch, Distance, Estimate, Hit, ITEM, Nearest, Question, Walk};
+use search::{Branch, Estimate, Hit, ITEM, Nearest, Question, SignedDistance, TreeWalk};
 use sidestep_control::{Attitude, Ball, Sharpness, SmoothSum, Vector, VectorJet};
 pub use sketch::Sketch;
 pub use solid::Solid;
 
 use super::block::{FAR, is_near};
+use super::bounds::Bounds;
 use super::instructions::Instructions;
 use super::intrusion::{Intrusion, View};
-use super::tree::Bounds;
 
 #[derive(Clone, Debug)]
 pub(super) struct Solids {
     items: Vec<Item>,
     branches: Vec<Branch>,
-    /// Round the items, without the margin.
+    /// The box round the items, without the margin.
     bounds: Bounds,
     /// What every item is grown by, in m.
     pub margin: f64,
@@ -36,7 +36,7 @@ pub(super) struct Solids {
 }
 
 impl Solids {
-    /// Indexes `items`, but for those that are not finite.
+    /// Indexes `items`, and leaves out those that are not finite.
     pub fn new(mut items: Vec<Item>) -> Self {
         items.retain(Item::is_usable);
         let branches = if items.is_empty() { Vec::new() } else { build::build(&mut items) };
@@ -45,6 +45,19 @@ impl Solids {
         let of_points = |item: &Item| matches!(item, Item::Nested(cloud, _) if cloud.is_points());
         let is_points = !items.is_empty() && items.iter().all(of_points);
         Self { items, branches, bounds, margin: 0.0, is_points }
+    }
+
+    /// Indexes plain solids, with no nested cloud.
+    pub fn of(solids: impl IntoIterator<Item = Solid>) -> Self {
+        Self::new(solids.into_iter().map(Item::Solid).collect())
+    }
+
+    /// The only item, if that is a solid with no margin.
+    pub fn lone_solid(&self) -> Option<Solid> {
+        match self.items[..] {
+            [Item::Solid(solid)] if self.margin == 0.0 => Some(solid),
+            _ => None,
+        }
     }
 
     pub fn items(&self) -> &[Item] {
@@ -95,7 +108,7 @@ impl Solids {
 
     #[inline(always)]
     fn ask<Q: Question>(&self, instructions: Instructions, question: Q) -> Q {
-        instructions.run(Walk { branches: &self.branches, items: &self.items, question })
+        instructions.run(TreeWalk { branches: &self.branches, items: &self.items, question })
     }
 
     /// The nearest point, as a ball of the margin's radius, if that is `within` (m).
@@ -119,7 +132,7 @@ impl Solids {
         (least <= reach.min(FAR / 4.0).powi(2)).then(|| least.sqrt() - self.margin)
     }
 
-    /// Puts its items to `intrusion`.
+    /// Searches the items for a nearer intruder than `intrusion` has found.
     pub fn intrude(&self, intrusion: &mut Intrusion, view: View) {
         if let Some(root) = self.branches.first() {
             self.intrude_from(root, intrusion, View { growth: view.growth + self.margin, ..view });
@@ -146,7 +159,7 @@ impl Solids {
         if !is_near(point) {
             return f64::INFINITY;
         }
-        self.ask(instructions, Distance { point, least: f64::INFINITY }).least - self.margin
+        self.ask(instructions, SignedDistance { point, least: f64::INFINITY }).least - self.margin
     }
 
     /// The published law's sum over the nested clouds of points.

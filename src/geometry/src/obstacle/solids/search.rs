@@ -1,12 +1,13 @@
-//! The walk through the tree over a set of solids, and the questions that it answers.
+//! The traversal of the tree over a set of solids, and the queries that it answers.
 
 use nalgebra::Matrix3;
 use pulp::{Simd, WithSimd};
 use sidestep_control::Vector;
 
 use super::Item;
-use crate::obstacle::block::{FAR, LANES};
-use crate::obstacle::tree::Node;
+use crate::obstacle::block::FAR;
+use crate::obstacle::bounds::ChildBoxes;
+use crate::obstacle::instructions::LANES;
 
 /// Levels of nodes that a tree can have.
 pub(super) const DEPTH_MAX: usize = 16;
@@ -17,14 +18,14 @@ pub(super) const ITEM: u32 = 1 << 31;
 /// A node: the boxes of up to eight children, along the rows of `axes`.
 #[derive(Clone, Debug)]
 pub(super) struct Branch {
-    pub boxes: Node,
+    pub boxes: ChildBoxes,
     pub axes: Matrix3<f64>,
     pub children: [u32; LANES],
 }
 
 /// A search for the item of least cost.
 pub(super) trait Question {
-    /// The least cost in each of a node's boxes, in the form of [`Node::keys`].
+    /// The least cost in each of a node's boxes, in the form of [`ChildBoxes::keys`].
     fn keys<S: Simd>(&self, simd: S, branch: &Branch) -> [u64; LANES];
 
     /// The cost from which on a box is not opened.
@@ -32,19 +33,19 @@ pub(super) trait Question {
 
     fn visit(&mut self, item: &Item);
 
-    /// Tells of the least cost among boxes that stay closed.
+    /// Receives the least cost among a node's boxes that are not opened.
     #[inline(always)]
     fn pass_over(&mut self, _cost: f64) {}
 }
 
-/// Puts `question` to the items that may answer it: depth first, cheapest child first.
-pub(super) struct Walk<'a, Q> {
+/// Visits the items that may answer `question`: depth first, cheapest child first.
+pub(super) struct TreeWalk<'a, Q> {
     pub branches: &'a [Branch],
     pub items: &'a [Item],
     pub question: Q,
 }
 
-impl<Q: Question> WithSimd for Walk<'_, Q> {
+impl<Q: Question> WithSimd for TreeWalk<'_, Q> {
     type Output = Q;
 
     #[inline(always)]
@@ -123,9 +124,11 @@ impl Question for Nearest<'_> {
     }
 }
 
-/// No more than the distance to the nearest item, and no less than [`Self::SHARE`] of it.
+/// A lower bound on the distance to the nearest item, which is at least [`Self::SHARE`] of that
+/// distance.
 ///
-/// Hundreds of a fine mesh's faces are all but equally near. This does not tell them apart.
+/// Hundreds of a fine mesh's faces are almost equally near. This query saves the time of telling
+/// them apart.
 pub(super) struct Estimate<'a> {
     point: &'a Vector,
     /// In m², as is `least`.
@@ -175,13 +178,13 @@ impl Question for Estimate<'_> {
 }
 
 /// The least signed distance to any item.
-pub(super) struct Distance<'a> {
+pub(super) struct SignedDistance<'a> {
     pub point: &'a Vector,
     /// In m.
     pub least: f64,
 }
 
-impl Question for Distance<'_> {
+impl Question for SignedDistance<'_> {
     #[inline(always)]
     fn keys<S: Simd>(&self, simd: S, branch: &Branch) -> [u64; LANES] {
         branch.boxes.keys(simd, &(branch.axes * self.point))

@@ -10,17 +10,17 @@ use std::{
 use async_trait::async_trait;
 use tokio::sync::watch;
 
-use super::{Seat, Turn};
+use super::seat::{Seat, Turn};
 use crate::{
     LinkError,
-    task::Task,
+    task::OwnedTask,
     wire::{
         lock,
         usb::{Dongle, RadioAddress},
     },
 };
 
-/// It lives, and keeps its claim, for as long as a vehicle has a seat.
+/// The owner of a claimed dongle. It keeps the claim for as long as any vehicle has a seat.
 pub(super) struct Host {
     /// This lock is given out in the order in which it is asked for, which makes the turns fair.
     /// It holds nothing after an error.
@@ -28,7 +28,7 @@ pub(super) struct Host {
     /// Whether each seated vehicle is flying.
     seats: watch::Sender<HashMap<RadioAddress, bool>>,
     /// `None` after an error.
-    tasks: Mutex<Option<Vec<Task>>>,
+    tasks: Mutex<Option<Vec<OwnedTask>>>,
 }
 
 impl Host {
@@ -44,7 +44,7 @@ impl Host {
         lock(&self.tasks).is_some()
     }
 
-    pub fn keep_while_up(&self, task: Task) {
+    pub fn keep_while_up(&self, task: OwnedTask) {
         if let Some(tasks) = &mut *lock(&self.tasks) {
             tasks.push(task);
         }
@@ -59,7 +59,7 @@ impl Host {
     }
 
     pub async fn all_at_rest(&self) {
-        /// For the packets that turn the last motors off.
+        /// Time for the last packets, which turn the motors off, to be sent.
         const LAST_WORDS: Duration = Duration::from_millis(200);
         let _ = self.seats.subscribe().wait_for(|seats| !seats.values().any(|flies| *flies)).await;
         tokio::time::sleep(LAST_WORDS).await;

@@ -8,45 +8,29 @@
 mod guest;
 mod host;
 mod safelink;
+mod seat;
 mod share;
 
 use std::{
     collections::HashMap,
-    io,
     sync::{Arc, LazyLock, Weak},
     time::Duration,
 };
 
-use async_trait::async_trait;
 use tokio::{
     sync::Mutex,
     time::{Instant, sleep, timeout},
 };
 
 pub(crate) use self::share::{Share, ShareMeter};
-use self::{host::Host, safelink::Safelink};
+use self::{host::Host, safelink::Safelink, seat::Seat};
 use super::{
     REOPEN_AFTER, Wire,
     usb::{RadioAddress, SystemUsb, Usb, is_claimed},
 };
 use crate::LinkError;
 
-/// What came of one transmission.
-struct Turn {
-    /// The acknowledgement's payload, if an acknowledgement came.
-    acknowledgement: Option<Vec<u8>>,
-    /// How many vehicles share the dongle.
-    vehicles: u8,
-}
-
-/// One vehicle's use of a dongle.
-#[async_trait]
-trait Seat: Send {
-    /// Waits for the vehicle's turn, and transmits once. An error is the end of this seat.
-    async fn exchange(&mut self, frame: Vec<u8>, is_flying: bool) -> io::Result<Turn>;
-}
-
-/// The USB devices as one process has them.
+/// The USB devices, with the dongles that this process has claimed.
 #[derive(Clone)]
 pub struct Devices {
     pub(super) usb: Arc<dyn Usb>,
@@ -57,14 +41,14 @@ pub struct Devices {
 }
 
 impl Devices {
-    /// This process's own.
+    /// The machine's real USB devices.
     pub fn system() -> &'static Self {
         static SYSTEM: LazyLock<Devices> =
             LazyLock::new(|| Devices::new(Arc::new(SystemUsb), "sidestep-crazyradio"));
         &SYSTEM
     }
 
-    /// All that have the same `name` share their dongles.
+    /// Devices on `usb`. Those with the same `name` share their dongles, across processes too.
     pub fn new(usb: Arc<dyn Usb>, name: &str) -> Self {
         Self { usb, name: name.to_owned(), hosts: Arc::default() }
     }
@@ -99,21 +83,24 @@ impl Devices {
             Err(error) => return Err(error),
         };
         #[cfg(unix)]
-        host.keep_while_up(crate::task::Task::spawn(guest::admit(socket, Arc::downgrade(&host))));
+        host.keep_while_up(crate::task::OwnedTask::spawn(guest::admit(
+            socket,
+            Arc::downgrade(&host),
+        )));
         hosts.insert(index, Arc::downgrade(&host));
         Ok(Box::new(host.seat(to)?))
     }
 }
 
 /// The link to one vehicle.
-pub(super) struct Radio {
+pub(super) struct RadioLink {
     devices: Devices,
     index: usize,
     to: RadioAddress,
     seat: Box<dyn Seat>,
 }
 
-impl Radio {
+impl RadioLink {
     pub async fn open(
         devices: &Devices,
         index: usize,
