@@ -98,7 +98,7 @@ impl Verdict {
             closest,
             was_cut,
             is_down,
-            passable: is_passable(scenario),
+            passable: flight.settings.commanded.is_some() || is_passable(scenario),
         }
     }
 
