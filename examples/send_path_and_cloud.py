@@ -69,11 +69,11 @@ class Commander:
     def spin(self) -> bool:
         """Handles one message, and tells whether the flight goes on."""
         rclpy.spin_once(self.node)
-        return bool(self.status.phase != "done")
+        return bool(self.status.phase != Status.PHASE_DONE)
 
     def fly(self) -> bool:
         """Tells whether the flight was completed."""
-        while self.status.phase != "follow" and self.spin():
+        while self.status.phase != Status.PHASE_FOLLOW and self.spin():
             pass
         path = Path(header=self.header(), type=Path.WAYPOINTS, points=[START, GOAL], speed=0.3)
         self.paths.publish(path)
@@ -89,7 +89,7 @@ class Commander:
         self.land.call_async(Trigger.Request())
         while self.spin():
             pass
-        return bool(self.status.outcome == "completed")
+        return bool(self.status.outcome == Status.OUTCOME_COMPLETED)
 
 
 def main() -> int:

@@ -2,6 +2,7 @@
 
 mod avoidance;
 mod blocked;
+mod commanded;
 mod endings;
 mod laps;
 mod live;
