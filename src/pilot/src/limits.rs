@@ -2,7 +2,7 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use sidestep_control::{Craft, GRAVITY, RateLoop};
+use sidestep_control::{Craft, GRAVITY, RateLoop, VectorJet};
 
 use crate::{Airframe, RateGains, Settings};
 
@@ -43,6 +43,14 @@ const SINK_BRAKING_TIME: f64 = 0.4;
 const SINK_MAX: f64 = 1.2;
 /// The filter's speed limits, over those that guidance plans with.
 const FILTER_SPEED_FACTOR: f64 = 1.2;
+/// The most acceleration that a bend may ask for, in m/s².
+const BEND_ACCELERATION_MAX: f64 = 2.5;
+/// The most jerk that a bend may ask for, in m/s³.
+const BEND_JERK_MAX: f64 = 14.0;
+/// The most snap that a bend may ask for, in m/s⁴.
+const BEND_SNAP_MAX: f64 = 140.0;
+/// The share of the spare lift that a bend may use.
+const BEND_LIFT_SHARE: f64 = 0.6;
 
 /// The conditions under which the pilot keeps its promise.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -94,6 +102,21 @@ impl Limits {
     pub(crate) fn speed_along(&self, direction: &sidestep_control::Vector, speed: f64) -> f64 {
         if -direction.z * speed > self.sink_max { self.sink_max / -direction.z } else { speed }
     }
+}
+
+/// `speed` (m/s), or less where a curve bends or sinks too sharply for it. `tangent` is the curve's
+/// unit tangent, as a series in its arc.
+pub(crate) fn bend_speed(tangent: VectorJet<4>, speed: f64, limits: &Limits) -> f64 {
+    let [direction, bend, jerk, snap] = tangent.derivatives();
+    [
+        limits.speed_along(&direction, speed),
+        (BEND_LIFT_SHARE * limits.lift / bend.z.max(0.0)).sqrt(),
+        (BEND_ACCELERATION_MAX / bend.norm()).sqrt(),
+        (BEND_JERK_MAX / jerk.norm()).cbrt(),
+        (BEND_SNAP_MAX / snap.norm()).sqrt().sqrt(),
+    ]
+    .into_iter()
+    .fold(speed, f64::min)
 }
 
 impl Airframe {

@@ -3,14 +3,11 @@
 use sidestep_control::{Curve, Jet, Vector, VectorJet, per_regular_norm};
 use sidestep_geometry::{Course, CourseShape, Path};
 
+use crate::limits::bend_speed;
 use crate::mission::Perch;
 use crate::timed::{Excess, Schedule};
 use crate::{Limits, Settings};
 
-/// The most acceleration, jerk and snap that a bend may ask for, in SI units.
-const BEND_LIMITS: [f64; 3] = [2.5, 14.0, 140.0];
-/// The share of the spare lift that a bend may use.
-const LIFT_SHARE: f64 = 0.6;
 /// How fast the speed may change on the way into and out of a bend, in m/s².
 const SPEED_CHANGE: f64 = 1.0;
 /// The guide never quite stops, even at a cusp, in m/s.
@@ -142,21 +139,6 @@ impl Plan {
             Task::Timed(_) | Task::Setpoints { .. } | Task::Commanded => None,
         }
     }
-}
-
-/// `speed` (m/s), or less where a curve bends or sinks too sharply for it. `tangent` is the curve's
-/// unit tangent, as a series in its arc.
-pub(crate) fn bend_speed(tangent: VectorJet<4>, speed: f64, limits: &Limits) -> f64 {
-    let [direction, bend, jerk, snap] = tangent.derivatives();
-    [
-        limits.speed_along(&direction, speed),
-        (LIFT_SHARE * limits.lift / bend.z.max(0.0)).sqrt(),
-        (BEND_LIMITS[0] / bend.norm()).sqrt(),
-        (BEND_LIMITS[1] / jerk.norm()).cbrt(),
-        (BEND_LIMITS[2] / snap.norm()).sqrt().sqrt(),
-    ]
-    .into_iter()
-    .fold(speed, f64::min)
 }
 
 impl Task {

@@ -5,7 +5,7 @@ use sidestep_control::Vector;
 use super::mode::{Event, Mode};
 use super::survey::is_taken;
 use super::{Navigator, STAY, Situation};
-use crate::planner::{Goal, LANDING_ROOM};
+use crate::planner::{Goal, LANDING_CLEAR_TIME, LANDING_SLACK};
 
 /// From this near, a goal is flown to without a route, in m.
 const DIRECT: f64 = 0.3;
@@ -52,20 +52,22 @@ impl Navigator {
     pub(super) fn review_landing(&mut self, ground: f64, now: &Situation) {
         /// The landing height is at least this far over the lowest that the vehicle may fly at, in m.
         const BAND: f64 = 0.12;
-        let (space, (spare, calm)) = (&now.space, LANDING_ROOM);
+        let space = &now.space;
         let height = (ground + LANDING_HEIGHT).max(space.world.bounds[0].z + space.margin + BAND);
         // In a hover the stopping point is mostly noise, and the spot is to be right below.
         let (here, ahead) = (now.position.value(), now.stopping_point());
         let from = if (ahead - here).norm() < 0.06 { here } else { ahead };
-        let is_clear = |spot: &Vector, spare, calm| {
+        let is_clear = |spot: &Vector, slack, clear_time| {
             let time = (spot - from).norm() / now.speed.min(now.limits.sink_max);
-            space.can_land(spot, ground, spare, [time, time + calm])
+            space.can_land(spot, ground, slack, [time, time + clear_time])
         };
         // A spot that is kept may do less well than one that is chosen, or no choice would stand.
-        self.spot =
-            self.spot.filter(|spot| is_clear(spot, spare / 3.0, calm / 4.0)).or_else(|| {
+        self.spot = self
+            .spot
+            .filter(|spot| is_clear(spot, LANDING_SLACK / 3.0, LANDING_CLEAR_TIME / 4.0))
+            .or_else(|| {
                 let below = space.eased(&from.xy().push(height));
-                Some(below).filter(|below| is_clear(below, spare, calm))
+                Some(below).filter(|below| is_clear(below, LANDING_SLACK, LANDING_CLEAR_TIME))
             });
         let goal = Goal::Landing { height, ground };
         match self.spot {

@@ -13,7 +13,9 @@ pub(crate) use self::perch::Perch;
 use crate::guidance::{Leg, Navigator, Passage, Situation};
 use crate::monitor::STANDING_HEIGHT;
 use crate::shield::Change;
-use crate::supervisor::table::{BLOCKED_TIME, CALM_TIME, FAULT_TIME};
+use crate::supervisor::table::{
+    BLOCKED_TIME_FIRST_PLAN, BLOCKED_TIME_LIVE_PLAN, CALM_TIME, FAULT_TIME,
+};
 use crate::{Actuation, Pad, Phase, Plan, Reason, Settings, StartRoom, Status, Twist};
 
 /// How far the vehicle climbs straight up, in m, and the most time that it gives to that, in s.
@@ -298,12 +300,9 @@ impl Mission {
     fn review_hold(&mut self, now: &Situation) {
         self.held[0] += now.elapsed;
         self.held[1] += if self.began.is_some() { now.elapsed } else { 0.0 };
+        let blocked_time = if self.live { BLOCKED_TIME_LIVE_PLAN } else { BLOCKED_TIME_FIRST_PLAN };
         match self.reason {
-            Some(reason)
-                if reason.is_blockage() && self.time > BLOCKED_TIME[usize::from(self.live)] =>
-            {
-                self.land(reason)
-            }
+            Some(reason) if reason.is_blockage() && self.time > blocked_time => self.land(reason),
             Some(reason) if reason.is_blockage() => {}
             Some(Reason::Requested | Reason::NoPath) => {}
             Some(fault) if self.held[0] > FAULT_TIME => self.land(fault),

@@ -23,14 +23,12 @@ pub(crate) use self::space::Space;
 use self::tuning::{
     BACKWARD_NODES_MAX, CAUGHT_COST_ALLOWANCE, CAUGHT_COST_FACTOR, CELL_SIZE_FACTOR, CELL_SIZE_MAX,
     CELL_SIZE_MIN, DIRECT_COST_ALLOWANCE, DIRECT_COST_FACTOR, DIRECT_STAY_COST, EVASION_BASE_SPEED,
-    EVASION_SPEED_FACTOR, LANDING_CLEAR_TIME, LANDING_SLACK, LEAST_EVASION_GAIN, OUTSIDE_MAX,
-    THREAT_TIME, TRAFFIC_NODES_MAX,
+    EVASION_SPEED_FACTOR, LEAST_EVASION_GAIN, OUTSIDE_MAX, THREAT_TIME, TRAFFIC_NODES_MAX,
 };
-pub(crate) use self::tuning::{BRAKING, CORNER_SPEED, STOPPING_TIME};
+pub(crate) use self::tuning::{
+    BRAKING, CORNER_SPEED, LANDING_CLEAR_TIME, LANDING_SLACK, STOPPING_TIME,
+};
 use crate::Reason;
-
-/// The slack that a landing spot is chosen with, in m, and for how long it must stay clear, in s.
-pub(crate) const LANDING_ROOM: (f64, f64) = (LANDING_SLACK, LANDING_CLEAR_TIME);
 
 /// The searches that are tried, in this order.
 #[derive(Clone, Copy, PartialEq)]

@@ -5,7 +5,7 @@ use sidestep_control::{Curve, CurveJets, Jet, Vector, VectorJet};
 use super::query::{Query, Waypoint};
 use super::space::Space;
 use super::tuning::{BRAKING, LEAST_BEND_SPEED};
-use crate::plan::bend_speed;
+use crate::limits::bend_speed;
 
 /// The most control points of a route, and the most waypoints after its stop.
 pub(super) const POINTS_MAX: usize = 2048;

@@ -5,18 +5,15 @@
 //! watchdog a missing state or command. The figures for all of them are in [`super::tuning`].
 
 use super::readings::Readings;
-use super::tuning::{
-    BLOCKED_TIME_FIRST_PLAN, BLOCKED_TIME_LIVE_PLAN, CRITICAL_BATTERY_TIME, DELAY_FACTOR_TO_LAND,
-    HOLD_LIMIT, LOW_BATTERY_TIME, SILENCE_TO_LAND, SILENCE_TO_STOP, UPRIGHT_TO_STOP,
-};
 pub(crate) use super::tuning::{
-    CALM_TIME, DESCENT_GRACE, FAULT_TIME, SEARCH_TIME, SILENCE_TO_HOLD, SLOWEST_DESCENT,
-    UPRIGHT_TO_LAND,
+    BLOCKED_TIME_FIRST_PLAN, BLOCKED_TIME_LIVE_PLAN, CALM_TIME, DESCENT_GRACE, FAULT_TIME,
+    SEARCH_TIME, SILENCE_TO_HOLD, SLOWEST_DESCENT, UPRIGHT_TO_LAND,
+};
+use super::tuning::{
+    CRITICAL_BATTERY_TIME, DELAY_FACTOR_TO_LAND, HOLD_LIMIT, LOW_BATTERY_TIME, SILENCE_TO_LAND,
+    SILENCE_TO_STOP, UPRIGHT_TO_STOP,
 };
 use crate::Reason::{self, *};
-
-/// For how long a blocked vehicle holds, in s: on its first plan, and on one sent in flight.
-pub(crate) const BLOCKED_TIME: [f64; 2] = [BLOCKED_TIME_FIRST_PLAN, BLOCKED_TIME_LIVE_PLAN];
 
 /// What a fault calls for.
 #[derive(Clone, Copy, Debug, PartialEq)]
