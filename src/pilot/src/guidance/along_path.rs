@@ -4,8 +4,13 @@ use sidestep_control::{FADE_TIME, Vector};
 
 use super::care::Care;
 use super::mode::{Event, Mode};
-use super::survey::{FORESIGHT, Mark, TIGHT, Way, horizon, is_taken};
-use super::{NEAR, Navigator, Situation};
+use super::survey::{Mark, Way, horizon, is_taken};
+use super::tuning::{
+    DEPARTURE_CHANGE, DEPARTURE_LEAD, DEPARTURE_LEAD_TIME, FORESIGHT, MOST_SKIPPED_LAP, NEAR,
+    NEXT_OPENING_REACH, OFF_PATH_DISTANCE, PASSING_LEEWAY, PATH_WAIT_ALLOWANCE,
+    STUCK_BLOCKAGE_DISTANCE, TIGHT, WAIT_PLACE_STEP,
+};
+use super::{Navigator, Situation};
 use crate::plan::Track;
 use crate::planner::{CORNER_SPEED, Goal, Query, Space};
 
@@ -32,7 +37,7 @@ fn way<'a>(
         speed: move |along| track.speed(arc + along).min(now.speed),
         length: (track.end() - arc).max(0.0),
         start_time,
-        leeway: 0.3,
+        leeway: PASSING_LEEWAY,
     }
 }
 
@@ -58,7 +63,7 @@ fn opening(
         }
     }?;
     // A lap that is closed but for where the vehicle is leads nowhere.
-    let is_ahead = !track.path.is_closed() || mark.along < 0.9 * track.length();
+    let is_ahead = !track.path.is_closed() || mark.along < MOST_SKIPPED_LAP * track.length();
     is_ahead.then_some(Mark { along: from.along + mark.along, ..mark })
 }
 
@@ -82,7 +87,8 @@ impl Navigator {
     pub(super) fn review_path(&mut self, track: &Track, now: &Situation) {
         let offset =
             now.position.value() + self.steering.lead() - track.point(self.arc, now.path_time());
-        if self.mode == Mode::Following && offset.norm() > 0.3 + FADE_TIME * now.speed {
+        if self.mode == Mode::Following && offset.norm() > OFF_PATH_DISTANCE + FADE_TIME * now.speed
+        {
             self.fire(Event::Stranded, now);
         }
         if self.mode == Mode::Following {
@@ -117,7 +123,7 @@ impl Navigator {
         self.bypass.wait = traffic.and_then(|mark| wait_for(track, ahead, mark, now));
         let lasting = traffic.filter(|_| self.bypass.wait.is_none());
         // The path may be open and the vehicle caught beside it.
-        let caught = is_stuck.then_some(Mark { along: 0.1, time: 0.0 });
+        let caught = is_stuck.then_some(Mark { along: STUCK_BLOCKAGE_DISTANCE, time: 0.0 });
         let Some(Mark { along, time }) = caught.or(lasting).or(self.survey.closed) else {
             (self.bypass.departure, self.bypass.rejoin) = (None, None);
             return self.planning.withdraw();
@@ -127,11 +133,15 @@ impl Navigator {
             self.bypass.care = Care::for_path(track, self.laps(track), passed_over, now);
         }
         let care = self.bypass.care;
-        let haste =
-            if care == Care::Swift { 0.07 + 0.15 * track.speed(ahead + along) } else { 0.0 };
+        let haste = if care == Care::Swift {
+            DEPARTURE_LEAD + DEPARTURE_LEAD_TIME * track.speed(ahead + along)
+        } else {
+            0.0
+        };
         let lead = haste + now.space.unseen.unwrap_or(0.0);
         let departure = ahead + (along - lead).max(0.0);
-        let is_sooner = self.bypass.departure.is_none_or(|planned| departure < planned - 0.1);
+        let is_sooner =
+            self.bypass.departure.is_none_or(|planned| departure < planned - DEPARTURE_CHANGE);
         let may_change = now.space.unseen.is_some()
             || now.space.traffic_speed().is_some()
             || track.path.is_moving();
@@ -174,9 +184,12 @@ impl Navigator {
     /// An opening that no way leads to may be the inside of a scanned thing, or a pocket between
     /// two. Tries the one after it, unless that is far on.
     pub(super) fn try_next_opening(&mut self, track: &Track, now: &Situation) {
-        const REACH: f64 = 4.0; // m
         let (Some(rejoin), Some(query)) = (self.bypass.rejoin, self.planning.query) else { return };
-        let reach = if track.path.is_closed() { REACH.min(track.length() / 2.0) } else { REACH };
+        let reach = if track.path.is_closed() {
+            NEXT_OPENING_REACH.min(track.length() / 2.0)
+        } else {
+            NEXT_OPENING_REACH
+        };
         let limit = self.bypass.departure.unwrap_or(self.arc) + reach;
         let inside =
             way(track, rejoin, FORESIGHT, now).survey(&now.space, limit - rejoin, 0.0, TIGHT);
@@ -191,15 +204,17 @@ impl Navigator {
 /// The arc at which to wait for the traffic at `mark`, if that soon clears the path and spares a
 /// place before it. The mark counts from the arc `from`.
 fn wait_for(track: &Track, from: f64, mark: Mark, now: &Situation) -> Option<f64> {
-    const STEP: f64 = 0.1; // m
     let later = mark.time + FORESIGHT;
     let is_clear = |along: f64, since: f64| {
-        !now.space.has_traffic(&place(track, from + along, mark.time, now), [since, later + 1.0])
+        !now.space.has_traffic(
+            &place(track, from + along, mark.time, now),
+            [since, later + PATH_WAIT_ALLOWANCE],
+        )
     };
-    let places =
-        (1..=(mark.along / STEP) as u32 + 1).map(|back| mark.along - STEP * f64::from(back));
+    let places = (1..=(mark.along / WAIT_PLACE_STEP) as u32 + 1)
+        .map(|back| mark.along - WAIT_PLACE_STEP * f64::from(back));
     let mut places = places.map(|along| along.max(0.0)).take_while(|_| is_clear(mark.along, later));
     places
-        .find(|&along| is_clear(along, mark.time * along / mark.along.max(STEP)))
+        .find(|&along| is_clear(along, mark.time * along / mark.along.max(WAIT_PLACE_STEP)))
         .map(|it| from + it)
 }

@@ -7,21 +7,14 @@ use sidestep_control::{Dynamics, Envelope, GRAVITY, Jet, Vector, VectorJet};
 
 use super::flying::stopping_speed;
 use super::mode::{Event, Mode};
+use super::tuning::{
+    ACCELERATION_POLE, BOUND_LOOKAHEAD, DASH_END_DISTANCE, DASH_FLOOR_ROOM, DASH_ROOM, DASH_SHARE,
+    DASH_START_SPEED, LEAST_DASH_ACCELERATION, LONGEST_DASH_STEP, OFF_DASH_DISTANCE, SHORTEST_DASH,
+    SPEED_POLE,
+};
 use super::{Leg, Navigator, Situation};
 use crate::planner::Space;
 use crate::world::depth;
-
-/// The least slack to obstacles and to the fence's sides and top, and that to the floor, in m.
-const ROOM: f64 = 0.8;
-const FLOOR_ROOM: f64 = 0.3;
-/// The share of each of the filter's limits that a dash uses. The rest is for corrections.
-const SHARE: f64 = 0.95;
-/// However weak the motors seem, in m/s².
-const LEAST_ACCELERATION: f64 = 0.5;
-/// The poles with which the point's speed and its acceleration tend to their targets, in 1/s. With
-/// a speed pole of 12 the limit on snap makes it ring.
-const SPEED_POLE: f64 = 10.0;
-const ACCELERATION_POLE: f64 = 12.0;
 
 /// Distances are along the line from `start`, and all is in SI units.
 pub(super) struct Dash {
@@ -46,25 +39,25 @@ impl Dash {
         let Dynamics { mass, drag, .. } = *now.dynamics;
         let (length, direction) = ((goal - start).norm(), (goal - start).normalize());
         let (level, up) = (direction.xy().norm(), direction.z);
-        let (slope, [least, most]) = (SHARE * envelope.tilt_slope, envelope.thrust);
-        let (least, most) = (least / (SHARE * mass), SHARE * most / mass);
+        let (slope, [least, most]) = (DASH_SHARE * envelope.tilt_slope, envelope.thrust);
+        let (least, most) = (least / (DASH_SHARE * mass), DASH_SHARE * most / mass);
         // The accelerations at which the tilt, the most thrust and the least thrust are reached.
         let accelerations = [
             slope * GRAVITY / (level - slope * up).max(1e-9),
             (most * most - (GRAVITY * level).powi(2)).max(0.0).sqrt() - GRAVITY * up,
             (GRAVITY - least) / (-up).max(1e-9),
         ];
-        let far = start + direction * (length + 10.0);
+        let far = start + direction * (length + BOUND_LOOKAHEAD);
         let to_bound = (now.space.inside(&far) - start).component_div(&(far - start));
         Self {
             start,
             goal,
             direction,
             length,
-            bound: (length + 10.0) * to_bound.iter().copied().fold(1.0, f64::min),
-            speed_max: SHARE * envelope.speed.min(envelope.sink / (-up).max(1e-9)),
-            acceleration_max: Vector::from(accelerations).min().max(LEAST_ACCELERATION),
-            snap_max: SHARE * envelope.angular_acceleration * GRAVITY / level,
+            bound: (length + BOUND_LOOKAHEAD) * to_bound.iter().copied().fold(1.0, f64::min),
+            speed_max: DASH_SHARE * envelope.speed.min(envelope.sink / (-up).max(1e-9)),
+            acceleration_max: Vector::from(accelerations).min().max(LEAST_DASH_ACCELERATION),
+            snap_max: DASH_SHARE * envelope.angular_acceleration * GRAVITY / level,
             drag,
             motion: [0.0; 5],
         }
@@ -72,8 +65,7 @@ impl Dash {
 
     /// Moves the point on by `elapsed` (s), at up to `speed` (m/s). `alpha` is the barrier's, in 1/s.
     fn advance(&mut self, elapsed: f64, speed: f64, alpha: f64) {
-        const LONGEST_STEP: f64 = 0.005; // s
-        let steps = (elapsed / LONGEST_STEP).ceil().max(1.0);
+        let steps = (elapsed / LONGEST_DASH_STEP).ceil().max(1.0);
         for _ in 0..steps as usize {
             let mut jet = Jet::from_derivatives(self.motion);
             for derivative in &mut self.motion[..4] {
@@ -114,8 +106,7 @@ impl Dash {
     }
 
     fn is_over(&self) -> bool {
-        const THERE: f64 = 0.001; // m
-        self.motion[0] > self.length - THERE
+        self.motion[0] > self.length - DASH_END_DISTANCE
     }
 }
 
@@ -124,11 +115,11 @@ impl Dash {
 fn is_open_space(ends: [Vector; 2], now: &Situation) -> bool {
     let space = &now.space;
     let [mut least, most] = space.world.bounds;
-    least.z += FLOOR_ROOM - ROOM;
-    let is_inside = |end| depth(&[least, most], end) >= ROOM + space.margin;
+    least.z += DASH_FLOOR_ROOM - DASH_ROOM;
+    let is_inside = |end| depth(&[least, most], end) >= DASH_ROOM + space.margin;
     let is_clear = || {
-        let wide = Space { keep: space.keep + ROOM.max(space.slack_for(now.speed)), ..*space };
-        let [from, to] = ends.map(|end| (end, wide.slack(&end, ROOM)));
+        let wide = Space { keep: space.keep + DASH_ROOM.max(space.slack_for(now.speed)), ..*space };
+        let [from, to] = ends.map(|end| (end, wide.slack(&end, DASH_ROOM)));
         from.1.min(to.1) >= 0.0 && wide.is_open(from, to)
     };
     space.unseen.is_none()
@@ -142,15 +133,9 @@ impl Navigator {
     /// Begins a dash to `goal` (m) if the vehicle rests and may, or checks that one may go on. Says
     /// whether there is one.
     pub(super) fn review_dash(&mut self, goal: &Vector, now: &Situation) -> bool {
-        /// A nearer goal is left to the field, in m.
-        const SHORTEST: f64 = 0.1;
-        /// In m/s.
-        const AT_REST: f64 = 0.15;
-        /// From this far off, the point no longer says where the vehicle is going, in m.
-        const ASTRAY: f64 = 0.2;
         let [here, velocity, ..] = now.position.derivatives();
         if let Some(dash) = &self.dash {
-            if (dash.reference().value() - here).norm() > ASTRAY
+            if (dash.reference().value() - here).norm() > OFF_DASH_DISTANCE
                 || !is_open_space([here, *goal], now)
             {
                 self.fire(Event::Stranded, now);
@@ -158,8 +143,8 @@ impl Navigator {
         } else if let Some(envelope) = &now.dash_envelope
             && self.mode == Mode::Following
             && !self.has_arrived
-            && (goal - here).norm() > SHORTEST
-            && velocity.norm() < AT_REST
+            && (goal - here).norm() > SHORTEST_DASH
+            && velocity.norm() < DASH_START_SPEED
             && is_open_space([here, *goal], now)
         {
             let mut dash = Dash::new(here, *goal, envelope, now);
@@ -200,7 +185,7 @@ mod tests {
                     goal: Vector::x() * length,
                     direction: Vector::x(),
                     length,
-                    bound: length + ROOM,
+                    bound: length + DASH_ROOM,
                     speed_max: 3.5,
                     acceleration_max,
                     snap_max: 225.0,
@@ -213,7 +198,7 @@ mod tests {
                     let is_within = distance < length + 1e-3
                         && (0.0..1.01 * speed).contains(&(velocity + 1e-3))
                         && acceleration.abs() < 4.3
-                        && jerk.abs() < SHARE * BODY_RATE * GRAVITY;
+                        && jerk.abs() < DASH_SHARE * BODY_RATE * GRAVITY;
                     assert!(is_within, "{length} m at {speed} m/s: {:?}", dash.motion);
                 }
                 assert!(dash.is_over());

@@ -5,32 +5,27 @@ use sidestep_control::{Attitude, FADE_TIME, Vector};
 use super::care::Care;
 use super::mode::{Event, Mode};
 use super::steering::Aim;
-use super::survey::{FORESIGHT, Way};
-use super::to_point::LANDING_HEIGHT;
-use super::{Leg, NEAR, Navigator, Passage, Situation};
+use super::survey::Way;
+use super::tuning::{
+    ARRIVAL_DISTANCE, CORNER_TRAFFIC_TIME, FORESIGHT, FULL_SPEED_ANGLE, GAZE_AHEAD, GAZE_ASIDE,
+    GAZE_PROBE_OFFSET, GAZE_PROBE_SLACK, HORIZON_AT_REST, LANDING_HEIGHT, LOOSE_ARRIVAL_DISTANCE,
+    NEAR, OFF_ROUTE_DISTANCE, PUBLISHED_STOPPING_RATE, ROUTE_END_DISTANCE, ROUTE_ENTRY_STEPS,
+    ROUTE_HORIZON_SHARE, ROUTE_MARGIN_TOLERANCE, SPEED_STEP, STANDSTILL_ANGLE, STOPPING_RATE,
+};
+
+use super::{Leg, Navigator, Passage, Situation};
 use crate::Law;
 use crate::heading::LEAST_POINTER;
 use crate::plan::Track;
 use crate::planner::{BRAKING, Goal};
 
-/// This near to the goal is at it, in m; and this near, for a vehicle that can get no nearer.
-const ARRIVAL: [f64; 2] = [0.04, 0.12];
-/// The most that the stopping point's speed may be ahead of the vehicle's, in m/s. The vehicle makes
-/// that up at under 3 m/s².
-pub(crate) const SPEED_STEP: f64 = 1.8;
-
 /// The speed (m/s) at which the stopping point closes on a place `distance` (m) ahead.
 pub(super) fn stopping_speed(distance: f64) -> f64 {
-    const RATE: f64 = 8.0; // 1/s
-    (RATE * distance).min((1.0 + 2.0 * BRAKING * distance).sqrt()).max(0.0)
+    (STOPPING_RATE * distance).min((1.0 + 2.0 * BRAKING * distance).sqrt()).max(0.0)
 }
 
 impl Navigator {
     pub(super) fn survey_route(&mut self, now: &Situation) {
-        /// How far a route may cut into the margin, which changes while it is flown. In m.
-        const TOLERANCE: f64 = 0.025;
-        /// From this far off, the route no longer says what is in the vehicle's way. In m.
-        const ASTRAY: f64 = 0.2;
         let (route, ahead) = (&self.route, self.steering.stopping_arc());
         let way = Way {
             place: |along, _| route.point(ahead + along),
@@ -39,11 +34,16 @@ impl Navigator {
             start_time: 0.0,
             leeway: 0.0,
         };
-        let tight = now.space.slack(&route.point(ahead), 0.0).max(-TOLERANCE) - TOLERANCE;
-        self.survey =
-            way.survey(&now.space, 0.6 + 0.75 * FORESIGHT * now.speed, f64::INFINITY, tight);
+        let tight = now.space.slack(&route.point(ahead), 0.0).max(-ROUTE_MARGIN_TOLERANCE)
+            - ROUTE_MARGIN_TOLERANCE;
+        self.survey = way.survey(
+            &now.space,
+            HORIZON_AT_REST + ROUTE_HORIZON_SHARE * FORESIGHT * now.speed,
+            f64::INFINITY,
+            tight,
+        );
         let offset = now.position.value() + self.steering.lead() - route.point(self.steering.arc);
-        self.is_astray = offset.norm() > ASTRAY;
+        self.is_astray = offset.norm() > OFF_ROUTE_DISTANCE;
         // What a sensor has seen abreast may go on beside the stopping point too.
         if let Some(unseen) = now.space.unseen {
             let slack = now.space.slack(&now.position.value(), unseen + now.speed);
@@ -98,8 +98,9 @@ impl Navigator {
         self.fire(if self.route.is_evasion { Event::Fled } else { Event::Departed }, now);
         // The stopping point has moved on while the planner worked.
         let gap = |arc: &f64| (self.route.point(*arc) - now.stopping_point()).norm();
-        let arcs =
-            (0..50).map(|step| NEAR * f64::from(step)).filter(|arc| *arc < self.route.length());
+        let arcs = (0..ROUTE_ENTRY_STEPS)
+            .map(|step| NEAR * f64::from(step))
+            .filter(|arc| *arc < self.route.length());
         let nearest = arcs.take_while(|arc| gap(arc) <= gap(&(arc - NEAR))).last();
         self.steering.move_guide(nearest.unwrap_or(0.0));
     }
@@ -112,7 +113,9 @@ impl Navigator {
         let behind =
             self.steering.lead().norm() + if self.bypass.care != Care::Swift { ahead } else { 0.0 };
         let is_moving = now.position.rate().value().norm() * FADE_TIME > most;
-        behind > most && is_moving && !now.space.has_traffic(&now.stopping_point(), [0.0, 2.0])
+        behind > most
+            && is_moving
+            && !now.space.has_traffic(&now.stopping_point(), [0.0, CORNER_TRAFFIC_TIME])
     }
 
     pub(super) fn end_route(&mut self, now: &Situation) {
@@ -129,7 +132,8 @@ impl Navigator {
     }
 
     fn stop_on_route(&mut self, now: &Situation) {
-        let is_whole = self.route.rest.is_empty() && (self.route.end() - self.goal).norm() < 0.3;
+        let is_whole = self.route.rest.is_empty()
+            && (self.route.end() - self.goal).norm() < ROUTE_END_DISTANCE;
         self.fire(if is_whole { Event::Rejoined } else { Event::Stranded }, now);
         self.halt = self.route.end();
     }
@@ -162,7 +166,7 @@ impl Navigator {
                 let end = if runs_on { f64::INFINITY } else { route.length() - ahead };
                 let end = self.survey.closed.map_or(end, |closed| end.min(closed.along));
                 let speed = route.speed(ahead).min(stopping_speed(end));
-                let way = [-NEAR, NEAR, 0.2].map(|along| route.point(ahead + along));
+                let way = [-NEAR, NEAR, GAZE_AHEAD].map(|along| route.point(ahead + along));
                 self.set_speed(speed, way, now);
                 (Aim::Route, Passage::Underway)
             }
@@ -175,8 +179,14 @@ impl Navigator {
         let (ahead, left) = (self.steering.stopping_arc(), track.end() - self.steering.arc);
         if now.settings.law == Law::Published {
             // It finds its own way, and only slows for bends and for the end.
-            self.steering.set_speed(track.speed(ahead).min(3.0 * (track.end() - ahead)).max(0.0));
-            return if left < ARRIVAL[1] { Passage::Arrived } else { Passage::Underway };
+            self.steering.set_speed(
+                track.speed(ahead).min(PUBLISHED_STOPPING_RATE * (track.end() - ahead)).max(0.0),
+            );
+            return if left < LOOSE_ARRIVAL_DISTANCE {
+                Passage::Arrived
+            } else {
+                Passage::Underway
+            };
         }
         let has_route = self.planning.answer == Some(Ok(()))
             && self.planning.found.length() >= self.bypass.care.shortest_route();
@@ -190,12 +200,13 @@ impl Navigator {
             .min(stopping_speed((track.end() - ahead) / 2.0));
         // The path's points cost more than the rest of this, and only a few vehicles need them.
         if now.looks || speed > SPEED_STEP {
-            let way = [-NEAR, NEAR, 0.2].map(|along| track.point(ahead + along, now.path_time()));
+            let way =
+                [-NEAR, NEAR, GAZE_AHEAD].map(|along| track.point(ahead + along, now.path_time()));
             self.set_speed(speed, way, now);
         } else {
             self.steering.set_speed(speed.min(self.survey.speed));
         }
-        if left < if self.stall.is_stuck() { ARRIVAL[1] } else { NEAR } {
+        if left < if self.stall.is_stuck() { LOOSE_ARRIVAL_DISTANCE } else { NEAR } {
             Passage::Arrived
         } else if stop - ahead < 2.0 * NEAR {
             Passage::Waiting
@@ -227,8 +238,9 @@ impl Navigator {
         };
         // Gusts or a restless position can keep it circling.
         let has_settled = self.stall.is_stuck() || !self.stall.makes_headway();
+        let tolerance = if has_settled { LOOSE_ARRIVAL_DISTANCE } else { ARRIVAL_DISTANCE };
         // The margin that keeps it short of the goal may shrink as it hovers.
-        if distance >= ARRIVAL[usize::from(has_settled)] || (self.is_short && !has_settled) {
+        if distance >= tolerance || (self.is_short && !has_settled) {
             return Passage::Underway;
         }
         self.has_arrived = true;
@@ -242,21 +254,17 @@ impl Navigator {
 /// Where to look in order to fly along `way`, in m. What the vehicle passes may go on behind the
 /// edge that it has seen, so the nose turns a little to the side that has less room.
 fn gaze(way: Vector, now: &Situation) -> Vector {
-    /// The most that it turns, in rad. The way stays in a view of 60°.
-    const ASIDE: f64 = 0.3;
-    /// How far to each side the slack is compared, and the most that counts, in m.
-    const PROBE: [f64; 2] = [0.1, 0.4];
     let Some(left) = Vector::z().cross(&way).try_normalize(1e-6) else { return way };
-    let slack = |side: f64| now.space.slack(&(now.position.value() + left * side), PROBE[1]);
-    let turn = ASIDE * (slack(-PROBE[0]) - slack(PROBE[0])) / (2.0 * PROBE[0]);
+    let slack =
+        |side: f64| now.space.slack(&(now.position.value() + left * side), GAZE_PROBE_SLACK);
+    let turn = GAZE_ASIDE * (slack(-GAZE_PROBE_OFFSET) - slack(GAZE_PROBE_OFFSET))
+        / (2.0 * GAZE_PROBE_OFFSET);
     Attitude::from_scaled_axis(Vector::z() * turn) * way
 }
 
 /// The share of its speed that a vehicle at `yaw` (rad) may fly while its sensor turns to `gaze`.
 pub(crate) fn facing_share(gaze: &Vector, yaw: f64) -> f64 {
-    /// It flies on with the nose this near to its way, and stands with it that far off, in rad.
-    const OFF_AXIS: [f64; 2] = [0.25, 0.65];
     let nose = Vector::new(yaw.cos(), yaw.sin(), 0.0);
     let off_axis = if gaze.norm() < LEAST_POINTER { 0.0 } else { nose.angle(gaze) };
-    ((OFF_AXIS[1] - off_axis) / (OFF_AXIS[1] - OFF_AXIS[0])).clamp(0.0, 1.0)
+    ((STANDSTILL_ANGLE - off_axis) / (STANDSTILL_ANGLE - FULL_SPEED_ANGLE)).clamp(0.0, 1.0)
 }

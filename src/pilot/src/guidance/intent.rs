@@ -3,6 +3,7 @@
 use sidestep_control::{FADE_TIME, Vector};
 
 use super::mode::Mode;
+use super::tuning::{EXTRAPOLATION_TIME, LEAST_DESCENT_HEIGHT, LEAST_INTENT_SPEED};
 use super::{Leg, Navigator};
 use crate::plan::Track;
 use crate::planner::Route;
@@ -16,7 +17,7 @@ fn timed(
     start: f64,
 ) -> impl Iterator<Item = (f64, Vector)> {
     let next = move |&(time, arc): &(f64, f64)| {
-        let speed = speed(arc).max(0.05);
+        let speed = speed(arc).max(LEAST_INTENT_SPEED);
         let step = (speed * Intent::STEP).min(to - arc);
         (arc < to).then_some((time + step / speed, arc + step))
     };
@@ -69,9 +70,11 @@ impl Navigator {
         let stop = bypass.wait.or(bypass.departure);
         let hover = match self.leg {
             Leg::Timed(reference) | Leg::Commanded { reference, .. } => {
-                (1.5, position + reference.rate().value() * 1.5)
+                (EXTRAPOLATION_TIME, position + reference.rate().value() * EXTRAPOLATION_TIME)
             }
-            Leg::Down { spot, speed } => (position.z.max(0.1) / speed, spot.xy().push(0.0)),
+            Leg::Down { spot, speed } => {
+                (position.z.max(LEAST_DESCENT_HEIGHT) / speed, spot.xy().push(0.0))
+            }
             _ => (FADE_TIME, if self.mode == Mode::Following { self.goal } else { self.halt }),
         };
         let follows = self.mode == Mode::Following && track.is_some();

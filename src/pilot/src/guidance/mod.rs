@@ -19,28 +19,26 @@ mod stall;
 mod steering;
 mod survey;
 mod to_point;
+mod tuning;
 
 use sidestep_control::{Field, Vector, VectorJet};
 
 use self::along_path::Bypass;
 pub(crate) use self::along_path::entry;
 use self::dash::Dash;
-pub(crate) use self::flying::{SPEED_STEP, facing_share};
+pub(crate) use self::flying::facing_share;
 use self::mode::{Event, Mode};
 use self::planning::Planning;
 pub(crate) use self::situation::Situation;
 use self::stall::Stall;
 use self::steering::Steering;
 use self::survey::Survey;
-pub(crate) use self::survey::{FORESIGHT, TIGHT, Way};
+pub(crate) use self::survey::Way;
+use self::tuning::NEW_PATH_REACH;
+pub(crate) use self::tuning::{FORESIGHT, SPEED_STEP, STAY, TIGHT};
 use crate::plan::Track;
 use crate::planner::Route;
 use crate::{Law, Reason};
-
-/// This near to a place on a curve is at it, in m.
-const NEAR: f64 = 0.03;
-/// For how long ahead a hovering vehicle's place must be free of traffic, in s.
-pub(crate) const STAY: f64 = 3.5;
 
 /// What the mission asks for. Positions and heights are in m.
 #[derive(Clone, Copy)]
@@ -171,9 +169,7 @@ impl Navigator {
     /// Goes on along a new `track` where that passes the vehicle's `position` (m) at `path_time` (s).
     /// Gives `false` if it does not.
     pub fn change_path(&mut self, track: &Track, position: &Vector, path_time: f64) -> bool {
-        /// How near it must pass, in m.
-        const REACH: f64 = 0.4;
-        let passing = |point: &Vector| track.passing(point, REACH, path_time);
+        let passing = |point: &Vector| track.passing(point, NEW_PATH_REACH, path_time);
         let rejoin = passing(&self.goal).filter(|_| self.mode != Mode::Following);
         let Some(arc) = passing(&(position + self.steering.lead())).or(rejoin) else {
             return false;

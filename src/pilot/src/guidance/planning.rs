@@ -2,13 +2,9 @@
 
 use sidestep_geometry::Body;
 
+use super::tuning::{NODES_PER_STEP, REPLANNING_PERIOD};
 use crate::planner::{Query, Route, Space};
 use crate::{Reason, RouteAnswer, RouteJob, RoutePlanner, Swarm};
-
-/// How many nodes a pilot that runs the planner itself expands in a step.
-const NODES_PER_STEP: usize = 300;
-/// The least time from one question to the next about the same goal, in s.
-const REPLANNING_PERIOD: f64 = 0.25;
 
 pub(crate) struct Planning {
     /// `None` once the caller runs the planner.

@@ -3,21 +3,20 @@
 use sidestep_control::FADE_TIME;
 
 use super::mode::{Event, Mode};
-use super::{Leg, Navigator, STAY, Situation};
+use super::tuning::{
+    LONGEST_WAIT, REVIEW_PERIOD, REVIEW_PERIOD_SHARE, SAME_GOAL_DISTANCE, SAME_GOAL_SHARE, STAY,
+    WAIT_ALLOWANCE,
+};
+use super::{Leg, Navigator, Situation};
 use crate::plan::Track;
 use crate::planner::{Goal, Query};
-
-/// Between looks at the way ahead, in s.
-const REVIEW_PERIOD: f64 = 0.05;
-/// A wait for traffic is planned anew after this long, since the traffic may change its mind. In s.
-const LONGEST_WAIT: f64 = 1.5;
 
 impl Navigator {
     pub(super) fn review(&mut self, track: Option<&Track>, now: &Situation) {
         if now.time() < self.next_review || self.mode == Mode::Blocked {
             return;
         }
-        self.next_review = now.time() + 0.9 * REVIEW_PERIOD;
+        self.next_review = now.time() + REVIEW_PERIOD_SHARE * REVIEW_PERIOD;
         if self.mode.is_on_route() {
             self.survey_route(now);
         }
@@ -35,10 +34,11 @@ impl Navigator {
     pub(super) fn leads_to(&self, goal: Goal, now: &Situation) -> bool {
         match (self.planning.query.map(|query| query.goal), goal) {
             (Some(Goal::Point(asked)), Goal::Point(goal)) => {
-                (asked - goal).norm() < 0.06 + 0.2 * (goal - now.position.value()).norm()
+                (asked - goal).norm()
+                    < SAME_GOAL_DISTANCE + SAME_GOAL_SHARE * (goal - now.position.value()).norm()
             }
             (Some(Goal::Landing { .. }), Goal::Point(goal)) => {
-                self.spot.is_some_and(|it| (it - goal).norm() < 0.06)
+                self.spot.is_some_and(|it| (it - goal).norm() < SAME_GOAL_DISTANCE)
             }
             (Some(Goal::Landing { .. }), Goal::Landing { .. }) => true,
             _ => false,
@@ -62,7 +62,7 @@ impl Navigator {
                     let wait = stop.time + stop.wait - FADE_TIME - now.time();
                     wait <= 0.0
                         || now.time() - query.time > LONGEST_WAIT
-                        || now.space.has_traffic(&self.halt, [0.0, STAY.min(wait + 1.0)])
+                        || now.space.has_traffic(&self.halt, [0.0, STAY.min(wait + WAIT_ALLOWANCE)])
                 })
             }
             Mode::Following | Mode::Blocked => true,

@@ -2,7 +2,7 @@
 
 use sidestep_control::{Dynamics, Envelope, FADE_TIME, Vector, VectorJet, stopping_point};
 
-use super::{NEAR, STAY};
+use super::tuning::{NEAR, PATH_REACH, STAY, STAY_ALLOWANCE, UNSEEN_BACK_OFF_SHARE};
 use crate::plan::Track;
 use crate::planner::{Goal, Query, Space};
 use crate::{Limits, Settings, Twist};
@@ -48,7 +48,7 @@ impl Situation<'_> {
 
     /// How near to a place of the path the vehicle must come to have flown it, in m.
     pub(super) fn reach(&self) -> f64 {
-        0.1 + self.settings.positioning.error
+        PATH_REACH + self.settings.positioning.error
     }
 
     /// Where the vehicle flies the place `point` of the path, in m. This looks farther than
@@ -73,7 +73,8 @@ impl Situation<'_> {
         let backed_off = |start: Vector| match self.space.unseen {
             Some(unseen) => {
                 start
-                    + (self.space.pushed(&here.0, 0.75 * unseen, unseen / 2.0).0 - here.0)
+                    + (self.space.pushed(&here.0, UNSEEN_BACK_OFF_SHARE * unseen, unseen / 2.0).0
+                        - here.0)
                         .xy()
                         .push(0.0)
             }
@@ -89,7 +90,7 @@ impl Situation<'_> {
             speed: self.speed,
             time: self.time(),
             delay: FADE_TIME,
-            stay: STAY + 0.5,
+            stay: STAY + STAY_ALLOWANCE,
         }
     }
 }

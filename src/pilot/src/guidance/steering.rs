@@ -5,20 +5,14 @@ use sidestep_control::{
     guided_field, paced_field,
 };
 
+use super::tuning::{
+    CATCH_UP, CRAWLING, LONGEST_GUIDE_STEP, MOST_ACCELERATION, MOST_JERK, MOST_SNAP,
+    ROUTE_RESTING_TANGENT,
+};
 use super::{Navigator, Situation};
 use crate::Law;
 use crate::plan::{Place, Track};
 use crate::planner::Route;
-
-/// How fast the guide falls in beside the vehicle, in 1/s.
-const CATCH_UP: f64 = 6.0;
-/// The speed below which it falls in more slowly, in m/s.
-const CRAWLING: f64 = 0.2;
-/// The most acceleration, jerk and snap that a curve may ask for, in SI units. Off a very tight
-/// bend the field's own are without bound.
-const MOST_FEED_FORWARD: [f64; 3] = [5.0, 40.0, 400.0];
-/// The longest step that the guide's series is trusted for, in s.
-const LONGEST_STEP: f64 = 0.05;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) enum Aim {
@@ -52,8 +46,10 @@ pub(super) struct Steering {
     momentum: VectorJet<4>,
     /// What is left of the jumps in the field's velocity.
     blend: VectorJet<4>,
-    /// The guide's speed, in m/s, and the speed that it tends to.
-    speed: (Jet<4>, f64),
+    /// The guide's speed, in m/s.
+    speed: Jet<4>,
+    /// The speed that the guide tends to, in m/s.
+    target_speed: f64,
     /// The guide does not fall back behind this arc, in m.
     least_arc: f64,
     /// Where on the path this step has moved the guide to.
@@ -89,12 +85,11 @@ impl Steering {
             signal.0.iter_mut().for_each(|axis| *axis = fading.of(*axis));
         }
         self.age += elapsed;
-        let (speed, target) = &mut self.speed;
-        *speed = fading.of(*speed - *target) + *target;
+        self.speed = fading.of(self.speed - self.target_speed) + self.target_speed;
         self.moved_to = None;
         let Some(Sighted { parameter, point }) = self.sighted.take() else { return };
         // The series diverges over a long step in a tight bend; its first terms do not.
-        let step = elapsed.min(LONGEST_STEP);
+        let step = elapsed.min(LONGEST_GUIDE_STEP);
         let most = 2.0 * parameter.0[1].abs() * step + 1e-6;
         let change = (parameter.at(step) - parameter.value()).min(most).max(-most);
         // A guide that is held at an end of its range must not be rounded off it.
@@ -111,7 +106,8 @@ impl Steering {
     /// Starts from rest at the stopping point, with the guide at `arc` (m).
     pub fn restart(&mut self, arc: f64, now: &Situation) {
         self.move_guide(arc);
-        (self.speed, self.momentum, self.cut) = (Default::default(), now.position.rate(), true);
+        (self.speed, self.target_speed) = (Jet::default(), 0.0);
+        (self.momentum, self.cut) = (now.position.rate(), true);
     }
 
     /// Puts the guide at `arc` (m), with the speed that it has.
@@ -137,12 +133,12 @@ impl Steering {
 
     /// The arc at which the guide would stop, in m.
     pub fn stopping_arc(&self) -> f64 {
-        self.arc + coast(self.speed.0).max(0.0)
+        self.arc + coast(self.speed).max(0.0)
     }
 
     /// Has the guide tend to `speed`, in m/s.
     pub fn set_speed(&mut self, speed: f64) {
-        self.speed.1 = speed;
+        self.target_speed = speed;
     }
 
     pub fn field(&mut self, aim: Aim, now: &Situation, route: &Route) -> Field {
@@ -154,10 +150,12 @@ impl Steering {
         if self.cut || aim != self.aim {
             let last = self.blend + self.momentum + self.evaluate(self.aim, now, route).0.velocity;
             let stands = !std::mem::take(&mut self.cut) && is_finite(&last);
-            self.blend =
-                if stands { last } else { shifted(self.velocity, self.age.min(LONGEST_STEP)) }
-                    - self.momentum
-                    - field.velocity;
+            self.blend = if stands {
+                last
+            } else {
+                shifted(self.velocity, self.age.min(LONGEST_GUIDE_STEP))
+            } - self.momentum
+                - field.velocity;
         }
         field.velocity = field.velocity + self.blend + self.momentum;
         (self.aim, self.velocity, self.age, self.sighted) = (aim, field.velocity, 0.0, sighted);
@@ -174,7 +172,7 @@ impl Steering {
                 let Place { parameter, speed, .. } =
                     place.unwrap_or_else(|| track.at_arc(self.arc));
                 let gains = tuning.field_gains(now.speed);
-                let pace = self.speed.0 * (1.0 / gains.speed);
+                let pace = self.speed * (1.0 / gains.speed);
                 if now.settings.law == Law::Published
                     && let Some(published) = published(track, parameter, pace, &gains, now)
                 {
@@ -207,14 +205,14 @@ impl Steering {
     fn guide(&self, parameter: f64, end: f64, speed: f64, gains: &FieldGains) -> Guide {
         Guide {
             parameter,
-            pace: self.speed.0 * (1.0 / gains.speed),
+            pace: self.speed * (1.0 / gains.speed),
             // In a bend that is tight enough to crawl through, haste would whip the tangent round.
             catch_up: CATCH_UP * (speed / CRAWLING).min(1.0).powi(2),
             range: [
                 if self.arc <= self.least_arc { parameter } else { f64::NEG_INFINITY },
                 if self.arc >= end { parameter } else { f64::INFINITY },
             ],
-            resting_tangent: 0.25,
+            resting_tangent: ROUTE_RESTING_TANGENT,
         }
     }
 }
@@ -229,7 +227,8 @@ fn along(
 ) -> (Field, Option<Sighted>) {
     let (field, parameter) = guided_field(curve, guide, Jet::variable(time), position, gains);
     let mut series = field.velocity.derivatives();
-    for (derivative, most) in series[1..].iter_mut().zip(MOST_FEED_FORWARD) {
+    let limits = [MOST_ACCELERATION, MOST_JERK, MOST_SNAP];
+    for (derivative, most) in series[1..].iter_mut().zip(limits) {
         if derivative.norm_squared() > most * most {
             *derivative *= most / derivative.norm();
         }

@@ -3,16 +3,14 @@
 use sidestep_control::{FADE_TIME, Vector};
 
 use super::care::Care;
+use super::tuning::{
+    DETOUR_SPEED_SHARE, FORESIGHT, HORIZON_AT_REST, LEAST_SAMPLE_STEP, LONGEST_HOP,
+    LONGEST_SAMPLE_STEP, LONGEST_TRAFFIC_STEP, MOST_OPENING_SAMPLES, MOST_SAMPLES, NARROWED_SHARE,
+    OPENING_LENGTH, OPENING_SLACK, OPENING_SLACK_TIME, OPENING_STEP_GROWTH, OPENING_STEP_SHARE,
+    OPENING_UNSEEN_FACTOR, OPENING_UNSEEN_SLACK, PATH_HORIZON_TIME, SAMPLE_STEP_SHARE,
+    SHORTEST_HOP, TIGHT,
+};
 use crate::planner::{BRAKING, Space};
-
-/// A way with less slack than this is closed, in m.
-pub(crate) const TIGHT: f64 = 0.008;
-/// Moving obstacles are not looked for beyond this time, in s.
-pub(crate) const FORESIGHT: f64 = 4.0;
-/// The shortest step between samples, in m.
-const LEAST_STEP: f64 = 0.025;
-/// So many places are tried for an opening, ever farther apart.
-const MOST_TRIES: u32 = 600;
 
 /// A way to look along.
 pub(crate) struct Way<Place, Speed> {
@@ -51,7 +49,7 @@ pub(crate) struct Survey {
 
 /// How far ahead a way is looked at from `speed` (m/s), in m.
 pub(super) fn horizon(speed: f64) -> f64 {
-    0.6 + 2.0 * speed
+    HORIZON_AT_REST + PATH_HORIZON_TIME * speed
 }
 
 /// Whether traffic is at `point` (m) when a vehicle comes whose stopping point is there in `time`,
@@ -64,9 +62,8 @@ impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
     /// Looks as far as `horizon` for traffic, and for less slack than `tight`. The speed is for
     /// flying the first `flown` of the way. All in m.
     pub fn survey(&self, space: &Space, horizon: f64, flown: f64, tight: f64) -> Survey {
-        const MOST_SAMPLES: usize = 64;
         let has_traffic = space.traffic_speed().is_some();
-        let longest_step = if has_traffic { 0.12 } else { 0.25 };
+        let longest_step = if has_traffic { LONGEST_TRAFFIC_STEP } else { LONGEST_SAMPLE_STEP };
         let mut mark = Mark { along: 0.0, time: self.start_time };
         let mut survey = Survey { speed: f64::INFINITY, ..Survey::default() };
         for _ in 0..MOST_SAMPLES {
@@ -77,7 +74,7 @@ impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
                 survey.speed =
                     survey.speed.min((speed * speed + 2.0 * BRAKING * mark.along).sqrt());
             }
-            survey.is_narrowed |= speed < 0.75 * wanted;
+            survey.is_narrowed |= speed < NARROWED_SHARE * wanted;
             if slack < tight || !space.is_in_bounds(&point) {
                 return Survey { closed: Some(mark), ..survey };
             }
@@ -87,7 +84,7 @@ impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
             if mark.along >= self.length.min(horizon) {
                 break;
             }
-            let step = (0.7 * slack).clamp(LEAST_STEP, longest_step);
+            let step = (SAMPLE_STEP_SHARE * slack).clamp(LEAST_SAMPLE_STEP, longest_step);
             mark = self.after(mark, step, speed.min(wanted));
         }
         survey
@@ -98,13 +95,14 @@ impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
     /// `patience` (s) closes no place.
     pub fn opening(&self, space: &Space, haste: f64, patience: f64) -> Option<Mark> {
         // What a sensor has seen may go on out of its sight.
-        let unseen = space.unseen.map_or(0.0, |unseen| unseen + 0.1);
+        let unseen = space.unseen.map_or(0.0, |unseen| unseen + OPENING_UNSEEN_SLACK);
         let mut mark = Mark { along: 0.0, time: self.start_time };
         // Where the opening began, its most slack and the place of that.
         let mut opening = None::<(f64, f64, Mark)>;
-        for sample in 0..MOST_TRIES {
+        for sample in 0..MOST_OPENING_SAMPLES {
             let (point, wanted) = ((self.place)(mark.along, mark.time), (self.speed)(mark.along));
-            let roomy = 2.0 * TIGHT + haste * (0.01 + 0.06 * wanted) + unseen;
+            let roomy =
+                2.0 * TIGHT + haste * (OPENING_SLACK + OPENING_SLACK_TIME * wanted) + unseen;
             let slack = space.slack(&point, 2.0 * roomy);
             let is_open = slack >= 2.0 * TIGHT && space.is_in_bounds(&point);
             if is_open && !is_taken(space, &point, mark.time, patience) {
@@ -112,7 +110,9 @@ impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
                 if slack > *most {
                     (*most, *best) = (slack, mark);
                 }
-                if slack >= roomy || mark.along - *since >= 0.15 + 1.5 * unseen {
+                if slack >= roomy
+                    || mark.along - *since >= OPENING_LENGTH + OPENING_UNSEEN_FACTOR * unseen
+                {
                     return Some(*best);
                 }
             } else if let Some((.., best)) =
@@ -138,23 +138,22 @@ impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
         is_beside: bool,
         care: Care,
     ) -> Option<Mark> {
-        /// The shortest and the longest hop, in m.
-        const HOP: [f64; 2] = [0.04, 0.25];
         let mut mark = Mark { along: 0.0, time: self.start_time };
         let (hops, patience) = (care == Care::Exhaustive, care.patience());
         let mut last = is_beside.then_some(mark);
-        for sample in 0..MOST_TRIES {
+        for sample in 0..MOST_OPENING_SAMPLES {
             let point = (self.place)(mark.along, mark.time);
             let (slack, is_near) =
                 (space.slack(&point, reach), space.beside(&point, reach).is_some());
             if is_near && !is_taken(space, &point, mark.time, patience) {
                 if last.replace(mark).is_none()
                     || slack >= 2.0 * TIGHT
-                    || (hops && mark.along >= HOP[1])
+                    || (hops && mark.along >= LONGEST_HOP)
                 {
                     return Some(mark);
                 }
-            } else if let Some(last) = last.take().filter(|last| hops && last.along >= HOP[0]) {
+            } else if let Some(last) = last.take().filter(|last| hops && last.along >= SHORTEST_HOP)
+            {
                 return Some(last);
             }
             if mark.along >= self.length {
@@ -167,9 +166,11 @@ impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
 
     /// The sample after `mark` in a search for an opening, which none is within `depth` (m) of.
     fn next_try(&self, mark: Mark, count: u32, depth: f64) -> Mark {
-        let step = depth.max(0.6 * LEAST_STEP * (1.0 + f64::from(count) / 50.0));
+        let step = depth.max(
+            OPENING_STEP_SHARE * LEAST_SAMPLE_STEP * (1.0 + f64::from(count) / OPENING_STEP_GROWTH),
+        );
         // Going round takes longer than going through.
-        self.after(mark, step, 0.7 * (self.speed)(mark.along))
+        self.after(mark, step, DETOUR_SPEED_SHARE * (self.speed)(mark.along))
     }
 
     fn meets(&self, space: &Space, point: &Vector, Mark { time, .. }: Mark) -> bool {

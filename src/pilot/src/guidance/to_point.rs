@@ -4,18 +4,15 @@ use sidestep_control::Vector;
 
 use super::mode::{Event, Mode};
 use super::survey::is_taken;
-use super::{Navigator, STAY, Situation};
+use super::tuning::{
+    BACK_OFF_STEP, BACK_OFF_STEPS, DIRECT_DISTANCE, GOAL_TRAFFIC_DELAY, HOVER_DISTANCE,
+    LANDING_BAND, LANDING_HEIGHT, STAY,
+};
+use super::{Navigator, Situation};
 use crate::planner::{Goal, LANDING_CLEAR_TIME, LANDING_SLACK};
-
-/// From this near, a goal is flown to without a route, in m.
-const DIRECT: f64 = 0.3;
-/// The height over the ground from which a landing goes straight down, in m.
-pub(super) const LANDING_HEIGHT: f64 = 0.18;
 
 impl Navigator {
     pub(super) fn review_point(&mut self, goal: &Vector, now: &Situation) {
-        /// How a goal in an obstacle is backed away from: steps, and their length in m.
-        const BACK: (u8, f64) = (200, 0.05);
         if self.review_dash(goal, now) {
             return (self.goal, self.is_short) = (*goal, false);
         }
@@ -23,14 +20,16 @@ impl Navigator {
         self.goal = space.eased(goal);
         self.is_short = !space.is_free(&self.goal);
         if self.is_short {
-            let back = |step| goal + (from - goal).cap_magnitude(BACK.1 * f64::from(step));
-            let is_roomy =
-                |at: &Vector| space.slack(at, BACK.1) >= BACK.1 / 2.0 && space.is_free(at);
-            self.goal = (1..=BACK.0).map(back).find(is_roomy).unwrap_or(from);
+            let back = |step| goal + (from - goal).cap_magnitude(BACK_OFF_STEP * f64::from(step));
+            let is_roomy = |at: &Vector| {
+                space.slack(at, BACK_OFF_STEP) >= BACK_OFF_STEP / 2.0 && space.is_free(at)
+            };
+            self.goal = (1..=BACK_OFF_STEPS).map(back).find(is_roomy).unwrap_or(from);
         }
-        let ends = [from, self.goal].map(|end| (end, space.slack(&end, DIRECT)));
-        let is_near = (self.goal - from).norm() < DIRECT && space.is_open(ends[0], ends[1]);
-        let is_threatened = space.has_traffic(&self.goal, [0.25, STAY]);
+        let ends = [from, self.goal].map(|end| (end, space.slack(&end, DIRECT_DISTANCE)));
+        let is_near =
+            (self.goal - from).norm() < DIRECT_DISTANCE && space.is_open(ends[0], ends[1]);
+        let is_threatened = space.has_traffic(&self.goal, [GOAL_TRAFFIC_DELAY, STAY]);
         if is_threatened && is_taken(space, &self.goal, 0.0, STAY) {
             self.stall.note_wait();
         }
@@ -50,13 +49,12 @@ impl Navigator {
 
     /// To just above the nearest spot that is clear down to the height `ground`, in m.
     pub(super) fn review_landing(&mut self, ground: f64, now: &Situation) {
-        /// The landing height is at least this far over the lowest that the vehicle may fly at, in m.
-        const BAND: f64 = 0.12;
         let space = &now.space;
-        let height = (ground + LANDING_HEIGHT).max(space.world.bounds[0].z + space.margin + BAND);
+        let height =
+            (ground + LANDING_HEIGHT).max(space.world.bounds[0].z + space.margin + LANDING_BAND);
         // In a hover the stopping point is mostly noise, and the spot is to be right below.
         let (here, ahead) = (now.position.value(), now.stopping_point());
-        let from = if (ahead - here).norm() < 0.06 { here } else { ahead };
+        let from = if (ahead - here).norm() < HOVER_DISTANCE { here } else { ahead };
         let is_clear = |spot: &Vector, slack, clear_time| {
             let time = (spot - from).norm() / now.speed.min(now.limits.sink_max);
             space.can_land(spot, ground, slack, [time, time + clear_time])
