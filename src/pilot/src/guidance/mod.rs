@@ -11,6 +11,7 @@ mod care;
 mod dash;
 mod flying;
 mod intent;
+mod leg;
 mod mode;
 mod planning;
 mod review;
@@ -21,12 +22,13 @@ mod survey;
 mod to_point;
 mod tuning;
 
-use sidestep_control::{Field, Vector, VectorJet};
+use sidestep_control::{Field, Vector};
 
 use self::along_path::Bypass;
 pub(crate) use self::along_path::entry;
 use self::dash::Dash;
 pub(crate) use self::flying::facing_share;
+pub(crate) use self::leg::{Leg, Passage};
 use self::mode::{Event, Mode};
 use self::planning::Planning;
 pub(crate) use self::situation::Situation;
@@ -39,41 +41,6 @@ pub(crate) use self::tuning::{FORESIGHT, SPEED_STEP, STAY, TIGHT};
 use crate::plan::Track;
 use crate::planner::Route;
 use crate::{Law, Reason};
-
-/// What the mission asks for. Positions and heights are in m.
-#[derive(Clone, Copy)]
-pub(crate) enum Leg {
-    /// Along the plan's curve, from the guide on.
-    Track,
-    /// With a point that moves so. Nothing is gone round or evaded on this leg.
-    Timed(VectorJet<5>),
-    /// With the shield's `reference`, which starts from rest at the stopping point.
-    Commanded {
-        reference: VectorJet<5>,
-        /// Where a sensor on the nose is to look, in m from the vehicle.
-        gaze: Option<Vector>,
-    },
-    Point(Vector),
-    /// To just above the nearest clear spot on the `ground`.
-    Landing {
-        ground: f64,
-    },
-    /// Straight down over a `spot`, at a `speed` in m/s.
-    Down {
-        spot: Vector,
-        speed: f64,
-    },
-}
-
-/// How a leg is going.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Passage {
-    Underway,
-    /// Stopped short, for traffic or for a route.
-    Waiting,
-    Arrived,
-    Blocked,
-}
 
 pub(crate) struct Navigator {
     mode: Mode,
