@@ -2,23 +2,15 @@
 
 use sidestep_control::Vector;
 
+use super::tuning::{
+    CLIMB_TO_COMMANDS, EARLY_JOIN_DISTANCE, END_DISTANCE, ENTRY_THREAT_TIME, ROUGH_JOIN_DISTANCE,
+    ROUGH_JOIN_TIME, SETTLING_TIME, VEHICLE_THREAT_TIME,
+};
 use crate::guidance::{Leg, Navigator, Passage, Situation, entry};
 use crate::plan::{Plan, Task, Track};
 use crate::planner::Space;
 use crate::shield::Shield;
 use crate::timed::{Schedule, Timekeeper};
-
-/// This near to the end of an open path is at rest there, in m.
-const AT_REST: f64 = 0.015;
-/// The longest wait for that, in s.
-const SETTLING_TIME: f64 = 2.0;
-/// This near, a curve is joined even though its entry moves or something holds the vehicle off it,
-/// in m, after the time in s.
-const ROUGH_JOIN: [f64; 2] = [0.4, 2.0];
-/// From how far a curve is begun where its entry is in the way of a moving obstacle, in m.
-const AMBUSH_REACH: f64 = 2.0;
-/// The longest that a vehicle climbs to its height before it obeys velocity commands, in s.
-const CLIMB_TO_COMMANDS: f64 = 15.0;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Part {
@@ -159,9 +151,9 @@ impl Itinerary {
             }
             // Waiting at the entry for an obstacle to set off towards it may leave no way out.
             Part::Join
-                if distance() < AMBUSH_REACH
-                    && is_ambushed(&self.target, 3.0, now)
-                    && !is_ambushed(&now.stopping_point(), 1.2, now) =>
+                if distance() < EARLY_JOIN_DISTANCE
+                    && is_ambushed(&self.target, ENTRY_THREAT_TIME, now)
+                    && !is_ambushed(&now.stopping_point(), VEHICLE_THREAT_TIME, now) =>
             {
                 self.enter(Part::Follow, navigator);
             }
@@ -169,18 +161,20 @@ impl Itinerary {
             Part::Join if navigator.passage() == Passage::Blocked => {
                 self.enter(Part::Follow, navigator)
             }
-            Part::Join if distance() > ROUGH_JOIN[0] || (navigator.is_detouring() && !arrived) => {
+            Part::Join
+                if distance() > ROUGH_JOIN_DISTANCE || (navigator.is_detouring() && !arrived) =>
+            {
                 self.time = 0.0
             }
-            Part::Join if arrived || self.time > ROUGH_JOIN[1] => {
+            Part::Join if arrived || self.time > ROUGH_JOIN_TIME => {
                 self.enter(Part::Follow, navigator)
             }
             Part::Follow if arrived => self.enter(Part::Rest, navigator),
             Part::Rest => {
-                let trails = track.path.is_moving() && distance() < ROUGH_JOIN[0] / 2.0;
+                let trails = track.path.is_moving() && distance() < ROUGH_JOIN_DISTANCE / 2.0;
                 let late = self.time > SETTLING_TIME || navigator.passage() == Passage::Blocked;
                 let settled = late && (arrived || trails);
-                self.reached |= distance() + now.lag < AT_REST || settled;
+                self.reached |= distance() + now.lag < END_DISTANCE || settled;
             }
             Part::Join | Part::Follow | Part::Commanded => {}
         }

@@ -3,16 +3,10 @@
 use sidestep_control::{Feedback, Touchdown, Vector};
 
 use super::Perch;
+use super::tuning::{FAILED_SEARCH_COST, MOST_ATTEMPTS, OVER_SPOT, PAD_TIME};
 use crate::Pad;
 use crate::guidance::{Leg, Navigator, Passage, Situation};
 use crate::supervisor::table::{DESCENT_GRACE, SEARCH_TIME, SLOWEST_DESCENT};
-
-/// For how long a pad is made for and waited for, in s. Then the vehicle lands on the floor.
-const PAD_TIME: f64 = 20.0;
-/// This near to its spot on a pad, seen from above, the vehicle is over it, in m.
-const OVER_SPOT: f64 = 0.06;
-/// After this many descents that were held up, or three searches in vain with no traffic about, it goes down regardless.
-const MOST_ATTEMPTS: u8 = 12;
 
 /// How the flight in the air goes on.
 pub(crate) enum Next {
@@ -107,7 +101,7 @@ impl Landing {
             (None, Passage::Blocked) if now.space.traffic_speed().is_some() => {
                 self.retry(1, position, navigator)
             }
-            (None, Passage::Blocked) => self.retry(MOST_ATTEMPTS / 3, position, navigator),
+            (None, Passage::Blocked) => self.retry(FAILED_SEARCH_COST, position, navigator),
             (Some(_), _) if is_still => self.retry(1, position, navigator),
             (Some(spot), _) => return Next::Fly(Leg::Down { spot, speed: Touchdown::SINK }),
             (None, _) => {}

@@ -3,6 +3,7 @@
 mod itinerary;
 mod landing;
 mod perch;
+mod tuning;
 
 use sidestep_control::{Feedback, Jet, Vector};
 
@@ -10,6 +11,10 @@ use self::itinerary::Itinerary;
 use self::landing::Landing;
 pub(crate) use self::landing::Next;
 pub(crate) use self::perch::Perch;
+use self::tuning::{
+    BLOCKED_CLIMB_TIME, CLIMB_FLOOR_DEPTH, CLIMB_HEIGHT, CLIMB_TIME, LEAST_CRUISE, LEAST_HEIGHT,
+    LEAST_PROGRESS,
+};
 use crate::guidance::{Leg, Navigator, Passage, Situation};
 use crate::monitor::STANDING_HEIGHT;
 use crate::shield::Change;
@@ -17,13 +22,6 @@ use crate::supervisor::table::{
     BLOCKED_TIME_FIRST_PLAN, BLOCKED_TIME_LIVE_PLAN, CALM_TIME, FAULT_TIME,
 };
 use crate::{Actuation, Pad, Phase, Plan, Reason, Settings, StartRoom, Status, Twist};
-
-/// How far the vehicle climbs straight up, in m, and the most time that it gives to that, in s.
-const CLIMB: [f64; 2] = [0.22, 3.0];
-/// The least height over the ground in flight, in m.
-const LEAST_HEIGHT: f64 = 0.03;
-/// The least speed off the path, in m/s.
-const LEAST_CRUISE: f64 = 0.4;
 
 #[derive(Clone, Copy)]
 enum MissionState {
@@ -52,8 +50,10 @@ pub(crate) struct Mission {
     ground: Option<f64>,
     /// Since a plan last came in flight, in s.
     since_plan: f64,
-    /// Spent in the present hold, and in all since the `follow` phase began, in s.
-    held: [f64; 2],
+    /// Spent in the present hold, in s.
+    hold_time: f64,
+    /// Spent in all holds since the `follow` phase began, in s.
+    total_hold_time: f64,
     /// The most progress so far, and for how long the vehicle has waited since, in s.
     furthest: f64,
     pub stood_still: f64,
@@ -72,7 +72,8 @@ impl Mission {
             is_withdrawn: false,
             ground: None,
             since_plan: f64::INFINITY,
-            held: [0.0; 2],
+            hold_time: 0.0,
+            total_hold_time: 0.0,
             furthest: 0.0,
             stood_still: 0.0,
             navigator: Navigator::new(),
@@ -111,7 +112,7 @@ impl Mission {
 
     fn enter(&mut self, stage: MissionState, reason: Option<Reason>) {
         (self.stage, self.reason, self.time) = (stage, reason, 0.0);
-        self.held[0] = 0.0;
+        self.hold_time = 0.0;
         self.itinerary.interrupt();
         self.navigator.begin_leg();
     }
@@ -212,7 +213,7 @@ impl Mission {
         let floor = self.ground.map_or(unknown, |ground| ground + settings.positioning.error);
         let floor = floor + LEAST_HEIGHT;
         least.z = match self.stage {
-            MissionState::Climb(start, _) => start.z - 0.1,
+            MissionState::Climb(start, _) => start.z - CLIMB_FLOOR_DEPTH,
             MissionState::Land(Landing { spot: Some(_), .. }) => f64::NEG_INFINITY,
             MissionState::Land(_) => floor,
             MissionState::Plan | MissionState::Hold(_) => least.z.max(floor),
@@ -228,8 +229,6 @@ impl Mission {
 
     /// Counts the time of a hold, or of a wait for another path, until the plan gets on again.
     fn count_standstill(&mut self, now: &Situation) {
-        /// A smaller share of the plan is no progress.
-        const LEAST_PROGRESS: f64 = 1e-4;
         let waits = match self.stage {
             MissionState::Hold(_) => true,
             MissionState::Plan if self.itinerary.timekeeper.is_waiting() => true,
@@ -257,14 +256,18 @@ impl Mission {
         self.count_standstill(now);
         match self.stage {
             MissionState::Climb(start, pad) => {
-                let lowest = now.settings.fence.map_or(0.0, |fence| fence.min.z + CLIMB[0] / 2.0);
-                let clear =
-                    pad.map_or(0.0, |pad| pad.top() + Perch::berth(now.settings) + CLIMB[0] / 2.0);
-                let top = start.xy().push((start.z + CLIMB[0]).max(lowest).max(clear));
-                let late = self.time > CLIMB[1] * (top.z - start.z) / CLIMB[0];
+                let lowest =
+                    now.settings.fence.map_or(0.0, |fence| fence.min.z + CLIMB_HEIGHT / 2.0);
+                let clear = pad
+                    .map_or(0.0, |pad| pad.top() + Perch::berth(now.settings) + CLIMB_HEIGHT / 2.0);
+                let top = start.xy().push((start.z + CLIMB_HEIGHT).max(lowest).max(clear));
+                let late = self.time > CLIMB_TIME * (top.z - start.z) / CLIMB_HEIGHT;
                 // No floor bounds a climb, so one that cannot go on would let the vehicle sink back.
-                let is_barred = self.navigator.is_short() && self.time > CLIMB[1] / 6.0;
-                if now.position.value().z - now.lag > top.z - CLIMB[0] / 2.0 || late || is_barred {
+                let is_barred = self.navigator.is_short() && self.time > BLOCKED_CLIMB_TIME;
+                if now.position.value().z - now.lag > top.z - CLIMB_HEIGHT / 2.0
+                    || late
+                    || is_barred
+                {
                     self.enter(MissionState::Plan, None);
                 }
                 return Next::Fly(Leg::Point(top));
@@ -298,14 +301,14 @@ impl Mission {
     }
 
     fn review_hold(&mut self, now: &Situation) {
-        self.held[0] += now.elapsed;
-        self.held[1] += if self.began.is_some() { now.elapsed } else { 0.0 };
+        self.hold_time += now.elapsed;
+        self.total_hold_time += if self.began.is_some() { now.elapsed } else { 0.0 };
         let blocked_time = if self.live { BLOCKED_TIME_LIVE_PLAN } else { BLOCKED_TIME_FIRST_PLAN };
         match self.reason {
             Some(reason) if reason.is_blockage() && self.time > blocked_time => self.land(reason),
             Some(reason) if reason.is_blockage() => {}
             Some(Reason::Requested | Reason::NoPath) => {}
-            Some(fault) if self.held[0] > FAULT_TIME => self.land(fault),
+            Some(fault) if self.hold_time > FAULT_TIME => self.land(fault),
             _ if self.time > CALM_TIME => self.resume(),
             _ => {}
         }
@@ -318,7 +321,7 @@ impl Mission {
         let over = match now.settings.duration {
             // A flight that gets nowhere does not become a success by running out of time.
             Some(duration) => {
-                now.path_time() - self.held[1] >= duration
+                now.path_time() - self.total_hold_time >= duration
                     && (!now.settings.whole_path || self.itinerary.has_flown_once(plan))
                     && (finished || self.navigator.makes_headway())
             }

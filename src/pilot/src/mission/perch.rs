@@ -2,15 +2,10 @@
 
 use sidestep_control::Vector;
 
+use super::tuning::{PAD_CLEAR_STEPS, PAD_CLEAR_TIME, PAD_CLEARANCE, PAD_EDGE_ALLOWANCE};
 use crate::guidance::Situation;
 use crate::planner::Space;
 use crate::{Pad, Settings, StartRoom};
-
-/// A pad's top is come up to and left this far beyond the safety distance, in m. The widest margin
-/// fits in it.
-const BERTH: f64 = 0.2;
-/// A landing aims this much farther inside the edge than a start needs to be, in m.
-const SPARE: f64 = 0.03;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Perch {
@@ -24,7 +19,7 @@ impl Perch {
     pub fn below(settings: &Settings, position: &Vector) -> Option<Self> {
         let (pad, drift) =
             (Pad::under(&settings.pads, position)?, StartRoom::new(settings, 0.0).drift);
-        let spot = pad.spot(position, drift + SPARE);
+        let spot = pad.spot(position, drift + PAD_EDGE_ALLOWANCE);
         (pad.inset(&spot) >= drift).then_some(Self { pad: *pad, spot })
     }
 
@@ -35,7 +30,7 @@ impl Perch {
 
     /// How near to a pad its approach is, in m.
     pub fn berth(settings: &Settings) -> f64 {
-        settings.distance + BERTH
+        settings.distance + PAD_CLEARANCE
     }
 
     /// From where the vehicle goes straight down, in m.
@@ -45,14 +40,12 @@ impl Perch {
 
     /// Whether nothing but the pad is in the way down, or is about to be.
     pub fn is_clear(&self, now: &Situation) -> bool {
-        /// For how long the way must stay clear, in s.
-        const DESCENT_TIME: f64 = 3.0;
-        const STEPS: u8 = 6;
         let space = Space { world: now.space.world.without(Some(&self.pad)), ..now.space };
         let approach = self.approach(now.settings);
-        let places = (0..=STEPS).map(|step| f64::from(step) / f64::from(STEPS));
+        let places = (0..=PAD_CLEAR_STEPS).map(|step| f64::from(step) / f64::from(PAD_CLEAR_STEPS));
         places.map(|share| self.spot.lerp(&approach, share)).all(|place| {
-            space.slack(&place, SPARE) >= 0.0 && !space.has_traffic(&place, [0.0, DESCENT_TIME])
+            space.slack(&place, PAD_EDGE_ALLOWANCE) >= 0.0
+                && !space.has_traffic(&place, [0.0, PAD_CLEAR_TIME])
         })
     }
 }

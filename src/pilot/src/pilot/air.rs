@@ -2,6 +2,10 @@
 
 use sidestep_control::{Belief, Decision, Feedback, Vector, VectorJet};
 
+use super::tuning::{
+    CAMERA_UNSEEN_SLACK, FULL_RATES_DELAY_FACTOR, LEAST_SENSOR_SPEED, LONGEST_DESCENT_STEP,
+    LONGEST_STEP, SCANNER_UNSEEN_SLACK, SIGHT,
+};
 use super::{Pilot, PilotState};
 use crate::guidance::{Leg, Situation};
 use crate::law::Vacancy;
@@ -14,11 +18,6 @@ use crate::world::World;
 use crate::{
     Command, Heading, Law, Pad, Phase, Reason, Reference, State, Status, Surroundings, Swarm, law,
 };
-
-/// How far beyond the safety distance [`Status::clearance`] is looked for, in m.
-pub(super) const SIGHT: f64 = 0.5;
-/// The slack that is left to what a camera has seen, and to the few points of a scanner, in m.
-const UNSEEN: [f64; 2] = [0.09, 0.4];
 
 impl Pilot {
     /// Applies the failsafes. `belief` is `None` where the position is not used.
@@ -71,7 +70,7 @@ impl Pilot {
         if self.stage == PilotState::Done {
             return None;
         }
-        self.guide(state, (surroundings, swarm), &belief, self.link.elapsed.min(0.1))
+        self.guide(state, (surroundings, swarm), &belief, self.link.elapsed.min(LONGEST_STEP))
     }
 
     /// The free space of a vehicle on its own, in `world`.
@@ -123,8 +122,13 @@ impl Pilot {
             && !self.settings.has_only_scanners;
         let keep = self.settings.distance + belief.margin;
         let seen = self.settings.sensor_range.map_or(f64::INFINITY, |range| range - keep);
-        let top_speed =
-            (self.limits.speed_max * belief.agility).min((seen / STOPPING_TIME).max(0.1));
+        let top_speed = (self.limits.speed_max * belief.agility)
+            .min((seen / STOPPING_TIME).max(LEAST_SENSOR_SPEED));
+        let unseen_slack = if self.settings.has_only_scanners {
+            SCANNER_UNSEEN_SLACK
+        } else {
+            CAMERA_UNSEEN_SLACK
+        };
         let mut now = Situation {
             settings: &self.settings,
             limits: &self.limits,
@@ -136,8 +140,7 @@ impl Pilot {
             looks,
             space: Space {
                 neighbours,
-                unseen: (has_sensor || looks)
-                    .then_some(UNSEEN[usize::from(self.settings.has_only_scanners)]),
+                unseen: (has_sensor || looks).then_some(unseen_slack),
                 ..self.space(world, belief)
             },
             dash_envelope: None,
@@ -233,9 +236,10 @@ impl Pilot {
         }
         (self.status.filter_active, self.status.recovering) = (false, false);
         (self.status.field, self.status.clearance) = (Vector::zeros(), None);
-        let command = self.monitor.descend(self.link.elapsed.min(1.0), true);
+        let command = self.monitor.descend(self.link.elapsed.min(LONGEST_DESCENT_STEP), true);
         // Only a vehicle that runs the law flies on so slow a link, where full rates would swing it.
-        let calm = (self.limits.delay_max * 1.5 / self.link.delay).powi(2).min(1.0);
+        let calm =
+            (self.limits.delay_max * FULL_RATES_DELAY_FACTOR / self.link.delay).powi(2).min(1.0);
         let command = command.map(|it| Command { body_rates: it.body_rates * calm, ..it });
         command.or_else(|| self.stop(self.mission.reason))
     }

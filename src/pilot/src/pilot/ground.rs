@@ -1,24 +1,17 @@
 //! From the request to start until the vehicle lifts.
 
+use super::tuning::{
+    LONGEST_PREFLIGHT_STEP, PREFLIGHT_TIME, REST_TIME, RESTARTS_MAX, SETTLING_TIME,
+};
 use super::{Pilot, PilotState};
 use crate::model::{Model, Spooling};
 use crate::supervisor::Readings;
 use crate::world::World;
 use crate::{Command, Phase, Reason, StartRoom, State, Surroundings};
 
-/// For how long a start waits for the preflight checks to pass, in s.
-const PREFLIGHT_TIME: f64 = 3.0;
-/// And for the firmware's filter to settle, which turns to a new heading slowly, in s.
-const SETTLING_TIME: f64 = 10.0;
-/// How often a start goes back to the preflight checks because a source of obstacles fell silent.
-/// In the air that is a hold, so on the floor it must not end the flight either.
-const RESTARTS_MAX: u8 = 2;
-/// For how long the motors are off before such a restart, in s.
-const REST_TIME: f64 = 1.0;
-
 impl Pilot {
     pub(super) fn preflight(&mut self, waited: f64, state: &State, surroundings: &Surroundings) {
-        self.stage = PilotState::Preflight(waited + self.link.elapsed.min(0.5));
+        self.stage = PilotState::Preflight(waited + self.link.elapsed.min(LONGEST_PREFLIGHT_STEP));
         if self.plan.is_none() {
             self.status.reason = Some(Reason::NoPath);
             if waited > self.settings.hold_time {

@@ -4,10 +4,12 @@ mod air;
 mod ground;
 mod onboard;
 mod routes;
+mod tuning;
 
 use sidestep_control::{Feedback, Vector};
 
 use self::onboard::Escort;
+use self::tuning::{LONGEST_STEP, REBOOT_TIME};
 use crate::commanded::CommandInput;
 use crate::heading::Nose;
 use crate::link_quality::LinkQuality;
@@ -20,9 +22,6 @@ use crate::{
     Actuation, Command, Limits, Outcome, Phase, Plan, Reason, Reference, Refusal, Request,
     Settings, State, Status, Surroundings, Swarm, Twist,
 };
-
-/// A clock that goes back by more than this belongs to a vehicle that has rebooted, in s.
-const REBOOT: f64 = 1.0;
 
 #[derive(Clone, Copy, PartialEq)]
 enum PilotState {
@@ -105,7 +104,7 @@ impl Pilot {
             self.mission.replan(
                 &plan,
                 self.plan.as_ref().filter(|_| !was_withdrawn),
-                &(position + velocity * self.link.elapsed.min(0.1)),
+                &(position + velocity * self.link.elapsed.min(LONGEST_STEP)),
                 self.status.path_time,
             );
         }
@@ -228,10 +227,10 @@ impl Pilot {
             return self.command;
         }
         let elapsed = self.link.time().map_or(1.0, |last| state.time - last);
-        if elapsed < -REBOOT && self.stage == PilotState::Idle {
+        if elapsed < -REBOOT_TIME && self.stage == PilotState::Idle {
             self.link = LinkQuality::new();
             self.monitor = Monitor::of(&self.settings);
-        } else if elapsed < -REBOOT && self.stage != PilotState::Done {
+        } else if elapsed < -REBOOT_TIME && self.stage != PilotState::Done {
             self.end(Some(Reason::LateState));
         }
         if elapsed <= 0.0 {

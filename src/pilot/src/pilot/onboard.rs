@@ -3,20 +3,13 @@
 use sidestep_control::{Belief, LiftOff, Vector};
 use sidestep_onboard::protocol::{AutopilotState, Report};
 
-use super::air::SIGHT;
+use super::tuning::{FIRST_CLIMB, FIRST_MARGIN, LONGEST_STEP, SIGHT, START_TIME};
 use super::{Pilot, PilotState};
 use crate::model::{Forerunner, Spooling};
 use crate::monitor::Trust;
 use crate::supervisor::table::{SILENCE_TO_HOLD, UPRIGHT_TO_LAND};
 use crate::uplink::{Frames, Outlook, Uplink};
 use crate::{Command, Pad, Reason, Settings, State, Surroundings, Swarm};
-
-/// How far the vehicle climbs by itself once it has lifted, in m.
-const FIRST_CLIMB: f64 = 0.08;
-/// For how long the vehicle may leave its motors off after it is asked to start them, in s.
-const START_TIME: f64 = 2.0;
-/// What the margin is taken to be beyond the position's error until the vehicle reports it, in m.
-const FIRST_MARGIN: f64 = 0.02;
 
 pub(super) struct Escort {
     pub forerunner: Forerunner,
@@ -57,7 +50,7 @@ impl Pilot {
 
     /// Follows the vehicle where that has ended the flight, or is ending it, by itself.
     pub(super) fn heed_vehicle(&mut self) {
-        let (report, elapsed) = (self.report(), self.link.elapsed.min(0.1));
+        let (report, elapsed) = (self.report(), self.link.elapsed.min(LONGEST_STEP));
         let Some(escort) = &mut self.escort else { return };
         if matches!(self.stage, PilotState::Idle | PilotState::Preflight(_) | PilotState::Done) {
             escort.waiting = Some(0.0);
