@@ -25,6 +25,7 @@ mod status;
 mod supervisor;
 mod swarm;
 mod timed;
+mod track;
 mod uplink;
 mod world;
 

@@ -11,8 +11,8 @@ use super::tuning::{
     STUCK_BLOCKAGE_DISTANCE, TIGHT, WAIT_PLACE_STEP,
 };
 use super::{Navigator, Situation};
-use crate::plan::Track;
 use crate::planner::{CORNER_SPEED, Goal, Query, Space};
+use crate::track::Track;
 
 /// Places on the path, as arcs in m.
 #[derive(Clone, Copy, Default)]

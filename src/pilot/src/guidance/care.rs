@@ -6,7 +6,7 @@ use super::tuning::{
     PATH_SAMPLES, SHORTEST_ROUTE, SKIPPED_SLACK, SKIPPED_SLACK_TIME, SWIFT_PATIENCE,
     THOROUGH_PATIENCE, THOROUGH_REACH_SHARE,
 };
-use crate::plan::Track;
+use crate::track::Track;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) enum Care {

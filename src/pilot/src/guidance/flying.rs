@@ -16,8 +16,8 @@ use super::tuning::{
 use super::{Leg, Navigator, Passage, Situation};
 use crate::Law;
 use crate::heading::LEAST_POINTER;
-use crate::plan::Track;
 use crate::planner::{BRAKING, Goal};
+use crate::track::Track;
 
 /// The speed (m/s) at which the stopping point closes on a place `distance` (m) ahead.
 pub(super) fn stopping_speed(distance: f64) -> f64 {

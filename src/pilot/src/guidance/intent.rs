@@ -5,8 +5,8 @@ use sidestep_control::{FADE_TIME, Vector};
 use super::mode::Mode;
 use super::tuning::{EXTRAPOLATION_TIME, LEAST_DESCENT_HEIGHT, LEAST_INTENT_SPEED};
 use super::{Leg, Navigator};
-use crate::plan::Track;
 use crate::planner::Route;
+use crate::track::Track;
 use crate::{Intent, Precedence};
 
 /// The times (s from now) and the places (m) of a flight along a curve from one arc to another.

@@ -38,8 +38,8 @@ use self::survey::Survey;
 pub(crate) use self::survey::Way;
 use self::tuning::NEW_PATH_REACH;
 pub(crate) use self::tuning::{FORESIGHT, SPEED_STEP, STAY, TIGHT};
-use crate::plan::Track;
 use crate::planner::Route;
+use crate::track::Track;
 use crate::{Law, Reason};
 
 pub(crate) struct Navigator {

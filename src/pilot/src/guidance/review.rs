@@ -8,8 +8,8 @@ use super::tuning::{
     WAIT_ALLOWANCE,
 };
 use super::{Leg, Navigator, Situation};
-use crate::plan::Track;
 use crate::planner::{Goal, Query};
+use crate::track::Track;
 
 impl Navigator {
     pub(super) fn review(&mut self, track: Option<&Track>, now: &Situation) {

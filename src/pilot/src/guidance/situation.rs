@@ -3,8 +3,8 @@
 use sidestep_control::{Dynamics, Envelope, FADE_TIME, Vector, VectorJet, stopping_point};
 
 use super::tuning::{NEAR, PATH_REACH, STAY, STAY_ALLOWANCE, UNSEEN_BACK_OFF_SHARE};
-use crate::plan::Track;
 use crate::planner::{Goal, Query, Space};
+use crate::track::Track;
 use crate::{Limits, Settings, Twist};
 
 pub(crate) struct Situation<'a> {

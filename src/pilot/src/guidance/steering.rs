@@ -11,8 +11,8 @@ use super::tuning::{
 };
 use super::{Navigator, Situation};
 use crate::Law;
-use crate::plan::{Place, Track};
 use crate::planner::Route;
+use crate::track::{Place, Track};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) enum Aim {

@@ -7,10 +7,11 @@ use super::tuning::{
     ROUGH_JOIN_TIME, SETTLING_TIME, VEHICLE_THREAT_TIME,
 };
 use crate::guidance::{Leg, Navigator, Passage, Situation, entry};
-use crate::plan::{Plan, Task, Track};
+use crate::plan::{Plan, Task};
 use crate::planner::Space;
 use crate::shield::Shield;
 use crate::timed::{Schedule, Timekeeper};
+use crate::track::Track;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Part {
