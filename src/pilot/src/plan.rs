@@ -3,7 +3,7 @@
 use sidestep_control::Vector;
 use sidestep_geometry::{Course, CourseShape};
 
-use crate::mission::Perch;
+use crate::mission::PadSpot;
 use crate::timed::{Excess, Schedule};
 use crate::track::Track;
 use crate::{Limits, Settings};
@@ -15,7 +15,7 @@ pub struct Plan {
     /// In m/s.
     pub(crate) speed: f64,
     /// Where to land, if the course ends on a pad. The task then ends short of it.
-    pub(crate) perch: Option<Perch>,
+    pub(crate) pad_spot: Option<PadSpot>,
 }
 
 #[derive(Clone, Debug)]
@@ -50,20 +50,20 @@ impl Plan {
             CourseShape::Curve(path) => Task::Track(Track::new(path, speed, &limits)),
             CourseShape::Setpoints { points, hold } => Task::Setpoints { points, hold },
         };
-        let perch = task.end_on_pad(settings);
-        Self { task, speed, perch }
+        let pad_spot = task.end_on_pad(settings);
+        Self { task, speed, pad_spot }
     }
 
     /// Whether a course that ends at `end` (m) ends with a landing on a pad.
     #[doc(hidden)]
     pub fn lands_at(settings: &Settings, end: &Vector) -> bool {
-        Perch::at_end(settings, end).is_some()
+        PadSpot::at_end(settings, end).is_some()
     }
 
     /// Whether it ends with a landing on a pad.
     #[doc(hidden)]
     pub fn ends_on_pad(&self) -> bool {
-        self.perch.is_some()
+        self.pad_spot.is_some()
     }
 
     /// About how long the path or one lap takes with nothing in the way, bends included, in s.
@@ -108,26 +108,30 @@ impl Plan {
 
 impl Task {
     /// Leaves the last part to the landing, if that leads onto a pad.
-    fn end_on_pad(&mut self, settings: &Settings) -> Option<Perch> {
+    fn end_on_pad(&mut self, settings: &Settings) -> Option<PadSpot> {
         match self {
             Self::Commanded => None,
             Self::Track(track) if track.path.is_closed() || track.path.is_moving() => None,
             Self::Track(track) => {
-                let perch = Perch::at_end(settings, &track.point(track.length(), 0.0))?;
-                track.end_where(|point| perch.pad.distance(point) >= Perch::berth(settings));
-                Some(perch)
+                let pad_spot = PadSpot::at_end(settings, &track.point(track.length(), 0.0))?;
+                track.end_where(|point| {
+                    pad_spot.pad.distance(point) >= PadSpot::approach_height(settings)
+                });
+                Some(pad_spot)
             }
             Self::Timed(schedule) if schedule.is_closed() => None,
             Self::Timed(schedule) => {
-                let perch = Perch::at_end(settings, &schedule.point(schedule.duration()))?;
-                schedule.end_where(|point| perch.pad.distance(point) >= Perch::berth(settings));
-                Some(perch)
+                let pad_spot = PadSpot::at_end(settings, &schedule.point(schedule.duration()))?;
+                schedule.end_where(|point| {
+                    pad_spot.pad.distance(point) >= PadSpot::approach_height(settings)
+                });
+                Some(pad_spot)
             }
             Self::Setpoints { points, .. } => {
                 let last = points.last_mut()?;
-                let perch = Perch::at_end(settings, last)?;
-                *last = perch.approach(settings);
-                Some(perch)
+                let pad_spot = PadSpot::at_end(settings, last)?;
+                *last = pad_spot.approach(settings);
+                Some(pad_spot)
             }
         }
     }

@@ -2,8 +2,8 @@
 
 use sidestep_control::{FADE_TIME, Vector};
 
-use super::care::Care;
-use super::mode::{Event, Mode};
+use super::coverage::Coverage;
+use super::state::{Event, GuidanceState};
 use super::survey::{Mark, Way, horizon, is_taken};
 use super::tuning::{
     DEPARTURE_CHANGE, DEPARTURE_LEAD, DEPARTURE_LEAD_TIME, FORESIGHT, MOST_SKIPPED_LAP, NEAR,
@@ -22,7 +22,7 @@ pub(super) struct Bypass {
     /// Where to leave the path, and where to come back to it.
     pub departure: Option<f64>,
     pub rejoin: Option<f64>,
-    pub care: Care,
+    pub coverage: Coverage,
 }
 
 /// The way along `track` from `arc`, where the stopping point is in `start_time` (s).
@@ -52,15 +52,17 @@ fn opening(
     track: &Track,
     from: Mark,
     is_beside: bool,
-    care: Care,
+    coverage: Coverage,
     now: &Situation,
 ) -> Option<Mark> {
     let way = way(track, from.along, from.time, now);
-    let mark = match care.reach(now) {
-        Some(reach) => way.next_stop(&now.space, reach, is_beside, care),
-        None => {
-            way.opening(&now.space, if care == Care::Swift { 1.0 } else { 0.0 }, care.patience())
-        }
+    let mark = match coverage.reach(now) {
+        Some(reach) => way.next_stop(&now.space, reach, is_beside, coverage),
+        None => way.opening(
+            &now.space,
+            if coverage == Coverage::Swift { 1.0 } else { 0.0 },
+            coverage.patience(),
+        ),
     }?;
     // A lap that is closed but for where the vehicle is leads nowhere.
     let is_ahead = !track.path.is_closed() || mark.along < MOST_SKIPPED_LAP * track.length();
@@ -75,10 +77,10 @@ pub(crate) fn entry(track: &Track, arc: f64, now: &Situation) -> Option<f64> {
         return Some(arc);
     }
     // It hovers at the entry, so that is beside the path only where each centimetre counts.
-    let (way, care) = (way(track, arc, 0.0, now), Care::most(track, 0.0, now));
-    let mark = match care {
-        Care::Exhaustive => way.next_stop(&space, now.reach(), false, care),
-        Care::Swift | Care::Thorough => way.opening(&space, 0.0, care.patience()),
+    let (way, coverage) = (way(track, arc, 0.0, now), Coverage::most(track, 0.0, now));
+    let mark = match coverage {
+        Coverage::Exhaustive => way.next_stop(&space, now.reach(), false, coverage),
+        Coverage::Swift | Coverage::Thorough => way.opening(&space, 0.0, coverage.patience()),
     };
     mark.map(|mark| arc + mark.along)
 }
@@ -87,29 +89,30 @@ impl Navigator {
     pub(super) fn review_path(&mut self, track: &Track, now: &Situation) {
         let offset =
             now.position.value() + self.steering.lead() - track.point(self.arc, now.path_time());
-        if self.mode == Mode::Following && offset.norm() > OFF_PATH_DISTANCE + FADE_TIME * now.speed
+        if self.state == GuidanceState::Following
+            && offset.norm() > OFF_PATH_DISTANCE + FADE_TIME * now.speed
         {
             self.fire(Event::Stranded, now);
         }
-        if self.mode == Mode::Following {
+        if self.state == GuidanceState::Following {
             return self.look_along(track, now);
         }
         // Off the path. A moving path or the traffic may have made the place to rejoin it a bad one.
         let (from, arc) = (now.stopping_point(), self.bypass.rejoin.unwrap_or(self.arc));
         if self.bypass.departure.or(self.bypass.rejoin).is_none() && !self.is_streamed {
-            self.bypass.care = Care::most(track, self.laps(track), now);
+            self.bypass.coverage = Coverage::most(track, self.laps(track), now);
         }
         let time = (place(track, arc, 0.0, now) - from).norm() / now.speed;
         let point = place(track, arc, time, now);
         let goal = now.beside(&point);
         if self.bypass.rejoin.is_none() || self.needs_route(Goal::Point(goal), now) {
-            let (care, here) = (self.bypass.care, Mark { along: arc, time });
-            let depth = care.reach(now).map_or(now.space.margin, |_| now.reach() + NEAR);
+            let (coverage, here) = (self.bypass.coverage, Mark { along: arc, time });
+            let depth = coverage.reach(now).map_or(now.space.margin, |_| now.reach() + NEAR);
             let stands = now.space.slack(&point, 0.0) >= -depth
                 && now.space.is_free(&goal)
                 && now.space.unseen.is_none()
-                && !is_taken(&now.space, &goal, time, care.patience());
-            let mark = if stands { Some(here) } else { opening(track, here, false, care, now) };
+                && !is_taken(&now.space, &goal, time, coverage.patience());
+            let mark = if stands { Some(here) } else { opening(track, here, false, coverage, now) };
             self.plan_bypass(from, 0.0, mark, track, now);
         }
     }
@@ -130,15 +133,15 @@ impl Navigator {
         };
         if self.bypass.departure.is_none() && !self.is_streamed {
             let passed_over = self.passed_over / self.arc.max(track.length());
-            self.bypass.care = Care::for_path(track, self.laps(track), passed_over, now);
+            self.bypass.coverage = Coverage::for_path(track, self.laps(track), passed_over, now);
         }
-        let care = self.bypass.care;
-        let haste = if care == Care::Swift {
+        let coverage = self.bypass.coverage;
+        let swift_lead = if coverage == Coverage::Swift {
             DEPARTURE_LEAD + DEPARTURE_LEAD_TIME * track.speed(ahead + along)
         } else {
             0.0
         };
-        let lead = haste + now.space.unseen.unwrap_or(0.0);
+        let lead = swift_lead + now.space.unseen.unwrap_or(0.0);
         let departure = ahead + (along - lead).max(0.0);
         let is_sooner =
             self.bypass.departure.is_none_or(|planned| departure < planned - DEPARTURE_CHANGE);
@@ -153,7 +156,7 @@ impl Navigator {
                 now.stopping_point()
             };
             self.bypass.departure = Some(departure);
-            let next = opening(track, Mark { along: ahead + along, time }, true, care, now);
+            let next = opening(track, Mark { along: ahead + along, time }, true, coverage, now);
             self.plan_bypass(start, delay, next, track, now);
         }
     }
@@ -194,8 +197,8 @@ impl Navigator {
         let inside =
             way(track, rejoin, FORESIGHT, now).survey(&now.space, limit - rejoin, 0.0, TIGHT);
         let far_side = inside.closed.map(|mark| Mark { along: rejoin + mark.along, time: 0.0 });
-        let care = Care::most(track, self.laps(track), now);
-        let next = far_side.and_then(|from| opening(track, from, true, care, now));
+        let coverage = Coverage::most(track, self.laps(track), now);
+        let next = far_side.and_then(|from| opening(track, from, true, coverage, now));
         let next = next.filter(|mark| rejoin < mark.along && mark.along < limit);
         self.plan_bypass(query.start, 0.0, next, track, now);
     }

@@ -6,7 +6,7 @@
 use sidestep_control::{Dynamics, Envelope, GRAVITY, Jet, Vector, VectorJet};
 
 use super::flying::stopping_speed;
-use super::mode::{Event, Mode};
+use super::state::{Event, GuidanceState};
 use super::tuning::{
     ACCELERATION_POLE, BOUND_LOOKAHEAD, DASH_END_DISTANCE, DASH_FLOOR_ROOM, DASH_ROOM, DASH_SHARE,
     DASH_START_SPEED, LEAST_DASH_ACCELERATION, LONGEST_DASH_STEP, OFF_DASH_DISTANCE, SHORTEST_DASH,
@@ -141,7 +141,7 @@ impl Navigator {
                 self.fire(Event::Stranded, now);
             }
         } else if let Some(envelope) = &now.dash_envelope
-            && self.mode == Mode::Following
+            && self.state == GuidanceState::Following
             && !self.has_arrived
             && (goal - here).norm() > SHORTEST_DASH
             && velocity.norm() < DASH_START_SPEED

@@ -2,8 +2,8 @@
 
 use sidestep_control::{Attitude, FADE_TIME, Vector};
 
-use super::care::Care;
-use super::mode::{Event, Mode};
+use super::coverage::Coverage;
+use super::state::{Event, GuidanceState};
 use super::steering::Aim;
 use super::survey::Way;
 use super::tuning::{
@@ -43,7 +43,7 @@ impl Navigator {
             tight,
         );
         let offset = now.position.value() + self.steering.lead() - route.point(self.steering.arc);
-        self.is_astray = offset.norm() > OFF_ROUTE_DISTANCE;
+        self.is_off_route = offset.norm() > OFF_ROUTE_DISTANCE;
         // What a sensor has seen abreast may go on beside the stopping point too.
         if let Some(unseen) = now.space.unseen {
             let slack = now.space.slack(&now.position.value(), unseen + now.speed);
@@ -58,18 +58,18 @@ impl Navigator {
             match track {
                 Some(track) => self.try_next_opening(track, now),
                 // A margin that has just grown round the vehicle may shrink again.
-                None if self.mode.is_on_route() && !now.space.is_free(&now.position.value()) => {}
+                None if self.state.is_on_route() && !now.space.is_free(&now.position.value()) => {}
                 None => self.fire(Event::GaveUp, now),
             }
         }
-        let follows = self.mode == Mode::Following && track.is_some();
+        let follows = self.state == GuidanceState::Following && track.is_some();
         let ahead = self.steering.stopping_arc();
         // A path that is closed right here is left at once, wherever the guide has been held up.
         let is_closed =
             self.survey.closed.is_some_and(|mark| mark.along < NEAR) || self.stall.is_stuck();
         let is_early =
             self.bypass.departure.is_none_or(|departure| departure - ahead > NEAR && !is_closed);
-        if follows && (is_early || self.lingers(now)) {
+        if follows && (is_early || self.delays_turn(now)) {
             return;
         }
         // A path that moves may open again.
@@ -82,7 +82,7 @@ impl Navigator {
             };
         }
         let (found, query) = (&mut self.planning.found, self.planning.query);
-        let stays = found.length() < self.bypass.care.shortest_route();
+        let stays = found.length() < self.bypass.coverage.shortest_route();
         if self.planning.answer != Some(Ok(())) || (follows && stays && !found.rest.is_empty()) {
             return;
         }
@@ -95,7 +95,7 @@ impl Navigator {
         if stays {
             return self.stop_on_route(now);
         }
-        self.fire(if self.route.is_evasion { Event::Fled } else { Event::Departed }, now);
+        self.fire(if self.route.is_evasion { Event::Evaded } else { Event::Departed }, now);
         // The stopping point has moved on while the planner worked.
         let gap = |arc: &f64| (self.route.point(*arc) - now.stopping_point()).norm();
         let arcs = (0..ROUTE_ENTRY_STEPS)
@@ -107,11 +107,11 @@ impl Navigator {
 
     /// Whether the vehicle is to come nearer to where it leaves the path or rejoins it, and not cut
     /// that corner. Traffic is a better reason to go on.
-    fn lingers(&self, now: &Situation) -> bool {
-        let most = self.bypass.care.lag();
+    fn delays_turn(&self, now: &Situation) -> bool {
+        let most = self.bypass.coverage.lag();
         let ahead = self.steering.stopping_arc() - self.steering.arc;
-        let behind =
-            self.steering.lead().norm() + if self.bypass.care != Care::Swift { ahead } else { 0.0 };
+        let behind = self.steering.lead().norm()
+            + if self.bypass.coverage != Coverage::Swift { ahead } else { 0.0 };
         let is_moving = now.position.rate().value().norm() * FADE_TIME > most;
         behind > most
             && is_moving
@@ -119,16 +119,16 @@ impl Navigator {
     }
 
     pub(super) fn end_route(&mut self, now: &Situation) {
-        if self.mode.is_on_route()
+        if self.state.is_on_route()
             && self.route.length() - self.steering.stopping_arc() < NEAR / 2.0
-            && !(self.rejoins_slowly() && self.lingers(now))
+            && !(self.rejoins_slowly() && self.delays_turn(now))
         {
             self.stop_on_route(now);
         }
     }
 
     fn rejoins_slowly(&self) -> bool {
-        self.bypass.care != Care::Swift && self.route.rest.is_empty()
+        self.bypass.coverage != Coverage::Swift && self.route.rest.is_empty()
     }
 
     fn stop_on_route(&mut self, now: &Situation) {
@@ -138,10 +138,10 @@ impl Navigator {
         self.halt = self.route.end();
     }
 
-    /// What to steer by in this mode, and how the leg is going.
+    /// What to steer by in this state, and how the leg is going.
     pub(super) fn fly(&mut self, track: Option<&Track>, now: &Situation) -> (Aim, Passage) {
         let hover = |goal| Aim::Point { goal, speed: now.speed.min(now.limits.sink_max) };
-        match (self.mode, self.leg, track) {
+        match (self.state, self.leg, track) {
             (_, Leg::Timed(reference), _) => {
                 self.steering.reference = reference;
                 (Aim::Reference, Passage::Arrived)
@@ -151,18 +151,19 @@ impl Navigator {
                 (Aim::Reference, Passage::Arrived)
             }
             (_, Leg::Down { spot, speed }, _) => (Aim::Down { spot, speed }, Passage::Underway),
-            (Mode::Following, _, Some(track)) => (Aim::Path, self.follow(track, now)),
-            (Mode::Following, ..) => match &self.dash {
+            (GuidanceState::Following, _, Some(track)) => (Aim::Path, self.follow(track, now)),
+            (GuidanceState::Following, ..) => match &self.dash {
                 Some(dash) => {
                     self.steering.reference = dash.reference();
                     (Aim::Reference, self.arrival(now))
                 }
                 None => (hover(self.goal), self.arrival(now)),
             },
-            (Mode::Detouring | Mode::Evading, ..) => {
+            (GuidanceState::Detouring | GuidanceState::Evading, ..) => {
                 let (route, ahead) = (&self.route, self.steering.stopping_arc());
-                let runs_on =
-                    track.is_some() && route.rest.is_empty() && self.bypass.care == Care::Swift;
+                let runs_on = track.is_some()
+                    && route.rest.is_empty()
+                    && self.bypass.coverage == Coverage::Swift;
                 let end = if runs_on { f64::INFINITY } else { route.length() - ahead };
                 let end = self.survey.closed.map_or(end, |closed| end.min(closed.along));
                 let speed = route.speed(ahead).min(stopping_speed(end));
@@ -170,8 +171,8 @@ impl Navigator {
                 self.set_speed(speed, way, now);
                 (Aim::Route, Passage::Underway)
             }
-            (Mode::Waiting, ..) => (hover(self.halt), Passage::Waiting),
-            (Mode::Blocked, ..) => (hover(self.halt), Passage::Blocked),
+            (GuidanceState::Waiting, ..) => (hover(self.halt), Passage::Waiting),
+            (GuidanceState::Blocked, ..) => (hover(self.halt), Passage::Blocked),
         }
     }
 
@@ -189,9 +190,11 @@ impl Navigator {
             };
         }
         let has_route = self.planning.answer == Some(Ok(()))
-            && self.planning.found.length() >= self.bypass.care.shortest_route();
-        let stops =
-            [self.bypass.wait, self.bypass.departure.filter(|_| !has_route || self.lingers(now))];
+            && self.planning.found.length() >= self.bypass.coverage.shortest_route();
+        let stops = [
+            self.bypass.wait,
+            self.bypass.departure.filter(|_| !has_route || self.delays_turn(now)),
+        ];
         let stop = stops.into_iter().flatten().fold(f64::INFINITY, f64::min);
         let speed = track
             .speed(ahead)
@@ -222,7 +225,7 @@ impl Navigator {
         let direction = (ahead - behind).try_normalize(1e-9).unwrap_or_default();
         let reachable = (velocity.dot(&direction) + SPEED_STEP).max(0.0);
         let mut speed = speed.min(self.survey.speed).min(reachable);
-        if now.looks && self.mode != Mode::Evading {
+        if now.looks && self.state != GuidanceState::Evading {
             let gaze = gaze((far - behind + (ahead - position) / 2.0).xy().push(0.0), now);
             speed *= facing_share(&gaze, now.yaw);
             self.gaze = Some(gaze);

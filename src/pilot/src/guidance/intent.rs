@@ -2,7 +2,7 @@
 
 use sidestep_control::{FADE_TIME, Vector};
 
-use super::mode::Mode;
+use super::state::GuidanceState;
 use super::tuning::{EXTRAPOLATION_TIME, LEAST_DESCENT_HEIGHT, LEAST_INTENT_SPEED};
 use super::{Leg, Navigator};
 use crate::planner::Route;
@@ -28,9 +28,9 @@ fn timed(
 impl Navigator {
     /// The route that is flown, or else the one that is about to be.
     pub fn route(&self) -> Option<&Route> {
-        let waits = self.mode == Mode::Waiting && !self.route.rest.is_empty();
+        let waits = self.state == GuidanceState::Waiting && !self.route.rest.is_empty();
         let found = (self.planning.answer == Some(Ok(()))).then_some(&self.planning.found);
-        (self.mode.is_on_route() || waits).then_some(&self.route).or(found)
+        (self.state.is_on_route() || waits).then_some(&self.route).or(found)
     }
 
     pub fn precedence(&self) -> Precedence {
@@ -75,15 +75,18 @@ impl Navigator {
             Leg::Down { spot, speed } => {
                 (position.z.max(LEAST_DESCENT_HEIGHT) / speed, spot.xy().push(0.0))
             }
-            _ => (FADE_TIME, if self.mode == Mode::Following { self.goal } else { self.halt }),
+            _ => (
+                FADE_TIME,
+                if self.state == GuidanceState::Following { self.goal } else { self.halt },
+            ),
         };
-        let follows = self.mode == Mode::Following && track.is_some();
+        let follows = self.state == GuidanceState::Following && track.is_some();
         let before = along(ahead, stop, FADE_TIME).filter(|_| follows);
         let start = before.last().map_or(FADE_TIME, |last| last.0);
         let route = self.route().filter(|_| !follows || bypass.wait.is_none());
         let curve = || {
-            route.into_iter().filter(|_| self.mode != Mode::Waiting).flat_map(|route| {
-                let from = if self.mode.is_on_route() { ahead } else { 0.0 };
+            route.into_iter().filter(|_| self.state != GuidanceState::Waiting).flat_map(|route| {
+                let from = if self.state.is_on_route() { ahead } else { 0.0 };
                 timed(
                     |arc, _| route.point(arc),
                     |arc| route.speed(arc),
@@ -110,7 +113,7 @@ impl Navigator {
             .into_iter()
             .flat_map(|arc| along(arc, None, rejoined));
         let waypoints = (along(ahead, stop, FADE_TIME).filter(|_| follows))
-            .chain((!follows && !self.mode.is_on_route()).then_some(hover))
+            .chain((!follows && !self.state.is_on_route()).then_some(hover))
             .chain(curve())
             .chain(rest)
             .chain(after);

@@ -7,16 +7,16 @@
 //! from stopping the vehicle.
 
 mod along_path;
-mod care;
+mod coverage;
 mod dash;
 mod flying;
 mod intent;
 mod leg;
-mod mode;
 mod planning;
 mod review;
 mod situation;
 mod stall;
+mod state;
 mod steering;
 mod survey;
 mod to_point;
@@ -29,10 +29,10 @@ pub(crate) use self::along_path::entry;
 use self::dash::Dash;
 pub(crate) use self::flying::facing_share;
 pub(crate) use self::leg::{Leg, Passage};
-use self::mode::{Event, Mode};
 use self::planning::Planning;
 pub(crate) use self::situation::Situation;
 use self::stall::Stall;
+use self::state::{Event, GuidanceState};
 use self::steering::Steering;
 use self::survey::Survey;
 pub(crate) use self::survey::Way;
@@ -43,13 +43,13 @@ use crate::track::Track;
 use crate::{Law, Reason};
 
 pub(crate) struct Navigator {
-    mode: Mode,
+    state: GuidanceState,
     leg: Leg,
     steering: Steering,
     pub planning: Planning,
     /// The last route that was flown.
     route: Route,
-    /// The dash to the goal, while there is one. The mode is then `Following`.
+    /// The dash to the goal, while there is one. The state is then `Following`.
     dash: Option<Dash>,
     /// Of the path or the route, whichever is flown.
     survey: Survey,
@@ -70,7 +70,7 @@ pub(crate) struct Navigator {
     is_short: bool,
     has_arrived: bool,
     /// Whether the filter or the wind has taken the vehicle off its route.
-    is_astray: bool,
+    is_off_route: bool,
     /// Why it is blocked, when it is.
     pub failure: Reason,
     passage: Passage,
@@ -82,7 +82,7 @@ pub(crate) struct Navigator {
 impl Navigator {
     pub fn new() -> Self {
         Self {
-            mode: Mode::Following,
+            state: GuidanceState::Following,
             leg: Leg::Track,
             steering: Steering::default(),
             planning: Planning::new(),
@@ -100,7 +100,7 @@ impl Navigator {
             halt: Vector::zeros(),
             is_short: false,
             has_arrived: false,
-            is_astray: false,
+            is_off_route: false,
             failure: Reason::Blocked,
             passage: Passage::Underway,
             gaze: None,
@@ -112,7 +112,7 @@ impl Navigator {
     pub fn begin_leg(&mut self) {
         self.planning.withdraw();
         self.route.rest.clear();
-        (self.mode, self.failure) = (self.mode.after(Event::Restarted), Reason::Blocked);
+        (self.state, self.failure) = (self.state.after(Event::Restarted), Reason::Blocked);
         (self.bypass, self.stall, self.spot) = (Bypass::default(), Stall::default(), None);
         (self.is_short, self.has_arrived) = (false, false);
         (self.passage, self.next_review) = (Passage::Underway, f64::MIN);
@@ -121,14 +121,14 @@ impl Navigator {
     /// Forgets the leg and the field so far, for a vehicle that moves at `velocity`, in m/s.
     pub fn take_over(&mut self, velocity: Vector) {
         self.begin_leg();
-        (self.mode, self.dash) = (Mode::Following, None);
+        (self.state, self.dash) = (GuidanceState::Following, None);
         self.steering.take_over(velocity);
     }
 
     /// Has the path be followed from `arc` (m) on. A vehicle that follows one keeps its speed.
     pub fn set_arc(&mut self, arc: f64) {
         (self.first_arc, self.arc, self.passed_over, self.is_streamed) = (arc, arc, 0.0, false);
-        if self.mode == Mode::Following {
+        if self.state == GuidanceState::Following {
             self.steering.move_guide(arc);
         }
     }
@@ -137,7 +137,7 @@ impl Navigator {
     /// Gives `false` if it does not.
     pub fn change_path(&mut self, track: &Track, position: &Vector, path_time: f64) -> bool {
         let passing = |point: &Vector| track.passing(point, NEW_PATH_REACH, path_time);
-        let rejoin = passing(&self.goal).filter(|_| self.mode != Mode::Following);
+        let rejoin = passing(&self.goal).filter(|_| self.state != GuidanceState::Following);
         let Some(arc) = passing(&(position + self.steering.lead())).or(rejoin) else {
             return false;
         };
@@ -168,7 +168,7 @@ impl Navigator {
 
     /// Whether the vehicle is going round something.
     pub fn is_detouring(&self) -> bool {
-        self.mode.is_on_route() && (!self.route.is_direct || matches!(self.leg, Leg::Track))
+        self.state.is_on_route() && (!self.route.is_direct || matches!(self.leg, Leg::Track))
     }
 
     /// The point that the last [`Leg::Point`] or [`Leg::Landing`] leads to, in m.
@@ -189,7 +189,7 @@ impl Navigator {
     pub fn field(&mut self, leg: Leg, now: &Situation) -> Field {
         self.steering.advance(now.elapsed, now.track, &self.route);
         let track = now.track.filter(|_| matches!(leg, Leg::Track));
-        if self.mode == Mode::Following && track.is_some() {
+        if self.state == GuidanceState::Following && track.is_some() {
             match self.leg {
                 Leg::Track => self.arc = self.steering.arc,
                 _ => self.steering.restart(self.arc, now),
@@ -220,15 +220,15 @@ impl Navigator {
         self.steering.field(aim, now, &self.route)
     }
 
-    /// The one place where the mode changes in flight.
+    /// The one place where the state changes in flight.
     fn fire(&mut self, event: Event, now: &Situation) {
-        let (before, after) = (self.mode, self.mode.after(event));
+        let (before, after) = (self.state, self.state.after(event));
         if after == before && !after.is_on_route() && self.bypass.rejoin.is_none() {
             return;
         }
-        self.planning.count += u32::from(before != Mode::Following);
-        (self.mode, self.halt, self.dash) = (after, now.stopping_point(), None);
-        if after == Mode::Following {
+        self.planning.count += u32::from(before != GuidanceState::Following);
+        (self.state, self.halt, self.dash) = (after, now.stopping_point(), None);
+        if after == GuidanceState::Following {
             let rejoin = self.bypass.rejoin.unwrap_or(self.arc);
             (self.passed_over, self.arc) = (self.passed_over + rejoin - self.arc, rejoin);
             self.bypass = Bypass::default();

@@ -2,7 +2,7 @@
 
 use sidestep_control::FADE_TIME;
 
-use super::mode::{Event, Mode};
+use super::state::{Event, GuidanceState};
 use super::tuning::{
     LONGEST_WAIT, REVIEW_PERIOD, REVIEW_PERIOD_SHARE, SAME_GOAL_DISTANCE, SAME_GOAL_SHARE, STAY,
     WAIT_ALLOWANCE,
@@ -13,11 +13,11 @@ use crate::track::Track;
 
 impl Navigator {
     pub(super) fn review(&mut self, track: Option<&Track>, now: &Situation) {
-        if now.time() < self.next_review || self.mode == Mode::Blocked {
+        if now.time() < self.next_review || self.state == GuidanceState::Blocked {
             return;
         }
         self.next_review = now.time() + REVIEW_PERIOD_SHARE * REVIEW_PERIOD;
-        if self.mode.is_on_route() {
+        if self.state.is_on_route() {
             self.survey_route(now);
         }
         match (self.leg, track) {
@@ -49,14 +49,15 @@ impl Navigator {
     pub(super) fn needs_route(&self, goal: Goal, now: &Situation) -> bool {
         // What a sensor has seen since may have taken the route's slack, though not all of it.
         let is_narrowed = self.survey.is_narrowed && now.space.unseen.is_some();
-        let is_obstructed =
-            self.is_astray || is_narrowed || self.survey.closed.or(self.survey.traffic).is_some();
-        let is_due = match self.mode {
-            Mode::Detouring => is_obstructed || self.stall.is_stuck(),
-            Mode::Evading => {
+        let is_obstructed = self.is_off_route
+            || is_narrowed
+            || self.survey.closed.or(self.survey.traffic).is_some();
+        let is_due = match self.state {
+            GuidanceState::Detouring => is_obstructed || self.stall.is_stuck(),
+            GuidanceState::Evading => {
                 is_obstructed || !now.space.has_traffic(&now.stopping_point(), [0.0, STAY])
             }
-            Mode::Waiting => {
+            GuidanceState::Waiting => {
                 let stop = self.route.rest.first().zip(self.planning.query);
                 stop.is_none_or(|(stop, query)| {
                     let wait = stop.time + stop.wait - FADE_TIME - now.time();
@@ -65,7 +66,7 @@ impl Navigator {
                         || now.space.has_traffic(&self.halt, [0.0, STAY.min(wait + WAIT_ALLOWANCE)])
                 })
             }
-            Mode::Following | Mode::Blocked => true,
+            GuidanceState::Following | GuidanceState::Blocked => true,
         };
         !self.leads_to(goal, now) || (is_due && self.planning.is_ready(now.time()))
     }

@@ -16,7 +16,7 @@ pub(super) struct Stall {
     /// The most headway so far, in m.
     best: Option<f64>,
     /// Since that was bettered, and for how long that may go on, in s.
-    fruitless: f64,
+    time_without_gain: f64,
     patience: f64,
     /// For how much longer the last wait counts, in s.
     wait: f64,
@@ -30,7 +30,7 @@ impl Stall {
         let gained =
             passage == Passage::Arrived || self.best.is_none_or(|best| headway > best + radius);
         if gained {
-            (self.best, self.fruitless) = (Some(headway), 0.0);
+            (self.best, self.time_without_gain) = (Some(headway), 0.0);
         }
         if gained || passage != Passage::Underway || (position - self.standing_at).norm() > radius {
             (self.standing_at, self.standing_time) = (position, 0.0);
@@ -41,7 +41,7 @@ impl Stall {
             Passage::Underway | Passage::Blocked => self.wait - now.elapsed,
         };
         self.standing_time += now.elapsed;
-        self.fruitless += now.elapsed;
+        self.time_without_gain += now.elapsed;
         self.patience = self
             .patience
             .max(LONGEST_WITHOUT_GAIN + LEAST_DETOUR.max(DETOUR_FACTOR * route) / now.speed);
@@ -53,7 +53,7 @@ impl Stall {
     }
 
     pub fn makes_headway(&self) -> bool {
-        self.fruitless < HEADWAY_TIME
+        self.time_without_gain < HEADWAY_TIME
     }
 
     pub fn has_waited(&self) -> bool {
@@ -65,6 +65,6 @@ impl Stall {
     }
 
     pub fn is_hopeless(&self) -> bool {
-        self.standing_time > LONGEST_STANDSTILL || self.fruitless > self.patience
+        self.standing_time > LONGEST_STANDSTILL || self.time_without_gain > self.patience
     }
 }

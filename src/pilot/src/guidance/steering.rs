@@ -55,14 +55,14 @@ pub(super) struct Steering {
     /// Where on the path this step has moved the guide to.
     moved_to: Option<Place>,
     /// The guide, as the last field saw it.
-    sighted: Option<Sighted>,
+    guide_sample: Option<GuideSample>,
     /// Whether the last aim can no longer be evaluated, so that `velocity` must stand in for it.
     cut: bool,
 }
 
 /// The guide at one instant.
 #[derive(Clone, Copy)]
-struct Sighted {
+struct GuideSample {
     /// Its parameter, as a series in time.
     parameter: Jet<4>,
     /// Its place, in m. `None` for the published field, which searches for the parameter afresh.
@@ -72,8 +72,8 @@ struct Sighted {
 impl Navigator {
     /// The point (m) of the path at `arc` (m) as of the last field, if that had its guide there.
     pub fn guide_at(&self, arc: f64) -> Option<Vector> {
-        let Steering { aim, arc: guide, sighted, .. } = &self.steering;
-        sighted.as_ref()?.point.filter(|_| *aim == Aim::Path && *guide == arc)
+        let Steering { aim, arc: guide, guide_sample, .. } = &self.steering;
+        guide_sample.as_ref()?.point.filter(|_| *aim == Aim::Path && *guide == arc)
     }
 }
 
@@ -87,7 +87,7 @@ impl Steering {
         self.age += elapsed;
         self.speed = fading.of(self.speed - self.target_speed) + self.target_speed;
         self.moved_to = None;
-        let Some(Sighted { parameter, point }) = self.sighted.take() else { return };
+        let Some(GuideSample { parameter, point }) = self.guide_sample.take() else { return };
         // The series diverges over a long step in a tight bend; its first terms do not.
         let step = elapsed.min(LONGEST_GUIDE_STEP);
         let most = 2.0 * parameter.0[1].abs() * step + 1e-6;
@@ -112,7 +112,7 @@ impl Steering {
 
     /// Puts the guide at `arc` (m), with the speed that it has.
     pub fn move_guide(&mut self, arc: f64) {
-        (self.arc, self.least_arc, self.sighted) = (arc, arc, None);
+        (self.arc, self.least_arc, self.guide_sample) = (arc, arc, None);
         self.cut |= self.aim == Aim::Path;
     }
 
@@ -142,7 +142,7 @@ impl Steering {
     }
 
     pub fn field(&mut self, aim: Aim, now: &Situation, route: &Route) -> Field {
-        let (mut field, sighted) = self.evaluate(aim, now, route);
+        let (mut field, guide_sample) = self.evaluate(aim, now, route);
         if !is_finite(&field.velocity) && aim != Aim::Stop {
             // A path may have no value at this time. Nothing of that may get into the blend.
             return self.field(Aim::Stop, now, route);
@@ -158,11 +158,12 @@ impl Steering {
                 - field.velocity;
         }
         field.velocity = field.velocity + self.blend + self.momentum;
-        (self.aim, self.velocity, self.age, self.sighted) = (aim, field.velocity, 0.0, sighted);
+        (self.aim, self.velocity, self.age, self.guide_sample) =
+            (aim, field.velocity, 0.0, guide_sample);
         field
     }
 
-    fn evaluate(&self, aim: Aim, now: &Situation, route: &Route) -> (Field, Option<Sighted>) {
+    fn evaluate(&self, aim: Aim, now: &Situation, route: &Route) -> (Field, Option<GuideSample>) {
         let tuning = now.settings.gains.tuning();
         let lead = |axis: Jet<4>| (-axis).integral(coast(axis));
         let position = now.position + VectorJet(self.momentum.0.map(lead));
@@ -206,7 +207,7 @@ impl Steering {
         Guide {
             parameter,
             pace: self.speed * (1.0 / gains.speed),
-            // In a bend that is tight enough to crawl through, haste would whip the tangent round.
+            // In a bend that is tight enough to crawl through, converging quickly would whip the tangent round.
             catch_up: CATCH_UP * (speed / CRAWLING).min(1.0).powi(2),
             range: [
                 if self.arc <= self.least_arc { parameter } else { f64::NEG_INFINITY },
@@ -224,7 +225,7 @@ fn along(
     time: f64,
     position: VectorJet<4>,
     gains: &FieldGains,
-) -> (Field, Option<Sighted>) {
+) -> (Field, Option<GuideSample>) {
     let (field, parameter) = guided_field(curve, guide, Jet::variable(time), position, gains);
     let mut series = field.velocity.derivatives();
     let limits = [MOST_ACCELERATION, MOST_JERK, MOST_SNAP];
@@ -235,7 +236,7 @@ fn along(
     }
     let field = Field { velocity: VectorJet::from_derivatives(series), ..field };
     let point = Some(position.value() - field.offset.value());
-    (field.faded(OFFSET_REACH), Some(Sighted { parameter, point }))
+    (field.faded(OFFSET_REACH), Some(GuideSample { parameter, point }))
 }
 
 /// The paper's field and its closest point, in the lap of `parameter`. `None` where the curve rests,
@@ -246,7 +247,7 @@ fn published(
     pace: Jet<4>,
     gains: &FieldGains,
     now: &Situation,
-) -> Option<(Field, Option<Sighted>)> {
+) -> Option<(Field, Option<GuideSample>)> {
     let ((from, to), time) = (track.path.domain(), now.path_time());
     let closest = track.path.closest(&now.position.value(), time);
     let tangent = track.path.jets(Jet::constant(closest), Jet::constant(time)).tangent;
@@ -254,7 +255,8 @@ fn published(
     let counted = closest + if track.path.is_closed() { laps * (to - from) } else { 0.0 };
     let field = paced_field(&track.path, closest, pace, time, now.position, gains);
     let has_tangent = tangent.value().norm() >= track.resting_tangent;
-    has_tangent.then_some((field, Some(Sighted { parameter: Jet::constant(counted), point: None })))
+    has_tangent
+        .then_some((field, Some(GuideSample { parameter: Jet::constant(counted), point: None })))
 }
 
 /// `cubic` after `step` (s).

@@ -2,7 +2,7 @@
 
 use sidestep_control::{FADE_TIME, Vector};
 
-use super::care::Care;
+use super::coverage::Coverage;
 use super::tuning::{
     DETOUR_SPEED_SHARE, FORESIGHT, HORIZON_AT_REST, LEAST_SAMPLE_STEP, LONGEST_HOP,
     LONGEST_SAMPLE_STEP, LONGEST_TRAFFIC_STEP, MOST_OPENING_SAMPLES, MOST_SAMPLES, NARROWED_SHARE,
@@ -90,10 +90,10 @@ impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
         survey
     }
 
-    /// The first place worth going back to: one with room for the share `haste` of the speed, or the
+    /// The first place worth going back to: one with room for the share `speed_share` of the speed, or the
     /// best place of a short opening, or else a free end of the way. Traffic that is gone within
     /// `patience` (s) closes no place.
-    pub fn opening(&self, space: &Space, haste: f64, patience: f64) -> Option<Mark> {
+    pub fn opening(&self, space: &Space, speed_share: f64, patience: f64) -> Option<Mark> {
         // What a sensor has seen may go on out of its sight.
         let unseen = space.unseen.map_or(0.0, |unseen| unseen + OPENING_UNSEEN_SLACK);
         let mut mark = Mark { along: 0.0, time: self.start_time };
@@ -102,7 +102,7 @@ impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
         for sample in 0..MOST_OPENING_SAMPLES {
             let (point, wanted) = ((self.place)(mark.along, mark.time), (self.speed)(mark.along));
             let roomy =
-                2.0 * TIGHT + haste * (OPENING_SLACK + OPENING_SLACK_TIME * wanted) + unseen;
+                2.0 * TIGHT + speed_share * (OPENING_SLACK + OPENING_SLACK_TIME * wanted) + unseen;
             let slack = space.slack(&point, 2.0 * roomy);
             let is_open = slack >= 2.0 * TIGHT && space.is_in_bounds(&point);
             if is_open && !is_taken(space, &point, mark.time, patience) {
@@ -130,16 +130,16 @@ impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
 
     /// The next stop of a vehicle that flies all it can: the first place that it can come within
     /// `reach` (m) of. One that `is_beside` the start looks beyond the stretch that it is beside,
-    /// or with the most `care` hops along that.
+    /// or with the most `coverage` hops along that.
     pub(super) fn next_stop(
         &self,
         space: &Space,
         reach: f64,
         is_beside: bool,
-        care: Care,
+        coverage: Coverage,
     ) -> Option<Mark> {
         let mut mark = Mark { along: 0.0, time: self.start_time };
-        let (hops, patience) = (care == Care::Exhaustive, care.patience());
+        let (hops, patience) = (coverage == Coverage::Exhaustive, coverage.patience());
         let mut last = is_beside.then_some(mark);
         for sample in 0..MOST_OPENING_SAMPLES {
             let point = (self.place)(mark.along, mark.time);

@@ -2,7 +2,7 @@
 
 use sidestep_control::Vector;
 
-use super::mode::{Event, Mode};
+use super::state::{Event, GuidanceState};
 use super::survey::is_taken;
 use super::tuning::{
     BACK_OFF_STEP, BACK_OFF_STEPS, DIRECT_DISTANCE, GOAL_TRAFFIC_DELAY, HOVER_DISTANCE,
@@ -33,9 +33,9 @@ impl Navigator {
         if is_threatened && is_taken(space, &self.goal, 0.0, STAY) {
             self.stall.note_wait();
         }
-        let is_flown = self.mode.is_on_route() && self.leads_to(Goal::Point(self.goal), now);
-        match self.mode {
-            Mode::Following if !is_near => self.fire(Event::Stranded, now),
+        let is_flown = self.state.is_on_route() && self.leads_to(Goal::Point(self.goal), now);
+        match self.state {
+            GuidanceState::Following if !is_near => self.fire(Event::Stranded, now),
             _ if is_near && !is_threatened && !is_flown => {
                 self.planning.withdraw();
                 return self.fire(Event::Rejoined, now);
@@ -71,7 +71,7 @@ impl Navigator {
         match self.spot {
             Some(spot) => self.review_point(&spot, now),
             None => {
-                if self.mode == Mode::Following {
+                if self.state == GuidanceState::Following {
                     self.fire(Event::Stranded, now);
                 }
                 if self.planning.is_ready(now.time()) || !self.leads_to(goal, now) {

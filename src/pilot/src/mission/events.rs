@@ -10,7 +10,7 @@ use crate::{Plan, Reason};
 impl Mission {
     /// Holds, unless it is landing. A user's hold, or a blocked way, outlasts a passing fault.
     pub fn hold(&mut self, reason: Reason) {
-        match (self.stage, self.reason) {
+        match (self.state, self.reason) {
             (MissionState::Land(_), _) => {}
             (MissionState::Hold(_), Some(held))
                 if reason != Reason::Requested
@@ -20,14 +20,14 @@ impl Mission {
                 self.enter(MissionState::Hold(None), Some(reason));
                 // A user's hold has its whole time. Faults that keep coming back must not renew it.
                 if reason == Reason::Requested {
-                    self.stood_still = 0.0;
+                    self.idle_time = 0.0;
                 }
             }
         }
     }
 
     pub fn resume(&mut self) {
-        if matches!(self.stage, MissionState::Hold(_)) {
+        if matches!(self.state, MissionState::Hold(_)) {
             self.enter(MissionState::Plan, None);
         }
     }
@@ -61,10 +61,10 @@ impl Mission {
     /// at `path_time` (s). A planner's next path goes on from where the vehicle is.
     pub fn replan(&mut self, plan: &Plan, last: Option<&Plan>, position: &Vector, path_time: f64) {
         let is_stream = std::mem::replace(&mut self.since_plan, 0.0) < Plan::PAUSE;
-        let is_blocked = matches!(self.stage, MissionState::Hold(_))
+        let is_blocked = matches!(self.state, MissionState::Hold(_))
             && self.reason.is_some_and(Reason::is_blockage);
         let goes_on = !self.is_landing() && (is_stream || !self.itinerary.is_flown());
-        self.live = true;
+        self.awaits_plans = true;
         let tracks = plan.track().zip(last.and_then(Plan::track)).filter(|_| goes_on);
         if !is_blocked && tracks.is_some_and(|(track, last)| track.is_like(last)) {
             return;
@@ -77,7 +77,7 @@ impl Mission {
             self.navigator.begin_leg();
             self.navigator.set_arc(0.0);
         }
-        (self.furthest, self.stood_still) = (0.0, 0.0);
+        (self.furthest, self.idle_time) = (0.0, 0.0);
         if is_blocked {
             self.resume();
         }

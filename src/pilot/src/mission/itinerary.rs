@@ -14,10 +14,10 @@ use crate::timed::{Schedule, Timekeeper};
 use crate::track::Track;
 
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Part {
+enum ItineraryState {
     /// Where the curve is to be joined is not known.
     #[default]
-    Unbegun,
+    NotStarted,
     Join,
     Follow,
     /// At the end of an open path or of the setpoints.
@@ -28,8 +28,8 @@ enum Part {
 
 #[derive(Default)]
 pub(super) struct Itinerary {
-    part: Part,
-    /// In this part, or at this setpoint, in s.
+    state: ItineraryState,
+    /// In this state, or at this setpoint, in s.
     time: f64,
     /// The arc at which a closed curve was first joined, in m.
     first_arc: Option<f64>,
@@ -49,7 +49,7 @@ pub(super) struct Itinerary {
 }
 
 /// Whether something that waits for the `follow` phase would be at `point` (m) `within` (s).
-fn is_ambushed(point: &Vector, within: f64, now: &Situation) -> bool {
+fn is_threatened_at_start(point: &Vector, within: f64, now: &Situation) -> bool {
     let started = Space { world: now.space.world.started(), ..now.space };
     now.space.world.path_time.is_none()
         && started.has_traffic(point, [0.0, within])
@@ -59,24 +59,24 @@ fn is_ambushed(point: &Vector, within: f64, now: &Situation) -> bool {
 impl Itinerary {
     /// For an open curve that the vehicle is on already.
     pub fn following() -> Self {
-        Self { part: Part::Follow, first_arc: Some(0.0), ..Self::default() }
+        Self { state: ItineraryState::Follow, first_arc: Some(0.0), ..Self::default() }
     }
 
     pub fn is_joining(&self) -> bool {
-        matches!(self.part, Part::Unbegun | Part::Join)
+        matches!(self.state, ItineraryState::NotStarted | ItineraryState::Join)
     }
 
     /// Whether a landing now leaves nothing out: the plan is at its end, or has none.
     pub fn is_flown(&self) -> bool {
-        matches!(self.part, Part::Rest | Part::Commanded)
+        matches!(self.state, ItineraryState::Rest | ItineraryState::Commanded)
     }
 
     pub fn is_commanded(&self) -> bool {
-        self.part == Part::Commanded
+        self.state == ItineraryState::Commanded
     }
 
     pub fn is_finished(&self) -> bool {
-        self.part == Part::Rest && self.reached
+        self.state == ItineraryState::Rest && self.reached
     }
 
     /// Whether a lap of a closed `plan` is behind the vehicle, or all of any other.
@@ -92,7 +92,7 @@ impl Itinerary {
     pub fn interrupt(&mut self) {
         self.shield.interrupt();
         if !self.is_flown() {
-            self.part = Part::Unbegun;
+            self.state = ItineraryState::NotStarted;
             self.timekeeper.interrupt();
         }
     }
@@ -109,26 +109,26 @@ impl Itinerary {
     }
 
     fn as_commanded(&mut self, now: &Situation, navigator: &mut Navigator) -> Leg {
-        if self.part == Part::Unbegun {
+        if self.state == ItineraryState::NotStarted {
             let here = now.stopping_point();
             self.target = now.space.inside(&here.xy().push(here.z.max(self.least_height)));
-            self.enter(Part::Join, navigator);
+            self.enter(ItineraryState::Join, navigator);
         }
         // Under a table, the vehicle obeys from as high as it gets.
         let is_held_back = navigator.is_short() || self.time > CLIMB_TO_COMMANDS;
         let has_ended = matches!(navigator.passage(), Passage::Arrived | Passage::Blocked);
-        if self.part == Part::Join && !(has_ended || (is_held_back && self.time > 0.0)) {
+        if self.state == ItineraryState::Join && !(has_ended || (is_held_back && self.time > 0.0)) {
             return Leg::Point(self.target);
         }
-        self.part = Part::Commanded;
+        self.state = ItineraryState::Commanded;
         let leg = self.shield.step(now, navigator);
         self.target =
             if let Leg::Point(_) = leg { now.position.value() } else { self.shield.position() };
         leg
     }
 
-    fn enter(&mut self, part: Part, navigator: &mut Navigator) {
-        (self.part, self.time, self.reached) = (part, 0.0, false);
+    fn enter(&mut self, state: ItineraryState, navigator: &mut Navigator) {
+        (self.state, self.time, self.reached) = (state, 0.0, false);
         navigator.begin_leg();
     }
 
@@ -136,8 +136,8 @@ impl Itinerary {
         let arrived = navigator.passage() == Passage::Arrived;
         let offset = self.target - now.position.value();
         let distance = || offset.norm();
-        match self.part {
-            Part::Unbegun => {
+        match self.state {
+            ItineraryState::NotStarted => {
                 let arc = match self.first_arc {
                     Some(_) => navigator.arc(),
                     None if track.path.is_closed() => {
@@ -147,45 +147,47 @@ impl Itinerary {
                 };
                 let arc = entry(track, arc, now)?;
                 self.first_arc.get_or_insert(if track.path.is_closed() { arc } else { 0.0 });
-                self.enter(Part::Join, navigator);
+                self.enter(ItineraryState::Join, navigator);
                 navigator.set_arc(arc);
             }
             // Waiting at the entry for an obstacle to set off towards it may leave no way out.
-            Part::Join
+            ItineraryState::Join
                 if distance() < EARLY_JOIN_DISTANCE
-                    && is_ambushed(&self.target, ENTRY_THREAT_TIME, now)
-                    && !is_ambushed(&now.stopping_point(), VEHICLE_THREAT_TIME, now) =>
+                    && is_threatened_at_start(&self.target, ENTRY_THREAT_TIME, now)
+                    && !is_threatened_at_start(&now.stopping_point(), VEHICLE_THREAT_TIME, now) =>
             {
-                self.enter(Part::Follow, navigator);
+                self.enter(ItineraryState::Follow, navigator);
             }
             // The entry has closed, or lies in a pocket. The path itself may open further on.
-            Part::Join if navigator.passage() == Passage::Blocked => {
-                self.enter(Part::Follow, navigator)
+            ItineraryState::Join if navigator.passage() == Passage::Blocked => {
+                self.enter(ItineraryState::Follow, navigator)
             }
-            Part::Join
+            ItineraryState::Join
                 if distance() > ROUGH_JOIN_DISTANCE || (navigator.is_detouring() && !arrived) =>
             {
                 self.time = 0.0
             }
-            Part::Join if arrived || self.time > ROUGH_JOIN_TIME => {
-                self.enter(Part::Follow, navigator)
+            ItineraryState::Join if arrived || self.time > ROUGH_JOIN_TIME => {
+                self.enter(ItineraryState::Follow, navigator)
             }
-            Part::Follow if arrived => self.enter(Part::Rest, navigator),
-            Part::Rest => {
+            ItineraryState::Follow if arrived => self.enter(ItineraryState::Rest, navigator),
+            ItineraryState::Rest => {
                 let trails = track.path.is_moving() && distance() < ROUGH_JOIN_DISTANCE / 2.0;
                 let late = self.time > SETTLING_TIME || navigator.passage() == Passage::Blocked;
                 let settled = late && (arrived || trails);
                 self.reached |= distance() + now.lag < END_DISTANCE || settled;
             }
-            Part::Join | Part::Follow | Part::Commanded => {}
+            ItineraryState::Join | ItineraryState::Follow | ItineraryState::Commanded => {}
         }
-        let arc = if self.part == Part::Rest { track.length() } else { navigator.arc() };
+        let arc = if self.state == ItineraryState::Rest { track.length() } else { navigator.arc() };
         self.progress = ((arc - self.first_arc.unwrap_or(arc)) / track.length()).max(0.0);
         self.aim_at(arc.min(track.end()), track, now, navigator);
-        Some(match self.part {
-            Part::Follow => Leg::Track,
-            Part::Join => Leg::Point(now.beside(&self.target)),
-            Part::Unbegun | Part::Rest | Part::Commanded => Leg::Point(self.target),
+        Some(match self.state {
+            ItineraryState::Follow => Leg::Track,
+            ItineraryState::Join => Leg::Point(now.beside(&self.target)),
+            ItineraryState::NotStarted | ItineraryState::Rest | ItineraryState::Commanded => {
+                Leg::Point(self.target)
+            }
         })
     }
 
@@ -193,7 +195,7 @@ impl Itinerary {
     /// mostly known already.
     fn aim_at(&mut self, arc: f64, track: &Track, now: &Situation, navigator: &Navigator) {
         let known = match self.target_arc.replace(arc) {
-            _ if self.part != Part::Follow || track.path.is_moving() => None,
+            _ if self.state != ItineraryState::Follow || track.path.is_moving() => None,
             Some(last) if last == arc => Some(self.target),
             Some(_) => navigator.guide_at(arc),
             None => None,
@@ -209,10 +211,10 @@ impl Itinerary {
     ) -> Option<Leg> {
         let keeper = &mut self.timekeeper;
         let leg = keeper.step(schedule, now, navigator)?;
-        self.part = match (keeper.has_started(), keeper.is_at_end()) {
-            (false, _) => Part::Join,
-            (true, false) => Part::Follow,
-            (true, true) => Part::Rest,
+        self.state = match (keeper.has_started(), keeper.is_at_end()) {
+            (false, _) => ItineraryState::Join,
+            (true, false) => ItineraryState::Follow,
+            (true, true) => ItineraryState::Rest,
         };
         (self.reached, self.progress) = (keeper.is_finished(), keeper.progress);
         self.target = keeper.target;
@@ -227,18 +229,18 @@ impl Itinerary {
         navigator: &mut Navigator,
     ) -> Option<Leg> {
         if self.is_joining() {
-            self.enter(Part::Follow, navigator);
+            self.enter(ItineraryState::Follow, navigator);
         }
         self.reached |= navigator.passage() == Passage::Arrived;
-        if self.part == Part::Follow && self.reached && self.time >= hold {
+        if self.state == ItineraryState::Follow && self.reached && self.time >= hold {
             if self.setpoint + 1 < points.len() {
                 // What this step has run over counts for the next setpoint, or each would be later.
                 let overrun = Some(self.time - hold).filter(|overrun| *overrun < now.elapsed);
                 self.setpoint += 1;
-                self.enter(Part::Follow, navigator);
+                self.enter(ItineraryState::Follow, navigator);
                 self.time = overrun.unwrap_or(0.0);
             } else {
-                self.part = Part::Rest;
+                self.state = ItineraryState::Rest;
             }
         }
         self.progress = (self.setpoint + usize::from(self.reached)) as f64 / points.len() as f64;

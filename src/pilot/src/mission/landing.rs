@@ -2,7 +2,7 @@
 
 use sidestep_control::{Feedback, Touchdown, Vector};
 
-use super::Perch;
+use super::PadSpot;
 use super::tuning::{FAILED_SEARCH_COST, MOST_ATTEMPTS, OVER_SPOT, PAD_TIME};
 use crate::Pad;
 use crate::guidance::{Leg, Navigator, Passage, Situation};
@@ -22,7 +22,7 @@ pub(crate) enum Next {
 enum Surface {
     #[default]
     Undecided,
-    Pad(Perch),
+    Pad(PadSpot),
     Floor,
 }
 
@@ -43,10 +43,10 @@ pub(super) struct Landing {
 
 impl Landing {
     /// Decides, once, for the `planned` pad, or else the one that the vehicle is over, or the floor.
-    pub fn choose_pad(&mut self, planned: Option<Perch>, now: &Situation) {
+    pub fn choose_pad(&mut self, planned: Option<PadSpot>, now: &Situation) {
         if matches!(self.surface, Surface::Undecided) {
-            let perch = planned.or_else(|| Perch::below(now.settings, &now.stopping_point()));
-            self.surface = perch.map_or(Surface::Floor, Surface::Pad);
+            let pad_spot = planned.or_else(|| PadSpot::below(now.settings, &now.stopping_point()));
+            self.surface = pad_spot.map_or(Surface::Floor, Surface::Pad);
         }
     }
 
@@ -57,7 +57,7 @@ impl Landing {
     /// The pad that the vehicle is going straight down onto.
     pub fn pad(&self) -> Option<&Pad> {
         match &self.surface {
-            Surface::Pad(perch) if self.spot.is_some() => Some(&perch.pad),
+            Surface::Pad(pad_spot) if self.spot.is_some() => Some(&pad_spot.pad),
             _ => None,
         }
     }
@@ -87,8 +87,8 @@ impl Landing {
         if stands || (self.spot.is_some() && self.time > self.deadline) {
             return Next::Descend;
         }
-        if let Surface::Pad(perch) = self.surface {
-            if let Some(leg) = self.onto(&perch, height, now, navigator).filter(|_| !is_still) {
+        if let Surface::Pad(pad_spot) = self.surface {
+            if let Some(leg) = self.onto(&pad_spot, height, now, navigator).filter(|_| !is_still) {
                 return Next::Fly(leg);
             }
             *self = Self { surface: Surface::Floor, ..Self::default() };
@@ -114,23 +114,23 @@ impl Landing {
     /// The next leg of a landing on a pad, from `height` (m), or `None` if that is given up.
     fn onto(
         &mut self,
-        perch: &Perch,
+        pad_spot: &PadSpot,
         height: f64,
         now: &Situation,
         navigator: &Navigator,
     ) -> Option<Leg> {
-        let (position, approach) = (now.position.value(), perch.approach(now.settings));
+        let (position, approach) = (now.position.value(), pad_spot.approach(now.settings));
         if self.spot.is_none() {
             // Below the approach, as after a take-off that is given up, the way down is the shorter.
             let is_low = position.z < approach.z && (position - approach).xy().norm() < OVER_SPOT;
-            if !((is_low || navigator.passage() == Passage::Arrived) && perch.is_clear(now)) {
+            if !((is_low || navigator.passage() == Passage::Arrived) && pad_spot.is_clear(now)) {
                 let is_hopeful = navigator.passage() != Passage::Blocked && self.time < PAD_TIME;
                 return is_hopeful.then_some(Leg::Point(approach));
             }
             self.spot = Some(approach);
             self.deadline = self.time + DESCENT_GRACE + height.max(0.0) / SLOWEST_DESCENT;
         }
-        (perch.pad.inset(&position) >= 0.0)
+        (pad_spot.pad.inset(&position) >= 0.0)
             .then_some(Leg::Down { spot: approach, speed: Touchdown::SINK })
     }
 

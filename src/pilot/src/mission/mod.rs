@@ -6,7 +6,7 @@
 mod events;
 mod itinerary;
 mod landing;
-mod perch;
+mod pad_spot;
 mod step;
 mod tuning;
 
@@ -15,7 +15,7 @@ use sidestep_control::{Jet, Vector};
 use self::itinerary::Itinerary;
 use self::landing::Landing;
 pub(crate) use self::landing::Next;
-pub(crate) use self::perch::Perch;
+pub(crate) use self::pad_spot::PadSpot;
 use self::tuning::{CLIMB_FLOOR_DEPTH, LEAST_CRUISE, LEAST_HEIGHT};
 use crate::guidance::Navigator;
 use crate::monitor::STANDING_HEIGHT;
@@ -33,8 +33,8 @@ enum MissionState {
 }
 
 pub(crate) struct Mission {
-    stage: MissionState,
-    /// In this stage, or since the fault that it holds for was last seen, in s.
+    state: MissionState,
+    /// In this state, or since the fault that it holds for was last seen, in s.
     time: f64,
     /// Why it holds or lands early.
     pub reason: Option<Reason>,
@@ -42,7 +42,7 @@ pub(crate) struct Mission {
     pub began: Option<f64>,
     itinerary: Itinerary,
     /// Whether plans come in flight, so that the vehicle waits for another at the end of each.
-    pub live: bool,
+    pub awaits_plans: bool,
     /// Whether the plan has been withdrawn, so that the vehicle holds until it has another.
     is_withdrawn: bool,
     /// The height at which the vehicle stands over the floor or a pad, in m, if it has been seen to.
@@ -55,26 +55,26 @@ pub(crate) struct Mission {
     total_hold_time: f64,
     /// The most progress so far, and for how long the vehicle has waited since, in s.
     furthest: f64,
-    pub stood_still: f64,
+    pub idle_time: f64,
     pub navigator: Navigator,
 }
 
 impl Mission {
     pub fn new() -> Self {
         Self {
-            stage: MissionState::Plan,
+            state: MissionState::Plan,
             time: 0.0,
             reason: None,
             began: None,
             itinerary: Itinerary::default(),
-            live: false,
+            awaits_plans: false,
             is_withdrawn: false,
             ground: None,
             since_plan: f64::INFINITY,
             hold_time: 0.0,
             total_hold_time: 0.0,
             furthest: 0.0,
-            stood_still: 0.0,
+            idle_time: 0.0,
             navigator: Navigator::new(),
         }
     }
@@ -84,7 +84,7 @@ impl Mission {
         let pad = StartRoom::pad(settings, &start).copied();
         let height = start.z - pad.map_or(0.0, |pad| pad.top());
         self.ground = (height < STANDING_HEIGHT + settings.positioning.error).then_some(height);
-        self.stage = MissionState::Climb(start, pad);
+        self.state = MissionState::Climb(start, pad);
         if let Some(commanded) = settings.commanded {
             self.itinerary.least_height = start.z - height + commanded.height;
         }
@@ -92,7 +92,7 @@ impl Mission {
 
     /// The pad that the vehicle is climbing from or going down onto.
     pub fn pad(&self) -> Option<&Pad> {
-        match &self.stage {
+        match &self.state {
             MissionState::Climb(_, pad) => pad.as_ref(),
             MissionState::Land(landing) => landing.pad(),
             MissionState::Plan | MissionState::Hold(_) => None,
@@ -106,23 +106,23 @@ impl Mission {
 
     /// Whether the vehicle is on its way straight down.
     pub fn is_touching_down(&self) -> bool {
-        matches!(self.stage, MissionState::Land(Landing { spot: Some(_), .. }))
+        matches!(self.state, MissionState::Land(Landing { spot: Some(_), .. }))
     }
 
-    fn enter(&mut self, stage: MissionState, reason: Option<Reason>) {
-        (self.stage, self.reason, self.time) = (stage, reason, 0.0);
+    fn enter(&mut self, state: MissionState, reason: Option<Reason>) {
+        (self.state, self.reason, self.time) = (state, reason, 0.0);
         self.hold_time = 0.0;
         self.itinerary.interrupt();
         self.navigator.begin_leg();
     }
 
     pub fn is_landing(&self) -> bool {
-        matches!(self.stage, MissionState::Land(_))
+        matches!(self.state, MissionState::Land(_))
     }
 
     /// Whether the vehicle goes down regardless of obstacles, since nowhere is clear.
     pub fn is_forced_down(&self) -> bool {
-        matches!(self.stage, MissionState::Land(landing) if landing.forced)
+        matches!(self.state, MissionState::Land(landing) if landing.forced)
     }
 
     /// Whether all of `plan` is behind the vehicle, or one lap of a closed one.
@@ -136,7 +136,7 @@ impl Mission {
         let unknown = if settings.actuation == Actuation::Ideal { 0.0 } else { STANDING_HEIGHT };
         let floor = self.ground.map_or(unknown, |ground| ground + settings.positioning.error);
         let floor = floor + LEAST_HEIGHT;
-        least.z = match self.stage {
+        least.z = match self.state {
             MissionState::Climb(start, _) => start.z - CLIMB_FLOOR_DEPTH,
             MissionState::Land(Landing { spot: Some(_), .. }) => f64::NEG_INFINITY,
             MissionState::Land(_) => floor,
@@ -147,7 +147,7 @@ impl Mission {
 
     /// The speed to fly at now, in m/s.
     pub fn speed(&self, plan: &Plan) -> f64 {
-        let follows = matches!(self.stage, MissionState::Plan) && !self.itinerary.is_joining();
+        let follows = matches!(self.state, MissionState::Plan) && !self.itinerary.is_joining();
         if follows { plan.speed } else { plan.speed.max(LEAST_CRUISE) }
     }
 
@@ -157,7 +157,7 @@ impl Mission {
     }
 
     pub fn phase(&self) -> Phase {
-        match self.stage {
+        match self.state {
             MissionState::Climb(..) => Phase::TakeOff,
             MissionState::Plan if self.itinerary.is_joining() => Phase::Join,
             MissionState::Plan => Phase::Follow,
@@ -171,7 +171,7 @@ impl Mission {
         (status.phase, status.reason) = (self.phase(), self.reason);
         status.progress = self.itinerary.progress;
         status.detouring = self.navigator.is_detouring();
-        let on_plan = matches!(self.stage, MissionState::Plan);
+        let on_plan = matches!(self.state, MissionState::Plan);
         if on_plan && self.itinerary.timekeeper.is_waiting() {
             status.reason = Some(Reason::WaitingForTeam);
         }

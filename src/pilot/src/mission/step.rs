@@ -4,7 +4,7 @@ use sidestep_control::{Feedback, Vector};
 
 use super::landing::{Landing, Next};
 use super::tuning::{BLOCKED_CLIMB_TIME, CLIMB_HEIGHT, CLIMB_TIME, LEAST_PROGRESS};
-use super::{Mission, MissionState, Perch};
+use super::{Mission, MissionState, PadSpot};
 use crate::guidance::{Leg, Passage, Situation};
 use crate::supervisor::table::{
     BLOCKED_TIME_FIRST_PLAN, BLOCKED_TIME_LIVE_PLAN, CALM_TIME, FAULT_TIME,
@@ -14,13 +14,13 @@ use crate::{Pad, Plan, Reason, Twist};
 impl Mission {
     /// Counts the time of a hold, or of a wait for another path, until the plan gets on again.
     fn count_standstill(&mut self, now: &Situation) {
-        let waits = match self.stage {
+        let waits = match self.state {
             MissionState::Hold(_) => true,
             MissionState::Plan if self.itinerary.timekeeper.is_waiting() => true,
             MissionState::Plan if self.itinerary.is_commanded() => {
                 let Twist { linear, angular, .. } = now.command;
                 if linear.norm() + angular.z.abs() > 0.0 {
-                    self.stood_still = 0.0;
+                    self.idle_time = 0.0;
                 }
                 now.settings.duration.is_none()
             }
@@ -28,9 +28,9 @@ impl Mission {
             MissionState::Climb(..) | MissionState::Land(_) => false,
         };
         if self.itinerary.progress > self.furthest + LEAST_PROGRESS {
-            (self.furthest, self.stood_still) = (self.itinerary.progress, 0.0);
+            (self.furthest, self.idle_time) = (self.itinerary.progress, 0.0);
         } else if waits {
-            self.stood_still += now.elapsed;
+            self.idle_time += now.elapsed;
         }
     }
 
@@ -39,7 +39,7 @@ impl Mission {
         self.time += now.elapsed;
         self.since_plan += now.elapsed;
         self.count_standstill(now);
-        match self.stage {
+        match self.state {
             MissionState::Climb(start, pad) => {
                 return Next::Fly(self.climb(start, pad, now));
             }
@@ -52,12 +52,12 @@ impl Mission {
             MissionState::Hold(_) => self.review_hold(now),
             MissionState::Land(_) => {}
         }
-        match &mut self.stage {
+        match &mut self.state {
             MissionState::Hold(point) => {
                 Next::Fly(Leg::Point(*point.get_or_insert(now.stopping_point())))
             }
             MissionState::Land(landing) => {
-                let planned = plan.perch.filter(|_| self.itinerary.is_flown());
+                let planned = plan.pad_spot.filter(|_| self.itinerary.is_flown());
                 landing.choose_pad(planned, now);
                 if landing.forced || (planned.is_some() && landing.is_for_floor()) {
                     self.reason.get_or_insert(Reason::Blocked);
@@ -74,8 +74,9 @@ impl Mission {
     /// The leg of the climb from `start` (m). Moves on to the plan once the climb is over.
     fn climb(&mut self, start: Vector, pad: Option<Pad>, now: &Situation) -> Leg {
         let lowest = now.settings.fence.map_or(0.0, |fence| fence.min.z + CLIMB_HEIGHT / 2.0);
-        let clear =
-            pad.map_or(0.0, |pad| pad.top() + Perch::berth(now.settings) + CLIMB_HEIGHT / 2.0);
+        let clear = pad.map_or(0.0, |pad| {
+            pad.top() + PadSpot::approach_height(now.settings) + CLIMB_HEIGHT / 2.0
+        });
         let top = start.xy().push((start.z + CLIMB_HEIGHT).max(lowest).max(clear));
         let late = self.time > CLIMB_TIME * (top.z - start.z) / CLIMB_HEIGHT;
         // No floor bounds a climb, so one that cannot go on would let the vehicle sink back.
@@ -89,7 +90,8 @@ impl Mission {
     fn review_hold(&mut self, now: &Situation) {
         self.hold_time += now.elapsed;
         self.total_hold_time += if self.began.is_some() { now.elapsed } else { 0.0 };
-        let blocked_time = if self.live { BLOCKED_TIME_LIVE_PLAN } else { BLOCKED_TIME_FIRST_PLAN };
+        let blocked_time =
+            if self.awaits_plans { BLOCKED_TIME_LIVE_PLAN } else { BLOCKED_TIME_FIRST_PLAN };
         match self.reason {
             Some(reason) if reason.is_blockage() && self.time > blocked_time => self.land(reason),
             Some(reason) if reason.is_blockage() => {}
@@ -100,7 +102,7 @@ impl Mission {
         }
     }
 
-    /// The plan's next leg, or `None` if the stage has changed.
+    /// The plan's next leg, or `None` if the state has changed.
     fn fly_plan(&mut self, plan: &Plan, now: &Situation) -> Option<Leg> {
         let leg = self.itinerary.step(plan, now, &mut self.navigator);
         let (passage, finished) = (self.navigator.passage(), self.itinerary.is_finished());
@@ -111,7 +113,7 @@ impl Mission {
                     && (!now.settings.whole_path || self.itinerary.has_flown_once(plan))
                     && (finished || self.navigator.makes_headway())
             }
-            None => finished && !self.live,
+            None => finished && !self.awaits_plans,
         };
         let drift =
             plan.track().map_or(0.0, |track| track.drift(self.navigator.arc(), now.path_time()));

@@ -46,7 +46,7 @@ enum MonitorState {
 pub(crate) struct Monitor {
     airframe: Airframe,
     positioning: Positioning,
-    stage: MonitorState,
+    state: MonitorState,
     last: Option<State>,
     thrust: ThrustModel,
     checks: Checks,
@@ -81,7 +81,7 @@ impl Monitor {
         Self {
             airframe: *airframe,
             positioning: *positioning,
-            stage: MonitorState::Standing(None),
+            state: MonitorState::Standing(None),
             last: None,
             thrust: ThrustModel::new(airframe),
             checks: Checks::new(reckoning, positioning),
@@ -119,7 +119,7 @@ impl Monitor {
 
     /// Resets the monitor for a vehicle that stands with its motors off.
     pub fn rest(&mut self) {
-        if !matches!(self.stage, MonitorState::Standing(None)) {
+        if !matches!(self.state, MonitorState::Standing(None)) {
             *self = Self::new(&self.airframe, &self.positioning);
         }
     }
@@ -131,7 +131,7 @@ impl Monitor {
 
     /// Why the position is not to be used, if it is not.
     pub fn fault(&self) -> Option<Reason> {
-        match self.stage {
+        match self.state {
             MonitorState::Failed(reason) => Some(reason),
             MonitorState::Standing(_) | MonitorState::Flying => None,
         }
@@ -180,7 +180,7 @@ impl Monitor {
     /// Stops using the position, for a fault that was seen elsewhere.
     pub fn fail(&mut self, reason: Reason) {
         if self.fault().is_none() {
-            self.stage = MonitorState::Failed(reason);
+            self.state = MonitorState::Failed(reason);
         }
     }
 
@@ -191,7 +191,7 @@ impl Monitor {
         let step = state.time - before.time;
         let asked = self.reported_thrust.or(self.descent_thrust).or(self.thrust.echoed(state));
         let usual =
-            if matches!(self.stage, MonitorState::Standing(_)) { 0.0 } else { self.hover_thrust() };
+            if matches!(self.state, MonitorState::Standing(_)) { 0.0 } else { self.hover_thrust() };
         let thrust = match self.reported_thrust {
             Some(reported) => self.thrust.follow(reported),
             None => self.thrust.advance(asked.unwrap_or(usual), step),
@@ -205,7 +205,7 @@ impl Monitor {
             self.lift(state, self.airframe.weight() / self.thrust.now);
             self.fail(Reason::PositionMismatch);
         }
-        match self.stage {
+        match self.state {
             MonitorState::Standing(lift_off) => self.stand(lift_off, state, &turn, step, asked),
             MonitorState::Flying if state.position_lost => {
                 self.backups.advance(&turn, thrust, step);
@@ -217,7 +217,7 @@ impl Monitor {
             MonitorState::Failed(reason) => {
                 self.backups.advance(&turn, thrust, step.min(LONGEST_GAP));
                 if reason == Reason::PositionLost && self.is_back(state, step) {
-                    (self.stage, self.descent, self.descent_thrust) =
+                    (self.state, self.descent, self.descent_thrust) =
                         (MonitorState::Flying, None, None);
                     self.resume(state);
                     return Trust::Regained;
@@ -250,14 +250,14 @@ impl Monitor {
         });
         match lift_off.gain(&state.measured(), self.thrust.now / self.airframe.weight()) {
             Some(gain) => self.lift(state, gain),
-            None => self.stage = MonitorState::Standing(Some(lift_off)),
+            None => self.state = MonitorState::Standing(Some(lift_off)),
         }
     }
 
     /// Notes that the vehicle has left the floor, with about this thrust `gain`.
     pub fn lift(&mut self, state: &State, gain: f64) {
-        if matches!(self.stage, MonitorState::Standing(_)) {
-            self.stage = MonitorState::Flying;
+        if matches!(self.state, MonitorState::Standing(_)) {
+            self.state = MonitorState::Flying;
             self.checks.lift(state, gain);
             self.backups = Backups::new(self.checks.steady(), 0.0);
         }

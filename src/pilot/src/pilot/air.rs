@@ -55,10 +55,10 @@ impl Pilot {
         trust: Trust,
     ) -> Option<Command> {
         if matches!(trust, Trust::Failed(_)) {
-            self.stage = PilotState::Descending;
+            self.state = PilotState::Descending;
             return None;
         }
-        if self.escort.is_some() {
+        if self.onboard.is_some() {
             return self.fly_onboard(state, surroundings, swarm, trust);
         }
         let state = match trust {
@@ -67,7 +67,7 @@ impl Pilot {
         };
         let belief = self.model.observe(state, &self.link, trust);
         self.supervise(state, surroundings, Some(&belief));
-        if self.stage == PilotState::Done {
+        if self.state == PilotState::Done {
             return None;
         }
         self.guide(state, (surroundings, swarm), &belief, self.link.elapsed.min(LONGEST_STEP))
@@ -135,7 +135,7 @@ impl Pilot {
             track: plan.track(),
             speed: self.mission.speed(plan).min(top_speed),
             position,
-            lag: self.escort.as_ref().map_or(0.0, |_| (here - state.position).norm()),
+            lag: self.onboard.as_ref().map_or(0.0, |_| (here - state.position).norm()),
             yaw: belief.yaw.value(),
             looks,
             space: Space {
@@ -153,7 +153,7 @@ impl Pilot {
         let leg = match self.mission.step(plan, self.feedback, &now) {
             Next::Fly(leg) => leg,
             Next::Descend if self.is_monitored() => {
-                self.stage = PilotState::Descending;
+                self.state = PilotState::Descending;
                 return None;
             }
             Next::Descend | Next::Stop => return self.stop(self.mission.reason),
@@ -231,7 +231,7 @@ impl Pilot {
         surroundings: &Surroundings,
     ) -> Option<Command> {
         self.supervise(state, surroundings, None);
-        if self.stage == PilotState::Done {
+        if self.state == PilotState::Done {
             return None;
         }
         (self.status.filter_active, self.status.recovering) = (false, false);
@@ -266,9 +266,9 @@ impl Pilot {
     fn obey(&mut self, belief: &Belief, decision: &Decision) -> Option<Command> {
         let [position, velocity, acceleration, _] = belief.position.derivatives();
         let reference = Reference { position, velocity, acceleration, yaw: belief.yaw.value() };
-        let command = match &mut self.escort {
-            Some(escort) => {
-                escort.forerunner.obey(decision);
+        let command = match &mut self.onboard {
+            Some(onboard) => {
+                onboard.forerunner.obey(decision);
                 let (torque, body_rates) = (decision.input.torque, belief.motion.body_rates);
                 Command { reference, torque, body_rates, ..Command::default() }
             }

@@ -11,7 +11,7 @@ use crate::{Command, Phase, Reason, StartRoom, State, Surroundings};
 
 impl Pilot {
     pub(super) fn preflight(&mut self, waited: f64, state: &State, surroundings: &Surroundings) {
-        self.stage = PilotState::Preflight(waited + self.link.elapsed.min(LONGEST_PREFLIGHT_STEP));
+        self.state = PilotState::Preflight(waited + self.link.elapsed.min(LONGEST_PREFLIGHT_STEP));
         if self.plan.is_none() {
             self.status.reason = Some(Reason::NoPath);
             if waited > self.settings.hold_time {
@@ -21,7 +21,7 @@ impl Pilot {
         }
         if self.status.reason == Some(Reason::NoPath) {
             // The checks' own time starts with the path.
-            (self.stage, self.status.reason) = (PilotState::Preflight(0.0), None);
+            (self.state, self.status.reason) = (PilotState::Preflight(0.0), None);
             return;
         }
         self.sag.rest(state.battery);
@@ -32,7 +32,7 @@ impl Pilot {
             }
             self.model.take_over(state, thrust);
             self.monitor.take_over(state, thrust);
-            (self.stage, self.status.reason) = (PilotState::Airborne, None);
+            (self.state, self.status.reason) = (PilotState::Airborne, None);
             return self.start_forerunner(state);
         }
         let unrest = self.monitor.unrest();
@@ -43,7 +43,7 @@ impl Pilot {
         match readings.preflight(world) {
             None if known && (self.restarts == 0 || waited > REST_TIME) => {
                 self.mission.take_off(state.position, &self.settings);
-                self.stage = PilotState::Spooling;
+                self.state = PilotState::Spooling;
                 (self.status.phase, self.status.reason) = (Phase::TakeOff, None);
                 self.start_forerunner(state);
             }
@@ -70,7 +70,7 @@ impl Pilot {
             }
             Spooling::Airborne(gain) => {
                 self.monitor.lift(state, gain);
-                self.stage = PilotState::Airborne;
+                self.state = PilotState::Airborne;
             }
             Spooling::Stuck => self.end(Some(Reason::NoLift)),
             Spooling::Grounded(command) => match self
@@ -95,8 +95,8 @@ impl Pilot {
     }
 
     /// Gives up a start that has not left the floor, without ending the flight.
-    pub(super) fn stand_down(&mut self, stage: PilotState, reason: Option<Reason>) {
-        (self.stage, self.model) = (stage, Model::new(&self.settings));
+    pub(super) fn stand_down(&mut self, state: PilotState, reason: Option<Reason>) {
+        (self.state, self.model) = (state, Model::new(&self.settings));
         (self.status.phase, self.status.reason) = (Phase::Idle, reason);
         self.monitor.rest();
     }

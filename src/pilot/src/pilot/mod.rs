@@ -10,7 +10,7 @@ mod tuning;
 
 use sidestep_control::{Feedback, Vector};
 
-use self::onboard::Escort;
+use self::onboard::OnboardHost;
 use crate::commanded::CommandInput;
 use crate::heading::Nose;
 use crate::link_quality::LinkQuality;
@@ -41,14 +41,14 @@ enum PilotState {
 pub struct Pilot {
     settings: Settings,
     limits: Limits,
-    stage: PilotState,
+    state: PilotState,
     /// How often a start has gone back from spooling to the preflight checks.
     restarts: u8,
     plan: Option<Plan>,
     link: LinkQuality,
     model: Model,
     /// Where the vehicle runs the law itself. The model is then not used.
-    escort: Option<Box<Escort>>,
+    onboard: Option<Box<OnboardHost>>,
     monitor: Monitor,
     supervisor: Supervisor,
     sag: Sag,
@@ -71,12 +71,12 @@ impl Pilot {
         let limits = Limits::new(&settings.airframe);
         Self {
             limits,
-            stage: PilotState::Idle,
+            state: PilotState::Idle,
             restarts: 0,
             plan: None,
             link: LinkQuality::new(),
             model: Model::new(&settings),
-            escort: settings.is_onboard.then(|| Box::new(Escort::new(&settings))),
+            onboard: settings.is_onboard.then(|| Box::new(OnboardHost::new(&settings))),
             monitor: Monitor::of(&settings),
             supervisor: Supervisor::default(),
             sag: Sag::default(),
@@ -97,7 +97,7 @@ impl Pilot {
     pub fn status(&self) -> Status {
         let mut status = self.status;
         if matches!(
-            self.stage,
+            self.state,
             PilotState::Airborne | PilotState::Descending | PilotState::Watching
         ) {
             self.mission.report(&mut status);
@@ -113,7 +113,7 @@ impl Pilot {
         self.status = Status { phase: Phase::Done, reason, outcome, ..self.status() };
         (self.status.filter_active, self.status.detouring) = (false, false);
         self.status.command_changed = false;
-        self.stage = PilotState::Done;
+        self.state = PilotState::Done;
         self.command = Command { answers: self.command.answers, ..Command::default() };
     }
 
@@ -130,8 +130,8 @@ impl Pilot {
             uprightness: if self.is_monitored() { monitor.uprightness() } else { reported() },
             distrust: monitor.fault(),
             sag: self.sag.volts,
-            is_overfull: self.escort.as_ref().is_some_and(|escort| escort.uplink.is_overfull()),
-            stood_still: self.mission.stood_still,
+            is_overfull: self.onboard.as_ref().is_some_and(|onboard| onboard.uplink.is_overfull()),
+            idle_time: self.mission.idle_time,
         }
     }
 

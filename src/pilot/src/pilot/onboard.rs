@@ -11,7 +11,7 @@ use crate::supervisor::table::{SILENCE_TO_HOLD, UPRIGHT_TO_LAND};
 use crate::uplink::{Frames, Outlook, Uplink};
 use crate::{Command, Pad, Reason, Settings, State, Surroundings, Swarm};
 
-pub(super) struct Escort {
+pub(super) struct OnboardHost {
     pub forerunner: Forerunner,
     pub uplink: Uplink,
     /// That of the last state.
@@ -20,7 +20,7 @@ pub(super) struct Escort {
     waiting: Option<f64>,
 }
 
-impl Escort {
+impl OnboardHost {
     pub fn new(settings: &Settings) -> Self {
         let (forerunner, uplink) = (Forerunner::new(settings), Uplink::new(settings));
         Self { forerunner, uplink, report: None, waiting: Some(0.0) }
@@ -31,42 +31,42 @@ impl Escort {
 impl Pilot {
     /// Takes in the `report` that came with the state of the next step.
     pub fn hear(&mut self, report: Option<Report>) {
-        if let Some(escort) = &mut self.escort {
-            escort.report = report;
+        if let Some(onboard) = &mut self.onboard {
+            onboard.report = report;
             self.monitor.reported_thrust = report.map(|it| self.settings.airframe.thrust_of(&it));
         }
     }
 
     /// What the last step sends to a vehicle that runs the law, in place of its command.
     pub fn frames(&self) -> Frames {
-        self.escort.as_ref().map(|escort| escort.uplink.frames.clone()).unwrap_or_default()
+        self.onboard.as_ref().map(|onboard| onboard.uplink.frames.clone()).unwrap_or_default()
     }
 }
 
 impl Pilot {
     fn report(&self) -> Report {
-        self.escort.as_ref().and_then(|escort| escort.report).unwrap_or_default()
+        self.onboard.as_ref().and_then(|onboard| onboard.report).unwrap_or_default()
     }
 
     /// Follows the vehicle where that has ended the flight, or is ending it, by itself.
-    pub(super) fn heed_vehicle(&mut self) {
+    pub(super) fn follow_autopilot(&mut self) {
         let (report, elapsed) = (self.report(), self.link.elapsed.min(LONGEST_STEP));
-        let Some(escort) = &mut self.escort else { return };
-        if matches!(self.stage, PilotState::Idle | PilotState::Preflight(_) | PilotState::Done) {
-            escort.waiting = Some(0.0);
+        let Some(onboard) = &mut self.onboard else { return };
+        if matches!(self.state, PilotState::Idle | PilotState::Preflight(_) | PilotState::Done) {
+            onboard.waiting = Some(0.0);
             return;
         }
-        escort.waiting =
-            escort.waiting.filter(|_| report.stage == AutopilotState::Off).map(|it| it + elapsed);
+        onboard.waiting =
+            onboard.waiting.filter(|_| report.stage == AutopilotState::Off).map(|it| it + elapsed);
         let is_heard = self.link.silence < SILENCE_TO_HOLD;
-        match (report.stage, escort.waiting) {
+        match (report.stage, onboard.waiting) {
             (AutopilotState::Off, Some(waited)) if waited < START_TIME => {}
             (AutopilotState::Off, Some(_)) => self.end(Some(Reason::UplinkLost)),
             (AutopilotState::Off, None) if self.mission.is_landing() => {
                 self.end(self.mission.reason)
             }
             (AutopilotState::Off, None) if !is_heard => self.end(Some(Reason::UplinkLost)),
-            (AutopilotState::Off, None) if self.stage == PilotState::Spooling => {
+            (AutopilotState::Off, None) if self.state == PilotState::Spooling => {
                 self.end(Some(Reason::NoLift))
             }
             (AutopilotState::Off, None) => {
@@ -74,7 +74,7 @@ impl Pilot {
                 self.end(Some(if is_upright { Reason::NotArmed } else { Reason::ExcessTilt }));
             }
             (AutopilotState::Landing | AutopilotState::Sinking, _)
-                if self.stage != PilotState::Watching =>
+                if self.state != PilotState::Watching =>
             {
                 let was_unseen = self.link.elapsed > SILENCE_TO_HOLD;
                 self.mission.land(match () {
@@ -82,7 +82,7 @@ impl Pilot {
                     () if is_heard && report.stage == AutopilotState::Sinking => Reason::LawFailed,
                     () => Reason::UplinkLost,
                 });
-                self.stage = PilotState::Watching;
+                self.state = PilotState::Watching;
             }
             _ => {}
         }
@@ -90,10 +90,10 @@ impl Pilot {
 
     /// Has the first stretch begin at a vehicle that hovers, or just over one that stands.
     pub(super) fn start_forerunner(&mut self, state: &State) {
-        let climb = if self.stage == PilotState::Spooling { FIRST_CLIMB } else { 0.0 };
+        let climb = if self.state == PilotState::Spooling { FIRST_CLIMB } else { 0.0 };
         let position = state.position + Vector::z() * climb;
-        if let Some(escort) = &mut self.escort {
-            escort.forerunner.start(position, Vector::zeros(), state, &self.link);
+        if let Some(onboard) = &mut self.onboard {
+            onboard.forerunner.start(position, Vector::zeros(), state, &self.link);
         }
     }
 
@@ -109,9 +109,9 @@ impl Pilot {
 
     /// Has the forerunner wait at its start.
     fn stand_by(&mut self, state: &State, surroundings: &Surroundings) {
-        if let Some(escort) = &mut self.escort {
-            escort.forerunner.keep_ahead(state, &self.link);
-            while escort.forerunner.advance().is_some() {}
+        if let Some(onboard) = &mut self.onboard {
+            onboard.forerunner.keep_ahead(state, &self.link);
+            while onboard.forerunner.advance().is_some() {}
             self.lead(state, surroundings);
         }
     }
@@ -119,7 +119,7 @@ impl Pilot {
     /// Whether a vehicle that is handed over in the air has yet to take its route up.
     pub(super) fn awaits_hand_over(&self, state: &State) -> bool {
         self.settings.is_onboard
-            && self.stage == PilotState::Airborne
+            && self.state == PilotState::Airborne
             && state.hover_thrust.is_some()
     }
 
@@ -129,7 +129,7 @@ impl Pilot {
             margin => margin.into(),
         };
         let gain = self.settings.airframe.weight() / self.monitor.hover_thrust();
-        Some(self.escort.as_ref()?.forerunner.belief(state, margin, gain))
+        Some(self.onboard.as_ref()?.forerunner.belief(state, margin, gain))
     }
 
     /// One step in the air, or `None` if the flight no longer goes on so.
@@ -145,20 +145,20 @@ impl Pilot {
             return Some(Command::default());
         }
         self.supervise(state, surroundings, None);
-        let forerunner = &mut self.escort.as_mut()?.forerunner;
+        let forerunner = &mut self.onboard.as_mut()?.forerunner;
         if !forerunner.keep_ahead(state, &self.link) {
             self.mission.navigator.take_over(state.velocity);
         } else if trust != Trust::Suspended {
             forerunner.stay_near(state);
         }
         let mut command = Command { reference: self.command.reference, ..Command::default() };
-        while self.stage == PilotState::Airborne
-            && let Some(step) = self.escort.as_mut()?.forerunner.advance()
+        while self.state == PilotState::Airborne
+            && let Some(step) = self.onboard.as_mut()?.forerunner.advance()
         {
             let belief = self.forerunner_belief(state)?;
             command = self.guide(state, (surroundings, swarm), &belief, step)?;
         }
-        (self.stage == PilotState::Airborne).then_some(())?;
+        (self.state == PilotState::Airborne).then_some(())?;
         self.lead(state, surroundings);
         self.watch(state, surroundings);
         Some(command)
@@ -170,7 +170,9 @@ impl Pilot {
         let pad = self.mission.pad().filter(|pad| pad.inset(&state.position) >= 0.0);
         let world = self.world(state.time, surroundings).without(pad);
         let (space, ground) = (self.space(world, &belief), self.mission.standing_height(pad));
-        let Some(Escort { forerunner, uplink, .. }) = self.escort.as_deref_mut() else { return };
+        let Some(OnboardHost { forerunner, uplink, .. }) = self.onboard.as_deref_mut() else {
+            return;
+        };
         uplink.lead(&Outlook {
             state,
             belief: &belief,
@@ -196,15 +198,15 @@ impl Pilot {
         self.status.filter_active |= report.is_filtered;
     }
 
-    /// Sends what the stage calls for, and has the `command` say what the vehicle does.
+    /// Sends what the state calls for, and has the `command` say what the vehicle does.
     pub(super) fn send_up(&mut self, state: &State, command: &mut Command) {
         let reported = self.monitor.reported_thrust.unwrap_or(0.0);
-        let Some(escort) = &mut self.escort else { return };
-        match self.stage {
+        let Some(onboard) = &mut self.onboard else { return };
+        match self.state {
             PilotState::Idle | PilotState::Preflight(_) | PilotState::Done => {
-                escort.uplink.rest(state.time)
+                onboard.uplink.rest(state.time)
             }
-            PilotState::Descending => escort.uplink.steer(state.time, command),
+            PilotState::Descending => onboard.uplink.steer(state.time, command),
             // A bridge takes no thrust for the end of the flight.
             PilotState::Spooling | PilotState::Airborne | PilotState::Watching => {
                 command.thrust = reported.max(f64::MIN_POSITIVE);

@@ -9,7 +9,7 @@ impl Pilot {
     /// can free it away from the control loop.
     pub fn set_plan(&mut self, plan: Plan) -> Option<Plan> {
         let was_withdrawn = self.mission.end_withdrawal();
-        if self.stage == PilotState::Airborne {
+        if self.state == PilotState::Airborne {
             let Reference { position, velocity, .. } = self.command.reference;
             self.mission.replan(
                 &plan,
@@ -30,7 +30,7 @@ impl Pilot {
     /// Makes the vehicle wait at the end of its plan, as it does after one that came in flight.
     #[doc(hidden)]
     pub fn await_plans(&mut self) {
-        self.mission.live = true;
+        self.mission.awaits_plans = true;
     }
 
     /// Whether all of the plan has been flown, or one lap of a closed one.
@@ -56,7 +56,7 @@ impl Pilot {
     /// Does what a user asks, from the next step on.
     pub fn request(&mut self, request: Request) -> Result<(), Refusal> {
         let fault = self.mission.reason.filter(|&reason| reason != Reason::Requested);
-        match (request, self.stage) {
+        match (request, self.state) {
             (Request::Land | Request::Stop, PilotState::Done) => {}
             (_, PilotState::Done) => return Err(Refusal::Over),
             (Request::Stop, _) => self.end(Some(Reason::Stopped)),
@@ -66,7 +66,7 @@ impl Pilot {
             {
                 return Err(fault.map_or(Refusal::Over, Refusal::Failsafe));
             }
-            (Request::Start, PilotState::Idle) => self.stage = PilotState::Preflight(0.0),
+            (Request::Start, PilotState::Idle) => self.state = PilotState::Preflight(0.0),
             (Request::Start, PilotState::Airborne) => match fault {
                 Some(fault) if !fault.is_blockage() => return Err(Refusal::Failsafe(fault)),
                 _ => self.mission.resume(),
@@ -83,7 +83,7 @@ impl Pilot {
 
     /// Ends the flight for a fault that was seen elsewhere: lands, or stays on the ground.
     pub fn abort(&mut self, reason: Reason) {
-        match self.stage {
+        match self.state {
             PilotState::Done => {}
             PilotState::Airborne | PilotState::Descending | PilotState::Watching => {
                 self.mission.land(reason)
@@ -95,7 +95,7 @@ impl Pilot {
     /// Ends the flight at once, since something else has turned the motors off.
     #[doc(hidden)]
     pub fn cut_short(&mut self, reason: Reason) {
-        if self.stage != PilotState::Done {
+        if self.state != PilotState::Done {
             self.end(self.mission.reason.filter(|_| self.mission.is_landing()).or(Some(reason)));
         }
     }

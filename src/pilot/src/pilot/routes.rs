@@ -30,7 +30,7 @@ impl Pilot {
 
     /// The way round that is flown or about to be, as a line in m. Empty if there is none.
     pub fn route(&self) -> impl Iterator<Item = Vector> {
-        let route = self.mission.navigator.route().filter(|_| self.stage == PilotState::Airborne);
+        let route = self.mission.navigator.route().filter(|_| self.state == PilotState::Airborne);
         route.into_iter().flat_map(|route| route.line())
     }
 
@@ -39,7 +39,7 @@ impl Pilot {
         let (position, track) =
             (self.command.reference.position, self.plan.as_ref().and_then(Plan::track));
         let times = [self.predicted, self.status.path_time];
-        (self.stage == PilotState::Airborne)
+        (self.state == PilotState::Airborne)
             .then(|| self.mission.navigator.intent(position, times, track))
     }
 }

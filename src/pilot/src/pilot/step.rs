@@ -23,25 +23,25 @@ impl Pilot {
         surroundings: &Surroundings,
         swarm: &Swarm,
     ) -> Command {
-        if let Some(escort) = &mut self.escort {
-            escort.uplink.frames.clear();
+        if let Some(onboard) = &mut self.onboard {
+            onboard.uplink.frames.clear();
         }
         let finite = |vector: &Vector| vector.sum().is_finite();
         if !(state.time + state.attitude.coords.sum() + state.body_rates.sum()).is_finite() {
             return self.command;
         }
         let elapsed = self.link.time().map_or(1.0, |last| state.time - last);
-        if elapsed < -REBOOT_TIME && self.stage == PilotState::Idle {
+        if elapsed < -REBOOT_TIME && self.state == PilotState::Idle {
             self.link = LinkQuality::new();
             self.monitor = Monitor::of(&self.settings);
-        } else if elapsed < -REBOOT_TIME && self.stage != PilotState::Done {
+        } else if elapsed < -REBOOT_TIME && self.state != PilotState::Done {
             self.end(Some(Reason::LateState));
         }
         if elapsed <= 0.0 {
             return self.command;
         }
         let placed = finite(&state.position) && finite(&state.velocity);
-        let is_reported = self.escort.as_ref().is_none_or(|escort| escort.report.is_some());
+        let is_reported = self.onboard.as_ref().is_none_or(|onboard| onboard.report.is_some());
         let state = &State {
             position_lost: state.position_lost || !placed,
             answered: state.answered.filter(|time| time.is_finite() && is_reported),
@@ -55,28 +55,28 @@ impl Pilot {
         self.status.delay = if self.link.knows_delay() { self.link.delay } else { 0.0 };
         self.status.loss = self.link.loss;
         let trust = self.check_position(state);
-        self.heed_vehicle();
+        self.follow_autopilot();
 
         let mut command = Command::default();
-        if let PilotState::Preflight(waited) = self.stage {
+        if let PilotState::Preflight(waited) = self.state {
             self.preflight(waited, state, surroundings);
         }
-        if self.stage == PilotState::Spooling {
+        if self.state == PilotState::Spooling {
             command = self.spool(state, surroundings);
         }
-        if self.stage == PilotState::Airborne {
+        if self.state == PilotState::Airborne {
             command = self.fly(state, surroundings, swarm, trust).unwrap_or_default();
         }
-        if self.stage == PilotState::Descending {
+        if self.state == PilotState::Descending {
             command = self.descend(state, surroundings).unwrap_or_default();
         }
-        if self.stage == PilotState::Watching {
+        if self.state == PilotState::Watching {
             self.status.filter_active = false;
             self.watch(state, surroundings);
         }
         self.send_up(state, &mut command);
         self.status.path_time = self.mission.began.map_or(0.0, |began| state.time - began);
-        let arm = !matches!(self.stage, PilotState::Idle | PilotState::Done);
+        let arm = !matches!(self.state, PilotState::Idle | PilotState::Done);
         self.command = Command { answers: state.time, arm, ..command };
         self.monitor.note(&self.command);
         self.command
@@ -89,7 +89,7 @@ impl Pilot {
     }
 
     fn check_position(&mut self, state: &State) -> Trust {
-        if !self.is_monitored() || self.stage == PilotState::Done {
+        if !self.is_monitored() || self.state == PilotState::Done {
             return Trust::Whole;
         }
         if let Some(thrust) = state.hover_thrust.filter(|_| self.awaits_hand_over(state)) {
@@ -97,8 +97,8 @@ impl Pilot {
             return Trust::Whole;
         }
         let trust = self.monitor.observe(state);
-        if trust == Trust::Regained && self.stage == PilotState::Descending {
-            self.stage = PilotState::Airborne;
+        if trust == Trust::Regained && self.state == PilotState::Descending {
+            self.state = PilotState::Airborne;
             self.mission.navigator.take_over(state.velocity);
             self.start_forerunner(state);
         }

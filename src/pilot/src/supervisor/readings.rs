@@ -29,7 +29,7 @@ pub(crate) struct Readings<'a> {
     /// Whether more moving obstacles are near than can be sent to a vehicle that runs the law.
     pub is_overfull: bool,
     /// For how long the flight has made no progress, in s.
-    pub stood_still: f64,
+    pub idle_time: f64,
 }
 
 impl Readings<'_> {

@@ -78,7 +78,7 @@ pub(crate) const TABLE: [Failsafe; 21] = {
         row(LowBattery,       |now| now.is_battery_low(),                     LOW_BATTERY_TIME, Land),
         row(OutsideFence,     |now| now.is_outside_fence(),                   0.0, Land),
         row(DelayTooLong,     |now| now.is_delay_over(DELAY_FACTOR_TO_LAND),  0.0, Land),
-        row(TimedOut,         |now| now.stood_still > now.settings.hold_time, 0.0, Land),
+        row(TimedOut,         |now| now.idle_time > now.settings.hold_time, 0.0, Land),
         row(LateState,        |now| now.link.elapsed > SILENCE_TO_HOLD,       0.0, HOLD),
         row(LateState,        |now| now.is_link_halting(),                    0.0, HOLD),
         row(UplinkLost,       |now| now.silence() > SILENCE_TO_HOLD,          0.0, Hold { limit: SILENCE_TO_LAND - SILENCE_TO_HOLD }),

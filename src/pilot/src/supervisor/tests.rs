@@ -34,7 +34,7 @@ fn verdicts(fault: impl Fn(&mut Flight)) -> Vec<(u32, &'static str, Reason)> {
             distrust: None,
             is_overfull: false,
             sag: 0.5,
-            stood_still: 0.0,
+            idle_time: 0.0,
         };
         (flight.change)(&mut readings);
         if let Some((action, reason)) = supervisor.watch(Triggers::of(&readings)) {
@@ -78,7 +78,7 @@ fn the_other_faults_act_at_once() {
     assert_eq!(changed(|now| now.uprightness = 0.5), [(0, "land", ExcessTilt)]);
     assert_eq!(changed(|now| now.uprightness = 0.1), [(0, "stop", ExcessTilt)]);
     assert_eq!(changed(|now| now.position.x = 1.1), [(0, "land", OutsideFence)]);
-    assert_eq!(changed(|now| now.stood_still = 301.0), [(0, "land", TimedOut)]);
+    assert_eq!(changed(|now| now.idle_time = 301.0), [(0, "land", TimedOut)]);
     assert_eq!(verdicts(|flight| flight.link.elapsed = 1.5), [(0, "land", LateState)]);
     assert_eq!(verdicts(|flight| flight.link.silence = 9.0), [(0, "stop", UplinkLost)]);
 }

@@ -8,13 +8,13 @@ use crate::planner::Space;
 use crate::{Pad, Settings, StartRoom};
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Perch {
+pub(crate) struct PadSpot {
     pub pad: Pad,
     /// On the top, in m.
     pub spot: Vector,
 }
 
-impl Perch {
+impl PadSpot {
     /// On the pad that `position` (m) is over, if the vehicle could start from that again.
     pub fn below(settings: &Settings, position: &Vector) -> Option<Self> {
         let (pad, drift) =
@@ -25,17 +25,17 @@ impl Perch {
 
     /// For a path whose `end` (m) is too near over a pad to hover at, and so asks for a landing.
     pub fn at_end(settings: &Settings, end: &Vector) -> Option<Self> {
-        Self::below(settings, end).filter(|perch| end.z < perch.approach(settings).z)
+        Self::below(settings, end).filter(|pad_spot| end.z < pad_spot.approach(settings).z)
     }
 
     /// How near to a pad its approach is, in m.
-    pub fn berth(settings: &Settings) -> f64 {
+    pub fn approach_height(settings: &Settings) -> f64 {
         settings.distance + PAD_CLEARANCE
     }
 
     /// From where the vehicle goes straight down, in m.
     pub fn approach(&self, settings: &Settings) -> Vector {
-        self.spot + Vector::z() * Self::berth(settings)
+        self.spot + Vector::z() * Self::approach_height(settings)
     }
 
     /// Whether nothing but the pad is in the way down, or is about to be.

@@ -1,7 +1,7 @@
 //! Guidance's state machine. `docs/control.md` has its diagram.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Mode {
+pub(super) enum GuidanceState {
     /// On the path, or at the goal.
     Following,
     /// On a route from the planner.
@@ -19,7 +19,7 @@ pub(super) enum Event {
     /// The vehicle is where a new route begins.
     Departed,
     /// The same, for an evasion.
-    Fled,
+    Evaded,
     /// It is back on the path, or at the goal.
     Rejoined,
     /// It is far from the path or the goal, or its route has ended at a stop for traffic.
@@ -30,7 +30,7 @@ pub(super) enum Event {
     Restarted,
 }
 
-impl Mode {
+impl GuidanceState {
     pub fn after(self, event: Event) -> Self {
         match (self, event) {
             (Self::Blocked, Event::Restarted) => Self::Waiting,
@@ -38,7 +38,7 @@ impl Mode {
             // A route is flown on until the new leg has one of its own.
             (_, Event::Restarted) => self,
             (_, Event::Departed) => Self::Detouring,
-            (_, Event::Fled) => Self::Evading,
+            (_, Event::Evaded) => Self::Evading,
             (_, Event::Rejoined) => Self::Following,
             (_, Event::Stranded) => Self::Waiting,
         }
@@ -52,19 +52,19 @@ impl Mode {
 #[cfg(test)]
 mod tests {
     use super::Event::*;
-    use super::Mode::*;
+    use super::GuidanceState::*;
 
     #[test]
     fn each_mode_answers_each_event_as_the_diagram_says() {
-        let events = [Departed, Fled, Rejoined, Stranded, GaveUp, Restarted];
-        for (mode, after) in [
+        let events = [Departed, Evaded, Rejoined, Stranded, GaveUp, Restarted];
+        for (state, after) in [
             (Following, [Detouring, Evading, Following, Waiting, Blocked, Following]),
             (Detouring, [Detouring, Evading, Following, Waiting, Blocked, Detouring]),
             (Evading, [Detouring, Evading, Following, Waiting, Blocked, Evading]),
             (Waiting, [Detouring, Evading, Following, Waiting, Blocked, Waiting]),
             (Blocked, [Blocked, Blocked, Blocked, Blocked, Blocked, Waiting]),
         ] {
-            assert_eq!(events.map(|event| mode.after(event)), after, "{mode:?}");
+            assert_eq!(events.map(|event| state.after(event)), after, "{state:?}");
         }
     }
 }

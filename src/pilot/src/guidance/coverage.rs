@@ -9,7 +9,7 @@ use super::tuning::{
 use crate::track::Track;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) enum Care {
+pub(super) enum Coverage {
     /// It leaves the path and rejoins it at speed.
     #[default]
     Swift,
@@ -19,7 +19,7 @@ pub(super) enum Care {
     Exhaustive,
 }
 
-impl Care {
+impl Coverage {
     /// For a `track` of which `laps` have been followed, and the share `passed_over` left out.
     pub fn for_path(track: &Track, laps: f64, passed_over: f64, now: &Situation) -> Self {
         let left_out =
