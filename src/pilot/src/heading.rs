@@ -4,9 +4,10 @@ use sidestep_control::{Jet, Tuning, VectorJet, bearing};
 
 use crate::Heading;
 
-/// A shorter level vector gives no direction, in m or m/s.
+/// A level vector that is shorter than this gives no heading, in m or m/s. Chosen in simulation.
 pub(crate) const LEAST_POINTER: f64 = 0.08;
 
+/// Chooses the heading, and the yaw rate that turns the vehicle to it.
 pub(crate) struct Nose {
     heading: Heading,
     tuning: Tuning,
@@ -19,8 +20,9 @@ impl Nose {
         Self { heading, tuning, aimed: None }
     }
 
-    /// ω_yaw and its rate, for a vehicle at `yaw` that is going this `way`. Unless it `may_turn`, the
-    /// vehicle keeps its heading. The yaw of a `timed` path is flown where no other is set.
+    /// ω_yaw and its rate, for a vehicle at `yaw` that moves in the direction `way`. Unless it
+    /// `may_turn`, the vehicle keeps its heading. The yaw of a `timed` path applies only with
+    /// [`Heading::Initial`].
     pub fn yaw_rate(
         &mut self,
         yaw: Jet<2>,

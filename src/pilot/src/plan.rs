@@ -107,7 +107,7 @@ impl Plan {
 }
 
 impl Task {
-    /// Leaves the last part to the landing, if that leads onto a pad.
+    /// If the task ends on a pad, shortens it to end clear of the pad, and returns where to land.
     fn end_on_pad(&mut self, settings: &Settings) -> Option<PadSpot> {
         match self {
             Self::Commanded => None,

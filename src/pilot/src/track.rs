@@ -10,9 +10,9 @@ use crate::limits::bend_speed;
 
 /// How fast the speed may change on the way into and out of a bend, in m/s².
 const SPEED_CHANGE: f64 = 1.0;
-/// The guide never quite stops, even at a cusp, in m/s.
+/// The least speed in the table, so that the guide passes even a cusp. In m/s.
 const CRAWL: f64 = 0.04;
-/// Between the stations of the table, in m.
+/// The distance between the table's stations, in m.
 const SPACING: f64 = 0.01;
 /// The fewest intervals in the table.
 const INTERVALS_MIN: usize = 256;
@@ -36,10 +36,10 @@ pub(crate) struct Track {
     landing: f64,
     /// How far the guide has to travel to each station, in m.
     arcs: Vec<f64>,
-    /// For each of as many even shares of the length, how many stations lie before it. The last
-    /// entry counts them all.
+    /// An index into `arcs`. The length is cut into equal buckets, and each entry counts the
+    /// stations before its bucket. The last entry counts them all.
     before: Vec<u32>,
-    /// In m/s.
+    /// The speed that the bends allow at each station, in m/s.
     speeds: Vec<f64>,
 }
 
@@ -114,7 +114,7 @@ impl Track {
         }
     }
 
-    /// Of the curve, or of one lap, in m.
+    /// The length of the curve, or of one lap, in m.
     pub fn length(&self) -> f64 {
         self.arcs.last().copied().unwrap_or(0.0)
     }
@@ -142,7 +142,7 @@ impl Track {
         (whole, (laps - whole).clamp(0.0, 1.0))
     }
 
-    /// Which of the even shares of the length holds `arc` (m).
+    /// The bucket of `before` that holds `arc` (m).
     fn bucket(&self, arc: f64) -> usize {
         let last = self.arcs.len() - 1;
         ((arc * (last as f64 / self.length())) as u32 as usize).min(last)

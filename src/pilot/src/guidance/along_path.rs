@@ -14,7 +14,7 @@ use super::{Navigator, Situation};
 use crate::planner::{CORNER_SPEED, Goal, Query, Space};
 use crate::track::Track;
 
-/// Places on the path, as arcs in m.
+/// The plan for passing the next obstruction. Its places are arcs of the path, in m.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Bypass {
     /// Where to stop for traffic that will pass.
@@ -46,8 +46,8 @@ fn place(track: &Track, arc: f64, time: f64, now: &Situation) -> Vector {
     track.point(arc, now.space.world.path_time.map_or(0.0, |now| now + time + FADE_TIME))
 }
 
-/// The first opening from a mark of the whole path on, as such a mark. `is_beside` is whether the
-/// vehicle will be beside `from` already.
+/// The first opening at or after `from`. Both marks count from the path's start. `is_beside` is
+/// whether the vehicle will already be beside `from`.
 fn opening(
     track: &Track,
     from: Mark,
@@ -64,19 +64,19 @@ fn opening(
             coverage.patience(),
         ),
     }?;
-    // A lap that is closed but for where the vehicle is leads nowhere.
+    // An opening almost a whole lap ahead is just the place where the vehicle is.
     let is_ahead = !track.path.is_closed() || mark.along < MOST_SKIPPED_LAP * track.length();
     is_ahead.then_some(Mark { along: from.along + mark.along, ..mark })
 }
 
 /// The first arc from `arc` on at which `track` can be joined, in m.
 pub(crate) fn entry(track: &Track, arc: f64, now: &Situation) -> Option<f64> {
-    // What waits for the `follow` phase will leave, and closes no part of the path.
+    // An obstacle that starts to move with the `follow` phase will leave, so it blocks nothing.
     let space = Space { world: now.space.world.started(), ..now.space };
     if space.is_free(&space.eased(&place(track, arc, 0.0, now))) {
         return Some(arc);
     }
-    // It hovers at the entry, so that is beside the path only where each centimetre counts.
+    // The vehicle hovers at the entry, so only exhaustive coverage puts that beside the path.
     let (way, coverage) = (way(track, arc, 0.0, now), Coverage::most(track, 0.0, now));
     let mark = match coverage {
         Coverage::Exhaustive => way.next_stop(&space, now.reach(), false, coverage),
@@ -184,8 +184,8 @@ impl Navigator {
         self.ask(Query { speed, delay: query.delay + delay, stay: FADE_TIME, ..query }, now);
     }
 
-    /// An opening that no way leads to may be the inside of a scanned thing, or a pocket between
-    /// two. Tries the one after it, unless that is far on.
+    /// Asks for a route to the next opening, if one is near. The opening that could not be reached
+    /// may be the inside of a scanned object, or a pocket between two obstacles.
     pub(super) fn try_next_opening(&mut self, track: &Track, now: &Situation) {
         let (Some(rejoin), Some(query)) = (self.bypass.rejoin, self.planning.query) else { return };
         let reach = if track.path.is_closed() {
@@ -204,8 +204,8 @@ impl Navigator {
     }
 }
 
-/// The arc at which to wait for the traffic at `mark`, if that soon clears the path and spares a
-/// place before it. The mark counts from the arc `from`.
+/// The arc at which to wait for the traffic at `mark`, if the traffic soon clears the path and a
+/// place before it stays free. The mark counts from the arc `from`.
 fn wait_for(track: &Track, from: f64, mark: Mark, now: &Situation) -> Option<f64> {
     let later = mark.time + FORESIGHT;
     let is_clear = |along: f64, since: f64| {

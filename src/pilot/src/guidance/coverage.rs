@@ -8,19 +8,21 @@ use super::tuning::{
 };
 use crate::track::Track;
 
+/// How completely an obstructed path is flown.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) enum Coverage {
-    /// It leaves the path and rejoins it at speed.
+    /// The vehicle leaves the path and rejoins it at speed.
     #[default]
     Swift,
-    /// It nearly stops at each obstacle, and visits each opening between two.
+    /// The vehicle nearly stops at each obstacle, and visits each opening between two.
     Thorough,
-    /// It also keeps beside the path for as long as that runs only a little into an obstacle's margin.
+    /// The vehicle also flies alongside the path where that only grazes an obstacle's margin.
     Exhaustive,
 }
 
 impl Coverage {
-    /// For a `track` of which `laps` have been followed, and the share `passed_over` left out.
+    /// The coverage for a `track` of which `laps` have been flown, and the share `passed_over`
+    /// skipped.
     pub fn for_path(track: &Track, laps: f64, passed_over: f64, now: &Situation) -> Self {
         let left_out =
             share_with_less_slack(track, |speed| SKIPPED_SLACK + SKIPPED_SLACK_TIME * speed, now);
@@ -31,8 +33,8 @@ impl Coverage {
         }
     }
 
-    /// For a vehicle that cannot be swift. A flight that ends at a set time goes round once before
-    /// it spends any of that on the last centimetres.
+    /// The highest coverage that is worth its time. A flight with a `duration` completes one lap
+    /// before it becomes exhaustive.
     pub fn most(track: &Track, laps: f64, now: &Situation) -> Self {
         let has_time = laps >= 1.0 || now.settings.duration.is_none() || now.settings.whole_path;
         let is_closed = || share_with_less_slack(track, |_| -now.space.margin, now) > CLOSED_MAX;
@@ -53,12 +55,13 @@ impl Coverage {
         if self == Self::Exhaustive { EXHAUSTIVE_CORNER_LAG } else { CORNER_LAG }
     }
 
-    /// A shorter route is not flown: the vehicle just heads for its end. In m.
+    /// The length below which the vehicle heads straight for a route's end, in m.
     pub fn shortest_route(self) -> f64 {
         if self == Self::Exhaustive { EXHAUSTIVE_SHORTEST_ROUTE } else { SHORTEST_ROUTE }
     }
 
-    /// How far from a place of the path the vehicle may be to fly it, in m. `None` if it must be on it.
+    /// Within what distance a place of the path counts as flown, in m. `None` if the vehicle must
+    /// be on the path itself.
     pub fn reach(self, now: &Situation) -> Option<f64> {
         let share = if self == Self::Exhaustive { 1.0 } else { THOROUGH_REACH_SHARE };
         (self != Self::Swift && now.space.unseen.is_none()).then(|| share * now.reach())

@@ -44,7 +44,7 @@ impl Navigator {
         );
         let offset = now.position.value() + self.steering.lead() - route.point(self.steering.arc);
         self.is_off_route = offset.norm() > OFF_ROUTE_DISTANCE;
-        // What a sensor has seen abreast may go on beside the stopping point too.
+        // An obstacle that is seen beside the vehicle may extend, unseen, to the stopping point.
         if let Some(unseen) = now.space.unseen {
             let slack = now.space.slack(&now.position.value(), unseen + now.speed);
             self.survey.speed = self.survey.speed.min(now.space.speed(slack));
@@ -105,8 +105,8 @@ impl Navigator {
         self.steering.move_guide(nearest.unwrap_or(0.0));
     }
 
-    /// Whether the vehicle is to come nearer to where it leaves the path or rejoins it, and not cut
-    /// that corner. Traffic is a better reason to go on.
+    /// Whether to wait for the vehicle to catch up before it leaves or rejoins the path, so that it
+    /// does not cut the corner. Approaching traffic overrides this.
     fn delays_turn(&self, now: &Situation) -> bool {
         let most = self.bypass.coverage.lag();
         let ahead = self.steering.stopping_arc() - self.steering.arc;
@@ -179,7 +179,7 @@ impl Navigator {
     fn follow(&mut self, track: &Track, now: &Situation) -> Passage {
         let (ahead, left) = (self.steering.stopping_arc(), track.end() - self.steering.arc);
         if now.settings.law == Law::Published {
-            // It finds its own way, and only slows for bends and for the end.
+            // The published law finds its own way, and only slows for bends and for the end.
             self.steering.set_speed(
                 track.speed(ahead).min(PUBLISHED_STOPPING_RATE * (track.end() - ahead)).max(0.0),
             );
@@ -218,8 +218,9 @@ impl Navigator {
         }
     }
 
-    /// Has the guide tend to `speed` (m/s), as far as the vehicle can follow and see. The points are
-    /// of the curve: just behind the stopping point, just ahead of it, and a little farther.
+    /// Sets the guide's target to `speed` (m/s), limited to what the vehicle can follow and see.
+    /// The three points lie on the curve: just behind the stopping point, just ahead of it, and a
+    /// little farther.
     fn set_speed(&mut self, speed: f64, [behind, ahead, far]: [Vector; 3], now: &Situation) {
         let [position, velocity, ..] = now.position.derivatives();
         let direction = (ahead - behind).try_normalize(1e-9).unwrap_or_default();

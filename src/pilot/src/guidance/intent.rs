@@ -52,7 +52,7 @@ impl Navigator {
         }
     }
 
-    /// For a vehicle that is at `position` (m) at `time` and `path_time`, in s.
+    /// The planned positions of a vehicle that is at `position` (m) at `time` and `path_time` (s).
     pub fn intent(
         &self,
         position: Vector,
@@ -95,7 +95,7 @@ impl Navigator {
                 )
             })
         };
-        // What follows a stop is as much later as the wait there does not make up for.
+        // A late arrival at a stop shortens the wait there. Any lateness beyond that delays the rest.
         let (stopped, rest) =
             (curve().last().map_or(start, |last| last.0), route.map_or(&[][..], |it| &it.rest));
         let delay =

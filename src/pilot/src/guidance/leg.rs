@@ -7,7 +7,7 @@ use sidestep_control::{Vector, VectorJet};
 pub(crate) enum Leg {
     /// Along the plan's curve, from the guide on.
     Track,
-    /// With a point that moves so. Nothing is gone round or evaded on this leg.
+    /// Along a reference position and its derivatives. Guidance plans no detours on this leg.
     Timed(VectorJet<5>),
     /// With the shield's `reference`, which starts from rest at the stopping point.
     Commanded {

@@ -42,6 +42,7 @@ use crate::planner::Route;
 use crate::track::Track;
 use crate::{Law, Reason};
 
+/// Turns the mission's leg into a vector field, and plans routes round what is in the way.
 pub(crate) struct Navigator {
     state: GuidanceState,
     leg: Leg,
@@ -51,27 +52,30 @@ pub(crate) struct Navigator {
     route: Route,
     /// The dash to the goal, while there is one. The state is then `Following`.
     dash: Option<Dash>,
-    /// Of the path or the route, whichever is flown.
+    /// The last look ahead along the path or the route, whichever is flown.
     survey: Survey,
     stall: Stall,
-    /// Where the path was joined, how far it has been followed, and how much of that bypasses have
-    /// left out, in m.
+    /// The arc at which the path was joined, in m.
     first_arc: f64,
+    /// The arc up to which the path has been followed, in m.
     arc: f64,
+    /// How much of the path detours have skipped, in m.
     passed_over: f64,
-    /// Whether the path is one of a planner's, which the next will replace.
+    /// Whether the path comes from an outside planner, which will soon replace it.
     is_streamed: bool,
     bypass: Bypass,
-    /// Where the leg or its bypass leads, where to land, and where to wait. In m.
+    /// Where the leg or its detour leads, in m.
     goal: Vector,
+    /// The chosen landing spot, in m.
     spot: Option<Vector>,
+    /// Where to hover while waiting or blocked, in m.
     halt: Vector,
-    /// Whether `goal` is only as near as the vehicle can come to the mission's.
+    /// Whether an obstacle covers the mission's goal, so that `goal` is a free point near it.
     is_short: bool,
     has_arrived: bool,
     /// Whether the filter or the wind has taken the vehicle off its route.
     is_off_route: bool,
-    /// Why it is blocked, when it is.
+    /// The reason to report while the state is `Blocked`.
     pub failure: Reason,
     passage: Passage,
     /// Where a sensor on the nose is to look, in m from the vehicle.
@@ -125,7 +129,8 @@ impl Navigator {
         self.steering.take_over(velocity);
     }
 
-    /// Has the path be followed from `arc` (m) on. A vehicle that follows one keeps its speed.
+    /// Sets the `arc` (m) from which the path is followed. A vehicle that is following keeps its
+    /// speed.
     pub fn set_arc(&mut self, arc: f64) {
         (self.first_arc, self.arc, self.passed_over, self.is_streamed) = (arc, arc, 0.0, false);
         if self.state == GuidanceState::Following {
@@ -133,8 +138,8 @@ impl Navigator {
         }
     }
 
-    /// Goes on along a new `track` where that passes the vehicle's `position` (m) at `path_time` (s).
-    /// Gives `false` if it does not.
+    /// Switches to a new `track` without stopping, if it passes near the vehicle's `position` (m)
+    /// at `path_time` (s). Returns whether it does.
     pub fn change_path(&mut self, track: &Track, position: &Vector, path_time: f64) -> bool {
         let passing = |point: &Vector| track.passing(point, NEW_PATH_REACH, path_time);
         let rejoin = passing(&self.goal).filter(|_| self.state != GuidanceState::Following);
@@ -147,7 +152,7 @@ impl Navigator {
         true
     }
 
-    /// Whether the leg has got on of late.
+    /// Whether the leg has recently made progress without waiting.
     pub fn makes_headway(&self) -> bool {
         self.stall.makes_headway() && !self.stall.has_waited()
     }
@@ -186,6 +191,7 @@ impl Navigator {
         self.steering.lead()
     }
 
+    /// Runs one step of guidance, and returns the field that flies `leg`.
     pub fn field(&mut self, leg: Leg, now: &Situation) -> Field {
         self.steering.advance(now.elapsed, now.track, &self.route);
         let track = now.track.filter(|_| matches!(leg, Leg::Track));
@@ -220,7 +226,7 @@ impl Navigator {
         self.steering.field(aim, now, &self.route)
     }
 
-    /// The one place where the state changes in flight.
+    /// Applies `event` to the state machine, and restarts the steering for the new state.
     fn fire(&mut self, event: Event, now: &Situation) {
         let (before, after) = (self.state, self.state.after(event));
         if after == before && !after.is_on_route() && self.bypass.rejoin.is_none() {

@@ -1,4 +1,4 @@
-//! Guidance's one open question to the route planner, wherever that runs.
+//! Guidance's one open query to the route planner, which runs in the pilot or on another thread.
 
 use sidestep_geometry::Body;
 
@@ -9,14 +9,14 @@ use crate::{Reason, RouteAnswer, RouteJob, RoutePlanner, Swarm};
 pub(crate) struct Planning {
     /// `None` once the caller runs the planner.
     planner: Option<Box<RoutePlanner>>,
-    /// The number of the last question.
+    /// The number of the last query.
     id: u32,
-    /// The last question, unless it was withdrawn.
+    /// The last query, unless it was withdrawn.
     pub(super) query: Option<Query>,
-    /// What the planner is to know, until the caller has taken the job.
+    /// The space to search in, kept until the caller takes the job.
     unsent: Option<Space<'static>>,
     is_open: bool,
-    /// Until guidance has acted on it. With `Ok`, the route is `found`.
+    /// The planner's answer, kept until guidance acts on it. With `Ok`, the route is in `found`.
     pub(super) answer: Option<Result<(), Reason>>,
     pub(super) found: Route,
     /// Grows whenever the route that is flown, or about to be, changes.
@@ -58,7 +58,7 @@ impl Planning {
         (self.query, self.unsent, self.is_open, self.answer) = (None, None, false, None);
     }
 
-    /// Whether the last question has been answered long enough before `time` (s) to ask again.
+    /// Whether a new query may be made at `time` (s): the last is answered, and old enough.
     pub(super) fn is_ready(&self, time: f64) -> bool {
         !self.is_open && self.query.is_none_or(|query| time - query.time > REPLANNING_PERIOD)
     }

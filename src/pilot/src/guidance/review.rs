@@ -30,7 +30,7 @@ impl Navigator {
         self.survey.speed = self.survey.speed.min(now.space.following_speed(&position, &velocity));
     }
 
-    /// Whether the last question was for `goal`, or for a place so near that it does not matter yet.
+    /// Whether the last query was for `goal`, or for a place so near that its route still serves.
     pub(super) fn leads_to(&self, goal: Goal, now: &Situation) -> bool {
         match (self.planning.query.map(|query| query.goal), goal) {
             (Some(Goal::Point(asked)), Goal::Point(goal)) => {
@@ -73,7 +73,7 @@ impl Navigator {
 
     pub(super) fn ask(&mut self, query: Query, now: &Situation) {
         let mut space = now.space;
-        // Those that should have given way to a vehicle that is stuck cannot.
+        // A stuck vehicle plans round all others, since they have evidently not made room.
         space.neighbours.precedence =
             space.neighbours.precedence.filter(|_| !self.stall.is_stuck());
         self.planning.ask(query, &space);

@@ -14,7 +14,8 @@ pub(crate) struct Situation<'a> {
     /// The speed to fly at, in m/s.
     pub speed: f64,
     pub position: VectorJet<4>,
-    /// How far the real vehicle is from there, where guidance flies a forerunner, in m.
+    /// The distance from `position` to the real vehicle, in m. It is zero unless the law runs
+    /// onboard, where guidance flies a simulated vehicle ahead of the real one.
     pub lag: f64,
     /// In rad.
     pub yaw: f64,
@@ -51,14 +52,14 @@ impl Situation<'_> {
         PATH_REACH + self.settings.positioning.error
     }
 
-    /// Where the vehicle flies the place `point` of the path, in m. This looks farther than
-    /// [`Self::reach`], since the margin may have grown since the place was chosen.
+    /// The free point at which the vehicle passes the path's `point`, in m. The search goes beyond
+    /// [`Self::reach`], since the margin may have grown since the point was chosen.
     pub fn beside(&self, point: &Vector) -> Vector {
         self.space.beside(point, 2.0 * self.reach() + self.space.margin).unwrap_or(*point)
     }
 
-    /// The question for a route that is flown at once. It starts short of `start` (m) where that is
-    /// the stopping point, and lies in or beyond an obstacle.
+    /// The planner's query for a route from `start` (m). If `start` is the stopping point and lies
+    /// in or beyond an obstacle, the route starts nearer to the vehicle.
     pub(super) fn query(&self, start: Vector, goal: Goal) -> Query {
         let place = |point: Vector| (point, self.space.slack(&point, 1.0));
         let here = place(self.position.value());
@@ -68,8 +69,8 @@ impl Situation<'_> {
         };
         let shorter = [1.0, 0.75, 0.5, 0.25].map(|share| here.0.lerp(&start, share));
         let shorter = || shorter.into_iter().find(is_good).unwrap_or(here.0);
-        // A thing that is seen only abreast seems to end there, so the way on seems to lead away from
-        // it. The route keeps off by as much as the vehicle itself is too near.
+        // An obstacle that is seen only from the side may go on out of sight. So the route's start
+        // is moved away from it by as much as the vehicle is too near.
         let backed_off = |start: Vector| match self.space.unseen {
             Some(unseen) => {
                 start

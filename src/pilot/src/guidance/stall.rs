@@ -1,4 +1,4 @@
-//! Noticing that the vehicle gets nowhere.
+//! Detects that the vehicle is stuck, or makes no progress on its leg.
 
 use sidestep_control::Vector;
 
@@ -10,20 +10,23 @@ use super::{Passage, Situation};
 
 #[derive(Default)]
 pub(super) struct Stall {
-    /// Where the vehicle stands, and for how long it has, in s.
+    /// Where the vehicle last came to a stand, in m.
     standing_at: Vector,
+    /// For how long it has stood there while it should be moving, in s.
     standing_time: f64,
     /// The most headway so far, in m.
     best: Option<f64>,
-    /// Since that was bettered, and for how long that may go on, in s.
+    /// Since `best` last grew, in s.
     time_without_gain: f64,
+    /// The limit on `time_without_gain`, in s.
     patience: f64,
-    /// For how much longer the last wait counts, in s.
+    /// For how much longer [`Self::has_waited`] stays true, in s.
     wait: f64,
 }
 
 impl Stall {
-    /// `headway` is anything, in m, that grows as the leg goes on. `route` is the last one's length.
+    /// Takes in one step. `headway` is any measure of progress along the leg, and `route` is the
+    /// length of the last route. Both are in m.
     pub fn observe(&mut self, now: &Situation, passage: Passage, headway: f64, route: f64) {
         let (position, radius) =
             (now.position.value(), (STALL_RADIUS_TIME * now.speed).min(STALL_RADIUS));
@@ -47,7 +50,7 @@ impl Stall {
             .max(LONGEST_WITHOUT_GAIN + LEAST_DETOUR.max(DETOUR_FACTOR * route) / now.speed);
     }
 
-    /// Notes that traffic stays on the goal, so that coming nearer to it is only a wait.
+    /// Notes that traffic occupies the goal, so that approaching it counts as waiting.
     pub fn note_wait(&mut self) {
         self.wait = STUCK_TIME;
     }

@@ -16,15 +16,15 @@ pub(super) enum GuidanceState {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Event {
-    /// The vehicle is where a new route begins.
+    /// The vehicle has reached the start of a new route.
     Departed,
-    /// The same, for an evasion.
+    /// The vehicle has reached the start of a new evasive route.
     Evaded,
-    /// It is back on the path, or at the goal.
+    /// The vehicle is back on the path, or at the goal.
     Rejoined,
-    /// It is far from the path or the goal, or its route has ended at a stop for traffic.
+    /// The vehicle is far from the path or the goal, or its route has ended at a stop for traffic.
     Stranded,
-    /// The planner has found no route, or the vehicle has long got nowhere.
+    /// The planner has found no route, or the vehicle has made no progress for too long.
     GaveUp,
     /// The mission asks for something else.
     Restarted,

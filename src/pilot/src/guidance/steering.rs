@@ -18,7 +18,7 @@ use crate::track::{Place, Track};
 pub(super) enum Aim {
     /// Along the plan's curve, from the guide on.
     Path,
-    /// Along the planner's, likewise.
+    /// Along the planner's route, from the guide on.
     Route,
     /// With [`Steering::reference`].
     Reference,
@@ -31,6 +31,8 @@ pub(super) enum Aim {
     Down { spot: Vector, speed: f64 },
 }
 
+/// Builds the field. On a curve it follows the *guide*, a point that tracks the curve's closest
+/// point to the vehicle.
 #[derive(Default)]
 pub(super) struct Steering {
     /// The guide's place on the curve, in m.
@@ -56,7 +58,7 @@ pub(super) struct Steering {
     moved_to: Option<Place>,
     /// The guide, as the last field saw it.
     guide_sample: Option<GuideSample>,
-    /// Whether the last aim can no longer be evaluated, so that `velocity` must stand in for it.
+    /// Whether the last aim can no longer be evaluated, so that the blend starts from `velocity`.
     cut: bool,
 }
 
@@ -70,7 +72,7 @@ struct GuideSample {
 }
 
 impl Navigator {
-    /// The point (m) of the path at `arc` (m) as of the last field, if that had its guide there.
+    /// The path's point (m) at `arc` (m), if the last field has already computed it for its guide.
     pub fn guide_at(&self, arc: f64) -> Option<Vector> {
         let Steering { aim, arc: guide, guide_sample, .. } = &self.steering;
         guide_sample.as_ref()?.point.filter(|_| *aim == Aim::Path && *guide == arc)
@@ -116,12 +118,12 @@ impl Steering {
         self.cut |= self.aim == Aim::Path;
     }
 
-    /// Has the next field blend in from `velocity`, in m/s.
+    /// Resets the steering, so that the next field blends in from `velocity` (m/s).
     pub fn take_over(&mut self, velocity: Vector) {
         *self = Self { velocity: VectorJet::constant(velocity), cut: true, ..Self::default() };
     }
 
-    /// Has the next field be that of a reference which starts from rest, with nothing to blend in.
+    /// Resets the steering for a reference that starts from rest, which needs no blend.
     pub fn set_off(&mut self) {
         *self = Self { aim: Aim::Reference, ..Self::default() };
     }
@@ -136,7 +138,7 @@ impl Steering {
         self.arc + coast(self.speed).max(0.0)
     }
 
-    /// Has the guide tend to `speed`, in m/s.
+    /// Sets the speed that the guide tends to, in m/s.
     pub fn set_speed(&mut self, speed: f64) {
         self.target_speed = speed;
     }
@@ -259,7 +261,7 @@ fn published(
         .then_some((field, Some(GuideSample { parameter: Jet::constant(counted), point: None })))
 }
 
-/// `cubic` after `step` (s).
+/// The Taylor series `cubic`, advanced by `step` (s).
 fn shifted(mut cubic: VectorJet<4>, step: f64) -> VectorJet<4> {
     VectorJet::from_derivatives(std::array::from_fn(|_| {
         let value = cubic.0.map(|axis| axis.at(step)).into();

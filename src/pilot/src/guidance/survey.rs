@@ -12,7 +12,7 @@ use super::tuning::{
 };
 use crate::planner::{BRAKING, Space};
 
-/// A way to look along.
+/// A stretch of a path or a route to check for obstacles and traffic.
 pub(crate) struct Way<Place, Speed> {
     /// The point at a distance (m) along it, at a time (s from now).
     pub place: Place,
@@ -22,7 +22,7 @@ pub(crate) struct Way<Place, Speed> {
     pub length: f64,
     /// When the vehicle's stopping point is at its start, in s from now.
     pub start_time: f64,
-    /// How much sooner or later than foreseen the vehicle is allowed for to pass a place, in s.
+    /// How much sooner or later than predicted the vehicle may pass a place, in s.
     pub leeway: f64,
 }
 
@@ -35,9 +35,10 @@ pub(crate) struct Mark {
     pub time: f64,
 }
 
+/// What a look along a [`Way`] has found.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Survey {
-    /// The most that fixed obstacles allow at the start, in m/s.
+    /// The highest speed that fixed obstacles allow at the start, in m/s.
     pub speed: f64,
     /// Whether some place allows much less than the speed that is wanted there.
     pub is_narrowed: bool,
@@ -52,15 +53,15 @@ pub(super) fn horizon(speed: f64) -> f64 {
     HORIZON_AT_REST + PATH_HORIZON_TIME * speed
 }
 
-/// Whether traffic is at `point` (m) when a vehicle comes whose stopping point is there in `time`,
-/// and still is after `patience`. Both in s.
+/// Whether traffic occupies `point` (m) both when the vehicle arrives and after `patience` (s). The
+/// stopping point arrives in `time` (s).
 pub(super) fn is_taken(space: &Space, point: &Vector, time: f64, patience: f64) -> bool {
     [FADE_TIME, patience].iter().all(|wait| space.has_traffic(point, [time + wait; 2]))
 }
 
 impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
-    /// Looks as far as `horizon` for traffic, and for less slack than `tight`. The speed is for
-    /// flying the first `flown` of the way. All in m.
+    /// Checks the way up to `horizon` for traffic and for less slack than `tight`. Only the stretch
+    /// up to `flown` limits the speed. All are in m.
     pub fn survey(&self, space: &Space, horizon: f64, flown: f64, tight: f64) -> Survey {
         let has_traffic = space.traffic_speed().is_some();
         let longest_step = if has_traffic { LONGEST_TRAFFIC_STEP } else { LONGEST_SAMPLE_STEP };
@@ -90,9 +91,9 @@ impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
         survey
     }
 
-    /// The first place worth going back to: one with room for the share `speed_share` of the speed, or the
-    /// best place of a short opening, or else a free end of the way. Traffic that is gone within
-    /// `patience` (s) closes no place.
+    /// The first place at which to rejoin the way: one with room for `speed_share` of the speed, or
+    /// the best place of a short opening, or else a free end. Traffic that leaves within `patience`
+    /// (s) is ignored.
     pub fn opening(&self, space: &Space, speed_share: f64, patience: f64) -> Option<Mark> {
         // What a sensor has seen may go on out of its sight.
         let unseen = space.unseen.map_or(0.0, |unseen| unseen + OPENING_UNSEEN_SLACK);
@@ -128,9 +129,9 @@ impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
         None
     }
 
-    /// The next stop of a vehicle that flies all it can: the first place that it can come within
-    /// `reach` (m) of. One that `is_beside` the start looks beyond the stretch that it is beside,
-    /// or with the most `coverage` hops along that.
+    /// The first place that the vehicle can come within `reach` (m) of. If it `is_beside` the start
+    /// already, the search skips that stretch, or moves along it in short hops when the coverage is
+    /// exhaustive.
     pub(super) fn next_stop(
         &self,
         space: &Space,
@@ -164,7 +165,8 @@ impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
         None
     }
 
-    /// The sample after `mark` in a search for an opening, which none is within `depth` (m) of.
+    /// The sample after `mark` in a search for an opening. No opening is within `depth` (m) of
+    /// `mark`, and `count` samples have been tried.
     fn next_try(&self, mark: Mark, count: u32, depth: f64) -> Mark {
         let step = depth.max(
             OPENING_STEP_SHARE * LEAST_SAMPLE_STEP * (1.0 + f64::from(count) / OPENING_STEP_GROWTH),

@@ -47,7 +47,8 @@ impl Navigator {
         }
     }
 
-    /// To just above the nearest spot that is clear down to the height `ground`, in m.
+    /// Chooses the nearest spot that is clear down to the height `ground` (m), and leads to just
+    /// above it.
     pub(super) fn review_landing(&mut self, ground: f64, now: &Situation) {
         let space = &now.space;
         let height =
@@ -59,7 +60,7 @@ impl Navigator {
             let time = (spot - from).norm() / now.speed.min(now.limits.sink_max);
             space.can_land(spot, ground, slack, [time, time + clear_time])
         };
-        // A spot that is kept may do less well than one that is chosen, or no choice would stand.
+        // Keeping a spot takes less than choosing one, so that the choice does not flicker.
         self.spot = self
             .spot
             .filter(|spot| is_clear(spot, LANDING_SLACK / 3.0, LANDING_CLEAR_TIME / 4.0))

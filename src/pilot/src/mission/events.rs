@@ -8,7 +8,8 @@ use super::{Mission, MissionState};
 use crate::{Plan, Reason};
 
 impl Mission {
-    /// Holds, unless it is landing. A user's hold, or a blocked way, outlasts a passing fault.
+    /// Begins a hold, unless the vehicle is landing. A fault does not replace a user's request or a
+    /// blockage as the reason for a hold.
     pub fn hold(&mut self, reason: Reason) {
         match (self.state, self.reason) {
             (MissionState::Land(_), _) => {}
@@ -26,13 +27,15 @@ impl Mission {
         }
     }
 
+    /// Goes back to the plan, if the vehicle holds.
     pub fn resume(&mut self) {
         if matches!(self.state, MissionState::Hold(_)) {
             self.enter(MissionState::Plan, None);
         }
     }
 
-    /// Lands. The first fault stays the reason; a request after the plan is flown is none.
+    /// Begins a landing. The first fault stays the reason. A request after the plan has been flown
+    /// gives no reason, so the flight counts as completed.
     pub fn land(&mut self, reason: Reason) {
         let requested = reason == Reason::Requested;
         if !self.is_landing() {

@@ -15,10 +15,12 @@ use crate::track::Track;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum ItineraryState {
-    /// Where the curve is to be joined is not known.
+    /// The place at which to join the path has yet to be chosen.
     #[default]
     NotStarted,
+    /// Flying to that place.
     Join,
+    /// Flying the path or the setpoints.
     Follow,
     /// At the end of an open path or of the setpoints.
     Rest,
@@ -44,11 +46,12 @@ pub(super) struct Itinerary {
     pub progress: f64,
     /// See [`crate::Status::target`].
     pub target: Vector,
-    /// Its arc, in m, if it is on a curve.
+    /// The target's arc, in m, if it is on a curve.
     target_arc: Option<f64>,
 }
 
-/// Whether something that waits for the `follow` phase would be at `point` (m) `within` (s).
+/// Whether an obstacle that starts to move with the `follow` phase would reach `point` (m) `within`
+/// (s) of that start.
 fn is_threatened_at_start(point: &Vector, within: f64, now: &Situation) -> bool {
     let started = Space { world: now.space.world.started(), ..now.space };
     now.space.world.path_time.is_none()
@@ -57,7 +60,7 @@ fn is_threatened_at_start(point: &Vector, within: f64, now: &Situation) -> bool 
 }
 
 impl Itinerary {
-    /// For an open curve that the vehicle is on already.
+    /// The itinerary of a vehicle that is already on an open path.
     pub fn following() -> Self {
         Self { state: ItineraryState::Follow, first_arc: Some(0.0), ..Self::default() }
     }
@@ -88,7 +91,7 @@ impl Itinerary {
         }
     }
 
-    /// Has the plan taken up again where it was left.
+    /// Notes that the vehicle leaves the plan, so that it later rejoins where it left.
     pub fn interrupt(&mut self) {
         self.shield.interrupt();
         if !self.is_flown() {
@@ -191,8 +194,8 @@ impl Itinerary {
         })
     }
 
-    /// Puts the target at `arc` (m). While a curve that stands still is followed, that point is
-    /// mostly known already.
+    /// Puts the target at `arc` (m). On a stationary path, guidance has usually computed that point
+    /// already.
     fn aim_at(&mut self, arc: f64, track: &Track, now: &Situation, navigator: &Navigator) {
         let known = match self.target_arc.replace(arc) {
             _ if self.state != ItineraryState::Follow || track.path.is_moving() => None,

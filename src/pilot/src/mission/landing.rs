@@ -29,7 +29,7 @@ enum Surface {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Landing {
     surface: Surface,
-    /// Over which it goes straight down, in m.
+    /// The spot over which the vehicle goes straight down, in m, once it has got there.
     pub spot: Option<Vector>,
     /// Whether there is no clear spot, so that the vehicle settles on whatever is under it.
     pub forced: bool,
@@ -37,12 +37,13 @@ pub(super) struct Landing {
     touchdown: Touchdown,
     /// Since the landing began, in s.
     time: f64,
-    /// By when the descent over the spot must be over, on that clock.
+    /// The value of `time` by which the descent over the spot must be over, in s.
     deadline: f64,
 }
 
 impl Landing {
-    /// Decides, once, for the `planned` pad, or else the one that the vehicle is over, or the floor.
+    /// Chooses the surface at the first call: the `planned` pad, or else the pad below, or else the
+    /// floor.
     pub fn choose_pad(&mut self, planned: Option<PadSpot>, now: &Situation) {
         if matches!(self.surface, Surface::Undecided) {
             let pad_spot = planned.or_else(|| PadSpot::below(now.settings, &now.stopping_point()));
@@ -62,7 +63,8 @@ impl Landing {
         }
     }
 
-    /// `ground` is the height at which the vehicle stands on the floor, in m.
+    /// One step of the landing. `ground` is the height at which the vehicle stands on the floor, in
+    /// m.
     pub fn step(
         &mut self,
         ground: f64,

@@ -24,19 +24,20 @@ use crate::{Actuation, Pad, Phase, Plan, Reason, Settings, StartRoom, Status};
 
 #[derive(Clone, Copy)]
 enum MissionState {
-    /// From this point, in m, which may be on a pad.
+    /// Climbing from this point, in m, which may be on a pad.
     Climb(Vector, Option<Pad>),
+    /// Joining or following the plan.
     Plan,
-    /// At this point, in m, once that is known.
+    /// Hovering at this point, in m, which the first step of the hold chooses.
     Hold(Option<Vector>),
     Land(Landing),
 }
 
 pub(crate) struct Mission {
     state: MissionState,
-    /// In this state, or since the fault that it holds for was last seen, in s.
+    /// The time in this state, in s. In a hold for a fault, the time since the fault was last seen.
     time: f64,
-    /// Why it holds or lands early.
+    /// Why the vehicle holds or lands early.
     pub reason: Option<Reason>,
     /// When the `follow` phase first began, in s on the vehicle's clock.
     pub began: Option<f64>,
@@ -53,8 +54,9 @@ pub(crate) struct Mission {
     hold_time: f64,
     /// Spent in all holds since the `follow` phase began, in s.
     total_hold_time: f64,
-    /// The most progress so far, and for how long the vehicle has waited since, in s.
+    /// The most progress so far, as in [`Status::progress`].
     furthest: f64,
+    /// For how long the vehicle has waited since `furthest` last grew, in s.
     pub idle_time: f64,
     pub navigator: Navigator,
 }
@@ -166,7 +168,7 @@ impl Mission {
         }
     }
 
-    /// Writes what it knows into `status`.
+    /// Writes the phase, the reason, the progress and the target into `status`.
     pub fn report(&self, status: &mut Status) {
         (status.phase, status.reason) = (self.phase(), self.reason);
         status.progress = self.itinerary.progress;

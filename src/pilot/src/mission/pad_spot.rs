@@ -15,7 +15,7 @@ pub(crate) struct PadSpot {
 }
 
 impl PadSpot {
-    /// On the pad that `position` (m) is over, if the vehicle could start from that again.
+    /// The spot on the pad under `position` (m), if the vehicle could take off from there again.
     pub fn below(settings: &Settings, position: &Vector) -> Option<Self> {
         let (pad, drift) =
             (Pad::under(&settings.pads, position)?, StartRoom::new(settings, 0.0).drift);
@@ -23,17 +23,17 @@ impl PadSpot {
         (pad.inset(&spot) >= drift).then_some(Self { pad: *pad, spot })
     }
 
-    /// For a path whose `end` (m) is too near over a pad to hover at, and so asks for a landing.
+    /// The spot to land on, if a path's `end` (m) is too low over a pad to hover at.
     pub fn at_end(settings: &Settings, end: &Vector) -> Option<Self> {
         Self::below(settings, end).filter(|pad_spot| end.z < pad_spot.approach(settings).z)
     }
 
-    /// How near to a pad its approach is, in m.
+    /// The height over a pad from which the vehicle goes straight down, in m.
     pub fn approach_height(settings: &Settings) -> f64 {
         settings.distance + PAD_CLEARANCE
     }
 
-    /// From where the vehicle goes straight down, in m.
+    /// The point from which the vehicle goes straight down, in m.
     pub fn approach(&self, settings: &Settings) -> Vector {
         self.spot + Vector::z() * Self::approach_height(settings)
     }

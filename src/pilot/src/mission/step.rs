@@ -12,7 +12,7 @@ use crate::supervisor::table::{
 use crate::{Pad, Plan, Reason, Twist};
 
 impl Mission {
-    /// Counts the time of a hold, or of a wait for another path, until the plan gets on again.
+    /// Adds the time of a hold, or of a wait for another path, to `idle_time`. Progress resets it.
     fn count_standstill(&mut self, now: &Situation) {
         let waits = match self.state {
             MissionState::Hold(_) => true,
@@ -79,7 +79,7 @@ impl Mission {
         });
         let top = start.xy().push((start.z + CLIMB_HEIGHT).max(lowest).max(clear));
         let late = self.time > CLIMB_TIME * (top.z - start.z) / CLIMB_HEIGHT;
-        // No floor bounds a climb, so one that cannot go on would let the vehicle sink back.
+        // A blocked climb ends early: the floor's barrier is lowered, so the vehicle could sink back.
         let is_barred = self.navigator.is_short() && self.time > BLOCKED_CLIMB_TIME;
         if now.position.value().z - now.lag > top.z - CLIMB_HEIGHT / 2.0 || late || is_barred {
             self.enter(MissionState::Plan, None);

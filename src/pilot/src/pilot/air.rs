@@ -46,7 +46,7 @@ impl Pilot {
         if self.mission.phase() == Phase::Follow { self.settings.law } else { Law::Hardened }
     }
 
-    /// One step on the position, or `None` if the flight no longer goes on so.
+    /// One step of flight by the position. `None` if the pilot has left the `Airborne` state.
     pub(super) fn fly(
         &mut self,
         state: &State,
@@ -90,8 +90,8 @@ impl Pilot {
         }
     }
 
-    /// The command for a vehicle that is as believed, `elapsed` (s) after the last, or `None` if
-    /// the flight no longer goes on so.
+    /// Runs the mission, guidance and the law on `belief`, `elapsed` (s) after the last time.
+    /// `None` if the pilot has left the `Airborne` state.
     #[inline(always)]
     pub(super) fn guide(
         &mut self,
@@ -263,6 +263,7 @@ impl Pilot {
         }
     }
 
+    /// Turns the law's `decision` into a command. Stops the motors if that is not finite.
     fn obey(&mut self, belief: &Belief, decision: &Decision) -> Option<Command> {
         let [position, velocity, acceleration, _] = belief.position.derivatives();
         let reference = Reference { position, velocity, acceleration, yaw: belief.yaw.value() };

@@ -26,7 +26,7 @@ impl Pilot {
         }
         self.sag.rest(state.battery);
         if let Some(thrust) = state.hover_thrust.filter(|_| !state.position_lost) {
-            // A vehicle that runs the law has its setup once it echoes.
+            // The first echo shows that a vehicle which runs the law has received its setup.
             if self.settings.is_onboard && !self.link.knows_delay() {
                 return self.give_up_after(PREFLIGHT_TIME, waited);
             }

@@ -24,7 +24,7 @@ use crate::{Command, Limits, Outcome, Phase, Plan, Reason, Settings, State, Stat
 #[derive(Clone, Copy, PartialEq)]
 enum PilotState {
     Idle,
-    /// For this long, in s.
+    /// The preflight checks have been running for this long, in s.
     Preflight(f64),
     Spooling,
     Airborne,
@@ -47,12 +47,13 @@ pub struct Pilot {
     plan: Option<Plan>,
     link: LinkQuality,
     model: Model,
-    /// Where the vehicle runs the law itself. The model is then not used.
+    /// Set if the vehicle runs the law itself. The model is then not used.
     onboard: Option<Box<OnboardHost>>,
     monitor: Monitor,
     supervisor: Supervisor,
     sag: Sag,
-    /// The position's error as it was stated, in m. That of the settings grows with its jumps.
+    /// The position's error as the user stated it, in m. The copy in `settings` grows with each
+    /// jump of the position.
     stated_error: f64,
     mission: Mission,
     input: CommandInput,

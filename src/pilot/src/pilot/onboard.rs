@@ -11,10 +11,11 @@ use crate::supervisor::table::{SILENCE_TO_HOLD, UPRIGHT_TO_LAND};
 use crate::uplink::{Frames, Outlook, Uplink};
 use crate::{Command, Pad, Reason, Settings, State, Surroundings, Swarm};
 
+/// What the host keeps for a vehicle that runs the law itself.
 pub(super) struct OnboardHost {
     pub forerunner: Forerunner,
     pub uplink: Uplink,
-    /// That of the last state.
+    /// The report that came with the last state.
     pub report: Option<Report>,
     /// For how long the vehicle has been asked to fly, in s, until it has started its motors.
     waiting: Option<f64>,
@@ -48,7 +49,7 @@ impl Pilot {
         self.onboard.as_ref().and_then(|onboard| onboard.report).unwrap_or_default()
     }
 
-    /// Follows the vehicle where that has ended the flight, or is ending it, by itself.
+    /// Brings the pilot's state into line when the vehicle lands or stops its motors by itself.
     pub(super) fn follow_autopilot(&mut self) {
         let (report, elapsed) = (self.report(), self.link.elapsed.min(LONGEST_STEP));
         let Some(onboard) = &mut self.onboard else { return };
@@ -88,7 +89,7 @@ impl Pilot {
         }
     }
 
-    /// Has the first stretch begin at a vehicle that hovers, or just over one that stands.
+    /// Starts the forerunner at a vehicle that hovers, or just above one that stands.
     pub(super) fn start_forerunner(&mut self, state: &State) {
         let climb = if self.state == PilotState::Spooling { FIRST_CLIMB } else { 0.0 };
         let position = state.position + Vector::z() * climb;
@@ -107,7 +108,7 @@ impl Pilot {
         Spooling::Grounded(Command::default())
     }
 
-    /// Has the forerunner wait at its start.
+    /// Keeps the forerunner at its start, and sends that position to the vehicle.
     fn stand_by(&mut self, state: &State, surroundings: &Surroundings) {
         if let Some(onboard) = &mut self.onboard {
             onboard.forerunner.keep_ahead(state, &self.link);
@@ -132,7 +133,7 @@ impl Pilot {
         Some(self.onboard.as_ref()?.forerunner.belief(state, margin, gain))
     }
 
-    /// One step in the air, or `None` if the flight no longer goes on so.
+    /// One step in the air. `None` if the pilot has left the `Airborne` state.
     pub(super) fn fly_onboard(
         &mut self,
         state: &State,
@@ -164,7 +165,7 @@ impl Pilot {
         Some(command)
     }
 
-    /// Sends the forerunner's motion, and what is round it.
+    /// Sends the forerunner's motion and the obstacles near it to the vehicle.
     fn lead(&mut self, state: &State, surroundings: &Surroundings) {
         let Some(belief) = self.forerunner_belief(state) else { return };
         let pad = self.mission.pad().filter(|pad| pad.inset(&state.position) >= 0.0);
@@ -186,7 +187,7 @@ impl Pilot {
         });
     }
 
-    /// Has the status tell of the real vehicle.
+    /// Fills the status with the real vehicle's clearance and margin, in place of the forerunner's.
     pub(super) fn watch(&mut self, state: &State, surroundings: &Surroundings) {
         let (report, settings) = (self.report(), &self.settings);
         let exempt = Pad::exempt(&settings.pads, self.mission.phase(), &state.position);
@@ -198,7 +199,8 @@ impl Pilot {
         self.status.filter_active |= report.is_filtered;
     }
 
-    /// Sends what the state calls for, and has the `command` say what the vehicle does.
+    /// Sends the packets that the pilot's state calls for. In flight, it also puts the vehicle's
+    /// reported thrust into `command`.
     pub(super) fn send_up(&mut self, state: &State, command: &mut Command) {
         let reported = self.monitor.reported_thrust.unwrap_or(0.0);
         let Some(onboard) = &mut self.onboard else { return };
@@ -207,7 +209,7 @@ impl Pilot {
                 onboard.uplink.rest(state.time)
             }
             PilotState::Descending => onboard.uplink.steer(state.time, command),
-            // A bridge takes no thrust for the end of the flight.
+            // A bridge would read zero thrust as the end of the flight.
             PilotState::Spooling | PilotState::Airborne | PilotState::Watching => {
                 command.thrust = reported.max(f64::MIN_POSITIVE);
             }

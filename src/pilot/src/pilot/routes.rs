@@ -12,13 +12,13 @@ impl Pilot {
         self.mission.navigator.planning.detach();
     }
 
-    /// The question that the last step has raised, given what that step was given. It replaces any
-    /// earlier one. Making it allocates.
+    /// The route query that the last step raised, if any. Pass the arguments that the step was
+    /// given. The job replaces any earlier one, and making it allocates.
     pub fn route_job(&mut self, surroundings: &Surroundings, swarm: &Swarm) -> Option<RouteJob> {
         self.mission.navigator.planning.job(surroundings.bodies, *swarm)
     }
 
-    /// Copies the answer to the last job. That to an earlier one is ignored.
+    /// Copies the answer to the last job. An answer to an earlier job is ignored.
     pub fn set_route(&mut self, answer: &RouteAnswer) {
         self.mission.navigator.planning.receive(answer);
     }

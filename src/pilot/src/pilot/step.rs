@@ -82,8 +82,9 @@ impl Pilot {
         self.command
     }
 
-    /// Whether the pilot's own thrust and rates fly the vehicle. Otherwise it flies an exact or an
-    /// imagined one, which needs no position to come down.
+    /// Whether the position monitor runs, which needs the pilot's own thrust and rates to fly the
+    /// vehicle. With other actuations, the pilot's model is exact and comes down without a
+    /// position.
     pub(super) fn is_monitored(&self) -> bool {
         matches!(self.settings.actuation, Actuation::Rates | Actuation::Torque)
     }
