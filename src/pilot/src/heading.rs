@@ -46,3 +46,50 @@ impl Nose {
         self.tuning.yaw_rate(yaw, heading)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::{FRAC_PI_2, PI};
+
+    use sidestep_control::Vector;
+
+    use super::*;
+    use crate::Gains;
+
+    const YAW: f64 = 0.5;
+
+    fn nose(heading: Heading) -> Nose {
+        Nose::new(heading, Gains::default().tuning())
+    }
+
+    /// Whether a vehicle at the origin that goes this `way`, on a path whose yaw is 1 rad, aims at `yaw`.
+    fn aims_at(nose: &mut Nose, way: Vector, may_turn: bool, yaw: f64) -> bool {
+        let (way, timed) = (VectorJet::constant(way), Some(Jet::constant(1.0)));
+        nose.yaw_rate(Jet::constant(YAW), VectorJet::default(), way, timed, may_turn);
+        (nose.aimed.unwrap().value() - yaw).abs() < 1e-9
+    }
+
+    #[test]
+    fn a_timed_paths_yaw_does_not_override_a_chosen_heading() {
+        for (heading, yaw) in [
+            (Heading::Initial, 1.0),
+            (Heading::Fixed(2.0), 2.0),
+            (Heading::AlongPath, FRAC_PI_2),
+            (Heading::Towards(Vector::new(1.0, 1.0, 0.0)), PI / 4.0),
+        ] {
+            assert!(aims_at(&mut nose(heading), Vector::y(), true, yaw), "{heading:?}");
+        }
+    }
+
+    #[test]
+    fn a_vehicle_that_may_not_turn_keeps_its_heading() {
+        assert!(aims_at(&mut nose(Heading::Fixed(2.0)), Vector::y(), false, YAW));
+    }
+
+    #[test]
+    fn the_nose_does_not_swing_when_the_way_is_nearly_vertical() {
+        let mut nose = nose(Heading::AlongPath);
+        assert!(aims_at(&mut nose, Vector::y(), true, FRAC_PI_2));
+        assert!(aims_at(&mut nose, Vector::new(0.01, 0.0, 1.0), true, FRAC_PI_2));
+    }
+}

@@ -24,6 +24,8 @@ mod start_room;
 mod status;
 mod supervisor;
 mod swarm;
+#[cfg(test)]
+mod testing;
 mod timed;
 mod track;
 mod uplink;

@@ -236,3 +236,56 @@ impl Track {
 fn between(table: &[f64], station: usize, share: f64) -> f64 {
     table[station] + (table[station + 1] - table[station]) * share
 }
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::TAU;
+
+    use super::*;
+    use crate::Plan;
+    use crate::testing::{SPEED, circle, curve, line};
+
+    fn track(plan: Plan) -> Track {
+        plan.track().unwrap().clone()
+    }
+
+    #[test]
+    fn an_uneven_parameter_does_not_distort_the_arc() {
+        let track = track(curve("s + s * s", "0", 1.0));
+        for arc in [0.0, 0.3, 1.1, 1.9] {
+            assert!((track.point(arc, 0.0).x - arc).abs() < 1e-3);
+            assert!((track.arc(track.parameter(arc)) - arc).abs() < 1e-9);
+        }
+    }
+
+    #[test]
+    fn a_closed_curve_counts_on_through_its_laps_and_an_open_one_ends() {
+        let (circle, line) = (track(circle()), track(line()));
+        assert!((circle.parameter(2.5 * circle.length()) - 2.5 * TAU).abs() < 1e-6);
+        assert_eq!(circle.end(), f64::INFINITY);
+        assert!((line.point(5.0, 0.0).x - 2.0).abs() < 1e-9);
+    }
+
+    #[test]
+    fn a_hairpin_is_slowed_for_gradually() {
+        let track = track(curve("(s - 1) * (s - 1)", "0.1 * s", 2.0));
+        assert!(track.speed(track.length() / 2.0) < SPEED / 2.0 && track.speed(0.0) == SPEED);
+        for (arcs, speeds) in track.arcs.windows(2).zip(track.speeds.windows(2)) {
+            let change = (speeds[1].powi(2) - speeds[0].powi(2)).abs();
+            assert!(change <= 2.0 * SPEED_CHANGE * (arcs[1] - arcs[0]) + 1e-9);
+        }
+    }
+
+    #[test]
+    fn a_curve_passes_only_the_points_within_reach() {
+        let passing = |y| track(line()).passing(&Vector::new(1.0, y, 1.0), 0.4, 0.0);
+        assert!((passing(0.3).unwrap() - 1.0).abs() <= SPACING);
+        assert_eq!(passing(0.5), None);
+    }
+
+    #[test]
+    fn a_shifted_curve_is_not_taken_for_the_same_one() {
+        assert!(track(line()).is_like(&track(line())));
+        assert!(!track(line()).is_like(&track(curve("s", "0.01", 2.0))));
+    }
+}

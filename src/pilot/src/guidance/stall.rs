@@ -71,3 +71,42 @@ impl Stall {
         self.standing_time > LONGEST_STANDSTILL || self.time_without_gain > self.patience
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{SPEED, STEP, Scene, steps};
+
+    /// After `duration` (s) of moving at `speed` while the leg gains at `gain`, both in m/s.
+    fn after(duration: f64, passage: Passage, speed: f64, gain: f64) -> Stall {
+        let (mut scene, mut stall) = (Scene::new(), Stall::default());
+        for _ in steps(duration) {
+            scene.position.x += speed * STEP;
+            let now = scene.tick(None);
+            stall.observe(&now, passage, gain * now.time(), 0.0);
+        }
+        stall
+    }
+
+    #[test]
+    fn a_vehicle_that_stands_is_stuck_before_it_gives_up() {
+        let verdicts = [STUCK_TIME - 0.1, STUCK_TIME + 0.1, LONGEST_STANDSTILL + 0.1]
+            .map(|duration| after(duration, Passage::Underway, 0.0, 0.0))
+            .map(|stall| (stall.is_stuck(), stall.is_hopeless()));
+        assert_eq!(verdicts, [(false, false), (true, false), (true, true)]);
+    }
+
+    #[test]
+    fn waiting_for_traffic_is_not_being_stuck() {
+        let stall = after(LONGEST_STANDSTILL + 1.0, Passage::Waiting, 0.0, 0.0);
+        assert!(stall.has_waited() && !stall.is_stuck() && !stall.is_hopeless());
+    }
+
+    #[test]
+    fn moving_without_progress_does_not_go_on_for_ever() {
+        let limit = LONGEST_WITHOUT_GAIN + LEAST_DETOUR / SPEED;
+        assert!(!after(limit - 1.0, Passage::Underway, SPEED, 0.0).is_hopeless());
+        assert!(after(limit + 1.0, Passage::Underway, SPEED, 0.0).is_hopeless());
+        assert!(!after(limit + 1.0, Passage::Underway, SPEED, 0.1).is_hopeless());
+    }
+}

@@ -251,3 +251,56 @@ impl Itinerary {
         Some(Leg::Point(self.target))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{HOVER, Scene, circle, line, setpoints, steps};
+
+    fn fly(itinerary: &mut Itinerary, plan: &Plan, position: Vector, duration: f64) {
+        let (mut scene, mut navigator) = (Scene::new(), Navigator::new());
+        scene.position = position;
+        for _ in steps(duration) {
+            let now = scene.tick(Some(plan));
+            let leg = itinerary.step(plan, &now, &mut navigator).unwrap();
+            navigator.field(leg, &now);
+        }
+    }
+
+    #[test]
+    fn an_open_path_is_joined_at_its_start_and_a_closed_one_at_its_nearest_point() {
+        let position = Vector::new(0.0, 2.0, 1.0);
+        for (plan, entry) in [(line(), HOVER), (circle(), HOVER + Vector::y())] {
+            let mut itinerary = Itinerary::default();
+            fly(&mut itinerary, &plan, position, 0.05);
+            assert!(itinerary.is_joining() && (itinerary.target - entry).norm() < 0.01);
+            assert_eq!(itinerary.progress, 0.0);
+        }
+    }
+
+    #[test]
+    fn a_setpoint_is_left_neither_before_it_is_reached_nor_before_its_time() {
+        let points = [HOVER, HOVER + Vector::x()];
+        let plan = setpoints(&points, 0.5);
+        for (position, duration, target) in
+            [(points[1], 0.6, points[0]), (HOVER, 0.4, points[0]), (HOVER, 0.6, points[1])]
+        {
+            let mut itinerary = Itinerary::default();
+            fly(&mut itinerary, &plan, position, duration);
+            assert_eq!(itinerary.target, target);
+        }
+    }
+
+    #[test]
+    fn an_interruption_rejoins_an_unfinished_plan_but_does_not_repeat_a_finished_one() {
+        for (duration, is_finished) in [(0.1, false), (0.3, true)] {
+            let mut itinerary = Itinerary::default();
+            fly(&mut itinerary, &setpoints(&[HOVER], 0.2), HOVER, duration);
+            itinerary.interrupt();
+            assert_eq!(
+                (itinerary.is_finished(), itinerary.is_joining()),
+                (is_finished, !is_finished)
+            );
+        }
+    }
+}

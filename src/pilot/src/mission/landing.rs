@@ -145,3 +145,49 @@ impl Landing {
         navigator.begin_leg();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{HOVER, Scene};
+
+    /// One step at a `height` (m) over the origin.
+    fn step(landing: &mut Landing, height: f64) -> Next {
+        let mut scene = Scene::new();
+        scene.position.z = height;
+        landing.step(0.0, Feedback::default(), &scene.tick(None), &mut Navigator::new())
+    }
+
+    fn over_spot() -> Landing {
+        Landing { spot: Some(HOVER), deadline: 10.0, ..Landing::default() }
+    }
+
+    #[test]
+    fn the_motors_stop_only_at_the_ground() {
+        assert!(matches!(step(&mut Landing::default(), 1.0), Next::Fly(Leg::Landing { .. })));
+        assert!(matches!(step(&mut over_spot(), 0.3), Next::Fly(Leg::Down { .. })));
+        assert!(matches!(step(&mut over_spot(), -0.01), Next::Stop));
+    }
+
+    #[test]
+    fn a_descent_that_overruns_goes_on_without_the_position() {
+        assert!(matches!(step(&mut Landing { time: 10.0, ..over_spot() }, 1.0), Next::Descend));
+    }
+
+    #[test]
+    fn the_search_for_a_spot_does_not_last_for_ever() {
+        let mut landing = Landing { time: SEARCH_TIME, ..Landing::default() };
+        assert!(matches!(step(&mut landing, 1.0), Next::Fly(Leg::Down { .. })) && landing.forced);
+    }
+
+    #[test]
+    fn a_pad_that_is_not_reached_in_time_is_given_up_for_the_floor() {
+        let pad = Pad { center: [2.0, 0.0, 0.2], size: [0.4; 3], yaw: 0.0 };
+        let surface = Surface::Pad(PadSpot { pad, spot: Vector::new(2.0, 0.0, 0.4) });
+        let mut landing = Landing { surface, ..Landing::default() };
+        assert!(matches!(step(&mut landing, 1.0), Next::Fly(Leg::Point(goal)) if goal.x == 2.0));
+        landing.time = PAD_TIME;
+        assert!(matches!(step(&mut landing, 1.0), Next::Fly(Leg::Landing { .. })));
+        assert!(landing.is_for_floor());
+    }
+}

@@ -8,6 +8,8 @@ mod itinerary;
 mod landing;
 mod pad_spot;
 mod step;
+#[cfg(test)]
+mod tests;
 mod tuning;
 
 use sidestep_control::{Jet, Vector};

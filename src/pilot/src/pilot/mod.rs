@@ -6,6 +6,8 @@ mod onboard;
 mod requests;
 mod routes;
 mod step;
+#[cfg(test)]
+mod tests;
 mod tuning;
 
 use sidestep_control::{Feedback, Vector};
@@ -21,7 +23,7 @@ use crate::supervisor::{Readings, Sag, Supervisor};
 use crate::world::World;
 use crate::{Command, Limits, Outcome, Phase, Plan, Reason, Settings, State, Status, Surroundings};
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 enum PilotState {
     Idle,
     /// The preflight checks have been running for this long, in s.
