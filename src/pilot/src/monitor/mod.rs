@@ -117,10 +117,11 @@ impl Monitor {
         self.lift(state, self.airframe.weight() / (thrust * up.z));
     }
 
-    /// Resets the monitor for a vehicle that stands with its motors off.
+    /// Resets the monitor for a vehicle that stands with its motors off. The settings stay.
     pub fn rest(&mut self) {
         if !matches!(self.state, MonitorState::Standing(None)) {
-            *self = Self::new(&self.airframe, &self.positioning);
+            *self =
+                Self { pads: self.pads.clone(), ..Self::new(&self.airframe, &self.positioning) };
         }
     }
 

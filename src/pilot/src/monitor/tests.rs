@@ -175,3 +175,14 @@ fn a_descent_without_states_never_climbs_and_ends() {
     assert!((150..600).contains(&commands.len()), "{}", commands.len());
     assert!(commands.iter().all(|command| command.thrust < thrust));
 }
+
+#[test]
+fn a_reset_does_not_forget_the_pads() {
+    let pad = Pad { center: [0.0, 0.0, 0.25], size: [0.5; 3], yaw: 0.0 };
+    let mut monitor = Monitor::of(&Settings { pads: Arc::new([pad]), ..Settings::default() });
+    let state = State { position: Vector::z(), ..State::default() };
+    monitor.take_over(&state, Airframe::CF21.weight());
+    assert_eq!(monitor.height(&state), 0.5);
+    monitor.rest();
+    assert_eq!(monitor.height(&state), 0.5);
+}
