@@ -62,7 +62,7 @@ mod tests {
         Nose::new(heading, Gains::default().tuning())
     }
 
-    /// Whether a vehicle at the origin that goes this `way`, on a path whose yaw is 1 rad, aims at `yaw`.
+    /// Whether a vehicle at the origin that goes this `way` aims at `yaw`. The path's yaw is 1 rad.
     fn aims_at(nose: &mut Nose, way: Vector, may_turn: bool, yaw: f64) -> bool {
         let (way, timed) = (VectorJet::constant(way), Some(Jet::constant(1.0)));
         nose.yaw_rate(Jet::constant(YAW), VectorJet::default(), way, timed, may_turn);

@@ -254,7 +254,7 @@ mod tests {
         let track = track(curve("1.5 * s + 0.5 * s * s", "0", 1.0));
         for arc in [0.0, 0.3, 1.1, 1.9] {
             // The regularised tangent makes the arc a little longer than the curve.
-assert!((track.point(arc, 0.0).x - arc).abs() < 5e-3);
+            assert!((track.point(arc, 0.0).x - arc).abs() < 5e-3);
             assert!((track.arc(track.parameter(arc)) - arc).abs() < 1e-9);
         }
     }

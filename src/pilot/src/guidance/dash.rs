@@ -16,7 +16,7 @@ use super::{Leg, Navigator, Situation};
 use crate::planner::Space;
 use crate::world::depth;
 
-/// Distances are along the line from `start`, and all is in SI units.
+/// The reference of one dash. Distances are along the line from `start`, and all is in SI units.
 pub(super) struct Dash {
     start: Vector,
     goal: Vector,

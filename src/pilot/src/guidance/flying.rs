@@ -10,9 +10,9 @@ use super::tuning::{
     ARRIVAL_DISTANCE, CORNER_TRAFFIC_TIME, FORESIGHT, FULL_SPEED_ANGLE, GAZE_AHEAD, GAZE_ASIDE,
     GAZE_PROBE_OFFSET, GAZE_PROBE_SLACK, HORIZON_AT_REST, LANDING_HEIGHT, LOOSE_ARRIVAL_DISTANCE,
     NEAR, OFF_ROUTE_DISTANCE, PUBLISHED_STOPPING_RATE, ROUTE_END_DISTANCE, ROUTE_ENTRY_STEPS,
-    ROUTE_HORIZON_SHARE, ROUTE_MARGIN_TOLERANCE, SPEED_STEP, STANDSTILL_ANGLE, STOPPING_RATE,
+    ROUTE_HORIZON_SHARE, ROUTE_MARGIN_TOLERANCE, SPEED_STEP, STANDSTILL_ANGLE, STOPPING_END_SPEED,
+    STOPPING_RATE,
 };
-
 use super::{Leg, Navigator, Passage, Situation};
 use crate::Law;
 use crate::heading::LEAST_POINTER;
@@ -21,7 +21,9 @@ use crate::track::Track;
 
 /// The speed (m/s) at which the stopping point closes on a place `distance` (m) ahead.
 pub(super) fn stopping_speed(distance: f64) -> f64 {
-    (STOPPING_RATE * distance).min((1.0 + 2.0 * BRAKING * distance).sqrt()).max(0.0)
+    (STOPPING_RATE * distance)
+        .min((STOPPING_END_SPEED * STOPPING_END_SPEED + 2.0 * BRAKING * distance).sqrt())
+        .max(0.0)
 }
 
 impl Navigator {

@@ -95,7 +95,7 @@ impl Navigator {
                 )
             })
         };
-        // A late arrival at a stop shortens the wait there. Any lateness beyond that delays the rest.
+        // A late arrival at a stop shortens the wait there. Any more lateness delays the rest.
         let (stopped, rest) =
             (curve().last().map_or(start, |last| last.0), route.map_or(&[][..], |it| &it.rest));
         let delay =

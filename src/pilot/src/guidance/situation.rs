@@ -7,6 +7,8 @@ use crate::planner::{Goal, Query, Space};
 use crate::track::Track;
 use crate::{Limits, Settings, Twist};
 
+/// The vehicle, its surroundings and its settings, as guidance and the mission see them at one
+/// step.
 pub(crate) struct Situation<'a> {
     pub settings: &'a Settings,
     pub limits: &'a Limits,

@@ -209,7 +209,7 @@ impl Steering {
         Guide {
             parameter,
             pace: self.speed * (1.0 / gains.speed),
-            // In a bend that is tight enough to crawl through, converging quickly would whip the tangent round.
+            // In a very tight bend, converging quickly would whip the tangent round.
             catch_up: CATCH_UP * (speed / CRAWLING).min(1.0).powi(2),
             range: [
                 if self.arc <= self.least_arc { parameter } else { f64::NEG_INFINITY },

@@ -177,7 +177,9 @@ pub(super) const ROUTE_ENTRY_STEPS: u8 = 50;
 pub(crate) const SPEED_STEP: f64 = 1.8;
 /// Near a stop, the speed is this times the distance left, in 1/s.
 pub(super) const STOPPING_RATE: f64 = 8.0;
-/// The same for the published law at the path's end, in 1/s.
+/// Farther away, the speed is one that brakes to this over the distance left, in m/s.
+pub(super) const STOPPING_END_SPEED: f64 = 1.0;
+/// [`STOPPING_RATE`] for the published law at the path's end, in 1/s.
 pub(super) const PUBLISHED_STOPPING_RATE: f64 = 3.0;
 /// How fast the guide converges on the curve's closest point, in 1/s.
 pub(super) const CATCH_UP: f64 = 6.0;

@@ -7,6 +7,7 @@ use crate::guidance::Situation;
 use crate::planner::Space;
 use crate::{Pad, Settings, StartRoom};
 
+/// A pad, and the point of its top to land on.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct PadSpot {
     pub pad: Pad,

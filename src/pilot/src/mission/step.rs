@@ -79,7 +79,7 @@ impl Mission {
         });
         let top = start.xy().push((start.z + CLIMB_HEIGHT).max(lowest).max(clear));
         let late = self.time > CLIMB_TIME * (top.z - start.z) / CLIMB_HEIGHT;
-        // A blocked climb ends early: the floor's barrier is lowered, so the vehicle could sink back.
+        // A blocked climb ends early, since no barrier keeps the vehicle from sinking back.
         let is_barred = self.navigator.is_short() && self.time > BLOCKED_CLIMB_TIME;
         if now.position.value().z - now.lag > top.z - CLIMB_HEIGHT / 2.0 || late || is_barred {
             self.enter(MissionState::Plan, None);

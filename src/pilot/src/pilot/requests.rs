@@ -39,8 +39,8 @@ impl Pilot {
         self.plan.as_ref().is_some_and(|plan| self.mission.has_flown(plan))
     }
 
-    /// Takes a command for a vehicle with [`Settings::commanded`]. `None` stands for one that could
-    /// not be understood, and gives a hover as an implausible one does.
+    /// Takes a command for a vehicle with [`crate::Settings::commanded`]. `None` stands for one
+    /// that could not be understood, and gives a hover as an implausible one does.
     #[doc(hidden)]
     pub fn command_velocity(&mut self, twist: Option<Twist>) {
         self.input.receive(twist, self.link.time().unwrap_or(f64::MIN));
