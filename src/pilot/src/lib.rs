@@ -24,7 +24,10 @@ mod start_room;
 mod status;
 mod supervisor;
 mod swarm;
+#[cfg(test)]
+mod testing;
 mod timed;
+mod track;
 mod uplink;
 mod world;
 

@@ -2,14 +2,19 @@
 
 use sidestep_control::{FADE_TIME, Vector};
 
-use super::care::Care;
-use super::mode::{Event, Mode};
-use super::survey::{FORESIGHT, Mark, TIGHT, Way, horizon, is_taken};
-use super::{NEAR, Navigator, Situation};
-use crate::plan::Track;
+use super::coverage::Coverage;
+use super::state::{Event, GuidanceState};
+use super::survey::{Mark, Way, horizon, is_taken};
+use super::tuning::{
+    DEPARTURE_CHANGE, DEPARTURE_LEAD, DEPARTURE_LEAD_TIME, FORESIGHT, MOST_SKIPPED_LAP, NEAR,
+    NEXT_OPENING_REACH, OFF_PATH_DISTANCE, PASSING_LEEWAY, PATH_WAIT_ALLOWANCE,
+    STUCK_BLOCKAGE_DISTANCE, TIGHT, WAIT_PLACE_STEP,
+};
+use super::{Navigator, Situation};
 use crate::planner::{CORNER_SPEED, Goal, Query, Space};
+use crate::track::Track;
 
-/// Places on the path, as arcs in m.
+/// The plan for passing the next obstruction. Its places are arcs of the path, in m.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Bypass {
     /// Where to stop for traffic that will pass.
@@ -17,7 +22,7 @@ pub(super) struct Bypass {
     /// Where to leave the path, and where to come back to it.
     pub departure: Option<f64>,
     pub rejoin: Option<f64>,
-    pub care: Care,
+    pub coverage: Coverage,
 }
 
 /// The way along `track` from `arc`, where the stopping point is in `start_time` (s).
@@ -32,7 +37,7 @@ fn way<'a>(
         speed: move |along| track.speed(arc + along).min(now.speed),
         length: (track.end() - arc).max(0.0),
         start_time,
-        leeway: 0.3,
+        leeway: PASSING_LEEWAY,
     }
 }
 
@@ -41,39 +46,41 @@ fn place(track: &Track, arc: f64, time: f64, now: &Situation) -> Vector {
     track.point(arc, now.space.world.path_time.map_or(0.0, |now| now + time + FADE_TIME))
 }
 
-/// The first opening from a mark of the whole path on, as such a mark. `is_beside` is whether the
-/// vehicle will be beside `from` already.
+/// The first opening at or after `from`. Both marks count from the path's start. `is_beside` is
+/// whether the vehicle will already be beside `from`.
 fn opening(
     track: &Track,
     from: Mark,
     is_beside: bool,
-    care: Care,
+    coverage: Coverage,
     now: &Situation,
 ) -> Option<Mark> {
     let way = way(track, from.along, from.time, now);
-    let mark = match care.reach(now) {
-        Some(reach) => way.next_stop(&now.space, reach, is_beside, care),
-        None => {
-            way.opening(&now.space, if care == Care::Swift { 1.0 } else { 0.0 }, care.patience())
-        }
+    let mark = match coverage.reach(now) {
+        Some(reach) => way.next_stop(&now.space, reach, is_beside, coverage),
+        None => way.opening(
+            &now.space,
+            if coverage == Coverage::Swift { 1.0 } else { 0.0 },
+            coverage.patience(),
+        ),
     }?;
-    // A lap that is closed but for where the vehicle is leads nowhere.
-    let is_ahead = !track.path.is_closed() || mark.along < 0.9 * track.length();
+    // An opening almost a whole lap ahead is just the place where the vehicle is.
+    let is_ahead = !track.path.is_closed() || mark.along < MOST_SKIPPED_LAP * track.length();
     is_ahead.then_some(Mark { along: from.along + mark.along, ..mark })
 }
 
 /// The first arc from `arc` on at which `track` can be joined, in m.
 pub(crate) fn entry(track: &Track, arc: f64, now: &Situation) -> Option<f64> {
-    // What waits for the `follow` phase will leave, and closes no part of the path.
+    // An obstacle that starts to move with the `follow` phase will leave, so it blocks nothing.
     let space = Space { world: now.space.world.started(), ..now.space };
     if space.is_free(&space.eased(&place(track, arc, 0.0, now))) {
         return Some(arc);
     }
-    // It hovers at the entry, so that is beside the path only where each centimetre counts.
-    let (way, care) = (way(track, arc, 0.0, now), Care::most(track, 0.0, now));
-    let mark = match care {
-        Care::Exhaustive => way.next_stop(&space, now.reach(), false, care),
-        Care::Swift | Care::Thorough => way.opening(&space, 0.0, care.patience()),
+    // The vehicle hovers at the entry, so only exhaustive coverage puts that beside the path.
+    let (way, coverage) = (way(track, arc, 0.0, now), Coverage::most(track, 0.0, now));
+    let mark = match coverage {
+        Coverage::Exhaustive => way.next_stop(&space, now.reach(), false, coverage),
+        Coverage::Swift | Coverage::Thorough => way.opening(&space, 0.0, coverage.patience()),
     };
     mark.map(|mark| arc + mark.along)
 }
@@ -82,28 +89,30 @@ impl Navigator {
     pub(super) fn review_path(&mut self, track: &Track, now: &Situation) {
         let offset =
             now.position.value() + self.steering.lead() - track.point(self.arc, now.path_time());
-        if self.mode == Mode::Following && offset.norm() > 0.3 + FADE_TIME * now.speed {
+        if self.state == GuidanceState::Following
+            && offset.norm() > OFF_PATH_DISTANCE + FADE_TIME * now.speed
+        {
             self.fire(Event::Stranded, now);
         }
-        if self.mode == Mode::Following {
+        if self.state == GuidanceState::Following {
             return self.look_along(track, now);
         }
         // Off the path. A moving path or the traffic may have made the place to rejoin it a bad one.
         let (from, arc) = (now.stopping_point(), self.bypass.rejoin.unwrap_or(self.arc));
         if self.bypass.departure.or(self.bypass.rejoin).is_none() && !self.is_streamed {
-            self.bypass.care = Care::most(track, self.laps(track), now);
+            self.bypass.coverage = Coverage::most(track, self.laps(track), now);
         }
         let time = (place(track, arc, 0.0, now) - from).norm() / now.speed;
         let point = place(track, arc, time, now);
         let goal = now.beside(&point);
         if self.bypass.rejoin.is_none() || self.needs_route(Goal::Point(goal), now) {
-            let (care, here) = (self.bypass.care, Mark { along: arc, time });
-            let depth = care.reach(now).map_or(now.space.margin, |_| now.reach() + NEAR);
+            let (coverage, here) = (self.bypass.coverage, Mark { along: arc, time });
+            let depth = coverage.reach(now).map_or(now.space.margin, |_| now.reach() + NEAR);
             let stands = now.space.slack(&point, 0.0) >= -depth
                 && now.space.is_free(&goal)
                 && now.space.unseen.is_none()
-                && !is_taken(&now.space, &goal, time, care.patience());
-            let mark = if stands { Some(here) } else { opening(track, here, false, care, now) };
+                && !is_taken(&now.space, &goal, time, coverage.patience());
+            let mark = if stands { Some(here) } else { opening(track, here, false, coverage, now) };
             self.plan_bypass(from, 0.0, mark, track, now);
         }
     }
@@ -117,21 +126,25 @@ impl Navigator {
         self.bypass.wait = traffic.and_then(|mark| wait_for(track, ahead, mark, now));
         let lasting = traffic.filter(|_| self.bypass.wait.is_none());
         // The path may be open and the vehicle caught beside it.
-        let caught = is_stuck.then_some(Mark { along: 0.1, time: 0.0 });
+        let caught = is_stuck.then_some(Mark { along: STUCK_BLOCKAGE_DISTANCE, time: 0.0 });
         let Some(Mark { along, time }) = caught.or(lasting).or(self.survey.closed) else {
             (self.bypass.departure, self.bypass.rejoin) = (None, None);
             return self.planning.withdraw();
         };
         if self.bypass.departure.is_none() && !self.is_streamed {
             let passed_over = self.passed_over / self.arc.max(track.length());
-            self.bypass.care = Care::for_path(track, self.laps(track), passed_over, now);
+            self.bypass.coverage = Coverage::for_path(track, self.laps(track), passed_over, now);
         }
-        let care = self.bypass.care;
-        let haste =
-            if care == Care::Swift { 0.07 + 0.15 * track.speed(ahead + along) } else { 0.0 };
-        let lead = haste + now.space.unseen.unwrap_or(0.0);
+        let coverage = self.bypass.coverage;
+        let swift_lead = if coverage == Coverage::Swift {
+            DEPARTURE_LEAD + DEPARTURE_LEAD_TIME * track.speed(ahead + along)
+        } else {
+            0.0
+        };
+        let lead = swift_lead + now.space.unseen.unwrap_or(0.0);
         let departure = ahead + (along - lead).max(0.0);
-        let is_sooner = self.bypass.departure.is_none_or(|planned| departure < planned - 0.1);
+        let is_sooner =
+            self.bypass.departure.is_none_or(|planned| departure < planned - DEPARTURE_CHANGE);
         let may_change = now.space.unseen.is_some()
             || now.space.traffic_speed().is_some()
             || track.path.is_moving();
@@ -143,7 +156,7 @@ impl Navigator {
                 now.stopping_point()
             };
             self.bypass.departure = Some(departure);
-            let next = opening(track, Mark { along: ahead + along, time }, true, care, now);
+            let next = opening(track, Mark { along: ahead + along, time }, true, coverage, now);
             self.plan_bypass(start, delay, next, track, now);
         }
     }
@@ -171,35 +184,40 @@ impl Navigator {
         self.ask(Query { speed, delay: query.delay + delay, stay: FADE_TIME, ..query }, now);
     }
 
-    /// An opening that no way leads to may be the inside of a scanned thing, or a pocket between
-    /// two. Tries the one after it, unless that is far on.
+    /// Asks for a route to the next opening, if one is near. The opening that could not be reached
+    /// may be the inside of a scanned object, or a pocket between two obstacles.
     pub(super) fn try_next_opening(&mut self, track: &Track, now: &Situation) {
-        const REACH: f64 = 4.0; // m
         let (Some(rejoin), Some(query)) = (self.bypass.rejoin, self.planning.query) else { return };
-        let reach = if track.path.is_closed() { REACH.min(track.length() / 2.0) } else { REACH };
+        let reach = if track.path.is_closed() {
+            NEXT_OPENING_REACH.min(track.length() / 2.0)
+        } else {
+            NEXT_OPENING_REACH
+        };
         let limit = self.bypass.departure.unwrap_or(self.arc) + reach;
         let inside =
             way(track, rejoin, FORESIGHT, now).survey(&now.space, limit - rejoin, 0.0, TIGHT);
         let far_side = inside.closed.map(|mark| Mark { along: rejoin + mark.along, time: 0.0 });
-        let care = Care::most(track, self.laps(track), now);
-        let next = far_side.and_then(|from| opening(track, from, true, care, now));
+        let coverage = Coverage::most(track, self.laps(track), now);
+        let next = far_side.and_then(|from| opening(track, from, true, coverage, now));
         let next = next.filter(|mark| rejoin < mark.along && mark.along < limit);
         self.plan_bypass(query.start, 0.0, next, track, now);
     }
 }
 
-/// The arc at which to wait for the traffic at `mark`, if that soon clears the path and spares a
-/// place before it. The mark counts from the arc `from`.
+/// The arc at which to wait for the traffic at `mark`, if the traffic soon clears the path and a
+/// place before it stays free. The mark counts from the arc `from`.
 fn wait_for(track: &Track, from: f64, mark: Mark, now: &Situation) -> Option<f64> {
-    const STEP: f64 = 0.1; // m
     let later = mark.time + FORESIGHT;
     let is_clear = |along: f64, since: f64| {
-        !now.space.has_traffic(&place(track, from + along, mark.time, now), [since, later + 1.0])
+        !now.space.has_traffic(
+            &place(track, from + along, mark.time, now),
+            [since, later + PATH_WAIT_ALLOWANCE],
+        )
     };
-    let places =
-        (1..=(mark.along / STEP) as u32 + 1).map(|back| mark.along - STEP * f64::from(back));
+    let places = (1..=(mark.along / WAIT_PLACE_STEP) as u32 + 1)
+        .map(|back| mark.along - WAIT_PLACE_STEP * f64::from(back));
     let mut places = places.map(|along| along.max(0.0)).take_while(|_| is_clear(mark.along, later));
     places
-        .find(|&along| is_clear(along, mark.time * along / mark.along.max(STEP)))
+        .find(|&along| is_clear(along, mark.time * along / mark.along.max(WAIT_PLACE_STEP)))
         .map(|it| from + it)
 }

@@ -2,35 +2,32 @@
 
 use sidestep_control::{Attitude, FADE_TIME, Vector};
 
-use super::care::Care;
-use super::mode::{Event, Mode};
+use super::coverage::Coverage;
+use super::state::{Event, GuidanceState};
 use super::steering::Aim;
-use super::survey::{FORESIGHT, Way};
-use super::to_point::LANDING_HEIGHT;
-use super::{Leg, NEAR, Navigator, Passage, Situation};
+use super::survey::Way;
+use super::tuning::{
+    ARRIVAL_DISTANCE, CORNER_TRAFFIC_TIME, FORESIGHT, FULL_SPEED_ANGLE, GAZE_AHEAD, GAZE_ASIDE,
+    GAZE_PROBE_OFFSET, GAZE_PROBE_SLACK, HORIZON_AT_REST, LANDING_HEIGHT, LOOSE_ARRIVAL_DISTANCE,
+    NEAR, OFF_ROUTE_DISTANCE, PUBLISHED_STOPPING_RATE, ROUTE_END_DISTANCE, ROUTE_ENTRY_STEPS,
+    ROUTE_HORIZON_SHARE, ROUTE_MARGIN_TOLERANCE, SPEED_STEP, STANDSTILL_ANGLE, STOPPING_END_SPEED,
+    STOPPING_RATE,
+};
+use super::{Leg, Navigator, Passage, Situation};
 use crate::Law;
 use crate::heading::LEAST_POINTER;
-use crate::plan::Track;
 use crate::planner::{BRAKING, Goal};
-
-/// This near to the goal is at it, in m; and this near, for a vehicle that can get no nearer.
-const ARRIVAL: [f64; 2] = [0.04, 0.12];
-/// The most that the stopping point's speed may be ahead of the vehicle's, in m/s. The vehicle makes
-/// that up at under 3 m/s².
-pub(crate) const SPEED_STEP: f64 = 1.8;
+use crate::track::Track;
 
 /// The speed (m/s) at which the stopping point closes on a place `distance` (m) ahead.
 pub(super) fn stopping_speed(distance: f64) -> f64 {
-    const RATE: f64 = 8.0; // 1/s
-    (RATE * distance).min((1.0 + 2.0 * BRAKING * distance).sqrt()).max(0.0)
+    (STOPPING_RATE * distance)
+        .min((STOPPING_END_SPEED * STOPPING_END_SPEED + 2.0 * BRAKING * distance).sqrt())
+        .max(0.0)
 }
 
 impl Navigator {
     pub(super) fn survey_route(&mut self, now: &Situation) {
-        /// How far a route may cut into the margin, which changes while it is flown. In m.
-        const TOLERANCE: f64 = 0.025;
-        /// From this far off, the route no longer says what is in the vehicle's way. In m.
-        const ASTRAY: f64 = 0.2;
         let (route, ahead) = (&self.route, self.steering.stopping_arc());
         let way = Way {
             place: |along, _| route.point(ahead + along),
@@ -39,12 +36,17 @@ impl Navigator {
             start_time: 0.0,
             leeway: 0.0,
         };
-        let tight = now.space.slack(&route.point(ahead), 0.0).max(-TOLERANCE) - TOLERANCE;
-        self.survey =
-            way.survey(&now.space, 0.6 + 0.75 * FORESIGHT * now.speed, f64::INFINITY, tight);
+        let tight = now.space.slack(&route.point(ahead), 0.0).max(-ROUTE_MARGIN_TOLERANCE)
+            - ROUTE_MARGIN_TOLERANCE;
+        self.survey = way.survey(
+            &now.space,
+            HORIZON_AT_REST + ROUTE_HORIZON_SHARE * FORESIGHT * now.speed,
+            f64::INFINITY,
+            tight,
+        );
         let offset = now.position.value() + self.steering.lead() - route.point(self.steering.arc);
-        self.is_astray = offset.norm() > ASTRAY;
-        // What a sensor has seen abreast may go on beside the stopping point too.
+        self.is_off_route = offset.norm() > OFF_ROUTE_DISTANCE;
+        // An obstacle that is seen beside the vehicle may extend, unseen, to the stopping point.
         if let Some(unseen) = now.space.unseen {
             let slack = now.space.slack(&now.position.value(), unseen + now.speed);
             self.survey.speed = self.survey.speed.min(now.space.speed(slack));
@@ -58,18 +60,18 @@ impl Navigator {
             match track {
                 Some(track) => self.try_next_opening(track, now),
                 // A margin that has just grown round the vehicle may shrink again.
-                None if self.mode.is_on_route() && !now.space.is_free(&now.position.value()) => {}
+                None if self.state.is_on_route() && !now.space.is_free(&now.position.value()) => {}
                 None => self.fire(Event::GaveUp, now),
             }
         }
-        let follows = self.mode == Mode::Following && track.is_some();
+        let follows = self.state == GuidanceState::Following && track.is_some();
         let ahead = self.steering.stopping_arc();
         // A path that is closed right here is left at once, wherever the guide has been held up.
         let is_closed =
             self.survey.closed.is_some_and(|mark| mark.along < NEAR) || self.stall.is_stuck();
         let is_early =
             self.bypass.departure.is_none_or(|departure| departure - ahead > NEAR && !is_closed);
-        if follows && (is_early || self.lingers(now)) {
+        if follows && (is_early || self.delays_turn(now)) {
             return;
         }
         // A path that moves may open again.
@@ -82,7 +84,7 @@ impl Navigator {
             };
         }
         let (found, query) = (&mut self.planning.found, self.planning.query);
-        let stays = found.length() < self.bypass.care.shortest_route();
+        let stays = found.length() < self.bypass.coverage.shortest_route();
         if self.planning.answer != Some(Ok(())) || (follows && stays && !found.rest.is_empty()) {
             return;
         }
@@ -95,49 +97,53 @@ impl Navigator {
         if stays {
             return self.stop_on_route(now);
         }
-        self.fire(if self.route.is_evasion { Event::Fled } else { Event::Departed }, now);
+        self.fire(if self.route.is_evasion { Event::Evaded } else { Event::Departed }, now);
         // The stopping point has moved on while the planner worked.
         let gap = |arc: &f64| (self.route.point(*arc) - now.stopping_point()).norm();
-        let arcs =
-            (0..50).map(|step| NEAR * f64::from(step)).filter(|arc| *arc < self.route.length());
+        let arcs = (0..ROUTE_ENTRY_STEPS)
+            .map(|step| NEAR * f64::from(step))
+            .filter(|arc| *arc < self.route.length());
         let nearest = arcs.take_while(|arc| gap(arc) <= gap(&(arc - NEAR))).last();
         self.steering.move_guide(nearest.unwrap_or(0.0));
     }
 
-    /// Whether the vehicle is to come nearer to where it leaves the path or rejoins it, and not cut
-    /// that corner. Traffic is a better reason to go on.
-    fn lingers(&self, now: &Situation) -> bool {
-        let most = self.bypass.care.lag();
+    /// Whether to wait for the vehicle to catch up before it leaves or rejoins the path, so that it
+    /// does not cut the corner. Approaching traffic overrides this.
+    fn delays_turn(&self, now: &Situation) -> bool {
+        let most = self.bypass.coverage.lag();
         let ahead = self.steering.stopping_arc() - self.steering.arc;
-        let behind =
-            self.steering.lead().norm() + if self.bypass.care != Care::Swift { ahead } else { 0.0 };
+        let behind = self.steering.lead().norm()
+            + if self.bypass.coverage != Coverage::Swift { ahead } else { 0.0 };
         let is_moving = now.position.rate().value().norm() * FADE_TIME > most;
-        behind > most && is_moving && !now.space.has_traffic(&now.stopping_point(), [0.0, 2.0])
+        behind > most
+            && is_moving
+            && !now.space.has_traffic(&now.stopping_point(), [0.0, CORNER_TRAFFIC_TIME])
     }
 
     pub(super) fn end_route(&mut self, now: &Situation) {
-        if self.mode.is_on_route()
+        if self.state.is_on_route()
             && self.route.length() - self.steering.stopping_arc() < NEAR / 2.0
-            && !(self.rejoins_slowly() && self.lingers(now))
+            && !(self.rejoins_slowly() && self.delays_turn(now))
         {
             self.stop_on_route(now);
         }
     }
 
     fn rejoins_slowly(&self) -> bool {
-        self.bypass.care != Care::Swift && self.route.rest.is_empty()
+        self.bypass.coverage != Coverage::Swift && self.route.rest.is_empty()
     }
 
     fn stop_on_route(&mut self, now: &Situation) {
-        let is_whole = self.route.rest.is_empty() && (self.route.end() - self.goal).norm() < 0.3;
+        let is_whole = self.route.rest.is_empty()
+            && (self.route.end() - self.goal).norm() < ROUTE_END_DISTANCE;
         self.fire(if is_whole { Event::Rejoined } else { Event::Stranded }, now);
         self.halt = self.route.end();
     }
 
-    /// What to steer by in this mode, and how the leg is going.
+    /// What to steer by in this state, and how the leg is going.
     pub(super) fn fly(&mut self, track: Option<&Track>, now: &Situation) -> (Aim, Passage) {
         let hover = |goal| Aim::Point { goal, speed: now.speed.min(now.limits.sink_max) };
-        match (self.mode, self.leg, track) {
+        match (self.state, self.leg, track) {
             (_, Leg::Timed(reference), _) => {
                 self.steering.reference = reference;
                 (Aim::Reference, Passage::Arrived)
@@ -147,41 +153,50 @@ impl Navigator {
                 (Aim::Reference, Passage::Arrived)
             }
             (_, Leg::Down { spot, speed }, _) => (Aim::Down { spot, speed }, Passage::Underway),
-            (Mode::Following, _, Some(track)) => (Aim::Path, self.follow(track, now)),
-            (Mode::Following, ..) => match &self.dash {
+            (GuidanceState::Following, _, Some(track)) => (Aim::Path, self.follow(track, now)),
+            (GuidanceState::Following, ..) => match &self.dash {
                 Some(dash) => {
                     self.steering.reference = dash.reference();
                     (Aim::Reference, self.arrival(now))
                 }
                 None => (hover(self.goal), self.arrival(now)),
             },
-            (Mode::Detouring | Mode::Evading, ..) => {
+            (GuidanceState::Detouring | GuidanceState::Evading, ..) => {
                 let (route, ahead) = (&self.route, self.steering.stopping_arc());
-                let runs_on =
-                    track.is_some() && route.rest.is_empty() && self.bypass.care == Care::Swift;
+                let runs_on = track.is_some()
+                    && route.rest.is_empty()
+                    && self.bypass.coverage == Coverage::Swift;
                 let end = if runs_on { f64::INFINITY } else { route.length() - ahead };
                 let end = self.survey.closed.map_or(end, |closed| end.min(closed.along));
                 let speed = route.speed(ahead).min(stopping_speed(end));
-                let way = [-NEAR, NEAR, 0.2].map(|along| route.point(ahead + along));
+                let way = [-NEAR, NEAR, GAZE_AHEAD].map(|along| route.point(ahead + along));
                 self.set_speed(speed, way, now);
                 (Aim::Route, Passage::Underway)
             }
-            (Mode::Waiting, ..) => (hover(self.halt), Passage::Waiting),
-            (Mode::Blocked, ..) => (hover(self.halt), Passage::Blocked),
+            (GuidanceState::Waiting, ..) => (hover(self.halt), Passage::Waiting),
+            (GuidanceState::Blocked, ..) => (hover(self.halt), Passage::Blocked),
         }
     }
 
     fn follow(&mut self, track: &Track, now: &Situation) -> Passage {
         let (ahead, left) = (self.steering.stopping_arc(), track.end() - self.steering.arc);
         if now.settings.law == Law::Published {
-            // It finds its own way, and only slows for bends and for the end.
-            self.steering.set_speed(track.speed(ahead).min(3.0 * (track.end() - ahead)).max(0.0));
-            return if left < ARRIVAL[1] { Passage::Arrived } else { Passage::Underway };
+            // The published law finds its own way, and only slows for bends and for the end.
+            self.steering.set_speed(
+                track.speed(ahead).min(PUBLISHED_STOPPING_RATE * (track.end() - ahead)).max(0.0),
+            );
+            return if left < LOOSE_ARRIVAL_DISTANCE {
+                Passage::Arrived
+            } else {
+                Passage::Underway
+            };
         }
         let has_route = self.planning.answer == Some(Ok(()))
-            && self.planning.found.length() >= self.bypass.care.shortest_route();
-        let stops =
-            [self.bypass.wait, self.bypass.departure.filter(|_| !has_route || self.lingers(now))];
+            && self.planning.found.length() >= self.bypass.coverage.shortest_route();
+        let stops = [
+            self.bypass.wait,
+            self.bypass.departure.filter(|_| !has_route || self.delays_turn(now)),
+        ];
         let stop = stops.into_iter().flatten().fold(f64::INFINITY, f64::min);
         let speed = track
             .speed(ahead)
@@ -190,12 +205,13 @@ impl Navigator {
             .min(stopping_speed((track.end() - ahead) / 2.0));
         // The path's points cost more than the rest of this, and only a few vehicles need them.
         if now.looks || speed > SPEED_STEP {
-            let way = [-NEAR, NEAR, 0.2].map(|along| track.point(ahead + along, now.path_time()));
+            let way =
+                [-NEAR, NEAR, GAZE_AHEAD].map(|along| track.point(ahead + along, now.path_time()));
             self.set_speed(speed, way, now);
         } else {
             self.steering.set_speed(speed.min(self.survey.speed));
         }
-        if left < if self.stall.is_stuck() { ARRIVAL[1] } else { NEAR } {
+        if left < if self.stall.is_stuck() { LOOSE_ARRIVAL_DISTANCE } else { NEAR } {
             Passage::Arrived
         } else if stop - ahead < 2.0 * NEAR {
             Passage::Waiting
@@ -204,14 +220,15 @@ impl Navigator {
         }
     }
 
-    /// Has the guide tend to `speed` (m/s), as far as the vehicle can follow and see. The points are
-    /// of the curve: just behind the stopping point, just ahead of it, and a little farther.
+    /// Sets the guide's target to `speed` (m/s), limited to what the vehicle can follow and see.
+    /// The three points lie on the curve: just behind the stopping point, just ahead of it, and a
+    /// little farther.
     fn set_speed(&mut self, speed: f64, [behind, ahead, far]: [Vector; 3], now: &Situation) {
         let [position, velocity, ..] = now.position.derivatives();
         let direction = (ahead - behind).try_normalize(1e-9).unwrap_or_default();
         let reachable = (velocity.dot(&direction) + SPEED_STEP).max(0.0);
         let mut speed = speed.min(self.survey.speed).min(reachable);
-        if now.looks && self.mode != Mode::Evading {
+        if now.looks && self.state != GuidanceState::Evading {
             let gaze = gaze((far - behind + (ahead - position) / 2.0).xy().push(0.0), now);
             speed *= facing_share(&gaze, now.yaw);
             self.gaze = Some(gaze);
@@ -227,8 +244,9 @@ impl Navigator {
         };
         // Gusts or a restless position can keep it circling.
         let has_settled = self.stall.is_stuck() || !self.stall.makes_headway();
+        let tolerance = if has_settled { LOOSE_ARRIVAL_DISTANCE } else { ARRIVAL_DISTANCE };
         // The margin that keeps it short of the goal may shrink as it hovers.
-        if distance >= ARRIVAL[usize::from(has_settled)] || (self.is_short && !has_settled) {
+        if distance >= tolerance || (self.is_short && !has_settled) {
             return Passage::Underway;
         }
         self.has_arrived = true;
@@ -242,21 +260,17 @@ impl Navigator {
 /// Where to look in order to fly along `way`, in m. What the vehicle passes may go on behind the
 /// edge that it has seen, so the nose turns a little to the side that has less room.
 fn gaze(way: Vector, now: &Situation) -> Vector {
-    /// The most that it turns, in rad. The way stays in a view of 60°.
-    const ASIDE: f64 = 0.3;
-    /// How far to each side the slack is compared, and the most that counts, in m.
-    const PROBE: [f64; 2] = [0.1, 0.4];
     let Some(left) = Vector::z().cross(&way).try_normalize(1e-6) else { return way };
-    let slack = |side: f64| now.space.slack(&(now.position.value() + left * side), PROBE[1]);
-    let turn = ASIDE * (slack(-PROBE[0]) - slack(PROBE[0])) / (2.0 * PROBE[0]);
+    let slack =
+        |side: f64| now.space.slack(&(now.position.value() + left * side), GAZE_PROBE_SLACK);
+    let turn = GAZE_ASIDE * (slack(-GAZE_PROBE_OFFSET) - slack(GAZE_PROBE_OFFSET))
+        / (2.0 * GAZE_PROBE_OFFSET);
     Attitude::from_scaled_axis(Vector::z() * turn) * way
 }
 
 /// The share of its speed that a vehicle at `yaw` (rad) may fly while its sensor turns to `gaze`.
 pub(crate) fn facing_share(gaze: &Vector, yaw: f64) -> f64 {
-    /// It flies on with the nose this near to its way, and stands with it that far off, in rad.
-    const OFF_AXIS: [f64; 2] = [0.25, 0.65];
     let nose = Vector::new(yaw.cos(), yaw.sin(), 0.0);
     let off_axis = if gaze.norm() < LEAST_POINTER { 0.0 } else { nose.angle(gaze) };
-    ((OFF_AXIS[1] - off_axis) / (OFF_AXIS[1] - OFF_AXIS[0])).clamp(0.0, 1.0)
+    ((STANDSTILL_ANGLE - off_axis) / (STANDSTILL_ANGLE - FULL_SPEED_ANGLE)).clamp(0.0, 1.0)
 }

@@ -2,10 +2,11 @@
 
 use sidestep_control::{FADE_TIME, Vector};
 
-use super::mode::Mode;
+use super::state::GuidanceState;
+use super::tuning::{EXTRAPOLATION_TIME, LEAST_DESCENT_HEIGHT, LEAST_INTENT_SPEED};
 use super::{Leg, Navigator};
-use crate::plan::Track;
 use crate::planner::Route;
+use crate::track::Track;
 use crate::{Intent, Precedence};
 
 /// The times (s from now) and the places (m) of a flight along a curve from one arc to another.
@@ -16,7 +17,7 @@ fn timed(
     start: f64,
 ) -> impl Iterator<Item = (f64, Vector)> {
     let next = move |&(time, arc): &(f64, f64)| {
-        let speed = speed(arc).max(0.05);
+        let speed = speed(arc).max(LEAST_INTENT_SPEED);
         let step = (speed * Intent::STEP).min(to - arc);
         (arc < to).then_some((time + step / speed, arc + step))
     };
@@ -27,9 +28,9 @@ fn timed(
 impl Navigator {
     /// The route that is flown, or else the one that is about to be.
     pub fn route(&self) -> Option<&Route> {
-        let waits = self.mode == Mode::Waiting && !self.route.rest.is_empty();
+        let waits = self.state == GuidanceState::Waiting && !self.route.rest.is_empty();
         let found = (self.planning.answer == Some(Ok(()))).then_some(&self.planning.found);
-        (self.mode.is_on_route() || waits).then_some(&self.route).or(found)
+        (self.state.is_on_route() || waits).then_some(&self.route).or(found)
     }
 
     pub fn precedence(&self) -> Precedence {
@@ -51,7 +52,7 @@ impl Navigator {
         }
     }
 
-    /// For a vehicle that is at `position` (m) at `time` and `path_time`, in s.
+    /// The planned positions of a vehicle that is at `position` (m) at `time` and `path_time` (s).
     pub fn intent(
         &self,
         position: Vector,
@@ -69,18 +70,23 @@ impl Navigator {
         let stop = bypass.wait.or(bypass.departure);
         let hover = match self.leg {
             Leg::Timed(reference) | Leg::Commanded { reference, .. } => {
-                (1.5, position + reference.rate().value() * 1.5)
+                (EXTRAPOLATION_TIME, position + reference.rate().value() * EXTRAPOLATION_TIME)
             }
-            Leg::Down { spot, speed } => (position.z.max(0.1) / speed, spot.xy().push(0.0)),
-            _ => (FADE_TIME, if self.mode == Mode::Following { self.goal } else { self.halt }),
+            Leg::Down { spot, speed } => {
+                (position.z.max(LEAST_DESCENT_HEIGHT) / speed, spot.xy().push(0.0))
+            }
+            _ => (
+                FADE_TIME,
+                if self.state == GuidanceState::Following { self.goal } else { self.halt },
+            ),
         };
-        let follows = self.mode == Mode::Following && track.is_some();
+        let follows = self.state == GuidanceState::Following && track.is_some();
         let before = along(ahead, stop, FADE_TIME).filter(|_| follows);
         let start = before.last().map_or(FADE_TIME, |last| last.0);
         let route = self.route().filter(|_| !follows || bypass.wait.is_none());
         let curve = || {
-            route.into_iter().filter(|_| self.mode != Mode::Waiting).flat_map(|route| {
-                let from = if self.mode.is_on_route() { ahead } else { 0.0 };
+            route.into_iter().filter(|_| self.state != GuidanceState::Waiting).flat_map(|route| {
+                let from = if self.state.is_on_route() { ahead } else { 0.0 };
                 timed(
                     |arc, _| route.point(arc),
                     |arc| route.speed(arc),
@@ -89,7 +95,7 @@ impl Navigator {
                 )
             })
         };
-        // What follows a stop is as much later as the wait there does not make up for.
+        // A late arrival at a stop shortens the wait there. Any more lateness delays the rest.
         let (stopped, rest) =
             (curve().last().map_or(start, |last| last.0), route.map_or(&[][..], |it| &it.rest));
         let delay =
@@ -107,7 +113,7 @@ impl Navigator {
             .into_iter()
             .flat_map(|arc| along(arc, None, rejoined));
         let waypoints = (along(ahead, stop, FADE_TIME).filter(|_| follows))
-            .chain((!follows && !self.mode.is_on_route()).then_some(hover))
+            .chain((!follows && !self.state.is_on_route()).then_some(hover))
             .chain(curve())
             .chain(rest)
             .chain(after);

@@ -7,106 +7,75 @@
 //! from stopping the vehicle.
 
 mod along_path;
-mod care;
+mod coverage;
 mod dash;
 mod flying;
 mod intent;
-mod mode;
+mod leg;
 mod planning;
 mod review;
 mod situation;
 mod stall;
+mod state;
 mod steering;
 mod survey;
 mod to_point;
+mod tuning;
 
-use sidestep_control::{Field, Vector, VectorJet};
+use sidestep_control::{Field, Vector};
 
 use self::along_path::Bypass;
 pub(crate) use self::along_path::entry;
 use self::dash::Dash;
-pub(crate) use self::flying::{SPEED_STEP, facing_share};
-use self::mode::{Event, Mode};
+pub(crate) use self::flying::facing_share;
+pub(crate) use self::leg::{Leg, Passage};
 use self::planning::Planning;
 pub(crate) use self::situation::Situation;
 use self::stall::Stall;
+use self::state::{Event, GuidanceState};
 use self::steering::Steering;
 use self::survey::Survey;
-pub(crate) use self::survey::{FORESIGHT, TIGHT, Way};
-use crate::plan::Track;
+pub(crate) use self::survey::Way;
+use self::tuning::NEW_PATH_REACH;
+pub(crate) use self::tuning::{FORESIGHT, SPEED_STEP, STAY, TIGHT};
 use crate::planner::Route;
+use crate::track::Track;
 use crate::{Law, Reason};
 
-/// This near to a place on a curve is at it, in m.
-const NEAR: f64 = 0.03;
-/// For how long ahead a hovering vehicle's place must be free of traffic, in s.
-pub(crate) const STAY: f64 = 3.5;
-
-/// What the mission asks for. Positions and heights are in m.
-#[derive(Clone, Copy)]
-pub(crate) enum Leg {
-    /// Along the plan's curve, from the guide on.
-    Track,
-    /// With a point that moves so. Nothing is gone round or evaded on this leg.
-    Timed(VectorJet<5>),
-    /// With the shield's `reference`, which starts from rest at the stopping point.
-    Commanded {
-        reference: VectorJet<5>,
-        /// Where a sensor on the nose is to look, in m from the vehicle.
-        gaze: Option<Vector>,
-    },
-    Point(Vector),
-    /// To just above the nearest clear spot on the `ground`.
-    Landing {
-        ground: f64,
-    },
-    /// Straight down over a `spot`, at a `speed` in m/s.
-    Down {
-        spot: Vector,
-        speed: f64,
-    },
-}
-
-/// How a leg is going.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Passage {
-    Underway,
-    /// Stopped short, for traffic or for a route.
-    Waiting,
-    Arrived,
-    Blocked,
-}
-
+/// Turns the mission's leg into a vector field, and plans routes round what is in the way.
 pub(crate) struct Navigator {
-    mode: Mode,
+    state: GuidanceState,
     leg: Leg,
     steering: Steering,
     pub planning: Planning,
     /// The last route that was flown.
     route: Route,
-    /// The dash to the goal, while there is one. The mode is then `Following`.
+    /// The dash to the goal, while there is one. The state is then `Following`.
     dash: Option<Dash>,
-    /// Of the path or the route, whichever is flown.
+    /// The last look ahead along the path or the route, whichever is flown.
     survey: Survey,
     stall: Stall,
-    /// Where the path was joined, how far it has been followed, and how much of that bypasses have
-    /// left out, in m.
+    /// The arc at which the path was joined, in m.
     first_arc: f64,
+    /// The arc up to which the path has been followed, in m.
     arc: f64,
+    /// How much of the path detours have skipped, in m.
     passed_over: f64,
-    /// Whether the path is one of a planner's, which the next will replace.
+    /// Whether the path comes from an outside planner, which will soon replace it.
     is_streamed: bool,
     bypass: Bypass,
-    /// Where the leg or its bypass leads, where to land, and where to wait. In m.
+    /// Where the leg or its detour leads, in m.
     goal: Vector,
+    /// The chosen landing spot, in m.
     spot: Option<Vector>,
+    /// Where to hover while waiting or blocked, in m.
     halt: Vector,
-    /// Whether `goal` is only as near as the vehicle can come to the mission's.
+    /// Whether an obstacle covers the mission's goal, so that `goal` is a free point near it.
     is_short: bool,
     has_arrived: bool,
     /// Whether the filter or the wind has taken the vehicle off its route.
-    is_astray: bool,
-    /// Why it is blocked, when it is.
+    is_off_route: bool,
+    /// The reason to report while the state is `Blocked`.
     pub failure: Reason,
     passage: Passage,
     /// Where a sensor on the nose is to look, in m from the vehicle.
@@ -117,7 +86,7 @@ pub(crate) struct Navigator {
 impl Navigator {
     pub fn new() -> Self {
         Self {
-            mode: Mode::Following,
+            state: GuidanceState::Following,
             leg: Leg::Track,
             steering: Steering::default(),
             planning: Planning::new(),
@@ -135,7 +104,7 @@ impl Navigator {
             halt: Vector::zeros(),
             is_short: false,
             has_arrived: false,
-            is_astray: false,
+            is_off_route: false,
             failure: Reason::Blocked,
             passage: Passage::Underway,
             gaze: None,
@@ -147,7 +116,7 @@ impl Navigator {
     pub fn begin_leg(&mut self) {
         self.planning.withdraw();
         self.route.rest.clear();
-        (self.mode, self.failure) = (self.mode.after(Event::Restarted), Reason::Blocked);
+        (self.state, self.failure) = (self.state.after(Event::Restarted), Reason::Blocked);
         (self.bypass, self.stall, self.spot) = (Bypass::default(), Stall::default(), None);
         (self.is_short, self.has_arrived) = (false, false);
         (self.passage, self.next_review) = (Passage::Underway, f64::MIN);
@@ -156,25 +125,24 @@ impl Navigator {
     /// Forgets the leg and the field so far, for a vehicle that moves at `velocity`, in m/s.
     pub fn take_over(&mut self, velocity: Vector) {
         self.begin_leg();
-        (self.mode, self.dash) = (Mode::Following, None);
+        (self.state, self.dash) = (GuidanceState::Following, None);
         self.steering.take_over(velocity);
     }
 
-    /// Has the path be followed from `arc` (m) on. A vehicle that follows one keeps its speed.
+    /// Sets the `arc` (m) from which the path is followed. A vehicle that is following keeps its
+    /// speed.
     pub fn set_arc(&mut self, arc: f64) {
         (self.first_arc, self.arc, self.passed_over, self.is_streamed) = (arc, arc, 0.0, false);
-        if self.mode == Mode::Following {
+        if self.state == GuidanceState::Following {
             self.steering.move_guide(arc);
         }
     }
 
-    /// Goes on along a new `track` where that passes the vehicle's `position` (m) at `path_time` (s).
-    /// Gives `false` if it does not.
+    /// Switches to a new `track` without stopping, if it passes near the vehicle's `position` (m)
+    /// at `path_time` (s). Returns whether it does.
     pub fn change_path(&mut self, track: &Track, position: &Vector, path_time: f64) -> bool {
-        /// How near it must pass, in m.
-        const REACH: f64 = 0.4;
-        let passing = |point: &Vector| track.passing(point, REACH, path_time);
-        let rejoin = passing(&self.goal).filter(|_| self.mode != Mode::Following);
+        let passing = |point: &Vector| track.passing(point, NEW_PATH_REACH, path_time);
+        let rejoin = passing(&self.goal).filter(|_| self.state != GuidanceState::Following);
         let Some(arc) = passing(&(position + self.steering.lead())).or(rejoin) else {
             return false;
         };
@@ -184,7 +152,7 @@ impl Navigator {
         true
     }
 
-    /// Whether the leg has got on of late.
+    /// Whether the leg has recently made progress without waiting.
     pub fn makes_headway(&self) -> bool {
         self.stall.makes_headway() && !self.stall.has_waited()
     }
@@ -205,7 +173,7 @@ impl Navigator {
 
     /// Whether the vehicle is going round something.
     pub fn is_detouring(&self) -> bool {
-        self.mode.is_on_route() && (!self.route.is_direct || matches!(self.leg, Leg::Track))
+        self.state.is_on_route() && (!self.route.is_direct || matches!(self.leg, Leg::Track))
     }
 
     /// The point that the last [`Leg::Point`] or [`Leg::Landing`] leads to, in m.
@@ -223,10 +191,11 @@ impl Navigator {
         self.steering.lead()
     }
 
+    /// Runs one step of guidance, and returns the field that flies `leg`.
     pub fn field(&mut self, leg: Leg, now: &Situation) -> Field {
         self.steering.advance(now.elapsed, now.track, &self.route);
         let track = now.track.filter(|_| matches!(leg, Leg::Track));
-        if self.mode == Mode::Following && track.is_some() {
+        if self.state == GuidanceState::Following && track.is_some() {
             match self.leg {
                 Leg::Track => self.arc = self.steering.arc,
                 _ => self.steering.restart(self.arc, now),
@@ -257,15 +226,15 @@ impl Navigator {
         self.steering.field(aim, now, &self.route)
     }
 
-    /// The one place where the mode changes in flight.
+    /// Applies `event` to the state machine, and restarts the steering for the new state.
     fn fire(&mut self, event: Event, now: &Situation) {
-        let (before, after) = (self.mode, self.mode.after(event));
+        let (before, after) = (self.state, self.state.after(event));
         if after == before && !after.is_on_route() && self.bypass.rejoin.is_none() {
             return;
         }
-        self.planning.count += u32::from(before != Mode::Following);
-        (self.mode, self.halt, self.dash) = (after, now.stopping_point(), None);
-        if after == Mode::Following {
+        self.planning.count += u32::from(before != GuidanceState::Following);
+        (self.state, self.halt, self.dash) = (after, now.stopping_point(), None);
+        if after == GuidanceState::Following {
             let rejoin = self.bypass.rejoin.unwrap_or(self.arc);
             (self.passed_over, self.arc) = (self.passed_over + rejoin - self.arc, rejoin);
             self.bypass = Bypass::default();

@@ -2,23 +2,22 @@
 
 use sidestep_control::FADE_TIME;
 
-use super::mode::{Event, Mode};
-use super::{Leg, Navigator, STAY, Situation};
-use crate::plan::Track;
+use super::state::{Event, GuidanceState};
+use super::tuning::{
+    LONGEST_WAIT, REVIEW_PERIOD, REVIEW_PERIOD_SHARE, SAME_GOAL_DISTANCE, SAME_GOAL_SHARE, STAY,
+    WAIT_ALLOWANCE,
+};
+use super::{Leg, Navigator, Situation};
 use crate::planner::{Goal, Query};
-
-/// Between looks at the way ahead, in s.
-const REVIEW_PERIOD: f64 = 0.05;
-/// A wait for traffic is planned anew after this long, since the traffic may change its mind. In s.
-const LONGEST_WAIT: f64 = 1.5;
+use crate::track::Track;
 
 impl Navigator {
     pub(super) fn review(&mut self, track: Option<&Track>, now: &Situation) {
-        if now.time() < self.next_review || self.mode == Mode::Blocked {
+        if now.time() < self.next_review || self.state == GuidanceState::Blocked {
             return;
         }
-        self.next_review = now.time() + 0.9 * REVIEW_PERIOD;
-        if self.mode.is_on_route() {
+        self.next_review = now.time() + REVIEW_PERIOD_SHARE * REVIEW_PERIOD;
+        if self.state.is_on_route() {
             self.survey_route(now);
         }
         match (self.leg, track) {
@@ -31,14 +30,15 @@ impl Navigator {
         self.survey.speed = self.survey.speed.min(now.space.following_speed(&position, &velocity));
     }
 
-    /// Whether the last question was for `goal`, or for a place so near that it does not matter yet.
+    /// Whether the last query was for `goal`, or for a place so near that its route still serves.
     pub(super) fn leads_to(&self, goal: Goal, now: &Situation) -> bool {
         match (self.planning.query.map(|query| query.goal), goal) {
             (Some(Goal::Point(asked)), Goal::Point(goal)) => {
-                (asked - goal).norm() < 0.06 + 0.2 * (goal - now.position.value()).norm()
+                (asked - goal).norm()
+                    < SAME_GOAL_DISTANCE + SAME_GOAL_SHARE * (goal - now.position.value()).norm()
             }
             (Some(Goal::Landing { .. }), Goal::Point(goal)) => {
-                self.spot.is_some_and(|it| (it - goal).norm() < 0.06)
+                self.spot.is_some_and(|it| (it - goal).norm() < SAME_GOAL_DISTANCE)
             }
             (Some(Goal::Landing { .. }), Goal::Landing { .. }) => true,
             _ => false,
@@ -49,30 +49,31 @@ impl Navigator {
     pub(super) fn needs_route(&self, goal: Goal, now: &Situation) -> bool {
         // What a sensor has seen since may have taken the route's slack, though not all of it.
         let is_narrowed = self.survey.is_narrowed && now.space.unseen.is_some();
-        let is_obstructed =
-            self.is_astray || is_narrowed || self.survey.closed.or(self.survey.traffic).is_some();
-        let is_due = match self.mode {
-            Mode::Detouring => is_obstructed || self.stall.is_stuck(),
-            Mode::Evading => {
+        let is_obstructed = self.is_off_route
+            || is_narrowed
+            || self.survey.closed.or(self.survey.traffic).is_some();
+        let is_due = match self.state {
+            GuidanceState::Detouring => is_obstructed || self.stall.is_stuck(),
+            GuidanceState::Evading => {
                 is_obstructed || !now.space.has_traffic(&now.stopping_point(), [0.0, STAY])
             }
-            Mode::Waiting => {
+            GuidanceState::Waiting => {
                 let stop = self.route.rest.first().zip(self.planning.query);
                 stop.is_none_or(|(stop, query)| {
                     let wait = stop.time + stop.wait - FADE_TIME - now.time();
                     wait <= 0.0
                         || now.time() - query.time > LONGEST_WAIT
-                        || now.space.has_traffic(&self.halt, [0.0, STAY.min(wait + 1.0)])
+                        || now.space.has_traffic(&self.halt, [0.0, STAY.min(wait + WAIT_ALLOWANCE)])
                 })
             }
-            Mode::Following | Mode::Blocked => true,
+            GuidanceState::Following | GuidanceState::Blocked => true,
         };
         !self.leads_to(goal, now) || (is_due && self.planning.is_ready(now.time()))
     }
 
     pub(super) fn ask(&mut self, query: Query, now: &Situation) {
         let mut space = now.space;
-        // Those that should have given way to a vehicle that is stuck cannot.
+        // A stuck vehicle plans round all others, since they have evidently not made room.
         space.neighbours.precedence =
             space.neighbours.precedence.filter(|_| !self.stall.is_stuck());
         self.planning.ask(query, &space);

@@ -1,59 +1,62 @@
-//! Noticing that the vehicle gets nowhere.
+//! Detects that the vehicle is stuck, or makes no progress on its leg.
 
 use sidestep_control::Vector;
 
+use super::tuning::{
+    DETOUR_FACTOR, HEADWAY_TIME, LEAST_DETOUR, LONGEST_STANDSTILL, LONGEST_WITHOUT_GAIN,
+    STALL_RADIUS, STALL_RADIUS_TIME, STUCK_TIME,
+};
 use super::{Passage, Situation};
-
-/// A vehicle that should be moving and has stood for this long is stuck, in s.
-const STUCK: f64 = 1.5;
-/// Standing for this long, or gaining nothing for that long, ends a leg, in s.
-const PATIENCE: [f64; 2] = [8.0, 30.0];
-/// On top of that comes the time to fly this far, in m, or three times the longest route so far.
-const DETOUR: f64 = 6.0;
 
 #[derive(Default)]
 pub(super) struct Stall {
-    /// Where the vehicle stands, and for how long it has, in s.
-    standing: (Vector, f64),
+    /// Where the vehicle last came to a stand, in m.
+    standing_at: Vector,
+    /// For how long it has stood there while it should be moving, in s.
+    standing_time: f64,
     /// The most headway so far, in m.
     best: Option<f64>,
-    /// Since that was bettered, and for how long that may go on, in s.
-    fruitless: f64,
+    /// Since `best` last grew, in s.
+    time_without_gain: f64,
+    /// The limit on `time_without_gain`, in s.
     patience: f64,
-    /// For how much longer the last wait counts, in s.
+    /// For how much longer [`Self::has_waited`] stays true, in s.
     wait: f64,
 }
 
 impl Stall {
-    /// `headway` is anything, in m, that grows as the leg goes on. `route` is the last one's length.
+    /// Takes in one step. `headway` is any measure of progress along the leg, and `route` is the
+    /// length of the last route. Both are in m.
     pub fn observe(&mut self, now: &Situation, passage: Passage, headway: f64, route: f64) {
-        let (position, radius) = (now.position.value(), (0.3 * now.speed).min(0.04));
+        let (position, radius) =
+            (now.position.value(), (STALL_RADIUS_TIME * now.speed).min(STALL_RADIUS));
         let gained =
             passage == Passage::Arrived || self.best.is_none_or(|best| headway > best + radius);
         if gained {
-            (self.best, self.fruitless) = (Some(headway), 0.0);
+            (self.best, self.time_without_gain) = (Some(headway), 0.0);
         }
-        if gained || passage != Passage::Underway || (position - self.standing.0).norm() > radius {
-            self.standing = (position, 0.0);
+        if gained || passage != Passage::Underway || (position - self.standing_at).norm() > radius {
+            (self.standing_at, self.standing_time) = (position, 0.0);
         }
         self.wait = match passage {
-            Passage::Waiting => STUCK,
+            Passage::Waiting => STUCK_TIME,
             Passage::Arrived => 0.0,
             Passage::Underway | Passage::Blocked => self.wait - now.elapsed,
         };
-        self.standing.1 += now.elapsed;
-        self.fruitless += now.elapsed;
-        self.patience = self.patience.max(PATIENCE[1] + DETOUR.max(3.0 * route) / now.speed);
+        self.standing_time += now.elapsed;
+        self.time_without_gain += now.elapsed;
+        self.patience = self
+            .patience
+            .max(LONGEST_WITHOUT_GAIN + LEAST_DETOUR.max(DETOUR_FACTOR * route) / now.speed);
     }
 
-    /// Notes that traffic stays on the goal, so that coming nearer to it is only a wait.
+    /// Notes that traffic occupies the goal, so that approaching it counts as waiting.
     pub fn note_wait(&mut self) {
-        self.wait = STUCK;
+        self.wait = STUCK_TIME;
     }
 
     pub fn makes_headway(&self) -> bool {
-        const OF_LATE: f64 = 3.0; // s
-        self.fruitless < OF_LATE
+        self.time_without_gain < HEADWAY_TIME
     }
 
     pub fn has_waited(&self) -> bool {
@@ -61,10 +64,49 @@ impl Stall {
     }
 
     pub fn is_stuck(&self) -> bool {
-        self.standing.1 > STUCK
+        self.standing_time > STUCK_TIME
     }
 
     pub fn is_hopeless(&self) -> bool {
-        self.standing.1 > PATIENCE[0] || self.fruitless > self.patience
+        self.standing_time > LONGEST_STANDSTILL || self.time_without_gain > self.patience
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{SPEED, STEP, Scene, steps};
+
+    /// After `duration` (s) of moving at `speed` while the leg gains at `gain`, both in m/s.
+    fn after(duration: f64, passage: Passage, speed: f64, gain: f64) -> Stall {
+        let (mut scene, mut stall) = (Scene::new(), Stall::default());
+        for _ in steps(duration) {
+            scene.position.x += speed * STEP;
+            let now = scene.tick(None);
+            stall.observe(&now, passage, gain * now.time(), 0.0);
+        }
+        stall
+    }
+
+    #[test]
+    fn a_vehicle_that_stands_is_stuck_before_it_gives_up() {
+        let verdicts = [STUCK_TIME - 0.1, STUCK_TIME + 0.1, LONGEST_STANDSTILL + 0.1]
+            .map(|duration| after(duration, Passage::Underway, 0.0, 0.0))
+            .map(|stall| (stall.is_stuck(), stall.is_hopeless()));
+        assert_eq!(verdicts, [(false, false), (true, false), (true, true)]);
+    }
+
+    #[test]
+    fn waiting_for_traffic_is_not_being_stuck() {
+        let stall = after(LONGEST_STANDSTILL + 1.0, Passage::Waiting, 0.0, 0.0);
+        assert!(stall.has_waited() && !stall.is_stuck() && !stall.is_hopeless());
+    }
+
+    #[test]
+    fn moving_without_progress_does_not_go_on_for_ever() {
+        let limit = LONGEST_WITHOUT_GAIN + LEAST_DETOUR / SPEED;
+        assert!(!after(limit - 1.0, Passage::Underway, SPEED, 0.0).is_hopeless());
+        assert!(after(limit + 1.0, Passage::Underway, SPEED, 0.0).is_hopeless());
+        assert!(!after(limit + 1.0, Passage::Underway, SPEED, 0.1).is_hopeless());
     }
 }

@@ -5,26 +5,20 @@ use sidestep_control::{
     guided_field, paced_field,
 };
 
+use super::tuning::{
+    CATCH_UP, CRAWLING, LONGEST_GUIDE_STEP, MOST_ACCELERATION, MOST_JERK, MOST_SNAP,
+    ROUTE_RESTING_TANGENT,
+};
 use super::{Navigator, Situation};
 use crate::Law;
-use crate::plan::{Place, Track};
 use crate::planner::Route;
-
-/// How fast the guide falls in beside the vehicle, in 1/s.
-const CATCH_UP: f64 = 6.0;
-/// The speed below which it falls in more slowly, in m/s.
-const CRAWLING: f64 = 0.2;
-/// The most acceleration, jerk and snap that a curve may ask for, in SI units. Off a very tight
-/// bend the field's own are without bound.
-const MOST_FEED_FORWARD: [f64; 3] = [5.0, 40.0, 400.0];
-/// The longest step that the guide's series is trusted for, in s.
-const LONGEST_STEP: f64 = 0.05;
+use crate::track::{Place, Track};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) enum Aim {
     /// Along the plan's curve, from the guide on.
     Path,
-    /// Along the planner's, likewise.
+    /// Along the planner's route, from the guide on.
     Route,
     /// With [`Steering::reference`].
     Reference,
@@ -37,6 +31,8 @@ pub(super) enum Aim {
     Down { spot: Vector, speed: f64 },
 }
 
+/// Builds the field. On a curve it follows the *guide*, a point that tracks the curve's closest
+/// point to the vehicle.
 #[derive(Default)]
 pub(super) struct Steering {
     /// The guide's place on the curve, in m.
@@ -52,21 +48,23 @@ pub(super) struct Steering {
     momentum: VectorJet<4>,
     /// What is left of the jumps in the field's velocity.
     blend: VectorJet<4>,
-    /// The guide's speed, in m/s, and the speed that it tends to.
-    speed: (Jet<4>, f64),
+    /// The guide's speed, in m/s.
+    speed: Jet<4>,
+    /// The speed that the guide tends to, in m/s.
+    target_speed: f64,
     /// The guide does not fall back behind this arc, in m.
     least_arc: f64,
     /// Where on the path this step has moved the guide to.
     moved_to: Option<Place>,
     /// The guide, as the last field saw it.
-    sighted: Option<Sighted>,
-    /// Whether the last aim can no longer be evaluated, so that `velocity` must stand in for it.
+    guide_sample: Option<GuideSample>,
+    /// Whether the last aim can no longer be evaluated, so that the blend starts from `velocity`.
     cut: bool,
 }
 
 /// The guide at one instant.
 #[derive(Clone, Copy)]
-struct Sighted {
+struct GuideSample {
     /// Its parameter, as a series in time.
     parameter: Jet<4>,
     /// Its place, in m. `None` for the published field, which searches for the parameter afresh.
@@ -74,10 +72,10 @@ struct Sighted {
 }
 
 impl Navigator {
-    /// The point (m) of the path at `arc` (m) as of the last field, if that had its guide there.
+    /// The path's point (m) at `arc` (m), if the last field has already computed it for its guide.
     pub fn guide_at(&self, arc: f64) -> Option<Vector> {
-        let Steering { aim, arc: guide, sighted, .. } = &self.steering;
-        sighted.as_ref()?.point.filter(|_| *aim == Aim::Path && *guide == arc)
+        let Steering { aim, arc: guide, guide_sample, .. } = &self.steering;
+        guide_sample.as_ref()?.point.filter(|_| *aim == Aim::Path && *guide == arc)
     }
 }
 
@@ -89,12 +87,11 @@ impl Steering {
             signal.0.iter_mut().for_each(|axis| *axis = fading.of(*axis));
         }
         self.age += elapsed;
-        let (speed, target) = &mut self.speed;
-        *speed = fading.of(*speed - *target) + *target;
+        self.speed = fading.of(self.speed - self.target_speed) + self.target_speed;
         self.moved_to = None;
-        let Some(Sighted { parameter, point }) = self.sighted.take() else { return };
+        let Some(GuideSample { parameter, point }) = self.guide_sample.take() else { return };
         // The series diverges over a long step in a tight bend; its first terms do not.
-        let step = elapsed.min(LONGEST_STEP);
+        let step = elapsed.min(LONGEST_GUIDE_STEP);
         let most = 2.0 * parameter.0[1].abs() * step + 1e-6;
         let change = (parameter.at(step) - parameter.value()).min(most).max(-most);
         // A guide that is held at an end of its range must not be rounded off it.
@@ -111,21 +108,22 @@ impl Steering {
     /// Starts from rest at the stopping point, with the guide at `arc` (m).
     pub fn restart(&mut self, arc: f64, now: &Situation) {
         self.move_guide(arc);
-        (self.speed, self.momentum, self.cut) = (Default::default(), now.position.rate(), true);
+        (self.speed, self.target_speed) = (Jet::default(), 0.0);
+        (self.momentum, self.cut) = (now.position.rate(), true);
     }
 
     /// Puts the guide at `arc` (m), with the speed that it has.
     pub fn move_guide(&mut self, arc: f64) {
-        (self.arc, self.least_arc, self.sighted) = (arc, arc, None);
+        (self.arc, self.least_arc, self.guide_sample) = (arc, arc, None);
         self.cut |= self.aim == Aim::Path;
     }
 
-    /// Has the next field blend in from `velocity`, in m/s.
+    /// Resets the steering, so that the next field blends in from `velocity` (m/s).
     pub fn take_over(&mut self, velocity: Vector) {
         *self = Self { velocity: VectorJet::constant(velocity), cut: true, ..Self::default() };
     }
 
-    /// Has the next field be that of a reference which starts from rest, with nothing to blend in.
+    /// Resets the steering for a reference that starts from rest, which needs no blend.
     pub fn set_off(&mut self) {
         *self = Self { aim: Aim::Reference, ..Self::default() };
     }
@@ -137,16 +135,16 @@ impl Steering {
 
     /// The arc at which the guide would stop, in m.
     pub fn stopping_arc(&self) -> f64 {
-        self.arc + coast(self.speed.0).max(0.0)
+        self.arc + coast(self.speed).max(0.0)
     }
 
-    /// Has the guide tend to `speed`, in m/s.
+    /// Sets the speed that the guide tends to, in m/s.
     pub fn set_speed(&mut self, speed: f64) {
-        self.speed.1 = speed;
+        self.target_speed = speed;
     }
 
     pub fn field(&mut self, aim: Aim, now: &Situation, route: &Route) -> Field {
-        let (mut field, sighted) = self.evaluate(aim, now, route);
+        let (mut field, guide_sample) = self.evaluate(aim, now, route);
         if !is_finite(&field.velocity) && aim != Aim::Stop {
             // A path may have no value at this time. Nothing of that may get into the blend.
             return self.field(Aim::Stop, now, route);
@@ -154,17 +152,20 @@ impl Steering {
         if self.cut || aim != self.aim {
             let last = self.blend + self.momentum + self.evaluate(self.aim, now, route).0.velocity;
             let stands = !std::mem::take(&mut self.cut) && is_finite(&last);
-            self.blend =
-                if stands { last } else { shifted(self.velocity, self.age.min(LONGEST_STEP)) }
-                    - self.momentum
-                    - field.velocity;
+            self.blend = if stands {
+                last
+            } else {
+                shifted(self.velocity, self.age.min(LONGEST_GUIDE_STEP))
+            } - self.momentum
+                - field.velocity;
         }
         field.velocity = field.velocity + self.blend + self.momentum;
-        (self.aim, self.velocity, self.age, self.sighted) = (aim, field.velocity, 0.0, sighted);
+        (self.aim, self.velocity, self.age, self.guide_sample) =
+            (aim, field.velocity, 0.0, guide_sample);
         field
     }
 
-    fn evaluate(&self, aim: Aim, now: &Situation, route: &Route) -> (Field, Option<Sighted>) {
+    fn evaluate(&self, aim: Aim, now: &Situation, route: &Route) -> (Field, Option<GuideSample>) {
         let tuning = now.settings.gains.tuning();
         let lead = |axis: Jet<4>| (-axis).integral(coast(axis));
         let position = now.position + VectorJet(self.momentum.0.map(lead));
@@ -174,7 +175,7 @@ impl Steering {
                 let Place { parameter, speed, .. } =
                     place.unwrap_or_else(|| track.at_arc(self.arc));
                 let gains = tuning.field_gains(now.speed);
-                let pace = self.speed.0 * (1.0 / gains.speed);
+                let pace = self.speed * (1.0 / gains.speed);
                 if now.settings.law == Law::Published
                     && let Some(published) = published(track, parameter, pace, &gains, now)
                 {
@@ -207,14 +208,14 @@ impl Steering {
     fn guide(&self, parameter: f64, end: f64, speed: f64, gains: &FieldGains) -> Guide {
         Guide {
             parameter,
-            pace: self.speed.0 * (1.0 / gains.speed),
-            // In a bend that is tight enough to crawl through, haste would whip the tangent round.
+            pace: self.speed * (1.0 / gains.speed),
+            // In a very tight bend, converging quickly would whip the tangent round.
             catch_up: CATCH_UP * (speed / CRAWLING).min(1.0).powi(2),
             range: [
                 if self.arc <= self.least_arc { parameter } else { f64::NEG_INFINITY },
                 if self.arc >= end { parameter } else { f64::INFINITY },
             ],
-            resting_tangent: 0.25,
+            resting_tangent: ROUTE_RESTING_TANGENT,
         }
     }
 }
@@ -226,17 +227,18 @@ fn along(
     time: f64,
     position: VectorJet<4>,
     gains: &FieldGains,
-) -> (Field, Option<Sighted>) {
+) -> (Field, Option<GuideSample>) {
     let (field, parameter) = guided_field(curve, guide, Jet::variable(time), position, gains);
     let mut series = field.velocity.derivatives();
-    for (derivative, most) in series[1..].iter_mut().zip(MOST_FEED_FORWARD) {
+    let limits = [MOST_ACCELERATION, MOST_JERK, MOST_SNAP];
+    for (derivative, most) in series[1..].iter_mut().zip(limits) {
         if derivative.norm_squared() > most * most {
             *derivative *= most / derivative.norm();
         }
     }
     let field = Field { velocity: VectorJet::from_derivatives(series), ..field };
     let point = Some(position.value() - field.offset.value());
-    (field.faded(OFFSET_REACH), Some(Sighted { parameter, point }))
+    (field.faded(OFFSET_REACH), Some(GuideSample { parameter, point }))
 }
 
 /// The paper's field and its closest point, in the lap of `parameter`. `None` where the curve rests,
@@ -247,7 +249,7 @@ fn published(
     pace: Jet<4>,
     gains: &FieldGains,
     now: &Situation,
-) -> Option<(Field, Option<Sighted>)> {
+) -> Option<(Field, Option<GuideSample>)> {
     let ((from, to), time) = (track.path.domain(), now.path_time());
     let closest = track.path.closest(&now.position.value(), time);
     let tangent = track.path.jets(Jet::constant(closest), Jet::constant(time)).tangent;
@@ -255,10 +257,11 @@ fn published(
     let counted = closest + if track.path.is_closed() { laps * (to - from) } else { 0.0 };
     let field = paced_field(&track.path, closest, pace, time, now.position, gains);
     let has_tangent = tangent.value().norm() >= track.resting_tangent;
-    has_tangent.then_some((field, Some(Sighted { parameter: Jet::constant(counted), point: None })))
+    has_tangent
+        .then_some((field, Some(GuideSample { parameter: Jet::constant(counted), point: None })))
 }
 
-/// `cubic` after `step` (s).
+/// The Taylor series `cubic`, advanced by `step` (s).
 fn shifted(mut cubic: VectorJet<4>, step: f64) -> VectorJet<4> {
     VectorJet::from_derivatives(std::array::from_fn(|_| {
         let value = cubic.0.map(|axis| axis.at(step)).into();

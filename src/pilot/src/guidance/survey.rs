@@ -2,19 +2,17 @@
 
 use sidestep_control::{FADE_TIME, Vector};
 
-use super::care::Care;
+use super::coverage::Coverage;
+use super::tuning::{
+    DETOUR_SPEED_SHARE, FORESIGHT, HORIZON_AT_REST, LEAST_SAMPLE_STEP, LONGEST_HOP,
+    LONGEST_SAMPLE_STEP, LONGEST_TRAFFIC_STEP, MOST_OPENING_SAMPLES, MOST_SAMPLES, NARROWED_SHARE,
+    OPENING_LENGTH, OPENING_SLACK, OPENING_SLACK_TIME, OPENING_STEP_GROWTH, OPENING_STEP_SHARE,
+    OPENING_UNSEEN_FACTOR, OPENING_UNSEEN_SLACK, PATH_HORIZON_TIME, SAMPLE_STEP_SHARE,
+    SHORTEST_HOP, TIGHT,
+};
 use crate::planner::{BRAKING, Space};
 
-/// A way with less slack than this is closed, in m.
-pub(crate) const TIGHT: f64 = 0.008;
-/// Moving obstacles are not looked for beyond this time, in s.
-pub(crate) const FORESIGHT: f64 = 4.0;
-/// The shortest step between samples, in m.
-const LEAST_STEP: f64 = 0.025;
-/// So many places are tried for an opening, ever farther apart.
-const MOST_TRIES: u32 = 600;
-
-/// A way to look along.
+/// A stretch of a path or a route to check for obstacles and traffic.
 pub(crate) struct Way<Place, Speed> {
     /// The point at a distance (m) along it, at a time (s from now).
     pub place: Place,
@@ -24,7 +22,7 @@ pub(crate) struct Way<Place, Speed> {
     pub length: f64,
     /// When the vehicle's stopping point is at its start, in s from now.
     pub start_time: f64,
-    /// How much sooner or later than foreseen the vehicle is allowed for to pass a place, in s.
+    /// How much sooner or later than predicted the vehicle may pass a place, in s.
     pub leeway: f64,
 }
 
@@ -37,9 +35,10 @@ pub(crate) struct Mark {
     pub time: f64,
 }
 
+/// What a look along a [`Way`] has found.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Survey {
-    /// The most that fixed obstacles allow at the start, in m/s.
+    /// The highest speed that fixed obstacles allow at the start, in m/s.
     pub speed: f64,
     /// Whether some place allows much less than the speed that is wanted there.
     pub is_narrowed: bool,
@@ -51,22 +50,21 @@ pub(crate) struct Survey {
 
 /// How far ahead a way is looked at from `speed` (m/s), in m.
 pub(super) fn horizon(speed: f64) -> f64 {
-    0.6 + 2.0 * speed
+    HORIZON_AT_REST + PATH_HORIZON_TIME * speed
 }
 
-/// Whether traffic is at `point` (m) when a vehicle comes whose stopping point is there in `time`,
-/// and still is after `patience`. Both in s.
+/// Whether traffic occupies `point` (m) both when the vehicle arrives and after `patience` (s). The
+/// stopping point arrives in `time` (s).
 pub(super) fn is_taken(space: &Space, point: &Vector, time: f64, patience: f64) -> bool {
     [FADE_TIME, patience].iter().all(|wait| space.has_traffic(point, [time + wait; 2]))
 }
 
 impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
-    /// Looks as far as `horizon` for traffic, and for less slack than `tight`. The speed is for
-    /// flying the first `flown` of the way. All in m.
+    /// Checks the way up to `horizon` for traffic and for less slack than `tight`. Only the stretch
+    /// up to `flown` limits the speed. All are in m.
     pub fn survey(&self, space: &Space, horizon: f64, flown: f64, tight: f64) -> Survey {
-        const MOST_SAMPLES: usize = 64;
         let has_traffic = space.traffic_speed().is_some();
-        let longest_step = if has_traffic { 0.12 } else { 0.25 };
+        let longest_step = if has_traffic { LONGEST_TRAFFIC_STEP } else { LONGEST_SAMPLE_STEP };
         let mut mark = Mark { along: 0.0, time: self.start_time };
         let mut survey = Survey { speed: f64::INFINITY, ..Survey::default() };
         for _ in 0..MOST_SAMPLES {
@@ -77,7 +75,7 @@ impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
                 survey.speed =
                     survey.speed.min((speed * speed + 2.0 * BRAKING * mark.along).sqrt());
             }
-            survey.is_narrowed |= speed < 0.75 * wanted;
+            survey.is_narrowed |= speed < NARROWED_SHARE * wanted;
             if slack < tight || !space.is_in_bounds(&point) {
                 return Survey { closed: Some(mark), ..survey };
             }
@@ -87,24 +85,25 @@ impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
             if mark.along >= self.length.min(horizon) {
                 break;
             }
-            let step = (0.7 * slack).clamp(LEAST_STEP, longest_step);
+            let step = (SAMPLE_STEP_SHARE * slack).clamp(LEAST_SAMPLE_STEP, longest_step);
             mark = self.after(mark, step, speed.min(wanted));
         }
         survey
     }
 
-    /// The first place worth going back to: one with room for the share `haste` of the speed, or the
-    /// best place of a short opening, or else a free end of the way. Traffic that is gone within
-    /// `patience` (s) closes no place.
-    pub fn opening(&self, space: &Space, haste: f64, patience: f64) -> Option<Mark> {
+    /// The first place at which to rejoin the way: one with room for `speed_share` of the speed, or
+    /// the best place of a short opening, or else a free end. Traffic that leaves within `patience`
+    /// (s) is ignored.
+    pub fn opening(&self, space: &Space, speed_share: f64, patience: f64) -> Option<Mark> {
         // What a sensor has seen may go on out of its sight.
-        let unseen = space.unseen.map_or(0.0, |unseen| unseen + 0.1);
+        let unseen = space.unseen.map_or(0.0, |unseen| unseen + OPENING_UNSEEN_SLACK);
         let mut mark = Mark { along: 0.0, time: self.start_time };
         // Where the opening began, its most slack and the place of that.
         let mut opening = None::<(f64, f64, Mark)>;
-        for sample in 0..MOST_TRIES {
+        for sample in 0..MOST_OPENING_SAMPLES {
             let (point, wanted) = ((self.place)(mark.along, mark.time), (self.speed)(mark.along));
-            let roomy = 2.0 * TIGHT + haste * (0.01 + 0.06 * wanted) + unseen;
+            let roomy =
+                2.0 * TIGHT + speed_share * (OPENING_SLACK + OPENING_SLACK_TIME * wanted) + unseen;
             let slack = space.slack(&point, 2.0 * roomy);
             let is_open = slack >= 2.0 * TIGHT && space.is_in_bounds(&point);
             if is_open && !is_taken(space, &point, mark.time, patience) {
@@ -112,7 +111,9 @@ impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
                 if slack > *most {
                     (*most, *best) = (slack, mark);
                 }
-                if slack >= roomy || mark.along - *since >= 0.15 + 1.5 * unseen {
+                if slack >= roomy
+                    || mark.along - *since >= OPENING_LENGTH + OPENING_UNSEEN_FACTOR * unseen
+                {
                     return Some(*best);
                 }
             } else if let Some((.., best)) =
@@ -128,33 +129,32 @@ impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
         None
     }
 
-    /// The next stop of a vehicle that flies all it can: the first place that it can come within
-    /// `reach` (m) of. One that `is_beside` the start looks beyond the stretch that it is beside,
-    /// or with the most `care` hops along that.
+    /// The first place that the vehicle can come within `reach` (m) of. If it `is_beside` the start
+    /// already, the search skips that stretch, or moves along it in short hops when the coverage is
+    /// exhaustive.
     pub(super) fn next_stop(
         &self,
         space: &Space,
         reach: f64,
         is_beside: bool,
-        care: Care,
+        coverage: Coverage,
     ) -> Option<Mark> {
-        /// The shortest and the longest hop, in m.
-        const HOP: [f64; 2] = [0.04, 0.25];
         let mut mark = Mark { along: 0.0, time: self.start_time };
-        let (hops, patience) = (care == Care::Exhaustive, care.patience());
+        let (hops, patience) = (coverage == Coverage::Exhaustive, coverage.patience());
         let mut last = is_beside.then_some(mark);
-        for sample in 0..MOST_TRIES {
+        for sample in 0..MOST_OPENING_SAMPLES {
             let point = (self.place)(mark.along, mark.time);
             let (slack, is_near) =
                 (space.slack(&point, reach), space.beside(&point, reach).is_some());
             if is_near && !is_taken(space, &point, mark.time, patience) {
                 if last.replace(mark).is_none()
                     || slack >= 2.0 * TIGHT
-                    || (hops && mark.along >= HOP[1])
+                    || (hops && mark.along >= LONGEST_HOP)
                 {
                     return Some(mark);
                 }
-            } else if let Some(last) = last.take().filter(|last| hops && last.along >= HOP[0]) {
+            } else if let Some(last) = last.take().filter(|last| hops && last.along >= SHORTEST_HOP)
+            {
                 return Some(last);
             }
             if mark.along >= self.length {
@@ -165,11 +165,14 @@ impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
         None
     }
 
-    /// The sample after `mark` in a search for an opening, which none is within `depth` (m) of.
+    /// The sample after `mark` in a search for an opening. No opening is within `depth` (m) of
+    /// `mark`, and `count` samples have been tried.
     fn next_try(&self, mark: Mark, count: u32, depth: f64) -> Mark {
-        let step = depth.max(0.6 * LEAST_STEP * (1.0 + f64::from(count) / 50.0));
+        let step = depth.max(
+            OPENING_STEP_SHARE * LEAST_SAMPLE_STEP * (1.0 + f64::from(count) / OPENING_STEP_GROWTH),
+        );
         // Going round takes longer than going through.
-        self.after(mark, step, 0.7 * (self.speed)(mark.along))
+        self.after(mark, step, DETOUR_SPEED_SHARE * (self.speed)(mark.along))
     }
 
     fn meets(&self, space: &Space, point: &Vector, Mark { time, .. }: Mark) -> bool {

@@ -2,30 +2,25 @@
 
 use sidestep_control::Vector;
 
+use super::tuning::{
+    CLIMB_TO_COMMANDS, EARLY_JOIN_DISTANCE, END_DISTANCE, ENTRY_THREAT_TIME, ROUGH_JOIN_DISTANCE,
+    ROUGH_JOIN_TIME, SETTLING_TIME, VEHICLE_THREAT_TIME,
+};
 use crate::guidance::{Leg, Navigator, Passage, Situation, entry};
-use crate::plan::{Plan, Task, Track};
+use crate::plan::{Plan, Task};
 use crate::planner::Space;
 use crate::shield::Shield;
 use crate::timed::{Schedule, Timekeeper};
-
-/// This near to the end of an open path is at rest there, in m.
-const AT_REST: f64 = 0.015;
-/// The longest wait for that, in s.
-const SETTLING_TIME: f64 = 2.0;
-/// This near, a curve is joined even though its entry moves or something holds the vehicle off it,
-/// in m, after the time in s.
-const ROUGH_JOIN: [f64; 2] = [0.4, 2.0];
-/// From how far a curve is begun where its entry is in the way of a moving obstacle, in m.
-const AMBUSH_REACH: f64 = 2.0;
-/// The longest that a vehicle climbs to its height before it obeys velocity commands, in s.
-const CLIMB_TO_COMMANDS: f64 = 15.0;
+use crate::track::Track;
 
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Part {
-    /// Where the curve is to be joined is not known.
+enum ItineraryState {
+    /// The place at which to join the path has yet to be chosen.
     #[default]
-    Unbegun,
+    NotStarted,
+    /// Flying to that place.
     Join,
+    /// Flying the path or the setpoints.
     Follow,
     /// At the end of an open path or of the setpoints.
     Rest,
@@ -35,8 +30,8 @@ enum Part {
 
 #[derive(Default)]
 pub(super) struct Itinerary {
-    part: Part,
-    /// In this part, or at this setpoint, in s.
+    state: ItineraryState,
+    /// In this state, or at this setpoint, in s.
     time: f64,
     /// The arc at which a closed curve was first joined, in m.
     first_arc: Option<f64>,
@@ -51,12 +46,13 @@ pub(super) struct Itinerary {
     pub progress: f64,
     /// See [`crate::Status::target`].
     pub target: Vector,
-    /// Its arc, in m, if it is on a curve.
+    /// The target's arc, in m, if it is on a curve.
     target_arc: Option<f64>,
 }
 
-/// Whether something that waits for the `follow` phase would be at `point` (m) `within` (s).
-fn is_ambushed(point: &Vector, within: f64, now: &Situation) -> bool {
+/// Whether an obstacle that starts to move with the `follow` phase would reach `point` (m) `within`
+/// (s) of that start.
+fn is_threatened_at_start(point: &Vector, within: f64, now: &Situation) -> bool {
     let started = Space { world: now.space.world.started(), ..now.space };
     now.space.world.path_time.is_none()
         && started.has_traffic(point, [0.0, within])
@@ -64,26 +60,26 @@ fn is_ambushed(point: &Vector, within: f64, now: &Situation) -> bool {
 }
 
 impl Itinerary {
-    /// For an open curve that the vehicle is on already.
+    /// The itinerary of a vehicle that is already on an open path.
     pub fn following() -> Self {
-        Self { part: Part::Follow, first_arc: Some(0.0), ..Self::default() }
+        Self { state: ItineraryState::Follow, first_arc: Some(0.0), ..Self::default() }
     }
 
     pub fn is_joining(&self) -> bool {
-        matches!(self.part, Part::Unbegun | Part::Join)
+        matches!(self.state, ItineraryState::NotStarted | ItineraryState::Join)
     }
 
     /// Whether a landing now leaves nothing out: the plan is at its end, or has none.
     pub fn is_flown(&self) -> bool {
-        matches!(self.part, Part::Rest | Part::Commanded)
+        matches!(self.state, ItineraryState::Rest | ItineraryState::Commanded)
     }
 
     pub fn is_commanded(&self) -> bool {
-        self.part == Part::Commanded
+        self.state == ItineraryState::Commanded
     }
 
     pub fn is_finished(&self) -> bool {
-        self.part == Part::Rest && self.reached
+        self.state == ItineraryState::Rest && self.reached
     }
 
     /// Whether a lap of a closed `plan` is behind the vehicle, or all of any other.
@@ -95,11 +91,11 @@ impl Itinerary {
         }
     }
 
-    /// Has the plan taken up again where it was left.
+    /// Notes that the vehicle leaves the plan, so that it later rejoins where it left.
     pub fn interrupt(&mut self) {
         self.shield.interrupt();
         if !self.is_flown() {
-            self.part = Part::Unbegun;
+            self.state = ItineraryState::NotStarted;
             self.timekeeper.interrupt();
         }
     }
@@ -116,26 +112,26 @@ impl Itinerary {
     }
 
     fn as_commanded(&mut self, now: &Situation, navigator: &mut Navigator) -> Leg {
-        if self.part == Part::Unbegun {
+        if self.state == ItineraryState::NotStarted {
             let here = now.stopping_point();
             self.target = now.space.inside(&here.xy().push(here.z.max(self.least_height)));
-            self.enter(Part::Join, navigator);
+            self.enter(ItineraryState::Join, navigator);
         }
         // Under a table, the vehicle obeys from as high as it gets.
         let is_held_back = navigator.is_short() || self.time > CLIMB_TO_COMMANDS;
         let has_ended = matches!(navigator.passage(), Passage::Arrived | Passage::Blocked);
-        if self.part == Part::Join && !(has_ended || (is_held_back && self.time > 0.0)) {
+        if self.state == ItineraryState::Join && !(has_ended || (is_held_back && self.time > 0.0)) {
             return Leg::Point(self.target);
         }
-        self.part = Part::Commanded;
+        self.state = ItineraryState::Commanded;
         let leg = self.shield.step(now, navigator);
         self.target =
             if let Leg::Point(_) = leg { now.position.value() } else { self.shield.position() };
         leg
     }
 
-    fn enter(&mut self, part: Part, navigator: &mut Navigator) {
-        (self.part, self.time, self.reached) = (part, 0.0, false);
+    fn enter(&mut self, state: ItineraryState, navigator: &mut Navigator) {
+        (self.state, self.time, self.reached) = (state, 0.0, false);
         navigator.begin_leg();
     }
 
@@ -143,8 +139,8 @@ impl Itinerary {
         let arrived = navigator.passage() == Passage::Arrived;
         let offset = self.target - now.position.value();
         let distance = || offset.norm();
-        match self.part {
-            Part::Unbegun => {
+        match self.state {
+            ItineraryState::NotStarted => {
                 let arc = match self.first_arc {
                     Some(_) => navigator.arc(),
                     None if track.path.is_closed() => {
@@ -154,51 +150,55 @@ impl Itinerary {
                 };
                 let arc = entry(track, arc, now)?;
                 self.first_arc.get_or_insert(if track.path.is_closed() { arc } else { 0.0 });
-                self.enter(Part::Join, navigator);
+                self.enter(ItineraryState::Join, navigator);
                 navigator.set_arc(arc);
             }
             // Waiting at the entry for an obstacle to set off towards it may leave no way out.
-            Part::Join
-                if distance() < AMBUSH_REACH
-                    && is_ambushed(&self.target, 3.0, now)
-                    && !is_ambushed(&now.stopping_point(), 1.2, now) =>
+            ItineraryState::Join
+                if distance() < EARLY_JOIN_DISTANCE
+                    && is_threatened_at_start(&self.target, ENTRY_THREAT_TIME, now)
+                    && !is_threatened_at_start(&now.stopping_point(), VEHICLE_THREAT_TIME, now) =>
             {
-                self.enter(Part::Follow, navigator);
+                self.enter(ItineraryState::Follow, navigator);
             }
             // The entry has closed, or lies in a pocket. The path itself may open further on.
-            Part::Join if navigator.passage() == Passage::Blocked => {
-                self.enter(Part::Follow, navigator)
+            ItineraryState::Join if navigator.passage() == Passage::Blocked => {
+                self.enter(ItineraryState::Follow, navigator)
             }
-            Part::Join if distance() > ROUGH_JOIN[0] || (navigator.is_detouring() && !arrived) => {
+            ItineraryState::Join
+                if distance() > ROUGH_JOIN_DISTANCE || (navigator.is_detouring() && !arrived) =>
+            {
                 self.time = 0.0
             }
-            Part::Join if arrived || self.time > ROUGH_JOIN[1] => {
-                self.enter(Part::Follow, navigator)
+            ItineraryState::Join if arrived || self.time > ROUGH_JOIN_TIME => {
+                self.enter(ItineraryState::Follow, navigator)
             }
-            Part::Follow if arrived => self.enter(Part::Rest, navigator),
-            Part::Rest => {
-                let trails = track.path.is_moving() && distance() < ROUGH_JOIN[0] / 2.0;
+            ItineraryState::Follow if arrived => self.enter(ItineraryState::Rest, navigator),
+            ItineraryState::Rest => {
+                let trails = track.path.is_moving() && distance() < ROUGH_JOIN_DISTANCE / 2.0;
                 let late = self.time > SETTLING_TIME || navigator.passage() == Passage::Blocked;
                 let settled = late && (arrived || trails);
-                self.reached |= distance() + now.lag < AT_REST || settled;
+                self.reached |= distance() + now.lag < END_DISTANCE || settled;
             }
-            Part::Join | Part::Follow | Part::Commanded => {}
+            ItineraryState::Join | ItineraryState::Follow | ItineraryState::Commanded => {}
         }
-        let arc = if self.part == Part::Rest { track.length() } else { navigator.arc() };
+        let arc = if self.state == ItineraryState::Rest { track.length() } else { navigator.arc() };
         self.progress = ((arc - self.first_arc.unwrap_or(arc)) / track.length()).max(0.0);
         self.aim_at(arc.min(track.end()), track, now, navigator);
-        Some(match self.part {
-            Part::Follow => Leg::Track,
-            Part::Join => Leg::Point(now.beside(&self.target)),
-            Part::Unbegun | Part::Rest | Part::Commanded => Leg::Point(self.target),
+        Some(match self.state {
+            ItineraryState::Follow => Leg::Track,
+            ItineraryState::Join => Leg::Point(now.beside(&self.target)),
+            ItineraryState::NotStarted | ItineraryState::Rest | ItineraryState::Commanded => {
+                Leg::Point(self.target)
+            }
         })
     }
 
-    /// Puts the target at `arc` (m). While a curve that stands still is followed, that point is
-    /// mostly known already.
+    /// Puts the target at `arc` (m). On a stationary path, guidance has usually computed that point
+    /// already.
     fn aim_at(&mut self, arc: f64, track: &Track, now: &Situation, navigator: &Navigator) {
         let known = match self.target_arc.replace(arc) {
-            _ if self.part != Part::Follow || track.path.is_moving() => None,
+            _ if self.state != ItineraryState::Follow || track.path.is_moving() => None,
             Some(last) if last == arc => Some(self.target),
             Some(_) => navigator.guide_at(arc),
             None => None,
@@ -214,10 +214,10 @@ impl Itinerary {
     ) -> Option<Leg> {
         let keeper = &mut self.timekeeper;
         let leg = keeper.step(schedule, now, navigator)?;
-        self.part = match (keeper.has_started(), keeper.is_at_end()) {
-            (false, _) => Part::Join,
-            (true, false) => Part::Follow,
-            (true, true) => Part::Rest,
+        self.state = match (keeper.has_started(), keeper.is_at_end()) {
+            (false, _) => ItineraryState::Join,
+            (true, false) => ItineraryState::Follow,
+            (true, true) => ItineraryState::Rest,
         };
         (self.reached, self.progress) = (keeper.is_finished(), keeper.progress);
         self.target = keeper.target;
@@ -232,22 +232,75 @@ impl Itinerary {
         navigator: &mut Navigator,
     ) -> Option<Leg> {
         if self.is_joining() {
-            self.enter(Part::Follow, navigator);
+            self.enter(ItineraryState::Follow, navigator);
         }
         self.reached |= navigator.passage() == Passage::Arrived;
-        if self.part == Part::Follow && self.reached && self.time >= hold {
+        if self.state == ItineraryState::Follow && self.reached && self.time >= hold {
             if self.setpoint + 1 < points.len() {
                 // What this step has run over counts for the next setpoint, or each would be later.
                 let overrun = Some(self.time - hold).filter(|overrun| *overrun < now.elapsed);
                 self.setpoint += 1;
-                self.enter(Part::Follow, navigator);
+                self.enter(ItineraryState::Follow, navigator);
                 self.time = overrun.unwrap_or(0.0);
             } else {
-                self.part = Part::Rest;
+                self.state = ItineraryState::Rest;
             }
         }
         self.progress = (self.setpoint + usize::from(self.reached)) as f64 / points.len() as f64;
         self.target = *points.get(self.setpoint)?;
         Some(Leg::Point(self.target))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{HOVER, Scene, circle, line, setpoints, steps};
+
+    fn fly(itinerary: &mut Itinerary, plan: &Plan, position: Vector, duration: f64) {
+        let (mut scene, mut navigator) = (Scene::new(), Navigator::new());
+        scene.position = position;
+        for _ in steps(duration) {
+            let now = scene.tick(Some(plan));
+            let leg = itinerary.step(plan, &now, &mut navigator).unwrap();
+            navigator.field(leg, &now);
+        }
+    }
+
+    #[test]
+    fn an_open_path_is_joined_at_its_start_and_a_closed_one_at_its_nearest_point() {
+        let position = Vector::new(0.0, 2.0, 1.0);
+        for (plan, entry) in [(line(), HOVER), (circle(), HOVER + Vector::y())] {
+            let mut itinerary = Itinerary::default();
+            fly(&mut itinerary, &plan, position, 0.05);
+            assert!(itinerary.is_joining() && (itinerary.target - entry).norm() < 0.01);
+            assert_eq!(itinerary.progress, 0.0);
+        }
+    }
+
+    #[test]
+    fn a_setpoint_is_left_neither_before_it_is_reached_nor_before_its_time() {
+        let points = [HOVER, HOVER + Vector::x()];
+        let plan = setpoints(&points, 0.5);
+        for (position, duration, target) in
+            [(points[1], 0.6, points[0]), (HOVER, 0.4, points[0]), (HOVER, 0.6, points[1])]
+        {
+            let mut itinerary = Itinerary::default();
+            fly(&mut itinerary, &plan, position, duration);
+            assert_eq!(itinerary.target, target);
+        }
+    }
+
+    #[test]
+    fn an_interruption_rejoins_an_unfinished_plan_but_does_not_repeat_a_finished_one() {
+        for (duration, is_finished) in [(0.1, false), (0.3, true)] {
+            let mut itinerary = Itinerary::default();
+            fly(&mut itinerary, &setpoints(&[HOVER], 0.2), HOVER, duration);
+            itinerary.interrupt();
+            assert_eq!(
+                (itinerary.is_finished(), itinerary.is_joining()),
+                (is_finished, !is_finished)
+            );
+        }
     }
 }

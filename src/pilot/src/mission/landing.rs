@@ -2,17 +2,11 @@
 
 use sidestep_control::{Feedback, Touchdown, Vector};
 
-use super::Perch;
+use super::PadSpot;
+use super::tuning::{FAILED_SEARCH_COST, MOST_ATTEMPTS, OVER_SPOT, PAD_TIME};
 use crate::Pad;
 use crate::guidance::{Leg, Navigator, Passage, Situation};
 use crate::supervisor::table::{DESCENT_GRACE, SEARCH_TIME, SLOWEST_DESCENT};
-
-/// For how long a pad is made for and waited for, in s. Then the vehicle lands on the floor.
-const PAD_TIME: f64 = 20.0;
-/// This near to its spot on a pad, seen from above, the vehicle is over it, in m.
-const OVER_SPOT: f64 = 0.06;
-/// After this many descents that were held up, or three searches in vain with no traffic about, it goes down regardless.
-const MOST_ATTEMPTS: u8 = 12;
 
 /// How the flight in the air goes on.
 pub(crate) enum Next {
@@ -28,14 +22,14 @@ pub(crate) enum Next {
 enum Surface {
     #[default]
     Undecided,
-    Pad(Perch),
+    Pad(PadSpot),
     Floor,
 }
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Landing {
     surface: Surface,
-    /// Over which it goes straight down, in m.
+    /// The spot over which the vehicle goes straight down, in m, once it has got there.
     pub spot: Option<Vector>,
     /// Whether there is no clear spot, so that the vehicle settles on whatever is under it.
     pub forced: bool,
@@ -43,16 +37,17 @@ pub(super) struct Landing {
     touchdown: Touchdown,
     /// Since the landing began, in s.
     time: f64,
-    /// By when the descent over the spot must be over, on that clock.
+    /// The value of `time` by which the descent over the spot must be over, in s.
     deadline: f64,
 }
 
 impl Landing {
-    /// Decides, once, for the `planned` pad, or else the one that the vehicle is over, or the floor.
-    pub fn choose_pad(&mut self, planned: Option<Perch>, now: &Situation) {
+    /// Chooses the surface at the first call: the `planned` pad, or else the pad below, or else the
+    /// floor.
+    pub fn choose_pad(&mut self, planned: Option<PadSpot>, now: &Situation) {
         if matches!(self.surface, Surface::Undecided) {
-            let perch = planned.or_else(|| Perch::below(now.settings, &now.stopping_point()));
-            self.surface = perch.map_or(Surface::Floor, Surface::Pad);
+            let pad_spot = planned.or_else(|| PadSpot::below(now.settings, &now.stopping_point()));
+            self.surface = pad_spot.map_or(Surface::Floor, Surface::Pad);
         }
     }
 
@@ -63,12 +58,13 @@ impl Landing {
     /// The pad that the vehicle is going straight down onto.
     pub fn pad(&self) -> Option<&Pad> {
         match &self.surface {
-            Surface::Pad(perch) if self.spot.is_some() => Some(&perch.pad),
+            Surface::Pad(pad_spot) if self.spot.is_some() => Some(&pad_spot.pad),
             _ => None,
         }
     }
 
-    /// `ground` is the height at which the vehicle stands on the floor, in m.
+    /// One step of the landing. `ground` is the height at which the vehicle stands on the floor, in
+    /// m.
     pub fn step(
         &mut self,
         ground: f64,
@@ -93,8 +89,8 @@ impl Landing {
         if stands || (self.spot.is_some() && self.time > self.deadline) {
             return Next::Descend;
         }
-        if let Surface::Pad(perch) = self.surface {
-            if let Some(leg) = self.onto(&perch, height, now, navigator).filter(|_| !is_still) {
+        if let Surface::Pad(pad_spot) = self.surface {
+            if let Some(leg) = self.onto(&pad_spot, height, now, navigator).filter(|_| !is_still) {
                 return Next::Fly(leg);
             }
             *self = Self { surface: Surface::Floor, ..Self::default() };
@@ -107,7 +103,7 @@ impl Landing {
             (None, Passage::Blocked) if now.space.traffic_speed().is_some() => {
                 self.retry(1, position, navigator)
             }
-            (None, Passage::Blocked) => self.retry(MOST_ATTEMPTS / 3, position, navigator),
+            (None, Passage::Blocked) => self.retry(FAILED_SEARCH_COST, position, navigator),
             (Some(_), _) if is_still => self.retry(1, position, navigator),
             (Some(spot), _) => return Next::Fly(Leg::Down { spot, speed: Touchdown::SINK }),
             (None, _) => {}
@@ -120,23 +116,23 @@ impl Landing {
     /// The next leg of a landing on a pad, from `height` (m), or `None` if that is given up.
     fn onto(
         &mut self,
-        perch: &Perch,
+        pad_spot: &PadSpot,
         height: f64,
         now: &Situation,
         navigator: &Navigator,
     ) -> Option<Leg> {
-        let (position, approach) = (now.position.value(), perch.approach(now.settings));
+        let (position, approach) = (now.position.value(), pad_spot.approach(now.settings));
         if self.spot.is_none() {
             // Below the approach, as after a take-off that is given up, the way down is the shorter.
             let is_low = position.z < approach.z && (position - approach).xy().norm() < OVER_SPOT;
-            if !((is_low || navigator.passage() == Passage::Arrived) && perch.is_clear(now)) {
+            if !((is_low || navigator.passage() == Passage::Arrived) && pad_spot.is_clear(now)) {
                 let is_hopeful = navigator.passage() != Passage::Blocked && self.time < PAD_TIME;
                 return is_hopeful.then_some(Leg::Point(approach));
             }
             self.spot = Some(approach);
             self.deadline = self.time + DESCENT_GRACE + height.max(0.0) / SLOWEST_DESCENT;
         }
-        (perch.pad.inset(&position) >= 0.0)
+        (pad_spot.pad.inset(&position) >= 0.0)
             .then_some(Leg::Down { spot: approach, speed: Touchdown::SINK })
     }
 
@@ -147,5 +143,51 @@ impl Landing {
         self.spot = self.forced.then_some(position);
         self.touchdown.restart();
         navigator.begin_leg();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{HOVER, Scene};
+
+    /// One step at a `height` (m) over the origin.
+    fn step(landing: &mut Landing, height: f64) -> Next {
+        let mut scene = Scene::new();
+        scene.position.z = height;
+        landing.step(0.0, Feedback::default(), &scene.tick(None), &mut Navigator::new())
+    }
+
+    fn over_spot() -> Landing {
+        Landing { spot: Some(HOVER), deadline: 10.0, ..Landing::default() }
+    }
+
+    #[test]
+    fn the_motors_stop_only_at_the_ground() {
+        assert!(matches!(step(&mut Landing::default(), 1.0), Next::Fly(Leg::Landing { .. })));
+        assert!(matches!(step(&mut over_spot(), 0.3), Next::Fly(Leg::Down { .. })));
+        assert!(matches!(step(&mut over_spot(), -0.01), Next::Stop));
+    }
+
+    #[test]
+    fn a_descent_that_overruns_goes_on_without_the_position() {
+        assert!(matches!(step(&mut Landing { time: 10.0, ..over_spot() }, 1.0), Next::Descend));
+    }
+
+    #[test]
+    fn the_search_for_a_spot_does_not_last_for_ever() {
+        let mut landing = Landing { time: SEARCH_TIME, ..Landing::default() };
+        assert!(matches!(step(&mut landing, 1.0), Next::Fly(Leg::Down { .. })) && landing.forced);
+    }
+
+    #[test]
+    fn a_pad_that_is_not_reached_in_time_is_given_up_for_the_floor() {
+        let pad = Pad { center: [2.0, 0.0, 0.2], size: [0.4; 3], yaw: 0.0 };
+        let surface = Surface::Pad(PadSpot { pad, spot: Vector::new(2.0, 0.0, 0.4) });
+        let mut landing = Landing { surface, ..Landing::default() };
+        assert!(matches!(step(&mut landing, 1.0), Next::Fly(Leg::Point(goal)) if goal.x == 2.0));
+        landing.time = PAD_TIME;
+        assert!(matches!(step(&mut landing, 1.0), Next::Fly(Leg::Landing { .. })));
+        assert!(landing.is_for_floor());
     }
 }

@@ -2,6 +2,10 @@
 
 use sidestep_control::{Belief, Decision, Feedback, Vector, VectorJet};
 
+use super::tuning::{
+    CAMERA_UNSEEN_SLACK, FULL_RATES_DELAY_FACTOR, LEAST_SENSOR_SPEED, LONGEST_DESCENT_STEP,
+    LONGEST_STEP, SCANNER_UNSEEN_SLACK, SIGHT,
+};
 use super::{Pilot, PilotState};
 use crate::guidance::{Leg, Situation};
 use crate::law::Vacancy;
@@ -14,11 +18,6 @@ use crate::world::World;
 use crate::{
     Command, Heading, Law, Pad, Phase, Reason, Reference, State, Status, Surroundings, Swarm, law,
 };
-
-/// How far beyond the safety distance [`Status::clearance`] is looked for, in m.
-pub(super) const SIGHT: f64 = 0.5;
-/// The slack that is left to what a camera has seen, and to the few points of a scanner, in m.
-const UNSEEN: [f64; 2] = [0.09, 0.4];
 
 impl Pilot {
     /// Applies the failsafes. `belief` is `None` where the position is not used.
@@ -47,7 +46,7 @@ impl Pilot {
         if self.mission.phase() == Phase::Follow { self.settings.law } else { Law::Hardened }
     }
 
-    /// One step on the position, or `None` if the flight no longer goes on so.
+    /// One step of flight by the position. `None` if the pilot has left the `Airborne` state.
     pub(super) fn fly(
         &mut self,
         state: &State,
@@ -56,10 +55,10 @@ impl Pilot {
         trust: Trust,
     ) -> Option<Command> {
         if matches!(trust, Trust::Failed(_)) {
-            self.stage = PilotState::Descending;
+            self.state = PilotState::Descending;
             return None;
         }
-        if self.escort.is_some() {
+        if self.onboard.is_some() {
             return self.fly_onboard(state, surroundings, swarm, trust);
         }
         let state = match trust {
@@ -68,10 +67,10 @@ impl Pilot {
         };
         let belief = self.model.observe(state, &self.link, trust);
         self.supervise(state, surroundings, Some(&belief));
-        if self.stage == PilotState::Done {
+        if self.state == PilotState::Done {
             return None;
         }
-        self.guide(state, (surroundings, swarm), &belief, self.link.elapsed.min(0.1))
+        self.guide(state, (surroundings, swarm), &belief, self.link.elapsed.min(LONGEST_STEP))
     }
 
     /// The free space of a vehicle on its own, in `world`.
@@ -91,8 +90,8 @@ impl Pilot {
         }
     }
 
-    /// The command for a vehicle that is as believed, `elapsed` (s) after the last, or `None` if
-    /// the flight no longer goes on so.
+    /// Runs the mission, guidance and the law on `belief`, `elapsed` (s) after the last time.
+    /// `None` if the pilot has left the `Airborne` state.
     #[inline(always)]
     pub(super) fn guide(
         &mut self,
@@ -123,21 +122,25 @@ impl Pilot {
             && !self.settings.has_only_scanners;
         let keep = self.settings.distance + belief.margin;
         let seen = self.settings.sensor_range.map_or(f64::INFINITY, |range| range - keep);
-        let top_speed =
-            (self.limits.speed_max * belief.agility).min((seen / STOPPING_TIME).max(0.1));
+        let top_speed = (self.limits.speed_max * belief.agility)
+            .min((seen / STOPPING_TIME).max(LEAST_SENSOR_SPEED));
+        let unseen_slack = if self.settings.has_only_scanners {
+            SCANNER_UNSEEN_SLACK
+        } else {
+            CAMERA_UNSEEN_SLACK
+        };
         let mut now = Situation {
             settings: &self.settings,
             limits: &self.limits,
             track: plan.track(),
             speed: self.mission.speed(plan).min(top_speed),
             position,
-            lag: self.escort.as_ref().map_or(0.0, |_| (here - state.position).norm()),
+            lag: self.onboard.as_ref().map_or(0.0, |_| (here - state.position).norm()),
             yaw: belief.yaw.value(),
             looks,
             space: Space {
                 neighbours,
-                unseen: (has_sensor || looks)
-                    .then_some(UNSEEN[usize::from(self.settings.has_only_scanners)]),
+                unseen: (has_sensor || looks).then_some(unseen_slack),
                 ..self.space(world, belief)
             },
             dash_envelope: None,
@@ -150,7 +153,7 @@ impl Pilot {
         let leg = match self.mission.step(plan, self.feedback, &now) {
             Next::Fly(leg) => leg,
             Next::Descend if self.is_monitored() => {
-                self.stage = PilotState::Descending;
+                self.state = PilotState::Descending;
                 return None;
             }
             Next::Descend | Next::Stop => return self.stop(self.mission.reason),
@@ -228,14 +231,15 @@ impl Pilot {
         surroundings: &Surroundings,
     ) -> Option<Command> {
         self.supervise(state, surroundings, None);
-        if self.stage == PilotState::Done {
+        if self.state == PilotState::Done {
             return None;
         }
         (self.status.filter_active, self.status.recovering) = (false, false);
         (self.status.field, self.status.clearance) = (Vector::zeros(), None);
-        let command = self.monitor.descend(self.link.elapsed.min(1.0), true);
+        let command = self.monitor.descend(self.link.elapsed.min(LONGEST_DESCENT_STEP), true);
         // Only a vehicle that runs the law flies on so slow a link, where full rates would swing it.
-        let calm = (self.limits.delay_max * 1.5 / self.link.delay).powi(2).min(1.0);
+        let calm =
+            (self.limits.delay_max * FULL_RATES_DELAY_FACTOR / self.link.delay).powi(2).min(1.0);
         let command = command.map(|it| Command { body_rates: it.body_rates * calm, ..it });
         command.or_else(|| self.stop(self.mission.reason))
     }
@@ -259,12 +263,13 @@ impl Pilot {
         }
     }
 
+    /// Turns the law's `decision` into a command. Stops the motors if that is not finite.
     fn obey(&mut self, belief: &Belief, decision: &Decision) -> Option<Command> {
         let [position, velocity, acceleration, _] = belief.position.derivatives();
         let reference = Reference { position, velocity, acceleration, yaw: belief.yaw.value() };
-        let command = match &mut self.escort {
-            Some(escort) => {
-                escort.forerunner.obey(decision);
+        let command = match &mut self.onboard {
+            Some(onboard) => {
+                onboard.forerunner.obey(decision);
                 let (torque, body_rates) = (decision.input.torque, belief.motion.body_rates);
                 Command { reference, torque, body_rates, ..Command::default() }
             }

@@ -1,24 +1,17 @@
 //! From the request to start until the vehicle lifts.
 
+use super::tuning::{
+    LONGEST_PREFLIGHT_STEP, PREFLIGHT_TIME, REST_TIME, RESTARTS_MAX, SETTLING_TIME,
+};
 use super::{Pilot, PilotState};
 use crate::model::{Model, Spooling};
 use crate::supervisor::Readings;
 use crate::world::World;
 use crate::{Command, Phase, Reason, StartRoom, State, Surroundings};
 
-/// For how long a start waits for the preflight checks to pass, in s.
-const PREFLIGHT_TIME: f64 = 3.0;
-/// And for the firmware's filter to settle, which turns to a new heading slowly, in s.
-const SETTLING_TIME: f64 = 10.0;
-/// How often a start goes back to the preflight checks because a source of obstacles fell silent.
-/// In the air that is a hold, so on the floor it must not end the flight either.
-const RESTARTS_MAX: u8 = 2;
-/// For how long the motors are off before such a restart, in s.
-const REST_TIME: f64 = 1.0;
-
 impl Pilot {
     pub(super) fn preflight(&mut self, waited: f64, state: &State, surroundings: &Surroundings) {
-        self.stage = PilotState::Preflight(waited + self.link.elapsed.min(0.5));
+        self.state = PilotState::Preflight(waited + self.link.elapsed.min(LONGEST_PREFLIGHT_STEP));
         if self.plan.is_none() {
             self.status.reason = Some(Reason::NoPath);
             if waited > self.settings.hold_time {
@@ -28,18 +21,18 @@ impl Pilot {
         }
         if self.status.reason == Some(Reason::NoPath) {
             // The checks' own time starts with the path.
-            (self.stage, self.status.reason) = (PilotState::Preflight(0.0), None);
+            (self.state, self.status.reason) = (PilotState::Preflight(0.0), None);
             return;
         }
         self.sag.rest(state.battery);
         if let Some(thrust) = state.hover_thrust.filter(|_| !state.position_lost) {
-            // A vehicle that runs the law has its setup once it echoes.
+            // The first echo shows that a vehicle which runs the law has received its setup.
             if self.settings.is_onboard && !self.link.knows_delay() {
                 return self.give_up_after(PREFLIGHT_TIME, waited);
             }
             self.model.take_over(state, thrust);
             self.monitor.take_over(state, thrust);
-            (self.stage, self.status.reason) = (PilotState::Airborne, None);
+            (self.state, self.status.reason) = (PilotState::Airborne, None);
             return self.start_forerunner(state);
         }
         let unrest = self.monitor.unrest();
@@ -50,7 +43,7 @@ impl Pilot {
         match readings.preflight(world) {
             None if known && (self.restarts == 0 || waited > REST_TIME) => {
                 self.mission.take_off(state.position, &self.settings);
-                self.stage = PilotState::Spooling;
+                self.state = PilotState::Spooling;
                 (self.status.phase, self.status.reason) = (Phase::TakeOff, None);
                 self.start_forerunner(state);
             }
@@ -77,7 +70,7 @@ impl Pilot {
             }
             Spooling::Airborne(gain) => {
                 self.monitor.lift(state, gain);
-                self.stage = PilotState::Airborne;
+                self.state = PilotState::Airborne;
             }
             Spooling::Stuck => self.end(Some(Reason::NoLift)),
             Spooling::Grounded(command) => match self
@@ -102,8 +95,8 @@ impl Pilot {
     }
 
     /// Gives up a start that has not left the floor, without ending the flight.
-    pub(super) fn stand_down(&mut self, stage: PilotState, reason: Option<Reason>) {
-        (self.stage, self.model) = (stage, Model::new(&self.settings));
+    pub(super) fn stand_down(&mut self, state: PilotState, reason: Option<Reason>) {
+        (self.state, self.model) = (state, Model::new(&self.settings));
         (self.status.phase, self.status.reason) = (Phase::Idle, reason);
         self.monitor.rest();
     }

@@ -3,7 +3,7 @@
 use sidestep_control::{Belief, LiftOff, Vector};
 use sidestep_onboard::protocol::{AutopilotState, Report};
 
-use super::air::SIGHT;
+use super::tuning::{FIRST_CLIMB, FIRST_MARGIN, LONGEST_STEP, SIGHT, START_TIME};
 use super::{Pilot, PilotState};
 use crate::model::{Forerunner, Spooling};
 use crate::monitor::Trust;
@@ -11,23 +11,17 @@ use crate::supervisor::table::{SILENCE_TO_HOLD, UPRIGHT_TO_LAND};
 use crate::uplink::{Frames, Outlook, Uplink};
 use crate::{Command, Pad, Reason, Settings, State, Surroundings, Swarm};
 
-/// How far the vehicle climbs by itself once it has lifted, in m.
-const FIRST_CLIMB: f64 = 0.08;
-/// For how long the vehicle may leave its motors off after it is asked to start them, in s.
-const START_TIME: f64 = 2.0;
-/// What the margin is taken to be beyond the position's error until the vehicle reports it, in m.
-const FIRST_MARGIN: f64 = 0.02;
-
-pub(super) struct Escort {
+/// What the host keeps for a vehicle that runs the law itself.
+pub(super) struct OnboardHost {
     pub forerunner: Forerunner,
     pub uplink: Uplink,
-    /// That of the last state.
+    /// The report that came with the last state.
     pub report: Option<Report>,
     /// For how long the vehicle has been asked to fly, in s, until it has started its motors.
     waiting: Option<f64>,
 }
 
-impl Escort {
+impl OnboardHost {
     pub fn new(settings: &Settings) -> Self {
         let (forerunner, uplink) = (Forerunner::new(settings), Uplink::new(settings));
         Self { forerunner, uplink, report: None, waiting: Some(0.0) }
@@ -38,42 +32,42 @@ impl Escort {
 impl Pilot {
     /// Takes in the `report` that came with the state of the next step.
     pub fn hear(&mut self, report: Option<Report>) {
-        if let Some(escort) = &mut self.escort {
-            escort.report = report;
+        if let Some(onboard) = &mut self.onboard {
+            onboard.report = report;
             self.monitor.reported_thrust = report.map(|it| self.settings.airframe.thrust_of(&it));
         }
     }
 
     /// What the last step sends to a vehicle that runs the law, in place of its command.
     pub fn frames(&self) -> Frames {
-        self.escort.as_ref().map(|escort| escort.uplink.frames.clone()).unwrap_or_default()
+        self.onboard.as_ref().map(|onboard| onboard.uplink.frames.clone()).unwrap_or_default()
     }
 }
 
 impl Pilot {
     fn report(&self) -> Report {
-        self.escort.as_ref().and_then(|escort| escort.report).unwrap_or_default()
+        self.onboard.as_ref().and_then(|onboard| onboard.report).unwrap_or_default()
     }
 
-    /// Follows the vehicle where that has ended the flight, or is ending it, by itself.
-    pub(super) fn heed_vehicle(&mut self) {
-        let (report, elapsed) = (self.report(), self.link.elapsed.min(0.1));
-        let Some(escort) = &mut self.escort else { return };
-        if matches!(self.stage, PilotState::Idle | PilotState::Preflight(_) | PilotState::Done) {
-            escort.waiting = Some(0.0);
+    /// Brings the pilot's state into line when the vehicle lands or stops its motors by itself.
+    pub(super) fn follow_autopilot(&mut self) {
+        let (report, elapsed) = (self.report(), self.link.elapsed.min(LONGEST_STEP));
+        let Some(onboard) = &mut self.onboard else { return };
+        if matches!(self.state, PilotState::Idle | PilotState::Preflight(_) | PilotState::Done) {
+            onboard.waiting = Some(0.0);
             return;
         }
-        escort.waiting =
-            escort.waiting.filter(|_| report.stage == AutopilotState::Off).map(|it| it + elapsed);
+        onboard.waiting =
+            onboard.waiting.filter(|_| report.stage == AutopilotState::Off).map(|it| it + elapsed);
         let is_heard = self.link.silence < SILENCE_TO_HOLD;
-        match (report.stage, escort.waiting) {
+        match (report.stage, onboard.waiting) {
             (AutopilotState::Off, Some(waited)) if waited < START_TIME => {}
             (AutopilotState::Off, Some(_)) => self.end(Some(Reason::UplinkLost)),
             (AutopilotState::Off, None) if self.mission.is_landing() => {
                 self.end(self.mission.reason)
             }
             (AutopilotState::Off, None) if !is_heard => self.end(Some(Reason::UplinkLost)),
-            (AutopilotState::Off, None) if self.stage == PilotState::Spooling => {
+            (AutopilotState::Off, None) if self.state == PilotState::Spooling => {
                 self.end(Some(Reason::NoLift))
             }
             (AutopilotState::Off, None) => {
@@ -81,7 +75,7 @@ impl Pilot {
                 self.end(Some(if is_upright { Reason::NotArmed } else { Reason::ExcessTilt }));
             }
             (AutopilotState::Landing | AutopilotState::Sinking, _)
-                if self.stage != PilotState::Watching =>
+                if self.state != PilotState::Watching =>
             {
                 let was_unseen = self.link.elapsed > SILENCE_TO_HOLD;
                 self.mission.land(match () {
@@ -89,18 +83,18 @@ impl Pilot {
                     () if is_heard && report.stage == AutopilotState::Sinking => Reason::LawFailed,
                     () => Reason::UplinkLost,
                 });
-                self.stage = PilotState::Watching;
+                self.state = PilotState::Watching;
             }
             _ => {}
         }
     }
 
-    /// Has the first stretch begin at a vehicle that hovers, or just over one that stands.
+    /// Starts the forerunner at a vehicle that hovers, or just above one that stands.
     pub(super) fn start_forerunner(&mut self, state: &State) {
-        let climb = if self.stage == PilotState::Spooling { FIRST_CLIMB } else { 0.0 };
+        let climb = if self.state == PilotState::Spooling { FIRST_CLIMB } else { 0.0 };
         let position = state.position + Vector::z() * climb;
-        if let Some(escort) = &mut self.escort {
-            escort.forerunner.start(position, Vector::zeros(), state, &self.link);
+        if let Some(onboard) = &mut self.onboard {
+            onboard.forerunner.start(position, Vector::zeros(), state, &self.link);
         }
     }
 
@@ -114,11 +108,11 @@ impl Pilot {
         Spooling::Grounded(Command::default())
     }
 
-    /// Has the forerunner wait at its start.
+    /// Keeps the forerunner at its start, and sends that position to the vehicle.
     fn stand_by(&mut self, state: &State, surroundings: &Surroundings) {
-        if let Some(escort) = &mut self.escort {
-            escort.forerunner.keep_ahead(state, &self.link);
-            while escort.forerunner.advance().is_some() {}
+        if let Some(onboard) = &mut self.onboard {
+            onboard.forerunner.keep_ahead(state, &self.link);
+            while onboard.forerunner.advance().is_some() {}
             self.lead(state, surroundings);
         }
     }
@@ -126,7 +120,7 @@ impl Pilot {
     /// Whether a vehicle that is handed over in the air has yet to take its route up.
     pub(super) fn awaits_hand_over(&self, state: &State) -> bool {
         self.settings.is_onboard
-            && self.stage == PilotState::Airborne
+            && self.state == PilotState::Airborne
             && state.hover_thrust.is_some()
     }
 
@@ -136,10 +130,10 @@ impl Pilot {
             margin => margin.into(),
         };
         let gain = self.settings.airframe.weight() / self.monitor.hover_thrust();
-        Some(self.escort.as_ref()?.forerunner.belief(state, margin, gain))
+        Some(self.onboard.as_ref()?.forerunner.belief(state, margin, gain))
     }
 
-    /// One step in the air, or `None` if the flight no longer goes on so.
+    /// One step in the air. `None` if the pilot has left the `Airborne` state.
     pub(super) fn fly_onboard(
         &mut self,
         state: &State,
@@ -152,32 +146,34 @@ impl Pilot {
             return Some(Command::default());
         }
         self.supervise(state, surroundings, None);
-        let forerunner = &mut self.escort.as_mut()?.forerunner;
+        let forerunner = &mut self.onboard.as_mut()?.forerunner;
         if !forerunner.keep_ahead(state, &self.link) {
             self.mission.navigator.take_over(state.velocity);
         } else if trust != Trust::Suspended {
             forerunner.stay_near(state);
         }
         let mut command = Command { reference: self.command.reference, ..Command::default() };
-        while self.stage == PilotState::Airborne
-            && let Some(step) = self.escort.as_mut()?.forerunner.advance()
+        while self.state == PilotState::Airborne
+            && let Some(step) = self.onboard.as_mut()?.forerunner.advance()
         {
             let belief = self.forerunner_belief(state)?;
             command = self.guide(state, (surroundings, swarm), &belief, step)?;
         }
-        (self.stage == PilotState::Airborne).then_some(())?;
+        (self.state == PilotState::Airborne).then_some(())?;
         self.lead(state, surroundings);
         self.watch(state, surroundings);
         Some(command)
     }
 
-    /// Sends the forerunner's motion, and what is round it.
+    /// Sends the forerunner's motion and the obstacles near it to the vehicle.
     fn lead(&mut self, state: &State, surroundings: &Surroundings) {
         let Some(belief) = self.forerunner_belief(state) else { return };
         let pad = self.mission.pad().filter(|pad| pad.inset(&state.position) >= 0.0);
         let world = self.world(state.time, surroundings).without(pad);
         let (space, ground) = (self.space(world, &belief), self.mission.standing_height(pad));
-        let Some(Escort { forerunner, uplink, .. }) = self.escort.as_deref_mut() else { return };
+        let Some(OnboardHost { forerunner, uplink, .. }) = self.onboard.as_deref_mut() else {
+            return;
+        };
         uplink.lead(&Outlook {
             state,
             belief: &belief,
@@ -191,7 +187,7 @@ impl Pilot {
         });
     }
 
-    /// Has the status tell of the real vehicle.
+    /// Fills the status with the real vehicle's clearance and margin, in place of the forerunner's.
     pub(super) fn watch(&mut self, state: &State, surroundings: &Surroundings) {
         let (report, settings) = (self.report(), &self.settings);
         let exempt = Pad::exempt(&settings.pads, self.mission.phase(), &state.position);
@@ -203,16 +199,17 @@ impl Pilot {
         self.status.filter_active |= report.is_filtered;
     }
 
-    /// Sends what the stage calls for, and has the `command` say what the vehicle does.
+    /// Sends the packets that the pilot's state calls for. In flight, it also puts the vehicle's
+    /// reported thrust into `command`.
     pub(super) fn send_up(&mut self, state: &State, command: &mut Command) {
         let reported = self.monitor.reported_thrust.unwrap_or(0.0);
-        let Some(escort) = &mut self.escort else { return };
-        match self.stage {
+        let Some(onboard) = &mut self.onboard else { return };
+        match self.state {
             PilotState::Idle | PilotState::Preflight(_) | PilotState::Done => {
-                escort.uplink.rest(state.time)
+                onboard.uplink.rest(state.time)
             }
-            PilotState::Descending => escort.uplink.steer(state.time, command),
-            // A bridge takes no thrust for the end of the flight.
+            PilotState::Descending => onboard.uplink.steer(state.time, command),
+            // A bridge would read zero thrust as the end of the flight.
             PilotState::Spooling | PilotState::Airborne | PilotState::Watching => {
                 command.thrust = reported.max(f64::MIN_POSITIVE);
             }
