@@ -2,7 +2,7 @@
 
 use sidestep_control::{FADE_TIME, Vector};
 
-use super::coverage::Coverage;
+use super::fidelity::PathFidelity;
 use super::state::{Event, GuidanceState};
 use super::survey::{Mark, Way, horizon, is_taken};
 use super::tuning::{
@@ -22,7 +22,7 @@ pub(super) struct Bypass {
     /// Where to leave the path, and where to come back to it.
     pub departure: Option<f64>,
     pub rejoin: Option<f64>,
-    pub coverage: Coverage,
+    pub fidelity: PathFidelity,
 }
 
 /// The way along `track` from `arc`, where the stopping point is in `start_time` (s).
@@ -52,16 +52,16 @@ fn opening(
     track: &Track,
     from: Mark,
     is_beside: bool,
-    coverage: Coverage,
+    fidelity: PathFidelity,
     now: &Situation,
 ) -> Option<Mark> {
     let way = way(track, from.along, from.time, now);
-    let mark = match coverage.reach(now) {
-        Some(reach) => way.next_stop(&now.space, reach, is_beside, coverage),
+    let mark = match fidelity.reach(now) {
+        Some(reach) => way.next_stop(&now.space, reach, is_beside, fidelity),
         None => way.opening(
             &now.space,
-            if coverage == Coverage::Swift { 1.0 } else { 0.0 },
-            coverage.patience(),
+            if fidelity == PathFidelity::Swift { 1.0 } else { 0.0 },
+            fidelity.patience(),
         ),
     }?;
     // An opening almost a whole lap ahead is just the place where the vehicle is.
@@ -76,11 +76,13 @@ pub(crate) fn entry(track: &Track, arc: f64, now: &Situation) -> Option<f64> {
     if space.is_free(&space.eased(&place(track, arc, 0.0, now))) {
         return Some(arc);
     }
-    // The vehicle hovers at the entry, so only exhaustive coverage puts that beside the path.
-    let (way, coverage) = (way(track, arc, 0.0, now), Coverage::most(track, 0.0, now));
-    let mark = match coverage {
-        Coverage::Exhaustive => way.next_stop(&space, now.reach(), false, coverage),
-        Coverage::Swift | Coverage::Thorough => way.opening(&space, 0.0, coverage.patience()),
+    // The vehicle hovers at the entry, so only exhaustive fidelity puts that beside the path.
+    let (way, fidelity) = (way(track, arc, 0.0, now), PathFidelity::most(track, 0.0, now));
+    let mark = match fidelity {
+        PathFidelity::Exhaustive => way.next_stop(&space, now.reach(), false, fidelity),
+        PathFidelity::Swift | PathFidelity::Thorough => {
+            way.opening(&space, 0.0, fidelity.patience())
+        }
     };
     mark.map(|mark| arc + mark.along)
 }
@@ -100,19 +102,19 @@ impl Navigator {
         // Off the path. A moving path or the traffic may have made the place to rejoin it a bad one.
         let (from, arc) = (now.stopping_point(), self.bypass.rejoin.unwrap_or(self.arc));
         if self.bypass.departure.or(self.bypass.rejoin).is_none() && !self.is_streamed {
-            self.bypass.coverage = Coverage::most(track, self.laps(track), now);
+            self.bypass.fidelity = PathFidelity::most(track, self.laps(track), now);
         }
         let time = (place(track, arc, 0.0, now) - from).norm() / now.speed;
         let point = place(track, arc, time, now);
         let goal = now.beside(&point);
         if self.bypass.rejoin.is_none() || self.needs_route(Goal::Point(goal), now) {
-            let (coverage, here) = (self.bypass.coverage, Mark { along: arc, time });
-            let depth = coverage.reach(now).map_or(now.space.margin, |_| now.reach() + NEAR);
+            let (fidelity, here) = (self.bypass.fidelity, Mark { along: arc, time });
+            let depth = fidelity.reach(now).map_or(now.space.margin, |_| now.reach() + NEAR);
             let stands = now.space.slack(&point, 0.0) >= -depth
                 && now.space.is_free(&goal)
                 && now.space.unseen.is_none()
-                && !is_taken(&now.space, &goal, time, coverage.patience());
-            let mark = if stands { Some(here) } else { opening(track, here, false, coverage, now) };
+                && !is_taken(&now.space, &goal, time, fidelity.patience());
+            let mark = if stands { Some(here) } else { opening(track, here, false, fidelity, now) };
             self.plan_bypass(from, 0.0, mark, track, now);
         }
     }
@@ -133,10 +135,11 @@ impl Navigator {
         };
         if self.bypass.departure.is_none() && !self.is_streamed {
             let passed_over = self.passed_over / self.arc.max(track.length());
-            self.bypass.coverage = Coverage::for_path(track, self.laps(track), passed_over, now);
+            self.bypass.fidelity =
+                PathFidelity::for_path(track, self.laps(track), passed_over, now);
         }
-        let coverage = self.bypass.coverage;
-        let swift_lead = if coverage == Coverage::Swift {
+        let fidelity = self.bypass.fidelity;
+        let swift_lead = if fidelity == PathFidelity::Swift {
             DEPARTURE_LEAD + DEPARTURE_LEAD_TIME * track.speed(ahead + along)
         } else {
             0.0
@@ -156,7 +159,7 @@ impl Navigator {
                 now.stopping_point()
             };
             self.bypass.departure = Some(departure);
-            let next = opening(track, Mark { along: ahead + along, time }, true, coverage, now);
+            let next = opening(track, Mark { along: ahead + along, time }, true, fidelity, now);
             self.plan_bypass(start, delay, next, track, now);
         }
     }
@@ -197,8 +200,8 @@ impl Navigator {
         let inside =
             way(track, rejoin, FORESIGHT, now).survey(&now.space, limit - rejoin, 0.0, TIGHT);
         let far_side = inside.closed.map(|mark| Mark { along: rejoin + mark.along, time: 0.0 });
-        let coverage = Coverage::most(track, self.laps(track), now);
-        let next = far_side.and_then(|from| opening(track, from, true, coverage, now));
+        let fidelity = PathFidelity::most(track, self.laps(track), now);
+        let next = far_side.and_then(|from| opening(track, from, true, fidelity, now));
         let next = next.filter(|mark| rejoin < mark.along && mark.along < limit);
         self.plan_bypass(query.start, 0.0, next, track, now);
     }

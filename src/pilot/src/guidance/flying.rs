@@ -2,7 +2,7 @@
 
 use sidestep_control::{Attitude, FADE_TIME, Vector};
 
-use super::coverage::Coverage;
+use super::fidelity::PathFidelity;
 use super::state::{Event, GuidanceState};
 use super::steering::Aim;
 use super::survey::Way;
@@ -13,7 +13,7 @@ use super::tuning::{
     ROUTE_HORIZON_SHARE, ROUTE_MARGIN_TOLERANCE, SPEED_STEP, STANDSTILL_ANGLE, STOPPING_END_SPEED,
     STOPPING_RATE,
 };
-use super::{Leg, Navigator, Passage, Situation};
+use super::{Leg, LegStatus, Navigator, Situation};
 use crate::Law;
 use crate::heading::LEAST_POINTER;
 use crate::planner::{BRAKING, Goal};
@@ -84,7 +84,7 @@ impl Navigator {
             };
         }
         let (found, query) = (&mut self.planning.found, self.planning.query);
-        let stays = found.length() < self.bypass.coverage.shortest_route();
+        let stays = found.length() < self.bypass.fidelity.shortest_route();
         if self.planning.answer != Some(Ok(())) || (follows && stays && !found.rest.is_empty()) {
             return;
         }
@@ -110,10 +110,10 @@ impl Navigator {
     /// Whether to wait for the vehicle to catch up before it leaves or rejoins the path, so that it
     /// does not cut the corner. Approaching traffic overrides this.
     fn delays_turn(&self, now: &Situation) -> bool {
-        let most = self.bypass.coverage.lag();
+        let most = self.bypass.fidelity.lag();
         let ahead = self.steering.stopping_arc() - self.steering.arc;
         let behind = self.steering.lead().norm()
-            + if self.bypass.coverage != Coverage::Swift { ahead } else { 0.0 };
+            + if self.bypass.fidelity != PathFidelity::Swift { ahead } else { 0.0 };
         let is_moving = now.position.rate().value().norm() * FADE_TIME > most;
         behind > most
             && is_moving
@@ -130,7 +130,7 @@ impl Navigator {
     }
 
     fn rejoins_slowly(&self) -> bool {
-        self.bypass.coverage != Coverage::Swift && self.route.rest.is_empty()
+        self.bypass.fidelity != PathFidelity::Swift && self.route.rest.is_empty()
     }
 
     fn stop_on_route(&mut self, now: &Situation) {
@@ -141,18 +141,18 @@ impl Navigator {
     }
 
     /// What to steer by in this state, and how the leg is going.
-    pub(super) fn fly(&mut self, track: Option<&Track>, now: &Situation) -> (Aim, Passage) {
+    pub(super) fn fly(&mut self, track: Option<&Track>, now: &Situation) -> (Aim, LegStatus) {
         let hover = |goal| Aim::Point { goal, speed: now.speed.min(now.limits.sink_max) };
         match (self.state, self.leg, track) {
             (_, Leg::Timed(reference), _) => {
                 self.steering.reference = reference;
-                (Aim::Reference, Passage::Arrived)
+                (Aim::Reference, LegStatus::Arrived)
             }
             (_, Leg::Commanded { reference, gaze }, _) => {
                 (self.steering.reference, self.gaze) = (reference, gaze);
-                (Aim::Reference, Passage::Arrived)
+                (Aim::Reference, LegStatus::Arrived)
             }
-            (_, Leg::Down { spot, speed }, _) => (Aim::Down { spot, speed }, Passage::Underway),
+            (_, Leg::Down { spot, speed }, _) => (Aim::Down { spot, speed }, LegStatus::Underway),
             (GuidanceState::Following, _, Some(track)) => (Aim::Path, self.follow(track, now)),
             (GuidanceState::Following, ..) => match &self.dash {
                 Some(dash) => {
@@ -165,20 +165,20 @@ impl Navigator {
                 let (route, ahead) = (&self.route, self.steering.stopping_arc());
                 let runs_on = track.is_some()
                     && route.rest.is_empty()
-                    && self.bypass.coverage == Coverage::Swift;
+                    && self.bypass.fidelity == PathFidelity::Swift;
                 let end = if runs_on { f64::INFINITY } else { route.length() - ahead };
                 let end = self.survey.closed.map_or(end, |closed| end.min(closed.along));
                 let speed = route.speed(ahead).min(stopping_speed(end));
                 let way = [-NEAR, NEAR, GAZE_AHEAD].map(|along| route.point(ahead + along));
                 self.set_speed(speed, way, now);
-                (Aim::Route, Passage::Underway)
+                (Aim::Route, LegStatus::Underway)
             }
-            (GuidanceState::Waiting, ..) => (hover(self.halt), Passage::Waiting),
-            (GuidanceState::Blocked, ..) => (hover(self.halt), Passage::Blocked),
+            (GuidanceState::Waiting, ..) => (hover(self.halt), LegStatus::Waiting),
+            (GuidanceState::Blocked, ..) => (hover(self.halt), LegStatus::Blocked),
         }
     }
 
-    fn follow(&mut self, track: &Track, now: &Situation) -> Passage {
+    fn follow(&mut self, track: &Track, now: &Situation) -> LegStatus {
         let (ahead, left) = (self.steering.stopping_arc(), track.end() - self.steering.arc);
         if now.settings.law == Law::Published {
             // The published law finds its own way, and only slows for bends and for the end.
@@ -186,13 +186,13 @@ impl Navigator {
                 track.speed(ahead).min(PUBLISHED_STOPPING_RATE * (track.end() - ahead)).max(0.0),
             );
             return if left < LOOSE_ARRIVAL_DISTANCE {
-                Passage::Arrived
+                LegStatus::Arrived
             } else {
-                Passage::Underway
+                LegStatus::Underway
             };
         }
         let has_route = self.planning.answer == Some(Ok(()))
-            && self.planning.found.length() >= self.bypass.coverage.shortest_route();
+            && self.planning.found.length() >= self.bypass.fidelity.shortest_route();
         let stops = [
             self.bypass.wait,
             self.bypass.departure.filter(|_| !has_route || self.delays_turn(now)),
@@ -212,11 +212,11 @@ impl Navigator {
             self.steering.set_speed(speed.min(self.survey.speed));
         }
         if left < if self.stall.is_stuck() { LOOSE_ARRIVAL_DISTANCE } else { NEAR } {
-            Passage::Arrived
+            LegStatus::Arrived
         } else if stop - ahead < 2.0 * NEAR {
-            Passage::Waiting
+            LegStatus::Waiting
         } else {
-            Passage::Underway
+            LegStatus::Underway
         }
     }
 
@@ -236,7 +236,7 @@ impl Navigator {
         self.steering.set_speed(speed);
     }
 
-    fn arrival(&mut self, now: &Situation) -> Passage {
+    fn arrival(&mut self, now: &Situation) -> LegStatus {
         let offset = now.position.value() - self.goal;
         let distance = match self.leg {
             Leg::Landing { .. } => offset.xy().norm().max(offset.z - LANDING_HEIGHT / 2.0),
@@ -247,13 +247,13 @@ impl Navigator {
         let tolerance = if has_settled { LOOSE_ARRIVAL_DISTANCE } else { ARRIVAL_DISTANCE };
         // The margin that keeps it short of the goal may shrink as it hovers.
         if distance >= tolerance || (self.is_short && !has_settled) {
-            return Passage::Underway;
+            return LegStatus::Underway;
         }
         self.has_arrived = true;
         if self.is_short {
             self.fire(Event::GaveUp, now);
         }
-        if self.is_short { Passage::Blocked } else { Passage::Arrived }
+        if self.is_short { LegStatus::Blocked } else { LegStatus::Arrived }
     }
 }
 

@@ -29,7 +29,7 @@ pub(crate) enum Leg {
 
 /// How a leg is going.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Passage {
+pub(crate) enum LegStatus {
     Underway,
     /// Stopped short, for traffic or for a route.
     Waiting,

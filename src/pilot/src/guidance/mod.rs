@@ -7,8 +7,8 @@
 //! from stopping the vehicle.
 
 mod along_path;
-mod coverage;
 mod dash;
+mod fidelity;
 mod flying;
 mod intent;
 mod leg;
@@ -28,7 +28,7 @@ use self::along_path::Bypass;
 pub(crate) use self::along_path::entry;
 use self::dash::Dash;
 pub(crate) use self::flying::facing_share;
-pub(crate) use self::leg::{Leg, Passage};
+pub(crate) use self::leg::{Leg, LegStatus};
 use self::planning::Planning;
 pub(crate) use self::situation::Situation;
 use self::stall::Stall;
@@ -77,7 +77,7 @@ pub(crate) struct Navigator {
     is_off_route: bool,
     /// The reason to report while the state is `Blocked`.
     pub failure: Reason,
-    passage: Passage,
+    leg_status: LegStatus,
     /// Where a sensor on the nose is to look, in m from the vehicle.
     pub gaze: Option<Vector>,
     next_review: f64,
@@ -106,7 +106,7 @@ impl Navigator {
             has_arrived: false,
             is_off_route: false,
             failure: Reason::Blocked,
-            passage: Passage::Underway,
+            leg_status: LegStatus::Underway,
             gaze: None,
             next_review: f64::MIN,
         }
@@ -119,7 +119,7 @@ impl Navigator {
         (self.state, self.failure) = (self.state.after(Event::Restarted), Reason::Blocked);
         (self.bypass, self.stall, self.spot) = (Bypass::default(), Stall::default(), None);
         (self.is_short, self.has_arrived) = (false, false);
-        (self.passage, self.next_review) = (Passage::Underway, f64::MIN);
+        (self.leg_status, self.next_review) = (LegStatus::Underway, f64::MIN);
     }
 
     /// Forgets the leg and the field so far, for a vehicle that moves at `velocity`, in m/s.
@@ -167,8 +167,8 @@ impl Navigator {
         self.arc
     }
 
-    pub fn passage(&self) -> Passage {
-        self.passage
+    pub fn leg_status(&self) -> LegStatus {
+        self.leg_status
     }
 
     /// Whether the vehicle is going round something.
@@ -217,9 +217,9 @@ impl Navigator {
             self.fire(Event::Rejoined, now);
         }
         let aim;
-        (aim, self.passage) = self.fly(track, now);
+        (aim, self.leg_status) = self.fly(track, now);
         let headway = track.map_or(-(self.goal - now.position.value()).norm(), |_| self.arc);
-        self.stall.observe(now, self.passage, headway, self.route.length());
+        self.stall.observe(now, self.leg_status, headway, self.route.length());
         if self.stall.is_hopeless() {
             self.fire(Event::GaveUp, now);
         }

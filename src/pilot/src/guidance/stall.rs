@@ -6,7 +6,7 @@ use super::tuning::{
     DETOUR_FACTOR, HEADWAY_TIME, LEAST_DETOUR, LONGEST_STANDSTILL, LONGEST_WITHOUT_GAIN,
     STALL_RADIUS, STALL_RADIUS_TIME, STUCK_TIME,
 };
-use super::{Passage, Situation};
+use super::{LegStatus, Situation};
 
 #[derive(Default)]
 pub(super) struct Stall {
@@ -27,21 +27,24 @@ pub(super) struct Stall {
 impl Stall {
     /// Takes in one step. `headway` is any measure of progress along the leg, and `route` is the
     /// length of the last route. Both are in m.
-    pub fn observe(&mut self, now: &Situation, passage: Passage, headway: f64, route: f64) {
+    pub fn observe(&mut self, now: &Situation, leg_status: LegStatus, headway: f64, route: f64) {
         let (position, radius) =
             (now.position.value(), (STALL_RADIUS_TIME * now.speed).min(STALL_RADIUS));
-        let gained =
-            passage == Passage::Arrived || self.best.is_none_or(|best| headway > best + radius);
+        let gained = leg_status == LegStatus::Arrived
+            || self.best.is_none_or(|best| headway > best + radius);
         if gained {
             (self.best, self.time_without_gain) = (Some(headway), 0.0);
         }
-        if gained || passage != Passage::Underway || (position - self.standing_at).norm() > radius {
+        if gained
+            || leg_status != LegStatus::Underway
+            || (position - self.standing_at).norm() > radius
+        {
             (self.standing_at, self.standing_time) = (position, 0.0);
         }
-        self.wait = match passage {
-            Passage::Waiting => STUCK_TIME,
-            Passage::Arrived => 0.0,
-            Passage::Underway | Passage::Blocked => self.wait - now.elapsed,
+        self.wait = match leg_status {
+            LegStatus::Waiting => STUCK_TIME,
+            LegStatus::Arrived => 0.0,
+            LegStatus::Underway | LegStatus::Blocked => self.wait - now.elapsed,
         };
         self.standing_time += now.elapsed;
         self.time_without_gain += now.elapsed;
@@ -78,12 +81,12 @@ mod tests {
     use crate::testing::{SPEED, STEP, Scene, steps};
 
     /// After `duration` (s) of moving at `speed` while the leg gains at `gain`, both in m/s.
-    fn after(duration: f64, passage: Passage, speed: f64, gain: f64) -> Stall {
+    fn after(duration: f64, leg_status: LegStatus, speed: f64, gain: f64) -> Stall {
         let (mut scene, mut stall) = (Scene::new(), Stall::default());
         for _ in steps(duration) {
             scene.position.x += speed * STEP;
             let now = scene.tick(None);
-            stall.observe(&now, passage, gain * now.time(), 0.0);
+            stall.observe(&now, leg_status, gain * now.time(), 0.0);
         }
         stall
     }
@@ -91,22 +94,22 @@ mod tests {
     #[test]
     fn a_vehicle_that_stands_is_stuck_before_it_gives_up() {
         let verdicts = [STUCK_TIME - 0.1, STUCK_TIME + 0.1, LONGEST_STANDSTILL + 0.1]
-            .map(|duration| after(duration, Passage::Underway, 0.0, 0.0))
+            .map(|duration| after(duration, LegStatus::Underway, 0.0, 0.0))
             .map(|stall| (stall.is_stuck(), stall.is_hopeless()));
         assert_eq!(verdicts, [(false, false), (true, false), (true, true)]);
     }
 
     #[test]
     fn waiting_for_traffic_is_not_being_stuck() {
-        let stall = after(LONGEST_STANDSTILL + 1.0, Passage::Waiting, 0.0, 0.0);
+        let stall = after(LONGEST_STANDSTILL + 1.0, LegStatus::Waiting, 0.0, 0.0);
         assert!(stall.has_waited() && !stall.is_stuck() && !stall.is_hopeless());
     }
 
     #[test]
     fn moving_without_progress_does_not_go_on_for_ever() {
         let limit = LONGEST_WITHOUT_GAIN + LEAST_DETOUR / SPEED;
-        assert!(!after(limit - 1.0, Passage::Underway, SPEED, 0.0).is_hopeless());
-        assert!(after(limit + 1.0, Passage::Underway, SPEED, 0.0).is_hopeless());
-        assert!(!after(limit + 1.0, Passage::Underway, SPEED, 0.1).is_hopeless());
+        assert!(!after(limit - 1.0, LegStatus::Underway, SPEED, 0.0).is_hopeless());
+        assert!(after(limit + 1.0, LegStatus::Underway, SPEED, 0.0).is_hopeless());
+        assert!(!after(limit + 1.0, LegStatus::Underway, SPEED, 0.1).is_hopeless());
     }
 }

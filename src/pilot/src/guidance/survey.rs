@@ -2,7 +2,7 @@
 
 use sidestep_control::{FADE_TIME, Vector};
 
-use super::coverage::Coverage;
+use super::fidelity::PathFidelity;
 use super::tuning::{
     DETOUR_SPEED_SHARE, FORESIGHT, HORIZON_AT_REST, LEAST_SAMPLE_STEP, LONGEST_HOP,
     LONGEST_SAMPLE_STEP, LONGEST_TRAFFIC_STEP, MOST_OPENING_SAMPLES, MOST_SAMPLES, NARROWED_SHARE,
@@ -130,17 +130,17 @@ impl<Place: Fn(f64, f64) -> Vector, Speed: Fn(f64) -> f64> Way<Place, Speed> {
     }
 
     /// The first place that the vehicle can come within `reach` (m) of. If it `is_beside` the start
-    /// already, the search skips that stretch, or moves along it in short hops when the coverage is
+    /// already, the search skips that stretch, or moves along it in short hops when the fidelity is
     /// exhaustive.
     pub(super) fn next_stop(
         &self,
         space: &Space,
         reach: f64,
         is_beside: bool,
-        coverage: Coverage,
+        fidelity: PathFidelity,
     ) -> Option<Mark> {
         let mut mark = Mark { along: 0.0, time: self.start_time };
-        let (hops, patience) = (coverage == Coverage::Exhaustive, coverage.patience());
+        let (hops, patience) = (fidelity == PathFidelity::Exhaustive, fidelity.patience());
         let mut last = is_beside.then_some(mark);
         for sample in 0..MOST_OPENING_SAMPLES {
             let point = (self.place)(mark.along, mark.time);

@@ -6,7 +6,7 @@ use super::tuning::{
     CLIMB_TO_COMMANDS, EARLY_JOIN_DISTANCE, END_DISTANCE, ENTRY_THREAT_TIME, ROUGH_JOIN_DISTANCE,
     ROUGH_JOIN_TIME, SETTLING_TIME, VEHICLE_THREAT_TIME,
 };
-use crate::guidance::{Leg, Navigator, Passage, Situation, entry};
+use crate::guidance::{Leg, LegStatus, Navigator, Situation, entry};
 use crate::plan::{Plan, Task};
 use crate::planner::Space;
 use crate::shield::Shield;
@@ -119,7 +119,7 @@ impl Itinerary {
         }
         // Under a table, the vehicle obeys from as high as it gets.
         let is_held_back = navigator.is_short() || self.time > CLIMB_TO_COMMANDS;
-        let has_ended = matches!(navigator.passage(), Passage::Arrived | Passage::Blocked);
+        let has_ended = matches!(navigator.leg_status(), LegStatus::Arrived | LegStatus::Blocked);
         if self.state == ItineraryState::Join && !(has_ended || (is_held_back && self.time > 0.0)) {
             return Leg::Point(self.target);
         }
@@ -136,7 +136,7 @@ impl Itinerary {
     }
 
     fn along(&mut self, track: &Track, now: &Situation, navigator: &mut Navigator) -> Option<Leg> {
-        let arrived = navigator.passage() == Passage::Arrived;
+        let arrived = navigator.leg_status() == LegStatus::Arrived;
         let offset = self.target - now.position.value();
         let distance = || offset.norm();
         match self.state {
@@ -162,7 +162,7 @@ impl Itinerary {
                 self.enter(ItineraryState::Follow, navigator);
             }
             // The entry has closed, or lies in a pocket. The path itself may open further on.
-            ItineraryState::Join if navigator.passage() == Passage::Blocked => {
+            ItineraryState::Join if navigator.leg_status() == LegStatus::Blocked => {
                 self.enter(ItineraryState::Follow, navigator)
             }
             ItineraryState::Join
@@ -176,7 +176,8 @@ impl Itinerary {
             ItineraryState::Follow if arrived => self.enter(ItineraryState::Rest, navigator),
             ItineraryState::Rest => {
                 let trails = track.path.is_moving() && distance() < ROUGH_JOIN_DISTANCE / 2.0;
-                let late = self.time > SETTLING_TIME || navigator.passage() == Passage::Blocked;
+                let late =
+                    self.time > SETTLING_TIME || navigator.leg_status() == LegStatus::Blocked;
                 let settled = late && (arrived || trails);
                 self.reached |= distance() + now.lag < END_DISTANCE || settled;
             }
@@ -234,7 +235,7 @@ impl Itinerary {
         if self.is_joining() {
             self.enter(ItineraryState::Follow, navigator);
         }
-        self.reached |= navigator.passage() == Passage::Arrived;
+        self.reached |= navigator.leg_status() == LegStatus::Arrived;
         if self.state == ItineraryState::Follow && self.reached && self.time >= hold {
             if self.setpoint + 1 < points.len() {
                 // What this step has run over counts for the next setpoint, or each would be later.

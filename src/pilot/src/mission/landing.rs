@@ -5,7 +5,7 @@ use sidestep_control::{Feedback, Touchdown, Vector};
 use super::PadSpot;
 use super::tuning::{FAILED_SEARCH_COST, MOST_ATTEMPTS, OVER_SPOT, PAD_TIME};
 use crate::Pad;
-use crate::guidance::{Leg, Navigator, Passage, Situation};
+use crate::guidance::{Leg, LegStatus, Navigator, Situation};
 use crate::supervisor::table::{DESCENT_GRACE, SEARCH_TIME, SLOWEST_DESCENT};
 
 /// How the flight in the air goes on.
@@ -96,14 +96,14 @@ impl Landing {
             *self = Self { surface: Surface::Floor, ..Self::default() };
             navigator.begin_leg();
         }
-        match (self.spot, navigator.passage()) {
-            (None, Passage::Arrived) => self.spot = Some(navigator.goal()),
+        match (self.spot, navigator.leg_status()) {
+            (None, LegStatus::Arrived) => self.spot = Some(navigator.goal()),
             (None, _) if self.time > SEARCH_TIME => self.retry(MOST_ATTEMPTS, position, navigator),
             // Traffic may leave a spot after all.
-            (None, Passage::Blocked) if now.space.traffic_speed().is_some() => {
+            (None, LegStatus::Blocked) if now.space.traffic_speed().is_some() => {
                 self.retry(1, position, navigator)
             }
-            (None, Passage::Blocked) => self.retry(FAILED_SEARCH_COST, position, navigator),
+            (None, LegStatus::Blocked) => self.retry(FAILED_SEARCH_COST, position, navigator),
             (Some(_), _) if is_still => self.retry(1, position, navigator),
             (Some(spot), _) => return Next::Fly(Leg::Down { spot, speed: Touchdown::SINK }),
             (None, _) => {}
@@ -125,8 +125,10 @@ impl Landing {
         if self.spot.is_none() {
             // Below the approach, as after a take-off that is given up, the way down is the shorter.
             let is_low = position.z < approach.z && (position - approach).xy().norm() < OVER_SPOT;
-            if !((is_low || navigator.passage() == Passage::Arrived) && pad_spot.is_clear(now)) {
-                let is_hopeful = navigator.passage() != Passage::Blocked && self.time < PAD_TIME;
+            if !((is_low || navigator.leg_status() == LegStatus::Arrived) && pad_spot.is_clear(now))
+            {
+                let is_hopeful =
+                    navigator.leg_status() != LegStatus::Blocked && self.time < PAD_TIME;
                 return is_hopeful.then_some(Leg::Point(approach));
             }
             self.spot = Some(approach);

@@ -5,7 +5,7 @@ use sidestep_control::{Feedback, Vector};
 use super::landing::{Landing, Next};
 use super::tuning::{BLOCKED_CLIMB_TIME, CLIMB_HEIGHT, CLIMB_TIME, LEAST_PROGRESS};
 use super::{Mission, MissionState, PadSpot};
-use crate::guidance::{Leg, Passage, Situation};
+use crate::guidance::{Leg, LegStatus, Situation};
 use crate::supervisor::table::{
     BLOCKED_TIME_FIRST_PLAN, BLOCKED_TIME_LIVE_PLAN, CALM_TIME, FAULT_TIME,
 };
@@ -105,7 +105,7 @@ impl Mission {
     /// The plan's next leg, or `None` if the state has changed.
     fn fly_plan(&mut self, plan: &Plan, now: &Situation) -> Option<Leg> {
         let leg = self.itinerary.step(plan, now, &mut self.navigator);
-        let (passage, finished) = (self.navigator.passage(), self.itinerary.is_finished());
+        let (leg_status, finished) = (self.navigator.leg_status(), self.itinerary.is_finished());
         let over = match now.settings.duration {
             // A flight that gets nowhere does not become a success by running out of time.
             Some(duration) => {
@@ -122,7 +122,7 @@ impl Mission {
         } else if drift >= plan.speed {
             self.land(Reason::PathTooFast);
         } else if leg.is_none()
-            || (passage == Passage::Blocked && !finished && !self.itinerary.is_commanded())
+            || (leg_status == LegStatus::Blocked && !finished && !self.itinerary.is_commanded())
         {
             self.hold(self.navigator.failure);
         } else if over && self.began.is_some() {

@@ -15,7 +15,7 @@ use self::tuning::{
     TURN_SHARE, URGENT_TIME,
 };
 use crate::commanded::TwistFrame;
-use crate::guidance::{Leg, Navigator, Passage, SPEED_STEP, STAY, Situation, facing_share};
+use crate::guidance::{Leg, LegStatus, Navigator, SPEED_STEP, STAY, Situation, facing_share};
 
 /// What of the command was not flown in a step. A later variant includes the earlier ones.
 #[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
@@ -159,7 +159,7 @@ impl Shield {
     /// Ends the evasion if the vehicle is clear, or if the planner has found no way.
     fn ends_evasion(&mut self, now: &Situation, navigator: &Navigator) -> bool {
         let is_clear = || now.space.traffic_slack(&now.stopping_point(), [0.0, STAY]) > CLEAR_SLACK;
-        if self.dwell > DWELL_TIME && (navigator.passage() == Passage::Blocked || is_clear()) {
+        if self.dwell > DWELL_TIME && (navigator.leg_status() == LegStatus::Blocked || is_clear()) {
             (self.is_evading, self.dwell) = (false, 0.0);
         }
         !self.is_evading

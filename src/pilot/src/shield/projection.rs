@@ -13,7 +13,7 @@ use super::tuning::{
 use crate::planner::Space;
 use crate::world::Sighting;
 
-/// The most surfaces that one step takes into account.
+/// The most surfaces that each of a step's two projections takes into account.
 const SURFACES_MAX: usize = 6;
 /// The most places that are looked at along the way ahead.
 const SAMPLES_MAX: u8 = 8;
@@ -30,6 +30,17 @@ struct HalfSpace {
     weight: f64,
 }
 
+impl HalfSpace {
+    /// Whether one of `others` asks for about as much already.
+    fn is_among(&self, others: &[Self]) -> bool {
+        others.iter().any(|other| {
+            other.weight >= self.weight
+                && other.normal.dot(&self.normal) > 0.999
+                && other.least > self.least - 10.0 * TOLERANCE
+        })
+    }
+}
+
 /// The tangent plane of an obstacle.
 #[derive(Clone, Copy)]
 struct Surface {
@@ -37,9 +48,11 @@ struct Surface {
     normal: Vector,
     /// The least speed along the normal that keeps the distance, in m/s.
     least: f64,
-    /// The least that also leaves the room that the barrier needs to pass at speed, in m/s.
-    least_for_speed: f64,
+    /// The least that also leaves a moving obstacle its berth, in m/s.
+    least_with_berth: f64,
 }
+
+type Constraints = ArrayVec<HalfSpace, { 6 + 4 * SURFACES_MAX }>;
 
 /// One step's question.
 pub(super) struct Projection<'a> {
@@ -55,18 +68,12 @@ pub(super) struct Projection<'a> {
 impl Projection<'_> {
     /// The velocity to fly, in m/s.
     pub fn solve(&self) -> Vector {
-        let mut constraints: ArrayVec<_, { 6 + 2 * SURFACES_MAX }> = self.bounds().collect();
-        let mut velocity = nearest_within(&constraints, self.wanted);
-        let mut surfaces = ArrayVec::<Surface, SURFACES_MAX>::new();
-        while !surfaces.is_full()
-            && let Some(surface) = self.most_violated(&velocity, &surfaces)
-        {
-            let Surface { normal, least, least_for_speed } = surface;
-            constraints.push(HalfSpace { normal, least: least_for_speed, weight: SOFT_WEIGHT });
-            constraints.push(HalfSpace { normal, least, weight: HARD_WEIGHT });
-            surfaces.push(surface);
-            velocity = nearest_within(&constraints, self.wanted);
-        }
+        let mut constraints: Constraints = self.bounds().collect();
+        let keep_off = |it: &Surface| {
+            Some(HalfSpace { normal: it.normal, least: it.least_with_berth, weight: SOFT_WEIGHT })
+        };
+        let allowed = self.refine(&mut constraints, self.wanted, keep_off);
+        let velocity = self.refine(&mut constraints, allowed, |it| self.make_room(it, &allowed));
         // Where there is no room to be made, as in a corridor, the vehicle slows down.
         let slack = self.space.slack(&self.point, self.space.slack_for(velocity.norm()) + SPARE);
         velocity.cap_magnitude(self.space.speed(slack))
@@ -94,22 +101,49 @@ impl Projection<'_> {
         })
     }
 
-    /// The surface that `velocity` (m/s) runs into the most, apart from those that are `known`.
-    fn most_violated(&self, velocity: &Vector, known: &[Surface]) -> Option<Surface> {
-        let (mut worst, mut most) = (None, TOLERANCE);
-        for body in self.space.world.sightings() {
-            self.visit_surfaces(&body, velocity, |surface| {
-                let shortfall = surface.least_for_speed - surface.normal.dot(velocity);
-                let is_known = known.iter().any(|other| {
-                    other.normal.dot(&surface.normal) > 0.999
-                        && other.least_for_speed > surface.least_for_speed - 10.0 * TOLERANCE
+    /// The velocity nearest to `start` (m/s) under `constraints`. Those grow by the surfaces whose
+    /// `preference` it violates, the worst first, each with the constraint that keeps the distance.
+    fn refine(
+        &self,
+        constraints: &mut Constraints,
+        start: Vector,
+        preference: impl Fn(&Surface) -> Option<HalfSpace>,
+    ) -> Vector {
+        let mut velocity = nearest_within(constraints, start);
+        for _ in 0..SURFACES_MAX {
+            let (mut worst, mut most) = (None, TOLERANCE);
+            for body in self.space.world.sightings() {
+                self.visit_surfaces(&body, &velocity, |surface| {
+                    let Surface { normal, least, .. } = surface;
+                    let distance = HalfSpace { normal, least, weight: HARD_WEIGHT };
+                    let both = [distance, preference(&surface).unwrap_or(distance)];
+                    for constraint in both.iter().filter(|it| !it.is_among(constraints)) {
+                        let shortfall = constraint.least - constraint.normal.dot(&velocity);
+                        if shortfall > most {
+                            (worst, most) = (Some(both), shortfall);
+                        }
+                    }
                 });
-                if shortfall > most && !is_known {
-                    (worst, most) = (Some(surface), shortfall);
-                }
-            });
+            }
+            let Some(both) = worst else { break };
+            constraints.extend(both);
+            velocity = nearest_within(constraints, start);
         }
-        worst
+        velocity
+    }
+
+    /// The barrier lets the vehicle pass a `surface` only as fast as it has room. This makes that
+    /// room by steering across the `allowed` velocity (m/s). It never brakes, or a vehicle would
+    /// stick in front of a door that it can pass slowly.
+    fn make_room(&self, surface: &Surface, allowed: &Vector) -> Option<HalfSpace> {
+        let Surface { normal, least_with_berth, .. } = surface;
+        let along = |velocity: &Vector| velocity.cross(normal).norm();
+        let room = self.room_for(along(allowed).min(along(&self.last) + SPEED_RESERVE));
+        let shortfall = least_with_berth + self.rate() * room - normal.dot(allowed);
+        let forward = allowed.try_normalize(TOLERANCE)?;
+        let across = normal - forward * forward.dot(normal);
+        let (normal, least) = (across.try_normalize(1e-6)?, shortfall * across.norm());
+        Some(HalfSpace { normal, least, weight: SOFT_WEIGHT })
     }
 
     /// Visits the surfaces of `body` that are nearest to the way ahead at `velocity` (m/s). One
@@ -155,10 +189,7 @@ impl Projection<'_> {
         let normal = (place - ball.center).try_normalize(1e-9)?;
         let slack = normal.dot(&(self.point - ball.center)) - ball.radius - self.space.keep;
         let least = normal.dot(drift) - self.rate() * (slack - SPARE);
-        let along = |velocity: &Vector| velocity.cross(&normal).norm();
-        let passing = along(&self.wanted).min(along(&self.last) + SPEED_RESERVE);
-        let room = self.room_for(passing) + berth;
-        Some(Surface { normal, least, least_for_speed: least + self.rate() * room })
+        Some(Surface { normal, least, least_with_berth: least + self.rate() * berth })
     }
 
     /// The side of the lane that `body` is about to move along, as a surface that is not to be
@@ -177,8 +208,8 @@ impl Projection<'_> {
         let then = Ball { center: then.center + travel, ..then };
         let side = self.surface(&then, place, &Vector::zeros(), berth)?;
         // A vehicle that is in the lane already is led out by the route planner.
-        let least = (side.least + self.rate() * berth).min(0.0);
-        Some(Surface { least, least_for_speed: least, ..side })
+        let least = side.least_with_berth.min(0.0);
+        Some(Surface { least, least_with_berth: least, ..side })
     }
 }
 

@@ -26,7 +26,7 @@ use self::tuning::{
     RESTING_SPEED, SETTLING_TIME, TURNING_TIME,
 };
 use crate::Heading;
-use crate::guidance::{Leg, Navigator, Passage, Situation};
+use crate::guidance::{Leg, LegStatus, Navigator, Situation};
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum TimekeeperState {
@@ -180,7 +180,7 @@ impl Timekeeper {
     /// that.
     fn has_settled(&mut self, now: &Situation, navigator: &Navigator) -> bool {
         let distance = (self.target - now.position.value()).norm();
-        let is_there = navigator.passage() == Passage::Arrived;
+        let is_there = navigator.leg_status() == LegStatus::Arrived;
         self.lingered = if is_there || distance < NEAR { self.lingered + now.elapsed } else { 0.0 };
         let wanted = self.yaw.filter(|_| now.settings.heading == Heading::Initial);
         let turn = wanted.map_or(0.0, |yaw| (yaw.value() - now.yaw + PI).rem_euclid(TAU) - PI);
@@ -227,10 +227,10 @@ impl Timekeeper {
     fn rejoin(&mut self, schedule: &Schedule, now: &Situation, navigator: &Navigator, looks: bool) {
         let is_near = (self.target - now.position.value()).norm() < NEAR
             && (self.target - now.stopping_point()).norm() < NEAR / 2.0;
-        let is_back = match navigator.passage() {
-            Passage::Arrived => true,
-            Passage::Underway => is_near && !navigator.is_detouring(),
-            Passage::Waiting | Passage::Blocked => false,
+        let is_back = match navigator.leg_status() {
+            LegStatus::Arrived => true,
+            LegStatus::Underway => is_near && !navigator.is_detouring(),
+            LegStatus::Waiting | LegStatus::Blocked => false,
         };
         if !(looks && is_back && self.time >= self.earliest.min(schedule.end())) {
             return;
@@ -257,7 +257,7 @@ impl Timekeeper {
 
     /// Moves the place to rejoin at beyond an obstacle, if no route leads to it since it is inside.
     fn pass_over_hollow(&mut self, schedule: &Schedule, now: &Situation, navigator: &Navigator) {
-        if navigator.passage() == Passage::Blocked && now.space.world.has_shell() {
+        if navigator.leg_status() == LegStatus::Blocked && now.space.world.has_shell() {
             let far_side = ahead::far_side(schedule, self.left, self.time, now);
             self.earliest = far_side.unwrap_or(self.earliest);
         }

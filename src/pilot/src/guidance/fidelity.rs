@@ -10,7 +10,7 @@ use crate::track::Track;
 
 /// How completely an obstructed path is flown.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) enum Coverage {
+pub(super) enum PathFidelity {
     /// The vehicle leaves the path and rejoins it at speed.
     #[default]
     Swift,
@@ -20,8 +20,8 @@ pub(super) enum Coverage {
     Exhaustive,
 }
 
-impl Coverage {
-    /// The coverage for a `track` of which `laps` have been flown, and the share `passed_over`
+impl PathFidelity {
+    /// The fidelity for a `track` of which `laps` have been flown, and the share `passed_over`
     /// skipped.
     pub fn for_path(track: &Track, laps: f64, passed_over: f64, now: &Situation) -> Self {
         let left_out =
@@ -33,7 +33,7 @@ impl Coverage {
         }
     }
 
-    /// The highest coverage that is worth its time. A flight with a `duration` completes one lap
+    /// The highest fidelity that is worth its time. A flight with a `duration` completes one lap
     /// before it becomes exhaustive.
     pub fn most(track: &Track, laps: f64, now: &Situation) -> Self {
         let has_time = laps >= 1.0 || now.settings.duration.is_none() || now.settings.whole_path;
