@@ -6,7 +6,8 @@ use sidestep_scenario::{Scenario, ScenarioError};
 use sidestep_sim::{Conditions, Run};
 
 use crate::course::{self, StepTime};
-use crate::{Outcome, scene};
+use crate::fallible::Fallible;
+use crate::scene;
 
 /// In µs.
 const PERIOD: f64 = 2000.0;
@@ -33,7 +34,7 @@ fn scenario(random: &mut Pcg64) -> Result<Scenario, ScenarioError> {
     Scenario::parse(&yaml(random), "forest.yaml".as_ref(), &[])
 }
 
-pub fn run() -> Outcome {
+pub fn run() -> Fallible {
     let mut random = scene::random();
     let scenarios = (0..FORESTS).map(|_| scenario(&mut random)).collect::<Result<Vec<_>, _>>()?;
     let times = course::step_times(&scenarios)?;

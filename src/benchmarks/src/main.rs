@@ -3,6 +3,7 @@
 mod camera;
 mod corridor;
 mod course;
+mod fallible;
 mod forest;
 mod law;
 mod map;
@@ -20,7 +21,7 @@ use std::path::PathBuf;
 
 use clap::{Parser, ValueEnum};
 
-type Outcome = Result<(), Box<dyn std::error::Error>>;
+use crate::fallible::Fallible;
 
 /// Measure Sidestep's speed
 #[derive(Parser)]
@@ -59,7 +60,7 @@ enum Benchmark {
     Onboard,
 }
 
-fn main() -> Outcome {
+fn main() -> Fallible {
     let Arguments { benchmarks, python, image } = Arguments::parse();
     for benchmark in if benchmarks.is_empty() { Benchmark::value_variants() } else { &benchmarks } {
         println!("\n## {benchmark:?}\n");

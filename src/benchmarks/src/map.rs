@@ -3,11 +3,12 @@
 use sidestep_geometry::Cloud;
 
 use crate::course::{self, StepTime};
-use crate::{Outcome, scene};
+use crate::fallible::Fallible;
+use crate::scene;
 
 const COUNTS: [usize; 2] = [10_000, 1_000_000];
 
-pub fn run() -> Outcome {
+pub fn run() -> Fallible {
     let clouds = COUNTS.map(|count| Cloud::new(scene::room(count), Cloud::tolerance_for(0.1)));
     let scenarios = clouds.iter().map(|cloud| course::with_cloud("hardened", cloud.clone()));
     let times = course::step_times(&scenarios.collect::<Result<Vec<_>, _>>()?)?;

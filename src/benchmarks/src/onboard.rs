@@ -10,8 +10,9 @@ use sidestep_onboard::{PERIOD, Reading};
 use sidestep_scenario::Scenario;
 use sidestep_sim::{LawCall, Run};
 
+use crate::fallible::Fallible;
 use crate::measure::quantile;
-use crate::{Outcome, forest, scene};
+use crate::{forest, scene};
 
 /// In Hz.
 const CLOCK: f64 = 168e6;
@@ -84,7 +85,7 @@ fn trace(scenario: &Scenario) -> Value {
     std::mem::take(&mut *steps.lock().expect("only one thread flies")).into()
 }
 
-pub fn run(python: &Path, image: &Path) -> Outcome {
+pub fn run(python: &Path, image: &Path) -> Fallible {
     let flights = flights()?;
     let file = tempfile::NamedTempFile::new()?;
     std::fs::write(&file, Value::from_iter(flights.iter().map(|it| trace(&it.1))).to_string())?;

@@ -11,8 +11,9 @@ use sidestep_pilot::State;
 use sidestep_scenario::Scenario;
 
 use crate::course::{self, Flown};
+use crate::fallible::Fallible;
 use crate::measure::quantile;
-use crate::{Outcome, law, scene};
+use crate::{law, scene};
 
 /// cbfpy and the law are timed on every so many states of the flight.
 const STATE_STRIDE: usize = 20;
@@ -45,7 +46,7 @@ struct Case {
     pilot: f64,
 }
 
-pub fn run(python: &Path) -> Outcome {
+pub fn run(python: &Path) -> Fallible {
     let sets = Instructions::available();
     println!("| Points | Code | Law, µs | Than portable | Pilot, µs |");
     println!("| --- | --- | --- | --- | --- |");

@@ -8,8 +8,9 @@ use sidestep_control::Vector;
 use sidestep_geometry::{Body, Shape, gathered};
 use sidestep_pilot::{Fence, Reach, RoutePlanner, Settings};
 
+use crate::fallible::Fallible;
 use crate::measure::cost;
-use crate::{Outcome, scene};
+use crate::scene;
 
 /// The rooms along x and along y: 100 m² and 1,000 m².
 const SIZES: [[usize; 2]; 2] = [[4, 4], [16, 10]];
@@ -94,7 +95,7 @@ fn wall(corner: Vector, axis: usize, [from, to]: [f64; 2]) -> Body {
     Body::fixed(Shape::Box { size }, corner + middle)
 }
 
-pub fn run() -> Outcome {
+pub fn run() -> Fallible {
     println!("| Goal | Floor, m² | Answer | Time, ms | Against the smaller | Heap, MB |");
     println!("| --- | --- | --- | --- | --- | --- |");
     let mut has_timed_out = false;

@@ -5,8 +5,9 @@ use std::path::Path;
 use sidestep_control::Vector;
 use sidestep_scenario::Scenario;
 
+use crate::fallible::Fallible;
 use crate::measure::cost;
-use crate::{Outcome, camera, scene};
+use crate::{camera, scene};
 
 const REPEATS: usize = 3;
 
@@ -24,7 +25,7 @@ fn load(folder: &Path, count: usize) {
     assert_eq!(scenario.expect("the scenario is valid").points_read(), count);
 }
 
-pub fn run() -> Outcome {
+pub fn run() -> Fallible {
     println!("| Points | File: ns a point | Bytes a point | Message: ns a point | Bytes a point |");
     println!("| --- | --- | --- | --- | --- |");
     let folder = tempfile::tempdir()?;

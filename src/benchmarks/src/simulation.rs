@@ -5,7 +5,8 @@ use std::time::Instant;
 use sidestep_record::{Existing, Origin, Recorder};
 use sidestep_sim::{Conditions, Run};
 
-use crate::{Outcome, course};
+use crate::course;
+use crate::fallible::Fallible;
 
 /// All that `sidestep sim` does. Gives the simulated time, in s.
 fn recorded() -> Result<f64, Box<dyn std::error::Error>> {
@@ -24,7 +25,7 @@ fn scored() -> Result<f64, Box<dyn std::error::Error>> {
     Ok(Run::new(&scenario, &Conditions::from(&scenario.simulation), 0).scores()[0].duration)
 }
 
-pub fn run() -> Outcome {
+pub fn run() -> Fallible {
     println!("| Work | Flight, s | Took, ms | Times real time |");
     println!("| --- | --- | --- | --- |");
     let works: [(_, fn() -> _); 2] =

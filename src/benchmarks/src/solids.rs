@@ -11,7 +11,8 @@ use sidestep_control::Vector;
 use sidestep_geometry::{Body, Cloud, Shape};
 
 use crate::course::{self, StepTime};
-use crate::{Outcome, scene};
+use crate::fallible::Fallible;
+use crate::scene;
 
 /// The most that the median and the mean may be, over those of the first scene.
 const RATIO_MAX: f64 = 2.0;
@@ -26,7 +27,7 @@ const BANDS: usize = 196;
 /// How far a scanner puts a vertex off its surface, either way, in m.
 const ROUGHNESS: f64 = 0.001;
 
-pub fn run() -> Outcome {
+pub fn run() -> Fallible {
     let scenes = [
         ("10 solids", forest(10)),
         ("1,000 solids", forest(1_000)),

@@ -7,7 +7,7 @@ use sidestep_control::Vector;
 use sidestep_scenario::{Scenario, ScenarioError};
 use sidestep_sim::{Conditions, Run};
 
-use crate::Outcome;
+use crate::fallible::Fallible;
 use crate::measure::cost;
 
 const COUNTS: [u32; 2] = [8, 64];
@@ -57,7 +57,7 @@ fn load(scenario: &Scenario) -> Result<f64, Box<dyn Error>> {
     }
 }
 
-pub fn run() -> Outcome {
+pub fn run() -> Fallible {
     let [few, many] = COUNTS;
     println!("| Scene | {few} vehicles, ms of CPU a second | {many} vehicles | Ratio |");
     println!("| --- | --- | --- | --- |");

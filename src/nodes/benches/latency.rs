@@ -16,6 +16,7 @@ use std::{env, thread};
 use r2r::std_msgs::msg::Header;
 use r2r::{Clock, ClockType, Context, Node, Publisher};
 use sidestep_nodes::{Inbox, convert, msg, qos};
+use sidestep_pilot::Phase;
 use sidestep_scenario::Scenario;
 use sidestep_sim::{Conditions, Remote};
 
@@ -120,7 +121,7 @@ fn measure(rate: u32) -> Result<[Vec<Duration>; 2]> {
         }
         if let Some(status) = statuses.take_latest() {
             path_time = status.path_time;
-            if ["land", "done"].contains(&status.phase.as_str()) {
+            if [Phase::Land, Phase::Done].map(Phase::name).contains(&status.phase.as_str()) {
                 return Err(format!("the flight ended early: {}", status.description).into());
             }
         }

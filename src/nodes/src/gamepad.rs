@@ -5,14 +5,14 @@ use std::thread;
 use r2r::QosProfile;
 use r2r::sensor_msgs::msg::Joy;
 
-use crate::{Failure, Inbox, Interrupt, Node};
+use crate::{Failure, Inbox, Interrupt};
 
 /// "Back" and the red "B" of an Xbox pad, which Crazyswarm2's teleop uses in the same way.
-const LAND_BUTTON: i64 = 6;
-const STOP_BUTTON: i64 = 1;
+pub(crate) const LAND_BUTTON: i64 = 6;
+pub(crate) const STOP_BUTTON: i64 = 1;
 
 /// Hears any publisher, and keeps a short press that newer messages have followed.
-const EVERY_PRESS: QosProfile = QosProfile::sensor_data().keep_last(10);
+pub(crate) const EVERY_PRESS: QosProfile = QosProfile::sensor_data().keep_last(10);
 
 #[derive(Debug, thiserror::Error)]
 #[error("`land_button` and `stop_button` are both {0}: a landing would stop the motors")]
@@ -26,27 +26,24 @@ pub(crate) struct Gamepad {
     has_been_heard: bool,
 }
 
-impl Node {
-    /// Declares `land_button` and `stop_button`, and subscribes to `/joy`. From then on a press
-    /// shows in [`Self::interrupts`]. The controller and the bridge each listen for themselves, so
-    /// that a stop needs only one of them.
-    pub fn listen_to_gamepad(&mut self) -> Result<(), Failure> {
-        let land = "The button on /joy that lands. -1 for none.";
-        let land = usize::try_from(self.parameter("land_button", LAND_BUTTON, land)?).ok();
-        let stop = "The button on /joy that stops the motors. -1 for none.";
-        let stop = usize::try_from(self.parameter("stop_button", STOP_BUTTON, stop)?).ok();
+impl Gamepad {
+    /// `land` and `stop` are the buttons' numbers, negative for none. Without any button there is
+    /// no gamepad, and `subscribe` is not called.
+    pub(crate) fn new(
+        land: i64,
+        stop: i64,
+        subscribe: impl FnOnce() -> Result<Inbox<Joy>, Failure>,
+    ) -> Result<Option<Self>, Failure> {
+        let (land, stop) = (usize::try_from(land).ok(), usize::try_from(stop).ok());
         if let Some(button) = land.filter(|_| land == stop) {
             return Err(Failure::refused(SameButton(button)));
         }
-        if land.or(stop).is_some() {
-            let messages = self.subscribe("/joy", EVERY_PRESS)?;
-            self.gamepad = Some(Gamepad { messages, land, stop, has_been_heard: false });
+        if land.or(stop).is_none() {
+            return Ok(None);
         }
-        Ok(())
+        Ok(Some(Self { messages: subscribe()?, land, stop, has_been_heard: false }))
     }
-}
 
-impl Gamepad {
     /// The most that the messages since the last call ask for.
     pub(crate) fn asked(&mut self) -> Interrupt {
         let mut asked = Interrupt::None;

@@ -13,7 +13,7 @@ use r2r::{
 };
 
 use crate::clock::{LOCKSTEP, USE_SIM_TIME};
-use crate::gamepad::Gamepad;
+use crate::gamepad::{EVERY_PRESS, Gamepad, LAND_BUTTON, STOP_BUTTON};
 use crate::parameters::{ParameterError, ReadOnly};
 use crate::transport::UdpProfile;
 use crate::{Clock, Failure, Inbox, Interrupt, Interrupts, ParameterType, logging, qos};
@@ -41,7 +41,7 @@ pub struct Node {
     pub ros: r2r::Node,
     clock: Clock,
     interrupts: Interrupts,
-    pub(crate) gamepad: Option<Gamepad>,
+    gamepad: Option<Gamepad>,
     parameter_services: BoxFuture<'static, ()>,
     has_spun: bool,
     is_on_udp: bool,
@@ -131,6 +131,18 @@ impl Node {
     /// Declares `world_frame` and gives its value.
     pub fn world_frame(&mut self) -> Result<String, Failure> {
         self.parameter("world_frame", "world".to_owned(), "The frame of the scenario's positions.")
+    }
+
+    /// Declares `land_button` and `stop_button`, and subscribes to `/joy`. From then on a press
+    /// shows in [`Self::interrupts`]. The controller and the bridge each listen for themselves, so
+    /// that a stop needs only one of them.
+    pub fn listen_to_gamepad(&mut self) -> Result<(), Failure> {
+        let land = "The button on /joy that lands. -1 for none.";
+        let land = self.parameter("land_button", LAND_BUTTON, land)?;
+        let stop = "The button on /joy that stops the motors. -1 for none.";
+        let stop = self.parameter("stop_button", STOP_BUTTON, stop)?;
+        self.gamepad = Gamepad::new(land, stop, || self.subscribe("/joy", EVERY_PRESS))?;
+        Ok(())
     }
 
     /// A relative `topic` is in the node's namespace.

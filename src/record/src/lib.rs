@@ -33,13 +33,13 @@ pub use bag::write_bag;
 pub use error::RecordError;
 pub use event::Event;
 pub use folder::Existing;
-pub use origin::Origin;
+pub use origin::{Origin, StateSource};
 pub use recorder::Recorder;
 pub use report::write_report;
 pub use row::Sample;
 pub use score::{Distance, Ending, MissedWaypoint, Score, Stretch};
 pub use step_time::StepTime;
-pub use summary::{StateSource, Summary, VehicleScore};
+pub use summary::{Summary, VehicleScore};
 pub use truth::add_truth;
 // For Sidestep's own crates.
 #[doc(hidden)]

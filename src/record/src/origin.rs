@@ -1,5 +1,7 @@
 //! Where the samples of a record come from.
 
+use serde::{Deserialize, Serialize};
+
 /// What flies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -14,4 +16,15 @@ pub enum Origin {
         /// Its index in the scenario's flights.
         vehicle: usize,
     },
+}
+
+/// Where the states of a record come from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum StateSource {
+    /// A simulator's physics.
+    True,
+    /// The vehicle's own estimator. The clearance is then the pilot's belief.
+    Estimated,
 }

@@ -2,21 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use crate::record::Record;
-use crate::{Score, StepTime, VERSION, folder};
-
-/// Where the states of a record come from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum StateSource {
-    /// A simulator's physics.
-    True,
-    /// The vehicle's own estimator. The clearance is then the pilot's belief.
-    Estimated,
-}
+use crate::{Score, StateSource, StepTime, VERSION, folder};
 
 /// One vehicle's part in a [`Summary`].
 #[derive(Clone, Debug, PartialEq, Serialize)]

@@ -6,7 +6,8 @@ use sidestep_control::Vector;
 use sidestep_geometry::{Body, gathered};
 use sidestep_pilot::{Pad, Plan, Reach, RoutePlanner, STANDING_HEIGHT, Settings};
 
-use crate::{Flight, Scenario, Warning, warnings};
+use crate::warnings::goal_points;
+use crate::{Flight, Scenario};
 
 /// How far above the safety distance from the floor or a pad a route starts or ends, in m. The
 /// rest is take-off or landing.
@@ -51,7 +52,7 @@ impl Scenario {
             let Flight { settings, start, course, .. } = &self.flights[vehicle];
             let is_standing = start.z - Pad::ground(&settings.pads, start) < STANDING_HEIGHT;
             let mut from = if is_standing { above_ground(settings, start) } else { *start };
-            let points = warnings::goals(course);
+            let points = goal_points(course);
             for (count, &point) in (1..).zip(&points) {
                 let is_landing = count == points.len() && Plan::lands_at(settings, &point);
                 let to = if is_landing { above_ground(settings, &point) } else { point };
@@ -70,12 +71,6 @@ impl Scenario {
             }
         }
         goals
-    }
-
-    /// What there is to say of `goals` beyond [`Self::warnings`].
-    #[doc(hidden)]
-    pub fn goal_warnings(&self, goals: &[Goal]) -> Vec<Warning> {
-        warnings::of_goals(self, goals)
     }
 }
 

@@ -13,6 +13,7 @@ mod files;
 mod gather;
 mod goals;
 mod limits;
+mod load;
 mod map;
 mod mesh;
 mod reading;

@@ -1,6 +1,6 @@
 //! A scenario, ready to fly.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use sidestep_control::Vector;
@@ -8,13 +8,10 @@ use sidestep_geometry::{Body, Course, CourseShape, PathSpec, Stations, gathered}
 use sidestep_perception::{DepthSensor, Source};
 use sidestep_pilot::{Actuation, Settings};
 
-use crate::error::Place;
-use crate::reading::Tally;
+use crate::build::path_file::Extras;
+use crate::reading::FileTally;
 use crate::schema::{self, Value};
-use crate::{
-    DrawnErrors, ErrorLog, ScenarioError, TimedFault, TrueVehicle, Warning, build, files, limits,
-    warnings, yaml,
-};
+use crate::{DrawnErrors, ErrorLog, TimedFault, TrueVehicle};
 
 /// To the others, each vehicle is a ball of this radius, in m. It holds any Crazyflie's propellers.
 pub const VEHICLE_RADIUS: f64 = 0.08;
@@ -50,7 +47,7 @@ pub struct Scenario {
     pub(crate) file: PathBuf,
     pub(crate) files: Vec<(PathBuf, String)>,
     /// What each obstacle's file held.
-    pub(crate) tallies: Vec<Tally>,
+    pub(crate) tallies: Vec<FileTally>,
     pub(crate) values: Value,
 }
 
@@ -71,7 +68,7 @@ pub struct Flight {
     /// Where a simulated vehicle starts, in m: standing where z is that of the floor or of a
     /// pad's top, and else hovering.
     pub start: Vector,
-    pub(crate) extras: build::Extras,
+    pub(crate) extras: Extras,
 }
 
 impl Flight {
@@ -171,35 +168,6 @@ pub enum Model {
 }
 
 impl Scenario {
-    /// Reads `file`, and applies `overrides`, each `key=value`.
-    pub fn load(file: &Path, overrides: &[String]) -> Result<Self, ScenarioError> {
-        let text = files::read_text_up_to(file, limits::MEBIBYTES_MAX).map_err(|error| {
-            let mut problem = Place::Whole.problem(format!("cannot read the scenario: {error}"));
-            if let Some(similar) =
-                files::similar_name(file, files::is_yaml).filter(|_| !file.exists())
-            {
-                problem = problem.fix(format!("did you mean `{similar}`?"));
-            }
-            ScenarioError::new(problem, file, "", overrides)
-        })?;
-        Self::parse(&text, file, overrides)
-    }
-
-    /// As [`Self::load`], had `file` held `text`.
-    pub fn parse(text: &str, file: &Path, overrides: &[String]) -> Result<Self, ScenarioError> {
-        let build = || {
-            let mut root = yaml::parse(text, None)?;
-            for (index, text) in overrides.iter().enumerate() {
-                yaml::apply_override(&mut root, index, text, schema::tag_of)?;
-            }
-            let values = schema::check(&root)?;
-            drop(root);
-            let scenario = build::scenario(values, file)?;
-            limits::check(&scenario.values).map(|()| scenario)
-        };
-        build().map_err(|problem| ScenarioError::new(problem, file, text, overrides))
-    }
-
     /// Its title: the key `name`, or else its file's name without the extension.
     pub fn name(&self) -> &str {
         self.values["name"].text()
@@ -247,16 +215,5 @@ impl Scenario {
     /// copies of [`Self::files`] it loads to the same flights.
     pub fn resolved_yaml(&self) -> String {
         schema::to_yaml(&self.values)
-    }
-
-    /// What a position that drifts leaves unpromised. It is one of [`Self::warnings`].
-    #[doc(hidden)]
-    pub fn drift_warning(&self) -> Option<Warning> {
-        warnings::drift(self)
-    }
-
-    /// What cannot work as the scenario has it.
-    pub fn warnings(&self) -> Vec<Warning> {
-        warnings::of(self)
     }
 }

@@ -1,6 +1,7 @@
 //! Between messages and plain types.
 
 mod intents;
+mod obstacle_error;
 mod obstacles;
 mod paths;
 mod primitives;
@@ -8,7 +9,8 @@ mod signals;
 mod solids;
 
 pub use intents::{intent, intent_message};
-pub use obstacles::{ObstacleError, obstacle, obstacle_message};
+pub use obstacle_error::ObstacleError;
+pub use obstacles::{obstacle, obstacle_message};
 pub use paths::{PathMessageError, path, path_message};
 pub use primitives::{
     ForeignFrame, Xyz, attitude, check_frame, point, pose, quaternion, seconds, seconds_or, stamp,

@@ -6,6 +6,7 @@ use r2r::builtin_interfaces::msg::Time;
 use sidestep_control::Vector;
 use sidestep_geometry::{Body, Cloud, Epoch, Shape};
 
+use super::obstacle_error::{ObstacleError, length};
 use super::solids::{solids, solids_message};
 use super::{Xyz, point, seconds, vector3};
 use crate::msg;
@@ -14,44 +15,6 @@ const SPHERE: u8 = msg::Obstacle::SPHERE as u8;
 const BOX: u8 = msg::Obstacle::BOX as u8;
 const CYLINDER: u8 = msg::Obstacle::CYLINDER as u8;
 const CLOUD: u8 = msg::Obstacle::CLOUD as u8;
-
-/// What is wrong with an obstacle message.
-#[derive(Debug, PartialEq, thiserror::Error)]
-pub enum ObstacleError {
-    /// `shape` is none of the constants.
-    #[error("its shape is {0}, and the shapes go from SPHERE (0) to CYLINDERS (6)")]
-    Shape(u8),
-    /// A length is negative or not finite.
-    #[error("it has a length of {0} m")]
-    Length(f64),
-    /// The position or the velocity is not finite.
-    #[error("its position or its velocity is not finite")]
-    Motion,
-    /// `points` does not hold whole points.
-    #[error("its `points` has {0} numbers, which is no multiple of three")]
-    Points(usize),
-    /// `points` does not hold whole solids.
-    #[error("its `points` has {count} numbers, and each of its solids takes {each}")]
-    Solids {
-        /// In all.
-        count: usize,
-        /// For one solid.
-        each: usize,
-    },
-    /// One of a solid's numbers is not finite, or absurdly large.
-    #[error("one of its solids has the number {0:e}")]
-    Number(f32),
-    /// A solid's quaternion is not of unit length.
-    #[error("one of its solids has a rotation that is no unit quaternion")]
-    Rotation,
-}
-
-pub(super) fn length(value: f64) -> Result<f64, ObstacleError> {
-    match value {
-        0.0..f64::INFINITY => Ok(value),
-        _ => Err(ObstacleError::Length(value)),
-    }
-}
 
 /// Builds a cloud's or a mesh's index, which takes time. A stamp becomes [`Epoch::VehicleTime`] on the ROS
 /// clock: the caller moves it to the vehicle's. A moving body with a zero stamp gets `unstamped`.

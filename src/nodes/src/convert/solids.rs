@@ -4,8 +4,7 @@ use nalgebra::Quaternion;
 use sidestep_control::{Attitude, Vector};
 use sidestep_geometry::{Cloud, Solid};
 
-use super::ObstacleError;
-use super::obstacles::length;
+use super::obstacle_error::{ObstacleError, length};
 use crate::msg;
 
 const MESH: u8 = msg::Obstacle::MESH as u8;

@@ -8,12 +8,12 @@ use std::sync::Arc;
 use sidestep_control::{Attitude, Vector};
 use sidestep_geometry::{Cloud, Shape};
 
-use super::obstacle::placement::{floor, rotation};
+use super::placement::{floor, rotation};
 use crate::error::{Place, Problem};
 use crate::files::{self, Files};
 use crate::map::nav2::{self, MapYaml};
 use crate::map::{self, CellBlock, octomap};
-use crate::reading::{self, FileKind, Input, Opened, Tally};
+use crate::reading::{self, FileKind, FileTally, Input, Opened};
 use crate::schema::{Data, Value};
 
 /// How high a Nav2 map's cells stand when the scenario does not say, in m. It is above a room's
@@ -29,10 +29,10 @@ struct MapCells {
     origin: Vector,
     /// About `origin`, in rad.
     yaw: f64,
-    tally: Tally,
+    tally: FileTally,
 }
 
-pub fn shape(values: &mut Value, files: &mut Files) -> Result<(Shape, Tally), Problem> {
+pub fn shape(values: &mut Value, files: &mut Files) -> Result<(Shape, FileTally), Problem> {
     let file = files.find(&mut values["file"])?;
     let opened = reading::open(&file).map_err(unreadable(&values["file"], &file))?;
     let is_yaml = files::is_yaml(&file.to_string_lossy().to_lowercase());
@@ -57,7 +57,7 @@ pub fn shape(values: &mut Value, files: &mut Files) -> Result<(Shape, Tally), Pr
     });
     let blocks = map::merged(blocks).map_err(unreadable(&values["file"], &file))?;
     let cloud = Cloud::of_boxes(blocks.iter().map(corners).collect(), rotation);
-    Ok((Shape::Cloud(Arc::new(cloud)), Tally { boxes: blocks.len(), ..tally }))
+    Ok((Shape::Cloud(Arc::new(cloud)), FileTally { boxes: blocks.len(), ..tally }))
 }
 
 fn unreadable<E: Display>(name: &Value, file: &Path) -> impl Fn(E) -> Problem + use<E> {
@@ -96,7 +96,7 @@ fn octomap_cells(
         size: Vector::repeat(tree.resolution),
         origin: Vector::zeros(),
         yaw: 0.0,
-        tally: Tally { assumed_free, ..Tally::default() },
+        tally: FileTally { assumed_free, ..FileTally::default() },
     })
 }
 
@@ -130,6 +130,6 @@ fn nav2_cells(file: &Path, values: &mut Value, files: &mut Files) -> Result<MapC
         size: Vector::new(edge, edge, values["height"].number()),
         origin: Vector::new(x, y, 0.0),
         yaw,
-        tally: Tally { frees_unknown_grey, ..Tally::default() },
+        tally: FileTally { frees_unknown_grey, ..FileTally::default() },
     })
 }

@@ -7,7 +7,8 @@ mod map;
 mod obstacle;
 mod pad;
 mod path;
-mod path_file;
+pub mod path_file;
+mod placement;
 mod simulation;
 mod source;
 mod start;
@@ -17,10 +18,9 @@ mod world;
 use std::path::Path;
 use std::sync::Arc;
 
-pub use self::path_file::Extras;
 use crate::error::Problem;
 use crate::files::Files;
-use crate::reading::Tally;
+use crate::reading::FileTally;
 use crate::schema::{Data, Value};
 use crate::{Flight, Scenario};
 
@@ -38,7 +38,7 @@ pub fn scenario(mut values: Value, file: &Path) -> Result<Scenario, Problem> {
     simulation::check_motors(&values["simulation"], &simulation, &flights)?;
     let sources = source::sources(&values["sources"])?;
     let distance = values["safety"]["distance"].number();
-    let (mut obstacles, mut tallies, mut total) = (Vec::new(), Vec::new(), Tally::default());
+    let (mut obstacles, mut tallies, mut total) = (Vec::new(), Vec::new(), FileTally::default());
     for values in values["obstacles"].items_mut() {
         let (obstacle, tally) = obstacle::obstacle(values, distance, &mut files)?;
         total.add(&tally).map_err(|cause| values["file"].problem(cause))?;

@@ -3,7 +3,7 @@
 use sidestep_control::Vector;
 use sidestep_geometry::{Course, ExpressionError, ExpressionFault, PathError, PathSpec};
 
-use super::path_file::{self, Extras};
+use super::path_file::{self, Extras, Pieces, Points};
 use crate::Flight;
 use crate::error::{Place, Problem};
 use crate::files::Files;
@@ -22,12 +22,12 @@ pub fn course(
                 let problem = values["closed"].problem("timed waypoints cannot be `closed`");
                 return Err(problem.fix("end the file with the first point, and give it a time"));
             }
-            let (points, times, extras) = path_file::points(values, is_timed, files)?;
+            let Points { points, times, extras } = path_file::points(values, is_timed, files)?;
             let timed = is_timed.then(|| Course::timed_waypoints(&points, &times, speed));
             (PathSpec::Waypoints { points, closed }, timed, extras)
         }
         "setpoints" => {
-            let (points, _, extras) = path_file::points(values, false, files)?;
+            let Points { points, extras, .. } = path_file::points(values, false, files)?;
             (PathSpec::Setpoints { points, hold: values["hold"].number() }, None, extras)
         }
         "commanded" => {
@@ -36,7 +36,7 @@ pub fn course(
         }
         "trajectory" => {
             let (is_timed, position) = (values["timed"].flag(), values["position"].vector());
-            let (pieces, yaw, extras) = path_file::pieces(values, is_timed, files)?;
+            let Pieces { pieces, yaw, extras } = path_file::pieces(values, is_timed, files)?;
             let timed = is_timed.then(|| Course::timed(&pieces, &position, &yaw, speed));
             (PathSpec::Polynomial { pieces, position }, timed, extras)
         }

@@ -27,6 +27,23 @@ pub struct Extras {
     pub yaw: f64,
 }
 
+/// The polynomials of a trajectory.
+pub struct Pieces {
+    pub pieces: Vec<Piece>,
+    /// The coefficients of each piece's yaw. Empty unless the path is timed and its file has a yaw.
+    pub yaw: Yaw,
+    pub extras: Extras,
+}
+
+/// The waypoints or the setpoints of a path.
+pub struct Points {
+    /// In m, with the path's `position` added.
+    pub points: Vec<Vector>,
+    /// When to be at each point, in s. Empty unless the path is timed.
+    pub times: Vec<f64>,
+    pub extras: Extras,
+}
+
 /// The text of the file that a path names.
 struct PathFile<'a> {
     key: &'a Value,
@@ -48,12 +65,8 @@ impl<'a> PathFile<'a> {
     }
 }
 
-/// A trajectory's pieces, and the coefficients of their yaw if it `is_timed` and has one.
-pub fn pieces(
-    values: &mut Value,
-    is_timed: bool,
-    files: &mut Files,
-) -> Result<(Vec<Piece>, Yaw, Extras), Problem> {
+/// Reads the trajectory file that the path `values` names.
+pub fn pieces(values: &mut Value, is_timed: bool, files: &mut Files) -> Result<Pieces, Problem> {
     let path_file = PathFile::read(&mut values["file"], files)?;
     let read = trajectory::parse(&path_file.text).map_err(|error| {
         match waypoints::parse(&path_file.text) {
@@ -67,19 +80,19 @@ pub fn pieces(
         Extras { pause: read.longest_pause(), yaw: read.greatest_yaw(), ..Extras::default() };
     let yaw =
         if is_timed { read.yaw.map_err(|error| path_file.refuse(error))? } else { Vec::new() };
-    Ok((read.pieces, yaw, extras))
+    Ok(Pieces { pieces: read.pieces, yaw, extras })
 }
 
-/// The points that `values` lists or names a file of, and their times (s) if it `is_timed`.
-pub fn points(
-    values: &mut Value,
-    is_timed: bool,
-    files: &mut Files,
-) -> Result<(Vec<Vector>, Vec<f64>, Extras), Problem> {
+/// Reads the points of the path `values`, from its `points` or from its `file`.
+pub fn points(values: &mut Value, is_timed: bool, files: &mut Files) -> Result<Points, Problem> {
     let (position, id) = (values["position"].vector(), values["id"].clone());
     if values["file"].given().is_none() {
         let points = listed(values, is_timed)?.map(|point| point + position);
-        return Ok((points.collect(), Vec::new(), Extras::default()));
+        return Ok(Points {
+            points: points.collect(),
+            times: Vec::new(),
+            extras: Extras::default(),
+        });
     }
     if values["points"].given().is_some() {
         return Err(values["file"].problem("a path has `points` or a `file`, but not both"));
@@ -97,7 +110,7 @@ pub fn points(
     let times = if is_timed { times(&rows, &path_file)? } else { Vec::new() };
     let has_times = rows.iter().any(|row| row.time.is_some());
     let extras = Extras { has_times, unread: read.unread, ..Extras::default() };
-    Ok((rows.iter().map(|row| row.point + position).collect(), times, extras))
+    Ok(Points { points: rows.iter().map(|row| row.point + position).collect(), times, extras })
 }
 
 fn listed(values: &Value, is_timed: bool) -> Result<impl Iterator<Item = Vector>, Problem> {

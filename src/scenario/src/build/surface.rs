@@ -5,10 +5,10 @@ use std::sync::Arc;
 use sidestep_control::Vector;
 use sidestep_geometry::{Cloud, Shape};
 
-use super::obstacle::placement::{floor, rotation};
+use super::placement::{floor, rotation};
 use crate::error::Problem;
 use crate::files::Files;
-use crate::reading::{self, Geometry, Mesh, Opened, Tally};
+use crate::reading::{self, FileTally, Geometry, Mesh, Opened};
 use crate::schema::Value;
 
 /// The farthest that a mesh may reach from its origin, in m. A building in mm stays within
@@ -21,7 +21,7 @@ pub fn shape(
     values: &mut Value,
     distance: f64,
     files: &mut Files,
-) -> Result<(Shape, Tally), Problem> {
+) -> Result<(Shape, FileTally), Problem> {
     let file = files.find(&mut values["file"])?;
     let refuse = |cause: &dyn std::fmt::Display| {
         values["file"].problem(format!("cannot read `{}`: {cause}", file.display()))
@@ -38,14 +38,18 @@ pub fn shape(
             return Err(refuse(&cause).fix(fix));
         }
         Geometry::Points(mut points, ambiguity) => {
-            let tally = Tally { points: points.len(), ambiguity, ..Tally::default() };
+            let tally = FileTally { points: points.len(), ambiguity, ..FileTally::default() };
             points.iter_mut().for_each(place);
             points.retain(|point| point.z >= floor);
             (Cloud::new(points, Cloud::tolerance_for(distance)), tally)
         }
         Geometry::Mesh(Mesh { mut triangles, vertices, loose }) => {
-            let tally =
-                Tally { points: vertices, triangles: triangles.len(), loose, ..Tally::default() };
+            let tally = FileTally {
+                points: vertices,
+                triangles: triangles.len(),
+                loose,
+                ..FileTally::default()
+            };
             triangles.iter_mut().flatten().for_each(place);
             if !triangles.iter().flatten().flatten().all(|coordinate| coordinate.abs() <= REACH) {
                 let cause = format!("it has a vertex more than {REACH} m from its origin");

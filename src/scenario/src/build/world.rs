@@ -5,17 +5,17 @@ use std::sync::Arc;
 use sidestep_control::Vector;
 use sidestep_geometry::{Cloud, Shape, Solid};
 
-use super::obstacle::placement::{floor, rotation};
+use super::placement::{floor, rotation};
 use crate::error::Problem;
 use crate::files::Files;
-use crate::reading::Tally;
+use crate::reading::FileTally;
 use crate::schema::{Data, Value};
 use crate::sdf::read::{self, LoadedWorld, Resource, WorldRequest, shown};
 
 /// A collision that lies wholly below this height is the ground, in m.
 const GROUND: f64 = 0.01;
 
-pub fn shape(values: &mut Value, files: &mut Files) -> Result<(Shape, Tally), Problem> {
+pub fn shape(values: &mut Value, files: &mut Files) -> Result<(Shape, FileTally), Problem> {
     let file = files.find(&mut values["file"])?;
     let given = |entry: &Value| Resource {
         uri: entry["uri"].text().into(),
@@ -51,7 +51,8 @@ pub fn shape(values: &mut Value, files: &mut Files) -> Result<(Shape, Tally), Pr
     }
     let floor = floor(values);
     solids.retain(|solid| top(solid) >= floor);
-    let tally = Tally { triangles: solids.len(), notes: Some(notes.into()), ..Tally::default() };
+    let tally =
+        FileTally { triangles: solids.len(), notes: Some(notes.into()), ..FileTally::default() };
     Ok((Shape::Cloud(Arc::new(Cloud::of_solids(solids))), tally))
 }
 

@@ -24,4 +24,4 @@ pub use limits::{
     triangles_within_limit,
 };
 pub use opened::{Opened, open};
-pub use tally::Tally;
+pub use tally::FileTally;

@@ -5,7 +5,7 @@ use crate::sdf::read::WorldNotes;
 
 /// What an obstacle's file held. A solid has no file, and all of its tally is zero.
 #[derive(Clone, Debug, Default)]
-pub struct Tally {
+pub struct FileTally {
     /// A cloud's finite points, or a mesh's vertices.
     pub points: usize,
     /// A mesh's triangles. Each solid of a world counts as one.
@@ -24,7 +24,7 @@ pub struct Tally {
     pub notes: Option<Box<WorldNotes>>,
 }
 
-impl Tally {
+impl FileTally {
     /// Adds `other`'s counts, or says which limit they pass together.
     pub fn add(&mut self, other: &Self) -> Result<(), String> {
         for (total, count, limit, files, unit) in [

@@ -4,7 +4,7 @@ use sidestep_control::Vector;
 use sidestep_geometry::CourseShape;
 use sidestep_pilot::Settings;
 
-use super::points::{goals, show};
+use super::points::{goal_points, show};
 use super::subject::Subject;
 use crate::Flight;
 use crate::error::Problem;
@@ -36,7 +36,7 @@ impl Timetable {
     pub(super) fn problem(&self, subject: &Subject<'_>, index: usize) -> Option<Problem> {
         let Flight { settings, start, course, .. } = subject.flight;
         let meets = |(own, others): &(Vector, Vector)| is_in_downwash(settings, &(own - others));
-        let end = goals(course).pop();
+        let end = goal_points(course).pop();
         let mut earlier = subject.scenario.flights[..index].iter().zip(&self.places);
         earlier.find_map(|(other, places)| {
             let starts = Some((*start, other.start)).filter(meets);
@@ -47,7 +47,7 @@ impl Timetable {
                     Some(("path", format!("at t = {:.1} s", instant as f64 * self.step), pair))
                 })
             };
-            let ends = || end.zip(goals(&other.course).pop()).filter(meets);
+            let ends = || end.zip(goal_points(&other.course).pop()).filter(meets);
             let (key, when, (own, others)) = starts
                 .map(|pair| ("start", "at the start".into(), pair))
                 .or_else(on_the_way)
@@ -79,9 +79,9 @@ fn place(flight: &Flight, time: f64) -> Option<Vector> {
             let time = if path.is_closed() { time % (to - from) } else { time.min(to - from) };
             Some(path.point(from + time, 0.0))
         }
-        CourseShape::Curve(path) => {
-            goals(&flight.course).pop().filter(|_| time * flight.course.speed >= path.length())
-        }
+        CourseShape::Curve(path) => goal_points(&flight.course)
+            .pop()
+            .filter(|_| time * flight.course.speed >= path.length()),
     }
 }
 

@@ -17,7 +17,7 @@ mod world;
 use std::fmt::{self, Display, Formatter};
 use std::path::PathBuf;
 
-pub(crate) use self::points::goals;
+pub(crate) use self::points::goal_points;
 pub use self::points::show;
 use self::subject::Subject;
 use crate::error::{Place, Problem};
@@ -42,40 +42,51 @@ impl Display for Warning {
     }
 }
 
-pub(crate) fn of(scenario: &Scenario) -> Vec<Warning> {
-    let mut problems = Vec::from_iter(published_law(scenario));
-    problems.extend(position::problems(scenario));
-    problems.extend(obstacles::problems(scenario));
-    let fixed = scenario.fixed_bodies();
-    let timetable = downwash::Timetable::new(&scenario.flights);
-    for index in 0..scenario.flights.len() {
-        let subject = Subject::new(scenario, index, &fixed);
-        let kinds = [ability::problems, room::problems, camera::problems];
-        for problem in kinds.iter().flat_map(|problems| problems(&subject)) {
-            if !problems.contains(&problem) {
-                problems.push(problem);
+impl Scenario {
+    /// What cannot work as the scenario has it.
+    pub fn warnings(&self) -> Vec<Warning> {
+        let mut problems = Vec::from_iter(published_law(self));
+        problems.extend(position::problems(self));
+        problems.extend(obstacles::problems(self));
+        let fixed = self.fixed_bodies();
+        let timetable = downwash::Timetable::new(&self.flights);
+        for index in 0..self.flights.len() {
+            let subject = Subject::new(self, index, &fixed);
+            let kinds = [ability::problems, room::problems, camera::problems];
+            for problem in kinds.iter().flat_map(|problems| problems(&subject)) {
+                if !problems.contains(&problem) {
+                    problems.push(problem);
+                }
             }
+            problems.extend(unfenced_commands(&subject));
+            let crowded = room::other_vehicles(&subject);
+            problems.extend(crowded.or_else(|| timetable.problem(&subject, index)));
         }
-        problems.extend(unfenced_commands(&subject));
-        let crowded = room::other_vehicles(&subject);
-        problems.extend(crowded.or_else(|| timetable.problem(&subject, index)));
+        problems.into_iter().map(|problem| self.warning(problem)).collect()
     }
-    problems.into_iter().map(|problem| Warning { file: scenario.file.clone(), problem }).collect()
-}
 
-pub(crate) fn of_goals(scenario: &Scenario, goals: &[Goal]) -> Vec<Warning> {
-    if goals.iter().all(|goal| matches!(goal.way, Way::Route(_))) {
-        return Vec::new();
+    /// The warnings for those `goals` that were not reached. [`Self::warnings`] leaves these out.
+    #[doc(hidden)]
+    pub fn goal_warnings(&self, goals: &[Goal]) -> Vec<Warning> {
+        if goals.iter().all(|goal| matches!(goal.way, Way::Route(_))) {
+            return Vec::new();
+        }
+        let fixed = self.fixed_bodies();
+        let problems = goals
+            .chunk_by(|one, next| one.vehicle == next.vehicle)
+            .flat_map(|own| reach::problems(&Subject::new(self, own[0].vehicle, &fixed), own));
+        problems.map(|problem| self.warning(problem)).collect()
     }
-    let fixed = scenario.fixed_bodies();
-    let problems = goals
-        .chunk_by(|one, next| one.vehicle == next.vehicle)
-        .flat_map(|own| reach::problems(&Subject::new(scenario, own[0].vehicle, &fixed), own));
-    problems.map(|problem| Warning { file: scenario.file.clone(), problem }).collect()
-}
 
-pub(crate) fn drift(scenario: &Scenario) -> Option<Warning> {
-    position::drift(scenario).map(|problem| Warning { file: scenario.file.clone(), problem })
+    /// The warning that the position drifts, if it does. It is one of [`Self::warnings`].
+    #[doc(hidden)]
+    pub fn drift_warning(&self) -> Option<Warning> {
+        position::drift(self).map(|problem| self.warning(problem))
+    }
+
+    fn warning(&self, problem: Problem) -> Warning {
+        Warning { file: self.file.clone(), problem }
+    }
 }
 
 fn published_law(scenario: &Scenario) -> Option<Problem> {

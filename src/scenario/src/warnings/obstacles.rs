@@ -8,7 +8,7 @@ use sidestep_geometry::{Body, Cloud, CourseShape, Shape};
 use super::{spacing, world};
 use crate::error::Problem;
 use crate::map::nav2::UNKNOWN_GREY;
-use crate::reading::Tally;
+use crate::reading::FileTally;
 use crate::schema::Value;
 use crate::{Flight, Scenario};
 
@@ -27,7 +27,7 @@ struct FileObstacle<'a> {
     scenario: &'a Scenario,
     body: &'a Body,
     values: &'a Value,
-    tally: &'a Tally,
+    tally: &'a FileTally,
 }
 
 pub fn problems(scenario: &Scenario) -> Vec<Problem> {

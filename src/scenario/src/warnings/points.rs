@@ -5,7 +5,7 @@ use sidestep_geometry::{Course, CourseShape};
 use sidestep_pilot::Fence;
 
 /// The points that the vehicle is to come to rest at.
-pub fn goals(course: &Course) -> Vec<Vector> {
+pub fn goal_points(course: &Course) -> Vec<Vector> {
     match &course.shape {
         CourseShape::Setpoints { points, .. } => points.clone(),
         CourseShape::Curve(path) if path.is_closed() || path.is_moving() => Vec::new(),

@@ -5,7 +5,7 @@ use sidestep_control::{Obstacle, Vector};
 use sidestep_geometry::{Body, CLOSED_SHARE_MAX, CourseShape, Path, PathSpec, Shape};
 use sidestep_pilot::{Pad, Plan, StartRoom};
 
-use super::points::{beyond, goals, show};
+use super::points::{beyond, goal_points, show};
 use super::start;
 use super::subject::Subject;
 use crate::crowding::Stance;
@@ -104,7 +104,7 @@ fn mostly_obstructed(subject: &Subject<'_>) -> Option<Problem> {
 
 fn blocked_goal(subject: &Subject<'_>) -> Option<Problem> {
     let Flight { course, settings, .. } = subject.flight;
-    let mut goals = goals(course);
+    let mut goals = goal_points(course);
     let landing = goals.pop_if(|end| Plan::lands_at(settings, end));
     let (goal, pad) = match goals.iter().find(|goal| is_closed(subject, goal)) {
         Some(goal) => (goal, None),
@@ -160,10 +160,10 @@ pub(super) fn other_vehicles<'a>(subject: &Subject<'a>) -> Option<Problem> {
     let stance = |flight: &'a Flight| {
         Stance::new(&flight.start, &flight.settings, &subject.scenario.simulation)
     };
-    let (own, end) = (stance(flight), goals(&flight.course).pop());
+    let (own, end) = (stance(flight), goal_points(&flight.course).pop());
     let mut earlier = subject.scenario.flights.iter().take_while(|other| other.name != flight.name);
     earlier.find_map(|other| {
-        let (key, verb, apart) = match end.zip(goals(&other.course).pop()) {
+        let (key, verb, apart) = match end.zip(goal_points(&other.course).pop()) {
             _ if own.is_crowded_by_vehicle(&stance(other).position()) => {
                 ("start", "starts", own.clearance + VEHICLE_RADIUS)
             }

@@ -6,6 +6,7 @@ mod downwash;
 #[expect(dead_code, reason = "the campaign draws more kinds of value")]
 #[path = "../campaign/draw.rs"]
 mod draw;
+mod fallible;
 mod forest;
 mod hall;
 mod problem;
@@ -13,7 +14,6 @@ mod public;
 mod report;
 mod shortest;
 
-use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::{env, fs};
@@ -22,10 +22,9 @@ use clap::Parser;
 use indicatif::ProgressBar;
 use rayon::prelude::*;
 
+use crate::fallible::Fallible;
 use crate::problem::Problem;
 use crate::report::Report;
-
-type Fallible<T> = Result<T, Box<dyn Error + Send + Sync>>;
 
 /// Flies public planning problems, random halls and random forests on the realistic model. Exits
 /// with 1 if one of them misses its target.

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::Fallible;
+use crate::fallible::Fallible;
 use crate::problem::Problem;
 
 /// By the beginning of a problem's name, in s. In the others the vehicles need only arrive.

@@ -10,9 +10,9 @@ use sidestep_record::{Distance, Score, Scorer};
 use sidestep_scenario::{Flight, Scenario};
 use sidestep_sim::{Observation, Run};
 
-use crate::Fallible;
 use crate::arrival::Arrival;
 use crate::downwash::Encounter;
+use crate::fallible::Fallible;
 use crate::problem::Problem;
 
 /// A vehicle is airborne when it is this much higher than one that stands on the floor, in m.

@@ -35,8 +35,10 @@ pub(super) struct Flyer {
     bridge: Bridge,
     pilot: Pilot,
     planning: PlanningThread,
-    /// The pilot's count of routes, when it last sent its intent and when it was last observed.
-    route_counts: [u32; 2],
+    /// The pilot's route count when it last sent its intent. A new route is sent at once.
+    route_count_sent: u32,
+    /// The pilot's route count at the last observation. Only a new route is reported.
+    route_count_observed: u32,
     faults: Schedule,
     /// Why the bridge ends the flight.
     fault: Option<Reason>,
@@ -107,7 +109,8 @@ impl Flyer {
             remote,
             bridge,
             planning: PlanningThread::default(),
-            route_counts: [0; 2],
+            route_count_sent: 0,
+            route_count_observed: 0,
             faults: Schedule::new(scenario.faults.clone()),
             fault: None,
             events: VecDeque::new(),
@@ -200,8 +203,8 @@ impl Flyer {
         }
         let (intent, count) = (&mut world.intents[self.vehicle], self.pilot.route_count());
         let is_due = intent.as_ref().is_none_or(|last| state.time - last.time > INTENT_PERIOD);
-        if world.reports.len() > 1 && (is_due || count != self.route_counts[0]) {
-            (*intent, self.route_counts[0]) = (self.pilot.intent(), count);
+        if world.reports.len() > 1 && (is_due || count != self.route_count_sent) {
+            (*intent, self.route_count_sent) = (self.pilot.intent(), count);
         }
 
         self.status = self.pilot.status();
@@ -260,7 +263,7 @@ impl Flyer {
             step_time: self.step_time.take(),
         };
         let count = self.pilot.route_count();
-        let is_new = std::mem::replace(&mut self.route_counts[1], count) != count;
+        let is_new = std::mem::replace(&mut self.route_count_observed, count) != count;
         let route = is_new.then(|| self.pilot.route().collect());
         Observation { vehicle: self.vehicle, sample, event, route }
     }

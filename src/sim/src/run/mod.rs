@@ -2,37 +2,23 @@
 
 mod bridge;
 mod flyer;
+mod observation;
 mod planning;
 mod sight;
 mod world;
 
-use sidestep_control::Vector;
 use sidestep_pilot::{Twist, team_time};
-use sidestep_record::{Event, Sample, Score, Scorer};
+use sidestep_record::{Score, Scorer};
 use sidestep_scenario::Scenario;
 
 use self::flyer::Flyer;
+pub use self::observation::Observation;
 use self::world::World;
 use crate::gazebo::{Engine, Gazebo, GazeboError, Installation, Launch};
 use crate::{Conditions, LawWitness, TICK};
 
 /// Ticks between two observations of a vehicle: 100 Hz.
 const OBSERVATION_PERIOD: u32 = 10;
-
-/// A hundredth of a second of one vehicle's flight.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Observation {
-    /// An index in the scenario's flights.
-    pub vehicle: usize,
-    /// The true state, and the least true clearance at any step of the physics.
-    pub sample: Sample,
-    /// A crash, a fault that ends the flight, or a note of one that was injected.
-    pub event: Option<Event>,
-    /// The way round that is flown or about to be, in m, where that has changed.
-    #[doc(hidden)]
-    pub route: Option<Vec<Vector>>,
-}
 
 /// All of a scenario's flights, as an iterator that ends with the last of them. The same
 /// arguments give the same observations, step times apart.

@@ -1,6 +1,7 @@
 //! Runs the pilot: a command for each state from the bridge. It exits when the flight is done.
 
 mod action;
+mod blindness;
 mod clearance;
 mod encoded;
 mod flight;

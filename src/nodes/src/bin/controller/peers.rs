@@ -8,7 +8,7 @@ use sidestep_link::Timebase;
 use sidestep_nodes::{Clock, Failure, Inbox, Node, convert, msg, qos};
 use sidestep_pilot::{Pad, STANDING_HEIGHT};
 
-use crate::surroundings::{Blindness, SILENCE};
+use crate::blindness::{Blindness, SILENCE};
 
 /// The name of another `vehicle`'s `topic`. Its namespace is beside this node's own.
 pub fn topic_of(node: &Node, vehicle: &str, topic: &str) -> Result<String, Failure> {

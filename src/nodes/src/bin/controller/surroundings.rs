@@ -11,27 +11,13 @@ use sidestep_perception::SourceKind;
 use sidestep_pilot::{Law, Pad, Settings, Surroundings};
 use sidestep_scenario::{Scenario, VEHICLE_RADIUS};
 
+use crate::blindness::{Blindness, SILENCE};
 use crate::encoded::Encoded;
 use crate::peers::Peer;
 use crate::worker::Worker;
 
-/// For how long `live_obstacles` or another vehicle may be silent.
-pub const SILENCE: Duration = Duration::from_millis(500);
 /// A set stamped further than this from the state, in s, is stamped by another clock.
 const SKEW_MAX: f64 = 2.0;
-
-/// Why there may be obstacles that the controller does not know.
-#[derive(Debug, thiserror::Error)]
-pub enum Blindness<'a> {
-    #[error("nothing arrives on `{0}`")]
-    Silent(&'static str),
-    #[error("{0}")]
-    Reported(&'a str),
-    #[error("no state arrives from the vehicle `{0}`")]
-    Peer(&'a str),
-    #[error("a moving obstacle is stamped {0:.1} s from the state: check clocks and use_sim_time")]
-    Skew(f64),
-}
 
 /// The bodies of one message, with their epochs on the ROS clock.
 struct Set {

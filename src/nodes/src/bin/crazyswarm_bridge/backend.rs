@@ -11,8 +11,6 @@ use sidestep_link::{FAILSAFE_PARAMETERS, RateSetpoint};
 use sidestep_nodes::convert;
 use sidestep_pilot::Reference;
 
-use crate::refusal::Refusal;
-
 /// Crazyswarm2's launch argument `backend`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Backend {
@@ -47,11 +45,18 @@ pub fn fits_a_packet(name: &str, size: usize) -> bool {
     FRAMING + name.len() + size <= PAYLOAD
 }
 
-/// The failsafes' firmware parameters: those for `crazyflies.yaml`, and those that it cannot hold,
-/// which the bridge sets itself.
-pub fn failsafe_parameters() -> [Vec<(&'static str, f64)>; 2] {
+/// The names and values of the failsafes' firmware parameters, divided by who sets them.
+pub struct FailsafeParameters {
+    /// The server sets these from `crazyflies.yaml`.
+    pub in_file: Vec<(&'static str, f64)>,
+    /// These names are too long for that file, so the bridge sets them itself.
+    pub set_by_bridge: Vec<(&'static str, f64)>,
+}
+
+pub fn failsafe_parameters() -> FailsafeParameters {
     let fits = |(name, _): &(&str, f64)| fits_a_packet(name, size_of::<f32>());
-    FAILSAFE_PARAMETERS.into_iter().partition(fits).into()
+    let (in_file, set_by_bridge) = FAILSAFE_PARAMETERS.into_iter().partition(fits);
+    FailsafeParameters { in_file, set_by_bridge }
 }
 
 /// The message for `cmd_full_state`, which every backend reads alike.
@@ -65,13 +70,17 @@ pub fn full_state(header: Header, reference: &Reference) -> FullState {
     }
 }
 
-impl FromStr for Backend {
-    type Err = Refusal;
+#[derive(Debug, thiserror::Error)]
+#[error("Crazyswarm2 has no backend `{0}`: set `backend` to cpp, cflib or sim")]
+pub struct NoSuchBackend(String);
 
-    fn from_str(name: &str) -> Result<Self, Refusal> {
+impl FromStr for Backend {
+    type Err = NoSuchBackend;
+
+    fn from_str(name: &str) -> Result<Self, NoSuchBackend> {
         let named =
             [Self::Cpp, Self::Cflib, Self::Sim].into_iter().find(|it| it.to_string() == name);
-        named.ok_or_else(|| Refusal::NoSuchBackend(name.to_owned()))
+        named.ok_or_else(|| NoSuchBackend(name.to_owned()))
     }
 }
 

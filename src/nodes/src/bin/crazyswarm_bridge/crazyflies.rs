@@ -9,7 +9,7 @@ use sidestep_perception::Source;
 use sidestep_pilot::{Airframe, Settings};
 
 use crate::backend::{Backend, failsafe_parameters, fits_a_packet};
-use crate::logs::{HEALTH_WITHOUT_BATTERY, topics};
+use crate::log_topics::{HEALTH_WITHOUT_BATTERY, topics};
 use crate::refusal::Refusal;
 
 /// By how much of itself a gain may differ from ours.
@@ -100,8 +100,7 @@ impl Robot {
             return Err(Refusal::MissingLines { file, robot, lines: lines(&missing) });
         }
         let filter = flight.positioning.filter_parameters(airframe).into_iter();
-        let [in_file, _] = failsafe_parameters();
-        let tuning = filter.chain(in_file);
+        let tuning = filter.chain(failsafe_parameters().in_file);
         advised.extend(tuning.map(|(name, value)| parameter(name, value)).filter(lacks));
         Ok((!advised.is_empty()).then(|| {
             format!(

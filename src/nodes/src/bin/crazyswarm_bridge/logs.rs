@@ -5,64 +5,17 @@
 use nalgebra::Quaternion;
 use r2r::crazyflie_interfaces::msg::LogDataGeneric;
 use sidestep_control::Attitude;
-use sidestep_link::{Clock, Health, MOTION_VARIABLES, Motion, Supervisor, Tag};
+use sidestep_link::{Clock, Health, Motion, Supervisor, Tag};
 use sidestep_nodes::{Failure, Inbox, Node, qos};
 use sidestep_pilot::State;
 
 use crate::backend::Backend;
 use crate::crazyflies::Robot;
+use crate::log_topics::{ATTITUDE, HEALTH, HEALTH_WITHOUT_BATTERY, MOTION, Topic};
 use crate::refusal::Refusal;
-
-/// An entry of `custom_topics`: one log packet of at most 26 bytes. The `cpp` server takes at most
-/// nine variables.
-pub struct Topic {
-    pub name: &'static str,
-    /// In Hz.
-    pub frequency: u32,
-    groups: &'static [&'static [&'static str]],
-}
-
-const ALL_BUT_YAW_RATE: &[&str] = MOTION_VARIABLES.split_at(8).0;
-const YAW_RATE: &[&str] = MOTION_VARIABLES.split_at(8).1;
-
-pub const MOTION: Topic = Topic {
-    name: "sidestep_motion",
-    frequency: 100,
-    groups: &[ALL_BUT_YAW_RATE, &[Tag::VARIABLE]],
-};
-/// Not the compressed quaternion, which the servers would round to a float.
-const ATTITUDE: Topic = Topic {
-    name: "sidestep_attitude",
-    frequency: 100,
-    groups: &[
-        &["stateEstimate.qw", "stateEstimate.qx", "stateEstimate.qy", "stateEstimate.qz"],
-        YAW_RATE,
-    ],
-};
-const FITNESS: &[&str] = &["supervisor.info", "kalman.varPX", "kalman.varPY", "kalman.varPZ"];
-const HEALTH: Topic =
-    Topic { name: "sidestep_health", frequency: 10, groups: &[&["pm.vbat"], FITNESS] };
-/// A server leaves out a whole topic if the firmware lacks one of its variables.
-pub const HEALTH_WITHOUT_BATTERY: Topic = Topic { groups: &[FITNESS], ..HEALTH };
-
-pub fn topics(has_battery: bool) -> [Topic; 3] {
-    [MOTION, ATTITUDE, if has_battery { HEALTH } else { HEALTH_WITHOUT_BATTERY }]
-}
 
 /// The longest that an attitude is carried forward by the gyro, in s.
 const ATTITUDE_LIFE: f64 = 0.06;
-
-impl Topic {
-    pub fn variables(&self) -> Vec<&'static str> {
-        self.groups.concat()
-    }
-
-    fn values<const COUNT: usize>(&self, log: &LogDataGeneric) -> Result<[f32; COUNT], Refusal> {
-        let found = log.values.len();
-        let other = |_| Refusal::OtherVariables { topic: self.name, found, wanted: COUNT };
-        log.values[..].try_into().map_err(other)
-    }
-}
 
 pub struct Logs {
     backend: Backend,
@@ -126,8 +79,10 @@ impl Logs {
         if running != self.backend {
             return Err(Refusal::OtherBackend { given: self.backend, running });
         }
+        // The echo is logged in the place of the yaw rate, which comes with the attitude.
         let mut motion = MOTION.values::<9>(&log)?;
-        let echo = std::mem::replace(&mut motion[8], self.yaw_rate);
+        let [.., last] = &mut motion;
+        let echo = std::mem::replace(last, self.yaw_rate);
         let state = self.join(log.timestamp, Motion::decode(motion.map(f64::from)));
         Ok(state.map(|state| (state, Tag::of_rate_setpoint(echo))))
     }

@@ -3,6 +3,7 @@
 
 mod backend;
 mod crazyflies;
+mod log_topics;
 mod logs;
 mod refusal;
 mod relay;
@@ -28,7 +29,7 @@ fn main() -> ExitCode {
 fn relay(node: &mut Node) -> Result<(), Failure> {
     let backend: String =
         node.parameter("backend", "cpp".into(), "The server's backend: cpp, cflib or sim.")?;
-    let backend: Backend = backend.parse()?;
+    let backend: Backend = backend.parse().map_err(Failure::refused)?;
     let file: String = node
         .required_parameter("crazyflies_yaml_file", "The file that the server was started with.")?;
     let robot = node.parameter(

@@ -9,8 +9,6 @@ use crate::backend::Backend;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Refusal {
-    #[error("Crazyswarm2 has no backend `{0}`: set `backend` to cpp, cflib or sim")]
-    NoSuchBackend(String),
     #[error(
         "`backend` is {given}, but the running server's is {running}, which reads pitch the \
          other way round: pass backend:={running}"

@@ -159,7 +159,7 @@ impl Relay {
         self.stream = Stream::Open;
         self.motors_off();
         if self.backend != Backend::Sim {
-            let [_, too_long] = failsafe_parameters();
+            let too_long = failsafe_parameters().set_by_bridge;
             self.orders.extend(too_long.into_iter().map(|(name, value)| Order::Set(name, value)));
         }
         self.arm_if_needed();

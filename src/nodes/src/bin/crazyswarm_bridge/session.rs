@@ -11,7 +11,8 @@ use sidestep_scenario::Flight;
 
 use crate::backend::Backend;
 use crate::crazyflies::Robot;
-use crate::logs::{Logs, MOTION};
+use crate::log_topics::MOTION;
+use crate::logs::Logs;
 use crate::relay::Relay;
 use crate::server::Server;
 use crate::transforms::Transforms;

@@ -9,7 +9,7 @@ use sidestep_nodes::{Failure, Node, qos};
 use sidestep_scenario::Scenario;
 use sidestep_sim::Cloud;
 
-use crate::stamp;
+use crate::time::stamp;
 
 const FLOAT32: u8 = 7;
 /// In bytes.

@@ -2,19 +2,20 @@
 //! virtual Crazyflies have left Gazebo.
 
 mod camera;
+mod time;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::mpsc::RecvTimeoutError;
 use std::time::{Duration, Instant};
 
-use r2r::builtin_interfaces::msg::Time;
 use r2r::rosgraph_msgs::msg::Clock;
 use sidestep_nodes::{Failure, Inbox, Interrupt, Node, convert, msg, qos};
 use sidestep_pilot::Phase;
 use sidestep_sim::{Gazebo, GazeboError, Installation, Launch, Report};
 
 use crate::camera::Cameras;
+use crate::time::stamp;
 
 /// While Gazebo stalls its time is repeated this often, which tells the nodes that it is still there.
 const REPEAT_AFTER: Duration = Duration::from_millis(100);
@@ -73,10 +74,6 @@ fn simulate(node: &mut Node) -> Result<(), Failure> {
 fn path_start(statuses: &mut Inbox<msg::Status>) -> Option<f64> {
     let status = statuses.take_latest().filter(|status| status.phase == Phase::Follow.name())?;
     Some(convert::seconds(&status.header.stamp) - status.path_time)
-}
-
-fn stamp(time: f64) -> Time {
-    r2r::Clock::to_builtin_time(&Duration::from_secs_f64(time))
 }
 
 fn failure(error: GazeboError) -> Failure {

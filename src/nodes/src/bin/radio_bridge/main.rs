@@ -26,10 +26,7 @@ fn relay(node: &mut Node) -> Result<(), Failure> {
     let uri: Uri = uri.parse().map_err(failure)?;
     let (scenario, vehicle) = node.scenario()?;
     let flight = &scenario.flights[vehicle];
-    let mut options = Options::new(flight.settings.airframe, flight.command, scenario.state_rate);
-    options.pads = flight.settings.pads.to_vec().leak();
-    options.positioning = flight.settings.positioning;
-    options.is_onboard = flight.settings.is_onboard;
+    let mut options = Options::from_settings(&flight.settings, flight.command, scenario.state_rate);
     options.lockstep = Some(node.clock().timebase()).filter(|_| node.clock().is_lockstep());
     if options.lockstep.is_some() && !uri.to_string().starts_with("udp://") {
         return Err(Failure::refused(

@@ -1,5 +1,6 @@
 //! Every key of a scenario, with its range, its default and what it means.
 
+mod kinds;
 mod obstacle;
 mod path;
 mod source;
@@ -7,6 +8,7 @@ mod source;
 use sidestep_perception::DepthSensor;
 use sidestep_pilot::{Airframe, Gains, PositionSource, Positioning, Settings};
 
+use self::kinds::{TIME_MAX, angle, choice, list, number, point, tuple, typed, velocity};
 use self::obstacle::obstacle;
 use self::path::path;
 use self::source::source;
@@ -29,10 +31,6 @@ pub const POSITION_SOURCES: [(&str, PositionSource); 4] = [
     ("flow", PositionSource::Flow),
 ];
 
-/// The farthest from the origin that anything may be, in m.
-const REACH: f64 = 10_000.0;
-/// The longest time, in s.
-const TIME_MAX: f64 = 3600.0;
 const NO_ITEMS: [f64; 0] = [];
 
 /// The key that a bare word stands for, in the mapping under `key`.
@@ -214,37 +212,4 @@ fn simulation() -> Kind {
         Key::optional("faults", list(100, Kind::Text), "What goes wrong, and how many seconds after lift-off, as in `5:position-frozen`.").or(NO_ITEMS),
         Key::optional("sensor", sensor, "A depth camera that looks along the nose. There is one whenever an obstacle is `sensed`."),
     ])
-}
-
-fn number(min: f64, max: f64, unit: &'static str) -> Kind {
-    Kind::Number(Range { min, max, unit })
-}
-
-fn tuple(count: usize, item: Kind) -> Kind {
-    Kind::Tuple(count, Box::new(item))
-}
-
-fn list(count_max: usize, item: Kind) -> Kind {
-    Kind::List(count_max, Box::new(item))
-}
-
-fn choice(words: &[&'static str]) -> Kind {
-    Kind::Choice(words.into())
-}
-
-fn typed(variants: Vec<(&'static str, Vec<Key>)>) -> Tagged {
-    Tagged { tag: "type", first_is_default: false, variants }
-}
-
-fn point() -> Kind {
-    tuple(3, number(-REACH, REACH, "m"))
-}
-
-fn velocity() -> Kind {
-    tuple(3, number(-100.0, 100.0, "m/s"))
-}
-
-/// No more than a turn, so that most angles in degrees are refused.
-fn angle() -> Kind {
-    number(-6.3, 6.3, "rad")
 }

@@ -1,8 +1,7 @@
 //! The keys of an obstacle.
 
-use super::{
-    Key, Kind, REACH, TIME_MAX, angle, choice, list, number, point, tuple, typed, velocity,
-};
+use super::kinds::{REACH, TIME_MAX, angle, choice, list, number, point, tuple, typed, velocity};
+use crate::schema::{Key, Kind};
 use crate::sdf::read::RESOURCES_MAX;
 
 /// Each solid's keys, between those that a use of it adds.

@@ -1,6 +1,7 @@
 //! The keys of a path.
 
-use super::{Key, Kind, TIME_MAX, Tagged, choice, list, number, point, tuple, typed};
+use super::kinds::{TIME_MAX, choice, list, number, point, tuple, typed};
+use crate::schema::{Key, Kind, Tagged};
 
 #[rustfmt::skip]
 pub(super) fn path() -> Kind {

@@ -2,8 +2,9 @@
 
 use sidestep_perception::{Source, SourceKind};
 
+use super::kinds::{REACH, TIME_MAX, number, typed};
 use super::obstacle::solids;
-use super::{Key, Kind, REACH, TIME_MAX, number, typed};
+use crate::schema::{Key, Kind};
 
 #[rustfmt::skip]
 pub(super) fn source() -> Kind {

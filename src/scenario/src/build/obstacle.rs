@@ -1,15 +1,13 @@
 //! Obstacles.
 
-pub mod placement;
-
 use sidestep_geometry::{Body, Epoch, Shape};
 
-use self::placement::rotation;
+use super::placement::rotation;
 use super::{map, surface, world};
 use crate::Obstacle;
 use crate::error::Problem;
 use crate::files::Files;
-use crate::reading::Tally;
+use crate::reading::FileTally;
 use crate::schema::Value;
 
 /// An obstacle, and what its file held. `distance` is the safety distance, in m.
@@ -17,13 +15,13 @@ pub fn obstacle(
     values: &mut Value,
     distance: f64,
     files: &mut Files,
-) -> Result<(Obstacle, Tally), Problem> {
+) -> Result<(Obstacle, FileTally), Problem> {
     let ((shape, tally), place) = match values["type"].text() {
         "cloud" | "mesh" => (surface::shape(values, distance, files)?, "position"),
         "map" => (map::shape(values, files)?, "position"),
         "world" => (world::shape(values, files)?, "position"),
-        "sphere" => ((solid(values), Tally::default()), "center"),
-        _ => ((solid(values).turned(rotation(values)), Tally::default()), "center"),
+        "sphere" => ((solid(values), FileTally::default()), "center"),
+        _ => ((solid(values).turned(rotation(values)), FileTally::default()), "center"),
     };
     let (position, velocity) = (values[place].vector(), values["velocity"].vector());
     let body = Body { shape, position, velocity, epoch: Epoch::PathStart };
