@@ -144,6 +144,9 @@ fn positioning(values: &Value) -> Positioning {
     positioning.jump = values["jump"].number();
     positioning.variance = values["variance"].number();
     positioning.tune_filter = values["tune_filter"].flag();
+    positioning.tilt_tolerance = values["tilt_tolerance"].number();
+    positioning.heading_tolerance = values["heading_tolerance"].number();
+    positioning.motion_tolerance = values["motion_tolerance"].number();
     positioning
 }
 

@@ -1,12 +1,16 @@
 //! Where the position source is too poor for the safety distance to be guaranteed.
 
-use sidestep_pilot::PositionSource;
+use sidestep_pilot::{PositionSource, Positioning};
 
 use crate::Scenario;
 use crate::error::Problem;
 
 pub(super) fn problems(scenario: &Scenario) -> impl Iterator<Item = Problem> {
-    drift(scenario).into_iter().chain(understated(scenario)).chain(flow_over_pads(scenario))
+    drift(scenario)
+        .into_iter()
+        .chain(understated(scenario))
+        .chain(flow_over_pads(scenario))
+        .chain(raised_tolerances(scenario))
 }
 
 pub(super) fn drift(scenario: &Scenario) -> Option<Problem> {
@@ -45,4 +49,24 @@ fn understated(scenario: &Scenario) -> Option<Problem> {
     let problem = scenario.values["simulation"][key].problem(cause);
     // Rounded to the millimetre, as the message is.
     (largest > stated + 5e-4).then(|| problem.fix("raise `positioning.error`"))
+}
+
+/// A problem for each check of the pose that is looser than by default.
+fn raised_tolerances(scenario: &Scenario) -> impl Iterator<Item = Problem> {
+    let given = scenario.flights[0].settings.positioning;
+    let default = Positioning::new(given.source);
+    let tolerances = [
+        ("tilt_tolerance", given.tilt_tolerance, default.tilt_tolerance, " rad"),
+        ("heading_tolerance", given.heading_tolerance, default.heading_tolerance, " rad"),
+        ("motion_tolerance", given.motion_tolerance, default.motion_tolerance, ""),
+    ];
+    let raised = tolerances.into_iter().filter(|(_, given, default, _)| given > default);
+    raised.map(|(key, given, default, unit)| {
+        let cause = format!(
+            "`{key}` is {given}{unit}, above its default of {default}{unit}, so a wrong pose is \
+             flown on for longer"
+        );
+        let fix = "raise it only if healthy flights fail this check";
+        scenario.values["positioning"][key].problem(cause).fix(fix)
+    })
 }

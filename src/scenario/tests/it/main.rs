@@ -1,6 +1,7 @@
 //! Scenarios, from their text to the types that fly.
 
 mod camera;
+mod commanded;
 mod downwash;
 mod forms;
 mod goals;
@@ -12,6 +13,7 @@ mod properties;
 mod refusals;
 mod shipped;
 mod timing;
+mod tolerances;
 mod trajectories;
 mod truth;
 mod warnings;

@@ -128,6 +128,9 @@ fn positioning() -> Key {
         Key::optional("tune_filter", Kind::Flag, "Whether the bridge sets the parameters of the firmware's Kalman filter.").or(default.tune_filter),
         Key::optional("jump", number(0.0, 1.0, "m"), "The longest jump of the position that is flown on from, with the margin that much wider.").or(default.jump),
         Key::optional("variance", number(1e-6, 100.0, "m²/s²"), "Over this variance of its velocity, the firmware's filter has lost its source.").or(default.variance),
+        Key::optional("tilt_tolerance", number(0.1, 0.4, "rad"), "How far the reported tilt may differ from what the gyro implies, over about 2 s.").or(default.tilt_tolerance),
+        Key::optional("heading_tolerance", number(0.08, 0.3, "rad"), "How far the reported heading may differ from what the gyro implies, over about 2 s.").or(default.heading_tolerance),
+        Key::optional("motion_tolerance", number(0.5, 2.0, ""), "Multiplies how far the position may differ from what thrust, tilt and the accelerometer imply.").or(default.motion_tolerance),
     ];
     let variants = POSITION_SOURCES.map(|(name, source)| (name, keys(Positioning::new(source)))).into();
     let kind = Kind::Tagged(Tagged { first_is_default: true, ..typed(variants) });
