@@ -76,7 +76,7 @@ def test_every_reason_has_a_row_with_its_words_a_cause_and_a_fix():
 
 
 def test_every_other_outcome_has_a_row():
-    source = (ROOT / "src/record/src/score/mod.rs").read_text()
+    source = (ROOT / "src/record/src/score/ending.rs").read_text()
     names = source.split("impl Ending {\n")[1].split("\n}\n")[0]
     outcomes = set(re.findall(r'=> "(\w+)"', names))
     assert "completed" in outcomes

@@ -18,7 +18,7 @@ pub fn message(points: impl IntoIterator<Item = [f32; 3]>) -> Vec<u8> {
     points.into_iter().flat_map(|[x, y, z]| [x, y, z, 0.0]).flat_map(f32::to_le_bytes).collect()
 }
 
-/// With one camera, which has the default settings.
+/// An aggregator with one camera, which has the default settings.
 pub fn aggregator() -> Aggregator {
     Aggregator::new("world", &[Source::new("points", SourceKind::Cloud)])
 }

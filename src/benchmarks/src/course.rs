@@ -1,6 +1,5 @@
 //! The paper's obstacle course, flown with a cloud in place of its obstacle.
 
-use std::error::Error;
 use std::sync::Arc;
 
 use sidestep_control::Vector;
@@ -9,9 +8,10 @@ use sidestep_pilot::{Phase, State};
 use sidestep_scenario::{Scenario, ScenarioError};
 use sidestep_sim::{Conditions, Run};
 
+use crate::fallible::Fallible;
 use crate::measure::quantile;
 
-/// How often each flight is flown. It is the same every time.
+/// How many times each flight is flown. Every repeat takes the same steps.
 pub const REPEATS: usize = 5;
 
 pub fn scenario(law: &str) -> Result<Scenario, ScenarioError> {
@@ -26,13 +26,13 @@ pub fn with_cloud(law: &str, cloud: Cloud) -> Result<Scenario, ScenarioError> {
 }
 
 /// The true states of the `follow` phase, and how long `Pilot::step` took for each, in µs.
-pub struct Flown {
+pub struct TimedSteps {
     pub states: Vec<State>,
     pub times: Vec<f64>,
 }
 
-impl Flown {
-    pub fn new(scenario: &Scenario) -> Result<Self, Box<dyn Error>> {
+impl TimedSteps {
+    pub fn new(scenario: &Scenario) -> Fallible<Self> {
         let samples =
             Run::new(scenario, &Conditions::from(&scenario.simulation), 0).map(|seen| seen.sample);
         let following = samples.filter(|sample| sample.status.phase == Phase::Follow);
@@ -47,32 +47,32 @@ impl Flown {
 }
 
 /// The time of a step, in µs.
-pub struct StepTime {
-    /// Over the steps, each at the least time that it took in any flight. That leaves out the
+pub struct StepStatistics {
+    /// The median over the steps, each at its shortest time in any repeat. That leaves out the
     /// moments in which the processor was doing something else.
     pub median: f64,
     pub mean: f64,
     pub p99: f64,
-    /// Of the best single flight, those moments included.
+    /// The 99th percentile of the best single repeat, with those moments included.
     pub p99_disturbed: f64,
 }
 
 /// The scenarios take turns, so that a slow spell of the machine falls on all of them.
-pub fn step_times(scenarios: &[Scenario]) -> Result<Vec<StepTime>, Box<dyn Error>> {
+pub fn step_times(scenarios: &[Scenario]) -> Fallible<Vec<StepStatistics>> {
     let mut flights = vec![Vec::new(); scenarios.len()];
     for _ in 0..REPEATS {
         for (flights, scenario) in flights.iter_mut().zip(scenarios) {
-            flights.push(Flown::new(scenario)?.times);
+            flights.push(TimedSteps::new(scenario)?.times);
         }
     }
     Ok(flights.into_iter().map(summarise).collect())
 }
 
-fn summarise(flights: Vec<Vec<f64>>) -> StepTime {
+fn summarise(flights: Vec<Vec<f64>>) -> StepStatistics {
     let least = |step| flights.iter().map(|times: &Vec<f64>| times[step]).fold(f64::MAX, f64::min);
     let mut least: Vec<f64> = (0..flights[0].len()).map(least).collect();
     let p99s = flights.into_iter().map(|mut times| quantile(&mut times, 0.99));
-    StepTime {
+    StepStatistics {
         median: quantile(&mut least, 0.5),
         mean: least.iter().sum::<f64>() / least.len() as f64,
         p99: quantile(&mut least, 0.99),

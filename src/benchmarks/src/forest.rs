@@ -5,7 +5,7 @@ use rand_pcg::Pcg64;
 use sidestep_scenario::{Scenario, ScenarioError};
 use sidestep_sim::{Conditions, Run};
 
-use crate::course::{self, StepTime};
+use crate::course::{self, StepStatistics};
 use crate::fallible::Fallible;
 use crate::scene;
 
@@ -42,7 +42,7 @@ pub fn run() -> Fallible {
     println!("| --- | --- | --- | --- | --- | --- |");
     let mut is_met = true;
     for ((number, scenario), time) in (1..).zip(&scenarios).zip(times) {
-        let StepTime { median, p99, p99_disturbed, .. } = time;
+        let StepStatistics { median, p99, p99_disturbed, .. } = time;
         let score = &Run::new(scenario, &Conditions::from(&scenario.simulation), 0).scores()[0];
         let (flight, share) = (score.outcome.name(), p99 / PERIOD);
         println!(

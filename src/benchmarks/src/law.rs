@@ -13,7 +13,7 @@ use sidestep_geometry::{CourseShape, Path, Placed};
 use sidestep_pilot::{Law, Settings, State};
 use sidestep_scenario::Scenario;
 
-/// A `cf21`'s, about as the pilot sets it.
+/// The envelope of a `cf21`, about as the pilot sets it.
 const ENVELOPE: Envelope = Envelope {
     speed: 2.4,
     sink: 0.9,

@@ -2,7 +2,7 @@
 
 use sidestep_geometry::Cloud;
 
-use crate::course::{self, StepTime};
+use crate::course::{self, StepStatistics};
 use crate::fallible::Fallible;
 use crate::scene;
 
@@ -17,7 +17,7 @@ pub fn run() -> Fallible {
     );
     println!("| --- | --- | --- | --- | --- | --- |");
     for ((count, cloud), time) in COUNTS.iter().zip(&clouds).zip(&times) {
-        let StepTime { median, p99, p99_disturbed, .. } = time;
+        let StepStatistics { median, p99, p99_disturbed, .. } = time;
         let (balls, ratio) = (cloud.centers().count(), median / times[0].median);
         println!(
             "| {count} | {balls} | {median:.1} | {ratio:.2} | {p99:.0} | {p99_disturbed:.0} |"

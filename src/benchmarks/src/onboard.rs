@@ -40,7 +40,7 @@ fn ambush() -> String {
     yaml
 }
 
-fn flights() -> Result<Vec<(&'static str, Scenario)>, Box<dyn std::error::Error>> {
+fn flights() -> Fallible<Vec<(&'static str, Scenario)>> {
     let shipped = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../config");
     let sets = |more: &[&str]| {
         Vec::from_iter(["command=onboard"].iter().chain(more).map(|it| it.to_string()))
@@ -111,14 +111,14 @@ pub fn run(python: &Path, image: &Path) -> Fallible {
             let mut values: Vec<_> = costs.iter().map(|it| it[column]).collect();
             [0.5, 1.0].map(|share| quantile(&mut values, share))
         };
-        let ([median, most], shares) =
+        let ([median, most], [usual_share, largest_share]) =
             (spread(0), spread(1).map(|it| it / CLOCK / f64::from(PERIOD)));
-        let [usual, largest] = shares.map(|share| share * 1e2);
+        let [usual, largest] = [usual_share, largest_share].map(|share| share * 1e2);
         println!(
             "| {name} | {} | {median} | {most} | {usual:.1} % | {largest:.1} % |",
             costs.len()
         );
-        worst = worst.max(shares[1]);
+        worst = worst.max(largest_share);
     }
     let [stack, ram, flash] = ["stack", "ram", "flash"].map(|name| &found[name]);
     println!("\nBytes of stack: {stack}. Of other RAM: {ram}. Of flash: {flash}.");

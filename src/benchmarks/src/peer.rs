@@ -1,6 +1,5 @@
 //! The law's step and the pilot's against cbfpy's filter, on the same points and states.
 
-use std::error::Error;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
@@ -10,7 +9,7 @@ use sidestep_geometry::{Cloud, Instructions};
 use sidestep_pilot::State;
 use sidestep_scenario::Scenario;
 
-use crate::course::{self, Flown};
+use crate::course::{self, TimedSteps};
 use crate::fallible::Fallible;
 use crate::measure::quantile;
 use crate::{law, scene};
@@ -20,7 +19,7 @@ const STATE_STRIDE: usize = 20;
 const ROUNDS: usize = 6;
 
 /// The median time of cbfpy's filter with its faster solver, in µs.
-fn cbfpy(python: &Path, points: &[Vector], states: &[State]) -> Result<f64, Box<dyn Error>> {
+fn cbfpy(python: &Path, points: &[Vector], states: &[State]) -> Fallible<f64> {
     let points: Vec<&[f64]> = points.iter().map(Vector::as_slice).collect();
     let state = |state: &State| [state.position.as_slice(), state.velocity.as_slice()].concat();
     let states: Vec<_> = states.iter().map(state).collect();
@@ -61,10 +60,10 @@ pub fn run(python: &Path) -> Fallible {
                 cases.push(Case { name, scenario, law: f64::INFINITY, pilot: f64::INFINITY });
             }
         }
-        let flown = Flown::new(&cases[sets.len() - 1].scenario)?;
+        let flown = TimedSteps::new(&cases[sets.len() - 1].scenario)?;
         let states: Vec<State> = flown.states.into_iter().step_by(STATE_STRIDE).collect();
 
-        // All take turns, so that each meets the machine's fast spells.
+        // The cases take turns, so that changes in the machine's load affect them all alike.
         let mut peer = f64::INFINITY;
         for _ in 0..ROUNDS {
             peer = peer.min(cbfpy(python, &points, &states)?);
@@ -73,7 +72,8 @@ pub fn run(python: &Path) -> Fallible {
                     let mut times = law::times(&case.scenario, &states);
                     case.law = case.law.min(quantile(&mut times, 0.5));
                 }
-                case.pilot = case.pilot.min(quantile(&mut Flown::new(&case.scenario)?.times, 0.5));
+                case.pilot =
+                    case.pilot.min(quantile(&mut TimedSteps::new(&case.scenario)?.times, 0.5));
             }
         }
 

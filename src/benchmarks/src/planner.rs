@@ -1,7 +1,5 @@
 //! The route planner's time in a maze of rooms, and in one with ten times the floor area.
 
-use std::error::Error;
-
 use rand::Rng;
 use rand::seq::SliceRandom;
 use sidestep_control::Vector;
@@ -32,6 +30,16 @@ struct Maze {
     start: Vector,
     goal: Vector,
     is_walled_off: bool,
+}
+
+/// What one search found, and what it cost.
+struct Search {
+    /// The planner's answer, in words.
+    answer: String,
+    /// In ms.
+    time: f64,
+    /// The most heap that was in use at once, in MB.
+    heap: f64,
 }
 
 impl Maze {
@@ -67,8 +75,8 @@ impl Maze {
         Self { settings, walls: gathered(&walls), start, goal, is_walled_off }
     }
 
-    /// A new planner's answer in words, its time in ms and its peak heap in MB.
-    fn search(&self) -> Result<(String, f64, f64), Box<dyn Error>> {
+    /// Searches the maze with a new planner. Fails if the answer is wrong.
+    fn search(&self) -> Fallible<Search> {
         let (start, mut reach) = (self.start, Reach::TimedOut);
         let cost = cost(|| {
             reach = RoutePlanner::new().reach(&self.settings, &self.walls, start, self.goal, SPEED);
@@ -83,11 +91,12 @@ impl Maze {
             (Reach::Way { .. }, true) => return Err("a way was found through a wall".into()),
             (Reach::NoWay, false) => return Err("the way through the doors was denied".into()),
         };
-        Ok((answer, 1e3 * cost.seconds, cost.peak as f64 / 1e6))
+        Ok(Search { answer, time: 1e3 * cost.seconds, heap: cost.peak as f64 / 1e6 })
     }
 }
 
-/// It faces along `axis`, and spans `[from, to]` (m) from a room's `corner` along the other.
+/// A wall whose normal is along `axis`. It spans `[from, to]` (m) from a room's `corner` along the
+/// other level axis.
 fn wall(corner: Vector, axis: usize, [from, to]: [f64; 2]) -> Body {
     let size =
         Vector::ith(axis, THICKNESS) + Vector::ith(1 - axis, to - from) + Vector::z() * HEIGHT;
@@ -104,10 +113,11 @@ pub fn run() -> Fallible {
         // The sizes take turns, so that a slow spell of the machine falls on both.
         let mut best = [mazes[0].search()?, mazes[1].search()?];
         for size in (1..REPEATS).flat_map(|_| [0, 1]) {
-            best[size].1 = best[size].1.min(mazes[size].search()?.1);
+            best[size].time = best[size].time.min(mazes[size].search()?.time);
         }
-        for ([columns, rows], (answer, time, heap)) in SIZES.iter().zip(&best) {
-            let (area, ratio) = ((columns * rows) as f64 * ROOM * ROOM, time / best[0].1);
+        let [smaller, _] = &best;
+        for ([columns, rows], Search { answer, time, heap }) in SIZES.iter().zip(&best) {
+            let (area, ratio) = ((columns * rows) as f64 * ROOM * ROOM, time / smaller.time);
             println!("| {goal} | {area:.0} | {answer} | {time:.1} | {ratio:.1} | {heap:.1} |");
             has_timed_out |= answer == TIMED_OUT;
         }

@@ -9,7 +9,7 @@ use crate::course;
 use crate::fallible::Fallible;
 
 /// All that `sidestep sim` does. Gives the simulated time, in s.
-fn recorded() -> Result<f64, Box<dyn std::error::Error>> {
+fn recorded() -> Fallible<f64> {
     let (scenario, folder) = (course::scenario("hardened")?, tempfile::tempdir()?);
     let origin = Origin::Simulation { seed: 0 };
     let mut recorder = Recorder::create(folder.path(), &scenario, origin, Existing::Refuse)?;
@@ -20,7 +20,7 @@ fn recorded() -> Result<f64, Box<dyn std::error::Error>> {
 }
 
 /// One run of `sidestep trial`.
-fn scored() -> Result<f64, Box<dyn std::error::Error>> {
+fn scored() -> Fallible<f64> {
     let scenario = course::scenario("hardened")?;
     Ok(Run::new(&scenario, &Conditions::from(&scenario.simulation), 0).scores()[0].duration)
 }

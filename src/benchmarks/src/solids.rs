@@ -10,15 +10,15 @@ use rand::Rng;
 use sidestep_control::Vector;
 use sidestep_geometry::{Body, Cloud, Shape};
 
-use crate::course::{self, StepTime};
+use crate::course::{self, StepStatistics};
 use crate::fallible::Fallible;
 use crate::scene;
 
-/// The most that the median and the mean may be, over those of the first scene.
+/// The largest ratio of a scene's median or mean to that of the first scene.
 const RATIO_MAX: f64 = 2.0;
-/// Between two neighbours, in m.
+/// The distance between two neighbouring solids, in m.
 const PITCH: f64 = 0.7;
-/// Of every solid, and of the pillars among them, in m.
+/// The radius of every solid, and the height of the pillars among them, in m.
 const RADIUS: f64 = 0.05;
 const HEIGHT: f64 = 1.6;
 /// A solid's mesh has so many sides and bands, of two triangles each.
@@ -48,7 +48,7 @@ pub fn run() -> Fallible {
     );
     println!("| --- | --- | --- | --- | --- | --- |");
     let mut too_slow = Vec::new();
-    for ((name, _), StepTime { median, mean, p99, .. }) in scenes.iter().zip(&times) {
+    for ((name, _), StepStatistics { median, mean, p99, .. }) in scenes.iter().zip(&times) {
         let (by_median, by_mean) = (median / times[0].median, mean / times[0].mean);
         println!("| {name} | {median:.1} | {by_median:.2} | {mean:.1} | {by_mean:.2} | {p99:.0} |");
         too_slow.extend((by_median.max(by_mean) > RATIO_MAX).then_some(*name));

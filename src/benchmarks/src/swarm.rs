@@ -1,6 +1,5 @@
 //! The processor time of 64 simulated vehicles against that of 8.
 
-use std::error::Error;
 use std::f64::consts::TAU;
 
 use sidestep_control::Vector;
@@ -11,7 +10,7 @@ use crate::fallible::Fallible;
 use crate::measure::cost;
 
 const COUNTS: [u32; 2] = [8, 64];
-/// The most that the larger swarm may cost, over the smaller.
+/// The largest ratio of the larger swarm's cost to the smaller one's.
 const RATIO_MAX: f64 = 12.0;
 /// How much of each run is measured, in s. Every vehicle is still flying at its end.
 const SPAN: f64 = 20.0;
@@ -43,7 +42,7 @@ fn scenario(scene: Scene, count: u32) -> Result<Scenario, ScenarioError> {
 }
 
 /// Processor seconds for each simulated second. A flight that ended early would make it look cheap.
-fn load(scenario: &Scenario) -> Result<f64, Box<dyn Error>> {
+fn load(scenario: &Scenario) -> Fallible<f64> {
     let mut last_seen = vec![0.0; scenario.flights.len()];
     let cost = cost(|| {
         let run = Run::new(scenario, &Conditions::from(&scenario.simulation), 0);
@@ -70,8 +69,9 @@ pub fn run() -> Fallible {
         for size in (0..REPEATS).flat_map(|_| [0, 1]) {
             least[size] = least[size].min(1e3 * load(&scenarios[size])?);
         }
-        let ratio = least[1] / least[0];
-        println!("| {name} | {:.1} | {:.1} | {ratio:.1} |", least[0], least[1]);
+        let [with_few, with_many] = least;
+        let ratio = with_many / with_few;
+        println!("| {name} | {with_few:.1} | {with_many:.1} | {ratio:.1} |");
         too_slow.extend((ratio > RATIO_MAX).then_some(name));
     }
     if !too_slow.is_empty() {

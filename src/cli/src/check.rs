@@ -12,7 +12,7 @@ use crate::input::{ScenarioArguments, warn};
 
 /// The version of the JSON that `--json` prints.
 const JSON_VERSION: u32 = 1;
-/// After this long no further search for a route begins.
+/// The time limit for the searches for routes. A search that has begun is finished.
 const PATIENCE: Duration = Duration::from_secs(30);
 /// The text names this many of a vehicle's goals, and counts the rest.
 const GOALS_NAMED_MAX: usize = 20;

@@ -12,7 +12,8 @@ use crate::failure::Failure;
 use crate::input::{ScenarioArguments, warn};
 use crate::output::say;
 
-/// After this long no further search for a route to a goal begins before the flight.
+/// The time limit for checking before the flight that the goals can be reached. A search that has
+/// begun is finished.
 const PATIENCE: Duration = Duration::from_secs(5);
 
 /// Fly a scenario in simulation, faster than real time, and write its record
@@ -47,7 +48,7 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let mut scenario = input.load_for_simulation()?;
     warn(&scenario.goal_warnings(&scenario.goals(0..scenario.flights.len(), PATIENCE)));
     if arguments.trial {
-        // As overrides, so that the record's scenario holds what was flown.
+        // The drawn conditions are applied as overrides, so that the record's scenario has them.
         let drawn = Conditions::of_trial(&scenario, seed).overrides();
         let overrides = [&input.overrides[..], &drawn].concat();
         scenario = Scenario::load(&input.file, &overrides).map_err(Failure::refused)?;

@@ -43,13 +43,13 @@ pub struct Arguments {
 struct NothingToVary;
 
 /// One vehicle's flight in one run.
-struct Flown {
+struct TrialFlight {
     seed: u64,
     conditions: Conditions,
     score: Score,
 }
 
-impl Flown {
+impl TrialFlight {
     /// Larger is worse: a crash, a broken distance, any other failure, then the nearer approach, or
     /// with no obstacles the larger path error.
     fn badness(&self) -> (bool, bool, bool, f64) {
@@ -90,12 +90,12 @@ pub fn run(arguments: Arguments) -> Result<(), Failure> {
     print_spread("Path error, m RMS", &flights, |score| score.path_error_rms);
     print_spread("Touchdown, m/s", &flights, |score| score.touchdown_speed);
 
-    let worse = |a, b| if Flown::badness(b) > Flown::badness(a) { b } else { a };
+    let worse = |a, b| if TrialFlight::badness(b) > TrialFlight::badness(a) { b } else { a };
     print_worst(flights.iter().fold(&flights[0], worse), &arguments.scenario);
     if count(|score| !score.passed) == 0 { Ok(()) } else { Err(Failure::Flight) }
 }
 
-fn fly(scenario: &Scenario, first_seed: u64, runs: u64) -> Vec<Flown> {
+fn fly(scenario: &Scenario, first_seed: u64, runs: u64) -> Vec<TrialFlight> {
     let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} runs, {eta} left");
     let progress = ProgressBar::new(runs).with_style(style.expect("the template is well formed"));
     let run = |index| {
@@ -103,14 +103,14 @@ fn fly(scenario: &Scenario, first_seed: u64, runs: u64) -> Vec<Flown> {
         let conditions = Conditions::of_trial(scenario, seed);
         let scores = Run::new(scenario, &conditions, seed).scores();
         progress.inc(1);
-        scores.into_iter().map(move |score| Flown { seed, conditions, score })
+        scores.into_iter().map(move |score| TrialFlight { seed, conditions, score })
     };
     let flights = (0..runs).into_par_iter().flat_map_iter(run).collect();
     progress.finish_and_clear();
     flights
 }
 
-fn print_spread(title: &str, flights: &[Flown], measure: fn(&Score) -> Option<f64>) {
+fn print_spread(title: &str, flights: &[TrialFlight], measure: fn(&Score) -> Option<f64>) {
     let mut values: Vec<_> = flights.iter().filter_map(|flown| measure(&flown.score)).collect();
     values.sort_by(f64::total_cmp);
     if let Some(last) = values.len().checked_sub(1) {
@@ -120,7 +120,7 @@ fn print_spread(title: &str, flights: &[Flown], measure: fn(&Score) -> Option<f6
     }
 }
 
-fn print_worst(Flown { seed, conditions, score }: &Flown, input: &ScenarioArguments) {
+fn print_worst(TrialFlight { seed, conditions, score }: &TrialFlight, input: &ScenarioArguments) {
     say!(
         "\nThe worst run is seed {seed}: {}, with {:.0} ms of delay, {:.0} % loss, \
          thrust at {:.2} and {:.2} m/s of wind.",

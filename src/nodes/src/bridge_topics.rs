@@ -33,14 +33,14 @@ pub struct BridgeTopics {
     odometry_time: f64,
     interrupts: Interrupts,
     out: String,
-    /// The bridge's own, and the one that the controller was last told.
+    /// The bridge's own fault. `told` is the reason that was last sent to the controller.
     fault: Option<Reason>,
     told: Option<Reason>,
 }
 
 impl BridgeTopics {
     /// Declares `out`, `world_frame`, and `body_frame`, which by default is the `vehicle`'s name.
-    /// Also has the node listen to the gamepad, as every bridge must.
+    /// Also subscribes to the gamepad, as every bridge must.
     pub fn new(node: &mut Node, vehicle: &str) -> Result<Self, Failure> {
         node.listen_to_gamepad()?;
         Ok(Self {
@@ -93,8 +93,9 @@ impl BridgeTopics {
         let _ = self.transforms.publish(&TFMessage { transforms });
     }
 
-    /// Tells the controller why it must end the flight, whenever that changes. A signal may reach
-    /// the bridge alone, so that too is passed on. A dead controller's record gets the reason.
+    /// Tells the controller why it must end the flight, whenever the reason changes. A signal is
+    /// passed on too, because it may reach only the bridge. If the controller's commands have
+    /// stopped, the bridge writes that fault into the record.
     pub fn fault(&mut self, fault: Option<Reason>) {
         let requested = (self.interrupts.level() == Interrupt::Land).then_some(Reason::Requested);
         let told = fault.or(requested);

@@ -48,7 +48,8 @@ impl Clock {
         Ok(Self { simulated, timebase: Box::leak(Box::new(timebase)), is_lockstep })
     }
 
-    /// What to measure a vehicle's silence by: `/clock` in lockstep, and else this machine's time.
+    /// The clock that a vehicle's silence is measured on: `/clock` in lockstep, and otherwise this
+    /// machine's.
     pub fn timebase(&self) -> &'static Timebase {
         self.timebase
     }

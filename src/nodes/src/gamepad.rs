@@ -11,7 +11,7 @@ use crate::{Failure, Inbox, Interrupt};
 pub(crate) const LAND_BUTTON: i64 = 6;
 pub(crate) const STOP_BUTTON: i64 = 1;
 
-/// Hears any publisher, and keeps a short press that newer messages have followed.
+/// Matches any publisher, and queues enough messages that a short press is not lost.
 pub(crate) const EVERY_PRESS: QosProfile = QosProfile::sensor_data().keep_last(10);
 
 #[derive(Debug, thiserror::Error)]
@@ -44,7 +44,7 @@ impl Gamepad {
         Ok(Some(Self { messages: subscribe()?, land, stop, has_been_heard: false }))
     }
 
-    /// The most that the messages since the last call ask for.
+    /// The strongest request among the button presses since the last call.
     pub(crate) fn asked(&mut self) -> Interrupt {
         let mut asked = Interrupt::None;
         while let Some(Joy { buttons, .. }) = self.messages.take() {

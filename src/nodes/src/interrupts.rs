@@ -51,19 +51,19 @@ impl Interrupts {
         Ok(interrupts)
     }
 
-    /// Nothing takes back what has been asked for.
+    /// Raises the level to `asked`. The level never falls.
     pub(crate) fn raise(&self, asked: Interrupt) {
         if asked > self.level() {
             self.0.send_modify(|level| *level = asked.max(*level));
         }
     }
 
-    /// What they ask for now.
+    /// The most that any signal or button has asked for so far.
     pub fn level(&self) -> Interrupt {
         *self.0.borrow()
     }
 
-    /// Waits until they ask for `level` or more. Safe to cancel.
+    /// Waits until a signal or a button asks for `level` or more. Safe to cancel.
     pub async fn reached(&mut self, level: Interrupt) {
         // This fails only without a sender.
         let _ = self.0.subscribe().wait_for(|now| *now >= level).await;

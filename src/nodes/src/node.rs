@@ -35,7 +35,8 @@ fn context() -> Result<r2r::Context, Failure> {
     Ok(context.map_err(refusal)??)
 }
 
-/// Has parameter services and `use_sim_time`, logs through `tracing`, and catches signals.
+/// A ROS node that offers the parameter services and `use_sim_time`, logs through `tracing`, and
+/// catches signals.
 pub struct Node {
     /// For what this type does not wrap, such as clients.
     pub ros: r2r::Node,
@@ -179,7 +180,7 @@ impl Node {
         self.clock.clone()
     }
 
-    /// The process's signals and buttons. Nothing ends the node but its own reading of these.
+    /// The process's signals and buttons. They do not end the node, which must check them and exit.
     pub fn interrupts(&self) -> Interrupts {
         self.interrupts.clone()
     }

@@ -57,8 +57,8 @@ fn close(node: Node) -> bool {
     waiting.recv_timeout(CLOSING_TIME).is_ok()
 }
 
-/// Becomes the same program with shared memory, in the `environment` that it was first given. It
-/// returns only if that fails.
+/// Replaces the process with the same program, in its original `environment` and with shared memory
+/// enabled. Returns only if that fails.
 fn restart(environment: Vec<(OsString, OsString)>) -> io::Error {
     let (name, value) = SHARED_MEMORY;
     env::current_exe().map_or_else(

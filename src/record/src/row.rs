@@ -44,7 +44,7 @@ pub struct Row {
     pub path_time: f64,
     pub progress: f64,
     pub clearance: f64,
-    /// To the obstacles that the scenario does not list, from the estimated position.
+    /// The clearance to the obstacles that the scenario does not list, from the estimated position.
     pub live_clearance: f64,
     pub margin: f64,
     /// 1 where the safety filter changed the command, and otherwise 0.
@@ -78,7 +78,7 @@ pub const COLUMNS: &[Column<Row>] = columns![
 /// How many of the first [`COLUMNS`] hold the vehicle's state and its times.
 pub const STATE_COLUMNS: usize = 15;
 
-/// A clearance in whole µm, so that the rounding in a file never mends a broken distance.
+/// Rounds a clearance down to whole µm, so that a broken distance never reads as kept in a file.
 pub fn rounded_down(clearance: f64) -> f64 {
     if clearance.is_finite() { (clearance * 1e6 + 1e-7).floor() / 1e6 } else { f64::NAN }
 }
@@ -121,7 +121,7 @@ impl Row {
         }
     }
 
-    /// From the nearest point of the path, or from the setpoint, while it is followed. In m.
+    /// The distance from the path or the setpoint while it is followed, in m.
     pub fn distance_from(&self, course: &Course) -> f64 {
         match (self.phase, &course.shape) {
             (Phase::Follow, CourseShape::Curve(path)) => {
@@ -132,7 +132,7 @@ impl Row {
         }
     }
 
-    /// Over the floor, or over the one of `pads` that is below, in m.
+    /// The height over the floor, or over the pad that is below the vehicle, in m.
     pub fn height(&self, pads: &[Pad]) -> f64 {
         self.position.z - Pad::ground(pads, &self.position)
     }

@@ -153,7 +153,7 @@ impl Summary {
         clauses.collect()
     }
 
-    /// What the figures rest on, as a clause.
+    /// Which states the figures were computed from, as a clause.
     pub(crate) fn basis(&self) -> String {
         let state = match self.state {
             StateSource::True => "judged on the simulator's true state",

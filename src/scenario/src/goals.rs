@@ -1,4 +1,4 @@
-//! Whether each vehicle's goals can be reached. That takes a search, so loading does not ask it.
+//! Whether each vehicle's goals can be reached. This needs a search, so it is not part of loading.
 
 use std::time::{Duration, Instant};
 

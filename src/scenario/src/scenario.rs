@@ -55,9 +55,10 @@ pub struct Scenario {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Flight {
-    /// Fit to be a ROS 2 namespace, and no other vehicle's.
+    /// The vehicle's name. It is unique in the scenario, and is a valid ROS 2 namespace.
     pub name: String,
-    /// For its pilot. On the ideal model the actuation is [`Actuation::Ideal`].
+    /// The settings of the vehicle's pilot. On the ideal model the actuation is
+    /// [`Actuation::Ideal`].
     pub settings: Settings,
     /// What firmware is sent, whatever the model: [`Actuation::Rates`] or [`Actuation::Torque`].
     pub command: Actuation,
@@ -72,8 +73,8 @@ pub struct Flight {
 }
 
 impl Flight {
-    /// The share of its curve, as it starts, that lies within the safety distance of one of the
-    /// `fixed` bodies. Zero for setpoints.
+    /// The share of the flight's curve, at time zero, that lies within the safety distance of one
+    /// of the `fixed` bodies. Zero for setpoints.
     #[doc(hidden)]
     pub fn closed_share(&self, fixed: &[Body]) -> f64 {
         let CourseShape::Curve(path) = &self.course.shape else { return 0.0 };
@@ -89,7 +90,7 @@ impl Flight {
         matches!(&self.course.shape, CourseShape::Curve(path) if path.timing().is_some())
     }
 
-    /// About how long the path is followed, in s.
+    /// An estimate of how long the path is followed, in s.
     #[doc(hidden)]
     pub fn horizon(&self) -> f64 {
         let once = match &self.course.shape {
@@ -173,7 +174,8 @@ impl Scenario {
         self.values["name"].text()
     }
 
-    /// The indices of the flights that start their timed paths together. One alone is no team.
+    /// The indices of the flights that start their timed paths together. Empty unless there are at
+    /// least two.
     #[doc(hidden)]
     pub fn team(&self) -> Vec<usize> {
         let team =
@@ -186,7 +188,7 @@ impl Scenario {
         self.obstacles.iter().map(|obstacle| &obstacle.body)
     }
 
-    /// The obstacles that stand still, fit to be asked many times.
+    /// The obstacles that stand still, gathered into an index for fast queries.
     #[doc(hidden)]
     pub fn fixed_bodies(&self) -> Vec<Body> {
         let fixed = self.bodies().filter(|body| body.velocity == Vector::zeros());

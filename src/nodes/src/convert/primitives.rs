@@ -52,7 +52,7 @@ pub fn pose(position: &Vector, attitude: &Attitude) -> Pose {
     Pose { position: point(position), orientation: quaternion(attitude) }
 }
 
-/// `None` unless the rotation is one.
+/// `None` if the quaternion is not a valid rotation.
 pub fn transform(message: &Transform) -> Option<Isometry3<f64>> {
     Some(Isometry3::from_parts(message.translation.vector().into(), attitude(&message.rotation)?))
 }

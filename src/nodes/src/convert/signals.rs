@@ -29,7 +29,7 @@ pub fn state(message: &msg::State) -> Option<State> {
         .then_some(state)
 }
 
-/// What came with a state, from a vehicle that runs the law.
+/// The report in a state message, which only a vehicle that runs the law onboard sends.
 pub fn report(message: &msg::State) -> Option<Report> {
     message.onboard_report.first().copied().map(Report::decode)
 }
@@ -73,7 +73,7 @@ pub fn command(message: &msg::Command) -> Option<Command> {
     })
 }
 
-/// The whole packets that came with a command, as many as one state is answered with.
+/// The complete packets in a command message, up to the number that may answer one state.
 pub fn frames(message: &msg::Command) -> Frames {
     let mut frames = Frames::new();
     frames.extend(message.onboard_packets.as_chunks().0.iter().copied().take(frames.capacity()));

@@ -9,9 +9,11 @@ use crate::row::Row;
 
 /// How near to a place the vehicle must come to have flown it, beyond its position's error. In m.
 const NEAR: f64 = 0.1;
-/// How much of a stretch is put down to dodging, where nothing that stands still closes it. In m.
+/// The length of a skipped stretch that is put down to dodging a moving obstacle, where no fixed
+/// one closes it. In m.
 const DODGE: f64 = 2.0;
-/// However little is closed, detours that pass over more than this share leave a flight incomplete.
+/// A flight whose detours skip more than this share of the path is incomplete, however little of
+/// the path is closed.
 const PASSED_OVER_MAX: f64 = 0.75;
 
 /// A part of the path that the vehicle passed over.
@@ -63,7 +65,8 @@ pub struct Covered {
 /// Follows a vehicle along each path that it is given.
 pub struct Coverage {
     near: f64,
-    /// Of the paths that were replaced in flight, as far as the vehicle had got along each.
+    /// The sums over the paths that were replaced in flight, each as far as the vehicle had flown
+    /// it.
     earlier: Lengths,
     trace: Option<Trace>,
     /// Whether `trace` is of a path that replaced another.
@@ -89,12 +92,13 @@ impl Coverage {
         }
     }
 
-    /// The first path comes in flight, so the vehicle may take it up part of the way along.
+    /// Notes that the first path arrives in flight, so the vehicle may join it part of the way
+    /// along.
     pub fn start_in_flight(&mut self) {
         self.is_replacement = true;
     }
 
-    /// The next outline is of another path.
+    /// Ends the current path. The next outline starts a new one.
     pub fn replace_path(&mut self) {
         if let Some(trace) = self.trace.take() {
             let due = if trace.is_open() { trace.passed(due(&trace)) } else { due(&trace) };
@@ -113,7 +117,8 @@ impl Coverage {
         let Lengths { whole, flown, closed, passed_over } =
             pass.add_to(self.earlier, trace.flown.len());
         let share = |length: f64| if whole > 0.0 { length / whole } else { 0.0 };
-        let missed = trace.waypoints.iter().enumerate().filter(|(_, on)| !trace.flown[on.1]);
+        let missed =
+            trace.waypoints.iter().enumerate().filter(|(_, waypoint)| !trace.flown[waypoint.cell]);
         let stretches = pass.gaps.iter().filter(|_| !trace.setpoints);
         Covered {
             flown: share(flown),
@@ -121,7 +126,10 @@ impl Coverage {
             is_incomplete: share(closed) > CLOSED_SHARE_MAX || share(passed_over) > PASSED_OVER_MAX,
             left_out: stretches.map(|&gap| pass.stretch(gap)).collect(),
             missed: missed
-                .map(|(index, on)| MissedWaypoint { number: index + 1, point: rounded(on.0) })
+                .map(|(index, waypoint)| MissedWaypoint {
+                    number: index + 1,
+                    point: rounded(waypoint.point),
+                })
                 .collect(),
         }
     }
@@ -137,11 +145,11 @@ fn due(trace: &Trace) -> usize {
 struct Pass<'a> {
     trace: &'a Trace,
     first: usize,
-    /// The steps before this one were behind the vehicle when the path came, and are not owed.
+    /// The first step that counts. Earlier ones were behind the vehicle when the path arrived.
     begin: usize,
     /// How many steps the pilot had got through when the flight ended or the path was replaced.
     due: usize,
-    /// The first and the last step of each run among those that was not flown.
+    /// The first and the last step of each stretch between `begin` and `due` that was not flown.
     gaps: Vec<[usize; 2]>,
 }
 
@@ -159,7 +167,7 @@ impl<'a> Pass<'a> {
         (self.first + step) % self.trace.flown.len()
     }
 
-    /// `sum` with the lengths of those of the first `steps` that are owed.
+    /// Adds the lengths of the steps from `begin` up to `steps` to `sum`.
     fn add_to(&self, sum: Lengths, steps: usize) -> Lengths {
         let unit = Some(self.trace.stations.cell).filter(|&cell| cell > 0.0).unwrap_or(1.0);
         let cells = |from| (from..steps).map(|step| self.cell(step));
@@ -175,8 +183,8 @@ impl<'a> Pass<'a> {
         }
     }
 
-    /// How much of a gap counts as closed. Leaving the path ahead of an obstacle and rejoining it
-    /// behind does not, but what lies between its first and its last obstruction does.
+    /// How many cells of a gap count as closed: those from its first obstruction to its last. The
+    /// cells in which the vehicle leaves the path and rejoins it do not count.
     fn closed_cells(&self, [first, last]: [usize; 2]) -> usize {
         let (trace, length) = (self.trace, last + 1 - first);
         let reaches_the_end = last + 1 == trace.flown.len() && !trace.is_loop;
@@ -192,11 +200,12 @@ impl<'a> Pass<'a> {
 
     fn stretch(&self, gap: [usize; 2]) -> Stretch {
         let (stations, [first, last]) = (&self.trace.stations, gap.map(|step| self.cell(step)));
+        let [first_step, last_step] = gap;
         Stretch {
             shares: [first, last + 1].map(|cell| cell as f64 / stations.points.len() as f64),
             from: rounded(stations.points[first]),
             to: rounded(stations.points[last]),
-            length: stations.cell * (gap[1] + 1 - gap[0]) as f64,
+            length: stations.cell * (last_step + 1 - first_step) as f64,
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Scores one vehicle of a record as that is replayed.
+//! Scores one vehicle while its record is replayed.
 
 use std::collections::VecDeque;
 
@@ -13,7 +13,7 @@ pub struct Judge {
     tally: Tally,
     /// When each path that is yet to come took effect, in s.
     new_paths: VecDeque<f64>,
-    /// Those that hold from the next row on.
+    /// The outlines that take effect at the next row.
     outlines: Vec<Outline>,
 }
 

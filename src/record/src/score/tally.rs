@@ -1,4 +1,4 @@
-//! Sums a flight's rows and events up.
+//! Accumulates a flight's rows and events into its score.
 
 use sidestep_pilot::{Pad, Phase};
 
@@ -11,7 +11,7 @@ use crate::row::Row;
 
 /// Meeting the floor faster than this is a crash: a fall from 11 cm. In m/s.
 const CRASH_SPEED: f64 = 1.5;
-/// This near to where it stands, a vehicle is meeting the floor. In m.
+/// Within this height of where it stands, a vehicle counts as touching down. In m.
 const MEETING_HEIGHT: f64 = 0.03;
 /// How long the pilot's estimates take to settle, in s of following.
 const SETTLING_TIME: f64 = 10.0;
@@ -97,8 +97,9 @@ impl Tally {
         }
     }
 
-    /// A flight that starts on the floor shows how high its vehicle stands. Only a simulated one
-    /// starts in the air, and the floor stops that dead.
+    /// Whether the vehicle is at the floor or a pad in `row`. A flight that starts there shows the
+    /// height at which its vehicle stands. Only a simulated flight starts in the air, and its
+    /// vertical velocity is exactly zero on the floor.
     fn is_on_floor(&mut self, row: &Row) -> bool {
         let (height, is_low) = (row.height(&self.pads), row.on_floor(&self.pads));
         let standing = *self.standing.get_or_insert(if is_low { height.max(0.0) } else { 0.0 });
@@ -147,7 +148,7 @@ impl Tally {
     }
 
     pub fn score(&self) -> Score {
-        // Commands leave no path to fly.
+        // A vehicle that flies velocity commands has no path to cover.
         let covered = match &self.deflected {
             Some(share) => Covered { flown: share.count.min(1.0), ..Covered::default() },
             None => self.coverage.finish(),

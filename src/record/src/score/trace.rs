@@ -9,30 +9,37 @@ use sidestep_pilot::Phase;
 use crate::outline::Outline;
 use crate::row::Row;
 
+/// A waypoint or a setpoint, and where it lies along the path.
+pub struct Waypoint {
+    /// In m.
+    pub point: Vector,
+    pub cell: usize,
+}
+
 /// A vehicle's progress along one path, cell by cell.
 pub struct Trace {
-    /// As the path was last drawn.
+    /// The centres of the path's cells, from its latest outline.
     pub stations: Stations,
     pub setpoints: bool,
     /// Whether the path ends where it starts.
     pub is_loop: bool,
     pub flown: Vec<bool>,
     pub obstructed: Vec<bool>,
-    /// The waypoints or setpoints, in m, each with its cell.
-    pub waypoints: Vec<(Vector, usize)>,
+    /// The path's waypoints or setpoints, in order.
+    pub waypoints: Vec<Waypoint>,
     /// The cell at which the vehicle began to follow the path.
     pub entry: Option<usize>,
     /// The cell that was nearest when the path came, if the vehicle followed it from there.
     pub taken_up: Option<usize>,
     /// Where the vehicle was in the last row, in m.
     position: Option<Vector>,
-    /// The most of the pilot's [`Row::progress`].
+    /// The highest [`Row::progress`] so far.
     pub progress: f64,
     /// How near to a cell the vehicle must come, in m.
     near: f64,
-    /// The path time of the last drawing, in s.
+    /// The path time of the outline that `stations` comes from, in s.
     drawn: f64,
-    /// Of the stations of a moving path, in m/s.
+    /// The velocity of each station of a moving path, in m/s.
     velocities: Vec<Vector>,
     /// The last cell that was reached.
     front: Option<usize>,
@@ -48,7 +55,9 @@ impl Trace {
         let ends = outline.points.first().zip(outline.points.last());
         let gap = ends.map(|(&first, &last)| (Vector::from(first) - Vector::from(last)).norm());
         let waypoints = match outline.setpoints {
-            true => stations.points.iter().copied().zip(0..).collect(),
+            true => {
+                (0..).zip(&stations.points).map(|(cell, &point)| Waypoint { point, cell }).collect()
+            }
             false => locate(outline, &stations),
         };
         let mut trace = Self {
@@ -141,7 +150,7 @@ impl Trace {
         self.nearest(self.front.unwrap_or(0)..due).map_or(due, |cell| cell + 1)
     }
 
-    /// That of `cells` which is nearest to the vehicle.
+    /// The cell among `cells` that is nearest to the vehicle.
     fn nearest(&self, cells: Range<usize>) -> Option<usize> {
         let position = self.position?;
         let distance = |&cell: &usize| (self.stations.points[cell] - position).norm_squared();
@@ -183,8 +192,9 @@ impl Trace {
     }
 }
 
-/// Each of the outline's waypoints with its cell: the first that holds it, or else the nearest.
-fn locate(outline: &Outline, stations: &Stations) -> Vec<(Vector, usize)> {
+/// Finds the cell of each of the outline's waypoints: the first that contains it, or else the
+/// nearest.
+fn locate(outline: &Outline, stations: &Stations) -> Vec<Waypoint> {
     let mut from = 0;
     let place = |&waypoint| {
         let waypoint = Vector::from(waypoint);
@@ -192,7 +202,7 @@ fn locate(outline: &Outline, stations: &Stations) -> Vec<(Vector, usize)> {
         let cells = || from..stations.points.len();
         let nearest = || cells().min_by(|one, other| distance(one).total_cmp(&distance(other)));
         from = cells().find(|cell| distance(cell) <= stations.cell).or_else(nearest)?;
-        Some((waypoint, from))
+        Some(Waypoint { point: waypoint, cell: from })
     };
     outline.waypoints.iter().filter_map(place).collect()
 }

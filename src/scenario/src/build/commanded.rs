@@ -10,7 +10,8 @@ use crate::Flight;
 use crate::error::Problem;
 use crate::schema::Value;
 
-/// The settings that a `path` gives if it is commanded. `settings` has the vehicle's others.
+/// Reads the keys of a commanded `path`, or returns `None` for any other type. `settings` has the
+/// vehicle's law and heading, which must suit it.
 pub fn settings(path: &Value, settings: &Settings) -> Result<Option<Commanded>, Problem> {
     if path["type"].text() != "commanded" {
         return Ok(None);

@@ -57,7 +57,7 @@ pub fn check_motion(flight: &Flight, values: &Value) -> Result<(), Problem> {
     }
 }
 
-/// Ties an error to the key that caused it.
+/// Turns a path's error into a problem at the key that caused it.
 fn locate(error: PathError, values: &Value) -> Problem {
     match (&error, values["type"].text()) {
         (PathError::Expression { axis, error }, _) => {

@@ -13,7 +13,8 @@ use crate::{Flight, Obstacle, Simulation};
 
 /// The room that a default start has beyond the safety distance and inside the fence, in m.
 const ROOM: f64 = 0.1;
-/// What it has beyond the least that the pilot takes off with, whose position is noisy. In m.
+/// The room that a default start has beyond the least that the pilot takes off with, in m. It
+/// allows for noise in the position.
 const SPARE: f64 = 0.02;
 /// The heights over a default start that must be clear, in m: those of the climb.
 const HEIGHTS: [f64; 4] = [0.0, 0.1, 0.2, 0.3];
@@ -46,7 +47,8 @@ struct Nearby<'a> {
     simulation: &'a Simulation,
 }
 
-/// Moves each start that the scenario does not give to the nearest free floor or pad, and writes it down.
+/// Moves each start that the scenario does not give to the nearest free floor or pad, and writes it
+/// into the values.
 pub fn settle(
     root: &mut Value,
     flights: &mut [Flight],

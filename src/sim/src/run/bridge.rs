@@ -6,7 +6,7 @@ use sidestep_pilot::{Actuation, Command, Reason, Settings, State, Watchdog, Watc
 use crate::{Remote, SLOW_TICK, SLOW_TICKS};
 
 pub(super) struct Bridge {
-    /// The ideal model has no firmware to fall back on, and nothing that fails.
+    /// `None` on the ideal model, which has no firmware to fall back on and nothing that fails.
     watchdog: Option<Watchdog>,
 }
 
@@ -35,7 +35,7 @@ impl Bridge {
         }
     }
 
-    /// Moves on to `tick`.
+    /// Runs the watchdog if it is due at `tick`, and sends the vehicle any fallback.
     pub fn step(&mut self, tick: u64, remote: &mut Remote) {
         if let Some(watchdog) = self.watchdog.as_mut().filter(|_| tick.is_multiple_of(SLOW_TICKS))
             && let Some(fallback) = watchdog.tick(SLOW_TICK)
@@ -49,7 +49,7 @@ impl Bridge {
         self.watchdog.as_ref()?.fault()
     }
 
-    /// Whether it has the motors off.
+    /// Whether the watchdog keeps the motors off. True where there is no watchdog.
     pub fn is_at_rest(&self) -> bool {
         self.watchdog.as_ref().is_none_or(|watchdog| watchdog.stage() == WatchdogState::MotorsOff)
     }

@@ -14,7 +14,7 @@ use super::Observation;
 use super::bridge::Bridge;
 use super::planning::PlanningThread;
 use super::sight::Sight;
-use super::world::{Cue, World};
+use super::world::{PathStart, World};
 use crate::gazebo::Engine;
 use crate::{Conditions, Remote, Schedule};
 
@@ -42,17 +42,17 @@ pub(super) struct Flyer {
     faults: Schedule,
     /// Why the bridge ends the flight.
     fault: Option<Reason>,
-    /// What has happened, and not been told yet.
+    /// Events that no observation has reported yet.
     events: VecDeque<Event>,
     sight: Sight,
-    /// Whether it would wait for velocity commands until its time limit.
+    /// Whether the path is commanded, has no duration, and has been sent no command yet.
     lacks_commands: bool,
     command: Command,
     status: Status,
     // All times are in s.
     last_heard: f64,
     following_since: Option<f64>,
-    /// When the flight is given up, or its fall is.
+    /// When to stop simulating a flight that has not ended, or the fall after one that has.
     deadline: f64,
     /// Whether the flight has ended, and only the fall is left.
     ended: bool,
@@ -155,7 +155,7 @@ impl Flyer {
         self.pilot.command_velocity(Some(twist));
     }
 
-    /// Moves on by one tick. A wreck stays where it is.
+    /// Advances the vehicle by one tick. A vehicle whose flight is over stays where it is.
     pub fn step(&mut self, world: &mut World<'_>) {
         if self.over {
             if let Some(report) = &mut world.reports[self.vehicle] {
@@ -210,14 +210,14 @@ impl Flyer {
         self.status = self.pilot.status();
         if self.status.phase == Phase::Follow {
             let time = *self.following_since.get_or_insert(state.time - self.status.path_time);
-            world.cue.get_or_insert(Cue { vehicle: self.vehicle, time });
+            world.path_start.get_or_insert(PathStart { vehicle: self.vehicle, time });
             if self.lacks_commands && self.status.path_time > UNCOMMANDED_TIME {
                 self.pilot.abort(Reason::Requested);
             }
         }
     }
 
-    /// Looks at the truth of this tick.
+    /// Updates the clearance from this tick's true state, and detects a crash.
     pub fn judge(&mut self, world: &World<'_>) {
         if self.over || self.wrecked || self.crash.is_some() {
             return;
@@ -268,7 +268,7 @@ impl Flyer {
         Observation { vehicle: self.vehicle, sample, event, route }
     }
 
-    /// Decides whether the flight is over, and gives the next event to tell.
+    /// Decides whether the flight is over, and returns the next event to report.
     fn conclude(&mut self, time: f64) -> Option<Event> {
         let silent = time - self.last_heard > SILENCE_MAX;
         if silent && self.fault.is_none() && self.bridge.is_at_rest() && !self.ended {
@@ -280,7 +280,8 @@ impl Flyer {
         }
         if !self.ended && self.status.phase == Phase::Done {
             (self.ended, self.deadline) = (true, time + FALL_TIME_MAX);
-            // With no state to answer, its last command would stand.
+            // No further state may arrive, so the last command's thrust would otherwise stay in the
+            // record.
             self.command.thrust = 0.0;
         }
         let is_down = self.remote.body().on_floor && !self.remote.motors_run();

@@ -63,7 +63,9 @@ impl<'a> Run<'a> {
         let mut run = Self::new(scenario, &(&scenario.simulation).into(), seed);
         run.flyers[0].remote.fly_in(Engine::connect(folder, 0, || false)?, SETTLING);
         Ok(std::iter::from_fn(move || {
-            run.world.cue.inspect(|cue| gazebo.start_path(cue.time + SETTLING as f64 * TICK));
+            run.world
+                .path_start
+                .inspect(|start| gazebo.start_path(start.time + SETTLING as f64 * TICK));
             run.next()
         }))
     }

@@ -13,7 +13,7 @@ pub struct Observation {
     pub sample: Sample,
     /// A crash, a fault that ends the flight, or a note of one that was injected.
     pub event: Option<Event>,
-    /// The way round that is flown or about to be, in m, where that has changed.
+    /// The detour that is flown or about to be flown, in m. `None` if it has not changed.
     #[doc(hidden)]
     pub route: Option<Vec<Vector>>,
 }

@@ -7,11 +7,12 @@ use sidestep_pilot::{Pilot, RouteAnswer, RouteJob, RoutePlanner};
 const JOB_TIME: f64 = 0.003;
 const NODE_TIME: f64 = 8e-6;
 
-/// Like the controller's, it finishes the job that it has begun, and then takes the newest.
+/// As the controller's thread does, it finishes the job that it has begun and then takes the
+/// newest.
 #[derive(Default)]
 pub(super) struct PlanningThread {
     waiting: Option<RouteJob>,
-    /// With the time at which it is ready, in s.
+    /// The answer to the current job, and the time at which it is ready, in s.
     working: Option<(RouteAnswer, f64)>,
 }
 
@@ -20,7 +21,7 @@ impl PlanningThread {
         self.waiting = Some(job);
     }
 
-    /// Moves on to `time`, in s.
+    /// Gives the pilot an answer that is ready at `time` (s), and starts the next job.
     pub fn run(&mut self, time: f64, planner: &mut RoutePlanner, pilot: &mut Pilot) {
         if let Some((answer, _)) = self.working.take_if(|(_, ready)| *ready <= time) {
             pilot.set_route(&answer);

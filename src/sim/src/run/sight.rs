@@ -16,7 +16,7 @@ pub(super) struct Sight {
     vehicle: usize,
     /// For each of the world's obstacles, what the pilot is given of it: nothing if it is sensed.
     scripted: Vec<Vec<Body>>,
-    /// Another vehicle, at the origin.
+    /// The bodies that represent another vehicle, centred on the origin.
     peer: Vec<Body>,
     sensor: Option<SimulatedSensor>,
     sensed: Option<Body>,
@@ -25,7 +25,7 @@ pub(super) struct Sight {
     members: Vec<usize>,
 }
 
-/// The published law knows only points.
+/// `body` as the law needs it. The published law knows only points, so it gets a sampled surface.
 fn for_law(body: &Body, settings: &Settings) -> Vec<Body> {
     match settings.law {
         Law::Hardened => vec![body.clone()],
@@ -52,7 +52,8 @@ impl Sight {
         }
     }
 
-    /// Lets the depth sensor take an image, if one is due. It is placed by the vehicle's estimate.
+    /// Takes a depth image from the true pose, if one is due. Its points are placed in the world by
+    /// the vehicle's estimated pose.
     pub fn look(&mut self, world: &World<'_>, vehicle: &Remote) {
         let Some(sensor) = &mut self.sensor else { return };
         let [truth, believed] =
@@ -63,9 +64,10 @@ impl Sight {
     }
 
     pub fn surroundings<'a>(&'a mut self, world: &'a World<'_>) -> (Surroundings<'a>, Swarm<'a>) {
-        // A pilot counts from its own start of following, which may come after the cue.
-        let epoch = match world.cue {
-            Some(cue) if cue.vehicle != self.vehicle => Epoch::VehicleTime(cue.time),
+        // Obstacles move from when the first vehicle starts its path, which may be before this one
+        // does.
+        let epoch = match world.path_start {
+            Some(start) if start.vehicle != self.vehicle => Epoch::VehicleTime(start.time),
             _ => Epoch::PathStart,
         };
         let timed = |body: &Body| {

@@ -11,7 +11,7 @@ use crate::TICK;
 
 /// The instant from which obstacles move: when the first vehicle begins to follow its path.
 #[derive(Clone, Copy)]
-pub(super) struct Cue {
+pub(super) struct PathStart {
     pub vehicle: usize,
     /// In s.
     pub time: f64,
@@ -19,8 +19,8 @@ pub(super) struct Cue {
 
 pub(super) struct World<'a> {
     pub tick: u64,
-    pub cue: Option<Cue>,
-    /// The scenario's, with the many fixed ones in an index.
+    pub path_start: Option<PathStart>,
+    /// The scenario's obstacles, with the fixed ones gathered into an index if they are many.
     pub obstacles: Cow<'a, [Obstacle]>,
     /// Each vehicle's true position, in m.
     pub positions: Vec<Vector>,
@@ -28,7 +28,7 @@ pub(super) struct World<'a> {
     pub reports: Vec<Option<State>>,
     /// The newest intent that each vehicle's pilot has sent.
     pub intents: Vec<Option<Intent>>,
-    /// Each vehicle has a planner of its own. They take turns with this one's memory.
+    /// The route planner. The simulated planning threads all use this one, to save memory.
     pub planner: RoutePlanner,
 }
 
@@ -36,7 +36,7 @@ impl<'a> World<'a> {
     pub fn new(scenario: &'a Scenario) -> Self {
         Self {
             tick: 0,
-            cue: None,
+            path_start: None,
             obstacles: gathered_obstacles(&scenario.obstacles),
             positions: scenario.flights.iter().map(|flight| flight.start).collect(),
             reports: vec![None; scenario.flights.len()],
@@ -50,9 +50,9 @@ impl<'a> World<'a> {
         self.tick as f64 * TICK
     }
 
-    /// Since the cue, in s; zero before it.
+    /// The time since the first vehicle began to follow its path, in s. Zero until then.
     pub fn path_time(&self) -> f64 {
-        self.cue.map_or(0.0, |cue| self.time() - cue.time)
+        self.path_start.map_or(0.0, |start| self.time() - start.time)
     }
 
     /// The obstacles that are there now, where they truly are.

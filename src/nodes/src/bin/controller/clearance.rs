@@ -1,17 +1,17 @@
-//! The clearance that only the controller can record: to the obstacles that the scenario does not list.
+//! The clearance to obstacles that the scenario does not list, which only the controller knows.
 
 use sidestep_control::{Obstacle, Vector};
 use sidestep_geometry::{Body, Epoch};
 use sidestep_pilot::State;
 
-/// A body that is faster than this, relative to the vehicle, is also looked at between states. In m/s.
+/// The distance to a body that passes faster than this is also sampled between states. In m/s.
 const FAST: f64 = 0.1;
-/// The looks go back over a period of the slowest states that are flown on, in s.
+/// How far back those samples reach, in s: the longest state period that the pilot accepts.
 const PERIOD: f64 = 0.02;
 const LOOKS: u8 = 10;
 
-/// The least distance from the vehicle to `bodies` of late, if one has come `within` reach. In m.
-/// `path_time` is in s, and zero before the `follow` phase.
+/// The least distance from the vehicle to `bodies` over the last [`PERIOD`], in m, or `None` if no
+/// body came nearer than `within`. `path_time` is in s, and zero before the `follow` phase.
 pub fn least<'a>(
     bodies: impl Iterator<Item = &'a Body>,
     state: &State,

@@ -7,22 +7,31 @@ use sidestep_scenario::Scenario;
 
 use crate::peers::topic_of;
 
-/// In s on the vehicle's clock.
+/// How often the intent is sent, in s on the vehicle's clock.
 const PERIOD: f64 = 0.1;
 
-/// Its lists have an entry for each of the scenario's vehicles.
+/// The `intent` topics of all vehicles. Each list has an entry for each vehicle of the scenario.
 pub struct Intents {
     publisher: Publisher<msg::Intent>,
     clock: Clock,
     frame: String,
     /// `None` for this vehicle.
     inboxes: Vec<Option<Inbox<msg::Intent>>>,
-    /// The newest of each. Their times are on the ROS clock plus `offset`.
+    /// Each vehicle's newest intent. Its time is that of the ROS clock plus `offset`.
     newest: Vec<Option<Intent>>,
     /// The vehicle's clock less the ROS clock at the last state, in s.
     offset: f64,
-    /// When the last intent was sent, in s on the vehicle's clock, and the pilot's route count then.
-    sent: Option<(f64, u32)>,
+    /// `None` until the first intent is sent.
+    sent: Option<Sent>,
+}
+
+/// When an intent was sent.
+#[derive(Clone, Copy)]
+struct Sent {
+    /// In s on the vehicle's clock.
+    time: f64,
+    /// The pilot's route count at that time.
+    route_count: u32,
 }
 
 impl Intents {
@@ -44,8 +53,8 @@ impl Intents {
         })
     }
 
-    /// A message that is malformed or in another frame is ignored. Its vehicle is then avoided as
-    /// one that tells nothing.
+    /// Takes the other vehicles' new intents. A message that is malformed or in another frame is
+    /// ignored, and its vehicle is avoided as if it had not sent it.
     pub fn receive(&mut self) {
         for (inbox, newest) in self.inboxes.iter_mut().zip(&mut self.newest) {
             if let Some(message) = inbox.as_mut().and_then(Inbox::take_latest)
@@ -68,13 +77,15 @@ impl Intents {
     /// Sends the pilot's intent once in a period, and at once with a new route. `time` is that of
     /// the last state, in s.
     pub fn send(&mut self, pilot: &Pilot, time: f64) {
-        let count = pilot.route_count();
-        if self.sent.is_none_or(|(then, before)| time >= then + PERIOD || count != before)
+        let route_count = pilot.route_count();
+        if self
+            .sent
+            .is_none_or(|sent| time >= sent.time + PERIOD || route_count != sent.route_count)
             && let Some(intent) = pilot.intent()
         {
-            self.sent = Some((time, count));
+            self.sent = Some(Sent { time, route_count });
             let intent = Intent { time: intent.time - self.offset, ..intent };
-            // One that is lost is followed by another.
+            // A lost intent does no harm, because the next one follows soon.
             let _ = self.publisher.publish(&convert::intent_message(&self.frame, &intent));
         }
     }

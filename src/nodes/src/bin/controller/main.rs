@@ -31,7 +31,8 @@ use sidestep_record::{Distance, Ending, Existing, RecordError};
 use crate::flight::Flight;
 use crate::journal::{Destination, Journal};
 
-/// After this long no further search for a route to a goal begins before the flight.
+/// The time limit for checking before the flight that the goals can be reached. A search that has
+/// begun is finished.
 const PATIENCE: Duration = Duration::from_secs(2);
 
 fn main() -> ExitCode {

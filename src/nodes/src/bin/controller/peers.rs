@@ -23,9 +23,9 @@ pub struct Peer {
     name: String,
     states: Inbox<msg::State>,
     timebase: &'static Timebase,
-    /// When, on the timebase.
+    /// When its last usable state arrived, on the timebase.
     heard: Option<Duration>,
-    /// Its epoch is on the ROS clock.
+    /// The vehicle as an obstacle. The body's epoch is on the ROS clock.
     body: Body,
 }
 
@@ -50,13 +50,13 @@ impl Peer {
         }
     }
 
-    /// Where it was last heard of.
+    /// The vehicle at its last reported position, or `None` before its first state.
     pub fn body(&self) -> Option<&Body> {
         self.heard.map(|_| &self.body)
     }
 
     pub fn blindness(&self, pads: &[Pad]) -> Option<Blindness<'_>> {
-        // One that falls silent on the floor or on a pad stays where it is.
+        // A vehicle that falls silent on the floor or on a pad is assumed to stay there.
         let height = self.body.position.z - Pad::ground(pads, &self.body.position);
         let landed = self.heard.is_some() && height < STANDING_HEIGHT;
         (self.is_silent() && !landed).then_some(Blindness::Peer(&self.name))

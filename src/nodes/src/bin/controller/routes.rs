@@ -10,7 +10,7 @@ use crate::worker::Worker;
 
 pub struct Routes {
     planner: Worker<RouteJob, RouteAnswer>,
-    /// A thread of its own, since the planner's may be in a long search.
+    /// Publishes the route. It has its own thread, because the planner's may be in a long search.
     publisher: Worker<Vec<Vector>, ()>,
     /// The pilot's route count when its route was last looked at.
     count: u32,
@@ -19,7 +19,7 @@ pub struct Routes {
 }
 
 impl Routes {
-    /// From now on the `pilot` leaves its searches to this.
+    /// Starts the planner's thread. From then on the `pilot` does not search for routes itself.
     pub fn new(node: &mut Node, pilot: &mut Pilot) -> Result<Self, Failure> {
         pilot.detach_planner();
         let mut planner = RoutePlanner::new();
@@ -50,17 +50,18 @@ impl Routes {
         }
     }
 
-    /// Hands the planner the question that the `pilot`'s last step has left, if there is one.
+    /// Passes the planner the search that the `pilot`'s last step asked for, if there is one.
     pub fn ask(&self, pilot: &mut Pilot, surroundings: &Surroundings<'_>, swarm: &Swarm<'_>) {
         if let Some(job) = pilot.route_job(surroundings, swarm) {
             self.planner.give(job);
         }
     }
 
-    /// Publishes the `pilot`'s route if that has changed, and then gives it as a line, in m.
+    /// Publishes the `pilot`'s route and returns its points, in m. Returns `None` if the route has
+    /// not changed.
     pub fn publish(&mut self, pilot: &Pilot) -> Option<Vec<Vector>> {
         let count = std::mem::replace(&mut self.count, pilot.route_count());
-        // A landing ends the route, and the count stays.
+        // A landing clears the route without changing the route count.
         let is_current =
             count == self.count && pilot.route().next().is_none() == self.published.is_empty();
         if is_current || pilot.route().eq(self.published.iter().copied()) {

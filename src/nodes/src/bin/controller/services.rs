@@ -19,13 +19,13 @@ impl Services {
         ]))
     }
 
-    /// Answers each waiting call with what `obey` makes of it.
+    /// Passes each waiting call's request to `obey`, and responds with the result.
     pub fn answer<E: Display>(&mut self, mut obey: impl FnMut(Request) -> Result<(), E>) {
         for (request, calls) in &mut self.0 {
             while let Some(call) = calls.take() {
                 let refusal = obey(*request).err().map(|refusal| refusal.to_string());
                 let (success, message) = (refusal.is_none(), refusal.unwrap_or_default());
-                // A caller that has gone away changes nothing.
+                // The request stands even if the caller is no longer there to get the response.
                 let _ = call.respond(Trigger::Response { success, message });
             }
         }

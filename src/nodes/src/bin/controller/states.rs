@@ -8,7 +8,7 @@ use sidestep_nodes::{Failure, Inbox, Node, convert, msg, qos};
 use sidestep_onboard::protocol::Report;
 use sidestep_pilot::State;
 
-/// The longest wait for a message, so that signals and timeouts are seen without any.
+/// The longest wait for a message, so that signals and timeouts are noticed when none arrives.
 const TICK: Duration = Duration::from_millis(20);
 /// A state that took this much longer to arrive than the last one did is part of a backlog.
 const BACKLOG: Duration = Duration::from_millis(30);
@@ -16,14 +16,14 @@ const BACKLOG: Duration = Duration::from_millis(30);
 pub struct States {
     inbox: Inbox<msg::State>,
     timebase: &'static Timebase,
-    last: Option<Arrival>,
+    last: Option<ReceivedState>,
 }
 
-struct Arrival {
+struct ReceivedState {
     state: State,
-    /// In s on the ROS clock.
+    /// The message's stamp, in s on the ROS clock.
     stamp: f64,
-    /// On the timebase.
+    /// When the message arrived, on the timebase.
     at: Duration,
 }
 
@@ -33,8 +33,8 @@ impl States {
         Ok(Self { inbox: node.subscribe("state", qos::NEWEST)?, timebase, last: None })
     }
 
-    /// Spins the node, and gives the newest state if one came. One that is not finite, or no later
-    /// than the last, counts as lost.
+    /// Spins the node, and returns the newest state if one arrived. A state that is not finite, or
+    /// is no later than the previous one, counts as lost.
     pub fn wait(&mut self, node: &mut Node) -> Option<(Header, State, Option<Report>)> {
         node.spin(TICK);
         let mut message = self.inbox.take_latest()?;
@@ -51,7 +51,7 @@ impl States {
             return None;
         }
         let stamp = convert::seconds(&message.header.stamp);
-        self.last = Some(Arrival { state, stamp, at: self.timebase.now() });
+        self.last = Some(ReceivedState { state, stamp, at: self.timebase.now() });
         let report = convert::report(&message);
         Some((message.header, state, report))
     }
@@ -67,7 +67,7 @@ impl States {
         self.last.as_ref().map(|last| &last.state)
     }
 
-    /// Since the last state. `None` before the first.
+    /// The time since the last state arrived. `None` before the first.
     pub fn silence(&self) -> Option<Duration> {
         self.last.as_ref().map(|last| self.timebase.since(last.at))
     }

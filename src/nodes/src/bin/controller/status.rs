@@ -23,14 +23,14 @@ impl StatusTopic {
         Ok(Self { publisher, clock: node.clock(), frame: node.world_frame()?, last: None })
     }
 
-    /// Once in a period, and at once when the phase or its reason changes.
+    /// A status is due once in each period, and at once when the phase or its reason changes.
     pub fn is_due(&self, status: &Status) -> bool {
         self.last.is_none_or(|(last, sent)| {
             sent.elapsed() >= PERIOD || (last.phase, last.reason) != (status.phase, status.reason)
         })
     }
 
-    /// Gives the message that it has sent.
+    /// Publishes the status, and returns the message that was sent.
     pub fn publish(
         &mut self,
         status: &Status,

@@ -1,4 +1,4 @@
-//! Everything that the vehicle keeps its distance from, and whether that is all there is.
+//! Collects the obstacles that the controller knows of, and notices when some may be missing.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -16,13 +16,14 @@ use crate::encoded::Encoded;
 use crate::peers::Peer;
 use crate::worker::Worker;
 
-/// A set stamped further than this from the state, in s, is stamped by another clock.
+/// A moving obstacle whose stamp differs from the state's by more than this is taken to be stamped
+/// by another clock. In s.
 const SKEW_MAX: f64 = 2.0;
 
 /// The bodies of one message, with their epochs on the ROS clock.
-struct Set {
+struct ObstacleSet {
     bodies: Vec<Body>,
-    /// How many of them, from the first, stand for what the scenario lists.
+    /// How many of the first `bodies` represent obstacles that the scenario lists.
     listed_count: usize,
     blind: String,
     arrived: Instant,
@@ -32,8 +33,8 @@ struct Set {
 struct Feed {
     topic: &'static str,
     inbox: Inbox<Encoded<msg::Obstacles>>,
-    worker: Worker<(Encoded<msg::Obstacles>, Instant, Epoch), Set>,
-    set: Option<Set>,
+    worker: Worker<(Encoded<msg::Obstacles>, Instant, Epoch), ObstacleSet>,
+    set: Option<ObstacleSet>,
 }
 
 impl Feed {
@@ -47,7 +48,7 @@ impl Feed {
         let (frame, settings) = (node.world_frame()?, settings.clone());
         let (mut bodies, mut listed_count) = (Vec::new(), 0);
         let worker = Worker::spawn(move |(message, arrived, unstamped)| {
-            // After a bad message the last good bodies stand, but they may not be all.
+            // After a bad message the last good bodies are kept, but the vehicle counts as blind.
             let blind = match read(&message, &frame, unstamped) {
                 Ok((read, blind)) => {
                     (bodies, listed_count) = arranged(read, &listed, &settings);
@@ -55,7 +56,7 @@ impl Feed {
                 }
                 Err(error) => format!("a message on `{topic}` was refused: {error}"),
             };
-            Set { bodies: bodies.clone(), listed_count, blind, arrived }
+            ObstacleSet { bodies: bodies.clone(), listed_count, blind, arrived }
         });
         let inbox = Encoded::subscribe(node, topic, "sidestep/msg/Obstacles", qos)?;
         Ok(Self { topic, inbox, worker, set: None })
@@ -93,7 +94,7 @@ enum SetError {
     Obstacle(usize, convert::ObstacleError),
 }
 
-/// The message's bodies, and its `blind`.
+/// Decodes a message into its bodies and its field `blind`.
 fn read(
     message: &Encoded<msg::Obstacles>,
     frame: &str,
@@ -108,11 +109,12 @@ fn read(
     Ok((bodies, message.blind))
 }
 
-/// `bodies` as the pilot is given them, and how many of those stand for the `listed` ones. A set
-/// begins with these, and maps or another publisher's obstacles follow.
+/// Indexes `bodies` for the pilot. Also returns how many of the first results represent the
+/// `listed` obstacles. A message begins with those, and maps or another publisher's obstacles
+/// follow.
 fn arranged(mut bodies: Vec<Body>, listed: &[Body], settings: &Settings) -> (Vec<Body>, usize) {
     let alike = bodies.iter().zip(listed).take_while(|(one, other)| is_alike(one, other)).count();
-    // The pilot knows a pad by its body, so that stays out of the index.
+    // The pilot recognises a pad by its body, so pads must not be merged into the index.
     let is_pad = |body: &Body| settings.pads.iter().any(|pad| pad.is(body));
     let mut others = bodies.split_off(alike);
     let mut first: Vec<_> = bodies.extract_if(.., |body| is_pad(body)).collect();
@@ -122,7 +124,7 @@ fn arranged(mut bodies: Vec<Body>, listed: &[Body], settings: &Settings) -> (Vec
     (for_law([first, gathered(&others)].concat(), settings), count)
 }
 
-/// Whether two bodies have one place, motion and extent, but for the rounding in a message.
+/// Whether two bodies have the same position, velocity and bounds, apart from a message's rounding.
 fn is_alike(one: &Body, other: &Body) -> bool {
     const ROUNDING: f64 = 0.02; // m
     let [ones, others] = [one, other].map(|body| body.shape.bounds().unwrap_or_default());
@@ -142,9 +144,10 @@ pub struct Obstacles {
     live: Feed,
     peers: Vec<Peer>,
     clock: Clock,
-    /// All of those, on the vehicle's clock. Kept so that a step need not allocate.
+    /// The bodies of `known`, `live` and `peers`, in that order, with their epochs on the vehicle's
+    /// clock. The list is reused, so that a step need not allocate.
     merged: Vec<Body>,
-    /// The vehicles that the last of those are, by their indices in the scenario.
+    /// For each vehicle at the end of `merged`, its index in the scenario.
     members: Vec<usize>,
     /// The published law is given each vehicle as several points, and knows of no swarm.
     law: Law,
@@ -192,7 +195,7 @@ impl Obstacles {
     }
 
     pub fn receive(&mut self) {
-        // So that the last owner of a replaced cloud is the worker that frees it.
+        // Drop these references first, so that a replaced cloud is freed on the worker's thread.
         self.merged.clear();
         self.known.receive(|| Epoch::PathStart);
         self.live.receive(|| Epoch::VehicleTime(self.clock.seconds()));
@@ -206,8 +209,9 @@ impl Obstacles {
             .or(self.skew.map(Blindness::Skew))
     }
 
-    /// For a state with this `stamp` on the ROS clock and `time` on the vehicle's, both in s. With
-    /// the vehicles that the last of the bodies are, by their indices in the scenario.
+    /// The surroundings for a state with this `stamp` on the ROS clock and `time` on the vehicle's,
+    /// both in s. The last bodies are other vehicles, and the slice has their indices in the
+    /// scenario.
     pub fn at(&mut self, stamp: f64, time: f64) -> (Surroundings<'_>, &[usize]) {
         let fresh = || self.live.bodies().chain(self.peers.iter().filter_map(Peer::body));
         self.skew = fresh().find_map(|body| match body.epoch {
@@ -229,12 +233,12 @@ impl Obstacles {
         (Surroundings { bodies: &self.merged, blind: self.blindness().is_some() }, &self.members)
     }
 
-    /// What [`Self::at`] last gave.
+    /// The bodies that [`Self::at`] last returned.
     pub fn bodies(&self) -> &[Body] {
         &self.merged
     }
 
-    /// Those of them that the scenario does not list.
+    /// Those of [`Self::bodies`] that the scenario does not list.
     pub fn unlisted(&self) -> impl Iterator<Item = &Body> {
         let others =
             self.merged.iter().skip(self.known.set.as_ref().map_or(0, |set| set.listed_count));

@@ -13,7 +13,7 @@ const AGE_MAX: f64 = 0.1;
 struct Member {
     statuses: Inbox<msg::Status>,
     last: Teammate,
-    /// Of `last`, in s on the ROS clock.
+    /// The stamp of `last`, in s on the ROS clock.
     stamp: f64,
 }
 

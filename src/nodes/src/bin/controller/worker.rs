@@ -35,7 +35,8 @@ impl<In: Send + 'static, Out: Send + 'static> Worker<In, Out> {
         Self { jobs, outputs }
     }
 
-    /// If the thread has died, nothing comes back, and the caller sees a source gone silent.
+    /// Queues an input. If the thread has died, no output comes, which the caller treats as
+    /// silence.
     pub fn give(&self, input: In) {
         let _ = self.jobs.send(Job::Work(input));
     }

@@ -37,7 +37,8 @@ impl Backend {
 }
 
 /// Whether the `cflib` server can set a firmware parameter of `size` bytes from `crazyflies.yaml`.
-/// It sends the whole name in one packet, and at the first that is too long it sets no more.
+/// The server sends the name and the value in one packet. After a name that is too long, it sets no
+/// further parameters.
 pub fn fits_a_packet(name: &str, size: usize) -> bool {
     const PAYLOAD: usize = 30;
     /// The command, the end of the name and the type.

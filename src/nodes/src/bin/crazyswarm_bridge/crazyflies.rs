@@ -10,14 +10,15 @@ use sidestep_pilot::{Airframe, Settings};
 
 use crate::backend::{Backend, failsafe_parameters, fits_a_packet};
 use crate::log_topics::{HEALTH_WITHOUT_BATTERY, topics};
-use crate::refusal::Refusal;
+use crate::setup_error::SetupError;
 
-/// By how much of itself a gain may differ from ours.
+/// The relative difference that is allowed between a gain in the file and the one that is needed.
 const GAIN_TOLERANCE: f64 = 0.02;
 /// The server's topics that the Multi-ranger needs, with their rates in Hz. The server publishes
 /// the scan's frame on `/tf` along with `pose`.
 const SCAN_TOPICS: [(&str, u8); 2] = [("pose", 20), ("scan", 10)];
-/// With those any slower, in Hz, a scan is older than a source's default timeout when it is used.
+/// The lowest usable rate of those topics, in Hz. Below it, a scan is older than a source's default
+/// timeout by the time it is used.
 const SCAN_RATE_MIN: f64 = 5.0;
 
 /// One robot of a `crazyflies.yaml`.
@@ -35,9 +36,15 @@ struct Setting {
 }
 
 impl Robot {
-    /// Without a `name`: the robot called `vehicle`, or else the only enabled one.
-    pub fn read(file: &Path, name: &str, vehicle: &str, backend: Backend) -> Result<Self, Refusal> {
-        let unreadable = |cause: String| Refusal::Unreadable { file: file.to_owned(), cause };
+    /// Reads the robot `name` from `file`. If `name` is empty, it takes the only enabled robot, or
+    /// the one called `vehicle` if there are several.
+    pub fn read(
+        file: &Path,
+        name: &str,
+        vehicle: &str,
+        backend: Backend,
+    ) -> Result<Self, SetupError> {
+        let unreadable = |cause: String| SetupError::Unreadable { file: file.to_owned(), cause };
         let bytes = fs::read(file).map_err(|cause| unreadable(cause.to_string()))?;
         let text = String::from_utf8_lossy(&bytes);
         let document: Value = serde_saphyr::from_str(text.trim_start_matches('\u{feff}'))
@@ -52,7 +59,7 @@ impl Robot {
             _ => name,
         };
         if !enabled.iter().any(|robot| robot == name) {
-            return Err(Refusal::NoSuchRobot { file: file.to_owned(), enabled });
+            return Err(SetupError::NoSuchRobot { file: file.to_owned(), enabled });
         }
         Ok(Self { name: name.to_owned(), file: file.to_owned(), document, backend })
     }
@@ -62,8 +69,8 @@ impl Robot {
         uri.is_some_and(|uri| uri.starts_with("udp://"))
     }
 
-    /// False for CrazySim's firmware of 2024, which the file marks by not logging its battery. A
-    /// real vehicle never passes for that.
+    /// Whether the firmware reports a battery voltage. CrazySim's firmware of 2024 does not, and
+    /// the file shows that by not logging one. Only a robot with a `udp://` URI can be without.
     pub fn has_battery(&self) -> bool {
         let topic = HEALTH_WITHOUT_BATTERY;
         let logged = self.find(&["firmware_logging", "custom_topics", topic.name, "vars"]);
@@ -76,17 +83,21 @@ impl Robot {
 
     /// Refuses a robot whose frame, logging or firmware parameters are not as a flight needs. Gives
     /// a warning for one that can fly, but less well.
-    pub fn check(&self, flight: &Settings, world_frame: &str) -> Result<Option<String>, Refusal> {
+    pub fn check(
+        &self,
+        flight: &Settings,
+        world_frame: &str,
+    ) -> Result<Option<String>, SetupError> {
         let (file, robot) = (self.file.clone(), self.name.clone());
         let frame = self.frame();
         if frame != world_frame {
-            return Err(Refusal::OtherFrame { file, robot, frame: frame.to_owned() });
+            return Err(SetupError::OtherFrame { file, robot, frame: frame.to_owned() });
         }
         if self.backend == Backend::Sim {
             return Ok(None);
         }
         if let Some(name) = self.long_parameter().filter(|_| self.backend == Backend::Cflib) {
-            return Err(Refusal::LongParameter { file, name });
+            return Err(SetupError::LongParameter { file, name });
         }
         let airframe = &flight.airframe;
         let lacks = |setting: &Setting| !self.has(setting);
@@ -97,7 +108,7 @@ impl Robot {
             advised.extend(missing.extract_if(.., is_gain));
         }
         if !missing.is_empty() {
-            return Err(Refusal::MissingLines { file, robot, lines: lines(&missing) });
+            return Err(SetupError::MissingLines { file, robot, lines: lines(&missing) });
         }
         let filter = flight.positioning.filter_parameters(airframe).into_iter();
         let tuning = filter.chain(failsafe_parameters().in_file);
@@ -182,7 +193,7 @@ impl Robot {
         frame.and_then(Value::as_str).unwrap_or("world")
     }
 
-    /// The robot's own value beats its type's, which beats that of `all`.
+    /// Looks a value up as the server does: under the robot, then under its type, then under `all`.
     fn find(&self, keys: &[&str]) -> Option<&Value> {
         let robot = &self.document["robots"][&self.name];
         let kind = match (self.backend, keys[0]) {
@@ -227,7 +238,8 @@ fn settings(robot: &Robot, airframe: &Airframe) -> Vec<Setting> {
     settings
 }
 
-/// A ROS parameter has the type that its text implies, and the servers keep to that.
+/// The setting for a firmware parameter. The servers take a parameter's type from how it is
+/// written, so choices are written as integers and all others as floats.
 fn parameter(name: &'static str, value: f64) -> Setting {
     let is_choice = name.starts_with("stabilizer.") || name.starts_with("flightmode.");
     let value = if is_choice { json!(value as u8) } else { json!((value * 1e3).round() / 1e3) };

@@ -3,7 +3,7 @@
 use r2r::crazyflie_interfaces::msg::LogDataGeneric;
 use sidestep_link::{MOTION_VARIABLES, Tag};
 
-use crate::refusal::Refusal;
+use crate::setup_error::SetupError;
 
 /// An entry of `custom_topics`: one log packet of at most 26 bytes. The `cpp` server takes at most
 /// nine variables.
@@ -22,7 +22,7 @@ pub const MOTION: Topic = Topic {
     frequency: 100,
     groups: &[ALL_BUT_YAW_RATE, &[Tag::VARIABLE]],
 };
-/// Not the compressed quaternion, which the servers would round to a float.
+/// Logs the quaternion's four parts, because the servers would round the compressed one to a float.
 pub const ATTITUDE: Topic = Topic {
     name: "sidestep_attitude",
     frequency: 100,
@@ -49,9 +49,9 @@ impl Topic {
     pub fn values<const COUNT: usize>(
         &self,
         log: &LogDataGeneric,
-    ) -> Result<[f32; COUNT], Refusal> {
+    ) -> Result<[f32; COUNT], SetupError> {
         let found = log.values.len();
-        let other = |_| Refusal::OtherVariables { topic: self.name, found, wanted: COUNT };
+        let other = |_| SetupError::OtherVariables { topic: self.name, found, wanted: COUNT };
         log.values[..].try_into().map_err(other)
     }
 }

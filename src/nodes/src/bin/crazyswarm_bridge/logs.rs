@@ -12,7 +12,7 @@ use sidestep_pilot::State;
 use crate::backend::Backend;
 use crate::crazyflies::Robot;
 use crate::log_topics::{ATTITUDE, HEALTH, HEALTH_WITHOUT_BATTERY, MOTION, Topic};
-use crate::refusal::Refusal;
+use crate::setup_error::SetupError;
 
 /// The longest that an attitude is carried forward by the gyro, in s.
 const ATTITUDE_LIFE: f64 = 0.06;
@@ -24,9 +24,9 @@ pub struct Logs {
     attitudes: Inbox<LogDataGeneric>,
     healths: Inbox<LogDataGeneric>,
     motion_clock: Clock,
-    /// The newest, with its stamp in ms.
+    /// The newest attitude, with its stamp in ms.
     attitude: Option<(u32, Attitude)>,
-    /// As it was logged with that attitude.
+    /// The yaw rate that was logged with `attitude`.
     yaw_rate: f32,
 }
 
@@ -48,7 +48,7 @@ impl Logs {
     }
 
     /// The newest health, if one has arrived.
-    pub fn health(&mut self) -> Result<Option<Health>, Refusal> {
+    pub fn health(&mut self) -> Result<Option<Health>, SetupError> {
         let Some(log) = self.healths.take_latest() else { return Ok(None) };
         let (battery, fitness) = if self.has_battery {
             let [battery, fitness @ ..] = HEALTH.values::<5>(&log)?;
@@ -67,7 +67,7 @@ impl Logs {
     }
 
     /// The newest state and its echo, if one has arrived.
-    pub fn state(&mut self) -> Result<Option<(State, Tag)>, Refusal> {
+    pub fn state(&mut self) -> Result<Option<(State, Tag)>, SetupError> {
         if let Some(log) = self.attitudes.take_latest() {
             let [w, x, y, z, yaw_rate] = ATTITUDE.values(&log)?;
             let attitude = Attitude::try_new(Quaternion::new(w, x, y, z).cast(), 0.5);
@@ -77,7 +77,7 @@ impl Logs {
         let Some(log) = self.motions.take_latest() else { return Ok(None) };
         let running = Backend::of_log(&log.header);
         if running != self.backend {
-            return Err(Refusal::OtherBackend { given: self.backend, running });
+            return Err(SetupError::OtherBackend { given: self.backend, running });
         }
         // The echo is logged in the place of the yaw rate, which comes with the attitude.
         let mut motion = MOTION.values::<9>(&log)?;
@@ -87,7 +87,8 @@ impl Logs {
         Ok(state.map(|state| (state, Tag::of_rate_setpoint(echo))))
     }
 
-    /// The two packets are sampled apart, so the gyro carries the attitude to the motion's time.
+    /// Combines `motion` with the newest attitude. The two are sampled at different times, so the
+    /// attitude is extrapolated to the motion's time with the body rates.
     fn join(&mut self, stamp: u32, motion: Motion) -> Option<State> {
         let Motion { position, velocity, body_rates } = motion;
         let time = self.motion_clock.advance(stamp)?;

@@ -5,10 +5,10 @@ mod backend;
 mod crazyflies;
 mod log_topics;
 mod logs;
-mod refusal;
 mod relay;
 mod server;
 mod session;
+mod setup_error;
 mod transforms;
 
 use std::path::Path;
@@ -19,8 +19,8 @@ use sidestep_pilot::Actuation;
 
 use crate::backend::Backend;
 use crate::crazyflies::Robot;
-use crate::refusal::Refusal;
 use crate::session::Session;
+use crate::setup_error::SetupError;
 
 fn main() -> ExitCode {
     sidestep_nodes::run("crazyswarm_bridge", relay)
@@ -40,7 +40,7 @@ fn relay(node: &mut Node) -> Result<(), Failure> {
     let (scenario, vehicle) = node.scenario()?;
     let flight = &scenario.flights[vehicle];
     if flight.command == Actuation::Torque {
-        return Err(Refusal::Torque.into());
+        return Err(SetupError::Torque.into());
     }
     let robot = Robot::read(Path::new(&file), &robot, &flight.name, backend)?;
     if let Some(warning) = robot.check(&flight.settings, &node.world_frame()?)? {

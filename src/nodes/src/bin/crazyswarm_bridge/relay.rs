@@ -1,4 +1,4 @@
-//! What to tell the server, and in which order. No I/O: it hands out [`Order`]s.
+//! What to tell the server, and in which order. No I/O: it hands out [`Instruction`]s.
 //!
 //! - Nothing is streamed before the pilot asks to arm, or after it is done, so the robot is the
 //!   user's own for the rest of the time.
@@ -13,17 +13,19 @@ use sidestep_pilot::{Command, Positioning, Reason, Reference, Settings, State};
 
 use crate::backend::{Backend, failsafe_parameters};
 
-/// How long the last setpoint gets to pass the server, in s.
+/// How long to wait for the last setpoint to pass through the server, in s.
 const PAUSE: f64 = 0.1;
 /// The mean speed of the server's landing, in m/s.
 const DESCENT_SPEED: f64 = 0.25;
-/// The `sim` server has no supervisor to say so: higher than this, in m, a robot is flying.
+/// Above this height a robot of the `sim` server counts as flying, in m. That server has no
+/// supervisor to ask.
 const FLYING_HEIGHT: f64 = 0.1;
-/// How often an emergency stop is repeated at most, once for each report of the vehicle's health.
+/// The most times that an emergency stop is repeated. It is sent again with each health report.
 const REPEATS: u32 = 10;
 
+/// One message or service call for the server.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Order {
+pub enum Instruction {
     Rates(RateSetpoint),
     Follow(Reference),
     /// The thrust command that the firmware's position controller starts from.
@@ -32,7 +34,7 @@ pub enum Order {
     Set(&'static str, f64),
     Arm(bool),
     NotifyStop,
-    /// Within so many s.
+    /// Land within this time, in s.
     Land(f64),
     Emergency,
 }
@@ -45,7 +47,7 @@ enum Stream {
     Pausing {
         left: f64,
     },
-    /// Waits for the server's answer, but not for ever.
+    /// Waits for the server's answer to the notice, for a limited time.
     Notifying {
         left: f64,
     },
@@ -64,7 +66,7 @@ pub struct Relay {
     pilot_wants_arming: bool,
     armed_by_us: bool,
     emergencies_left: u32,
-    pub orders: Vec<Order>,
+    pub instructions: Vec<Instruction>,
 }
 
 impl Relay {
@@ -85,7 +87,7 @@ impl Relay {
             pilot_wants_arming: false,
             armed_by_us: false,
             emergencies_left: 0,
-            orders: Vec::new(),
+            instructions: Vec::new(),
         }
     }
 
@@ -95,12 +97,12 @@ impl Relay {
         report
     }
 
-    /// Whether the robot is the server's again.
+    /// Whether the bridge has stopped commanding the robot, and has handed it back to the server.
     pub fn is_closed(&self) -> bool {
         self.stream == Stream::Closed && self.emergencies_left == 0
     }
 
-    /// Completes a state on its way to the pilot.
+    /// Adds the answered command, the battery and the position's health to a state for the pilot.
     pub fn state(&mut self, mut state: State, echo: Option<Tag>) -> State {
         state.answered = echo.and_then(|tag| self.echo.answered(tag));
         state.battery = self.report.health.battery;
@@ -119,12 +121,13 @@ impl Relay {
             self.emergencies_left = 0;
         } else if self.emergencies_left > 0 {
             self.emergencies_left -= 1;
-            self.orders.push(Order::Emergency);
+            self.instructions.push(Instruction::Emergency);
         }
         self.arm_if_needed();
     }
 
-    /// Fails where the pilot starts a robot that someone else is flying, or that cannot fly.
+    /// Relays a command. Fails if it would start a robot that someone else is flying, or that
+    /// cannot fly.
     pub fn command(&mut self, command: &Command) -> Result<(), Unfit> {
         if !self.watchdog.admit(command) {
             return Ok(());
@@ -138,11 +141,15 @@ impl Relay {
         }
         match (self.stream, self.backend) {
             (Stream::Open, Backend::Sim) if command.thrust > 0.0 => {
-                self.orders.push(Order::Follow(command.reference));
+                self.instructions.push(Instruction::Follow(command.reference));
             }
             (Stream::Open, Backend::Cpp | Backend::Cflib) => {
                 let tag = self.echo.tag(command.answers);
-                self.orders.push(Order::Rates(RateSetpoint::new(command, self.curve, Some(tag))));
+                self.instructions.push(Instruction::Rates(RateSetpoint::new(
+                    command,
+                    self.curve,
+                    Some(tag),
+                )));
             }
             _ => {}
         }
@@ -160,7 +167,8 @@ impl Relay {
         self.motors_off();
         if self.backend != Backend::Sim {
             let too_long = failsafe_parameters().set_by_bridge;
-            self.orders.extend(too_long.into_iter().map(|(name, value)| Order::Set(name, value)));
+            self.instructions
+                .extend(too_long.into_iter().map(|(name, value)| Instruction::Set(name, value)));
         }
         self.arm_if_needed();
         Ok(())
@@ -170,17 +178,17 @@ impl Relay {
         let wanted = self.stream == Stream::Open && self.pilot_wants_arming;
         if wanted && self.backend != Backend::Sim && self.report.health.supervisor.needs_arming() {
             self.armed_by_us = true;
-            self.orders.push(Order::Arm(true));
+            self.instructions.push(Instruction::Arm(true));
         }
     }
 
     fn motors_off(&mut self) {
         if self.backend != Backend::Sim {
-            self.orders.push(Order::Rates(RateSetpoint::default()));
+            self.instructions.push(Instruction::Rates(RateSetpoint::default()));
         }
     }
 
-    /// Lets `elapsed` s pass.
+    /// Advances the watchdog and the stream's timers by `elapsed`, in s.
     pub fn tick(&mut self, elapsed: f64) {
         let before = self.report.stage;
         let fallback = self.watchdog.tick(elapsed);
@@ -188,14 +196,15 @@ impl Relay {
         match (fallback, self.report.stage) {
             (Some(Fallback::Sink(command)), _) => {
                 self.stream = Stream::Open;
-                self.orders.push(Order::Rates(RateSetpoint::new(&command, self.curve, None)));
+                self.instructions
+                    .push(Instruction::Rates(RateSetpoint::new(&command, self.curve, None)));
             }
             (Some(Fallback::Position { position, yaw }), stage) if self.stream == Stream::Open => {
                 if before == Stage::Piloted && self.backend != Backend::Sim {
                     let thrust = self.curve.command(self.watchdog.hover_thrust());
-                    self.orders.push(Order::HoverThrust(thrust));
+                    self.instructions.push(Instruction::HoverThrust(thrust));
                 }
-                self.orders.push(Order::Follow(Reference {
+                self.instructions.push(Instruction::Follow(Reference {
                     position,
                     yaw,
                     ..Reference::default()
@@ -224,7 +233,7 @@ impl Relay {
             }
             // The `sim` server's notice does nothing.
             Stream::Pausing { .. } if self.backend != Backend::Sim => {
-                self.orders.push(Order::NotifyStop);
+                self.instructions.push(Instruction::NotifyStop);
                 self.stream = Stream::Notifying { left: PAUSE };
             }
             Stream::Pausing { .. } | Stream::Notifying { .. } => self.hand_over(),
@@ -232,7 +241,8 @@ impl Relay {
         }
     }
 
-    /// The server has answered [`Order::NotifyStop`]. Until it is told to land, its motors are off.
+    /// Call this when the server has answered [`Instruction::NotifyStop`]. From then on the motors are
+    /// off until the server is told to land.
     pub fn notified(&mut self) {
         if matches!(self.stream, Stream::Notifying { .. }) {
             self.hand_over();
@@ -245,11 +255,12 @@ impl Relay {
         // Landing is also the nearest that the `sim` server has to turning the motors off.
         if is_landing || self.backend == Backend::Sim {
             let height = self.state.map_or(0.0, |state| state.position.z);
-            self.orders.push(Order::Land((height / DESCENT_SPEED).max(SHORTEST_LANDING)));
+            self.instructions
+                .push(Instruction::Land((height / DESCENT_SPEED).max(SHORTEST_LANDING)));
         }
         self.stream = if is_landing { Stream::ServerLanding } else { Stream::Closed };
         if !is_landing && std::mem::take(&mut self.armed_by_us) {
-            self.orders.push(Order::Arm(false));
+            self.instructions.push(Instruction::Arm(false));
         }
     }
 
@@ -266,12 +277,12 @@ impl Relay {
         self.watchdog.stop(Reason::Stopped);
     }
 
-    /// The same, until the vehicle is restarted.
+    /// Turns the motors off, and locks them until the vehicle is restarted.
     pub fn emergency_stop(&mut self) {
         self.stop();
         if self.backend != Backend::Sim {
             self.emergencies_left = REPEATS;
-            self.orders.push(Order::Emergency);
+            self.instructions.push(Instruction::Emergency);
         }
     }
 }

@@ -14,7 +14,7 @@ use r2r::{Client, Publisher};
 use sidestep_nodes::{Clock, Failure, Node, qos};
 
 use crate::backend::{self, Backend};
-use crate::relay::Order;
+use crate::relay::Instruction;
 
 type Pending = BoxFuture<'static, ()>;
 
@@ -38,7 +38,8 @@ pub struct Server {
     unseen: Vec<Pending>,
     /// The answer to the last notice.
     notice: Option<Pending>,
-    /// `r2r` complains of an answer that nobody waits for.
+    /// Calls whose answers are not needed. They are kept because `r2r` logs an answer that nobody
+    /// awaits.
     unanswered: Vec<Pending>,
 }
 
@@ -76,7 +77,7 @@ impl Server {
         Ok(server)
     }
 
-    /// Whether the server hears everything that a flight, or its failsafes, would tell it.
+    /// Whether the server listens on every topic and service that a flight or a failsafe may use.
     pub fn is_listening(&mut self) -> Result<bool, Failure> {
         self.unseen.retain_mut(is_waiting);
         Ok(self.unseen.is_empty()
@@ -84,38 +85,40 @@ impl Server {
             && self.references.get_inter_process_subscription_count()? > 0)
     }
 
-    /// Whether the answer to [`Order::NotifyStop`] has just come.
+    /// Whether the answer to [`Instruction::NotifyStop`] has just come.
     pub fn was_notified(&mut self) -> bool {
         self.unanswered.retain_mut(is_waiting);
         self.notice.take_if(|answer| !is_waiting(answer)).is_some()
     }
 
-    pub fn send(&mut self, order: Order) -> r2r::Result<()> {
-        let answer = match order {
-            Order::Rates(rates) => return self.rates.publish(&self.backend.legacy_velocity(rates)),
-            Order::Follow(reference) => {
+    pub fn send(&mut self, instruction: Instruction) -> r2r::Result<()> {
+        let answer = match instruction {
+            Instruction::Rates(rates) => {
+                return self.rates.publish(&self.backend.legacy_velocity(rates));
+            }
+            Instruction::Follow(reference) => {
                 let header = self.clock.header(&self.world_frame);
                 return self.references.publish(&backend::full_state(header, &reference));
             }
-            Order::NotifyStop => {
+            Instruction::NotifyStop => {
                 self.notice = Some(pending(self.notify.request(&Default::default())?));
                 return Ok(());
             }
-            Order::HoverThrust(thrust) => {
+            Instruction::HoverThrust(thrust) => {
                 let integer_value = thrust.into();
                 let value = ParameterValue { type_: INTEGER, integer_value, ..Default::default() };
                 self.set("posCtlPid.thrustBase", value)?
             }
-            Order::Set(name, double_value) => self
+            Instruction::Set(name, double_value) => self
                 .set(name, ParameterValue { type_: DOUBLE, double_value, ..Default::default() })?,
-            Order::Arm(arm) => pending(self.arm.request(&Arm::Request { arm })?),
-            Order::Land(duration) => {
+            Instruction::Arm(arm) => pending(self.arm.request(&Arm::Request { arm })?),
+            Instruction::Land(duration) => {
                 let time = r2r::Clock::to_builtin_time(&Duration::from_secs_f64(duration));
                 let mut request = Land::Request::default();
                 (request.duration.sec, request.duration.nanosec) = (time.sec, time.nanosec);
                 pending(self.land.request(&request)?)
             }
-            Order::Emergency => pending(self.emergency.request(&Default::default())?),
+            Instruction::Emergency => pending(self.emergency.request(&Default::default())?),
         };
         self.unanswered.push(answer);
         Ok(())

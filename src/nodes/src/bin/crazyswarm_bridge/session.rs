@@ -1,4 +1,4 @@
-//! Messages to and from the server, until a signal has come and the robot is the server's again.
+//! Exchanges messages with the server, until a signal has come and the robot has been handed back.
 
 use std::time::{Duration, Instant};
 
@@ -28,14 +28,15 @@ const LINGER: Duration = Duration::from_millis(400);
 /// How long the controller has to land after a signal, in s. Then the server lands straight down.
 const LANDING_TIME: f64 = 30.0;
 
-enum Source {
+/// The topics that the vehicle's state is read from, which depend on the backend.
+enum StateFeed {
     Logs(Logs),
     Transforms(Transforms),
 }
 
 pub struct Session {
     robot: String,
-    source: Source,
+    feed: StateFeed,
     server: Server,
     relay: Relay,
     topics: BridgeTopics,
@@ -45,9 +46,9 @@ pub struct Session {
     has_health: bool,
     /// The last state's time in s, and when it came.
     last_state: Option<(f64, Instant)>,
-    /// The same for the last tick.
+    /// The state's time in s at the last tick, and when that tick was.
     last_tick: (f64, Instant),
-    /// Since the first signal, in s.
+    /// The time since the first signal, in s.
     leaving: f64,
     stage: Stage,
 }
@@ -61,9 +62,9 @@ impl Session {
         let body_frame = if name == robot { format!("{name}_sidestep") } else { name.clone() };
         Ok(Self {
             robot: robot.to_owned(),
-            source: match backend {
-                Backend::Sim => Source::Transforms(Transforms::new(node, robot)?),
-                _ => Source::Logs(Logs::new(node, entry)?),
+            feed: match backend {
+                Backend::Sim => StateFeed::Transforms(Transforms::new(node, robot)?),
+                _ => StateFeed::Logs(Logs::new(node, entry)?),
             },
             server: Server::new(node, robot, backend)?,
             relay: Relay::new(backend, &flight.settings, curve, MOTION.frequency.into()),
@@ -85,20 +86,20 @@ impl Session {
         while node.interrupts().level() == Interrupt::None {
             node.spin(TICK);
             self.receive()?;
-            let awaited = match self.source {
+            let awaited = match self.feed {
                 _ if !self.server.is_listening()? => format!("a Crazyswarm2 server with `{robot}`"),
                 _ if self.last_state.is_some() && self.has_health => {
                     tracing::info!("connected to `{robot}` through Crazyswarm2");
                     return Ok(true);
                 }
-                Source::Logs(_) if self.last_state.is_some() => format!(
+                StateFeed::Logs(_) if self.last_state.is_some() => format!(
                     "/{robot}/sidestep_health: for CrazySim's firmware of 2024, take `pm.vbat` \
                      out of its `vars` in crazyflies.yaml, and restart the server"
                 ),
-                Source::Logs(_) => {
+                StateFeed::Logs(_) => {
                     format!("/{robot}/sidestep_*: restart the server with this crazyflies.yaml")
                 }
-                Source::Transforms(_) => {
+                StateFeed::Transforms(_) => {
                     format!("`{robot}` on /tf: enable sim.visualizations.rviz in server.yaml")
                 }
             };
@@ -118,10 +119,10 @@ impl Session {
             if self.last_tick.1.elapsed() >= TICK {
                 self.tick(interrupts.level());
             }
-            for order in self.relay.orders.drain(..) {
+            for instruction in self.relay.instructions.drain(..) {
                 self.server
-                    .send(order)
-                    .unwrap_or_else(|error| tracing::error!("{order:?}: {error}"));
+                    .send(instruction)
+                    .unwrap_or_else(|error| tracing::error!("{instruction:?}: {error}"));
             }
             if reported.elapsed() >= DIAGNOSTICS_PERIOD {
                 reported = Instant::now();
@@ -142,9 +143,9 @@ impl Session {
     }
 
     fn receive(&mut self) -> Result<Option<State>, Failure> {
-        let state = match &mut self.source {
-            Source::Transforms(transforms) => transforms.state().map(|state| (state, None)),
-            Source::Logs(logs) => {
+        let state = match &mut self.feed {
+            StateFeed::Transforms(transforms) => transforms.state().map(|state| (state, None)),
+            StateFeed::Logs(logs) => {
                 if let Some(health) = logs.health()? {
                     self.has_health = true;
                     self.relay.health(health);
@@ -160,9 +161,9 @@ impl Session {
     fn relay_messages(&mut self) -> Result<(), Failure> {
         while let Some(call) = self.emergencies.take() {
             self.relay.emergency_stop();
-            let message = match self.source {
-                Source::Logs(_) => "the motors stay off until the vehicle is restarted",
-                Source::Transforms(_) => "the sim backend cannot stop its motors, so it lands",
+            let message = match self.feed {
+                StateFeed::Logs(_) => "the motors stay off until the vehicle is restarted",
+                StateFeed::Transforms(_) => "the sim backend cannot stop its motors, so it lands",
             };
             let _ = call.respond(Trigger::Response { success: true, message: message.into() });
         }
@@ -177,7 +178,7 @@ impl Session {
         match self.receive() {
             Ok(Some(state)) => self.topics.state(&state, None),
             // In the air, a message that cannot be read counts as lost.
-            Err(refusal) if self.relay.is_closed() => return Err(refusal),
+            Err(error) if self.relay.is_closed() => return Err(error),
             _ => {}
         }
         match self.commands.take_latest().as_ref().and_then(convert::command) {
@@ -189,9 +190,10 @@ impl Session {
     fn tick(&mut self, interrupt: Interrupt) {
         let time = self.last_state.map_or(0.0, |(time, _)| time);
         let (time_before, before) = std::mem::replace(&mut self.last_tick, (time, Instant::now()));
-        // The `sim` server runs at its own pace, so its time counts for as long as it runs.
-        let elapsed = match self.source {
-            Source::Transforms(_) if !self.is_silent() => time - time_before,
+        // The `sim` server does not run in real time, so its clock is used for as long as it sends
+        // states.
+        let elapsed = match self.feed {
+            StateFeed::Transforms(_) if !self.is_silent() => time - time_before,
             _ => before.elapsed().as_secs_f64(),
         };
         match interrupt {

@@ -8,7 +8,7 @@ use sidestep_nodes::Failure;
 use crate::backend::Backend;
 
 #[derive(Debug, thiserror::Error)]
-pub enum Refusal {
+pub enum SetupError {
     #[error(
         "`backend` is {given}, but the running server's is {running}, which reads pitch the \
          other way round: pass backend:={running}"
@@ -46,8 +46,8 @@ pub enum Refusal {
     Unfit(#[from] Unfit),
 }
 
-impl From<Refusal> for Failure {
-    fn from(refusal: Refusal) -> Self {
-        Self::refused(refusal)
+impl From<SetupError> for Failure {
+    fn from(error: SetupError) -> Self {
+        Self::refused(error)
     }
 }

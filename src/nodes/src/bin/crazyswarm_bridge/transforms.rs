@@ -5,7 +5,7 @@ use sidestep_nodes::convert::{self, Xyz};
 use sidestep_nodes::{Failure, Inbox, Node, qos};
 use sidestep_pilot::State;
 
-/// The server sends a pose every 0.5 ms of its time; a state goes out every so many s.
+/// The time between two states, in s. The server sends a pose every 0.5 ms of its own time.
 const STATE_PERIOD: f64 = 0.00999;
 
 pub struct Transforms {

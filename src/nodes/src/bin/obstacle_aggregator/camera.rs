@@ -1,11 +1,11 @@
-//! The simulated depth camera that tells of a scenario's `sensed` obstacles.
+//! The simulated depth camera that detects a scenario's `sensed` obstacles.
 
 use sidestep_geometry::Body;
 use sidestep_nodes::{Failure, Inbox, Node, convert, msg, qos};
 use sidestep_perception::SimulatedSensor;
 use sidestep_scenario::{Obstacle, Scenario, gathered_obstacles};
 
-/// It looks from where the vehicle says that it is.
+/// A depth camera at the pose that the vehicle reports.
 pub struct Camera {
     sensor: SimulatedSensor,
     obstacles: Vec<Obstacle>,
@@ -44,7 +44,7 @@ impl Camera {
         self.seen = change.or(self.seen.take());
     }
 
-    /// All that it remembers.
+    /// The points that the camera has seen and still remembers, as one body.
     pub fn seen(&self) -> Option<Body> {
         self.seen.clone()
     }

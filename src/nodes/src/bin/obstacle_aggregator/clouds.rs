@@ -12,22 +12,23 @@ use sidestep_perception::{
 
 /// How many headers are remembered.
 const REMEMBERED: usize = 16;
-/// How much of a latched publisher's history is heard: enough to know a stream by.
+/// How many of a latched publisher's old messages are received: enough to tell a stream from a map.
 const HISTORY: usize = 3;
 
 /// Three subscriptions to one topic. Only a best-effort one hears every publisher, but it loses most
 /// large clouds, since a single lost fragment loses the whole. Only a latched one hears what was
 /// published before it was made.
 pub struct Clouds {
-    /// The reliable one and the best-effort one.
+    /// The reliable subscription and the best-effort one.
     inboxes: [Inbox<PointCloud2>; 2],
     /// `None` once the topic is known to be a sensor's.
     latched: Option<Inbox<PointCloud2>>,
     /// Whether the scenario says that every cloud is a map.
     is_map: bool,
-    /// Of the last few clouds, to know one that comes by both.
+    /// The headers of the last few clouds, to recognise a cloud that arrives on both subscriptions.
     taken: VecDeque<Header>,
-    /// The last cloud and its inbox, if it has no stamp to know it by and has come only once.
+    /// The last cloud and the index of its inbox, if it has no stamp and has arrived only once. Its
+    /// second copy is recognised by its content.
     unstamped: Option<(usize, PointCloud2)>,
 }
 

@@ -16,7 +16,7 @@ use sidestep_perception::SourceKind;
 use crate::camera::Camera;
 use crate::sensing::Sensing;
 
-/// Between two messages on `live_obstacles`. The controller takes silence for blindness.
+/// The time between two messages on `live_obstacles`. If they stop, the controller counts as blind.
 const PERIOD: Duration = Duration::from_millis(25);
 
 fn main() -> ExitCode {
@@ -51,7 +51,7 @@ fn main() -> ExitCode {
             bodies.extend(sensing.maps());
             known.publish(&set(&bodies, missing.to_owned()))
         };
-        // A large map takes a while to arrive. Until it has, the set before it says that it is due.
+        // A large map takes a while to arrive. Until then, the field `blind` names the missing map.
         let mut missing = sensing.missing_maps();
         publish_known(&sensing, &missing)?;
         while !landing.may_exit() {
@@ -67,7 +67,7 @@ fn main() -> ExitCode {
                 let mut bodies = sensing.bodies();
                 bodies.extend(camera.as_ref().and_then(Camera::seen));
                 live.publish(&set(&bodies, sensing.blindness()))?;
-                // However large the memory is, most of the time stays for the sources.
+                // Publishing takes at most a third of the time, so that the sources are still read.
                 due = began + PERIOD.max(3 * began.elapsed());
             }
         }

@@ -17,11 +17,11 @@ const TF_DEPTH: usize = 100;
 pub struct Sensing {
     aggregator: Aggregator,
     clock: Clock,
-    /// Each with its topic.
+    /// The topic and the subscription of each source.
     sources: Vec<(String, Readings)>,
-    /// `None` without a source: no message need be read then.
+    /// `None` if there is no source, since TF and the state are then not needed.
     placement: Option<Placement>,
-    /// The sources and their kinds of fault that were logged since all were last heard.
+    /// The faults that have been logged, by source and kind. It is cleared when every source works.
     logged: HashSet<(usize, Discriminant<Fault>)>,
     /// The sources whose first map was logged.
     mapped: HashSet<usize>,
@@ -88,7 +88,7 @@ impl Sensing {
         (0..self.sources.len()).filter_map(|index| self.aggregator.map(index).cloned())
     }
 
-    /// Why the maps are not all that are to come, or nothing.
+    /// Which maps are still awaited, in words. Empty if none is.
     pub fn missing_maps(&self) -> String {
         let faults = self.aggregator.faults(self.clock.seconds());
         let awaited = faults.filter(|&(index, _)| self.aggregator.awaits_map(index));
@@ -103,7 +103,8 @@ impl Sensing {
         self.aggregator.bodies()
     }
 
-    /// Why the bodies may not be all, or nothing. Each new cause is logged.
+    /// Why obstacles may be missing from [`Self::bodies`], in words. Empty if every source works.
+    /// Each new cause is logged.
     pub fn blindness(&mut self) -> String {
         let mut reasons = Vec::new();
         for (index, fault) in self.aggregator.faults(self.clock.seconds()) {

@@ -11,8 +11,8 @@ use sidestep_nodes::{Failure, Interrupt, Interrupts, Node};
 
 use crate::session::Session;
 
-/// How long the bridge stays, after its own flight, for vehicles that fly on the Crazyradio that it
-/// has claimed. Then one of their bridges takes the claim over.
+/// The longest that the bridge keeps running after its own flight, to serve other vehicles on the
+/// Crazyradio that it has opened. After that, one of their bridges takes the radio over.
 const HOSTING_TIME: Duration = Duration::from_secs(30);
 /// The same after a second Ctrl-C, when the other bridges are only stopping their motors.
 const STOPPING_TIME: Duration = Duration::from_secs(1);
@@ -57,8 +57,8 @@ fn relay(node: &mut Node) -> Result<(), Failure> {
     .map_err(failure)
 }
 
-/// `None` if a signal comes first. A vehicle in lockstep answers only while its simulator runs, so
-/// an attempt that a stall has spoilt is made again.
+/// Connects to the vehicle, or returns `None` if a signal comes first. A vehicle in lockstep
+/// answers only while its simulator runs, so a failed attempt is then repeated.
 async fn connect(
     uri: &Uri,
     options: Options,

@@ -10,7 +10,7 @@ pub type Color = [f32; 4];
 
 /// r2r gives each of a message's constants a type of its own. This gathers those in use.
 #[derive(Clone, Copy)]
-pub enum Kind {
+pub enum MarkerType {
     Arrow = Marker::ARROW as isize,
     Cube = Marker::CUBE as isize,
     Cylinder = Marker::CYLINDER as isize,
@@ -24,7 +24,13 @@ pub enum Kind {
 }
 
 /// `scale` and `position` are in m.
-pub fn solid(name: &str, kind: Kind, position: &Vector, scale: Vector, color: Color) -> Marker {
+pub fn solid(
+    name: &str,
+    kind: MarkerType,
+    position: &Vector,
+    scale: Vector,
+    color: Color,
+) -> Marker {
     let [r, g, b, a] = color;
     Marker {
         ns: name.to_owned(),
@@ -39,7 +45,7 @@ pub fn solid(name: &str, kind: Kind, position: &Vector, scale: Vector, color: Co
 /// A marker that is made of `points`, each `width` m across.
 pub fn through(
     name: &str,
-    kind: Kind,
+    kind: MarkerType,
     points: impl IntoIterator<Item = Vector>,
     width: f64,
     color: Color,

@@ -6,13 +6,14 @@ use sidestep_geometry::{Epoch, Sketch, Solid};
 use sidestep_nodes::convert::{self, Xyz};
 use sidestep_nodes::msg;
 
-use crate::marker::{self, Color, Kind};
+use crate::marker::{self, Color, MarkerType};
 
 /// Up to so many fixed spheres, boxes, cylinders and clouds have a marker each.
 const FEW: usize = 32;
-/// Of more points, an even sample is drawn.
+/// The most points that are drawn. A larger cloud is sampled evenly.
 const POINTS_MAX: usize = 20_000;
-/// The most faces that are drawn of what is fixed. The largest solids get them, the rest points.
+/// The most faces that are drawn of fixed obstacles. The largest solids are drawn with faces, and
+/// the rest as points.
 const FACES_MAX: usize = 60_000;
 /// The most faces, and points, of a mesh or a map that moves. It is sent for every frame.
 const MOVING_MAX: usize = 2_000;
@@ -26,15 +27,16 @@ const CYLINDER: u8 = msg::Obstacle::CYLINDER as u8;
 const CLOUD: u8 = msg::Obstacle::CLOUD as u8;
 
 /// A marker, and how it moves.
-pub struct Figure {
+pub struct MovingMarker {
     marker: Marker,
     /// In m/s.
     velocity: Vector,
-    /// When it is where `marker` has it, in s on the ROS clock. Zero is the start of the path.
+    /// The time at which the obstacle is at `marker`'s pose, in s on the ROS clock. Zero stands for
+    /// the start of the path.
     stamp: f64,
 }
 
-impl Figure {
+impl MovingMarker {
     pub fn moves(&self) -> bool {
         self.velocity != Vector::zeros()
     }
@@ -49,8 +51,8 @@ impl Figure {
     }
 }
 
-/// What the controller would refuse is not drawn.
-pub fn figures(obstacles: &[msg::Obstacle], name: &str, color: Color) -> Vec<Figure> {
+/// The markers for `obstacles`. An obstacle that the controller would refuse is not drawn.
+pub fn figures(obstacles: &[msg::Obstacle], name: &str, color: Color) -> Vec<MovingMarker> {
     let is_fixed = |obstacle: &msg::Obstacle| obstacle.velocity.vector() == Vector::zeros();
     let is_plain = |obstacle: &msg::Obstacle| obstacle.shape <= CLOUD;
     let are_many = obstacles.iter().filter(|one| is_fixed(one) && is_plain(one)).count() > FEW;
@@ -69,11 +71,11 @@ pub fn figures(obstacles: &[msg::Obstacle], name: &str, color: Color) -> Vec<Fig
             continue;
         };
         let (velocity, stamp) = (obstacle.velocity.vector(), convert::seconds(&obstacle.stamp));
-        figures.extend(markers.into_iter().map(|marker| Figure { marker, velocity, stamp }));
+        figures.extend(markers.into_iter().map(|marker| MovingMarker { marker, velocity, stamp }));
     }
     let mut merged = sketch(fixed, FACES_MAX, POINTS_MAX);
     merged.points.extend(dots.iter().step_by(dots.len().div_ceil(POINTS_MAX).max(1)));
-    let at_rest = |marker| Figure { marker, velocity: Vector::zeros(), stamp: 0.0 };
+    let at_rest = |marker| MovingMarker { marker, velocity: Vector::zeros(), stamp: 0.0 };
     figures.extend(sketched(merged, name, color).into_iter().map(at_rest));
     figures.iter_mut().zip(0..).for_each(|(figure, id)| figure.marker.id = id);
     figures
@@ -82,10 +84,10 @@ pub fn figures(obstacles: &[msg::Obstacle], name: &str, color: Color) -> Vec<Fig
 fn plain(obstacle: &msg::Obstacle, name: &str, color: Color) -> Marker {
     let width = 2.0 * obstacle.radius;
     let (kind, size) = match obstacle.shape {
-        BOX => (Kind::Cube, obstacle.size.vector()),
-        CYLINDER => (Kind::Cylinder, Vector::new(width, width, obstacle.height)),
-        CLOUD => (Kind::Points, Vector::repeat(width)),
-        _ => (Kind::Sphere, Vector::repeat(width)),
+        BOX => (MarkerType::Cube, obstacle.size.vector()),
+        CYLINDER => (MarkerType::Cylinder, Vector::new(width, width, obstacle.height)),
+        CLOUD => (MarkerType::Points, Vector::repeat(width)),
+        _ => (MarkerType::Sphere, Vector::repeat(width)),
     };
     let points = points(obstacle).map(|point| convert::point(&point)).collect();
     let size = size.sup(&Vector::repeat(SIZE_MIN));
@@ -116,8 +118,8 @@ fn sketch(solids: Vec<Solid>, faces_max: usize, points_max: usize) -> Sketch {
 fn sketched(Sketch { solids, points }: Sketch, name: &str, color: Color) -> Vec<Marker> {
     let corners = solids.iter().flat_map(Solid::faces).flatten();
     let mut markers = vec![
-        marker::through(name, Kind::TriangleList, corners, 1.0, color),
-        marker::through(name, Kind::Points, points, DOT, color),
+        marker::through(name, MarkerType::TriangleList, corners, 1.0, color),
+        marker::through(name, MarkerType::Points, points, DOT, color),
     ];
     markers.retain(|marker| !marker.points.is_empty());
     markers
@@ -152,7 +154,7 @@ mod tests {
         let shape = shape.turned(Attitude::from_euler_angles(0.0, 0.0, 0.6));
         let body = Body { velocity: Vector::y(), ..Body::fixed(shape, Vector::z()) };
         let [faces] = &drawn(std::slice::from_ref(&body))[..] else { panic!() };
-        assert_eq!((faces.type_, faces.points.len()), (Kind::TriangleList as i32, 36));
+        assert_eq!((faces.type_, faces.points.len()), (MarkerType::TriangleList as i32, 36));
         let mut corners = faces.points.iter().map(|at| at.vector() + faces.pose.position.vector());
         assert!(corners.all(|corner| body.after(2.0).distance(&corner).abs() < 1e-6));
     }

@@ -5,10 +5,10 @@ use std::collections::VecDeque;
 use r2r::visualization_msgs::msg::Marker;
 use sidestep_control::Vector;
 
-use crate::marker::{self, Color, Kind};
+use crate::marker::{self, Color, MarkerType};
 
 const ORANGE: Color = [1.0, 0.55, 0.1, 1.0];
-/// Between two points, in m.
+/// The distance between two points of the trail, in m.
 const SPACING: f64 = 0.02;
 /// The oldest points beyond this many are dropped.
 const POINTS_MAX: usize = 2500;
@@ -30,6 +30,7 @@ impl Trail {
     /// `None` until there are the two points that a line needs.
     pub fn marker(&self) -> Option<Marker> {
         let points = self.0.iter().copied();
-        (self.0.len() > 1).then(|| marker::through("trail", Kind::LineStrip, points, 0.005, ORANGE))
+        (self.0.len() > 1)
+            .then(|| marker::through("trail", MarkerType::LineStrip, points, 0.005, ORANGE))
     }
 }

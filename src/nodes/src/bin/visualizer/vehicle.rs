@@ -7,7 +7,7 @@ use sidestep_nodes::msg;
 use sidestep_pilot::State;
 use sidestep_scenario::Flight;
 
-use crate::marker::{self, Color, Kind};
+use crate::marker::{self, Color, MarkerType};
 
 const WHITE: Color = [0.95, 0.95, 0.95, 1.0];
 const RED: Color = [0.9, 0.2, 0.2, 1.0];
@@ -26,11 +26,12 @@ pub fn markers(flight: &Flight, state: &State, status: Option<&msg::Status>) -> 
     let (position, distance) = (state.position, flight.settings.distance);
 
     let (size, color) = (Vector::repeat(2.0 * distance), tint(status.clearance, distance));
-    markers.push(marker::solid("safety_distance", Kind::Sphere, &position, size, color));
+    markers.push(marker::solid("safety_distance", MarkerType::Sphere, &position, size, color));
 
     let reach = status.field.vector() * ARROW_TIME;
     markers.push(if reach.norm() > ARROW_MIN {
-        let arrow = marker::through("field", Kind::Arrow, [position, position + reach], 0.0, CYAN);
+        let arrow =
+            marker::through("field", MarkerType::Arrow, [position, position + reach], 0.0, CYAN);
         Marker { scale: convert::vector3(&Vector::new(0.008, 0.02, ARROW_MIN)), ..arrow }
     } else {
         marker::deletion("field", 0)
@@ -40,7 +41,8 @@ pub fn markers(flight: &Flight, state: &State, status: Option<&msg::Status>) -> 
     let text =
         format!("{}\n{}\n{}", flight.name, status.phase, status.reason).trim_end().to_owned();
     let above = position + (distance + 0.1) * Vector::z();
-    let label = marker::solid("phase", Kind::TextViewFacing, &above, 0.06 * Vector::z(), WHITE);
+    let label =
+        marker::solid("phase", MarkerType::TextViewFacing, &above, 0.06 * Vector::z(), WHITE);
     markers.push(Marker { text, ..label });
     markers
 }
@@ -52,7 +54,7 @@ fn airframe(state: &State) -> Vec<Marker> {
         let hub = state.position + state.attitude * Vector::new(x, y, 0.0);
         let (size, color) =
             (Vector::new(PROPELLER, PROPELLER, 0.005), if x > 0.0 { RED } else { WHITE });
-        let level = marker::solid("vehicle", Kind::Cylinder, &hub, size, color);
+        let level = marker::solid("vehicle", MarkerType::Cylinder, &hub, size, color);
         Marker { id, pose: convert::pose(&hub, &state.attitude), ..level }
     };
     hubs.into_iter().zip(0..).map(disc).collect()

@@ -9,8 +9,8 @@ use sidestep_nodes::convert::{self, Xyz};
 use sidestep_nodes::{Failure, Inbox, Node, msg, qos};
 use sidestep_pilot::Fence;
 
-use crate::marker::{self, Color, Kind};
-use crate::obstacles::{Figure, figures};
+use crate::marker::{self, Color, MarkerType};
+use crate::obstacles::{MovingMarker, figures};
 
 const BLUE: Color = [0.3, 0.6, 1.0, 1.0];
 const GREEN: Color = [0.35, 0.9, 0.4, 1.0];
@@ -37,7 +37,7 @@ struct Layer {
     color: Color,
     inbox: Inbox<msg::Obstacles>,
     obstacles: Vec<msg::Obstacle>,
-    figures: Vec<Figure>,
+    figures: Vec<MovingMarker>,
     changed: bool,
     /// How many are on the screen.
     drawn: i32,
@@ -106,23 +106,28 @@ impl World {
         self.layers.iter_mut().for_each(|layer| layer.changed = true);
     }
 
-    /// What has changed or moves. `now` is in s on the ROS clock.
+    /// The markers of everything that has changed or is moving. `now` is in s on the ROS clock.
     pub fn changes(&mut self, path_time: f64, now: f64) -> Vec<Marker> {
         let mut markers = Vec::new();
         let changed = std::mem::take(&mut self.course_changed);
-        markers.extend(self.course.as_ref().and_then(|course| {
-            match &course.shape {
-                CourseShape::Curve(path) => (changed || path.is_moving()).then(|| {
-                    marker::through("path", Kind::LineStrip, path.outline(path_time), 0.008, BLUE)
-                }),
-                CourseShape::Setpoints { points, .. } => changed
-                    .then(|| marker::through("path", Kind::SphereList, points.clone(), 0.04, BLUE)),
-            }
+        markers.extend(self.course.as_ref().and_then(|course| match &course.shape {
+            CourseShape::Curve(path) => (changed || path.is_moving()).then(|| {
+                marker::through("path", MarkerType::LineStrip, path.outline(path_time), 0.008, BLUE)
+            }),
+            CourseShape::Setpoints { points, .. } => changed.then(|| {
+                marker::through("path", MarkerType::SphereList, points.clone(), 0.04, BLUE)
+            }),
         }));
         if std::mem::take(&mut self.route_changed) {
             markers.push(match self.route.len() {
                 0 | 1 => marker::deletion("route", 0),
-                _ => marker::through("route", Kind::LineStrip, self.route.clone(), 0.008, GREEN),
+                _ => marker::through(
+                    "route",
+                    MarkerType::LineStrip,
+                    self.route.clone(),
+                    0.008,
+                    GREEN,
+                ),
             });
         }
         if std::mem::take(&mut self.fence_changed) {
@@ -152,5 +157,5 @@ fn edges(fence: &Fence) -> Marker {
         |bits: usize| Vector::from_fn(|axis, _| [fence.min, fence.max][bits >> axis & 1][axis]);
     let pairs = (0..8).flat_map(|from| [1, 2, 4].map(|axis| [from, from | axis]));
     let ends = pairs.filter(|[from, to]| from != to).flatten().map(corner);
-    marker::through("fence", Kind::LineList, ends, 0.005, FAINT)
+    marker::through("fence", MarkerType::LineList, ends, 0.005, FAINT)
 }

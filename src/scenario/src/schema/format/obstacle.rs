@@ -4,7 +4,7 @@ use super::kinds::{REACH, TIME_MAX, angle, choice, list, number, point, tuple, t
 use crate::schema::{Key, Kind};
 use crate::sdf::read::RESOURCES_MAX;
 
-/// Each solid's keys, between those that a use of it adds.
+/// The keys of each type of solid, with `before` and `after` added around them.
 #[rustfmt::skip]
 pub(super) fn solids(before: &[Key], after: &[Key]) -> Vec<(&'static str, Vec<Key>)> {
     let length = || number(0.0, REACH, "m");

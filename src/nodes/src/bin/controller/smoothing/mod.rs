@@ -38,7 +38,7 @@ pub fn smoothed(poses: &[Vector]) -> Option<Vec<Vector>> {
     let length = *arcs.last()?;
     let last = Some((length / SPACING) as usize).filter(|&last| last >= 3)?;
     // Relative to the end, so that a level plan stays exactly level.
-    let sample = |(pose, arc): (&Vector, &f64)| Sample {
+    let sample = |(pose, arc): (&Vector, &f64)| WeightedPose {
         point: pose - end,
         place: arc / length * last as f64,
         weight: (SPACING / STIFFNESS).powi(6),
@@ -51,7 +51,8 @@ pub fn smoothed(poses: &[Vector]) -> Option<Vec<Vector>> {
         for sample in &mut samples {
             let miss = sample.distance(&nodes) / cell;
             is_near &= miss <= 1.0;
-            // From a little inside the cell on, so that the fits end.
+            // The weight starts to grow slightly before the miss reaches a cell, so that the loop
+            // ends.
             sample.weight = PINNED.min(sample.weight * (1.1 * miss).clamp(1.0, 1.5).powi(3));
         }
         if is_near {
@@ -100,24 +101,25 @@ fn arcs(poses: &[Vector]) -> Vec<f64> {
     arcs
 }
 
-/// A pose, and how it pulls at the line.
-struct Sample {
+/// A pose of the plan, with its weight in the fit.
+struct WeightedPose {
     /// In m.
     point: Vector,
-    /// Where on the line, counted in nodes.
+    /// The pose's position along the smooth line, in node spacings.
     place: f64,
     weight: f64,
 }
 
-impl Sample {
-    /// The node before it, and the shares of that node and the next. The nodes end at `last`.
+impl WeightedPose {
+    /// The index of the node before the pose, and the interpolation weights of that node and the
+    /// next. `last` is the index of the last node.
     fn between(&self, last: usize) -> (usize, [f64; 2]) {
         let node = (self.place as usize).min(last - 1);
         let share = self.place - node as f64;
         (node, [1.0 - share, share])
     }
 
-    /// From the line through `nodes`, about its own place there, in m.
+    /// The distance from the pose to the nearby part of the line through `nodes`, in m.
     fn distance(&self, nodes: &[Vector]) -> f64 {
         let (node, _) = self.between(nodes.len() - 1);
         let legs = nodes[node.saturating_sub(1)..nodes.len().min(node + 3)].windows(2);
@@ -130,7 +132,7 @@ impl Sample {
 }
 
 /// The nodes from 0 to `last` with the least sum of squared jerks and weighted squared misses.
-fn fit(samples: &[Sample], last: usize) -> Vec<Vector> {
+fn fit(samples: &[WeightedPose], last: usize) -> Vec<Vector> {
     let mut system = LeastSquares::new(last + 1);
     for first in 0..last - 2 {
         system.add(first, &[-1.0, 3.0, -3.0, 1.0], Vector::zeros(), 1.0);
@@ -158,7 +160,7 @@ impl LeastSquares {
         Self { band: vec![[0.0; 4]; count], right: vec![Vector::zeros(); count] }
     }
 
-    /// Asks that the unknowns from `first` on, times `factors`, add up to `target`.
+    /// Adds a term: the unknowns from `first` on, multiplied by `factors`, should sum to `target`.
     fn add(&mut self, first: usize, factors: &[f64], target: Vector, weight: f64) {
         for (row, factor) in factors.iter().enumerate() {
             self.right[first + row] += weight * factor * target;
@@ -168,7 +170,7 @@ impl LeastSquares {
         }
     }
 
-    /// By elimination without pivots, which a positive definite matrix does not need.
+    /// Solves by Gaussian elimination. The matrix is positive definite, so it needs no pivoting.
     fn solve(self) -> Vec<Vector> {
         let Self { mut band, mut right } = self;
         let count = band.len();

@@ -37,7 +37,7 @@ impl Bench {
         self.relay.health(Health { supervisor: Supervisor(supervisor), ..Health::default() });
     }
 
-    /// The kinds of order in `duration` s at `height`, with a pilot's `arm` and thrust if there
+    /// The kinds of instruction in `duration` s at `height`, with a pilot's `arm` and thrust if there
     /// is one. A run of one kind counts once.
     fn run(&mut self, duration: f64, height: f64, pilot: Option<(bool, f64)>) -> Vec<&'static str> {
         for _ in 0..(duration / PERIOD) as usize {
@@ -50,24 +50,24 @@ impl Bench {
             }
             self.relay.tick(PERIOD);
         }
-        let mut kinds: Vec<_> = self.relay.orders.drain(..).map(kind).collect();
+        let mut kinds: Vec<_> = self.relay.instructions.drain(..).map(kind).collect();
         kinds.dedup();
         kinds
     }
 }
 
-fn kind(order: Order) -> &'static str {
-    match order {
-        Order::Rates(RateSetpoint { thrust: 0, .. }) => "zero",
-        Order::Rates(_) => "rates",
-        Order::Follow(_) => "follow",
-        Order::HoverThrust(_) => "hover thrust",
-        Order::Set(..) => "set",
-        Order::Arm(true) => "arm",
-        Order::Arm(false) => "disarm",
-        Order::NotifyStop => "notify",
-        Order::Land(_) => "land",
-        Order::Emergency => "emergency",
+fn kind(instruction: Instruction) -> &'static str {
+    match instruction {
+        Instruction::Rates(RateSetpoint { thrust: 0, .. }) => "zero",
+        Instruction::Rates(_) => "rates",
+        Instruction::Follow(_) => "follow",
+        Instruction::HoverThrust(_) => "hover thrust",
+        Instruction::Set(..) => "set",
+        Instruction::Arm(true) => "arm",
+        Instruction::Arm(false) => "disarm",
+        Instruction::NotifyStop => "notify",
+        Instruction::Land(_) => "land",
+        Instruction::Emergency => "emergency",
     }
 }
 
@@ -112,7 +112,7 @@ fn the_landing_follows_the_servers_answer_at_once() {
     let notified = (0..100).any(|_| bench.run(PERIOD, 1.0, None) == ["notify"]);
     bench.relay.notified();
     assert!(notified);
-    assert_eq!(bench.relay.orders, [Order::Land(4.0)]);
+    assert_eq!(bench.relay.instructions, [Instruction::Land(4.0)]);
 }
 
 #[test]
@@ -131,7 +131,7 @@ fn an_emergency_stop_goes_first_and_is_repeated_until_the_lock() {
     bench.report(FLYING);
     assert_eq!(bench.run(1.0, 0.0, Some((true, 0.4))), ["emergency", "notify", "disarm"]);
     bench.report(LOCKED);
-    assert!(bench.relay.orders.is_empty() && bench.relay.is_closed());
+    assert!(bench.relay.instructions.is_empty() && bench.relay.is_closed());
 }
 
 #[test]

@@ -9,8 +9,8 @@ use sidestep_control::{Attitude, Vector};
 use sidestep_nodes::convert::{self, Xyz};
 use sidestep_nodes::{Failure, Inbox, Node, qos};
 
-/// For a topic that others publish on too: they must not push the vehicle's pose out of the queue.
-/// It asks for no deadline, and so hears a publisher that offers any.
+/// The QoS for a topic that also carries other bodies, which must not push the vehicle's pose out
+/// of the queue. It asks for no deadline, so it matches a publisher with any deadline.
 const SHARED: QosProfile = qos::NEWEST.keep_last(20);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -35,7 +35,7 @@ pub struct Sighting {
 }
 
 impl Format {
-    /// The default.
+    /// The format's default topic.
     pub fn topic(self) -> &'static str {
         match self {
             Self::Pose => "external_pose",

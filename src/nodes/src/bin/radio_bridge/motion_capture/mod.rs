@@ -13,7 +13,7 @@ use sidestep_pilot::{PositionSource, State};
 use sidestep_scenario::Flight;
 
 use self::messages::{Format, Sighting};
-use self::origin::Origin;
+use self::origin::MocapOrigin;
 use self::outage::{Outage, Trouble};
 
 /// What Crazyswarm2's `motion_capture.yaml` appends to a body's name on `/tf`.
@@ -22,11 +22,11 @@ const TF_SUFFIX: &str = "_mocap";
 const CLOCK_RESET: f64 = 1.0;
 /// How long the estimator is given poses before the vehicle may take off.
 const SETTLING_TIME: Duration = Duration::from_millis(500);
-/// By then its position must be this near to theirs, in m.
+/// After that time, the estimated position must be this near to the measured one, in m.
 const SETTLED_ERROR: f64 = 0.1;
 
 #[derive(Debug, thiserror::Error)]
-enum Refusal {
+enum MocapParameterError {
     #[error("`motion_capture` must be poses, tf or external_pose, not `{0}`")]
     NoSuchFormat(String),
     #[error("`motion_capture_topic` and `motion_capture_body` need `motion_capture` to be set")]
@@ -51,7 +51,7 @@ pub struct Measurement {
 
 pub struct MotionCapture {
     messages: Inbox<Vec<Sighting>>,
-    origin: Origin,
+    origin: MocapOrigin,
     body: String,
     /// The frame that the bridge publishes on `/tf`.
     own_frame: String,
@@ -97,13 +97,13 @@ impl MotionCapture {
         let own_frame = own_frame.trim_start_matches('/').to_owned();
         let is_body = own_frame == body || own_frame.strip_suffix(TF_SUFFIX) == Some(body);
         if format == Format::Transforms && is_body {
-            return Err(Failure::refused(Refusal::OwnFrame(own_frame)));
+            return Err(Failure::refused(MocapParameterError::OwnFrame(own_frame)));
         }
 
         let is_required = !name.is_empty();
         Ok(Self {
             messages: format.subscribe(node, topic)?,
-            origin: Origin::new(node, format)?,
+            origin: MocapOrigin::new(node, format)?,
             outage: Outage::new(topic),
             body: body.to_owned(),
             own_frame,
@@ -159,7 +159,7 @@ impl MotionCapture {
         diagnostics
     }
 
-    /// Whether the vehicle must stay on the ground for want of poses.
+    /// Whether the vehicle must stay on the ground because poses are missing.
     fn is_awaited(&self) -> bool {
         !matches!(self.readiness, Readiness::Ready)
     }
@@ -211,15 +211,15 @@ impl MotionCapture {
     }
 }
 
-/// From the three parameters, each of which may be empty.
-fn choose_format(name: &str, topic: &str, body: &str) -> Result<Format, Refusal> {
+/// Chooses the format from the three `motion_capture` parameters, each of which may be empty.
+fn choose_format(name: &str, topic: &str, body: &str) -> Result<Format, MocapParameterError> {
     match name {
         "" if topic.is_empty() && body.is_empty() => Ok(Format::Pose),
-        "" => Err(Refusal::NoFormat),
+        "" => Err(MocapParameterError::NoFormat),
         "external_pose" if body.is_empty() => Ok(Format::Pose),
-        "external_pose" => Err(Refusal::NoNames),
+        "external_pose" => Err(MocapParameterError::NoNames),
         "poses" => Ok(Format::NamedPoses),
         "tf" => Ok(Format::Transforms),
-        _ => Err(Refusal::NoSuchFormat(name.to_owned())),
+        _ => Err(MocapParameterError::NoSuchFormat(name.to_owned())),
     }
 }

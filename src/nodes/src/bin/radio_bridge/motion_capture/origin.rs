@@ -13,13 +13,13 @@ use super::outage::Trouble;
 /// The frame in Crazyswarm2's `motion_capture.yaml`. Its servers take it for the world.
 const CRAZYSWARM_FRAME: &str = "mocap";
 
-pub struct Origin {
+pub struct MocapOrigin {
     world: String,
     /// From `/tf_static`. `None` where poses must be in the world frame.
     frames: Option<Arc<Mutex<Frames>>>,
 }
 
-impl Origin {
+impl MocapOrigin {
     pub fn new(node: &mut Node, format: Format) -> Result<Self, Failure> {
         let frames = (format != Format::Pose).then(|| static_frames(node)).transpose()?;
         Ok(Self { world: node.world_frame()?, frames })
@@ -40,8 +40,9 @@ impl Origin {
     }
 }
 
-/// A thread of its own fills them until the node is gone. Each message comes only once, and most
-/// come while the bridge is still connecting, when a full inbox would drop them.
+/// The transforms on `/tf_static`, which a separate thread collects until the node is gone. Each
+/// message comes only once, and most come while the bridge is still connecting, when a full inbox
+/// would drop them.
 fn static_frames(node: &mut Node) -> Result<Arc<Mutex<Frames>>, Failure> {
     let mut messages = node.subscribe::<TFMessage>("/tf_static", qos::LATCHED.keep_last(100))?;
     let frames = Arc::new(Mutex::new(Frames::default()));

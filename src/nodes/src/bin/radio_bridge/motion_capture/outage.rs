@@ -8,7 +8,7 @@ use sidestep_perception::FrameError;
 
 /// How long motion capture may take to be discovered before the user is warned.
 pub const PATIENCE: Duration = Duration::from_secs(2);
-/// The same once poses have come. It is over before the landing is.
+/// How long poses may stop before the user is warned. It is shorter than the landing that follows.
 const PATIENCE_WHEN_HEARD: Duration = Duration::from_millis(250);
 /// The most names that a warning lists.
 const NAMES_MAX: usize = 50;
@@ -26,10 +26,10 @@ pub enum Trouble {
     Repeated,
 }
 
-/// What has been heard since the last pose, or the last look at it.
+/// Collects what has arrived in place of a usable pose, to explain that in a warning.
 pub struct Outage {
     topic: String,
-    /// When to look next. `None` until the vehicle is connected.
+    /// When to check next whether a warning is needed. `None` until the vehicle is connected.
     due: Option<Instant>,
     trouble: Option<Trouble>,
     other_bodies: BTreeSet<String>,
@@ -60,7 +60,7 @@ impl Outage {
         }
     }
 
-    /// A pose has been passed on.
+    /// Ends the outage. Call it when a pose has been passed on to the vehicle.
     pub fn end(&mut self) {
         if self.warning.take().is_some() {
             tracing::info!("poses arrive on `{}`", self.topic);
