@@ -5,8 +5,9 @@ use rand_pcg::Pcg64;
 use sidestep_scenario::{Scenario, ScenarioError};
 use sidestep_sim::{Conditions, Run};
 
-use crate::course::{self, StepTime};
-use crate::{Outcome, scene};
+use crate::course::{self, StepStatistics};
+use crate::fallible::Fallible;
+use crate::scene;
 
 /// In µs.
 const PERIOD: f64 = 2000.0;
@@ -33,7 +34,7 @@ fn scenario(random: &mut Pcg64) -> Result<Scenario, ScenarioError> {
     Scenario::parse(&yaml(random), "forest.yaml".as_ref(), &[])
 }
 
-pub fn run() -> Outcome {
+pub fn run() -> Fallible {
     let mut random = scene::random();
     let scenarios = (0..FORESTS).map(|_| scenario(&mut random)).collect::<Result<Vec<_>, _>>()?;
     let times = course::step_times(&scenarios)?;
@@ -41,7 +42,7 @@ pub fn run() -> Outcome {
     println!("| --- | --- | --- | --- | --- | --- |");
     let mut is_met = true;
     for ((number, scenario), time) in (1..).zip(&scenarios).zip(times) {
-        let StepTime { median, p99, p99_disturbed, .. } = time;
+        let StepStatistics { median, p99, p99_disturbed, .. } = time;
         let score = &Run::new(scenario, &Conditions::from(&scenario.simulation), 0).scores()[0];
         let (flight, share) = (score.outcome.name(), p99 / PERIOD);
         println!(

@@ -5,10 +5,11 @@ use std::time::Instant;
 use sidestep_record::{Existing, Origin, Recorder};
 use sidestep_sim::{Conditions, Run};
 
-use crate::{Outcome, course};
+use crate::course;
+use crate::fallible::Fallible;
 
 /// All that `sidestep sim` does. Gives the simulated time, in s.
-fn recorded() -> Result<f64, Box<dyn std::error::Error>> {
+fn recorded() -> Fallible<f64> {
     let (scenario, folder) = (course::scenario("hardened")?, tempfile::tempdir()?);
     let origin = Origin::Simulation { seed: 0 };
     let mut recorder = Recorder::create(folder.path(), &scenario, origin, Existing::Refuse)?;
@@ -19,12 +20,12 @@ fn recorded() -> Result<f64, Box<dyn std::error::Error>> {
 }
 
 /// One run of `sidestep trial`.
-fn scored() -> Result<f64, Box<dyn std::error::Error>> {
+fn scored() -> Fallible<f64> {
     let scenario = course::scenario("hardened")?;
     Ok(Run::new(&scenario, &Conditions::from(&scenario.simulation), 0).scores()[0].duration)
 }
 
-pub fn run() -> Outcome {
+pub fn run() -> Fallible {
     println!("| Work | Flight, s | Took, ms | Times real time |");
     println!("| --- | --- | --- | --- |");
     let works: [(_, fn() -> _); 2] =

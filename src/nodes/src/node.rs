@@ -13,7 +13,7 @@ use r2r::{
 };
 
 use crate::clock::{LOCKSTEP, USE_SIM_TIME};
-use crate::gamepad::Gamepad;
+use crate::gamepad::{EVERY_PRESS, Gamepad, LAND_BUTTON, STOP_BUTTON};
 use crate::parameters::{ParameterError, ReadOnly};
 use crate::transport::UdpProfile;
 use crate::{Clock, Failure, Inbox, Interrupt, Interrupts, ParameterType, logging, qos};
@@ -35,13 +35,14 @@ fn context() -> Result<r2r::Context, Failure> {
     Ok(context.map_err(refusal)??)
 }
 
-/// Has parameter services and `use_sim_time`, logs through `tracing`, and catches signals.
+/// A ROS node that offers the parameter services and `use_sim_time`, logs through `tracing`, and
+/// catches signals.
 pub struct Node {
     /// For what this type does not wrap, such as clients.
     pub ros: r2r::Node,
     clock: Clock,
     interrupts: Interrupts,
-    pub(crate) gamepad: Option<Gamepad>,
+    gamepad: Option<Gamepad>,
     parameter_services: BoxFuture<'static, ()>,
     has_spun: bool,
     is_on_udp: bool,
@@ -133,6 +134,18 @@ impl Node {
         self.parameter("world_frame", "world".to_owned(), "The frame of the scenario's positions.")
     }
 
+    /// Declares `land_button` and `stop_button`, and subscribes to `/joy`. From then on a press
+    /// shows in [`Self::interrupts`]. The controller and the bridge each listen for themselves, so
+    /// that a stop needs only one of them.
+    pub fn listen_to_gamepad(&mut self) -> Result<(), Failure> {
+        let land = "The button on /joy that lands. -1 for none.";
+        let land = self.parameter("land_button", LAND_BUTTON, land)?;
+        let stop = "The button on /joy that stops the motors. -1 for none.";
+        let stop = self.parameter("stop_button", STOP_BUTTON, stop)?;
+        self.gamepad = Gamepad::new(land, stop, || self.subscribe("/joy", EVERY_PRESS))?;
+        Ok(())
+    }
+
     /// A relative `topic` is in the node's namespace.
     pub fn publisher<T: WrappedTypesupport>(
         &mut self,
@@ -167,7 +180,7 @@ impl Node {
         self.clock.clone()
     }
 
-    /// The process's signals and buttons. Nothing ends the node but its own reading of these.
+    /// The process's signals and buttons. They do not end the node, which must check them and exit.
     pub fn interrupts(&self) -> Interrupts {
         self.interrupts.clone()
     }

@@ -8,7 +8,7 @@ use sidestep_link::Timebase;
 use sidestep_nodes::{Clock, Failure, Inbox, Node, convert, msg, qos};
 use sidestep_pilot::{Pad, STANDING_HEIGHT};
 
-use crate::surroundings::{Blindness, SILENCE};
+use crate::blindness::{Blindness, SILENCE};
 
 /// The name of another `vehicle`'s `topic`. Its namespace is beside this node's own.
 pub fn topic_of(node: &Node, vehicle: &str, topic: &str) -> Result<String, Failure> {
@@ -23,9 +23,9 @@ pub struct Peer {
     name: String,
     states: Inbox<msg::State>,
     timebase: &'static Timebase,
-    /// When, on the timebase.
+    /// When its last usable state arrived, on the timebase.
     heard: Option<Duration>,
-    /// Its epoch is on the ROS clock.
+    /// The vehicle as an obstacle. The body's epoch is on the ROS clock.
     body: Body,
 }
 
@@ -50,13 +50,13 @@ impl Peer {
         }
     }
 
-    /// Where it was last heard of.
+    /// The vehicle at its last reported position, or `None` before its first state.
     pub fn body(&self) -> Option<&Body> {
         self.heard.map(|_| &self.body)
     }
 
     pub fn blindness(&self, pads: &[Pad]) -> Option<Blindness<'_>> {
-        // One that falls silent on the floor or on a pad stays where it is.
+        // A vehicle that falls silent on the floor or on a pad is assumed to stay there.
         let height = self.body.position.z - Pad::ground(pads, &self.body.position);
         let landed = self.heard.is_some() && height < STANDING_HEIGHT;
         (self.is_silent() && !landed).then_some(Blindness::Peer(&self.name))

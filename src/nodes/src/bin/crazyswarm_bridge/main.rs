@@ -3,11 +3,12 @@
 
 mod backend;
 mod crazyflies;
+mod log_topics;
 mod logs;
-mod refusal;
 mod relay;
 mod server;
 mod session;
+mod setup_error;
 mod transforms;
 
 use std::path::Path;
@@ -18,8 +19,8 @@ use sidestep_pilot::Actuation;
 
 use crate::backend::Backend;
 use crate::crazyflies::Robot;
-use crate::refusal::Refusal;
 use crate::session::Session;
+use crate::setup_error::SetupError;
 
 fn main() -> ExitCode {
     sidestep_nodes::run("crazyswarm_bridge", relay)
@@ -28,7 +29,7 @@ fn main() -> ExitCode {
 fn relay(node: &mut Node) -> Result<(), Failure> {
     let backend: String =
         node.parameter("backend", "cpp".into(), "The server's backend: cpp, cflib or sim.")?;
-    let backend: Backend = backend.parse()?;
+    let backend: Backend = backend.parse().map_err(Failure::refused)?;
     let file: String = node
         .required_parameter("crazyflies_yaml_file", "The file that the server was started with.")?;
     let robot = node.parameter(
@@ -39,7 +40,7 @@ fn relay(node: &mut Node) -> Result<(), Failure> {
     let (scenario, vehicle) = node.scenario()?;
     let flight = &scenario.flights[vehicle];
     if flight.command == Actuation::Torque {
-        return Err(Refusal::Torque.into());
+        return Err(SetupError::Torque.into());
     }
     let robot = Robot::read(Path::new(&file), &robot, &flight.name, backend)?;
     if let Some(warning) = robot.check(&flight.settings, &node.world_frame()?)? {

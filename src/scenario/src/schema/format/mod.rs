@@ -1,5 +1,6 @@
 //! Every key of a scenario, with its range, its default and what it means.
 
+mod kinds;
 mod obstacle;
 mod path;
 mod source;
@@ -7,6 +8,7 @@ mod source;
 use sidestep_perception::DepthSensor;
 use sidestep_pilot::{Airframe, Gains, PositionSource, Positioning, Settings};
 
+use self::kinds::{TIME_MAX, angle, choice, list, number, point, tuple, typed, velocity};
 use self::obstacle::obstacle;
 use self::path::path;
 use self::source::source;
@@ -29,10 +31,6 @@ pub const POSITION_SOURCES: [(&str, PositionSource); 4] = [
     ("flow", PositionSource::Flow),
 ];
 
-/// The farthest from the origin that anything may be, in m.
-const REACH: f64 = 10_000.0;
-/// The longest time, in s.
-const TIME_MAX: f64 = 3600.0;
 const NO_ITEMS: [f64; 0] = [];
 
 /// The key that a bare word stands for, in the mapping under `key`.
@@ -130,6 +128,9 @@ fn positioning() -> Key {
         Key::optional("tune_filter", Kind::Flag, "Whether the bridge sets the parameters of the firmware's Kalman filter.").or(default.tune_filter),
         Key::optional("jump", number(0.0, 1.0, "m"), "The longest jump of the position that is flown on from, with the margin that much wider.").or(default.jump),
         Key::optional("variance", number(1e-6, 100.0, "m²/s²"), "Over this variance of its velocity, the firmware's filter has lost its source.").or(default.variance),
+        Key::optional("tilt_tolerance", number(0.1, 0.4, "rad"), "How far the reported tilt may differ from what the gyro implies, over about 2 s.").or(default.tilt_tolerance),
+        Key::optional("heading_tolerance", number(0.08, 0.3, "rad"), "How far the reported heading may differ from what the gyro implies, over about 2 s.").or(default.heading_tolerance),
+        Key::optional("motion_tolerance", number(0.5, 2.0, ""), "Multiplies how far the position may differ from what thrust, tilt and the accelerometer imply.").or(default.motion_tolerance),
     ];
     let variants = POSITION_SOURCES.map(|(name, source)| (name, keys(Positioning::new(source)))).into();
     let kind = Kind::Tagged(Tagged { first_is_default: true, ..typed(variants) });
@@ -214,37 +215,4 @@ fn simulation() -> Kind {
         Key::optional("faults", list(100, Kind::Text), "What goes wrong, and how many seconds after lift-off, as in `5:position-frozen`.").or(NO_ITEMS),
         Key::optional("sensor", sensor, "A depth camera that looks along the nose. There is one whenever an obstacle is `sensed`."),
     ])
-}
-
-fn number(min: f64, max: f64, unit: &'static str) -> Kind {
-    Kind::Number(Range { min, max, unit })
-}
-
-fn tuple(count: usize, item: Kind) -> Kind {
-    Kind::Tuple(count, Box::new(item))
-}
-
-fn list(count_max: usize, item: Kind) -> Kind {
-    Kind::List(count_max, Box::new(item))
-}
-
-fn choice(words: &[&'static str]) -> Kind {
-    Kind::Choice(words.into())
-}
-
-fn typed(variants: Vec<(&'static str, Vec<Key>)>) -> Tagged {
-    Tagged { tag: "type", first_is_default: false, variants }
-}
-
-fn point() -> Kind {
-    tuple(3, number(-REACH, REACH, "m"))
-}
-
-fn velocity() -> Kind {
-    tuple(3, number(-100.0, 100.0, "m/s"))
-}
-
-/// No more than a turn, so that most angles in degrees are refused.
-fn angle() -> Kind {
-    number(-6.3, 6.3, "rad")
 }
