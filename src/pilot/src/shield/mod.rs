@@ -125,7 +125,9 @@ impl Shield {
         }
         let led = self.with_turn_lead(direction * speed, now);
         let own = self.velocity.value();
-        let wanted = own + (led - own).cap_magnitude(SPEED_STEP);
+        // A link that lowers the barrier's gain cannot follow hard changes of speed either.
+        let agility = now.space.alpha / now.settings.gains.barrier;
+        let wanted = own + (led - own).cap_magnitude(SPEED_STEP * agility);
         let (point, last) = (self.stopping_point, self.demand);
         let safe = Projection { space: &now.space, point, wanted, last }.solve();
         self.demand = safe.cap_magnitude(now.limits.speed_max.max(led.norm()));

@@ -17,6 +17,8 @@ use sidestep_scenario::{Flight, Scenario};
 const BATCH: Duration = Duration::from_millis(50);
 /// A line that keeps coming, as with each plan of a planner, is logged once in this long.
 const REPEAT_PERIOD: Duration = Duration::from_secs(10);
+/// The least time that a record tells apart, in s.
+const EARLIER: f64 = 1e-3;
 
 pub enum Entry {
     /// With the clearance to what the scenario does not list, in m.
@@ -113,6 +115,8 @@ struct Writer {
     destination: Option<Destination>,
     /// With the vehicle's index.
     recorder: Option<(Recorder, usize)>,
+    /// A course that came before the record was started.
+    early_course: Option<Course>,
     /// For the action's goal, while there is one.
     goal_scorer: Option<Scorer>,
     open: Arc<OnceLock<()>>,
@@ -194,7 +198,16 @@ impl Writer {
                 self.warnings.pass(text).inspect(|line| tracing::warn!("{line}"));
             }
         }
-        let Some((recorder, vehicle)) = &mut self.recorder else { return Ok(()) };
+        let Some((recorder, vehicle)) = &mut self.recorder else {
+            if let Entry::Course(course) = entry {
+                self.early_course = Some(course);
+            }
+            return Ok(());
+        };
+        if let Some(course) = self.early_course.take() {
+            // A new path is dated before the first row that flies it.
+            recorder.set_course(*vehicle, self.time - EARLIER, course)?;
+        }
         match entry {
             Entry::Sample(sample, live) => recorder.push_with(*vehicle, &sample, live),
             Entry::Surroundings(bodies) => {

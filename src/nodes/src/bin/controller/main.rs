@@ -3,8 +3,8 @@
 mod action;
 mod blindness;
 mod clearance;
+mod control_loop;
 mod encoded;
-mod flight;
 mod intents;
 mod journal;
 mod paths;
@@ -28,7 +28,7 @@ use sidestep_nodes::{Failure, Node};
 use sidestep_pilot::{Actuation, Outcome, Reason};
 use sidestep_record::{Distance, Ending, Existing, RecordError};
 
-use crate::flight::Flight;
+use crate::control_loop::ControlLoop;
 use crate::journal::{Destination, Journal};
 
 /// The time limit for checking before the flight that the goals can be reached. A search that has
@@ -72,9 +72,9 @@ fn fly(node: &mut Node) -> Result<(), Failure> {
     let journal =
         Journal::start(scenario.flights[vehicle].clone(), folder.clone().map(destination));
 
-    let flight = Flight::new(node, &scenario, vehicle, settings, journal, autostart)?;
+    let control = ControlLoop::new(node, &scenario, vehicle, settings, journal, autostart)?;
     drop(scenario);
-    let (outcome, journal) = flight.run(node)?;
+    let (outcome, journal) = control.run(node)?;
 
     let summary = journal.finish().map_err(failure)?;
     if let Some(folder) = folder.filter(|_| summary.is_some()) {

@@ -6,7 +6,7 @@ use r2r::sidestep::action::Fly;
 use sidestep_nodes::{Failure, Inbox, Node, convert, msg, qos};
 
 use crate::encoded::Encoded;
-use crate::planning::{Accepted, Order, Planner, Refusal};
+use crate::planning::{Accepted, Order, PathRefusal, Planner};
 use crate::worker::Worker;
 
 /// The lowest that a path without heights is flown, in m.
@@ -14,7 +14,7 @@ const FLAT_HEIGHT_MIN: f64 = 0.3;
 
 /// A path that has been planned, or refused.
 pub struct Judged {
-    pub result: Result<Accepted, Refusal>,
+    pub result: Result<Accepted, PathRefusal>,
     /// Whether it is the goal that the action last handed over.
     pub is_from_action: bool,
 }

@@ -32,7 +32,7 @@ pub enum Order {
 
 /// Why a path is not flown.
 #[derive(Debug, thiserror::Error)]
-pub enum Refusal {
+pub enum PathRefusal {
     #[error("it cannot be decoded: {0}")]
     Encoding(#[from] r2r::Error),
     #[error(transparent)]
@@ -115,7 +115,7 @@ impl Planner {
 
     /// `None` if the order repeats the last one on `path`, stamp included: two subscriptions hear
     /// that topic. `height` (m) is where the vehicle could fly a path that has no heights.
-    pub fn plan(&mut self, order: &Order, height: f64) -> Result<Option<Accepted>, Refusal> {
+    pub fn plan(&mut self, order: &Order, height: f64) -> Result<Option<Accepted>, PathRefusal> {
         let last = self.last.take();
         let accepted = match order {
             Order::Path(path) => {
@@ -147,13 +147,13 @@ impl Planner {
         Ok(Some(accepted))
     }
 
-    fn accept_action(&mut self, goal: &Fly::Goal, height: f64) -> Result<Accepted, Refusal> {
+    fn accept_action(&mut self, goal: &Fly::Goal, height: f64) -> Result<Accepted, PathRefusal> {
         let Fly::Goal { poses, path, speed } = goal;
         let has_path = !(path.points.is_empty() && path.pieces.is_empty() && path.x.is_empty());
         if self.settings.commanded.is_some() {
-            return Err(Refusal::Commanded);
+            return Err(PathRefusal::Commanded);
         } else if has_path != poses.is_empty() {
-            return Err(Refusal::NotOneThing);
+            return Err(PathRefusal::NotOneThing);
         }
         let accepted = if has_path {
             let speed = if *speed == 0.0 { path.speed } else { *speed };
@@ -165,7 +165,7 @@ impl Planner {
             self.accept_poses(&Header::default(), poses, *speed, height)?
         };
         if accepted.plan.ends_on_pad() {
-            return Err(Refusal::OnPad);
+            return Err(PathRefusal::OnPad);
         }
         self.has_taken_action = true;
         Ok(Accepted { repeats_after: None, ..accepted })
@@ -179,7 +179,7 @@ impl Planner {
         poses: &[PoseStamped],
         speed: f64,
         height: f64,
-    ) -> Result<Accepted, Refusal> {
+    ) -> Result<Accepted, PathRefusal> {
         let is_flat = poses.iter().all(|pose| pose.pose.position.z == 0.0);
         let flat_height = is_flat.then(|| self.flat_height.unwrap_or(height));
         let lift = flat_height.unwrap_or(0.0) * Vector::z();
@@ -195,7 +195,7 @@ impl Planner {
     }
 
     /// A `speed` of zero takes the scenario's.
-    fn accept(&self, header: &Header, spec: PathSpec, speed: f64) -> Result<Accepted, Refusal> {
+    fn accept(&self, header: &Header, spec: PathSpec, speed: f64) -> Result<Accepted, PathRefusal> {
         convert::check_frame(header, &self.frame)?;
         let (own_spec, own) = &self.scenario;
         let speed = if speed == 0.0 { own.speed } else { speed };
@@ -215,13 +215,13 @@ impl Planner {
         })
     }
 
-    fn check(&self, course: &Course) -> Result<(), Refusal> {
+    fn check(&self, course: &Course) -> Result<(), PathRefusal> {
         if self.settings.commanded.is_some() {
-            return Err(Refusal::Commanded);
+            return Err(PathRefusal::Commanded);
         }
         let limit = Limits::new(&self.settings.airframe).speed_max;
         if course.speed > limit {
-            return Err(Refusal::TooFast { speed: course.speed, limit });
+            return Err(PathRefusal::TooFast { speed: course.speed, limit });
         }
         let end = self.settings.duration.filter(|_| !self.settings.whole_path);
         course.check_motion(end.unwrap_or(HORIZON))?;
@@ -231,11 +231,11 @@ impl Planner {
         };
         for point in points {
             if point.z < 0.0 {
-                return Err(Refusal::BelowFloor(point));
+                return Err(PathRefusal::BelowFloor(point));
             }
             if self.settings.fence.is_some_and(|fence| !(fence.min <= point && point <= fence.max))
             {
-                return Err(Refusal::OutsideFence(point));
+                return Err(PathRefusal::OutsideFence(point));
             }
         }
         Ok(())

@@ -201,7 +201,7 @@ fn two_vehicles_that_are_driven_at_each_other_keep_their_distance() {
         }
         for score in scorers.iter().map(Scorer::finish) {
             assert!(score.passed && score.distance == Distance::Kept, "{score:#?}");
-            assert!(score.min_clearance.unwrap() < 0.6, "{score:#?}");
+            assert!(score.commands_changed.unwrap() > 0.5, "{score:#?}");
         }
     }
 }

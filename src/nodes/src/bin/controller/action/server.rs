@@ -89,10 +89,10 @@ impl ActionServer {
             status.goal_info.clone()
         });
         let return_code = match () {
-            () if canceled.is_some() || !has_id => CancelGoal::Response::ERROR_NONE,
-            () if is_known => CancelGoal::Response::ERROR_GOAL_TERMINATED,
-            () => CancelGoal::Response::ERROR_UNKNOWN_GOAL_ID,
-        } as i8;
+            () if canceled.is_some() || !has_id => CancelGoal::Response::ERROR_NONE as i8,
+            () if is_known => CancelGoal::Response::ERROR_GOAL_TERMINATED as i8,
+            () => CancelGoal::Response::ERROR_UNKNOWN_GOAL_ID as i8,
+        };
         let is_canceled = canceled.is_some();
         let goals_canceling = Vec::from_iter(canceled);
         let _ = request.respond(CancelGoal::Response { return_code, goals_canceling });

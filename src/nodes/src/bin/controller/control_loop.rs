@@ -36,7 +36,7 @@ const NEARLY: f64 = 0.3;
 
 /// Why a request is not obeyed.
 #[derive(Debug, thiserror::Error)]
-enum Refusal {
+enum RequestRefusal {
     #[error("no state has arrived from the bridge")]
     NoState,
     #[error("the record has not been started")]
@@ -49,7 +49,7 @@ enum Refusal {
     Pilot(sidestep_pilot::Refusal),
 }
 
-pub struct Flight {
+pub struct ControlLoop {
     pilot: Pilot,
     /// Its index in the scenario's flights.
     vehicle: usize,
@@ -80,7 +80,7 @@ pub struct Flight {
     description: String,
 }
 
-impl Flight {
+impl ControlLoop {
     pub fn new(
         node: &mut Node,
         scenario: &Scenario,
@@ -197,13 +197,13 @@ impl Flight {
         }
     }
 
-    fn obey(&mut self, request: Request) -> Result<(), Refusal> {
+    fn obey(&mut self, request: Request) -> Result<(), RequestRefusal> {
         if request == Request::Start {
             self.readiness()?;
         }
         self.autostart = false;
-        let state = self.states.last().ok_or(Refusal::NoState)?;
-        self.pilot.request(request).map_err(Refusal::Pilot)?;
+        let state = self.states.last().ok_or(RequestRefusal::NoState)?;
+        self.pilot.request(request).map_err(RequestRefusal::Pilot)?;
         if request == Request::Stop {
             // Not left to the next state, which may never come.
             send(
@@ -216,15 +216,15 @@ impl Flight {
         Ok(())
     }
 
-    fn readiness(&self) -> Result<(), Refusal> {
-        self.states.last().ok_or(Refusal::NoState)?;
+    fn readiness(&self) -> Result<(), RequestRefusal> {
+        self.states.last().ok_or(RequestRefusal::NoState)?;
         if !self.journal.is_open() {
-            return Err(Refusal::NoRecord);
+            return Err(RequestRefusal::NoRecord);
         }
         if self.paths.accepted == 0 {
-            return Err(Refusal::NoPath);
+            return Err(RequestRefusal::NoPath);
         }
-        self.obstacles.blindness().map_or(Ok(()), |why| Err(Refusal::Blind(why.to_string())))
+        self.obstacles.blindness().map_or(Ok(()), |why| Err(RequestRefusal::Blind(why.to_string())))
     }
 
     fn heed(&mut self, interrupt: Interrupt) {
