@@ -18,12 +18,13 @@ use self::query::{UnitCost, Waypoint};
 use self::route::POINTS_MAX;
 pub(crate) use self::route::Route;
 use self::search::{Search, SearchStatus};
-use self::smoother::{Smoother, shorten, straight};
+use self::smoother::{Smoother, first_stop, shorten, straight};
 pub(crate) use self::space::Space;
 use self::tuning::{
     BACKWARD_NODES_MAX, CAUGHT_COST_ALLOWANCE, CAUGHT_COST_FACTOR, CELL_SIZE_FACTOR, CELL_SIZE_MAX,
     CELL_SIZE_MIN, DIRECT_COST_ALLOWANCE, DIRECT_COST_FACTOR, DIRECT_STAY_COST, EVASION_BASE_SPEED,
-    EVASION_SPEED_FACTOR, LEAST_EVASION_GAIN, OUTSIDE_MAX, THREAT_TIME, TRAFFIC_NODES_MAX,
+    EVASION_SPEED_FACTOR, LEAST_EVASION_GAIN, OUTSIDE_MAX, REFUGE_WAIT, THREAT_TIME,
+    TRAFFIC_NODES_MAX,
 };
 pub(crate) use self::tuning::{
     BRAKING, CORNER_SPEED, LANDING_CLEAR_TIME, LANDING_SLACK, STOPPING_TIME,
@@ -44,6 +45,9 @@ enum Pass {
     Backward { was_exhausted: bool },
     /// As `Coarse`, with cells of half the size.
     Fine,
+    /// Between the traffic to a place to wait at, where the way round fixed obstacles alone would
+    /// leave the vehicle standing in a moving obstacle's path.
+    Refuge,
 }
 
 impl Pass {
@@ -52,13 +56,14 @@ impl Pass {
             (Self::Backward { .. }, Goal::Point(start)) => {
                 Query { start, goal: Goal::Point(query.start), ..query }
             }
+            (Self::Refuge, _) => Query { goal: Goal::Refuge, ..query },
             _ => query,
         }
     }
 
     fn nodes_max(self) -> usize {
         match self {
-            Self::Traffic | Self::Evasion => TRAFFIC_NODES_MAX,
+            Self::Traffic | Self::Evasion | Self::Refuge => TRAFFIC_NODES_MAX,
             Self::Backward { .. } => BACKWARD_NODES_MAX,
             Self::Coarse | Self::Fine => usize::MAX,
         }
@@ -96,7 +101,7 @@ impl RoutePlanner {
         }
     }
 
-    /// Starts on `query`, and drops any search in status. A straight line is tried at once.
+    /// Starts on `query`, and drops any search in progress. A straight line is tried at once.
     pub(crate) fn begin(&mut self, mut query: Query, space: &Space) {
         let inside = space.inside(&query.start);
         if (query.start - inside).norm() > OUTSIDE_MAX {
@@ -140,7 +145,7 @@ impl RoutePlanner {
             &pass.query(query),
             space,
             size,
-            matches!(pass, Pass::Traffic | Pass::Evasion),
+            matches!(pass, Pass::Traffic | Pass::Evasion | Pass::Refuge),
         );
         self.task = Some((query, pass));
     }
@@ -160,19 +165,27 @@ impl RoutePlanner {
             }
             (_, Pass::Backward { was_exhausted: true }) => Pass::Fine,
             (_, Pass::Backward { .. }) => return Some(Err(Reason::SearchTimedOut)),
-            (SearchStatus::Found, _) => {
-                self.way.clear();
-                let excess = self.search.trace().count().saturating_sub(POINTS_MAX);
-                self.way.extend(self.search.trace().skip(excess));
-                self.way.reverse();
-                match self.evasion_speed(&query, space).filter(|_| pass == Pass::Traffic) {
-                    Some(speed) => query.speed = speed,
-                    None => {
-                        self.finish(&query, pass == Pass::Evasion, space);
-                        return Some(Ok(()));
-                    }
+            (status, Pass::Refuge) => {
+                if matches!(status, SearchStatus::Found) {
+                    self.wait_at_refuge();
                 }
-                Pass::Evasion
+                self.finish(&query, false, space);
+                return Some(Ok(()));
+            }
+            (SearchStatus::Found, _) => {
+                self.take_way();
+                let faster = self.evasion_speed(&query, space).filter(|_| pass == Pass::Traffic);
+                if let Some(speed) = faster {
+                    query.speed = speed;
+                    Pass::Evasion
+                } else if matches!(pass, Pass::Coarse | Pass::Fine)
+                    && self.stops_in_harms_way(&query, space)
+                {
+                    Pass::Refuge
+                } else {
+                    self.finish(&query, pass == Pass::Evasion, space);
+                    return Some(Ok(()));
+                }
             }
             (_, Pass::Traffic | Pass::Evasion) => Pass::Coarse,
             (status, Pass::Coarse) => {
@@ -182,6 +195,38 @@ impl RoutePlanner {
         };
         self.enter(query, next, space);
         None
+    }
+
+    /// Copies the way that the search has found, and leaves room for one more waypoint.
+    fn take_way(&mut self) {
+        self.way.clear();
+        let excess = self.search.trace().count().saturating_sub(POINTS_MAX - 1);
+        self.way.extend(self.search.trace().skip(excess));
+        self.way.reverse();
+    }
+
+    /// Whether a moving obstacle is going to come to where the way to a point first stops. Several
+    /// slow ones can close round a vehicle that waits there, and leave it no way out.
+    fn stops_in_harms_way(&self, query: &Query, space: &Space) -> bool {
+        let stop = self.way.get(first_stop(&self.way, query, space));
+        matches!(query.goal, Goal::Point(_))
+            && stop.is_some_and(|stop| {
+                space.is_swept(&stop.point, query.time + stop.time - space.world.time, 0.0)
+            })
+    }
+
+    /// Replaces the way by the one to the refuge that has been found. The goal stays its last
+    /// waypoint, after a wait, so that guidance does not take the refuge for it.
+    fn wait_at_refuge(&mut self) {
+        let goal = self.way.last().copied();
+        self.take_way();
+        // The search ends on a copy of the refuge's cell.
+        self.way.pop();
+        if let Some((refuge, goal)) = self.way.last_mut().zip(goal) {
+            refuge.wait = REFUGE_WAIT;
+            let time = refuge.time + refuge.wait + goal.time;
+            self.way.push(Waypoint { time, ..goal });
+        }
     }
 
     /// A higher speed to try, in m/s, if the way that was found does not get clear of the traffic.

@@ -5,7 +5,8 @@ use sidestep_control::Vector;
 use super::space::Space;
 use super::traffic::Occupancy;
 use super::tuning::{
-    CLIMB_PENALTY, LANDING_CLEAR_TIME, LANDING_SLACK, SQUEEZE_PENALTY, UNSEEN_CLIMB_PENALTY,
+    CLIMB_PENALTY, LANDING_CLEAR_TIME, LANDING_SLACK, REFUGE_SLACK, SQUEEZE_PENALTY,
+    UNSEEN_CLIMB_PENALTY,
 };
 
 /// Where a route is to lead.
@@ -15,6 +16,8 @@ pub(crate) enum Goal {
     Point(Vector),
     /// Any place up to `height` that is clear down to `ground`, in m.
     Landing { height: f64, ground: f64 },
+    /// Any place that no moving obstacle is going to come to.
+    Refuge,
 }
 
 /// What a route is asked for. Times are in s.
@@ -49,6 +52,10 @@ impl Query {
     ) -> Option<Vector> {
         match self.goal {
             Goal::Point(goal) => ((goal - point).norm() <= reach).then_some(goal),
+            Goal::Refuge => {
+                let from = self.time + time - space.world.time;
+                (!space.is_swept(point, from, REFUGE_SLACK)).then_some(*point)
+            }
             Goal::Landing { height, ground } => Some(point.xy().push(point.z.min(height)))
                 .filter(|spot| point.z - spot.z <= reach)
                 .filter(|spot| {

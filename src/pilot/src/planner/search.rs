@@ -300,6 +300,7 @@ impl Search {
             }
             let to_go = match query.goal {
                 Goal::Point(goal) => (goal - to.point).norm() / query.speed.min(HEURISTIC_SPEED),
+                Goal::Refuge => 0.0,
                 Goal::Landing { height, .. } => {
                     (to.point.z - height).max(0.0) / query.speed.min(space.limits.sink_max)
                 }

@@ -47,14 +47,20 @@ pub(super) fn straight(
     Some(Waypoint { point: *to, time, wait: 0.0, cost })
 }
 
-/// Removes the waypoints that a straight line can skip at no greater cost, up to the first at which
-/// the vehicle must stop. Gives the index of that one.
-pub(super) fn shorten(way: &mut Vec<Waypoint>, query: &Query, space: &Space) -> usize {
+/// The index of the first waypoint at which the vehicle waits, or after which traffic has taken the
+/// way. Otherwise that of the last.
+pub(super) fn first_stop(way: &[Waypoint], query: &Query, space: &Space) -> usize {
     let is_taken =
         |it: &Waypoint| query.occupancy(&it.point, space).taken >> slot(it.time) & 1 == 1;
     let stops =
         |pair: &[Waypoint]| pair[0].wait > 0.0 || (is_taken(&pair[1]) && !is_taken(&pair[0]));
-    let (mut stop, mut kept) = (way.windows(2).position(stops).unwrap_or(way.len() - 1), 0);
+    way.windows(2).position(stops).unwrap_or(way.len() - 1)
+}
+
+/// Removes the waypoints that a straight line can skip at no greater cost, up to the first at which
+/// the vehicle must stop. Gives the index of that one.
+pub(super) fn shorten(way: &mut Vec<Waypoint>, query: &Query, space: &Space) -> usize {
+    let (mut stop, mut kept) = (first_stop(way, query, space), 0);
     while kept < stop {
         let (from, mut reached) = (way[kept], kept + 1);
         for (index, to) in way.iter().enumerate().take(stop + 1).skip(kept + 2) {

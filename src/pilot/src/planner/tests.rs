@@ -124,3 +124,14 @@ fn a_way_does_not_meet_a_ball_that_the_straight_line_would() {
         assert!(bodies[0].after(time).clearance(&point, space.keep).is_none(), "at {time} s");
     }
 }
+
+#[test]
+fn while_a_creeping_ball_covers_the_goal_the_vehicle_does_not_wait_in_its_path() {
+    let bodies = [ball(GOAL + Vector::x() * 0.1, Vector::x() * -0.02)];
+    let mut space = room(&bodies);
+    space.world.path_time = Some(0.0);
+    let start = GOAL - Vector::x() * 0.3;
+    let route = route(&space, Query { start, ..query(Goal::Point(GOAL)) }).unwrap();
+    assert!(space.is_swept(&start, 0.0, 0.0) && !space.is_swept(&route.end(), 0.0, 0.0));
+    assert_eq!(route.rest.last().map(|last| last.point), Some(GOAL));
+}

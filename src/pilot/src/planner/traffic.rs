@@ -137,6 +137,14 @@ impl Space<'_> {
         self.traffic_slack(point, window) < 0.0
     }
 
+    /// Whether a moving obstacle leaves less than `slack` (m) at `point` at any time from `from`
+    /// (s from now) on, as far ahead as traffic is looked at. Other vehicles do not count.
+    pub(super) fn is_swept(&self, point: &Vector, from: f64, slack: f64) -> bool {
+        let mut is_swept = false;
+        self.obstacle_encounters(point, from, SLOTS, |it| is_swept |= it.slack < slack);
+        is_swept
+    }
+
     /// When traffic occupies `point` from `start` (s from now) on, for a vehicle that passes at
     /// `speed` (m/s).
     pub(super) fn occupancy(&self, point: &Vector, start: f64, speed: f64) -> Occupancy {
@@ -163,14 +171,12 @@ impl Space<'_> {
         world.sightings().filter(|sighting| sighting.transient)
     }
 
-    /// Visits all that comes within [`TRAFFIC_REACH`] of `point`, in `slots` from `start` (s from
-    /// now) on.
-    fn encounters(
+    /// [`Self::encounters`] with moving obstacles alone.
+    fn obstacle_encounters(
         &self,
         point: &Vector,
         start: f64,
         slots: usize,
-        with_yielding: bool,
         mut visit: impl FnMut(Encounter),
     ) {
         for body in self.moving_bodies() {
@@ -187,6 +193,19 @@ impl Space<'_> {
                 slot += (((slack - TRAFFIC_REACH) / (speed * SLOT)) as usize).clamp(1, SLOTS);
             }
         }
+    }
+
+    /// Visits all that comes within [`TRAFFIC_REACH`] of `point`, in `slots` from `start` (s from
+    /// now) on.
+    fn encounters(
+        &self,
+        point: &Vector,
+        start: f64,
+        slots: usize,
+        with_yielding: bool,
+        mut visit: impl FnMut(Encounter),
+    ) {
+        self.obstacle_encounters(point, start, slots, &mut visit);
         let neighbours = self.neighbours.within(Swarm::RANGE, self.world, self.margin);
         for neighbour in neighbours.filter(|neighbour| with_yielding || !neighbour.yields) {
             let Neighbour { body, radius, intent, downwash, yields } = neighbour;

@@ -152,6 +152,13 @@ pub(super) const FOLLOWING_GAIN: f64 = 2.0;
 /// A vehicle is ahead if it is within this angle of the direction of flight, in rad.
 pub(super) const FOLLOWING_ANGLE: f64 = 1.0;
 
+// Refuges: where to wait while a moving obstacle covers the goal
+
+/// The slack that moving obstacles must leave at a refuge, in m.
+pub(super) const REFUGE_SLACK: f64 = 0.08;
+/// For how long the vehicle waits there before the way on is planned again, in s.
+pub(super) const REFUGE_WAIT: f64 = 1.5;
+
 // Evasion: flying faster than the set speed to get out of the way
 
 /// The speed of an evasion from traffic that is all but at rest, in m/s.

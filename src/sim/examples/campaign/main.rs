@@ -268,6 +268,17 @@ mod tests {
         assert!(Totals(&verdicts).keep_the_promise(), "{}", verdicts[0]);
     }
 
+    #[test]
+    fn it_does_not_wait_in_the_wedge_that_two_creeping_obstacles_close_against_a_pole() {
+        let (arguments, folder) =
+            (Arguments::parse_from(["campaign"]), tempfile::tempdir().unwrap());
+        let file = write_scenario(23_009_636, &arguments, folder.path()).unwrap();
+        let scenario =
+            Scenario::load(&file, &["command=rates".into(), "duration=40".into()]).unwrap();
+        let flights = (6..10).into_par_iter().map(|seed| Verdict::fly(&scenario, Kind::Open, seed));
+        flights.for_each(|verdict| assert!(verdict.spare() > 0.0, "{verdict}"));
+    }
+
     fn flight(seed: u64) -> Vec<Verdict> {
         let arguments = Arguments::parse_from(["campaign", "--flights=1"]);
         fly(&Arguments { first_seed: seed, ..arguments }, &ProgressBar::hidden()).unwrap()
