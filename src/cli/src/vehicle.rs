@@ -7,7 +7,9 @@ use std::path::PathBuf;
 use sidestep_pilot::{Actuation, Pad, PositionSource};
 use sidestep_record::TruthLog;
 use sidestep_scenario::{FAULT_FORMS, Model, Scenario, TimedFault, finite};
-use sidestep_sim::{GazeboError, Protocol, Schedule, Server, VehicleOptions, VirtualCrazyflie};
+use sidestep_sim::{
+    FaultSchedule, GazeboError, Protocol, Server, VehicleOptions, VirtualCrazyflie,
+};
 
 use self::leaving::{Leaving, LeavingArguments};
 use crate::failure::Failure;
@@ -94,7 +96,7 @@ struct NoFlowDeck;
 
 impl Arguments {
     /// The vehicle's index in the scenario, its options, and the faults to inject.
-    fn options(&self) -> Result<(usize, VehicleOptions, Schedule), Failure> {
+    fn options(&self) -> Result<(usize, VehicleOptions, FaultSchedule), Failure> {
         const DEFAULTS: &str = "path: {type: setpoints, points: [[0, 0, 1]]}\nstart: [0, 0, 0]\n";
         let scenario = match &self.scenario {
             Some(file) => Scenario::load(file, &self.overrides),
@@ -141,7 +143,7 @@ impl Arguments {
             conditions: (&scenario.simulation).into(),
             seed: self.seed,
         };
-        Ok((index, options, Schedule::new([&scenario.faults[..], &self.faults].concat())))
+        Ok((index, options, FaultSchedule::new([&scenario.faults[..], &self.faults].concat())))
     }
 }
 

@@ -6,12 +6,12 @@ use sidestep_geometry::Body;
 use crate::feed::SourceFeed;
 use crate::frames::PoseHistory;
 use crate::map_watch::MapWatch;
-use crate::{DecodeError, Fault, Frames, MapCloud, Pose, Reading, Source};
+use crate::{DecodeError, Fault, FrameTree, MapCloud, Pose, Reading, Source};
 
 /// The obstacles that live sources report. All times are on one clock, in s.
 pub struct Aggregator {
     world: String,
-    frames: Frames,
+    frames: FrameTree,
     vehicle: PoseHistory,
     feeds: Vec<SourceFeed>,
 }
@@ -22,14 +22,14 @@ impl Aggregator {
         let feeds = sources.iter().map(SourceFeed::new).collect();
         Self {
             world: world.to_owned(),
-            frames: Frames::default(),
+            frames: FrameTree::default(),
             vehicle: PoseHistory::default(),
             feeds,
         }
     }
 
     /// The buffer to insert TF transforms into.
-    pub fn frames_mut(&mut self) -> &mut Frames {
+    pub fn frames_mut(&mut self) -> &mut FrameTree {
         &mut self.frames
     }
 

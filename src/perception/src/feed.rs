@@ -11,7 +11,7 @@ use crate::frames::PoseHistory;
 use crate::map_watch::MapWatch;
 use crate::memory::{Full, Memory};
 use crate::tracker::Tracker;
-use crate::{DecodeError, Fault, Frames, Measurement, Pose, Reading, Source, SourceKind, lone};
+use crate::{DecodeError, Fault, FrameTree, Measurement, Pose, Reading, Source, SourceKind, lone};
 
 /// The most points, and the most messages, of one source that wait for their transforms.
 const WAITING_POINTS_MAX: usize = 2_500_000;
@@ -74,7 +74,7 @@ impl SourceFeed {
     }
 
     /// Takes in the readings that can be placed in `world` by `now` (s).
-    pub fn update(&mut self, now: f64, frames: &Frames, world: &str, vehicle: &PoseHistory) {
+    pub fn update(&mut self, now: f64, frames: &FrameTree, world: &str, vehicle: &PoseHistory) {
         for reading in std::mem::take(&mut self.waiting) {
             let age = now - reading.stamp;
             if age.abs() > self.source.timeout {
@@ -101,7 +101,7 @@ impl SourceFeed {
     }
 
     /// Says whether the map has changed.
-    pub fn update_map(&mut self, now: f64, frames: &Frames, world: &str) -> bool {
+    pub fn update_map(&mut self, now: f64, frames: &FrameTree, world: &str) -> bool {
         let new = std::mem::take(&mut self.new);
         let Some(watch) = &mut self.watch else { return false };
         let earlier = self.waiting.len().saturating_sub(new);

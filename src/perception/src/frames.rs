@@ -80,7 +80,7 @@ struct FrameLink {
 
 /// The tree of frames. A leading `/` in a name is ignored, as tf2 does.
 #[derive(Debug, Default)]
-pub struct Frames {
+pub struct FrameTree {
     links: HashMap<String, FrameLink>,
 }
 
@@ -88,7 +88,7 @@ fn plain(name: &str) -> &str {
     name.trim_start_matches('/')
 }
 
-impl Frames {
+impl FrameTree {
     /// Notes the `pose` of `child` in `parent` at `time` (s), or for all time if that is `None`.
     /// A pose that is not finite is ignored.
     pub fn insert(&mut self, parent: &str, child: &str, time: Option<f64>, pose: Pose) {

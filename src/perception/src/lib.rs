@@ -28,7 +28,7 @@ mod tracker;
 pub use aggregator::Aggregator;
 pub use depth_sensor::{DepthSensor, SimulatedSensor};
 pub use fault::Fault;
-pub use frames::{FrameError, Frames};
+pub use frames::{FrameError, FrameTree};
 pub use laser_scan::LaserScan;
 pub use map::MapCloud;
 pub use point_cloud::{PointCloud, PointField};

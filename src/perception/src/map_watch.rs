@@ -7,7 +7,7 @@
 use sidestep_geometry::Body;
 
 use crate::map::Map;
-use crate::{DecodeError, Fault, Frames, MapCloud, Source, SourceKind};
+use crate::{DecodeError, Fault, FrameTree, MapCloud, Source, SourceKind};
 
 /// The first latched cloud becomes a map if no other follows within this time, in s.
 const ALONE: f64 = 1.5;
@@ -120,7 +120,7 @@ impl MapWatch {
     }
 
     /// Places the newest cloud in `world` if it is a map. Says whether the map has changed.
-    pub fn update(&mut self, now: f64, frames: &Frames, world: &str) -> bool {
+    pub fn update(&mut self, now: f64, frames: &FrameTree, world: &str) -> bool {
         let changed = match self.candidate.take() {
             Some(cloud) => self.adopt(cloud, now, frames, world),
             None => self.follow(now, frames, world),
@@ -135,7 +135,7 @@ impl MapWatch {
         &mut self,
         cloud: MapCloud,
         now: f64,
-        frames: &Frames,
+        frames: &FrameTree,
         world: &str,
     ) -> Result<bool, Fault> {
         let judged = self.judge(&cloud, now, frames, world);
@@ -161,7 +161,13 @@ impl MapWatch {
     }
 
     /// Checks that `cloud` can be taken for a map now. The error says why not.
-    fn judge(&self, cloud: &MapCloud, now: f64, frames: &Frames, world: &str) -> Result<(), Fault> {
+    fn judge(
+        &self,
+        cloud: &MapCloud,
+        now: f64,
+        frames: &FrameTree,
+        world: &str,
+    ) -> Result<(), Fault> {
         let arrival = self.latched.last[0];
         let wait = if arrival - cloud.stamp > ALONE { ALONE_IF_OLD } else { ALONE };
         if self.is_declared() {
@@ -175,7 +181,7 @@ impl MapWatch {
         }
     }
 
-    fn follow(&mut self, now: f64, frames: &Frames, world: &str) -> Result<bool, Fault> {
+    fn follow(&mut self, now: f64, frames: &FrameTree, world: &str) -> Result<bool, Fault> {
         let is_due = (now - self.followed).abs() >= FOLLOW_PERIOD && self.trouble.is_none();
         let Some(map) = self.map.as_mut().filter(|_| is_due) else { return Ok(false) };
         self.followed = now;

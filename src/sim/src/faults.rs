@@ -7,13 +7,13 @@ use crate::crazyflie::Crazyflie;
 
 /// The faults that have not happened yet.
 #[derive(Clone, Debug, Default)]
-pub struct Schedule {
+pub struct FaultSchedule {
     pending: Vec<TimedFault>,
     /// In s.
     lift_off: Option<f64>,
 }
 
-impl Schedule {
+impl FaultSchedule {
     /// Faults with the same time happen in the order given.
     pub fn new(faults: Vec<TimedFault>) -> Self {
         Self { pending: faults, lift_off: None }

@@ -34,8 +34,8 @@ pub use run::{Observation, Run};
 #[doc(hidden)]
 pub use {
     crtp::Protocol,
-    faults::Schedule,
-    gazebo::{Cloud, Gazebo, GazeboError, Installation, Launch, Report},
+    faults::FaultSchedule,
+    gazebo::{CameraCloud, Gazebo, GazeboError, GazeboReport, Installation, Launch},
     onboard::law::{LawCall, LawWitness},
     sidestep_scenario::Fault,
     vehicle::{Server, ServerError, Snapshot, VehicleOptions, VirtualCrazyflie},

@@ -1,11 +1,11 @@
 use std::f64::consts::FRAC_PI_2;
 
 use sidestep_control::Vector;
-use sidestep_perception::{FrameError, Frames, Pose};
+use sidestep_perception::{FrameError, FrameTree, Pose};
 
 /// From time 1 to 2 the body moves 1 m along x and turns half round. Its camera is 0.1 m ahead.
-fn turning() -> Frames {
-    let mut frames = Frames::default();
+fn turning() -> FrameTree {
+    let mut frames = FrameTree::default();
     frames.insert("map", "world", None, Pose::translation(0.0, 0.0, -1.0));
     frames.insert("map", "body", Some(2.0), Pose::new(Vector::x(), Vector::z() * 3.0));
     frames.insert(

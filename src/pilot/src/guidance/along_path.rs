@@ -3,7 +3,7 @@
 use sidestep_control::{FADE_TIME, Vector};
 
 use super::fidelity::PathFidelity;
-use super::state::{Event, GuidanceState};
+use super::state::{GuidanceEvent, GuidanceState};
 use super::survey::{Mark, Way, horizon, is_taken};
 use super::tuning::{
     DEPARTURE_CHANGE, DEPARTURE_LEAD, DEPARTURE_LEAD_TIME, FORESIGHT, MOST_SKIPPED_LAP, NEAR,
@@ -94,7 +94,7 @@ impl Navigator {
         if self.state == GuidanceState::Following
             && offset.norm() > OFF_PATH_DISTANCE + FADE_TIME * now.speed
         {
-            self.fire(Event::Stranded, now);
+            self.fire(GuidanceEvent::Stranded, now);
         }
         if self.state == GuidanceState::Following {
             return self.look_along(track, now);

@@ -6,7 +6,7 @@
 use sidestep_control::{Dynamics, Envelope, GRAVITY, Jet, Vector, VectorJet};
 
 use super::flying::stopping_speed;
-use super::state::{Event, GuidanceState};
+use super::state::{GuidanceEvent, GuidanceState};
 use super::tuning::{
     ACCELERATION_POLE, BOUND_LOOKAHEAD, DASH_END_DISTANCE, DASH_FLOOR_ROOM, DASH_ROOM, DASH_SHARE,
     DASH_START_SPEED, LEAST_DASH_ACCELERATION, LONGEST_DASH_STEP, OFF_DASH_DISTANCE, SHORTEST_DASH,
@@ -138,7 +138,7 @@ impl Navigator {
             if (dash.reference().value() - here).norm() > OFF_DASH_DISTANCE
                 || !is_open_space([here, *goal], now)
             {
-                self.fire(Event::Stranded, now);
+                self.fire(GuidanceEvent::Stranded, now);
             }
         } else if let Some(envelope) = &now.dash_envelope
             && self.state == GuidanceState::Following
@@ -160,7 +160,7 @@ impl Navigator {
         let Some(dash) = &mut self.dash else { return };
         if now.dash_envelope.is_none() || !matches!(self.leg, Leg::Point(goal) if goal == dash.goal)
         {
-            return self.fire(Event::Stranded, now);
+            return self.fire(GuidanceEvent::Stranded, now);
         }
         let speed = now.limits.speed_along(&dash.direction, now.speed);
         dash.advance(now.elapsed, speed, now.space.alpha);

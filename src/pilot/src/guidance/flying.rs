@@ -3,7 +3,7 @@
 use sidestep_control::{Attitude, FADE_TIME, Vector};
 
 use super::fidelity::PathFidelity;
-use super::state::{Event, GuidanceState};
+use super::state::{GuidanceEvent, GuidanceState};
 use super::steering::Aim;
 use super::survey::Way;
 use super::tuning::{
@@ -61,7 +61,7 @@ impl Navigator {
                 Some(track) => self.try_next_opening(track, now),
                 // A margin that has just grown round the vehicle may shrink again.
                 None if self.state.is_on_route() && !now.space.is_free(&now.position.value()) => {}
-                None => self.fire(Event::GaveUp, now),
+                None => self.fire(GuidanceEvent::GaveUp, now),
             }
         }
         let follows = self.state == GuidanceState::Following && track.is_some();
@@ -80,7 +80,7 @@ impl Navigator {
         {
             let has_stopped = !follows || ahead - self.steering.arc < NEAR;
             return if has_stopped {
-                self.fire(Event::GaveUp, now)
+                self.fire(GuidanceEvent::GaveUp, now)
             };
         }
         let (found, query) = (&mut self.planning.found, self.planning.query);
@@ -97,7 +97,10 @@ impl Navigator {
         if stays {
             return self.stop_on_route(now);
         }
-        self.fire(if self.route.is_evasion { Event::Evaded } else { Event::Departed }, now);
+        self.fire(
+            if self.route.is_evasion { GuidanceEvent::Evaded } else { GuidanceEvent::Departed },
+            now,
+        );
         // The stopping point has moved on while the planner worked.
         let gap = |arc: &f64| (self.route.point(*arc) - now.stopping_point()).norm();
         let arcs = (0..ROUTE_ENTRY_STEPS)
@@ -136,7 +139,7 @@ impl Navigator {
     fn stop_on_route(&mut self, now: &Situation) {
         let is_whole = self.route.rest.is_empty()
             && (self.route.end() - self.goal).norm() < ROUTE_END_DISTANCE;
-        self.fire(if is_whole { Event::Rejoined } else { Event::Stranded }, now);
+        self.fire(if is_whole { GuidanceEvent::Rejoined } else { GuidanceEvent::Stranded }, now);
         self.halt = self.route.end();
     }
 
@@ -251,7 +254,7 @@ impl Navigator {
         }
         self.has_arrived = true;
         if self.is_short {
-            self.fire(Event::GaveUp, now);
+            self.fire(GuidanceEvent::GaveUp, now);
         }
         if self.is_short { LegStatus::Blocked } else { LegStatus::Arrived }
     }

@@ -32,7 +32,7 @@ pub(crate) use self::leg::{Leg, LegStatus};
 use self::planning::Planning;
 pub(crate) use self::situation::Situation;
 use self::stall::Stall;
-use self::state::{Event, GuidanceState};
+use self::state::{GuidanceEvent, GuidanceState};
 use self::steering::Steering;
 use self::survey::Survey;
 pub(crate) use self::survey::Way;
@@ -116,7 +116,7 @@ impl Navigator {
     pub fn begin_leg(&mut self) {
         self.planning.withdraw();
         self.route.rest.clear();
-        (self.state, self.failure) = (self.state.after(Event::Restarted), Reason::Blocked);
+        (self.state, self.failure) = (self.state.after(GuidanceEvent::Restarted), Reason::Blocked);
         (self.bypass, self.stall, self.spot) = (Bypass::default(), Stall::default(), None);
         (self.is_short, self.has_arrived) = (false, false);
         (self.leg_status, self.next_review) = (LegStatus::Underway, f64::MIN);
@@ -214,20 +214,20 @@ impl Navigator {
             self.take_answer(track, now);
             self.end_route(now);
         } else {
-            self.fire(Event::Rejoined, now);
+            self.fire(GuidanceEvent::Rejoined, now);
         }
         let aim;
         (aim, self.leg_status) = self.fly(track, now);
         let headway = track.map_or(-(self.goal - now.position.value()).norm(), |_| self.arc);
         self.stall.observe(now, self.leg_status, headway, self.route.length());
         if self.stall.is_hopeless() {
-            self.fire(Event::GaveUp, now);
+            self.fire(GuidanceEvent::GaveUp, now);
         }
         self.steering.field(aim, now, &self.route)
     }
 
     /// Applies `event` to the state machine, and restarts the steering for the new state.
-    fn fire(&mut self, event: Event, now: &Situation) {
+    fn fire(&mut self, event: GuidanceEvent, now: &Situation) {
         let (before, after) = (self.state, self.state.after(event));
         if after == before && !after.is_on_route() && self.bypass.rejoin.is_none() {
             return;

@@ -2,7 +2,7 @@
 
 use sidestep_control::FADE_TIME;
 
-use super::state::{Event, GuidanceState};
+use super::state::{GuidanceEvent, GuidanceState};
 use super::tuning::{
     LONGEST_WAIT, REVIEW_PERIOD, REVIEW_PERIOD_SHARE, SAME_GOAL_DISTANCE, SAME_GOAL_SHARE, STAY,
     WAIT_ALLOWANCE,
@@ -24,7 +24,7 @@ impl Navigator {
             (_, Some(track)) => self.review_path(track, now),
             (Leg::Point(goal), _) => self.review_point(&goal, now),
             (Leg::Landing { ground }, _) => self.review_landing(ground, now),
-            _ => self.fire(Event::GaveUp, now),
+            _ => self.fire(GuidanceEvent::GaveUp, now),
         }
         let [position, velocity, ..] = now.position.derivatives();
         self.survey.speed = self.survey.speed.min(now.space.following_speed(&position, &velocity));

@@ -15,7 +15,7 @@ pub(super) enum GuidanceState {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Event {
+pub(super) enum GuidanceEvent {
     /// The vehicle has reached the start of a new route.
     Departed,
     /// The vehicle has reached the start of a new evasive route.
@@ -31,16 +31,16 @@ pub(super) enum Event {
 }
 
 impl GuidanceState {
-    pub fn after(self, event: Event) -> Self {
+    pub fn after(self, event: GuidanceEvent) -> Self {
         match (self, event) {
-            (Self::Blocked, Event::Restarted) => Self::Waiting,
-            (Self::Blocked, _) | (_, Event::GaveUp) => Self::Blocked,
+            (Self::Blocked, GuidanceEvent::Restarted) => Self::Waiting,
+            (Self::Blocked, _) | (_, GuidanceEvent::GaveUp) => Self::Blocked,
             // A route is flown on until the new leg has one of its own.
-            (_, Event::Restarted) => self,
-            (_, Event::Departed) => Self::Detouring,
-            (_, Event::Evaded) => Self::Evading,
-            (_, Event::Rejoined) => Self::Following,
-            (_, Event::Stranded) => Self::Waiting,
+            (_, GuidanceEvent::Restarted) => self,
+            (_, GuidanceEvent::Departed) => Self::Detouring,
+            (_, GuidanceEvent::Evaded) => Self::Evading,
+            (_, GuidanceEvent::Rejoined) => Self::Following,
+            (_, GuidanceEvent::Stranded) => Self::Waiting,
         }
     }
 
@@ -51,7 +51,7 @@ impl GuidanceState {
 
 #[cfg(test)]
 mod tests {
-    use super::Event::*;
+    use super::GuidanceEvent::*;
     use super::GuidanceState::*;
 
     #[test]

@@ -2,7 +2,7 @@
 
 use sidestep_control::Vector;
 
-use super::state::{Event, GuidanceState};
+use super::state::{GuidanceEvent, GuidanceState};
 use super::survey::is_taken;
 use super::tuning::{
     BACK_OFF_STEP, BACK_OFF_STEPS, DIRECT_DISTANCE, GOAL_TRAFFIC_DELAY, HOVER_DISTANCE,
@@ -35,10 +35,10 @@ impl Navigator {
         }
         let is_flown = self.state.is_on_route() && self.leads_to(Goal::Point(self.goal), now);
         match self.state {
-            GuidanceState::Following if !is_near => self.fire(Event::Stranded, now),
+            GuidanceState::Following if !is_near => self.fire(GuidanceEvent::Stranded, now),
             _ if is_near && !is_threatened && !is_flown => {
                 self.planning.withdraw();
-                return self.fire(Event::Rejoined, now);
+                return self.fire(GuidanceEvent::Rejoined, now);
             }
             _ => {}
         }
@@ -73,7 +73,7 @@ impl Navigator {
             Some(spot) => self.review_point(&spot, now),
             None => {
                 if self.state == GuidanceState::Following {
-                    self.fire(Event::Stranded, now);
+                    self.fire(GuidanceEvent::Stranded, now);
                 }
                 if self.planning.is_ready(now.time()) || !self.leads_to(goal, now) {
                     self.ask(now.query(from, goal), now);

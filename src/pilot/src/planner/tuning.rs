@@ -138,7 +138,7 @@ pub(super) const BUFFER_AT_REST: f64 = 0.04;
 /// The buffer grows by the distance that the thing moves in this time, in s.
 pub(super) const BUFFER_TIME: f64 = 0.2;
 /// The highest speed at which the vehicle is taken to pass a moving obstacle, in m/s.
-pub(super) const PASSING_SPEED: f64 = 0.7;
+pub(crate) const PASSING_SPEED: f64 = 0.7;
 /// The vehicle counts as hit when it is inside the distance and the margin by this share of them.
 pub(super) const HIT_DEPTH: f64 = 0.7;
 /// The filter is taken to slow the vehicle within this many buffers of a moving thing.

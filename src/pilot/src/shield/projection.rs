@@ -10,7 +10,7 @@ use sidestep_control::{Ball, Obstacle, Vector};
 use super::tuning::{
     APPROACH_SHARE, FLOOR_SPARE, HARD_WEIGHT, LANE_TIME, SOFT_WEIGHT, SPARE, SPEED_RESERVE,
 };
-use crate::planner::Space;
+use crate::planner::{PASSING_SPEED, Space};
 use crate::world::Sighting;
 
 /// The most surfaces that each of a step's two projections takes into account.
@@ -43,13 +43,13 @@ impl HalfSpace {
 
 /// The tangent plane of an obstacle.
 #[derive(Clone, Copy)]
-struct Surface {
+struct TangentPlane {
     /// Towards the vehicle.
     normal: Vector,
     /// The least speed along the normal that keeps the distance, in m/s.
     least: f64,
-    /// The least that also leaves a moving obstacle its berth, in m/s.
-    least_with_berth: f64,
+    /// The least that also leaves a moving obstacle its buffer, in m/s.
+    least_with_buffer: f64,
 }
 
 type Constraints = ArrayVec<HalfSpace, { 6 + 4 * SURFACES_MAX }>;
@@ -69,11 +69,12 @@ impl Projection<'_> {
     /// The velocity to fly, in m/s.
     pub fn solve(&self) -> Vector {
         let mut constraints: Constraints = self.bounds().collect();
-        let keep_off = |it: &Surface| {
-            Some(HalfSpace { normal: it.normal, least: it.least_with_berth, weight: SOFT_WEIGHT })
+        let keep_off = |it: &TangentPlane| {
+            Some(HalfSpace { normal: it.normal, least: it.least_with_buffer, weight: SOFT_WEIGHT })
         };
         let allowed = self.refine(&mut constraints, self.wanted, keep_off);
         let velocity = self.refine(&mut constraints, allowed, |it| self.make_room(it, &allowed));
+        let velocity = velocity.cap_magnitude(allowed.norm().max(self.wanted.norm()));
         // Where there is no room to be made, as in a corridor, the vehicle slows down.
         let slack = self.space.slack(&self.point, self.space.slack_for(velocity.norm()) + SPARE);
         velocity.cap_magnitude(self.space.speed(slack))
@@ -107,14 +108,14 @@ impl Projection<'_> {
         &self,
         constraints: &mut Constraints,
         start: Vector,
-        preference: impl Fn(&Surface) -> Option<HalfSpace>,
+        preference: impl Fn(&TangentPlane) -> Option<HalfSpace>,
     ) -> Vector {
         let mut velocity = nearest_within(constraints, start);
         for _ in 0..SURFACES_MAX {
             let (mut worst, mut most) = (None, TOLERANCE);
             for body in self.space.world.sightings() {
                 self.visit_surfaces(&body, &velocity, |surface| {
-                    let Surface { normal, least, .. } = surface;
+                    let TangentPlane { normal, least, .. } = surface;
                     let distance = HalfSpace { normal, least, weight: HARD_WEIGHT };
                     let both = [distance, preference(&surface).unwrap_or(distance)];
                     for constraint in both.iter().filter(|it| !it.is_among(constraints)) {
@@ -135,11 +136,11 @@ impl Projection<'_> {
     /// The barrier lets the vehicle pass a `surface` only as fast as it has room. This makes that
     /// room by steering across the `allowed` velocity (m/s). It never brakes, or a vehicle would
     /// stick in front of a door that it can pass slowly.
-    fn make_room(&self, surface: &Surface, allowed: &Vector) -> Option<HalfSpace> {
-        let Surface { normal, least_with_berth, .. } = surface;
+    fn make_room(&self, surface: &TangentPlane, allowed: &Vector) -> Option<HalfSpace> {
+        let TangentPlane { normal, least_with_buffer, .. } = surface;
         let along = |velocity: &Vector| velocity.cross(normal).norm();
         let room = self.room_for(along(allowed).min(along(&self.last) + SPEED_RESERVE));
-        let shortfall = least_with_berth + self.rate() * room - normal.dot(allowed);
+        let shortfall = least_with_buffer + self.rate() * room - normal.dot(allowed);
         let forward = allowed.try_normalize(TOLERANCE)?;
         let across = normal - forward * forward.dot(normal);
         let (normal, least) = (across.try_normalize(1e-6)?, shortfall * across.norm());
@@ -148,11 +149,16 @@ impl Projection<'_> {
 
     /// Visits the surfaces of `body` that are nearest to the way ahead at `velocity` (m/s). One
     /// look from the stopping point would miss the second wall of a corner.
-    fn visit_surfaces(&self, body: &Sighting, velocity: &Vector, mut visit: impl FnMut(Surface)) {
+    fn visit_surfaces(
+        &self,
+        body: &Sighting,
+        velocity: &Vector,
+        mut visit: impl FnMut(TangentPlane),
+    ) {
         let (space, drift) = (self.space, body.velocity());
         let way = (velocity - drift) / self.rate();
-        let berth = self.berth(drift.norm());
-        let reach = space.keep + SPARE + berth + space.slack_for(self.wanted.norm());
+        let buffer = self.buffer(drift.norm());
+        let reach = space.keep + SPARE + buffer + space.slack_for(self.wanted.norm());
         let lane = drift.norm() * LANE_TIME;
         if body.nearest(&self.point, reach + way.norm() + lane).is_none() {
             return;
@@ -161,10 +167,10 @@ impl Projection<'_> {
         for share in (0..=samples).map(|sample| f64::from(sample) / f64::from(samples)) {
             let place = self.point + way * share;
             let Some(ball) = body.nearest(&place, reach + lane + way.norm()) else { continue };
-            self.surface(&ball, &place, &drift, berth).into_iter().for_each(&mut visit);
+            self.surface(&ball, &place, &drift, buffer).into_iter().for_each(&mut visit);
             if body.moves() {
                 let place = self.point + velocity * (share / self.rate());
-                self.lane_side(body, &ball, &place, berth).into_iter().for_each(&mut visit);
+                self.lane_side(body, &ball, &place, buffer).into_iter().for_each(&mut visit);
             }
             // What lies beyond could be the far side of a thin wall.
             if ball.distance(&place) < space.keep && share > 0.0 {
@@ -175,8 +181,8 @@ impl Projection<'_> {
 
     /// The slack that is left to an obstacle that moves at `speed` (m/s), in m. With it the route
     /// planner sees no need to evade.
-    fn berth(&self, speed: f64) -> f64 {
-        self.room_for(speed + (2.0 * speed).min(0.7)) / 2.0
+    fn buffer(&self, speed: f64) -> f64 {
+        self.room_for(speed + (2.0 * speed).min(PASSING_SPEED)) / 2.0
     }
 
     /// The slack that the barrier needs to pass a surface at `speed` (m/s), in m.
@@ -184,12 +190,18 @@ impl Projection<'_> {
         self.space.slack_for(speed) - self.space.slack_for(0.0)
     }
 
-    /// The plane of `ball` that faces `place` (m). It moves at `drift` (m/s), and is given `berth` (m).
-    fn surface(&self, ball: &Ball, place: &Vector, drift: &Vector, berth: f64) -> Option<Surface> {
+    /// The plane of `ball` that faces `place` (m). It moves at `drift` (m/s), and is given `buffer` (m).
+    fn surface(
+        &self,
+        ball: &Ball,
+        place: &Vector,
+        drift: &Vector,
+        buffer: f64,
+    ) -> Option<TangentPlane> {
         let normal = (place - ball.center).try_normalize(1e-9)?;
         let slack = normal.dot(&(self.point - ball.center)) - ball.radius - self.space.keep;
         let least = normal.dot(drift) - self.rate() * (slack - SPARE);
-        Some(Surface { normal, least, least_with_berth: least + self.rate() * berth })
+        Some(TangentPlane { normal, least, least_with_buffer: least + self.rate() * buffer })
     }
 
     /// The side of the lane that `body` is about to move along, as a surface that is not to be
@@ -199,17 +211,17 @@ impl Projection<'_> {
         body: &Sighting,
         ball: &Ball,
         place: &Vector,
-        berth: f64,
-    ) -> Option<Surface> {
+        buffer: f64,
+    ) -> Option<TangentPlane> {
         let drift = body.velocity();
         let time = ((place - ball.center).dot(&drift) / drift.norm_squared()).min(LANE_TIME);
         let travel = (time > 0.0).then_some(drift * time)?;
         let then = body.nearest(&(place - travel), ball.distance(place).abs())?;
         let then = Ball { center: then.center + travel, ..then };
-        let side = self.surface(&then, place, &Vector::zeros(), berth)?;
+        let side = self.surface(&then, place, &Vector::zeros(), buffer)?;
         // A vehicle that is in the lane already is led out by the route planner.
-        let least = side.least_with_berth.min(0.0);
-        Some(Surface { least, least_with_berth: least, ..side })
+        let least = side.least_with_buffer.min(0.0);
+        Some(TangentPlane { least, least_with_buffer: least, ..side })
     }
 }
 

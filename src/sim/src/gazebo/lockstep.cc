@@ -55,7 +55,7 @@ struct Command {
 };
 
 // To the parent: the time alone where `vehicle` is negative, and else a camera's points follow.
-struct Report {
+struct GazeboReport {
     double vehicle, time, width, height;
 };
 
@@ -327,7 +327,7 @@ class Lockstep : public gz::sim::System,
         Tell({vehicle, Seconds(cloud.header().stamp()), width, height}, points);
     }
 
-    void Tell(const Report &report, const std::vector<std::array<float, 3>> &points) {
+    void Tell(const GazeboReport &report, const std::vector<std::array<float, 3>> &points) {
         const std::lock_guard lock(parent_mutex_);
         Send(STDIN_FILENO, &report, sizeof report);
         Send(STDIN_FILENO, points.data(), points.size() * sizeof points[0]);

@@ -18,7 +18,7 @@ pub(crate) use self::engine::Engine;
 pub use self::error::GazeboError;
 pub use self::installation::Installation;
 pub use self::launch::Launch;
-pub use self::server::{Cloud, Gazebo, Report};
+pub use self::server::{CameraCloud, Gazebo, GazeboReport};
 
 /// Where the vehicles connect, in the folder of a [`Launch`].
 const SOCKET: &str = "gazebo.sock";

@@ -22,7 +22,7 @@ const BACKLOG: usize = 64;
 
 /// A depth camera's image.
 #[derive(Clone, Debug)]
-pub struct Cloud {
+pub struct CameraCloud {
     /// Its vehicle's index in the scenario.
     pub vehicle: usize,
     /// On Gazebo's clock, in s.
@@ -35,11 +35,11 @@ pub struct Cloud {
 
 /// A message from the lockstep plugin.
 #[derive(Clone, Debug)]
-pub enum Report {
+pub enum GazeboReport {
     /// Its clock, in s, after every ten steps.
     Time(f64),
     /// An image has been rendered.
-    Cloud(Cloud),
+    Cloud(CameraCloud),
 }
 
 /// Gazebo's server, and its window if that was asked for.
@@ -47,7 +47,7 @@ pub struct Gazebo {
     server: Process,
     _window: Option<Process>,
     socket: UnixStream,
-    reports: Receiver<Report>,
+    reports: Receiver<GazeboReport>,
     log: PathBuf,
 }
 
@@ -106,7 +106,7 @@ impl Gazebo {
     }
 
     /// Waits up to `patience` for the next report. It is disconnected once Gazebo has ended.
-    pub fn report(&self, patience: Duration) -> Result<Report, RecvTimeoutError> {
+    pub fn report(&self, patience: Duration) -> Result<GazeboReport, RecvTimeoutError> {
         self.reports.recv_timeout(patience)
     }
 
@@ -152,17 +152,17 @@ fn spawn_tethered(mut command: Command) -> io::Result<Process> {
     command.spawn().map(Process)
 }
 
-/// Reads each `Report` of `lockstep.cc`, until Gazebo ends.
-fn relay(mut incoming: impl Read, sender: &SyncSender<Report>) -> io::Result<()> {
+/// Reads each `GazeboReport` of `lockstep.cc`, until Gazebo ends.
+fn relay(mut incoming: impl Read, sender: &SyncSender<GazeboReport>) -> io::Result<()> {
     loop {
         let [vehicle, time, width, height] = receive(&mut incoming)?;
         let mut points = vec![0; (width * height) as usize * size_of::<[f32; 3]>()];
         incoming.read_exact(&mut points)?;
         let size = [width as u32, height as u32];
         let _ = sender.try_send(if vehicle < 0.0 {
-            Report::Time(time)
+            GazeboReport::Time(time)
         } else {
-            Report::Cloud(Cloud { vehicle: vehicle as usize, time, size, points })
+            GazeboReport::Cloud(CameraCloud { vehicle: vehicle as usize, time, size, points })
         });
     }
 }

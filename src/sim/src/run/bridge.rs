@@ -5,12 +5,12 @@ use sidestep_pilot::{Actuation, Command, Reason, Settings, State, Watchdog, Watc
 
 use crate::{Remote, SLOW_TICK, SLOW_TICKS};
 
-pub(super) struct Bridge {
+pub(super) struct SimulatedBridge {
     /// `None` on the ideal model, which has no firmware to fall back on and nothing that fails.
     watchdog: Option<Watchdog>,
 }
 
-impl Bridge {
+impl SimulatedBridge {
     pub fn new(settings: &Settings) -> Self {
         let has_firmware = settings.actuation != Actuation::Ideal;
         let watchdog = Watchdog::new(&settings.airframe, &settings.positioning)

@@ -11,12 +11,12 @@ use sidestep_record::{Event, Sample};
 use sidestep_scenario::{Flight, Scenario};
 
 use super::Observation;
-use super::bridge::Bridge;
+use super::bridge::SimulatedBridge;
 use super::planning::PlanningThread;
 use super::sight::Sight;
-use super::world::{PathStart, World};
+use super::world::{PathStart, SharedWorld};
 use crate::gazebo::Engine;
-use crate::{Conditions, Remote, Schedule};
+use crate::{Conditions, FaultSchedule, Remote};
 
 /// Meeting the floor faster than this is a crash, in m/s.
 const CRASH_SPEED: f64 = 1.5;
@@ -32,14 +32,14 @@ const UNCOMMANDED_TIME: f64 = 5.0;
 pub(super) struct Flyer {
     vehicle: usize,
     pub remote: Remote,
-    bridge: Bridge,
+    bridge: SimulatedBridge,
     pilot: Pilot,
     planning: PlanningThread,
     /// The pilot's route count when it last sent its intent. A new route is sent at once.
     route_count_sent: u32,
     /// The pilot's route count at the last observation. Only a new route is reported.
     route_count_observed: u32,
-    faults: Schedule,
+    faults: FaultSchedule,
     /// Why the bridge ends the flight.
     fault: Option<Reason>,
     /// Events that no observation has reported yet.
@@ -87,7 +87,7 @@ fn time_limit(flight: &Flight, plan: &Plan) -> f64 {
 impl Flyer {
     pub fn new(
         scenario: &Scenario,
-        world: &World<'_>,
+        world: &SharedWorld<'_>,
         vehicle: usize,
         conditions: &Conditions,
         seed: u64,
@@ -99,7 +99,7 @@ impl Flyer {
         scenario.estimate_errors.iter().for_each(|log| remote.replay(log.clone()));
         let plan = Plan::new(course.clone(), &settings);
         let deadline = time_limit(flight, &plan);
-        let bridge = Bridge::new(&settings);
+        let bridge = SimulatedBridge::new(&settings);
         let mut pilot = Pilot::new(settings);
         pilot.detach_planner();
         pilot.set_plan(plan);
@@ -111,7 +111,7 @@ impl Flyer {
             planning: PlanningThread::default(),
             route_count_sent: 0,
             route_count_observed: 0,
-            faults: Schedule::new(scenario.faults.clone()),
+            faults: FaultSchedule::new(scenario.faults.clone()),
             fault: None,
             events: VecDeque::new(),
             status: pilot.status(),
@@ -156,7 +156,7 @@ impl Flyer {
     }
 
     /// Advances the vehicle by one tick. A vehicle whose flight is over stays where it is.
-    pub fn step(&mut self, world: &mut World<'_>) {
+    pub fn step(&mut self, world: &mut SharedWorld<'_>) {
         if self.over {
             if let Some(report) = &mut world.reports[self.vehicle] {
                 *report =
@@ -188,7 +188,7 @@ impl Flyer {
         self.events.push_back(Event::Fault { reason });
     }
 
-    fn answer(&mut self, state: &State, world: &mut World<'_>) {
+    fn answer(&mut self, state: &State, world: &mut SharedWorld<'_>) {
         world.reports[self.vehicle] = Some(*state);
         self.last_heard = world.time();
         self.bridge.state(state, &self.remote);
@@ -218,7 +218,7 @@ impl Flyer {
     }
 
     /// Updates the clearance from this tick's true state, and detects a crash.
-    pub fn judge(&mut self, world: &World<'_>) {
+    pub fn judge(&mut self, world: &SharedWorld<'_>) {
         if self.over || self.wrecked || self.crash.is_some() {
             return;
         }
@@ -249,7 +249,7 @@ impl Flyer {
         };
     }
 
-    pub fn observe(&mut self, world: &World<'_>) -> Observation {
+    pub fn observe(&mut self, world: &SharedWorld<'_>) -> Observation {
         let time = world.time();
         let event = self.conclude(time);
         let mut status = self.status;

@@ -13,7 +13,7 @@ use sidestep_scenario::Scenario;
 
 use self::flyer::Flyer;
 pub use self::observation::Observation;
-use self::world::World;
+use self::world::SharedWorld;
 use crate::gazebo::{Engine, Gazebo, GazeboError, Installation, Launch};
 use crate::{Conditions, LawWitness, TICK};
 
@@ -24,7 +24,7 @@ const OBSERVATION_PERIOD: u32 = 10;
 /// arguments give the same observations, step times apart.
 pub struct Run<'a> {
     scenario: &'a Scenario,
-    world: World<'a>,
+    world: SharedWorld<'a>,
     flyers: Vec<Flyer>,
     /// The vehicles that start their timed paths together.
     team: Vec<usize>,
@@ -36,7 +36,7 @@ impl<'a> Run<'a> {
     /// The seed picks the noise, the lost packets and the vehicle's hidden mismatch.
     pub fn new(scenario: &'a Scenario, conditions: &Conditions, seed: u64) -> Self {
         const SEEDS_APART: u64 = 0xd1b5_4a32_d192_ed03;
-        let world = World::new(scenario);
+        let world = SharedWorld::new(scenario);
         let flyers = (0..scenario.flights.len()).map(|vehicle| {
             let seed = seed.wrapping_add(SEEDS_APART.wrapping_mul(vehicle as u64));
             Flyer::new(scenario, &world, vehicle, conditions, seed)

@@ -6,7 +6,7 @@ use sidestep_perception::SimulatedSensor;
 use sidestep_pilot::{Law, Settings, State, Surroundings, Swarm, sampled};
 use sidestep_scenario::{Scenario, VEHICLE_RADIUS};
 
-use super::world::World;
+use super::world::SharedWorld;
 use crate::Remote;
 
 /// A vehicle that has been silent for this long is taken to stand where it was, in s.
@@ -34,7 +34,7 @@ fn for_law(body: &Body, settings: &Settings) -> Vec<Body> {
 }
 
 impl Sight {
-    pub fn new(scenario: &Scenario, world: &World<'_>, vehicle: usize) -> Self {
+    pub fn new(scenario: &Scenario, world: &SharedWorld<'_>, vehicle: usize) -> Self {
         let settings = &scenario.flights[vehicle].settings;
         let scripted = world.obstacles.iter().map(|obstacle| {
             if obstacle.sensed { Vec::new() } else { for_law(&obstacle.body, settings) }
@@ -54,7 +54,7 @@ impl Sight {
 
     /// Takes a depth image from the true pose, if one is due. Its points are placed in the world by
     /// the vehicle's estimated pose.
-    pub fn look(&mut self, world: &World<'_>, vehicle: &Remote) {
+    pub fn look(&mut self, world: &SharedWorld<'_>, vehicle: &Remote) {
         let Some(sensor) = &mut self.sensor else { return };
         let [truth, believed] =
             [*vehicle.truth(), vehicle.estimate()].map(|state| (state.position, state.attitude));
@@ -63,7 +63,10 @@ impl Sight {
         }
     }
 
-    pub fn surroundings<'a>(&'a mut self, world: &'a World<'_>) -> (Surroundings<'a>, Swarm<'a>) {
+    pub fn surroundings<'a>(
+        &'a mut self,
+        world: &'a SharedWorld<'_>,
+    ) -> (Surroundings<'a>, Swarm<'a>) {
         // Obstacles move from when the first vehicle starts its path, which may be before this one
         // does.
         let epoch = match world.path_start {

@@ -17,7 +17,7 @@ pub(super) struct PathStart {
     pub time: f64,
 }
 
-pub(super) struct World<'a> {
+pub(super) struct SharedWorld<'a> {
     pub tick: u64,
     pub path_start: Option<PathStart>,
     /// The scenario's obstacles, with the fixed ones gathered into an index if they are many.
@@ -32,7 +32,7 @@ pub(super) struct World<'a> {
     pub planner: RoutePlanner,
 }
 
-impl<'a> World<'a> {
+impl<'a> SharedWorld<'a> {
     pub fn new(scenario: &'a Scenario) -> Self {
         Self {
             tick: 0,

@@ -7,7 +7,7 @@ use r2r::std_msgs::msg::Header;
 use r2r::tf2_msgs::msg::TFMessage;
 use sidestep_nodes::{Failure, Node, qos};
 use sidestep_scenario::Scenario;
-use sidestep_sim::Cloud;
+use sidestep_sim::CameraCloud;
 
 use crate::time::stamp;
 
@@ -39,7 +39,10 @@ impl Cameras {
         Ok(Self { clouds, _mounts: mounts })
     }
 
-    pub fn publish(&self, Cloud { vehicle, time, size: [width, height], points }: Cloud) {
+    pub fn publish(
+        &self,
+        CameraCloud { vehicle, time, size: [width, height], points }: CameraCloud,
+    ) {
         let (frame, publisher) = &self.clouds[vehicle];
         let field = |(name, offset): (&str, u32)| PointField {
             name: name.to_owned(),

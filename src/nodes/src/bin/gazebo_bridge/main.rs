@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use r2r::rosgraph_msgs::msg::Clock;
 use sidestep_nodes::{Failure, Inbox, Interrupt, Node, convert, msg, qos};
 use sidestep_pilot::Phase;
-use sidestep_sim::{Gazebo, GazeboError, Installation, Launch, Report};
+use sidestep_sim::{Gazebo, GazeboError, GazeboReport, Installation, Launch};
 
 use crate::camera::Cameras;
 use crate::time::stamp;
@@ -46,8 +46,8 @@ fn simulate(node: &mut Node) -> Result<(), Failure> {
     let (mut now, mut moved) = (None, Instant::now());
     loop {
         match gazebo.report(REPEAT_AFTER) {
-            Ok(Report::Time(time)) => (now, moved) = (Some(time), Instant::now()),
-            Ok(Report::Cloud(cloud)) => cameras.publish(cloud),
+            Ok(GazeboReport::Time(time)) => (now, moved) = (Some(time), Instant::now()),
+            Ok(GazeboReport::Cloud(cloud)) => cameras.publish(cloud),
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => return gazebo.finish().map_err(failure),
         }

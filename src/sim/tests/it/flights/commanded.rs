@@ -3,10 +3,12 @@
 use std::f64::consts::FRAC_PI_2;
 
 use sidestep_control::Vector;
-use sidestep_pilot::{Outcome, Phase, Reason, Twist, TwistFrame};
+use sidestep_pilot::{
+    Actuation, Outcome, Phase, Pilot, Plan, Reason, Request, Surroundings, Twist, TwistFrame,
+};
 use sidestep_record::{Distance, Sample, Scorer};
 use sidestep_scenario::Scenario;
-use sidestep_sim::{Observation, Run};
+use sidestep_sim::{Conditions, Observation, Remote, Run};
 
 use super::{Flown, MODES, fly, shipped, written};
 
@@ -117,6 +119,7 @@ fn it_slides_round_a_pillar_and_through_a_door_that_it_is_aimed_beside() {
       - {type: box, center: [1.5, -2.4, 1], size: [0.1, 4, 4]}";
     for flown in [pillar, door].iter().flat_map(|more| in_each_mode(more, |_| body(1.0, 0.0))) {
         assert!(flown.most(|it| it.state.position.x) > 5.0);
+        assert!(flown.most(|it| it.state.velocity.xy().norm()) < 1.1);
     }
 }
 
@@ -203,5 +206,46 @@ fn two_vehicles_that_are_driven_at_each_other_keep_their_distance() {
             assert!(score.passed && score.distance == Distance::Kept, "{score:#?}");
             assert!(score.commands_changed.unwrap() > 0.5, "{score:#?}");
         }
+    }
+}
+
+#[test]
+fn a_hold_overrides_the_commands_until_a_start_and_no_step_allocates() {
+    // The last two are the paper's model, and a vehicle that follows the reference, as in
+    // Crazyswarm2's simulator.
+    for actuation in [Actuation::Rates, Actuation::Ideal, Actuation::Reference] {
+        let model = if actuation == Actuation::Ideal { "ideal" } else { "realistic" };
+        let mut scenario =
+            written(&format!("{OPEN}{WALL}"), &[&format!("simulation.model={model}")]);
+        let (bodies, mut flight) = (scenario.known_bodies(), scenario.flights.remove(0));
+        flight.settings.actuation = actuation;
+        let conditions = Conditions::from(&scenario.simulation);
+        let mut vehicle = Remote::new(&flight.settings, flight.start, &conditions, 1);
+        let mut pilot = Pilot::new(flight.settings.clone());
+        pilot.set_plan(Plan::new(flight.course, &flight.settings));
+        let mut requests = vec![(4.0, Request::Start), (0.5, Request::Hold), (0.0, Request::Start)];
+        let (mut held, mut farthest) = (0.0_f64, 0.0_f64);
+        while pilot.status().phase != Phase::Done && vehicle.time() < 60.0 {
+            let time = pilot.status().path_time;
+            requests.pop_if(|(due, _)| *due <= time).inspect(|(_, it)| pilot.request(*it).unwrap());
+            while let Some(state) = vehicle.receive() {
+                let surroundings = Surroundings { bodies: &bodies, blind: false };
+                let heap = allocation_counter::measure(|| {
+                    pilot.command_velocity(body(1.0, 0.0));
+                    pilot.step(&state, &surroundings);
+                });
+                assert_eq!(heap.count_total, 0);
+                // The same state gets the same command.
+                vehicle.send(&pilot.step(&state, &surroundings));
+            }
+            vehicle.step();
+            farthest = farthest.max(vehicle.truth().position.x);
+            held = if time < 4.0 { farthest } else { held };
+        }
+        assert_eq!(pilot.status().outcome, Some(Outcome::Completed));
+        // A vehicle that follows the reference with its own controller is given a wider margin.
+        let widest = if actuation == Actuation::Reference { 0.4 } else { 0.3 };
+        let gap = 1.5 - farthest;
+        assert!(held < 0.7 && (0.15..widest).contains(&gap), "{actuation:?}: {held}, {gap}");
     }
 }

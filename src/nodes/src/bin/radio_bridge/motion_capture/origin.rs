@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use r2r::std_msgs::msg::Header;
 use r2r::tf2_msgs::msg::TFMessage;
 use sidestep_nodes::{Failure, Node, convert, qos};
-use sidestep_perception::{Frames, Pose};
+use sidestep_perception::{FrameTree, Pose};
 
 use super::messages::Format;
 use super::outage::Trouble;
@@ -16,7 +16,7 @@ const CRAZYSWARM_FRAME: &str = "mocap";
 pub struct MocapOrigin {
     world: String,
     /// From `/tf_static`. `None` where poses must be in the world frame.
-    frames: Option<Arc<Mutex<Frames>>>,
+    frames: Option<Arc<Mutex<FrameTree>>>,
 }
 
 impl MocapOrigin {
@@ -43,9 +43,9 @@ impl MocapOrigin {
 /// The transforms on `/tf_static`, which a separate thread collects until the node is gone. Each
 /// message comes only once, and most come while the bridge is still connecting, when a full inbox
 /// would drop them.
-fn static_frames(node: &mut Node) -> Result<Arc<Mutex<Frames>>, Failure> {
+fn static_frames(node: &mut Node) -> Result<Arc<Mutex<FrameTree>>, Failure> {
     let mut messages = node.subscribe::<TFMessage>("/tf_static", qos::LATCHED.keep_last(100))?;
-    let frames = Arc::new(Mutex::new(Frames::default()));
+    let frames = Arc::new(Mutex::new(FrameTree::default()));
     let shared = Arc::clone(&frames);
     std::thread::spawn(move || {
         while let Some(message) = futures::executor::block_on(messages.recv()) {
