@@ -8,7 +8,8 @@ use arrayvec::ArrayVec;
 use sidestep_control::{Ball, Obstacle, Vector};
 
 use super::tuning::{
-    APPROACH_SHARE, FLOOR_SPARE, HARD_WEIGHT, LANE_TIME, SOFT_WEIGHT, SPARE, SPEED_RESERVE,
+    APPROACH_SHARE, FLOOR_SPARE, FULL_STEERING, HARD_WEIGHT, LANE_TIME, SOFT_WEIGHT, SPARE,
+    SPEED_RESERVE,
 };
 use crate::planner::{PASSING_SPEED, Space};
 use crate::world::Sighting;
@@ -73,8 +74,11 @@ impl Projection<'_> {
             Some(HalfSpace { normal: it.normal, least: it.least_with_buffer, weight: SOFT_WEIGHT })
         };
         let allowed = self.refine(&mut constraints, self.wanted, keep_off);
+        let forced = nearest_within(&constraints, Vector::zeros());
         let velocity = self.refine(&mut constraints, allowed, |it| self.make_room(it, &allowed));
-        let velocity = velocity.cap_magnitude(allowed.norm().max(self.wanted.norm()));
+        // Steering adds no speed beyond the command's own in the new direction.
+        let asked = self.wanted.dot(&velocity.try_normalize(1e-9).unwrap_or_default());
+        let velocity = velocity.cap_magnitude(asked.min(allowed.norm()).max(forced.norm()));
         // Where there is no room to be made, as in a corridor, the vehicle slows down.
         let slack = self.space.slack(&self.point, self.space.slack_for(velocity.norm()) + SPARE);
         velocity.cap_magnitude(self.space.speed(slack))
@@ -143,8 +147,9 @@ impl Projection<'_> {
         let shortfall = least_with_buffer + self.rate() * room - normal.dot(allowed);
         let forward = allowed.try_normalize(TOLERANCE)?;
         let across = normal - forward * forward.dot(normal);
-        let (normal, least) = (across.try_normalize(1e-6)?, shortfall * across.norm());
-        Some(HalfSpace { normal, least, weight: SOFT_WEIGHT })
+        // Steering gains less and less room from a surface that lies ever more nearly ahead.
+        let least = shortfall * across.norm() / across.norm_squared().max(FULL_STEERING);
+        Some(HalfSpace { normal: across.try_normalize(1e-6)?, least, weight: SOFT_WEIGHT })
     }
 
     /// Visits the surfaces of `body` that are nearest to the way ahead at `velocity` (m/s). One

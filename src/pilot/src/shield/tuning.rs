@@ -22,6 +22,9 @@ pub const SPARE: f64 = 0.025;
 pub const FLOOR_SPARE: f64 = 0.08;
 /// A vehicle that slides along a surface makes room for this much more speed than it has, in m/s.
 pub const SPEED_RESERVE: f64 = 0.3;
+/// Steering makes all of that room where the way meets a surface at under 45°. This is the square
+/// of that angle's cosine.
+pub const FULL_STEERING: f64 = 0.5;
 /// For how long ahead the vehicle keeps out of a moving obstacle's way, in s.
 pub const LANE_TIME: f64 = 2.0;
 /// The weight of a constraint that keeps the distance, where the command's is 1.
