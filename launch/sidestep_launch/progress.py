@@ -34,7 +34,9 @@ def _describe(row: dict[str, str]) -> str:
     if not row:
         return "connecting"
     path_time, progress = float(row["path_time"]), float(row["progress"])
-    text = f"{row['phase']:7} {path_time:5.1f} s, {progress:4.0%} of the path"
+    text = f"{row['phase']:7} {path_time:5.1f} s"
+    if progress:  # A vehicle that flies velocity commands never has any.
+        text += f", {progress:4.0%} of the path"
     clearance = float(row["clearance"] or "inf")
     return f"{text}, clearance {clearance:.2f} m" if math.isfinite(clearance) else text
 
