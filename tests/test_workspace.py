@@ -96,7 +96,8 @@ def assert_flown(record):
 def test_everything_is_installed(workspace):
     nodes = {source.stem for source in (ROOT / "src/nodes/src/bin").iterdir()}
     programs = {file.name for file in (workspace.prefix / "lib/sidestep").iterdir()}
-    assert programs == nodes | {"sidestep", "send_path_and_cloud.py"}
+    examples = {example.name for example in ROOT.glob("examples/*.py")}
+    assert programs == nodes | examples | {"sidestep"}
     for file in [*ROOT.glob("launch/*.launch.py"), *ROOT.glob("config/**/*")]:
         assert (workspace.prefix / "share/sidestep" / file.relative_to(ROOT)).exists()
     code, output = workspace.run(
