@@ -108,19 +108,20 @@ impl Outliner {
     pub fn update(&mut self, row: &Row) -> Option<&Outline> {
         let moves = matches!(&self.course.shape, CourseShape::Curve(path) if path.is_moving());
         let is_stale = moves && (row.path_time - self.drawn_at).abs() >= PERIOD;
-        let is_due = self.drawn.is_none() || is_stale;
-        if !is_due && self.reported.is_none() {
+        let reported = self.reported.take();
+        let holds = |last: &Outline| {
+            reported.as_ref().is_none_or(|bodies| self.obstructed(last, bodies) == last.obstructed)
+        };
+        if !is_stale && self.drawn.as_ref().is_some_and(holds) {
             return None;
         }
-        let outline = self.draw(row);
-        let is_same = |last: &Outline| last.obstructed == outline.obstructed;
-        if !is_due && self.drawn.as_ref().is_some_and(is_same) {
-            return None;
-        }
+        let mut outline = self.draw(row);
+        outline.obstructed = self.obstructed(&outline, &reported.unwrap_or_default());
         self.drawn_at = row.path_time;
         Some(self.drawn.insert(outline))
     }
 
+    /// The outline at the time of `row`, without its obstructed parts.
     fn draw(&mut self, row: &Row) -> Outline {
         let (setpoints, points) = match &self.course.shape {
             CourseShape::Curve(path) if self.is_sent && !path.is_moving() => {
@@ -129,20 +130,22 @@ impl Outliner {
             CourseShape::Curve(path) => (false, thinned(&path.outline(row.path_time), POINTS_MAX)),
             CourseShape::Setpoints { points, .. } => (true, thinned(points, points.len())),
         };
-        let outline = Outline {
+        Outline {
             time: row.time,
             vehicle: self.vehicle.clone(),
             setpoints,
             points,
             waypoints: std::mem::take(&mut self.waypoints),
             obstructed: Vec::new(),
-        };
-        let (stations, reported) = (outline.stations(None), self.reported.take());
-        let bodies = self.listed.iter().chain(reported.iter().flatten());
+        }
+    }
+
+    /// The parts of `outline` that the listed obstacles or the `reported` ones obstruct.
+    fn obstructed(&self, outline: &Outline, reported: &[Body]) -> Vec<[f64; 2]> {
+        let (stations, bodies) = (outline.stations(None), self.listed.iter().chain(reported));
         let share = |index: usize| index as f64 / stations.points.len() as f64;
         let parts = runs(stations.obstructed(bodies, self.distance)).into_iter();
-        let obstructed = parts.map(|[first, last]| [share(first), share(last + 1)]).collect();
-        Outline { obstructed, ..outline }
+        parts.map(|[first, last]| [share(first), share(last + 1)]).collect()
     }
 }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde_json::Value;
 use sidestep_control::Vector;
-use sidestep_geometry::{Course, PathSpec};
+use sidestep_geometry::{Body, Course, PathSpec, Shape};
 use sidestep_record::{Ending, Sample, Summary, write_report};
 
 use crate::flight::{SIMULATION, record, recorder, samples};
@@ -51,6 +51,24 @@ fn what_lies_behind_the_vehicle_when_a_path_comes_is_not_owed() {
     assert!(outlines[1..].iter().all(|line| line["points"].as_array().unwrap().len() == 2));
     let page = fs::read_to_string(&summary.report).unwrap();
     assert!(page.contains("19 new paths took effect, until 1.85 s"));
+}
+
+#[test]
+fn reported_obstacles_give_a_new_outline_only_when_the_obstructed_parts_change() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut recorder = recorder(folder.path(), SIMULATION, &[]);
+    let ball = |y| Body::fixed(Shape::Sphere { radius: 0.05 }, Vector::new(0.8, y, 1.0));
+    for (step, sample) in samples().iter().enumerate() {
+        let y = if (50..100).contains(&step) { 0.0 } else { 5.0 };
+        recorder.set_surroundings(0, vec![ball(y)]);
+        recorder.push(0, sample).unwrap();
+    }
+    recorder.finish().unwrap();
+
+    let outlines = json_lines(&folder.path().join("paths.jsonl"));
+    let [before, during, after] = &outlines[..] else { panic!("{} outlines", outlines.len()) };
+    assert_ne!(during["obstructed"], before["obstructed"]);
+    assert_eq!(after["obstructed"], before["obstructed"]);
 }
 
 #[test]
