@@ -15,12 +15,8 @@ const ANGLE_MAX: f64 = 6.3; // rad
 pub enum ErrorLogError {
     #[error(transparent)]
     Table(#[from] TableError),
-    #[error("it has no rows of numbers")]
-    Empty,
     #[error("its header has no column `{0}`, or has it twice; it needs {all}", all = COLUMNS.join(", "))]
     Column(&'static str),
-    #[error("its header has numbers among its names: start the first row on a line of its own")]
-    Header,
     #[error(
         "line {line} has {found} columns, but {wanted} are expected. Decimal commas need \
          semicolons between the columns"
@@ -70,11 +66,8 @@ pub struct ErrorLog {
 impl ErrorLog {
     pub(crate) fn parse(text: &str) -> Result<Self, ErrorLogError> {
         let table = Table::new(text);
-        let header = table.header.as_ref();
-        let header = header.filter(|cells| cells.iter().any(|cell| COLUMNS.contains(&bare(cell))));
-        if header.into_iter().flatten().any(|cell| cell.parse::<f64>().is_ok()) {
-            return Err(ErrorLogError::Header);
-        }
+        let is_name = |cell: &String| COLUMNS.contains(&bare(cell));
+        let header = table.header_if(|cells| cells.iter().any(is_name))?;
         let columns = match header {
             Some(header) => COLUMNS.map(|name| find(header, name)).into_iter().collect(),
             None => Ok(Vec::from_iter(0..COLUMNS.len())),
@@ -108,7 +101,7 @@ impl ErrorLog {
             rows.push(TimedError { time, error });
             Ok(())
         })?;
-        if rows.is_empty() { Err(ErrorLogError::Empty) } else { Ok(Self { rows }) }
+        if rows.is_empty() { Err(TableError::Empty.into()) } else { Ok(Self { rows }) }
     }
 
     /// The error at `time`, in s from the first row. The table repeats, and its last row leads back

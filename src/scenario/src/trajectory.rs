@@ -14,10 +14,6 @@ const COLUMNS_WITH_YAW: usize = 33;
 pub enum TrajectoryError {
     #[error(transparent)]
     Table(#[from] TableError),
-    #[error("it has no rows of numbers")]
-    Empty,
-    #[error("its header has numbers among its names: start the first row on a line of its own")]
-    Header,
     #[error("its header has no column `{0}`, or has it twice")]
     Column(String),
     #[error(
@@ -85,13 +81,8 @@ fn probes(piece: &Piece) -> impl Iterator<Item = f64> {
 /// The trajectory in a file's text.
 pub fn parse(text: &str) -> Result<Trajectory, TrajectoryError> {
     let table = Table::new(text);
-    let is_header = |cells: &&Vec<String>| {
-        cells.iter().any(|cell| column_names().any(|name| name == bare(cell)))
-    };
-    let header = table.header.as_ref().filter(is_header);
-    if header.into_iter().flatten().any(|cell| cell.parse::<f64>().is_ok()) {
-        return Err(TrajectoryError::Header);
-    }
+    let is_name = |cell: &String| column_names().any(|name| name == bare(cell));
+    let header = table.header_if(|cells| cells.iter().any(is_name))?;
     let columns = match header {
         Some(header) => column_names().map(|name| find(header, name)).collect::<Result<_, _>>()?,
         None => Vec::from_iter(0..COLUMNS),
@@ -119,7 +110,7 @@ pub fn parse(text: &str) -> Result<Trajectory, TrajectoryError> {
         Ok(())
     })?;
     if pieces.is_empty() {
-        return Err(TrajectoryError::Empty);
+        return Err(TableError::Empty.into());
     }
     let yaw = yaw_columns.and_then(|_| yaw.into_iter().filter(|_| has_yaw).collect());
     Ok(Trajectory { pieces, yaw })

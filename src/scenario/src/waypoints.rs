@@ -23,10 +23,6 @@ const TIMES: [(&str, f64); 5] =
 pub enum WaypointError {
     #[error(transparent)]
     Table(#[from] TableError),
-    #[error("it has no rows of numbers")]
-    Empty,
-    #[error("its header has numbers among its names: start the first row on a line of its own")]
-    Header,
     #[error("its header has no column `{0}`; it needs x, y and z")]
     NoColumn(&'static str),
     #[error("its header has two columns for `{0}`")]
@@ -99,12 +95,12 @@ pub fn parse(text: &str) -> Result<WaypointFile, WaypointError> {
     let table = Table::new(text);
     // A line with a known name is a header. So is one with three unknown names, which may be axes
     // in another order and must be refused. Any other line above the numbers is a title.
-    let is_header = |cells: &&Vec<String>| {
+    let is_header = |cells: &[String]| {
         let names = || AXES.into_iter().flatten().chain(TIME);
         cells.len() == 3
             || cells.iter().any(|cell| names().any(|name| *name == HeaderCell::of(cell).name))
     };
-    let layout = match table.header.as_ref().filter(is_header) {
+    let layout = match table.header_if(is_header)? {
         Some(header) => layout(header)?,
         None => layout(&["x", "y", "z"].map(String::from))?,
     };
@@ -123,7 +119,7 @@ pub fn parse(text: &str) -> Result<WaypointFile, WaypointError> {
         rows.push(WaypointRow { line, point, time: time.transpose()?, id: id.transpose()? });
         Ok(())
     })?;
-    let first = rows.first().ok_or(WaypointError::Empty)?.line;
+    let first = rows.first().ok_or(TableError::Empty)?.line;
     match (1..first).zip(text.lines()).find(|(_, title)| is_garbled_row(title)) {
         Some((line, _)) => Err(WaypointError::Garbled { line }),
         None => Ok(WaypointFile { rows, unread: layout.unread }),
@@ -146,9 +142,6 @@ pub fn plain_id(id: &str) -> String {
 }
 
 fn layout(header: &[String]) -> Result<WaypointColumns, WaypointError> {
-    if header.iter().any(|cell| cell.parse::<f64>().is_ok()) {
-        return Err(WaypointError::Header);
-    }
     let find = |names: &[&'static str]| {
         let mut matches =
             (0..header.len()).filter(|&at| names.contains(&&*HeaderCell::of(&header[at]).name));

@@ -38,6 +38,10 @@ pub enum TableError {
     Summary { line: usize, label: String },
     #[error("there is no row of numbers in its first {PREAMBLE_MAX} lines")]
     NoNumbers,
+    #[error("it has no rows of numbers")]
+    Empty,
+    #[error("its header has numbers among its names: start the first row on a line of its own")]
+    Header,
 }
 
 /// A text whose first row of numbers has been found.
@@ -62,6 +66,20 @@ impl<'a> Table<'a> {
     pub fn new(text: &'a str) -> Self {
         let mut preamble = Preamble::of(records(text).map(|(_, record)| record));
         Self { header: preamble.header.take(), text, preamble }
+    }
+
+    /// The header, if `is_header` takes it for one and not for a title. A header with a number in
+    /// it is refused, since the first row has probably run into it.
+    pub fn header_if(
+        &self,
+        is_header: impl FnOnce(&[String]) -> bool,
+    ) -> Result<Option<&Vec<String>>, TableError> {
+        match self.header.as_ref().filter(|cells| is_header(cells)) {
+            Some(cells) if cells.iter().any(|cell| cell.parse::<f64>().is_ok()) => {
+                Err(TableError::Header)
+            }
+            header => Ok(header),
+        }
     }
 
     /// Whether the header names x and y, and is no comment.
