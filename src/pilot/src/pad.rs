@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use sidestep_control::{Attitude, Vector};
-use sidestep_geometry::Body;
+use sidestep_geometry::{Body, Shape};
 
 use crate::Phase;
 
@@ -58,7 +58,8 @@ impl Pad {
 
     /// From `position` to the box, in m.
     pub fn distance(&self, position: &Vector) -> f64 {
-        (self.local(position).abs() - Vector::from(self.size) / 2.0).sup(&Vector::zeros()).norm()
+        let upright = Body::fixed(Shape::Box { size: self.size.into() }, Vector::zeros());
+        upright.after(0.0).distance(&self.local(position)).max(0.0)
     }
 
     /// The point of the top that is nearest to `position` and `inset` (m) inside its edge, or in
@@ -101,6 +102,13 @@ mod tests {
         assert!((PLANK.inset(&spot) - 0.05).abs() < 1e-9 && spot.z == PLANK.top());
         assert_eq!(Pad::ground(&[PLANK], &spot), 0.4);
         assert_eq!(Pad::ground(&[PLANK], &Vector::new(1.4, 0.0, 1.0)), 0.0);
+    }
+
+    #[test]
+    fn the_distance_to_a_turned_pad_is_to_its_nearest_edge_and_zero_inside() {
+        let at = |x, z| Vector::from(PLANK.center) + PLANK.turn() * Vector::new(x, 0.0, z);
+        assert!((PLANK.distance(&at(0.8, 0.6)) - 0.5).abs() < 1e-12);
+        assert_eq!(PLANK.distance(&at(0.1, 0.1)), 0.0);
     }
 
     #[test]

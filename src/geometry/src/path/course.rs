@@ -84,6 +84,15 @@ impl Course {
         Ok(Self { shape: shape(spec)?, speed })
     }
 
+    /// Where it begins at time zero, in m.
+    #[doc(hidden)]
+    pub fn first_point(&self) -> Vector {
+        match &self.shape {
+            CourseShape::Curve(path) => path.point(path.domain().0, 0.0),
+            CourseShape::Setpoints { points, .. } => points[0],
+        }
+    }
+
     /// Refuses a path that, within `duration` (s), stops being finite or moves sideways as fast as
     /// the vehicle flies.
     pub fn check_motion(&self, duration: f64) -> Result<(), PathError> {

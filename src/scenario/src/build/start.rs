@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use sidestep_control::Vector;
-use sidestep_geometry::{Course, CourseShape};
+use sidestep_geometry::Course;
 use sidestep_pilot::Pad;
 
 use crate::crowding::Stance;
@@ -28,14 +28,7 @@ pub fn written(value: &Value, course: &Course) -> Result<Vector, Problem> {
         Some(start) if start.z < 0.0 => {
             Err(value.problem("`start` is below the floor").fix("z is up, and the floor is at 0"))
         }
-        start => Ok(start.unwrap_or_else(|| first_point(course).xy().push(0.0))),
-    }
-}
-
-fn first_point(course: &Course) -> Vector {
-    match &course.shape {
-        CourseShape::Curve(path) => path.point(path.domain().0, 0.0),
-        CourseShape::Setpoints { points, .. } => points[0],
+        start => Ok(start.unwrap_or_else(|| course.first_point().xy().push(0.0))),
     }
 }
 
@@ -68,12 +61,12 @@ pub fn settle(
         let (below, pads) = (flight.start, &flight.settings.pads);
         let reach = flight.settings.distance
             + ROOM * f64::from(2 * RINGS)
-            + first_point(&flight.course).z.abs();
+            + flight.course.first_point().z.abs();
         let is_near = |obstacle: &&Obstacle| obstacle.body.after(0.0).distance(&below) < reach;
         let obstacles = obstacles.iter().filter(is_near).collect();
         let world = Nearby { obstacles, taken: &taken, simulation };
         let on_ground = |spot: Vector| spot.xy().push(Pad::ground(pads, &spot));
-        let mut spots = spots(first_point(&flight.course)).map(on_ground);
+        let mut spots = spots(flight.course.first_point()).map(on_ground);
         let free = spots.find(|spot| is_free(spot, flight, &world));
         flight.start = free.unwrap_or(flight.start);
         values["start"].set_vector(&flight.start);

@@ -179,13 +179,9 @@ impl FileObstacle<'_> {
 
 /// Where the flight starts, and the first and last points of its path.
 fn ends(flight: &Flight) -> [Vector; 3] {
-    match &flight.course.shape {
-        CourseShape::Curve(path) => {
-            let (first, last) = path.domain();
-            [flight.start, path.point(first, 0.0), path.point(last, 0.0)]
-        }
-        CourseShape::Setpoints { points, .. } => {
-            [flight.start, points[0], points[points.len() - 1]]
-        }
-    }
+    let last = match &flight.course.shape {
+        CourseShape::Curve(path) => path.point(path.domain().1, 0.0),
+        CourseShape::Setpoints { points, .. } => points[points.len() - 1],
+    };
+    [flight.start, flight.course.first_point(), last]
 }

@@ -3,7 +3,6 @@
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-use sidestep_geometry::CourseShape;
 use sidestep_pilot::{
     Command, Pad, Phase, Pilot, Plan, Reason, Request, State, Status, Teammate, Twist,
 };
@@ -71,10 +70,7 @@ fn time_limit(flight: &Flight, plan: &Plan) -> f64 {
     const PATIENCE: f64 = 10.0;
     const TAKE_OFF_AND_LANDING: f64 = 30.0;
 
-    let entry = match &flight.course.shape {
-        CourseShape::Curve(path) => path.point(path.domain().0, 0.0),
-        CourseShape::Setpoints { points, .. } => points[0],
-    };
+    let entry = flight.course.first_point();
     let joining = (entry - flight.start).norm() / flight.course.speed + TAKE_OFF_AND_LANDING;
     let following = match flight.settings.duration {
         Some(duration) if !flight.settings.whole_path => duration,

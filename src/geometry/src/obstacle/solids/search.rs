@@ -23,6 +23,14 @@ pub(super) struct Branch {
     pub children: [u32; LANES],
 }
 
+impl Branch {
+    /// The squared distance from `point` to each child's box, as [`ChildBoxes::keys`] gives it.
+    #[inline(always)]
+    fn keys<S: Simd>(&self, simd: S, point: &Vector) -> [u64; LANES] {
+        self.boxes.keys(simd, &(self.axes * point))
+    }
+}
+
 /// A search for the item of least cost.
 pub(super) trait Question {
     /// The least cost in each of a node's boxes, in the form of [`ChildBoxes::keys`].
@@ -106,7 +114,7 @@ impl<'a> Nearest<'a> {
 impl Question for Nearest<'_> {
     #[inline(always)]
     fn keys<S: Simd>(&self, simd: S, branch: &Branch) -> [u64; LANES] {
-        branch.boxes.keys(simd, &(branch.axes * self.point))
+        branch.keys(simd, self.point)
     }
 
     #[inline(always)]
@@ -147,7 +155,7 @@ impl<'a> Estimate<'a> {
 impl Question for Estimate<'_> {
     #[inline(always)]
     fn keys<S: Simd>(&self, simd: S, branch: &Branch) -> [u64; LANES] {
-        branch.boxes.keys(simd, &(branch.axes * self.point))
+        branch.keys(simd, self.point)
     }
 
     #[inline(always)]
@@ -187,7 +195,7 @@ pub(super) struct SignedDistance<'a> {
 impl Question for SignedDistance<'_> {
     #[inline(always)]
     fn keys<S: Simd>(&self, simd: S, branch: &Branch) -> [u64; LANES] {
-        branch.boxes.keys(simd, &(branch.axes * self.point))
+        branch.keys(simd, self.point)
     }
 
     /// From inside one item, every box that holds the point is still opened.
