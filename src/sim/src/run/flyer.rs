@@ -174,7 +174,7 @@ impl Flyer {
             self.fail(reason);
         }
         self.remote.step();
-        world.positions[self.vehicle] = self.remote.truth().position;
+        world.crowd.place(self.vehicle, self.remote.truth().position);
     }
 
     fn fail(&mut self, reason: Reason) {

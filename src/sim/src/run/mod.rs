@@ -1,6 +1,7 @@
 //! A scenario flown in process: pilots, links and vehicles on one simulated clock.
 
 mod bridge;
+mod crowd;
 mod flyer;
 mod observation;
 mod planning;

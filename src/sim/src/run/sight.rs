@@ -85,7 +85,7 @@ impl Sight {
         }
         self.bodies.extend(self.sensed.clone());
         self.members.clear();
-        let here = world.positions[self.vehicle];
+        let here = world.crowd.position(self.vehicle);
         for (other, report) in world.reports.iter().enumerate() {
             // The pilot takes no notice of a vehicle that is out of range.
             let is_near = |it: &&State| (it.position - here).norm_squared() < Swarm::RANGE.powi(2);

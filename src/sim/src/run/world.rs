@@ -2,11 +2,11 @@
 
 use std::borrow::Cow;
 
-use sidestep_control::Vector;
 use sidestep_geometry::Placed;
 use sidestep_pilot::{Intent, Pad, RoutePlanner, State};
 use sidestep_scenario::{Obstacle, Scenario, VEHICLE_RADIUS, clearance, gathered_obstacles};
 
+use super::crowd::Crowd;
 use crate::TICK;
 
 /// The instant from which obstacles move: when the first vehicle begins to follow its path.
@@ -22,8 +22,7 @@ pub(super) struct SharedWorld<'a> {
     pub path_start: Option<PathStart>,
     /// The scenario's obstacles, with the fixed ones gathered into an index if they are many.
     pub obstacles: Cow<'a, [Obstacle]>,
-    /// Each vehicle's true position, in m.
-    pub positions: Vec<Vector>,
+    pub crowd: Crowd,
     /// The newest state that each vehicle's link has delivered. Pilots know of each other by these.
     pub reports: Vec<Option<State>>,
     /// The newest intent that each vehicle's pilot has sent.
@@ -38,7 +37,7 @@ impl<'a> SharedWorld<'a> {
             tick: 0,
             path_start: None,
             obstacles: gathered_obstacles(&scenario.obstacles),
-            positions: scenario.flights.iter().map(|flight| flight.start).collect(),
+            crowd: Crowd::new(scenario.flights.iter().map(|flight| flight.start).collect()),
             reports: vec![None; scenario.flights.len()],
             intents: vec![None; scenario.flights.len()],
             planner: RoutePlanner::new(),
@@ -65,10 +64,8 @@ impl<'a> SharedWorld<'a> {
     /// From a vehicle's centre to the nearest true surface, other vehicles included, in m. The pad
     /// that is `exempt` does not count.
     pub fn clearance(&self, vehicle: usize, exempt: Option<&Pad>) -> f64 {
-        let here = self.positions[vehicle];
-        let others = self.positions.iter().enumerate().filter(|(other, _)| *other != vehicle);
-        let squares = others.map(|(_, there)| (there - here).norm_squared());
-        let to_others = squares.fold(f64::INFINITY, f64::min).sqrt() - VEHICLE_RADIUS;
+        let (here, to_others) =
+            (self.crowd.position(vehicle), self.crowd.nearest(vehicle) - VEHICLE_RADIUS);
         to_others.min(clearance(&self.obstacles, self.path_time(), &here, exempt))
     }
 }
