@@ -184,7 +184,10 @@ impl Navigator {
         // Slowly, a way round what a sensor has seen can stay near to the path.
         let speed =
             if now.space.unseen.is_some() { now.speed.min(CORNER_SPEED) } else { now.speed };
-        self.ask(Query { speed, delay: query.delay + delay, stay: FADE_TIME, ..query }, now);
+        // Only a swift vehicle flies on at once. Any other stops at the opening, which may be a
+        // dead end, so it must not slip in just ahead of the traffic.
+        let stay = if self.bypass.fidelity == PathFidelity::Swift { FADE_TIME } else { query.stay };
+        self.ask(Query { speed, delay: query.delay + delay, stay, ..query }, now);
     }
 
     /// Asks for a route to the next opening, if one is near. The opening that could not be reached

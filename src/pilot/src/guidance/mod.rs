@@ -36,8 +36,8 @@ use self::state::{GuidanceEvent, GuidanceState};
 use self::steering::Steering;
 use self::survey::Survey;
 pub(crate) use self::survey::Way;
-use self::tuning::NEW_PATH_REACH;
 pub(crate) use self::tuning::{FORESIGHT, SPEED_STEP, STAY, TIGHT};
+use self::tuning::{NEW_PATH_REACH, OFF_PATH_DISTANCE};
 use crate::planner::Route;
 use crate::track::Track;
 use crate::{Law, Reason};
@@ -195,9 +195,12 @@ impl Navigator {
     pub fn field(&mut self, leg: Leg, now: &Situation) -> Field {
         self.steering.advance(now.elapsed, now.track, &self.route);
         let track = now.track.filter(|_| matches!(leg, Leg::Track));
-        if self.state == GuidanceState::Following && track.is_some() {
+        if let Some(track) = track.filter(|_| self.state == GuidanceState::Following) {
+            let gap = || (track.point(self.arc, now.path_time()) - now.stopping_point()).norm();
             match self.leg {
                 Leg::Track => self.arc = self.steering.arc,
+                // The field would lead straight to the path, by a way that no survey has checked.
+                _ if gap() > OFF_PATH_DISTANCE => self.fire(GuidanceEvent::Stranded, now),
                 _ => self.steering.restart(self.arc, now),
             }
         }

@@ -2,13 +2,13 @@
 
 use sidestep_control::Vector;
 
+use super::cue;
 use super::tuning::{
-    CLIMB_TO_COMMANDS, EARLY_JOIN_DISTANCE, END_DISTANCE, ENTRY_THREAT_TIME, ROUGH_JOIN_DISTANCE,
-    ROUGH_JOIN_TIME, SETTLING_TIME, VEHICLE_THREAT_TIME,
+    CLIMB_TO_COMMANDS, EARLY_JOIN_DISTANCE, END_DISTANCE, ROUGH_JOIN_DISTANCE, ROUGH_JOIN_TIME,
+    SETTLING_TIME,
 };
 use crate::guidance::{Leg, LegStatus, Navigator, Situation, entry};
 use crate::plan::{Plan, Task};
-use crate::planner::Space;
 use crate::shield::Shield;
 use crate::timed::{Schedule, Timekeeper};
 use crate::track::Track;
@@ -35,6 +35,8 @@ pub(super) struct Itinerary {
     time: f64,
     /// The arc at which a closed curve was first joined, in m.
     first_arc: Option<f64>,
+    /// Where to fly to in place of an entry that an obstacle will set off towards, in m.
+    aside: Option<Vector>,
     setpoint: usize,
     /// Whether the vehicle has been at the setpoint, or has settled at the end.
     reached: bool,
@@ -48,15 +50,6 @@ pub(super) struct Itinerary {
     pub target: Vector,
     /// The target's arc, in m, if it is on a curve.
     target_arc: Option<f64>,
-}
-
-/// Whether an obstacle that starts to move with the `follow` phase would reach `point` (m) `within`
-/// (s) of that start.
-fn is_threatened_at_start(point: &Vector, within: f64, now: &Situation) -> bool {
-    let started = Space { world: now.space.world.started(), ..now.space };
-    now.space.world.path_time.is_none()
-        && started.has_traffic(point, [0.0, within])
-        && !now.space.has_traffic(point, [0.0, within])
 }
 
 impl Itinerary {
@@ -137,7 +130,8 @@ impl Itinerary {
 
     fn along(&mut self, track: &Track, now: &Situation, navigator: &mut Navigator) -> Option<Leg> {
         let arrived = navigator.leg_status() == LegStatus::Arrived;
-        let offset = self.target - now.position.value();
+        let aside = self.aside.filter(|_| self.state == ItineraryState::Join);
+        let offset = aside.unwrap_or(self.target) - now.position.value();
         let distance = || offset.norm();
         match self.state {
             ItineraryState::NotStarted => {
@@ -152,12 +146,13 @@ impl Itinerary {
                 self.first_arc.get_or_insert(if track.path.is_closed() { arc } else { 0.0 });
                 self.enter(ItineraryState::Join, navigator);
                 navigator.set_arc(arc);
+                self.aside = cue::aside(&track.point(arc, now.path_time()), now);
             }
             // Waiting at the entry for an obstacle to set off towards it may leave no way out.
             ItineraryState::Join
                 if distance() < EARLY_JOIN_DISTANCE
-                    && is_threatened_at_start(&self.target, ENTRY_THREAT_TIME, now)
-                    && !is_threatened_at_start(&now.stopping_point(), VEHICLE_THREAT_TIME, now) =>
+                    && cue::is_threatened(&self.target, now)
+                    && !cue::is_threatened(&now.stopping_point(), now) =>
             {
                 self.enter(ItineraryState::Follow, navigator);
             }
@@ -188,7 +183,9 @@ impl Itinerary {
         self.aim_at(arc.min(track.end()), track, now, navigator);
         Some(match self.state {
             ItineraryState::Follow => Leg::Track,
-            ItineraryState::Join => Leg::Point(now.beside(&self.target)),
+            ItineraryState::Join => {
+                Leg::Point(self.aside.unwrap_or_else(|| now.beside(&self.target)))
+            }
             ItineraryState::NotStarted | ItineraryState::Rest | ItineraryState::Commanded => {
                 Leg::Point(self.target)
             }

@@ -3,6 +3,7 @@
 //! The state changes only in `Mission::take_off` and `Mission::enter`. `events.rs` has the
 //! transitions that are asked for from outside, and `step.rs` those that the mission makes itself.
 
+mod cue;
 mod events;
 mod itinerary;
 mod landing;

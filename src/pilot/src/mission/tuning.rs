@@ -33,10 +33,12 @@ pub(super) const ROUGH_JOIN_DISTANCE: f64 = 0.4;
 pub(super) const ROUGH_JOIN_TIME: f64 = 2.0;
 /// If an obstacle will set off towards the entry, the path is begun from up to this far away, in m.
 pub(super) const EARLY_JOIN_DISTANCE: f64 = 2.0;
-/// That applies if the obstacle would reach the entry within this time, in s.
-pub(super) const ENTRY_THREAT_TIME: f64 = 3.0;
-/// It does not apply while the obstacle would reach the vehicle within this time, in s.
-pub(super) const VEHICLE_THREAT_TIME: f64 = 1.2;
+/// The path is not begun at a place that such an obstacle would reach within this time, in s.
+pub(super) const CUE_THREAT_TIME: f64 = 3.0;
+/// A place to begin it is looked for round the entry in steps of this length, in m.
+pub(super) const ASIDE_STEP: f64 = 0.2;
+/// The most such steps.
+pub(super) const ASIDE_STEPS: u8 = 6;
 /// The end of an open path counts as reached within this distance, in m.
 pub(super) const END_DISTANCE: f64 = 0.015;
 /// After this long at the end, guidance's looser test of arrival is enough. In s.

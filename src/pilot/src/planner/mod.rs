@@ -34,6 +34,10 @@ use crate::Reason;
 /// The searches that are tried, in this order.
 #[derive(Clone, Copy, PartialEq)]
 enum Pass {
+    /// To a place to wait at, where a moving obstacle is about to sweep the goal. A way to the goal
+    /// would loiter in front of that obstacle, and could be cut off there. `is_evasion` is whether
+    /// this is a second search at a higher speed.
+    Shelter { is_evasion: bool },
     /// Round and between the traffic.
     Traffic,
     /// The same at a higher speed, where the set one does not get out of the way.
@@ -56,16 +60,20 @@ impl Pass {
             (Self::Backward { .. }, Goal::Point(start)) => {
                 Query { start, goal: Goal::Point(query.start), ..query }
             }
-            (Self::Refuge, _) => Query { goal: Goal::Refuge, ..query },
+            (Self::Shelter { .. } | Self::Refuge, _) => Query { goal: Goal::Refuge, ..query },
             _ => query,
         }
     }
 
+    fn heeds_traffic(self) -> bool {
+        !matches!(self, Self::Coarse | Self::Backward { .. } | Self::Fine)
+    }
+
     fn nodes_max(self) -> usize {
         match self {
-            Self::Traffic | Self::Evasion | Self::Refuge => TRAFFIC_NODES_MAX,
             Self::Backward { .. } => BACKWARD_NODES_MAX,
-            Self::Coarse | Self::Fine => usize::MAX,
+            _ if self.heeds_traffic() => TRAFFIC_NODES_MAX,
+            _ => usize::MAX,
         }
     }
 }
@@ -129,8 +137,13 @@ impl RoutePlanner {
                 self.way.extend([start, end]);
                 return self.finish(&query, false, space);
             }
+            let arrival = query.delay + least;
             if occupancy.taken == u64::MAX {
                 pass = Pass::Coarse;
+            } else if space.is_swept(&goal, [arrival, arrival + query.stay], 0.0) {
+                self.way.clear();
+                self.way.extend([start, Waypoint { point: goal, time: least, ..start }]);
+                pass = Pass::Shelter { is_evasion: false };
             }
         }
         self.enter(query, pass, space);
@@ -141,12 +154,7 @@ impl RoutePlanner {
         let coarse = (CELL_SIZE_FACTOR * space.keep).clamp(CELL_SIZE_MIN, CELL_SIZE_MAX);
         let is_fine = matches!(pass, Pass::Backward { .. } | Pass::Fine);
         let size = if is_fine { coarse / 2.0 } else { coarse };
-        self.search.begin(
-            &pass.query(query),
-            space,
-            size,
-            matches!(pass, Pass::Traffic | Pass::Evasion | Pass::Refuge),
-        );
+        self.search.begin(&pass.query(query), space, size, pass.heeds_traffic());
         self.task = Some((query, pass));
     }
 
@@ -165,6 +173,19 @@ impl RoutePlanner {
             }
             (_, Pass::Backward { was_exhausted: true }) => Pass::Fine,
             (_, Pass::Backward { .. }) => return Some(Err(Reason::SearchTimedOut)),
+            (SearchStatus::Found, Pass::Shelter { is_evasion }) => {
+                let end = self.search.trace().next().filter(|_| !is_evasion);
+                if let Some(speed) = end.and_then(|end| evasion_speed(&end, &query, space)) {
+                    query.speed = speed;
+                    Pass::Shelter { is_evasion: true }
+                } else {
+                    self.wait_at_refuge();
+                    self.finish(&query, is_evasion, space);
+                    return Some(Ok(()));
+                }
+            }
+            (_, Pass::Shelter { is_evasion: false }) => Pass::Traffic,
+            (_, Pass::Shelter { is_evasion: true }) => Pass::Evasion,
             (status, Pass::Refuge) => {
                 if matches!(status, SearchStatus::Found) {
                     self.wait_at_refuge();
@@ -174,8 +195,8 @@ impl RoutePlanner {
             }
             (SearchStatus::Found, _) => {
                 self.take_way();
-                let faster = self.evasion_speed(&query, space).filter(|_| pass == Pass::Traffic);
-                if let Some(speed) = faster {
+                let end = self.way.last().filter(|_| pass == Pass::Traffic);
+                if let Some(speed) = end.and_then(|end| evasion_speed(end, &query, space)) {
                     query.speed = speed;
                     Pass::Evasion
                 } else if matches!(pass, Pass::Coarse | Pass::Fine)
@@ -211,7 +232,8 @@ impl RoutePlanner {
         let stop = self.way.get(first_stop(&self.way, query, space));
         matches!(query.goal, Goal::Point(_))
             && stop.is_some_and(|stop| {
-                space.is_swept(&stop.point, query.time + stop.time - space.world.time, 0.0)
+                let from = query.time + stop.time - space.world.time;
+                space.is_swept(&stop.point, [from, f64::INFINITY], 0.0)
             })
     }
 
@@ -229,19 +251,6 @@ impl RoutePlanner {
         }
     }
 
-    /// A higher speed to try, in m/s, if the way that was found does not get clear of the traffic.
-    fn evasion_speed(&self, query: &Query, space: &Space) -> Option<f64> {
-        let speed = (EVASION_BASE_SPEED + EVASION_SPEED_FACTOR * space.traffic_speed()?)
-            .min(space.limits.speed_max);
-        let is_caught = self
-            .way
-            .last()
-            .is_some_and(|end| end.cost > CAUGHT_COST_FACTOR * end.time + CAUGHT_COST_ALLOWANCE);
-        let is_threatened =
-            space.has_traffic(&query.start, [query.delay, query.delay + THREAT_TIME]);
-        (speed > LEAST_EVASION_GAIN * query.speed && is_threatened && is_caught).then_some(speed)
-    }
-
     /// Shortens and smooths the way that was found into [`Self::route`].
     fn finish(&mut self, query: &Query, is_evasion: bool, space: &Space) {
         let stop = shorten(&mut self.way, query, space);
@@ -254,6 +263,15 @@ impl RoutePlanner {
             .extend(rest.iter().map(|it| Waypoint { time: query.time + it.time, ..*it }));
         (self.route.is_direct, self.route.is_evasion) = (self.way.len() <= 2, is_evasion);
     }
+}
+
+/// A higher speed to try, in m/s, if the way that has this `end` does not get clear of the traffic.
+fn evasion_speed(end: &Waypoint, query: &Query, space: &Space) -> Option<f64> {
+    let speed = (EVASION_BASE_SPEED + EVASION_SPEED_FACTOR * space.traffic_speed()?)
+        .min(space.limits.speed_max);
+    let is_caught = end.cost > CAUGHT_COST_FACTOR * end.time + CAUGHT_COST_ALLOWANCE;
+    let is_threatened = space.has_traffic(&query.start, [query.delay, query.delay + THREAT_TIME]);
+    (speed > LEAST_EVASION_GAIN * query.speed && is_threatened && is_caught).then_some(speed)
 }
 
 #[cfg(test)]

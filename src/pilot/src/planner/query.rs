@@ -54,7 +54,7 @@ impl Query {
             Goal::Point(goal) => ((goal - point).norm() <= reach).then_some(goal),
             Goal::Refuge => {
                 let from = self.time + time - space.world.time;
-                (!space.is_swept(point, from, REFUGE_SLACK)).then_some(*point)
+                (!space.is_swept(point, [from, f64::INFINITY], REFUGE_SLACK)).then_some(*point)
             }
             Goal::Landing { height, ground } => Some(point.xy().push(point.z.min(height)))
                 .filter(|spot| point.z - spot.z <= reach)

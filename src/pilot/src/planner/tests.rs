@@ -132,6 +132,16 @@ fn while_a_creeping_ball_covers_the_goal_the_vehicle_does_not_wait_in_its_path()
     space.world.path_time = Some(0.0);
     let start = GOAL - Vector::x() * 0.3;
     let route = route(&space, Query { start, ..query(Goal::Point(GOAL)) }).unwrap();
-    assert!(space.is_swept(&start, 0.0, 0.0) && !space.is_swept(&route.end(), 0.0, 0.0));
+    let is_swept = |point: &Vector| space.is_swept(point, [0.0, f64::INFINITY], 0.0);
+    assert!(is_swept(&start) && !is_swept(&route.end()));
     assert_eq!(route.rest.last().map(|last| last.point), Some(GOAL));
+}
+
+#[test]
+fn a_goal_that_a_ball_will_sweep_during_the_stay_is_waited_for_out_of_its_way() {
+    let bodies = [ball(GOAL - Vector::y() * 2.5, Vector::y() * 0.5)];
+    let end =
+        |stay| route(&room(&bodies), Query { stay, ..query(Goal::Point(GOAL)) }).unwrap().end();
+    assert!((end(0.5) - GOAL).norm() < 1e-6);
+    assert!((end(4.0) - START).norm() < 1e-6);
 }

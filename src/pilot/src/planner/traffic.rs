@@ -137,11 +137,11 @@ impl Space<'_> {
         self.traffic_slack(point, window) < 0.0
     }
 
-    /// Whether a moving obstacle leaves less than `slack` (m) at `point` at any time from `from`
-    /// (s from now) on, as far ahead as traffic is looked at. Other vehicles do not count.
-    pub(super) fn is_swept(&self, point: &Vector, from: f64, slack: f64) -> bool {
-        let mut is_swept = false;
-        self.obstacle_encounters(point, from, SLOTS, |it| is_swept |= it.slack < slack);
+    /// Whether a moving obstacle leaves less than `slack` (m) at `point` within `window` (s from
+    /// now), as far ahead as traffic is looked at. Other vehicles do not count.
+    pub(super) fn is_swept(&self, point: &Vector, [from, to]: [f64; 2], slack: f64) -> bool {
+        let (mut is_swept, slots) = (false, slot(to - from) + 1);
+        self.obstacle_encounters(point, from, slots, |it| is_swept |= it.slack < slack);
         is_swept
     }
 

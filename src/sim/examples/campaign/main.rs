@@ -268,15 +268,40 @@ mod tests {
         assert!(Totals(&verdicts).keep_the_promise(), "{}", verdicts[0]);
     }
 
-    #[test]
-    fn it_does_not_wait_in_the_wedge_that_two_creeping_obstacles_close_against_a_pole() {
+    /// Flies the course of one seed with the noise of each of `seeds`.
+    fn assert_distance_kept(course: u64, overrides: &[&str], seeds: &[u64]) {
         let (arguments, folder) =
             (Arguments::parse_from(["campaign"]), tempfile::tempdir().unwrap());
-        let file = write_scenario(23_009_636, &arguments, folder.path()).unwrap();
-        let scenario =
-            Scenario::load(&file, &["command=rates".into(), "duration=40".into()]).unwrap();
-        let flights = (6..10).into_par_iter().map(|seed| Verdict::fly(&scenario, Kind::Open, seed));
+        let file = write_scenario(course, &arguments, folder.path()).unwrap();
+        let overrides: Vec<_> = overrides.iter().map(ToString::to_string).collect();
+        let scenario = Scenario::load(&file, &overrides).unwrap();
+        let flights = seeds.par_iter().map(|&seed| Verdict::fly(&scenario, Kind::Open, seed));
         flights.for_each(|verdict| assert!(verdict.spare() > 0.0, "{verdict}"));
+    }
+
+    #[test]
+    fn it_does_not_wait_in_the_wedge_that_two_creeping_obstacles_close_against_a_pole() {
+        assert_distance_kept(23_009_636, &["command=rates", "duration=40"], &[6, 7, 8, 9]);
+    }
+
+    #[test]
+    fn it_does_not_slip_into_a_corner_just_ahead_of_a_moving_cylinder() {
+        assert_distance_kept(42_015_734, &["duration=12"], &[42_015_734, 1, 2, 3, 4, 5]);
+    }
+
+    #[test]
+    fn it_does_not_set_a_pole_off_towards_itself_with_its_back_to_a_wall() {
+        assert_distance_kept(43_000_033, &["duration=4"], &[43_000_033, 1, 2, 3]);
+    }
+
+    #[test]
+    fn a_path_that_is_begun_from_afar_is_not_flown_to_across_a_moving_box() {
+        assert_distance_kept(44_026_589, &["duration=6"], &[44_026_589, 1, 2, 3]);
+    }
+
+    #[test]
+    fn it_does_not_loiter_between_a_moving_wall_and_two_pillars() {
+        assert_distance_kept(44_016_665, &["duration=20"], &[44_016_665, 1]);
     }
 
     fn flight(seed: u64) -> Vec<Verdict> {
